@@ -1,0 +1,61 @@
+"""The length of one leg, in plain Python. `verify` stands on this; the search has its own."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+
+from solvers.problem import EARTH_RADIUS_KM, Metric, Problem
+from solvers.rules import Rounding
+
+Point = Sequence[float]
+LegLength = Callable[[int, int], float]
+
+
+def leg_length(problem: Problem) -> LegLength:
+    """A function from two node numbers to the distance between them."""
+    if problem.matrix is not None:
+        return problem.matrix.item
+    assert problem.coords is not None
+    points = problem.coords.tolist()
+    measure = _MEASURES[problem.metric]
+    rounded = _ROUNDINGS[problem.rules.rounding if problem.metric.takes_rounding else Rounding.EXACT]
+    return lambda origin, target: rounded(measure(points[origin], points[target]))
+
+
+def _squared(a: Point, b: Point) -> float:
+    dx, dy = a[0] - b[0], a[1] - b[1]
+    dz = a[2] - b[2] if len(a) == 3 else 0.0
+    return dx * dx + dy * dy + dz * dz
+
+
+def _tsplib_geo(a: Point, b: Point) -> float:
+    # TSPLIB defines its optima with this short pi and this radius.
+    lat_a, lon_a, lat_b, lon_b = (3.141592 * (int(v) + 5 * (v - int(v)) / 3) / 180 for v in (*a, *b))
+    across, apart, summed = math.cos(lon_a - lon_b), math.cos(lat_a - lat_b), math.cos(lat_a + lat_b)
+    cosine = ((1 + across) * apart - (1 - across) * summed) / 2
+    return int(6378.388 * math.acos(max(-1.0, min(1.0, cosine))) + 1)
+
+
+def _haversine(a: Point, b: Point) -> float:
+    lon_a, lat_a, lon_b, lat_b = map(math.radians, (*a, *b))
+    north, east = math.sin((lat_b - lat_a) / 2), math.sin((lon_b - lon_a) / 2)
+    half_chord = math.sqrt(north * north + math.cos(lat_a) * math.cos(lat_b) * east * east)
+    return 2 * EARTH_RADIUS_KM * math.asin(min(1.0, half_chord))
+
+
+_MEASURES: dict[Metric, Callable[[Point, Point], float]] = {
+    Metric.EUCLIDEAN: lambda a, b: math.sqrt(_squared(a, b)),
+    Metric.MANHATTAN: lambda a, b: sum(abs(p - q) for p, q in zip(a, b, strict=True)),
+    Metric.MAXIMUM: lambda a, b: max(abs(p - q) for p, q in zip(a, b, strict=True)),
+    Metric.ATT: lambda a, b: math.ceil(math.sqrt(_squared(a, b) / 10)),
+    Metric.GEO: _tsplib_geo,
+    Metric.GREAT_CIRCLE: _haversine,
+}
+
+_ROUNDINGS: dict[Rounding, Callable[[float], float]] = {
+    Rounding.EXACT: float,
+    Rounding.ROUND: lambda length: math.floor(length + 0.5),
+    Rounding.CEIL: math.ceil,
+    Rounding.DIMACS: lambda length: math.floor(10 * length) / 10,
+}

@@ -1,0 +1,72 @@
+"""Finds algorithms by name: ours, the installed peers, and other packages' plug-ins."""
+
+from __future__ import annotations
+
+import logging
+from functools import cache
+from importlib.metadata import EntryPoint, entry_points
+from importlib.util import find_spec
+from typing import Any
+
+from solvers.algorithm import Algorithm
+from solvers.errors import InputError
+
+logger = logging.getLogger(__name__)
+
+ENTRY_POINT_GROUP = "vrpweb.algorithms"
+DEFAULT_ALGORITHM = "auto"
+
+# In the order they are offered and compiled.
+BUILT_IN = {
+    "auto": "solvers.algorithms.auto:AUTO",
+    "hbmo-ovrp": "solvers.algorithms.hbmo:HBMO_OVRP",
+    "hbmo-cop": "solvers.algorithms.hbmo:HBMO_COP",
+    "bcia": "solvers.algorithms.bcia:BCIA",
+    "haco-rank": "solvers.algorithms.haco_rank:HACO_RANK",
+    "haco-pso": "solvers.algorithms.haco_pso:HACO_PSO",
+}
+
+# name: (the package it needs, where it is defined)
+PEERS = {
+    "pyvrp": ("pyvrp", "solvers.algorithms.peers:PYVRP"),
+    "hgs": ("hygese", "solvers.algorithms.peers:HGS"),
+    "ortools": ("ortools", "solvers.algorithms.peers:ORTOOLS"),
+    "lkh": ("elkai", "solvers.algorithms.peers:LKH"),
+}
+
+
+@cache
+def _sources() -> dict[str, EntryPoint]:
+    ours = BUILT_IN | {name: target for name, (package, target) in PEERS.items() if find_spec(package)}
+    sources = {name: EntryPoint(name, target, ENTRY_POINT_GROUP) for name, target in ours.items()}
+    for plug_in in entry_points(group=ENTRY_POINT_GROUP):
+        sources.setdefault(plug_in.name, plug_in)
+    return sources
+
+
+@cache
+def get_algorithm(name: str) -> Algorithm[Any]:
+    source = _sources().get(name)
+    if source is None and name in PEERS:
+        raise InputError(f"{name} is not installed. Install vrpweb with its 'peers' extra.")
+    if source is None:
+        raise InputError(f"There is no algorithm {name!r}. Choose from: {', '.join(_sources())}.")
+    try:
+        algorithm = source.load()
+    except Exception as error:
+        raise InputError(f"The algorithm {name!r} could not be loaded: {error}") from error
+    if not isinstance(algorithm, Algorithm) or algorithm.name != name:
+        raise InputError(f"{source.value} must be a solvers.Algorithm named {name!r}.")
+    return algorithm
+
+
+@cache
+def list_algorithms() -> tuple[Algorithm[Any], ...]:
+    """Every algorithm that loads, the default first. A broken plug-in is logged and left out."""
+    loaded = []
+    for name in _sources():
+        try:
+            loaded.append(get_algorithm(name))
+        except InputError as error:
+            logger.warning("%s", error)
+    return tuple(loaded)

@@ -1,0 +1,1 @@
+"""Kernels that the algorithms share. Internal: plug-ins should not import them."""
