@@ -1,0 +1,150 @@
+from __future__ import annotations
+
+import hashlib
+import secrets
+from typing import ClassVar
+
+from django.contrib.auth import models as auth
+from django.db import models
+from django.db.models.functions import Lower
+
+
+class UserManager(auth.UserManager["User"]):
+    def get_by_natural_key(self, username: str | None) -> User:
+        return self.get(username__iexact=username)
+
+
+class User(auth.AbstractUser):
+    """`is_superuser` marks whoever runs the server. It opens no team's data."""
+
+    first_name = last_name = None  # type: ignore[assignment]
+    name = models.CharField(max_length=150, blank=True)
+
+    objects: ClassVar[UserManager] = UserManager()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                Lower("username"), name="username_in_any_case", violation_error_message="That username is taken."
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.name or self.username
+
+    def get_full_name(self) -> str:
+        return str(self)
+
+    def get_short_name(self) -> str:
+        return str(self)
+
+
+class Team(models.Model):
+    name = models.CharField(max_length=100)
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Role(models.TextChoices):
+    OWNER = "owner"
+    MEMBER = "member"
+    VIEWER = "viewer"
+
+
+class Membership(models.Model):
+    team = models.ForeignKey(Team, models.CASCADE, related_name="memberships")
+    user = models.ForeignKey(User, models.CASCADE, related_name="memberships")
+    role = models.CharField(max_length=10, choices=Role)
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint("team", "user", name="one_membership_a_team")]
+
+    def __str__(self) -> str:
+        return f"{self.user}, {self.role} of {self.team}"
+
+    @property
+    def can_edit(self) -> bool:
+        return self.role != Role.VIEWER
+
+    @property
+    def is_owner(self) -> bool:
+        return self.role == Role.OWNER
+
+
+class TeamOwned(models.Model):
+    """Every stored thing extends this, or hangs off something that does."""
+
+    team = models.ForeignKey(Team, models.CASCADE, related_name="+")
+    created_by = models.ForeignKey(User, models.SET_NULL, null=True, blank=True, related_name="+")
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        abstract = True
+
+
+def digest(secret: str) -> str:
+    return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
+
+
+class Credential(models.Model):
+    """A secret that is shown once. Only its hash is stored."""
+
+    PREFIX = ""
+
+    digest = models.CharField(max_length=64, unique=True, editable=False)
+
+    class Meta:
+        abstract = True
+
+    def issue(self) -> str:
+        """Save with a new secret, and return it."""
+        secret = self.PREFIX + secrets.token_urlsafe(32)
+        self.digest = digest(secret)
+        self.save()
+        return secret
+
+
+class Invitation(Credential, TeamOwned):
+    """A link that lets one person join."""
+
+    role = models.CharField(max_length=10, choices=Role, default=Role.MEMBER)
+    note = models.CharField("for", max_length=100, blank=True)
+    expires_at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return self.note or "Invitation"
+
+
+class ApiToken(Credential):
+    """Acts as its person in one team, with their present role, and ends with their membership."""
+
+    PREFIX = "vrp_"
+
+    membership = models.ForeignKey(Membership, models.CASCADE, related_name="tokens")
+    name = models.CharField(max_length=100)
+    created_at = models.DateTimeField(auto_now_add=True)
+    last_used_at = models.DateTimeField(null=True, editable=False)
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class SetupLink(Credential):
+    """Makes the first account. It is stored, so that any machine of the server can print one."""
+
+    def __str__(self) -> str:
+        return "Setup link"
+
+
+class LoginAttempt(models.Model):
+    """Kept until it succeeds or is too old to count."""
+
+    username = models.CharField(max_length=64, db_index=True)  # hashed: people type passwords here
+    address = models.CharField(max_length=64, db_index=True)
+    created_at = models.DateTimeField(auto_now_add=True, db_index=True)
+
+    def __str__(self) -> str:
+        return f"From {self.address} at {self.created_at}"

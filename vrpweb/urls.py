@@ -1,0 +1,15 @@
+from django.urls import include, path
+
+urlpatterns = [
+    path("", include("vrpweb.accounts.urls")),
+    path("", include("vrpweb.local.urls")),
+    path("", include("vrpweb.instances.urls")),
+    path("", include("vrpweb.runs.urls")),
+    path("", include("vrpweb.reports.urls")),
+    path("api/", include("vrpweb.api.urls")),
+]
+
+handler400 = "vrpweb.errors.bad_request"
+handler403 = "vrpweb.errors.forbidden"
+handler404 = "vrpweb.errors.not_found"
+handler500 = "vrpweb.errors.server_error"
