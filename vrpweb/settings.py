@@ -65,10 +65,12 @@ CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 
 INSTALLED_APPS = [
     "vrpweb.accounts",
-    "vrpweb.instances",
-    "vrpweb.runs",
-    "vrpweb.reports",
-    "vrpweb.api",
+    "vrpweb.workers",
+    *(
+        f"vrpweb.{app}"
+        for app in ("ui", "instances", "runs", "reports", "api")
+        if (Path(__file__).parent / app / "__init__.py").exists()
+    ),
     "vrpweb.local",
     "django.contrib.auth",
     "django.contrib.contenttypes",

@@ -1,12 +1,15 @@
+from pathlib import Path
+
 from django.urls import include, path
 
 urlpatterns = [
     path("", include("vrpweb.accounts.urls")),
     path("", include("vrpweb.local.urls")),
-    path("", include("vrpweb.instances.urls")),
-    path("", include("vrpweb.runs.urls")),
-    path("", include("vrpweb.reports.urls")),
-    path("api/", include("vrpweb.api.urls")),
+    *(
+        path(prefix, include(f"vrpweb.{app}.urls"))
+        for prefix, app in (("instances/", "instances"), ("", "runs"), ("", "reports"), ("", "api"))
+        if (Path(__file__).parent / app / "urls.py").exists()
+    ),
 ]
 
 handler400 = "vrpweb.errors.bad_request"

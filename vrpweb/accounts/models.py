@@ -25,7 +25,9 @@ class User(auth.AbstractUser):
     class Meta:
         constraints = [
             models.UniqueConstraint(
-                Lower("username"), name="username_in_any_case", violation_error_message="That username is taken."
+                Lower("username"),
+                name="username_in_any_case",
+                violation_error_message="That username is taken.",
             )
         ]
 

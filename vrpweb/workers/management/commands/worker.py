@@ -13,4 +13,6 @@ class Command(BaseCommand):
         parser.add_argument("--no-compile", action="store_true")
 
     def handle(self, *args: Any, concurrency: int, **options: Any) -> None:
-        app.worker_main(["--quiet", "worker", f"--concurrency={concurrency}", "--without-mingle", "--without-gossip"])
+        app.worker_main(
+            ["--quiet", "worker", f"--concurrency={concurrency}", "--without-mingle", "--without-gossip"]
+        )

@@ -1,0 +1,1 @@
+"""Worker processes: starting them, compiling their solvers, and knowing which are alive."""
