@@ -1,0 +1,111 @@
+// Behaviour that any page asks for with a data attribute.
+import { poll } from "./poll.js";
+
+const all = (selector, root = document) => [...root.querySelectorAll(selector)];
+
+/** data-poll="URL" (data-every="seconds"): the reply replaces the element, until one comes without data-poll. */
+function keepFresh(element) {
+  const replace = (html) => {
+    const template = document.createElement("template");
+    template.innerHTML = html;
+    const fresh = template.content.firstElementChild;
+    if (fresh.hasAttribute("data-reload")) {
+      location.reload();
+      return false;
+    }
+    const focusable = (root) => all("a, button, input, summary", root);
+    const focused = focusable(element).indexOf(document.activeElement);
+    const scrolled = all(".table-wrap", element).map((table) => table.scrollLeft);
+    element.replaceWith(fresh);
+    element = fresh;
+    all(".table-wrap", fresh).forEach((table, index) => (table.scrollLeft = scrolled[index] ?? 0));
+    focusable(fresh)[focused]?.focus({ preventScroll: true });
+    localiseTimes(fresh);
+    return "poll" in fresh.dataset;
+  };
+  poll(() => element.dataset.poll, replace, 1000 * (element.dataset.every ?? 2));
+}
+
+function localiseTimes(root) {
+  for (const time of all("time[datetime]", root)) time.title = new Date(time.dateTime).toLocaleString();
+}
+
+/** data-tick-all="NAME" ticks every box of that name; data-needs-ticks="NAME" is disabled while none is. */
+function followTicks(changed) {
+  const boxes = (name) => all(`input[type=checkbox][name="${name}"]`);
+  if (changed?.dataset.tickAll) boxes(changed.dataset.tickAll).forEach((box) => (box.checked = changed.checked));
+  for (const button of all("[data-needs-ticks]")) {
+    button.disabled = !boxes(button.dataset.needsTicks).some((box) => box.checked);
+  }
+}
+
+function acceptDrops(zone) {
+  const input = zone.querySelector("input[type=file]");
+  zone.addEventListener("dragover", (event) => {
+    event.preventDefault();
+    zone.classList.add("over");
+  });
+  zone.addEventListener("dragleave", () => zone.classList.remove("over"));
+  zone.addEventListener("drop", (event) => {
+    event.preventDefault();
+    zone.classList.remove("over");
+    input.files = event.dataTransfer.files;
+    input.dispatchEvent(new Event("change", { bubbles: true }));
+  });
+}
+
+document.addEventListener("change", ({ target }) => {
+  followTicks(target);
+  if (target.closest("[data-submit-on-change]")) target.form.requestSubmit();
+});
+
+// Keeps the address of a filtered list short enough to share.
+document.addEventListener("formdata", ({ target, formData }) => {
+  if (!target.matches(".filters")) return;
+  for (const [name, value] of [...formData]) if (value === "") formData.delete(name);
+});
+
+document.addEventListener("click", async ({ target }) => {
+  for (const menu of all(".menu[open]")) if (!menu.contains(target)) menu.open = false;
+  if (target.closest("[data-print]")) print();
+  const copier = target.closest("[data-copy]");
+  if (copier) {
+    const source = document.querySelector(copier.dataset.copy);
+    if (source.select) source.select();
+    else getSelection().selectAllChildren(source);
+    // The clipboard API is missing over plain HTTP on a local network.
+    if (navigator.clipboard) await navigator.clipboard.writeText(source.value ?? source.textContent);
+    else document.execCommand("copy");
+    copier.textContent = "Copied";
+  }
+});
+
+// A menu opens towards the side that has room.
+document.addEventListener(
+  "toggle",
+  ({ target }) => {
+    const items = target.matches(".menu[open]") && target.querySelector(".menu-items");
+    if (items && items.getBoundingClientRect().left < 0) items.classList.add("from-left");
+  },
+  true,
+);
+
+document.addEventListener("keydown", (event) => {
+  const menu = document.querySelector(".menu[open]");
+  if (event.key === "Escape" && menu) {
+    menu.open = false;
+    menu.querySelector("summary").focus();
+  }
+  const search = document.querySelector("input[type=search]");
+  if (event.key === "/" && search && !event.target.matches("input, textarea, select")) {
+    event.preventDefault();
+    search.focus();
+  }
+});
+
+all("[data-poll]").forEach(keepFresh);
+all(".dropzone").forEach(acceptDrops);
+localiseTimes(document);
+addEventListener("pageshow", () => followTicks());
+const here = document.querySelector(".nav [aria-current]");
+if (here) here.parentElement.scrollLeft = here.offsetLeft - innerWidth / 2;

@@ -1,0 +1,30 @@
+const SLOWEST = 15_000;
+
+const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
+const visible = () =>
+  document.hidden && new Promise((resolve) => document.addEventListener("visibilitychange", resolve, { once: true }));
+
+/**
+ * Hand the body at `address()` to `show` whenever it changes, until `show` returns false.
+ * Slows down while nothing changes or the server is away, and rests while the tab is hidden.
+ */
+export async function poll(address, show, every = 1000) {
+  let last = null;
+  for (let wait = every; ; wait = Math.min(wait * 1.2, SLOWEST, every * 5)) {
+    await pause(wait);
+    await visible();
+    let response, body;
+    try {
+      response = await fetch(address());
+      body = await response.text();
+    } catch {
+      continue;
+    }
+    // Signed out, or the thing was deleted: the page itself says so best.
+    if (response.redirected || response.status === 404) return location.reload();
+    if (!response.ok || body === last) continue;
+    last = body;
+    wait = every / 1.2;
+    if ((await show(body)) === false) return;
+  }
+}

@@ -1,0 +1,123 @@
+"""An instance is data plus rules. Variants share the data; neither ever changes."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import cached_property, lru_cache
+from types import SimpleNamespace
+from typing import Any, cast
+
+from django.db import models
+from django.urls import reverse
+from solvers.formats.storage import unpack
+from solvers.library import BestKnown
+from vrpweb.accounts.models import TeamOwned
+
+from solvers import Algorithm, Problem, Rules
+
+NAME_LENGTH = 200
+_CACHED_UP_TO = 2_000_000  # bytes, packed
+
+
+class Dataset(TeamOwned):
+    """The customers as they were read, and the file they came from. Lists never load it."""
+
+    digest = models.CharField(max_length=64)
+    packed = models.BinaryField()
+    packed_size = models.PositiveIntegerField()
+    original = models.BinaryField()
+    filename = models.CharField(max_length=255, blank=True)
+    sha256 = models.CharField(max_length=64, blank=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["team", "digest"], name="one_dataset_a_digest")]
+
+    def __str__(self) -> str:
+        return self.filename or self.digest
+
+
+def problem_as_read(dataset_id: int) -> Problem:
+    digest, size = Dataset.objects.values_list("digest", "packed_size").get(pk=dataset_id)
+    return (_load_cached if size <= _CACHED_UP_TO else _load)(dataset_id, digest)
+
+
+def _load(dataset_id: int, digest: str) -> Problem:
+    return unpack(bytes(Dataset.objects.values_list("packed", flat=True).get(pk=dataset_id, digest=digest)))
+
+
+_load_cached = lru_cache(maxsize=16)(_load)
+
+
+class Instance(TeamOwned):
+    class Origin(models.TextChoices):
+        UPLOAD = "upload", "Uploaded"
+        SAMPLE = "sample", "Sample"
+        BUILT_IN = "built_in", "Built in"
+        LIBRARY = "library", "Library"
+        VARIANT = "variant", "Variant"
+
+    name = models.CharField(max_length=NAME_LENGTH)
+    origin = models.CharField(max_length=12, choices=Origin)
+    dataset = models.ForeignKey(Dataset, models.RESTRICT, related_name="instances")
+    rule_values = models.JSONField()
+    impossibilities = models.JSONField(default=list)
+
+    # Copied from the problem, so that lists and forms need not load it.
+    kind = models.CharField(max_length=8)
+    customers = models.PositiveIntegerField()
+    total_demand = models.FloatField()
+    has_windows = models.BooleanField()
+    is_symmetric = models.BooleanField()
+    metric = models.CharField(max_length=16)
+    distance_unit = models.CharField(max_length=40, blank=True)
+    clock_times = models.BooleanField()
+
+    # The data may be a benchmark's while these rules have no published value.
+    benchmark_set = models.CharField(max_length=40, blank=True)
+    benchmark_name = models.CharField(max_length=80, blank=True)
+    known_vehicles = models.PositiveIntegerField(null=True)
+    known_distance = models.FloatField(null=True)
+    known_source = models.TextField(blank=True)
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("instances:detail", args=[self.pk])
+
+    @cached_property
+    def rules(self) -> Rules:
+        return Rules.from_json(self.rule_values)
+
+    @cached_property
+    def best_known(self) -> BestKnown | None:
+        """The published value for this data under these rules."""
+        if self.known_vehicles is None or self.known_distance is None:
+            return None
+        return self.yardstick(self.known_vehicles, self.known_distance, self.known_source)
+
+    def yardstick(self, vehicles: int, distance: float, source: str) -> BestKnown:
+        """A value to measure this instance's solutions against."""
+        return BestKnown(
+            set=self.benchmark_set,
+            name=self.benchmark_name,
+            rules=self.rules,
+            vehicles=vehicles,
+            distance=distance,
+            source=source,
+        )
+
+    def problem(self) -> Problem:
+        return replace(problem_as_read(self.dataset_id), name=self.name, rules=self.rules)
+
+    def objection(self, algorithm: Algorithm[Any]) -> str | None:
+        """Why the algorithm cannot take this instance, to follow its name; None if it can."""
+        outline = SimpleNamespace(
+            rules=self.rules,
+            kind=self.kind,
+            is_tsp=self.kind in ("TSP", "ATSP"),
+            customers=self.customers,
+            has_windows=self.has_windows,
+            is_symmetric=self.is_symmetric,
+        )
+        return algorithm.supports.objection(cast(Problem, outline))

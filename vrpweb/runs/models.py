@@ -1,0 +1,155 @@
+"""Runs, what they found, and the configurations they start from."""
+
+from __future__ import annotations
+
+from django.contrib.postgres.fields import ArrayField
+from django.contrib.postgres.indexes import GinIndex
+from django.db import models
+from django.db.models import Q
+from django.urls import reverse
+from vrpweb.accounts.models import TeamOwned
+
+from solvers import Problem, Solution, verify
+from vrpweb.instances.models import Instance
+
+LABEL_LENGTH = 120
+TAG_LENGTH = 40
+
+
+class Configuration(TeamOwned):
+    """An algorithm with a full set of parameters, under a name. Runs copy it, so it may change or go."""
+
+    name = models.CharField(max_length=LABEL_LENGTH)
+    algorithm = models.CharField(max_length=LABEL_LENGTH)
+    parameters = models.JSONField(default=dict)
+    description = models.TextField(blank=True)
+
+    class Meta:
+        ordering = ["name"]
+        constraints = [models.UniqueConstraint(fields=["team", "name"], name="one_configuration_a_name")]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("algorithms:edit", args=[self.pk])
+
+
+class Batch(TeamOwned):
+    """Runs that were started together, such as an experiment's."""
+
+    name = models.CharField(max_length=200)
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Status(models.TextChoices):
+    QUEUED = "queued"
+    RUNNING = "running"
+    SOLVED = "solved"
+    NONE_FOUND = "none_found", "None found"  # the budget ran out before any feasible routes
+    STOPPED = "stopped"
+    FAILED = "failed"
+    IMPOSSIBLE = "impossible"  # proved so, and never queued
+
+
+ACTIVE = (Status.QUEUED, Status.RUNNING)
+
+
+class Priority(models.IntegerChoices):
+    SINGLE = 0
+    BATCH = 6
+
+
+class Run(TeamOwned):
+    instance = models.ForeignKey(Instance, models.CASCADE, related_name="runs", db_index=False)
+    batch = models.ForeignKey(Batch, models.CASCADE, null=True, related_name="runs")
+    algorithm = models.CharField(max_length=LABEL_LENGTH)
+    label = models.CharField(max_length=LABEL_LENGTH)
+    parameters = models.JSONField(default=dict)
+    seed = models.PositiveIntegerField(default=1)
+    time_limit = models.FloatField(null=True)
+    iteration_limit = models.PositiveBigIntegerField(null=True)
+    uploaded = models.BooleanField(default=False)
+    notes = models.TextField(blank=True)
+    tags = ArrayField(models.CharField(max_length=TAG_LENGTH), default=list, blank=True)
+
+    status = models.CharField(max_length=12, choices=Status, default=Status.QUEUED)
+    priority = models.PositiveSmallIntegerField(choices=Priority, default=Priority.SINGLE)
+    attempts = models.PositiveSmallIntegerField(default=0)
+    # Held by the one attempt that may write to this run.
+    token = models.UUIDField(null=True)
+    stop_requested = models.BooleanField(default=False)
+    compiling = models.BooleanField(default=False)
+    started_at = models.DateTimeField(null=True)
+    heartbeat_at = models.DateTimeField(null=True)
+    finished_at = models.DateTimeField(null=True)
+    ending = models.CharField(max_length=20, blank=True)
+    error = models.TextField(blank=True)
+
+    worker = models.CharField(max_length=200, blank=True)
+    cpu = models.CharField(max_length=200, blank=True)
+    version = models.CharField(max_length=40, blank=True)
+    seconds = models.FloatField(null=True)
+    cpu_seconds = models.FloatField(null=True)
+    iterations = models.PositiveBigIntegerField(null=True)
+
+    # The best verified solution so far. All are null until there is a feasible one.
+    vehicles = models.PositiveIntegerField(null=True)
+    distance = models.FloatField(null=True)
+    time_to_best = models.FloatField(null=True)
+    # The vehicles where they come first, else 0: by this and the distance, the best run sorts first.
+    ranked_vehicles = models.PositiveIntegerField(null=True)
+    # Against the published value. Where vehicles come first and differ, there is no gap in percent.
+    gap = models.FloatField(null=True)
+    extra_vehicles = models.IntegerField(null=True)
+
+    class Meta:
+        indexes = [
+            models.Index(fields=["team", "-id"], name="run_history"),
+            models.Index(fields=["team", "status", "-id"], name="run_by_status"),
+            models.Index(fields=["team", "algorithm", "-id"], name="run_by_algorithm"),
+            models.Index(fields=["instance", "-id"], name="run_by_instance"),
+            models.Index(fields=["instance", "ranked_vehicles", "distance", "id"], name="run_best_first"),
+            models.Index(fields=["priority", "id"], condition=Q(status="queued"), name="run_queue"),
+            models.Index(fields=["id"], condition=Q(status="running"), name="run_running"),
+            GinIndex(fields=["tags"], name="run_tags"),
+        ]
+
+    def __str__(self) -> str:
+        return f"Run {self.pk}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("runs:detail", args=[self.pk])
+
+    @property
+    def active(self) -> bool:
+        return self.status in ACTIVE
+
+    @property
+    def feasible(self) -> bool:
+        return self.distance is not None
+
+    @property
+    def progress(self) -> float:
+        """From 0 to 1, by whichever limit is nearer."""
+        spent = ((self.seconds, self.time_limit), (self.iterations, self.iteration_limit))
+        return min(1.0, max(((used or 0) / limit for used, limit in spent if limit), default=0.0))
+
+    def solution(self, problem: Problem | None = None) -> Solution | None:
+        """The stored routes, verified afresh. Where nothing feasible was found: the closest attempt."""
+        routes = Output.objects.filter(run=self).values_list("routes", flat=True).first()
+        return None if routes is None else verify(problem or self.instance.problem(), routes)
+
+
+class Output(models.Model):
+    """The bulky part of a run, kept out of the row that lists read."""
+
+    run = models.OneToOneField(Run, models.CASCADE, primary_key=True, related_name="output")
+    routes = models.JSONField()
+    # [seconds, iterations, vehicles, distance] at each improvement, thinned.
+    trace = models.JSONField(default=list)
+
+    def __str__(self) -> str:
+        return f"Output of run {self.pk}"

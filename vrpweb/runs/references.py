@@ -1,0 +1,66 @@
+"""What runs are measured against: the published value, or else the team's best."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from django.db.models import OuterRef, Subquery
+from solvers.library import BestKnown, Gap
+
+from vrpweb.instances.models import Instance
+from vrpweb.runs.models import Run
+
+TEAM_BEST = "Team's best"
+
+
+@dataclass(frozen=True)
+class Reference:
+    value: BestKnown | None
+    published: bool
+    best_run: Run | None
+    """The team's best on the instance; of equals, the earliest."""
+
+    @property
+    def label(self) -> str:
+        return "Best known" if self.published else TEAM_BEST
+
+    def gap(self, run: Run | None) -> Gap | None:
+        if self.value is None or run is None or run.vehicles is None or run.distance is None:
+            return None
+        return self.value.gap(run.vehicles, run.distance)
+
+    @property
+    def best_gap(self) -> Gap | None:
+        """How far the team's best is from the published value."""
+        return self.gap(self.best_run) if self.published else None
+
+
+def references(instances: Iterable[Instance]) -> dict[int, Reference]:
+    """By instance id, in one query."""
+    by_id = {instance.pk: instance for instance in instances}
+    best_first = Run.objects.filter(instance=OuterRef("pk"), distance__isnull=False).order_by(
+        "ranked_vehicles", "distance", "id"
+    )
+    best_ids = Instance.objects.filter(pk__in=by_id).values(best=Subquery(best_first.values("id")[:1]))
+    best_runs = {run.instance_id: run for run in Run.objects.filter(pk__in=best_ids)}
+    return {key: _reference(instance, best_runs.get(key)) for key, instance in by_id.items()}
+
+
+def reference_for(instance: Instance) -> Reference:
+    return references([instance])[instance.pk]
+
+
+def with_gaps(runs: Iterable[Run]) -> list[tuple[Run, Gap | None, Reference]]:
+    """Rows for a table of runs, whose instances must be loaded."""
+    listed = list(runs)
+    known = references(run.instance for run in listed)
+    return [(run, known[run.instance_id].gap(run), known[run.instance_id]) for run in listed]
+
+
+def _reference(instance: Instance, best: Run | None) -> Reference:
+    if instance.best_known:
+        return Reference(instance.best_known, True, best)
+    if best is None or best.vehicles is None or best.distance is None:
+        return Reference(None, False, None)
+    return Reference(instance.yardstick(best.vehicles, best.distance, TEAM_BEST), False, best)

@@ -1,0 +1,158 @@
+"""Starting, stopping, retrying and recording runs. Pages, the API and experiments all come through here."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from django.db import transaction
+from django.db.models import QuerySet
+from django.db.models.functions import Now
+from django.utils import timezone
+from vrpweb.accounts.models import Team, User
+
+from solvers import Ending, InputError, UnsupportedError, get_algorithm, verify
+from solvers.driver import DEFAULT_SECONDS, check_limits
+from solvers.registry import DEFAULT_ALGORITHM
+from solvers.solution import Routes
+from solvers.version import VERSION
+from vrpweb.instances.models import Instance
+from vrpweb.runs.execution.bell import ring_on_commit
+from vrpweb.runs.figures import figures
+from vrpweb.runs.models import LABEL_LENGTH, Batch, Output, Priority, Run, Status
+
+MAX_SECONDS = 24 * 3600
+MAX_ITERATIONS = 10**15
+
+
+class ImpossibleError(InputError):
+    """No routes can keep the instance's rules."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class RunSpec:
+    instance: Instance
+    algorithm: str = DEFAULT_ALGORITHM
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+    """On top of the algorithm's default preset."""
+    label: str = ""
+    seed: int = 1
+    time_limit: float | None = None
+    iteration_limit: int | None = None
+
+
+def start_run(user: User | None, spec: RunSpec) -> Run:
+    """Queue one run, ahead of any batch."""
+    if reasons := spec.instance.impossibilities:
+        raise ImpossibleError(f"{spec.instance.name} cannot be solved under its rules. {' '.join(reasons)}")
+    return start_runs(spec.instance.team, user, [spec])[0]
+
+
+def start_runs(
+    team: Team, user: User | None, specs: Iterable[RunSpec], *, batch: Batch | None = None
+) -> list[Run]:
+    """Queue all of them, in this order, or none. Those on an impossible instance end at once, saying so."""
+    runs = [_unsaved(team, user, spec, batch) for spec in specs]
+    with transaction.atomic():
+        Run.objects.bulk_create(runs, batch_size=1000)
+        ring_on_commit(len(runs))
+    return runs
+
+
+def run_again(user: User | None, run: Run, seed: int) -> Run:
+    if run.uploaded:
+        raise InputError("This solution was uploaded, so it cannot be run again here.")
+    copied = ("instance", "algorithm", "parameters", "label", "time_limit", "iteration_limit")
+    return start_run(user, RunSpec(seed=seed, **{name: getattr(run, name) for name in copied}))
+
+
+def stop_runs(runs: QuerySet[Run]) -> int:
+    """Queued runs end now; running ones at their next heartbeat, keeping their best. Returns how many."""
+    ended = runs.filter(status=Status.QUEUED).update(
+        status=Status.STOPPED, ending=Ending.STOPPED, finished_at=Now()
+    )
+    return ended + runs.filter(status=Status.RUNNING).update(stop_requested=True)
+
+
+@transaction.atomic
+def retry_runs(runs: QuerySet[Run]) -> int:
+    """Queue the failed and stopped ones among them again, from scratch. Returns how many."""
+    unfinished = runs.filter(status__in=[Status.FAILED, Status.STOPPED], uploaded=False)
+    ids = list(unfinished.select_for_update(of=["self"]).values_list("id", flat=True))
+    Output.objects.filter(run__in=ids).delete()
+    outcome = (
+        *("status", "attempts", "stop_requested", "started_at", "heartbeat_at", "finished_at", "ending"),
+        *("error", "worker", "cpu", "version", "seconds", "cpu_seconds", "iterations", "time_to_best"),
+        *("vehicles", "distance", "ranked_vehicles", "gap", "extra_vehicles"),
+    )
+    blank = Run()
+    Run.objects.filter(pk__in=ids).update(**{name: getattr(blank, name) for name in outcome})
+    ring_on_commit(len(ids))
+    return len(ids)
+
+
+@transaction.atomic
+def record_solution(
+    user: User | None,
+    instance: Instance,
+    routes: Routes,
+    *,
+    algorithm: str,
+    seed: int = 1,
+    seconds: float | None = None,
+    notes: str = "",
+    batch: Batch | None = None,
+) -> Run:
+    """Verify routes made elsewhere and keep them as a finished run. Infeasible ones are refused."""
+    solution = verify(instance.problem(), routes)
+    if not solution.feasible:
+        raise InputError(
+            f"These routes are not feasible for {instance.name}. {' '.join(solution.violations[:5])}"
+        )
+    run = Run.objects.create(
+        team_id=instance.team_id,
+        created_by=user,
+        instance=instance,
+        batch=batch,
+        algorithm=algorithm[:LABEL_LENGTH],
+        label=algorithm[:LABEL_LENGTH],
+        seed=seed,
+        seconds=seconds,
+        notes=notes,
+        uploaded=True,
+        status=Status.SOLVED,
+        finished_at=timezone.now(),
+        version=VERSION,
+        **figures(instance, solution),
+    )
+    Output.objects.create(run=run, routes=solution.as_lists())
+    return run
+
+
+def _unsaved(team: Team, user: User | None, spec: RunSpec, batch: Batch | None) -> Run:
+    instance, algorithm = spec.instance, get_algorithm(spec.algorithm)
+    if instance.team_id != team.pk:
+        raise ValueError("A run belongs to the team of its instance.")
+    if objection := instance.objection(algorithm):
+        raise UnsupportedError(f"{algorithm.name} {objection}, so it cannot solve {instance.name}.")
+    check_limits(spec.time_limit, spec.iteration_limit, spec.seed)
+    if (spec.time_limit or 0) > MAX_SECONDS or (spec.iteration_limit or 0) > MAX_ITERATIONS:
+        raise InputError(f"A run may take up to {MAX_SECONDS:,} seconds or {MAX_ITERATIONS:,} iterations.")
+    run = Run(
+        team=team,
+        created_by=user,
+        instance=instance,
+        batch=batch,
+        priority=Priority.BATCH if batch else Priority.SINGLE,
+        algorithm=algorithm.name,
+        label=(spec.label or algorithm.name)[:LABEL_LENGTH],
+        parameters=algorithm.configure(values=spec.parameters).model_dump(mode="json"),
+        seed=spec.seed,
+        time_limit=spec.time_limit or (None if spec.iteration_limit else DEFAULT_SECONDS),
+        iteration_limit=spec.iteration_limit,
+    )
+    if instance.impossibilities:
+        run.status, run.error = Status.IMPOSSIBLE, " ".join(instance.impossibilities)
+        run.finished_at = timezone.now()
+    return run

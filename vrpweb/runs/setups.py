@@ -1,0 +1,44 @@
+"""What one can pick to run: an algorithm as it comes, one of its presets, or a team's configuration."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from vrpweb.accounts.models import Team
+
+from solvers import Algorithm, list_algorithms
+from vrpweb.runs.models import Configuration
+
+
+@dataclass(frozen=True)
+class Setup:
+    key: str
+    """For forms: "auto", "bcia:paper" or "#12"."""
+    label: str
+    algorithm: Algorithm[Any]
+    parameters: dict[str, Any]
+    saved: bool = False
+
+
+def preset_label(algorithm: Algorithm[Any], preset: str | None) -> str:
+    return algorithm.name if preset in (None, algorithm.default_preset) else f"{algorithm.name} ({preset})"
+
+
+def setups(team: Team) -> list[Setup]:
+    """The default algorithm comes first. A configuration whose algorithm is gone is left out."""
+    algorithms = {algorithm.name: algorithm for algorithm in list_algorithms()}
+    built_in = [
+        Setup(
+            name if preset == algorithm.default_preset else f"{name}:{preset}",
+            preset_label(algorithm, preset),
+            algorithm,
+            algorithm.configure(preset).model_dump(mode="json"),
+        )
+        for name, algorithm in algorithms.items()
+        for preset in list(algorithm.presets) or [algorithm.default_preset]
+    ]
+    return built_in + [
+        Setup(f"#{saved.pk}", saved.name, algorithms[saved.algorithm], saved.parameters, saved=True)
+        for saved in Configuration.objects.filter(team=team, algorithm__in=algorithms)
+    ]

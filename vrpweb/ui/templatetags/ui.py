@@ -1,0 +1,131 @@
+"""The tags and filters behind the stylesheet's components."""
+
+from __future__ import annotations
+
+from datetime import datetime
+from typing import Any
+
+from django import template
+from django.core.paginator import Page
+from django.forms import BoundField
+from django.templatetags.static import static
+from django.urls import NoReverseMatch, reverse
+from django.utils import timezone
+from django.utils.html import format_html
+
+from solvers import wording
+from vrpweb.ui.colours import colour_of
+
+register = template.Library()
+
+NOTHING = "–"
+
+# label, icon, URL name, whether it starts a group
+_SECTIONS = (
+    ("Home", "home", "home", False),
+    ("Instances", "instances", "instances:list", False),
+    ("Runs", "runs", "runs:history", False),
+    ("Experiments", "experiments", "reports:experiments", True),
+    ("Reports", "reports", "reports:list", False),
+    ("Library", "library", "library:sets", False),
+    ("Algorithms", "algorithms", "algorithms:list", False),
+    ("Status", "status", "status", True),
+    ("API", "api", "tokens:list", False),
+)
+
+
+@register.simple_tag(takes_context=True)
+def sections(context: template.RequestContext) -> list[dict[str, Any]]:
+    """The navigation. The current section is the one whose address shares the most with the page's."""
+    links: list[dict[str, Any]] = []
+    for label, symbol, name, apart in _SECTIONS:
+        try:
+            links.append({"label": label, "icon": symbol, "url": reverse(name), "apart": apart})
+        except NoReverseMatch:
+            continue
+    path = context.request.path
+    inside = [
+        link for link in links if path == link["url"] or (path.startswith(link["url"]) and link["url"] != "/")
+    ]
+    if inside:
+        max(inside, key=lambda link: len(link["url"]))["current"] = True
+    return links
+
+
+@register.simple_tag
+def icon(name: str) -> str:
+    sprite = static("img/icons.svg")
+    return format_html('<svg class="icon" aria-hidden="true"><use href="{}#{}"/></svg>', sprite, name)
+
+
+@register.simple_tag
+def swatch(algorithm: str) -> str:
+    return format_html(
+        '<svg class="swatch" viewBox="0 0 2 2" aria-hidden="true"><circle cx="1" cy="1" r="1" fill="{}"/></svg>',
+        colour_of(algorithm),
+    )
+
+
+@register.inclusion_tag("ui/field.html")
+def field(bound: BoundField) -> dict[str, Any]:
+    return {"field": bound}
+
+
+@register.inclusion_tag("ui/pager.html", takes_context=True)
+def pager(context: template.RequestContext, page: Page[Any]) -> dict[str, Any]:
+    return {"page": page, "request": context.request}
+
+
+@register.simple_tag(takes_context=True)
+def sort_header(context: template.RequestContext, column: str, label: str, classes: str = "") -> str:
+    """A table heading that sorts upwards, and downwards when chosen again."""
+    query = context.request.GET.copy()
+    order = {column: "ascending", f"-{column}": "descending"}.get(query.get("sort", ""))
+    query["sort"] = f"-{column}" if order == "ascending" else column
+    query.pop("page", None)
+    state = format_html(' aria-sort="{}"', order) if order else ""
+    return format_html(
+        '<th scope="col" class="{}"{}><a href="?{}">{}</a></th>', classes, state, query.urlencode(), label
+    )
+
+
+@register.filter
+def cost(value: float | None) -> str:
+    """Two decimals, as papers print them; none for a whole number."""
+    if value is None:
+        return NOTHING
+    return f"{value:,.0f}" if value == round(value) else f"{value:,.2f}"
+
+
+@register.filter
+def amount(value: float | None) -> str:
+    return NOTHING if value is None else wording.amount(value)
+
+
+@register.filter
+def duration(seconds: float | None) -> str:
+    if seconds is None:
+        return NOTHING
+    if seconds < 99.95:
+        return f"{round(seconds, 2 if seconds < 1 else 1):g} s"
+    minutes, rest = divmod(round(seconds), 60)
+    if minutes < 60:
+        return f"{minutes} min {rest} s".removesuffix(" 0 s")
+    return f"{minutes // 60} h {minutes % 60} min".removesuffix(" 0 min")
+
+
+@register.filter
+def ago(moment: datetime | None) -> str:
+    if moment is None:
+        return NOTHING
+    minutes = int((timezone.now() - moment).total_seconds() // 60)
+    if minutes < 1:
+        text = "just now"
+    elif minutes < 60:
+        text = f"{minutes} min ago"
+    elif minutes < wording.MINUTES_A_DAY:
+        text = f"{minutes // 60} h ago"
+    else:
+        day = timezone.localtime(moment)
+        text = f"{day.day} {day:%b %Y}"
+    return format_html('<time class="nowrap" datetime="{}">{}</time>', moment.isoformat(), text)
