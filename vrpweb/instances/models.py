@@ -11,9 +11,9 @@ from django.db import models
 from django.urls import reverse
 from solvers.formats.storage import unpack
 from solvers.library import BestKnown
-from vrpweb.accounts.models import TeamOwned
 
 from solvers import Algorithm, Problem, Rules
+from vrpweb.accounts.models import TeamOwned
 
 NAME_LENGTH = 200
 _CACHED_UP_TO = 2_000_000  # bytes, packed

@@ -11,9 +11,9 @@ from solvers.feasibility import impossibilities
 from solvers.formats import read_problem
 from solvers.formats.storage import pack
 from solvers.library import Recognition, recognise
-from vrpweb.accounts.models import Team, User
 
 from solvers import Problem, Rules
+from vrpweb.accounts.models import Team, User
 from vrpweb.instances.models import NAME_LENGTH, Dataset, Instance, problem_as_read
 from vrpweb.instances.variants import variant_name
 

@@ -7,9 +7,9 @@ from django.contrib.postgres.indexes import GinIndex
 from django.db import models
 from django.db.models import Q
 from django.urls import reverse
-from vrpweb.accounts.models import TeamOwned
 
 from solvers import Problem, Solution, verify
+from vrpweb.accounts.models import TeamOwned
 from vrpweb.instances.models import Instance
 
 LABEL_LENGTH = 120

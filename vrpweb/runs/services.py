@@ -10,13 +10,13 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.db.models.functions import Now
 from django.utils import timezone
-from vrpweb.accounts.models import Team, User
 
 from solvers import Ending, InputError, UnsupportedError, get_algorithm, verify
 from solvers.driver import DEFAULT_SECONDS, check_limits
 from solvers.registry import DEFAULT_ALGORITHM
 from solvers.solution import Routes
 from solvers.version import VERSION
+from vrpweb.accounts.models import Team, User
 from vrpweb.instances.models import Instance
 from vrpweb.runs.execution.bell import ring_on_commit
 from vrpweb.runs.figures import figures

@@ -5,9 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-from vrpweb.accounts.models import Team
-
 from solvers import Algorithm, list_algorithms
+from vrpweb.accounts.models import Team
 from vrpweb.runs.models import Configuration
 
 

@@ -7,6 +7,7 @@ import logging
 from django.db import transaction
 from kombu.exceptions import OperationalError
 from redis import RedisError
+
 from vrpweb.celery import app
 
 logger = logging.getLogger(__name__)
