@@ -1,0 +1,84 @@
+"""CSV, TSV and pasted rows."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import islice
+
+from solvers.errors import InputError
+from solvers.formats.sheets.choices import SEPARATORS, Choices, Upload
+from solvers.formats.sheets.codepages import decode
+from solvers.formats.sheets.findings import Findings
+
+_DECLARATION = re.compile(r'"?sep=(.)"?[,;\t]*\r?\n?', re.IGNORECASE)
+_INVISIBLE = re.compile("[\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
+_CONTROL = re.compile("[\0-\x08\x0e-\x19\x1b-\x1f]")
+
+
+def read_delimited(upload: Upload, choices: Choices, findings: Findings) -> tuple[Iterator[list[str]], str]:
+    """The records, empty ones included, and the separator."""
+    text = _INVISIBLE.sub("", decode(upload, choices.encoding, findings)).rstrip("\0\x1a")
+    if _CONTROL.search(text) or text.startswith("%PDF"):
+        raise InputError(f"{upload.filename} is not a spreadsheet. Save it as CSV, xlsx, xls or ods.")
+    if re.match(r"\s*(<[?!]|<html|<table|\{\s*\"|\[\s*\{)", text, re.IGNORECASE):
+        raise InputError(
+            f"{upload.filename} is a web page, XML or JSON, not a spreadsheet. "
+            "Open it in a spreadsheet program and save it as xlsx or CSV."
+        )
+    declared = _DECLARATION.match(text)
+    if declared:
+        text = text[declared.end() :]
+    text = text.replace("\r\r\n", "\n")
+    if choices.separator:
+        separator = SEPARATORS[choices.separator]
+    else:
+        separator = declared[1] if declared and declared[1] not in '"\r' else _likeliest_separator(text)
+    names = {mark: name for name, mark in SEPARATORS.items()}
+    findings.understood.setdefault("separator", names.get(separator, separator))
+    return _checked_records(text, separator, upload.filename), separator
+
+
+def _records(text: str, separator: str) -> Iterator[list[str]]:
+    if separator == " ":
+        text = re.sub(r"(?m)^ | $", "", re.sub(r"[ \t]+", " ", text.replace("\r\n", "\n")))
+    return csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
+
+
+def _checked_records(text: str, separator: str, filename: str) -> Iterator[list[str]]:
+    unclosed = "a quotation mark opens a cell and is not closed, so the rows below run into it. Remove it."
+    number = 0
+    try:
+        for number, record in enumerate(_records(text, separator), 1):
+            if "\n" in (joined := "".join(record)) or "\r" in joined:
+                lines = max((cell.splitlines() for cell in record), key=len)[1:]
+                if lines and max(line.count(separator) for line in lines) >= max(2, len(record) - 1):
+                    raise InputError(f"{filename}, row {number}: {unclosed}")
+            yield record
+    except csv.Error:
+        raise InputError(f"{filename}, row {number + 1}: {unclosed}") from None
+
+
+def _likeliest_separator(text: str) -> str:
+    """The one that cuts most rows alike. Commas also serve as decimal marks, so they lose a tie."""
+    head = text[:400_000]
+
+    def regularity(separator: str) -> float:
+        try:
+            records = list(islice((r for r in _records(head, separator) if any(r)), 200))
+        except csv.Error:
+            return 0.0
+        widths = Counter(len(record) for record in records)
+        cut = sum(rows for width, rows in widths.items() if width > 1)
+        alike = max((rows for width, rows in widths.items() if width > 1), default=0)
+        return (3 * cut + alike) / (4 * max(1, len(records)))
+
+    scores = {separator: regularity(separator) for separator in "\t;|,"}
+    scores[","] *= 0.8
+    best = max(scores, key=scores.__getitem__)
+    if scores[best] >= 0.3:
+        return best
+    return " " if regularity(" ") > 0.7 and not re.search(r"(?i)point\s*\(", head) else best

@@ -1,0 +1,97 @@
+"""Any supported file as grids of cells, within the stated limits. The content decides, not the name."""
+
+from __future__ import annotations
+
+import io
+import marshal
+import subprocess
+import sys
+import zipfile
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from solvers.errors import InputError
+from solvers.formats import MAX_FILE_BYTES
+from solvers.formats.sheets.cells import Cell, Grid, Row
+from solvers.formats.sheets.choices import Choices, Upload
+from solvers.formats.sheets.delimited import read_delimited
+from solvers.formats.sheets.findings import Findings, quoted
+from solvers.problem import MAX_NODES
+
+MAX_UNPACKED_BYTES = 200_000_000
+MAX_CELLS = 26_000_000  # holds the largest matrix
+_MAX_ROWS = MAX_NODES + 1000  # room for titles and totals
+_MAX_COLUMNS = 16_384
+_WORKBOOK_SECONDS = 60
+_ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_TOO_MANY_CELLS = f"spans more than {MAX_CELLS:,} cells. Copy the list alone into a new file."
+_DAMAGED = "is damaged, or is not a workbook. Open it in a spreadsheet program and save it again."
+
+
+def open_grids(upload: Upload, choices: Choices, findings: Findings) -> list[Grid]:
+    """The sheets that hold anything; at least one."""
+    name = upload.filename
+    if len(upload.data) > MAX_FILE_BYTES:
+        raise InputError(f"{name} is larger than the limit of {MAX_FILE_BYTES // 10**6} MB.")
+    if upload.data.startswith((_ZIP, _OLE)):
+        sheets = _workbook_sheets(upload)
+        grids = []
+        for sheet, hidden, records in sheets:
+            source = f"{name}, sheet {quoted(sheet)}" if len(sheets) > 1 else name
+            grids.append(Grid(source, sheet, _rows(records, source), hidden=hidden))
+    else:
+        lines, separator = read_delimited(upload, choices, findings)
+        grids = [Grid(name, "", _rows(lines, name), separator)]
+    if filled := [grid for grid in grids if grid.rows]:
+        return filled
+    raise InputError(f"{name} is empty.")
+
+
+def _rows(records: Iterable[Sequence[Cell]], source: str) -> list[Row]:
+    found: list[tuple[int, list[Cell], int]] = []
+    width = 0
+    for number, record in enumerate(records, 1):
+        cells = [cell.strip() if isinstance(cell, str) else cell for cell in record]
+        while cells and cells[-1] == "":
+            cells.pop()
+        if not cells:
+            continue
+        found.append((number, cells, len(record)))
+        width = max(width, len(cells))
+        if len(found) > _MAX_ROWS:
+            raise InputError(f"{source} has more than the limit of {MAX_NODES:,} rows. Split the list.")
+        if width > _MAX_COLUMNS:
+            raise InputError(f"{source}, row {number}: there are more than {_MAX_COLUMNS:,} columns.")
+        if width * len(found) > MAX_CELLS:
+            raise InputError(f"{source} {_TOO_MANY_CELLS}")
+    return [Row(number, cells + [""] * (width - len(cells)), written) for number, cells, written in found]
+
+
+def _workbook_sheets(upload: Upload) -> list[tuple[str, bool, list[list[Cell]]]]:
+    if upload.data.startswith(_ZIP) and (size := _unpacked_size(upload)) > MAX_UNPACKED_BYTES:
+        raise InputError(
+            f"{upload.filename} unpacks to {size // 10**6:,} MB; the limit is "
+            f"{MAX_UNPACKED_BYTES // 10**6} MB. Save the list alone, as CSV."
+        )
+    command = [sys.executable, "-P", str(Path(__file__).with_name("workbook_process.py")), str(MAX_CELLS)]
+    try:
+        done = subprocess.run(command, input=upload.data, capture_output=True, timeout=_WORKBOOK_SECONDS)
+    except subprocess.TimeoutExpired:
+        raise InputError(f"{upload.filename} takes too long to open. Save the list alone, as CSV.") from None
+    if done.returncode:
+        out_of_memory = b"memory" in done.stderr.lower() and upload.data.startswith(_ZIP)
+        raise InputError(f"{upload.filename} {_TOO_MANY_CELLS if out_of_memory else _DAMAGED}")
+    sheets = marshal.loads(done.stdout)
+    if sheets == "locked":
+        raise InputError(f"{upload.filename} is protected by a password. Save a copy without one.")
+    if sheets == "large":
+        raise InputError(f"{upload.filename} {_TOO_MANY_CELLS}")
+    return sheets
+
+
+def _unpacked_size(upload: Upload) -> int:
+    try:
+        with zipfile.ZipFile(io.BytesIO(upload.data)) as archive:
+            return sum(member.file_size for member in archive.infolist())
+    except (zipfile.BadZipFile, ValueError, NotImplementedError):
+        raise InputError(f"{upload.filename} {_DAMAGED}") from None

@@ -1,0 +1,67 @@
+"""Coordinates in cells: decimal degrees, degrees and minutes, pairs, and WKT."""
+
+from __future__ import annotations
+
+import math
+import re
+from typing import NamedTuple
+
+from solvers.formats.sheets.cells import Cell
+from solvers.formats.sheets.numerals import numeral
+
+_PART = r"\d{1,3}(?:[.,]\d+)?"
+_ANGLE = re.compile(
+    rf"(?P<lead>[NSEW])? ?(?P<sign>[-−+])?(?P<degrees>{_PART}) ?(?:[°º] ?(?:(?P<minutes>{_PART}) ?['′’] ?"
+    rf"(?:(?P<seconds>{_PART}) ?(?:[\"″”]|'')?)?)?)? ?(?P<trail>[NSEW])?",
+    re.ASCII,
+)
+_WKT = re.compile(r"(?:SRID=\d+;)? ?POINT ?Z? ?\( ?(\S+) (\S+?)(?: \S+)? ?\)")
+_PAIR_SEPARATORS = (";", "|", "/", ", ", ",", " ")
+
+
+class Pair(NamedTuple):
+    first: float
+    second: float
+    order: str = ""  # "latlon" or "lonlat", where the cell itself tells
+
+
+def parse_degrees(cell: Cell) -> float | None:
+    if (number := numeral(cell)) and not number.unit:
+        return number.as_decimal
+    found = _ANGLE.fullmatch(cell.upper()) if isinstance(cell, str) else None
+    if not found:
+        return None
+    parts = [float((found[name] or "0").replace(",", ".")) for name in ("degrees", "minutes", "seconds")]
+    if max(parts[1:]) > 60:
+        return None
+    negative = found["sign"] in ("-", "−") or (found["lead"] or found["trail"]) in ("S", "W")
+    return math.copysign(parts[0] + parts[1] / 60 + parts[2] / 3600, -1 if negative else 1)
+
+
+def parse_pair(cell: Cell) -> Pair | None:
+    if not isinstance(cell, str) or len(cell) > 120:
+        return None
+    text = " ".join(cell.upper().replace("，", ",").split())
+    if wkt := _WKT.fullmatch(text):
+        return _pair(wkt[1], wkt[2], "lonlat")
+    text = text.strip("()[] ")
+    compass = re.findall("[NS]|(?<![0-9])E|E(?![-+0-9])|W", text)
+    order = "" if len(compass) != 2 else "latlon" if compass[0] in "NS" else "lonlat"
+    for separator in _PAIR_SEPARATORS:
+        parts = text.split(separator)
+        half = len(parts) // 2
+        if len(parts) % 2 == 0 and (
+            pair := _pair(separator.join(parts[:half]), separator.join(parts[half:]), order)
+        ):
+            return pair
+    return None
+
+
+def _pair(left: str, right: str, order: str) -> Pair | None:
+    first, second = parse_degrees(left.strip()), parse_degrees(right.strip())
+    return None if first is None or second is None else Pair(first, second, order)
+
+
+def is_pair(cell: Cell) -> bool:
+    """Unlike `parse_pair`, this does not take 12,5 for two numbers."""
+    return numeral(cell) is None and parse_pair(cell) is not None

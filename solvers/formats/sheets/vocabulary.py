@@ -1,0 +1,243 @@
+"""The words people head their columns with, in English, Spanish, Portuguese, German, French, Italian,
+Turkish, Russian, Indonesian and Chinese. Case, accents, spacing and bracketed units do not matter."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from functools import lru_cache
+
+from solvers.formats.sheets.choices import Role
+
+_BRACKETED = re.compile(r"[(\[][^()\[\]]*[)\]]")
+_WORD_BREAK = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")
+
+
+@lru_cache(maxsize=4096)
+def words_of(text: str) -> tuple[str, ...]:
+    bare = "".join(c for c in unicodedata.normalize("NFKD", text[:120]) if not unicodedata.combining(c))
+    return tuple(re.findall(r"[^\W\d_]+|\d+|#", _WORD_BREAK.sub(" ", bare).casefold().replace("ı", "i")))
+
+
+class Terms:
+    """Phrases, separated by commas, the most telling first."""
+
+    def __init__(self, phrases: str) -> None:
+        keys = dict.fromkeys("".join(words_of(phrase)) for phrase in phrases.split(","))
+        self._ranks = {key: rank for rank, key in enumerate(keys) if key}
+        self._chinese = [key for key in self._ranks if key >= "\u4e00" and len(key) > 1]
+
+    def rank(self, text: str) -> int | None:
+        """The place of the phrase that is the whole text, apart from a unit."""
+        words = words_of(_BRACKETED.sub(" ", unicodedata.normalize("NFKC", text[:120])))
+        rank = self._ranks.get("".join(words))
+        if rank is None and len(words) > 1 and words[-1] in _UNIT_WORDS:
+            return self._ranks.get("".join(words[: -2 if words[-2] in ("in", "en", "em") else -1]))
+        return rank
+
+    def match(self, text: str) -> bool:
+        return self.rank(text) is not None
+
+    def occur_in(self, text: str) -> bool:
+        words = words_of(text)
+        runs = ("".join(words[i : i + n]) for n in (1, 2, 3) for i in range(len(words)))
+        return any(run in self._ranks for run in runs) or any(key in text for key in self._chinese)
+
+
+_UNIT_WORDS = frozenset(
+    "kg kgs g t ton tons lb lbs l m3 km m min mins minutes minutos sec s seconds h hours hrs deg dd wgs84 "
+    "units pcs кг мин шт".split()
+)
+
+# What is to be delivered, named as such; a weight or a volume may be only one of several measures.
+DEMAND = Terms(
+    "demand, demands, demanda, demande, domanda, bedarf, nachfrage, talep, talebi, спрос, потребность, "
+    "permintaan, 需求量, 需求, dem"
+)
+_MEASURES = (
+    "quantity, qty, load, weight, order size, volume, pallets, boxes, parcels, packages, cases, crates, "
+    "cantidad, carga, peso, volumen, cajas, bultos, palets, paquetes, kilos, quantidade, qtd, qtde, caixas, "
+    "volumes, menge, liefermenge, bestellmenge, gewicht, ladung, paletten, pakete, kisten, quantite, qte, "
+    "poids, charge, colis, palettes, quantita, qta, carico, colli, richiesta, miktar, miktari, agirlik, yuk, "
+    "hacim, koli, adet, количество, кол во, вес, масса, груз, объем, jumlah, kuantitas, berat, muatan, "
+    "数量, 重量, 货量, 体积, 件数, 配送量, 订货量"
+)
+_IDS = (
+    "id, code, no, nr, num, number, ref, reference, codigo, cod, numero, identificador, nummer, kundennummer, "
+    "kundennr, kdnr, identifiant, codice, kod, kodu, numara, код, номер, ид, kode, nomor, 编号, 序号, 编码, 代码"
+)
+_NAMES = (
+    "name, nombre, nome, nom, kundenname, ad, adi, isim, unvan, название, наименование, имя, nama, 名称, 姓名"
+)
+_PLACES = (
+    "customer, client, cliente, kunde, musteri, клиент, pelanggan, 客户, company, firma, empresa, societe, "
+    "razon social, ragione sociale, bezeichnung, store, shop, tienda, loja, toko, магазин, 门店, stop, location, "
+    "place, site, node, point, label, destination, destino, lugar, local, punto, ponto, standort, lieu, "
+    "luogo, nokta, konum, точка, пункт, lokasi, 地点, 节点, outlet, title, city, ciudad, cidade, stadt, ort, "
+    "ville, citta, sehir, il, город, kota, 城市"
+)
+_LATITUDES = "latitude, lat, latitud, latitudine, lattitude, breitengrad, geografische breite, enlem, широта, lintang, 纬度, 緯度"
+_LONGITUDES = (
+    "longitude, lon, lng, long, longitud, longitudine, longtitude, langengrad, laengengrad, geografische lange, "
+    "boylam, долгота, bujur, 经度, 經度"
+)
+_POINTS = (
+    "coordinates, coordinate, coords, lat lon, lat lng, lat long, lon lat, lng lat, long lat, gps, wkt, geometry, "
+    "geom, coordenadas, koordinaten, coordonnees, koordinat, koordinatlar, координаты, 坐标, 经纬度"
+)
+_STARTS = (
+    "ready, earliest, open, opens, opening, start, begin, from, early, first receive, inicio, inicial, desde, "
+    "apertura, abertura, abre, von, ab, beginn, fruhestens, fruheste, fruhester, offnung, debut, ouverture, "
+    "au plus tot, inizio, dalle, baslangic, baslangici, acilis, en erken, начало, открытие, открытия, с, от, "
+    "mulai, buka, awal, 开始, 最早, 左时间窗"
+)
+_ENDS = (
+    "due, latest, close, closes, closing, end, until, to, till, late, deadline, last receive, fin, final, hasta, "
+    "cierre, cierra, fim, ate, fechamento, termino, bis, ende, spatestens, spateste, spatester, schliessung, "
+    "fermeture, au plus tard, fine, alle, chiusura, bitis, bitisi, kapanis, en gec, конец, окончание, закрытие, "
+    "закрытия, до, по, selesai, tutup, akhir, 结束, 最晚, 最迟, 截止, 右时间窗"
+)
+_WINDOWS = (
+    "time window, window, time windows, tw, time slot, slot, opening hours, ventana, horario, franja, janela, "
+    "zeitfenster, lieferfenster, offnungszeiten, fenetre, creneau, horaires, plage horaire, finestra, "
+    "fascia oraria, orario, zaman penceresi, zaman araligi, saat araligi, окно, интервал, jendela waktu, "
+    "jam operasional, 时间窗, 时间窗口, 时间段"
+)
+_SERVICES = (
+    "service, service time, servicetime, stop time, time at stop, unloading, unload, dwell, handling, duration, "
+    "servicio, descarga, duracion, servico, atendimento, duracao, tempo estimado, servicezeit, standzeit, "
+    "entladezeit, bedienzeit, dauer, aufenthalt, duree, dechargement, servizio, sosta, scarico, durata, servis, "
+    "hizmet, sure, обслуживания, обслуживание, разгрузки, разгрузка, layanan, pelayanan, durasi, bongkar, "
+    "服务时间, 服务时长, 卸货, 停留"
+)
+_TYPES = "type, kind, role, category, tipo, typ, art, tip, tur, tipi, тип, jenis, tipe, 类型, 类别"
+_DEPOTS = (
+    "depot, depots, warehouse, warehouses, distribution center, distribution centre, deposito, depositos, almacen, "
+    "bodega, centro de distribucion, armazem, centro de distribuicao, lager, zentrallager, betriebshof, entrepot, "
+    "magazzino, depo, склад, депо, gudang, 仓库, 配送中心, 车场, 倉庫"
+)
+
+
+def _axis(name: str) -> str:
+    words = (
+        "coord, coordinate, coor, cord, pos, position, coordenada, koordinate, koordinat, координата, 坐标"
+    )
+    return ", ".join([name, *(f"{name} {word}, {word} {name}" for word in words.split(", "))])
+
+
+# For each role: what may be a whole header, and what may be part of one.
+_HEADERS = {
+    Role.LATITUDE: (f"{_LATITUDES}, breite", _LATITUDES),
+    Role.LONGITUDE: (f"{_LONGITUDES}, lange, laenge", _LONGITUDES),
+    Role.X: (f"{_axis('x')}, {_axis('х')}, easting, rechtswert, 横坐标", "x, xcoord, 横坐标"),
+    Role.Y: (f"{_axis('y')}, {_axis('у')}, northing, hochwert, 纵坐标", "y, ycoord, 纵坐标"),
+    Role.POINT: (f"{_POINTS}, location, position, point, ubicacion, localizacao, posizione, xy", _POINTS),
+    Role.DEMAND: (
+        f"{_MEASURES}, q, kg, units, amount, orders, order, pedido, anzahl, заказ, size",
+        _MEASURES,
+    ),
+    Role.SERVICE: (f"{_SERVICES}, st", _SERVICES),
+    Role.WINDOW: (f"{_WINDOWS}, hours, delivery time, lieferzeit, время доставки", _WINDOWS),
+    Role.READY: (
+        f"ready time, start time, tw start, {_STARTS}, de, das, da, tw a, tw 1, tw min, et, e, a",
+        _STARTS,
+    ),
+    Role.DUE: (f"due time, due date, end time, tw end, {_ENDS}, tw b, tw 2, tw max, lt, l, b", _ENDS),
+    Role.TYPE: (f"{_TYPES}, {_DEPOTS}", f"{_TYPES}, {_DEPOTS}"),
+    Role.ID: (f"id, customer id, client id, cust no, {_IDS}, #, №, n, index", _IDS),
+    Role.NAME: (f"name, customer name, {_NAMES}, {_PLACES}", _NAMES),
+}
+WHOLE = {role: Terms(whole) for role, (whole, _) in _HEADERS.items()}
+PART = {role: Terms(part) for role, (_, part) in _HEADERS.items()}
+
+ADDRESS = Terms(
+    "address, street, postcode, postal, zip, direccion, calle, endereco, morada, rua, cep, adresse, anschrift, "
+    "strasse, plz, rue, indirizzo, adres, адрес, alamat, 地址"
+)
+CONTACT = Terms(
+    "phone, tel, telephone, mobile, fax, telefono, telefone, telefon, телефон, telepon, 电话, house, tax, vat, "
+    "vehicle, driver, route, contact, country, area"
+)
+NOT_AN_AMOUNT = Terms(
+    "id, code, codigo, price, cost, value, precio, preco, preis, prix, prezzo, fiyat, цена, harga, 价格, date, "
+    "fecha, datum, type, tipo, unit, time, capacity, capacidad, capacidade, max, limit, vehicle, vehicles, level"
+)
+DEPOT = Terms(_DEPOTS)
+DEPOT_ALIAS = Terms(
+    f"{_DEPOTS}, dc, cd, cedis, hub, base, hq, origin, origins, origen, origenes, origem, start, home, база"
+)
+YES = Terms("1, true, yes, y, x, si, sim, ja, wahr, oui, vrai, vero, evet, да, ya, 是")
+TOTAL = Terms(
+    "total, totals, grand total, subtotal, sum, totales, suma, totais, soma, summe, gesamt, gesamtsumme, "
+    "gesamtergebnis, totaux, somme, totale, toplam, итого, всего, сумма, jumlah, 合计, 总计, 小计, average, mean"
+)
+CUSTOMERS = Terms(
+    "customers, clients, stops, orders, deliveries, clientes, destinos, entregas, pedidos, kunden, livraisons, "
+    "clienti, musteriler, клиенты, pelanggan, 客户, customer"
+)
+ANY_TIME = Terms(
+    "any, any time, anytime, all day, open, flexible, inf, infinity, cualquiera, todo el dia, qualquer, "
+    "dia todo, ganztags, ganztagig, jederzeit, toute la journee, tutto il giorno, tum gun, любое, весь день, "
+    "kapan saja, 全天, 不限"
+)
+RULES = {
+    "capacity": Terms(
+        "capacity, maxcapacity, capacidad, capacidade, kapazitat, capacite, capacita, kapasite, kapasitesi, "
+        "вместимость, грузоподъемность, kapasitas, 容量, 载重"
+    ),
+    "max_duration": Terms("maxduration, maximum duration, max route duration, max route time, shift length"),
+    "speed": Terms(
+        "speed, velocidad, velocidade, geschwindigkeit, vitesse, velocita, hiz, скорость, kecepatan, 速度"
+    ),
+}
+FLEET = Terms(
+    "vehicles, number of vehicles, num vehicles, max vehicles, fleet, fleet size, trucks, vehiculos, veiculos, "
+    "fahrzeuge, anzahl fahrzeuge, vehicules, veicoli, arac sayisi, количество машин, jumlah kendaraan, 车辆数"
+)
+_UNITS = {
+    "km": Terms("km, kms, kilometres, kilometers, kilometer, kilometros, км, 公里, 千米"),
+    "mi": Terms("mi, miles"),
+    "m": Terms("m, metres, meters, meter, metros, м, 米"),
+    "s": Terms(
+        "s, sec, secs, seconds, seg, segundos, sek, sekunden, secondes, secondi, saniye, сек, detik, 秒"
+    ),
+    "min": Terms(
+        "min, mins, minute, minutes, minutos, minuten, minuti, dk, dakika, мин, минут, menit, 分钟, 分"
+    ),
+    "h": Terms("h, hr, hrs, hour, hours, horas, std, stunden, heures, ore, saat, ч, час, часы, jam, 小时"),
+}
+TRAVEL_TIME = Terms(
+    "time, times, duration, durations, tiempo, tiempos, tempo, tempos, zeit, zeiten, fahrzeit, fahrzeiten, temps, "
+    "durees, tempi, sure, время, waktu, 时间"
+)
+
+
+def unit_in(text: str) -> str | None:
+    """The unit of distance or time that a header or a sheet's name mentions."""
+    return next((unit for unit, terms in _UNITS.items() if terms.occur_in(text)), None)
+
+
+@lru_cache(maxsize=4096)
+def meanings(header: str) -> dict[Role, int]:
+    """The roles a header suggests, each with a strength: over 500 for a whole header, under it for a part."""
+    found = {}
+    for role in _HEADERS:
+        if (rank := WHOLE[role].rank(header)) is not None:
+            found[role] = 900 - rank
+        elif PART[role].occur_in(header):
+            found[role] = 300 if DEPOT_ALIAS.occur_in(header) and role in _PLACE_ROLES else 400
+    if DEMAND.occur_in(header):
+        found[Role.DEMAND] = 1000 if DEMAND.match(header) else 950
+    if not DEMAND.match(header) and NOT_AN_AMOUNT.occur_in(header):
+        found.pop(Role.DEMAND, None)
+    if ADDRESS.occur_in(header) or CONTACT.occur_in(header):
+        found.pop(Role.ID, None)
+        found.pop(Role.NAME, None)
+    if Role.LATITUDE in found and Role.LONGITUDE in found:
+        return {Role.POINT: 900}
+    if Role.LATITUDE in found or Role.LONGITUDE in found:  # as in "X (longitude)"
+        return {role: found[role] for role in (Role.LATITUDE, Role.LONGITUDE) if role in found}
+    return found
+
+
+_PLACE_ROLES = (Role.LATITUDE, Role.LONGITUDE, Role.X, Role.Y, Role.POINT)
