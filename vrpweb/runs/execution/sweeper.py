@@ -19,7 +19,8 @@ GIVEN_UP = (
 # While the database was down no heartbeat could be written, so silence counts from its start.
 _HAND_ON = """
     WITH lost AS (
-        SELECT id, CASE WHEN stop_requested THEN 'stopped' WHEN attempts >= %(attempts)s THEN 'failed' END AS ending
+        SELECT id,
+            CASE WHEN stop_requested THEN 'stopped' WHEN attempts >= %(attempts)s THEN 'failed' END AS ending
         FROM runs_run
         WHERE status = 'running'
           AND greatest(heartbeat_at, pg_postmaster_start_time()) < now() - make_interval(secs => %(silence)s)

@@ -30,7 +30,7 @@ _SECTIONS = (
     ("Library", "library", "library:sets", False),
     ("Algorithms", "algorithms", "algorithms:list", False),
     ("Status", "status", "status", True),
-    ("API", "api", "tokens:list", False),
+    ("API", "api", "api:docs", False),
 )
 
 
@@ -52,6 +52,14 @@ def sections(context: template.RequestContext) -> list[dict[str, Any]]:
     return links
 
 
+@register.simple_tag(takes_context=True)
+def pending(context: template.RequestContext, name: str) -> str:
+    try:
+        return context.template.engine.get_template(name).render(context)
+    except template.TemplateDoesNotExist:
+        return ""
+
+
 @register.simple_tag
 def icon(name: str) -> str:
     sprite = static("img/icons.svg")
@@ -61,7 +69,8 @@ def icon(name: str) -> str:
 @register.simple_tag
 def swatch(algorithm: str) -> str:
     return format_html(
-        '<svg class="swatch" viewBox="0 0 2 2" aria-hidden="true"><circle cx="1" cy="1" r="1" fill="{}"/></svg>',
+        '<svg class="swatch" viewBox="0 0 2 2" aria-hidden="true">'
+        '<circle cx="1" cy="1" r="1" fill="{}"/></svg>',
         colour_of(algorithm),
     )
 
