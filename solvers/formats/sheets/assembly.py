@@ -34,7 +34,8 @@ def assemble(
     figures = np.array([(s.x, s.y, s.demand, s.service, s.ready, s.due) for s in nodes])
     coords, (demand, service, ready, due) = figures[:, :2], figures[:, 2:].T
     unit = matrix.unit if matrix else "km" if listed.geographic else ""
-    on_the_clock = listed.on_the_clock or bool(choices.start) or (bool(unit) and np.isnan(due).all())
+    has_windows = not np.isnan([ready, due]).all()
+    on_the_clock = bool(choices.start or (listed.on_the_clock if has_windows else unit))
     demand[0] = service[0] = 0
     ready[0] = _start(ready, due, on_the_clock, choices.start, findings)
     has_places = not np.isnan(coords).any()
@@ -62,7 +63,7 @@ def assemble(
         ),
         geographic=listed.geographic and has_places,
         distance_unit=unit,
-        clock_times=bool(on_the_clock),
+        clock_times=on_the_clock,
         extras={title: [stop.extras.get(title, "") for stop in nodes] for title in titles},
     )
 

@@ -17,6 +17,7 @@ from solvers.formats.sheets.points import is_pair, parse_degrees
 from solvers.formats.sheets.vocabulary import DEPOT, DEPOT_ALIAS, meanings, unit_in
 
 _HEADER_WITHIN_ROWS = 60
+_MOST_DEPOTS = 20
 _MOST_COLUMNS = 500  # of a list; a matrix may have more
 
 
@@ -107,7 +108,9 @@ def _blocks(rows: list[Row], headers: list[int]) -> list[_Block]:
         spaced = len(body) > 2 and body[bare // 2].number > previous[bare // 2].number + 1 if bare else False
         cut = len(body) if spaced or not bare else next(gaps, len(body))
         title = rows[start - 1].filled if start and len(rows[start - 1].filled) == 1 else []
-        of_depots = any(DEPOT.occur_in(text_of(cell)) for cell in (*title, header.filled[0]))
+        repeats = bool(blocks) and header.cells == blocks[-1].header.cells
+        captions = title if repeats else [*title, header.filled[0]]
+        of_depots = len(body) <= _MOST_DEPOTS and any(DEPOT.occur_in(text_of(cell)) for cell in captions)
         blocks.append(_Block(header, body[:cut], body[cut:], of_depots))
     return blocks
 

@@ -15,7 +15,7 @@ from solvers.formats.sheets.cells import Table
 from solvers.formats.sheets.choices import Choices, Role, Upload
 from solvers.formats.sheets.columns import PLACE_ROLES, Assignment, assign_roles
 from solvers.formats.sheets.depots import mark_depots_by_name, settle_depot, typed_depot
-from solvers.formats.sheets.findings import Findings, quoted
+from solvers.formats.sheets.findings import Findings, Question, quoted
 from solvers.formats.sheets.layout import locates
 from solvers.formats.sheets.matrices import read_matrix
 from solvers.formats.sheets.numerals import is_number
@@ -102,7 +102,8 @@ def _read(reading: Reading, upload: Upload, choices: Choices, companions: Sequen
             if stop and stop.matrix_row is None:
                 findings.fault(stop.source, f"{quoted(stop.label)} is not in the matrix.", stop.row)
     if not customers:
-        raise InputError(f"{sources.main.grid.source} has a depot but no customers.")
+        text = f"{upload.filename} has no customers, only depots. Read the customer list, with this file for its depots."
+        findings.questions[:] = [Question("file", text)]
     if (
         reading.total_demand
         and (unknown := [stop for stop in customers if math.isnan(stop.demand)])

@@ -15,6 +15,7 @@ from solvers.formats.sheets.findings import Findings, quoted
 from solvers.formats.sheets.numerals import NumberReader, unwrapped
 from solvers.formats.sheets.places import read_places
 from solvers.formats.sheets.times import read_durations, read_windows
+from solvers.formats.sheets.vocabulary import DEPOT_ALIAS
 from solvers.wording import amount, listing
 
 _NUMERIC_ROLES = (Role.LATITUDE, Role.LONGITUDE, Role.X, Role.Y, Role.DEMAND, Role.SERVICE)
@@ -86,7 +87,7 @@ def read_stops(
     x, y = places.points.T if places else (unknown, unknown)
     names = _texts(assignment, Role.NAME) or [""] * size
     ids = _ids(assignment, names, findings)
-    marks = depot_marks(used[Role.TYPE]) if Role.TYPE in used else [False] * size
+    marks = depot_marks(used[Role.TYPE]) if Role.TYPE in used else [_lists_only_depots(assignment)] * size
     values = np.column_stack([x, y, demand, service, windows.ready, windows.due]).tolist()
     stops = [
         Stop(own_id, name, *figures, mark, table.source, row.number)  # type: ignore[call-arg, arg-type, misc]
@@ -98,6 +99,14 @@ def read_stops(
             for stop, text in zip(stops, column.texts(), strict=True):
                 stop.extras[column.title] = unwrapped(text)
     return StopList(stops, kind, windows.on_the_clock)
+
+
+def _lists_only_depots(assignment: Assignment) -> bool:
+    """Numbered by "depot_id", and with nothing to deliver."""
+    ids = assignment.used.get(Role.ID)
+    if ids is None or Role.DEMAND in assignment.used or len(set(ids.cells)) < len(ids.cells):
+        return False
+    return DEPOT_ALIAS.occur_in(ids.header)
 
 
 def _texts(assignment: Assignment, role: Role) -> list[str]:

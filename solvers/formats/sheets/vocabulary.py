@@ -145,11 +145,12 @@ _HEADERS = {
     Role.DUE: (f"due time, due date, end time, tw end, {_ENDS}, tw b, tw 2, tw max, lt, l, b", _ENDS),
     Role.TYPE: (f"{_TYPES}, {_DEPOTS}", f"{_TYPES}, {_DEPOTS}"),
     Role.ID: (f"id, customer id, client id, cust no, {_IDS}, #, №, n, index", _IDS),
-    Role.NAME: (f"name, customer name, {_NAMES}, {_PLACES}", _NAMES),
+    Role.NAME: (f"name, customer name, {_NAMES}", _NAMES),
 }
 WHOLE = {role: Terms(whole) for role, (whole, _) in _HEADERS.items()}
 PART = {role: Terms(part) for role, (_, part) in _HEADERS.items()}
 
+_PLACE_NAMES = Terms(_PLACES)
 ADDRESS = Terms(
     "address, street, postcode, postal, zip, direccion, calle, endereco, morada, rua, cep, adresse, anschrift, "
     "strasse, plz, rue, indirizzo, adres, адрес, alamat, 地址"
@@ -225,7 +226,9 @@ def meanings(header: str) -> dict[Role, int]:
         if (rank := WHOLE[role].rank(header)) is not None:
             found[role] = 900 - rank
         elif PART[role].occur_in(header):
-            found[role] = 300 if DEPOT_ALIAS.occur_in(header) and role in _PLACE_ROLES else 400
+            found[role] = 300 if DEPOT_ALIAS.occur_in(header) and role is not Role.TYPE else 400
+    if (rank := _PLACE_NAMES.rank(header)) is not None:
+        found[Role.NAME] = 290 - rank
     if DEMAND.occur_in(header):
         found[Role.DEMAND] = 1000 if DEMAND.match(header) else 950
     if not DEMAND.match(header) and NOT_AN_AMOUNT.occur_in(header):
@@ -238,6 +241,3 @@ def meanings(header: str) -> dict[Role, int]:
     if Role.LATITUDE in found or Role.LONGITUDE in found:  # as in "X (longitude)"
         return {role: found[role] for role in (Role.LATITUDE, Role.LONGITUDE) if role in found}
     return found
-
-
-_PLACE_ROLES = (Role.LATITUDE, Role.LONGITUDE, Role.X, Role.Y, Role.POINT)
