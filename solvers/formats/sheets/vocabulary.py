@@ -45,8 +45,7 @@ class Terms:
 
 
 _UNIT_WORDS = frozenset(
-    "kg kgs g t ton tons lb lbs l m3 km m min mins minutes minutos sec s seconds h hours hrs deg dd wgs84 "
-    "units pcs кг мин шт".split()
+    ["kg", "kgs", "g", "t", "ton", "tons", "lb", "lbs", "l", "m3", "km", "m", "min", "mins", "minutes", "minutos", "sec", "s", "seconds", "h", "hours", "hrs", "deg", "dd", "wgs84", "units", "pcs", "кг", "мин", "шт"]
 )
 
 # What is to be delivered, named as such; a weight or a volume may be only one of several measures.

@@ -1,0 +1,94 @@
+"""Solutions as VRPLIB `.sol` and TSPLIB `.tour` files."""
+
+from __future__ import annotations
+
+import re
+
+from solvers.errors import InputError
+from solvers.formats.keywords import entries
+from solvers.formats.numbers import whole_number
+from solvers.formats.text import at_line, decode, tidy
+from solvers.problem import Problem
+from solvers.solution import Solution
+
+_ROUTE = re.compile(r"\s*Route\s*#?\s*\d*\s*:(.*)", re.IGNORECASE)
+_ROUTE_LIKE = re.compile(r"\s*(?:Route\s*#?\s*\d|\d+\s+\d+[\d\s]*$)", re.IGNORECASE)
+_TOUR = re.compile(r"^[ \t]*TOUR_SECTION", re.IGNORECASE | re.MULTILINE)
+
+
+def read_routes(data: bytes, filename: str, problem: Problem) -> list[list[int]]:
+    """The routes alone: a cost in the file is a claim, and `verify` has the last word."""
+    text = tidy(decode(data, filename))
+    return _read_tour(text, filename, problem) if _TOUR.search(text) else _read_sol(text, filename, problem)
+
+
+def write_sol(solution: Solution) -> str:
+    lines = [f"Route #{n}: {' '.join(map(str, r.customers))}" for n, r in enumerate(solution.routes, 1)]
+    cost = f"{solution.distance:.4f}".rstrip("0").rstrip(".")
+    return "\n".join([*lines, f"Cost {cost}", ""])
+
+
+def write_tour(problem: Problem, solution: Solution) -> str:
+    """One tour through all routes. As LKH does, each further route starts at a copy of the depot."""
+    numbers = _node_numbers(problem)
+    tour: list[int] = []
+    for index, route in enumerate(solution.routes):
+        tour += [max(numbers) + index if index else numbers[0], *(numbers[c] for c in route.customers)]
+    tour = tour or [numbers[0]]
+    name = " ".join(problem.name.split())
+    head = [f"NAME : {name}", f"COMMENT : Length = {solution.distance:.12g}", "TYPE : TOUR"]
+    return "\n".join([*head, f"DIMENSION : {len(tour)}", "TOUR_SECTION", *map(str, tour), "-1", "EOF", ""])
+
+
+def _read_sol(text: str, filename: str, problem: Problem) -> list[list[int]]:
+    routes = []
+    for line, row in enumerate(text.split("\n"), 1):
+        if match := _ROUTE.fullmatch(row):
+            stops = [whole_number(word, filename, line) for word in match[1].split()]
+            # Some solvers write the depot, as 0, at either end.
+            stops = stops[1:] if stops[:1] == [0] else stops
+            routes.append(stops[:-1] if stops[-1:] == [0] else stops)
+        elif _ROUTE_LIKE.match(row):
+            raise at_line(filename, line, 'a route is written on one line, as "Route #1: 5 3 8".')
+    if not routes and problem.customers:
+        raise InputError(
+            f'{filename} holds no routes. Expected lines like "Route #1: 5 3 8", or a TOUR_SECTION.'
+        )
+    return [route for route in routes if route]
+
+
+def _read_tour(text: str, filename: str, problem: Problem) -> list[list[int]]:
+    section = next((entry for entry in entries(text, filename) if entry.key == "TOUR_SECTION"), None)
+    words = [(line, word) for line, row in section.rows() for word in row] if section else []
+    listed = [(line, whole_number(word, filename, line)) for line, word in words]
+    while listed and listed[-1][1] == -1:
+        listed.pop()
+    node_of = {number: node for node, number in enumerate(_node_numbers(problem))}
+    last = max(node_of)
+    depot_copies = range(last + 1, last + 1 + len(listed) - problem.size)
+    tour = []
+    for line, number in listed:
+        if number not in node_of and number not in depot_copies:
+            cause = (
+                "the file holds more than one tour."
+                if number == -1
+                else f"the instance has no node {number}."
+            )
+            raise at_line(filename, line, cause)
+        tour.append(node_of.get(number, 0))
+    if 0 not in tour:
+        raise InputError(f"{filename}: the tour does not pass through node {problem.ids[0]}.")
+    start = tour.index(0)
+    routes: list[list[int]] = []
+    for node in tour[start:] + tour[:start]:
+        if node:
+            routes[-1].append(node)
+        else:
+            routes.append([])
+    return [route for route in routes if route]
+
+
+def _node_numbers(problem: Problem) -> list[int]:
+    """The file's own numbers where the nodes are numbered 1 to n; else their places, from 1."""
+    places = list(range(1, problem.size + 1))
+    return [int(own) for own in problem.ids] if set(problem.ids) == set(map(str, places)) else places
