@@ -1,0 +1,1 @@
+"""The compiled half of `auto`. Editing the Python above it recompiles nothing."""

@@ -1,0 +1,147 @@
+"""The search's memory: three fixed-size records, each of which reaches a kernel as one pointer.
+
+With n sites, nodes 1 to n are the sites and each node above n is the depot of one route, and also that
+route's name. A route is a ring through its depot node. Node 0 stands for "none".
+"""
+
+from __future__ import annotations
+
+from typing import Annotated, Any, TypeVar, get_type_hints
+
+import numpy as np
+
+MAX_SITES = 1_200
+NEIGHBOURS = 64
+ORDERS = 16
+_SITES = MAX_SITES + 8
+_NODES = 2 * _SITES
+
+Node = Annotated[Any, np.uint16]  # unsigned, so that indexing with it needs no test for a negative
+Whole = Annotated[int, np.int64]
+Real = Annotated[float, np.float64]
+Flag = Annotated[bool, np.bool_]
+SiteReals = Annotated[np.ndarray, (np.float64, _SITES)]
+NodeReals = Annotated[np.ndarray, (np.float64, _NODES)]
+Nodes = Annotated[np.ndarray, (np.uint16, _NODES)]
+
+R = TypeVar("R")
+
+
+def dtype_of(layout: type) -> np.dtype[Any]:
+    hints = get_type_hints(layout, include_extras=True)
+    fields = np.dtype([(name, hint.__metadata__[0]) for name, hint in hints.items()], align=True)
+    return np.dtype((np.record, fields))
+
+
+def blank(layout: type[R]) -> R:
+    """A record of zeros with the fields that `layout` declares."""
+    return np.zeros(1, dtype_of(layout))[0]
+
+
+class Sites:
+    """The problem, or a part of it. A site is a customer, or a stretch of a route that stays together."""
+
+    depot: Node  # the number of sites plus one
+    movable: Node  # the sites above this are stretches, which a ruin leaves in place
+    capacity: Real
+    max_duration: Real
+    pace: Real  # time per unit of distance
+    timed: Flag  # there are windows or a duration limit
+    windows: Flag
+    shifts: Flag  # there are windows, and waiting counts toward a duration limit
+    reversible: Flag  # a stretch may well be as good backwards
+    metric: Flag  # adding a stop never shortens a route by much
+    stride: Annotated[Any, np.uint32]  # of a row of `legs`
+    transposed: Annotated[Any, np.uint32]  # where the transpose starts in `legs`; 0 if it is the same
+    neighbours: Whole  # in each row of `near`
+    demand: SiteReals
+    work: SiteReals  # what a site adds to a route's duration
+    service: SiteReals  # what it adds to the clock: a stretch may hold waiting that is not work
+    ready: SiteReals
+    due: SiteReals
+    priority: Annotated[np.ndarray, (np.float32, (ORDERS, _SITES))]  # orders of insertion, lowest first
+    near: Annotated[np.ndarray, (np.uint16, (_SITES, NEIGHBOURS))]  # the site itself, then the nearest
+    legs: Annotated[np.ndarray, (np.float64, 2 * _SITES * _SITES)]
+
+
+class Plan:
+    """A set of routes, which may break rules and leave sites out."""
+
+    used: Whole  # routes with a stop
+    # Of each node:
+    after: Nodes
+    before: Nodes
+    route: Nodes  # 0 while the site is left out
+    leg: NodeReals  # to the next node
+    # Of each route:
+    stops: Nodes
+    length: NodeReals
+    load: NodeReals
+    work: NodeReals
+    late: NodeReals  # lateness at windows plus overtime
+    # Of each node, with windows. A late vehicle is put back to the window's end and charged the difference.
+    leave: NodeReals  # at the earliest
+    late_before: NodeReals  # up to and at this node
+    latest: NodeReals  # start of service that adds no lateness further on
+    late_after: NodeReals  # at and beyond this node
+    # Of each node, with shifts: each window, as the departures from the depot that meet it without waiting.
+    worked: NodeReals  # on leaving the node
+    opens_before: NodeReals
+    closes_before: NodeReals
+    opens_after: NodeReals
+    closes_after: NodeReals
+
+
+class Search:
+    """The settings and the running state of ruin and recreate."""
+
+    rng: Annotated[np.ndarray, (np.uint64, 1)]
+    # Settings:
+    fleet: Whole  # the most routes allowed
+    fewest_first: Flag
+    mean_removed: Real
+    longest_string: Real
+    split_rate: Real
+    split_growth: Real
+    rewire_rate: Real
+    blink_rate: Real
+    thorough_rate: Real  # how often an iteration tries every position, not just those beside neighbours
+    reach: Whole  # how many neighbours are tried
+    temperature: Real
+    cooling: Real  # the temperature's factor for each iteration
+    # The price of breaking a rule, which each route adapts for itself:
+    load_price: NodeReals
+    time_price: NodeReals
+    usual_load_price: Real
+    usual_time_price: Real
+    price_rise: Real
+    price_fall: Real
+    shared: Flag
+    # The plan as a whole:
+    slots: Whole  # routes, empty ones included
+    length: Real
+    broken: Whole  # routes that break a rule
+    age: Whole  # iterations since the plan was loaded
+    effort: Whole  # positions looked at; it ends a slice
+    # One iteration:
+    thorough: Flag
+    removed: Nodes
+    removed_count: Whole
+    touched: Nodes  # the routes that differ from the kept plan
+    touched_count: Whole
+    is_touched: Nodes
+    gaps: Nodes  # the node before each removed string
+    gap_count: Whole
+    keys: NodeReals
+    # The best plan since loading, as a tour:
+    best: Nodes
+    best_size: Whole
+    best_broken: Whole
+    best_used: Whole
+    best_length: Real
+    # While a route is being eliminated:
+    absent: Nodes
+    absent_count: Whole
+    fewest_absent: Whole
+    absences: NodeReals  # for how many iterations each site has been left out
+    knob: Annotated[np.ndarray, (np.float64, 8)]

@@ -1,0 +1,156 @@
+"""Keeps a plan's routes and their totals in step, and undoes or keeps an iteration's changes."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from solvers.algorithms.auto.kernels.layout import Node, Plan, Search, Sites
+from solvers.search.jit import inlined, kernel
+
+SLACK = 5e-7  # half of what `verify` forgives
+
+
+@inlined
+def positive(value: float) -> float:
+    return value if value > 0.0 else 0.0
+
+
+@inlined
+def larger(one: float, other: float) -> float:
+    return one if one > other else other
+
+
+@inlined
+def smaller(one: float, other: float) -> float:
+    return one if one < other else other
+
+
+@inlined
+def site_of(sites: Sites, node: Node) -> Node:
+    return node if node < sites.depot else sites.depot
+
+
+@inlined
+def link(sites: Sites, plan: Plan, origin: Node, target: Node) -> float:
+    """Make `target` follow `origin`, and return the leg's length."""
+    leg = sites.legs[site_of(sites, origin) * sites.stride + site_of(sites, target)]
+    plan.after[origin] = target
+    plan.before[target] = origin
+    plan.leg[origin] = leg
+    return leg
+
+
+@inlined
+def touch(search: Search, route: Node) -> None:
+    if not search.is_touched[route]:
+        search.is_touched[route] = 1
+        search.touched[search.touched_count] = route
+        search.touched_count += 1
+
+
+@inlined
+def is_broken(sites: Sites, plan: Plan, route: Node) -> bool:
+    return (plan.load[route] > sites.capacity) | (plan.late[route] > 0.0)
+
+
+@inlined
+def route_cost(sites: Sites, plan: Plan, search: Search, route: Node) -> float:
+    overload = positive(plan.load[route] - sites.capacity)
+    fines = search.load_price[route] * overload + search.time_price[route] * plan.late[route]
+    return plan.length[route] + fines
+
+
+@kernel
+def retime(sites: Sites, plan: Plan, route: Node, first: Node, last: Node) -> None:
+    """Update the route's times: forwards from `first` on, and backwards from `last`."""
+    pace = sites.pace
+    duration = plan.length[route] * pace + plan.work[route]
+    late = 0.0
+    if sites.windows:
+        previous, node = plan.before[first], first
+        clock, late = plan.leave[previous], plan.late_before[previous]
+        while node != route:
+            clock += plan.leg[previous] * pace
+            late += positive(clock - sites.due[node])
+            clock = smaller(larger(clock, sites.ready[node]), sites.due[node]) + sites.service[node]
+            plan.leave[node], plan.late_before[node] = clock, late
+            previous, node = node, plan.after[node]
+        late += positive(clock + plan.leg[previous] * pace - plan.latest[route])
+        node = last
+        clock, late_after = plan.latest[plan.after[node]], plan.late_after[plan.after[node]]
+        while node != route:
+            clock -= plan.leg[node] * pace + sites.service[node]
+            late_after += positive(sites.ready[node] - clock)
+            clock = larger(smaller(clock, sites.due[node]), sites.ready[node])
+            plan.latest[node], plan.late_after[node] = clock, late_after
+            node = plan.before[node]
+    if sites.shifts:
+        duration += _forced_waiting(sites, plan, route)
+    plan.late[route] = positive(late + positive(duration - sites.max_duration) - SLACK)
+
+
+@inlined
+def _forced_waiting(sites: Sites, plan: Plan, route: Node) -> float:
+    """The waiting that is left when the vehicle sets out as late as it may."""
+    worked, opens, closes = 0.0, plan.opens_before[route], np.inf
+    previous, node = route, plan.after[route]
+    while node != route:
+        worked += plan.leg[previous] * sites.pace
+        opens, closes = larger(opens, sites.ready[node] - worked), smaller(closes, sites.due[node] - worked)
+        worked += sites.service[node]
+        plan.worked[node], plan.opens_before[node], plan.closes_before[node] = worked, opens, closes
+        previous, node = node, plan.after[node]
+    opens, closes = -np.inf, plan.latest[route] - worked - plan.leg[previous] * sites.pace
+    plan.opens_after[route], plan.closes_after[route] = opens, closes
+    node = previous
+    while node != route:
+        worked = plan.worked[node] - sites.service[node]
+        opens, closes = larger(opens, sites.ready[node] - worked), smaller(closes, sites.due[node] - worked)
+        plan.opens_after[node], plan.closes_after[node] = opens, closes
+        node = plan.before[node]
+    return positive(plan.opens_before[previous] - closes)
+
+
+@kernel
+def recount(sites: Sites, plan: Plan, route: Node) -> None:
+    """Work out everything about a route but its times, from the `after` links alone."""
+    stops, length, load, work = 0, 0.0, 0.0, 0.0
+    node = route
+    while True:
+        length += link(sites, plan, node, plan.after[node])
+        node = plan.after[node]
+        plan.route[node] = route
+        if node == route:
+            break
+        stops += 1
+        load += sites.demand[node]
+        work += sites.work[node]
+    plan.used += np.int64(stops > 0) - np.int64(plan.stops[route] > 0)
+    plan.stops[route], plan.length[route], plan.load[route], plan.work[route] = stops, length, load, work
+
+
+@kernel
+def copy_touched(sites: Sites, source: Plan, target: Plan, search: Search) -> None:
+    """End an iteration. Copying to the kept plan accepts it; copying from there undoes it."""
+    windows, shifts = sites.windows, sites.shifts
+    for index in range(search.touched_count):
+        route = node = search.touched[index]
+        search.is_touched[route] = 0
+        search.effort += source.stops[route]
+        target.stops[route], target.length[route] = source.stops[route], source.length[route]
+        target.load[route], target.work[route] = source.load[route], source.work[route]
+        target.late[route] = source.late[route]
+        while True:
+            following = source.after[node]
+            target.after[node], target.before[following] = following, node
+            target.route[node], target.leg[node] = route, source.leg[node]
+            if windows:
+                target.leave[node], target.late_before[node] = source.leave[node], source.late_before[node]
+                target.latest[node], target.late_after[node] = source.latest[node], source.late_after[node]
+            node = following
+            if node == route:
+                break
+        if shifts:
+            _forced_waiting(sites, target, route)
+    search.touched_count = 0
+    target.used = source.used

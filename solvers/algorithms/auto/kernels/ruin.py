@@ -1,0 +1,150 @@
+"""Removes strings of stops near one site (Christiaens and Vanden Berghe, 2020), and may rewire the gaps."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from solvers.algorithms.auto.kernels.layout import Node, Plan, Search, Sites
+from solvers.algorithms.auto.kernels.plan import link, recount, retime, smaller, touch
+from solvers.search.jit import inlined, kernel
+from solvers.search.rng import uniform
+
+_LONG_ROUTE = 25  # stops; such a route may pass the same place twice, and lose a string each time
+
+
+@kernel
+def ruin(sites: Sites, plan: Plan, search: Search, centre: Node) -> None:
+    longest = smaller(search.longest_string, sites.depot / plan.used)
+    strings = int(1.0 + uniform(search.rng) * (4.0 * search.mean_removed / (1.0 + longest) - 1.0))
+    search.removed_count = search.gap_count = 0
+    for rank in range(sites.neighbours):
+        site = sites.near[centre, rank]
+        route = plan.route[site]
+        if route == 0 or site > sites.movable:
+            continue
+        if search.is_touched[route]:
+            is_long = plan.stops[route] > _LONG_ROUTE or search.fleet == 1
+            if not is_long or uniform(search.rng) > search.knob[0]:
+                continue
+        touch(search, route)
+        _remove_string(sites, plan, search, site, smaller(longest, float(plan.stops[route])))
+        if search.gap_count >= strings:
+            break
+    if search.gap_count > 1 and uniform(search.rng) < search.rewire_rate:
+        _rewire(sites, plan, search)
+    if sites.timed:
+        for index in range(search.touched_count):
+            route = search.touched[index]
+            retime(sites, plan, route, plan.after[route], plan.before[route])
+
+
+@inlined
+def _remove_string(sites: Sites, plan: Plan, search: Search, site: Node, longest: float) -> None:
+    """Remove consecutive stops around `site`. A split string spares some in its middle."""
+    route = plan.route[site]
+    count = int(1.0 + uniform(search.rng) * longest)
+    spared = 0
+    if 1 < count < plan.stops[route] and uniform(search.rng) < search.split_rate:
+        spared = 1
+        while count + spared < plan.stops[route] and uniform(search.rng) < search.split_growth:
+            spared += 1
+    span, first, last = 1, site, site
+    ahead = int(uniform(search.rng) * (count + spared))
+    while span <= ahead and plan.after[last] <= sites.movable:
+        span, last = span + 1, plan.after[last]
+    while span < count + spared and plan.before[first] <= sites.movable:
+        span, first = span + 1, plan.before[first]
+    while span < count + spared and plan.after[last] <= sites.movable:
+        span, last = span + 1, plan.after[last]
+    spared_from = 1 + int(uniform(search.rng) * (count - 1))
+    previous, node = plan.before[first], first
+    search.gaps[search.gap_count] = previous
+    search.gap_count += 1
+    change, load, work, removed = -plan.leg[previous], 0.0, 0.0, search.removed_count
+    for place in range(span):
+        change -= plan.leg[node]
+        if spared_from <= place < spared_from + spared:
+            change += link(sites, plan, previous, node)
+            previous = node
+        else:
+            load += sites.demand[node]
+            work += sites.work[node]
+            plan.route[node] = 0
+            search.removed[removed] = node
+            removed += 1
+        node = plan.after[node]
+    plan.length[route] += change + link(sites, plan, previous, node)
+    plan.load[route] -= load
+    plan.work[route] -= work
+    plan.stops[route] -= removed - search.removed_count
+    search.removed_count = removed
+    if plan.stops[route] == 0:
+        plan.used -= 1
+
+
+@inlined
+def _rewire(sites: Sites, plan: Plan, search: Search) -> None:
+    """Join the loose ends of two gaps another way. Reinsertion alone cannot move a long piece of a route."""
+    one, other = search.gaps[0], search.gaps[1 + int(uniform(search.rng) * (search.gap_count - 1))]
+    route, other_route = plan.route[one], plan.route[other]
+    if route == 0 or other_route == 0 or one == other:
+        return
+    backwards = sites.reversible and uniform(search.rng) < 0.5
+    if route != other_route:
+        _swap_tails(sites, plan, one, other, backwards)
+        return
+    # Three of the route's gaps, in driving order.
+    count, node = 0, route
+    for _ in range(plan.stops[route] + 1):
+        if node in (search.gaps[0], search.gaps[1], search.gaps[search.gap_count - 1], other):
+            search.keys[count] = node
+            count += 1
+        node = plan.after[node]
+    one, other = np.uint16(search.keys[0]), np.uint16(search.keys[1])
+    if count > 2 and not backwards:
+        third = np.uint16(search.keys[2])
+        first_piece, second_piece, rest = plan.after[one], plan.after[other], plan.after[third]
+        plan.after[one], plan.after[third], plan.after[other] = second_piece, first_piece, rest
+    elif sites.reversible:
+        _reverse(plan, one, plan.after[other])
+    recount(sites, plan, route)
+
+
+@inlined
+def _reverse(plan: Plan, start: Node, end: Node) -> None:
+    """Turn round the `after` links between two nodes of a route."""
+    previous, node = end, plan.after[start]
+    while node != end:
+        following = plan.after[node]
+        plan.after[node] = previous
+        previous, node = node, following
+    plan.after[start] = previous
+
+
+@inlined
+def _swap_tails(sites: Sites, plan: Plan, one: Node, other: Node, backwards: bool) -> None:
+    """Exchange what follows two nodes, if the loads allow. `backwards` first turns the other route round."""
+    route, other_route = plan.route[one], plan.route[other]
+    head, other_head = _load_up_to(sites, plan, one), _load_up_to(sites, plan, other)
+    if backwards:
+        other_head = plan.load[other_route] - other_head
+    moved = head - other_head
+    if plan.load[other_route] + moved > sites.capacity or plan.load[route] - moved > sites.capacity:
+        return
+    last, other_last = plan.before[route], plan.before[other_route]
+    if backwards:
+        other, other_last = plan.after[other], plan.after[other_route]
+        _reverse(plan, other_route, other_route)
+    plan.after[last], plan.after[other_last] = other_route, route
+    plan.after[one], plan.after[other] = plan.after[other], plan.after[one]
+    recount(sites, plan, route)
+    recount(sites, plan, other_route)
+
+
+@inlined
+def _load_up_to(sites: Sites, plan: Plan, node: Node) -> float:
+    load = 0.0
+    while node < sites.depot:
+        load += sites.demand[node]
+        node = plan.before[node]
+    return load

@@ -1,0 +1,66 @@
+"""Moves plans in and out of the search as tours: the routes one after another, each closed by a 0."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solvers.algorithms.auto.kernels.layout import Plan, Search, Sites
+from solvers.algorithms.auto.kernels.plan import copy_touched, is_broken, recount, retime, touch
+from solvers.search.jit import kernel
+
+
+@kernel
+def load_tour(sites: Sites, plan: Plan, kept: Plan, search: Search, tour: NDArray[np.uint16]) -> None:
+    """Start from this tour. The sites that it lacks become `search.absent`."""
+    depot = sites.depot
+    for node in range(2 * depot):
+        plan.route[node] = kept.route[node] = plan.stops[node] = 0
+        plan.after[node] = node
+    route = previous = depot
+    for index in range(len(tour)):
+        site = tour[index]
+        if site:
+            plan.after[previous], plan.after[site] = site, route
+            previous = site
+        elif previous != route:
+            route = previous = np.uint16(route + 1)
+    plan.used = search.broken = search.absent_count = search.age = 0
+    search.length = 0.0
+    search.slots = route - depot
+    for node in range(depot, 2 * depot):
+        route = np.uint16(node)
+        plan.leave[route] = plan.opens_before[route] = kept.opens_before[route] = sites.ready[depot]
+        plan.latest[route] = sites.due[depot]
+        plan.closes_before[route] = kept.closes_before[route] = np.inf
+        plan.late_before[route] = plan.late_after[route] = plan.worked[route] = kept.worked[route] = 0.0
+        recount(sites, plan, route)
+        retime(sites, plan, route, plan.after[route], plan.before[route])
+        touch(search, route)
+        search.length += plan.length[route]
+        search.broken += is_broken(sites, plan, route)
+    copy_touched(sites, plan, kept, search)
+    for node in range(1, depot):
+        if plan.route[node] == 0:
+            search.absent[search.absent_count] = node
+            search.absent_count += 1
+    search.fewest_absent = search.absent_count
+    search.best_broken = depot
+    if search.absent_count == 0:
+        save_best(sites, plan, search)
+
+
+@kernel
+def save_best(sites: Sites, plan: Plan, search: Search) -> None:
+    size = 0
+    for route in range(sites.depot, sites.depot + search.slots):
+        if plan.stops[route]:
+            node = plan.after[route]
+            while node != route:
+                search.best[size] = node
+                size, node = size + 1, plan.after[node]
+            search.best[size] = 0
+            size += 1
+    search.effort += size
+    search.best_size, search.best_length = size, search.length
+    search.best_broken, search.best_used = search.broken, plan.used

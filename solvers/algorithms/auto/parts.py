@@ -1,0 +1,137 @@
+"""Cuts a part out of a tour as a small problem of its own, and puts the result back."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solvers.algorithms.auto.kernels.layout import NEIGHBOURS, ORDERS, Sites
+from solvers.algorithms.auto.kernels.stretches import (
+    DEMAND,
+    DUE,
+    LENGTH,
+    READY,
+    SERVICE,
+    SPAN,
+    Table,
+    sum_up,
+)
+from solvers.algorithms.auto.network import LEGS_PER_SLICE, Network, Sliced, Tour, route_numbers
+
+_WAITING_WEIGHT = 0.2  # in the nearness of two windows, as in Vidal et al. (2013)
+_ALWAYS_EXHAUSTIVE = 30  # sites
+
+
+class Part:
+    """Some free customers and their routes. Each stretch of other customers on those becomes one site."""
+
+    def __init__(self, network: Network, tour: Tour, free: NDArray[np.bool_]) -> None:
+        """`free` marks places in the tour."""
+        numbers = route_numbers(tour)
+        is_chosen = np.zeros(numbers[-1] + 1, bool)
+        is_chosen[numbers[free]] = True
+        inside = is_chosen[numbers]
+        self.network = network
+        self.rest, self.order, free = tour[~inside], tour[inside], free[inside]
+        single = free | (self.order == 0)
+        starts = np.flatnonzero(single | np.roll(single, 1))
+        self.bounds = np.append(starts, len(self.order))
+        self.movable = int(free.sum())
+        is_stretch = ~single[starts]
+        self.pieces = np.concatenate(
+            [np.flatnonzero(free[starts]), np.flatnonzero(is_stretch), [len(starts) - 1]]
+        )
+        """For each site, and then the depot, its index in `bounds`."""
+        self.count = len(self.pieces) - 1
+        self.tour = np.zeros(len(starts), np.uint16)
+        """The part's routes, as sites."""
+        self.tour[self.pieces[:-1]] = np.arange(1, self.count + 1)
+
+    def expand(self, tour: Tour) -> Tour:
+        """The whole problem's tour, with these routes of sites in place of the part's."""
+        pieces = self.pieces[tour.astype(np.int64) - 1]
+        sizes = self.bounds[pieces + 1] - self.bounds[pieces]
+        places = np.repeat(self.bounds[pieces + 1] - np.cumsum(sizes), sizes) + np.arange(sizes.sum())
+        return np.concatenate([self.rest, self.order[places]])
+
+    def describe(self, sites: Sites) -> Sliced[None]:
+        """Fill in `sites` with this part."""
+        network, problem, limits = self.network, self.network.problem, self.network.limits
+        sums = network.nodes[self.order[self.bounds[:-1]]]
+        sum_up(network.nodes, self.order, network.tour_legs(self.order)[1:], self.bounds, limits.pace, sums)
+        sums = sums[self.pieces]
+        sites.depot, sites.movable = self.count + 1, self.movable
+        sites.capacity, sites.max_duration, sites.pace = limits.capacity, limits.max_duration, limits.pace
+        sites.windows = problem.has_windows
+        sites.timed = problem.has_windows or math.isfinite(limits.max_duration)
+        sites.shifts = problem.has_windows and math.isfinite(limits.max_duration) and limits.waiting_counts
+        sites.reversible = problem.is_symmetric and not problem.has_windows
+        sites.metric = problem.matrix is None or self.count > _ALWAYS_EXHAUSTIVE
+        rows = slice(1, self.count + 2)
+        sites.demand[rows], sites.ready[rows], sites.due[rows] = sums[:, [DEMAND, READY, DUE]].T
+        # A stretch's own length is part of every leg that leaves it.
+        sites.service[rows] = sums[:, SPAN] - sums[:, LENGTH] * limits.pace
+        sites.work[rows] = sites.service[rows] if limits.waiting_counts else sums[:, SERVICE]
+        legs = yield from self._tabulate(sites)
+        yield from self._rank_neighbours(sites, legs, sums)
+        self._set_priorities(sites, legs, sums)
+        stretches = slice(self.movable, self.count)
+        legs[stretches, :] += sums[stretches, LENGTH, None]
+        if sites.transposed:
+            width = int(sites.stride)
+            sites.legs[width * width : 2 * width * width].reshape(width, width)[1:, 1:] = legs.T
+
+    def _tabulate(self, sites: Sites) -> Sliced[Table]:
+        problem, width = self.network.problem, self.count + 2
+        is_symmetric = problem.is_symmetric and not problem.rules.open_routes and self.movable == self.count
+        sites.stride, sites.transposed = width, 0 if is_symmetric else width * width
+        firsts, lasts = self.order[self.bounds[self.pieces]], self.order[self.bounds[self.pieces + 1] - 1]
+        legs = sites.legs[: width * width].reshape(width, width)[1:, 1:]
+        for block in _blocks(width - 1):
+            legs[block] = self.network.legs(lasts[block, None], firsts)
+            yield
+        return legs
+
+    def _rank_neighbours(self, sites: Sites, legs: Table, sums: Table) -> Sliced[None]:
+        count, pace = self.count, sites.pace
+        sites.neighbours = width = min(NEIGHBOURS, count)
+        ready, due, span = sums[:count, [READY, DUE, SPAN]].T
+
+        def apart(
+            leg: Table, origin: tuple[slice, None] | slice, target: tuple[slice, None] | slice
+        ) -> Table:
+            if not sites.windows:
+                return leg
+            travel = span[origin] + leg * pace
+            waiting = np.maximum(ready[target] - due[origin] - travel, 0)
+            return (
+                leg + (_WAITING_WEIGHT * waiting + np.maximum(ready[origin] + travel - due[target], 0)) / pace
+            )
+
+        for block in _blocks(count):
+            own, others = (block, None), slice(None)
+            gaps = np.minimum(
+                apart(legs[block, :count], own, others), apart(legs[:count, block].T, others, own)
+            )
+            np.fill_diagonal(gaps[:, block], -1)
+            nearest = np.argpartition(gaps, width - 1)[:, :width]
+            ranks = np.argsort(np.take_along_axis(gaps, nearest, 1))
+            sites.near[1:][block, :width] = np.take_along_axis(nearest, ranks, 1) + 1
+            yield
+
+    def _set_priorities(self, sites: Sites, legs: Table, sums: Table) -> None:
+        radius, bulky = legs[-1], -sums[:, DEMAND]
+        orders = [bulky] * 9 + [-radius] * 5 + [radius] * 2
+        if sites.windows:
+            ready, due = sums[:, READY], np.minimum(sums[:, DUE], 1e30)
+            orders = [bulky] * 3 + [-radius] * 3 + [radius] + [due - ready] * 5 + [ready] * 2 + [-due] * 2
+        assert len(orders) == ORDERS
+        sites.priority[:, 1 : self.count + 2] = orders
+
+
+def _blocks(count: int) -> list[slice]:
+    """Runs of rows of a square table, each small enough for a slice."""
+    rows = 2 * LEGS_PER_SLICE // count
+    return [slice(start, min(start + rows, count)) for start in range(0, count, rows)]

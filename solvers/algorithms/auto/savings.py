@@ -1,0 +1,84 @@
+"""The first routes: Clarke and Wright's savings (1964), between near neighbours only."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from solvers.algorithms.auto.kernels.stretches import Indices, Table, merge_routes
+from solvers.algorithms.auto.network import LEGS_PER_SLICE, Network, Sliced, Tour
+
+_MOST_PAIRS = 3_000_000
+_FEWEST_NEIGHBOURS, _MOST_NEIGHBOURS = 20, 100
+_OTHER_END, _IS_FIRST, _LINKS = 0, 1, slice(2, 4)
+
+
+def savings_tour(network: Network) -> Sliced[Tour]:
+    """No merge breaks a rule, but there may be more routes than the fleet has."""
+    savings = _Savings(network)
+    # The ends that one round leaves have new neighbours among each other.
+    while True:
+        before = savings.count
+        yield from savings.merge_round()
+        if savings.count == 1 or savings.count > 0.98 * before:
+            return savings.tour()
+
+
+class _Savings:
+    def __init__(self, network: Network) -> None:
+        nodes = np.arange(network.problem.size)
+        self.network = network
+        self.count = network.problem.customers
+        self.routes = np.concatenate([network.nodes, network.nodes[[0, 0]]])
+        self.radii = np.column_stack([network.legs(0, nodes), network.legs(nodes, 0)])
+        self.chains = np.zeros((len(nodes), 4), np.int64)
+        self.chains[1:, _OTHER_END], self.chains[1:, _IS_FIRST] = nodes[1:], 1
+
+    def merge_round(self) -> Sliced[None]:
+        network = self.network
+        heads = np.flatnonzero(self.chains[:, _OTHER_END if network.limits.reversible else _IS_FIRST])
+        tails = self.chains[heads, _OTHER_END]
+        width = min(max(_MOST_PAIRS // len(tails), _FEWEST_NEIGHBOURS), _MOST_NEIGHBOURS)
+        near = yield from network.nearest(tails, heads, width)
+        gains = np.empty(near.shape)
+        rows = LEGS_PER_SLICE // width
+        for start in range(0, len(tails), rows):
+            block = slice(start, start + rows)
+            gains[block] = self._gains(tails[block, None], near[block])
+            yield
+        # Sorting every pair at once would overrun a slice, so they go in bands, the best first.
+        gains = gains.ravel()
+        sample = np.sort(gains[::101])[::-1]
+        ceiling = np.inf
+        for floor in [*sample[LEGS_PER_SLICE // 101 :: LEGS_PER_SLICE // 101], -np.inf]:
+            band = np.flatnonzero((gains >= floor) & (gains < ceiling))
+            band = band[np.argsort(-gains[band], kind="stable")]
+            ceiling = floor
+            for start in range(0, len(band), LEGS_PER_SLICE):
+                piece = band[start : start + LEGS_PER_SLICE]
+                pairs = np.column_stack([tails[piece // near.shape[1]], near.ravel()[piece]])
+                gainful = gains[piece] > 0
+                self._merge(pairs[gainful], 1)
+                self._merge(pairs[~gainful], 1 if network.fewest_first else network.fleet)
+                yield
+
+    def _gains(self, tails: Indices, heads: Indices) -> Table:
+        return self.radii[tails, 1] + self.radii[heads, 0] - self.network.legs(tails, heads)
+
+    def _merge(self, pairs: Indices, down_to: int) -> None:
+        pairs = pairs[self.chains[pairs, _OTHER_END].all(axis=1)]
+        legs = self.network.legs(pairs[:, 0], pairs[:, 1])
+        most = max(0, self.count - down_to)
+        self.count -= merge_routes(
+            self.routes, self.chains, self.radii, pairs, legs, self.network.limits, most
+        )
+
+    def tour(self) -> Tour:
+        both_links = self.chains[:, _LINKS].sum(axis=1).tolist()
+        tour = []
+        for node in np.flatnonzero(self.chains[:, _IS_FIRST]).tolist():
+            previous = 0
+            while node:
+                tour.append(node)
+                previous, node = node, both_links[node] - previous
+            tour.append(0)
+        return np.array(tour)
