@@ -54,8 +54,8 @@ def _oversized_orders(problem: Problem) -> Iterator[str]:
     capacity = problem.rules.capacity
     for customer in np.flatnonzero(problem.demand[1:] > capacity + TOLERANCE) + 1:
         yield (
-            f"Customer {problem.label(int(customer))}: demand {amount(problem.demand[customer])} is more than "
-            f"a vehicle carries ({amount(capacity)}). Raise the capacity or split the order."
+            f"Customer {problem.label(int(customer))}: demand {amount(problem.demand[customer])} is more "
+            f"than a vehicle carries ({amount(capacity)}). Raise the capacity or split the order."
         )
 
 

@@ -1,10 +1,20 @@
-"""Numbers, times and lists as messages show them."""
+"""Numbers, times, lists and rules as messages show them."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
+from solvers.problem import Problem
+from solvers.rules import Objective, Rounding
+
 MINUTES_A_DAY = 24 * 60
+_ROUNDINGS = {
+    Rounding.EXACT: "exact distances",
+    Rounding.ROUND: "distances rounded to whole numbers",
+    Rounding.CEIL: "distances rounded up",
+    Rounding.DIMACS: "distances cut to one decimal",
+}
 
 
 def amount(value: float) -> str:
@@ -28,3 +38,19 @@ def counted(count: int, noun: str) -> str:
 def listing(items: Sequence[str], most: int = 8) -> str:
     shown = ", ".join(items[:most])
     return shown if len(items) <= most else f"{shown} and {len(items) - most:,} more"
+
+
+def describe_rules(problem: Problem) -> list[str]:
+    rules = problem.rules
+    phrases = ["open routes" if rules.open_routes else "closed routes"]
+    if problem.metric.takes_rounding:
+        phrases.append(_ROUNDINGS[rules.rounding])
+    if math.isfinite(rules.capacity):
+        phrases.append(f"capacity {amount(rules.capacity)}")
+    if math.isfinite(rules.max_duration):
+        phrases.append(f"duration at most {amount(rules.max_duration)}")
+    if problem.has_windows:
+        phrases.append("time windows")
+    if rules.max_vehicles is not None:
+        phrases.append(f"at most {counted(rules.max_vehicles, 'vehicle')}")
+    return [*phrases, "fewest vehicles first" if rules.objective is Objective.VEHICLES else "least distance"]

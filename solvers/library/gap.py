@@ -23,7 +23,7 @@ class Gap:
         if objective is Objective.VEHICLES and vehicles != best_vehicles:
             return cls(None, vehicles - best_vehicles)
         excess = distance - best_distance
-        # The second bound keeps small distances, such as kilometres across a town, from all counting as equal.
+        # The second bound keeps small distances from all counting as equal.
         if abs(excess) <= min(PUBLISHED_PRECISION, 1e-4 * best_distance):
             return cls(0.0)
         return cls(100 * excess / best_distance if best_distance else None)

@@ -40,7 +40,7 @@ class Recognition:
 
 
 def recognise(problem: Problem, sha256: str = "") -> Recognition | None:
-    """`problem` is as its file gave it, and `sha256` that file's hash. An edited rule makes it another problem."""
+    """Give the problem as read, and its file's hash. A file with an edited rule is another problem."""
     alike = _by_fingerprint().get(fingerprint(problem), []) if problem.customers in _sizes() else []
     benchmark = _by_hash().get(sha256) or next((b for b in alike if _has_rules_of(b, problem.rules)), None)
     if benchmark is None:

@@ -1,0 +1,1 @@
+"""Runs algorithms over benchmark files and tabulates the gaps."""

@@ -1,0 +1,66 @@
+"""Runs trials, one a core, and keeps each outcome as it arrives so that a run can resume."""
+
+from __future__ import annotations
+
+import json
+import multiprocessing
+import os
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor, as_completed
+from concurrent.futures.process import BrokenProcessPool
+from dataclasses import asdict
+from pathlib import Path
+
+from solvers.bench.trials import Outcome, Trial, run_trial
+from solvers.errors import InputError
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def read_outcomes(path: Path) -> dict[str, Outcome]:
+    """By trial key. Failed runs, and a line that an interruption cut short, are left to run again."""
+    try:
+        path.touch()
+        lines = path.read_bytes().splitlines()
+    except OSError as error:
+        raise InputError(f"Cannot keep results in {path}: {error.strerror}.") from None
+    outcomes = {}
+    for line in filter(None, lines):
+        try:
+            outcome = Outcome(**json.loads(line))
+        except (ValueError, TypeError):
+            if b'{"key": '.startswith(line[:8]):
+                continue
+            raise InputError(
+                f"{path} is not a results file. Name a new file, or one that bench wrote."
+            ) from None
+        if not outcome.error:
+            outcomes[outcome.key] = outcome
+    return outcomes
+
+
+def append_outcome(path: Path, outcome: Outcome) -> None:
+    with path.open("ab+") as file:
+        file.seek(max(0, file.tell() - 1))
+        fresh_line = b"" if file.read(1) in (b"", b"\n") else b"\n"
+        file.write(fresh_line + json.dumps(asdict(outcome)).encode() + b"\n")
+
+
+def run_trials(trials: Sequence[Trial], jobs: int) -> Iterator[tuple[Trial, Outcome]]:
+    """In the order they finish."""
+    if jobs == 1:
+        yield from ((trial, run_trial(trial)) for trial in trials)
+        return
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # one core a trial
+    pool = ProcessPoolExecutor(jobs, mp_context=multiprocessing.get_context("spawn"))
+    try:
+        futures = {pool.submit(run_trial, trial): trial for trial in trials}
+        yield from ((futures[future], future.result()) for future in as_completed(futures))
+    except BrokenProcessPool:
+        raise InputError(
+            "A solver's process died, perhaps out of memory. Try again with fewer --jobs."
+        ) from None
+    finally:
+        pool.shutdown(cancel_futures=True)

@@ -1,0 +1,97 @@
+"""The gap table, as Markdown that also reads well in a terminal."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from statistics import fmean
+
+from solvers.bench.trials import Outcome, Trial
+from solvers.library import BestKnown
+from solvers.rules import Objective
+
+
+@dataclass
+class _Cell:
+    """One algorithm's runs on one instance."""
+
+    best_known: BestKnown
+    outcomes: list[Outcome] = field(default_factory=list)
+
+    @property
+    def best(self) -> Outcome | None:
+        by_fleet = self.best_known.rules.objective is Objective.VEHICLES
+        feasible = (outcome for outcome in self.outcomes if outcome.feasible)
+        return min(feasible, key=lambda o: (o.vehicles if by_fleet else 0, o.distance), default=None)
+
+    @property
+    def best_percent(self) -> float | None:
+        gap = self.best and self.best.gap(self.best_known)
+        return gap.percent if gap else None
+
+    @property
+    def percents(self) -> list[float]:
+        """Of the runs that have a gap in distance."""
+        gaps = (outcome.gap(self.best_known) for outcome in self.outcomes)
+        return [gap.percent for gap in gaps if gap and gap.percent is not None]
+
+    def columns(self) -> list[str]:
+        best, percents = self.best, self.percents
+        if best is None:
+            return ["failed" if any(outcome.error for outcome in self.outcomes) else "none found", "", "", ""]
+        times = [outcome.seconds_to_best for outcome in self.outcomes if outcome.seconds_to_best is not None]
+        figures = f"{best.distance:.2f} ({best.vehicles})"
+        return [
+            figures,
+            str(best.gap(self.best_known)),
+            _mean(percents, len(self.outcomes)),
+            f"{fmean(times):.1f}",
+        ]
+
+
+def gap_table(results: Sequence[tuple[Trial, Outcome]]) -> str:
+    cells: dict[str, dict[str, _Cell]] = {}
+    references = {trial.instance: trial.best_known for trial, _ in results}
+    for trial, outcome in results:
+        cell = cells.setdefault(trial.label, {}).setdefault(trial.instance, _Cell(trial.best_known))
+        cell.outcomes.append(outcome)
+
+    rows = [["Instance", "Best known"]]
+    for label in cells:
+        rows[0] += [f"{label}: best", "gap", "mean gap", "s to best"]
+    for instance, best in references.items():
+        rows.append([instance, f"{best.distance:.2f} ({best.vehicles})"])
+        for column in cells.values():
+            rows[-1] += column[instance].columns() if instance in column else ["unsupported", "", "", ""]
+    total = (
+        sum(best.distance for best in references.values()),
+        sum(best.vehicles for best in references.values()),
+    )
+    rows.append(["All", f"{total[0]:.2f} ({total[1]})"])
+    for column in cells.values():
+        rows[-1] += _summary(list(column.values()), len(references))
+    legend = (
+        "Vehicles in brackets. [k/n]: a mean over k of n; the rest found nothing or had another fleet size."
+    )
+    return f"{_markdown(rows)}\n\n{legend}"
+
+
+def _summary(cells: Sequence[_Cell], instances: int) -> list[str]:
+    bests = [best for cell in cells if (best := cell.best)]
+    total = f"{sum(b.distance or 0 for b in bests):.2f} ({sum(b.vehicles or 0 for b in bests)})"
+    best_percents = [percent for cell in cells if (percent := cell.best_percent) is not None]
+    runs = instances * len(cells[0].outcomes)
+    mean = _mean([percent for cell in cells for percent in cell.percents], runs)
+    return [total if len(bests) == instances else "–", _mean(best_percents, instances), mean, ""]
+
+
+def _mean(percents: Sequence[float], out_of: int) -> str:
+    mean = f"{fmean(percents):.3f}%" if percents else "–"
+    return mean if len(percents) == out_of else f"{mean} [{len(percents)}/{out_of}]"
+
+
+def _markdown(rows: list[list[str]]) -> str:
+    first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
+    rows.insert(1, ["-" * first, *("-" * (width - 1) + ":" for width in widths)])
+    padded = ([name.ljust(first), *map(str.rjust, rest, widths)] for name, *rest in rows)
+    return "\n".join(f"| {' | '.join(row)} |" for row in padded)

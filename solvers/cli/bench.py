@@ -1,0 +1,134 @@
+"""Run algorithms over benchmarks and seeds, and print the gap table."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
+from pathlib import Path
+
+from solvers.bench.runner import append_outcome, read_outcomes, run_trials, usable_cores
+from solvers.bench.selection import PANELS, select
+from solvers.bench.table import gap_table
+from solvers.bench.trials import Trial
+from solvers.cli.output import Exit, say
+from solvers.cli.solve import parse_settings
+from solvers.driver import DEFAULT_SECONDS, check_limits
+from solvers.errors import InputError
+from solvers.library import SET_AUTHORS
+from solvers.loading import Loaded, load_problem
+from solvers.registry import DEFAULT_ALGORITHM, PEERS, get_algorithm
+from solvers.rules import Objective, Rounding
+from solvers.wording import counted
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("folder", type=Path, metavar="FOLDER", help="holds the files, loose or in one folder a set")
+    add("--panel", nargs="+", default=[], choices=PANELS)
+    add(
+        "--set",
+        nargs="+",
+        default=[],
+        choices=SET_AUTHORS,
+        help="every file of the set that the folder holds",
+    )
+    add("--instances", nargs="+", default=[], metavar="NAME", help="catalogue names, such as O1")
+    add(
+        "--objective",
+        choices=[choice.value for choice in Objective],
+        help="picks among an instance's conventions",
+    )
+    add("--rounding", choices=[choice.value for choice in Rounding], help="likewise")
+    example = "such as auto, bcia:published or hbmo-ovrp:tuned,drones=50"
+    add(
+        "--algorithms",
+        nargs="+",
+        default=[DEFAULT_ALGORITHM],
+        metavar="NAME[:PRESET][,KEY=VALUE]",
+        help=example,
+    )
+    add("--seeds", type=int, default=1, metavar="N", help="run seeds 1 to N")
+    add(
+        "--seconds",
+        type=float,
+        metavar="S",
+        help=f"a run; default: {DEFAULT_SECONDS:g}, or none with --iterations",
+    )
+    add("--iterations", type=int, metavar="N")
+    add("--jobs", type=int, default=usable_cores(), metavar="N", help="runs at once; default: one a core")
+    add("--results", type=Path, metavar="FILE", help="keep each run here, and skip those it already has")
+    add("--stop-at-best", action="store_true", help="end a run when it reaches the best-known value")
+    add(
+        "--cpu-time",
+        action="store_true",
+        help="count this process's CPU seconds, for tuning on a busy machine",
+    )
+
+
+def run(args: Namespace) -> Exit:
+    check_limits(args.seconds, args.iterations, args.seeds)
+    if args.seeds < 1 or args.jobs < 1:
+        raise InputError("--seeds and --jobs must be at least 1.")
+    trials = list(_plan(args))
+    if not trials:
+        raise InputError("None of these algorithms handles any of these instances.")
+    outcomes = read_outcomes(args.results) if args.results else {}
+    waiting = [trial for trial in trials if trial.key not in outcomes]
+    say(f"{counted(len(trials), 'run')}, {len(trials) - len(waiting)} of them already done.")
+    for done, (trial, outcome) in enumerate(run_trials(waiting, args.jobs), 1):
+        outcomes[trial.key] = outcome
+        if args.results:
+            append_outcome(args.results, outcome)
+        verdict = outcome.error or outcome.gap(trial.best_known) or "none found"
+        effort = f"{outcome.iterations:,} iterations in {outcome.seconds:.1f} s"
+        say(
+            f"[{done}/{len(waiting)}] {trial.instance}, {trial.label}, seed {trial.seed}: {verdict} ({effort})"
+        )
+    results = [(trial, outcomes[trial.key]) for trial in trials]
+    print(gap_table(results))
+    return (
+        Exit.DONE
+        if all(outcome.feasible and not outcome.error for _, outcome in results)
+        else Exit.INFEASIBLE
+    )
+
+
+def _plan(args: Namespace) -> Iterator[Trial]:
+    """Instance by instance, so that the algorithms meet the machine in the same state."""
+    rules = {name: value for name in ("objective", "rounding") if (value := getattr(args, name))}
+    for name, path in select(args.folder, args.panel, args.set, args.instances).items():
+        loaded = load_problem(path, **rules)
+        if loaded.best_known is None:
+            cause = "has no best-known value under these rules" if loaded.recognition else f"is not {name}"
+            raise InputError(f"{path} {cause}.")
+        for label in dict.fromkeys(args.algorithms):
+            algorithm, parameters = _configure(label, loaded)
+            if objection := get_algorithm(algorithm).supports.objection(loaded.problem):
+                say(f"Left out for {name}: {algorithm} {objection}.")
+                continue
+            for seed in range(1, args.seeds + 1):
+                yield Trial(
+                    instance=name,
+                    path=path,
+                    best_known=loaded.best_known,
+                    label=label,
+                    algorithm=algorithm,
+                    parameters=parameters,
+                    seed=seed,
+                    seconds=args.seconds,
+                    iterations=args.iterations,
+                    cpu_time=args.cpu_time,
+                    stop_at_best=args.stop_at_best,
+                )
+
+
+def _configure(label: str, loaded: Loaded) -> tuple[str, dict[str, object]]:
+    head, *settings = label.split(",")
+    name, _, preset = head.partition(":")
+    algorithm, best = get_algorithm(name), loaded.best_known
+    values: dict[str, object] = {**parse_settings(settings)}
+    # Peers do not minimise the fleet, so they are handed its size. Our own algorithms must find it.
+    takes_fleet = name in PEERS and "fleet" in algorithm.parameters.model_fields
+    if takes_fleet and best and best.rules.objective is Objective.VEHICLES:
+        values.setdefault("fleet", best.vehicles)
+    return name, algorithm.configure(preset or None, values).model_dump(mode="json")

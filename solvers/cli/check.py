@@ -1,0 +1,28 @@
+"""Re-cost a solution and name every rule it breaks."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from solvers.cli.output import Exit, print_json, verdict_fields, verdict_text
+from solvers.cli.problems import add_problem_arguments, load
+from solvers.formats import read_routes
+from solvers.loading import read_file
+from solvers.verify import verify
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_problem_arguments(parser)
+    parser.add_argument("solution", type=Path, metavar="SOLUTION", help="a .sol or .tour file")
+
+
+def run(args: Namespace) -> Exit:
+    loaded = load(args)
+    routes = read_routes(read_file(args.solution), args.solution.name, loaded.problem)
+    solution = verify(loaded.problem, routes)
+    if args.json:
+        print_json(verdict_fields(loaded, solution))
+    else:
+        print(verdict_text(loaded, solution))
+    return Exit.DONE if solution.feasible else Exit.INFEASIBLE

@@ -1,0 +1,80 @@
+"""Show a file as it is understood."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from argparse import Namespace
+from typing import Any
+
+from solvers.cli.output import Exit, best_known_fields, print_json, say
+from solvers.cli.problems import add_problem_arguments as add_arguments
+from solvers.cli.problems import load, with_rules
+from solvers.feasibility import fleet_lower_bound, impossibilities
+from solvers.formats import is_benchmark_format
+from solvers.formats.sheets.flags import inspect_from_arguments
+from solvers.library.fingerprint import fingerprint
+from solvers.loading import Loaded, read_file
+from solvers.problem import Problem
+from solvers.wording import amount, describe_rules
+
+__all__ = ["add_arguments", "run"]
+
+
+def run(args: Namespace) -> Exit:
+    data = read_file(args.file)
+    if is_benchmark_format(data):
+        fields = _describe(load(args, data), args.json)
+    else:
+        # A list that still lacks its depot has no Problem yet, but it has totals.
+        found, notes = inspect_from_arguments(data, args.file.name, args)
+        for note in notes:
+            say(note)
+        fields = _describe(with_rules(found, args), args.json) if isinstance(found, Problem) else found
+    if args.json:
+        print_json(fields)
+    else:
+        for name, value in fields.items():
+            print(f"{name.replace('_', ' ').capitalize():<19}{_as_text(value)}")
+    return Exit.DONE
+
+
+def _describe(loaded: Loaded, as_json: bool) -> dict[str, Any]:
+    problem = loaded.problem
+    return {
+        "kind": problem.kind,
+        "customers": problem.customers,
+        "total_demand": round(problem.total_demand, 9),
+        "depot": problem.ids[0],
+        "coordinates": problem.coordinates,
+        "rules": problem.rules.to_json() if as_json else ", ".join(describe_rules(problem)),
+        "fleet_lower_bound": fleet_lower_bound(problem),
+        "impossible": impossibilities(problem),
+        "best_known": best_known_fields(loaded),
+        "fingerprint": fingerprint(problem),
+        "digest": _digest(problem),
+    }
+
+
+def _digest(problem: Problem) -> str:
+    """Unlike the fingerprint, this covers the nodes' order, ids and names, and the rules."""
+    digest = hashlib.sha256(json.dumps([problem.ids, problem.names, problem.rules.to_json()]).encode())
+    for values in (
+        problem.coords,
+        problem.matrix,
+        problem.demand,
+        problem.service,
+        problem.ready,
+        problem.due,
+    ):
+        if values is not None:
+            digest.update((values.round(9) + 0.0).astype("<f8").tobytes())
+    return digest.hexdigest()[:24]
+
+
+def _as_text(value: Any) -> str:
+    if isinstance(value, dict):
+        return ", ".join(f"{name} {_as_text(part)}" for name, part in value.items())
+    if isinstance(value, list):
+        return ("\n" + " " * 19).join(map(_as_text, value)) or "–"
+    return amount(value) if isinstance(value, float) else "–" if value is None else str(value)

@@ -1,0 +1,134 @@
+"""Search for routes."""
+
+from __future__ import annotations
+
+import signal
+import threading
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from solvers.cli.output import Exit, print_json, say, verdict_fields, verdict_text
+from solvers.cli.problems import add_problem_arguments, load
+from solvers.driver import DEFAULT_SECONDS, Result, check_limits, solve
+from solvers.errors import InputError
+from solvers.feasibility import impossibilities
+from solvers.formats import write_sol, write_tour
+from solvers.loading import Loaded
+from solvers.problem import Problem
+from solvers.registry import DEFAULT_ALGORITHM, get_algorithm
+from solvers.solution import Solution
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--algorithm", default=DEFAULT_ALGORITHM, metavar="NAME", help="default: %(default)s")
+    add("--preset", metavar="NAME", help="tuned or published, for a paper's algorithm")
+    add("--set", action="append", default=[], metavar="KEY=VALUE", help="change a parameter")
+    add("--seconds", type=float, metavar="S", help=f"default: {DEFAULT_SECONDS:g}, or none with --iterations")
+    add("--iterations", type=int, metavar="N", help="with the same seed, gives the same routes")
+    add("--seed", type=int, default=1, metavar="N")
+    add(
+        "--out",
+        type=Path,
+        metavar="FILE.sol",
+        help="write the solution; a name ending in .tour writes a tour",
+    )
+    add_problem_arguments(parser)
+
+
+def run(args: Namespace) -> Exit:
+    algorithm = get_algorithm(args.algorithm)
+    parameters = algorithm.configure(args.preset, parse_settings(args.set))
+    check_limits(args.seconds, args.iterations, args.seed)
+    _check_destination(args)
+    loaded = load(args)
+    if reasons := impossibilities(loaded.problem):
+        say("\n  ".join(["Impossible: no routes can meet these rules.", *reasons]))
+        if args.json:
+            nothing = {"routes": [], "seconds": 0.0, "iterations": 0, "violations": reasons}
+            print_json({"status": "impossible", **verdict_fields(loaded, None), **nothing})
+        return Exit.INFEASIBLE
+    with _interruption() as interrupted:
+        limits = {"seconds": args.seconds, "iterations": args.iterations, "seed": args.seed}
+        result = solve(
+            loaded.problem, algorithm, parameters=parameters, should_stop=interrupted.is_set, **limits
+        )
+    _report(args, loaded, result)
+    if args.out and result.solution and result.feasible:
+        _write(args.out, loaded.problem, result.solution)
+    return Exit.DONE if result.feasible else Exit.INFEASIBLE
+
+
+def parse_settings(settings: Iterable[str]) -> dict[str, str]:
+    values = {}
+    for setting in settings:
+        key, equals, value = setting.partition("=")
+        if not equals:
+            raise InputError(f"Write a parameter as KEY=VALUE, not {setting!r}.")
+        values[key.strip()] = value.strip()
+    return values
+
+
+@contextmanager
+def _interruption() -> Iterator[threading.Event]:
+    """The first Ctrl-C stops the search and keeps its best; the second gives up."""
+    interrupted = threading.Event()
+
+    def stop(*_: object) -> None:
+        interrupted.set()
+        signal.signal(signal.SIGINT, previous)
+
+    previous = signal.signal(signal.SIGINT, stop)
+    try:
+        yield interrupted
+    finally:
+        signal.signal(signal.SIGINT, previous)
+
+
+def _report(args: Namespace, loaded: Loaded, result: Result) -> None:
+    solution = result.solution
+    if result.error:
+        say(result.error)
+    elif not result.feasible:
+        say(
+            f"No feasible solution was found in {result.seconds:.1f} s. One may exist: allow more time or vehicles."
+        )
+    if args.json:
+        print_json(
+            {
+                "status": "failed" if result.error else "solved" if result.feasible else "none_found",
+                **verdict_fields(loaded, solution),
+                "routes": solution.as_lists() if solution else [],
+                "seconds": round(result.seconds, 3),
+                "iterations": result.iterations,
+                "algorithm": args.algorithm,
+                "seed": args.seed,
+            }
+        )
+    elif solution:
+        if not args.out:
+            print(write_sol(solution), end="")
+        print(verdict_text(loaded, solution))
+        print(
+            f"{args.algorithm}, seed {args.seed}: {result.iterations:,} iterations in {result.seconds:.1f} s."
+        )
+
+
+def _check_destination(args: Namespace) -> None:
+    """Before the search, so that its time is not lost to a typing error."""
+    if args.out is None:
+        return
+    if args.out.is_dir() or not args.out.parent.is_dir():
+        raise InputError(f"Cannot write {args.out}: name a file in a folder that exists.")
+    if args.out.resolve() == args.file.resolve():
+        raise InputError(f"--out would overwrite the instance, {args.file}.")
+
+
+def _write(path: Path, problem: Problem, solution: Solution) -> None:
+    text = write_tour(problem, solution) if path.suffix.lower() == ".tour" else write_sol(solution)
+    try:
+        path.write_text(text, encoding="utf-8")
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror}.") from None
