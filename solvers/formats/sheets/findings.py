@@ -19,6 +19,10 @@ class Question:
     affects_totals: bool = False
     """Whether the count of customers or their demand means nothing until it is answered."""
 
+    @property
+    def answers(self) -> list[tuple[str, str]]:
+        return list(self.options.items())
+
 
 class Fault(NamedTuple):
     source: str  # the file, and the sheet if it has several; empty when the text names it

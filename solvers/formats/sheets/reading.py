@@ -25,7 +25,7 @@ from solvers.formats.sheets.stops import Stop, StopList, cite, read_stops
 from solvers.formats.sheets.strays import check_strays
 from solvers.formats.sheets.tidying import describe_rows, only_stops
 from solvers.formats.sheets.vocabulary import ADDRESS
-from solvers.problem import Problem
+from solvers.problem import Floats, Problem
 from solvers.wording import listing
 
 
@@ -38,6 +38,9 @@ class Reading:
     assignment: Assignment | None = None
     depot: Stop | None = None
     customers: list[Stop] = field(default_factory=list)
+    other_depots: list[Stop] = field(default_factory=list)
+    matrix: Floats | None = None
+    """In the order of the file; each stop has its `matrix_row`."""
     geographic: bool = False
     stated_rules: dict[str, float] = field(default_factory=dict)
     distance_unit: str = ""
@@ -95,7 +98,8 @@ def _read(reading: Reading, upload: Upload, choices: Choices, companions: Sequen
         matrix = read_matrix(square, choices, findings, timed=timed)
     reading.distance_unit = matrix.unit if matrix else "km" if listed.geographic else ""
     depot, customers = settle_depot(stops, typed, choices, findings)
-    reading.depot = depot
+    reading.depot, reading.matrix = depot, matrix.values if matrix else None
+    reading.other_depots = [stop for stop in stops if stop.is_depot and stop is not depot]
     reading.customers = customers = check_strays(depot, customers, listed.geographic, choices, findings)
     if matrix and not findings.faults:
         for stop in (depot, *customers):

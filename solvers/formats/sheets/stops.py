@@ -15,7 +15,7 @@ from solvers.formats.sheets.findings import Findings, quoted
 from solvers.formats.sheets.numerals import NumberReader, unwrapped
 from solvers.formats.sheets.places import read_places
 from solvers.formats.sheets.times import read_durations, read_windows
-from solvers.formats.sheets.vocabulary import DEPOT_ALIAS
+from solvers.formats.sheets.vocabulary import DEPOT_ALIAS, meanings
 from solvers.wording import amount, listing
 
 _NUMERIC_ROLES = (Role.LATITUDE, Role.LONGITUDE, Role.X, Role.Y, Role.DEMAND, Role.SERVICE)
@@ -103,10 +103,12 @@ def read_stops(
 
 def _lists_only_depots(assignment: Assignment) -> bool:
     """Numbered by "depot_id", and with nothing to deliver."""
-    ids = assignment.used.get(Role.ID)
-    if ids is None or Role.DEMAND in assignment.used or len(set(ids.cells)) < len(ids.cells):
+    if not assignment.table.columns:
         return False
-    return DEPOT_ALIAS.occur_in(ids.header)
+    first = assignment.table.columns[0]
+    if Role.DEMAND in assignment.used or len(set(first.cells)) < len(first.cells):
+        return False
+    return Role.ID in meanings(first.header) and DEPOT_ALIAS.occur_in(first.header)
 
 
 def _texts(assignment: Assignment, role: Role) -> list[str]:

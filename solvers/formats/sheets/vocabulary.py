@@ -225,7 +225,7 @@ def meanings(header: str) -> dict[Role, int]:
         if (rank := WHOLE[role].rank(header)) is not None:
             found[role] = 900 - rank
         elif PART[role].occur_in(header):
-            found[role] = 300 if DEPOT_ALIAS.occur_in(header) and role is not Role.TYPE else 400
+            found[role] = 300 if DEPOT_ALIAS.occur_in(header) and role not in (Role.TYPE, Role.ID) else 400
     if (rank := _PLACE_NAMES.rank(header)) is not None:
         found[Role.NAME] = 290 - rank
     if DEMAND.occur_in(header):

@@ -1,0 +1,52 @@
+"""An upload that is still being read, and what a team chose for earlier ones."""
+
+from __future__ import annotations
+
+from django.db import models
+from django.urls import reverse
+
+from vrpweb.accounts.models import TeamOwned
+
+
+class Draft(TeamOwned):
+    """Keeps the file and every choice, so that no error loses either."""
+
+    choices = models.JSONField(default=dict)  # solvers.formats.sheets.Choices
+    # The form about the vehicles, as it was typed; null until it is first sent.
+    vehicles = models.JSONField(null=True)
+
+    def __str__(self) -> str:
+        return f"Upload {self.pk}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("instances:sheets:preview", args=[self.pk])
+
+
+class DraftFile(models.Model):
+    """The first is the list. Later ones hold depots or a matrix."""
+
+    draft = models.ForeignKey(Draft, models.CASCADE, related_name="files")
+    name = models.CharField(max_length=255)
+    data = models.BinaryField()
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Habit(TeamOwned):
+    """What a team last chose for files with one set of headers."""
+
+    headers_digest = models.CharField(max_length=64)
+    columns = models.JSONField(default=dict)  # role by header, in lower case
+    vehicles = models.JSONField(default=dict)
+    depot_at = models.CharField(max_length=120, blank=True)
+    updated_at = models.DateTimeField(auto_now=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["team", "headers_digest"], name="one_habit_a_layout")]
+
+    def __str__(self) -> str:
+        return ", ".join(self.columns)

@@ -1,0 +1,27 @@
+"""The points of a list or an instance, as static/js/routes/plot.js draws them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from django.conf import settings
+
+from solvers.problem import Floats
+
+
+def picture(
+    points: Floats, labels: Sequence[str], *, geographic: bool, sketched: bool, has_depot: bool = True
+) -> dict[str, Any]:
+    """The depot, if there is one, comes first. `sketched` points stand in for a matrix, and get no axes."""
+    x, y = points.round(7).T.tolist()
+    tiles = {"url": settings.TILE_URL, "credit": settings.TILE_ATTRIBUTION}
+    return {
+        "x": x,
+        "y": y,
+        "labels": labels,
+        "hasDepot": has_depot,
+        "geographic": geographic,
+        "sketched": sketched,
+        "tiles": tiles if geographic and settings.TILE_URL else None,
+    }

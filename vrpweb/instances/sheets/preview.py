@@ -1,0 +1,152 @@
+"""A draft, read with its choices, as the preview page shows it."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from pathlib import PurePath
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from solvers import Problem
+from solvers.drawing import sketch
+from solvers.feasibility import impossibilities
+from solvers.fleet import sufficient_fleet
+from solvers.formats.sheets import Choices, Role, Upload, read_sheet
+from solvers.formats.sheets.cells import letter, text_of
+from solvers.formats.sheets.findings import Question
+from vrpweb.instances.sheets.corrections import Control, controls
+from vrpweb.instances.sheets.forms import VehiclesForm, stated_values
+from vrpweb.instances.sheets.habits import habit_for
+from vrpweb.instances.sheets.models import Draft
+from vrpweb.instances.sheets.picture import picture
+
+_ROWS_SHOWN = 6
+_COLUMNS_SHOWN = 100
+_DEPOTS_OFFERED = 1000
+
+
+class ColumnView(NamedTuple):
+    letter: str
+    title: str
+    role: Role
+
+
+class Preview:
+    def __init__(self, draft: Draft) -> None:
+        self.draft = draft
+        self.files = list(draft.files.all())
+        self.upload, *companions = (Upload(bytes(file.data), file.name) for file in self.files)
+        self.choices = Choices.model_validate(draft.choices)
+        timing = VehiclesForm(draft.vehicles or {}).reading_choices()
+        self.reading = read_sheet(self.upload, self.choices.model_copy(update=timing), companions)
+        self.findings = self.reading.findings
+        self.habit = habit_for(draft.team, self.reading)
+        usual = self.habit.vehicles if self.habit else {}
+        defaults = {"name": PurePath(self.upload.filename).stem, **usual, **stated_values(self.reading)}
+        self.form = VehiclesForm(defaults | (draft.vehicles or {}), label_suffix="")
+        self.form.fit(self.reading)
+        self.recalls_vehicles = bool(usual) and draft.vehicles is None
+
+    @cached_property
+    def problem(self) -> Problem | None:
+        """With the vehicles' rules, once everything is answered."""
+        return (
+            self.form.apply(self.reading.problem) if self.reading.problem and self.form.is_valid() else None
+        )
+
+    @cached_property
+    def obstacles(self) -> list[str]:
+        """Why no routes can keep the rules. Not raised before the person has seen the form."""
+        is_stated = self.draft.vehicles is not None or self.reading.stated_rules
+        return impossibilities(self.problem) if self.problem and is_stated else []
+
+    @cached_property
+    def enough_vehicles(self) -> int | None:
+        if not (self.problem and self.obstacles and self.problem.rules.max_vehicles):
+            return None
+        routes = sufficient_fleet(self.problem)
+        return routes.vehicles if routes else None
+
+    @property
+    def depot_question(self) -> Question | None:
+        return next((question for question in self.findings.questions if question.choice == "depot"), None)
+
+    @property
+    def other_questions(self) -> list[Question]:
+        return [question for question in self.findings.questions if question.choice != "depot"]
+
+    @property
+    def controls(self) -> list[Control]:
+        return controls(self.reading, self.choices)
+
+    @property
+    def faulty_rows(self) -> list[int]:
+        """Those of the list itself, which can be left out; a matrix cannot lose a row."""
+        sources = self.reading.sources
+        if sources is None or sources.main.square:
+            return []
+        return sorted({f.row for f in self.findings.faults if f.row and f.source == sources.main.grid.source})
+
+    @property
+    def columns(self) -> list[ColumnView]:
+        assignment = self.reading.assignment
+        if assignment is None:
+            return []
+        shown = assignment.table.columns[:_COLUMNS_SHOWN]
+        return [
+            ColumnView(letter(column.index), column.title, assignment.role_of(column)) for column in shown
+        ]
+
+    @property
+    def first_rows(self) -> list[tuple[int, list[str]]]:
+        if self.reading.assignment is None:
+            return []
+        table = self.reading.assignment.table
+        indices = [column.index for column in table.columns[:_COLUMNS_SHOWN]]
+        return [
+            (row.number, [text_of(row.cells[i])[:200] for i in indices]) for row in table.rows[:_ROWS_SHOWN]
+        ]
+
+    @property
+    def depot_options(self) -> list[tuple[str, str]]:
+        stops = [*self.reading.other_depots, *self.reading.customers[:_DEPOTS_OFFERED]]
+        return [(stop.id, stop.name) for stop in stops]
+
+    @property
+    def example_position(self) -> str:
+        stop = next((stop for stop in self.reading.customers if stop.has_place), None)
+        if stop is None:
+            return ""
+        return (
+            f"Like {stop.y:.3f}, {stop.x:.3f}" if self.reading.geographic else f"Like {stop.x:g}, {stop.y:g}"
+        )
+
+    @cached_property
+    def picture(self) -> dict[str, Any] | None:
+        reading = self.reading
+        stops = [stop for stop in (reading.depot, *reading.customers) if stop]
+        is_sketch = reading.matrix is not None and not all(stop.has_place for stop in stops)
+        if reading.matrix is not None and is_sketch:
+            if self.findings.faults:
+                return None
+            rows = [stop.matrix_row or 0 for stop in stops]
+            points = sketch(reading.matrix[np.ix_(rows, rows)])
+        else:
+            stops = [stop for stop in stops if stop.has_place]
+            points = np.array([(stop.x, stop.y) for stop in stops])
+        if not stops:
+            return None
+        drawn = picture(
+            points,
+            [stop.label for stop in stops],
+            geographic=reading.geographic and not is_sketch,
+            sketched=is_sketch,
+            has_depot=stops[0] is reading.depot,
+        )
+        hint = "Click a point to make it the depot." if reading.depot is None else ""
+        about = "Places are drawn about as far apart as the matrix says." if is_sketch else ""
+        if reading.coordinates == "geographic":
+            about = "Distances will be straight lines, not roads."
+        references = [] if reading.depot else [f"row {stop.row}" for stop in stops]
+        return drawn | {"caption": f"{hint} {about}".strip(), "references": references}

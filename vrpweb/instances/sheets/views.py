@@ -1,0 +1,110 @@
+from __future__ import annotations
+
+from datetime import timedelta
+
+from django.contrib import messages
+from django.core.exceptions import BadRequest
+from django.db import transaction
+from django.http import HttpResponse, HttpResponseRedirect
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils import timezone
+from django.views.decorators.http import require_http_methods, require_safe
+
+from solvers.formats import MAX_FILE_BYTES
+from solvers.formats.sheets import Choices, Role
+from vrpweb.accounts.access import TeamRequest, get_owned, owned
+from vrpweb.instances.services import store_problem
+from vrpweb.instances.sheets.corrections import corrected
+from vrpweb.instances.sheets.forms import VehiclesForm
+from vrpweb.instances.sheets.habits import remember, remembered_columns
+from vrpweb.instances.sheets.models import Draft
+from vrpweb.instances.sheets.preview import Preview
+from vrpweb.instances.sheets.template import write_template
+from vrpweb.ui.downloads import attachment
+
+KEPT_FOR = timedelta(days=7)
+MOST_FILES = 3
+
+
+@transaction.atomic
+def begin(request: TeamRequest, data: bytes, filename: str) -> HttpResponse:
+    """Keep an upload and go to its preview."""
+    owned(request, Draft).filter(created_at__lt=timezone.now() - KEPT_FOR).delete()
+    choices = {"remembered": remembered_columns(request.team)}
+    draft = Draft.objects.create(team=request.team, created_by=request.user, choices=choices)
+    _attach(draft, data, filename)
+    return redirect(draft)
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+def preview(request: TeamRequest, pk: int) -> HttpResponse:
+    draft = get_owned(request, Draft.objects.select_related("team"), pk=pk)
+    if request.method != "POST":
+        return render(request, "sheets/preview.html", {"preview": Preview(draft), "roles": list(Role)})
+    _update(request, draft)
+    action = request.POST.get("action")
+    if action not in ("plan", "save"):
+        return redirect(draft)
+    shown = Preview(draft)
+    if shown.problem is None or (action == "plan" and shown.obstacles):
+        messages.warning(request, "Not ready yet: see what is marked below. Your file and choices are kept.")
+        return redirect(draft)
+    upload = shown.upload
+    instance = store_problem(
+        request.team, request.user, shown.problem, filename=upload.filename, original=upload.data
+    )
+    remember(request.team, request.user, shown.reading, shown.choices, draft.vehicles or {})
+    if action == "save":
+        return redirect(instance)
+    # Runs are a layer above instances, so the browser carries the request on to them.
+    return HttpResponseRedirect(reverse("runs:routesheets:start", args=[instance.pk]), preserve_request=True)
+
+
+@transaction.atomic
+def _update(request: TeamRequest, draft: Draft) -> None:
+    posted = request.POST
+    try:
+        choices = corrected(Choices.model_validate(draft.choices), posted)
+    except ValueError as error:
+        raise BadRequest(str(error)) from None
+    typed = {name: posted[name] for name in VehiclesForm.base_fields if name in posted}
+    if fleet := posted.get("enough_vehicles"):
+        typed["max_vehicles"] = fleet
+    if typed:
+        draft.vehicles = (draft.vehicles or {}) | {
+            name: str(text).replace("\0", "")[:300] for name, text in typed.items()
+        }
+    main, *companions = draft.files.defer("data")
+    if unwanted := [file for file in companions if str(file.pk) == posted.get("remove")]:
+        unwanted[0].delete()
+        choices = choices.model_copy(update={"matrix_sheet": None, "depot": None})
+    for field, file in request.FILES.items():
+        if file.size > MAX_FILE_BYTES:
+            messages.error(request, f"{file.name} is larger than the limit of {MAX_FILE_BYTES // 10**6} MB.")
+        elif field == "replacement":
+            main.name, main.data = _tidy(file.name), file.read()
+            main.save()
+            # The mended file may number its rows differently.
+            choices = choices.model_copy(update={"skip_rows": (), "encoding": None, "separator": None})
+        elif len(companions) + 1 >= MOST_FILES:
+            messages.error(request, "A list takes one file of depots and one matrix. Remove a file first.")
+        else:
+            _attach(draft, file.read(), file.name)
+            choices = choices.model_copy(update={"matrix_sheet": None})
+    draft.choices = choices.model_dump(mode="json", exclude_defaults=True)
+    draft.save()
+
+
+def _attach(draft: Draft, data: bytes, filename: str) -> None:
+    draft.files.create(name=_tidy(filename), data=data)
+
+
+def _tidy(filename: str) -> str:
+    return "".join(filter(str.isprintable, filename))[-255:] or "list"
+
+
+@require_safe
+def template(request: TeamRequest) -> HttpResponse:
+    content_type = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+    return attachment(write_template(), "customer list template.xlsx", content_type)

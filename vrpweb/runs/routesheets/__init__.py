@@ -1,0 +1,1 @@
+"""Routes as people use them: the plot, each vehicle's stops, downloads and the print layout."""

@@ -1,0 +1,52 @@
+"""When the fleet is too small: how many vehicles are needed at least, and how many are known to do."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import lru_cache
+from typing import NamedTuple
+
+from django.db.models import Min
+
+from solvers.feasibility import fleet_lower_bound, impossibilities
+from solvers.fleet import sufficient_fleet
+from vrpweb.instances.models import Instance
+
+
+class FleetAdvice(NamedTuple):
+    fleet: int
+    at_least: int
+    enough: int | None
+
+
+def fleet_advice(instance: Instance) -> FleetAdvice | None:
+    """None unless more vehicles could help."""
+    fleet = instance.rules.max_vehicles
+    bounds = _bounds(instance, instance.created_at.isoformat()) if fleet else None
+    if fleet is None or bounds is None:
+        return None
+    at_least, built = bounds
+    counts = [count for count in (built, _fewest_in_other_runs(instance)) if count]
+    enough = min(counts, default=None)
+    return None if enough and enough <= fleet else FleetAdvice(fleet, at_least, enough)
+
+
+@lru_cache(maxsize=256)
+def _bounds(instance: Instance, created: str) -> tuple[int, int | None] | None:
+    """An instance never changes; `created` tells it from another that a restored backup gives its key."""
+    unlimited = instance.problem().with_rules(max_vehicles=None)
+    if impossibilities(unlimited):
+        return None
+    routes = sufficient_fleet(unlimited)
+    return fleet_lower_bound(unlimited), routes.vehicles if routes else None
+
+
+def _fewest_in_other_runs(instance: Instance) -> int | None:
+    rules = instance.rules
+    variants = Instance.objects.filter(dataset=instance.dataset_id).annotate(fewest=Min("runs__vehicles"))
+    alike = (
+        v
+        for v in variants
+        if replace(v.rules, max_vehicles=rules.max_vehicles, objective=rules.objective) == rules
+    )
+    return min((variant.fewest for variant in alike if variant.fewest), default=None)

@@ -1,0 +1,18 @@
+"""What a picture of an instance shows, and what its distances are."""
+
+from __future__ import annotations
+
+from solvers import Problem
+from solvers.wording import amount
+
+
+def caption(problem: Problem) -> str:
+    speed = f"{amount(round(problem.rules.speed * 60, 1))} {problem.distance_unit or 'units'} an hour"
+    times = f" Times assume {speed}." if problem.clock_times and problem.distance_unit != "min" else ""
+    if problem.coordinates == "geographic":
+        return f"Distances are straight lines, not roads, so real trips are longer.{times}"
+    if problem.positions is None:
+        return f"There are no coordinates: places are drawn about as far apart as the matrix says.{times}"
+    if problem.coordinates == "matrix":
+        return f"Distances come from the matrix; the lines only join the stops.{times}"
+    return f"Distances are straight lines.{times}" if problem.clock_times else ""
