@@ -44,6 +44,7 @@ def align(stops: list[Stop], square: Square, findings: Findings) -> list[Stop]:
         return [Stop(name, is_depot=True, source=source, row=square.rows[0].number, matrix_row=0), *stops]
     elif spare:
         findings.note(
-            f"In the matrix but not in the list, so not visited: {listing([quoted(labels[i]) for i in spare])}."
+            "In the matrix but not in the list, so not visited: "
+            f"{listing([quoted(labels[i]) for i in spare])}."
         )
     return stops

@@ -73,7 +73,8 @@ def _speed(unit: str, given: float | None, on_the_clock: bool, findings: Finding
         return 60.0
     if given is None and on_the_clock:
         findings.note(
-            f"No speed is given, so times assume {amount(USUAL_SPEEDS[unit])} {unit or 'distance units'} an hour."
+            f"No speed is given, so times assume {amount(USUAL_SPEEDS[unit])} {unit or 'distance units'} an "
+            "hour."
         )
     return given or USUAL_SPEEDS[unit]
 

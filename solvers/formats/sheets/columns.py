@@ -148,6 +148,12 @@ def _by_headers(assignment: Assignment, findings: Findings) -> None:
             and not _has_lettered_window(assignment)
         ):
             continue
+        if (
+            role is Role.ID
+            and DEPOT_ALIAS.occur_in(column.header)
+            and len(set(column.cells)) < len(column.cells)
+        ):
+            continue  # the depot that serves each customer
         if is_sure or _fits(column, role):
             fitting.append((strength, role, column))
     for strength, role, column in fitting:

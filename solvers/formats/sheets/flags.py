@@ -45,7 +45,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--depot-at",
         metavar="LAT,LON",
-        help="a depot that is not in the file; X,Y on a plane. Write --depot-at=-15.8,-47.9 if it starts with a minus",
+        help="a depot that is not in the file; X,Y on a plane. Write --depot-at=-15.8,-47.9 if it starts "
+        "with a minus",
     )
     add("--depot-file", type=Path, metavar="FILE", help="a list of depots")
     add("--matrix-file", type=Path, metavar="FILE", help="distances or travel times between the stops")

@@ -23,8 +23,13 @@ _FORBIDDEN = 9999  # the least that people write on a diagonal to mean "no such 
 _LABEL_ROLES = (Role.ID, Role.NAME, Role.TYPE)
 # Each unit as kilometres or minutes; miles stay miles.
 _CONVERSIONS = {
-    "km": ("km", 1.0), "m": ("km", 1000.0), "mi": ("mi", 1.0), "min": ("min", 1.0), "s": ("min", 60.0), "h": ("min", 1 / 60),
-}  # fmt: skip
+    "km": ("km", 1.0),
+    "m": ("km", 1000.0),
+    "mi": ("mi", 1.0),
+    "min": ("min", 1.0),
+    "s": ("min", 60.0),
+    "h": ("min", 1 / 60),
+}
 
 
 @dataclass(frozen=True)
@@ -192,7 +197,10 @@ def _stated_unit(square: Square, timed: bool, findings: Findings) -> str:
         units = sorted(
             MATRIX_UNITS, key=lambda unit: (unit in ("min", "s", "h")) != TRAVEL_TIME.occur_in(square.caption)
         )
-        text = "The matrix does not say what it measures, and the time windows depend on it. What are its numbers?"
+        text = (
+            "The matrix does not say what it measures, and the time windows depend on it. What are its "
+            "numbers?"
+        )
         findings.ask(Question("matrix_unit", text, {unit: MATRIX_UNITS[unit] for unit in units}))
     else:
         findings.note("The matrix does not say what it measures, so distances are shown without a unit.")

@@ -106,7 +106,10 @@ def _read(reading: Reading, upload: Upload, choices: Choices, companions: Sequen
             if stop and stop.matrix_row is None:
                 findings.fault(stop.source, f"{quoted(stop.label)} is not in the matrix.", stop.row)
     if not customers:
-        text = f"{upload.filename} has no customers, only depots. Read the customer list, with this file for its depots."
+        text = (
+            f"{upload.filename} has no customers, only depots. Read the customer list, with this file for "
+            "its depots."
+        )
         findings.questions[:] = [Question("file", text)]
     if (
         reading.total_demand
@@ -165,7 +168,8 @@ def _require_coordinates(assignment: Assignment) -> None:
     if halves:
         role, column = halves[0]
         raise InputError(
-            f"{table.source}: {quoted(column.title)} is the {role.label}, but no column is the other coordinate."
+            f"{table.source}: {quoted(column.title)} is the {role.label}, but no column is the other "
+            "coordinate."
         )
     if any(ADDRESS.occur_in(column.header) for column in table.columns):
         raise InputError(
@@ -173,8 +177,9 @@ def _require_coordinates(assignment: Assignment) -> None:
             "add a latitude and a longitude for each row, or a distance matrix."
         )
     raise InputError(
-        f"{table.source}: no coordinates were found. Choose the columns with latitude and longitude, or x and y. "
-        "A distance matrix needs as many rows as columns, with zeros on its diagonal or the same labels on both sides."
+        f"{table.source}: no coordinates were found. Choose the columns with latitude and longitude, or x "
+        "and y. A distance matrix needs as many rows as columns, with zeros on its diagonal or the same "
+        "labels on both sides."
     )
 
 

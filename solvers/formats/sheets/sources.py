@@ -80,7 +80,8 @@ def _list_sheet(layouts: list[Layout], choices: Choices, findings: Findings) -> 
         if found := [layout for layout in layouts if layout.grid.name.casefold() == choices.sheet.casefold()]:
             return found[0]
         raise InputError(
-            f"There is no sheet {quoted(choices.sheet)} with data. There are {listing([*map(quoted, names)], 20)}."
+            f"There is no sheet {quoted(choices.sheet)} with data. There are "
+            f"{listing([*map(quoted, names)], 20)}."
         )
 
     def promise(layout: Layout) -> tuple[bool, ...]:
@@ -122,7 +123,8 @@ def _matrix(matrices: list[Layout], choices: Choices, findings: Findings) -> Lay
     fitting = [layout for layout in matrices if wanted in (None, _name(layout))]
     if not fitting:
         raise InputError(
-            f"{quoted(wanted or '')} holds no matrix. Choose from {listing([quoted(_name(m)) for m in matrices])}."
+            f"{quoted(wanted or '')} holds no matrix. Choose from "
+            f"{listing([quoted(_name(m)) for m in matrices])}."
         )
     if len(fitting) > 1:
         fitting.sort(key=lambda layout: TRAVEL_TIME.occur_in(_name(layout)))

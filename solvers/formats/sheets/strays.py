@@ -25,7 +25,10 @@ def check_strays(
     if swapped:
         findings.understood["swapped_points"] = choices.swapped_points or ""
         if choices.swapped_points is None:
-            text = f"Latitude and longitude seem to be swapped for {cite(swapped)}: that is far from all other stops."
+            text = (
+                f"Latitude and longitude seem to be swapped for {cite(swapped)}: that is far from all "
+                "other stops."
+            )
             findings.ask(
                 Question(
                     "swapped_points", text, {"swap": "Swap them back", "keep": "They are right as they are"}

@@ -34,7 +34,9 @@ def only_stops(assignment: Assignment, findings: Findings) -> Assignment:
             row in closing and Role.DEMAND in used and _adds_up(row, table.rows, used[Role.DEMAND].index)
         )
         # A customer may be called Total: a filling station, say. It then has a place, and no such sum.
-        if (is_called_total and (adds_up or (not has_place and (places or TOTAL.match(texts[0]))))) or (adds_up and places and not has_place and not texts):
+        if (is_called_total and (adds_up or (not has_place and (places or TOTAL.match(texts[0]))))) or (
+            adds_up and places and not has_place and not texts
+        ):
             totals.append(row)
         elif not has_place and texts and _is_remark(row, texts[0], row in closing):
             remarks.append(row)
@@ -84,7 +86,7 @@ def _report_overlong_rows(table: Table, findings: Findings) -> None:
     for row in table.rows:
         if row.written > width and any(row.cells[width:]):
             text = (
-                f"there are more cells than the header's {width}. "
-                f"Put quotation marks around any cell that contains {quoted(table.separator.strip() or 'a gap')}."
+                f"there are more cells than the header's {width}. Put quotation marks around any cell that "
+                f"contains {quoted(table.separator.strip() or 'a gap')}."
             )
             findings.fault(table.source, text, row.number)

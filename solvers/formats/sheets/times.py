@@ -172,10 +172,10 @@ def _bare_unit(
     values: list[float], columns: list[Column], has_clock: bool, geographic: bool, findings: Findings
 ) -> str:
     stated = _UNIT_NAMES.get(unit_in(columns[0].header) or "")
-    if stated and stated == _UNIT_NAMES.get(unit_in(columns[-1].header) or "") and not has_clock:
-        # "Hours" also heads times of day, so the numbers have to agree.
-        if stated != "hours" or (values[-1] <= 48 and all(value * 4 % 1 == 0 for value in values)):
-            return stated
+    # "Hours" also heads times of day, so the numbers have to agree.
+    agrees = stated != "hours" or (values[-1] <= 48 and all(value * 4 % 1 == 0 for value in values))
+    if stated and agrees and stated == _UNIT_NAMES.get(unit_in(columns[-1].header) or "") and not has_clock:
+        return stated
     largest = values[-1]
     spells_clock = all(value % 100 < 60 and (value == 0 or 400 <= value <= 2400) for value in values)
     if largest <= 1 and (has_clock or any(value % 1 for value in values)):

@@ -44,8 +44,9 @@ class Terms:
         return any(run in self._ranks for run in runs) or any(key in text for key in self._chinese)
 
 
-_UNIT_WORDS = frozenset(
-    ["kg", "kgs", "g", "t", "ton", "tons", "lb", "lbs", "l", "m3", "km", "m", "min", "mins", "minutes", "minutos", "sec", "s", "seconds", "h", "hours", "hrs", "deg", "dd", "wgs84", "units", "pcs", "кг", "мин", "шт"]
+_UNIT_WORDS = words_of(
+    "kg kgs g t ton tons lb lbs l km m min mins minutes minutos sec s seconds h hours hrs deg dd pcs кг "
+    "мин шт"
 )
 
 # What is to be delivered, named as such; a weight or a volume may be only one of several measures.
@@ -62,58 +63,63 @@ _MEASURES = (
     "数量, 重量, 货量, 体积, 件数, 配送量, 订货量"
 )
 _IDS = (
-    "id, code, no, nr, num, number, ref, reference, codigo, cod, numero, identificador, nummer, kundennummer, "
-    "kundennr, kdnr, identifiant, codice, kod, kodu, numara, код, номер, ид, kode, nomor, 编号, 序号, 编码, 代码"
+    "id, code, no, nr, num, number, ref, reference, codigo, cod, numero, identificador, nummer, "
+    "kundennummer, kundennr, kdnr, identifiant, codice, kod, kodu, numara, код, номер, ид, kode, nomor, "
+    "编号, 序号, 编码, 代码"
 )
 _NAMES = (
     "name, nombre, nome, nom, kundenname, ad, adi, isim, unvan, название, наименование, имя, nama, 名称, 姓名"
 )
 _PLACES = (
     "customer, client, cliente, kunde, musteri, клиент, pelanggan, 客户, company, firma, empresa, societe, "
-    "razon social, ragione sociale, bezeichnung, store, shop, tienda, loja, toko, магазин, 门店, stop, location, "
-    "place, site, node, point, label, destination, destino, lugar, local, punto, ponto, standort, lieu, "
-    "luogo, nokta, konum, точка, пункт, lokasi, 地点, 节点, outlet, title, city, ciudad, cidade, stadt, ort, "
-    "ville, citta, sehir, il, город, kota, 城市"
+    "razon social, ragione sociale, bezeichnung, store, shop, tienda, loja, toko, магазин, 门店, stop, "
+    "location, place, site, node, point, label, destination, destino, lugar, local, punto, ponto, "
+    "standort, lieu, luogo, nokta, konum, точка, пункт, lokasi, 地点, 节点, outlet, title, city, ciudad, "
+    "cidade, stadt, ort, ville, citta, sehir, il, город, kota, 城市"
 )
-_LATITUDES = "latitude, lat, latitud, latitudine, lattitude, breitengrad, geografische breite, enlem, широта, lintang, 纬度, 緯度"
+_LATITUDES = (
+    "latitude, lat, latitud, latitudine, lattitude, breitengrad, geografische breite, enlem, широта, "
+    "lintang, 纬度, 緯度"
+)
 _LONGITUDES = (
-    "longitude, lon, lng, long, longitud, longitudine, longtitude, langengrad, laengengrad, geografische lange, "
-    "boylam, долгота, bujur, 经度, 經度"
+    "longitude, lon, lng, long, longitud, longitudine, longtitude, langengrad, laengengrad, "
+    "geografische lange, boylam, долгота, bujur, 经度, 經度"
 )
 _POINTS = (
-    "coordinates, coordinate, coords, lat lon, lat lng, lat long, lon lat, lng lat, long lat, gps, wkt, geometry, "
-    "geom, coordenadas, koordinaten, coordonnees, koordinat, koordinatlar, координаты, 坐标, 经纬度"
+    "coordinates, coordinate, coords, lat lon, lat lng, lat long, lon lat, lng lat, long lat, gps, wkt, "
+    "geometry, geom, coordenadas, koordinaten, coordonnees, koordinat, koordinatlar, координаты, 坐标, "
+    "经纬度"
 )
 _STARTS = (
-    "ready, earliest, open, opens, opening, start, begin, from, early, first receive, inicio, inicial, desde, "
-    "apertura, abertura, abre, von, ab, beginn, fruhestens, fruheste, fruhester, offnung, debut, ouverture, "
-    "au plus tot, inizio, dalle, baslangic, baslangici, acilis, en erken, начало, открытие, открытия, с, от, "
-    "mulai, buka, awal, 开始, 最早, 左时间窗"
+    "ready, earliest, open, opens, opening, start, begin, from, early, first receive, inicio, inicial, "
+    "desde, apertura, abertura, abre, von, ab, beginn, fruhestens, fruheste, fruhester, offnung, debut, "
+    "ouverture, au plus tot, inizio, dalle, baslangic, baslangici, acilis, en erken, начало, открытие, "
+    "открытия, с, от, mulai, buka, awal, 开始, 最早, 左时间窗"
 )
 _ENDS = (
-    "due, latest, close, closes, closing, end, until, to, till, late, deadline, last receive, fin, final, hasta, "
-    "cierre, cierra, fim, ate, fechamento, termino, bis, ende, spatestens, spateste, spatester, schliessung, "
-    "fermeture, au plus tard, fine, alle, chiusura, bitis, bitisi, kapanis, en gec, конец, окончание, закрытие, "
-    "закрытия, до, по, selesai, tutup, akhir, 结束, 最晚, 最迟, 截止, 右时间窗"
+    "due, latest, close, closes, closing, end, until, to, till, late, deadline, last receive, fin, final, "
+    "hasta, cierre, cierra, fim, ate, fechamento, termino, bis, ende, spatestens, spateste, spatester, "
+    "schliessung, fermeture, au plus tard, fine, alle, chiusura, bitis, bitisi, kapanis, en gec, конец, "
+    "окончание, закрытие, закрытия, до, по, selesai, tutup, akhir, 结束, 最晚, 最迟, 截止, 右时间窗"
 )
 _WINDOWS = (
-    "time window, window, time windows, tw, time slot, slot, opening hours, ventana, horario, franja, janela, "
-    "zeitfenster, lieferfenster, offnungszeiten, fenetre, creneau, horaires, plage horaire, finestra, "
-    "fascia oraria, orario, zaman penceresi, zaman araligi, saat araligi, окно, интервал, jendela waktu, "
-    "jam operasional, 时间窗, 时间窗口, 时间段"
+    "time window, window, time windows, tw, time slot, slot, opening hours, ventana, horario, franja, "
+    "janela, zeitfenster, lieferfenster, offnungszeiten, fenetre, creneau, horaires, plage horaire, "
+    "finestra, fascia oraria, orario, zaman penceresi, zaman araligi, saat araligi, окно, интервал, "
+    "jendela waktu, jam operasional, 时间窗, 时间窗口, 时间段"
 )
 _SERVICES = (
-    "service, service time, servicetime, stop time, time at stop, unloading, unload, dwell, handling, duration, "
-    "servicio, descarga, duracion, servico, atendimento, duracao, tempo estimado, servicezeit, standzeit, "
-    "entladezeit, bedienzeit, dauer, aufenthalt, duree, dechargement, servizio, sosta, scarico, durata, servis, "
-    "hizmet, sure, обслуживания, обслуживание, разгрузки, разгрузка, layanan, pelayanan, durasi, bongkar, "
-    "服务时间, 服务时长, 卸货, 停留"
+    "service, service time, servicetime, stop time, time at stop, unloading, unload, dwell, handling, "
+    "duration, servicio, descarga, duracion, servico, atendimento, duracao, tempo estimado, servicezeit, "
+    "standzeit, entladezeit, bedienzeit, dauer, aufenthalt, duree, dechargement, servizio, sosta, scarico, "
+    "durata, servis, hizmet, sure, обслуживания, обслуживание, разгрузки, разгрузка, layanan, pelayanan, "
+    "durasi, bongkar, 服务时间, 服务时长, 卸货, 停留"
 )
 _TYPES = "type, kind, role, category, tipo, typ, art, tip, tur, tipi, тип, jenis, tipe, 类型, 类别"
 _DEPOTS = (
-    "depot, depots, warehouse, warehouses, distribution center, distribution centre, deposito, depositos, almacen, "
-    "bodega, centro de distribucion, armazem, centro de distribuicao, lager, zentrallager, betriebshof, entrepot, "
-    "magazzino, depo, склад, депо, gudang, 仓库, 配送中心, 车场, 倉庫"
+    "depot, depots, warehouse, warehouses, distribution center, distribution centre, deposito, depositos, "
+    "almacen, bodega, centro de distribucion, armazem, centro de distribuicao, lager, zentrallager, "
+    "betriebshof, entrepot, magazzino, depo, склад, депо, gudang, 仓库, 配送中心, 车场, 倉庫"
 )
 
 
@@ -151,16 +157,17 @@ PART = {role: Terms(part) for role, (_, part) in _HEADERS.items()}
 
 _PLACE_NAMES = Terms(_PLACES)
 ADDRESS = Terms(
-    "address, street, postcode, postal, zip, direccion, calle, endereco, morada, rua, cep, adresse, anschrift, "
-    "strasse, plz, rue, indirizzo, adres, адрес, alamat, 地址"
+    "address, street, postcode, postal, zip, direccion, calle, endereco, morada, rua, cep, adresse, "
+    "anschrift, strasse, plz, rue, indirizzo, adres, адрес, alamat, 地址"
 )
 CONTACT = Terms(
-    "phone, tel, telephone, mobile, fax, telefono, telefone, telefon, телефон, telepon, 电话, house, tax, vat, "
-    "vehicle, driver, route, contact, country, area"
+    "phone, tel, telephone, mobile, fax, telefono, telefone, telefon, телефон, telepon, 电话, house, tax, "
+    "vat, vehicle, driver, route, contact, country, area"
 )
 NOT_AN_AMOUNT = Terms(
-    "id, code, codigo, price, cost, value, precio, preco, preis, prix, prezzo, fiyat, цена, harga, 价格, date, "
-    "fecha, datum, type, tipo, unit, time, capacity, capacidad, capacidade, max, limit, vehicle, vehicles, level"
+    "id, code, codigo, price, cost, value, precio, preco, preis, prix, prezzo, fiyat, цена, harga, 价格, "
+    "date, fecha, datum, type, tipo, unit, time, capacity, capacidad, capacidade, max, limit, vehicle, "
+    "vehicles, level"
 )
 DEPOT = Terms(_DEPOTS)
 DEPOT_ALIAS = Terms(
@@ -169,11 +176,12 @@ DEPOT_ALIAS = Terms(
 YES = Terms("1, true, yes, y, x, si, sim, ja, wahr, oui, vrai, vero, evet, да, ya, 是")
 TOTAL = Terms(
     "total, totals, grand total, subtotal, sum, totales, suma, totais, soma, summe, gesamt, gesamtsumme, "
-    "gesamtergebnis, totaux, somme, totale, toplam, итого, всего, сумма, jumlah, 合计, 总计, 小计, average, mean"
+    "gesamtergebnis, totaux, somme, totale, toplam, итого, всего, сумма, jumlah, 合计, 总计, 小计, "
+    "average, mean"
 )
 CUSTOMERS = Terms(
-    "customers, clients, stops, orders, deliveries, clientes, destinos, entregas, pedidos, kunden, livraisons, "
-    "clienti, musteriler, клиенты, pelanggan, 客户, customer"
+    "customers, clients, stops, orders, deliveries, clientes, destinos, entregas, pedidos, kunden, "
+    "livraisons, clienti, musteriler, клиенты, pelanggan, 客户, customer"
 )
 ANY_TIME = Terms(
     "any, any time, anytime, all day, open, flexible, inf, infinity, cualquiera, todo el dia, qualquer, "
@@ -191,8 +199,9 @@ RULES = {
     ),
 }
 FLEET = Terms(
-    "vehicles, number of vehicles, num vehicles, max vehicles, fleet, fleet size, trucks, vehiculos, veiculos, "
-    "fahrzeuge, anzahl fahrzeuge, vehicules, veicoli, arac sayisi, количество машин, jumlah kendaraan, 车辆数"
+    "vehicles, number of vehicles, num vehicles, max vehicles, fleet, fleet size, trucks, vehiculos, "
+    "veiculos, fahrzeuge, anzahl fahrzeuge, vehicules, veicoli, arac sayisi, количество машин, "
+    "jumlah kendaraan, 车辆数"
 )
 _UNITS = {
     "km": Terms("km, kms, kilometres, kilometers, kilometer, kilometros, км, 公里, 千米"),
@@ -207,8 +216,8 @@ _UNITS = {
     "h": Terms("h, hr, hrs, hour, hours, horas, std, stunden, heures, ore, saat, ч, час, часы, jam, 小时"),
 }
 TRAVEL_TIME = Terms(
-    "time, times, duration, durations, tiempo, tiempos, tempo, tempos, zeit, zeiten, fahrzeit, fahrzeiten, temps, "
-    "durees, tempi, sure, время, waktu, 时间"
+    "time, times, duration, durations, tiempo, tiempos, tempo, tempos, zeit, zeiten, fahrzeit, fahrzeiten, "
+    "temps, durees, tempi, sure, время, waktu, 时间"
 )
 
 

@@ -1,1 +1,1 @@
-"""From a planner's own spreadsheet to an instance: the preview, its questions, the template and the samples."""
+"""From a planner's own spreadsheet to an instance: the preview, the template and the samples."""

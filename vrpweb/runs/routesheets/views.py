@@ -120,7 +120,7 @@ class _FleetForm(forms.Form):
 
 @require_POST
 def start(request: TeamRequest, pk: int) -> HttpResponse:
-    """Plan routes with the default algorithm, for as long as the size calls for; with another fleet if asked."""
+    """Run the default algorithm for as long as the size calls for; optionally with another fleet."""
     instance = get_owned(request, Instance, pk=pk)
     form = _FleetForm(request.POST)
     wishes = form.cleaned_data if form.is_valid() else {}
