@@ -107,6 +107,11 @@ class Instance(TeamOwned):
             source=source,
         )
 
+    @property
+    def has_hourly_speed(self) -> bool:
+        """Rules count speed by the minute, but people by the hour. A travel-time matrix needs none."""
+        return self.clock_times and self.distance_unit != "min"
+
     def problem(self) -> Problem:
         return replace(problem_as_read(self.dataset_id), name=self.name, rules=self.rules)
 

@@ -8,11 +8,11 @@ from pathlib import PurePath
 
 from django.db import transaction
 from solvers.feasibility import impossibilities
-from solvers.formats import read_problem
 from solvers.formats.storage import pack
 from solvers.library import Recognition, recognise
 
 from solvers import Problem, Rules
+from solvers.formats import read_problem
 from vrpweb.accounts.models import Team, User
 from vrpweb.instances.models import NAME_LENGTH, Dataset, Instance, problem_as_read
 from vrpweb.instances.variants import variant_name

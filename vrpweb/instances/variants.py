@@ -8,10 +8,10 @@ from solvers import Objective, Rounding, Rules
 from solvers.wording import amount, counted
 
 ROUNDING_LABELS = {
-    Rounding.EXACT: "exact distances",
-    Rounding.ROUND: "rounded distances",
-    Rounding.CEIL: "distances rounded up",
-    Rounding.DIMACS: "DIMACS distances",
+    Rounding.EXACT: "unrounded",
+    Rounding.ROUND: "rounded",
+    Rounding.CEIL: "rounded up",
+    Rounding.DIMACS: "DIMACS rounding",
 }
 
 

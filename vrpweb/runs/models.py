@@ -109,6 +109,7 @@ class Run(TeamOwned):
         indexes = [
             models.Index(fields=["team", "-id"], name="run_history"),
             models.Index(fields=["team", "status", "-id"], name="run_by_status"),
+            models.Index(fields=["team", "-finished_at"], name="run_last_finished"),
             models.Index(fields=["team", "algorithm", "-id"], name="run_by_algorithm"),
             models.Index(fields=["instance", "-id"], name="run_by_instance"),
             models.Index(fields=["instance", "ranked_vehicles", "distance", "id"], name="run_best_first"),

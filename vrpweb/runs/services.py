@@ -7,12 +7,12 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Max, QuerySet
 from django.db.models.functions import Now
 from django.utils import timezone
 
 from solvers import Ending, InputError, UnsupportedError, get_algorithm, verify
-from solvers.driver import DEFAULT_SECONDS, check_limits
+from solvers.driver import DEFAULT_SECONDS, MAX_SEED, check_limits
 from solvers.registry import DEFAULT_ALGORITHM
 from solvers.solution import Routes
 from solvers.version import VERSION
@@ -60,11 +60,21 @@ def start_runs(
     return runs
 
 
-def run_again(user: User | None, run: Run, seed: int) -> Run:
+def run_again(user: User | None, run: Run, *, new_seed: bool = True, stretch: int = 1) -> Run:
+    """The same settings, with a seed not yet tried on the instance, or with `stretch` times the budget."""
     if run.uploaded:
         raise InputError("This solution was uploaded, so it cannot be run again here.")
-    copied = ("instance", "algorithm", "parameters", "label", "time_limit", "iteration_limit")
-    return start_run(user, RunSpec(seed=seed, **{name: getattr(run, name) for name in copied}))
+    tried = run.instance.runs.filter(algorithm=run.algorithm)
+    spec = RunSpec(
+        instance=run.instance,
+        algorithm=run.algorithm,
+        parameters=run.parameters,
+        label=run.label,
+        seed=(tried.aggregate(last=Max("seed"))["last"] + 1) % (MAX_SEED + 1) if new_seed else run.seed,
+        time_limit=run.time_limit and min(run.time_limit * stretch, MAX_SECONDS),
+        iteration_limit=run.iteration_limit and min(run.iteration_limit * stretch, MAX_ITERATIONS),
+    )
+    return start_run(user, spec)
 
 
 def stop_runs(runs: QuerySet[Run]) -> int:

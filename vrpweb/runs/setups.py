@@ -20,24 +20,28 @@ class Setup:
     saved: bool = False
 
 
+def built_in_setups() -> list[Setup]:
+    """The default algorithm comes first."""
+    return [
+        Setup(
+            algorithm.name if preset == algorithm.default_preset else f"{algorithm.name}:{preset}",
+            preset_label(algorithm, preset),
+            algorithm,
+            algorithm.configure(preset).model_dump(mode="json"),
+        )
+        for algorithm in list_algorithms()
+        for preset in [algorithm.default_preset, *list(algorithm.presets)[1:]]
+    ]
+
+
 def preset_label(algorithm: Algorithm[Any], preset: str | None) -> str:
     return algorithm.name if preset in (None, algorithm.default_preset) else f"{algorithm.name} ({preset})"
 
 
 def setups(team: Team) -> list[Setup]:
-    """The default algorithm comes first. A configuration whose algorithm is gone is left out."""
+    """A configuration whose algorithm is no longer installed is left out."""
     algorithms = {algorithm.name: algorithm for algorithm in list_algorithms()}
-    built_in = [
-        Setup(
-            name if preset == algorithm.default_preset else f"{name}:{preset}",
-            preset_label(algorithm, preset),
-            algorithm,
-            algorithm.configure(preset).model_dump(mode="json"),
-        )
-        for name, algorithm in algorithms.items()
-        for preset in list(algorithm.presets) or [algorithm.default_preset]
-    ]
-    return built_in + [
+    return built_in_setups() + [
         Setup(f"#{saved.pk}", saved.name, algorithms[saved.algorithm], saved.parameters, saved=True)
         for saved in Configuration.objects.filter(team=team, algorithm__in=algorithms)
     ]

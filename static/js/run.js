@@ -1,0 +1,83 @@
+// A run's page: the convergence chart, and following the run while it is live.
+import { draw, escapeText, pageData, themed } from "./charts.js";
+import { poll } from "./poll.js";
+
+const EARLIEST = 0.001; // seconds: the time axis is logarithmic
+const ROUTES_EVERY = 4000; // milliseconds: new routes cost the server more than new figures
+const HOVER = "%{y:,.2f} with %{customdata} vehicles<br>at %{x:.3~f} s<extra></extra>";
+
+const byId = (id) => document.getElementById(id);
+const state = pageData("convergence-data");
+
+function steps(points, name, line) {
+  return {
+    name,
+    x: points.map(([seconds]) => Math.max(seconds, EARLIEST)),
+    y: points.map(([, , , distance]) => distance),
+    customdata: points.map(([, , vehicles]) => vehicles),
+    mode: "lines",
+    line: { shape: "hv", width: 2, ...line },
+    hovertemplate: HOVER,
+  };
+}
+
+function figure() {
+  const { trace, reference, seconds } = state;
+  const last = trace.at(-1);
+  if (!last) {
+    const note = { text: "Waiting for the first feasible routes", showarrow: false, xref: "paper", yref: "paper" };
+    return { data: [], layout: { xaxis: { visible: false }, yaxis: { visible: false }, annotations: [note] } };
+  }
+  // Where vehicles come first, distances with a larger fleet cannot be compared with the rest.
+  const split = state.vehiclesFirst ? trace.findIndex(([, , vehicles]) => vehicles === last[2]) : 0;
+  const end = Math.max(seconds ?? 0, last[0], 2 * EARLIEST);
+  const data = [steps([...trace.slice(split), [end, ...last.slice(1)]], escapeText(state.label), { color: state.colour })];
+  if (split) {
+    data.push(steps(trace.slice(0, split + 1), "With more vehicles", { color: state.colour, dash: "dot", width: 1.5 }));
+  }
+  if (reference) {
+    const points = [trace[0][0], end].map((at) => [at, 0, reference.vehicles, reference.distance]);
+    const line = steps(points, reference.label, { color: themed("muted"), dash: "dash", width: 1.2 });
+    data.push({ ...line, hoverinfo: "skip", hovertemplate: null });
+  }
+  const decades = Math.log10(end / Math.max(trace[0][0], EARLIEST));
+  return {
+    data,
+    layout: {
+      showlegend: true,
+      hovermode: "x",
+      xaxis: { type: "log", title: { text: "Seconds (log scale)" }, dtick: decades > 1 ? "D2" : null, tickformat: "~g" },
+      yaxis: { title: { text: escapeText(state.unit ? `Distance (${state.unit})` : "Distance") }, tickformat: ",~f" },
+    },
+  };
+}
+
+const drawConvergence = () => byId("convergence") && draw(byId("convergence"), figure);
+
+function follow(address) {
+  let routesDue = null;
+  let routesShown = 0;
+  const announceRoutes = () => {
+    [routesDue, routesShown] = [null, Date.now()];
+    document.dispatchEvent(new Event("run:improved"));
+  };
+  const show = (body) => {
+    const news = JSON.parse(body);
+    byId("status").innerHTML = news.status;
+    byId("summary").innerHTML = news.summary;
+    byId("progress").value = news.active ? news.progress : 1;
+    Object.assign(state, news.convergence);
+    drawConvergence();
+    if (news.convergence.trace) routesDue ??= setTimeout(announceRoutes, routesShown + ROUTES_EVERY - Date.now());
+    if (!news.active && !isWriting()) location.reload();
+    return news.active;
+  };
+  poll(() => `${address}?seen=${state.revision}`, show, 1500);
+}
+
+/** A reload would lose a note that is being written. Saving the note brings the finished page. */
+const isWriting = () =>
+  [...document.querySelectorAll("#annotation :is(input, textarea)")].some((field) => field.value !== field.defaultValue);
+
+drawConvergence();
+if (byId("run").dataset.live) follow(byId("run").dataset.live);

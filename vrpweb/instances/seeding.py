@@ -1,0 +1,23 @@
+"""What a new team finds on its first visit."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from django.db import transaction
+from solvers.library import generated_benchmarks
+
+from vrpweb.accounts.models import Team
+from vrpweb.instances.models import Instance
+from vrpweb.instances.services import store_problem
+
+
+@transaction.atomic
+def seed_team(team: Team) -> None:
+    for problem in generated_benchmarks():
+        store_problem(team, None, problem, origin=Instance.Origin.BUILT_IN)
+
+
+def seed_new_team(instance: Team, created: bool, raw: bool, **_: Any) -> None:
+    if created and not raw:
+        transaction.on_commit(lambda: seed_team(instance))

@@ -1,0 +1,14 @@
+from django.urls import path
+
+from vrpweb.instances import uploads, views
+
+app_name = "instances"
+urlpatterns = [
+    path("", views.instance_list, name="list"),
+    path("upload/", uploads.upload, name="upload"),
+    path("<int:pk>/", views.detail, name="detail"),
+    path("<int:pk>/rules/", views.change_rules, name="rules"),
+    path("<int:pk>/rename/", views.rename, name="rename"),
+    path("<int:pk>/file/", views.original_file, name="file"),
+    path("<int:pk>/delete/", views.delete, name="delete"),
+]

@@ -1,0 +1,145 @@
+from __future__ import annotations
+
+from typing import Any
+
+from django.contrib import messages
+from django.db.models import Q, QuerySet
+from django.http import Http404, HttpResponse
+from django.shortcuts import redirect, render
+from django.utils.http import urlencode
+from django.views.decorators.http import require_http_methods, require_safe
+from solvers.library import recognise
+
+from solvers import InputError
+from solvers.wording import counted
+from vrpweb.accounts.access import TeamRequest, get_owned, owned
+from vrpweb.instances.describing import KIND_TITLES, describe_rules
+from vrpweb.instances.forms import RenameForm, RulesForm, shown_rules
+from vrpweb.instances.models import Dataset, Instance, problem_as_read
+from vrpweb.instances.services import delete_instance, make_variant
+from vrpweb.instances.variants import variant_name
+from vrpweb.ui.downloads import attachment
+from vrpweb.ui.listing import page_of, sort_rows
+
+SORTS = {"name": ["name"], "kind": ["kind"], "customers": ["customers"], "added": []}
+
+
+def search(instances: QuerySet[Instance], text: str, kind: str = "", origin: str = "") -> QuerySet[Instance]:
+    for word in text.replace("\0", "").split()[:10]:
+        instances = instances.filter(
+            Q(name__icontains=word) | Q(benchmark_name__icontains=word) | Q(benchmark_set__iexact=word)
+        )
+    if kind in KIND_TITLES:
+        instances = instances.filter(kind=kind)
+    return instances.filter(origin=origin) if origin in Instance.Origin else instances
+
+
+@require_safe
+def instance_list(request: TeamRequest) -> HttpResponse:
+    text, kind, origin, sort = (request.GET.get(name, "") for name in ("q", "kind", "origin", "sort"))
+    found = sort_rows(search(owned(request, Instance), text, kind, origin), sort, SORTS, "-added")
+    context = {
+        "page": page_of(request, found),
+        "kinds": KIND_TITLES,
+        "origins": Instance.Origin.choices,
+        "filtered": bool(text or kind or origin),
+    }
+    return render(request, "instances/list.html", context)
+
+
+@require_safe
+def detail(request: TeamRequest, pk: int) -> HttpResponse:
+    instance = get_owned(request, Instance.objects.select_related("created_by"), pk=pk)
+    context = {
+        "instance": instance,
+        "kind_title": KIND_TITLES[instance.kind],
+        "rules": describe_rules(instance),
+        "variants": Instance.objects.filter(dataset=instance.dataset_id).exclude(pk=pk).order_by("id"),
+        "file": Dataset.objects.values("filename", "sha256").get(pk=instance.dataset_id),
+    }
+    return render(request, "instances/detail.html", context)
+
+
+@require_http_methods(["GET", "POST"])
+def change_rules(request: TeamRequest, pk: int) -> HttpResponse:
+    instance = get_owned(request, Instance, pk=pk)
+    suggested = {
+        name: {"True": True, "False": False}.get(value, value) for name, value in request.GET.items()
+    }
+    form = RulesForm(instance, request.POST if request.method == "POST" else None, suggested)
+    if form.is_valid():
+        try:
+            variant = make_variant(instance, request.user, form.rules, form.cleaned_data["name"])
+        except InputError as error:
+            form.add_error(None, str(error))
+        else:
+            if variant == instance:
+                messages.info(request, "The rules are the same, so no variant was made.")
+            return redirect(variant)
+    context = {"instance": instance, "form": form, "conventions": _conventions(instance)}
+    return render(request, "instances/rules.html", context)
+
+
+def _conventions(instance: Instance) -> list[dict[str, Any]]:
+    """The other rules under which this data has a published value."""
+    if not instance.benchmark_name:
+        return []
+    sha256 = Dataset.objects.values_list("sha256", flat=True).get(pk=instance.dataset_id)
+    found = recognise(problem_as_read(instance.dataset_id), sha256)
+    return [
+        {
+            "name": variant_name(known.name, instance.rules, known.rules),
+            "known": known,
+            "query": urlencode(
+                {
+                    name: "" if value is None else value
+                    for name, value in shown_rules(instance, known.rules).items()
+                }
+            ),
+        }
+        for known in (found.conventions if found else [])
+        if known.rules != instance.rules
+    ]
+
+
+@require_http_methods(["GET", "POST"])
+def rename(request: TeamRequest, pk: int) -> HttpResponse:
+    instance = get_owned(request, Instance, pk=pk)
+    context = {"name": instance.name, "instance": instance}
+    form = RenameForm(request.POST if request.method == "POST" else None, instance=instance)
+    if form.is_valid():
+        return redirect(form.save())
+    return render(request, "instances/rename.html", context | {"form": form})
+
+
+@require_safe
+def original_file(request: TeamRequest, pk: int) -> HttpResponse:
+    instance = get_owned(request, Instance, pk=pk)
+    data, filename = Dataset.objects.values_list("original", "filename").get(pk=instance.dataset_id)
+    if not data:
+        raise Http404
+    return attachment(bytes(data), filename, "application/octet-stream")
+
+
+@require_http_methods(["GET", "POST"])
+def delete(request: TeamRequest, pk: int) -> HttpResponse:
+    instance = get_owned(request, Instance, pk=pk)
+    if request.method == "POST":
+        delete_instance(instance)
+        messages.success(request, f"Deleted {instance.name}.")
+        return redirect("instances:list")
+    runs, in_experiments = instance.runs.count(), instance.runs.exclude(batch=None).count()
+    shared = Instance.objects.filter(dataset=instance.dataset_id).count() > 1
+    losses = [] if shared else ["its customers and the file they came from"]
+    if runs:
+        among = f" ({in_experiments:,} in experiments)" if in_experiments else ""
+        losses.append(f"{counted(runs, 'run')}{among}, with routes and notes")
+    context = {
+        "what": instance.name,
+        "losses": losses,
+        "kept": "Its variants and saved reports stay as they are."
+        if shared
+        else "Saved reports stay as they are.",
+        "back": instance.get_absolute_url(),
+    }
+    return render(request, "ui/confirm_delete.html", context)

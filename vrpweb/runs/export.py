@@ -1,0 +1,61 @@
+"""Runs as CSV, and a run's routes as a solution file."""
+
+from __future__ import annotations
+
+import csv
+import io
+import json
+from collections.abc import Iterator
+from itertools import islice
+
+from django.db.models import QuerySet
+from django.http import Http404, HttpResponse
+
+from solvers.formats import write_sol, write_tour
+from vrpweb.runs.models import Run
+from vrpweb.ui.downloads import attachment, csv_cell
+
+_COLUMNS = {
+    "run": "id",
+    "instance": "instance__name",
+    "algorithm": "algorithm",
+    "configuration": "label",
+    **{name: name for name in ("seed", "status", "vehicles", "distance", "gap", "extra_vehicles")},
+    "best_known_vehicles": "instance__known_vehicles",
+    "best_known_distance": "instance__known_distance",
+    **{name: name for name in ("time_limit", "iteration_limit", "seconds", "cpu_seconds", "time_to_best")},
+    **{name: name for name in ("iterations", "ending", "error", "parameters", "cpu", "version")},
+    "experiment": "batch__name",
+    "person": "created_by__username",
+    **{name: name for name in ("created_at", "tags", "notes")},
+}
+
+
+def csv_chunks(runs: QuerySet[Run]) -> Iterator[str]:
+    """Starts with a byte-order mark, without which Excel misreads accents."""
+    yield "\ufeff" + ",".join(_COLUMNS) + "\r\n"
+    rows = runs.values_list(*_COLUMNS.values()).iterator()
+    while chunk := list(islice(rows, 1000)):
+        text = io.StringIO()
+        csv.writer(text).writerows(map(_cell, row) for row in chunk)
+        yield text.getvalue()
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, dict):
+        return json.dumps(value)
+    return csv_cell(", ".join(value) if isinstance(value, list) else value)
+
+
+def solution_extension(run: Run) -> str:
+    return "tour" if run.instance.kind in ("TSP", "ATSP") else "sol"
+
+
+def solution_file(run: Run) -> HttpResponse:
+    problem = run.instance.problem()
+    solution = run.solution(problem)
+    if solution is None or not solution.feasible:
+        raise Http404
+    extension = solution_extension(run)
+    text = write_tour(problem, solution) if extension == "tour" else write_sol(solution)
+    return attachment(text, f"{run.instance.name}-run-{run.pk}.{extension}", "text/plain; charset=utf-8")

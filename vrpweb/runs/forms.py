@@ -1,0 +1,83 @@
+from __future__ import annotations
+
+from typing import Any
+
+from django import forms
+
+from solvers.driver import DEFAULT_SECONDS, MAX_SEED
+from vrpweb.instances.models import Instance
+from vrpweb.runs.models import TAG_LENGTH, Run
+from vrpweb.runs.services import MAX_ITERATIONS, MAX_SECONDS, RunSpec
+from vrpweb.runs.setups import setups
+
+MOST_TAGS = 20
+NOTES_LENGTH = 10_000
+
+
+class SolveForm(forms.Form):
+    """Every field may be left out: a bare Solve button gets the first algorithm that fits, for 10 s."""
+
+    setup = forms.ChoiceField(label="Algorithm", required=False)
+    time_limit = forms.FloatField(label="Seconds", required=False, min_value=0.01, max_value=MAX_SECONDS)
+    seed = forms.IntegerField(required=False, min_value=0, max_value=MAX_SEED, initial=1)
+    iteration_limit = forms.IntegerField(
+        label="Iterations",
+        required=False,
+        min_value=1,
+        max_value=MAX_ITERATIONS,
+        widget=forms.NumberInput({"placeholder": "No limit"}),
+    )
+
+    def __init__(self, instance: Instance, data: Any = None) -> None:
+        super().__init__(data, initial={"time_limit": f"{DEFAULT_SECONDS:g}"})
+        self.instance = instance
+        offered = setups(instance.team)
+        self.unfit = {
+            setup.algorithm.name: objection
+            for setup in offered
+            if (objection := instance.objection(setup.algorithm))
+        }
+        self.setups = {setup.key: setup for setup in offered if setup.algorithm.name not in self.unfit}
+        saved = [(key, setup.label) for key, setup in self.setups.items() if setup.saved]
+        choices: list[Any] = [(key, setup.label) for key, setup in self.setups.items() if not setup.saved]
+        self.fields["setup"].choices = choices + ([("Your configurations", saved)] if saved else [])  # type: ignore[attr-defined]
+
+    def clean(self) -> None:
+        if not self.setups:
+            raise forms.ValidationError(f"No installed algorithm can solve {self.instance.name}.")
+
+    def spec(self) -> RunSpec:
+        values = self.cleaned_data
+        setup = self.setups[values["setup"] or next(iter(self.setups))]
+        return RunSpec(
+            instance=self.instance,
+            algorithm=setup.algorithm.name,
+            parameters=setup.parameters,
+            label=setup.label,
+            seed=1 if values["seed"] is None else values["seed"],
+            time_limit=values["time_limit"],
+            iteration_limit=values["iteration_limit"],
+        )
+
+
+class AnnotationForm(forms.Form):
+    notes = forms.CharField(required=False, max_length=NOTES_LENGTH, widget=forms.Textarea({"rows": 3}))
+    tags = forms.CharField(required=False, help_text="Separated by commas.")
+
+    def __init__(self, run: Run, data: Any = None) -> None:
+        super().__init__(data, initial={"notes": run.notes, "tags": ", ".join(run.tags)})
+        self.run = run
+
+    def clean_tags(self) -> list[str]:
+        spelled = (" ".join(tag.split()) for tag in self.cleaned_data["tags"].split(","))
+        tags = list(dict.fromkeys(filter(None, spelled)))
+        if len(tags) > MOST_TAGS or any(len(tag) > TAG_LENGTH for tag in tags):
+            raise forms.ValidationError(
+                f"A run takes up to {MOST_TAGS} tags of {TAG_LENGTH} characters each."
+            )
+        return tags
+
+    def save(self) -> None:
+        """Writes these two columns alone: a worker may be writing the others."""
+        self.run.notes, self.run.tags = self.cleaned_data["notes"], self.cleaned_data["tags"]
+        self.run.save(update_fields=["notes", "tags"])

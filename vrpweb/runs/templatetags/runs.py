@@ -1,0 +1,55 @@
+"""What the instance pages show of runs. Tags, because `instances` does not import `runs`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+from django import template
+from solvers.library import Gap
+
+from vrpweb.instances.models import Instance
+from vrpweb.runs.forms import SolveForm
+from vrpweb.runs.models import Run
+from vrpweb.runs.references import Reference, reference_for, references, with_gaps
+
+register = template.Library()
+
+LATEST = 10
+
+
+@register.inclusion_tag("runs/_solve_form.html")
+def solve_form(instance: Instance) -> dict[str, Any]:
+    return {"instance": instance, "form": SolveForm(instance)}
+
+
+@register.inclusion_tag("runs/_instance_runs.html")
+def instance_runs(instance: Instance) -> dict[str, Any]:
+    latest = list(instance.runs.order_by("-id")[:LATEST])
+    return {
+        "instance": instance,
+        "rows": with_gaps(latest),
+        "count": instance.runs.count(),
+        "active": any(run.active for run in latest),
+    }
+
+
+@register.inclusion_tag("runs/_instance_bests.html")
+def instance_bests(instance: Instance) -> dict[str, Any]:
+    return {"instance": instance, "reference": reference_for(instance)}
+
+
+@register.simple_tag
+def with_references(instances: Iterable[Instance]) -> list[tuple[Instance, Reference]]:
+    known = references(instances)
+    return [(instance, known[instance.pk]) for instance in instances]
+
+
+@register.inclusion_tag("runs/_gap.html")
+def gap_text(gap: Gap | None, reference: Reference) -> dict[str, Any]:
+    return {"gap": gap, "reference": reference}
+
+
+@register.filter
+def any_unpublished(rows: list[tuple[Run, Gap | None, Reference]]) -> bool:
+    return any(gap is not None and not reference.published for _, gap, reference in rows)

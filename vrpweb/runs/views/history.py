@@ -1,0 +1,115 @@
+from __future__ import annotations
+
+from typing import Any
+
+from django.contrib import messages
+from django.db.models import Exists, OuterRef, Q
+from django.http import Http404, HttpResponse, StreamingHttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.views.decorators.http import require_http_methods, require_safe
+
+from solvers.wording import counted
+from vrpweb.accounts.access import TeamRequest, owned
+from vrpweb.accounts.models import User
+from vrpweb.instances.models import Instance
+from vrpweb.runs.export import csv_chunks
+from vrpweb.runs.filters import STATUS_CHOICES, RunFilter
+from vrpweb.runs.models import Batch, Run
+from vrpweb.runs.references import references, with_gaps
+from vrpweb.ui.downloads import attachment_headers
+from vrpweb.ui.listing import page_of
+
+
+@require_safe
+def history(request: TeamRequest) -> HttpResponse:
+    form = RunFilter(request.GET)
+    # Sorting and skipping bare ids is far quicker than whole rows.
+    page = page_of(request, form.apply(owned(request, Run)).values_list("id", flat=True))
+    ids = list(page)
+    runs = owned(request, Run).select_related("instance", "created_by").in_bulk(ids)
+    context = {
+        "form": form,
+        "page": page,
+        "rows": with_gaps(runs[pk] for pk in ids if pk in runs),
+        "menus": _menus(request, form.cleaned_data),
+        "chips": _chips(request, form.cleaned_data),
+        "filtered": any(request.GET.get(name) for name in form.fields if name != "sort"),
+    }
+    return render(request, "runs/history.html", context)
+
+
+def _menus(request: TeamRequest, chosen: dict[str, Any]) -> list[tuple[str, str, Any, Any]]:
+    was_run = Exists(Run.objects.filter(instance=OuterRef("pk"))) | Q(pk=chosen.get("instance") or 0)
+    algorithms = set(owned(request, Run).values_list("algorithm", flat=True).distinct())
+    algorithms.update(filter(None, [chosen.get("algorithm")]))
+    people = User.objects.filter(memberships__team=request.team).order_by("username")
+    options = {
+        "instance": owned(request, Instance).filter(was_run).order_by("name").values_list("id", "name"),
+        "algorithm": [(name, name) for name in sorted(algorithms)],
+        "status": STATUS_CHOICES,
+        "person": [(person.pk, str(person)) for person in people],
+    }
+    return [(name, name, values, chosen.get(name)) for name, values in options.items()]
+
+
+def _chips(request: TeamRequest, chosen: dict[str, Any]) -> list[tuple[str, str, str, str]]:
+    """Filters that links set, and no menu: the name, the value, a text, and the query without it."""
+    batch = owned(request, Batch).filter(pk=chosen["batch"]).first() if chosen.get("batch") else None
+    texts = {
+        "batch": f"Experiment: {batch or 'deleted'}",
+        "label": f"Configuration: {chosen.get('label')}",
+        "tag": f"Tag: {chosen.get('tag')}",
+        "ids": counted(len(chosen.get("ids") or []), "chosen run"),
+    }
+    chips = []
+    for name, text in texts.items():
+        if chosen.get(name):
+            without = request.GET.copy()
+            del without[name]
+            chips.append((name, request.GET[name], text, without.urlencode()))
+    return chips
+
+
+@require_safe
+def history_csv(request: TeamRequest) -> StreamingHttpResponse:
+    return StreamingHttpResponse(
+        csv_chunks(RunFilter(request.GET).apply(owned(request, Run))),
+        content_type="text/csv; charset=utf-8",
+        headers=attachment_headers("runs.csv"),
+    )
+
+
+@require_http_methods(["GET", "POST"])
+def delete(request: TeamRequest) -> HttpResponse:
+    """The runs named by `?run=`, one or many."""
+    form = RunFilter({"ids": ",".join(request.GET.getlist("run"))})
+    runs = form.apply(owned(request, Run))
+    listed = list(runs.select_related("instance")) if form.cleaned_data.get("ids") else []
+    if not listed:
+        raise Http404
+    what = f"run {listed[0].pk}" if len(listed) == 1 else counted(len(listed), "run")
+    if request.method == "POST":
+        runs.delete()
+        messages.success(request, f"Deleted {what}.")
+        return redirect("runs:history")
+    context = {
+        "what": what,
+        "losses": _losses(listed),
+        "kept": "Saved reports stay as they are.",
+        "back": listed[0].get_absolute_url() if len(listed) == 1 else reverse("runs:history"),
+    }
+    return render(request, "ui/confirm_delete.html", context)
+
+
+def _losses(runs: list[Run]) -> list[str]:
+    losses = ["the routes, convergence, notes and tags"]
+    if active := sum(run.active for run in runs):
+        losses.append(f"{counted(active, 'run')} not yet finished")
+    if batched := sum(run.batch_id is not None for run in runs):
+        losses.append(f"{counted(batched, 'result')} that experiments count on")
+    known = references(run.instance for run in runs)
+    losses += [
+        f"the team's best on {run.instance.name}" for run in runs if known[run.instance_id].best_run == run
+    ]
+    return losses
