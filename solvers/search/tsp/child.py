@@ -117,7 +117,9 @@ def _label_subtours(child: Child, segments: int, size: int) -> int:
             count -= a != b
     for segment in range(segments):
         subtour[segment] = _root(subtour, segment)
-        child.sizes[subtour[segment]] += child.cuts[segment] - _cut_before(child.cuts, segments, segment, size)
+        child.sizes[subtour[segment]] += child.cuts[segment] - _cut_before(
+            child.cuts, segments, segment, size
+        )
     return count
 
 

@@ -90,7 +90,9 @@ def cross(
         gain = _swap_cycles(graph, nursery.cycles, child, nursery.block, taken)
         gain -= join_subtours(graph, child, mother)
         if gain > least_gain:
-            score = gain / max(_LEAST_ENTROPY_LOSS, _entropy_loss(census, child.changes, child.counts[CHANGES]))
+            score = gain / max(
+                _LEAST_ENTROPY_LOSS, _entropy_loss(census, child.changes, child.counts[CHANGES])
+            )
             if score > best_score:
                 best_score, best_gain, best_count = score, gain, child.counts[CHANGES]
                 for row in range(best_count):

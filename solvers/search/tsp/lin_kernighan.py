@@ -27,55 +27,44 @@ from solvers.search.tsp.tour import (
 )
 
 # Depths of search. A greater number chains that many 3-opt moves, up to MAX_FLIPS / 3.
-TWO_OPT, THREE_OPT, LIN_KERNIGHAN = 0, 1, 10
+TWO_OPT, THREE_OPT, LIN_KERNIGHAN = 0, 1, 12
 
 SLICE_WORK = 300_000
 _KICK_WALK = 25  # steps through the candidate graph to each cut of a double bridge
 
 
-def descend(graph: Graph, tour: Tour, depth: int) -> Generator[None, None, float]:
+def descend(graph: Graph, tour: Tour, depth: int, rng: Rng) -> Generator[None, None, float]:
     """Improve until the queue is empty, yielding between slices. Returns the gain."""
-    gain = 0.0
-    while True:
-        tour.counts[WORK] = 0
-        gain += improve_queued(graph, tour, depth, SLICE_WORK, JOURNAL_SIZE + 1)
-        if not tour.counts[QUEUED]:
-            return gain
+    gain = search_slice(graph, tour, depth, 0, rng)[1]
+    while tour.counts[QUEUED]:
         yield None
-
-
-def kick_slice(graph: Graph, tour: Tour, rng: Rng, depth: int, kicks: int) -> tuple[int, float]:
-    """One slice of iterated search, of at most `kicks` kicks. Returns their number and the gain."""
-    tour.counts[WORK] = 0
-    return _kick_and_repair(graph, tour, rng, depth, kicks)
-
-
-@kernel
-def improve_queued(graph: Graph, tour: Tour, depth: int, work_limit: int, journal_limit: int) -> float:
-    gain, counts = 0.0, tour.counts
-    while counts[QUEUED] and counts[WORK] < work_limit and counts[JOURNALLED] < journal_limit:
-        city = dequeue(tour)
-        for step in (1, -1):
-            gain += _chain(graph, tour, city, step, depth)
+        gain += search_slice(graph, tour, depth, 0, rng)[1]
     return gain
 
 
 @kernel
-def _kick_and_repair(graph: Graph, tour: Tour, rng: Rng, depth: int, kicks: int) -> tuple[int, float]:
-    made, total = 0, 0.0
-    while made < kicks and tour.counts[WORK] < SLICE_WORK:
-        made += 1
-        tour.counts[JOURNALLED] = 0
-        gain = _double_bridge(graph, tour, rng)
-        # Sums, because Numba would compile the callee again for a bare constant.
-        work_limit, journal_limit = tour.counts[WORK] + SLICE_WORK, len(tour.journal) - MAX_FLIPS
-        gain += improve_queued(graph, tour, depth, work_limit, journal_limit)
-        while tour.counts[QUEUED]:
-            dequeue(tour)
+def search_slice(graph: Graph, tour: Tour, depth: int, kicks: int, rng: Rng) -> tuple[int, float]:
+    """Kick and repair up to `kicks` times, undoing each loss; with no kicks, work through the queue.
+
+    Returns the kicks made and the gain. Both uses share a kernel, which halves the time to compile.
+    """
+    counts = tour.counts
+    made, total, counts[WORK] = 0, 0.0, 0
+    while counts[WORK] < SLICE_WORK:
+        counts[JOURNALLED] = 0
+        gain = _double_bridge(graph, tour, rng) if kicks else 0.0
+        work_limit = counts[WORK] + SLICE_WORK
+        while counts[QUEUED] and (kicks or counts[WORK] < work_limit):
+            city = dequeue(tour)
+            for step in (1, -1):
+                if not kicks or (counts[WORK] < work_limit and counts[JOURNALLED] < JOURNAL_SIZE - MAX_FLIPS):
+                    gain += _chain(graph, tour, city, step, depth)
         if gain < 0:
             undo_journal(tour)
-        else:
-            total += gain
+        total += max(0.0, gain)
+        made += kicks > 0
+        if made == kicks:
+            break
     return made, total
 
 
