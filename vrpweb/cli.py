@@ -1,10 +1,14 @@
 """`manage.py` and `vrpweb`: Django's commands, with the embedded services running around them."""
 
+import os
+import signal
 import sys
+from pathlib import Path
 
 import django
 from django.core.exceptions import ImproperlyConfigured
 from django.core.management import ManagementUtility, get_commands
+from django.db import OperationalError
 
 from solvers.version import VERSION
 from vrpweb.local import schema
@@ -13,7 +17,7 @@ from vrpweb.local.services import embedded_services
 
 # `up` starts the services itself, once it has checked its lock and port.
 WITHOUT_SERVICES = {"up", "check", "collectstatic", "findstatic", "diffsettings", "compile"}
-WITHOUT_TABLES = {"makemigrations", "migrate", "showmigrations", "sqlmigrate", "restore"}
+WITHOUT_TABLES = {"makemigrations", "migrate", "showmigrations", "sqlmigrate", "restore", "upgrade"}
 
 
 def main() -> None:
@@ -21,7 +25,9 @@ def main() -> None:
     if command in ("version", "--version"):
         print(VERSION)
         return
-    utility = ManagementUtility()
+    _let_children_import_us()
+    signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))  # so that services are stopped
+    utility = ManagementUtility(["vrpweb" if sys.argv[0].endswith("__main__.py") else sys.argv[0], *sys.argv[1:]])
     try:
         django.setup()
         if command in WITHOUT_SERVICES or command not in get_commands() or {"-h", "--help"} & set(sys.argv):
@@ -33,3 +39,15 @@ def main() -> None:
             utility.execute()
     except (LocalError, ImproperlyConfigured) as error:
         sys.exit(str(error))
+    except OperationalError as error:
+        sys.exit(f"The database could not be used: {error}")
+    except KeyboardInterrupt:
+        sys.exit(128 + signal.SIGINT)
+
+
+def _let_children_import_us() -> None:
+    """They run `python -m vrpweb`, and must get this very code whatever the working folder holds."""
+    root = Path(__file__).resolve().parents[1]
+    os.environ["PYTHONSAFEPATH"] = "1"
+    if (root / "manage.py").exists():
+        os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [str(root), os.environ.get("PYTHONPATH")]))

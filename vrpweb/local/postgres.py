@@ -11,11 +11,13 @@ import subprocess
 from pathlib import Path
 from typing import Any
 
+import psutil
 import psycopg
 
 from vrpweb.local.daemon import Daemon, package_folder
 from vrpweb.local.errors import LocalError
 from vrpweb.local.home import is_root
+from vrpweb.local.processes import is_alive
 
 MAJOR_VERSION = 18  # part of the stored format
 NAME = "vrpweb"  # of the role and of the database
@@ -63,13 +65,12 @@ class Postgres(Daemon):
             folder.mkdir(mode=0o700, exist_ok=True)
             _hand_over(folder)
         if is_root():
-            self._let_nobody_in()
+            for folder in (self.home.path, self.home.sockets):
+                folder.chmod(folder.stat().st_mode | stat.S_IXOTH)
         if not (self.folder / str(MAJOR_VERSION)).exists():
             self._initialise()
-        # The ledger says that it is not running, so these are stale; a reused id would make them look live.
-        for stale in (self.folder / str(MAJOR_VERSION) / "postmaster.pid", *self.sockets.glob("*.lock")):
-            stale.unlink(missing_ok=True)
-        return self._run("postgres", "-D", str(MAJOR_VERSION), "-k", str(self.sockets), *address)
+        self._disown_locks()
+        return self._run("postgres", "-k", str(self.sockets), *address, data=str(MAJOR_VERSION))
 
     def answers(self) -> bool:
         try:
@@ -82,72 +83,96 @@ class Postgres(Daemon):
             return False
         return True
 
+    def _disown_locks(self) -> None:
+        """The server is not running, but a zombie or a reused id would make its lock files look live.
+
+        PostgreSQL takes a lock with its parent's id for stale, and still checks by the shared memory
+        named there that no process of the old server is left.
+        """
+        for stale in self.sockets.glob("*.lock"):
+            stale.unlink()
+        lock = self.folder / str(MAJOR_VERSION) / "postmaster.pid"
+        if lock.exists():
+            pid, _, rest = lock.read_text().partition("\n")
+            if not rest:
+                lock.unlink()
+            elif not _is_postgres(int(pid)):
+                lock.write_text(f"{os.getpid()}\n{rest}")
+
     def _initialise(self) -> None:
         """Under another name until complete, so that an interrupted first start leaves nothing half made."""
-        draft, password = self.folder / "draft", self.folder / "password"
+        draft, password = self.folder / "draft", self.sockets / "password"
         shutil.rmtree(draft, ignore_errors=True)
         password.write_text(self.password)
         _hand_over(password)
         initdb = self._run(
-            *("initdb", "-D", draft.name, "-U", NAME, "-A", "scram-sha-256", "--pwfile", password.name),
+            *("initdb", "-U", NAME, "-A", "scram-sha-256", "--pwfile", str(password)),
             *("-E", "UTF8", "--locale=C", "--locale-provider=builtin", "--builtin-locale=C.UTF-8"),
+            data=draft.name,
         )
         failed = initdb.wait()
         password.unlink()
         if failed:
             raise self.failure()
-        single = self._run("postgres", "--single", "-D", draft.name, "postgres", stdin=subprocess.PIPE)
+        single = self._run("postgres", "--single", "postgres", data=draft.name, stdin=subprocess.PIPE)
         single.communicate(f"CREATE DATABASE {NAME}\n".encode())
         if single.returncode:
             raise self.failure()
         draft.rename(self.folder / str(MAJOR_VERSION))
 
-    def _run(self, program: str, *arguments: str, stdin: int = subprocess.DEVNULL) -> subprocess.Popen[bytes]:
+    def _run(
+        self, program: str, *arguments: str, data: str, stdin: int = subprocess.DEVNULL
+    ) -> subprocess.Popen[bytes]:
         account: dict[str, Any] = {}
-        folder = programs()
-        if is_root():
+        binaries, folder = programs(), self.folder
+        handle = os.open(folder, os.O_RDONLY)
+        if is_root():  # which PostgreSQL refuses
             nobody = pwd.getpwnam("nobody")
-            account = {"user": nobody.pw_uid, "group": nobody.pw_gid, "extra_groups": []}
-            folder = self._copy_of_programs()
-        with self.home.log(self.name).open("ab") as log:
-            return subprocess.Popen(
-                [folder / program, *arguments],
-                cwd=self.folder,
-                env={"PATH": os.defpath, "LC_ALL": "C"},
-                stdin=stdin,
-                stdout=log,
-                stderr=log,
-                start_new_session=True,
-                **account,
-            )
-
-    def _let_nobody_in(self) -> None:
-        """PostgreSQL refuses to run as root."""
-        for folder in (self.home.path, self.home.sockets):
-            folder.chmod(folder.stat().st_mode | stat.S_IXOTH)
-        for parent in self.home.path.parents:
-            if not parent.stat().st_mode & stat.S_IXOTH:
-                raise LocalError(
-                    f"PostgreSQL cannot run as root, and the user 'nobody' cannot enter {parent}. "
-                    "Set VRPWEB_HOME to a folder outside it, such as /var/lib/vrpweb."
+            account = {"user": nobody.pw_uid, "group": nobody.pw_gid, "extra_groups": [], "pass_fds": [handle]}
+            if all(parent.stat().st_mode & stat.S_IXOTH for parent in self.home.path.parents):
+                binaries = _copy_of_programs(self.home.path / "programs")
+            else:
+                # Such as under /root. An open handle gives it this folder without opening those above.
+                binaries, folder = _copy_of_programs(self.home.sockets / "programs"), Path(f"/proc/self/fd/{handle}")
+        try:
+            with self.home.log(self.name).open("ab") as log:
+                return subprocess.Popen(
+                    [binaries / program, *arguments],
+                    cwd=self.home.sockets,
+                    env={"PATH": os.defpath, "LC_ALL": "C", "PGDATA": str(folder / data)},
+                    stdin=stdin,
+                    stdout=log,
+                    stderr=log,
+                    start_new_session=True,
+                    **account,
                 )
+        finally:
+            os.close(handle)
 
-    def _copy_of_programs(self) -> Path:
-        """The installed ones may be where only root can read."""
-        install = programs().parent
-        package = install.parent
-        copy = self.home.path / "programs"
-        target = copy / package.name / install.name / "bin"
-        stamp = int((programs() / "postgres").stat().st_mtime)
-        if not (copy / str(stamp)).exists():
-            shutil.rmtree(copy, ignore_errors=True)
-            shutil.copytree(install, target.parent, ignore=shutil.ignore_patterns("include", "*.a"))
-            for libraries in package.parent.glob(f"{package.name}.libs"):
-                shutil.copytree(libraries, copy / libraries.name)
-            for path in (copy, *copy.rglob("*")):
-                path.chmod(0o755)
-            (copy / str(stamp)).touch()
-        return target
+
+def _copy_of_programs(copy: Path) -> Path:
+    """The installed ones may be where only root can read."""
+    install = programs().parent
+    package = install.parent
+    target = copy / package.name / install.name / "bin"
+    stamp = int((programs() / "postgres").stat().st_mtime)
+    if not (copy / str(stamp)).exists():
+        shutil.rmtree(copy, ignore_errors=True)
+        shutil.copytree(install, target.parent, ignore=shutil.ignore_patterns("include", "*.a"))
+        for libraries in package.parent.glob(f"{package.name}.libs"):
+            shutil.copytree(libraries, copy / libraries.name)
+        for path in (copy, *copy.rglob("*")):
+            path.chmod(0o755)
+        (copy / str(stamp)).touch()
+    return target
+
+
+def _is_postgres(pid: int) -> bool:
+    try:
+        process = psutil.Process(abs(pid))
+        return is_alive(process) and process.name() == "postgres"
+    except psutil.Error:
+        return False
 
 
 def _hand_over(path: Path) -> None:

@@ -1,9 +1,15 @@
 """Brings the database's tables up to this version."""
 
+from collections.abc import Callable, Iterable
+
 from django.conf import settings
 from django.core.management import call_command
 from django.db import connection
+from django.db.migrations.executor import MigrationExecutor
+from django.db.migrations.loader import MigrationLoader
 
+from vrpweb.local import backups
+from vrpweb.local.errors import LocalError
 from vrpweb.local.locks import locked
 
 
@@ -16,5 +22,27 @@ def create_if_new() -> None:
     if settings.EMBEDDED_DATABASE:
         with locked(settings.HOME.lock("schema")):
             if is_new():
-                call_command("migrate", verbosity=0, skip_checks=True)
+                _migrate()
         connection.close()
+
+
+def upgrade(say: Callable[[str], None]) -> None:
+    """Migrate if need be, after a backup."""
+    with locked(settings.HOME.lock("schema")):
+        executor = MigrationExecutor(connection)
+        refuse_newer(executor.loader.applied_migrations, "The database")
+        if executor.migration_plan(executor.loader.graph.leaf_nodes()):
+            if not is_new():
+                say(f"Upgrading the database. A backup is in {backups.safety_copy('before-upgrade')}")
+            _migrate()
+
+
+def refuse_newer(applied: Iterable[tuple[str, str]], what: str) -> None:
+    loader = MigrationLoader(None)
+    for app, name in applied:
+        if app in loader.migrated_apps and (app, name) not in loader.disk_migrations:
+            raise LocalError(f"{what} is from a newer vrpweb (it has {app}.{name}). Upgrade vrpweb first.")
+
+
+def _migrate() -> None:
+    call_command("migrate", verbosity=0, skip_checks=True)

@@ -8,7 +8,7 @@ class Worker(models.Model):
     slots = models.PositiveIntegerField()
     version = models.CharField(max_length=50)
     compiling = models.JSONField(default=list)  # algorithms yet to be compiled, in order
-    broken = models.JSONField(default=dict)  # algorithm: why it did not compile
+    broken = models.JSONField(default=list)  # algorithms that did not compile
     started_at = models.DateTimeField()
     seen_at = models.DateTimeField()
 

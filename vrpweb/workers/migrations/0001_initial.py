@@ -19,7 +19,7 @@ class Migration(migrations.Migration):
                 ('slots', models.PositiveIntegerField()),
                 ('version', models.CharField(max_length=50)),
                 ('compiling', models.JSONField(default=list)),
-                ('broken', models.JSONField(default=dict)),
+                ('broken', models.JSONField(default=list)),
                 ('started_at', models.DateTimeField()),
                 ('seen_at', models.DateTimeField()),
             ],

@@ -1,18 +1,45 @@
+import os
+import socket
 from typing import Any
 
-from django.core.management import BaseCommand, CommandParser
+import psutil
+from django.core.management import BaseCommand, CommandError, CommandParser
+from django.db import connection
 
 from vrpweb.celery import app
+from vrpweb.workers import kernels
+from vrpweb.workers.reporter import reporting
+
+
+def cores() -> int:
+    """Physical ones: two runs on one core's threads would each get less done in their time."""
+    allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return min(allowed, max(2, psutil.cpu_count(logical=False) or allowed))
 
 
 class Command(BaseCommand):
-    help = "Solve queued runs."
+    help = "Solve queued runs. Start as many as you like, on any machine that reaches the database and broker."
+    requires_system_checks: list[str] = []
 
     def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("--concurrency", type=int, default=1)
-        parser.add_argument("--no-compile", action="store_true")
-
-    def handle(self, *args: Any, concurrency: int, **options: Any) -> None:
-        app.worker_main(
-            ["--quiet", "worker", f"--concurrency={concurrency}", "--without-mingle", "--without-gossip"]
+        parser.add_argument("--concurrency", type=int, default=cores(), help="runs at once (default: cores)")
+        parser.add_argument(
+            "--no-compile", action="store_true", help="compile an algorithm only when a run needs it"
         )
+
+    def handle(self, *args: Any, concurrency: int, no_compile: bool, **options: Any) -> None:
+        if concurrency < 1:
+            raise CommandError("--concurrency must be at least 1.")
+        name = f"{socket.gethostname()}:{os.getpid()}"
+        connection.close()
+        kernels.preload()
+        with reporting(name, concurrency, precompile=not no_compile):
+            app.Worker(
+                hostname=f"worker@{name}",
+                concurrency=concurrency,
+                pool_cls="prefork",
+                quiet=True,
+                without_gossip=True,
+                without_heartbeat=True,
+                without_mingle=True,
+            ).start()

@@ -1,0 +1,18 @@
+from pathlib import Path
+from typing import Any
+
+from django.core.management import BaseCommand, CommandParser
+
+from vrpweb.local import backups
+
+
+class Command(BaseCommand):
+    help = "Write everything to one file. Safe while the server runs."
+    requires_system_checks: list[str] = []
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("file", type=Path)
+
+    def handle(self, *args: Any, file: Path, **options: Any) -> None:
+        backups.write(file)
+        self.stdout.write(f"Backed up to {file}.")

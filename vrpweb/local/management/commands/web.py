@@ -1,0 +1,48 @@
+from typing import Any
+
+from django.core.management import BaseCommand, CommandParser
+from django.db import connection
+from django.urls import get_resolver
+from gunicorn.app.base import BaseApplication
+
+
+class _Server(BaseApplication):
+    def __init__(self, options: dict[str, Any]) -> None:
+        self.options = options
+        super().__init__()
+
+    def load_config(self) -> None:
+        for name, value in self.options.items():
+            self.cfg.set(name, value)
+
+    def load(self) -> Any:
+        from vrpweb.wsgi import application
+
+        get_resolver().url_patterns  # noqa: B018 - imports every view once, before forking
+        connection.close()
+        return application
+
+
+class Command(BaseCommand):
+    help = "Serve the pages and the API with gunicorn."
+    requires_system_checks: list[str] = []
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("--bind", default="127.0.0.1:8000", help="default: %(default)s")
+        parser.add_argument("--processes", type=int, default=2, help="each has 4 threads (default: 2)")
+
+    def handle(self, *args: Any, bind: str, processes: int, **options: Any) -> None:
+        _Server(
+            {
+                "bind": bind,
+                "workers": processes,
+                "worker_class": "gthread",
+                "threads": 4,
+                "preload_app": True,
+                "timeout": 120,
+                "graceful_timeout": 3,
+                "limit_request_line": 8190,
+                "loglevel": "warning",
+                "control_socket_disable": True,
+            }
+        ).run()

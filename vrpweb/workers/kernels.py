@@ -1,0 +1,52 @@
+"""Compiles our algorithms ahead of their first run, and remembers which are done."""
+
+import hashlib
+import logging
+import sys
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+
+import solvers
+from solvers.registry import BUILT_IN, get_algorithm, list_algorithms
+
+logger = logging.getLogger(__name__)
+
+
+def uncompiled() -> list[str]:
+    """In the order they are compiled, the default first."""
+    return [name for name in BUILT_IN if not _stamp(name).exists()]
+
+
+def compile_algorithm(name: str) -> bool:
+    from solvers.warmup import warm_up
+
+    try:
+        warm_up(get_algorithm(name))
+    except Exception as error:
+        logger.error("%s did not compile: %s", name, error)
+        return False
+    _stamp(name).parent.mkdir(exist_ok=True)
+    _stamp(name).touch()
+    return True
+
+
+def preload() -> None:
+    """Pay before forking for what every run needs, leaving a run only its own kernels to read from the cache."""
+    from numba.core.registry import cpu_target
+
+    list_algorithms()
+    cpu_target.target_context.refresh()
+
+
+def _stamp(name: str) -> Path:
+    from solvers.search.jit import cache_root  # imports Numba, which the web server does without
+
+    return cache_root() / f"compiled-{_digest()}" / name
+
+
+@cache
+def _digest() -> str:
+    sources = sorted(Path(solvers.__file__).parent.rglob("*.py"))
+    tools = f"{sys.implementation.cache_tag} {version('numba')}".encode()
+    return hashlib.sha256(b"\0".join([tools, *(path.read_bytes() for path in sources)])).hexdigest()[:16]
