@@ -26,8 +26,12 @@ def main() -> None:
         print(VERSION)
         return
     _let_children_import_us()
-    signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))  # so that services are stopped
-    utility = ManagementUtility(["vrpweb" if sys.argv[0].endswith("__main__.py") else sys.argv[0], *sys.argv[1:]])
+    signal.signal(
+        signal.SIGTERM, lambda number, frame: sys.exit(128 + number)
+    )  # so that services are stopped
+    utility = ManagementUtility(
+        ["vrpweb" if sys.argv[0].endswith("__main__.py") else sys.argv[0], *sys.argv[1:]]
+    )
     try:
         django.setup()
         if command in WITHOUT_SERVICES or command not in get_commands() or {"-h", "--help"} & set(sys.argv):

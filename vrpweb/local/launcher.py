@@ -41,7 +41,9 @@ def up(host: str, port: int, worker_arguments: tuple[str, ...], say: Callable[[s
         with _listen(host, port) as listener, embedded_services() as daemons:
             host, port = listener.getsockname()[:2]
             host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
-            url = settings.PUBLIC_URL or (f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}")
+            url = settings.PUBLIC_URL or (
+                f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+            )
             settings.HOME.lock("up").write_text(url)
             schema.upgrade(say)
             setup = setup_path()

@@ -128,12 +128,20 @@ class Postgres(Daemon):
         handle = os.open(folder, os.O_RDONLY)
         if is_root():  # which PostgreSQL refuses
             nobody = pwd.getpwnam("nobody")
-            account = {"user": nobody.pw_uid, "group": nobody.pw_gid, "extra_groups": [], "pass_fds": [handle]}
+            account = {
+                "user": nobody.pw_uid,
+                "group": nobody.pw_gid,
+                "extra_groups": [],
+                "pass_fds": [handle],
+            }
             if all(parent.stat().st_mode & stat.S_IXOTH for parent in self.home.path.parents):
                 binaries = _copy_of_programs(self.home.path / "programs")
             else:
                 # Such as under /root. An open handle gives it this folder without opening those above.
-                binaries, folder = _copy_of_programs(self.home.sockets / "programs"), Path(f"/proc/self/fd/{handle}")
+                binaries, folder = (
+                    _copy_of_programs(self.home.sockets / "programs"),
+                    Path(f"/proc/self/fd/{handle}"),
+                )
         try:
             with self.home.log(self.name).open("ab") as log:
                 return subprocess.Popen(

@@ -2,14 +2,19 @@
 
 from dataclasses import dataclass
 from datetime import timedelta
+from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.db.models.functions import Now
+from django.dispatch import Signal
 
 from vrpweb.workers.models import Worker
 
 REPORT_SECONDS = 3
 SILENCE = timedelta(seconds=15)
+
+worker_stopped = Signal()
+"""Sent with `name` by a worker that was asked to stop, once its searches have ended."""
 
 
 @dataclass(frozen=True)
@@ -20,8 +25,13 @@ class Capacity:
     """Algorithms that no worker has ready yet."""
 
 
+def all_workers() -> QuerySet[Any]:
+    """Each with `alive`. One that stopped properly is gone; one that fell silent stays for an hour."""
+    return Worker.objects.annotate(alive=Q(seen_at__gt=Now() - SILENCE))
+
+
 def alive_workers() -> QuerySet[Worker]:
-    return Worker.objects.filter(seen_at__gt=Now() - SILENCE)
+    return all_workers().filter(alive=True)
 
 
 def capacity() -> Capacity:

@@ -15,7 +15,7 @@ from django.db.models.functions import Now
 from solvers.version import VERSION
 from vrpweb.workers import kernels
 from vrpweb.workers.models import Worker
-from vrpweb.workers.presence import REPORT_SECONDS
+from vrpweb.workers.presence import REPORT_SECONDS, worker_stopped
 
 logger = logging.getLogger(__name__)
 
@@ -59,6 +59,7 @@ class _Reporter(threading.Thread):
             self.finished.wait(REPORT_SECONDS)
         with suppress(Error):
             Worker.objects.filter(name=self.name).delete()
+            worker_stopped.send(Worker, name=self.name)
 
     def finish(self) -> None:
         self.finished.set()

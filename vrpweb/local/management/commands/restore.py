@@ -27,7 +27,9 @@ class Command(BaseCommand):
                 if Team._meta.db_table not in tables:
                     raise CommandError("The database holds tables that are not vrpweb's. Use an empty one.")
                 if alive_workers().exists():
-                    raise CommandError("Workers are using this database. Stop them, and the web server, first.")
+                    raise CommandError(
+                        "Workers are using this database. Stop them, and the web server, first."
+                    )
                 if Team.objects.exists():
                     self.make_way(yes)
             backups.replace_database(file)

@@ -18,7 +18,9 @@ class Command(BaseCommand):
 
     def handle(self, *args: Any, host: str, port: int, concurrency: int | None, **options: Any) -> None:
         if host not in ("127.0.0.1", "localhost", "::1", "0.0.0.0", "::") and not settings.PUBLIC_URL:
-            raise CommandError(f"Set VRPWEB_URL to the address people will use, such as http://{host}:{port}.")
+            raise CommandError(
+                f"Set VRPWEB_URL to the address people will use, such as http://{host}:{port}."
+            )
         if concurrency is not None and concurrency < 1:
             raise CommandError("--concurrency must be at least 1.")
         for_worker = [f"--concurrency={concurrency}"] if concurrency else []

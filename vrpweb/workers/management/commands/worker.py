@@ -18,7 +18,9 @@ def cores() -> int:
 
 
 class Command(BaseCommand):
-    help = "Solve queued runs. Start as many as you like, on any machine that reaches the database and broker."
+    help = (
+        "Solve queued runs. Start as many as you like, on any machine that reaches the database and broker."
+    )
     requires_system_checks: list[str] = []
 
     def add_arguments(self, parser: CommandParser) -> None:

@@ -1,0 +1,87 @@
+from __future__ import annotations
+
+from typing import Any
+
+from django import forms
+from django.contrib.auth import forms as auth
+
+from vrpweb.accounts import throttle
+from vrpweb.accounts.models import ApiToken, Invitation, Team, User
+
+PASSWORD_HELP = "At least 8 characters, and not a common one."
+
+
+class SignInForm(auth.AuthenticationForm):
+    error_messages = auth.AuthenticationForm.error_messages | {"invalid_login": "Wrong username or password."}
+
+    def clean(self) -> dict[str, Any]:
+        if self.errors or self.request is None:
+            return self.cleaned_data
+        throttle.admit(self.request, self.cleaned_data["username"])
+        super().clean()
+        throttle.forgive(self.cleaned_data["username"])
+        return self.cleaned_data
+
+
+class _BriefPasswordHelp(forms.Form):
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        for name, field in self.fields.items():
+            if name.endswith("password1"):
+                field.help_text = PASSWORD_HELP
+            elif name.endswith("password2"):
+                field.label, field.help_text = "The same again", ""
+
+
+class SignUpForm(_BriefPasswordHelp, auth.UserCreationForm):
+    class Meta:
+        model = User
+        fields = ("username", "name")
+        field_classes = {"username": auth.UsernameField}
+        labels = {"name": "Your name"}
+        help_texts = {"username": "An email address will do.", "name": "Optional. Teammates see it."}
+
+
+class SetupForm(SignUpForm):
+    team = forms.CharField(label="Team name", max_length=100, help_text="You can invite others later.")
+
+
+class ResetForm(_BriefPasswordHelp, auth.SetPasswordForm):
+    def save(self, commit: bool = True) -> Any:
+        throttle.forgive(self.user.get_username())
+        return super().save(commit)
+
+
+class PasswordForm(_BriefPasswordHelp, auth.PasswordChangeForm):
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["old_password"].label = "Present password"
+
+
+class ProfileForm(forms.ModelForm):
+    class Meta:
+        model = User
+        fields = ("name",)
+        labels = {"name": "Your name"}
+
+
+class TeamForm(forms.ModelForm):
+    class Meta:
+        model = Team
+        fields = ("name",)
+        labels = {"name": "Team name"}
+
+
+class InvitationForm(forms.ModelForm):
+    class Meta:
+        model = Invitation
+        fields = ("note", "role")
+        labels = {"note": "Who is it for?"}
+        widgets = {"note": forms.TextInput({"placeholder": "Optional"})}
+
+
+class TokenForm(forms.ModelForm):
+    class Meta:
+        model = ApiToken
+        fields = ("name",)
+        labels = {"name": "What is it for?"}

@@ -1,0 +1,106 @@
+"""A team: making, choosing, renaming and deleting it, and inviting people."""
+
+from django.apps import apps
+from django.contrib import messages
+from django.db import transaction
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
+from django.utils.http import url_has_allowed_host_and_scheme
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_POST
+
+from vrpweb.accounts.access import SESSION_TEAM, TeamRequest, get_owned, owned, owners_only, personal
+from vrpweb.accounts.forms import InvitationForm, TeamForm
+from vrpweb.accounts.links import invitation_path
+from vrpweb.accounts.models import Invitation, Membership, Role, Team, TeamOwned
+
+
+@never_cache
+def overview(request: TeamRequest, link: str = "") -> HttpResponse:
+    context = {
+        "members": owned(request, Membership).select_related("user").order_by("pk"),
+        "invitations": owned(request, Invitation).filter(expires_at__gt=timezone.now()).order_by("-pk"),
+        "roles": Role.choices,
+        "invitation_form": InvitationForm(),
+        "team_form": TeamForm(instance=request.team),
+        "link": link,
+    }
+    return render(request, "accounts/team.html", context)
+
+
+@owners_only
+@require_POST
+def invite(request: TeamRequest) -> HttpResponse:
+    form = InvitationForm(request.POST, instance=Invitation(team=request.team, created_by=request.user))
+    if not form.is_valid():
+        messages.error(request, "Choose a role, and keep the note under 100 characters.")
+        return redirect("accounts:team")
+    return overview(request, request.build_absolute_uri(invitation_path(form.instance)))
+
+
+@owners_only
+@require_POST
+def withdraw(request: TeamRequest, pk: int) -> HttpResponse:
+    get_owned(request, Invitation, pk=pk).delete()
+    messages.success(request, "That link no longer works.")
+    return redirect("accounts:team")
+
+
+@owners_only
+@require_POST
+def rename(request: TeamRequest) -> HttpResponse:
+    form = TeamForm(request.POST, instance=request.team)
+    if form.is_valid():
+        form.save()
+    else:
+        messages.error(request, "A team needs a name, of up to 100 characters.")
+    return redirect("accounts:team")
+
+
+@personal
+@transaction.atomic
+def create(request: TeamRequest) -> HttpResponse:
+    form = TeamForm(request.POST or None)
+    if not form.is_valid():
+        return render(request, "accounts/new_team.html", {"form": form})
+    team = form.save()
+    Membership.objects.create(team=team, user=request.user, role=Role.OWNER)
+    request.session[SESSION_TEAM] = team.pk
+    return redirect("/")
+
+
+@personal
+@require_POST
+def switch(request: TeamRequest, pk: int) -> HttpResponse:
+    request.session[SESSION_TEAM] = get_object_or_404(request.user.memberships, team=pk).team_id
+    target = request.POST.get("next", "")
+    return redirect(
+        target if target.startswith("/") and url_has_allowed_host_and_scheme(target, None) else "/"
+    )
+
+
+@owners_only
+def delete(request: TeamRequest) -> HttpResponse:
+    team = request.team
+    # Typing the name also guards against a page left open while another team was chosen.
+    if request.POST.get("name", "").strip() == team.name:
+        team.delete()
+        messages.success(request, f"{team} is deleted.")
+        return redirect("/")
+    if request.method == "POST":
+        messages.error(request, "That is not the team's name. Nothing was deleted.")
+    return render(request, "accounts/delete_team.html", {"losses": _holdings(team)})
+
+
+def _holdings(team: Team) -> list[str]:
+    counts = {
+        model._meta: model._default_manager.filter(team=team).count()
+        for model in apps.get_models()
+        if issubclass(model, TeamOwned)
+    }
+    return [
+        f"{count:,} {kind.verbose_name if count == 1 else kind.verbose_name_plural}"
+        for kind, count in counts.items()
+        if count
+    ]
