@@ -1,4 +1,4 @@
-"""Settings come from the environment; docs/operating.md lists the variables. The defaults are for production."""
+"""Settings come from the environment (see docs/operating.md). The defaults are for production."""
 
 import os
 from pathlib import Path
@@ -41,6 +41,9 @@ TILE_URL = "" if _tiles.lower() == "off" else _tiles
 TILE_ATTRIBUTION = os.environ.get("VRPWEB_TILE_ATTRIBUTION", "© OpenStreetMap contributors")
 
 EMBEDDED_DATABASE = not os.environ.get("DATABASE_URL")
+if EMBEDDED_DATABASE:  # PGPASSWORD and its like are meant for some other server, and libpq would obey them
+    for _name in [name for name in os.environ if name.startswith("PG")]:
+        del os.environ[_name]
 _database: dict[str, Any]
 try:
     _database = Postgres(HOME).django_settings if EMBEDDED_DATABASE else dict(dj_database_url.config())

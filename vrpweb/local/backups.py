@@ -80,10 +80,9 @@ def _database() -> str:
 
 def _run(program: str, *arguments: str | Path) -> str:
     password = connection.settings_dict["PASSWORD"]
-    environment = {name: value for name, value in os.environ.items() if name != "PGPASSWORD"}
     done = subprocess.run(
         [programs() / program, *arguments],
-        env=environment | ({"PGPASSWORD": password} if password else {}),
+        env=os.environ | ({"PGPASSWORD": password} if password else {}),
         stdin=subprocess.DEVNULL,
         capture_output=True,
         text=True,

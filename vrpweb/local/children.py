@@ -27,7 +27,7 @@ class Child:
     """The command, and its name in the ledger."""
     arguments: tuple[str, ...] = ()
     ledger: Ledger | None = None
-    """With a ledger it has a session of its own, and the next launcher can find it. Without, it shares ours."""
+    """With one, it has a session of its own and the next launcher can find it. Without, it shares ours."""
     files: tuple[int, ...] = ()
     _process: subprocess.Popen[bytes] | None = field(default=None, init=False)
     _start_at: float = field(default=0.0, init=False)
@@ -47,6 +47,7 @@ class Child:
             self._process = subprocess.Popen(
                 [sys.executable, "-m", "vrpweb", self.name, *self.arguments],
                 stdin=subprocess.DEVNULL,
+                stdout=subprocess.DEVNULL,  # only banners; logs go to standard error
                 pass_fds=self.files,
                 start_new_session=self.ledger is not None,
             )

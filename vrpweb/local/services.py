@@ -1,4 +1,4 @@
-"""The embedded services run for as long as any command uses them: the first starts them, the last stops them."""
+"""The embedded services run while any command uses them: the first starts them, the last stops them."""
 
 import fcntl
 import os

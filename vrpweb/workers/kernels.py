@@ -3,6 +3,7 @@
 import hashlib
 import logging
 import sys
+import time
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
@@ -21,6 +22,7 @@ def uncompiled() -> list[str]:
 def compile_algorithm(name: str) -> bool:
     from solvers.warmup import warm_up
 
+    start = time.perf_counter()
     try:
         warm_up(get_algorithm(name))
     except Exception as error:
@@ -28,11 +30,12 @@ def compile_algorithm(name: str) -> bool:
         return False
     _stamp(name).parent.mkdir(exist_ok=True)
     _stamp(name).touch()
+    logger.info("Compiled %s in %.1f s.", name, time.perf_counter() - start)
     return True
 
 
 def preload() -> None:
-    """Pay before forking for what every run needs, leaving a run only its own kernels to read from the cache."""
+    """Load before forking what every run needs. A run then only reads its own kernels from the cache."""
     from numba.core.registry import cpu_target
 
     list_algorithms()
@@ -47,6 +50,9 @@ def _stamp(name: str) -> Path:
 
 @cache
 def _digest() -> str:
+    """Of everything that decides whether Numba's cache is valid."""
+    from numba.core.registry import cpu_target
+
     sources = sorted(Path(solvers.__file__).parent.rglob("*.py"))
-    tools = f"{sys.implementation.cache_tag} {version('numba')}".encode()
+    tools = repr((sys.version, version("numba"), cpu_target.target_context.codegen().magic_tuple())).encode()
     return hashlib.sha256(b"\0".join([tools, *(path.read_bytes() for path in sources)])).hexdigest()[:16]

@@ -1,5 +1,4 @@
 import os
-import time
 from typing import Any
 
 from django.core.management import BaseCommand, CommandError, CommandParser
@@ -18,13 +17,6 @@ class Command(BaseCommand):
     def handle(self, *args: Any, algorithms: list[str], background: bool, **options: Any) -> None:
         if background:
             os.nice(10)
-        failed = []
-        for name in algorithms or kernels.uncompiled():
-            start = time.perf_counter()
-            if kernels.compile_algorithm(name):
-                self.stdout.write(f"Compiled {name} in {time.perf_counter() - start:.1f} s.")
-                self.stdout.flush()
-            else:
-                failed.append(name)
-        if failed:
+        names = algorithms or kernels.uncompiled()
+        if failed := [name for name in names if not kernels.compile_algorithm(name)]:
             raise CommandError(f"Not compiled: {', '.join(failed)}.")

@@ -1,8 +1,10 @@
 import os
 import socket
+import warnings
 from typing import Any
 
 import psutil
+from celery.exceptions import SecurityWarning
 from django.core.management import BaseCommand, CommandError, CommandParser
 from django.db import connection
 
@@ -33,6 +35,7 @@ class Command(BaseCommand):
         if concurrency < 1:
             raise CommandError("--concurrency must be at least 1.")
         name = f"{socket.gethostname()}:{os.getpid()}"
+        warnings.simplefilter("ignore", SecurityWarning)  # about root, for pickled messages; ours are JSON
         connection.close()
         kernels.preload()
         with reporting(name, concurrency, precompile=not no_compile):
