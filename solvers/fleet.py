@@ -11,7 +11,8 @@ import numpy as np
 from solvers.drawing import drawing_positions
 from solvers.problem import Problem
 from solvers.solution import Solution
-from solvers.verify import Walker, verify
+from solvers.verify import _Walker as Walker
+from solvers.verify import verify
 
 MOST_CUSTOMERS = 3000
 _GAPS_IN_ALL = 400_000  # how many places between two stops one attempt may try

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from solvers import Problem, Solution
 from solvers.solution import Route
-from solvers.verify import Walker
+from solvers.fleet import Walker
 
 COLOURS = 10  # --route-0 to --route-9 in routes.css
 
