@@ -64,7 +64,7 @@ def revert(child: Child, mother: Ints) -> None:
 
 @kernel
 def join_subtours(graph: Graph, child: Child, mother: Ints) -> float:
-    """Join the smallest subtour to another by the cheapest 2-exchange, until one is left. Returns the cost."""
+    """Join the smallest subtour to another as cheaply as can be, until one is left. Returns the cost."""
     segments = _cut_segments(child, len(mother))
     total = 0.0
     for _ in range(_label_subtours(child, segments, len(mother)) - 1):
