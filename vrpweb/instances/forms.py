@@ -1,7 +1,5 @@
 from __future__ import annotations
 
-import math
-from dataclasses import replace
 from typing import Any
 
 from django import forms
@@ -9,6 +7,7 @@ from django import forms
 from solvers import InputError, Metric, Objective, Rules
 from solvers.problem import MAX_NODES
 from vrpweb.instances.models import NAME_LENGTH, Instance
+from vrpweb.instances.services import changed_rules
 from vrpweb.instances.variants import ROUNDING_LABELS
 
 OBJECTIVE_LABELS = {
@@ -77,13 +76,10 @@ class RulesForm(forms.Form):
         changes = {
             name: value for name, value in self.cleaned_data.items() if value != self.present.get(name, value)
         }
-        for name in ("capacity", "max_duration"):
-            if name in changes and changes[name] is None:
-                changes[name] = math.inf
         if "speed" in changes and self.instance.has_hourly_speed:
             changes["speed"] /= 60
         try:
-            self.rules = replace(self.instance.rules, **changes)
+            self.rules = changed_rules(self.instance.rules, changes)
         except InputError as error:
             raise forms.ValidationError(str(error)) from None
 

@@ -9,11 +9,14 @@ from typing import Any, cast
 
 from django.db import models
 from django.urls import reverse
-from solvers.formats.storage import unpack
-from solvers.library import BestKnown
 
 from solvers import Algorithm, Problem, Rules
+from solvers.formats.storage import unpack
+from solvers.library import BestKnown
 from vrpweb.accounts.models import TeamOwned
+from vrpweb.instances.sheets.models import Draft, DraftFile, Habit
+
+__all__ = ["Dataset", "Draft", "DraftFile", "Habit", "Instance"]
 
 NAME_LENGTH = 200
 _CACHED_UP_TO = 2_000_000  # bytes, packed

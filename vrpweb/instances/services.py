@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import hashlib
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import PurePath
+from typing import Any
 
 from django.db import transaction
-from solvers.feasibility import impossibilities
-from solvers.formats.storage import pack
-from solvers.library import Recognition, recognise
 
 from solvers import Problem, Rules
+from solvers.feasibility import impossibilities
 from solvers.formats import read_problem
+from solvers.formats.storage import pack
+from solvers.library import Recognition, recognise
 from vrpweb.accounts.models import Team, User
 from vrpweb.instances.models import NAME_LENGTH, Dataset, Instance, problem_as_read
 from vrpweb.instances.variants import variant_name
@@ -44,20 +46,32 @@ def store_file(
     depot: str | None = None,
     origin: str = Instance.Origin.UPLOAD,
     every_convention: bool = False,
+    changes: Mapping[str, Any] | None = None,
 ) -> list[Instance]:
     """Keep a TSPLIB, VRPLIB or Solomon file. A known benchmark gets the rules of its published value."""
     problem = read_problem(data, filename, depot)
-    dataset = _store_dataset(team, user, problem, filename, data)
-    found = recognise(problem, dataset.sha256)
+    found = recognise(problem, hashlib.sha256(data).hexdigest())
     conventions = [known.rules for known in found.conventions] if found else []
     usual, *others = conventions or [problem.rules]
-    name = name or (found.benchmark.name if found else problem.name) or PurePath(filename).stem
+    first = changed_rules(usual, changes or {})
+    dataset = _store_dataset(team, user, problem, filename, data)
+    stem = (found.benchmark.name if found else problem.name) or PurePath(filename).stem
     return [
         _store_instance(
-            dataset, user, replace(problem, rules=rules), found, variant_name(name, usual, rules), origin
+            dataset,
+            user,
+            replace(problem, rules=rules),
+            found,
+            name or variant_name(stem, usual, rules),
+            origin,
         )
-        for rules in [usual, *(others if every_convention else [])]
+        for rules in [first, *(others if every_convention else [])]
     ]
+
+
+def changed_rules(rules: Rules, changes: Mapping[str, Any]) -> Rules:
+    """`changes` are as in JSON: None lifts a limit."""
+    return Rules.from_json({**rules.to_json(), **changes})
 
 
 def make_variant(instance: Instance, user: User | None, rules: Rules, name: str = "") -> Instance:

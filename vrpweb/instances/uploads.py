@@ -15,6 +15,7 @@ from vrpweb.accounts.access import TeamRequest
 from vrpweb.instances.forms import UploadOptions
 from vrpweb.instances.models import Instance
 from vrpweb.instances.services import store_file
+from vrpweb.instances.sheets.views import begin
 
 MAX_MEGABYTES = MAX_FILE_BYTES // 10**6
 
@@ -53,8 +54,6 @@ def _receive(request: TeamRequest, form: UploadOptions, errors: list[str]) -> Ht
                 depot = options.get("depot") or None
                 stored += store_file(request.team, request.user, data, filename, depot=depot)
             elif len(files) == 1:
-                from vrpweb.instances.sheets import begin
-
                 return begin(request, data, filename)
             else:
                 errors.append(f"{filename} is not a benchmark file. Upload spreadsheets one at a time.")

@@ -1,4 +1,4 @@
-from django.urls import path
+from django.urls import include, path
 
 from vrpweb.instances import uploads, views
 
@@ -6,6 +6,7 @@ app_name = "instances"
 urlpatterns = [
     path("", views.instance_list, name="list"),
     path("upload/", uploads.upload, name="upload"),
+    path("sheets/", include("vrpweb.instances.sheets.urls")),
     path("<int:pk>/", views.detail, name="detail"),
     path("<int:pk>/rules/", views.change_rules, name="rules"),
     path("<int:pk>/rename/", views.rename, name="rename"),

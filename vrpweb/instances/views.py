@@ -8,9 +8,9 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.http import urlencode
 from django.views.decorators.http import require_http_methods, require_safe
-from solvers.library import recognise
 
 from solvers import InputError
+from solvers.library import recognise
 from solvers.wording import counted
 from vrpweb.accounts.access import TeamRequest, get_owned, owned
 from vrpweb.instances.describing import KIND_TITLES, describe_rules

@@ -49,15 +49,8 @@ class SolveForm(forms.Form):
     def spec(self) -> RunSpec:
         values = self.cleaned_data
         setup = self.setups[values["setup"] or next(iter(self.setups))]
-        return RunSpec(
-            instance=self.instance,
-            algorithm=setup.algorithm.name,
-            parameters=setup.parameters,
-            label=setup.label,
-            seed=1 if values["seed"] is None else values["seed"],
-            time_limit=values["time_limit"],
-            iteration_limit=values["iteration_limit"],
-        )
+        seed = 1 if values["seed"] is None else values["seed"]
+        return setup.spec(self.instance, seed, values["time_limit"], values["iteration_limit"])
 
 
 class AnnotationForm(forms.Form):

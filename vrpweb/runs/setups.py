@@ -7,7 +7,9 @@ from typing import Any
 
 from solvers import Algorithm, list_algorithms
 from vrpweb.accounts.models import Team
+from vrpweb.instances.models import Instance
 from vrpweb.runs.models import Configuration
+from vrpweb.runs.services import RunSpec
 
 
 @dataclass(frozen=True)
@@ -18,6 +20,19 @@ class Setup:
     algorithm: Algorithm[Any]
     parameters: dict[str, Any]
     saved: bool = False
+
+    def spec(
+        self, instance: Instance, seed: int, time_limit: float | None, iteration_limit: int | None
+    ) -> RunSpec:
+        return RunSpec(
+            instance=instance,
+            algorithm=self.algorithm.name,
+            parameters=self.parameters,
+            label=self.label,
+            seed=seed,
+            time_limit=time_limit,
+            iteration_limit=iteration_limit,
+        )
 
 
 def built_in_setups() -> list[Setup]:

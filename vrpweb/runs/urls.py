@@ -15,6 +15,7 @@ runs = [
     path("<int:pk>/again/", run.again, name="again"),
     path("<int:pk>/notes/", run.annotate, name="annotate"),
     path("<int:pk>/solution/", run.solution, name="solution"),
+    path("", include("vrpweb.runs.routesheets.urls")),
 ]
 
 configurations = [

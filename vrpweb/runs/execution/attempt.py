@@ -48,7 +48,7 @@ class Attempt:
 
     @classmethod
     def claim_next(cls) -> Attempt | None:
-        worker = f"{socket.gethostname()}:{os.getpid()}"
+        worker = f"{socket.gethostname()}:{os.getppid()}"  # the pool's parent, as on the status page
         values = {"token": uuid.uuid4(), "worker": worker, "cpu": cpu_model(), "version": VERSION}
         with connection.cursor() as cursor:
             cursor.execute(_CLAIM, values)

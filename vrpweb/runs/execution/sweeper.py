@@ -5,7 +5,10 @@ from __future__ import annotations
 import logging
 
 from django.db import connection
+from django.db.models import F
+from django.db.models.functions import Now
 
+from solvers import Ending
 from vrpweb.runs.execution import bell, limits
 from vrpweb.runs.models import Run, Status
 
@@ -48,6 +51,16 @@ def hand_on_silent_runs() -> None:
         cursor.execute(_HAND_ON, values)
         for run_id, status in cursor.fetchall():
             logger.warning("Run %s lost its worker and is now %s.", run_id, status)
+
+
+def hand_back(worker: str) -> None:
+    """A worker that was shut down on purpose costs its runs neither an attempt nor a wait."""
+    held = Run.objects.filter(status=Status.RUNNING, worker=worker)
+    released = {"token": None, "compiling": False}
+    held.filter(stop_requested=True).update(
+        status=Status.STOPPED, ending=Ending.STOPPED, finished_at=Now(), **released
+    )
+    held.update(status=Status.QUEUED, attempts=F("attempts") - 1, **released)
 
 
 def replace_lost_messages() -> None:

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from typing import Any
 
 from django import template
-from solvers.library import Gap
 
+from solvers.library import Gap
 from vrpweb.instances.models import Instance
 from vrpweb.runs.forms import SolveForm
 from vrpweb.runs.models import Run

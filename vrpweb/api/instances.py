@@ -1,0 +1,168 @@
+from dataclasses import replace
+from datetime import datetime
+from typing import Any, TypeVar
+
+from django.http import HttpResponse
+from ninja import File, Form, Query, Router, Schema, Status, UploadedFile
+from pydantic import BaseModel, Field, ValidationError
+
+from solvers import Objective, Rounding
+from solvers.formats import is_benchmark_format
+from solvers.formats.sheets import Choices, Upload, read_sheet
+from solvers.formats.sheets.findings import Findings
+from solvers.problem import MAX_NODES
+from vrpweb.accounts.access import TeamRequest, get_owned, owned
+from vrpweb.api.common import FieldsError, Input, Page, Paging, Text, file_reply, paged
+from vrpweb.instances import services, views
+from vrpweb.instances.models import NAME_LENGTH, Instance
+from vrpweb.instances.uploads import contents
+
+router = Router(tags=["Instances"])
+
+M = TypeVar("M", bound=BaseModel)
+
+
+class RuleValues(Input):
+    """In a request, a rule that is left out stays as it is, and null lifts a limit."""
+
+    capacity: float | None = None
+    max_duration: float | None = None
+    """Travel plus service time of one route; in minutes for a spreadsheet."""
+    waiting_counts: bool = False
+    max_vehicles: int | None = Field(None, le=MAX_NODES)
+    open_routes: bool = False
+    objective: Objective = Objective.DISTANCE
+    rounding: Rounding = Rounding.EXACT
+    speed: float = 1.0
+    """Distance covered in one unit of time: km a minute, for a geographic spreadsheet."""
+
+
+class BestKnownOut(Schema):
+    vehicles: int
+    distance: float
+    source: str
+
+
+class InstanceOut(Schema):
+    id: int
+    name: str
+    kind: str
+    customers: int
+    total_demand: float
+    distance_unit: str
+    origin: Instance.Origin
+    rules: RuleValues
+    benchmark_set: str
+    benchmark_name: str
+    best_known: BestKnownOut | None = Field(description="The published value for these very rules.")
+    impossibilities: list[str] = Field(description="Proofs that no routes can keep the rules.")
+    created_at: datetime
+
+    @staticmethod
+    def resolve_rules(instance: Instance) -> dict[str, Any]:
+        return instance.rule_values
+
+
+class UploadOut(InstanceOut):
+    notes: list[str] = Field([], description="What the spreadsheet reader assumed.")
+
+
+class UploadIn(Schema):
+    name: Text = Field("", max_length=NAME_LENGTH)
+    depot: Text = Field("", description="The depot's id, where the file does not say or says another.")
+    rules: str = Field("", description='Rules to change, as JSON: `{"capacity": 200, "open_routes": true}`.')
+    choices: str = Field("", description="Answers to the spreadsheet reader's questions, as JSON.")
+
+
+class VariantIn(Input):
+    rules: RuleValues
+    name: Text = Field("", max_length=NAME_LENGTH)
+
+
+@router.get("", response=Page[InstanceOut])
+def list_instances(request: TeamRequest, paging: Query[Paging], q: str = "") -> dict[str, Any]:
+    """Newest first. `q` searches names and benchmark sets."""
+    return paged(request, views.search(owned(request, Instance), q).order_by("-id"), paging)
+
+
+@router.post("", response={201: UploadOut})
+def upload_instance(
+    request: TeamRequest,
+    file: File[UploadedFile],
+    options: Form[UploadIn],
+    companion: File[UploadedFile | None] = None,
+) -> Status[Instance]:
+    """A TSPLIB, VRPLIB or Solomon file, or a spreadsheet, whose `companion` may hold a matrix or depots.
+
+    Uploading the same thing again returns the same instance. Where a spreadsheet is ambiguous nothing is
+    stored, and the error's `fields` has a question for each key to give in `choices`.
+    """
+    upload = _upload(file)
+    changes = _parse(RuleValues, "rules", options.rules).model_dump(exclude_unset=True)
+    choices = _parse(Choices, "choices", options.choices)
+    depot = options.depot or choices.depot
+    if is_benchmark_format(upload.data):
+        stored = services.store_file(
+            request.team, request.user, *upload, name=options.name, depot=depot, changes=changes
+        )
+        return Status(201, stored[0])
+    companions = [_upload(companion)] if companion else []
+    reading = read_sheet(upload, choices.model_copy(update={"depot": depot}), companions)
+    if reading.problem is None:
+        raise _unreadable(reading.findings)
+    instance = services.store_problem(
+        request.team,
+        request.user,
+        replace(reading.problem, rules=services.changed_rules(reading.problem.rules, changes)),
+        filename=upload.filename,
+        original=upload.data,
+        name=options.name,
+    )
+    instance.notes = reading.findings.notes  # type: ignore[attr-defined]
+    return Status(201, instance)
+
+
+@router.get("/{int:pk}", response=InstanceOut)
+def get_instance(request: TeamRequest, pk: int) -> Instance:
+    return get_owned(request, Instance, pk=pk)
+
+
+@router.delete("/{int:pk}", response={204: None})
+def delete_instance(request: TeamRequest, pk: int) -> Status[None]:
+    """Its runs go with it."""
+    services.delete_instance(get_owned(request, Instance, pk=pk))
+    return Status(204, None)
+
+
+@router.get("/{int:pk}/file", openapi_extra=file_reply("The file, as it was uploaded"))
+def get_original_file(request: TeamRequest, pk: int) -> HttpResponse:
+    return views.original_file(request, pk)
+
+
+@router.post("/{int:pk}/variants", response={201: InstanceOut})
+def make_variant(request: TeamRequest, pk: int, body: VariantIn) -> Status[Instance]:
+    """The same customers under other rules."""
+    instance = get_owned(request, Instance, pk=pk)
+    rules = services.changed_rules(instance.rules, body.rules.model_dump(exclude_unset=True))
+    return Status(201, services.make_variant(instance, request.user, rules, body.name))
+
+
+def _upload(file: UploadedFile) -> Upload:
+    return Upload(contents(file), file.name or "upload")
+
+
+def _parse(model: type[M], name: str, text: str) -> M:
+    try:
+        return model.model_validate_json(text or "{}")
+    except ValidationError as error:
+        raise FieldsError.of_faults(((name, *f["loc"]), f["msg"]) for f in error.errors()) from None
+
+
+def _unreadable(findings: Findings) -> FieldsError:
+    fields = {"file": [str(fault) for fault in findings.faults]} if findings.faults else {}
+    for question in findings.questions:
+        answers = [f"{answer}: {label}" for answer, label in question.answers[:20]]
+        key = "columns" if question.choice.startswith("column:") else question.choice
+        fields.setdefault(f"choices.{key}", []).extend([question.text, *answers])
+    first = [*findings.faults[:3], *(question.text for question in findings.questions)]
+    return FieldsError(" ".join(map(str, first)), fields)

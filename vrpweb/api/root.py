@@ -1,0 +1,64 @@
+"""The routers under one roof, with one shape for every error."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from django.core.exceptions import PermissionDenied
+from django.http import Http404, HttpRequest, HttpResponse
+from ninja import NinjaAPI
+from ninja.errors import HttpError, ValidationError
+from ninja.openapi.schema import OpenAPISchema
+
+from solvers import InputError
+from solvers.version import VERSION
+from vrpweb import errors
+from vrpweb.api import algorithms, instances, runs
+from vrpweb.api.common import FieldsError
+
+_TEXT = {"type": "string"}
+_FIELDS = {"type": "object", "additionalProperties": {"type": "array", "items": _TEXT}}
+_ERROR = {"type": "object", "properties": {"code": _TEXT, "message": _TEXT, "fields": _FIELDS}}
+_ERROR_REPLY = {
+    "description": "An error",
+    "content": {"application/json": {"schema": {"$ref": "#/components/schemas/Error"}}},
+}
+
+
+class Api(NinjaAPI):
+    def get_openapi_schema(self, **options: Any) -> OpenAPISchema:  # type: ignore[override]
+        """Adds what the middleware does for every route: the token, and errors."""
+        schema = super().get_openapi_schema(**options)
+        schema["security"] = [{"token": []}]
+        schema["components"]["securitySchemes"] = {"token": {"type": "http", "scheme": "bearer"}}
+        schema["components"]["schemas"]["Error"] = {"type": "object", "properties": {"error": _ERROR}}
+        for methods in schema["paths"].values():
+            for operation in methods.values():
+                operation["responses"]["default"] = _ERROR_REPLY
+        return schema
+
+    def get_openapi_operation_id(self, operation: Any) -> str:
+        return operation.view_func.__name__
+
+
+api = Api(title="vrpweb", version=VERSION, urls_namespace="api", docs_url=None)
+api.add_router("/instances", instances.router)
+api.add_router("", runs.router)
+api.add_router("", algorithms.router)
+
+
+def _refuse(request: HttpRequest, error: Any) -> HttpResponse:
+    if isinstance(error, ValidationError):
+        # A place starts with where it was sent, and for a body with the name of the view's argument.
+        error = FieldsError.of_faults(
+            (fault["loc"][2 if fault["loc"][0] == "body" else 1 :], fault["msg"]) for fault in error.errors
+        )
+    if isinstance(error, InputError):
+        return errors.api_error(400, str(error), getattr(error, "fields", None))
+    if isinstance(error, HttpError):
+        return errors.api_error(error.status_code, error.message)
+    raise error  # for the project's own handlers, which know the same shape
+
+
+for _kind in (Exception, Http404, PermissionDenied, HttpError, ValidationError):
+    api.add_exception_handler(_kind, _refuse)

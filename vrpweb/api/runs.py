@@ -1,0 +1,220 @@
+from datetime import date, datetime
+from typing import Any, Literal
+
+from django.http import HttpResponse
+from ninja import Query, Router, Schema, Status
+from ninja.errors import HttpError
+from pydantic import Field
+
+from solvers.driver import MAX_SEED
+from solvers.incumbent import Improvement
+from vrpweb.accounts.access import TeamRequest, get_owned, owned
+from vrpweb.api.algorithms import SetupIn
+from vrpweb.api.common import FieldsError, Id, Input, Page, Paging, Text, file_reply, paged
+from vrpweb.instances.models import Instance
+from vrpweb.runs import models, services
+from vrpweb.runs.export import solution_file
+from vrpweb.runs.filters import SORTS, RunFilter
+from vrpweb.runs.forms import AnnotationForm
+from vrpweb.runs.models import LABEL_LENGTH, Output, Run
+from vrpweb.runs.routesheets import views as route_sheets
+
+router = Router(tags=["Runs"])
+
+_RUNS = Run.objects.select_related("instance", "created_by")
+
+
+class RunIn(SetupIn):
+    instance: Id
+    seed: int = 1
+    time_limit: float | None = None
+    """In seconds. With neither limit, 10."""
+    iteration_limit: int | None = None
+
+
+class RunOut(Schema):
+    id: int
+    instance: int = Field(validation_alias="instance_id")
+    instance_name: str = Field(validation_alias="instance.name")
+    algorithm: str
+    label: str
+    parameters: dict[str, Any]
+    seed: int
+    time_limit: float | None
+    iteration_limit: int | None
+    status: models.Status
+    active: bool = Field(description="Queued or running. Ask again until this is false.")
+    progress: float
+    ending: str
+    error: str
+    vehicles: int | None
+    distance: float | None = Field(description="Of the best verified, feasible routes so far.")
+    gap: float | None = Field(description="In percent, to the published value; null if the fleets differ.")
+    extra_vehicles: int | None = Field(description="Over the published fleet, where vehicles come first.")
+    seconds: float | None
+    cpu_seconds: float | None
+    time_to_best: float | None
+    iterations: int | None
+    attempts: int
+    cpu: str
+    version: str
+    uploaded: bool
+    notes: str
+    tags: list[str]
+    created_by: str | None = Field(None, validation_alias="created_by.username")
+    created_at: datetime
+    started_at: datetime | None
+    finished_at: datetime | None
+
+
+class RunQuery(Paging):
+    q: str | None = Field(None, description="Searches instance names, labels, notes and tags.")
+    instance: int | None = None
+    algorithm: str | None = None
+    label: str | None = None
+    status: models.Status | Literal["active"] | None = None
+    tag: str | None = None
+    since: date | None = None
+    until: date | None = None
+    sort: str | None = Field(None, description=f"One of {', '.join(SORTS)}; after a `-`, downwards.")
+
+
+class AnnotationIn(Input):
+    notes: str | None = None
+    tags: list[str] | None = None
+
+
+class RouteOut(Schema):
+    customers: list[int] = Field(description="Numbered from 1 in file order, as in .sol files.")
+    ids: list[str] = Field(description="The same stops by the file's own ids.")
+    distance: float
+    load: float
+    duration: float
+    start: float
+    end: float
+
+
+class SolutionOut(Schema):
+    feasible: bool
+    violations: list[str]
+    vehicles: int
+    distance: float
+    routes: list[RouteOut]
+
+
+class ImprovementOut(Schema):
+    seconds: float
+    iterations: int
+    vehicles: int
+    distance: float
+
+
+class SolutionIn(Input):
+    instance: Id
+    algorithm: Text = Field(min_length=1, max_length=LABEL_LENGTH)
+    """The name of the solver that made it."""
+    routes: list[list[int]]
+    """Customers are numbered from 1 in file order, the depot left out."""
+    seed: int = Field(1, ge=0, le=MAX_SEED)
+    seconds: float | None = Field(None, ge=0)
+
+
+def run_page(request: TeamRequest, query: RunQuery, **fixed: Any) -> dict[str, Any]:
+    form = RunFilter(query.model_dump(exclude_none=True) | fixed)
+    if form.errors:
+        raise FieldsError.of_form(form.errors)
+    return paged(request, form.apply(owned(request, _RUNS)), query)
+
+
+@router.get("/runs", response=Page[RunOut])
+def list_runs(request: TeamRequest, query: Query[RunQuery]) -> dict[str, Any]:
+    """Newest first."""
+    return run_page(request, query)
+
+
+@router.post("/runs", response={201: RunOut})
+def start_run(request: TeamRequest, body: RunIn) -> Status[Run]:
+    """Queues the run, ahead of any experiment, and answers at once."""
+    instance, setup = get_owned(request, Instance, pk=body.instance), body.resolve(request)
+    spec = setup.spec(instance, body.seed, body.time_limit, body.iteration_limit)
+    return Status(201, services.start_run(request.user, spec))
+
+
+@router.get("/runs/{int:pk}", response=RunOut)
+def get_run(request: TeamRequest, pk: int) -> Run:
+    return get_owned(request, _RUNS, pk=pk)
+
+
+@router.patch("/runs/{int:pk}", response=RunOut)
+def annotate_run(request: TeamRequest, pk: int, body: AnnotationIn) -> Run:
+    run = get_run(request, pk)
+    notes = run.notes if body.notes is None else body.notes
+    form = AnnotationForm(
+        run, {"notes": notes, "tags": ",".join(run.tags if body.tags is None else body.tags)}
+    )
+    if form.errors:
+        raise FieldsError.of_form(form.errors)
+    form.save()
+    return run
+
+
+@router.delete("/runs/{int:pk}", response={204: None})
+def delete_run(request: TeamRequest, pk: int) -> Status[None]:
+    get_run(request, pk).delete()
+    return Status(204, None)
+
+
+@router.post("/runs/{int:pk}/stop", response=RunOut)
+def stop_run(request: TeamRequest, pk: int) -> Run:
+    """A running search ends within a few seconds, and keeps its best routes."""
+    services.stop_runs(owned(request, Run).filter(pk=pk))
+    return get_run(request, pk)
+
+
+@router.get("/runs/{int:pk}/solution", response=SolutionOut)
+def get_solution(request: TeamRequest, pk: int) -> dict[str, Any]:
+    """The best routes so far, verified afresh. If none were feasible, the closest attempt. 404 before any."""
+    run = get_run(request, pk)
+    problem = run.instance.problem()
+    solution = run.solution(problem)
+    if solution is None:
+        raise HttpError(404, f"Run {pk} has no routes. Its status is {run.status}.")
+    return {
+        "feasible": solution.feasible,
+        "violations": solution.violations,
+        "vehicles": solution.vehicles,
+        "distance": solution.distance,
+        "routes": [
+            vars(route) | {"ids": [problem.ids[c] for c in route.customers]} for route in solution.routes
+        ],
+    }
+
+
+@router.get(
+    "/runs/{int:pk}/solution/file", openapi_extra=file_reply("A .sol file, or for a TSP a .tour file")
+)
+def get_solution_file(request: TeamRequest, pk: int) -> HttpResponse:
+    return solution_file(get_run(request, pk))
+
+
+@router.get("/runs/{int:pk}/sheets", openapi_extra=file_reply("Route sheets"))
+def get_route_sheets(
+    request: TeamRequest, pk: int, format: Literal["xlsx", "csv", "geojson"] = "xlsx"
+) -> HttpResponse:
+    """Each vehicle's stops in order, with times and loads."""
+    return route_sheets.download(request, pk, format)
+
+
+@router.get("/runs/{int:pk}/trace", response=Page[ImprovementOut])
+def get_trace(request: TeamRequest, pk: int, paging: Query[Paging]) -> dict[str, Any]:
+    """The improvements over time, thinned to 400 at most."""
+    trace = Output.objects.filter(run=get_run(request, pk)).values_list("trace", flat=True).first() or []
+    return paged(request, [Improvement(*point)._asdict() for point in trace], paging)
+
+
+@router.post("/solutions", response={201: RunOut})
+def record_solution(request: TeamRequest, body: SolutionIn) -> Status[Run]:
+    """Verifies routes from any solver, and keeps them as a finished run."""
+    instance = get_owned(request, Instance, pk=body.instance)
+    details = body.model_dump(include={"algorithm", "seed", "seconds"})
+    return Status(201, services.record_solution(request.user, instance, body.routes, **details))
