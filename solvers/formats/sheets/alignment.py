@@ -10,7 +10,7 @@ from solvers.wording import listing
 
 
 def align(stops: list[Stop], square: Square, findings: Findings) -> list[Stop]:
-    """Give each stop its row of a matrix that stands apart from the list. One more place there is the depot."""
+    """Give each stop its row of a matrix that stands apart from the list. A spare place is the depot."""
     source, size = square.grid.source, len(square.rows)
     first = min(square.indices)
     labels = [text_of(row.cells[first - 1]) for row in square.rows] if first else square.labels

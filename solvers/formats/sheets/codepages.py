@@ -5,6 +5,7 @@ from __future__ import annotations
 import codecs
 import re
 import unicodedata
+from itertools import pairwise
 
 from solvers.errors import InputError
 from solvers.formats.sheets.choices import Upload
@@ -125,9 +126,7 @@ def _is_well_formed(word: str) -> bool:
     foreign = [char for char in letters if not char.isascii()]
     if not foreign:
         return not re.search("[A-Za-z][^\0-\x7f’\xa0–—][a-z]", word)
-    if any(
-        a.islower() and b.isupper() and not (a + b).isascii() for a, b in zip(word, word[1:], strict=False)
-    ):
+    if any(a.islower() and b.isupper() and not (a + b).isascii() for a, b in pairwise(word)):
         return False
     if unicodedata.name(foreign[0], "").startswith("CYRILLIC"):
         return len(foreign) == len(letters)

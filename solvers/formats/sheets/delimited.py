@@ -63,22 +63,21 @@ def _checked_records(text: str, separator: str, filename: str) -> Iterator[list[
 
 
 def _likeliest_separator(text: str) -> str:
-    """The one that cuts most rows alike. Commas also serve as decimal marks, so they lose a tie."""
+    """The one that cuts most rows. Commas also serve as decimal marks, so they must cut more, and alike."""
     head = text[:400_000]
 
-    def regularity(separator: str) -> float:
+    def shares(separator: str) -> tuple[float, float]:
+        """Of rows that are cut at all, and of rows cut into the commonest number of cells."""
         try:
-            records = list(islice((r for r in _records(head, separator) if any(r)), 200))
+            records = list(islice((r for r in _records(head, separator) if r), 200))
         except csv.Error:
-            return 0.0
-        widths = Counter(len(record) for record in records)
-        cut = sum(rows for width, rows in widths.items() if width > 1)
-        alike = max((rows for width, rows in widths.items() if width > 1), default=0)
-        return (3 * cut + alike) / (4 * max(1, len(records)))
+            return 0.0, 0.0
+        widths = Counter(len(record) for record in records if len(record) > 1)
+        return widths.total() / max(1, len(records)), max(widths.values(), default=0) / max(1, len(records))
 
-    scores = {separator: regularity(separator) for separator in "\t;|,"}
-    scores[","] *= 0.8
-    best = max(scores, key=scores.__getitem__)
-    if scores[best] >= 0.3:
+    best = max("\t;|", key=shares)
+    (cut, _), (cut_by_commas, alike_by_commas) = shares(best), shares(",")
+    if cut >= 0.4 and cut >= alike_by_commas:
         return best
-    return " " if regularity(" ") > 0.7 and not re.search(r"(?i)point\s*\(", head) else best
+    is_spaced = cut_by_commas < 0.4 and shares(" ")[1] > 0.6 and not re.search(r"(?i)point\s*\(", head)
+    return " " if is_spaced else ","

@@ -79,8 +79,10 @@ def _workbook_sheets(upload: Upload) -> list[tuple[str, bool, list[list[Cell]]]]
     except subprocess.TimeoutExpired:
         raise InputError(f"{upload.filename} takes too long to open. Save the list alone, as CSV.") from None
     if done.returncode:
-        out_of_memory = b"memory" in done.stderr.lower() and upload.data.startswith(_ZIP)
-        raise InputError(f"{upload.filename} {_TOO_MANY_CELLS if out_of_memory else _DAMAGED}")
+        is_sparse = b"Cell limit" in done.stderr or (
+            b"memory" in done.stderr.lower() and upload.data.startswith(_ZIP)
+        )
+        raise InputError(f"{upload.filename} {_TOO_MANY_CELLS if is_sparse else _DAMAGED}")
     sheets = marshal.loads(done.stdout)
     if sheets == "locked":
         raise InputError(f"{upload.filename} is protected by a password. Save a copy without one.")

@@ -74,11 +74,11 @@ def find_square(grid: Grid, rows: Sequence[Row]) -> Square | None:
             break
         for offset in range(min(60, len(body[0].cells) - len(body) + 1)):
             square = Square(grid, header, body, range(offset, offset + len(body)))
-            if _is_headed_as_list(square) or not _holds_distances(square):
+            if not _holds_distances(square):
                 continue
             if matched := _matched_by_labels(square):
                 return matched
-            if _has_empty_diagonal(square) and not _includes_labels(square):
+            if _has_empty_diagonal(square) and not (_includes_labels(square) or _is_headed_as_list(square)):
                 return square
     return None
 

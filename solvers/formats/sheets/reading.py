@@ -135,12 +135,14 @@ def _read_list(reading: Reading, sources: Sources, choices: Choices) -> StopList
         )
     if main.margin:
         findings.note(f"Outside the list, so not stops: {describe_rows(main.margin)}.")
+    if not table.rows:
+        raise InputError(f"{table.source} has a header but no rows below it.")
     if not has_matrix:
         _require_coordinates(assignment)
     if not main.square:
         assignment = reading.assignment = only_stops(assignment, findings)
     if not assignment.table.rows:
-        raise InputError(f"{table.source} has a header but no rows below it.")
+        raise InputError(f"{table.source} has only totals and remarks.")
     reading.stated_rules = stated_rules(sources.settings, assignment.free, findings)
     listed = read_stops(assignment, choices, findings, needs_places=not has_matrix)
     if main.square:

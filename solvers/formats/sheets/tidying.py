@@ -34,9 +34,12 @@ def only_stops(assignment: Assignment, findings: Findings) -> Assignment:
             row in closing and Role.DEMAND in used and _adds_up(row, table.rows, used[Role.DEMAND].index)
         )
         # A customer may be called Total: a filling station, say. It then has a place, and no such sum.
-        if (is_called_total and (adds_up or (not has_place and (places or TOTAL.match(texts[0]))))) or (
-            adds_up and places and not has_place and not texts
-        ):
+        lacks_place = bool(places) and not has_place
+        if is_called_total:
+            is_total = adds_up or lacks_place or (not places and TOTAL.match(texts[0]))
+        else:
+            is_total = adds_up and lacks_place and not texts
+        if is_total:
             totals.append(row)
         elif not has_place and texts and _is_remark(row, texts[0], row in closing):
             remarks.append(row)

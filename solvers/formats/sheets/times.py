@@ -88,6 +88,8 @@ def parse_window(cell: Cell) -> Window | None:
         start, end = parse_time(left), parse_time(right)
         if cut[0] == "," and text == _tidy(cell) and numeral(text):
             continue  # 8,5 is one number
+        if start and end and end.is_clock and not start.is_clock and start.value <= 24:
+            start = parse_time(f"{left}:00") or start
         if start and end and re.search(r"p\.? ?m", right) and not re.search("[ap]", left):
             afternoon = parse_time(f"{left} pm")
             start = afternoon if afternoon and afternoon.value <= end.value else start

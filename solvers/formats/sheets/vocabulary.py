@@ -149,7 +149,7 @@ _HEADERS = {
     ),
     Role.DUE: (f"due time, due date, end time, tw end, {_ENDS}, tw b, tw 2, tw max, lt, l, b", _ENDS),
     Role.TYPE: (f"{_TYPES}, {_DEPOTS}", f"{_TYPES}, {_DEPOTS}"),
-    Role.ID: (f"id, customer id, client id, cust no, {_IDS}, #, №, n, index", _IDS),
+    Role.ID: (f"id, customer id, client id, cust no, n client, n cliente, {_IDS}, #, №, n, index", _IDS),
     Role.NAME: (f"name, customer name, {_NAMES}", _NAMES),
 }
 WHOLE = {role: Terms(whole) for role, (whole, _) in _HEADERS.items()}

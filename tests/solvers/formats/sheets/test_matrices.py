@@ -1,0 +1,85 @@
+import pytest
+
+from tests.solvers.formats.sheets.support import (
+    as_csv,
+    as_xlsx,
+    faults_of,
+    notes_of,
+    problem_of,
+    question_of,
+)
+
+ONE_WAY = [[0, 5, 7, 3], [6, 0, 2, 8], [9, 4, 0, 1.5], [3, 8, 2.5, 0]]
+NAMES = ["Yard", "Mill", "Pier", "Farm"]
+LIST = [["name", "demand"], ["Yard", 0], ["Mill", 2], ["Pier", 3], ["Farm", 4]]
+
+
+def labelled(labels, corner="", matrix=ONE_WAY):
+    return [[corner, *labels], *([label, *row] for label, row in zip(labels, matrix, strict=True))]
+
+
+@pytest.mark.parametrize(
+    ("rows", "depot"),
+    [
+        (ONE_WAY, "1"),
+        (labelled(NAMES), "Yard"),
+        (labelled(NAMES, "From/To"), "Yard"),
+        (labelled([0, 1, 2, 3]), "0"),
+        (labelled([1, 2, 3, 4]), "1"),
+        (labelled(["A", "B", "X", "Y"]), "A"),
+        ([NAMES, *ONE_WAY], "Yard"),
+        (labelled(NAMES)[1:], "Yard"),
+        ([["Road distances"], [], *labelled(NAMES)], "Yard"),
+        ([[cell or "-" for cell in row] for row in ONE_WAY], "1"),
+        ([[row[0], *row[:0:-1]] for row in labelled(NAMES)], "Yard"),
+    ],
+)
+def test_a_matrix_alone(rows, depot):
+    problem = problem_of(as_csv(rows, ";", ","), depot=depot)
+    assert (problem.matrix.tolist(), problem.ids[0], problem.positions) == (ONE_WAY, depot, None)
+
+
+def test_the_depot_moves_to_the_front_with_its_row_and_column():
+    problem = problem_of(labelled(NAMES), depot="Pier")
+    assert problem.ids == ("Pier", "Yard", "Mill", "Farm")
+    assert problem.matrix.tolist() == [[0, 9, 4, 1.5], [7, 0, 5, 3], [2, 6, 0, 8], [2.5, 3, 8, 0]]
+
+
+@pytest.mark.parametrize("text", [",a,b,c\na,0\nb,5,0\nc,7,2,0\n", ",a,b,c\na,,5,7\nb,,,2\nc,,,\n"])
+def test_half_a_matrix_is_mirrored_and_said_to_be(text):
+    assert problem_of(text, depot="a").matrix.tolist() == [[0, 5, 7], [5, 0, 2], [7, 2, 0]]
+    assert "Half of the matrix" in notes_of(text)
+
+
+def test_a_matrix_beside_the_list_in_the_same_table():
+    rows = [[*left, *right] for left, right in zip(LIST, [NAMES, *ONE_WAY], strict=True)]
+    problem = problem_of(rows)
+    assert (problem.matrix.tolist(), problem.demand.tolist()) == (ONE_WAY, [0, 2, 3, 4])
+
+
+def test_a_matrix_on_another_sheet_is_matched_by_labels():
+    problem = problem_of(as_xlsx({"Distances (m)": labelled(NAMES), "Orders": [*LIST[:2], LIST[4], LIST[2]]}))
+    assert (problem.ids, problem.distance_unit) == (("Yard", "Farm", "Mill"), "km")
+    assert (problem.matrix * 1000).tolist() == [[0, 3, 5], [3, 0, 8], [6, 8, 0]]
+
+
+@pytest.mark.parametrize("matrix", [ONE_WAY, labelled(NAMES)])
+def test_a_matrix_in_another_file_may_have_the_depot_too(matrix):
+    problem = problem_of([LIST[0], *LIST[2:]], matrix)
+    assert (problem.matrix.tolist(), problem.total_demand) == (ONE_WAY, 9)
+
+
+def test_beside_time_windows_the_unit_is_asked_for():
+    rows = [[*row, window] for row, window in zip(LIST, ["window", "", "8:00-9:00", "", ""], strict=True)]
+    assert question_of(rows, ONE_WAY).choice == "matrix_unit"
+    problem = problem_of(rows, ONE_WAY, matrix_unit="h")
+    assert (problem.matrix[0, 1], problem.distance_unit, problem.rules.speed) == (300, "min", 1)
+
+
+def test_bad_cells_and_missing_places_are_named():
+    holed = [ONE_WAY[0], [6, 0, "", 8], [9, "far", 0, 1], ONE_WAY[3]]
+    assert faults_of(labelled(NAMES, matrix=holed), depot="Yard") == [
+        "stops.csv, row 3, column D: the distance is missing.",
+        'stops.csv, row 4, column C: "far" is not a distance.',
+    ]
+    assert '"Barn" is not in the matrix' in faults_of([*LIST, ["Barn", 1]], labelled(NAMES))[0]
