@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import sys
 from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 
 
@@ -16,6 +17,11 @@ class Budget:
     elapsed: Callable[[], float]
     iterations: int = 0
     """The search counts these, in its own unit."""
+
+    # For the peers, which search in a child process. Not public.
+    paused: Callable[[], AbstractContextManager[None]] = nullcontext
+    add_cpu: Callable[[float], None] = lambda seconds: None
+    counts_cpu: bool = False
 
     @property
     def seconds_left(self) -> float:

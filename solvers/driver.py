@@ -76,9 +76,17 @@ def solve(
     check_limits(seconds, iterations, seed)
     if seconds is None and iterations is None:
         seconds = DEFAULT_SECONDS
-    with stopwatch(clock) as wall, stopwatch(time.process_time) as cpu:
-        budget = Budget(seed=seed, seconds=seconds, iteration_limit=iterations, elapsed=wall.elapsed)
-        run = _Run(problem, algorithm, parameters or algorithm.configure(), budget, cpu.elapsed)
+    with stopwatch(clock) as watch:
+        budget = Budget(
+            seed=seed,
+            seconds=seconds,
+            iteration_limit=iterations,
+            elapsed=watch.elapsed,
+            paused=watch.paused,
+            add_cpu=watch.add_cpu,
+            counts_cpu=watch.counts_cpu,
+        )
+        run = _Run(problem, algorithm, parameters or algorithm.configure(), budget, watch.cpu_seconds)
         ending = None
         try:
             while ending is None:

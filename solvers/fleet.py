@@ -11,7 +11,7 @@ import numpy as np
 from solvers.drawing import drawing_positions
 from solvers.problem import Problem
 from solvers.solution import Solution
-from solvers.verify import _Walker as Walker
+from solvers.verify import Walker
 from solvers.verify import verify
 
 MOST_CUSTOMERS = 3000

@@ -22,7 +22,7 @@ def verify(problem: Problem, routes: Routes) -> Solution:
     claimed = [stops for route in routes if (stops := tuple(map(operator.index, route)))]
     violations = list(_coverage_faults(problem, claimed))
     complete = not violations
-    walker = _Walker(problem)
+    walker = Walker(problem)
     costed = []
     for number, stops in enumerate(claimed, 1):
         known = stops if complete else tuple(stop for stop in stops if 1 <= stop < problem.size)
@@ -38,7 +38,7 @@ def verify(problem: Problem, routes: Routes) -> Solution:
 
 def schedule(problem: Problem, solution: Solution) -> list[list[Visit]]:
     """The timetable of each route, stop by stop."""
-    walker = _Walker(problem)
+    walker = Walker(problem)
     return [list(walker.visits(route)) for route in solution.routes]
 
 
@@ -52,7 +52,7 @@ def _coverage_faults(problem: Problem, routes: Sequence[Sequence[int]]) -> Itera
         yield f"Visited more than once: {listing(repeated)}."
 
 
-class _Walker:
+class Walker:
     """Follows routes through one problem."""
 
     def __init__(self, problem: Problem) -> None:

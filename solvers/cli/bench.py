@@ -80,10 +80,8 @@ def run(args: Namespace) -> Exit:
         if args.results:
             append_outcome(args.results, outcome)
         verdict = outcome.error or outcome.gap(trial.best_known) or "none found"
-        effort = f"{outcome.iterations:,} iterations in {outcome.seconds:.1f} s"
-        say(
-            f"[{done}/{len(waiting)}] {trial.instance}, {trial.label}, seed {trial.seed}: {verdict} ({effort})"
-        )
+        effort = f"({outcome.iterations:,} iterations in {outcome.seconds:.1f} s)"
+        say(f"[{done}/{len(waiting)}] {trial.instance}, {trial.label}, seed {trial.seed}: {verdict} {effort}")
     results = [(trial, outcomes[trial.key]) for trial in trials]
     print(gap_table(results))
     return (

@@ -56,4 +56,5 @@ def verdict_text(loaded: Loaded, solution: Solution) -> str:
     if (best := loaded.best_known) is None:
         return f"Feasible: {figures}."
     reference = f"{amount(best.distance)} with {counted(best.vehicles, 'vehicle')}"
-    return f"Feasible: {figures}. Gap {best.gap(solution.vehicles, solution.distance)} to the best known, {reference}."
+    gap = best.gap(solution.vehicles, solution.distance)
+    return f"Feasible: {figures}. Gap {gap} to the best known, {reference}."

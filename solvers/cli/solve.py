@@ -92,9 +92,7 @@ def _report(args: Namespace, loaded: Loaded, result: Result) -> None:
     if result.error:
         say(result.error)
     elif not result.feasible:
-        say(
-            f"No feasible solution was found in {result.seconds:.1f} s. One may exist: allow more time or vehicles."
-        )
+        say(f"No feasible routes found in {result.seconds:.1f} s. Some may exist: allow more time.")
     if args.json:
         print_json(
             {

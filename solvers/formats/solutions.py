@@ -76,9 +76,9 @@ def _read_tour(text: str, filename: str, problem: Problem) -> list[list[int]]:
             )
             raise at_line(filename, line, cause)
         tour.append(node_of.get(number, 0))
-    if 0 not in tour:
+    start = next((place for place, (_, number) in enumerate(listed) if node_of.get(number) == 0), None)
+    if start is None:
         raise InputError(f"{filename}: the tour does not pass through node {problem.ids[0]}.")
-    start = tour.index(0)
     routes: list[list[int]] = []
     for node in tour[start:] + tour[:start]:
         if node:
