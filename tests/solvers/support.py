@@ -6,12 +6,12 @@ from itertools import combinations, permutations
 import numpy as np
 
 from solvers import Objective, Problem, Rules, verify
-from solvers.verify import _Walker
+from solvers.verify import Walker
 
 
 def brute_force(problem):
     """The optimal Solution, or None if there is none. For up to 7 or 8 customers."""
-    walker = _Walker(problem)
+    walker = Walker(problem)
     customers = range(1, problem.size)
     best_route = {}
     for count in customers:
