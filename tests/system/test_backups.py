@@ -1,0 +1,91 @@
+import psycopg
+import pytest
+from django.apps import apps
+from django.conf import settings
+from django.core.management import CommandError, call_command
+from django.db import connection
+from django.db.migrations.recorder import MigrationRecorder
+
+from tests.system.experiment import PROBLEM
+from tests.system.processes import manage
+from vrpweb.accounts.models import Team
+from vrpweb.instances.services import store_problem
+from vrpweb.local import backups, schema
+from vrpweb.local.errors import LocalError
+from vrpweb.runs.services import record_solution
+
+
+def contents(cursor):
+    """Every row of everything that people store."""
+    tables = [model._meta.db_table for model in apps.get_models() if model.__module__.startswith("vrpweb.")]
+    return {table: sorted(cursor.execute(f"SELECT t::text FROM {table} t").fetchall()) for table in tables}
+
+
+def our_contents():
+    with connection.cursor() as cursor:
+        return contents(cursor)
+
+
+@pytest.fixture
+def backup(transactional_db, owner, team, tmp_path):
+    instance = store_problem(team, owner, PROBLEM, name="Zürich 東京", original=bytes(range(256)))
+    record_solution(owner, instance, [[1, 2], [3]], algorithm="by hand", notes="tab\t\\.\n'quote'")
+    call_command("backup", tmp_path / "a backup")
+    return tmp_path / "a backup"
+
+
+def test_a_round_trip_brings_back_every_row_and_keeps_what_it_replaced(backup):
+    before = our_contents()
+    Team.objects.all().delete()
+    Team.objects.create(name="Later")
+    later = our_contents()
+
+    with pytest.raises(CommandError, match="Nothing was changed"):
+        call_command("restore", backup)
+    call_command("restore", backup, "--yes")
+    assert our_contents() == before
+    assert Team.objects.create(name="Next").pk > Team.objects.earliest("pk").pk
+
+    (replaced,) = settings.HOME.folder("backups").glob("before-restore-*")
+    backups.replace_database(replaced)
+    assert our_contents() == later
+
+
+def test_an_embedded_database_moves_to_an_external_one(backup, external, home):
+    manage("restore", backup, VRPWEB_HOME=home.path, **external.urls)
+    with psycopg.connect(external.urls["DATABASE_URL"]) as database:
+        assert contents(database) == our_contents()
+    assert not (home.path / "postgres").exists()
+
+
+def test_a_damaged_backup_changes_nothing(backup):
+    before, whole = our_contents(), backup.read_bytes()
+    for damaged in (b"", b"name,demand\n", whole[: len(whole) // 2], whole[:-200]):
+        backup.write_bytes(damaged)
+        with pytest.raises(LocalError):
+            call_command("restore", backup, "--yes")
+        assert our_contents() == before
+
+
+def test_an_upgrade_backs_up_first_and_only_when_there_is_something_to_migrate(transactional_db):
+    said = []
+    schema.upgrade(said.append)
+    assert not said
+
+    call_command("migrate", "sessions", "zero", verbosity=0, skip_checks=True)
+    schema.upgrade(said.append)
+    (copy,) = settings.HOME.folder("backups").glob("before-upgrade-*")
+    assert str(copy) in said[0]
+    assert ("sessions", "0001_initial") not in backups.migrations_in(copy)
+    assert "django_session" in connection.introspection.table_names()
+
+
+def test_a_database_from_a_newer_version_is_refused(db):
+    MigrationRecorder(connection).record_applied("runs", "9999_from_the_future")
+    with pytest.raises(LocalError, match="newer vrpweb"):
+        schema.upgrade(print)
+
+
+def test_no_migration_is_missing(db):
+    labels = [app.label for app in apps.get_app_configs() if app.name.startswith("vrpweb.")]
+    call_command("makemigrations", *labels, "--check", "--dry-run")

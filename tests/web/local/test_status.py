@@ -1,0 +1,68 @@
+from datetime import timedelta
+
+from django.db import OperationalError, connection
+from django.utils import timezone
+
+from vrpweb.instances.models import Instance
+from vrpweb.local import health
+from vrpweb.runs.models import Run, Status
+from vrpweb.workers.models import Worker
+from vrpweb.workers.presence import Capacity, capacity
+
+
+def report(name, seconds_ago=0, **state):
+    seen = timezone.now() - timedelta(seconds=seconds_ago)
+    Worker.objects.create(name=name, slots=2, started_at=seen, seen_at=seen, **state)
+
+
+def test_capacity_counts_the_living_and_what_none_of_them_has_compiled(db):
+    report("silent", seconds_ago=60)
+    assert capacity() == Capacity(0, ())
+    report("a", compiling=["auto", "bcia"])
+    report("b", compiling=["bcia"])
+    assert capacity() == Capacity(4, ("bcia",))
+
+
+def test_the_page_counts_every_teams_queue_and_names_only_our_failures(viewer_client, team, other_team):
+    for whose in (team, other_team):
+        instance = Instance.objects.filter(team=whose).first()
+        Run.objects.create(team=whose, instance=instance)
+        Run.objects.create(team=whose, instance=instance, status=Status.FAILED, error=f"<{whose}>")
+    page = viewer_client.get("/status/")
+    assert (page.context["queue"]["queued"], page.context["queue"]["our_queued"]) == (2, 1)
+    assert "&lt;Routing lab&gt;" in page.text
+    assert "Elsewhere" not in page.text
+    assert "No worker is alive" in page.text
+
+    report("here:1", compiling=["auto"])
+    page = viewer_client.get("/status/live/")
+    assert "Compiling auto" in page.text
+    assert "No worker is alive" not in page.text
+
+
+def test_healthz_says_which_service_is_away(db, client, monkeypatch, tmp_path):
+    assert client.get("/healthz").json() == {"database": True, "broker": True}
+
+    connect = health.app.connection_for_write
+    with monkeypatch.context() as patch:
+        patch.setattr(
+            health.app, "connection_for_write", lambda **_: connect(f"redis+socket://{tmp_path}/none")
+        )
+        response = client.get("/healthz")
+    assert (response.status_code, response.json()) == (503, {"database": True, "broker": False})
+
+    def refuse(*_):
+        raise OperationalError
+
+    with connection.execute_wrapper(refuse):
+        response = client.get("/healthz")
+    assert (response.status_code, response.json()) == (503, {"database": False, "broker": True})
+
+
+def test_pages_allow_our_own_scripts_and_the_tile_server_only(db, client, settings):
+    assert "http" not in client.get("/login/")["Content-Security-Policy"]
+    settings.TILE_URL = "https://tiles.invalid/{z}/{x}/{y}.png?key=secret"
+    policy = dict(part.split(" ", 1) for part in client.get("/login/")["Content-Security-Policy"].split("; "))
+    assert policy["default-src"] == "'self'"
+    assert "script-src" not in policy
+    assert policy["img-src"].endswith(" https://tiles.invalid")
