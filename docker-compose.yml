@@ -15,6 +15,7 @@ x-vrpweb: &vrpweb
     VRPWEB_TILE_URL:
     VRPWEB_TILE_ATTRIBUTION:
     VRPWEB_TIME_ZONE:
+    VRPWEB_LIBRARY_MIRROR:
     VRPWEB_RUN_MEMORY_MB:
   depends_on:
     migrate:

@@ -9,6 +9,7 @@ os.environ.update(
     VRPWEB_HOME=f"/tmp/vrpweb-test-{secrets.token_hex(6)}",  # made only if a test needs the services
     VRPWEB_SECRET_KEY=secrets.token_hex(32),
     VRPWEB_TILE_URL="off",
+    VRPWEB_LIBRARY_MIRROR="file:///nonexistent",
     DATABASE_URL="",
     BROKER_URL="",
 )

@@ -40,6 +40,9 @@ _tiles = os.environ.get("VRPWEB_TILE_URL", "https://tile.openstreetmap.org/{z}/{
 TILE_URL = "" if _tiles.lower() == "off" else _tiles
 TILE_ATTRIBUTION = os.environ.get("VRPWEB_TILE_ATTRIBUTION", "© OpenStreetMap contributors")
 
+# Benchmark files come from MIRROR/set/file, in place of their public addresses.
+LIBRARY_MIRROR = os.environ.get("VRPWEB_LIBRARY_MIRROR", "")
+
 EMBEDDED_DATABASE = not os.environ.get("DATABASE_URL")
 if EMBEDDED_DATABASE:  # PGPASSWORD and its like are meant for some other server, and libpq would obey them
     for _name in [name for name in os.environ if name.startswith("PG")]:
@@ -74,8 +77,8 @@ INSTALLED_APPS = [
     "vrpweb.workers",
     *(
         f"vrpweb.{app}"
-        for app in ("ui", "instances", "runs", "reports", "api")
-        if (Path(__file__).parent / app / "__init__.py").exists()
+        for app in ("ui", "instances", "instances.library", "runs", "reports", "api")
+        if (Path(__file__).parent / app.replace(".", "/") / "__init__.py").exists()
     ),
     "vrpweb.local",
     "django.contrib.auth",
@@ -85,7 +88,6 @@ INSTALLED_APPS = [
     "django.contrib.postgres",
     "django.contrib.sessions",
     "django.contrib.staticfiles",
-    "django_htmx",
     "ninja",
 ]
 MIDDLEWARE = [
@@ -98,7 +100,6 @@ MIDDLEWARE = [
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
-    "django_htmx.middleware.HtmxMiddleware",
     "vrpweb.accounts.access.AccessMiddleware",
 ]
 ROOT_URLCONF = "vrpweb.urls"

@@ -7,8 +7,14 @@ urlpatterns = [
     path("", include("vrpweb.local.urls")),
     *(
         path(prefix, include(f"vrpweb.{app}.urls"))
-        for prefix, app in (("instances/", "instances"), ("", "runs"), ("", "reports"), ("", "api"))
-        if (Path(__file__).parent / app / "urls.py").exists()
+        for prefix, app in (
+            ("instances/", "instances"),
+            ("library/", "instances.library"),
+            ("", "runs"),
+            ("", "reports"),
+            ("", "api"),
+        )
+        if (Path(__file__).parent / app.replace(".", "/") / "urls.py").exists()
     ),
 ]
 

@@ -18,8 +18,6 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
 from django.utils.deprecation import MiddlewareMixin
-from django_htmx.http import HttpResponseClientRefresh
-from django_htmx.middleware import HtmxDetails
 
 from vrpweb.accounts.models import ApiToken, Membership, Role, Team, User, digest
 from vrpweb.errors import api_error, is_api
@@ -38,7 +36,6 @@ class TeamRequest(HttpRequest):
     team: Team
     membership: Membership
     memberships: list[Membership]
-    htmx: HtmxDetails
 
 
 class Level(Enum):
@@ -123,7 +120,7 @@ class AccessMiddleware(MiddlewareMixin):
 
 def _enter_page(request: TeamRequest, level: Level) -> HttpResponse | None:
     if not request.user.is_authenticated:
-        return HttpResponseClientRefresh() if request.htmx else redirect_to_login(request.get_full_path())
+        return redirect_to_login(request.get_full_path())
     if _enter_by_session(request) or level is Level.PERSONAL:
         return None
     return redirect("accounts:new_team")

@@ -5,9 +5,10 @@ from django.core.management import CommandError
 from django.test import Client
 
 from tests.fixtures.people import api_client_of, client_of
+from tests.system.experiment import PROBLEM
 from vrpweb.accounts.models import ApiToken, Invitation, Membership, Role, Team
 from vrpweb.accounts.teams import team_for_command
-from vrpweb.instances.models import Instance
+from vrpweb.instances.services import store_problem
 
 
 def member_url(user, action):
@@ -25,7 +26,7 @@ def test_a_person_makes_a_second_team_and_switches_back(viewer_client, team, oth
 
 def test_a_link_into_ones_other_team_offers_to_switch(outsider, outsider_client, team):
     Membership.objects.create(team=team, user=outsider, role=Role.VIEWER)
-    link = Instance.objects.filter(team=team).first().get_absolute_url()
+    link = store_problem(team, None, PROBLEM).get_absolute_url()
     assert "Switch to Routing lab" in outsider_client.get(link).text
     page = outsider_client.post(f"/teams/{team.pk}/switch/", {"next": link}, follow=True)
     assert (page.redirect_chain, page.status_code) == ([(link, 302)], 200)

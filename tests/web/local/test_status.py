@@ -3,7 +3,8 @@ from datetime import timedelta
 from django.db import OperationalError, connection
 from django.utils import timezone
 
-from vrpweb.instances.models import Instance
+from tests.system.experiment import PROBLEM
+from vrpweb.instances.services import store_problem
 from vrpweb.local import health
 from vrpweb.runs.models import Run, Status
 from vrpweb.workers.models import Worker
@@ -25,7 +26,7 @@ def test_capacity_counts_the_living_and_what_none_of_them_has_compiled(db):
 
 def test_the_page_counts_every_teams_queue_and_names_only_our_failures(viewer_client, team, other_team):
     for whose in (team, other_team):
-        instance = Instance.objects.filter(team=whose).first()
+        instance = store_problem(whose, None, PROBLEM)
         Run.objects.create(team=whose, instance=instance)
         Run.objects.create(team=whose, instance=instance, status=Status.FAILED, error=f"<{whose}>")
     page = viewer_client.get("/status/")
