@@ -1,0 +1,57 @@
+"""Other people's solvers as algorithms. Their packages are imported only by the process that runs them."""
+
+from __future__ import annotations
+
+from functools import partial
+
+from pydantic import Field
+
+from solvers.algorithm import Algorithm, Parameters, Support
+from solvers.algorithms.peers.process import run_peer
+from solvers.problem import MAX_MATRIX_NODES, MAX_NODES
+
+__all__ = ["HGS", "LKH", "ORTOOLS", "PYVRP"]
+
+_MATRIX_CUSTOMERS = MAX_MATRIX_NODES - 1
+
+
+class FleetParameters(Parameters):
+    fleet: int | None = Field(
+        None,
+        ge=1,
+        title="Fleet to aim for",
+        description="Where vehicles come first: a number known to be enough. Empty: the solver must find it.",
+    )
+
+
+PYVRP = Algorithm(
+    name="pyvrp",
+    title="PyVRP",
+    summary="Iterated local search by Wouda, Lan and Kool. Takes every rule.",
+    search=partial(run_peer, "with_pyvrp"),
+    parameters=FleetParameters,
+    supports=Support(time_windows=True, max_customers=_MATRIX_CUSTOMERS),
+)
+HGS = Algorithm(
+    name="hgs",
+    title="HGS-CVRP",
+    summary="Vidal's hybrid genetic search. It shows its best routes only when its time is up.",
+    search=partial(run_peer, "with_hgs"),
+    parameters=FleetParameters,
+    supports=Support(max_customers=_MATRIX_CUSTOMERS),
+)
+ORTOOLS = Algorithm(
+    name="ortools",
+    title="OR-Tools",
+    summary="Google's routing library with guided local search. Takes every rule.",
+    search=partial(run_peer, "with_ortools"),
+    parameters=FleetParameters,
+    supports=Support(time_windows=True, max_customers=_MATRIX_CUSTOMERS),
+)
+LKH: Algorithm[Parameters] = Algorithm(
+    name="lkh",
+    title="LKH-3",
+    summary="Helsgaun's Lin-Kernighan for the TSP. Licensed for non-commercial use only.",
+    search=partial(run_peer, "with_lkh"),
+    supports=Support(vrp=False, open_routes=False, duration_limit=False, max_customers=MAX_NODES),
+)

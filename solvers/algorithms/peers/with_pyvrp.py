@@ -1,0 +1,79 @@
+"""PyVRP with its default parameters. An iteration is one of its own."""
+
+from __future__ import annotations
+
+import numpy as np
+import pyvrp
+from pyvrp.IteratedLocalSearch import IteratedLocalSearchCallbacks, IteratedLocalSearchParams
+
+from solvers.algorithms.peers.fleet import search_by_objective
+from solvers.algorithms.peers.job import Job, Reporter
+from solvers.algorithms.peers.scaling import NO_LIMIT, in_whole_numbers
+from solvers.solution import Routes
+
+
+def solve(job: Job, reporter: Reporter) -> None:
+    data = _problem_data(job)
+
+    def attempt(vehicles: int, until: float, *, any_will_do: bool, start: Routes) -> Routes:
+        sized = data.replace(vehicle_types=[data.vehicle_type(0).replace(num_available=vehicles)])
+        watcher = _Watcher(reporter)
+        pyvrp.solve(
+            sized,
+            stop=lambda _: reporter.progress >= until or (any_will_do and bool(watcher.routes)),
+            seed=job.seed,
+            collect_stats=False,
+            params=pyvrp.SolveParams(ils=IteratedLocalSearchParams(callbacks=watcher)),
+            initial_solution=pyvrp.Solution(sized, [[c - 1 for c in route] for route in start])
+            if start
+            else None,
+        )
+        return watcher.routes
+
+    search_by_objective(job, reporter, attempt, job.problem.customers)
+
+
+class _Watcher(IteratedLocalSearchCallbacks):
+    def __init__(self, reporter: Reporter) -> None:
+        self._reporter = reporter
+        self.routes: Routes = []
+
+    def on_start(self, search: pyvrp.IteratedLocalSearch) -> None:
+        self.on_best(search.initial_solution)
+
+    def on_best(self, best: pyvrp.Solution) -> None:
+        routes = [[stop.idx + 1 for stop in route if stop.is_client()] for route in best.routes()]
+        if best.is_complete():
+            self._reporter.send(routes=routes)
+        if best.is_feasible():
+            self.routes = routes
+
+    def on_iteration(self, *_: object) -> None:
+        self._reporter.count_iteration()
+
+
+def _problem_data(job: Job) -> pyvrp.ProblemData:
+    problem, whole = job.problem, in_whole_numbers(job)
+    distance, limit = whole.distance, {"shift_duration": whole.max_duration}
+    if problem.has_windows and whole.max_duration < NO_LIMIT and not problem.rules.waiting_counts:
+        # PyVRP's shifts include waiting. Working time differs from distance by a factor and a constant.
+        distance, limit = whole.travel + whole.service[:, None], {"max_distance": whole.max_duration}
+        np.fill_diagonal(distance, 0)
+    # PyVRP skips the work for a rule only if its limit is left at the default.
+    limits = {name: value for name, value in limit.items() if value < NO_LIMIT}
+    windows = [
+        {"tw_early": ready} | ({"tw_late": due} if due < NO_LIMIT else {})
+        for ready, due in zip(whole.ready.tolist(), whole.due.tolist(), strict=True)
+    ]
+    places = np.zeros((problem.size, 2)) if problem.positions is None else problem.positions
+    return pyvrp.ProblemData(
+        locations=[pyvrp.Location(x, y) for x, y in places.tolist()],
+        clients=[
+            pyvrp.Client(node, [whole.demand[node]], service_duration=whole.service[node], **windows[node])
+            for node in range(1, problem.size)
+        ],
+        depots=[pyvrp.Depot(0, **windows[0])],
+        vehicle_types=[pyvrp.VehicleType(capacity=[whole.capacity], **windows[0], **limits)],
+        distance_matrices=[distance],
+        duration_matrices=[whole.travel],
+    )
