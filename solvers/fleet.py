@@ -11,8 +11,7 @@ import numpy as np
 from solvers.drawing import drawing_positions
 from solvers.problem import Problem
 from solvers.solution import Solution
-from solvers.verify import Walker
-from solvers.verify import verify
+from solvers.verify import Walker, verify
 
 MOST_CUSTOMERS = 3000
 _GAPS_IN_ALL = 400_000  # how many places between two stops one attempt may try

@@ -83,6 +83,8 @@ def controls(reading: Reading, choices: Choices) -> list[Control]:
 
 def corrected(choices: Choices, posted: QueryDict) -> Choices:
     """Raises ValueError if the form is not one of ours."""
+    if posted.get("action") == "reset":
+        return Choices()
     before = choices.model_dump(mode="json")
     after = before | {"columns": _columns(before["columns"], posted)}
     for name in _SINGLE:

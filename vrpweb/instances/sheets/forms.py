@@ -74,6 +74,11 @@ class VehiclesForm(forms.Form):
     )
     name = forms.CharField(label="Name of this plan", required=False, max_length=NAME_LENGTH)
 
+    def clean_start(self) -> float | None:
+        if (self.cleaned_data["start"] or 0) > 24 * 60:
+            raise forms.ValidationError("Write a time of day, like 7:30.")
+        return self.cleaned_data["start"]
+
     def fit(self, reading: Reading) -> None:
         """Keep only the fields that this file leaves open."""
         fields, unit = self.fields, reading.distance_unit
@@ -98,7 +103,7 @@ class VehiclesForm(forms.Form):
         self.is_valid()
         values = self.cleaned_data
         start = values.get("start")
-        start = None if start is None or start >= 48 * 60 else _clock(start)
+        start = None if start is None else _clock(start)
         return {"speed": values.get("speed"), "service": values.get("service"), "start": start}
 
     def apply(self, problem: Problem) -> Problem:

@@ -31,7 +31,8 @@ MOST_FILES = 3
 def begin(request: TeamRequest, data: bytes, filename: str) -> HttpResponse:
     """Keep an upload and go to its preview."""
     owned(request, Draft).filter(created_at__lt=timezone.now() - KEPT_FOR).delete()
-    choices = {"remembered": remembered_columns(request.team)}
+    remembered = remembered_columns(request.team)
+    choices = {"remembered": remembered} if remembered else {}
     draft = Draft.objects.create(team=request.team, created_by=request.user, choices=choices)
     _attach(draft, data, filename)
     return redirect(draft)
