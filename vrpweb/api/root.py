@@ -37,6 +37,9 @@ class Api(NinjaAPI):
                 operation["responses"]["default"] = _ERROR_REPLY
         return schema
 
+    def get_root_path(self, path_params: dict[str, Any]) -> str:
+        return "/api/"
+
     def get_openapi_operation_id(self, operation: Any) -> str:
         return operation.view_func.__name__
 

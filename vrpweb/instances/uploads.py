@@ -28,7 +28,7 @@ def contents(file: UploadedFile) -> bytes:
 
 @require_http_methods(["GET", "POST"])
 def upload(request: TeamRequest) -> HttpResponse:
-    form = UploadOptions(request.POST or None)
+    form = UploadOptions(request.POST if request.method == "POST" else None)
     errors: list[str] = []
     if request.method == "POST" and (response := _receive(request, form, errors)):
         return response
@@ -40,9 +40,9 @@ def _receive(request: TeamRequest, form: UploadOptions, errors: list[str]) -> Ht
     if form.errors:
         errors += [f"{name}: {' '.join(map(str, causes))}" for name, causes in form.errors.items()]
         return None
-    options = getattr(form, "cleaned_data", {})
+    options = form.cleaned_data
     files = request.FILES.getlist("file")
-    if not files and options.get("rows", "").strip():
+    if not files and options["rows"].strip():
         files = [SimpleUploadedFile("pasted.tsv", options["rows"].encode())]
     if not files:
         errors.append("Choose a file, or paste some rows.")
@@ -51,7 +51,7 @@ def _receive(request: TeamRequest, form: UploadOptions, errors: list[str]) -> Ht
         try:
             data, filename = contents(file), file.name or "upload"
             if is_benchmark_format(data):
-                depot = options.get("depot") or None
+                depot = options["depot"] or None
                 stored += store_file(request.team, request.user, data, filename, depot=depot)
             elif len(files) == 1:
                 return begin(request, data, filename)

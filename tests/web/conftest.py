@@ -1,0 +1,27 @@
+import pytest
+
+from solvers import registry
+from tests.web.runs import support
+
+
+def _forget_algorithms():
+    for cached in (registry._sources, registry.get_algorithm, registry.list_algorithms):
+        cached.cache_clear()
+
+
+@pytest.fixture
+def scripted_algorithms(monkeypatch):
+    """In this process, "auto" follows a script, and "tours" takes only the TSP."""
+    names = {"auto": f"{support.__name__}:SCRIPTED", "tours": f"{support.__name__}:TOURS_ONLY"}
+    monkeypatch.setattr(registry, "BUILT_IN", names)
+    monkeypatch.setattr(registry, "PEERS", {})
+    support.released.clear()
+    _forget_algorithms()
+    yield
+    support.released.set()
+    _forget_algorithms()
+
+
+@pytest.fixture
+def square(owner, scripted_algorithms):
+    return support.square(owner)
