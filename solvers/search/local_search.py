@@ -1,0 +1,86 @@
+"""Granular descent: each customer tries its nearest neighbours, where something has changed."""
+
+from __future__ import annotations
+
+from solvers.search.jit import inlined, kernel
+from solvers.search.moves import apply, no_move
+from solvers.search.operators import SWAP_STAR, Moves, best_move
+from solvers.search.plan import Plan, neighbour, node_of, route_of, start_of
+from solvers.search.rng import Rng, shuffle
+from solvers.search.routes import spare_route
+from solvers.search.swap_star import swap_star
+
+MAX_PASSES = 100  # far more than a descent takes, unless rounding among huge distances makes it cycle
+
+
+@kernel
+def improve(plan: Plan, moves: Moves, rng: Rng) -> None:
+    """Descend to a local optimum of distance plus penalties. Every customer must be on a route."""
+    for _ in range(MAX_PASSES):
+        if not improve_once(plan, moves, rng):
+            return
+
+
+@kernel
+def improve_once(plan: Plan, moves: Moves, rng: Rng) -> bool:
+    """One pass over the customers, for callers that must keep their slices short. True if it gained."""
+    if moves.operators & ~plan.state.operators:
+        mark_tested(plan, -1)
+    plan.state.operators = moves.operators
+    gained = False
+    for index in range(shuffle_customers(plan, rng)):
+        customer = plan.queue[index]
+        node = node_of(plan, customer)
+        tested, node.tested = node.tested, plan.state.clock
+        for rank in range(min(moves.neighbours, plan.near.shape[1])):
+            other = neighbour(plan, customer, rank)
+            if max(last_change(plan, moves, customer), last_change(plan, moves, other)) > tested:
+                gained |= try_pair(plan, moves, customer, other)
+        if last_change(plan, moves, customer) > tested:
+            gained |= try_new_route(plan, moves, customer)
+    return gained or (moves.operators & SWAP_STAR != 0 and swap_star(plan))
+
+
+@kernel
+def shuffle_customers(plan: Plan, rng: Rng) -> int:
+    """Fill `plan.queue` with the customers in a random order, and return their number."""
+    customers = plan.state.sites - 1
+    for index in range(customers):
+        plan.queue[index] = index + 1
+    shuffle(rng, plan.queue, customers)
+    return customers
+
+
+@inlined
+def last_change(plan: Plan, moves: Moves, customer: int) -> int:
+    node = node_of(plan, customer)
+    route = route_of(plan, node.route)
+    return node.touched if moves.nearby and not route.penalty else route.touched
+
+
+@inlined
+def try_pair(plan: Plan, moves: Moves, customer: int, other: int) -> bool:
+    move = best_move(plan, moves, customer, other, no_move())
+    if move.change < 0:
+        apply(plan, move.one, move.two)
+    return move.change < 0
+
+
+@inlined
+def try_new_route(plan: Plan, moves: Moves, customer: int) -> bool:
+    spare = spare_route(plan)
+    return spare >= 0 and try_pair(plan, moves, customer, start_of(plan, spare))
+
+
+@kernel
+def settle(plan: Plan) -> None:
+    """Take the routes for a local optimum of every operator: only later changes will be looked at."""
+    plan.state.operators = -1
+    mark_tested(plan, plan.state.clock)
+
+
+@kernel
+def mark_tested(plan: Plan, clock: int) -> None:
+    """With a clock of -1, the next search looks at everything."""
+    for index in range(plan.state.sites):
+        node_of(plan, index).tested = route_of(plan, index).tested = clock

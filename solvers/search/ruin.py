@@ -1,0 +1,103 @@
+"""Ruin and reinsertion by strings of nearby customers (Christiaens and Vanden Berghe, 2020).
+
+A step keeps its journal in `plan.queue`: the customers to insert, then from `size` on those it removed,
+then from twice `size` on the nodes that these came after.
+"""
+
+from __future__ import annotations
+
+import math
+
+from solvers.search.insertion import cheapest_place, sort_for_insertion
+from solvers.search.jit import inlined, kernel
+from solvers.search.plan import UNROUTED, Plan, Tour, neighbour, node_of, route_of
+from solvers.search.rng import Rng, below, uniform
+from solvers.search.routes import is_feasible, link, refresh_all, store, total_cost, unlink
+
+_MEAN_REMOVED = 10
+_LONGEST_STRING = 10
+
+
+@kernel
+def remove_strings(plan: Plan, rng: Rng, seed: int) -> tuple[int, float]:
+    """Cut a string from each of a few routes near a customer. Returns the count and the change in cost."""
+    size = plan.state.sites
+    longest = min(_LONGEST_STRING, (size - 1) / max(plan.state.used, 1))
+    strings = 1 + int(uniform(rng) * (4 * _MEAN_REMOVED / (1 + longest) - 1))
+    count, change, ruined = 0, 0.0, 0
+    for rank in range(-1, plan.near.shape[1]):
+        customer = seed if rank < 0 else neighbour(plan, seed, rank)
+        route = node_of(plan, customer).route
+        if route == UNROUTED or ruined >> (route & 63) & 1:
+            continue
+        ruined |= 1 << (route & 63)
+        stops = route_of(plan, route).stops
+        length = min(stops, 1 + int(uniform(rng) * min(stops, longest)))
+        spared = 1 + below(rng, stops - length) if 1 < length < stops and uniform(rng) < 0.5 else 0
+        node = _string_start(plan, rng, customer, length + spared)
+        spare_from = 1 + below(rng, length - 1)
+        for step in range(length + spared):
+            following = node_of(plan, node).next
+            if not spare_from <= step < spare_from + spared:
+                plan.queue[count] = plan.queue[size + count] = node
+                plan.queue[2 * size + count] = node_of(plan, node).prev
+                change += unlink(plan, node)
+                count += 1
+            node = following
+        strings -= 1
+        if not strings:
+            break
+    return count, change
+
+
+@inlined
+def _string_start(plan: Plan, rng: Rng, customer: int, length: int) -> int:
+    """The first of `length` consecutive customers, among them the given one."""
+    size, last, ahead = plan.state.sites, customer, 0
+    for _ in range(below(rng, length)):
+        if node_of(plan, last).next < size:
+            last, ahead = node_of(plan, last).next, ahead + 1
+    for _ in range(length - 1 - ahead):
+        if node_of(plan, customer).prev < size:
+            customer = node_of(plan, customer).prev
+    return customer
+
+
+@kernel
+def take_back(plan: Plan, inserted: int, removed: int) -> None:
+    """Undo a step that removed so many customers, and tried to insert the first `inserted` of the queue."""
+    size = plan.state.sites
+    for index in range(inserted):
+        if node_of(plan, plan.queue[index]).route != UNROUTED:
+            unlink(plan, plan.queue[index])
+    for index in range(removed - 1, -1, -1):
+        link(plan, plan.queue[size + index], plan.queue[2 * size + index])
+
+
+@kernel
+def anneal(plan: Plan, rng: Rng, steps: int, hot: float, cold: float, best: Tour, record: float) -> float:
+    """Ruin and reinsert under the penalties, cooling from `hot` to `cold`, both more than 0.
+
+    The plan is left at the last solution accepted. A feasible one shorter than `record` is stored in
+    `best` on the way. Returns the record.
+    """
+    cost, temperature, cooling = total_cost(plan), hot, (cold / hot) ** (1 / max(steps, 1))
+    for _ in range(steps):
+        temperature *= cooling
+        allowed = -temperature * math.log(1.0 - uniform(rng))
+        removed, change = remove_strings(plan, rng, 1 + below(rng, plan.state.sites - 1))
+        sort_for_insertion(plan, rng, removed)
+        inserted = 0
+        while inserted < removed and (change < allowed or not inserted):
+            customer = plan.queue[inserted]
+            change += link(plan, customer, cheapest_place(plan, rng, customer, False))
+            inserted += 1
+        if inserted < removed or change >= allowed:
+            take_back(plan, inserted, removed)
+            continue
+        cost += change
+        if cost < record * (1 - 1e-10) and is_feasible(plan):
+            record = cost
+            store(plan, best)
+    refresh_all(plan)
+    return record
