@@ -4,6 +4,7 @@ from solvers.algorithm import Algorithm, Parameters, Support
 from solvers.budget import Budget
 from solvers.driver import Ending, Result, solve
 from solvers.errors import InputError, UnsupportedError
+from solvers.loading import load_problem
 from solvers.problem import Metric, Problem
 from solvers.registry import get_algorithm, list_algorithms
 from solvers.rules import Objective, Rounding, Rules
@@ -27,6 +28,7 @@ __all__ = [
     "UnsupportedError",
     "get_algorithm",
     "list_algorithms",
+    "load_problem",
     "solve",
     "verify",
 ]

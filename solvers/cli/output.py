@@ -29,8 +29,9 @@ def print_json(values: Mapping[str, Any]) -> None:
 
 
 def best_known_fields(loaded: Loaded) -> dict[str, Any] | None:
-    best = loaded.best_known
-    return best and {name: getattr(best, name) for name in ("set", "name", "vehicles", "distance", "source")}
+    if (best := loaded.best_known) is None:
+        return None
+    return {name: getattr(best, name) for name in ("set", "name", "vehicles", "distance", "source")}
 
 
 def verdict_fields(loaded: Loaded, solution: Solution | None) -> dict[str, Any]:

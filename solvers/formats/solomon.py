@@ -70,7 +70,9 @@ def read_solomon(text: str, filename: str, depot: str | None) -> Problem:
 
 def _read_preamble(lines: list[str], filename: str) -> tuple[str, Rules]:
     """The name, then the fleet's size and capacity: under their titles, or each after its own."""
-    name, titles, fleet = "", [], []
+    name = ""
+    titles: list[str] = []
+    fleet: list[tuple[int, str]] = []
     for line, text in enumerate(lines, 1):
         words = text.upper().replace(":", " ").split()
         if not words or words[0].startswith("#"):
