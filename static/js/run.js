@@ -43,10 +43,11 @@ function figure() {
   const decades = Math.log10(end / Math.max(trace[0][0], EARLIEST));
   return {
     data,
+    config: { displayModeBar: false },
     layout: {
       showlegend: true,
       hovermode: "x",
-      xaxis: { type: "log", title: { text: "Seconds (log scale)" }, dtick: decades > 1 ? "D2" : null, tickformat: "~g" },
+      xaxis: { type: "log", title: { text: "Seconds (log scale)" }, dtick: decades > 3 ? 1 : decades > 1 ? "D2" : null, tickformat: "~g" },
       yaxis: { title: { text: escapeText(state.unit ? `Distance (${state.unit})` : "Distance") }, tickformat: ",~f" },
     },
   };

@@ -17,7 +17,7 @@ from vrpweb.instances.models import Instance
 from vrpweb.instances.services import store_file
 from vrpweb.instances.sheets.views import begin
 
-MAX_MEGABYTES = MAX_FILE_BYTES // 10**6
+MAX_MEGABYTES = MAX_FILE_BYTES // 2**20
 
 
 def contents(file: UploadedFile) -> bytes:
