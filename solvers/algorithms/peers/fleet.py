@@ -12,7 +12,7 @@ from solvers.feasibility import fleet_lower_bound
 from solvers.rules import Objective
 from solvers.solution import Routes
 
-_SHRINKING_SHARE = 0.5  # of the budget, at most
+_SHRINKING_SHARE, _FALLBACK_SHARE = 0.5, 0.1  # of the budget, at most
 _SPARE_VEHICLES = 3
 
 
@@ -27,10 +27,12 @@ def search_by_objective(job: Job, reporter: Reporter, attempt: Attempt, ample: i
     vehicles = min(ample, rules.max_vehicles or ample)
     routes: Routes = []
     if rules.objective is Objective.VEHICLES and vehicles > 1:
-        routes = attempt(vehicles, _SHRINKING_SHARE, any_will_do=True, start=[])
         if job.fleet:
-            vehicles, routes = min(job.fleet, rules.max_vehicles or job.fleet), []
-        elif routes:
+            # Something to show if the fleet proves out of reach.
+            if not attempt(min(vehicles, job.fleet + 1), _FALLBACK_SHARE, any_will_do=True, start=[]):
+                attempt(vehicles, 2 * _FALLBACK_SHARE, any_will_do=True, start=[])
+            vehicles = min(job.fleet, rules.max_vehicles or job.fleet)
+        elif routes := attempt(vehicles, _SHRINKING_SHARE, any_will_do=True, start=[]):
             fewest = fleet_lower_bound(job.problem)
             while len(routes) > fewest and reporter.progress < _SHRINKING_SHARE:
                 if not (fewer := attempt(len(routes) - 1, _SHRINKING_SHARE, any_will_do=True, start=[])):

@@ -13,6 +13,7 @@ from solvers.problem import Floats, Problem
 from solvers.solution import Routes
 
 _HEARTBEAT_SECONDS = 0.05
+_HICCUP_SECONDS = 0.02  # a wait this short says nothing about how busy the machine is
 _MARGIN_SECONDS, _MARGIN_SHARE = 0.03, 0.003  # for a library to notice the time and hand its answer over
 
 
@@ -54,7 +55,9 @@ class Reporter:
         seconds = self._job.seconds
         if math.isinf(seconds):
             return seconds
-        share = min(1.0, (time.process_time() - self._cpu_started) / max(1e-9, self.elapsed))
+        share = min(
+            1.0, (time.process_time() - self._cpu_started) / max(1e-9, self.elapsed - _HICCUP_SECONDS)
+        )
         return share * (
             min(seconds * progress, seconds * (1 - _MARGIN_SHARE) - _MARGIN_SECONDS) - self.elapsed
         )

@@ -6,6 +6,7 @@ It also keeps OR-Tools' copy of HiGHS away from SciPy's. Celery's workers may no
 from __future__ import annotations
 
 import json
+import logging
 import os
 import pickle
 import subprocess
@@ -24,13 +25,14 @@ from solvers.algorithm import Parameters
 from solvers.algorithms.peers.job import Job
 from solvers.budget import Budget
 from solvers.problem import MAX_MATRIX_NODES, Problem
-from solvers.search.distances import dense_matrix
 from solvers.solution import Routes
+
+logger = logging.getLogger(__name__)
 
 _SLICE_SECONDS = 0.05
 _START_UP_SECONDS = 120.0
 _LAST_CALL_SECONDS = 0.1  # before the limit, from when an answer that is due is waited for
-_GRACE_SECONDS = 1.0  # past the limit, for that answer
+_GRACE_SECONDS, _GRACE_SHARE = 0.5, 0.1  # past the limit, for that answer: on a busy machine it is late
 _PACKAGE_ROOT = Path(__file__).parents[3]
 
 
@@ -38,6 +40,8 @@ def run_peer(
     adapter: str, problem: Problem, parameters: Parameters, budget: Budget
 ) -> Iterator[Routes | None]:
     """`adapter` names a module of this package with a function `solve(job, reporter)`."""
+    from solvers.search.distances import dense_matrix  # imports Numba, which the child does without
+
     if problem.customers == 1:
         yield [[1]]
         return
@@ -59,14 +63,16 @@ def run_peer(
 
 
 def _relay(child: _Child, budget: Budget) -> Iterator[Routes | None]:
-    answer_due = False
+    answer_due, grace = False, _GRACE_SECONDS + _GRACE_SHARE * (budget.seconds or 0)
     while True:
         last_call = answer_due and budget.seconds_left < _LAST_CALL_SECONDS
-        wait = _GRACE_SECONDS if last_call else min(_SLICE_SECONDS, budget.seconds_left)
+        wait = grace if last_call else min(_SLICE_SECONDS, budget.seconds_left)
         message = child.receive(wait)
         budget.add_cpu(child.new_cpu_seconds())
         if message.get("done"):
             return
+        if last_call and not message:
+            logger.warning("The peer did not answer within the time limit. Its earlier routes stand.")
         answer_due = message.get("answer_due", answer_due and not last_call)
         budget.iterations = message.get("iterations", budget.iterations)
         if message or last_call or not (answer_due and budget.seconds_left < _LAST_CALL_SECONDS):

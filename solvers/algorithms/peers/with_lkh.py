@@ -11,21 +11,21 @@ from solvers.algorithms.peers.job import Job, Reporter
 from solvers.algorithms.peers.scaling import scale_for
 from solvers.problem import Metric, Problem
 from solvers.rules import Rounding
-from solvers.search.neighbours import embedding
 from solvers.solution import Routes
 
 _INT_MAX = 2**31 - 1
 _LONGEST_LEG = 2e6  # LKH multiplies by its PRECISION of 100 and adds penalties, all in 32 bits
-_ASCENT_SECONDS_PER_PAIR = 2e-6  # roughly; LKH's default preparation ignores the time limit
-_GLIMPSE = {
-    "MAX_TRIALS": 1,
+# Roughly what LKH's preparation takes.
+_DEFAULT_SECONDS_PER_PAIR = 2e-6
+_SPARSE_SECONDS_PER_CITY = {"DELAUNAY": 3e-4, "POPMUSIC": 2e-3}
+_UNPREPARED: dict[str, object] = {
     "SUBGRADIENT": "NO",
     "CANDIDATE_SET_TYPE": "NEAREST-NEIGHBOR",
     "MOVE_TYPE": 3,
     "INITIAL_TOUR_ALGORITHM": "GREEDY",
 }
-# What Helsgaun uses on large instances.
-_QUICK_PREPARATION = {"CANDIDATE_SET_TYPE": "POPMUSIC", "INITIAL_PERIOD": 100}
+_ALL_THE_TIME = 1_000_000  # runs
+_LAST_CALL_FROM = 0.15  # of the budget
 _PLANAR = {Metric.EUCLIDEAN: "EUC", Metric.MANHATTAN: "MAN", Metric.MAXIMUM: "MAX"}
 _SMALL = 50  # nodes, below which LKH is quick enough to need no special settings
 
@@ -46,17 +46,33 @@ def solve(job: Job, reporter: Reporter) -> None:
 
     seed = job.seed + 1 if job.seed < _INT_MAX else 1  # 0 would mean the time of day
     if problem.size > _SMALL:
-        call(SEED=seed, **_GLIMPSE)
+        call(SEED=seed, MAX_TRIALS=1, **_UNPREPARED)  # so that a stopped run has a tour to show
     if job.iterations is not None:
         call(SEED=seed, MAX_TRIALS=min(job.iterations, _INT_MAX))
         return
-    hurried = problem.size > _SMALL and _ASCENT_SECONDS_PER_PAIR * problem.size**2 > job.seconds / 2
+    settings = _affordable_settings(job)
     runs = 1  # more in each call, which shares the preparation between them and merges their tours
     while (seconds := reporter.cpu_seconds_until(1.0)) > 0:
-        call(
-            SEED=seed, RUNS=runs, TOTAL_TIME_LIMIT=f"{seconds:.3f}", **(_QUICK_PREPARATION if hurried else {})
-        )
-        seed, runs = (seed + runs) % _INT_MAX + 1, min(3 * runs, 1_000)
+        call(SEED=seed, RUNS=runs, TOTAL_TIME_LIMIT=f"{seconds:.3f}", **settings)
+        if runs == _ALL_THE_TIME:
+            return
+        seed = (seed + runs) % _INT_MAX + 1
+        runs = min(3 * runs, _ALL_THE_TIME - 1) if reporter.progress < _LAST_CALL_FROM else _ALL_THE_TIME
+
+
+def _affordable_settings(job: Job) -> dict[str, object]:
+    """The defaults, unless preparing with them would take over half the time: that cannot be cut short."""
+    size, allowed = job.problem.size, job.seconds / 2
+    if size <= _SMALL or _DEFAULT_SECONDS_PER_PAIR * size**2 < allowed:
+        return {}
+    coords = job.problem.coords
+    planar = (
+        job.problem.metric in (Metric.EUCLIDEAN, Metric.ATT) and coords is not None and coords.shape[1] == 2
+    )
+    kind = "DELAUNAY" if planar else "POPMUSIC"
+    if _SPARSE_SECONDS_PER_CITY[kind] * size < allowed:
+        return {"CANDIDATE_SET_TYPE": kind, "INITIAL_PERIOD": 100}
+    return _UNPREPARED
 
 
 def _as_route(tour: list[int]) -> Routes:
@@ -87,6 +103,8 @@ def _coordinates(problem: Problem) -> tuple[str, list[list[float]]]:
     coords, rounding = problem.coords, problem.rules.rounding
     assert coords is not None
     if problem.metric is Metric.GREAT_CIRCLE:  # too many for a matrix: chords stand in for arcs
+        from solvers.search.neighbours import embedding  # slow to import, and seldom needed
+
         coords, name, rounding = embedding(problem), "EUC", Rounding.EXACT
     elif problem.metric in _PLANAR:
         name = _PLANAR[problem.metric]
