@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from solvers.formats.sheets.cells import text_of
 from solvers.formats.sheets.findings import Findings, quoted
-from solvers.formats.sheets.matrices import Square, label_key
+from solvers.formats.sheets.squares import Square, label_key
 from solvers.formats.sheets.stops import Stop
 from solvers.wording import listing
 

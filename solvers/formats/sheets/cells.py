@@ -34,6 +34,8 @@ class Grid:
     rows: Sequence[Row]
     separator: str = ""
     hidden: bool = False
+    remark: str = ""
+    """How the file's cells were rearranged, if they were."""
 
 
 @dataclass(frozen=True, eq=False)

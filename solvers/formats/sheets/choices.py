@@ -49,7 +49,7 @@ _ROLE_LABELS = {
     Role.WINDOW: "Time window",
     Role.SERVICE: "Time at the stop",
     Role.TYPE: "Marks the depot",
-    Role.EXTRA: "Show on route sheets",
+    Role.EXTRA: "Extra detail",
     Role.IGNORE: "Leave out",
 }
 

@@ -22,8 +22,15 @@ _CONTROL = re.compile("[\0-\x08\x0e-\x19\x1b-\x1f]")
 def read_delimited(upload: Upload, choices: Choices, findings: Findings) -> tuple[Iterator[list[str]], str]:
     """The records, empty ones included, and the separator."""
     text = _INVISIBLE.sub("", decode(upload, choices.encoding, findings)).rstrip("\0\x1a")
-    if _CONTROL.search(text) or text.startswith("%PDF"):
+    controls = _CONTROL.findall(text[:4096])
+    if len(controls) > len(text[:4096]) / 20 or text.startswith("%PDF"):
         raise InputError(f"{upload.filename} is not a spreadsheet. Save it as CSV, xlsx, xls or ods.")
+    if control := _CONTROL.search(text):
+        line = text.count("\n", 0, control.start()) + 1
+        raise InputError(
+            f"{upload.filename}, line {line}: there is a control character (code {ord(control[0])}). Remove "
+            "it, or save the list again from a spreadsheet program."
+        )
     if re.match(r"\s*(<[?!]|<html|<table|\{\s*\"|\[\s*\{)", text, re.IGNORECASE):
         raise InputError(
             f"{upload.filename} is a web page, XML or JSON, not a spreadsheet. "
@@ -39,7 +46,7 @@ def read_delimited(upload: Upload, choices: Choices, findings: Findings) -> tupl
         separator = declared[1] if declared and declared[1] not in '"\r' else _likeliest_separator(text)
     names = {mark: name for name, mark in SEPARATORS.items()}
     findings.understood.setdefault("separator", names.get(separator, separator))
-    return _checked_records(text, separator, upload.filename), separator
+    return checked_records(text, separator, upload.filename), separator
 
 
 def _records(text: str, separator: str) -> Iterator[list[str]]:
@@ -48,7 +55,7 @@ def _records(text: str, separator: str) -> Iterator[list[str]]:
     return csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
 
 
-def _checked_records(text: str, separator: str, filename: str) -> Iterator[list[str]]:
+def checked_records(text: str, separator: str, filename: str) -> Iterator[list[str]]:
     unclosed = "a quotation mark opens a cell and is not closed, so the rows below run into it. Remove it."
     number = 0
     try:

@@ -67,7 +67,7 @@ def settle_depot(
         depot = typed
     elif choices.depot:
         depot = _named(choices.depot, [*marked, *stops], findings)
-    elif len(marked) > 1:
+    elif len(marked) > 1 and not _are_one_place(marked):
         options = {_reference(stop, marked): stop.label for stop in marked[:_MOST_OPTIONS]}
         text = f"There are {len(marked)} depots, and routes are planned from one. Which one?"
         findings.ask(Question("depot", text, options))
@@ -88,6 +88,11 @@ def settle_depot(
             "If that is what a vehicle carries, give it as the capacity."
         )
     return depot, [stop for stop in stops if stop is not depot and not stop.is_depot]
+
+
+def _are_one_place(depots: Sequence[Stop]) -> bool:
+    """Some lists repeat the depot at their end."""
+    return all(stop.has_place and (stop.x, stop.y) == (depots[0].x, depots[0].y) for stop in depots)
 
 
 def _unmarked_depot(stops: Sequence[Stop], findings: Findings) -> Stop | None:

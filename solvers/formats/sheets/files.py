@@ -8,14 +8,16 @@ import subprocess
 import sys
 import zipfile
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from solvers.errors import InputError
 from solvers.formats import MAX_FILE_BYTES
-from solvers.formats.sheets.cells import Cell, Grid, Row
+from solvers.formats.sheets.cells import Cell, Grid, Row, text_of
 from solvers.formats.sheets.choices import Choices, Upload
-from solvers.formats.sheets.delimited import read_delimited
+from solvers.formats.sheets.delimited import checked_records, read_delimited
 from solvers.formats.sheets.findings import Findings, quoted
+from solvers.formats.sheets.legs import as_matrix
 from solvers.problem import MAX_NODES
 
 MAX_UNPACKED_BYTES = 200_000_000
@@ -42,9 +44,22 @@ def open_grids(upload: Upload, choices: Choices, findings: Findings) -> list[Gri
     else:
         lines, separator = read_delimited(upload, choices, findings)
         grids = [Grid(name, "", _rows(lines, name), separator)]
-    if filled := [grid for grid in grids if grid.rows]:
+    if filled := [as_matrix(_split_again(grid)) for grid in grids if grid.rows]:
         return filled
     raise InputError(f"{name} is empty.")
+
+
+def _split_again(grid: Grid) -> Grid:
+    """A CSV opened with the wrong separator has each whole line in its first column, and is saved so."""
+    first = text_of(grid.rows[0].cells[0])
+    separator = max(";\t,", key=first.count)
+    if len(grid.rows[0].cells) > 1 or first.count(separator) < 2:
+        return grid
+    lines = [""] * grid.rows[-1].number
+    for row in grid.rows:
+        lines[row.number - 1] = " ".join(text_of(row.cells[0]).splitlines())
+    rows = _rows(checked_records("\n".join(lines), separator, grid.source), grid.source)
+    return replace(grid, rows=rows, separator=separator) if rows else grid
 
 
 def _rows(records: Iterable[Sequence[Cell]], source: str) -> list[Row]:

@@ -11,10 +11,10 @@ from itertools import pairwise
 from solvers.errors import InputError
 from solvers.formats.sheets.cells import Cell, Grid, Row, Table, text_of
 from solvers.formats.sheets.choices import Choices, Role
-from solvers.formats.sheets.matrices import Square, find_square
 from solvers.formats.sheets.numerals import is_number
 from solvers.formats.sheets.points import is_pair, parse_degrees
-from solvers.formats.sheets.vocabulary import DEPOT, DEPOT_ALIAS, meanings, unit_in
+from solvers.formats.sheets.squares import Square, find_square
+from solvers.formats.sheets.vocabulary import DEMAND, DEPOT, DEPOT_ALIAS, meanings, unit_in
 
 _HEADER_WITHIN_ROWS = 60
 _MOST_DEPOTS = 20
@@ -54,8 +54,15 @@ def lay_out(grid: Grid, choices: Choices) -> Layout:
 
     if square := find_square(grid, [row for row in rows if row.number >= (choices.header_row or 0)]):
         beside = [index for index in range(width) if index not in square.indices]
-        top = (square.header or square.rows[0]).number
-        margin = [row for row in rows if row.number < top]
+        top, bottom = (square.header or square.rows[0]).number, square.rows[-1].number
+        margin = [row for row in rows if not top <= row.number <= bottom]
+        if demands := next(
+            (r for r in margin if r.number > bottom and DEMAND.match(text_of(r.cells[0]))), None
+        ):
+            margin.remove(demands)
+            return Layout(
+                grid, table(*_with_demands(square, demands), [*beside, width]), square, margin=margin
+            )
         return Layout(grid, table(square.header, square.rows, beside), square, margin=margin)
     headers = _header_positions(rows, choices.header_row)
     if not headers:
@@ -81,6 +88,17 @@ def lay_out(grid: Grid, choices: Choices) -> Layout:
         else:
             margin += [block.header, *block.rows, *block.trailing]
     return Layout(grid, table(main.header, body), depots=depots, margin=margin)
+
+
+def _with_demands(square: Square, demands: Row) -> tuple[Row, list[Row]]:
+    """The matrix's rows, with the row of demands below it turned into one more column."""
+    header = square.header or Row(0, [""] * len(demands.cells), 0)
+    cells = [demands.cells[index] for index in (0, *square.indices)]
+    header, *rows = (
+        row._replace(cells=[*row.cells, cell])
+        for row, cell in zip((header, *square.rows), cells, strict=True)
+    )
+    return header, rows
 
 
 @dataclass
@@ -118,14 +136,14 @@ def _blocks(rows: list[Row], headers: list[int]) -> list[_Block]:
 def _merged(upper: Row, lower: Row) -> Row:
     """A header of two rows: "Coordinates" over "lat" and "lon", or "Weight" over "kg"."""
     cells = [
-        f"{text_of(above)} {below}".strip() if _is_unit(below) else below or above
+        f"{text_of(above)} {text_of(below).strip(':-')}".strip() if _is_unit(below) else below or above
         for above, below in zip(upper.cells, lower.cells, strict=True)
     ]
     return Row(upper.number if all(map(_is_unit, lower.filled)) else lower.number, cells, len(cells))
 
 
 def _is_unit(cell: Cell) -> bool:
-    units = r"[(\[]\D*[)\]]|kg|t|lbs?|°|deg|degrees|hh:mm|pcs|units"
+    units = r"[(\[]\D*[)\]]|kg|t|lbs?|°|deg|degrees|hh:mm|pcs|units|:?-+:?"
     return isinstance(cell, str) and bool(
         re.fullmatch(units, cell.lower()) or (cell.isalpha() and cell.islower() and unit_in(cell))
     )

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solvers.formats.sheets.assignment import PLACE_ROLES, Assignment
 from solvers.formats.sheets.cells import Column, is_blank, text_of
 from solvers.formats.sheets.choices import COORDINATE_KINDS, Role
-from solvers.formats.sheets.columns import PLACE_ROLES, Assignment
 from solvers.formats.sheets.findings import Findings, Question, quoted
 from solvers.formats.sheets.geography import describe, look_like_degrees, plausibility
 from solvers.formats.sheets.layout import locates

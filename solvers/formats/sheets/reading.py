@@ -11,15 +11,16 @@ from pathlib import PurePath
 from solvers.errors import InputError
 from solvers.formats.sheets.alignment import align
 from solvers.formats.sheets.assembly import assemble
+from solvers.formats.sheets.assignment import PLACE_ROLES, Assignment
 from solvers.formats.sheets.cells import Table
 from solvers.formats.sheets.choices import Choices, Role, Upload
-from solvers.formats.sheets.columns import PLACE_ROLES, Assignment, assign_roles
+from solvers.formats.sheets.columns import assign_roles
 from solvers.formats.sheets.depots import mark_depots_by_name, settle_depot, typed_depot
 from solvers.formats.sheets.findings import Findings, Question, quoted
 from solvers.formats.sheets.layout import locates
 from solvers.formats.sheets.matrices import read_matrix
 from solvers.formats.sheets.numerals import is_number
-from solvers.formats.sheets.settings import stated_depot, stated_rules
+from solvers.formats.sheets.settings import depot_in_columns, stated_depot, stated_rules
 from solvers.formats.sheets.sources import Sources, gather
 from solvers.formats.sheets.stops import Stop, StopList, cite, read_stops
 from solvers.formats.sheets.strays import check_strays
@@ -194,6 +195,12 @@ def _with_depots(listed: StopList, sources: Sources, choices: Choices, findings:
             if listed.kind == "lonlat":
                 depot.x, depot.y = depot.y, depot.x
             depots = [replace(depot, source=sources.main.grid.source, row=row.number)]
+    if (
+        not depots
+        and (position := depot_in_columns(sources.main.table.columns))
+        and (depot := typed_depot(position, listed, findings))
+    ):
+        depots = [replace(depot, source=sources.main.grid.source)]
     if not depots and not any(stop.is_depot for stop in listed.stops):
         mark_depots_by_name(listed.stops)
     return [*depots, *listed.stops]

@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from solvers.formats.sheets.cells import Column, Row, text_of
+from solvers.formats.sheets.choices import Role
 from solvers.formats.sheets.findings import Findings, quoted
 from solvers.formats.sheets.numerals import is_number, numeral
-from solvers.formats.sheets.vocabulary import DEPOT, FLEET, RULES, unit_in
+from solvers.formats.sheets.vocabulary import DEPOT, FLEET, RULES, meanings, unit_in
 from solvers.wording import amount
 
 _LABELS = {
@@ -46,6 +47,14 @@ def stated_depot(rows: Sequence[Row]) -> tuple[Row, str] | None:
         if len(rest) == 2 and all(map(is_number, rest)) and DEPOT.occur_in(text_of(label)):
             return row, ";".join(map(text_of, rest))
     return None
+
+
+def depot_in_columns(columns: Sequence[Column]) -> str | None:
+    """Its position, where every row repeats it under the likes of "depot_lat" and "depot_lon"."""
+    constant = [c for c in columns if DEPOT.occur_in(c.header) and c.sample and len(set(c.cells) - {""}) == 1]
+    values = {role: text_of(column.sample[0]) for column in constant for role in meanings(column.header)}
+    pairs = ((Role.LATITUDE, Role.LONGITUDE), (Role.X, Role.Y))
+    return next((f"{values[a]};{values[b]}" for a, b in pairs if a in values and b in values), None)
 
 
 def _labelled(rows: Sequence[Row]) -> Iterator[tuple[str, str]]:

@@ -9,8 +9,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from solvers.formats.sheets.assignment import Assignment, depot_marks
 from solvers.formats.sheets.choices import Choices, Role
-from solvers.formats.sheets.columns import Assignment, depot_marks
 from solvers.formats.sheets.findings import Findings, quoted
 from solvers.formats.sheets.numerals import NumberReader, unwrapped
 from solvers.formats.sheets.places import read_places

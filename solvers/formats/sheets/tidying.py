@@ -6,9 +6,9 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
+from solvers.formats.sheets.assignment import PLACE_ROLES, Assignment
 from solvers.formats.sheets.cells import Cell, Row, Table, is_blank, text_of
 from solvers.formats.sheets.choices import Role
-from solvers.formats.sheets.columns import PLACE_ROLES, Assignment
 from solvers.formats.sheets.findings import Findings, quoted
 from solvers.formats.sheets.numerals import numeral
 from solvers.formats.sheets.points import parse_degrees, parse_pair

@@ -22,9 +22,11 @@ def words_of(text: str) -> tuple[str, ...]:
 class Terms:
     """Phrases, separated by commas, the most telling first."""
 
-    def __init__(self, phrases: str) -> None:
+    def __init__(self, phrases: str, *, compounds: bool = False) -> None:
+        """With `compounds`, a long phrase also counts at either end of a word, as in "Gesamtgewicht"."""
         keys = dict.fromkeys("".join(words_of(phrase)) for phrase in phrases.split(","))
         self._ranks = {key: rank for rank, key in enumerate(keys) if key}
+        self._stems = tuple(key for key in self._ranks if compounds and len(key) >= 6)
         self._chinese = [key for key in self._ranks if key >= "\u4e00" and len(key) > 1]
 
     def rank(self, text: str) -> int | None:
@@ -41,7 +43,11 @@ class Terms:
     def occur_in(self, text: str) -> bool:
         words = words_of(text)
         runs = ("".join(words[i : i + n]) for n in (1, 2, 3) for i in range(len(words)))
-        return any(run in self._ranks for run in runs) or any(key in text for key in self._chinese)
+        return (
+            any(run in self._ranks for run in runs)
+            or any(key in text for key in self._chinese)
+            or any(word.startswith(self._stems) or word.endswith(self._stems) for word in words)
+        )
 
 
 _UNIT_WORDS = words_of(
@@ -52,7 +58,8 @@ _UNIT_WORDS = words_of(
 # What is to be delivered, named as such; a weight or a volume may be only one of several measures.
 DEMAND = Terms(
     "demand, demands, demanda, demande, domanda, bedarf, nachfrage, talep, talebi, спрос, потребность, "
-    "permintaan, 需求量, 需求, dem"
+    "permintaan, 需求量, 需求, dem",
+    compounds=True,
 )
 _MEASURES = (
     "quantity, qty, load, weight, order size, volume, pallets, boxes, parcels, packages, cases, crates, "
@@ -78,12 +85,12 @@ _PLACES = (
     "cidade, stadt, ort, ville, citta, sehir, il, город, kota, 城市"
 )
 _LATITUDES = (
-    "latitude, lat, latitud, latitudine, lattitude, breitengrad, geografische breite, enlem, широта, "
-    "lintang, 纬度, 緯度"
+    "latitude, lat, latitud, latitudine, lattitude, latitute, breitengrad, geografische breite, enlem, "
+    "широта, lintang, 纬度, 緯度"
 )
 _LONGITUDES = (
-    "longitude, lon, lng, long, longitud, longitudine, longtitude, langengrad, laengengrad, "
-    "geografische lange, boylam, долгота, bujur, 经度, 經度"
+    "longitude, lon, lng, long, longitud, longitudine, longtitude, longitute, logitude, longtitute, "
+    "langengrad, laengengrad, geografische lange, boylam, долгота, bujur, 经度, 經度"
 )
 _POINTS = (
     "coordinates, coordinate, coords, lat lon, lat lng, lat long, lon lat, lng lat, long lat, gps, wkt, "
@@ -138,7 +145,7 @@ _HEADERS = {
     Role.Y: (f"{_axis('y')}, {_axis('у')}, northing, hochwert, 纵坐标", "y, ycoord, 纵坐标"),
     Role.POINT: (f"{_POINTS}, location, position, point, ubicacion, localizacao, posizione, xy", _POINTS),
     Role.DEMAND: (
-        f"{_MEASURES}, q, kg, units, amount, orders, order, pedido, anzahl, заказ, size",
+        _MEASURES,
         _MEASURES,
     ),
     Role.SERVICE: (f"{_SERVICES}, st", _SERVICES),
@@ -152,8 +159,17 @@ _HEADERS = {
     Role.ID: (f"id, customer id, client id, cust no, n client, n cliente, {_IDS}, #, №, n, index", _IDS),
     Role.NAME: (f"name, customer name, {_NAMES}", _NAMES),
 }
+_IN_COMPOUNDS = (Role.LATITUDE, Role.LONGITUDE, Role.DEMAND, Role.SERVICE, Role.WINDOW)
+_VAGUE_AMOUNTS = Terms(
+    "q, d, kg, ton, tons, units, amount, orders, order, pedido, pedidos, anzahl, заказ, size, delivery, "
+    "deliveries, items, passengers, students, litres, liters, unidades, stuck, pezzi, siparis, pesanan"
+)
+_MASSES = Terms("kg, kgs, кг, lbs, tonnes, toneladas, 吨")
+_MEASURED = (Role.SERVICE, Role.READY, Role.DUE, Role.WINDOW)
+# How strongly a header suggests a role.
+WHOLE_HEADER, PART_OF_HEADER, VAGUE = 500, 400, 300
 WHOLE = {role: Terms(whole) for role, (whole, _) in _HEADERS.items()}
-PART = {role: Terms(part) for role, (_, part) in _HEADERS.items()}
+_PART = {role: Terms(part, compounds=role in _IN_COMPOUNDS) for role, (_, part) in _HEADERS.items()}
 
 _PLACE_NAMES = Terms(_PLACES)
 ADDRESS = Terms(
@@ -164,10 +180,18 @@ CONTACT = Terms(
     "phone, tel, telephone, mobile, fax, telefono, telefone, telefon, телефон, telepon, 电话, house, tax, "
     "vat, vehicle, driver, route, contact, country, area"
 )
-NOT_AN_AMOUNT = Terms(
-    "id, code, codigo, price, cost, value, precio, preco, preis, prix, prezzo, fiyat, цена, harga, 价格, "
-    "date, fecha, datum, type, tipo, unit, time, capacity, capacidad, capacidade, max, limit, vehicle, "
-    "vehicles, level"
+_NOT_AN_AMOUNT = Terms(
+    "codigo, value, precio, preco, preis, prix, prezzo, fiyat, цена, harga, 价格, date, fecha, datum, "
+    "tipo, time, capacity, capacidad, capacidade, max, limit, vehicle, vehicles"
+)
+_NOT_A_MEASURE = Terms(
+    "id, code, type, level, cost, price, fee, penalty, priority, score, rate, ratio, factor, distance, "
+    "dist, distancia, travel, driving, km, surcharge"
+)
+ABOUT_TIME = Terms(
+    "time, times, tm, tw, hour, hours, hora, horas, tiempo, tempo, zeit, uhrzeit, heure, ora, saat, saati, "
+    f"zaman, время, jam, waktu, 时间, min, minutes, sec, earliest, latest, deadline, ready, due, {_WINDOWS}",
+    compounds=True,
 )
 DEPOT = Terms(_DEPOTS)
 DEPOT_ALIAS = Terms(
@@ -228,24 +252,29 @@ def unit_in(text: str) -> str | None:
 
 @lru_cache(maxsize=4096)
 def meanings(header: str) -> dict[Role, int]:
-    """The roles a header suggests, each with a strength: over 500 for a whole header, under it for a part."""
+    """The roles that a header suggests, each with a strength."""
     found = {}
     for role in _HEADERS:
         if (rank := WHOLE[role].rank(header)) is not None:
-            found[role] = 900 - rank
-        elif PART[role].occur_in(header):
-            found[role] = 300 if DEPOT_ALIAS.occur_in(header) and role not in (Role.TYPE, Role.ID) else 400
+            found[role] = 2 * WHOLE_HEADER - rank
+        elif _PART[role].occur_in(header) and not (role in _MEASURED and _NOT_A_MEASURE.occur_in(header)):
+            is_the_depots = role not in (Role.TYPE, Role.ID, Role.READY) and DEPOT_ALIAS.occur_in(header)
+            found[role] = VAGUE if is_the_depots else PART_OF_HEADER
     if (rank := _PLACE_NAMES.rank(header)) is not None:
-        found[Role.NAME] = 290 - rank
-    if DEMAND.occur_in(header):
-        found[Role.DEMAND] = 1000 if DEMAND.match(header) else 950
-    if not DEMAND.match(header) and NOT_AN_AMOUNT.occur_in(header):
+        found[Role.NAME] = VAGUE - rank
+    if DEMAND.match(header):
+        found[Role.DEMAND] = 4 * WHOLE_HEADER
+    elif _NOT_AN_AMOUNT.occur_in(header) or _NOT_A_MEASURE.occur_in(header):
         found.pop(Role.DEMAND, None)
+    elif DEMAND.occur_in(header):
+        found[Role.DEMAND] = 3 * WHOLE_HEADER
+    elif _VAGUE_AMOUNTS.match(header) or _MASSES.occur_in(header):
+        found.setdefault(Role.DEMAND, VAGUE)
     if ADDRESS.occur_in(header) or CONTACT.occur_in(header):
         found.pop(Role.ID, None)
         found.pop(Role.NAME, None)
     if Role.LATITUDE in found and Role.LONGITUDE in found:
-        return {Role.POINT: 900}
+        return {Role.POINT: WHOLE_HEADER}
     if Role.LATITUDE in found or Role.LONGITUDE in found:  # as in "X (longitude)"
         return {role: found[role] for role in (Role.LATITUDE, Role.LONGITUDE) if role in found}
     return found

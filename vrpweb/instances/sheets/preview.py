@@ -13,7 +13,7 @@ from solvers.drawing import sketch
 from solvers.feasibility import impossibilities
 from solvers.fleet import sufficient_fleet
 from solvers.formats.sheets import Choices, Role, Upload, read_sheet
-from solvers.formats.sheets.cells import letter, text_of
+from solvers.formats.sheets.cells import text_of
 from solvers.formats.sheets.findings import Question
 from vrpweb.instances.sheets.corrections import Control, controls
 from vrpweb.instances.sheets.forms import VehiclesForm, stated_values
@@ -27,7 +27,7 @@ _DEPOTS_OFFERED = 1000
 
 
 class ColumnView(NamedTuple):
-    letter: str
+    position: int
     title: str
     role: Role
 
@@ -88,24 +88,20 @@ class Preview:
             return []
         return sorted({f.row for f in self.findings.faults if f.row and f.source == sources.main.grid.source})
 
-    @property
+    @cached_property
     def columns(self) -> list[ColumnView]:
+        """Those that shape the routes come first, so that they are in sight."""
         assignment = self.reading.assignment
         if assignment is None:
             return []
-        shown = assignment.table.columns[:_COLUMNS_SHOWN]
-        return [
-            ColumnView(letter(column.index), column.title, assignment.role_of(column)) for column in shown
-        ]
+        views = [ColumnView(c.index, c.title, assignment.role_of(c)) for c in assignment.table.columns]
+        return sorted(views, key=lambda view: not view.role.takes_one_column)[:_COLUMNS_SHOWN]
 
     @property
     def first_rows(self) -> list[tuple[int, list[str]]]:
-        if self.reading.assignment is None:
-            return []
-        table = self.reading.assignment.table
-        indices = [column.index for column in table.columns[:_COLUMNS_SHOWN]]
+        rows = self.reading.assignment.table.rows[:_ROWS_SHOWN] if self.reading.assignment else []
         return [
-            (row.number, [text_of(row.cells[i])[:200] for i in indices]) for row in table.rows[:_ROWS_SHOWN]
+            (row.number, [text_of(row.cells[view.position])[:200] for view in self.columns]) for row in rows
         ]
 
     @property

@@ -16,7 +16,7 @@ from vrpweb.runs.routesheets.views import STOPS_A_PAGE, plan_of
 
 register = template.Library()
 
-_MOST_TICKS = 6
+_MOST_TICKS = 5
 
 
 @register.simple_tag

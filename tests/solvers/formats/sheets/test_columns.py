@@ -102,3 +102,27 @@ def test_problems_are_listed_together_by_row_and_column():
         "row 5, column D (demand)",
         "row 5, column E (from)",
     ]
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "distance_to_depot",
+        "km from hub",
+        "late_penalty",
+        "service_level",
+        "priority_weight",
+        "Order",
+        "days to go",
+    ],
+)
+def test_a_number_under_a_misleading_header_stays_a_detail(header):
+    problem = problem_of([["name", "x", "y", header], ["Depot", 0, 0, 1], ["A", 1, 1, 2], ["B", 2, 2, 3]])
+    assert list(problem.extras) == [header]
+
+
+@pytest.mark.parametrize(
+    "header", ["Gesamtgewicht", "totaldemand", "No. of boxes", "Lieferung [kg]", "Order"]
+)
+def test_a_demand_under_a_roundabout_header(header):
+    assert problem_of([["x", "y", header], [0, 0, 0], [1, 1, 20], [2, 2, 7]]).total_demand == 27

@@ -66,3 +66,12 @@ def test_depots_may_come_in_another_file_or_sheet():
     depots = [swapped[::-1] for swapped in (HEADER, ROWS[0])]
     assert_is_the_list(problem_of(CUSTOMERS, depots))
     assert_is_the_list(problem_of(as_xlsx({"Lager": depots, "Kunden": CUSTOMERS})))
+
+
+def test_a_depot_repeated_at_the_end_is_one_depot():
+    assert_is_the_list(problem_of([HEADER, *ROWS, ROWS[0]]))
+
+
+def test_the_depot_may_be_repeated_in_columns_of_every_row():
+    rows = [[*HEADER, "depot_lon", "depot_lat"], *([*row, 13.34, 52.53] for row in ROWS[1:])]
+    assert problem_of(rows).coords[0].tolist() == [13.34, 52.53]

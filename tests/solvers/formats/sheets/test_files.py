@@ -125,3 +125,8 @@ def test_a_stray_cell_in_the_far_corner_does_not_exhaust_memory():
 )
 def test_what_is_not_a_list_is_named(content, cause):
     assert cause in faults_of(content)[0]
+
+
+def test_whole_lines_in_the_first_column_are_split():
+    lines = as_csv(LIST, ";", ",").decode().splitlines()
+    assert_is_the_list(problem_of(as_xlsx({"Stops": [[line] for line in lines]})))

@@ -83,3 +83,43 @@ def test_bad_cells_and_missing_places_are_named():
         'stops.csv, row 4, column C: "far" is not a distance.',
     ]
     assert '"Barn" is not in the matrix' in faults_of([*LIST, ["Barn", 1]], labelled(NAMES))[0]
+
+
+def test_a_matrix_may_be_written_leg_by_leg():
+    legs = [[a, b, ONE_WAY[i][j]] for i, a in enumerate(NAMES) for j, b in enumerate(NAMES) if i != j]
+    problem = problem_of(LIST, [["from", "to", "distance (km)"], *legs])
+    assert (problem.matrix.tolist(), problem.distance_unit) == (ONE_WAY, "km")
+    assert 'between "Yard" and "Mill"' in faults_of([["from", "to", "km"], *legs[1:3], *legs[4:]])[0]
+
+
+def test_totals_and_remarks_below_a_matrix_are_named():
+    rows = [*labelled(NAMES), ["Total", 18, 17, 11.5, 12.5], [], ["Measured in March"]]
+    assert problem_of(rows, depot="Yard").matrix.tolist() == ONE_WAY
+    assert 'row 6 ("Total"), row 8' in notes_of(rows)
+
+
+def test_a_symmetric_matrix_with_a_large_diagonal_keeps_its_first_place():
+    problem = problem_of("999,5,7,4\n5,999,3,2\n7,3,999,8\n4,2,8,999\n", depot="1")
+    assert problem.matrix[0].tolist() == [0, 5, 7, 4]
+
+
+@pytest.mark.parametrize(
+    ("cells", "unit"), [(("0 km", "15 km", "67 km"), "km"), (("0:00", "0:15", "1:07"), "min")]
+)
+def test_cells_may_show_their_unit(cells, unit):
+    none, near, far = cells
+    problem = problem_of(
+        labelled(NAMES[:3], matrix=[cells, (near, none, far), (far, far, none)]), depot="Yard"
+    )
+    assert (problem.matrix[0].tolist(), problem.distance_unit) == ([0, 15, 67], unit)
+
+
+def test_demands_may_stand_in_a_row_below_the_matrix():
+    assert problem_of([*labelled(NAMES), ["Demand", 0, 2, 3, 4]]).demand.tolist() == [0, 2, 3, 4]
+
+
+def test_windows_under_from_and_to_are_not_legs():
+    problem = problem_of(
+        "name,x,y,from,to,service time\nDepot,0,0,60,120,0\nA,1,1,120,180,5\nB,2,2,60,180,5\n"
+    )
+    assert (problem.coordinates, problem.customers) == ("planar", 2)
