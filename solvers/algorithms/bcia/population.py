@@ -1,0 +1,70 @@
+"""The employed bees of one population, and the order that the first population keeps them in."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+
+from solvers.search.colony.workshop import Draft
+from solvers.search.rng import Rng, below
+
+
+@dataclass(eq=False)
+class Bee:
+    draft: Draft
+    smallest: int
+    """Customers in its smallest route."""
+    delay: float
+    """Their minimal delay."""
+    age: int = 0
+    """Iterations since it last improved."""
+
+
+Fitness = Callable[[Bee], tuple[float, ...]]
+
+
+def fleet_fitness(bee: Bee) -> tuple[float, ...]:
+    """F1. Like F2 it puts a solution that breaks a limit last."""
+    return bee.draft.excess, bee.draft.vehicles, bee.smallest, bee.delay, bee.draft.distance
+
+
+class Population:
+    def __init__(self, fitness: Fitness, bees: Iterable[Bee]) -> None:
+        self.fitness = fitness
+        self.bees = list(bees)
+
+    def __contains__(self, bee: Bee) -> bool:
+        return any(bee.draft.equals(other.draft) and bee.smallest == other.smallest for other in self.bees)
+
+    def recruit(self, rng: Rng) -> int:
+        """The place of the bee that a follower picks. Of k, the best is k times as likely as the worst."""
+        count = len(self.bees)
+        ranked = sorted(range(count), key=lambda place: self.fitness(self.bees[place]))
+        ticket = below(rng, count * (count + 1) // 2)
+        for rank, place in enumerate(ranked[:-1]):
+            ticket -= count - rank
+            if ticket < 0:
+                return place
+        return ranked[-1]
+
+    def challenge(self, place: int, bee: Bee) -> None:
+        """The bee takes the place if it is new here, and better."""
+        if self.fitness(bee) < self.fitness(self.bees[place]) and bee not in self:
+            self.bees[place] = replace(bee, age=0)
+
+    def offer(self, bees: Iterable[Bee]) -> None:
+        """Each challenges the worst."""
+        for bee in bees:
+            self.challenge(self.bees.index(max(self.bees, key=self.fitness)), bee)
+
+    def grow_older(self, max_age: int) -> list[int]:
+        """The places of those that are now too old."""
+        for bee in self.bees:
+            bee.age += 1
+        return [place for place, bee in enumerate(self.bees) if bee.age > max_age]
+
+    def renew(self, place: int, donors: Population, most_vehicles: int) -> None:
+        """Fill the place with the best of the donors that is new here, if it needs no more vehicles."""
+        fresh = [bee for bee in donors.bees if bee not in self and bee.draft.vehicles <= most_vehicles]
+        if fresh:
+            self.bees[place] = replace(min(fresh, key=self.fitness), age=0)

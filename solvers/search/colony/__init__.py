@@ -1,0 +1,1 @@
+"""What the algorithms that build whole solutions, stop by stop, have in common."""

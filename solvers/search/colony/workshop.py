@@ -1,0 +1,212 @@
+"""Where a colony's solutions are improved, compared, and the best of them kept."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Generator, Iterator
+from typing import NamedTuple, TypeVar
+
+from pydantic import Field
+
+from solvers.algorithm import Parameters
+from solvers.budget import Budget
+from solvers.feasibility import fleet_lower_bound
+from solvers.problem import Problem
+from solvers.rules import Objective
+from solvers.search.fleet import FleetCut
+from solvers.search.insertion import dissolve_surplus, insert_unrouted
+from solvers.search.local_search import MAX_PASSES, improve_once
+from solvers.search.operators import Moves
+from solvers.search.penalties import set_weights
+from solvers.search.plan import Tour, new_plan, new_tour, routes_of, typical_leg
+from solvers.search.rng import seeded
+from solvers.search.routes import load, store, total_distance, total_excess
+from solvers.search.ruin import anneal
+from solvers.solution import Routes
+
+T = TypeVar("T")
+Work = Generator[int, None, T]
+"""A task that pauses often. It yields its effort since the last pause, in steps of ruin and reinsertion."""
+
+MAX_CUSTOMERS = 1_500  # pheromone, and each solution built from scratch, grow with the square
+_SLICE = 1_000  # effort between two reports to the driver
+_STRIDE = 100  # steps of ruin and reinsertion between two pauses
+_PROHIBITIVE = 1e6  # times the first penalty weights
+_LOWEST_PRICE = 0.01
+_FEASIBLE_SHARE = 0.3
+_PRICE_STEP = 1.3
+_RESCUES, _RESCUE_STEP = 8, 10.0
+_COLD = 0.02  # where a walk ends, in typical legs
+
+
+class Additions(Parameters):
+    """What the three `tuned` presets add to their papers."""
+
+    soft_limits: bool = Field(
+        False,
+        description="Addition: let the search break limits at a price that adapts, and hold new solutions "
+        "to the smallest fleet found where vehicles come first.",
+    )
+    walk_steps: int = Field(
+        0,
+        ge=0,
+        le=100_000,
+        description="Addition: steps of annealed ruin and reinsertion after local search, per customer.",
+    )
+    walk_heat: float = Field(
+        0.5, gt=0, le=100, description="Addition: the temperature at which a walk starts, in typical legs."
+    )
+    fleet_steps: int = Field(
+        0,
+        ge=0,
+        le=100_000,
+        description="Addition: steps per customer and iteration spent on doing with one vehicle fewer.",
+    )
+
+
+class Draft(NamedTuple):
+    """A solution as the search costs it."""
+
+    tour: Tour
+    vehicles: int
+    distance: float
+    excess: float
+    """Overload and overtime, as one distance."""
+
+    def equals(self, other: Draft) -> bool:
+        return self.vehicles == other.vehicles and math.isclose(self.distance, other.distance, rel_tol=1e-11)
+
+
+class Workshop:
+    """`take` puts a solution on the bench, other methods change it, and `finish` hands it back."""
+
+    def __init__(self, problem: Problem, additions: Additions, budget: Budget) -> None:
+        self.problem, self.additions, self.budget = problem, additions, budget
+        self.customers = problem.customers
+        self.plan = new_plan(problem)
+        self.rng = seeded(budget.seed)
+        self.vehicles_first = problem.rules.objective is Objective.VEHICLES
+        self.max_vehicles = self.fleet = int(self.plan.state.max_vehicles)
+        self.best = Draft(new_tour(self.plan), self.customers, math.inf, math.inf)
+        self._load_price = float(self.plan.state.base_load_weight)
+        self._leg = typical_leg(self.plan)
+        self._fewest = max(1, fleet_lower_bound(problem))
+        self._cut: FleetCut | None = None
+        if not additions.soft_limits:
+            set_weights(self.plan, _PROHIBITIVE * self._load_price, _PROHIBITIVE)
+
+    def run(self, search: Work[None]) -> Iterator[Routes | None]:
+        """The search in slices. One also ends with each iteration, so that an iteration limit is exact."""
+        effort, reported, iterations = 0, self.best, self.budget.iterations
+        for spent in search:
+            effort += spent
+            if effort >= _SLICE or self.budget.iterations != iterations:
+                yield None if self.best is reported else routes_of(self.best.tour)
+                effort, reported, iterations = 0, self.best, self.budget.iterations
+        yield routes_of(self.best.tour)
+
+    def rank(self, draft: Draft) -> tuple[float, int, float]:
+        """A sort key: the better solution has the lower one."""
+        counted = draft.vehicles if self.vehicles_first else max(draft.vehicles - self.max_vehicles, 0)
+        return draft.excess, counted, draft.distance
+
+    def beats(self, draft: Draft, other: Draft) -> bool:
+        """By more than rounding."""
+        return self.rank(draft._replace(distance=draft.distance * (1 + 1e-11))) < self.rank(other)
+
+    def is_feasible(self, draft: Draft) -> bool:
+        return not draft.excess and draft.vehicles <= self.max_vehicles
+
+    @property
+    def wants_fewer_vehicles(self) -> bool:
+        return not self.is_feasible(self.best) or (self.vehicles_first and self.best.vehicles > self._fewest)
+
+    def take(self, tour: Tour) -> None:
+        load(self.plan, tour)
+        state = self.plan.state
+        needed = max(state.used, self.best.vehicles if self.additions.soft_limits else 0)
+        state.fleet = min(self.fleet, needed) if self.vehicles_first else self.fleet
+
+    def fit_fleet(self) -> None:
+        """Spread the smallest routes over the others if there are too many, even where that breaks limits."""
+        if self.plan.state.used > self.plan.state.fleet:
+            dissolve_surplus(self.plan)
+            insert_unrouted(self.plan, self.rng)
+
+    def finish(self) -> Draft:
+        tour = new_tour(self.plan)
+        store(self.plan, tour)
+        overload, overtime = total_excess(self.plan)
+        excess = self._load_price * overload + overtime
+        draft = Draft(tour, int(self.plan.state.used), total_distance(self.plan), excess)
+        if self.beats(draft, self.best):
+            self.best = draft
+            if self.additions.soft_limits and self.vehicles_first and not excess:
+                self.fleet = min(self.fleet, draft.vehicles)
+        return draft
+
+    def sweep(self, moves: Moves) -> Work[bool]:
+        """One pass of local search over the customers. True if it gained."""
+        gained = improve_once(self.plan, moves, self.rng)
+        yield self.customers
+        return gained
+
+    def descend(self, moves: Moves) -> Work[bool]:
+        """To a local optimum. True if it gained."""
+        passes = 0
+        while passes < MAX_PASSES and (yield from self.sweep(moves)):
+            passes += 1
+        return passes > 0
+
+    def walk(self, heat: float = 1.0) -> Work[Draft]:
+        """Anneal from a share of `walk_heat`, and finish with the best feasible solution met, if any."""
+        plan, start = self.plan, self.finish()
+        strides = math.ceil(self.additions.walk_steps * self.customers / _STRIDE)
+        if not strides:
+            return start
+        hot = heat * self.additions.walk_heat
+        temperature, cooling = hot * self._leg, min(1.0, _COLD / hot) ** (1 / strides)
+        found, record = start.tour.copy(), start.distance if self.is_feasible(start) else math.inf
+        for _ in range(strides):
+            record = anneal(plan, self.rng, _STRIDE, temperature, temperature * cooling, found, record)
+            temperature *= cooling
+            if self.additions.soft_limits:
+                self._adapt_prices(_PRICE_STEP)
+            if record < self.best.distance * (1 - 1e-9) and plan.state.used <= self.best.vehicles:
+                self.finish()  # a long walk shows its progress
+            yield _STRIDE
+        prices = plan.state.load_weight, plan.state.time_weight
+        for _ in range(_RESCUES if self.additions.soft_limits else 0):
+            if record == math.inf or plan.state.violating:
+                self._adapt_prices(_RESCUE_STEP)
+                record = anneal(plan, self.rng, _STRIDE, temperature, temperature, found, record)
+                yield _STRIDE
+        set_weights(plan, *prices)
+        if record < math.inf:
+            load(plan, found)
+        return self.finish()
+
+    def _adapt_prices(self, step: float) -> None:
+        """Quickly enough to follow the temperature within one walk, so that it ends near feasibility."""
+        state, prices = self.plan.state, []
+        now = state.load_weight / self._load_price, state.time_weight
+        for price, excess in zip(now, total_excess(self.plan), strict=True):
+            price *= step ** (_FEASIBLE_SHARE - (excess == 0))
+            prices.append(min(max(price, _LOWEST_PRICE), _PROHIBITIVE))
+        set_weights(self.plan, prices[0] * self._load_price, prices[1])
+
+    def cut_fleet(self) -> Work[list[Draft]]:
+        """Work on a smaller fleet, less as the run goes on. Returns the solutions that this found."""
+        effort = (1 - self.budget.progress) ** 2 if self.is_feasible(self.best) else 1.0
+        found = []
+        strides = left = math.ceil(effort * self.additions.fleet_steps * self.customers / _STRIDE)
+        while left and self.wants_fewer_vehicles:
+            best, left = self.best, left - 1
+            vehicles = best.vehicles - 1 if self.is_feasible(best) else self.max_vehicles
+            if self._cut is None or self._cut.vehicles != vehicles:
+                self._cut = FleetCut(self.plan, best.tour[: 0 if best.excess else None], vehicles)
+            if self._cut.advance(self.rng, _STRIDE):
+                found.append(self.finish())
+                left = strides
+            yield _STRIDE
+        return found
