@@ -1,0 +1,48 @@
+// Two solutions of the same customers, with the legs that differ picked out. Zooming one zooms both.
+import { draw, escapeText, pageData, themed } from "./charts.js";
+
+const { points, labels, geographic, shared, own } = pageData("plot");
+const COLOURS = ["#d55e00", "#0072b2"];
+const type = points.length > 3000 ? "scattergl" : "scatter";
+const plots = [...document.querySelectorAll("[data-side]")];
+
+const legs = (edges, name, line) => {
+  const along = (axis) => edges.flatMap(([from, to]) => [points[from][axis], points[to][axis], null]);
+  return { type, x: along(0), y: along(1), name: `${name} (${edges.length})`, mode: "lines", line, hoverinfo: "skip" };
+};
+
+const stops = (from, to, marker) => ({
+  type,
+  x: points.slice(from, to).map(([x]) => x),
+  y: points.slice(from, to).map(([, y]) => y),
+  text: labels.slice(from, to).map(escapeText),
+  mode: "markers",
+  marker,
+  hoverinfo: "text",
+  showlegend: false,
+});
+
+const figure = (side) => () => ({
+  data: [
+    legs(shared, "In both", { color: themed("border-strong"), width: 1.2 }),
+    legs(own[side], "Only in this run", { color: COLOURS[side], width: 3 }),
+    stops(1, undefined, { color: themed("muted"), size: points.length > 1000 ? 2 : 4 }),
+    stops(0, 1, { color: themed("text"), size: 11, symbol: "square" }),
+  ],
+  layout: {
+    showlegend: true,
+    xaxis: { visible: false },
+    yaxis: { visible: false, scaleanchor: "x", scaleratio: geographic ? 1 / Math.cos((points[0][1] * Math.PI) / 180) : 1 },
+  },
+});
+
+let following = false;
+for (const [side, plot] of plots.entries()) {
+  await draw(plot, figure(side));
+  plot.on("plotly_relayout", async (change) => {
+    if (following || !Object.keys(change).some((key) => key.includes("range"))) return;
+    following = true;
+    await window.Plotly.relayout(plots[1 - side], change);
+    following = false;
+  });
+}

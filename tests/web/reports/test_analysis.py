@@ -1,0 +1,165 @@
+from dataclasses import replace
+
+import pytest
+
+from tests.web.reports.snapshots import CONVENTION, rows, section, snapshot
+from vrpweb.reports.analysis.charts import chart_data
+from vrpweb.reports.analysis.document import Document
+from vrpweb.reports.analysis.snapshot import Citation, Snapshot
+
+
+def steady(offset, instances=8):
+    """Two runs an instance, a little worse on each next one."""
+    return [[100 + offset * n, 100 + offset * (n + 1)] for n in range(1, instances + 1)]
+
+
+def standing(results):
+    return [row["Algorithm"] for row in rows(section(results).standing)]
+
+
+def test_the_figures_of_one_instance():
+    (row,) = rows(section({"a": [[100, 101, 105]]}).appendix[0])
+    assert list(row.values()) == [
+        *("I1", "5", "100.00", "a", "5", "100.00", "0.00"),
+        *("5", "102.00", "101.00", "2.65", "2.00", "2.00", "1", "3"),
+    ]
+
+
+def test_each_instance_counts_once_in_a_mean_however_many_runs_it_has():
+    assert rows(section({"a": [[101] * 9, [103]]}).gaps)[-1]["a: Mean %"] == "2.00"
+
+
+@pytest.mark.parametrize(
+    ("fault", "shown"), [("failed", "1 failed"), ("stopped", "1 stopped"), ((6, 90), "+0.50 veh.")]
+)
+def test_a_faulty_run_ranks_last_and_leaves_no_flattering_mean(fault, shown):
+    result = section({"lucky": [[100, fault], [100, 100]], "steady": [[150, 150], [102, 102]]})
+    faulty, _, mean, alike = rows(result.gaps)
+    assert faulty["lucky: Mean %"] == shown
+    assert result.contest.winners(0) == {1}
+    assert (mean["lucky: Mean %"], mean["steady: Mean %"]) == ("–", "26.00")
+    assert alike["Instance"] == "Where all have a gap (1 of 2)"
+    assert (alike["lucky: Mean %"], alike["steady: Mean %"]) == ("0.00", "2.00")
+    assert "rank last" in " ".join(result.caveats)
+
+
+def test_faults_are_counted_in_the_standing_and_a_stopped_run_is_no_hit():
+    (row,) = rows(section({"a": [[100, "failed", "stopped", "stopped", (7, 80)]]}).standing)
+    assert [row[n] for n in ("Runs", "Hits", "Extra vehicles", "Stopped", "Failed")] == list("51121")
+
+
+def test_failing_ranks_behind_an_extra_vehicle_and_a_smaller_fleet_ahead_of_all():
+    results = {"fails": [["failed"]], "extra": [[(6, 90)]], "plain": [[100]], "fewer": [[(4, 130)]]}
+    assert standing(results) == ["fewer", "plain", "extra", "fails"]
+    assert section(results).records == [
+        "fewer beat the best known on I1: 130.00 with 4 vehicles, against 100.00 with 5."
+    ]
+
+
+def test_rounding_noise_is_a_tie():
+    result = section({"a": [[100.3]] * 7, "b": [[100.3 + 1e-11]] * 7})
+    assert result.verdict.headline == "a and b are level on 7 instances."
+    assert rows(result.tests)[0]["Ties"] == "7"
+
+
+def test_a_clear_winner_is_called_best_with_its_margin_and_test():
+    verdict = section({"slow": steady(2), "quick": steady(1), "slowest": steady(3)}).verdict
+    assert verdict.supported
+    assert verdict.headline == "quick is best on these 8 instances."
+    assert "5.00% for quick and 10.00% for slow" in verdict.sentences[0]
+    assert "p = 0.023" in verdict.sentences[-1]  # 3 pairs times 2 / 2^8
+
+
+def test_with_too_few_instances_there_is_no_p_value_anywhere():
+    result = section({"a": steady(1, 5), "b": steady(2, 5), "c": steady(3, 5)})
+    assert not result.verdict.supported
+    assert "too little data" in result.verdict.sentences[-1]
+    assert {(row["p"], row["Holm p"]) for row in rows(result.tests)} == {("–", "–")}
+    assert "p =" not in " ".join([*result.verdict.sentences, *result.tests.notes])
+
+
+def test_a_lead_that_could_be_chance_is_not_called_best():
+    verdict = section({"a": [[101]] * 7, "b": [[102], [100]] * 3 + [[102]]}).verdict
+    assert verdict.headline == "a leads on 7 instances, but the data does not show it is best."
+
+
+@pytest.mark.parametrize(
+    ("change", "warning"), [({"time_limit": 60}, "Unequal budgets"), ({"cpu": "Other"}, "Unequal hardware")]
+)
+def test_unequal_means_withdraw_the_verdict(change, warning):
+    fair = snapshot({"a": steady(1), "b": steady(2)})
+    unfair = replace(fair, trials=tuple(replace(t, **change) if t.entrant == 0 else t for t in fair.trials))
+    before, after = (Document("", taken).sections[0] for taken in (fair, unfair))
+    assert before.verdict.supported
+    assert not before.caveats
+    assert not after.verdict.supported
+    assert after.caveats[0].startswith(warning)
+
+
+def test_a_longer_budget_on_one_instance_for_everyone_is_fair():
+    fair = snapshot({"a": steady(1), "b": steady(2)})
+    longer = replace(fair, trials=tuple(replace(t, time_limit=60) if t.subject else t for t in fair.trials))
+    assert not Document("", longer).sections[0].caveats
+
+
+def test_skipping_the_hard_instance_wins_nothing():
+    result = section({"picky": [[102], []], "thorough": [[101], [150]]})
+    assert [(row["Algorithm"], row["Mean gap %"]) for row in rows(result.standing)] == [
+        ("thorough", "1.00"),
+        ("picky", "2.00"),
+    ]
+    assert result.caveats[0].startswith("Unequal coverage: of 2 instances, picky ran 1.")
+
+
+def test_runs_that_cannot_be_ranked_say_so():
+    assert section({"a": [[101], []], "b": [[], [101]]}).verdict.headline == "These runs cannot be ranked."
+    assert section({"a": [["failed"]]}).verdict.headline == "No run finished with a feasible solution."
+
+
+def test_conventions_are_judged_apart():
+    mixed = snapshot({"a": [[101], [109]], "b": [[102], [101]]})
+    other = replace(mixed.subjects[1], convention=replace(CONVENTION, distances="DIMACS distances"))
+    sections = Document("", replace(mixed, subjects=(mixed.subjects[0], other))).sections
+    assert {(s.contest.convention.distances, s.verdict.headline[0]) for s in sections} == {
+        ("exact distances", "a"),
+        ("DIMACS distances", "b"),
+    }
+
+
+def test_classes_have_means_and_the_set_has_totals():
+    plain = snapshot({"a": [[100, (6, 90)], [104, 106], [110, 110]]})
+    classed = tuple(replace(s, family=f) for s, f in zip(plain.subjects, ("R1", "R1", "C1"), strict=True))
+    table = rows(Document("", replace(plain, subjects=classed)).sections[0].appendix[1])
+    ours = {row["Set"]: list(row.values())[3:] for row in table if row["Algorithm"] == "a"}
+    assert ours["s R1"] == ["5.00", "102.00", "10", "204.00", "5.25", "100.00", "10.50", "200.00"]
+    assert ours["s"][2:4] == ["15", "314.00"]
+
+
+def test_a_misprint_is_shown_flagged_and_kept_out_of_the_means():
+    cited = (
+        Citation(column="paper", subjects=(0,), distance=90, gap=-10, doubt="misprint"),
+        Citation(column="paper", subjects=(1,), distance=103, gap=3),
+    )
+    taken = snapshot({"a": [[109], [101]]}, citations=cited)
+    assert "paper: Gap %" not in Document("", taken).sections[0].gaps.flat_titles
+    table = Document("", taken, published=True).sections[0].gaps
+    assert rows(table)[0]["paper: Distance"] == "90.00*"
+    assert [(row["a: Mean %"], row["paper: Gap %"]) for row in rows(table)[2:]] == [
+        ("5.00", "–"),
+        ("1.00", "3.00"),
+    ]
+
+
+def test_charts_count_a_failed_run_against_its_algorithm():
+    taken = snapshot({"a": [[100, 103, "failed"]]}, times=(1.0, 2.0))
+    curves = ((6.0, 0.0), (None, 3.0), (0.0, 0.0))
+    trials = tuple(replace(t, progress=curve) for t, curve in zip(taken.trials, curves, strict=True))
+    (series,) = chart_data(Document("", replace(taken, trials=trials)))["sections"][0]["series"]
+    assert series["overall"] == [[6, 0], [None, 3], [None, None]]
+    assert series["reached"] == pytest.approx([100 * 1 / 24, 100 * (8 + 2) / 24], abs=1e-3)
+    assert (series["gaps"], series["withoutGap"]) == ([0, 3], 1)
+
+
+def test_a_snapshot_survives_storage():
+    taken = snapshot({"a": [[100.1, "failed"]], "b": [[(6, 90), "stopped"]]})
+    assert Snapshot.unpack(taken.pack()) == taken

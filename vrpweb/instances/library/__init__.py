@@ -1,0 +1,1 @@
+"""Installing the public benchmarks of the catalogue for a team."""

@@ -1,0 +1,13 @@
+from django.urls import path
+
+from vrpweb.instances.library import views
+
+app_name = "library"
+
+urlpatterns = [
+    path("", views.sets, name="sets"),
+    path("progress/", views.progress, name="progress"),
+    path("install/", views.install, name="install"),
+    path("upload/", views.upload, name="upload"),
+    path("sets/<slug:name>/", views.one_set, name="set"),
+]

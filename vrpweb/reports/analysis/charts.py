@@ -1,0 +1,90 @@
+"""The numbers behind a report's charts. A run without a gap counts as infinitely far off, never as absent."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from solvers.problem import Floats
+from vrpweb.reports.analysis.contest import Contest
+from vrpweb.reports.analysis.document import Document
+from vrpweb.reports.analysis.gap_tables import mean_gap_cell
+from vrpweb.reports.analysis.samples import Sample
+from vrpweb.reports.analysis.snapshot import Entrant, Outcome, Snapshot
+from vrpweb.ui.colours import colour_of
+
+TARGETS = (10, 5, 2, 1, 0.5, 0.2, 0.1, 0)
+"""Gaps in percent."""
+MAX_CURVES = 1_000  # beyond this many pairs of instance and entrant, convergence is given only overall
+
+_SPARE_COLOURS = ("#332288", "#cc6677", "#117733", "#997700", "#882255", "#6699cc", "#ee3377", "#777777")
+
+
+def chart_data(document: Document) -> dict[str, Any]:
+    return {"sections": [_section(section.contest) for section in document.sections]}
+
+
+def _section(contest: Contest) -> dict[str, Any]:
+    styles = _styles(contest.snapshot.entrants)
+    subjects = [contest.snapshot.subjects[subject] for subject in contest.subjects]
+    return {
+        "convention": str(contest.convention),
+        "instances": [subject.name for subject in subjects],
+        "sizes": [subject.customers for subject in subjects],
+        "times": contest.snapshot.times,
+        "series": [styles[entrant] | _series(contest, entrant) for entrant in contest.entrants],
+    }
+
+
+def _styles(entrants: Sequence[Entrant]) -> list[dict[str, Any]]:
+    """An algorithm keeps its colour. Further configurations of it take spare ones."""
+    used: list[str] = []
+    for entrant in entrants:
+        choices = (colour_of(entrant.algorithm), *_SPARE_COLOURS)
+        used.append(min(choices, key=used.count))
+    return [
+        {"label": entrant.label, "colour": colour} for entrant, colour in zip(entrants, used, strict=True)
+    ]
+
+
+def _series(contest: Contest, entrant: int) -> dict[str, Any]:
+    samples = [contest.samples.get((subject, entrant)) for subject in contest.subjects]
+    shared = contest.of(entrant, contest.shared)
+    trials = [trial for sample in shared for trial in sample.trials]
+    gaps = [round(t.gap, 4) for t in trials if t.outcome is Outcome.FINISHED and t.gap is not None]
+    series: dict[str, Any] = {
+        "gaps": gaps,
+        "withoutGap": len(trials) - len(gaps),
+        "meanGaps": [sample.gap if sample else None for sample in samples],
+        "cells": [mean_gap_cell(sample).text if sample else "not run" for sample in samples],
+    }
+    if contest.snapshot.entrants[entrant].uploaded or not contest.snapshot.times:
+        return series
+    progress = {sample: _progress(contest.snapshot, sample) for sample in samples if sample}
+    bands = {sample: _band(curves) for sample, curves in progress.items()}
+    if shared:
+        series["overall"] = _listed(np.median([bands[sample] for sample in shared], axis=0))
+        reached = [(progress[sample][..., None] <= np.array(TARGETS)).mean(axis=(0, 2)) for sample in shared]
+        series["reached"] = _listed(100 * np.mean(reached, axis=0))
+    if len(contest.samples) <= MAX_CURVES:
+        series["bands"] = [_listed(bands[sample]) if sample else None for sample in samples]
+    return series
+
+
+def _progress(snapshot: Snapshot, sample: Sample) -> Floats:
+    """A row for each run and a column for each time."""
+    never = (None,) * len(snapshot.times)
+    rows = [(trial.outcome is Outcome.FINISHED and trial.progress) or never for trial in sample.trials]
+    return np.nan_to_num(np.array(rows, dtype=float), nan=np.inf)
+
+
+def _band(progress: Floats) -> Floats:
+    """The best, median and worst seed at each time."""
+    ordered, runs = np.sort(progress, axis=0), len(progress)
+    return np.array([ordered[0], (ordered[(runs - 1) // 2] + ordered[runs // 2]) / 2, ordered[-1]])
+
+
+def _listed(values: Floats) -> list[Any]:
+    return np.where(np.isfinite(values), values.round(3), np.array(None)).tolist()

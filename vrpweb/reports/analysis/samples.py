@@ -1,0 +1,99 @@
+"""The runs of one entrant on one instance, and how two such samples compare.
+
+A mean gap exists only when every run has a gap. A mean over the runs that happened to succeed would
+reward an algorithm for failing whenever it does badly.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from statistics import fmean, median
+from typing import NamedTuple
+
+from vrpweb.reports.analysis.snapshot import Outcome, Subject, Trial
+
+DECIMALS = 4
+"""Of a percent. Closer than this is a tie: one solution summed in two orders must not beat itself."""
+
+
+class Score(NamedTuple):
+    """Lower is better, and each field rules over the next."""
+
+    lost: float  # share of the runs that failed or were stopped
+    vehicles: float  # mean fleet, where vehicles come first
+    distance: float  # mean distance, in percent of the reference
+
+
+class Tally(NamedTuple):
+    runs: int
+    hits: int
+    extra: int
+    stopped: int
+    failed: int
+
+    @classmethod
+    def total(cls, samples: Iterable[Sample]) -> Tally:
+        return cls(*map(sum, zip(cls(0, 0, 0, 0, 0), *(sample.tally for sample in samples), strict=True)))
+
+    @property
+    def losses(self) -> str:
+        """Such as "1 failed, 2 stopped". Empty when every run finished."""
+        counts = ((self.failed, "failed"), (self.stopped, "stopped"))
+        return ", ".join(f"{count:,} {what}" for count, what in counts if count)
+
+    @property
+    def faults(self) -> str:
+        return ", ".join(filter(None, (self.losses, self.extra and f"{self.extra:,} with extra vehicles")))
+
+
+class Sample:
+    """Figures about vehicles, distance and time are over the finished runs, and None if there are none."""
+
+    def __init__(self, subject: Subject, trials: Sequence[Trial]) -> None:
+        vehicles_first = subject.convention.vehicles_first
+        finished = [trial for trial in trials if trial.outcome is Outcome.FINISHED]
+        stopped = sum(trial.outcome is Outcome.STOPPED for trial in trials)
+        distances = [trial.distance or 0.0 for trial in finished]
+        self.trials = trials
+        self.tally = Tally(
+            runs=len(trials),
+            hits=sum(trial.hit for trial in finished),
+            extra=sum(trial.extra_vehicles > 0 for trial in finished),
+            stopped=stopped,
+            failed=len(trials) - len(finished) - stopped,
+        )
+        self.whole = len(finished) == len(trials)
+        self.best = min(
+            finished, key=lambda t: (t.vehicles if vehicles_first else 0, t.distance), default=None
+        )
+        self.vehicles = mean_of([trial.vehicles for trial in finished])
+        self.extra_vehicles = mean_of([trial.extra_vehicles for trial in finished])
+        self.distance = mean_of(distances)
+        self.median = median(distances) if distances else None
+        self.deviation = _deviation(distances)
+        self.time_to_best = mean_of([trial.time_to_best for trial in finished])
+        self.gap = mean_of([trial.gap for trial in finished]) if self.whole else None
+        self.score = Score(
+            lost=round(1 - len(finished) / len(trials), 9),
+            vehicles=round(self.vehicles or 0, 9) if vehicles_first else 0,
+            distance=round(100 * (self.distance or 0) / (subject.distance or 1), DECIMALS),
+        )
+
+    @property
+    def best_gap(self) -> float | None:
+        return self.best.gap if self.best else None
+
+
+def mean_of(values: Sequence[float | None]) -> float | None:
+    """The mean of all the values; None if there are none, or any is missing."""
+    known = [value for value in values if value is not None]
+    return fmean(known) if known and len(known) == len(values) else None
+
+
+def _deviation(values: Sequence[float]) -> float | None:
+    """The sample standard deviation. `statistics.stdev` works in fractions, which is slow."""
+    if len(values) < 2:
+        return None
+    centre = fmean(values)
+    return math.sqrt(math.fsum((value - centre) ** 2 for value in values) / (len(values) - 1))

@@ -1,0 +1,108 @@
+"""Rank tests paired by instance, after Demšar (2006). Where there is too little data there is no p-value.
+
+SciPy's statistics take a second to import, so only the functions that need them do.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from solvers.problem import Floats
+
+ALPHA = 0.05
+MIN_INSTANCES = 6
+"""With fewer, even a win on every instance cannot reach 5% in a two-sided test."""
+EXACT_UP_TO = 50
+
+
+@dataclass(frozen=True)
+class Friedman:
+    statistic: float
+    degrees: int
+    p: float
+
+
+@dataclass(frozen=True)
+class Wilcoxon:
+    wins: int
+    ties: int
+    losses: int
+    statistic: float | None = None
+    """The smaller of the two rank sums."""
+    p: float | None = None
+    favours_first: bool = False
+
+
+def ranks(keys: ArrayLike) -> Floats:
+    """Rank rows from 1, each column ruling over the next. Equal rows share the mean of their ranks."""
+    rows = np.asarray(keys, dtype=float)
+    order = np.lexsort(rows.T[::-1])
+    starts = np.flatnonzero(np.r_[True, (rows[order][1:] != rows[order][:-1]).any(axis=1)])
+    counts = np.diff(np.r_[starts, len(rows)])
+    ranked = np.empty(len(rows))
+    ranked[order] = np.repeat(starts + (counts + 1) / 2, counts)
+    return ranked
+
+
+def friedman(table: Floats) -> Friedman | None:
+    """`table` has a row of ranks for each instance. Corrected for ties."""
+    entrants = table.shape[1]
+    if entrants < 3 or np.count_nonzero(np.ptp(table, axis=1)) < MIN_INSTANCES:
+        return None
+    from scipy import stats
+
+    result = stats.friedmanchisquare(*table.T)
+    return Friedman(float(result.statistic), entrants - 1, float(result.pvalue))
+
+
+def wilcoxon(first: ArrayLike, second: ArrayLike) -> Wilcoxon:
+    """Two-sided, on one row of scores an instance; lower is better. Tied instances are set aside.
+
+    The first column in which two rows differ decides, and a difference in an earlier column is larger
+    than any in a later one. So a failure or an extra vehicle outweighs every difference in distance.
+    """
+    differences = np.round(np.subtract(first, second, dtype=float), 8)
+    untied = differences[differences.any(axis=1)]
+    column = (untied != 0).argmax(axis=1)
+    deciding = untied[np.arange(len(untied)), column]
+    wins = int(np.count_nonzero(deciding < 0))
+    counts = wins, len(differences) - len(untied), len(untied) - wins
+    if len(untied) < MIN_INSTANCES:
+        return Wilcoxon(*counts)
+    sizes = ranks(np.column_stack([-column, np.abs(deciding)]))
+    won, lost = float(sizes[deciding < 0].sum()), float(sizes[deciding > 0].sum())
+    return Wilcoxon(*counts, min(won, lost), _p_value(sizes * np.sign(deciding), min(won, lost)), won > lost)
+
+
+def _p_value(signed_ranks: Floats, statistic: float) -> float:
+    sizes = np.abs(signed_ranks)
+    if len(sizes) <= EXACT_UP_TO and len(np.unique(sizes)) < len(sizes):
+        return _exact_with_ties(sizes, statistic)
+    from scipy import stats
+
+    method = "exact" if len(sizes) <= EXACT_UP_TO else "asymptotic"
+    return float(stats.wilcoxon(signed_ranks, method=method).pvalue)
+
+
+def _exact_with_ties(sizes: Floats, statistic: float) -> float:
+    """SciPy's exact method assumes no ties, and its permutation method takes seconds. This agrees with
+    the latter: the distribution of twice the rank sum, when each sign is the toss of a coin."""
+    chances = np.ones(1)
+    for doubled in np.rint(2 * sizes).astype(int):
+        padding = np.zeros(doubled)
+        chances = (np.concatenate([chances, padding]) + np.concatenate([padding, chances])) / 2
+    return min(1.0, 2 * float(chances[: round(2 * statistic) + 1].sum()))
+
+
+def holm(p_values: Sequence[float | None]) -> list[float | None]:
+    """Holm's step-down adjustment. A pair that could not be tested still counts as a comparison."""
+    adjusted: list[float | None] = [None] * len(p_values)
+    tested = sorted((p, position) for position, p in enumerate(p_values) if p is not None)
+    floor = 0.0
+    for step, (p, position) in enumerate(tested):
+        adjusted[position] = floor = max(floor, min(1.0, p * (len(p_values) - step)))
+    return adjusted

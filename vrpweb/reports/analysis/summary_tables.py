@@ -1,0 +1,198 @@
+"""Results over many instances: the standing, the sets and classes, the tests and the set-up."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+
+from solvers.wording import counted, listing
+from vrpweb.reports.analysis.contest import Contest
+from vrpweb.reports.analysis.gap_tables import run_ids
+from vrpweb.reports.analysis.significance import EXACT_UP_TO, MIN_INSTANCES
+from vrpweb.reports.analysis.snapshot import Snapshot
+from vrpweb.reports.analysis.table import MISSING, Cell, Column, Row, Table, fleet, number
+from vrpweb.reports.analysis.wording import budget, p_value, set_title
+
+Totals = tuple[float, float] | None  # vehicles and distance
+
+
+def standing_table(contest: Contest) -> Table:
+    columns = [
+        Column("Algorithm", numeric=False),
+        *map(Column, ("Mean rank", "Mean gap %", "Best-run gap %", "Instances", "Runs", "Hits")),
+        *map(Column, ("Extra vehicles", "Stopped", "Failed")),
+    ]
+    ranks = contest.mean_ranks if len(contest.entrants) > 1 else {}
+    rows = []
+    for entrant in contest.standing:
+        samples, tally = contest.of(entrant, contest.subjects), contest.tally(entrant)
+        runs = run_ids(samples)
+        first = bool(ranks) and ranks[entrant] == min(ranks.values())
+        cells = [
+            Cell(contest.label(entrant), best=first, runs=runs),
+            number(ranks.get(entrant), best=first),
+            number(contest.mean_gap(entrant, contest.comparable)),
+            number(contest.mean_gap(entrant, contest.comparable, of_best=True)),
+            *(number(count, 0) for count in (len(samples), tally.runs, tally.hits)),
+            *(number(n, 0)._replace(flagged=n > 0) for n in (tally.extra, tally.stopped, tally.failed)),
+        ]
+        rows.append(Row(cells))
+    total = counted(len(contest.subjects), "instance")
+    scope = f"Ranks and gaps are means over all {total}."
+    if contest.comparable != contest.subjects:
+        scope = (
+            f"Of {total}, ranks are over the {len(contest.shared):,} that all ran, and gaps are over the "
+            f"{len(contest.comparable):,} where every run has one. Counts are over all runs."
+        )
+    order = "then by mean fleet, " if contest.convention.vehicles_first else ""
+    method = (
+        "An instance ranks algorithms by their share of failed or "
+        f"stopped runs, {order}then by mean distance."
+    )
+    return Table("standing", "Standing", columns, rows, [f"{scope} {method}"])
+
+
+def set_table(contest: Contest, *, published: bool) -> Table:
+    """Vehicles and distance by class and by set, as papers on time windows print them."""
+    titles = ("Mean veh.", "Mean distance", "Total veh.", "Total distance")
+    columns = [
+        Column("Set", numeric=False),
+        Column("Instances"),
+        Column("Algorithm", numeric=False),
+        *(Column(title, group) for group in ("Best runs", "Average run") for title in titles),
+    ]
+    rows = []
+    for name, members in contest.sets.items():
+        families = contest.families(members)
+        if len(families) > 1:
+            for family, subjects in families.items():
+                rows += _set_rows(contest, f"{name} {family}", subjects, published)
+        rows += _set_rows(contest, set_title(name), members, published)
+    note = (
+        "An algorithm has a figure only if it has a result on every "
+        "instance, and for the average run, in every run."
+    )
+    return Table("sets", "Vehicles and distance by set", columns, rows, [note])
+
+
+def _set_rows(contest: Contest, title: str, subjects: list[int], published: bool) -> Iterator[Row]:
+    count = len(subjects)
+
+    def cells(totals: Totals, best: bool = False, runs: tuple[int, ...] = ()) -> list[Cell]:
+        if totals is None:
+            return [MISSING] * 4
+        vehicles, distance = totals
+        means = [number(total / count, best=best, runs=runs) for total in totals]
+        return [
+            *means,
+            fleet(round(vehicles, 9), runs)._replace(best=best),
+            number(distance, best=best, runs=runs),
+        ]
+
+    def key(totals: tuple[float, float]) -> tuple[float, float]:
+        return round(totals[0], 6) if contest.convention.vehicles_first else 0, round(totals[1], 4)
+
+    def totals(pairs: Sequence[tuple[float | None, float | None]]) -> Totals:
+        known = [(v, d) for v, d in pairs if v is not None and d is not None]
+        return (
+            (math.fsum(v for v, _ in known), math.fsum(d for _, d in known)) if len(known) == count else None
+        )
+
+    lead = [Cell(title), number(count, 0)]
+    facts = [contest.snapshot.subjects[subject] for subject in subjects]
+    reference = totals([(fact.vehicles, fact.distance) for fact in facts])
+    heading = Cell(contest.convention.reference.capitalize())
+    yield Row([*lead, heading, *cells(reference), *[Cell()] * 4], summary=True)
+    samples = {entrant: contest.of(entrant, subjects) for entrant in contest.entrants}
+    average = {e: totals([(x.vehicles, x.distance) for x in xs if x.whole]) for e, xs in samples.items()}
+    keys = [key(pair) for pair in average.values() if pair]
+    for entrant, own in samples.items():
+        runs, mean = run_ids(own), average[entrant]
+        best = totals([(x.best.vehicles, x.best.distance) for x in own if x.best])
+        won = len(keys) > 1 and mean is not None and key(mean) == min(keys)
+        yield Row(
+            [*lead, Cell(contest.label(entrant), runs=runs), *cells(best, runs=runs), *cells(mean, won, runs)]
+        )
+    for citation in contest.snapshot.citations if published else ():
+        if citation.family and list(citation.subjects) == subjects:
+            figures = [number(citation.vehicles), number(citation.distance), MISSING, MISSING]
+            blank = [Cell()] * 4
+            placed = blank + figures if "average" in citation.column else figures + blank
+            yield Row([*lead, Cell(citation.column), *placed])
+
+
+def duel_table(contest: Contest) -> Table:
+    columns = [
+        Column("Algorithm", numeric=False),
+        Column("Against", numeric=False),
+        *map(Column, ("Wins", "Ties", "Losses", "W", "p", "Holm p")),
+        Column("At the 5% level", numeric=False),
+    ]
+    rows = []
+    for duel in contest.duels:
+        test = duel.test
+        finding = "too little data" if test.p is None else "no difference shown"
+        cells = [
+            Cell(contest.label(duel.first)),
+            Cell(contest.label(duel.second)),
+            *(number(count, 0) for count in (test.wins, test.ties, test.losses)),
+            number(test.statistic, 1),
+            _p_cell(test.p),
+            _p_cell(duel.adjusted_p),
+            Cell(finding)
+            if duel.better is None
+            else Cell(f"{contest.label(duel.better)} is better", best=True),
+        ]
+        rows.append(Row(cells))
+    method = (
+        "Two-sided Wilcoxon signed-rank tests on mean gaps, "
+        "paired by the instances that both ran; exact up to "
+        f"{EXACT_UP_TO} differences. Ties are set aside, "
+        f"and a test needs {MIN_INSTANCES} differences. A lost run "
+        "or a larger fleet outweighs any difference in distance. Holm's correction is over all pairs."
+    )
+    return Table("tests", "Statistical tests", columns, rows, [*_friedman_note(contest), method])
+
+
+def _p_cell(p: float | None) -> Cell:
+    cell = number(p, 4)
+    return cell._replace(text="< 0.0001") if p is not None and p < 0.0001 else cell
+
+
+def _friedman_note(contest: Contest) -> Iterator[str]:
+    if test := contest.friedman:
+        yield (
+            "Friedman test over "
+            f"{counted(len(contest.shared), 'instance')}, corrected for ties: chi-squared = "
+            f"{test.statistic:.2f} with {test.degrees} degrees of freedom, {p_value(test.p)}."
+        )
+    elif len(contest.entrants) > 2:
+        yield (
+            "Too little data for a Friedman test: "
+            f"it takes {MIN_INSTANCES} instances that all ran, not all tied."
+        )
+
+
+def setup_table(snapshot: Snapshot) -> Table:
+    """What a reader needs to repeat the runs."""
+    titles = ("Name", "Algorithm", "Budget", "Seeds", "Processor", "Version", "Parameters")
+    rows = []
+    for position, entrant in enumerate(snapshot.entrants):
+        trials = [] if entrant.uploaded else [trial for trial in snapshot.trials if trial.entrant == position]
+        texts = (
+            entrant.label,
+            "uploaded solutions" if entrant.uploaded else entrant.algorithm,
+            listing(sorted({budget(trial.time_limit, trial.iteration_limit) for trial in trials})),
+            _seed_list(sorted({trial.seed for trial in trials if trial.seed is not None})),
+            listing(sorted({trial.cpu for trial in trials if trial.cpu})),
+            listing(sorted({trial.version for trial in trials if trial.version})),
+            ", ".join(f"{name}={value}" for name, value in sorted(entrant.parameters.items())),
+        )
+        rows.append(Row([Cell(text) if text else MISSING for text in texts]))
+    return Table("setup", "Set-up", [Column(title, numeric=False) for title in titles], rows)
+
+
+def _seed_list(seeds: list[int]) -> str:
+    if len(seeds) > 2 and seeds[-1] - seeds[0] == len(seeds) - 1:
+        return f"{seeds[0]} to {seeds[-1]}"
+    return listing([str(seed) for seed in seeds])

@@ -1,0 +1,27 @@
+"""Figures as a report words them."""
+
+from __future__ import annotations
+
+from solvers.wording import amount, counted
+
+
+def percent(value: float, decimals: int = 2) -> str:
+    return f"{value:z.{decimals}f}%"
+
+
+def p_value(p: float) -> str:
+    return "p < 0.001" if p < 0.001 else f"p = {p:.3f}"
+
+
+def fleet_difference(extra: float) -> str:
+    """Such as "+1 veh." for a run, or "+0.33 veh." for a mean."""
+    return f"{extra:+.0f} veh." if float(extra).is_integer() else f"{extra:+.2f} veh."
+
+
+def budget(seconds: float | None, iterations: int | None) -> str:
+    limits = (seconds and f"{amount(seconds)} s", iterations and counted(iterations, "iteration"))
+    return " or ".join(limit for limit in limits if isinstance(limit, str)) or "unknown"
+
+
+def set_title(name: str) -> str:
+    return name or "own instances"

@@ -1,0 +1,127 @@
+"""How far an experiment has come."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, fields
+from typing import Any
+
+from django.db.models import Avg, Count, F, Max, Min, Q, Sum
+
+from vrpweb.instances.models import Instance
+from vrpweb.reports.experiments.planning import OVERHEAD_SECONDS
+from vrpweb.reports.models import Experiment
+from vrpweb.reports.subjects import reading_order
+from vrpweb.runs.models import ACTIVE, Run, Status
+
+
+@dataclass(frozen=True)
+class Progress:
+    """Counts of runs. `unsolved` ones ended without feasible routes, through no fault."""
+
+    queued: int = 0
+    running: int = 0
+    solved: int = 0
+    unsolved: int = 0
+    stopped: int = 0
+    failed: int = 0
+
+    @property
+    def active(self) -> int:
+        return self.queued + self.running
+
+    @property
+    def ended(self) -> int:
+        return self.solved + self.unsolved + self.retriable
+
+    @property
+    def total(self) -> int:
+        return self.active + self.ended
+
+    @property
+    def retriable(self) -> int:
+        return self.stopped + self.failed
+
+
+@dataclass(frozen=True)
+class Square:
+    """One configuration on one instance."""
+
+    label: str
+    progress: Progress
+    mean_gap: float | None
+    """Of the solved runs; None unless each has a gap to a published value."""
+    mean_distance: float | None
+    extra_vehicles: int
+
+
+_STATUSES = {field.name: [field.name] for field in fields(Progress)}
+_STATUSES["unsolved"] = [Status.NONE_FOUND, Status.IMPOSSIBLE]
+_COUNTS = {name: Count("id", filter=Q(status__in=statuses)) for name, statuses in _STATUSES.items()}
+_SOLVED = Q(status=Status.SOLVED)
+
+
+def _counts(row: dict[str, Any]) -> Progress:
+    return Progress(**{name: row[name] for name in _COUNTS})
+
+
+def progress(experiment: Experiment) -> Progress:
+    return _counts(experiment.runs.aggregate(**_COUNTS))
+
+
+def progress_of(experiments: Iterable[Experiment]) -> list[tuple[Experiment, Progress]]:
+    """In one query."""
+    listed = list(experiments)
+    rows = Run.objects.filter(batch__in=[e.batch_id for e in listed]).values("batch").annotate(**_COUNTS)
+    found = {row["batch"]: _counts(row) for row in rows}
+    return [(experiment, found.get(experiment.batch_id, Progress())) for experiment in listed]
+
+
+def seconds_left(experiment: Experiment, slots: int) -> float | None:
+    """Each configuration's runs are taken to last as its finished ones did, or else their whole limit.
+
+    None when there is nothing to go by. Runs that are queued ahead of the experiment's are counted in.
+    """
+    active = Q(status__in=ACTIVE)
+    rows = experiment.runs.values("label").annotate(
+        left=Count("id", filter=active),
+        spent=Sum("seconds", filter=Q(status=Status.RUNNING), default=0.0),
+        usual=Avg("seconds", filter=Q(status__in=[Status.SOLVED, Status.NONE_FOUND], uploaded=False)),
+        limit=Max("time_limit"),
+        last=Max("id", filter=Q(status=Status.QUEUED)),
+    )
+    work, last = 0.0, 0
+    for row in (row for row in rows if row["left"]):
+        each = row["limit"] if row["usual"] is None else row["usual"]
+        if each is None:
+            return None
+        work += max(0.0, row["left"] * (each + OVERHEAD_SECONDS) - row["spent"])
+        last = max(last, row["last"] or 0)
+    ahead = Run.objects.filter(status=Status.QUEUED, id__lt=last).exclude(batch=experiment.batch_id)
+    waiting = ahead.aggregate(work=Sum(F("time_limit") + OVERHEAD_SECONDS, default=0.0))["work"]
+    return (work + waiting) / max(1, min(slots, sum(row["left"] for row in rows))) if slots else None
+
+
+def grid(experiment: Experiment) -> tuple[list[tuple[str, str]], list[tuple[Instance, list[Square | None]]]]:
+    """The columns as labels with their algorithms, and a row of squares for each instance."""
+    groups = experiment.runs.values("instance", "label", "algorithm").annotate(
+        **_COUNTS,
+        first=Min("id"),
+        with_gap=Count("gap", filter=_SOLVED),
+        mean_gap=Avg("gap", filter=_SOLVED),
+        mean_distance=Avg("distance", filter=_SOLVED),
+        extra=Count("id", filter=_SOLVED & Q(extra_vehicles__gt=0)),
+    )
+    squares = {
+        (row["instance"], row["label"], row["algorithm"]): Square(
+            row["label"],
+            _counts(row),
+            row["mean_gap"] if row["with_gap"] == row["solved"] else None,
+            row["mean_distance"],
+            row["extra"],
+        )
+        for row in groups.order_by("first")
+    }
+    columns = list(dict.fromkeys((label, algorithm) for _, label, algorithm in squares))
+    instances = sorted(Instance.objects.filter(pk__in={key[0] for key in squares}), key=reading_order)
+    return columns, [(i, [squares.get((i.pk, *column)) for column in columns]) for i in instances]

@@ -1,0 +1,110 @@
+"""Experiments that are ready to start: the demo, and each paper's tables."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from solvers import InputError, Objective
+from solvers.library import Benchmark, Paper, find_benchmark, papers
+from solvers.wording import listing
+from vrpweb.accounts.models import Team, User
+from vrpweb.instances.library.holdings import Holdings
+from vrpweb.instances.models import Instance
+from vrpweb.instances.seeding import seed_team
+from vrpweb.reports.experiments import service
+from vrpweb.reports.experiments.planning import OVERHEAD_SECONDS, plan
+from vrpweb.reports.models import Experiment
+from vrpweb.runs.setups import Setup, setups
+from vrpweb.workers.presence import capacity
+
+DEMO_INSTANCES = tuple(f"O{number}" for number in range(1, 9))
+DEMO_ALGORITHMS = ("auto", "hbmo-ovrp", "haco-rank", "haco-pso")
+DEMO_SEEDS = 3
+DEMO_SECONDS = 120
+
+PAPER_SEEDS = 3
+PAPER_SECONDS = 20
+
+
+def find_setup(choices: list[Setup], name: str) -> Setup:
+    """By key, such as "bcia:published", or by a saved configuration's name."""
+    for setup in choices:
+        default = f"{setup.key}:{setup.algorithm.default_preset}"
+        if name in (setup.key, setup.label, default):
+            return setup
+    known = [setup.label if setup.saved else setup.key for setup in choices]
+    raise InputError(f"There is no algorithm or configuration {name!r}. Choose from: {listing(known, 40)}.")
+
+
+def start_demo(team: Team, user: User | None) -> Experiment:
+    """The budget of a run is set so that the workers at hand need about two minutes for all."""
+    benchmarks = [find_benchmark(name) for name in DEMO_INSTANCES]
+    if not all(map(Holdings(team).instance, benchmarks)):
+        seed_team(team)
+    instances = list(filter(None, map(Holdings(team).instance, benchmarks)))
+    chosen = [setup for setup in setups(team) if setup.key in DEMO_ALGORITHMS]
+    share = DEMO_SECONDS * max(1, capacity().slots) / (len(instances) * len(chosen) * DEMO_SEEDS)
+    seconds = min(10, int(2 * (share - OVERHEAD_SECONDS)) / 2)
+    demo = plan(instances, chosen, seeds=DEMO_SEEDS, seconds=seconds)
+    return service.start(team, user, demo, "Demo: bees, ants and auto on the open routes O1 to O8")
+
+
+@dataclass(frozen=True)
+class Reproduction:
+    """One table of a paper, and what a team has of its instances."""
+
+    paper: Paper
+    instances: list[Instance]
+    missing: list[Benchmark]
+
+    @property
+    def key(self) -> str:
+        return f"{self.paper.algorithm}/{self.paper.set}/{self.paper.objective}"
+
+    @property
+    def title(self) -> str:
+        goal = "fewest vehicles first" if self.paper.objective is Objective.VEHICLES else "shortest distance"
+        return f"{self.paper.algorithm} on {self.paper.set}, {goal}"
+
+    @property
+    def size(self) -> int:
+        return len(self.paper.instances)
+
+
+def reproductions(team: Team) -> list[Reproduction]:
+    holdings, found = Holdings(team), []
+    for paper in papers():
+        held = {b: holdings.instance(b, paper.objective) for b in map(find_benchmark, paper.instances)}
+        missing = [benchmark for benchmark, instance in held.items() if instance is None]
+        found.append(Reproduction(paper, list(filter(None, held.values())), missing))
+    return found
+
+
+def find_reproduction(team: Team, key: str) -> Reproduction:
+    choices = reproductions(team)
+    for reproduction in choices:
+        if reproduction.key == key:
+            return reproduction
+    raise InputError(
+        f"There is no paper {key!r}. Choose from: {', '.join(choice.key for choice in choices)}."
+    )
+
+
+def reproduce(
+    team: Team,
+    user: User | None,
+    key: str,
+    *,
+    preset: str = "",
+    seeds: int = PAPER_SEEDS,
+    seconds: float = PAPER_SECONDS,
+) -> Experiment:
+    """The paper's algorithm on its instances under its convention. They must be installed."""
+    reproduction = find_reproduction(team, key)
+    paper = reproduction.paper
+    if reproduction.missing:
+        names = listing([benchmark.name for benchmark in reproduction.missing])
+        raise InputError(f"Install the set {paper.set} from the library first. Missing: {names}.")
+    setup = find_setup(setups(team), f"{paper.algorithm}:{preset}" if preset else paper.algorithm)
+    planned = plan(reproduction.instances, [setup], seeds=seeds, seconds=seconds)
+    return service.start(team, user, planned, f"Reproduction: {reproduction.title}", paper=paper.citation)

@@ -1,0 +1,45 @@
+"""A report as a file."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from django.utils.text import slugify
+
+from solvers import InputError
+from vrpweb.reports.analysis.document import Document
+from vrpweb.reports.exports.html import write_html
+from vrpweb.reports.exports.latex import write_latex
+from vrpweb.reports.exports.markdown import write_markdown
+from vrpweb.reports.exports.sheets import write_csv, write_workbook
+
+
+class Format(NamedTuple):
+    title: str
+    content_type: str
+    write: Callable[[Document], bytes]
+
+
+class Export(NamedTuple):
+    content: bytes
+    content_type: str
+    filename: str
+
+
+FORMATS = {
+    "html": Format("Web page, with charts", "text/html; charset=utf-8", write_html),
+    "xlsx": Format(
+        "Excel", "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet", write_workbook
+    ),
+    "csv": Format("CSV, one row a run", "text/csv; charset=utf-8", write_csv),
+    "tex": Format("LaTeX", "application/x-tex; charset=utf-8", write_latex),
+    "md": Format("Markdown", "text/markdown; charset=utf-8", write_markdown),
+}
+
+
+def export(document: Document, extension: str) -> Export:
+    if extension not in FORMATS:
+        raise InputError(f"There is no format {extension!r}. Choose from: {', '.join(FORMATS)}.")
+    _, content_type, write = FORMATS[extension]
+    return Export(write(document), content_type, f"{slugify(document.title)[:80] or 'report'}.{extension}")

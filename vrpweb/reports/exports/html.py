@@ -1,0 +1,30 @@
+"""A report as one web page that needs no other file and no network."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+
+from django.contrib.staticfiles import finders
+from django.template.loader import render_to_string
+
+from vrpweb.reports.analysis.charts import chart_data
+from vrpweb.reports.analysis.document import Document
+
+_IMPORT = re.compile(r"^import .*$", re.MULTILINE)
+
+
+def write_html(document: Document) -> bytes:
+    context = {
+        "document": document,
+        "charts": chart_data(document),
+        "styles": _static("css/app.css", "css/reports.css"),
+        "plotly": _static("plotly/plotly.min.js").replace("</script", r"<\/script"),
+        # Joined into one module, they have nothing left to import.
+        "script": _IMPORT.sub("", _static("js/charts.js", "js/report-figures.js", "js/report.js")),
+    }
+    return render_to_string("reports/standalone.html", context).encode()
+
+
+def _static(*names: str) -> str:
+    return "\n".join(Path(str(finders.find(name))).read_text(encoding="utf-8") for name in names)

@@ -1,0 +1,168 @@
+"""The forms of experiments, reports and uploaded solutions."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from django import forms
+
+from solvers import InputError
+from vrpweb.accounts.models import Team
+from vrpweb.instances.library.sources import MAX_ZIP_BYTES, Source, zip_sources
+from vrpweb.instances.models import Instance
+from vrpweb.reports.experiments.grids import parse_grid, vary
+from vrpweb.reports.experiments.planning import Plan, plan
+from vrpweb.reports.experiments.recipes import PAPER_SECONDS, PAPER_SEEDS
+from vrpweb.reports.models import TITLE_LENGTH, Comment, Experiment, Report, ShareLink
+from vrpweb.reports.saving import MAX_RUNS
+from vrpweb.reports.subjects import convention_of, reading_order
+from vrpweb.runs.models import LABEL_LENGTH
+from vrpweb.runs.services import MAX_ITERATIONS, MAX_SECONDS
+from vrpweb.runs.setups import setups
+
+
+def error_text(form: forms.BaseForm) -> str:
+    """Every error in one line, for where the form itself is not shown."""
+    return " ".join(
+        f"{form[name].label}: {message}" if name in form.fields else str(message)
+        for name, messages in form.errors.items()
+        for message in messages
+    )
+
+
+class ExperimentForm(forms.Form):
+    """Instances and setups are ticked in lists that the template draws. A valid form has a `plan`."""
+
+    title = forms.CharField(max_length=TITLE_LENGTH, required=False)
+    seeds = forms.IntegerField(min_value=1, max_value=MAX_RUNS, initial=3)
+    seconds = forms.FloatField(
+        label="Seconds a run", min_value=0.1, max_value=MAX_SECONDS, initial=10, required=False
+    )
+    iterations = forms.IntegerField(
+        label="Iteration limit",
+        min_value=1,
+        max_value=MAX_ITERATIONS,
+        required=False,
+        help_text="Optional. Makes runs repeatable, but is unequal work across algorithms.",
+    )
+    plan: Plan
+
+    def __init__(self, team: Team, data: Any = None) -> None:
+        super().__init__(data)
+        self.fields["seconds"].widget.attrs["step"] = "any"
+        self.instances = sorted(Instance.objects.filter(team=team), key=reading_order)
+        self.setups = setups(team)
+        self.ticked_instances = set(data.getlist("instance")) if data else set()
+        self.ticked_setups = set(data.getlist("setup")) if data else {setup.key for setup in self.setups[:1]}
+
+    def instance_groups(self) -> list[tuple[str, str, list[tuple[Instance, bool]]]]:
+        """By set and convention, each instance with whether it is ticked."""
+        groups: dict[tuple[str, str], list[tuple[Instance, bool]]] = {}
+        for instance in self.instances:
+            key = ("Your own", "")
+            if instance.best_known:
+                key = instance.benchmark_set, str(convention_of(instance)).rpartition(",")[0]
+            groups.setdefault(key, []).append((instance, str(instance.pk) in self.ticked_instances))
+        return [(*key, members) for key, members in groups.items()]
+
+    def setup_rows(self) -> list[tuple[Any, bool, str]]:
+        return [(s, s.key in self.ticked_setups, self.data.get(f"grid-{s.key}", "")) for s in self.setups]
+
+    def clean(self) -> None:
+        if self.errors:
+            return
+        instances = [instance for instance in self.instances if str(instance.pk) in self.ticked_instances]
+        rows = [(setup, grid) for setup, ticked, grid in self.setup_rows() if ticked]
+        if len(instances) < len(self.ticked_instances) or len(rows) < len(self.ticked_setups):
+            raise forms.ValidationError("Something you ticked no longer exists. Check your choices.")
+        try:
+            varied = [variant for setup, grid in rows for variant in vary(setup, parse_grid(grid))]
+            self.plan = plan(
+                instances, varied, **{n: self.cleaned_data[n] for n in ("seeds", "seconds", "iterations")}
+            )
+        except InputError as error:
+            raise forms.ValidationError(str(error)) from None
+
+
+class SeedsForm(forms.Form):
+    seeds = forms.IntegerField(min_value=1, max_value=MAX_RUNS, initial=2)
+
+
+class ReproductionForm(forms.Form):
+    preset = forms.ChoiceField(
+        label="Parameters", choices=[("tuned", "Tuned"), ("published", "As published")], initial="tuned"
+    )
+    seeds = forms.IntegerField(min_value=1, max_value=100, initial=PAPER_SEEDS)
+    seconds = forms.FloatField(
+        label="Seconds a run",
+        min_value=0.1,
+        max_value=MAX_SECONDS,
+        initial=PAPER_SECONDS,
+        widget=forms.NumberInput({"step": "any"}),
+    )
+
+
+class ReportForm(forms.ModelForm):
+    class Meta:
+        model = Report
+        fields = ["title", "notes", "show_published"]
+        widgets = {"notes": forms.Textarea({"rows": 4})}
+
+
+class CommentForm(forms.ModelForm):
+    class Meta:
+        model = Comment
+        fields = ["text"]
+
+
+class ShareForm(forms.ModelForm):
+    class Meta:
+        model = ShareLink
+        fields = ["note"]
+
+
+class SolutionsForm(forms.Form):
+    """The files come from the template's own input. A valid form has `sources`."""
+
+    solver = forms.CharField(
+        label="Solver's name",
+        max_length=LABEL_LENGTH,
+        help_text="Its column in reports, such as “FILO2, 60 s”.",
+    )
+    instance = forms.ModelChoiceField(
+        Instance.objects.none(),
+        required=False,
+        empty_label="Tell from each file's name",
+        help_text="C1.sol and C1_run2.sol both solve C1.",
+    )
+    experiment = forms.ModelChoiceField(
+        Experiment.objects.none(),
+        label="Add to an experiment",
+        required=False,
+        empty_label="None",
+        help_text="The solutions then appear in its report, under its instances' rules.",
+    )
+    sources: list[Source]
+
+    def __init__(self, team: Team, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        choices: Any = self.fields
+        choices["instance"].queryset = Instance.objects.filter(team=team).order_by("name")
+        choices["experiment"].queryset = (
+            Experiment.objects.filter(team=team).select_related("batch").order_by("-id")
+        )
+
+    def clean(self) -> None:
+        uploads = self.files.getlist("files")
+        if not uploads or sum(upload.size or 0 for upload in uploads) > MAX_ZIP_BYTES:
+            raise forms.ValidationError(
+                f"Choose solution files, or a zip of them, up to {MAX_ZIP_BYTES // 10**6} MB."
+            )
+        self.sources = []
+        for upload in uploads:
+            name = upload.name or "upload"
+            try:
+                zipped = name.lower().endswith(".zip")
+                self.sources += zip_sources(upload.read(), name) if zipped else [Source(name, upload.read)]
+            except InputError as error:
+                raise forms.ValidationError(str(error)) from None

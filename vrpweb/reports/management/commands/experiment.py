@@ -1,0 +1,152 @@
+"""An experiment without a browser."""
+
+from __future__ import annotations
+
+import sys
+import time
+from argparse import ArgumentParser
+from pathlib import Path
+from typing import Any
+
+from django.core.management import BaseCommand, CommandError
+from django.db import OperationalError, connection
+
+from solvers import InputError
+from solvers.driver import DEFAULT_SECONDS
+from solvers.wording import counted
+from vrpweb.accounts.models import Team
+from vrpweb.accounts.teams import team_for_command
+from vrpweb.instances.library.holdings import named_instances
+from vrpweb.local.launcher import workers_if_none
+from vrpweb.reports.experiments import service
+from vrpweb.reports.experiments.grids import parse_grid, vary
+from vrpweb.reports.experiments.planning import Plan, plan
+from vrpweb.reports.experiments.progress import Progress, progress, seconds_left
+from vrpweb.reports.experiments.recipes import find_setup
+from vrpweb.reports.exports import export
+from vrpweb.reports.models import Experiment
+from vrpweb.reports.saving import experiment_document
+from vrpweb.runs.setups import setups
+from vrpweb.ui.templatetags.ui import duration
+from vrpweb.workers.presence import capacity
+
+BAR_WIDTH = 30
+POLL_SECONDS = 0.5
+STOP_PATIENCE = 10  # seconds for running runs to store their best, after Ctrl-C
+
+
+class Command(BaseCommand):
+    help = "Run instances × algorithms × seeds through the workers, wait, and write one row a run."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        add = parser.add_argument
+        add(
+            "--instances",
+            nargs="+",
+            required=True,
+            metavar="NAME",
+            help="benchmarks such as O1, sets, or your own",
+        )
+        add(
+            "--algorithms",
+            nargs="+",
+            required=True,
+            metavar="NAME",
+            help="NAME, NAME:PRESET or a configuration",
+        )
+        add(
+            "--grid",
+            action="append",
+            default=[],
+            metavar="KEY=A,B",
+            help="vary a parameter wherever it exists",
+        )
+        add("--seeds", type=int, default=3, metavar="N", help="seeds 1 to N (default 3)")
+        add("--seconds", type=float, metavar="S", help=f"a run's time limit (default {DEFAULT_SECONDS:g})")
+        add("--iterations", type=int, metavar="N", help="a run's iteration limit")
+        add("--csv", type=Path, metavar="FILE", help="where to write one row a run")
+        add("--title", default="")
+        add("--team", help="by name or number, if there are several")
+
+    def handle(self, **options: Any) -> None:
+        target: Path | None = options["csv"]
+        try:
+            team = team_for_command(options["team"])
+            planned = _plan(team, options)
+            if target:
+                target.open("a").close()  # find out now, not after hours of solving
+            experiment = service.start(team, None, planned, options["title"])
+        except InputError as error:
+            raise CommandError(str(error), returncode=2) from None
+        except OSError as error:
+            raise CommandError(f"Cannot write {target}: {error.strerror}.", returncode=2) from None
+        for line in (*planned.left_out, f"Experiment {experiment.pk}: {counted(planned.runs, 'run')}."):
+            self._say(line)
+        with workers_if_none():
+            try:
+                self._wait(experiment)
+            except KeyboardInterrupt:
+                self._say("\nCancelling. What has ended is kept.")
+                service.cancel(experiment)
+                self._wait(experiment, time.monotonic() + STOP_PATIENCE)
+        self._report(experiment, target)
+
+    def _wait(self, experiment: Experiment, deadline: float = float("inf")) -> None:
+        live, shown = sys.stderr.isatty(), -1
+        while time.monotonic() < deadline:
+            try:
+                state = progress(experiment)
+                left = seconds_left(experiment, capacity().slots)
+            except OperationalError:  # the runs outlive a restart of the database, so this does too
+                connection.close()
+            else:
+                percent = 100 * state.ended // max(1, state.total)
+                if live:
+                    self._say(f"\r{_bar(state, left):<79}", ending="" if state.active else "\n")
+                elif percent != shown:
+                    self._say(_bar(state, left))
+                if not state.active:
+                    return
+                shown = percent
+            time.sleep(POLL_SECONDS)
+
+    def _report(self, experiment: Experiment, target: Path | None) -> None:
+        document = experiment_document(experiment, traces=False)
+        if target:
+            target.write_bytes(export(document, "csv").content)
+        for section in document.sections:
+            lines = (section.verdict.headline, *section.verdict.sentences, *section.records, *section.caveats)
+            self.stdout.write("\n".join((f"{section.title}:", *(f"  {line}" for line in lines))))
+        state = progress(experiment)
+        if lost := state.retriable + state.active:
+            raise CommandError(f"{counted(lost, 'run')} failed or did not finish.", returncode=1)
+
+    def _say(self, text: str, ending: str = "\n") -> None:
+        self.stderr.write(text, style_func=str, ending=ending)
+        self.stderr.flush()
+
+
+def _plan(team: Team, options: dict[str, Any]) -> Plan:
+    choices, grid = setups(team), parse_grid(";".join(options["grid"]))
+    chosen = [find_setup(choices, name) for name in dict.fromkeys(options["algorithms"])]
+    if unknown := [name for name in grid if not any(name in setup.parameters for setup in chosen)]:
+        raise InputError(f"None of these algorithms has a parameter {unknown[0]!r}.")
+    varied = [
+        variant
+        for setup in chosen
+        for variant in vary(
+            setup, {name: values for name, values in grid.items() if name in setup.parameters}
+        )
+    ]
+    seconds, iterations = options["seconds"], options["iterations"]
+    if seconds is None and iterations is None:
+        seconds = DEFAULT_SECONDS
+    instances = named_instances(team, options["instances"])
+    return plan(instances, varied, seeds=options["seeds"], seconds=seconds, iterations=iterations)
+
+
+def _bar(state: Progress, left: float | None) -> str:
+    filled = BAR_WIDTH * state.ended // max(1, state.total)
+    text = f"[{'#' * filled:.<{BAR_WIDTH}}] {state.ended:,}/{state.total:,}"
+    text += f", {state.failed:,} failed" if state.failed else ""
+    return f"{text}, about {duration(round(left))} left" if left and state.active else text

@@ -1,0 +1,80 @@
+"""Experiments, and the reports that a team keeps."""
+
+from __future__ import annotations
+
+from django.contrib.postgres.fields import ArrayField
+from django.db import models
+from django.urls import reverse
+
+from vrpweb.accounts.models import Credential, TeamOwned
+from vrpweb.reports.analysis.document import Document
+from vrpweb.reports.analysis.snapshot import Snapshot
+from vrpweb.runs.models import Batch, Run
+
+TITLE_LENGTH = 200
+
+
+class Experiment(TeamOwned):
+    """Its runs are its design: they hold the instances, parameters, seeds and budget."""
+
+    batch = models.OneToOneField(Batch, models.CASCADE, related_name="experiment")
+    # The citation of the paper that it reproduces.
+    paper = models.TextField(blank=True)
+    # Why some pairs of instance and configuration were not run.
+    left_out = models.JSONField(default=list)
+
+    def __str__(self) -> str:
+        return self.title
+
+    def get_absolute_url(self) -> str:
+        return reverse("reports:experiment", args=[self.pk])
+
+    @property
+    def title(self) -> str:
+        return self.batch.name
+
+    @property
+    def runs(self) -> models.QuerySet[Run]:
+        return Run.objects.filter(batch=self.batch_id)
+
+
+class Report(TeamOwned):
+    title = models.CharField(max_length=TITLE_LENGTH)
+    notes = models.TextField(blank=True)
+    show_published = models.BooleanField("show published results", default=False)
+    # What a refresh reads: the experiment's runs, or else these.
+    experiment = models.ForeignKey(Experiment, models.SET_NULL, null=True, related_name="reports")
+    run_ids = ArrayField(models.BigIntegerField(), default=list)
+    snapshot = models.BinaryField()
+
+    # Copied from the snapshot, so that lists need not load it.
+    taken_at = models.DateTimeField()
+    run_count = models.PositiveIntegerField()
+    headline = models.TextField()
+
+    def __str__(self) -> str:
+        return self.title
+
+    def get_absolute_url(self) -> str:
+        return reverse("reports:report", args=[self.pk])
+
+    def document(self) -> Document:
+        return Document(self.title, Snapshot.unpack(bytes(self.snapshot)), self.notes, self.show_published)
+
+
+class Comment(TeamOwned):
+    report = models.ForeignKey(Report, models.CASCADE, related_name="comments")
+    text = models.TextField(max_length=10_000)
+
+    def __str__(self) -> str:
+        return self.text[:80]
+
+
+class ShareLink(Credential, TeamOwned):
+    """Lets anyone read one report. Revoking deletes it."""
+
+    report = models.ForeignKey(Report, models.CASCADE, related_name="links")
+    note = models.CharField("who it is for", max_length=100, blank=True)
+
+    def __str__(self) -> str:
+        return self.note or "Link"

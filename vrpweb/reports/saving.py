@@ -1,0 +1,86 @@
+"""Saving and refreshing reports."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from django.db.models import QuerySet
+
+from solvers import InputError
+from solvers.wording import listing
+from vrpweb.accounts.models import Team, User
+from vrpweb.reports.analysis.document import Document
+from vrpweb.reports.capture import capture
+from vrpweb.reports.models import TITLE_LENGTH, Experiment, Report
+from vrpweb.runs.models import Run
+
+MAX_RUNS = 10_000
+
+
+def chosen_runs(team: Team, run_ids: Iterable[int]) -> QuerySet[Run]:
+    """All of these runs of the team's, or an error: a comparison must not silently lose some."""
+    wanted = set(run_ids)
+    if not 1 <= len(wanted) <= MAX_RUNS:
+        raise InputError(f"Choose from 1 to {MAX_RUNS:,} runs to compare.")
+    runs = Run.objects.filter(team=team, pk__in=[pk for pk in wanted if 0 < pk < 2**63])
+    if missing := wanted - set(runs.values_list("pk", flat=True)):
+        raise InputError(f"{team} has no run {listing([str(pk) for pk in sorted(missing)])}.")
+    return runs
+
+
+def experiment_document(experiment: Experiment, *, traces: bool = True) -> Document:
+    """The report of an experiment as it stands."""
+    notes = f"Reproduces {experiment.paper}." if experiment.paper else ""
+    return Document(experiment.title, capture(experiment.runs, traces=traces), notes, bool(experiment.paper))
+
+
+def save_report(
+    team: Team,
+    user: User | None,
+    title: str,
+    *,
+    experiment: Experiment | None = None,
+    run_ids: Iterable[int] = (),
+    notes: str = "",
+    show_published: bool = False,
+) -> Report:
+    """Keep the present results of an experiment, or else of these runs."""
+    if not 0 < len(title.strip()) <= TITLE_LENGTH:
+        raise InputError(f"Give the report a title of up to {TITLE_LENGTH} characters.")
+    report = Report(
+        team=team,
+        created_by=user,
+        title=title.strip(),
+        notes=notes,
+        show_published=show_published,
+        experiment=experiment,
+        run_ids=[] if experiment else sorted(chosen_runs(team, run_ids).values_list("pk", flat=True)),
+    )
+    _take_snapshot(report, "None of these runs has ended yet, so there is nothing to save.")
+    report.save()
+    return report
+
+
+def refresh_report(report: Report) -> None:
+    """Read the runs again. With none left, the report stays as it is."""
+    _take_snapshot(report, "None of this report's runs is left with a result, so it was kept as it is.")
+    report.save(update_fields=["snapshot", "taken_at", "run_count", "headline"])
+
+
+def runs_of(report: Report) -> QuerySet[Run]:
+    """What a refresh would read."""
+    runs = report.experiment.runs if report.experiment else Run.objects.filter(pk__in=report.run_ids)
+    return runs.filter(team=report.team_id)
+
+
+def _take_snapshot(report: Report, if_empty: str) -> None:
+    snapshot = capture(runs_of(report))
+    if not snapshot.trials:
+        raise InputError(if_empty)
+    sections = Document(report.title, snapshot).sections
+    report.snapshot, report.taken_at, report.run_count = (
+        snapshot.pack(),
+        snapshot.taken_at,
+        len(snapshot.trials),
+    )
+    report.headline = " ".join(section.verdict.headline for section in sections)

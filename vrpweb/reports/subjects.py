@@ -1,0 +1,97 @@
+"""Stored instances as reports see them: their conventions, classes and published results."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+
+from solvers import Metric, Objective, Rounding
+from solvers.library import PublishedResult, catalogue, published_results
+from vrpweb.instances.library.holdings import convention_key, record_key
+from vrpweb.instances.models import Instance
+from vrpweb.reports.analysis.snapshot import Citation, Convention, Subject
+from vrpweb.runs.references import Reference
+
+_ROUNDINGS = {
+    Rounding.EXACT: "exact distances",
+    Rounding.ROUND: "rounded distances",
+    Rounding.CEIL: "distances rounded up",
+    Rounding.DIMACS: "DIMACS distances",
+}
+_FAMILIES = {"solomon": r"R?C?\d", "gh200": r"R?C?\d", "gh1000": r"R?C?\d", "ovrp": r"[A-Z]"}
+
+
+def convention_of(instance: Instance) -> Convention:
+    rules, published = instance.rules, instance.best_known is not None
+    if published and instance.benchmark_set == "tsplib":
+        distances = "TSPLIB distances"  # each file names its own, and together they are one benchmark
+    elif Metric(instance.metric).takes_rounding:
+        distances = _ROUNDINGS[rules.rounding]
+    else:
+        distances = f"{instance.metric.replace('_', '-')} distances"
+    return Convention(
+        vehicles_first=rules.objective is Objective.VEHICLES,
+        open_routes=rules.open_routes,
+        distances=f"{distances} in {instance.distance_unit}" if instance.distance_unit else distances,
+        published=published,
+    )
+
+
+def reading_order(instance: Instance) -> tuple[object, ...]:
+    """By set and class, then by name with C2 before C10."""
+    name = [int(part) if place % 2 else part for place, part in enumerate(re.split(r"(\d+)", instance.name))]
+    benchmark = instance.benchmark_set
+    return not benchmark, benchmark, _family(benchmark, instance.benchmark_name), name, instance.pk
+
+
+def subject_of(instance: Instance, reference: Reference) -> Subject:
+    value = reference.value
+    return Subject(
+        id=instance.pk,
+        name=instance.name,
+        customers=instance.customers,
+        convention=convention_of(instance),
+        set=instance.benchmark_set,
+        family=_family(instance.benchmark_set, instance.benchmark_name),
+        vehicles=value.vehicles if value else None,
+        distance=value.distance if value else None,
+        source=value.source if value else "",
+    )
+
+
+def citations(instances: Sequence[Instance]) -> Iterator[Citation]:
+    """What the papers report on just these instances under just these rules."""
+    positions = {convention_key(instance): position for position, instance in enumerate(instances)}
+    covered: dict[tuple[str, str, Objective], list[int | None]] = {}
+    for benchmark in catalogue():
+        for record in benchmark.records:
+            position = positions.get(record_key(benchmark, record))
+            for name in {benchmark.name, f"class {_family(benchmark.set, benchmark.name)}"}:
+                covered.setdefault((benchmark.set, name, record.objective), []).append(position)
+    for result in published_results():
+        name = f"class {result.name}" if result.is_class_mean else result.name
+        wanted = covered.get((result.set, name, result.objective), [None])
+        present = tuple(sorted(position for position in wanted if position is not None))
+        if len(present) == len(wanted):
+            yield _citation(result, present, instances[present[0]])
+
+
+def _citation(result: PublishedResult, subjects: tuple[int, ...], instance: Instance) -> Citation:
+    known, single = instance.best_known, not result.is_class_mean
+    gap = known.gap(round(result.vehicles or known.vehicles), result.distance) if known and single else None
+    return Citation(
+        column=f"{result.algorithm} paper"
+        + ("" if single else f", {result.note.removeprefix('class mean of ')}"),
+        subjects=subjects,
+        family="" if single else result.name,
+        vehicles=result.vehicles,
+        distance=result.distance,
+        gap=gap.percent if gap else None,
+        extra_vehicles=gap.extra_vehicles if gap else 0,
+        doubt=result.note if result.flagged else "",
+    )
+
+
+def _family(benchmark_set: str, name: str) -> str:
+    match = re.match(_FAMILIES.get(benchmark_set, ""), name)
+    return match[0] if match else ""

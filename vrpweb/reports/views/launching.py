@@ -1,0 +1,85 @@
+"""The ways to start an experiment: by design, from a paper, or the demo."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_http_methods, require_POST
+
+from solvers import InputError
+from vrpweb.accounts.access import TeamRequest
+from vrpweb.instances.library import background
+from vrpweb.instances.library.installing import catalogue_sources
+from vrpweb.reports.experiments import recipes, service
+from vrpweb.reports.forms import ExperimentForm, ReproductionForm, error_text
+from vrpweb.workers.presence import capacity
+
+
+def _forecast(form: ExperimentForm) -> dict[str, Any]:
+    slots = capacity().slots
+    if not form.is_valid():
+        return {"form": form, "fault": error_text(form)}
+    return {"form": form, "plan": form.plan, "slots": slots, "expected": form.plan.expected_seconds(slots)}
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+def new(request: TeamRequest) -> HttpResponse:
+    form = ExperimentForm(request.team, request.POST if request.method == "POST" else None)
+    if form.is_valid():
+        try:
+            return redirect(service.start(request.team, request.user, form.plan, form.cleaned_data["title"]))
+        except InputError as error:
+            form.add_error(None, str(error))
+    return render(
+        request, "reports/new_experiment.html", _forecast(form), status=400 if form.is_bound else 200
+    )
+
+
+@require_POST
+def forecast(request: TeamRequest) -> HttpResponse:
+    """Changes nothing. A POST, as hundreds of ticked instances do not fit in an address."""
+    return render(request, "reports/_forecast.html", _forecast(ExperimentForm(request.team, request.POST)))
+
+
+@require_POST
+def demo(request: TeamRequest) -> HttpResponse:
+    try:
+        return redirect(recipes.start_demo(request.team, request.user))
+    except InputError as error:
+        messages.error(request, str(error))
+        return redirect("reports:experiments")
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+def papers(request: TeamRequest) -> HttpResponse:
+    form = ReproductionForm(request.POST if request.method == "POST" else None)
+    if form.is_valid():
+        try:
+            return _reproduce(request, request.POST.get("paper", ""), form.cleaned_data)
+        except InputError as error:
+            form.add_error(None, str(error))
+    context = {
+        "form": form,
+        "reproductions": recipes.reproductions(request.team),
+        "slots": max(1, capacity().slots),
+    }
+    return render(request, "reports/papers.html", context, status=400 if form.is_bound else 200)
+
+
+def _reproduce(request: TeamRequest, key: str, options: dict[str, Any]) -> HttpResponse:
+    team, user = request.team, request.user
+    reproduction = recipes.find_reproduction(team, key)
+    if not reproduction.missing:
+        return redirect(recipes.reproduce(team, user, key, **options))
+
+    def start() -> str:
+        return f"“{recipes.reproduce(team, user, key, **options)}” has started: see Experiments."
+
+    background.begin(team, user, reproduction.paper.set, catalogue_sources(team, reproduction.missing), start)
+    messages.info(
+        request, "The paper's instances are being installed. The experiment starts when they are in."
+    )
+    return redirect("library:sets")

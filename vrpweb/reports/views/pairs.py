@@ -1,0 +1,89 @@
+"""Two runs side by side."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_safe
+
+from solvers import Objective, Problem
+from vrpweb.accounts.access import TeamRequest, get_owned
+from vrpweb.reports.edges import Difference, difference, edges
+from vrpweb.reports.views.previews import asked_ids
+from vrpweb.runs.models import Run
+from vrpweb.runs.references import with_gaps
+
+LISTED_EDGES = 300
+
+
+@require_safe
+def pair(request: TeamRequest) -> HttpResponse:
+    runs = [
+        get_owned(request, Run.objects.select_related("instance"), pk=pk)
+        for pk in asked_ids(request, "run")[:3]
+    ]
+    if len(runs) != 2 or runs[0].instance.dataset_id != runs[1].instance.dataset_id:
+        messages.info(request, "Tick two runs on the same customers to see them side by side.")
+        return redirect("runs:history")
+    first, second = runs
+    problems = [run.instance.problem() for run in runs]
+    solutions = [
+        run.solution(problem) if run.feasible else None for run, problem in zip(runs, problems, strict=True)
+    ]
+    sides = [{"run": run, "gap": gap, "reference": reference} for run, gap, reference in with_gaps(runs)]
+    context: dict[str, Any] = {
+        "first": first,
+        "second": second,
+        "sides": sides,
+        "same_rules": first.instance.rules == second.instance.rules,
+        "parameters": _differing(first, second),
+    }
+    if solutions[0] and solutions[1]:
+        found = difference(edges(problems[0], solutions[0]), edges(problems[1], solutions[1]))
+        for side, own in zip(sides, (found.only_first, found.only_second), strict=True):
+            side["own"] = len(own)
+            side["legs"] = [(problems[0].label(a), problems[0].label(b)) for a, b in own[:LISTED_EDGES]]
+        context |= {"difference": found, "plot": _plot(problems[0], found), "lead": _lead(first, second)}
+    return render(request, "reports/pair.html", context)
+
+
+def _differing(first: Run, second: Run) -> list[tuple[str, Any, Any]]:
+    if first.algorithm != second.algorithm:
+        return []
+    values = (
+        (name, first.parameters.get(name), second.parameters.get(name))
+        for name in first.parameters | second.parameters
+    )
+    return [(name, ours, theirs) for name, ours, theirs in values if ours != theirs]
+
+
+def _lead(first: Run, second: Run) -> str:
+    """Which of two feasible runs is better, under the first one's objective."""
+    better, worse = sorted((first, second), key=lambda run: (run.ranked_vehicles, run.distance))
+    fewer, shorter = (
+        (worse.vehicles or 0) - (better.vehicles or 0),
+        (worse.distance or 0) - (better.distance or 0),
+    )
+    if fewer and first.instance.rules.objective is Objective.VEHICLES:
+        return f"{better} ({better.label}) is better: it needs {fewer} fewer vehicle{'s' * (fewer > 1)}."
+    if shorter < 0.005:
+        return "They are equally good."
+    return (
+        f"{better} ({better.label}) is better: shorter by {shorter:,.2f}, "
+        f"or {shorter / (worse.distance or 1):.2%}."
+    )
+
+
+def _plot(problem: Problem, found: Difference) -> dict[str, Any] | None:
+    if problem.positions is None:
+        return None
+    return {
+        "points": problem.positions.tolist(),
+        "labels": [problem.label(node) for node in range(problem.size)],
+        "geographic": problem.geographic,
+        "shared": found.shared,
+        "own": [found.only_first, found.only_second],
+    }

@@ -1,0 +1,72 @@
+"""What a preview, a saved report and a shared one have in common: a page, its charts and its exports."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+from urllib.parse import urlencode
+
+from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import render
+from django.urls import reverse
+
+from vrpweb.reports.analysis.charts import chart_data
+from vrpweb.reports.analysis.document import Document
+from vrpweb.reports.exports import FORMATS, export
+from vrpweb.ui.downloads import attachment
+
+MAX_IDS_IN_ADDRESS = 400  # gunicorn takes a request line of 4,094 bytes
+
+
+class RunLinks:
+    """Where a cell leads: to its run, or to its runs in the history."""
+
+    def __init__(self, document: Document, existing: set[int] | None, batch: int | None) -> None:
+        self.snapshot = document.snapshot
+        self.existing = existing
+        self.batch = batch
+        self.history = reverse("runs:history")
+        self.detail = reverse("runs:detail", args=[0]).replace("/0/", "/{}/")  # reversing each is slow
+
+    def address(self, runs: tuple[int, ...]) -> str:
+        if self.existing is not None and self.existing.isdisjoint(runs):
+            return ""
+        if len(runs) == 1:
+            return self.detail.format(runs[0])
+        if len(runs) <= MAX_IDS_IN_ADDRESS:
+            return f"{self.history}?ids={','.join(map(str, runs))}"
+        if self.batch is None:
+            return ""
+        trials = [self._trials[run] for run in runs]
+        filters: dict[str, Any] = {"batch": self.batch}
+        if len({trial.entrant for trial in trials}) == 1:
+            filters["label"] = self.snapshot.entrants[trials[0].entrant].label
+        if len({trial.subject for trial in trials}) == 1:
+            filters["instance"] = self.snapshot.subjects[trials[0].subject].id
+        return f"{self.history}?{urlencode(filters)}"
+
+    @cached_property
+    def _trials(self) -> dict[int, Any]:
+        return {trial.id: trial for trial in self.snapshot.trials}
+
+
+def as_asked(request: HttpRequest, document: Document) -> Document:
+    """A reader may switch the published results on or off, without changing the report."""
+    choice = request.GET.get("published")
+    return replace(document, published=choice == "1") if choice else document
+
+
+def page(request: HttpRequest, template: str, document: Document, **context: Any) -> HttpResponse:
+    return render(request, template, {"document": as_asked(request, document), "formats": FORMATS, **context})
+
+
+def charts(document: Document) -> JsonResponse:
+    return JsonResponse(chart_data(document))
+
+
+def download(request: HttpRequest, document: Document, extension: str) -> HttpResponse:
+    if extension not in FORMATS:
+        raise Http404
+    file = export(as_asked(request, document), extension)
+    return attachment(file.content, file.filename, file.content_type)
