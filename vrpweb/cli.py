@@ -17,7 +17,16 @@ from vrpweb.local.services import embedded_services
 
 # `up` starts the services itself, once it has checked its lock and port.
 WITHOUT_SERVICES = {"up", "check", "collectstatic", "findstatic", "diffsettings", "compile"}
-WITHOUT_TABLES = {"makemigrations", "migrate", "showmigrations", "sqlmigrate", "restore", "upgrade"}
+WITH_ANY_SCHEMA = {
+    "backup",
+    "dbshell",
+    "makemigrations",
+    "migrate",
+    "showmigrations",
+    "sqlmigrate",
+    "restore",
+    "upgrade",
+}
 
 
 def main() -> None:
@@ -38,8 +47,8 @@ def main() -> None:
             utility.execute()
             return
         with embedded_services():
-            if command not in WITHOUT_TABLES:
-                schema.create_if_new()
+            if command not in WITH_ANY_SCHEMA:
+                schema.ensure_ready()
             utility.execute()
     except (LocalError, ImproperlyConfigured) as error:
         sys.exit(str(error))

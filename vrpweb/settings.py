@@ -104,6 +104,7 @@ MIDDLEWARE = [
 ]
 ROOT_URLCONF = "vrpweb.urls"
 WSGI_APPLICATION = "vrpweb.wsgi.application"
+DATA_UPLOAD_MAX_MEMORY_SIZE = 16 * 2**20  # pasted rows; files have limits of their own
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000  # an experiment's runs can all be ticked
 
 # templates/ and static/ are beside the package in a checkout, and inside it once installed.

@@ -6,6 +6,7 @@ from django.core.management import CommandError, call_command
 from django.db import connection
 from django.db.migrations.recorder import MigrationRecorder
 
+from tests.fixtures.rows import rows, stored_rows
 from tests.system.experiment import PROBLEM
 from tests.system.processes import manage
 from vrpweb.accounts.models import Team
@@ -13,17 +14,6 @@ from vrpweb.instances.services import store_problem
 from vrpweb.local import backups, schema
 from vrpweb.local.errors import LocalError
 from vrpweb.runs.services import record_solution
-
-
-def contents(cursor):
-    """Every row of everything that people store."""
-    tables = [model._meta.db_table for model in apps.get_models() if model.__module__.startswith("vrpweb.")]
-    return {table: sorted(cursor.execute(f"SELECT t::text FROM {table} t").fetchall()) for table in tables}
-
-
-def our_contents():
-    with connection.cursor() as cursor:
-        return contents(cursor)
 
 
 @pytest.fixture
@@ -35,36 +25,36 @@ def backup(transactional_db, owner, team, tmp_path):
 
 
 def test_a_round_trip_brings_back_every_row_and_keeps_what_it_replaced(backup):
-    before = our_contents()
+    before = stored_rows()
     Team.objects.all().delete()
     Team.objects.create(name="Later")
-    later = our_contents()
+    later = stored_rows()
 
     with pytest.raises(CommandError, match="Nothing was changed"):
         call_command("restore", backup)
     call_command("restore", backup, "--yes")
-    assert our_contents() == before
+    assert stored_rows() == before
     assert Team.objects.create(name="Next").pk > Team.objects.earliest("pk").pk
 
     (replaced,) = settings.HOME.folder("backups").glob("before-restore-*")
     backups.replace_database(replaced)
-    assert our_contents() == later
+    assert stored_rows() == later
 
 
 def test_an_embedded_database_moves_to_an_external_one(backup, external, home):
     manage("restore", backup, VRPWEB_HOME=home.path, **external.urls)
     with psycopg.connect(external.urls["DATABASE_URL"]) as database:
-        assert contents(database) == our_contents()
+        assert rows(database) == stored_rows()
     assert not (home.path / "postgres").exists()
 
 
 def test_a_damaged_backup_changes_nothing(backup):
-    before, whole = our_contents(), backup.read_bytes()
+    before, whole = stored_rows(), backup.read_bytes()
     for damaged in (b"", b"name,demand\n", whole[: len(whole) // 2], whole[:-200]):
         backup.write_bytes(damaged)
         with pytest.raises(LocalError):
             call_command("restore", backup, "--yes")
-        assert our_contents() == before
+        assert stored_rows() == before
 
 
 def test_an_upgrade_backs_up_first_and_only_when_there_is_something_to_migrate(transactional_db):
@@ -73,6 +63,8 @@ def test_an_upgrade_backs_up_first_and_only_when_there_is_something_to_migrate(t
     assert not said
 
     call_command("migrate", "sessions", "zero", verbosity=0, skip_checks=True)
+    with pytest.raises(LocalError, match="Run the 'upgrade' command"):
+        schema.ensure_ready()
     schema.upgrade(said.append)
     (copy,) = settings.HOME.folder("backups").glob("before-upgrade-*")
     assert str(copy) in said[0]

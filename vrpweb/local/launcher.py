@@ -80,7 +80,7 @@ def sole_launcher() -> Iterator[None]:
 @contextmanager
 def workers_if_none() -> Iterator[None]:
     """For a command that waits for runs: a worker and a sweeper of its own, unless workers are alive."""
-    if capacity().slots:
+    if capacity().slots or Ledger(settings.HOME).find("worker"):  # `up` may have only just started it
         yield
         return
     children = [Child("worker", ("--no-compile",)), Child("sweep")]

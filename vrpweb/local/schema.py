@@ -17,21 +17,21 @@ def is_new() -> bool:
     return "django_migrations" not in connection.introspection.table_names()
 
 
-def create_if_new() -> None:
+def ensure_ready() -> None:
     """Lets any command be the first one run on a state folder."""
     if settings.EMBEDDED_DATABASE:
         with locked(settings.HOME.lock("schema")):
             if is_new():
                 _migrate()
+            elif _is_behind():
+                raise LocalError("The database is from an older vrpweb. Run the 'upgrade' command, or 'up'.")
         connection.close()
 
 
 def upgrade(say: Callable[[str], None]) -> None:
     """Migrate if need be, after a backup."""
     with locked(settings.HOME.lock("schema")):
-        executor = MigrationExecutor(connection)
-        refuse_newer(executor.loader.applied_migrations, "The database")
-        if executor.migration_plan(executor.loader.graph.leaf_nodes()):
+        if _is_behind():
             if not is_new():
                 say(f"Upgrading the database. A backup is in {backups.safety_copy('before-upgrade')}")
             _migrate()
@@ -42,6 +42,12 @@ def refuse_newer(applied: Iterable[tuple[str, str]], what: str) -> None:
     for app, name in applied:
         if app in loader.migrated_apps and (app, name) not in loader.disk_migrations:
             raise LocalError(f"{what} is from a newer vrpweb (it has {app}.{name}). Upgrade vrpweb first.")
+
+
+def _is_behind() -> bool:
+    executor = MigrationExecutor(connection)
+    refuse_newer(executor.loader.applied_migrations, "The database")
+    return bool(executor.migration_plan(executor.loader.graph.leaf_nodes()))
 
 
 def _migrate() -> None:
