@@ -1,0 +1,1 @@
+"""Honey bees mating optimization (Marinakis and Marinaki)."""
