@@ -81,7 +81,11 @@ def fits(column: Column, role: Role) -> bool:
 
 def counts_rows(column: Column) -> bool:
     """Whole numbers that mostly go up by one, or have leading zeros."""
-    texts = [text for text in column.texts()[:200] if text.isascii() and text.isdigit() and len(text) < 16]
+    texts = [
+        text
+        for text in map(text_of, column.cells[:200])
+        if text.isascii() and text.isdigit() and len(text) < 16
+    ]
     if len(texts) < 0.7 * min(200, len(column.cells)) or len(texts) < 2:
         return False
     return bool(np.mean(np.diff([int(text) for text in texts]) == 1) >= 0.8) or any(

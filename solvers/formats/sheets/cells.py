@@ -58,7 +58,7 @@ class Column:
         return sum(bool(fits(cell)) for cell in self.sample) / max(1, len(self.sample))
 
     def texts(self) -> list[str]:
-        return [text_of(cell) for cell in self.cells]
+        return [c if isinstance(c, str) and c[:1] != "=" else unwrapped(text_of(c)) for c in self.cells]
 
     def fault(self, findings: Findings, position: int, text: str) -> None:
         place = f"{letter(self.index)} ({self.header})" if self.header else letter(self.index)
@@ -92,6 +92,11 @@ class Table:
 
 def text_of(cell: Cell) -> str:
     return cell if isinstance(cell, str) else f"{cell:.15g}"
+
+
+def unwrapped(text: str) -> str:
+    """Exports write ="007" to keep a spreadsheet from dropping the zeros."""
+    return text[2:-1] if text.startswith('="') and text.endswith('"') and text.count('"') == 2 else text
 
 
 def is_blank(cell: Cell) -> bool:

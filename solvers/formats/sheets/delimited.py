@@ -64,7 +64,7 @@ def checked_records(text: str, separator: str, filename: str) -> Iterator[list[s
                 lines = max((cell.splitlines() for cell in record), key=len)[1:]
                 if lines and max(line.count(separator) for line in lines) >= max(2, len(record) - 1):
                     raise InputError(f"{filename}, row {number}: {unclosed}")
-            yield record
+            yield list(map(str.strip, record))
     except csv.Error:
         raise InputError(f"{filename}, row {number + 1}: {unclosed}") from None
 

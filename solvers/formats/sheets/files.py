@@ -7,9 +7,10 @@ import marshal
 import subprocess
 import sys
 import zipfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from solvers.errors import InputError
 from solvers.formats import MAX_FILE_BYTES
@@ -62,16 +63,16 @@ def _split_again(grid: Grid) -> Grid:
     return replace(grid, rows=rows, separator=separator) if rows else grid
 
 
-def _rows(records: Iterable[Sequence[Cell]], source: str) -> list[Row]:
+def _rows(records: Iterable[list[Any]], source: str) -> list[Row]:
     found: list[tuple[int, list[Cell], int]] = []
     width = 0
-    for number, record in enumerate(records, 1):
-        cells = [cell.strip() if isinstance(cell, str) else cell for cell in record]
+    for number, cells in enumerate(records, 1):
+        written = len(cells)
         while cells and cells[-1] == "":
             cells.pop()
         if not cells:
             continue
-        found.append((number, cells, len(record)))
+        found.append((number, cells, written))
         width = max(width, len(cells))
         if len(found) > _MAX_ROWS:
             raise InputError(f"{source} has more than the limit of {MAX_NODES:,} rows. Split the list.")
@@ -79,7 +80,9 @@ def _rows(records: Iterable[Sequence[Cell]], source: str) -> list[Row]:
             raise InputError(f"{source}, row {number}: there are more than {_MAX_COLUMNS:,} columns.")
         if width * len(found) > MAX_CELLS:
             raise InputError(f"{source} {_TOO_MANY_CELLS}")
-    return [Row(number, cells + [""] * (width - len(cells)), written) for number, cells, written in found]
+    for _, cells, _ in found:
+        cells += [""] * (width - len(cells))
+    return list(map(Row._make, found))
 
 
 def _workbook_sheets(upload: Upload) -> list[tuple[str, bool, list[list[Cell]]]]:

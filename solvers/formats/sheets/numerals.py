@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.formats.sheets.cells import Cell, Column, is_blank, text_of
+from solvers.formats.sheets.cells import Cell, Column, is_blank, text_of, unwrapped
 from solvers.formats.sheets.choices import DECIMAL_MARKS
 from solvers.formats.sheets.findings import Findings, Question, quoted
 from solvers.problem import MAX_MAGNITUDE, Floats
@@ -80,11 +80,6 @@ def _parse_untidy(text: str) -> Numeral | None:
     return None
 
 
-def unwrapped(text: str) -> str:
-    """Exports write ="007" to keep a spreadsheet from dropping the zeros."""
-    return text[2:-1] if text.startswith('="') and text.endswith('"') and text.count('"') == 2 else text
-
-
 class NumberReader:
     """Settles 1.234 by the person's choice, else by its own column, else by the rest of the table."""
 
@@ -97,7 +92,9 @@ class NumberReader:
     def values(self, column: Column, what: str) -> Floats:
         """NaN for a blank cell, and for a bad one, which is reported."""
         numerals = {cell: numeral(cell) for cell in dict.fromkeys(column.cells)}
-        mark = self.mark(column)
+        mark = (
+            self.mark(column) if any(found and found.is_ambiguous for found in numerals.values()) else "point"
+        )
         units = [found.unit for found in numerals.values() if found and found.unit]
         known = {
             cell: found.with_comma if mark == "comma" else found.with_point

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from solvers.formats.sheets.cells import Cell
 from solvers.formats.sheets.numerals import numeral
 
+_USUAL = re.compile(r"-?[0-9]{1,9}(?:[.,][0-9]{1,20})?")
 _PART = r"\d{1,3}(?:[.,]\d+)?"
 _ANGLE = re.compile(
     rf"(?P<lead>[NSEW])? ?(?P<sign>[-−+])?(?P<degrees>{_PART}) ?(?:[°º] ?(?:(?P<minutes>{_PART}) ?['′’] ?"
@@ -26,6 +27,8 @@ class Pair(NamedTuple):
 
 
 def parse_degrees(cell: Cell) -> float | None:
+    if isinstance(cell, str) and _USUAL.fullmatch(cell):
+        return float(cell.replace(",", "."))
     if (number := numeral(cell)) and not number.unit:
         return number.as_decimal
     found = _ANGLE.fullmatch(cell.upper()) if isinstance(cell, str) else None

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import gc
 import hashlib
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import PurePath
 
@@ -75,11 +77,24 @@ def read_sheet(upload: Upload, choices: Choices | None = None, companions: Seque
     """
     reading = Reading()
     try:
-        _read(reading, upload, choices or Choices(), companions)
+        with _collector_paused():
+            _read(reading, upload, choices or Choices(), companions)
     except InputError as error:
         reading.findings.fault("", str(error))
     reading.findings.faults.sort(key=lambda fault: (fault.source, fault.row or 0))
     return reading
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A long list is a million objects without cycles, which the collector would walk again and again."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def _read(reading: Reading, upload: Upload, choices: Choices, companions: Sequence[Upload]) -> None:

@@ -12,7 +12,7 @@ import numpy as np
 from solvers.formats.sheets.assignment import Assignment, depot_marks
 from solvers.formats.sheets.choices import Choices, Role
 from solvers.formats.sheets.findings import Findings, quoted
-from solvers.formats.sheets.numerals import NumberReader, unwrapped
+from solvers.formats.sheets.numerals import NumberReader
 from solvers.formats.sheets.places import read_places
 from solvers.formats.sheets.times import read_durations, read_windows
 from solvers.formats.sheets.vocabulary import DEPOT_ALIAS, meanings
@@ -97,7 +97,7 @@ def read_stops(
         role = assignment.role_of(column)
         if role is Role.EXTRA or (role is Role.TYPE and len(set(column.cells)) > 2):
             for stop, text in zip(stops, column.texts(), strict=True):
-                stop.extras[column.title] = unwrapped(text)
+                stop.extras[column.title] = text
     return StopList(stops, kind, windows.on_the_clock)
 
 
@@ -113,7 +113,7 @@ def _lists_only_depots(assignment: Assignment) -> bool:
 
 def _texts(assignment: Assignment, role: Role) -> list[str]:
     column = assignment.used.get(role)
-    return [unwrapped(text) for text in column.texts()] if column else []
+    return column.texts() if column else []
 
 
 def _ids(assignment: Assignment, names: list[str], findings: Findings) -> list[str]:

@@ -30,9 +30,10 @@ def only_stops(assignment: Assignment, findings: Findings) -> Assignment:
         is_called_total = any(
             TOTAL.match(text) or (row in closing and TOTAL.occur_in(text)) for text in texts[:2]
         )
-        adds_up = (
-            row in closing and Role.DEMAND in used and _adds_up(row, table.rows, used[Role.DEMAND].index)
+        may_add_up = (
+            (is_called_total or (not texts and not has_place)) and row in closing and Role.DEMAND in used
         )
+        adds_up = may_add_up and _adds_up(row, table.rows, used[Role.DEMAND].index)
         # A customer may be called Total: a filling station, say. It then has a place, and no such sum.
         lacks_place = bool(places) and not has_place
         if is_called_total:

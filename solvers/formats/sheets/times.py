@@ -145,7 +145,8 @@ def read_windows(
 
 def _time_cells(column: Column, numbers: NumberReader) -> list[Time | None]:
     mark = numbers.mark(column)
-    times = [parse_time(cell, mark) for cell in column.cells]
+    known = {cell: parse_time(cell, mark) for cell in dict.fromkeys(column.cells)}
+    times = [known[cell] for cell in column.cells]
     for position, (cell, time) in enumerate(zip(column.cells, times, strict=True)):
         if time is None and not means_any_time(cell):
             cure = "Write it like 14:30, or leave it empty for any time."

@@ -8,6 +8,8 @@ from __future__ import annotations
 
 import contextlib
 import datetime as dt
+import functools
+import gc
 import io
 import marshal
 import math
@@ -23,11 +25,18 @@ DAY_ZERO = dt.datetime(1899, 12, 31)
 
 def plain(value: object) -> str | float:
     if isinstance(value, str):
+        return value.strip()
+    if isinstance(value, float) and math.isfinite(value):
         return value
     if isinstance(value, bool):
         return str(value).upper()
     if isinstance(value, int | float):
         return float(value) if math.isfinite(value) else str(value)
+    return _as_time(value)
+
+
+@functools.lru_cache(maxsize=4096)
+def _as_time(value: object) -> str:
     if isinstance(value, dt.time):
         value = dt.datetime.combine(DAY_ZERO, value)
     if isinstance(value, dt.date):
@@ -61,6 +70,7 @@ def sheets_of(data: bytes, cells_left: int) -> list[tuple[str, bool, list[list[s
 
 
 if __name__ == "__main__":
+    gc.disable()
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
     with contextlib.suppress(ValueError, OSError):  # macOS has no such limit
         resource.setrlimit(resource.RLIMIT_AS, (MEMORY_BYTES, MEMORY_BYTES))

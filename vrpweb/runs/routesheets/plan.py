@@ -8,8 +8,8 @@ from functools import cached_property
 from typing import NamedTuple
 
 from solvers import Problem, Solution
-from solvers.fleet import Walker
 from solvers.solution import Route
+from solvers.verify import Walker
 
 COLOURS = 10  # --route-0 to --route-9 in routes.css
 
