@@ -26,11 +26,14 @@ def climb(plan: Plan, rng: Rng, steps: int, side_step_after: int, penalty: float
         customer = 1 + below(rng, plan.state.sites - 1)
         one, two = _random_move(plan, rng, customer, neighbour(plan, customer, below(rng, near)))
         excess, distance = _objectives(plan, one.route, two.route)
+        vehicles, overloaded = plan.state.used, plan.state.violating > 0
         apply(plan, one, two)
         new_excess, new_distance = _objectives(plan, one.route, two.route)
         heavier, longer = new_excess - excess, new_distance - distance
-        trades += heavier < 0 if plan.state.violating else longer < 0
-        if (heavier <= 0 and longer <= 0) or trades >= side_step_after:
+        # No move opens a route, so one that gives up a vehicle that is needed could never be made good.
+        allowed = plan.state.used == vehicles or not plan.state.violating
+        trades += allowed and (heavier < 0 if overloaded else longer < 0)
+        if allowed and ((heavier <= 0 and longer <= 0) or trades >= side_step_after):
             above_best, trades = above_best + longer + penalty * heavier, 0
             if above_best < -NOISE * distance:
                 above_best = 0.0
