@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+import os
 from typing import Any
 
-from django.db import connection
 from django.dispatch import receiver
 
 from vrpweb.celery import app
@@ -13,18 +13,16 @@ from vrpweb.runs.execution.attempt import Attempt, patiently
 from vrpweb.runs.execution.host import Host
 from vrpweb.runs.execution.solving import carry_out
 from vrpweb.runs.execution.sweeper import hand_back
-from vrpweb.runs.models import Run, Status
 from vrpweb.workers.presence import worker_stopped
 
 
 @app.task(name=bell.TASK_NAME, ignore_result=True)
 def solve_next() -> None:
-    """Solve the most urgent queued run, if there is one, and ring for the next."""
-    connection.close_if_unusable_or_obsolete()
-    if attempt := patiently(Attempt.claim_next):
+    """Solve queued runs, the most urgent first, until none is left. No time is lost between them."""
+    parent = os.getppid()
+    # Where the system does not end a child with its parent, an orphan must not go on taking runs.
+    while os.getppid() == parent and (attempt := patiently(Attempt.claim_next)):
         carry_out(attempt, Host())
-        if Run.objects.filter(status=Status.QUEUED).exists():
-            bell.ring()
 
 
 @receiver(worker_stopped)

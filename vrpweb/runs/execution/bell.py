@@ -14,7 +14,7 @@ logger = logging.getLogger(__name__)
 
 TASK_NAME = "vrpweb.runs.tasks.solve_next"
 MOST_AT_ONCE = 64
-"""A worker that finishes a run rings for the next, so a long queue needs no more messages than slots."""
+"""A slot that is woken works until the queue is empty, so a long queue needs no more messages than slots."""
 
 _BROKER_FAULTS = (OperationalError, RedisError, OSError)
 

@@ -9,7 +9,7 @@ from django import template
 from django.core.paginator import Page
 from django.forms import BoundField
 from django.templatetags.static import static
-from django.urls import NoReverseMatch, reverse
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.html import format_html
 
@@ -36,28 +36,15 @@ _SECTIONS = (
 
 @register.simple_tag(takes_context=True)
 def sections(context: template.RequestContext) -> list[dict[str, Any]]:
-    """The navigation. The current section is the one whose address shares the most with the page's."""
-    links: list[dict[str, Any]] = []
-    for label, symbol, name, apart in _SECTIONS:
-        try:
-            links.append({"label": label, "icon": symbol, "url": reverse(name), "apart": apart})
-        except NoReverseMatch:
-            continue
-    path = context.request.path
-    inside = [
-        link for link in links if path == link["url"] or (path.startswith(link["url"]) and link["url"] != "/")
+    """The links of the navigation."""
+    links: list[dict[str, Any]] = [
+        {"label": label, "icon": symbol, "url": reverse(name), "apart": apart}
+        for label, symbol, name, apart in _SECTIONS
     ]
-    if inside:
-        max(inside, key=lambda link: len(link["url"]))["current"] = True
+    path = context.request.path
+    for link in links:
+        link["current"] = path == "/" if link["url"] == "/" else path.startswith(link["url"])
     return links
-
-
-@register.simple_tag(takes_context=True)
-def pending(context: template.RequestContext, name: str) -> str:
-    try:
-        return context.template.engine.get_template(name).render(context)
-    except template.TemplateDoesNotExist:
-        return ""
 
 
 @register.simple_tag

@@ -1,0 +1,128 @@
+from datetime import datetime
+from typing import Any
+
+from django.http import HttpResponse
+from ninja import Query, Router, Schema, Status
+from pydantic import Field
+
+from vrpweb.accounts.access import TeamRequest, get_owned, owned
+from vrpweb.api.algorithms import SetupIn
+from vrpweb.api.common import Id, Input, Page, Paging, Text, file_reply, paged
+from vrpweb.api.reports import Format, exported
+from vrpweb.api.runs import RunOut, RunQuery, run_page
+from vrpweb.instances.library.holdings import named_instances
+from vrpweb.instances.models import Instance
+from vrpweb.reports.experiments import service
+from vrpweb.reports.experiments.grids import MAX_CONFIGURATIONS, vary
+from vrpweb.reports.experiments.planning import plan
+from vrpweb.reports.experiments.progress import Progress, progress, progress_of
+from vrpweb.reports.models import TITLE_LENGTH, Experiment
+from vrpweb.reports.saving import MAX_RUNS, experiment_document
+
+router = Router(tags=["Experiments"])
+
+_EXPERIMENTS = Experiment.objects.select_related("batch")
+
+
+class EntrantIn(SetupIn):
+    grid: dict[str, list[Any]] = {}
+    """Values to try, by parameter. Each combination is run as a configuration of its own."""
+
+
+class ExperimentIn(Input):
+    title: Text = Field("", max_length=TITLE_LENGTH)
+    instances: list[Id | Text] = Field(max_length=MAX_RUNS)
+    """Ids, or names of instances, benchmarks ("O1") or installed sets ("cmt")."""
+    algorithms: list[EntrantIn] = Field(max_length=MAX_CONFIGURATIONS)
+    seeds: int = Field(1, le=MAX_RUNS)
+    """How many: they count from 1."""
+    time_limit: float | None = None
+    iteration_limit: int | None = None
+
+
+class SeedsIn(Input):
+    count: int = Field(ge=1, le=MAX_RUNS)
+
+
+class ProgressOut(Schema):
+    total: int
+    queued: int
+    running: int
+    solved: int
+    unsolved: int
+    stopped: int
+    failed: int
+
+
+class ExperimentOut(Schema):
+    id: int
+    title: str
+    active: bool = Field(description="Some runs are queued or running.")
+    runs: ProgressOut
+    left_out: list[str] = Field(description="Pairs of instance and algorithm that cannot be run, and why.")
+    created_at: datetime
+
+
+def _shown(experiment: Experiment, counts: Progress | None = None) -> dict[str, Any]:
+    counts = counts or progress(experiment)
+    return vars(experiment) | {"title": experiment.title, "active": counts.active > 0, "runs": counts}
+
+
+@router.get("", response=Page[ExperimentOut])
+def list_experiments(request: TeamRequest, paging: Query[Paging]) -> dict[str, Any]:
+    newest_first = owned(request, _EXPERIMENTS).order_by("-id")
+    return paged(request, newest_first, paging, lambda page: [_shown(*pair) for pair in progress_of(page)])
+
+
+@router.post("", response={201: ExperimentOut})
+def start_experiment(request: TeamRequest, body: ExperimentIn) -> Status[dict[str, Any]]:
+    """Queues every algorithm on every instance, with each seed."""
+    instances = named_instances(request.team, [name for name in body.instances if isinstance(name, str)])
+    instances += [get_owned(request, Instance, pk=pk) for pk in body.instances if isinstance(pk, int)]
+    setups = [setup for entrant in body.algorithms for setup in vary(entrant.resolve(request), entrant.grid)]
+    planned = plan(
+        instances, setups, seeds=body.seeds, seconds=body.time_limit, iterations=body.iteration_limit
+    )
+    return Status(201, _shown(service.start(request.team, request.user, planned, body.title)))
+
+
+@router.get("/{int:pk}", response=ExperimentOut)
+def get_experiment(request: TeamRequest, pk: int) -> dict[str, Any]:
+    return _shown(get_owned(request, _EXPERIMENTS, pk=pk))
+
+
+@router.delete("/{int:pk}", response={204: None})
+def delete_experiment(request: TeamRequest, pk: int) -> Status[None]:
+    """Its runs go with it. Saved reports stay."""
+    get_owned(request, _EXPERIMENTS, pk=pk).batch.delete()
+    return Status(204, None)
+
+
+@router.get("/{int:pk}/runs", response=Page[RunOut])
+def list_experiment_runs(request: TeamRequest, pk: int, query: Query[RunQuery]) -> dict[str, Any]:
+    return run_page(request, query, batch=get_owned(request, Experiment, pk=pk).batch_id)
+
+
+@router.post("/{int:pk}/stop", response=ExperimentOut)
+def stop_experiment(request: TeamRequest, pk: int) -> dict[str, Any]:
+    service.cancel(get_owned(request, Experiment, pk=pk))
+    return get_experiment(request, pk)
+
+
+@router.post("/{int:pk}/retry", response=ExperimentOut)
+def retry_experiment(request: TeamRequest, pk: int) -> dict[str, Any]:
+    """Queues its failed and stopped runs again."""
+    service.retry(get_owned(request, Experiment, pk=pk))
+    return get_experiment(request, pk)
+
+
+@router.post("/{int:pk}/seeds", response=ExperimentOut)
+def add_seeds(request: TeamRequest, pk: int, body: SeedsIn) -> dict[str, Any]:
+    service.add_seeds(get_owned(request, _EXPERIMENTS, pk=pk), body.count, request.user)
+    return get_experiment(request, pk)
+
+
+@router.get("/{int:pk}/export", openapi_extra=file_reply("The report"))
+def export_experiment(request: TeamRequest, pk: int, format: Format = "csv") -> HttpResponse:
+    """The report of its results so far, without saving one."""
+    return exported(experiment_document(get_owned(request, _EXPERIMENTS, pk=pk)), format)
