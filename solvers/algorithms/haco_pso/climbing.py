@@ -15,9 +15,9 @@ _NEIGHBOURS = 10
 def climb(plan: Plan, rng: Rng, steps: int, side_step_after: int, penalty: float, best: Tour) -> None:
     """Try random moves, and leave in `best` the solution of least distance + `penalty` × excess on the way.
 
-    A move that is worse in neither objective is taken. One that trades one for the other is taken as a
-    side step, once `side_step_after` such moves have come up since the last step: towards shorter routes
-    while the limits are kept, and otherwise back towards the limits.
+    A move that is better in one objective and no worse in the other is taken. One that trades one for the
+    other is taken as a side step, once `side_step_after` such moves have come up since the last step: towards
+    shorter routes while the limits are kept, and otherwise back towards the limits.
     """
     store(plan, best)
     near = min(_NEIGHBOURS, plan.near.shape[1])
@@ -33,7 +33,8 @@ def climb(plan: Plan, rng: Rng, steps: int, side_step_after: int, penalty: float
         # No move opens a route, so one that gives up a vehicle that is needed could never be made good.
         allowed = plan.state.used == vehicles or not plan.state.violating
         trades += allowed and (heavier < 0 if overloaded else longer < 0)
-        if allowed and ((heavier <= 0 and longer <= 0) or trades >= side_step_after):
+        dominates = max(heavier, longer) <= 0 and heavier + longer < -NOISE * distance
+        if allowed and (dominates or trades >= side_step_after):
             above_best, trades = above_best + longer + penalty * heavier, 0
             if above_best < -NOISE * distance:
                 above_best = 0.0

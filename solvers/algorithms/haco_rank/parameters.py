@@ -48,7 +48,7 @@ TUNED = {
     "elite": 6,
     "soft_limits": True,
     "walk_steps": 50,
-    "fleet_steps": 30,
+    "fleet_steps": 150,
     "walkers": 2,
     "homing": True,
     "restarts": True,

@@ -34,7 +34,7 @@ _STRIDE = 100  # steps of ruin and reinsertion between two pauses
 _PROHIBITIVE = 1e6  # times the first penalty weights
 _LOWEST_PRICE = 0.01
 _FEASIBLE_SHARE = 0.3
-_PRICE_STEP = 1.3
+_PRICE_STEP = 1.07
 _RESCUES, _RESCUE_STEP = 8, 10.0
 _COLD = 0.02  # where a walk ends, in typical legs
 
@@ -197,7 +197,7 @@ class Workshop:
 
     def cut_fleet(self) -> Work[list[Draft]]:
         """Work on a smaller fleet, less as the run goes on. Returns the solutions that this found."""
-        effort = (1 - self.budget.progress) ** 2 if self.is_feasible(self.best) else 1.0
+        effort = (1 - self.budget.progress) ** 4 if self.is_feasible(self.best) else 1.0
         found = []
         strides = left = math.ceil(effort * self.additions.fleet_steps * self.customers / _STRIDE)
         while left and self.wants_fewer_vehicles:
