@@ -37,6 +37,11 @@ def count_edge(census: Census, a: int, b: int, change: int) -> float:
     return census.entropy[max(0, min(most, count + change))] - census.entropy[max(0, min(most, count))]
 
 
+def replace_tour(census: Census, old: Ints, new: Ints) -> None:
+    count_tour(census, old, -1)
+    count_tour(census, new, 1)
+
+
 @kernel
 def count_tour(census: Census, order: Ints, change: int) -> None:
     for place in range(len(order)):

@@ -28,6 +28,7 @@ from solvers.search.tsp.child import (
 )
 from solvers.search.tsp.graph import Graph, Ints
 
+TRIALS = 30  # children worth trying for each pair
 _LEAST_ENTROPY_LOSS = 1e-9
 _MOST_SCANNED = 1_000_000  # cities, after which a crossing tries no more children and the slice ends
 
@@ -65,10 +66,10 @@ def cross(
     rng: Rng,
     offspring: Ints,
 ) -> float:
-    """Write the best of `trials` children to `offspring`, which may be the mother, and return its gain.
+    """Write the best of `trials` children to `offspring` and return its gain.
 
-    The best gains most for the entropy it takes from the census, where it replaces its mother. If none
-    gains more than `least_gain`, nothing is written and the result is minus infinity.
+    The best gains most for the entropy it takes from the census in place of its mother. If none gains
+    more than `least_gain`, nothing is written and the result is minus infinity.
     """
     child, best_changes = nursery.child, nursery.best_changes
     before, city = mother[-2], mother[-1]
@@ -100,7 +101,7 @@ def cross(
                         best_changes[row, column] = child.changes[row, column]
         revert(child, mother)
     if best_count:
-        _deliver(child, census, best_changes, best_count, offspring)
+        _deliver(child, best_changes, best_count, offspring)
     return best_gain
 
 
@@ -148,10 +149,9 @@ def _entropy_loss(census: Census, changes: Ints, count: int) -> float:
 
 
 @kernel
-def _deliver(child: Child, census: Census, changes: Ints, count: int, offspring: Ints) -> None:
+def _deliver(child: Child, changes: Ints, count: int, offspring: Ints) -> None:
     for row in range(count):
         change_edge(child, changes[row, 0], changes[row, 1], changes[row, 2])
-        count_edge(census, changes[row, 0], changes[row, 1], changes[row, 2])
     previous, city = child.links[0, 0], 0
     for place in range(len(offspring)):
         offspring[place] = city

@@ -91,7 +91,7 @@ def _double_bridge(graph: Graph, tour: Tour, rng: Rng) -> float:
         before = tour.order[wrapped(origin + cut - 1, size)]
         gain += distance(graph.distances, before, tour.order[wrapped(origin + cut, size)])
         gain -= distance(graph.distances, before, tour.order[wrapped(origin + opposite, size)])
-    make_flips(tour, origin, min(1, size), count)
+    make_flips(tour, origin, 1, count)
     return gain
 
 
@@ -106,7 +106,7 @@ def _chain(graph: Graph, tour: Tour, tail: int, step: int, depth: int) -> float:
     order, place, flips = tour.order, tour.place, tour.flips
     size = len(order)
     origin = wrapped(place[tail] + step, size)
-    head, count = order[origin], min(0, size)
+    head, count = order[origin], 0
     gain = distance(distances, tail, head)
     for _ in range(max(1, depth)):
         best, best_head, best3, best4, best5, best6 = 0.0, -1, 0, 0, 0, 0

@@ -7,11 +7,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from solvers.search.rng import Rng, shuffle
-from solvers.search.tsp.census import count_tour, new_census
-from solvers.search.tsp.edge_assembly import cross, new_nursery
+from solvers.search.tsp.census import count_tour, new_census, replace_tour
+from solvers.search.tsp.edge_assembly import TRIALS, cross, new_nursery
 from solvers.search.tsp.graph import Graph, Ints, tour_length
-
-TRIALS = 30  # children tried for each pair
 
 
 class Population:
@@ -21,7 +19,7 @@ class Population:
         self.orders = np.zeros((members, size), np.int64)
         self.lengths = np.full(members, np.inf)
         self.census = new_census(size, members)
-        self._nursery = new_nursery(size)
+        self._nursery, self._child = new_nursery(size), np.empty(size, np.int64)
 
     def put(self, member: int, order: Ints) -> None:
         if np.isfinite(self.lengths[member]):
@@ -42,7 +40,7 @@ class Population:
         graph, ring = self.graph, np.arange(len(self.lengths))
         shuffle(self.rng, ring, len(ring))
         for member, mate in zip(ring.tolist(), np.roll(ring, 1).tolist(), strict=True):
-            mother, father = self.orders[member], self.orders[mate]
+            mother, father, child = self.orders[member], self.orders[mate], self._child
             gain = cross(
                 graph,
                 self._nursery,
@@ -53,7 +51,10 @@ class Population:
                 blocks,
                 graph.tolerance,
                 self.rng,
-                mother,
+                child,
             )
-            self.lengths[member] -= max(0.0, gain)
+            if gain > 0:
+                replace_tour(self.census, mother, child)
+                mother[:] = child
+                self.lengths[member] -= gain
             yield member
