@@ -34,8 +34,7 @@ class Bundle:
         vars(self).update(_table=table, _address=table.ctypes.data, _numba_type_=numba_type)
 
     def __reduce__(self) -> Any:
-        """A copy needs a table of its own."""
-        return type(self), tuple(value for name, value in vars(self).items() if not name.startswith("_"))
+        raise TypeError(f"A {type(self).__name__} holds its arrays' addresses, so it cannot be copied.")
 
 
 class BundleType(types.Type):

@@ -5,61 +5,75 @@ from __future__ import annotations
 import math
 
 from solvers.search.jit import inlined, kernel
-from solvers.search.plan import UNROUTED, Plan, leg, neighbour, node_of, route_of, start_of
+from solvers.search.plan import UNROUTED, Plan, leg, leg_into, neighbour, node_of, route_of, start_of
 from solvers.search.rng import Rng, below, shuffle, uniform
-from solvers.search.routes import detour, link, load_penalty, refresh_all, spare_route, unlink
+from solvers.search.routes import link, load_penalty, refresh_all, spare_route, unlink
 from solvers.search.timing import HEAD, TAIL, joined, overtime, timing_of, visit
 
 _BLINK = 0.01  # the chance of overlooking a place, which varies the outcome
-_LONG_ROUTE = 24  # in a longer one, only the ends and the places beside near neighbours are tried
-_NEAR = 12
+_LONG_ROUTES = 24  # above this mean length, only route ends and the places beside near neighbours are tried
+_NEAR = 10
 
 
 @inlined
-def _added_cost(plan: Plan, customer: int, after: int, limit: float, strict: bool) -> float:
-    """Distance and overtime penalty added by a visit after a node; exact only if below `limit`."""
-    before = node_of(plan, after)
-    site, totals, state = node_of(plan, before.next).site, route_of(plan, before.route), plan.state
-    extra = detour(plan, before.site, customer, site)
+def _burden(plan: Plan, customer: int, route: int, strict: bool) -> float:
+    """The penalty for the customer's load and service time, wherever in the route it goes."""
+    state, totals, node = plan.state, route_of(plan, route), node_of(plan, customer)
+    penalty = load_penalty(plan, totals.load + node.demand)
+    late = max(totals.distance + totals.service + node.service - state.max_duration, 0.0)
+    penalty += state.time_weight * (totals.overtime if state.has_windows else late)
+    return math.inf if strict and penalty else penalty - totals.penalty
+
+
+@inlined
+def _cost_after(plan: Plan, customer: int, after: int, limit: float, strict: bool) -> float:
+    """What a visit after a node costs on top of the burden; infinite if the detour reaches `limit`."""
+    before, state = node_of(plan, after), plan.state
+    site = before.next if before.next < state.sites else 0
+    inward, outward = leg_into(plan, before.site, customer), leg(plan, customer, site)
+    extra = inward + outward - before.leg
     if extra >= limit:
         return math.inf
-    working = totals.distance + extra + totals.service + node_of(plan, customer).service
+    totals = route_of(plan, before.route)
+    working = totals.distance + totals.service + node_of(plan, customer).service
     if state.has_windows:
-        timing = joined(timing_of(plan, after, HEAD), leg(plan, before.site, customer), visit(plan, customer))
-        timing = joined(timing, leg(plan, customer, site), timing_of(plan, before.next, TAIL))
-        late = overtime(plan, working, timing)
+        timing = joined(timing_of(plan, after, HEAD), inward, visit(plan, customer))
+        timing = joined(timing, outward, timing_of(plan, before.next, TAIL))
+        late, counted = overtime(plan, working + extra, timing), totals.overtime
     else:
-        late = max(working - state.max_duration, 0.0)
-    return math.inf if strict and late else extra + state.time_weight * (late - totals.overtime)
+        late, counted = max(working + extra - state.max_duration, 0.0), max(working - state.max_duration, 0.0)
+    return math.inf if strict and late else extra + state.time_weight * (late - counted)
 
 
 @kernel
 def cheapest_place(plan: Plan, rng: Rng, customer: int, strict: bool) -> int:
     """The node to put the customer after. If `strict`, only where it fits, and -1 if that is nowhere."""
-    state, demand = plan.state, node_of(plan, customer).demand
-    near = min(_NEAR, plan.near.shape[1])
+    state, near = plan.state, min(_NEAR, plan.near.shape[1])
     best, place = math.inf, -1
+    sampled = state.sites > _LONG_ROUTES * state.used and not state.has_windows
+    for rank in range(near if sampled else 0):
+        beside = node_of(plan, neighbour(plan, customer, rank))
+        burden = math.inf if beside.route == UNROUTED else _burden(plan, customer, beside.route, strict)
+        if burden < best:
+            for after in (beside.prev, beside.site):
+                cost = burden + _cost_after(plan, customer, after, best - burden, strict)
+                if cost < best and uniform(rng) > _BLINK:
+                    best, place = cost, after
     spare = spare_route(plan)
     # The nearest route goes first: what it offers rules out most of the others at a glance.
     route = max(node_of(plan, neighbour(plan, customer, 0)).route, 0) if near else 0
-    routes = max(state.span, spare + 1)
+    routes, ends_only = max(state.span, spare + 1), place >= 0
     for _ in range(routes):
-        totals, after = route_of(plan, route), start_of(plan, route)
-        overload = load_penalty(plan, totals.load + demand)
-        burden = overload - load_penalty(plan, totals.load)
-        if burden < best and (totals.stops or route == spare) and not (strict and overload):
-            sampled = totals.stops > _LONG_ROUTE and not state.has_windows
-            for step in range(2 * near + 2 if sampled else totals.stops + 1):
-                if sampled and step:
-                    beside = neighbour(plan, customer, step // 2 - 1) if step > 1 else after + 1
-                    if node_of(plan, beside).route != route:
-                        continue
-                    after = node_of(plan, beside).prev if step & 1 else beside
-                elif step:
-                    after = node_of(plan, after).next
-                cost = burden + _added_cost(plan, customer, after, best - burden, strict)
+        stops, burden = route_of(plan, route).stops, _burden(plan, customer, route, strict)
+        if burden < best and (stops or route == spare):
+            after = start_of(plan, route)
+            for _ in range(min(stops, 1) + 1 if ends_only else stops + 1):
+                cost = burden + _cost_after(plan, customer, after, best - burden, strict)
                 if cost < best and (place < 0 or uniform(rng) > _BLINK):
                     best, place = cost, after
+                after = (
+                    node_of(plan, start_of(plan, route) + 1).prev if ends_only else node_of(plan, after).next
+                )
         route = route + 1 if route + 1 < routes else 0
     return place
 

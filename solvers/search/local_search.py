@@ -14,35 +14,28 @@ MAX_PASSES = 100  # far more than a descent takes, unless rounding among huge di
 
 
 @kernel
-def improve(plan: Plan, moves: Moves, rng: Rng) -> None:
-    """Descend to a local optimum of distance plus penalties. Every customer must be on a route."""
-    for _ in range(MAX_PASSES):
-        if not improve_once(plan, moves, rng):
-            return
-
-
-@kernel
 def improve_once(plan: Plan, moves: Moves, rng: Rng) -> bool:
-    """One pass over the customers, for callers that must keep their slices short. True if it gained."""
+    """One pass over the customers, who must all be on routes. Repeat while it gains, up to `MAX_PASSES`."""
     if moves.operators & ~plan.state.operators:
         mark_tested(plan, -1)
     plan.state.operators = moves.operators
     gained = False
-    for index in range(shuffle_customers(plan, rng)):
+    for index in range(_shuffle_customers(plan, rng)):
         customer = plan.queue[index]
         node = node_of(plan, customer)
         tested, node.tested = node.tested, plan.state.clock
         for rank in range(min(moves.neighbours, plan.near.shape[1])):
             other = neighbour(plan, customer, rank)
             if max(last_change(plan, moves, customer), last_change(plan, moves, other)) > tested:
-                gained |= try_pair(plan, moves, customer, other)
-        if last_change(plan, moves, customer) > tested:
-            gained |= try_new_route(plan, moves, customer)
+                gained |= _try_pair(plan, moves, customer, other)
+        spare = spare_route(plan) if last_change(plan, moves, customer) > tested else -1
+        if spare >= 0:
+            gained |= _try_pair(plan, moves, customer, start_of(plan, spare))
     return gained or (moves.operators & SWAP_STAR != 0 and swap_star(plan))
 
 
 @kernel
-def shuffle_customers(plan: Plan, rng: Rng) -> int:
+def _shuffle_customers(plan: Plan, rng: Rng) -> int:
     """Fill `plan.queue` with the customers in a random order, and return their number."""
     customers = plan.state.sites - 1
     for index in range(customers):
@@ -58,18 +51,12 @@ def last_change(plan: Plan, moves: Moves, customer: int) -> int:
     return node.touched if moves.nearby and not route.penalty else route.touched
 
 
-@inlined
-def try_pair(plan: Plan, moves: Moves, customer: int, other: int) -> bool:
+@kernel
+def _try_pair(plan: Plan, moves: Moves, customer: int, other: int) -> bool:
     move = best_move(plan, moves, customer, other, no_move())
     if move.change < 0:
         apply(plan, move.one, move.two)
     return move.change < 0
-
-
-@inlined
-def try_new_route(plan: Plan, moves: Moves, customer: int) -> bool:
-    spare = spare_route(plan)
-    return spare >= 0 and try_pair(plan, moves, customer, start_of(plan, spare))
 
 
 @kernel

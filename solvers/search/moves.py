@@ -164,7 +164,7 @@ def _rebuilt_overtime(
     return overtime(plan, working, timing)
 
 
-@inlined
+@kernel
 def better_of(plan: Plan, best: Move, one: Segment, two: Segment) -> Move:
     """This move if it gains more than `best`, and by more than rounding could explain."""
     change = cost_change(plan, one, two)

@@ -3,11 +3,8 @@
 from __future__ import annotations
 
 from solvers.search.jit import inlined, kernel
-from solvers.search.local_search import improve
-from solvers.search.operators import Moves
 from solvers.search.plan import Plan, node_of, route_of, stop_at
-from solvers.search.rng import Rng
-from solvers.search.routes import is_feasible, reprice, total_excess
+from solvers.search.routes import reprice, total_excess
 
 _PERIOD = 20  # solutions between adjustments
 _LOWEST, _HIGHEST = 1e-2, 1e5  # times the first weight
@@ -50,15 +47,3 @@ def _adjusted(weight: float, share: float, wanted: float) -> float:
     elif share > wanted + 0.05:
         weight *= 0.85
     return min(max(weight, _LOWEST), _HIGHEST)
-
-
-@kernel
-def repair(plan: Plan, moves: Moves, rng: Rng) -> bool:
-    """Descend under 10 and then 100 times the weights, until feasible. True if it got there."""
-    load_weight, time_weight = plan.state.load_weight, plan.state.time_weight
-    for factor in (10.0, 100.0):
-        if plan.state.violating:
-            set_weights(plan, factor * load_weight, factor * time_weight)
-            improve(plan, moves, rng)
-    set_weights(plan, load_weight, time_weight)
-    return is_feasible(plan)

@@ -89,6 +89,8 @@ PLACE = np.dtype([("node", "i8"), ("after", "i8", 3), ("detour", "f8", 3), ("nea
 @dataclass(frozen=True, eq=False)
 class Plan(Bundle):
     dist: Floats
+    inbound: Floats
+    """Its transpose: with both, all the legs to and from one customer lie together in memory."""
     near: NDArray[np.int32]
     """Each node's nearest customers, nearest first."""
     nodes: NDArray[Any]
@@ -123,7 +125,9 @@ def new_plan(problem: Problem) -> Plan:
     order = np.zeros((size, size + 1), np.int32)
     order[:, 0], order[:, 1] = starts, starts + 1
     routes, queue, places = np.zeros(size, ROUTE), np.zeros(3 * size, np.int64), np.zeros(size, PLACE)
-    return Plan(dist, near, nodes, routes, order, _times(problem), _state(problem, dist), queue, places)
+    inbound = dist if problem.is_symmetric and not rules.open_routes else dist.T.copy()
+    times, state = _times(problem), _state(problem, dist)
+    return Plan(dist, inbound, near, nodes, routes, order, times, state, queue, places)
 
 
 def _times(problem: Problem) -> Floats:
@@ -179,6 +183,12 @@ def typical_leg(plan: Plan) -> float:
 @inlined
 def leg(plan: Plan, origin: int, target: int) -> float:
     return plan.dist[np.uint64(origin), np.uint64(target)]
+
+
+@inlined
+def leg_into(plan: Plan, origin: int, target: int) -> float:
+    """The same as `leg`, and quicker when it is the origin that varies."""
+    return plan.inbound[np.uint64(target), np.uint64(origin)]
 
 
 @inlined

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from solvers.search.jit import inlined, kernel
-from solvers.search.plan import UNROUTED, Plan, Tour, leg, node_of, route_of, start_of
+from solvers.search.plan import UNROUTED, Plan, Tour, leg, leg_into, node_of, route_of, start_of
 from solvers.search.timing import HEAD, TAIL, joined, keep_timing, overtime, timing_of, visit
 
 
@@ -148,16 +148,18 @@ def refresh_all(plan: Plan) -> None:
 @inlined
 def detour(plan: Plan, before: int, customer: int, after: int) -> float:
     """Extra distance of visiting `customer` between two sites."""
-    return leg(plan, before, customer) + leg(plan, customer, after) - leg(plan, before, after)
+    return leg_into(plan, before, customer) + leg(plan, customer, after) - leg(plan, before, after)
 
 
-@inlined
+@kernel
 def _account(plan: Plan, customer: int, sign: int) -> float:
     """Add a customer to its route's totals, or take it off; return the change in cost."""
     node = node_of(plan, customer)
     totals, cost = route_of(plan, node.route), route_cost(plan, node.route)
-    before, after = node_of(plan, node.prev).site, node_of(plan, node.next).site
-    totals.distance += sign * detour(plan, before, customer, after)
+    before, after = node_of(plan, node.prev), node_of(plan, node.next).site
+    inward, direct = leg_into(plan, before.site, customer), leg(plan, before.site, after)
+    before.leg, node.leg = inward if sign > 0 else direct, leg(plan, customer, after)
+    totals.distance += sign * (inward + node.leg - direct)
     totals.load += sign * node.demand
     totals.service += sign * node.service
     _resize(plan, node.route, totals.stops + sign)
@@ -171,7 +173,7 @@ def _account(plan: Plan, customer: int, sign: int) -> float:
 def link(plan: Plan, customer: int, after: int) -> float:
     """Put an unrouted customer after a node, and return the change in cost.
 
-    This and `unlink` keep links, timings and route totals right. `refresh` before evaluating moves.
+    This and `unlink` keep links, legs, timings and route totals right. `refresh` before evaluating moves.
     """
     connect(plan, customer, node_of(plan, after).next)
     connect(plan, after, customer)

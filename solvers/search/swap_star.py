@@ -106,6 +106,6 @@ def _swap_best(plan: Plan, one: int, two: int) -> bool:
     return gained
 
 
-@inlined
+@kernel
 def _swap(plan: Plan, u: int, u_after: int, v: int, v_after: int) -> float:
     return unlink(plan, u) + unlink(plan, v) + link(plan, u, u_after) + link(plan, v, v_after)

@@ -3,14 +3,19 @@ from itertools import combinations, permutations
 import numpy as np
 import pytest
 
-from solvers.search.local_search import improve, settle
+from solvers.search.local_search import improve_once, settle
 from solvers.search.operators import Operator, moves
-from solvers.search.penalties import adapt_weights, repair, set_weights
+from solvers.search.penalties import adapt_weights, set_weights
 from solvers.search.plan import new_plan
 from solvers.search.rng import seeded
-from solvers.search.routes import is_feasible, load, total_cost
+from solvers.search.routes import load, total_cost
 from tests.solvers.search.plans import close_to, every_rule, routes_in, scrambled, slow_cost, tour_of
 from tests.solvers.support import on_a_line
+
+
+def improve(plan, moves, rng):
+    while improve_once(plan, moves, rng):
+        pass
 
 
 def simple_neighbours(routes):
@@ -71,16 +76,6 @@ def test_no_route_is_opened_beyond_the_fleet():
     set_weights(plan, 1e4, 1.0)
     improve(plan, moves(), seeded(7))
     assert len(routes_in(plan)) == 4
-
-
-def test_repair_removes_an_overload_that_was_worth_its_price():
-    plan = new_plan(on_a_line([0, 10, 11], demand=[0, 1, 1], capacity=1))
-    set_weights(plan, 1.0, 1.0)
-    load(plan, tour_of([[1, 2]]))
-    improve(plan, moves(), seeded(1))
-    assert not is_feasible(plan)
-    assert repair(plan, moves(), seeded(1))
-    assert plan.state.load_weight == 1.0
 
 
 @pytest.mark.parametrize(("routes", "direction"), [([[1, 2]], 1), ([[1], [2]], -1)])

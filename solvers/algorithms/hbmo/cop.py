@@ -1,0 +1,50 @@
+"""HBMOCOP: honey bees mating optimization for the travelling salesman and vehicle routing problems."""
+
+from __future__ import annotations
+
+from solvers.algorithm import Algorithm, Support
+from solvers.algorithms.hbmo.crossover import Parents
+from solvers.algorithms.hbmo.grasp import Grasp
+from solvers.algorithms.hbmo.hive import mating_flight
+from solvers.algorithms.hbmo.nursery import Nursery, Slices
+from solvers.algorithms.hbmo.parameters import TUNED_ROUTES, RouteParameters
+from solvers.algorithms.hbmo.workers import ALL_ROUNDER
+from solvers.budget import Budget
+from solvers.problem import Problem
+from solvers.search.plan import MAX_CUSTOMERS
+
+
+class CopParameters(RouteParameters):
+    candidates: int = 50
+
+
+def search(problem: Problem, params: CopParameters, budget: Budget) -> Slices:
+    """An iteration is one brood."""
+    nursery = Nursery(problem, params, budget)
+    yield from nursery.fit_fleet()
+    hive, grasp = nursery.hive, Grasp(nursery.plan, params.candidates, nursery.kernel_rng)
+    for _ in range(hive.room):
+        nursery.found(grasp.construct())
+        yield from nursery.feed(ALL_ROUNDER)
+        founder = yield from nursery.admit()
+        grasp.report(founder.cost)
+
+    for _ in params.flight_numbers():
+        yield from nursery.prepare_flight()
+        for drone in mating_flight(hive, params, nursery.rng):
+            nursery.cross(Parents(hive.queen, drone, [drone], [], params.cr1, params.cr1))
+            yield from nursery.feed(nursery.random_worker())
+            budget.iterations += 1
+            yield from nursery.admit()
+
+
+HBMO_COP = Algorithm(
+    name="hbmo-cop",
+    title="Honey bees mating, for tours and routes",
+    summary="A hive started by MPNS-GRASP breeds its queen with one drone at a time, and workers improve "
+    "the broods.",
+    search=search,
+    parameters=CopParameters,
+    presets={"tuned": TUNED_ROUTES, "published": {}},
+    supports=Support(max_customers=MAX_CUSTOMERS),
+)

@@ -1,0 +1,157 @@
+"""Where bees that are vehicle routes are made and fed, one at a time, in one `Plan`."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Generator, Iterable, Iterator
+
+import numpy as np
+
+from solvers.algorithms.hbmo.crossover import Parents, cross_legs, cross_routes
+from solvers.algorithms.hbmo.genes import Genes, RouteBee, RouteHive, broken_legs, genes_of
+from solvers.algorithms.hbmo.hive import Bee, Hive
+from solvers.algorithms.hbmo.parameters import RouteParameters
+from solvers.algorithms.hbmo.record import Record
+from solvers.algorithms.hbmo.workers import ALL_ROUNDER, WORKERS, expanding_search, longest_legs_first
+from solvers.budget import Budget
+from solvers.problem import Problem
+from solvers.search.insertion import dissolve_surplus, insert_unrouted
+from solvers.search.local_search import MAX_PASSES, mark_tested, settle
+from solvers.search.operators import Moves
+from solvers.search.penalties import adapt_weights, set_weights
+from solvers.search.plan import Tour, new_plan, new_tour, typical_leg
+from solvers.search.rng import seeded
+from solvers.search.routes import is_feasible, load, store, total_cost
+from solvers.search.ruin import anneal
+from solvers.search.split import split
+from solvers.solution import Routes
+
+Slices = Iterator[Routes | None]
+
+FEASIBLE_SHARE = 0.4
+STRICTNESS = 10.0  # times the search's penalties: for repairs, and for ranking bees
+RUIN_SLICE = 100  # steps
+COOLING = 0.1  # the last temperature of a bee's ruin steps, over the first
+FIRST_CUT, LATER_CUTS = 1_000, 30  # insertions for each customer, in trying to save a vehicle
+
+
+class Nursery:
+    def __init__(self, problem: Problem, params: RouteParameters, budget: Budget) -> None:
+        self.params = params
+        self.budget = budget
+        self.customers = problem.customers
+        self.plan = new_plan(problem)
+        self.rng = np.random.default_rng(budget.seed)
+        self.kernel_rng = seeded(budget.seed)
+        self.hive: RouteHive = Hive(params.drones)
+        self.record = Record(problem, self.plan, self.kernel_rng)
+        self.heat = params.temperature * typical_leg(self.plan)
+        self.fleet = self.plan.state.fleet
+
+    def found(self, sequence: Tour) -> None:
+        """Begin a bee of the first hive from an order of the customers."""
+        split(self.plan, sequence)
+        mark_tested(self.plan, -1)
+
+    def cross(self, parents: Parents) -> None:
+        """Begin a brood."""
+        plan = self.plan
+        if self.rng.random() >= self.params.whole_routes:
+            self.found(cross_legs(plan, parents, self.rng))
+            return
+        # Most of it is the drone's, where workers have been already.
+        load(plan, parents.drone.genes.tour)
+        settle(plan)
+        self._complete(cross_routes(plan, parents, self.rng))
+
+    def random_worker(self) -> Moves:
+        return WORKERS[self.rng.integers(len(WORKERS))]
+
+    def feed(self, worker: Moves) -> Slices:
+        plan = self.plan
+        yield from self._descend(worker)
+        adapt_weights(plan, FEASIBLE_SHARE)
+        if self.params.ruin_steps:
+            yield from self._ruin_and_reinsert()
+        if not is_feasible(plan):
+            weights = plan.state.load_weight, plan.state.time_weight
+            set_weights(plan, STRICTNESS * weights[0], STRICTNESS * weights[1])
+            yield from self._descend(ALL_ROUNDER)
+            set_weights(plan, *weights)
+
+    def admit(self) -> Generator[Routes | None, None, RouteBee]:
+        """The bee in the plan replaces the queen if it is better, and otherwise joins the drones."""
+        self.record.offer()
+        bee = Bee(genes_of(self.plan), math.inf)
+        self.reprice([bee])
+        legs = self.params.spacing * self.customers * (1 - self.budget.progress)
+
+        def alike(one: Genes, two: Genes) -> bool:
+            return broken_legs(one.successors, two.successors) <= legs
+
+        self.hive.admit(bee, alike if self.params.spacing else None)
+        yield self.record.news()
+        return bee
+
+    def reprice(self, bees: Iterable[RouteBee]) -> None:
+        load_weight, time_weight = self.plan.state.load_weight, self.plan.state.time_weight
+        for bee in bees:
+            genes = bee.genes
+            bee.cost = genes.distance + STRICTNESS * (
+                load_weight * genes.overload + time_weight * genes.overtime
+            )
+
+    def fit_fleet(self) -> Slices:
+        """Before the first hive: find feasible routes, and the fewest vehicles if these come first."""
+        yield from self.record.cut_fleet(FIRST_CUT * self.customers)
+        self.fleet = self.plan.state.fleet
+
+    def prepare_flight(self) -> Slices:
+        """Try again for a smaller fleet, and bring the hive up to date with the fleet and the penalties."""
+        if self.budget.progress < 0.5 or self.record.rank[0]:
+            yield from self.record.cut_fleet(LATER_CUTS * self.customers)
+        if self.plan.state.fleet < self.fleet:
+            self.fleet, outgrown, self.hive.bees = self.plan.state.fleet, self.hive.bees, []
+            for tour in (self.record.tour.copy(), *(bee.genes.tour for bee in outgrown)):
+                self._complete(tour)
+                yield from self.feed(ALL_ROUNDER)
+                yield from self.admit()
+        if len(self.hive.bees) == 1:
+            # All were alike. Without a newcomer the queen would have nobody to mate with.
+            self.found(self.random_sequence())
+            yield from self.feed(ALL_ROUNDER)
+            self.budget.iterations += 1
+            yield from self.admit()
+        self.reprice(self.hive.bees)
+        self.hive.rank()
+
+    def random_sequence(self) -> Tour:
+        return (self.rng.permutation(self.customers) + 1).astype(np.int32)
+
+    def _complete(self, tour: Tour) -> None:
+        load(self.plan, tour)
+        dissolve_surplus(self.plan)
+        insert_unrouted(self.plan, self.kernel_rng)
+
+    def _descend(self, worker: Moves) -> Slices:
+        for _ in range(MAX_PASSES):
+            if not expanding_search(self.plan, worker, longest_legs_first(self.plan), self.params.theta):
+                return
+            if self.customers > 500:
+                yield None
+
+    def _ruin_and_reinsert(self) -> Slices:
+        """Leave the best feasible routes seen in the plan, or the last if there were none."""
+        plan, best, shortest = self.plan, new_tour(self.plan), math.inf
+        if is_feasible(plan):
+            shortest = total_cost(plan)
+            store(plan, best)
+        slices = math.ceil(self.params.ruin_steps * self.customers / RUIN_SLICE)
+        for done in range(slices):
+            hot, cold = (self.heat * COOLING ** (part / slices) for part in (done, done + 1))
+            shortest = anneal(plan, self.kernel_rng, RUIN_SLICE, hot, cold, best, shortest)
+            adapt_weights(plan, FEASIBLE_SHARE)
+            if done % 4 == 3:
+                yield None
+        if shortest < math.inf:
+            load(plan, best)

@@ -1,0 +1,68 @@
+"""HBMOOVRP: Marinakis and Marinaki (2011), A Honey Bees Mating Optimization Algorithm for the Open VRP."""
+
+from __future__ import annotations
+
+from typing import Self
+
+from pydantic import Field, model_validator
+
+from solvers.algorithm import Algorithm, Support
+from solvers.algorithms.hbmo.crossover import Parents
+from solvers.algorithms.hbmo.hive import mating_flight
+from solvers.algorithms.hbmo.memory import AdaptiveMemory
+from solvers.algorithms.hbmo.nursery import Nursery, Slices
+from solvers.algorithms.hbmo.parameters import TUNED_ROUTES, RouteParameters
+from solvers.budget import Budget
+from solvers.problem import Problem
+from solvers.search.plan import MAX_CUSTOMERS
+
+
+class OvrpParameters(RouteParameters):
+    cr2: float = Field(
+        0.7, ge=0, le=1, description="Cr2: the share from the queen and the adaptive memory together."
+    )
+    memory_size: int = Field(20, ge=0, le=2_000, description="Most solutions in the adaptive memory.")
+    memory_margin: float = Field(
+        0.1, ge=0, description="How much worse than the queen a remembered solution may be: 0.1 is 10%."
+    )
+
+    @model_validator(mode="after")
+    def _shares_are_in_order(self) -> Self:
+        if self.cr1 > self.cr2:
+            raise ValueError("cr1 must not be more than cr2")
+        return self
+
+
+def search(problem: Problem, params: OvrpParameters, budget: Budget) -> Slices:
+    """An iteration is one brood."""
+    nursery = Nursery(problem, params, budget)
+    hive, memory = nursery.hive, AdaptiveMemory(params.memory_size, params.memory_margin)
+    yield from nursery.fit_fleet()
+    for _ in range(hive.room):
+        nursery.found(nursery.random_sequence())
+        if params.ruin_steps:
+            yield from nursery.feed(nursery.random_worker())
+        yield from nursery.admit()
+
+    for _ in params.flight_numbers():
+        yield from nursery.prepare_flight()
+        spermatheca = mating_flight(hive, params, nursery.rng)
+        for drone in spermatheca:
+            nursery.cross(Parents(hive.queen, drone, spermatheca, memory.elite, params.cr1, params.cr2))
+            yield from nursery.feed(nursery.random_worker())
+            budget.iterations += 1
+            yield from nursery.admit()
+        nursery.reprice(memory.elite)
+        memory.update(hive)
+
+
+HBMO_OVRP = Algorithm(
+    name="hbmo-ovrp",
+    title="Honey bees mating, for open routes",
+    summary="A queen, her drones and an adaptive memory breed routes that twenty kinds of worker improve "
+    "(Marinakis and Marinaki, 2011).",
+    search=search,
+    parameters=OvrpParameters,
+    presets={"tuned": TUNED_ROUTES | {"cr2": 0.35}, "published": {}},
+    supports=Support(max_customers=MAX_CUSTOMERS),
+)

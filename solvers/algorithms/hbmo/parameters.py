@@ -1,0 +1,42 @@
+"""What both algorithms take when their bees are vehicle routes."""
+
+from __future__ import annotations
+
+from pydantic import Field
+
+from solvers.algorithms.hbmo.hive import HiveParameters
+
+
+class RouteParameters(HiveParameters):
+    theta: float = Field(0.1, ge=0.01, le=10, description="θ: how much a worker's circle grows at each step.")
+    cr1: float = Field(0.5, ge=0, le=1, description="Cr1: the share of a brood that comes from the queen.")
+    whole_routes: float = Field(
+        0.0, ge=0, le=1, description="Not in the paper: the share of broods that inherit route by route."
+    )
+    ruin_steps: float = Field(
+        0.0,
+        ge=0,
+        le=10_000,
+        description="Not in the paper: steps of ruin and reinsertion that each bee gets, for each customer.",
+    )
+    temperature: float = Field(
+        0.3, ge=0.001, le=100, description="Where those steps start cooling from, in typical legs."
+    )
+    spacing: float = Field(
+        0.0,
+        ge=0,
+        le=1,
+        description="Not in the paper: the share of legs in which any two bees must differ. It falls to "
+        "one leg as the run goes on.",
+    )
+
+
+TUNED_ROUTES = {
+    "drones": 12,
+    "flights": 0,
+    "spermatheca": 6,
+    "cr1": 0.25,
+    "whole_routes": 0.9,
+    "ruin_steps": 5.0,
+    "spacing": 0.2,
+}
