@@ -1,23 +1,22 @@
-"""Time from uploading a long customer list to its rendered preview, on services of its own.
-
-python benchmarks/spreadsheet_preview.py [--rows 50000] [--repeats 3]
-"""
+"""From uploading a long customer list to its preview: python -m benchmarks.spreadsheet_preview"""
 
 from __future__ import annotations
 
 import argparse
 import datetime as dt
 import io
-import os
 import random
-import statistics
-import sys
-import tempfile
 import time
-from pathlib import Path
+from statistics import median
+from urllib.request import ProxyHandler, Request, build_opener
 
-import django
 import xlsxwriter
+from django.conf import settings
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.test.client import BOUNDARY, MULTIPART_CONTENT, encode_multipart
+from django.urls import reverse
+
+from benchmarks.server import Server, server
 
 HEADER = ("Nr", "Kunde", "Straße", "Breitengrad", "Längengrad", "Menge", "von", "bis", "Standzeit")
 Rows = list[tuple[object, ...]]
@@ -57,53 +56,35 @@ def as_xlsx(rows: Rows) -> bytes:
     return file.getvalue()
 
 
-def measure(count: int, repeats: int) -> None:
-    from django.core.files.uploadedfile import SimpleUploadedFile
-    from django.test import Client
-    from django.urls import reverse
-
-    from vrpweb.accounts.models import Membership, Role, Team, User
-
-    user = User.objects.create_user("benchmark")
-    Membership.objects.create(team=Team.objects.create(name="Benchmark"), user=user, role=Role.OWNER)
-    client = Client(SERVER_NAME="localhost")
-    client.force_login(user)
-    client.get(reverse("instances:upload"))
-    rows = customer_rows(count)
-    for name, data in (("list.csv", as_csv(rows)), ("list.xlsx", as_xlsx(rows))):
-        seconds, cpu = [], []
-        for _ in range(repeats):
-            started, cpu_before = time.perf_counter(), sum(os.times()[:4])
-            page = client.post(
-                reverse("instances:upload"), {"file": SimpleUploadedFile(name, data)}, follow=True
-            )
-            seconds.append(time.perf_counter() - started)
-            cpu.append(sum(os.times()[:4]) - cpu_before)
-            if f"<dd>{count:,}</dd>" not in page.text:
-                sys.exit(f"The preview of {name} does not show {count:,} customers.")
-        print(
-            f"{name}: {count:,} rows, {len(data) / 1e6:.1f} MB: median {statistics.median(seconds):.2f} s, "
-            f"slowest {max(seconds):.2f} s, median CPU {statistics.median(cpu):.2f} s"
-        )
+def upload(site: Server, name: str, data: bytes) -> str:
+    """The page that the upload leads to."""
+    token = "x" * 32
+    body = encode_multipart(BOUNDARY, {"file": SimpleUploadedFile(name, data), "csrfmiddlewaretoken": token})
+    headers = {
+        "Content-Type": MULTIPART_CONTENT,
+        "Cookie": f"{site.cookie}; {settings.CSRF_COOKIE_NAME}={token}",
+    }
+    request = Request(f"http://127.0.0.1:{site.port}{reverse('instances:upload')}", body, headers)
+    with build_opener(ProxyHandler({})).open(request) as response:
+        return response.read().decode()
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rows", type=int, default=50_000)
-    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--repeats", type=int, default=5)
     args = parser.parse_args()
-    sys.path.insert(0, str(Path(__file__).parents[1]))
-    with tempfile.TemporaryDirectory(prefix="vrpweb-benchmark-") as home:
-        os.environ.update(
-            VRPWEB_HOME=home, DATABASE_URL="", BROKER_URL="", DJANGO_SETTINGS_MODULE="vrpweb.settings"
-        )
-        django.setup()
-        from vrpweb.local import schema
-        from vrpweb.local.services import embedded_services
-
-        with embedded_services():
-            schema.create_if_new()
-            measure(args.rows, args.repeats)
+    rows = customer_rows(args.rows)
+    with server() as site:
+        for name, data in (("list.csv", as_csv(rows)), ("list.xlsx", as_xlsx(rows))):
+            seconds = []
+            for _ in range(args.repeats):
+                started = time.perf_counter()
+                page = upload(site, name, data)
+                seconds.append(time.perf_counter() - started)
+                if f"<dd>{args.rows:,}</dd>" not in page:
+                    raise RuntimeError(f"The preview of {name} does not show {args.rows:,} customers.")
+            print(f"{name}, {args.rows:,} rows: median {median(seconds):.2f} s, slowest {max(seconds):.2f} s")
 
 
 if __name__ == "__main__":

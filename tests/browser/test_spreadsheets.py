@@ -59,7 +59,8 @@ def tile_server(settings):
             self.send_response(200 if server.is_up else 503)
             self.send_header("Content-Type", "image/svg+xml")
             self.end_headers()
-            self.wfile.write(b'<svg xmlns="http://www.w3.org/2000/svg" style="background:#ddd"/>')
+            if server.is_up:
+                self.wfile.write(b'<svg xmlns="http://www.w3.org/2000/svg" style="background:#ddd"/>')
 
         def log_message(self, *arguments):
             pass

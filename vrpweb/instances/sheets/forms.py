@@ -93,9 +93,9 @@ class VehiclesForm(forms.Form):
             fields["speed"].label = f"Speed ({unit or 'units'}/h)"
             fields["speed"].widget.attrs["placeholder"] = amount(USUAL_SPEEDS[unit])
             fields["speed"].help_text = "As the crow flies" if reading.coordinates == "geographic" else ""
-        if reading.assignment and Role.SERVICE in reading.assignment.used:
+        if reading.assignment and Role.SERVICE in reading.assignment.used and not self.data.get("service"):
             del fields["service"]
-        if reading.depot and not math.isnan(reading.depot.ready):
+        if reading.depot and not math.isnan(reading.depot.ready) and not self.data.get("start"):
             del fields["start"]
 
     def reading_choices(self) -> dict[str, Any]:
