@@ -80,8 +80,8 @@ def _citation(result: PublishedResult, subjects: tuple[int, ...], instance: Inst
     known, single = instance.best_known, not result.is_class_mean
     gap = known.gap(round(result.vehicles or known.vehicles), result.distance) if known and single else None
     return Citation(
-        column=f"{result.algorithm} paper"
-        + ("" if single else f", {result.note.removeprefix('class mean of ')}"),
+        column=f"{result.algorithm} paper",
+        average=result.note.startswith("Average run"),
         subjects=subjects,
         family="" if single else result.name,
         vehicles=result.vehicles,

@@ -102,6 +102,8 @@ class Citation:
     column: str
     subjects: tuple[int, ...]
     family: str = ""
+    average: bool = False
+    """Whether it is of the paper's average run, rather than its best."""
     vehicles: float | None = None
     distance: float
     gap: float | None = None

@@ -113,12 +113,18 @@ def _set_rows(contest: Contest, title: str, subjects: list[int], published: bool
         yield Row(
             [*lead, Cell(contest.label(entrant), runs=runs), *cells(best, runs=runs), *cells(mean, won, runs)]
         )
-    for citation in contest.snapshot.citations if published else ():
+    for paper, figures in _class_means(contest, subjects).items() if published else ():
+        yield Row([*lead, Cell(paper), *figures])
+
+
+def _class_means(contest: Contest, subjects: list[int]) -> dict[str, list[Cell]]:
+    """Each paper's figures for just this class: of its best runs, then of its average run."""
+    found: dict[str, list[Cell]] = {}
+    for citation in contest.snapshot.citations:
         if citation.family and list(citation.subjects) == subjects:
-            figures = [number(citation.vehicles), number(citation.distance), MISSING, MISSING]
-            blank = [Cell()] * 4
-            placed = blank + figures if "average" in citation.column else figures + blank
-            yield Row([*lead, Cell(citation.column), *placed])
+            cells, start = found.setdefault(citation.column, [MISSING] * 8), 4 * citation.average
+            cells[start : start + 2] = number(citation.vehicles), number(citation.distance)
+    return found
 
 
 def duel_table(contest: Contest) -> Table:

@@ -1,0 +1,114 @@
+import csv
+import math
+from collections import defaultdict
+from itertools import pairwise
+from statistics import fmean, median, stdev
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+from scipy import stats
+
+from solvers import Problem, Rules
+from tests.web.reports.plugin import greedy  # noqa: F401
+from vrpweb.instances.services import store_problem
+from vrpweb.runs.models import Run
+
+CALM, WILD = "greedy, noise=0.1", "greedy, noise=9.0"
+READ_ROWS = "rows => rows.map(row => [...row.cells].map(cell => cell.textContent))"
+
+
+def table(page, key):
+    return page.locator(f"[data-table={key}] tbody tr").evaluate_all(READ_ROWS)
+
+
+def add_towns(team):
+    rng = np.random.default_rng(1)
+    for number in range(1, 8):
+        size = 20 + number
+        problem = Problem.create(
+            coords=rng.random((size, 2)) * 40, demand=[0] + [1] * (size - 1), rules=Rules(capacity=9)
+        )
+        store_problem(team, None, problem, name=f"Town {number}")
+
+
+def raw_distances():
+    """By instance and label, measured afresh from the stored routes."""
+    found = defaultdict(lambda: defaultdict(list))
+    for run in Run.objects.select_related("instance", "output").order_by("id"):
+        points = run.instance.problem().coords
+        legs = (leg for route in run.output.routes for leg in pairwise([0, *route, 0]))
+        found[run.instance.name][run.label].append(sum(math.dist(points[a], points[b]) for a, b in legs))
+    return found
+
+
+def check_figures(page, distances):
+    expected, mean_gaps = [], defaultdict(list)
+    for name, samples in distances.items():
+        best = min(map(min, samples.values()))
+        for label, sample in samples.items():
+            mean_gaps[label].append(100 * (fmean(sample) / best - 1))
+            figures = (best, min(sample), fmean(sample), median(sample), stdev(sample), mean_gaps[label][-1])
+            expected.append([name, label, *(f"{figure:,.2f}" for figure in figures)])
+    assert [[row[at] for at in (0, 3, 2, 5, 8, 9, 10, 12)] for row in table(page, "details")] == expected
+    assert {row[0]: row[2] for row in table(page, "standing")} == {
+        label: f"{fmean(gaps):.2f}" for label, gaps in mean_gaps.items()
+    }
+    test = stats.wilcoxon(mean_gaps[CALM], mean_gaps[WILD])
+    assert table(page, "tests")[0][:7] == [
+        CALM,
+        WILD,
+        "7",
+        "0",
+        "0",
+        f"{test.statistic:.1f}",
+        f"{test.pvalue:.4f}",
+    ]
+    expect(page.locator(".verdict h2")).to_have_text(f"{CALM} is best on these 7 instances.")
+    expect(page.locator("[data-figure][data-drawn]")).to_have_count(5, timeout=60_000)
+
+
+def download(page, title, path):
+    page.get_by_text("Export", exact=True).click()
+    with page.expect_download() as started:
+        page.get_by_role("link", name=title).click()
+    started.value.save_as(path)
+    page.keyboard.press("Escape")
+    return path
+
+
+@pytest.mark.usefixtures("greedy", "worker")
+def test_from_an_experiment_to_a_shared_and_exported_report(page, team, tmp_path):
+    add_towns(team)
+    page.goto("/experiments/new/")
+    for number in range(1, 8):
+        page.get_by_label(f"Town {number}").check()
+    page.locator("[name=setup][value=auto]").uncheck()
+    page.locator("[name=setup][value=greedy]").check()
+    page.locator(".pick-setup:has([value=greedy]) summary").click()
+    page.get_by_label("Grid for greedy").fill("noise=0.1,9")
+    page.get_by_label("Iteration limit").fill("5")
+    expect(page.locator("#forecast")).to_contain_text("42 runs", timeout=60_000)
+    page.get_by_role("button", name="Start the experiment").click()
+    page.get_by_role("link", name="Open the report").click(timeout=240_000)
+
+    page.get_by_text("Save report").click()
+    page.get_by_label("Title").fill("Noise hurts")
+    page.get_by_role("button", name="Save", exact=True).click()
+    page.get_by_role("link", name="Share").click()
+    page.get_by_role("button", name="Make a link").click()
+    address = page.get_by_label("Share link").input_value()
+
+    distances = raw_distances()
+    page.context.clear_cookies()
+    page.goto(address)
+    check_figures(page, distances)
+    rows = list(csv.DictReader(download(page, "CSV", tmp_path / "runs.csv").read_text().splitlines()))
+    assert [float(row["distance"]) for row in rows] == pytest.approx(
+        [distance for samples in distances.values() for sample in samples.values() for distance in sample]
+    )
+
+    file = download(page, "Web page", tmp_path / "report.html")
+    page.context.set_offline(True)
+    page.goto(file.as_uri())
+    check_figures(page, distances)
