@@ -94,7 +94,8 @@ def _revive(
         colony.blocks = True
         colony.settle(TourBee(record.best.genes, record.best.cost))
         return colony
-    drones = max(params.tour_drones, min(_MOST_DRONES, _GROWTH * len(colony.hive.drones)))
+    # Less the one that it took in.
+    drones = max(params.tour_drones, min(_MOST_DRONES, _GROWTH * (len(colony.hive.drones) - 1)))
     colony = Colony(cities, params, drones, rng)
     yield from _found(colony, record, budget)
     return colony
