@@ -49,10 +49,10 @@ def check_figures(page, distances):
         for label, sample in samples.items():
             mean_gaps[label].append(100 * (fmean(sample) / best - 1))
             figures = (best, min(sample), fmean(sample), median(sample), stdev(sample), mean_gaps[label][-1])
-            expected.append([name, label, *(f"{figure:,.2f}" for figure in figures)])
+            expected.append([name, label, *(f"{figure:z,.2f}" for figure in figures)])
     assert [[row[at] for at in (0, 3, 2, 5, 8, 9, 10, 12)] for row in table(page, "details")] == expected
     assert {row[0]: row[2] for row in table(page, "standing")} == {
-        label: f"{fmean(gaps):.2f}" for label, gaps in mean_gaps.items()
+        label: f"{fmean(gaps):z.2f}" for label, gaps in mean_gaps.items()
     }
     test = stats.wilcoxon(mean_gaps[CALM], mean_gaps[WILD])
     assert table(page, "tests")[0][:7] == [

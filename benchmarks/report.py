@@ -1,0 +1,120 @@
+"""How fast a report of 5,000 runs opens: python -m benchmarks.report
+
+The runs are made up, as solving is not what is measured: 100 instances, 10 configurations and 5 seeds, each
+with a trace of 200 improvements, and 1% of them failed. Times are from the request until the verdict and tables
+are painted in Chromium, and until the last chart is drawn; or, for an export, until it has arrived.
+"""
+
+from __future__ import annotations
+
+import argparse
+import shutil
+import time
+from statistics import median
+
+import numpy as np
+from django.db import connection
+from playwright.sync_api import Page, sync_playwright
+
+from benchmarks.server import Server, server
+from solvers import Problem, Rules
+from vrpweb.accounts.models import Team
+from vrpweb.instances.services import store_problem
+from vrpweb.reports.exports import FORMATS
+from vrpweb.reports.models import Experiment
+from vrpweb.reports.saving import save_report
+from vrpweb.runs.models import Batch, Output, Run, Status
+
+TRACE_POINTS = 200
+PAINTED = "new Promise(done => requestAnimationFrame(() => setTimeout(done)))"
+
+
+def fill(team: Team, instances: int, configurations: int, seeds: int) -> Experiment:
+    rng = np.random.default_rng(1)
+    batch = Batch.objects.create(team=team, name="Made-up runs")
+    for number in range(instances):
+        problem = Problem.create(coords=1000 * rng.random((50 + number, 2)), rules=Rules(capacity=10))
+        shared = {
+            "team": team,
+            "batch": batch,
+            "instance": store_problem(team, None, problem, name=f"N{number}"),
+        }
+        runs = Run.objects.bulk_create(
+            Run(
+                **shared,
+                algorithm="auto",
+                label=f"configuration {level}",
+                parameters={f"parameter_{name}": level for name in range(15)},
+                seed=seed,
+                status=Status.FAILED if rng.random() < 0.01 else Status.SOLVED,
+                vehicles=5,
+                ranked_vehicles=0,
+                distance=5000 + rng.exponential(10 + 5 * level),
+                time_limit=10,
+                seconds=10,
+                time_to_best=rng.uniform(1, 10),
+            )
+            for level in range(configurations)
+            for seed in range(1, seeds + 1)
+        )
+        Output.objects.bulk_create(Output(run=run, routes=[], trace=trace_of(run)) for run in runs)
+    with connection.cursor() as cursor:
+        cursor.execute("ANALYZE")
+    return Experiment.objects.create(team=team, batch=batch)
+
+
+def trace_of(run: Run) -> list[list[float]]:
+    moments = np.geomspace(0.01, run.time_to_best or 1, TRACE_POINTS).round(4).tolist()
+    costs = (np.geomspace(1000, 1, TRACE_POINTS) - 1 + (run.distance or 0)).tolist()
+    return [[at, 100 * step, 5, cost] for step, (at, cost) in enumerate(zip(moments, costs, strict=True))]
+
+
+def open_report(page: Page, address: str) -> tuple[float, float]:
+    page.goto("about:blank")
+    started = time.perf_counter()
+    page.goto(address, wait_until="domcontentloaded", timeout=300_000)
+    page.evaluate(PAINTED)
+    tables = time.perf_counter() - started
+    page.locator("[data-figure=heat][data-drawn]").wait_for(timeout=300_000)
+    return tables, time.perf_counter() - started
+
+
+def measure(site: Server, pages: dict[str, str], repeats: int) -> None:
+    print(
+        "| Report | Tables, first time, s | Tables, median, s | Charts, "
+        "median, s |\n| --- | ---: | ---: | ---: |"
+    )
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
+        page.set_extra_http_headers({"Cookie": site.cookie})
+        for name, path in pages.items():
+            opened = [open_report(page, f"http://127.0.0.1:{site.port}{path}") for _ in range(repeats)]
+            tables, charts = zip(*opened, strict=True)
+            print(f"| {name} | {tables[0]:.2f} | {median(tables):.2f} | {median(charts):.2f} |", flush=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    for name, default in (("instances", 100), ("configurations", 10), ("seeds", 5), ("repeats", 5)):
+        parser.add_argument(f"--{name}", type=int, default=default)
+    options = parser.parse_args()
+    with server() as site:
+        experiment = fill(site.team, options.instances, options.configurations, options.seeds)
+        started = time.perf_counter()
+        report = save_report(site.team, site.user, "Saved", experiment=experiment)
+        print(f"{report.run_count:,} runs, saved in {time.perf_counter() - started:.2f} s\n")
+        saved = report.get_absolute_url()
+        measure(
+            site,
+            {"Saved": saved, "Unsaved": f"/reports/compare/?experiment={experiment.pk}"},
+            options.repeats,
+        )
+        print("\n| Export | Seconds | MB |\n| --- | ---: | ---: |")
+        for extension in FORMATS:
+            started = time.perf_counter()
+            size = len(site.get(f"{saved}export/{extension}/"))
+            print(f"| {extension} | {time.perf_counter() - started:.2f} | {size / 1e6:.1f} |")
+
+
+if __name__ == "__main__":
+    main()
