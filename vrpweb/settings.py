@@ -75,11 +75,12 @@ CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 INSTALLED_APPS = [
     "vrpweb.accounts",
     "vrpweb.workers",
-    *(
-        f"vrpweb.{app}"
-        for app in ("ui", "instances", "instances.library", "runs", "reports", "api")
-        if (Path(__file__).parent / app.replace(".", "/") / "__init__.py").exists()
-    ),
+    "vrpweb.ui",
+    "vrpweb.instances",
+    "vrpweb.instances.library",
+    "vrpweb.runs",
+    "vrpweb.reports",
+    "vrpweb.api",
     "vrpweb.local",
     "django.contrib.auth",
     "django.contrib.contenttypes",

@@ -1,21 +1,13 @@
-from pathlib import Path
-
 from django.urls import include, path
 
 urlpatterns = [
     path("", include("vrpweb.accounts.urls")),
     path("", include("vrpweb.local.urls")),
-    *(
-        path(prefix, include(f"vrpweb.{app}.urls"))
-        for prefix, app in (
-            ("instances/", "instances"),
-            ("library/", "instances.library"),
-            ("", "runs"),
-            ("", "reports"),
-            ("", "api"),
-        )
-        if (Path(__file__).parent / app.replace(".", "/") / "urls.py").exists()
-    ),
+    path("instances/", include("vrpweb.instances.urls")),
+    path("library/", include("vrpweb.instances.library.urls")),
+    path("", include("vrpweb.runs.urls")),
+    path("", include("vrpweb.reports.urls")),
+    path("", include("vrpweb.api.urls")),
 ]
 
 handler400 = "vrpweb.errors.bad_request"
