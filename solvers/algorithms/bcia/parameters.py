@@ -37,13 +37,13 @@ class BeeParameters(Additions, _Paper):
 TUNED = {
     "followers": 5,
     "scouts": 1,
-    "first_stage": 0.2,
+    "first_stage": 0.25,
     "cross_length": 2,
     "neighbours": 10,
     "soft_limits": True,
-    "walk_steps": 50,
+    "walk_steps": 30,
     "walk_heat": 1.5,
-    "fleet_steps": 50,
-    "walkers": 6,
+    "fleet_steps": 100,
+    "walkers": 3,
     "early_second_stage": True,
 }

@@ -50,7 +50,7 @@ class _Paper(Parameters):
     )
     climb_steps: int = Field(10, ge=0, le=1_000, description="Moves that a climb tries, per customer.")
     side_step_after: int = Field(
-        20, ge=1, le=10**9, description="Non-dominated moves, with no better one, before a side step (Nls)."
+        10, ge=1, le=10**9, description="Non-dominated moves, with no better one, before a side step (Nls)."
     )
     swarm_iterations: int = Field(500, ge=0, description="Iterations of the swarm. 0: no limit.")
 
@@ -88,6 +88,7 @@ TUNED = {
     "swarm_iterations": 0,
     "soft_limits": True,
     "walk_steps": 50,
+    "walk_heat": 0.35,
     "fleet_steps": 100,
     "visibility": 2.0,
     "homing": True,
