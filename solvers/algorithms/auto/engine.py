@@ -7,26 +7,28 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from solvers.algorithms.auto.kernels.absorb import PROHIBITIVE_PRICE, absorb
 from solvers.algorithms.auto.kernels.anneal import REPRICE_EVERY, anneal
-from solvers.algorithms.auto.kernels.layout import Plan, Search, Sites, blank
+from solvers.algorithms.auto.kernels.layout import Plan, Pool, Search, Sites, blank
 from solvers.algorithms.auto.kernels.tours import load_tour, save_best
-from solvers.algorithms.auto.network import Network, Sliced, Tour
+from solvers.algorithms.auto.network import Network, Sliced, Tour, route_count
 from solvers.algorithms.auto.parts import Part
 from solvers.budget import Budget
 from solvers.search.rng import seeded
 
 K: dict[str, float] = {}
-SLICE_EFFORT = 2_500_000  # about 10 ms
-_TINY = 12  # sites
+HOT, COLD = 1.5, 0.04  # temperatures, in typical legs
+_SLICE_EFFORT = 2_000_000  # about 10 ms
+_TINY = 10  # customers; the search of such a problem blinks a lot, and ends by itself
 
 
 class Score(NamedTuple):
     """The lower, the better."""
 
-    broken: int  # routes that break a rule, plus one if there are too many
-    vehicles: int  # 0 unless they come first
+    broken: int  # routes that break a rule
+    vehicles: int  # all of them if they come first, else those beyond the fleet limit
     length: float
 
 
@@ -36,119 +38,208 @@ class Found(NamedTuple):
 
 
 class Engine:
-    def __init__(self, network: Network, budget: Budget) -> None:
+    def __init__(self, network: Network, budget: Budget, start: Tour) -> None:
+        """Temperatures and prices take their scales from `start`, a reasonable tour."""
         self.network, self.budget = network, budget
         self.random = np.random.default_rng(budget.seed)
-        self.sites, self.search = blank(Sites), blank(Search)
+        self.sites, self.search, self.pool = blank(Sites), blank(Search), blank(Pool)
         self.plan, self.kept = blank(Plan), blank(Plan)
+        self.pool.site_keys[:] = self.random.bit_generator.random_raw(len(self.pool.site_keys))
         self.part: Part
-        self.best = Found(Score(network.problem.size + 1, 0, math.inf), np.zeros(0, np.int64))
-        self.unit = 1.0
-        """A typical leg, which temperatures are measured in."""
-        self._rate = 50_000.0  # iterations a second
+        customers = network.problem.customers
+        self._enough = 1_000 * customers**2 if customers <= _TINY else math.inf
+        self._rate, self._timed = 100_000.0, 0.0  # iterations a second, and the seconds behind that figure
+        legs = network.tour_legs(start)
+        self.best = Found(self._score(customers + 1, route_count(start), legs.sum()), start)
+        self._unit, mean_leg = _typical_legs(legs, start)
         search = self.search
         search.rng[:] = seeded(budget.seed)
         search.fewest_first = network.fewest_first
         search.mean_removed, search.longest_string = K.get("mean", 10), K.get("long", 10)
         search.split_rate, search.split_growth = K.get("split", 0.5), K.get("grow", 0.9)
-        search.rewire_rate, search.reach = K.get("rewire", 0.2), K.get("reach", 12)
-        search.thorough_rate = K.get("thor", 0.2)
-        search.shared = K.get("shared", 0)
-        search.knob[:2] = K.get("again", 0.1), K.get("nearabs", 0.5)
+        search.rewire_rate, search.reach = K.get("rewire", 0.4), K.get("reach", 10)
+        search.thorough_rate = K.get("thor", min(max(20 / customers, 0.05), 0.3))
+        search.blink_rate = 0.2 if customers <= _TINY else K.get("blink", 0.01)
+        self.sites.least_lateness = K.get("ll", 0.1) * self._unit * network.limits.pace
+        mean_demand = network.problem.total_demand / customers or 1.0
+        self.load_price = search.usual_load_price = 10 * mean_leg / mean_demand
+        self.time_price = search.usual_time_price = K.get("t0", 3) / network.limits.pace
 
-    def calibrate(self, tour: Tour) -> None:
-        """Take the scales of temperatures and prices from a reasonable tour."""
-        network, search = self.network, self.search
-        legs = network.tour_legs(tour)
-        between = legs[(tour > 0) & (np.roll(tour, 1) > 0)]
-        mean = float(legs.sum()) / network.problem.customers or 1.0
-        # Trimmed, as a matrix may mark a forbidden leg with a huge number.
-        short = float(np.minimum(between, np.quantile(between, 0.95)).mean()) if len(between) else 0.0
-        self.unit = short**0.75 * min(mean, 30 * short) ** 0.25 or mean
-        demand = network.problem.total_demand / network.problem.customers
-        search.usual_load_price = 2 * mean / (demand or 1.0)
-        search.usual_time_price = 2 / network.limits.pace
-        self.reset_prices()
-
-    def reset_prices(self, factor: float = 1.0) -> None:
-        self.search.load_price[:] = factor * self.search.usual_load_price
-        self.search.time_price[:] = factor * self.search.usual_time_price
+    @property
+    def progress(self) -> float:
+        return max(self.budget.progress, self.budget.iterations / self._enough)
 
     @property
     def iterations_left(self) -> float:
         """An estimate, unless there is an iteration limit."""
-        if self.budget.iteration_limit is not None:
-            return self.budget.iterations_left
-        return self._rate * self.budget.seconds_left
+        budget = self.budget
+        left = self._rate * budget.seconds_left if budget.iteration_limit is None else budget.iterations_left
+        return min(left, self._enough - budget.iterations)
+
+    def iterations_until(self, progress: float) -> float:
+        now = self.progress
+        return self.iterations_left * (progress - now) / (1 - now) if now < progress else 0.0
+
+    def fleet_for(self, tour: Tour) -> int:
+        """The most routes worth using in a search from this tour of the whole problem."""
+        return max(route_count(tour), 0 if self.network.fewest_first else self.network.fleet)
 
     def focus(self, part: Part) -> Sliced[None]:
         self.part = part
         yield from part.describe(self.sites)
-        self.search.blink_rate = 0.2 if part.count <= _TINY else K.get("blink", 0.01)
 
     def load(self, tour: Tour, fleet: int) -> None:
         """Start from a tour of the part's sites, with at most `fleet` routes from here on."""
-        self.search.fleet = min(fleet, self.part.count)
-        self.search.best_size = 0
-        load_tour(self.sites, self.plan, self.kept, self.search, tour.astype(np.uint16))
+        search = self.search
+        search.fleet, search.best_size = min(fleet, self.part.count), 0
+        search.load_price[:], search.time_price[:] = self.load_price, self.time_price
+        self.centre_on(np.arange(1, self.part.movable + 1))
+        load_tour(self.sites, self.plan, self.kept, search, tour.astype(np.uint16))
+
+    def centre_on(self, sites: Tour) -> None:
+        """Until the next load, start every ruin near one of these sites."""
+        search = self.search
+        search.centres[: len(sites)], search.centre_count, search.anchor = sites, len(sites), 0
+
+    def centre_on_faults(self) -> bool:
+        """Centre on the routes that break a rule, if they have a site that can move."""
+        routes = self.plan.route[1 : self.part.movable + 1] - self.sites.depot
+        sites = np.flatnonzero(self.broken_routes()[routes]) + 1
+        if len(sites):
+            self.centre_on(sites)
+        return len(sites) > 0
+
+    def of_routes(self, field: np.ndarray) -> np.ndarray:
+        """The entries of a field that belong to the routes, empty ones included."""
+        return field[self.sites.depot :][: self.search.slots]
+
+    def broken_routes(self) -> NDArray[np.bool_]:
+        return (self.of_routes(self.plan.load) > self.sites.capacity) | (self.of_routes(self.plan.late) > 0)
+
+    def scale_prices(self, factor: float) -> None:
+        self.search.load_price[:] *= factor
+        self.search.time_price[:] *= factor
+
+    def learn_prices(self) -> None:
+        """Move the prices that each load starts with toward those that the dearer routes have reached."""
+        search, used = self.search, self.of_routes(self.plan.stops) > 0
+        load_price, time_price = (
+            np.sort(self.of_routes(prices)[used])[int(0.8 * used.sum())]
+            for prices in (search.load_price, search.time_price)
+        )
+        self.shift_prices((load_price / self.load_price) ** 0.5, (time_price / self.time_price) ** 0.5)
+
+    def steer_prices(self, step: float) -> None:
+        """Raise the price of a rule that the plan breaks, and lower that of one it keeps."""
+        is_overloaded = (self.of_routes(self.plan.load) > self.sites.capacity).any()
+        is_late = self.of_routes(self.plan.late).any()
+        down = step ** -K.get("down", 1)
+        self.shift_prices(step if is_overloaded else down, step if is_late else down)
+
+    def shift_prices(self, for_load: float, for_time: float) -> None:
+        usual_load, usual_time, cap = (
+            self.search.usual_load_price,
+            self.search.usual_time_price,
+            K.get("cap", 5),
+        )
+        self.load_price = min(max(self.load_price * for_load, usual_load / 20), usual_load * cap)
+        self.time_price = min(max(self.time_price * for_time, usual_time / 20), usual_time * cap)
 
     def found(self) -> Found:
         """The best tour of the part since it was loaded."""
         search = self.search
-        vehicles = int(search.best_used) if search.fewest_first else 0
-        broken = int(search.best_broken + (search.best_used > self.network.fleet))
-        return Found(
-            Score(broken, vehicles, float(search.best_length)), search.best[: search.best_size].copy()
-        )
+        score = self._score(search.best_broken, search.best_used, search.best_length)
+        return Found(score, search.best[: search.best_size].copy())
 
     def current(self) -> Found:
         """The tour that the search stands at. It replaces the best since loading."""
         save_best(self.sites, self.plan, self.search)
         return self.found()
 
-    def offer(self, found: Found) -> None:
-        """Keep a tour of the whole problem, if it is the best."""
-        if found.score < self.best.score:
-            self.best = found
-
     def publish(self) -> None:
-        """Offer the best tour since loading, if the part is the whole problem."""
+        """Keep the best tour since loading, if the part is the whole problem and it is the best of all."""
         if self.part.movable == self.network.problem.customers and self.search.best_size:
             found = self.found()
             if found.score < self.best.score:
                 self.best = Found(found.score, self.part.expand(found.tour))
 
-    def anneal(self, hot: float, cold: float, iterations: float = math.inf) -> Sliced[None]:
-        """Cool from `hot` to `cold`, over so many iterations or the rest of the budget if that is less."""
+    def offer_whole(self, tour: Tour) -> None:
+        """Keep a tour of the whole problem, which breaks no more rules than the start, if it is the best."""
+        score = self._score(self.best.score.broken, route_count(tour), self.network.tour_legs(tour).sum())
+        if score < self.best.score:
+            self.best = Found(score, tour)
+
+    @property
+    def stiffness(self) -> float:
+        """By how much temperatures must rise for the search to move as freely, when lateness is dear."""
+        is_tight = self.sites.windows and self.time_price > self.search.usual_time_price
+        return (self.time_price / self.search.usual_time_price) ** K.get("stiff", 0.8) if is_tight else 1.0
+
+    def fines(self) -> float:
+        """What the plan's faults cost at the learnt prices."""
+        overload = np.maximum(self.of_routes(self.plan.load) - self.sites.capacity, 0).sum()
+        return float(self.load_price * overload + self.time_price * self.of_routes(self.plan.late).sum())
+
+    def repair(self, heat: float, rounds: int) -> Sliced[None]:
+        """Work on the routes that break a rule, at ever higher prices, until none does."""
+        for _ in range(rounds):
+            if not self.centre_on_faults():
+                break
+            self.scale_prices(3)
+            yield from self.anneal(
+                K.get("rh", 3) * heat, heat, 100 + K.get("ri", 10) * self.search.centre_count
+            )
+
+    def anneal(self, hot: float, cold: float, iterations: float, folds: float = math.inf) -> Sliced[None]:
+        """Cool from `hot` to `cold`, over so many iterations or the rest of the budget if that is less.
+
+        In that time a price can grow by a factor of e to the power of `folds`, at most.
+        """
         search = self.search
-        search.temperature = hot * self.unit
-        rise = K.get("rise", 0.2) * REPRICE_EVERY / max(self.part.count, 20)
+        search.temperature = hot * self._unit
+        run = max(1.0, min(iterations, self.iterations_left))
+        rise = REPRICE_EVERY * min(K.get("rise", 0.1) / max(search.centre_count, 20), folds / run)
         search.price_rise = math.exp(rise)
-        while iterations > 0 or search.absent_count:
+        while search.absent_count or (iterations > 0 and self.progress < 1):
             left = max(1.0, min(iterations, self.iterations_left))
-            search.cooling = (cold * self.unit / search.temperature) ** (1 / left)
-            tolerated = min(0.3, K.get("tol", 1.0) / max(1, self.plan.used))
-            if search.shared:
-                tolerated = K["shared"]
+            search.cooling = (cold * self._unit / search.temperature) ** (1 / left)
+            # The share of the time that a route may spend breaking a rule.
+            tolerated = K.get("tol", 1.0) * math.sqrt(search.temperature / (HOT * self._unit))
+            tolerated = min(0.3, tolerated / max(1, self.plan.used))
             search.price_fall = math.exp(-rise * tolerated / (1 - tolerated))
-            iterations -= self._run(anneal, math.ceil(left))
+            iterations -= self._run(anneal, left, self.pool)
             yield
 
-    def absorb(self, iterations: int) -> int:
-        """One slice of fitting the absent sites in. Prices must be reset before annealing again."""
+    def absorb(self, iterations: float) -> int:
+        """One slice of fitting the absent sites in. Load a tour before annealing again."""
         self.search.load_price[:] = self.search.time_price[:] = PROHIBITIVE_PRICE
-        self.search.temperature = K.get("ft", 1.0) * self.unit
+        self.search.temperature = K.get("ft", 1.0) * self._unit
         return self._run(absorb, iterations)
 
-    def _run(self, kernel: Callable[..., int], iterations: int) -> int:
+    def _run(self, kernel: Callable[..., int], iterations: float, *more: Pool) -> int:
         budget = self.budget
         started = budget.elapsed()
-        allowed = min(iterations, budget.iterations_left)
-        done = kernel(self.sites, self.plan, self.kept, self.search, allowed, SLICE_EFFORT)
+        allowed = math.ceil(min(iterations, max(1, budget.iterations_left), _SLICE_EFFORT))
+        done = kernel(self.sites, self.plan, self.kept, self.search, *more, allowed, _SLICE_EFFORT)
         budget.iterations += done
         seconds = budget.elapsed() - started
-        if seconds > 0:
-            weight = min(0.5, 10 * seconds)
-            self._rate += weight * (done / seconds - self._rate)
+        if seconds > 0 and kernel is anneal:
+            self._timed = min(self._timed + seconds, max(seconds, 0.2))
+            self._rate += seconds / self._timed * (done / seconds - self._rate)
         self.publish()
         return done
+
+    def _score(self, broken: int, routes: int, length: float) -> Score:
+        vehicles = routes if self.network.fewest_first else max(0, routes - self.network.fleet)
+        return Score(int(broken), int(vehicles), float(length))
+
+
+def _typical_legs(legs: np.ndarray, tour: Tour) -> tuple[float, float]:
+    """The unit of temperature, which is mostly a leg between customers; and the length for each customer."""
+    # Trimmed, as a matrix may mark a forbidden leg with a huge number.
+    if (legs > 0).any():
+        legs = np.minimum(legs, 200 * np.median(legs[legs > 0]))
+    mean = float(legs.sum()) / np.count_nonzero(tour) or 1.0
+    between = legs[(tour > 0) & (np.roll(tour, 1) > 0)]
+    short = float(np.minimum(between, np.quantile(between, 0.95)).mean()) if len(between) else 0.0
+    return short**0.75 * min(mean, 30 * short) ** 0.25 or mean, mean

@@ -8,48 +8,45 @@ import numpy as np
 
 from solvers.algorithms.auto.engine import Engine, K
 from solvers.algorithms.auto.network import Network, Sliced, Tour, route_count, route_numbers
+from solvers.feasibility import fleet_lower_bound
 
 
-def fewest_possible(network: Network) -> int:
-    """A number of routes that no feasible solution is below."""
-    problem, limits = network.problem, network.limits
-    by_load = problem.total_demand / limits.capacity
-    by_time = problem.service[1:].sum() / limits.max_duration
-    return max(1, math.ceil(max(by_load, by_time) - 1e-9))
+def fleet_goal(network: Network) -> int:
+    """The number of routes below which there is nothing to gain, or nothing to find."""
+    return max(fleet_lower_bound(network.problem), 1 if network.fewest_first else network.fleet)
 
 
 def without_smallest(engine: Engine, tour: Tour, count: int = 1) -> Tour:
-    """The tour without `count` of the routes that have least to give away."""
-    numbers = route_numbers(tour)
-    demand = np.where(tour > 0, engine.sites.demand[tour], 0.0)
-    stops = np.bincount(numbers) / len(tour)
-    burden = stops + np.bincount(numbers, demand) / (demand.sum() or 1.0)
-    dropped = np.argsort(burden * engine.random.uniform(1, 1.3, len(burden)))[:count]
-    return tour[~np.isin(numbers, dropped)]
+    """The part's tour without `count` of the routes that have least to give away."""
+    engine.load(tour, route_count(tour))
+    loads, stops = engine.of_routes(engine.plan.load), engine.of_routes(engine.plan.stops)
+    burden = (stops / stops.sum() + loads / (loads.sum() or 1.0)) * engine.random.uniform(1, 1.3, len(loads))
+    # What breaks a rule where it is may fit nowhere.
+    dropped = np.lexsort((burden, engine.broken_routes()))[:count]
+    return tour[~np.isin(route_numbers(tour), dropped)]
 
 
-def drop_route(engine: Engine, tour: Tour, until: float, most: float = math.inf) -> Sliced[Tour | None]:
-    """The part's tour with a route less and no rule broken, or None if that is not found in time.
+def shrink(engine: Engine, tour: Tour, goal: int, until: float, patience: float = math.inf) -> Sliced[Tour]:
+    """Drop routes from the part's tour until there are `goal`, or one resists for `patience` iterations.
 
-    It goes on at most until the run's progress is `until`, and for less the more sites are still left out.
+    It ends when the run's progress is `until`, and sooner the more sites are left without a place.
     """
-    budget, search = engine.budget, engine.search
-    engine.load(without_smallest(engine, tour), route_count(tour) - 1)
-    search.absences[:] = 0
-    started = gained = budget.progress
-    fewest, done = search.fewest_absent, 0
-    while search.absent_count and done < most:
-        done += engine.absorb(int(min(most - done, 1e9)))
-        yield
-        if search.fewest_absent < fewest:
-            fewest, gained = search.fewest_absent, budget.progress
-            if K.get("v"):
-                print("  fleet", route_count(tour) - 1, fewest, round(budget.elapsed(), 2), done)
-        if budget.progress >= min(until, gained + (until - started) / max(1, fewest - 1) ** 1.5):
-            break
-    engine.reset_prices()
-    if search.absent_count:
-        return None
-    found = engine.current()
-    engine.publish()
-    return found.tour
+    search = engine.search
+    while route_count(tour) > goal:
+        engine.load(without_smallest(engine, tour), route_count(tour) - 1)
+        search.absences[:] = 0
+        started = gained = engine.progress
+        fewest, done = search.fewest_absent, 0
+        while search.absent_count:
+            if done >= patience or engine.progress >= min(until, gained + (until - started) / fewest**1.5):
+                return tour
+            done += engine.absorb(patience - done)
+            yield
+            if search.fewest_absent < fewest:
+                fewest, gained = search.fewest_absent, engine.progress
+                if K.get("vf") and done > 3000:
+                    print("  fleet", route_count(tour) - 1, fewest, round(engine.budget.elapsed(), 2), done)
+        tour = engine.current().tour
+        engine.load(tour, route_count(tour))
+        engine.publish()
+    return tour

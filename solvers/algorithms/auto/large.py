@@ -2,34 +2,103 @@
 
 from __future__ import annotations
 
-import numpy as np
+import math
 
-from solvers.algorithms.auto.engine import Engine, Found, Score
-from solvers.algorithms.auto.network import Sliced, Tour, route_count
+import numpy as np
+from numpy.typing import NDArray
+
+from solvers.algorithms.auto.engine import COLD, HOT, Engine, Found, K
+from solvers.algorithms.auto.fleet import fleet_goal, shrink
+from solvers.algorithms.auto.kernels.layout import MAX_SITES
+from solvers.algorithms.auto.network import Network, Sliced, Tour, route_count, route_numbers
 from solvers.algorithms.auto.parts import Part
+
+_FREE = MAX_SITES // 4  # customers in a part; each may bring two stretches with it
+_FEWEST_VEHICLES_BY, _FLEET_LIMIT_BY = 0.4, 0.85  # the run's progress
+_DROP_PATIENCE = 3_000  # iterations, at first
+_FAILED_SWEEPS = 3
+_SWEEPS = 25  # over all the customers, where the budget allows
+_FEWEST_ITERATIONS, _MOST_ITERATIONS = 4_000, 40_000  # on one part
+_REPAIRS = 6
 
 
 def search_in_parts(engine: Engine, tour: Tour) -> Sliced[None]:
-    network = engine.network
+    tour = yield from _shrink_fleet(engine, tour)
+    network, customers = engine.network, engine.network.problem.customers
     visits = np.zeros(network.problem.size)
     visits[0] = np.inf
-    nodes = np.arange(network.problem.size)
-    score = engine.best.score
-    while True:
-        centre = int(np.argmin(visits + engine.random.random(len(visits))))
-        apart = np.where(tour > 0, network.legs(centre, nodes)[tour], np.inf)
-        free = np.zeros(len(tour), bool)
-        free[np.argpartition(apart, 350)[:350]] = True
+    begun = engine.progress
+    while engine.progress < 1:
+        share = (engine.progress - begun) / (1 - begun)
+        each = engine.iterations_left / max(1 - share, 1e-3) / customers
+        hot = min(HOT, max(2 * COLD, K.get("lhot", 0.01) * math.sqrt(each)))
+        heat = hot * (K.get("lcold", COLD) / hot) ** share
+        free = _around(network, tour, int(np.argmin(visits + engine.random.random(len(visits)))))
         visits[tour[free]] += 1
         part = Part(network, tour, free)
         yield from engine.focus(part)
-        spare = 0 if network.fewest_first else max(0, network.fleet - route_count(tour))
-        engine.load(part.tour, route_count(part.tour) + spare)
-        before = engine.found()
-        engine.reset_prices(3)
-        heat = 0.2 * 0.1**engine.budget.progress
-        yield from engine.anneal(heat, heat, 15_000)
-        after = engine.found()
-        tour = part.expand(after.tour)
-        score = Score(*(total + new - old for total, new, old in zip(score, after.score, before.score)))
-        engine.offer(Found(score, tour))
+        engine.load(part.tour, route_count(part.tour) + engine.fleet_for(tour) - route_count(tour))
+        iterations = min(max(each * _FREE / K.get("sweeps", _SWEEPS), _FEWEST_ITERATIONS), _MOST_ITERATIONS)
+        yield from engine.anneal(heat, heat, iterations)
+        engine.learn_prices()
+        tour = part.expand((yield from _settle(engine, heat)).tour)
+        engine.offer_whole(tour)
+
+
+def _around(network: Network, tour: Tour, centre: int) -> NDArray[np.bool_]:
+    """Marks the places in the tour of the customers nearest to one."""
+    free = np.zeros(len(tour), bool)
+    count = int(K.get("free", _FREE))
+    free[np.argpartition(np.where(tour > 0, network.legs(centre, tour), np.inf), count)[:count]] = True
+    return free
+
+
+def _settle(engine: Engine, heat: float) -> Sliced[Found]:
+    """Where the annealing stands, once it is rid of its faults; failing that, the best it has seen."""
+    search = engine.search
+    if search.broken > search.best_broken:
+        yield from engine.repair(heat / 3, _REPAIRS)
+    is_as_good = search.broken <= search.best_broken and (
+        engine.plan.used <= search.best_used or not search.fewest_first
+    )
+    return engine.current() if is_as_good else engine.found()
+
+
+def _shrink_fleet(engine: Engine, tour: Tour) -> Sliced[Tour]:
+    network = engine.network
+    goal, failures = fleet_goal(network), 0
+    sweep = network.problem.customers / _FREE
+    while route_count(tour) > goal:
+        is_over = route_count(tour) > network.fleet
+        until = _FLEET_LIMIT_BY if is_over else _FEWEST_VEHICLES_BY
+        if engine.progress >= until or (failures > _FAILED_SWEEPS * sweep and not is_over):
+            break
+        part = Part(network, tour, _with_room(engine, tour))
+        yield from engine.focus(part)
+        routes = route_count(part.tour)
+        fewest = max(1, routes - route_count(tour) + goal, math.ceil(part.demand / network.limits.capacity))
+        smaller = yield from shrink(
+            engine, part.tour, fewest, until, _DROP_PATIENCE * 2 ** min(10, failures / sweep)
+        )
+        failures = 0 if route_count(smaller) < routes else failures + 1
+        tour = part.expand(smaller)
+        engine.offer_whole(tour)
+    return tour
+
+
+def _with_room(engine: Engine, tour: Tour) -> NDArray[np.bool_]:
+    """Marks whole routes that may get by with one fewer: those near a light one, or the lightest of all."""
+    network, numbers = engine.network, route_numbers(tour)
+    stops = np.bincount(numbers) - 1
+    loads = np.bincount(numbers, np.where(tour > 0, network.problem.demand[tour], 0))
+    lightness = (loads if loads.any() else stops) * engine.random.uniform(1, 1.02, len(stops))
+    light = np.argsort(lightness)[int(engine.random.random() ** 3 * len(stops))]
+    centre = int(engine.random.choice(tour[(numbers == light) & (tour > 0)]))
+    apart = np.bincount(numbers, np.where(tour > 0, network.legs(centre, tour), 0)) / stops
+    apart[light] = -1
+    for key in (apart, lightness):
+        order = np.argsort(key)
+        chosen = order[np.cumsum(stops[order]) <= 2 * _FREE]
+        if len(chosen) > 1 and loads[chosen].sum() <= (len(chosen) - 1) * network.limits.capacity:
+            return np.isin(numbers, chosen) & (tour > 0)
+    return _around(network, tour, centre)

@@ -41,6 +41,12 @@ def route_numbers(tour: Tour) -> Indices:
     return np.cumsum(closes) - closes
 
 
+def spans(starts: Indices, ends: Indices) -> Indices:
+    """The ranges from each start up to its end, joined."""
+    sizes = ends - starts
+    return np.repeat(ends - np.cumsum(sizes), sizes) + np.arange(sizes.sum())
+
+
 class Network:
     def __init__(self, problem: Problem) -> None:
         rules = problem.rules

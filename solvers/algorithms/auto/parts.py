@@ -18,7 +18,7 @@ from solvers.algorithms.auto.kernels.stretches import (
     Table,
     sum_up,
 )
-from solvers.algorithms.auto.network import LEGS_PER_SLICE, Network, Sliced, Tour, route_numbers
+from solvers.algorithms.auto.network import LEGS_PER_SLICE, Network, Sliced, Tour, route_numbers, spans
 
 _WAITING_WEIGHT = 0.2  # in the nearness of two windows, as in Vidal et al. (2013)
 _ALWAYS_EXHAUSTIVE = 30  # sites
@@ -38,6 +38,7 @@ class Part:
         single = free | (self.order == 0)
         starts = np.flatnonzero(single | np.roll(single, 1))
         self.bounds = np.append(starts, len(self.order))
+        self.demand = float(network.nodes[self.order, DEMAND].sum())
         self.movable = int(free.sum())
         is_stretch = ~single[starts]
         self.pieces = np.concatenate(
@@ -52,8 +53,7 @@ class Part:
     def expand(self, tour: Tour) -> Tour:
         """The whole problem's tour, with these routes of sites in place of the part's."""
         pieces = self.pieces[tour.astype(np.int64) - 1]
-        sizes = self.bounds[pieces + 1] - self.bounds[pieces]
-        places = np.repeat(self.bounds[pieces + 1] - np.cumsum(sizes), sizes) + np.arange(sizes.sum())
+        places = spans(self.bounds[pieces], self.bounds[pieces + 1])
         return np.concatenate([self.rest, self.order[places]])
 
     def describe(self, sites: Sites) -> Sliced[None]:

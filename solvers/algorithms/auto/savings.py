@@ -6,19 +6,28 @@ import numpy as np
 
 from solvers.algorithms.auto.kernels.stretches import Indices, Table, merge_routes
 from solvers.algorithms.auto.network import LEGS_PER_SLICE, Network, Sliced, Tour
+from solvers.budget import Budget
 
 _MOST_PAIRS = 3_000_000
-_FEWEST_NEIGHBOURS, _MOST_NEIGHBOURS = 20, 100
+_PAIRS_FOR_A_SECOND = 600_000  # of the time limit
+_SECONDS_TO_REPORT, _SECONDS_TO_REPORT_A_STOP = 0.02, 4e-6
+_FEWEST_NEIGHBOURS, _MOST_NEIGHBOURS = 6, 100
 _OTHER_END, _IS_FIRST, _LINKS = 0, 1, slice(2, 4)
 
 
-def savings_tour(network: Network) -> Sliced[Tour]:
+def savings_tour(network: Network, budget: Budget) -> Sliced[Tour]:
     """No merge breaks a rule, but there may be more routes than the fleet has."""
     savings = _Savings(network)
+    pairs = _MOST_PAIRS
+    if budget.iteration_limit is None and budget.seconds is not None:
+        pairs = int(min(pairs, _PAIRS_FOR_A_SECOND * budget.seconds))
     # The ends that one round leaves have new neighbours among each other.
     while True:
         before = savings.count
-        yield from savings.merge_round()
+        for _ in savings.merge_round(pairs):
+            if budget.seconds_left < _SECONDS_TO_REPORT + _SECONDS_TO_REPORT_A_STOP * network.problem.size:
+                return savings.tour()
+            yield
         if savings.count == 1 or savings.count > 0.98 * before:
             return savings.tour()
 
@@ -33,11 +42,11 @@ class _Savings:
         self.chains = np.zeros((len(nodes), 4), np.int64)
         self.chains[1:, _OTHER_END], self.chains[1:, _IS_FIRST] = nodes[1:], 1
 
-    def merge_round(self) -> Sliced[None]:
+    def merge_round(self, most_pairs: int) -> Sliced[None]:
         network = self.network
         heads = np.flatnonzero(self.chains[:, _OTHER_END if network.limits.reversible else _IS_FIRST])
         tails = self.chains[heads, _OTHER_END]
-        width = min(max(_MOST_PAIRS // len(tails), _FEWEST_NEIGHBOURS), _MOST_NEIGHBOURS)
+        width = min(max(most_pairs // len(tails), _FEWEST_NEIGHBOURS), _MOST_NEIGHBOURS)
         near = yield from network.nearest(tails, heads, width)
         gains = np.empty(near.shape)
         rows = LEGS_PER_SLICE // width

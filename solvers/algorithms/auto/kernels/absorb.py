@@ -19,6 +19,7 @@ from solvers.search.rng import uniform
 
 PROHIBITIVE_PRICE = 1e100
 _ANY_DETOUR = 1e50
+_NEAR_ABSENT_RATE = 0.5
 
 
 @kernel
@@ -31,8 +32,8 @@ def absorb(sites: Sites, plan: Plan, kept: Plan, search: Search, iterations: int
     for iteration in range(iterations):
         if search.effort > effort or search.absent_count == 0:
             return iteration
-        centre = np.uint16(1.0 + uniform(search.rng) * sites.movable)
-        if uniform(search.rng) < search.knob[1]:
+        centre = search.centres[int(uniform(search.rng) * search.centre_count)]
+        if uniform(search.rng) < _NEAR_ABSENT_RATE:
             centre = search.absent[int(uniform(search.rng) * search.absent_count)]
         ruin(sites, plan, search, centre)
         left_out = _recreate(sites, plan, kept, search)

@@ -1,4 +1,4 @@
-"""The search's memory: three fixed-size records, each of which reaches a kernel as one pointer.
+"""The search's memory: fixed-size records, each of which reaches a kernel as one pointer.
 
 With n sites, nodes 1 to n are the sites and each node above n is the depot of one route, and also that
 route's name. A route is a ring through its depot node. Node 0 stands for "none".
@@ -13,6 +13,7 @@ import numpy as np
 MAX_SITES = 1_200
 NEIGHBOURS = 64
 ORDERS = 16
+POOL_ROUTES, POOL_BUCKETS, POOL_STOPS = 40_000, 1 << 17, 600_000
 _SITES = MAX_SITES + 8
 _NODES = 2 * _SITES
 
@@ -45,6 +46,7 @@ class Sites:
     movable: Node  # the sites above this are stretches, which a ruin leaves in place
     capacity: Real
     max_duration: Real
+    least_lateness: Real  # added to any lateness, so that a near miss does not pass for a good plan
     pace: Real  # time per unit of distance
     timed: Flag  # there are windows or a duration limit
     windows: Flag
@@ -106,6 +108,8 @@ class Search:
     rewire_rate: Real
     blink_rate: Real
     thorough_rate: Real  # how often an iteration tries every position, not just those beside neighbours
+    centres: Nodes  # the sites that a ruin may start from
+    centre_count: Whole
     reach: Whole  # how many neighbours are tried
     temperature: Real
     cooling: Real  # the temperature's factor for each iteration
@@ -116,14 +120,15 @@ class Search:
     usual_time_price: Real
     price_rise: Real
     price_fall: Real
-    shared: Flag
     # The plan as a whole:
     slots: Whole  # routes, empty ones included
     length: Real
     broken: Whole  # routes that break a rule
+    is_pooled: Nodes  # whether the pool has seen the route as it is
     age: Whole  # iterations since the plan was loaded
     effort: Whole  # positions looked at; it ends a slice
     # One iteration:
+    anchor: Whole  # in `centres`; ruins stay near it for a while
     thorough: Flag
     removed: Nodes
     removed_count: Whole
@@ -144,4 +149,17 @@ class Search:
     absent_count: Whole
     fewest_absent: Whole
     absences: NodeReals  # for how many iterations each site has been left out
-    knob: Annotated[np.ndarray, (np.float64, 8)]
+
+
+class Pool:
+    """Routes that keep the rules, in a hash table on their sets of sites."""
+
+    longest_plan: Real  # routes are taken from plans shorter than this
+    count: Whole
+    site_keys: Annotated[np.ndarray, (np.uint64, _SITES)]  # random; a route's key is their exclusive or
+    buckets: Annotated[np.ndarray, (np.int32, POOL_BUCKETS)]  # an entry plus one, or 0
+    keys: Annotated[np.ndarray, (np.uint64, POOL_ROUTES)]
+    lengths: Annotated[np.ndarray, (np.float64, POOL_ROUTES)]
+    plan_lengths: Annotated[np.ndarray, (np.float64, POOL_ROUTES)]  # of the best plan that had the route
+    starts: Annotated[np.ndarray, (np.uint32, POOL_ROUTES + 1)]  # in `stops`
+    stops: Annotated[np.ndarray, (np.uint16, POOL_STOPS)]

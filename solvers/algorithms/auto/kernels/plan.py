@@ -54,6 +54,12 @@ def is_broken(sites: Sites, plan: Plan, route: Node) -> bool:
 
 
 @inlined
+def lateness(sites: Sites, at_windows: float, duration: float) -> float:
+    excess = positive(at_windows + positive(duration - sites.max_duration) - SLACK)
+    return excess + smaller(sites.least_lateness, 1e30 * excess)
+
+
+@inlined
 def route_cost(sites: Sites, plan: Plan, search: Search, route: Node) -> float:
     overload = positive(plan.load[route] - sites.capacity)
     fines = search.load_price[route] * overload + search.time_price[route] * plan.late[route]
@@ -86,7 +92,7 @@ def retime(sites: Sites, plan: Plan, route: Node, first: Node, last: Node) -> No
             node = plan.before[node]
     if sites.shifts:
         duration += _forced_waiting(sites, plan, route)
-    plan.late[route] = positive(late + positive(duration - sites.max_duration) - SLACK)
+    plan.late[route] = lateness(sites, late, duration)
 
 
 @inlined

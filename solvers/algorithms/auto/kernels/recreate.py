@@ -6,8 +6,8 @@ import numpy as np
 
 from solvers.algorithms.auto.kernels.layout import ORDERS, Node, Plan, Search, Sites
 from solvers.algorithms.auto.kernels.plan import (
-    SLACK,
     larger,
+    lateness,
     link,
     positive,
     retime,
@@ -143,8 +143,7 @@ def _cost_between(
             closes = smaller(plan.closes_before[before], plan.closes_after[after] - delay)
             opens = larger(opens, sites.ready[site] - worked)
             duration += positive(opens - smaller(closes, sites.due[site] - worked))
-        late = positive(late + positive(duration - sites.max_duration) - SLACK)
-        cost += search.time_price[route] * (late - plan.late[route])
+        cost += search.time_price[route] * (lateness(sites, late, duration) - plan.late[route])
     if cost < best and uniform(search.rng) < search.blink_rate:
         return np.inf
     return cost

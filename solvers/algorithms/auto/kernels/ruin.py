@@ -10,6 +10,7 @@ from solvers.search.jit import inlined, kernel
 from solvers.search.rng import uniform
 
 _LONG_ROUTE = 25  # stops; such a route may pass the same place twice, and lose a string each time
+_SECOND_STRING_RATE = 0.1
 
 
 @kernel
@@ -24,7 +25,7 @@ def ruin(sites: Sites, plan: Plan, search: Search, centre: Node) -> None:
             continue
         if search.is_touched[route]:
             is_long = plan.stops[route] > _LONG_ROUTE or search.fleet == 1
-            if not is_long or uniform(search.rng) > search.knob[0]:
+            if not is_long or uniform(search.rng) > _SECOND_STRING_RATE:
                 continue
         touch(search, route)
         _remove_string(sites, plan, search, site, smaller(longest, float(plan.stops[route])))

@@ -17,6 +17,7 @@ def load_tour(sites: Sites, plan: Plan, kept: Plan, search: Search, tour: NDArra
     for node in range(2 * depot):
         plan.route[node] = kept.route[node] = plan.stops[node] = 0
         plan.after[node] = node
+        search.is_pooled[node] = 0
     route = previous = depot
     for index in range(len(tour)):
         site = tour[index]
@@ -27,7 +28,7 @@ def load_tour(sites: Sites, plan: Plan, kept: Plan, search: Search, tour: NDArra
             route = previous = np.uint16(route + 1)
     plan.used = search.broken = search.absent_count = search.age = 0
     search.length = 0.0
-    search.slots = route - depot
+    search.slots, search.anchor = route - depot, 0
     for node in range(depot, 2 * depot):
         route = np.uint16(node)
         plan.leave[route] = plan.opens_before[route] = kept.opens_before[route] = sites.ready[depot]

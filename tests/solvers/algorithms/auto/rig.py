@@ -1,0 +1,50 @@
+"""An engine on a small problem, for the tests of its parts."""
+
+import numpy as np
+
+from solvers import verify
+from solvers.algorithms.auto.engine import Engine
+from solvers.algorithms.auto.network import Network, routes_of
+from solvers.algorithms.auto.parts import Part
+from solvers.algorithms.auto.savings import savings_tour
+from solvers.budget import Budget
+
+RULES = {
+    "capacity": {},
+    "open": {"open_routes": True},
+    "long routes": {"capacity": 120},
+    "duration": {"duration": True, "speed": 2.0, "capacity": 60},
+    "windows": {"windows": True, "capacity": 60},
+    "open windows": {"windows": True, "open_routes": True, "duration": True},
+    "shifts": {"windows": True, "duration": True, "waiting_counts": True, "speed": 1.5, "capacity": 60},
+    "matrix": {"matrix": True, "capacity": 200},
+    "matrix with shifts": {"matrix": True, "windows": True, "duration": True, "waiting_counts": True},
+}
+
+
+def finish(slices):
+    while True:
+        try:
+            next(slices)
+        except StopIteration as end:
+            return end.value
+
+
+def budget_of(iterations=10**6):
+    return Budget(seed=1, seconds=None, iteration_limit=iterations, elapsed=lambda: 0.0)
+
+
+def engine_for(problem, free=None):
+    """Loaded with the savings tour. `free` is the share of the customers in its part; all by default."""
+    network, budget = Network(problem), budget_of()
+    tour = finish(savings_tour(network, budget))
+    engine = Engine(network, budget, tour)
+    chosen = np.random.default_rng(0).random(len(tour)) < (free or 1)
+    finish(engine.focus(Part(network, tour, chosen & (tour > 0))))
+    engine.load(engine.part.tour, problem.customers)
+    return engine
+
+
+def judged(engine, tour):
+    """The verdict on a tour of the engine's part, put back in the whole."""
+    return verify(engine.network.problem, routes_of(engine.part.expand(tour)))

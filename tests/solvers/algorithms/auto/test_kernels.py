@@ -1,0 +1,79 @@
+import re
+
+import numpy as np
+import pytest
+
+from solvers.algorithms.auto.kernels.plan import route_cost
+from solvers.algorithms.auto.kernels.recreate import insert_cheapest
+from solvers.algorithms.auto.kernels.ruin import ruin
+from solvers.algorithms.auto.network import route_count
+from tests.solvers.algorithms.auto.rig import RULES, engine_for, finish, judged
+from tests.solvers.support import random_problem
+
+each_rule = pytest.mark.parametrize("rules", RULES.values(), ids=RULES)
+
+
+def cost_of(engine, tour, fleet):
+    engine.load(np.array(tour), fleet)
+    routes = np.arange(engine.search.slots, dtype=np.uint16) + engine.sites.depot
+    return sum(route_cost(engine.sites, engine.plan, engine.search, route) for route in routes)
+
+
+@each_rule
+@pytest.mark.parametrize("free", [None, 0.4], ids=["whole", "part"])
+def test_running_totals_agree_with_verify(rules, free):
+    engine = engine_for(random_problem(1, 60, **rules), free)
+    fixed = judged(engine, engine.part.tour).distance - engine.search.length
+    seen_broken = set()
+    for price in (1e-2, 1, 1e2, 1e2, 1e-5):
+        engine.scale_prices(price)
+        finish(engine.anneal(2, 1, 300, folds=0))
+        score, tour = engine.current()
+        solution = judged(engine, tour)
+        broken = {re.match(r"Route \d+", violation)[0] for violation in solution.violations}
+        assert solution.complete
+        assert score.length + fixed == pytest.approx(solution.distance)
+        assert (score.broken, engine.plan.used) == (len(broken), route_count(tour))
+        seen_broken.add(bool(broken))
+    assert True in seen_broken
+
+
+@each_rule
+def test_insertion_takes_the_cheapest_position_at_its_true_cost(rules):
+    engine = engine_for(random_problem(2, 14, **rules))
+    engine.search.blink_rate = 0
+    random = np.random.default_rng(0)
+    for _ in range(6):
+        site, *others = random.permutation(14) + 1
+        tour = [*np.insert(others, [2, 5, 7, 10], 0), 0]
+        options = [cost_of(engine, [*tour[:at], site, *tour[at:]], 5) for at in range(len(tour))]
+        before = cost_of(engine, tour, 5)
+        engine.search.thorough = True
+        added = insert_cheapest(engine.sites, engine.plan, engine.search, np.uint16(site), np.inf)
+        engine.search.is_touched[:] = engine.search.touched_count = 0
+        assert before + added == pytest.approx(min(options))
+
+
+@pytest.mark.parametrize("rewire_rate", [0, 1])
+def test_only_rewiring_moves_stops_that_were_not_removed(rewire_rate):
+    engine = engine_for(random_problem(3, 60, capacity=120))
+    engine.search.rewire_rate = rewire_rate
+    moved = 0
+    for centre in np.arange(1, 61, dtype=np.uint16):
+        engine.load(engine.part.tour, 60)
+        ruin(engine.sites, engine.plan, engine.search, centre)
+        now, before = engine.plan.route[1:61], engine.kept.route[1:61]
+        assert np.count_nonzero(now == 0) == engine.search.removed_count > 0
+        moved += np.count_nonzero((now != before) & (now > 0))
+    assert (moved > 0) == bool(rewire_rate)
+
+
+def test_prices_rise_until_the_rules_are_kept():
+    engine = engine_for(random_problem(4, 40))
+    engine.scale_prices(1e-4)
+    finish(engine.anneal(1, 0.1, 60))
+    assert engine.search.broken
+    finish(engine.anneal(1, 0.1, 8_000))
+    engine.load(engine.current().tour, 40)
+    finish(engine.repair(0.1, 6))
+    assert judged(engine, engine.found().tour).feasible

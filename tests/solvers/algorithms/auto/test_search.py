@@ -1,0 +1,92 @@
+from itertools import product
+
+import numpy as np
+import pytest
+
+from solvers import Objective, Problem, Rules, solve, verify
+from solvers.algorithms.auto.fleet import shrink
+from solvers.algorithms.auto.network import Network, route_count, routes_of
+from solvers.algorithms.auto.savings import savings_tour
+from tests.solvers.algorithms.auto.rig import RULES, budget_of, engine_for, finish, judged
+from tests.solvers.support import on_a_line, random_problem
+
+LARGE = 1_500  # customers: more than one part holds
+
+
+def savings(problem):
+    return verify(problem, routes_of(finish(savings_tour(Network(problem), budget_of()))))
+
+
+@pytest.mark.parametrize("rules", RULES.values(), ids=RULES)
+def test_savings_keeps_the_rules_and_leaves_no_gainful_merge(rules):
+    problem = random_problem(5, 30, **rules)
+    solution = savings(problem)
+    assert solution.feasible
+    for one, other in product(solution.routes, repeat=2):
+        if one is not other and not problem.rules.waiting_counts and "matrix" not in rules:
+            merged = verify(problem, [one.customers + other.customers])
+            assert len(merged.violations) > 1 or merged.distance >= one.distance + other.distance
+
+
+def test_savings_joins_clusters_larger_than_the_neighbour_lists():
+    positions = [0, *(1000 * cluster + step for cluster in (1, 2, 3) for step in range(150))]
+    assert savings(on_a_line(positions)).vehicles == 1
+
+
+def test_routes_are_dropped_down_to_a_perfect_packing():
+    random = np.random.default_rng(0)
+    cuts = np.sort(random.integers(1, 100, (8, 4)))
+    demand = np.diff(cuts, prepend=0, append=100).ravel()
+    coords = random.uniform(0, 100, (41, 2))
+    engine = engine_for(Problem.create(coords=coords, demand=[0, *demand], rules=Rules(capacity=100)))
+    assert route_count(engine.part.tour) > 8
+    solution = judged(engine, finish(shrink(engine, engine.part.tour, 8, until=1)))
+    assert (solution.feasible, solution.vehicles) == (True, 8)
+
+
+def test_dropping_a_route_is_given_up_sooner_when_many_are_left_out():
+    engine = engine_for(random_problem(1, 60, capacity=120))
+    tour = finish(shrink(engine, engine.part.tour, 1, until=0.5))
+    assert judged(engine, tour).feasible
+    assert 0 < engine.progress < 0.1
+
+
+def test_too_small_a_fleet_gives_routes_that_keep_every_other_rule():
+    problem = random_problem(1, 30, windows=True, max_vehicles=2)
+    solution = solve(problem, iterations=20_000).solution
+    assert solution.violations == (f"The routes need {solution.vehicles} vehicles; the fleet has 2.",)
+
+
+def test_an_order_that_fits_no_vehicle_spoils_only_its_own_route():
+    problem = on_a_line(range(21), demand=[0, 50, *[3] * 19], capacity=10, objective=Objective.VEHICLES)
+    solution = solve(problem, iterations=20_000).solution
+    assert len(solution.violations) == 1
+
+
+def test_a_tiny_problem_does_not_use_up_a_long_time_limit():
+    assert solve(random_problem(1, 4), seconds=3_600).ending == "converged"
+
+
+def test_a_run_with_a_population_repeats():
+    problem = random_problem(1, 20, windows=True)
+    first, second = (solve(problem, iterations=100_000, seed=3) for _ in range(2))
+    assert first.solution.as_lists() == second.solution.as_lists()
+    assert [point.iterations for point in first.trace] == [point.iterations for point in second.trace]
+
+
+@pytest.mark.parametrize(
+    "rules",
+    [RULES["shifts"], RULES["matrix"], {"capacity": 10**6, "open_routes": True, "max_vehicles": 1}],
+    ids=["shifts", "matrix", "one open path"],
+)
+def test_a_large_problem_improves_part_by_part(rules):
+    problem = random_problem(1, LARGE, **rules)
+    result = solve(problem, iterations=40_000)
+    assert result.feasible
+    assert result.solution.distance < 0.995 * savings(problem).distance
+
+
+def test_a_large_problem_is_brought_within_its_fleet_limit():
+    problem = random_problem(1, LARGE, windows=True, capacity=100)
+    fleet = int(0.9 * savings(problem).vehicles)
+    assert solve(problem.with_rules(max_vehicles=fleet), iterations=40_000).feasible
