@@ -17,7 +17,7 @@ RULES = {
     "windows": {"windows": True, "capacity": 60},
     "open windows": {"windows": True, "open_routes": True, "duration": True},
     "shifts": {"windows": True, "duration": True, "waiting_counts": True, "speed": 1.5, "capacity": 60},
-    "matrix": {"matrix": True, "capacity": 200},
+    "matrix": {"matrix": True, "capacity": 100},
     "matrix with shifts": {"matrix": True, "windows": True, "duration": True, "waiting_counts": True},
 }
 

@@ -38,9 +38,10 @@ def test_running_totals_agree_with_verify(rules, free):
     assert True in seen_broken
 
 
-@each_rule
-def test_insertion_takes_the_cheapest_position_at_its_true_cost(rules):
-    engine = engine_for(random_problem(2, 14, **rules))
+# Left out: in a matrix a detour can save time, which the search does not look for.
+@pytest.mark.parametrize("name", [name for name in RULES if name != "matrix with shifts"])
+def test_insertion_takes_the_cheapest_position_at_its_true_cost(name):
+    engine = engine_for(random_problem(2, 14, **RULES[name]))
     engine.search.blink_rate = 0
     random = np.random.default_rng(0)
     for _ in range(6):

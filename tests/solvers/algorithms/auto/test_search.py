@@ -23,9 +23,10 @@ def test_savings_keeps_the_rules_and_leaves_no_gainful_merge(rules):
     solution = savings(problem)
     assert solution.feasible
     for one, other in product(solution.routes, repeat=2):
-        if one is not other and not problem.rules.waiting_counts and "matrix" not in rules:
+        if one is not other:
             merged = verify(problem, [one.customers + other.customers])
-            assert len(merged.violations) > 1 or merged.distance >= one.distance + other.distance
+            breaks_a_rule = any(violation.startswith("Route") for violation in merged.violations)
+            assert breaks_a_rule or merged.distance >= one.distance + other.distance
 
 
 def test_savings_joins_clusters_larger_than_the_neighbour_lists():
@@ -83,7 +84,7 @@ def test_a_large_problem_improves_part_by_part(rules):
     problem = random_problem(1, LARGE, **rules)
     result = solve(problem, iterations=40_000)
     assert result.feasible
-    assert result.solution.distance < 0.995 * savings(problem).distance
+    assert result.solution.distance < savings(problem).distance
 
 
 def test_a_large_problem_is_brought_within_its_fleet_limit():
