@@ -1,3 +1,4 @@
+import itertools
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
@@ -6,6 +7,7 @@ import pytest
 from django.urls import reverse
 from playwright.sync_api import expect
 
+from solvers import Problem
 from solvers.fleet import sufficient_fleet
 from vrpweb.instances.services import store_problem
 from vrpweb.instances.sheets.samples import sample_problems
@@ -110,3 +112,15 @@ def test_without_tiles_open_routes_are_still_drawn_and_open(page, owner, tile_se
     assert drawn == [*longitudes[[0, *run.output.routes[0]]], None]
     assert all("503" in error for error in browser_errors)
     browser_errors.clear()
+
+
+def test_thousands_of_points_are_painted_and_can_be_picked(page, owner, team):
+    problem = Problem.create(coords=list(itertools.product(range(55), repeat=2)))
+    routes = [range(max(1, start), start + 55) for start in range(0, problem.size, 55)]
+    run = record_solution(owner, store_problem(team, owner, problem), routes, algorithm="columns")
+    page.goto(run.get_absolute_url())
+    page.locator("[data-drawn]").wait_for()
+    painted = "c => c.getContext('2d').getImageData(0, 0, c.width, c.height).data.filter(Boolean).length"
+    assert page.locator(".dots").evaluate(painted) > problem.size
+    page.locator(".plot .nsewdrag").click()
+    expect(page.get_by_role("heading", name="Stops of vehicle 28")).to_be_visible(timeout=60_000)

@@ -89,7 +89,7 @@ class Choices(BaseModel):
     encoding: str | None = None
     separator: Literal["comma", "semicolon", "tab", "pipe", "space"] | None = None
     decimal: Literal["point", "comma"] | None = None
-    header_row: int | None = Field(None, ge=0)
+    header_row: int | None = Field(default=None, ge=0)
     """Counted from 1, as a spreadsheet does; 0 for a list without a header."""
     skip_rows: tuple[int, ...] = ()
     columns: dict[str, Role] = {}
@@ -109,9 +109,9 @@ class Choices(BaseModel):
     matrix_sheet: str | None = None
     """The sheet with the matrix, or "none" to measure from the coordinates."""
     matrix_unit: MatrixUnit | None = None
-    speed: float | None = Field(None, gt=1e-6, le=1e12)
+    speed: float | None = Field(default=None, gt=1e-6, le=1e12)
     """Kilometres, or the file's own distance units, in an hour."""
-    service: float | None = Field(None, ge=0, le=1e9)
+    service: float | None = Field(default=None, ge=0, le=1e9)
     """Minutes at each stop for which the file gives none."""
     start: str | None = None
     """When vehicles may leave the depot, such as "7:30"."""

@@ -39,8 +39,8 @@ def assign_roles(table: Table, choices: Choices, findings: Findings, *, has_matr
         guess_the_rest(assignment, findings)
     if Role.TYPE not in assignment.used:
         marking = (column for column in assignment.free if not ADDRESS.occur_in(column.header))
-        if column := next((c for c in marking if len(set(c.sample)) <= 4 and any(depot_marks(c))), None):
-            assignment.roles[column.title] = Role.TYPE
+        if kinds := next((c for c in marking if len(set(c.sample)) <= 4 and any(depot_marks(c))), None):
+            assignment.roles[kinds.title] = Role.TYPE
     # A data frame's own row numbers, under no header.
     if table.header and (
         index := next(

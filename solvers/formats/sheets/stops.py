@@ -84,15 +84,13 @@ def read_stops(
         text = f"the demand {amount(demand[position])} is negative. Pick-ups cannot be mixed with deliveries."
         used[Role.DEMAND].fault(findings, position, text)
     service = read_durations(used[Role.SERVICE], numbers, windows.unit) if Role.SERVICE in used else unknown
-    x, y = places.points.T if places else (unknown, unknown)
+    xs, ys = places.points.T if places else (unknown, unknown)
     names = _texts(assignment, Role.NAME) or [""] * size
     ids = _ids(assignment, names, findings)
     marks = depot_marks(used[Role.TYPE]) if Role.TYPE in used else [_lists_only_depots(assignment)] * size
-    values = np.column_stack([x, y, demand, service, windows.ready, windows.due]).tolist()
-    stops = [
-        Stop(own_id, name, *figures, mark, table.source, row.number)  # type: ignore[call-arg, arg-type, misc]
-        for own_id, name, figures, mark, row in zip(ids, names, values, marks, table.rows, strict=True)
-    ]
+    figures = (values.tolist() for values in (xs, ys, demand, service, windows.ready, windows.due))
+    rows = [row.number for row in table.rows]
+    stops = list(map(Stop, ids, names, *figures, marks, [table.source] * size, rows))
     for column in table.columns:
         role = assignment.role_of(column)
         if role is Role.EXTRA or (role is Role.TYPE and len(set(column.cells)) > 2):

@@ -78,8 +78,9 @@ def _adds_up(row: Row, rows: Sequence[Row], index: int) -> bool:
     ):
         return False
     parts = [found for other in rows if other.number < row.number and (found := numeral(other.cells[index]))]
-    sums = (math.fsum(part[mark] for part in parts) for mark in (0, 1))
-    return any(summed and math.isclose(summed, total[mark], rel_tol=1e-4) for mark, summed in enumerate(sums))
+    by_point = math.fsum(part.with_point for part in parts), total.with_point
+    by_comma = math.fsum(part.with_comma for part in parts), total.with_comma
+    return any(summed and math.isclose(summed, given, rel_tol=1e-4) for summed, given in (by_point, by_comma))
 
 
 def _report_overlong_rows(table: Table, findings: Findings) -> None:

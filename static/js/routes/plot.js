@@ -1,7 +1,8 @@
 // Points and routes on a plane, on a street map, or sketched from a matrix.
-import { draw, escapeText } from "../charts.js";
+import { draw, escapeText, themed } from "../charts.js";
+import { paintDots } from "./dots.js";
 import { Tiles, mercator } from "./tiles.js";
-import { traces } from "./traces.js";
+import { isLarge, traces } from "./traces.js";
 
 const twoDigits = (number) => String(number).padStart(2, "0");
 const clock = (time) => `${twoDigits(Math.floor(Math.round(time) / 60))}:${twoDigits(Math.round(time) % 60)}`;
@@ -61,21 +62,30 @@ export class RoutePlot {
 
   #listen() {
     this.canvas.on("plotly_click", ({ points }) => this.onPick?.(points[0].customdata));
-    if (!this.data.tiles) return;
+    if (this.data.tiles) this.#layMap();
+    if (isLarge(this.points)) {
+      const dots = this.root.querySelector(".dots");
+      this.#follow((axes) => paintDots(dots, this.points, axes, themed(this.#routes.length ? "muted" : "accent")));
+    }
+  }
+
+  #layMap() {
     const credit = this.root.querySelector(".credit");
     credit.textContent = this.data.tiles.credit;
     const tiles = new Tiles(this.root.querySelector(".tiles"), this.data.tiles.url, (isThere) => {
       credit.hidden = !isThere;
       if (!isThere) this.caption.append(" The street map could not be loaded.");
     });
-    const cover = (fetchNew) => () => {
-      const { xaxis, yaxis } = this.canvas._fullLayout; // only this follows a drag while it lasts
-      tiles.cover(xaxis.range, yaxis.range, fetchNew);
-    };
-    this.canvas.on("plotly_relayouting", cover(false));
-    this.canvas.on("plotly_afterplot", cover(true));
-    this.canvas.on("plotly_relayout", cover(true));
-    cover(true)();
+    this.#follow(({ xaxis, yaxis }, isSettled) => tiles.cover(xaxis.range, yaxis.range, isSettled));
+  }
+
+  /** Keeps a layer under the plot in step with it. Only the full layout follows a drag while it lasts. */
+  #follow(update) {
+    const settle = () => update(this.canvas._fullLayout, true);
+    this.canvas.on("plotly_relayouting", () => update(this.canvas._fullLayout, false));
+    this.canvas.on("plotly_afterplot", settle);
+    this.canvas.on("plotly_relayout", settle);
+    settle();
   }
 
   #describe(node) {

@@ -8,18 +8,16 @@ const MOST_SVG_MARKERS = 2500;
 
 const colour = (route) => themed(`route-${route % COLOURS}`);
 
-let webGl;
-const hasWebGl = () => (webGl ??= Boolean(document.createElement("canvas").getContext("webgl")));
+/** Whether the points are too many for markers. They are then painted by dots.js. */
+export const isLarge = (points) => points.x.length > MOST_SVG_MARKERS;
 
 /** `points` has x, y and describe(node); `selected` is a route's index, or null. */
 export function traces(points, routes, selected) {
   const count = points.x.length;
-  const isLarge = count > MOST_SVG_MARKERS;
-  const type = isLarge && hasWebGl() ? "scattergl" : "scatter";
-  const size = count > 20000 ? 2 : isLarge ? 3 : count > 400 ? 4.5 : 7;
-  const width = count > 400 ? 1.1 : 2;
+  const hasMarkers = !isLarge(points);
+  const size = count > 400 ? 4.5 : 7;
+  const width = count > 20000 ? 0.6 : count > 400 ? 1.1 : 2;
   const at = (nodes) => ({
-    type,
     x: nodes.map((node) => points.x[node] ?? null),
     y: nodes.map((node) => points.y[node] ?? null),
   });
@@ -35,7 +33,6 @@ export function traces(points, routes, selected) {
   });
   const numbers = (nodes, texts, color, diameter) =>
     markers(nodes, { size: diameter, color, line: { color: themed("surface"), width: 1 } }, {
-      type: "scatter",
       mode: "markers+text",
       text: texts.map(String),
       textfont: { color: themed("surface"), size: 10, weight: 600 },
@@ -54,11 +51,19 @@ export function traces(points, routes, selected) {
     const own = routes.filter((_, index) => index % COLOURS === shade);
     const path = own.flatMap((route) => [...(isCrowded ? route : whole(route)), null]);
     drawn.push(lines(path, { color: colour(shade), width }, opacity));
-    if (!isLarge || type === "scattergl") drawn.push(markers(own.flat(), { size, color: colour(shade) }, { opacity }));
+    if (hasMarkers) drawn.push(markers(own.flat(), { size, color: colour(shade) }, { opacity }));
   }
-  const visited = new Set(routes.flat());
-  const others = [...points.x.keys()].filter((node) => !visited.has(node) && (node || !points.hasDepot));
-  if (others.length) drawn.push(markers(others, { size, color: themed(routes.length ? "muted" : "accent") }));
+  const nodes = [...points.x.keys()].slice(points.hasDepot ? 1 : 0);
+  if (hasMarkers) {
+    const visited = new Set(routes.flat());
+    const others = nodes.filter((node) => !visited.has(node));
+    if (others.length) drawn.push(markers(others, { size, color: themed(routes.length ? "muted" : "accent") }));
+  } else {
+    drawn.push(markers(nodes, {}, { mode: "none" })); // draws nothing, but answers the pointer
+    const extreme = (values, sign) => nodes.reduce((best, node) => (sign * values[node] > sign * values[best] ? node : best));
+    const outermost = [points.x, points.y].flatMap((values) => [extreme(values, 1), extreme(values, -1)]);
+    drawn.push(markers(outermost, { opacity: 0 })); // only markers get a margin
+  }
 
   if (selected !== null) {
     const route = routes[selected];

@@ -34,7 +34,7 @@ def begin(request: TeamRequest, data: bytes, filename: str) -> HttpResponse:
     remembered = remembered_columns(request.team)
     choices = {"remembered": remembered} if remembered else {}
     draft = Draft.objects.create(team=request.team, created_by=request.user, choices=choices)
-    _attach(draft, data, filename)
+    draft.files.create(name=_tidy(filename), data=data)
     return redirect(draft)
 
 
@@ -80,25 +80,22 @@ def _update(request: TeamRequest, draft: Draft) -> None:
     if unwanted := [file for file in companions if str(file.pk) == posted.get("remove")]:
         unwanted[0].delete()
         choices = choices.model_copy(update={"matrix_sheet": None, "depot": None})
-    for field, file in request.FILES.items():
-        if file.size > MAX_FILE_BYTES:
-            messages.error(request, f"{file.name} is larger than the limit of {MAX_FILE_BYTES // 10**6} MB.")
+    for field, (file, *_) in request.FILES.lists():
+        name = _tidy(file.name or "")
+        if (file.size or 0) > MAX_FILE_BYTES:
+            messages.error(request, f"{name} is larger than the limit of {MAX_FILE_BYTES // 10**6} MB.")
         elif field == "replacement":
-            main.name, main.data = _tidy(file.name), file.read()
+            main.name, main.data = name, file.read()
             main.save()
             # The mended file may number its rows differently.
             choices = choices.model_copy(update={"skip_rows": (), "encoding": None, "separator": None})
         elif len(companions) + 1 >= MOST_FILES:
             messages.error(request, "A list takes one file of depots and one matrix. Remove a file first.")
         else:
-            _attach(draft, file.read(), file.name)
+            draft.files.create(name=name, data=file.read())
             choices = choices.model_copy(update={"matrix_sheet": None})
     draft.choices = choices.model_dump(mode="json", exclude_defaults=True)
     draft.save()
-
-
-def _attach(draft: Draft, data: bytes, filename: str) -> None:
-    draft.files.create(name=_tidy(filename), data=data)
 
 
 def _tidy(filename: str) -> str:
