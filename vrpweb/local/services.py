@@ -20,7 +20,7 @@ def embedded_services() -> Iterator[list[Daemon]]:
     """Those that DATABASE_URL and BROKER_URL do not replace."""
     home: Home = settings.HOME
     wanted = ((Postgres, settings.EMBEDDED_DATABASE), (Valkey, settings.EMBEDDED_BROKER))
-    daemons = [kind(home) for kind, embedded in wanted if embedded]
+    daemons: list[Daemon] = [kind(home) for kind, embedded in wanted if embedded]
     if not daemons:
         yield []
         return

@@ -39,7 +39,7 @@ class Valkey(Daemon):
 
     def answers(self) -> bool:
         try:
-            with redis.Redis(unix_socket_path=str(self.socket), socket_timeout=2, retry=None) as client:
+            with redis.Redis.from_url(f"unix://{self.socket}", socket_timeout=2) as client:
                 return bool(client.ping())
         except redis.RedisError:
             return False

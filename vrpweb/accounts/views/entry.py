@@ -70,8 +70,10 @@ def join(request: HttpRequest, secret: str) -> HttpResponse:
             request, "accounts/join.html", {"invitation": invitation, "form": form, "belongs": belongs}
         )
     if form:
-        auth.login(request, form.save())
-    Membership.objects.create(team=team, user_id=request.user.pk, role=invitation.role)
+        user = form.save()
+        auth.login(request, user)
+    assert user.is_authenticated
+    Membership.objects.create(team=team, user=user, role=invitation.role)
     invitation.delete()
     request.session[SESSION_TEAM] = team.pk
     messages.success(request, f"You have joined {team}.")

@@ -94,10 +94,11 @@ def delete(request: TeamRequest) -> HttpResponse:
 
 
 def _holdings(team: Team) -> list[str]:
+    """The kinds of thing that people know: those with a page."""
     counts = {
         model._meta: model._default_manager.filter(team=team).count()
         for model in apps.get_models()
-        if issubclass(model, TeamOwned)
+        if issubclass(model, TeamOwned) and hasattr(model, "get_absolute_url")
     }
     return [
         f"{count:,} {kind.verbose_name if count == 1 else kind.verbose_name_plural}"

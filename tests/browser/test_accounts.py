@@ -1,0 +1,36 @@
+from playwright.sync_api import expect
+
+from tests.fixtures.people import PASSWORD
+from vrpweb.accounts.links import setup_path
+
+
+def sign_up(page, username):
+    page.get_by_label("Username").fill(username)
+    page.get_by_label("Password", exact=True).fill(PASSWORD)
+    page.get_by_label("The same again").fill(PASSWORD)
+    page.get_by_role("button", name="Create account").click()
+    page.wait_for_url("/")
+
+
+def test_the_first_person_makes_a_team_and_invites_a_viewer(stranger_page):
+    page = stranger_page
+    page.goto("/")
+    expect(page.get_by_text("There is no account yet")).to_be_visible()
+    page.goto(setup_path())
+    page.get_by_label("Team name").fill("<b>Depot</b> & co")
+    sign_up(page, "first")
+
+    page.goto("/team/")
+    page.get_by_label("Role", exact=True).select_option("viewer")
+    page.get_by_role("button", name="Make an invitation link").click()
+    link = page.get_by_label("Invitation link").input_value()
+    page.locator(".account summary").click()
+    page.get_by_role("button", name="Sign out").click()
+    page.wait_for_url("/login/")
+
+    page.goto(link)
+    sign_up(page, "second")
+    expect(page.get_by_text("You have joined <b>Depot</b> & co.")).to_be_visible()
+    page.goto("/team/")
+    expect(page.get_by_role("row", name="second")).to_contain_text("Viewer")
+    expect(page.get_by_role("button", name="Make an invitation link")).to_have_count(0)

@@ -1,0 +1,68 @@
+"""Every route, by who may use it and by the kind of thing that its `pk` names. Add a new route here."""
+
+PUBLIC = {
+    None: "healthz accounts:login accounts:setup accounts:join accounts:reset "
+    "reports:shared reports:shared_charts reports:shared_export",
+}
+
+# About the person themselves, so viewers may post to them.
+PERSONAL = {
+    None: "accounts:logout accounts:profile accounts:password accounts:tokens accounts:new_team",
+    "team": "accounts:switch",
+    "token": "accounts:revoke_token",
+    "membership": "accounts:leave",
+}
+
+OWNERS = {
+    None: "accounts:rename_team accounts:delete_team accounts:invite",
+    "invitation": "accounts:withdraw",
+    "membership": "accounts:change_role accounts:remove_member accounts:reset_link",
+}
+
+# Anyone in the team reads; members and owners write.
+TEAM = {
+    None: """
+        home status status_live accounts:team
+        instances:list instances:upload instances:sheets:template
+        runs:history runs:csv runs:delete runs:activity runs:start
+        algorithms:list algorithms:new
+        library:sets library:progress library:install library:upload library:set
+        reports:experiments reports:new_experiment reports:forecast reports:demo reports:papers reports:upload
+        reports:list reports:compare reports:compare_charts reports:compare_export reports:save reports:pair
+        api:docs api:openapi-json api:list_instances api:upload_instance api:list_runs api:start_run
+        api:record_solution api:list_installed_algorithms api:list_configurations
+        api:list_experiments api:start_experiment api:list_reports api:save_report
+    """,
+    "draft": "instances:sheets:preview",
+    "instance": """
+        instances:detail instances:rules instances:rename instances:file instances:delete runs:of_instance
+        runs:routesheets:points runs:routesheets:fleet runs:routesheets:start
+        api:get_instance api:delete_instance api:get_original_file api:make_variant
+    """,
+    "run": """
+        runs:detail runs:live runs:stop runs:again runs:annotate runs:solution
+        runs:routesheets:routes runs:routesheets:stops runs:routesheets:print
+        runs:routesheets:xlsx runs:routesheets:csv runs:routesheets:geojson
+        api:get_run api:annotate_run api:delete_run api:stop_run api:get_solution api:get_solution_file
+        api:get_route_sheets api:get_trace
+    """,
+    "configuration": "algorithms:edit algorithms:delete",
+    "experiment": """
+        reports:experiment reports:experiment_live reports:cancel reports:retry reports:add_seeds
+        reports:delete_experiment
+        api:get_experiment api:delete_experiment api:list_experiment_runs api:stop_experiment
+        api:retry_experiment api:add_seeds api:export_experiment
+    """,
+    "report": """
+        reports:report reports:charts reports:export reports:edit reports:refresh reports:delete
+        reports:comment reports:share
+        api:get_report api:delete_report api:refresh_report api:export_report
+    """,
+    "comment": "reports:delete_comment",
+    "link": "reports:revoke",
+}
+
+
+def listed(*groups):
+    """Route name: kind of thing."""
+    return {name: thing for group in groups for thing, names in group.items() for name in names.split()}

@@ -1,0 +1,195 @@
+"""Walks every route, page and API alike, with every method, as each kind of person."""
+
+import json
+from copy import deepcopy
+from dataclasses import dataclass
+from datetime import timedelta
+from urllib.parse import urlencode
+
+import pytest
+from django.db import transaction
+from django.test import Client
+from django.urls import URLResolver, get_resolver, reverse
+from django.utils import timezone
+
+from solvers import Problem, Rules
+from tests.fixtures.people import client_of, token_of
+from tests.fixtures.rows import stored_rows
+from tests.web.routes import OWNERS, PERSONAL, PUBLIC, TEAM, listed
+from vrpweb.accounts.links import invitation_path
+from vrpweb.accounts.models import ApiToken, Invitation
+from vrpweb.instances.services import store_problem
+from vrpweb.instances.sheets.models import Draft
+from vrpweb.reports.models import Comment, Experiment, ShareLink
+from vrpweb.reports.saving import save_report
+from vrpweb.runs.models import Batch, Configuration
+from vrpweb.runs.services import record_solution
+
+SECRET = "Classified"  # in the name of everything that the team has
+THINGS = listed(PUBLIC, PERSONAL, OWNERS, TEAM)
+GUARDED = [*listed(PERSONAL, OWNERS, TEAM)]
+OTHER_ARGUMENTS = {"extension": "csv", "name": "cmt", "secret": "guess", "uidb64": "MQ", "token": "guess"}
+PROBLEM = Problem.create(
+    coords=[[52.5, 13.4], [52.6, 13.3], [52.4, 13.5]], demand=[0, 1, 1], rules=Rules(capacity=2)
+)
+
+
+def routes(resolver=None, prefix=""):
+    for entry in (resolver or get_resolver()).url_patterns:
+        if isinstance(entry, URLResolver):
+            yield from routes(entry, f"{prefix}{entry.namespace}:" if entry.namespace else prefix)
+        else:
+            yield f"{prefix}{entry.name}", entry
+
+
+@dataclass
+class Visit:
+    route: str
+    method: str
+    status: int
+    location: str
+    shows_secret: bool
+    lost: set
+    made: set
+    spread: bool  # a new row repeats the secret, or is a run on our instance
+
+    @property
+    def changed(self):
+        return bool(self.lost or self.made)
+
+
+class World:
+    """A team with one of everything."""
+
+    def __init__(self, team, owner):
+        ours = {"team": team, "created_by": owner}
+        instance = store_problem(
+            team, owner, PROBLEM, name=SECRET, filename="a.vrp", original=SECRET.encode()
+        )
+        batch = Batch.objects.create(name=SECRET, **ours)
+        runs = [record_solution(owner, instance, [[1, 2]], algorithm=SECRET + n, batch=batch) for n in "12"]
+        experiment = Experiment.objects.create(batch=batch, **ours)
+        report = save_report(team, owner, SECRET, experiment=experiment)
+        draft = Draft.objects.create(**ours)
+        draft.files.create(name=f"{SECRET}.csv", data=b"name,x,y\nDepot,0,0\nA,1,1\n")
+        membership = owner.memberships.get()
+        self.things = {
+            "team": team,
+            "membership": membership,
+            "token": ApiToken(membership=membership, name=SECRET),
+            "invitation": Invitation(note=SECRET, **ours),
+            "draft": draft,
+            "instance": instance,
+            "run": runs[0],
+            "configuration": Configuration.objects.create(name=SECRET, algorithm="auto", **ours),
+            "experiment": experiment,
+            "report": report,
+            "comment": Comment.objects.create(report=report, text=SECRET, **ours),
+            "link": ShareLink(report=report, note=SECRET, **ours),
+        }
+        invitation_path(self.things["invitation"])
+        self.things["token"].issue()
+        self.things["link"].issue()
+        self.rows = stored_rows()
+        # Ids also travel in queries and bodies, so every request carries them under each name in use.
+        self.ids = {"instance": instance.pk, "instances": [instance.pk], "run": [run.pk for run in runs]}
+        self.fields = {
+            "setup": "auto",
+            "time_limit": 1,
+            "title": "Mine",
+            "routes": [[1, 2]],
+            "algorithm": "auto",
+        }
+
+    def walk(self, user, names, methods=("GET", "POST", "PATCH", "DELETE")):
+        """Each visit is undone before the next."""
+        browser = client_of(user) if user else Client()
+        token = {"Authorization": f"Bearer {token_of(user)}"} if user else {}
+        ApiToken.objects.update(last_used_at=timezone.now() + timedelta(hours=1))
+        patterns, before, cookies = dict(routes()), stored_rows(), deepcopy(browser.cookies)
+        for name in names:
+            url = reverse(
+                name, kwargs={key: self._argument(name, key) for key in patterns[name].pattern.converters}
+            )
+            for method in methods:
+                browser.cookies = deepcopy(cookies)
+                with transaction.atomic():
+                    response = self._send(browser, method, url, token)
+                    body, after = response.getvalue(), stored_rows()
+                    on_ours = self.things["instance"].runs.exclude(batch__name=SECRET).exists()
+                    transaction.set_rollback(True)
+                yield Visit(
+                    *(name, method, response.status_code, response.get("Location", "")),
+                    *(SECRET.encode() in body, before - after, after - before),
+                    spread=on_ours or any(SECRET in row for _, row in after - before),
+                )
+
+    def _argument(self, route, key):
+        return self.things[THINGS[route]].pk if key == "pk" else OTHER_ARGUMENTS[key]
+
+    def _send(self, browser, method, url, token):
+        url += "?" + urlencode(self.ids | {"format": "csv"}, doseq=True)
+        data = self.ids | self.fields
+        if url.startswith("/api/"):
+            return browser.generic(method, url, json.dumps(data), "application/json", headers=token)
+        return browser.generic(method, url, urlencode(data, doseq=True), "application/x-www-form-urlencoded")
+
+
+@pytest.fixture
+def world(team, owner):
+    return World(team, owner)
+
+
+def test_every_route_is_listed():
+    assert sorted(name for name, _ in routes()) == sorted(THINGS), "See tests/web/routes.py"
+
+
+def test_a_stranger_is_sent_to_sign_in(world):
+    for visit in world.walk(None, GUARDED):
+        assert visit.status == 401 or visit.location.startswith("/login/?next="), visit
+        assert not visit.changed, visit
+
+
+def test_a_public_route_gives_nothing_for_a_wrong_secret(world):
+    for visit in world.walk(None, listed(PUBLIC), ["GET", "POST"]):
+        assert not visit.shows_secret, visit
+        assert not visit.changed, visit
+
+
+def test_an_outsider_cannot_see_copy_or_change_anything(world, outsider):
+    for visit in world.walk(outsider, GUARDED):
+        assert not visit.shows_secret, visit
+        assert not visit.lost & world.rows, visit
+        assert not visit.spread, visit
+        assert not THINGS[visit.route] or visit.status in (404, 405, 422), visit
+
+
+def test_a_viewer_reads_and_changes_nothing(world, viewer):
+    for visit in world.walk(viewer, listed(TEAM)):
+        assert (visit.status == 403) == (visit.method != "GET"), visit
+        assert not visit.changed, visit
+
+
+def test_only_owners_manage_the_team(world, teammate, viewer):
+    for person in (teammate, viewer):
+        assert {visit.status for visit in world.walk(person, listed(OWNERS))} == {403}
+
+
+def test_an_owner_reaches_everything_and_get_changes_nothing(world, owner):
+    """Without this, the refusals above might be for wrong addresses."""
+    visits = list(world.walk(owner, GUARDED, ["GET"]))
+    assert [visit for visit in visits if visit.changed or visit.status not in (200, 302, 405)] == []
+    assert sum(visit.shows_secret for visit in visits) > 20
+
+
+def test_deleting_a_team_asks_for_its_name_and_takes_only_its_own(world, team, owner_client, outsider):
+    theirs = store_problem(outsider.memberships.get().team, outsider, PROBLEM)
+    assert "2 runs" in owner_client.get("/team/delete/").text
+    before = stored_rows()
+    owner_client.post("/team/delete/", {"name": "Another"})
+    assert stored_rows() == before
+
+    owner_client.post("/team/delete/", {"name": team.name})
+    assert not [row for _, row in stored_rows() if SECRET in row]
+    theirs.refresh_from_db()
+    assert owner_client.get("/").url == "/teams/new/"
