@@ -8,18 +8,23 @@ from solvers.algorithms.hbmo.grasp import Grasp
 from solvers.algorithms.hbmo.hive import mating_flight
 from solvers.algorithms.hbmo.nursery import Nursery, Slices
 from solvers.algorithms.hbmo.parameters import TUNED_ROUTES, RouteParameters
+from solvers.algorithms.hbmo.tours import TUNED_TOURS, TourParameters, search_tours, warm_up_tours
 from solvers.algorithms.hbmo.workers import ALL_ROUNDER
 from solvers.budget import Budget
-from solvers.problem import Problem
+from solvers.problem import MAX_NODES, Problem
 from solvers.search.plan import MAX_CUSTOMERS
 
 
-class CopParameters(RouteParameters):
-    candidates: int = 50
+class CopParameters(TourParameters, RouteParameters):
+    """The symmetric TSP has parameters of its own, beside the hive's."""
 
 
 def search(problem: Problem, params: CopParameters, budget: Budget) -> Slices:
     """An iteration is one brood."""
+    return (search_tours if problem.kind == "TSP" else search_routes)(problem, params, budget)
+
+
+def search_routes(problem: Problem, params: CopParameters, budget: Budget) -> Slices:
     nursery = Nursery(problem, params, budget)
     yield from nursery.fit_fleet()
     hive, grasp = nursery.hive, Grasp(nursery.plan, params.candidates, nursery.kernel_rng)
@@ -45,6 +50,7 @@ HBMO_COP = Algorithm(
     "the broods.",
     search=search,
     parameters=CopParameters,
-    presets={"tuned": TUNED_ROUTES, "published": {}},
-    supports=Support(max_customers=MAX_CUSTOMERS),
+    presets={"tuned": TUNED_ROUTES | TUNED_TOURS, "published": {}},
+    supports=Support(max_customers=MAX_CUSTOMERS, max_cities=MAX_NODES),
+    warm_up=warm_up_tours,
 )

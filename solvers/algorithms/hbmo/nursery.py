@@ -21,18 +21,19 @@ from solvers.search.operators import Moves
 from solvers.search.penalties import adapt_weights, set_weights
 from solvers.search.plan import Tour, new_plan, new_tour, typical_leg
 from solvers.search.rng import seeded
-from solvers.search.routes import is_feasible, load, store, total_cost
+from solvers.search.routes import is_feasible, load
 from solvers.search.ruin import anneal
 from solvers.search.split import split
 from solvers.solution import Routes
 
 Slices = Iterator[Routes | None]
 
-FEASIBLE_SHARE = 0.4
-STRICTNESS = 10.0  # times the search's penalties: for repairs, and for ranking bees
+FEASIBLE_SHARE = 0.15
+RANKING, REPAIR = 2.0, 10.0  # times the search's penalties
 RUIN_SLICE = 100  # steps
 COOLING = 0.1  # the last temperature of a bee's ruin steps, over the first
-FIRST_CUT, LATER_CUTS = 1_000, 30  # insertions for each customer, in trying to save a vehicle
+AGEING = 0.1  # the first temperature at the end of the run, over that at its start
+FIRST_CUT, LATER_CUTS = 2_000, 30  # insertions for each customer, in trying to save a vehicle
 
 
 class Nursery:
@@ -47,6 +48,7 @@ class Nursery:
         self.record = Record(problem, self.plan, self.kernel_rng)
         self.heat = params.temperature * typical_leg(self.plan)
         self.fleet = self.plan.state.fleet
+        self._stages: list[RouteBee] = []
 
     def found(self, sequence: Tour) -> None:
         """Begin a bee of the first hive from an order of the customers."""
@@ -74,16 +76,17 @@ class Nursery:
         if self.params.ruin_steps:
             yield from self._ruin_and_reinsert()
         if not is_feasible(plan):
+            self._note_stage()
             weights = plan.state.load_weight, plan.state.time_weight
-            set_weights(plan, STRICTNESS * weights[0], STRICTNESS * weights[1])
+            set_weights(plan, REPAIR * weights[0], REPAIR * weights[1])
             yield from self._descend(ALL_ROUNDER)
             set_weights(plan, *weights)
 
     def admit(self) -> Generator[Routes | None, None, RouteBee]:
-        """The bee in the plan replaces the queen if it is better, and otherwise joins the drones."""
-        self.record.offer()
-        bee = Bee(genes_of(self.plan), math.inf)
-        self.reprice([bee])
+        """The bee, as it was at its best, replaces the queen if it is better and else joins the drones."""
+        self._note_stage()
+        self.reprice(self._stages)
+        bee, self._stages = min(self._stages, key=lambda stage: stage.cost), []
         legs = self.params.spacing * self.customers * (1 - self.budget.progress)
 
         def alike(one: Genes, two: Genes) -> bool:
@@ -97,7 +100,7 @@ class Nursery:
         load_weight, time_weight = self.plan.state.load_weight, self.plan.state.time_weight
         for bee in bees:
             genes = bee.genes
-            bee.cost = genes.distance + STRICTNESS * (
+            bee.cost = genes.distance + RANKING * (
                 load_weight * genes.overload + time_weight * genes.overtime
             )
 
@@ -128,6 +131,10 @@ class Nursery:
     def random_sequence(self) -> Tour:
         return (self.rng.permutation(self.customers) + 1).astype(np.int32)
 
+    def _note_stage(self) -> None:
+        self.record.offer()
+        self._stages.append(Bee(genes_of(self.plan), math.inf))
+
     def _complete(self, tour: Tour) -> None:
         load(self.plan, tour)
         dissolve_surplus(self.plan)
@@ -141,17 +148,18 @@ class Nursery:
                 yield None
 
     def _ruin_and_reinsert(self) -> Slices:
-        """Leave the best feasible routes seen in the plan, or the last if there were none."""
         plan, best, shortest = self.plan, new_tour(self.plan), math.inf
-        if is_feasible(plan):
-            shortest = total_cost(plan)
-            store(plan, best)
+        self._note_stage()
         slices = math.ceil(self.params.ruin_steps * self.customers / RUIN_SLICE)
+        heat = self.heat * AGEING**self.budget.progress
         for done in range(slices):
-            hot, cold = (self.heat * COOLING ** (part / slices) for part in (done, done + 1))
+            hot, cold = (heat * COOLING ** (part / slices) for part in (done, done + 1))
             shortest = anneal(plan, self.kernel_rng, RUIN_SLICE, hot, cold, best, shortest)
             adapt_weights(plan, FEASIBLE_SHARE)
             if done % 4 == 3:
                 yield None
         if shortest < math.inf:
+            last = genes_of(plan).tour
             load(plan, best)
+            self._note_stage()
+            load(plan, last)

@@ -20,7 +20,7 @@ class RouteParameters(HiveParameters):
         description="Not in the paper: steps of ruin and reinsertion that each bee gets, for each customer.",
     )
     temperature: float = Field(
-        0.3, ge=0.001, le=100, description="Where those steps start cooling from, in typical legs."
+        1.0, ge=0.001, le=100, description="Where those steps start cooling from, in typical legs."
     )
     spacing: float = Field(
         0.0,
