@@ -1,8 +1,8 @@
 """How fast a report of 5,000 runs opens: python -m benchmarks.report
 
 The runs are made up, as solving is not what is measured: 100 instances, 10 configurations and 5 seeds, each
-with a trace of 200 improvements, and 1% of them failed. Times are from the request until the verdict and tables
-are painted in Chromium, and until the last chart is drawn; or, for an export, until it has arrived.
+with a trace of 200 improvements, and 1% of them failed. Times are from the request until the verdict and
+tables are painted in Chromium, and until the last chart is drawn; or, for an export, until it has arrived.
 """
 
 from __future__ import annotations

@@ -70,7 +70,7 @@ function distribution({ series }) {
     hoverinfo: "x",
   }));
   const ticktext = series.map((one) => escapeText(one.label) + (one.withoutGap ? `<br>${one.withoutGap} without a gap` : ""));
-  const yaxis = { tickvals: series.map((_, index) => index), ticktext, range: [series.length - 0.5, -0.5], zeroline: false, showgrid: false };
+  const yaxis = { tickvals: series.map((_, index) => index), ticktext, ticklabelstandoff: 8, range: [series.length - 0.5, -0.5], zeroline: false, showgrid: false };
   return { data, layout: { xaxis: gapAxis({ showgrid: true, hoverformat: ".2f" }), yaxis, showlegend: false }, rows: series.length };
 }
 
@@ -120,7 +120,7 @@ function heat({ series, instances }, _, width) {
       colorbar: { ticksuffix: "%", thickness: 10, outlinewidth: 0 },
     }),
   ];
-  const yaxis = { ...axis(series.map((one) => one.label)), autorange: "reversed" };
+  const yaxis = { ...axis(series.map((one) => one.label)), autorange: "reversed", ticklabelstandoff: 8 };
   return { data, layout: { xaxis: axis(instances, Math.ceil(16 / Math.max(room, 0.5))), yaxis }, rows: series.length };
 }
 

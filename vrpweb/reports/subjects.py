@@ -80,7 +80,7 @@ def _citation(result: PublishedResult, subjects: tuple[int, ...], instance: Inst
     known, single = instance.best_known, not result.is_class_mean
     gap = known.gap(round(result.vehicles or known.vehicles), result.distance) if known and single else None
     return Citation(
-        column=f"{result.algorithm} paper",
+        algorithm=result.algorithm,
         average=result.note.startswith("Average run"),
         subjects=subjects,
         family="" if single else result.name,

@@ -40,6 +40,10 @@ def test_a_faulty_run_ranks_last_and_leaves_no_flattering_mean(fault, shown):
     assert (mean["lucky: Mean %"], mean["steady: Mean %"]) == ("–", "26.00")
     assert alike["Instance"] == "Where all have a gap (1 of 2)"
     assert (alike["lucky: Mean %"], alike["steady: Mean %"]) == ("0.00", "2.00")
+    assert [(row["Mean gap %"], row["On 1 of 2"]) for row in rows(result.standing)] == [
+        ("–", "0.00"),
+        ("26.00", "2.00"),
+    ]
     assert "rank last" in " ".join(result.caveats)
 
 
@@ -137,17 +141,27 @@ def test_classes_have_means_and_the_set_has_totals():
 
 def test_a_misprint_is_shown_flagged_and_kept_out_of_the_means():
     cited = (
-        Citation(column="paper", subjects=(0,), distance=90, gap=-10, doubt="misprint"),
-        Citation(column="paper", subjects=(1,), distance=103, gap=3),
+        Citation(algorithm="a", subjects=(0,), distance=90, gap=-10, doubt="misprint"),
+        Citation(algorithm="a", subjects=(1,), distance=103, gap=3),
     )
     taken = snapshot({"a": [[109], [101]]}, citations=cited)
-    assert "paper: Gap %" not in Document("", taken).sections[0].gaps.flat_titles
+    assert "a paper: Gap %" not in Document("", taken).sections[0].gaps.flat_titles
     table = Document("", taken, published=True).sections[0].gaps
-    assert rows(table)[0]["paper: Distance"] == "90.00*"
-    assert [(row["a: Mean %"], row["paper: Gap %"]) for row in rows(table)[2:]] == [
+    assert rows(table)[0]["a paper: Distance"] == "90.00*"
+    assert [(row["a: Mean %"], row["a paper: Gap %"]) for row in rows(table)[2:]] == [
         ("5.00", "–"),
         ("1.00", "3.00"),
     ]
+
+
+def test_a_lone_algorithm_is_set_against_its_own_paper():
+    cited = tuple(Citation(algorithm=name, subjects=(0,), distance=103, gap=3) for name in "ab")
+    (result,) = Document("", snapshot({"a": [[101, 105], [100]]}, citations=cited)).sections
+    assert result.verdict.headline == "a has a mean gap of 1.50% to the best known on 2 instances."
+    assert (
+        "On the 1 instance where both have a gap, its best runs average 1.00% and its paper's 3.00%."
+        in result.verdict.sentences
+    )
 
 
 def test_charts_count_a_failed_run_against_its_algorithm():

@@ -61,6 +61,7 @@ def _work(installation: Installation, sources: Sequence[Source], then: Callable[
     except Exception:
         logger.exception("Installing %s failed", installation.title)
         errors = ["The installation failed unexpectedly. The server's log has the details."]
+    errors = [error.replace("\0", "") for error in errors]  # they quote files, and PostgreSQL takes no NUL
     if len(errors) > MOST_ERRORS:
         errors[MOST_ERRORS:] = [f"And {len(errors) - MOST_ERRORS:,} more."]
     try:

@@ -191,7 +191,7 @@ def detail_table(contest: Contest) -> Table:
             ]
             rows.append(Row(cells))
     note = (
-        "Finished runs used their whole budget and are feasible; some may use extra vehicles, so read their "
+        "Finished runs neither failed nor were stopped; some may use extra vehicles, so read their "
         "distance with their mean fleet. "
         "SD is the sample standard deviation. To best is the mean time at which "
         "a run found its final solution. "

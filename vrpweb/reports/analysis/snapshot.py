@@ -12,7 +12,7 @@ from pydantic import TypeAdapter
 
 
 class Outcome(StrEnum):
-    FINISHED = "finished"  # used its budget and has a feasible solution
+    FINISHED = "finished"  # ended by itself, with a feasible solution
     STOPPED = "stopped"
     FAILED = "failed"  # crashed, or found nothing feasible
 
@@ -99,7 +99,7 @@ class Trial:
 class Citation:
     """A paper's figure for one instance, or its mean over a whole class."""
 
-    column: str
+    algorithm: str
     subjects: tuple[int, ...]
     family: str = ""
     average: bool = False
@@ -110,6 +110,10 @@ class Citation:
     extra_vehicles: int = 0
     doubt: str = ""
     """Why the printed figure cannot be taken at face value."""
+
+    @property
+    def column(self) -> str:
+        return f"{self.algorithm} paper"
 
 
 @dataclass(frozen=True, kw_only=True)

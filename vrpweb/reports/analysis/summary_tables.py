@@ -17,39 +17,34 @@ Totals = tuple[float, float] | None  # vehicles and distance
 
 
 def standing_table(contest: Contest) -> Table:
-    columns = [
-        Column("Algorithm", numeric=False),
-        *map(Column, ("Mean rank", "Mean gap %", "Best-run gap %", "Instances", "Runs", "Hits")),
-        *map(Column, ("Extra vehicles", "Stopped", "Failed")),
-    ]
+    shared, comparable = contest.shared, contest.comparable
+    scopes = {"Mean gap %": shared}
+    if comparable and comparable != shared:
+        scopes[f"On {len(comparable):,} of {len(shared):,}"] = comparable
+    titles = ("Mean rank", *scopes, "Instances", "Runs", "Hits", "Extra vehicles", "Stopped", "Failed")
     ranks = contest.mean_ranks if len(contest.entrants) > 1 else {}
     rows = []
     for entrant in contest.standing:
         samples, tally = contest.of(entrant, contest.subjects), contest.tally(entrant)
-        runs = run_ids(samples)
         first = bool(ranks) and ranks[entrant] == min(ranks.values())
         cells = [
-            Cell(contest.label(entrant), best=first, runs=runs),
+            Cell(contest.label(entrant), best=first, runs=run_ids(samples)),
             number(ranks.get(entrant), best=first),
-            number(contest.mean_gap(entrant, contest.comparable)),
-            number(contest.mean_gap(entrant, contest.comparable, of_best=True)),
+            *(number(contest.mean_gap(entrant, subjects)) for subjects in scopes.values()),
             *(number(count, 0) for count in (len(samples), tally.runs, tally.hits)),
             *(number(n, 0)._replace(flagged=n > 0) for n in (tally.extra, tally.stopped, tally.failed)),
         ]
         rows.append(Row(cells))
-    total = counted(len(contest.subjects), "instance")
-    scope = f"Ranks and gaps are means over all {total}."
-    if contest.comparable != contest.subjects:
-        scope = (
-            f"Of {total}, ranks are over the {len(contest.shared):,} that all ran, and gaps are over the "
-            f"{len(contest.comparable):,} where every run has one. Counts are over all runs."
-        )
-    order = "then by mean fleet, " if contest.convention.vehicles_first else ""
-    method = (
-        "An instance ranks algorithms by their share of failed or "
-        f"stopped runs, {order}then by mean distance."
+    note = f"Means are over the {counted(len(shared), 'instance')} that all ran. "
+    if comparable != shared:
+        note += "An algorithm with a run that has no gap has no mean gap. "
+    if len(scopes) > 1:
+        note += f"The next column is the mean gap on the {len(comparable):,} where every run has one. "
+    note += "An instance ranks algorithms by their share of failed or stopped runs, "
+    note += "then by mean fleet, " * contest.convention.vehicles_first + "then by mean distance."
+    return Table(
+        "standing", "Standing", [Column("Algorithm", numeric=False), *map(Column, titles)], rows, [note]
     )
-    return Table("standing", "Standing", columns, rows, [f"{scope} {method}"])
 
 
 def set_table(contest: Contest, *, published: bool) -> Table:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from statistics import fmean
 
 from solvers.wording import counted, listing
 from vrpweb.reports.analysis.contest import Contest, Duel
@@ -57,8 +58,27 @@ def _alone(contest: Contest) -> Verdict:
         headline = f"{name} has a gap in every run on {len(contest.comparable):,} of {instances}."
         if gap is not None:
             sentences.append(f"On those, its mean gap is {percent(gap)}.")
-    sentences += [*_faults(contest, (entrant,)), "With one algorithm there is nothing to test."]
+    sentences += [*_against_paper(contest, entrant), *_faults(contest, (entrant,))]
+    sentences.append("With one algorithm there is nothing to test.")
     return Verdict(headline, tuple(sentences))
+
+
+def _against_paper(contest: Contest, entrant: int) -> list[str]:
+    """Best run against best run, wherever both have a gap."""
+    algorithm = contest.snapshot.entrants[entrant].algorithm
+    pairs = [
+        (sample.best_gap, citation.gap)
+        for citation in contest.snapshot.citations
+        if citation.algorithm == algorithm and citation.gap is not None and not citation.doubt
+        if (sample := contest.samples.get((citation.subjects[0], entrant))) and sample.best_gap is not None
+    ]
+    if not pairs:
+        return []
+    ours, theirs = (percent(fmean(gaps)) for gaps in zip(*pairs, strict=True))
+    return [
+        f"On the {counted(len(pairs), 'instance')} where both have a gap, its best runs average {ours} "
+        f"and its paper's {theirs}."
+    ]
 
 
 def _margin(contest: Contest, duel: Duel) -> list[str]:
