@@ -93,12 +93,15 @@ class World:
         self.rows = stored_rows()
         # Ids also travel in queries and bodies, so every request carries them under each name in use.
         self.ids = {"instance": instance.pk, "instances": [instance.pk], "run": [run.pk for run in runs]}
-        self.fields = {
-            "setup": "auto",
-            "time_limit": 1,
-            "title": "Mine",
-            "routes": [[1, 2]],
-            "algorithm": "auto",
+        self.form = self.ids | {"setup": "auto", "time_limit": 1, "title": "Mine"}
+        # The API refuses a malformed body before it looks anything up, which would prove nothing.
+        self.bodies = {
+            "api:make_variant": {"rules": {"capacity": 3}},
+            "api:add_seeds": {"count": 1},
+            "api:start_run": {"instance": instance.pk},
+            "api:record_solution": {"instance": instance.pk, "algorithm": "mine", "routes": [[1, 2]]},
+            "api:start_experiment": {"instances": [instance.pk], "algorithms": [{}], "time_limit": 1},
+            "api:save_report": {"title": "Mine", "runs": self.ids["run"]},
         }
 
     def walk(self, user, names, methods=("GET", "POST", "PATCH", "DELETE")):
@@ -114,7 +117,7 @@ class World:
             for method in methods:
                 browser.cookies = deepcopy(cookies)
                 with transaction.atomic():
-                    response = self._send(browser, method, url, token)
+                    response = self._send(browser, method, url, token, self.bodies.get(name, {}))
                     body, after = response.getvalue(), stored_rows()
                     on_ours = self.things["instance"].runs.exclude(batch__name=SECRET).exists()
                     transaction.set_rollback(True)
@@ -127,12 +130,13 @@ class World:
     def _argument(self, route, key):
         return self.things[THINGS[route]].pk if key == "pk" else OTHER_ARGUMENTS[key]
 
-    def _send(self, browser, method, url, token):
+    def _send(self, browser, method, url, token, body):
         url += "?" + urlencode(self.ids | {"format": "csv"}, doseq=True)
-        data = self.ids | self.fields
         if url.startswith("/api/"):
-            return browser.generic(method, url, json.dumps(data), "application/json", headers=token)
-        return browser.generic(method, url, urlencode(data, doseq=True), "application/x-www-form-urlencoded")
+            return browser.generic(method, url, json.dumps(body), "application/json", headers=token)
+        return browser.generic(
+            method, url, urlencode(self.form, doseq=True), "application/x-www-form-urlencoded"
+        )
 
 
 @pytest.fixture
@@ -161,7 +165,7 @@ def test_an_outsider_cannot_see_copy_or_change_anything(world, outsider):
         assert not visit.shows_secret, visit
         assert not visit.lost & world.rows, visit
         assert not visit.spread, visit
-        assert not THINGS[visit.route] or visit.status in (404, 405, 422), visit
+        assert not THINGS[visit.route] or visit.status in (404, 405), visit
 
 
 def test_a_viewer_reads_and_changes_nothing(world, viewer):
@@ -180,6 +184,13 @@ def test_an_owner_reaches_everything_and_get_changes_nothing(world, owner):
     visits = list(world.walk(owner, GUARDED, ["GET"]))
     assert [visit for visit in visits if visit.changed or visit.status not in (200, 302, 405)] == []
     assert sum(visit.shows_secret for visit in visits) > 20
+
+
+def test_the_same_posts_work_for_a_member(world, teammate):
+    """Those that carry their ids outside the address, where an outsider's may be ignored without a 404."""
+    in_bodies = [name for name in world.bodies if not THINGS[name]]
+    visits = world.walk(teammate, [*in_bodies, "runs:start", "runs:delete", "reports:save"], ["POST"])
+    assert [visit for visit in visits if not visit.changed] == []
 
 
 def test_deleting_a_team_asks_for_its_name_and_takes_only_its_own(world, team, owner_client, outsider):
