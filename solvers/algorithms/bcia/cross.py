@@ -13,10 +13,10 @@ from numpy.typing import NDArray
 from solvers.problem import Floats
 from solvers.search.colony.workshop import Work, Workshop
 from solvers.search.jit import inlined, kernel
-from solvers.search.local_search import MAX_PASSES
+from solvers.search.local_search import MAX_PASSES, last_change
 from solvers.search.moves import apply, no_move
 from solvers.search.operators import Moves, Operator, best_move, moves
-from solvers.search.plan import Plan, neighbour, node_of, route_of, start_of
+from solvers.search.plan import Plan, neighbour, start_of
 from solvers.search.routes import spare_route
 
 _PAIRS = 2_000  # looked at between two pauses
@@ -33,12 +33,12 @@ class Gains(NamedTuple):
 
 
 class Cross:
-    def __init__(self, shop: Workshop, length: int, neighbours: int) -> None:
+    def __init__(self, shop: Workshop, length: int, neighbours: int, lazy: bool) -> None:
         size = shop.problem.size
         self.shop = shop
         # Taillard's neighbourhood includes trading tails, and moving a segment within its route.
         operators = Operator.CROSS_EXCHANGE | Operator.CROSSING | Operator.OR_OPT
-        self.moves = moves(operators, neighbours=neighbours, longest=length)
+        self.moves = moves(operators, neighbours=neighbours, longest=length, nearby=lazy)
         self.gains = Gains(np.zeros(size), np.zeros(size, np.int64), np.zeros(size, np.int64))
 
     def descend(self) -> Work[None]:
@@ -78,24 +78,19 @@ def advance(plan: Plan, moves: Moves, gains: Gains, customer: int, pairs: int) -
 def _review(plan: Plan, moves: Moves, gains: Gains, customer: int) -> int:
     """Bring the customer's best move up to date. Returns the number of pairs looked at."""
     seen, partner, looked = gains.seen[customer], gains.partner[customer], 0
-    outdated = gains.change[customer] < 0 and (not partner or _changed(plan, partner) > seen)
-    if outdated or _changed(plan, customer) > seen:
+    outdated = gains.change[customer] < 0 and (not partner or last_change(plan, moves, partner) > seen)
+    if outdated or last_change(plan, moves, customer) > seen:
         seen, gains.change[customer] = -1, 0.0
     near = min(moves.neighbours, plan.near.shape[1])
     for rank in range(near + 1):
         other = neighbour(plan, customer, rank) if rank < near else _new_route(plan)
-        if other and (seen < 0 or _changed(plan, other) > seen):
+        if other and (seen < 0 or last_change(plan, moves, other) > seen):
             looked += 1
             change = best_move(plan, moves, customer, other, no_move()).change
             if change < gains.change[customer]:
                 gains.change[customer], gains.partner[customer] = change, other if rank < near else 0
     gains.seen[customer] = plan.state.clock
     return looked
-
-
-@inlined
-def _changed(plan: Plan, node: int) -> int:
-    return route_of(plan, node_of(plan, node).route).touched
 
 
 @inlined

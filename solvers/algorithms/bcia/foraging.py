@@ -15,7 +15,7 @@ class Foragers:
     def __init__(self, shop: Workshop, params: BeeParameters) -> None:
         self.shop, self.params = shop, params
         self.horizon = horizon_of(shop.plan)
-        self.cross = Cross(shop, params.cross_length, params.neighbours)
+        self.cross = Cross(shop, params.cross_length, params.neighbours, params.lazy_cross)
 
     def objective(self, bee: Bee) -> tuple[float, ...]:
         """F2."""

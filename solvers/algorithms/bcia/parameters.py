@@ -32,6 +32,9 @@ class BeeParameters(Additions, _Paper):
     early_second_stage: bool = Field(
         False, description="Addition: end the first stage as soon as the fleet meets its lower bound."
     )
+    lazy_cross: bool = Field(
+        False, description="Addition: after an exchange, look again only at the customers next to it."
+    )
 
 
 TUNED = {
@@ -46,4 +49,5 @@ TUNED = {
     "fleet_steps": 100,
     "walkers": 3,
     "early_second_stage": True,
+    "lazy_cross": True,
 }

@@ -29,7 +29,8 @@ Work = Generator[int, None, T]
 """A task that pauses often. It yields its effort since the last pause, in steps of ruin and reinsertion."""
 
 MAX_CUSTOMERS = 1_500  # pheromone, and each solution built from scratch, grow with the square
-_SLICE = 1_000  # effort between two reports to the driver
+_SLICE = 200_000  # effort times customers between two reports to the driver
+_CUT_STRIDE = 10_000  # steps times customers between two pauses of a fleet cut
 _STRIDE = 100  # steps of ruin and reinsertion between two pauses
 _PROHIBITIVE = 1e6  # times the first penalty weights
 _LOWEST_PRICE = 0.01
@@ -100,7 +101,7 @@ class Workshop:
         effort, reported, iterations = 0, self.best, self.budget.iterations
         for spent in search:
             effort += spent
-            if effort >= _SLICE or self.budget.iterations != iterations:
+            if effort * max(self.customers, 200) >= _SLICE or self.budget.iterations != iterations:
                 yield None if self.best is reported else routes_of(self.best.tour)
                 effort, reported, iterations = 0, self.best, self.budget.iterations
         yield routes_of(self.best.tour)
@@ -199,13 +200,14 @@ class Workshop:
         """Work on a smaller fleet, less as the run goes on. Returns the solutions that this found."""
         effort = (1 - self.budget.progress) ** 4 if self.is_feasible(self.best) else 1.0
         found = []
-        strides = left = math.ceil(effort * self.additions.fleet_steps * self.customers / _STRIDE)
+        stride = min(_STRIDE, _CUT_STRIDE // self.customers)
+        strides = left = math.ceil(effort * self.additions.fleet_steps * self.customers / stride)
         while left and self.wants_fewer_vehicles:
             best, left = self.best, left - 1
             vehicles = best.vehicles - 1 if self.is_feasible(best) else self.max_vehicles
             if self._cut is None or self._cut.vehicles != vehicles:
                 self._cut = FleetCut(self.plan, best.tour[: 0 if best.excess else None], vehicles)
-            if self._cut.advance(self.rng, _STRIDE):
+            if self._cut.advance(self.rng, stride):
                 found.append(self.finish())
                 left = strides
             yield _STRIDE

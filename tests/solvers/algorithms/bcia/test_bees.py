@@ -110,7 +110,7 @@ def test_cross_makes_the_best_exchange_first_and_ends_when_none_gains(seed):
     shop = workshop(problem)
     routes = built(shop)
     shop.take(tour_of(routes))
-    cross, customer, made = Cross(shop, 5, 20), 1, 0
+    cross, customer, made = Cross(shop, 5, 20, lazy=False), 1, 0
     cross.gains.seen.fill(-1)
     while customer and not made:
         customer, made = advance(shop.plan, cross.moves, cross.gains, customer, 1)
