@@ -80,7 +80,7 @@ class _Search:
             started = budget.progress
             yield from self._evolve(members)
             yield from self._kick(size)
-            member_cost = (budget.progress - started) / members
+            member_cost = max(1e-12, budget.progress - started) / members
             wanted = int(members * _GROWTH)
         yield from self._kick(sys.maxsize)
 
