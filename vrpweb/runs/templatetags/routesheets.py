@@ -40,6 +40,8 @@ def at(time: float | None, plan: Plan) -> str:
 def lasting(time: float | None, plan: Plan) -> str:
     if time is None:
         return ""
+    if not plan.has_times:
+        return far(time, plan)
     if not plan.problem.clock_times:
         return f"{time:,.2f}"
     hours, minutes = divmod(round(time), 60)
