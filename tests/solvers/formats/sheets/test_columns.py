@@ -16,6 +16,7 @@ from tests.solvers.formats.sheets.support import (
     [
         " id ,NAME,  LAT,Lng ,Demand (kg),tw_start,TW End",
         "CustomerID,CustomerName,Latitude [deg],Longitude [deg],weight_kg,ReadyTime,DueTime",
+        "Ref,Stop name,Lat,Long,Qty,Earliest start,Latest start",
         "Código,Nombre del cliente,Latitud,Longitud,Cantidad,Hora inicio,Hora fin",
         "Código,Nome,Latitude,Longitude,Peso (kg),Início da janela,Fim da janela",
         "Kunden-Nr.,Kunde,Breitengrad,Längengrad,Menge,Zeitfenster von,Zeitfenster bis",
