@@ -19,7 +19,7 @@ from benchmarks.server import Server, server, wait_until_solved
 from vrpweb.runs.models import Run
 
 # As in static/js/run.js.
-POLL_EVERY = 1.5
+FIRST_WAIT = 0.6
 ROUTES_EVERY = 4.0
 
 
@@ -31,13 +31,14 @@ def watch(site: Server, run: Run, delay: float) -> int:
     for path in opening:
         site.get(path)
     requests, seen, drawn, drawn_at = len(opening), "", "", -math.inf
+    wait = FIRST_WAIT
     while True:
-        time.sleep(POLL_EVERY)
+        time.sleep(wait)
         news = json.loads(site.get(f"{reverse('runs:live', args=[run.pk])}?seen={seen}"))
         requests += 1
         if not news["active"]:
             return requests
-        seen = news["convergence"]["revision"]
+        wait, seen = news["wait"], news["convergence"]["revision"]
         if seen != drawn and time.monotonic() - drawn_at >= ROUTES_EVERY:
             site.get(routes)
             requests, drawn, drawn_at = requests + 1, seen, time.monotonic()

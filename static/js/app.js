@@ -107,5 +107,3 @@ all("[data-poll]").forEach(keepFresh);
 all(".dropzone").forEach(acceptDrops);
 localiseTimes(document);
 addEventListener("pageshow", () => followTicks());
-const here = document.querySelector(".nav [aria-current]");
-if (here) here.parentElement.scrollLeft = here.offsetLeft - innerWidth / 2;

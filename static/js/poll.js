@@ -1,4 +1,4 @@
-const SLOWEST = 15_000;
+const SLOWEST = 8000;
 
 const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
 const visible = () =>
@@ -6,12 +6,15 @@ const visible = () =>
 
 /**
  * Hand the body at `address()` to `show` whenever it changes, until `show` returns false.
- * Slows down while nothing changes or the server is away, and rests while the tab is hidden.
+ * It may return the milliseconds to wait from then on. Slows down while nothing changes or the server
+ * is away, and rests while the tab is hidden.
  */
 export async function poll(address, show, every = 1000) {
   let last = null;
-  for (let wait = every; ; wait = Math.min(wait * 1.2, SLOWEST, every * 5)) {
+  let wait = every;
+  for (;;) {
     await pause(wait);
+    wait = Math.min(wait * 1.2, SLOWEST);
     await visible();
     let response, body;
     try {
@@ -24,7 +27,8 @@ export async function poll(address, show, every = 1000) {
     if (response.redirected || response.status === 404) return location.reload();
     if (!response.ok || body === last) continue;
     last = body;
-    wait = every / 1.2;
-    if ((await show(body)) === false) return;
+    const next = await show(body);
+    if (next === false) return;
+    wait = typeof next === "number" ? next : every;
   }
 }

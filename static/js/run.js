@@ -40,15 +40,29 @@ function figure() {
     const line = steps(points, reference.label, { color: themed("muted"), dash: "dash", width: 1.2 });
     data.push({ ...line, hoverinfo: "skip", hovertemplate: null });
   }
+  // The first routes are often far worse than the rest, and would flatten the part that matters.
+  const low = Math.min(last[3], reference?.distance ?? Infinity);
+  const high = Math.max(Math.min(trace[split][3], 1.12 * last[3]), reference?.distance ?? 0);
+  const margin = 0.06 * (high - low) || 0.01 * low || 1;
   const decades = Math.log10(end / Math.max(trace[0][0], EARLIEST));
   return {
     data,
     config: { displayModeBar: false },
     layout: {
       showlegend: true,
+      legend: { orientation: "v", x: 1, xanchor: "right", y: 1, yanchor: "top", bgcolor: themed("surface") },
       hovermode: "x",
-      xaxis: { type: "log", title: { text: "Seconds (log scale)" }, dtick: decades > 3 ? 1 : decades > 1 ? "D2" : null, tickformat: "~g" },
-      yaxis: { title: { text: escapeText(state.unit ? `Distance (${state.unit})` : "Distance") }, tickformat: ",~f" },
+      xaxis: {
+        type: "log",
+        title: { text: "Seconds (log scale)" },
+        dtick: decades > 3 ? 1 : decades > 1 ? "D2" : null,
+        tickformat: "~g",
+      },
+      yaxis: {
+        title: { text: escapeText(state.unit ? `Distance (${state.unit})` : "Distance") },
+        tickformat: ",~f",
+        range: [low - margin, high + 4 * margin],
+      },
     },
   };
 }
@@ -71,9 +85,9 @@ function follow(address) {
     drawConvergence();
     if (news.convergence.trace) routesDue ??= setTimeout(announceRoutes, routesShown + ROUTES_EVERY - Date.now());
     if (!news.active && !isWriting()) location.reload();
-    return news.active;
+    return news.active && 1000 * news.wait;
   };
-  poll(() => `${address}?seen=${state.revision}`, show, 1500);
+  poll(() => `${address}?seen=${state.revision}`, show, 600);
 }
 
 /** A reload would lose a note that is being written. Saving the note brings the finished page. */

@@ -51,7 +51,7 @@ def test_c1_reaches_its_best_known_value(page, worker):
     upload(page, "C1.vrp", (SHARED / "benchmarks/ovrp/C1.vrp").read_bytes())
     # A budget in iterations gives the same routes on a slow machine.
     page.get_by_label("Seconds").fill("")
-    page.get_by_text("Seed and iterations").click()
+    page.get_by_text("Seed and iterations", exact=True).click()
     page.get_by_label("Iterations").fill("200000")
     page.get_by_role("button", name="Solve").click()
     page.get_by_role("button", name="Run again").wait_for(timeout=PATIENCE)

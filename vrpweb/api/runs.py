@@ -123,7 +123,7 @@ def run_page(request: TeamRequest, query: RunQuery, **fixed: Any) -> dict[str, A
     form = RunFilter(query.model_dump(exclude_none=True) | fixed)
     if form.errors:
         raise FieldsError.of_form(form.errors)
-    return paged(request, form.apply(owned(request, _RUNS)), query)
+    return paged(request, form.runs(request).prefetch_related("instance", "created_by"), query)
 
 
 @router.get("/runs", response=Page[RunOut])

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from datetime import date, datetime, time
-from typing import Any
+from typing import Any, Literal
 
 from django import forms
 from django.contrib.postgres.forms import SimpleArrayField
+from django.db import connection
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
+from vrpweb.accounts.access import TeamRequest, owned
+from vrpweb.accounts.models import Team
 from vrpweb.instances.models import Instance
 from vrpweb.runs.models import ACTIVE, Run, Status
 from vrpweb.ui.listing import sort_rows
@@ -52,8 +55,9 @@ class RunFilter(forms.Form):
     until = forms.DateField(required=False)
     sort = forms.CharField(required=False)
 
-    def apply(self, runs: QuerySet[Run]) -> QuerySet[Run]:
+    def runs(self, request: TeamRequest) -> QuerySet[Run]:
         """A filter that cannot be read matches nothing, rather than everything."""
+        runs = owned(request, Run)
         if not self.is_valid():
             return runs.none().order_by("id")
         values = self.cleaned_data
@@ -69,12 +73,29 @@ class RunFilter(forms.Form):
         }
         runs = runs.filter(**{lookup: value for lookup, value in lookups.items() if value})
         for word in values["q"].split()[:10]:
-            runs = runs.filter(_mentions(word))
+            runs = runs.filter(_mentions(request.team, word))
         return sort_rows(runs, values["sort"], SORTS, "-run")
 
 
-def _mentions(word: str) -> Q:
-    named = Q(instance__in=Instance.objects.filter(name__icontains=word))
-    # Most runs have no notes, and comparing with "" is much quicker than folding case.
+def values_in_use(team: Team, column: Literal["algorithm", "label"]) -> list[str]:
+    """Hops from each value to the next in the column's index. DISTINCT would read every run."""
+    query = f"""
+        WITH RECURSIVE found(value) AS (
+            SELECT min({column}) FROM runs_run WHERE team_id = %(team)s
+            UNION ALL
+            SELECT (SELECT min({column}) FROM runs_run WHERE team_id = %(team)s AND {column} > value)
+            FROM found WHERE value IS NOT NULL
+        )
+        SELECT value FROM found WHERE value IS NOT NULL
+    """
+    with connection.cursor() as cursor:
+        cursor.execute(query, {"team": team.pk})
+        return [value for (value,) in cursor.fetchall()]
+
+
+def _mentions(team: Team, word: str) -> Q:
+    """Names are matched first, so that every branch can use an index."""
+    instances = Instance.objects.filter(team=team, name__icontains=word).values_list("id", flat=True)
+    labels = [label for label in values_in_use(team, "label") if word.casefold() in label.casefold()]
     noted = ~Q(notes="") & Q(notes__icontains=word)
-    return named | noted | Q(label__icontains=word) | Q(tags__contains=[word])
+    return Q(instance__in=list(instances)) | Q(label__in=labels) | noted | Q(tags__contains=[word])

@@ -21,7 +21,6 @@ def sort_rows(
     fields = columns[sort.removeprefix("-")]
     descending = sort.startswith("-")
     by_id = "-id" if descending else "id"
-    # PostgreSQL reads an index backwards only for a plain DESC, so the id is left without NULLS LAST.
     return rows.order_by(
         *(F(name).desc(nulls_last=True) if descending else F(name).asc() for name in fields), by_id
     )

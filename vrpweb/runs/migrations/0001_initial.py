@@ -244,4 +244,18 @@ class Migration(migrations.Migration):
             model_name="run",
             index=django.contrib.postgres.indexes.GinIndex(fields=["tags"], name="run_tags"),
         ),
+        migrations.AddIndex(
+            model_name="run",
+            index=models.Index(fields=["team", "label", "id"], name="run_by_label"),
+        ),
+        migrations.AddIndex(
+            model_name="run",
+            index=models.Index(fields=["team", "extra_vehicles", "gap", "id"], name="run_by_gap"),
+        ),
+        migrations.AddIndex(
+            model_name="run",
+            index=models.Index(
+                condition=models.Q(("notes", ""), _negated=True), fields=["team"], name="run_with_notes"
+            ),
+        ),
     ]

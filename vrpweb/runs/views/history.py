@@ -3,7 +3,7 @@ from __future__ import annotations
 from typing import Any
 
 from django.contrib import messages
-from django.db.models import Exists, OuterRef, Q
+from django.db.models import OuterRef, Q, Subquery
 from django.http import Http404, HttpResponse, StreamingHttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -14,7 +14,7 @@ from vrpweb.accounts.access import TeamRequest, owned
 from vrpweb.accounts.models import User
 from vrpweb.instances.models import Instance
 from vrpweb.runs.export import csv_chunks
-from vrpweb.runs.filters import STATUS_CHOICES, RunFilter
+from vrpweb.runs.filters import STATUS_CHOICES, RunFilter, values_in_use
 from vrpweb.runs.models import Batch, Run
 from vrpweb.runs.references import references, with_gaps
 from vrpweb.ui.downloads import attachment_headers
@@ -25,9 +25,9 @@ from vrpweb.ui.listing import page_of
 def history(request: TeamRequest) -> HttpResponse:
     form = RunFilter(request.GET)
     # Sorting and skipping bare ids is far quicker than whole rows.
-    page = page_of(request, form.apply(owned(request, Run)).values_list("id", flat=True))
+    page = page_of(request, form.runs(request).values_list("id", flat=True))
     ids = list(page)
-    runs = owned(request, Run).select_related("instance", "created_by").in_bulk(ids)
+    runs = owned(request, Run).prefetch_related("instance", "created_by").in_bulk(ids)
     context = {
         "form": form,
         "page": page,
@@ -40,12 +40,14 @@ def history(request: TeamRequest) -> HttpResponse:
 
 
 def _menus(request: TeamRequest, chosen: dict[str, Any]) -> list[tuple[str, str, Any, Any]]:
-    was_run = Exists(Run.objects.filter(instance=OuterRef("pk"))) | Q(pk=chosen.get("instance") or 0)
-    algorithms = set(owned(request, Run).values_list("algorithm", flat=True).distinct())
+    a_run = Run.objects.filter(instance=OuterRef("pk")).order_by("-id").values("id")[:1]
+    instances = owned(request, Instance).alias(a_run=Subquery(a_run))
+    instances = instances.filter(Q(a_run__isnull=False) | Q(pk=chosen.get("instance") or 0))
+    algorithms = set(values_in_use(request.team, "algorithm"))
     algorithms.update(filter(None, [chosen.get("algorithm")]))
     people = User.objects.filter(memberships__team=request.team).order_by("username")
     options = {
-        "instance": owned(request, Instance).filter(was_run).order_by("name").values_list("id", "name"),
+        "instance": instances.order_by("name").values_list("id", "name"),
         "algorithm": [(name, name) for name in sorted(algorithms)],
         "status": STATUS_CHOICES,
         "person": [(person.pk, str(person)) for person in people],
@@ -74,7 +76,7 @@ def _chips(request: TeamRequest, chosen: dict[str, Any]) -> list[tuple[str, str,
 @require_safe
 def history_csv(request: TeamRequest) -> StreamingHttpResponse:
     return StreamingHttpResponse(
-        csv_chunks(RunFilter(request.GET).apply(owned(request, Run))),
+        csv_chunks(RunFilter(request.GET).runs(request)),
         content_type="text/csv; charset=utf-8",
         headers=attachment_headers("runs.csv"),
     )
@@ -84,7 +86,7 @@ def history_csv(request: TeamRequest) -> StreamingHttpResponse:
 def delete(request: TeamRequest) -> HttpResponse:
     """The runs named by `?run=`, one or many."""
     form = RunFilter({"ids": ",".join(request.GET.getlist("run"))})
-    runs = form.apply(owned(request, Run))
+    runs = form.runs(request)
     listed = list(runs.select_related("instance")) if form.cleaned_data.get("ids") else []
     if not listed:
         raise Http404

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 from django.contrib import messages
@@ -21,6 +22,9 @@ from vrpweb.runs.models import Output, Run, Status
 from vrpweb.runs.references import Reference, reference_for
 from vrpweb.ui.colours import colour_of
 from vrpweb.workers.presence import capacity
+
+USUAL_WAIT = 2.0
+SHORTEST_WAIT = 0.6
 
 ENDINGS: dict[str, str] = {
     Ending.TIME_LIMIT: "The time limit",
@@ -60,9 +64,13 @@ def detail(request: TeamRequest, pk: int) -> HttpResponse:
 def live(request: TeamRequest, pk: int) -> JsonResponse:
     """Many people ask for this every second or two, so it loads no routes, and the trace only when new."""
     run = _get_run(request, pk)
-    summary = _summary(run)
+    # The team's best costs a query, and matters only where no published value stands above it.
+    known = Reference(run.instance.best_known, True, None)
+    gap = known.gap(run)
+    summary = _summary(run, known if known.value and not (gap and gap.is_record) else None)
     news = {
         "active": run.active,
+        "wait": _next_look(run),
         "progress": run.progress,
         "status": render_to_string("runs/_status.html", summary),
         "summary": render_to_string("runs/_summary.html", summary),
@@ -120,8 +128,16 @@ def _page(request: TeamRequest, run: Run, annotation: AnnotationForm, status: in
     return render(request, "runs/detail.html", context, status=status)
 
 
-def _summary(run: Run) -> dict[str, Any]:
-    reference = reference_for(run.instance)
+def _next_look(run: Run) -> float:
+    """Seconds until the page should ask again: seldom in mid-run, but soon after the start and the end."""
+    if run.compiling or (run.status == Status.QUEUED and run.batch_id):
+        return USUAL_WAIT
+    left = (run.time_limit or math.inf) - (run.seconds or 0)
+    return SHORTEST_WAIT if run.seconds is None else min(USUAL_WAIT, max(SHORTEST_WAIT, left))
+
+
+def _summary(run: Run, reference: Reference | None = None) -> dict[str, Any]:
+    reference = reference or reference_for(run.instance)
     context = {"run": run, "instance": run.instance, "reference": reference, "gap": reference.gap(run)}
     if run.status == Status.QUEUED:
         before = Q(priority__lt=run.priority) | Q(priority=run.priority, id__lt=run.pk)

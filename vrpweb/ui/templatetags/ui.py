@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from datetime import datetime
+from functools import lru_cache
 from typing import Any
 
 from django import template
@@ -54,6 +55,7 @@ def icon(name: str) -> str:
 
 
 @register.simple_tag
+@lru_cache
 def swatch(algorithm: str) -> str:
     return format_html(
         '<svg class="swatch" viewBox="0 0 2 2" aria-hidden="true">'
