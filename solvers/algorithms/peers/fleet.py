@@ -7,17 +7,16 @@ from typing import Protocol
 
 import numpy as np
 
-from solvers.algorithms.peers.job import Job, Reporter
+from solvers.algorithms.peers.job import Job, Reporter, RouteLists
 from solvers.feasibility import fleet_lower_bound
 from solvers.rules import Objective
-from solvers.solution import Routes
 
 _SHRINKING_SHARE, _FALLBACK_SHARE = 0.5, 0.1  # of the budget, at most
 _SPARE_VEHICLES = 3
 
 
 class Attempt(Protocol):
-    def __call__(self, vehicles: int, until: float, *, any_will_do: bool, start: Routes) -> Routes:
+    def __call__(self, vehicles: int, until: float, *, any_will_do: bool, start: RouteLists) -> RouteLists:
         """Search until that progress, reporting on the way. Returns the best feasible routes, or none."""
 
 
@@ -25,7 +24,7 @@ def search_by_objective(job: Job, reporter: Reporter, attempt: Attempt, ample: i
     """Where vehicles come first, take one away for as long as that works, then shorten the routes."""
     rules = job.problem.rules
     vehicles = min(ample, rules.max_vehicles or ample)
-    routes: Routes = []
+    routes: RouteLists = []
     if rules.objective is Objective.VEHICLES and vehicles > 1:
         if job.fleet:
             # Something to show if the fleet proves out of reach.

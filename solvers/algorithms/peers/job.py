@@ -10,7 +10,8 @@ from dataclasses import dataclass
 from typing import IO, Any
 
 from solvers.problem import Floats, Problem
-from solvers.solution import Routes
+
+RouteLists = list[list[int]]
 
 _HEARTBEAT_SECONDS = 0.05
 _HICCUP_SECONDS = 0.02  # a wait this short says nothing about how busy the machine is
@@ -67,7 +68,7 @@ class Reporter:
         if self.iterations == self._job.iterations or self.elapsed > self._sent_at + _HEARTBEAT_SECONDS:
             self.send()
 
-    def await_routes(self, call: Callable[[], Routes]) -> Routes:
+    def await_routes(self, call: Callable[[], RouteLists]) -> RouteLists:
         """Make a call that shows nothing until it returns, and report its routes, if it has any."""
         self.send(answer_due=True)
         routes = call()

@@ -9,9 +9,8 @@ import hygese
 import numpy as np
 
 from solvers.algorithms.peers.fleet import ample_fleet, search_by_objective
-from solvers.algorithms.peers.job import Job, Reporter
+from solvers.algorithms.peers.job import Job, Reporter, RouteLists
 from solvers.algorithms.peers.scaling import legs_of
-from solvers.solution import Routes
 
 _ONE_SOLUTION_SECONDS = 1e-6
 _GLIMPSE_SHARE = 0.01  # of the budget, for a short first call, so that a stopped run has routes to show
@@ -22,13 +21,13 @@ _USUAL_RANGE = (1, 50_000)  # HGS refuses a longest leg or largest demand outsid
 def solve(job: Job, reporter: Reporter) -> None:
     data = _data(job)
 
-    def call(vehicles: int, **limit: float) -> Routes:
+    def call(vehicles: int, **limit: float) -> RouteLists:
         if vehicles * data["vehicle_capacity"] < data["demands"].sum():
             return []
         solver = hygese.Solver(hygese.AlgorithmParameters(seed=job.seed, **limit), verbose=False)
         return reporter.await_routes(lambda: solver.solve_cvrp(data | {"num_vehicles": vehicles}).routes)
 
-    def attempt(vehicles: int, until: float, *, any_will_do: bool, start: Routes) -> Routes:
+    def attempt(vehicles: int, until: float, *, any_will_do: bool, start: RouteLists) -> RouteLists:
         timed = job.iterations is None and not any_will_do
         routes = call(
             vehicles, timeLimit=max(_ONE_SOLUTION_SECONDS, _GLIMPSE_SHARE * job.seconds if timed else 0)

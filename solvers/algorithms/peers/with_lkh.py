@@ -7,11 +7,10 @@ import math
 import numpy as np
 from elkai import _elkai  # the public classes take no seed, time limit or metric
 
-from solvers.algorithms.peers.job import Job, Reporter
+from solvers.algorithms.peers.job import Job, Reporter, RouteLists
 from solvers.algorithms.peers.scaling import scale_for
 from solvers.problem import Metric, Problem
 from solvers.rules import Rounding
-from solvers.solution import Routes
 
 _INT_MAX = 2**31 - 1
 _LONGEST_LEG = 2e6  # LKH multiplies by its PRECISION of 100 and adds penalties, all in 32 bits
@@ -38,7 +37,7 @@ def solve(job: Job, reporter: Reporter) -> None:
         return
     text = _tsplib(job)
 
-    def call(**settings: object) -> Routes:
+    def call(**settings: object) -> RouteLists:
         lines = "".join(f"{name} = {value}\n" for name, value in ({"RUNS": 1} | settings).items())
         return reporter.await_routes(
             lambda: _as_route(_elkai.solve_problem(f"{lines}PROBLEM_FILE = :stdin:\n", text))
@@ -75,7 +74,7 @@ def _affordable_settings(job: Job) -> dict[str, object]:
     return _UNPREPARED
 
 
-def _as_route(tour: list[int]) -> Routes:
+def _as_route(tour: list[int]) -> RouteLists:
     """LKH counts from 1, and has no tour if the time ends while it prepares."""
     if not tour:
         return []

@@ -7,15 +7,14 @@ import pyvrp
 from pyvrp.IteratedLocalSearch import IteratedLocalSearchCallbacks, IteratedLocalSearchParams
 
 from solvers.algorithms.peers.fleet import search_by_objective
-from solvers.algorithms.peers.job import Job, Reporter
+from solvers.algorithms.peers.job import Job, Reporter, RouteLists
 from solvers.algorithms.peers.scaling import NO_LIMIT, in_whole_numbers
-from solvers.solution import Routes
 
 
 def solve(job: Job, reporter: Reporter) -> None:
     data = _problem_data(job)
 
-    def attempt(vehicles: int, until: float, *, any_will_do: bool, start: Routes) -> Routes:
+    def attempt(vehicles: int, until: float, *, any_will_do: bool, start: RouteLists) -> RouteLists:
         sized = data.replace(vehicle_types=[data.vehicle_type(0).replace(num_available=vehicles)])
         watcher = _Watcher(reporter)
         pyvrp.solve(
@@ -36,7 +35,7 @@ def solve(job: Job, reporter: Reporter) -> None:
 class _Watcher(IteratedLocalSearchCallbacks):
     def __init__(self, reporter: Reporter) -> None:
         self._reporter = reporter
-        self.routes: Routes = []
+        self.routes: RouteLists = []
 
     def on_start(self, search: pyvrp.IteratedLocalSearch) -> None:
         self.on_best(search.initial_solution)

@@ -32,7 +32,7 @@ def new_census(size: int, members: int) -> Census:
 def count_edge(census: Census, a: int, b: int, change: int) -> float:
     """Returns the change in entropy."""
     row, slot = min(a, b), (max(a, b) * 40_503 >> 9) & (_SLOTS - 1)
-    count, most = np.int64(census.counts[row, slot]), np.int64(len(census.entropy) - 1)
+    count, most = int(census.counts[row, slot]), len(census.entropy) - 1
     census.counts[row, slot] = count + change
     return census.entropy[max(0, min(most, count + change))] - census.entropy[max(0, min(most, count))]
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solvers.problem import Metric, Problem
+from solvers.problem import Floats, Metric, Problem
 from solvers.search.distances import distances_of
 from solvers.search.neighbours import nearest_neighbours
 from solvers.search.tsp.candidates import candidate_graph, plane_of, quadrant_neighbours
@@ -26,6 +26,8 @@ class Cities:
     narrow: Graph
     """For chains of exchanges, whose cost grows fast with the number of candidates."""
     wide: Graph
+    places: Floats
+    """The cities on a plane, where near roughly means near."""
     city_of: Ints
     """Each node's city. Nodes that crowd on one point are one city."""
 
@@ -54,7 +56,7 @@ def prepare(problem: Problem) -> Generator[Routes | None, None, Cities]:
     for width in (NARROW, WIDE):
         yield None
         graphs.append(candidate_graph(distances, nearest, quadrants, width))
-    return Cities(graphs[0], graphs[1], city_of)
+    return Cities(graphs[0], graphs[1], places, city_of)
 
 
 def _as_route(nodes: Ints) -> Routes:

@@ -3,21 +3,25 @@
 from __future__ import annotations
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from solvers.problem import Floats
 from solvers.search.distances import Distances, distance
 from solvers.search.jit import kernel
 from solvers.search.rng import Rng, below
-from solvers.search.tsp.graph import Graph, Ints
+from solvers.search.tsp.cities import Cities
+from solvers.search.tsp.graph import Ints, leg_lengths
 
-_ENDS_COMPARED = 4_000  # keeps joining short of quadratic when very many paths are left
+_FEW_ENDS, _NEAR_ENDS = 400, 7
+_ENDS_COMPARED = 1_000  # keeps joining short of quadratic when very many paths are left
 
 
 class Greedy:
     """Holds each candidate edge once, as `origins`, `targets` and `lengths`."""
 
-    def __init__(self, graph: Graph) -> None:
-        self._distances = graph.distances
+    def __init__(self, cities: Cities) -> None:
+        graph = cities.wide
+        self._distances, self._places = graph.distances, cities.places
         self._size, width = graph.near.shape
         origins, targets = np.repeat(np.arange(self._size), width), graph.near.ravel()
         keep = origins < targets
@@ -30,10 +34,21 @@ class Greedy:
         links = np.full((self._size, 2), -1)
         other_end = np.arange(self._size)
         _match(self.origins, self.targets, np.argsort(costs, kind="stable"), choices, rng, links, other_end)
+        self._match_ends(rng, links, other_end)
         ends = np.flatnonzero((links[:, 1] < 0) & (other_end >= np.arange(self._size)))
         order = np.empty(self._size, np.int64)
         _join(self._distances, links, other_end, ends, order)
         return order
+
+    def _match_ends(self, rng: Rng, links: Ints, other_end: Ints) -> None:
+        """While many paths are left, and their number falls, go on with edges between nearby ends."""
+        before = np.inf
+        while _FEW_ENDS < len(ends := np.flatnonzero(links[:, 1] < 0)) < 0.95 * before:
+            before, places = len(ends), self._places[ends]
+            targets = ends[KDTree(places).query(places, _NEAR_ENDS)[1]].ravel()
+            origins = np.repeat(ends, _NEAR_ENDS)
+            ranking = np.argsort(leg_lengths(self._distances, origins, targets), kind="stable")
+            _match(origins, targets, ranking[(origins != targets)[ranking]], 1, rng, links, other_end)
 
 
 @kernel

@@ -59,7 +59,7 @@ class _Search:
     def __init__(self, cities: Cities, budget: Budget) -> None:
         self.cities, self.budget = cities, budget
         self.rng, self.noise = seeded(budget.seed), np.random.default_rng(budget.seed)
-        self.greedy = Greedy(cities.wide)
+        self.greedy = Greedy(cities)
         self.tour = new_tour(cities.size)
         self.best, self.best_length = np.arange(cities.size), math.inf
         self.kick_work = 0

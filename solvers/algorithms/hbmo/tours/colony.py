@@ -29,7 +29,7 @@ class Colony:
         self._cities, self._params, self._rng = cities, params, rng
         self._kernel_rng = seeded(int(rng.integers(2**62)))
         candidates = max(params.candidates, int(params.tour_candidates * cities.size))
-        self._grasp = Grasp(cities.wide, candidates, self._kernel_rng)
+        self._grasp = Grasp(cities, candidates, self._kernel_rng)
         self._feeder = Feeder(cities, self._kernel_rng)
         self._nursery = new_nursery(cities.size)
         self._census, self._no_census = new_census(cities.size, drones + 1), new_census(cities.size, 0)

@@ -8,16 +8,17 @@ import numpy as np
 
 from solvers.problem import Floats
 from solvers.search.rng import Rng, below
-from solvers.search.tsp.graph import Graph, Ints, leg_lengths
+from solvers.search.tsp.cities import Cities
+from solvers.search.tsp.graph import Ints, leg_lengths
 from solvers.search.tsp.greedy import Greedy
 
 PATIENCE = 3  # tours in a row that are no better than the best
 
 
 class Grasp:
-    def __init__(self, graph: Graph, candidates: int, rng: Rng) -> None:
-        self._graph, self._candidates, self._rng = graph, candidates, rng
-        self._edges = Greedy(graph)
+    def __init__(self, cities: Cities, candidates: int, rng: Rng) -> None:
+        self._graph, self._candidates, self._rng = cities.wide, candidates, rng
+        self._edges = Greedy(cities)
         self._functions = [self._shortest_edge, self._least_regret, self._greatest_saving]
         self.phase = 0
         """Which greedy function is in use."""

@@ -45,8 +45,8 @@ def test_a_child_is_one_tour_and_its_gain_is_true(size, blocks):
 
 def evolved(generations, *, entropy=True):
     problem, rng = scattered(3, 300), seeded(3)
-    graph = cities_of(problem).wide
-    population, greedy = Population(graph, 20, rng), Greedy(graph)
+    cities = cities_of(problem)
+    population, greedy = Population(cities.wide, 20, rng), Greedy(cities)
     if not entropy:
         population.census = new_census(problem.size, 0)
     for member in range(20):

@@ -3,11 +3,13 @@ import pytest
 
 from solvers import Algorithm, solve
 from solvers.loading import load_problem
+from solvers.search.rng import seeded
 from solvers.search.tsp import search_tour
 from solvers.search.tsp.candidates import plane_of, quadrant_neighbours
+from solvers.search.tsp.greedy import Greedy
 from solvers.search.tsp.search import plan_members
 from tests.shared import SHARED, needs_shared
-from tests.solvers.search.tsp.samples import awkward, held_karp, scattered, tsp
+from tests.solvers.search.tsp.samples import awkward, cities_of, held_karp, scattered, tsp
 
 TOURS = Algorithm(name="tours", search=lambda problem, _, budget: search_tour(problem, budget))
 
@@ -69,3 +71,10 @@ def test_a_matrix_of_planar_distances_is_projected_back_onto_the_plane():
 
     matrix = apart(scattered(1, 30).coords)
     np.testing.assert_allclose(apart(plane_of(tsp(matrix=matrix))), matrix, atol=1e-6)
+
+
+def test_the_first_tour_of_many_shuffled_clusters_seldom_leaves_a_cluster_unfinished():
+    rng, size = np.random.default_rng(1), 30_000
+    cluster = rng.integers(100, size=size)
+    greedy = Greedy(cities_of(tsp(rng.uniform(0, 1e6, (100, 2))[cluster] + rng.normal(size=(size, 2)))))
+    assert np.count_nonzero(np.diff(cluster[greedy.tour(greedy.lengths, seeded(1))])) < 200

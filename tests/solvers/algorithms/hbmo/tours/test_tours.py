@@ -42,14 +42,14 @@ def test_small_tours_are_optimal(size, preset):
 
 def test_a_longer_candidate_list_gives_more_varied_tours(cities):
     def differing_edges(candidates):
-        grasp = Grasp(cities.wide, candidates, seeded(1))
+        grasp = Grasp(cities, candidates, seeded(1))
         return len(edges(grasp.construct()) - edges(grasp.construct()))
 
     assert 0 == differing_edges(1) < differing_edges(50) < differing_edges(1_000)
 
 
 def test_the_greedy_function_changes_only_when_it_stalls(cities):
-    grasp = Grasp(cities.wide, 1, seeded(1))
+    grasp = Grasp(cities, 1, seeded(1))
     for better in range(10, 0, -1):
         grasp.judge(better)
     tours = []
