@@ -258,7 +258,7 @@ def meanings(header: str) -> dict[Role, int]:
         if (rank := WHOLE[role].rank(header)) is not None:
             found[role] = 2 * WHOLE_HEADER - rank
         elif _PART[role].occur_in(header) and not (role in _MEASURED and _NOT_A_MEASURE.occur_in(header)):
-            is_the_depots = role not in (Role.TYPE, Role.ID, Role.READY) and DEPOT_ALIAS.occur_in(header)
+            is_the_depots = role not in (Role.TYPE, Role.ID, *_MEASURED) and DEPOT_ALIAS.occur_in(header)
             found[role] = VAGUE if is_the_depots else PART_OF_HEADER
     if found.get(Role.DUE, 0) >= found.get(Role.READY, 1):  # "open until", "latest start"
         found.pop(Role.READY, None)
