@@ -150,7 +150,11 @@ class Run(TeamOwned):
 class Output(models.Model):
     """The bulky part of a run, kept out of the row that lists read."""
 
-    run = models.OneToOneField(Run, models.CASCADE, primary_key=True, related_name="output")
+    # PostgreSQL cascades this one (see the migration): Django would miss an output that a worker adds
+    # while its run is being deleted.
+    run = models.OneToOneField(
+        Run, models.DO_NOTHING, primary_key=True, db_constraint=False, related_name="output"
+    )
     routes = models.JSONField()
     # [seconds, iterations, vehicles, distance] at each improvement, thinned.
     trace = models.JSONField(default=list)

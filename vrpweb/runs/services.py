@@ -20,7 +20,7 @@ from vrpweb.accounts.models import Team, User
 from vrpweb.instances.models import Instance
 from vrpweb.runs.execution.bell import ring_on_commit
 from vrpweb.runs.figures import figures
-from vrpweb.runs.models import LABEL_LENGTH, Batch, Output, Priority, Run, Status
+from vrpweb.runs.models import ACTIVE, LABEL_LENGTH, Batch, Output, Priority, Run, Status
 
 MAX_SECONDS = 24 * 3600
 MAX_ITERATIONS = 10**15
@@ -79,10 +79,10 @@ def run_again(user: User | None, run: Run, *, new_seed: bool = True, stretch: in
 
 def stop_runs(runs: QuerySet[Run]) -> int:
     """Queued runs end now; running ones at their next heartbeat, keeping their best. Returns how many."""
-    ended = runs.filter(status=Status.QUEUED).update(
-        status=Status.STOPPED, ending=Ending.STOPPED, finished_at=Now()
-    )
-    return ended + runs.filter(status=Status.RUNNING).update(stop_requested=True)
+    # The request comes first, so that it reaches a run that is claimed or handed on in between.
+    asked = runs.filter(status__in=ACTIVE).update(stop_requested=True)
+    runs.filter(status=Status.QUEUED).update(status=Status.STOPPED, ending=Ending.STOPPED, finished_at=Now())
+    return asked
 
 
 @transaction.atomic

@@ -10,7 +10,7 @@ from tests.web.runs import support
 from tests.web.runs.support import PAIRS, finished, queue, search
 from vrpweb.instances.models import Instance
 from vrpweb.runs.execution.attempt import Attempt
-from vrpweb.runs.models import Configuration, Run
+from vrpweb.runs.models import Configuration, Output, Run
 
 
 def listed(client, query):
@@ -120,7 +120,7 @@ def test_deleting_asks_first_and_names_what_is_lost(owner_client, square):
     assert owner_client.post("/runs/delete/").status_code == 404
     assert Run.objects.count() == 2
     owner_client.post(f"/runs/delete/?run={best.pk}")
-    assert Run.objects.get() == other
+    assert Run.objects.get() == other == Output.objects.get().run
 
 
 NEW = "/algorithms/configurations/new/?algorithm=auto"

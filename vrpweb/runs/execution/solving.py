@@ -37,6 +37,7 @@ def carry_out(attempt: Attempt, host: Host) -> None:
 def _search(run: Run, supervisor: Supervisor) -> Result:
     problem = patiently(run.instance.problem)
     algorithm = get_algorithm(run.algorithm)
+    supervisor.begin_search()
     return solve(
         problem,
         algorithm,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+import math
 import threading
 import time
 from collections.abc import Callable
@@ -26,13 +27,17 @@ class Supervisor(threading.Thread):
         self.clock = clock
         self.host = host
         self.progress: Result | None = None
-        self._slice_ended = 0.0
+        self._search_began = self._slice_ended = math.inf
         self._told_to_stop: float | None = None
         self._stop_deadline = 0.0
         self._began = time.monotonic()
         self._search_over = threading.Event()
-        # Reading and preparing a very large instance takes a while, and cannot be cut short.
+        # Preparing a very large instance takes a while, and cannot be cut short.
         self._grace = limits.HANG_GRACE + attempt.run.instance.customers / 1000
+
+    def begin_search(self) -> None:
+        """Until now the run may have been waiting for the database, which is not the solver's fault."""
+        self._search_began = self._slice_ended = self.clock()
 
     def note(self, progress: Result) -> None:
         self.progress, self._slice_ended = progress, self.clock()
@@ -77,8 +82,8 @@ class Supervisor(threading.Thread):
             return f"it ran out of memory: a run may use {limits.MEMORY_BYTES // 2**20:,} MB"
         if self._told_to_stop is not None and now > self._told_to_stop + self._grace:
             return "it hung, and did not stop when asked"
-        if limit is not None and now > limit + self._grace:
-            return f"it hung, and was ended {now - limit:.0f} s after its time limit"
+        if limit is not None and (overrun := now - self._search_began - limit) > self._grace:
+            return f"it hung, and was ended {overrun:.0f} s after its time limit"
         if limit is None and now > self._slice_ended + limits.LONGEST_SLICE + self._grace:
             return f"it hung, and was ended after {now - self._slice_ended:.0f} s without progress"
         if time.monotonic() - self._began - now > limits.LONGEST_COMPILE:

@@ -120,7 +120,8 @@ class Migration(migrations.Migration):
                 (
                     "run",
                     models.OneToOneField(
-                        on_delete=django.db.models.deletion.CASCADE,
+                        db_constraint=False,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
                         primary_key=True,
                         related_name="output",
                         serialize=False,
@@ -257,5 +258,10 @@ class Migration(migrations.Migration):
             index=models.Index(
                 condition=models.Q(("notes", ""), _negated=True), fields=["team"], name="run_with_notes"
             ),
+        ),
+        migrations.RunSQL(
+            "ALTER TABLE runs_output ADD CONSTRAINT output_goes_with_run FOREIGN KEY (run_id) "
+            "REFERENCES runs_run (id) ON DELETE CASCADE DEFERRABLE INITIALLY DEFERRED",
+            "ALTER TABLE runs_output DROP CONSTRAINT output_goes_with_run",
         ),
     ]
