@@ -28,11 +28,11 @@ from solvers.solution import Routes
 
 Slices = Iterator[Routes | None]
 
-FEASIBLE_SHARE = 0.15
+FEASIBLE_SHARE = 0.35
 RANKING, REPAIR = 2.0, 10.0  # times the search's penalties
 RUIN_SLICE = 100  # steps
-COOLING = 0.1  # the last temperature of a bee's ruin steps, over the first
-AGEING = 0.1  # the first temperature at the end of the run, over that at its start
+COOLING = 0.05  # the last temperature of a bee's ruin steps, over the first
+AGEING = 0.3  # the first temperature at the end of the run, over that at its start
 FIRST_CUT, LATER_CUTS = 2_000, 30  # insertions for each customer, in trying to save a vehicle
 
 
@@ -106,19 +106,22 @@ class Nursery:
 
     def fit_fleet(self) -> Slices:
         """Before the first hive: find feasible routes, and the fewest vehicles if these come first."""
-        yield from self.record.cut_fleet(FIRST_CUT * self.customers)
+        for routes in self.record.cut_fleet(FIRST_CUT * self.customers):
+            yield routes
+            if self.budget.progress > 0.25:
+                break
         self.fleet = self.plan.state.fleet
 
     def prepare_flight(self) -> Slices:
         """Try again for a smaller fleet, and bring the hive up to date with the fleet and the penalties."""
-        if self.budget.progress < 0.5 or self.record.rank[0]:
+        if self.budget.progress < 0.5 or not self.record.feasible:
             yield from self.record.cut_fleet(LATER_CUTS * self.customers)
         if self.plan.state.fleet < self.fleet:
             self.fleet, outgrown, self.hive.bees = self.plan.state.fleet, self.hive.bees, []
-            for tour in (self.record.tour.copy(), *(bee.genes.tour for bee in outgrown)):
-                self._complete(tour)
-                yield from self.feed(ALL_ROUNDER)
-                yield from self.admit()
+            for bee in outgrown:
+                yield from self._adopt(bee.genes.tour)
+        if self.record.feasible and all(bee.genes.overload or bee.genes.overtime for bee in self.hive.bees):
+            yield from self._adopt(self.record.tour)
         if len(self.hive.bees) == 1:
             # All were alike. Without a newcomer the queen would have nobody to mate with.
             self.found(self.random_sequence())
@@ -130,6 +133,11 @@ class Nursery:
 
     def random_sequence(self) -> Tour:
         return (self.rng.permutation(self.customers) + 1).astype(np.int32)
+
+    def _adopt(self, tour: Tour) -> Slices:
+        self._complete(tour)
+        yield from self.feed(ALL_ROUNDER)
+        yield from self.admit()
 
     def _note_stage(self) -> None:
         self.record.offer()

@@ -37,6 +37,6 @@ TUNED_ROUTES = {
     "spermatheca": 6,
     "cr1": 0.25,
     "whole_routes": 0.9,
-    "ruin_steps": 5.0,
+    "ruin_steps": 3.0,
     "spacing": 0.2,
 }

@@ -26,9 +26,13 @@ class Record:
         self.vehicles_first = problem.rules.objective is Objective.VEHICLES
         self.fewest = fleet_lower_bound(problem)
         self.tour = new_tour(plan)
-        self.rank = (True, math.inf, math.inf)
+        self.rank = (True, math.inf, math.inf)  # infeasible, vehicles if they count, cost
         self.cut: FleetCut | None = FleetCut(plan, self.tour, plan.state.max_vehicles)
         self._unreported = False
+
+    @property
+    def feasible(self) -> bool:
+        return not self.rank[0]
 
     def offer(self) -> None:
         """Keep the plan's routes if they are the best yet. Until some are feasible, keep the nearest miss."""
