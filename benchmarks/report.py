@@ -75,7 +75,9 @@ def open_report(page: Page, address: str) -> tuple[float, float]:
     page.goto(address, wait_until="domcontentloaded", timeout=300_000)
     page.evaluate(PAINTED)
     tables = time.perf_counter() - started
-    page.locator("[data-figure=heat][data-drawn]").wait_for(timeout=300_000)
+    if not page.locator(".verdict").count():
+        raise RuntimeError(f"{address} did not show a report.")
+    page.locator("[data-figure=heat][data-drawn]").wait_for(timeout=60_000)
     return tables, time.perf_counter() - started
 
 
@@ -86,9 +88,10 @@ def measure(site: Server, pages: dict[str, str], repeats: int) -> None:
     )
     with sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
-        page.set_extra_http_headers({"Cookie": site.cookie})
+        origin, (cookie, _, session) = f"http://127.0.0.1:{site.port}", site.cookie.partition("=")
+        page.context.add_cookies([{"name": cookie, "value": session, "url": origin}])
         for name, path in pages.items():
-            opened = [open_report(page, f"http://127.0.0.1:{site.port}{path}") for _ in range(repeats)]
+            opened = [open_report(page, origin + path) for _ in range(repeats)]
             tables, charts = zip(*opened, strict=True)
             print(f"| {name} | {tables[0]:.2f} | {median(tables):.2f} | {median(charts):.2f} |", flush=True)
 

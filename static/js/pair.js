@@ -3,16 +3,15 @@ import { draw, escapeText, pageData, themed } from "./charts.js";
 
 const { points, labels, geographic, shared, own } = pageData("plot");
 const COLOURS = ["#d55e00", "#0072b2"];
-const type = points.length > 3000 ? "scattergl" : "scatter";
+const MOST_MARKERS = 3000; // each is an element of the page, while all the legs are one path
 const plots = [...document.querySelectorAll("[data-side]")];
 
 const legs = (edges, name, line) => {
   const along = (axis) => edges.flatMap(([from, to]) => [points[from][axis], points[to][axis], null]);
-  return { type, x: along(0), y: along(1), name: `${name} (${edges.length})`, mode: "lines", line, hoverinfo: "skip" };
+  return { x: along(0), y: along(1), name: `${name} (${edges.length})`, mode: "lines", line, hoverinfo: "skip" };
 };
 
 const stops = (from, to, marker) => ({
-  type,
   x: points.slice(from, to).map(([x]) => x),
   y: points.slice(from, to).map(([, y]) => y),
   text: labels.slice(from, to).map(escapeText),
@@ -26,7 +25,7 @@ const figure = (side) => () => ({
   data: [
     legs(shared, "In both", { color: themed("border-strong"), width: 1.2 }),
     legs(own[side], "Only in this run", { color: COLOURS[side], width: 3 }),
-    stops(1, undefined, { color: themed("muted"), size: points.length > 1000 ? 2 : 4 }),
+    stops(1, points.length > MOST_MARKERS ? 1 : undefined, { color: themed("muted"), size: points.length > 1000 ? 2 : 4 }),
     stops(0, 1, { color: themed("text"), size: 11, symbol: "square" }),
   ],
   layout: {
