@@ -8,7 +8,6 @@ An iteration is a kick, a new member or a mating.
 from __future__ import annotations
 
 import math
-import sys
 from collections.abc import Iterator
 from itertools import permutations
 
@@ -22,6 +21,7 @@ from solvers.search.tsp.cities import Cities, prepare
 from solvers.search.tsp.graph import Ints, tour_length
 from solvers.search.tsp.greedy import Greedy
 from solvers.search.tsp.lin_kernighan import LIN_KERNIGHAN, descend, search_slice
+from solvers.search.tsp.long_edges import reorder_stretches
 from solvers.search.tsp.population import Population
 from solvers.search.tsp.tour import WORK, load, new_tour
 from solvers.solution import Routes
@@ -32,6 +32,7 @@ _ENUMERATE_UP_TO = 8  # nodes
 _FEWEST_MEMBERS, _FIRST_MEMBERS, _MOST_MEMBERS, _GROWTH = 16, 30, 600, 2.5
 _MOST_STORED = 25_000_000  # cities in all the members together
 _NOISE = 2.0  # a new member sees each edge as up to this much longer, in lengths of itself
+_STRETCH_KICKS = 3  # for each stretch between the best tour's long edges
 _PATIENCE = 15  # generations without a better tour that end a stage
 _HALVE_AT = (0.85, 0.90, 0.94, 0.97)  # shares of its budget at which a late population is halved
 
@@ -71,6 +72,7 @@ class _Search:
         load(self.tour, self.best, self.best)
         yield from descend(self.cities.wide, self.tour, LIN_KERNIGHAN, self.rng)
         yield self._offer(self.tour.order)
+        yield from self._reorder()
 
         started = budget.elapsed()
         yield from self._kick(size)
@@ -79,10 +81,13 @@ class _Search:
         while members := plan_members(wanted, (1 - budget.progress) / member_cost, size):
             started = budget.progress
             yield from self._evolve(members)
+            yield from self._reorder()
             yield from self._kick(size)
             member_cost = max(1e-12, budget.progress - started) / members
             wanted = int(members * _GROWTH)
-        yield from self._kick(sys.maxsize)
+        while True:
+            yield from self._reorder()
+            yield from self._kick(size)
 
     def _guess_member_cost(self, seconds_per_work: float) -> float:
         """The share of the budget that a population needs for each member. Fitted on TSPLIB."""
@@ -90,6 +95,11 @@ class _Search:
         if budget.iteration_limit is not None:
             return (2 * _PATIENCE + size / 30) / budget.iteration_limit
         return max(1e-9, seconds_per_work) * 300 * size * (1 + size / 4_000) / (budget.seconds or math.inf)
+
+    def _reorder(self) -> Slices:
+        load(self.tour, self.best, self.best[:0])
+        yield from reorder_stretches(self.cities, self.tour, _STRETCH_KICKS, self.rng)
+        yield self._offer(self.tour.order)
 
     def _kick(self, kicks: int) -> Slices:
         """Iterated Lin-Kernighan from the best tour."""
@@ -111,6 +121,7 @@ class _Search:
             costs = self.greedy.lengths * self.noise.uniform(1, 1 + _NOISE, len(self.greedy.lengths))
             load(self.tour, self.greedy.tour(costs, self.rng), self.noise.permutation(self.cities.size))
             yield from descend(graph, self.tour, LIN_KERNIGHAN, self.rng)
+            yield from reorder_stretches(self.cities, self.tour, 0, self.rng)
             population.put(member, self.tour.order)
             budget.iterations += 1
             yield None

@@ -38,6 +38,8 @@ class Colony:
         order = self._grasp.construct()
         bee = Bee(order, tour_length(self._cities.wide, order))
         yield from self._feeder.feed(bee, (LIN_KERNIGHAN,), self._rng.permutation(order))
+        if self._params.tour_long_edges:
+            yield from self._feeder.reorder(bee)
         self._grasp.judge(bee.cost)
         return bee
 

@@ -12,6 +12,9 @@ class TourParameters(HiveParameters):
     tour_candidates: float = Field(
         0.0, ge=0, le=10, description="TSP, not in the paper: least length of that list, for each city."
     )
+    tour_long_edges: bool = Field(
+        False, description="TSP, not in the paper: GRASP also reorders the stretches between long edges."
+    )
     tour_drones: int = Field(
         0,
         ge=0,
@@ -44,6 +47,7 @@ class TourParameters(HiveParameters):
 
 TUNED_TOURS = {
     "tour_candidates": 1.0,
+    "tour_long_edges": True,
     "tour_drones": 30,
     "tour_drone_lines": 0.95,
     "tour_mixing": 0.8,

@@ -10,8 +10,9 @@ import numpy as np
 from solvers.algorithms.hbmo.hive import Bee
 from solvers.search.rng import Rng
 from solvers.search.tsp.cities import Cities
-from solvers.search.tsp.graph import Ints
+from solvers.search.tsp.graph import Ints, tour_length
 from solvers.search.tsp.lin_kernighan import LIN_KERNIGHAN, THREE_OPT, TWO_OPT, descend, search_slice
+from solvers.search.tsp.long_edges import reorder_stretches
 from solvers.search.tsp.tour import load, new_tour
 
 Worker = tuple[int, ...]
@@ -38,6 +39,12 @@ class Feeder:
             kicks -= made
             bee.genes[:], bee.cost = tour.order, bee.cost - gain
             yield None
+
+    def reorder(self, bee: Bee[Ints]) -> Generator[None]:
+        """Put the bee's clusters in a better order, in place."""
+        load(self._tour, bee.genes, bee.genes[:0])
+        yield from reorder_stretches(self._cities, self._tour, 1, self._rng)
+        bee.genes[:], bee.cost = self._tour.order, tour_length(self._cities.wide, self._tour.order)
 
 
 def on_new_edges(child: Ints, parent: Ints) -> Ints:

@@ -7,9 +7,11 @@ from solvers.search.rng import seeded
 from solvers.search.tsp import search_tour
 from solvers.search.tsp.candidates import plane_of, quadrant_neighbours
 from solvers.search.tsp.greedy import Greedy
+from solvers.search.tsp.long_edges import reorder_stretches
 from solvers.search.tsp.search import plan_members
+from solvers.search.tsp.tour import load, new_tour
 from tests.shared import SHARED, needs_shared
-from tests.solvers.search.tsp.samples import awkward, cities_of, held_karp, scattered, tsp
+from tests.solvers.search.tsp.samples import awkward, cities_of, finish, held_karp, length, scattered, tsp
 
 TOURS = Algorithm(name="tours", search=lambda problem, _, budget: search_tour(problem, budget))
 
@@ -78,3 +80,13 @@ def test_the_first_tour_of_many_shuffled_clusters_seldom_leaves_a_cluster_unfini
     cluster = rng.integers(100, size=size)
     greedy = Greedy(cities_of(tsp(rng.uniform(0, 1e6, (100, 2))[cluster] + rng.normal(size=(size, 2)))))
     assert np.count_nonzero(np.diff(cluster[greedy.tour(greedy.lengths, seeded(1))])) < 200
+
+
+def test_clusters_on_a_circle_are_put_in_order_around_it():
+    rng, cluster = np.random.default_rng(1), np.arange(1_200) // 60
+    centres = 1e5 * np.exp(2j * np.pi * rng.permutation(20) / 20)[cluster]
+    problem = tsp(np.column_stack([centres.real, centres.imag]) + rng.normal(size=(1_200, 2)))
+    tour = new_tour(1_200)
+    load(tour, np.arange(1_200), np.arange(0))
+    finish(reorder_stretches(cities_of(problem), tour, 3, seeded(1)))
+    assert length(problem, tour.order) < 2 * np.pi * 1e5

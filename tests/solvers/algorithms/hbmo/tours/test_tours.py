@@ -8,7 +8,16 @@ from solvers.algorithms.hbmo.tours.colony import Colony
 from solvers.algorithms.hbmo.tours.grasp import PATIENCE, Grasp
 from solvers.algorithms.hbmo.tours.workers import WORKERS, Feeder, on_new_edges
 from solvers.search.rng import seeded
-from tests.solvers.search.tsp.samples import awkward, cities_of, edges, finish, held_karp, length, scattered
+from tests.solvers.search.tsp.samples import (
+    awkward,
+    cities_of,
+    edges,
+    finish,
+    held_karp,
+    length,
+    scattered,
+    tsp,
+)
 
 TOURS = Algorithm(
     name="tours",
@@ -38,6 +47,15 @@ def test_small_tours_are_optimal(size, preset):
         result = solve(problem, TOURS, parameters=TOURS.configure(preset), iterations=20)
         assert not result.error
         assert result.solution.distance == pytest.approx(held_karp(problem)), name
+
+
+def test_reordering_long_edges_shortens_new_bees_on_clusters():
+    rng = np.random.default_rng(1)
+    clusters = cities_of(
+        tsp(np.repeat(rng.uniform(0, 1e5, (30, 2)), 40, axis=0) + rng.normal(size=(1_200, 2)))
+    )
+    plain, reordered = (founded(clusters, 3, tour_long_edges=on).hive.drones[-1].cost for on in (False, True))
+    assert reordered < 0.98 * plain
 
 
 def test_a_longer_candidate_list_gives_more_varied_tours(cities):
