@@ -28,7 +28,7 @@ def search_routes(problem: Problem, params: CopParameters, budget: Budget) -> Sl
     nursery = Nursery(problem, params, budget)
     yield from nursery.fit_fleet()
     hive, grasp = nursery.hive, Grasp(nursery.plan, params.candidates, nursery.kernel_rng)
-    for _ in range(hive.room):
+    for _ in nursery.vacancies():
         nursery.found(grasp.construct())
         yield from nursery.feed(ALL_ROUNDER)
         founder = yield from nursery.admit()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Generator, Iterable, Iterator
+from itertools import takewhile
 
 import numpy as np
 
@@ -31,6 +32,7 @@ Slices = Iterator[Routes | None]
 FEASIBLE_SHARE = 0.35
 RANKING, REPAIR = 2.0, 10.0  # times the search's penalties
 RUIN_SLICE = 100  # steps
+SEARCH_SLICE = 300  # customers
 COOLING = 0.05  # the last temperature of a bee's ruin steps, over the first
 AGEING = 0.3  # the first temperature at the end of the run, over that at its start
 FIRST_CUT, LATER_CUTS = 2_000, 30  # insertions for each customer, in trying to save a vehicle
@@ -49,6 +51,10 @@ class Nursery:
         self.heat = params.temperature * typical_leg(self.plan)
         self.fleet = self.plan.state.fleet
         self._stages: list[RouteBee] = []
+
+    def vacancies(self) -> Iterator[int]:
+        """One for each bee of the first hive, but none once half the time has gone on it."""
+        return takewhile(lambda bees: bees < 2 or self.budget.progress < 0.5, range(self.hive.room))
 
     def found(self, sequence: Tour) -> None:
         """Begin a bee of the first hive from an order of the customers."""
@@ -150,10 +156,14 @@ class Nursery:
 
     def _descend(self, worker: Moves) -> Slices:
         for _ in range(MAX_PASSES):
-            if not expanding_search(self.plan, worker, longest_legs_first(self.plan), self.params.theta):
+            customers, gained = longest_legs_first(self.plan), False
+            for first in range(0, self.customers, SEARCH_SLICE):
+                if first:
+                    yield None
+                share = customers[first : first + SEARCH_SLICE]
+                gained |= expanding_search(self.plan, worker, share, self.params.theta)
+            if not gained:
                 return
-            if self.customers > 500:
-                yield None
 
     def _ruin_and_reinsert(self) -> Slices:
         plan, best, shortest = self.plan, new_tour(self.plan), math.inf

@@ -38,7 +38,7 @@ def search(problem: Problem, params: OvrpParameters, budget: Budget) -> Slices:
     nursery = Nursery(problem, params, budget)
     hive, memory = nursery.hive, AdaptiveMemory(params.memory_size, params.memory_margin)
     yield from nursery.fit_fleet()
-    for _ in range(hive.room):
+    for _ in nursery.vacancies():
         nursery.found(nursery.random_sequence())
         if params.ruin_steps:
             yield from nursery.feed(nursery.random_worker())
