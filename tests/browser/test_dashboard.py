@@ -37,7 +37,7 @@ def test_an_upload_is_solved_live_stopped_and_found_in_the_history(page, worker)
     page.get_by_label("Status").select_option("stopped")
     page.wait_for_url("**/runs/?status=stopped")
     expect(page.locator("tbody tr")).to_contain_text(
-        re.compile(r"square\s+first try\s+auto\s+Stopped\s+2\s+100")
+        re.compile(r"square\s+first try\s+auto\s+Stopped\s+2\s+100"), use_inner_text=True
     )
 
     page.set_viewport_size({"width": 375, "height": 700})

@@ -26,7 +26,7 @@ _ERROR_REPLY = {
 
 
 class Api(NinjaAPI):
-    def get_openapi_schema(self, **options: Any) -> OpenAPISchema:  # type: ignore[override]
+    def get_openapi_schema(self, **options: Any) -> OpenAPISchema:
         """Adds what the middleware does for every route: the token, and errors."""
         schema = super().get_openapi_schema(**options)
         schema["security"] = [{"token": []}]

@@ -4,7 +4,7 @@ from typing import Any
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
-from django.urls import path
+from django.urls import URLPattern, path
 from django.views.decorators.http import require_safe
 
 from vrpweb.api.root import api
@@ -33,8 +33,8 @@ def _with_json_refusal(view: View) -> View:
     return wrapped
 
 
-_routes, _app, _namespace = api.urls
-_routes = [route for route in _routes if route.name != "api-root"]
+_all_routes, _app, _namespace = api.urls
+_routes = [route for route in _all_routes if isinstance(route, URLPattern) and route.name != "api-root"]
 for _route in _routes:
     _route.callback = _with_json_refusal(_route.callback)
 

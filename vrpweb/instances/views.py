@@ -64,7 +64,7 @@ def detail(request: TeamRequest, pk: int) -> HttpResponse:
 def change_rules(request: TeamRequest, pk: int) -> HttpResponse:
     instance = get_owned(request, Instance, pk=pk)
     suggested = {
-        name: {"True": True, "False": False}.get(value, value) for name, value in request.GET.items()
+        name: {"True": True, "False": False}.get(value, value) for name, value in request.GET.dict().items()
     }
     form = RulesForm(instance, request.POST if request.method == "POST" else None, suggested)
     if form.is_valid():

@@ -1,8 +1,8 @@
-from django.urls import include, path
+from django.urls import URLPattern, URLResolver, include, path
 
 from vrpweb.runs.views import algorithms, history, home, run
 
-runs = [
+runs: list[URLPattern | URLResolver] = [
     path("", history.history, name="history"),
     path("runs.csv", history.history_csv, name="csv"),
     path("delete/", history.delete, name="delete"),

@@ -49,13 +49,13 @@ class Attempt:
     @classmethod
     def claim_next(cls) -> Attempt | None:
         worker = f"{socket.gethostname()}:{os.getppid()}"  # the pool's parent, as on the status page
-        values = {"token": uuid.uuid4(), "worker": worker, "cpu": cpu_model(), "version": VERSION}
+        token = str(uuid.uuid4())
         with connection.cursor() as cursor:
-            cursor.execute(_CLAIM, values)
+            cursor.execute(_CLAIM, {"token": token, "worker": worker, "cpu": cpu_model(), "version": VERSION})
             claimed = cursor.fetchone()
         if claimed is None:
             return None
-        run = Run.objects.select_related("instance").filter(pk=claimed[0], token=values["token"]).first()
+        run = Run.objects.select_related("instance").filter(pk=claimed[0], token=token).first()
         return cls(run) if run else None
 
     @property

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+from typing import Any
 
 from django.db import connection
 from django.db.models import F
@@ -46,7 +47,11 @@ def sweep() -> None:
 
 
 def hand_on_silent_runs() -> None:
-    values = {"attempts": limits.MAX_ATTEMPTS, "silence": limits.LOST_AFTER, "given_up": GIVEN_UP}
+    values: dict[str, Any] = {
+        "attempts": limits.MAX_ATTEMPTS,
+        "silence": limits.LOST_AFTER,
+        "given_up": GIVEN_UP,
+    }
     with connection.cursor() as cursor:
         cursor.execute(_HAND_ON, values)
         for run_id, status in cursor.fetchall():
