@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from solvers.algorithm import Algorithm, Parameters, Support
-from solvers.algorithms.auto.search import search
+from solvers.algorithms.auto.search import search, warm_up
 
 AUTO: Algorithm[Parameters] = Algorithm(
     name="auto",
@@ -11,4 +11,5 @@ AUTO: Algorithm[Parameters] = Algorithm(
     summary="The default: takes every rule and size, needs no settings, and uses the time it is given.",
     search=search,
     supports=Support(time_windows=True),
+    warm_up=warm_up,
 )

@@ -15,12 +15,14 @@ from solvers.algorithms.auto.kernels.layout import Plan, Pool, Search, Sites, bl
 from solvers.algorithms.auto.kernels.tours import load_tour, save_best
 from solvers.algorithms.auto.network import Network, Sliced, Tour, route_count
 from solvers.algorithms.auto.parts import Part
+from solvers.algorithms.auto.prices import Prices
 from solvers.budget import Budget
 from solvers.search.rng import seeded
 
-K: dict[str, float] = {}
 HOT, COLD = 1.5, 0.04  # temperatures, in typical legs
 _SLICE_EFFORT = 2_000_000  # about 10 ms
+_PRICE_RISE = 0.1  # in the logarithm, at most, for as many iterations as there are sites
+_LEAST_LATENESS = 0.1  # typical legs
 _TINY = 10  # customers; the search of such a problem blinks a lot, and ends by itself
 
 
@@ -52,18 +54,16 @@ class Engine:
         legs = network.tour_legs(start)
         self.best = Found(self._score(customers + 1, route_count(start), legs.sum()), start)
         self._unit, mean_leg = _typical_legs(legs, start)
+        self.prices = Prices(mean_leg, network.problem.total_demand / customers, network.problem.rules.speed)
+        self.sites.least_lateness = _LEAST_LATENESS * self._unit * network.limits.pace
         search = self.search
         search.rng[:] = seeded(budget.seed)
         search.fewest_first = network.fewest_first
-        search.mean_removed, search.longest_string = K.get("mean", 10), K.get("long", 10)
-        search.split_rate, search.split_growth = K.get("split", 0.5), K.get("grow", 0.9)
-        search.rewire_rate, search.reach = K.get("rewire", 0.4), K.get("reach", 10)
-        search.thorough_rate = K.get("thor", min(max(20 / customers, 0.05), 0.3))
-        search.blink_rate = 0.2 if customers <= _TINY else K.get("blink", 0.01)
-        self.sites.least_lateness = K.get("ll", 0.1) * self._unit * network.limits.pace
-        mean_demand = network.problem.total_demand / customers or 1.0
-        self.load_price = search.usual_load_price = 10 * mean_leg / mean_demand
-        self.time_price = search.usual_time_price = K.get("t0", 3) / network.limits.pace
+        search.usual_load_price, search.usual_time_price = self.prices.load, self.prices.time
+        search.mean_removed, search.longest_string, search.split_rate, search.split_growth = 10, 10, 0.5, 0.9
+        search.rewire_rate, search.reach = 0.4, 10
+        search.thorough_rate = min(max(20 / customers, 0.05), 0.3)
+        search.blink_rate = 0.2 if customers <= _TINY else 0.01
 
     @property
     def progress(self) -> float:
@@ -92,7 +92,7 @@ class Engine:
         """Start from a tour of the part's sites, with at most `fleet` routes from here on."""
         search = self.search
         search.fleet, search.best_size = min(fleet, self.part.count), 0
-        search.load_price[:], search.time_price[:] = self.load_price, self.time_price
+        search.load_price[:], search.time_price[:] = self.prices.load, self.prices.time
         self.centre_on(np.arange(1, self.part.movable + 1))
         load_tour(self.sites, self.plan, self.kept, search, tour.astype(np.uint16))
 
@@ -113,37 +113,26 @@ class Engine:
         """The entries of a field that belong to the routes, empty ones included."""
         return field[self.sites.depot :][: self.search.slots]
 
+    def faults(self) -> tuple[np.ndarray, np.ndarray]:
+        """Each route's overload and lateness."""
+        return np.maximum(self.of_routes(self.plan.load) - self.sites.capacity, 0), self.of_routes(
+            self.plan.late
+        )
+
     def broken_routes(self) -> NDArray[np.bool_]:
-        return (self.of_routes(self.plan.load) > self.sites.capacity) | (self.of_routes(self.plan.late) > 0)
+        return np.logical_or(*self.faults())
 
     def scale_prices(self, factor: float) -> None:
         self.search.load_price[:] *= factor
         self.search.time_price[:] *= factor
 
     def learn_prices(self) -> None:
-        """Move the prices that each load starts with toward those that the dearer routes have reached."""
-        search, used = self.search, self.of_routes(self.plan.stops) > 0
-        load_price, time_price = (
-            np.sort(self.of_routes(prices)[used])[int(0.8 * used.sum())]
-            for prices in (search.load_price, search.time_price)
+        """Start later runs nearer to the prices that the dearer routes have reached."""
+        used = self.of_routes(self.plan.stops) > 0
+        prices = np.sort(
+            [self.of_routes(self.search.load_price)[used], self.of_routes(self.search.time_price)[used]]
         )
-        self.shift_prices((load_price / self.load_price) ** 0.5, (time_price / self.time_price) ** 0.5)
-
-    def steer_prices(self, step: float) -> None:
-        """Raise the price of a rule that the plan breaks, and lower that of one it keeps."""
-        is_overloaded = (self.of_routes(self.plan.load) > self.sites.capacity).any()
-        is_late = self.of_routes(self.plan.late).any()
-        down = step ** -K.get("down", 1)
-        self.shift_prices(step if is_overloaded else down, step if is_late else down)
-
-    def shift_prices(self, for_load: float, for_time: float) -> None:
-        usual_load, usual_time, cap = (
-            self.search.usual_load_price,
-            self.search.usual_time_price,
-            K.get("cap", 5),
-        )
-        self.load_price = min(max(self.load_price * for_load, usual_load / 20), usual_load * cap)
-        self.time_price = min(max(self.time_price * for_time, usual_time / 20), usual_time * cap)
+        self.prices.approach(*prices[:, int(0.8 * used.sum())])
 
     def found(self) -> Found:
         """The best tour of the part since it was loaded."""
@@ -172,13 +161,7 @@ class Engine:
     @property
     def stiffness(self) -> float:
         """By how much temperatures must rise for the search to move as freely, when lateness is dear."""
-        is_tight = self.sites.windows and self.time_price > self.search.usual_time_price
-        return (self.time_price / self.search.usual_time_price) ** K.get("stiff", 0.8) if is_tight else 1.0
-
-    def fines(self) -> float:
-        """What the plan's faults cost at the learnt prices."""
-        overload = np.maximum(self.of_routes(self.plan.load) - self.sites.capacity, 0).sum()
-        return float(self.load_price * overload + self.time_price * self.of_routes(self.plan.late).sum())
+        return max(1.0, self.prices.time / self.prices.usual_time) ** 0.8 if self.sites.windows else 1.0
 
     def repair(self, heat: float, rounds: int) -> Sliced[None]:
         """Work on the routes that break a rule, at ever higher prices, until none does."""
@@ -186,25 +169,25 @@ class Engine:
             if not self.centre_on_faults():
                 break
             self.scale_prices(3)
-            yield from self.anneal(
-                K.get("rh", 3) * heat, heat, 100 + K.get("ri", 10) * self.search.centre_count
-            )
+            yield from self.anneal(3 * heat, heat, 100 + 10 * self.search.centre_count)
 
-    def anneal(self, hot: float, cold: float, iterations: float, folds: float = math.inf) -> Sliced[None]:
-        """Cool from `hot` to `cold`, over so many iterations or the rest of the budget if that is less.
+    def anneal(
+        self, hot: float, cold: float, iterations: float, folds: float = math.inf, until: float = 1.0
+    ) -> Sliced[None]:
+        """Cool from `hot` to `cold`, over so many iterations or until that progress, whichever is first.
 
         In that time a price can grow by a factor of e to the power of `folds`, at most.
         """
         search = self.search
         search.temperature = hot * self._unit
-        run = max(1.0, min(iterations, self.iterations_left))
-        rise = REPRICE_EVERY * min(K.get("rise", 0.1) / max(search.centre_count, 20), folds / run)
+        run = max(1.0, min(iterations, self.iterations_until(until)))
+        rise = REPRICE_EVERY * min(_PRICE_RISE / max(search.centre_count, 20), folds / run)
         search.price_rise = math.exp(rise)
-        while search.absent_count or (iterations > 0 and self.progress < 1):
-            left = max(1.0, min(iterations, self.iterations_left))
+        while search.absent_count or (iterations > 0 and self.progress < until):
+            left = max(1.0, min(iterations, self.iterations_until(until)))
             search.cooling = (cold * self._unit / search.temperature) ** (1 / left)
             # The share of the time that a route may spend breaking a rule.
-            tolerated = K.get("tol", 1.0) * math.sqrt(search.temperature / (HOT * self._unit))
+            tolerated = math.sqrt(search.temperature / (HOT * self._unit))
             tolerated = min(0.3, tolerated / max(1, self.plan.used))
             search.price_fall = math.exp(-rise * tolerated / (1 - tolerated))
             iterations -= self._run(anneal, left, self.pool)
@@ -213,7 +196,7 @@ class Engine:
     def absorb(self, iterations: float) -> int:
         """One slice of fitting the absent sites in. Load a tour before annealing again."""
         self.search.load_price[:] = self.search.time_price[:] = PROHIBITIVE_PRICE
-        self.search.temperature = K.get("ft", 1.0) * self._unit
+        self.search.temperature = self._unit
         return self._run(absorb, iterations)
 
     def _run(self, kernel: Callable[..., int], iterations: float, *more: Pool) -> int:

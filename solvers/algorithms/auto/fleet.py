@@ -6,9 +6,11 @@ import math
 
 import numpy as np
 
-from solvers.algorithms.auto.engine import Engine, K
+from solvers.algorithms.auto.engine import Engine
 from solvers.algorithms.auto.network import Network, Sliced, Tour, route_count, route_numbers
 from solvers.feasibility import fleet_lower_bound
+
+_WAIT = 0.22  # of the budget, for the last site left out, when the fleet limit is met
 
 
 def fleet_goal(network: Network) -> int:
@@ -35,17 +37,16 @@ def shrink(engine: Engine, tour: Tour, goal: int, until: float, patience: float 
     while route_count(tour) > goal:
         engine.load(without_smallest(engine, tour), route_count(tour) - 1)
         search.absences[:] = 0
-        started = gained = engine.progress
+        gained = engine.progress
+        wait = until - gained if route_count(tour) > engine.network.fleet else _WAIT
         fewest, done = search.fewest_absent, 0
         while search.absent_count:
-            if done >= patience or engine.progress >= min(until, gained + (until - started) / fewest**1.5):
+            if done >= patience or engine.progress >= min(until, gained + wait / fewest**1.5):
                 return tour
             done += engine.absorb(patience - done)
             yield
             if search.fewest_absent < fewest:
                 fewest, gained = search.fewest_absent, engine.progress
-                if K.get("vf") and done > 3000:
-                    print("  fleet", route_count(tour) - 1, fewest, round(engine.budget.elapsed(), 2), done)
         tour = engine.current().tour
         engine.load(tour, route_count(tour))
         engine.publish()

@@ -7,7 +7,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.algorithms.auto.engine import COLD, HOT, Engine, Found, K
+from solvers.algorithms.auto.engine import COLD, HOT, Engine, Found
 from solvers.algorithms.auto.fleet import fleet_goal, shrink
 from solvers.algorithms.auto.kernels.layout import MAX_SITES
 from solvers.algorithms.auto.network import Network, Sliced, Tour, route_count, route_numbers
@@ -16,9 +16,10 @@ from solvers.algorithms.auto.parts import Part
 _FREE = MAX_SITES // 4  # customers in a part; each may bring two stretches with it
 _FEWEST_VEHICLES_BY, _FLEET_LIMIT_BY = 0.4, 0.85  # the run's progress
 _DROP_PATIENCE = 3_000  # iterations, at first
-_FAILED_SWEEPS = 3
+_FAILED_SWEEPS = 3  # before giving up; four times as many while the fleet limit is broken
 _SWEEPS = 25  # over all the customers, where the budget allows
 _FEWEST_ITERATIONS, _MOST_ITERATIONS = 4_000, 40_000  # on one part
+_HEAT_FOR_EFFORT = 0.015  # times the root of the iterations for each customer: short runs start cool
 _REPAIRS = 6
 
 
@@ -31,14 +32,14 @@ def search_in_parts(engine: Engine, tour: Tour) -> Sliced[None]:
     while engine.progress < 1:
         share = (engine.progress - begun) / (1 - begun)
         each = engine.iterations_left / max(1 - share, 1e-3) / customers
-        hot = min(HOT, max(2 * COLD, K.get("lhot", 0.01) * math.sqrt(each)))
-        heat = hot * (K.get("lcold", COLD) / hot) ** share
+        hot = min(HOT, max(2 * COLD, _HEAT_FOR_EFFORT * math.sqrt(each)))
+        heat = hot * (COLD / hot) ** share
         free = _around(network, tour, int(np.argmin(visits + engine.random.random(len(visits)))))
         visits[tour[free]] += 1
         part = Part(network, tour, free)
         yield from engine.focus(part)
         engine.load(part.tour, route_count(part.tour) + engine.fleet_for(tour) - route_count(tour))
-        iterations = min(max(each * _FREE / K.get("sweeps", _SWEEPS), _FEWEST_ITERATIONS), _MOST_ITERATIONS)
+        iterations = min(max(each * _FREE / _SWEEPS, _FEWEST_ITERATIONS), _MOST_ITERATIONS)
         yield from engine.anneal(heat, heat, iterations)
         engine.learn_prices()
         tour = part.expand((yield from _settle(engine, heat)).tour)
@@ -48,8 +49,7 @@ def search_in_parts(engine: Engine, tour: Tour) -> Sliced[None]:
 def _around(network: Network, tour: Tour, centre: int) -> NDArray[np.bool_]:
     """Marks the places in the tour of the customers nearest to one."""
     free = np.zeros(len(tour), bool)
-    count = int(K.get("free", _FREE))
-    free[np.argpartition(np.where(tour > 0, network.legs(centre, tour), np.inf), count)[:count]] = True
+    free[np.argpartition(np.where(tour > 0, network.legs(centre, tour), np.inf), _FREE)[:_FREE]] = True
     return free
 
 
@@ -69,9 +69,9 @@ def _shrink_fleet(engine: Engine, tour: Tour) -> Sliced[Tour]:
     goal, failures = fleet_goal(network), 0
     sweep = network.problem.customers / _FREE
     while route_count(tour) > goal:
-        is_over = route_count(tour) > network.fleet
+        is_over = route_count(tour) > network.fleet >= goal
         until = _FLEET_LIMIT_BY if is_over else _FEWEST_VEHICLES_BY
-        if engine.progress >= until or (failures > _FAILED_SWEEPS * sweep and not is_over):
+        if engine.progress >= until or failures > _FAILED_SWEEPS * sweep * (4 if is_over else 1):
             break
         part = Part(network, tour, _with_room(engine, tour))
         yield from engine.focus(part)

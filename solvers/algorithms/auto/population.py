@@ -8,6 +8,7 @@ from solvers.algorithms.auto.engine import Found
 from solvers.algorithms.auto.kernels.layout import Sites
 from solvers.algorithms.auto.network import Tour, route_count, route_numbers
 
+_EQUAL_LENGTH_CLOSENESS = 0.1
 _TRIALS = 4  # sets of routes that a crossover chooses among
 
 
@@ -22,6 +23,9 @@ class Population:
         links = np.zeros(self._links.shape[1:], np.uint16)
         links[:, found.tour] = np.roll(found.tour, -1), np.roll(found.tour, 1)
         apart = (self._links[:, :, 1:] != links[0, 1:]).all(axis=1).mean(axis=1)
+        # Equal lengths betray mirror images, and stops that share a place.
+        lengths = np.array([member.score.length for member in self.members])
+        apart[np.abs(lengths - found.score.length) <= 1e-9 * lengths] *= _EQUAL_LENGTH_CLOSENESS
         count = len(self.members)
         table = np.zeros((count + 1, count + 1))
         table[:count, :count], table[count, :count], table[:count, count] = self._apart, apart, apart

@@ -12,6 +12,7 @@ _MOST_PAIRS = 3_000_000
 _PAIRS_FOR_A_SECOND = 600_000  # of the time limit
 _SECONDS_TO_REPORT, _SECONDS_TO_REPORT_A_STOP = 0.02, 4e-6
 _FEWEST_NEIGHBOURS, _MOST_NEIGHBOURS = 6, 100
+_WAITING_WEIGHT = 0.3
 _OTHER_END, _IS_FIRST, _LINKS = 0, 1, slice(2, 4)
 
 
@@ -71,7 +72,14 @@ class _Savings:
                 yield
 
     def _gains(self, tails: Indices, heads: Indices) -> Table:
-        return self.radii[tails, 1] + self.radii[heads, 0] - self.network.legs(tails, heads)
+        problem, legs = self.network.problem, self.network.legs(tails, heads)
+        gains = self.radii[tails, 1] + self.radii[heads, 0] - legs
+        if problem.has_windows:
+            # Here the nearest pairs go first, in place and in time: a wait uses up the day.
+            idle = (problem.ready[heads] - problem.due[tails] - problem.service[tails]) * problem.rules.speed
+            detour = legs + np.maximum(idle - legs, 0) * _WAITING_WEIGHT
+            return np.where(gains > 0, 1 / (detour + 1e-9), gains)
+        return gains
 
     def _merge(self, pairs: Indices, down_to: int) -> None:
         pairs = pairs[self.chains[pairs, _OTHER_END].all(axis=1)]

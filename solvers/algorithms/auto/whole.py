@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from solvers.algorithms.auto.engine import COLD, HOT, Engine, K
+from solvers.algorithms.auto.engine import COLD, HOT, Engine
 from solvers.algorithms.auto.evolution import evolve
 from solvers.algorithms.auto.fleet import fleet_goal, shrink, without_smallest
 from solvers.algorithms.auto.network import Sliced, Tour, route_count
@@ -13,6 +13,8 @@ from solvers.algorithms.auto.parts import Part
 # Points in the run's progress by which a phase must end.
 _FEWEST_VEHICLES_BY = 0.4
 _FLEET_LIMIT_BY, _FORCED_LIMIT_BY = 0.5, 0.8
+_PILOT_SHARE = 0.05  # of the budget, at most
+_POLISH_SHARE = 0.05  # of an annealing run
 # Iterations for each customer.
 _EASY_DROP = 30
 _PILOT = 60
@@ -25,35 +27,33 @@ def search_whole(engine: Engine, start: Tour) -> Sliced[None]:
     goal = fleet_goal(network)
     tour = yield from shrink(engine, engine.part.tour, goal, _FEWEST_VEHICLES_BY, _EASY_DROP * customers)
     tour = yield from _pilot(engine, tour)
-    until = _FLEET_LIMIT_BY if route_count(tour) > network.fleet else K.get("fs", _FEWEST_VEHICLES_BY)
+    until = _FLEET_LIMIT_BY if route_count(tour) > network.fleet else _FEWEST_VEHICLES_BY
     tour = yield from shrink(engine, tour, goal, until)
     if route_count(tour) > network.fleet >= goal:
         tour = yield from _force_fleet_limit(engine, tour)
-    if engine.iterations_left / customers >= K.get("from", _POPULATION_FROM):
+    if engine.iterations_left / customers >= _POPULATION_FROM:
         engine.load(tour, engine.fleet_for(tour))
         yield from evolve(engine, engine.found())
     else:
-        yield from _anneal(engine, tour, K.get("hot", HOT), engine.iterations_left)
-        yield from engine.anneal(COLD, COLD, math.inf)
+        yield from _anneal(engine, tour, HOT, math.inf)
 
 
 def _pilot(engine: Engine, tour: Tour) -> Sliced[Tour]:
-    """A short run: it gives a good answer early, and shows the search's speed and what the rules are worth."""
-    return _anneal(engine, tour, HOT / 3, min(_PILOT * engine.part.count, 0.05 * engine.iterations_left))
+    """A short run: it gives a good answer early, and shows the search's speed and the rules' prices."""
+    return _anneal(engine, tour, HOT / 3, _PILOT * engine.part.count, engine.progress + _PILOT_SHARE)
 
 
-def _anneal(engine: Engine, tour: Tour, hot: float, iterations: float) -> Sliced[Tour]:
+def _anneal(engine: Engine, tour: Tour, hot: float, iterations: float, until: float = 1.0) -> Sliced[Tour]:
     """Anneal with fines, then polish the best tour with the rules all but absolute."""
-    left = engine.iterations_left
-    until = engine.progress + (1 - engine.progress) * min(1, iterations / max(1, left))
+    cooled = until - _POLISH_SHARE * (until - engine.progress)
     engine.load(tour, engine.fleet_for(tour))
-    yield from engine.anneal(hot, COLD, engine.iterations_until(until) * 0.95)
+    yield from engine.anneal(hot, COLD, iterations, until=cooled)
     engine.learn_prices()
     yield from engine.repair(COLD, 3)
     tour = engine.found().tour
     engine.load(tour, engine.fleet_for(tour))
     engine.scale_prices(1e4)
-    yield from engine.anneal(2 * COLD, COLD / 2, engine.iterations_until(until))
+    yield from engine.anneal(COLD, COLD / 4, _POLISH_SHARE * iterations, until=until)
     return engine.found().tour
 
 
@@ -62,7 +62,7 @@ def _force_fleet_limit(engine: Engine, tour: Tour) -> Sliced[Tour]:
     fleet, iterations = engine.network.fleet, _PILOT * engine.part.count
     while engine.progress < _FORCED_LIMIT_BY:
         engine.load(without_smallest(engine, tour, route_count(tour) - fleet), fleet)
-        yield from engine.anneal(HOT, COLD, min(iterations, engine.iterations_until(_FORCED_LIMIT_BY)))
+        yield from engine.anneal(HOT, COLD, iterations, until=_FORCED_LIMIT_BY)
         if not engine.found().score.broken:
             return engine.found().tour
         iterations *= 2
