@@ -5,9 +5,17 @@ import re
 from playwright.sync_api import expect
 
 from tests.shared import SHARED, needs_shared
-from tests.web.runs.support import SQUARE
 
 PATIENCE = 300_000  # milliseconds: the worker may have to compile first
+
+
+def two_rays():
+    """Too many customers to try every order, yet the optimum is plain: east and back, north and back, 100."""
+    points = [(0, 0), *((x, 0) for x in range(1, 21)), *((0, y) for y in range(11, 31))]
+    lines = ["NAME: rays", "TYPE: CVRP", "DIMENSION: 41", "EDGE_WEIGHT_TYPE: EUC_2D", "CAPACITY: 20"]
+    lines += ["NODE_COORD_SECTION", *(f"{node} {x} {y}" for node, (x, y) in enumerate(points, 1))]
+    lines += ["DEMAND_SECTION", *(f"{node} {int(node > 1)}" for node in range(1, 42))]
+    return "\n".join([*lines, "DEPOT_SECTION", "1", "-1", "EOF"]).encode()
 
 
 def upload(page, name, data):
@@ -18,7 +26,7 @@ def upload(page, name, data):
 
 
 def test_an_upload_is_solved_live_stopped_and_found_in_the_history(page, worker):
-    upload(page, "square.vrp", SQUARE)
+    upload(page, "rays.vrp", two_rays())
     page.get_by_label("Seconds").fill("3000")
     page.get_by_role("button", name="Solve").click()
 
@@ -37,7 +45,7 @@ def test_an_upload_is_solved_live_stopped_and_found_in_the_history(page, worker)
     page.get_by_label("Status").select_option("stopped")
     page.wait_for_url("**/runs/?status=stopped")
     expect(page.locator("tbody tr")).to_contain_text(
-        re.compile(r"square\s+first try\s+auto\s+Stopped\s+2\s+100"), use_inner_text=True
+        re.compile(r"rays\s+first try\s+auto\s+Stopped\s+2\s+100"), use_inner_text=True
     )
 
     page.set_viewport_size({"width": 375, "height": 700})
@@ -55,7 +63,9 @@ def test_c1_reaches_its_best_known_value(page, worker):
     page.get_by_label("Iterations").fill("200000")
     page.get_by_role("button", name="Solve").click()
     page.get_by_role("button", name="Run again").wait_for(timeout=PATIENCE)
-    expect(page.locator(".stats")).to_contain_text(re.compile(r"(?s)416\.06.*Vehicles\s*5.*Gap\s*0\.00%"))
+    expect(page.locator(".stats")).to_contain_text(
+        re.compile(r"416\.06.*Vehicles\s*5.*Gap\s*0\.00%", re.DOTALL)
+    )
 
 
 def test_the_api_reference_needs_no_network(page):
