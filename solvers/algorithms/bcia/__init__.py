@@ -32,6 +32,7 @@ def _two_stages(shop: Workshop, params: BeeParameters) -> Work[None]:
         second.offer(first.bees)
         if second_stage:
             yield from foragers.forage(second)
+            second.offer(map(foragers.bee, (yield from shop.lead())))
             first.offer(second.bees)
         for place in first.grow_older(params.max_age):
             first.bees[place] = yield from foragers.fly(fleet_fitness)

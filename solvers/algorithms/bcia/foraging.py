@@ -7,14 +7,18 @@ from solvers.algorithms.bcia.cross import Cross
 from solvers.algorithms.bcia.dissolution import dissolve_smallest, smallest_route_measures
 from solvers.algorithms.bcia.parameters import BeeParameters
 from solvers.algorithms.bcia.population import Bee, Fitness, Population, fleet_fitness
+from solvers.search.colony.walks import HARD
 from solvers.search.colony.workshop import Draft, Work, Workshop
 from solvers.search.plan import new_tour
+
+_LAST_HEAT = 0.1  # of `walk_heat`, at the end of the run
 
 
 class Foragers:
     def __init__(self, shop: Workshop, params: BeeParameters) -> None:
         self.shop, self.params = shop, params
         self.horizon = horizon_of(shop.plan)
+        self.loyalty = max(params.loyalty, 1 - params.strays / shop.customers if params.strays else 0.0)
         self.cross = Cross(shop, params.cross_length, params.neighbours, params.lazy_cross)
 
     def objective(self, bee: Bee) -> tuple[float, ...]:
@@ -27,9 +31,8 @@ class Foragers:
         places = [population.recruit(shop.rng) for _ in range(params.followers)]
         bees = []
         for preferred in [population.bees[place] for place in places] + [None] * params.scouts:
-            bees.append((yield from self.fly(population.fitness, preferred)))
-        if population.fitness is not fleet_fitness:
-            bees = yield from self._shorten(bees)
+            bee = yield from self.fly(population.fitness, preferred)
+            bees.append(bee if population.fitness is fleet_fitness else (yield from self._shorten(bee)))
         for place, follower in zip(places, bees, strict=False):
             population.challenge(place, follower)
         population.offer(bees[len(places) :])
@@ -37,7 +40,7 @@ class Foragers:
     def fly(self, fitness: Fitness, preferred: Bee | None = None) -> Work[Bee]:
         """Build a solution, and do away with what routes it can. A scout has nothing preferred."""
         shop, tour = self.shop, new_tour(self.shop.plan)
-        path, loyalty = (preferred.draft.tour, self.params.loyalty) if preferred else (tour, 0.0)
+        path, loyalty = (preferred.draft.tour, self.loyalty) if preferred else (tour, 0.0)
         construct(shop.plan, path, loyalty, self.horizon, shop.rng, tour)
         effort = 5 + shop.customers**2 // 1_000
         yield effort
@@ -51,16 +54,12 @@ class Foragers:
         self.shop.take(draft.tour)
         return Bee(draft, *smallest_route_measures(self.shop.plan))
 
-    def _shorten(self, bees: list[Bee]) -> Work[list[Bee]]:
-        shop, shortened = self.shop, []
-        for bee in bees:
-            shop.take(bee.draft.tour)
-            if self.params.soft_limits:
-                shop.fit_fleet()
-            yield from self.cross.descend()
-            shortened.append(shop.finish())
-        best_first = sorted(range(len(bees)), key=lambda index: shop.rank(shortened[index]))
-        for index in best_first[: self.params.walkers]:
-            shop.take(shortened[index].tour)
-            shortened[index] = yield from shop.walk()
-        return [self.bee(draft) for draft in shortened]
+    def _shorten(self, bee: Bee) -> Work[Bee]:
+        shop = self.shop
+        shop.take(bee.draft.tour)
+        if self.params.soft_limits:
+            shop.fit_fleet()
+        yield from shop.walk(heat=_LAST_HEAT**shop.budget.progress)
+        HARD.charge(shop.plan)
+        yield from self.cross.descend()
+        return self.bee(shop.finish())

@@ -26,8 +26,11 @@ class _Paper(Parameters):
 
 
 class BeeParameters(Additions, _Paper):
-    walkers: int = Field(
-        0, ge=0, le=10_000, description="Addition: how many of the second population's new bees take a walk."
+    strays: float = Field(
+        0.0,
+        ge=0,
+        le=10_000,
+        description="Addition: raise q0 until a follower strays about this many times at most. 0: leave it.",
     )
     early_second_stage: bool = Field(
         False, description="Addition: end the first stage as soon as the fleet meets its lower bound."
@@ -38,16 +41,17 @@ class BeeParameters(Additions, _Paper):
 
 
 TUNED = {
-    "followers": 5,
+    "followers": 4,
     "scouts": 1,
     "first_stage": 0.25,
     "cross_length": 2,
     "neighbours": 10,
     "soft_limits": True,
     "walk_steps": 30,
-    "walk_heat": 1.5,
-    "fleet_steps": 100,
-    "walkers": 3,
+    "walk_heat": 2.0,
+    "leader_steps": 150,
+    "fleet_steps": 200,
+    "strays": 2.0,
     "early_second_stage": True,
     "lazy_cross": True,
 }

@@ -32,7 +32,7 @@ def _hybrid(shop: Workshop, params: PsoParameters) -> Work[None]:
             shop.fit_fleet()
             yield from descend(shop)
             improved.append(shop.finish())
-        improved += yield from shop.cut_fleet()
+        improved += yield from shop.assist()
         shop.take(min(improved, key=shop.rank).tour)
         shop.fit_fleet()
         colony.update_pheromone((yield from shop.walk()))
@@ -45,7 +45,7 @@ def _hybrid(shop: Workshop, params: PsoParameters) -> Work[None]:
         for particle in swarm.particles:
             swarm.fly(particle, inertia(progress, params))
             yield from swarm.settle(particle, inertia(progress, params))
-        yield from shop.cut_fleet()
+        swarm.best = min([swarm.best, *(yield from shop.assist())], key=swarm.fitness)
         shop.budget.iterations += 1
         yield 0
 

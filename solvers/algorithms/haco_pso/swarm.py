@@ -15,7 +15,7 @@ from solvers.search.plan import Tour, new_tour, routes_of
 from solvers.search.rng import below, uniform
 
 _SPARE_VEHICLES = 2  # beyond the colony's, where only distance counts
-_CLIMB = 5_000  # moves tried between two pauses
+_CLIMB = 1_000_000  # moves tried between two pauses, times customers
 _CARRIED_SWAPS = 5
 
 
@@ -82,8 +82,9 @@ class Swarm:
         shop.take(particle.position)
         shop.fit_fleet()
         summit, steps = new_tour(shop.plan), params.climb_steps * shop.customers
-        for done in range(0, steps, _CLIMB):
-            tries = min(_CLIMB, steps - done)
+        stride = _CLIMB // max(shop.customers, 200)
+        for done in range(0, steps, stride):
+            tries = min(stride, steps - done)
             climb(shop.plan, shop.rng, tries, params.side_step_after, params.overload_penalty, summit)
             shop.take(summit)
             yield tries // 5

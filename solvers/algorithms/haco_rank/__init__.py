@@ -36,7 +36,7 @@ def _converge(colony: Colony, shop: Workshop, params: RankParameters) -> Work[No
         improved = []
         for ant in ants[: params.elite]:
             improved.append((yield from colony.improve(ant, move_chances(iteration, params))))
-        improved += yield from shop.cut_fleet()
+        improved += yield from shop.assist()
         improved.sort(key=shop.rank)
         for index, draft in enumerate(improved[: params.walkers]):
             shop.take(draft.tour)

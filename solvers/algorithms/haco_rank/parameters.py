@@ -48,6 +48,7 @@ TUNED = {
     "elite": 6,
     "soft_limits": True,
     "walk_steps": 50,
+    "leader_steps": 60,
     "fleet_steps": 150,
     "walkers": 2,
     "homing": True,

@@ -13,15 +13,14 @@ from solvers.budget import Budget
 from solvers.feasibility import fleet_lower_bound
 from solvers.problem import Problem
 from solvers.rules import Objective
+from solvers.search.colony.walks import STRIDE, Walker
 from solvers.search.fleet import FleetCut
 from solvers.search.insertion import dissolve_surplus, insert_unrouted
 from solvers.search.local_search import MAX_PASSES, improve_once
 from solvers.search.operators import Moves
-from solvers.search.penalties import set_weights
-from solvers.search.plan import Tour, new_plan, new_tour, routes_of, typical_leg
+from solvers.search.plan import Tour, new_plan, new_tour, routes_of
 from solvers.search.rng import seeded
 from solvers.search.routes import load, store, total_distance, total_excess
-from solvers.search.ruin import anneal
 from solvers.solution import Routes
 
 T = TypeVar("T")
@@ -31,13 +30,11 @@ Work = Generator[int, None, T]
 MAX_CUSTOMERS = 1_500  # pheromone, and each solution built from scratch, grow with the square
 _SLICE = 200_000  # effort times customers between two reports to the driver
 _CUT_STRIDE = 10_000  # steps times customers between two pauses of a fleet cut
-_STRIDE = 100  # steps of ruin and reinsertion between two pauses
-_PROHIBITIVE = 1e6  # times the first penalty weights
-_LOWEST_PRICE = 0.01
-_FEASIBLE_SHARE = 0.3
-_PRICE_STEP = 1.07
-_RESCUES, _RESCUE_STEP = 8, 10.0
-_COLD = 0.02  # where a walk ends, in typical legs
+# How fast the price of a broken limit rises: over a whole walk, in each further stride of a walk that ends
+# beyond a limit, and in each of the leader's strides.
+_WALK_RISE, _RESCUE_RISE, _LEADER_RISE = 5.0, 3.0, 1.01
+_RESCUES = 8
+_LEADER_HEAT = 1.0  # in typical legs
 
 
 class Additions(Parameters):
@@ -52,10 +49,17 @@ class Additions(Parameters):
         0,
         ge=0,
         le=100_000,
-        description="Addition: steps of annealed ruin and reinsertion after local search, per customer.",
+        description="Addition: steps of annealed ruin and reinsertion in a walk, per customer.",
     )
     walk_heat: float = Field(
         0.5, gt=0, le=100, description="Addition: the temperature at which a walk starts, in typical legs."
+    )
+    leader_steps: int = Field(
+        0,
+        ge=0,
+        le=100_000,
+        description="Addition: steps per customer and iteration of the best solution's own walk, which cools "
+        "over the whole run.",
     )
     fleet_steps: int = Field(
         0,
@@ -90,11 +94,11 @@ class Workshop:
         self.max_vehicles = self.fleet = int(self.plan.state.max_vehicles)
         self.best = Draft(new_tour(self.plan), self.customers, math.inf, math.inf)
         self._load_price = float(self.plan.state.base_load_weight)
-        self._leg = typical_leg(self.plan)
         self._fewest = max(1, fleet_lower_bound(problem))
         self._cut: FleetCut | None = None
-        if not additions.soft_limits:
-            set_weights(self.plan, _PROHIBITIVE * self._load_price, _PROHIBITIVE)
+        self._walker, self._leader = (Walker(self.plan, self.rng, additions.soft_limits) for _ in range(2))
+        self._leader_at = self.best
+        self._leader.prices.charge(self.plan)
 
     def run(self, search: Work[None]) -> Iterator[Routes | None]:
         """The search in slices. One also ends with each iteration, so that an iteration limit is exact."""
@@ -161,46 +165,58 @@ class Workshop:
 
     def walk(self, heat: float = 1.0) -> Work[Draft]:
         """Anneal from a share of `walk_heat`, and finish with the best feasible solution met, if any."""
-        plan, start = self.plan, self.finish()
-        strides = math.ceil(self.additions.walk_steps * self.customers / _STRIDE)
+        walker, start = self._walker, self.finish()
+        strides, heat = self._strides(self.additions.walk_steps), heat * self.additions.walk_heat
         if not strides:
             return start
-        hot = heat * self.additions.walk_heat
-        temperature, cooling = hot * self._leg, min(1.0, _COLD / hot) ** (1 / strides)
-        found, record = start.tour.copy(), start.distance if self.is_feasible(start) else math.inf
-        for _ in range(strides):
-            record = anneal(plan, self.rng, _STRIDE, temperature, temperature * cooling, found, record)
-            temperature *= cooling
-            if self.additions.soft_limits:
-                self._adapt_prices(_PRICE_STEP)
-            if record < self.best.distance * (1 - 1e-9) and plan.state.used <= self.best.vehicles:
-                self.finish()  # a long walk shows its progress
-            yield _STRIDE
-        prices = plan.state.load_weight, plan.state.time_weight
-        for _ in range(_RESCUES if self.additions.soft_limits else 0):
-            if record == math.inf or plan.state.violating:
-                self._adapt_prices(_RESCUE_STEP)
-                record = anneal(plan, self.rng, _STRIDE, temperature, temperature, found, record)
-                yield _STRIDE
-        set_weights(plan, *prices)
-        if record < math.inf:
-            load(plan, found)
+        walker.begin(start.tour, start.distance if self.is_feasible(start) else math.inf, self._leader.prices)
+        for stride in range(strides):
+            yield from self._stride(walker, heat, stride / strides, _WALK_RISE ** (1 / strides))
+        for _ in range(_RESCUES):
+            if self.plan.state.violating:
+                yield from self._stride(walker, heat, 1.0, _RESCUE_RISE)
+        self._leader.prices.charge(self.plan)
+        if walker.record < math.inf:
+            load(self.plan, walker.found)
         return self.finish()
 
-    def _adapt_prices(self, step: float) -> None:
-        """Quickly enough to follow the temperature within one walk, so that it ends near feasibility."""
-        state, prices = self.plan.state, []
-        now = state.load_weight / self._load_price, state.time_weight
-        for price, excess in zip(now, total_excess(self.plan), strict=True):
-            price *= step ** (_FEASIBLE_SHARE - (excess == 0))
-            prices.append(min(max(price, _LOWEST_PRICE), _PROHIBITIVE))
-        set_weights(self.plan, prices[0] * self._load_price, prices[1])
+    def assist(self) -> Work[list[Draft]]:
+        """The additions that run once an iteration. Returns the solutions that they found."""
+        return (yield from self.cut_fleet()) + (yield from self.lead())
+
+    def lead(self) -> Work[list[Draft]]:
+        """Go on with the walk of the best solution. It starts afresh from any better one found elsewhere."""
+        leader, best, strides = self._leader, self.best, self._strides(self.additions.leader_steps)
+        if not strides or not self.is_feasible(best):
+            return []
+        if best.distance < leader.record * (1 - 1e-9) or self._leader_at.vehicles > self.fleet:
+            self._leader_at = best
+        leader.begin(best.tour, best.distance, leader.prices)
+        self.take(self._leader_at.tour)
+        lost = True  # a walk that is never feasible goes back to the best
+        for _ in range(strides):
+            yield from self._stride(leader, _LEADER_HEAT, self.budget.progress, _LEADER_RISE)
+            lost = lost and self.plan.state.violating > 0
+        position = self.finish()
+        self.take(leader.found)
+        found = self.finish()
+        self._leader_at = found if lost else position
+        return [found] if self.beats(found, best) else []
+
+    def _strides(self, steps_per_customer: int) -> int:
+        return math.ceil(steps_per_customer * self.customers / STRIDE)
+
+    def _stride(self, walker: Walker, heat: float, progress: float, rise: float) -> Work[None]:
+        walker.stride(walker.temperature(heat, progress), rise)
+        if walker.record < self.best.distance * (1 - 1e-9):
+            self.finish()  # a long walk shows its progress
+        yield STRIDE
 
     def cut_fleet(self) -> Work[list[Draft]]:
         """Work on a smaller fleet, less as the run goes on. Returns the solutions that this found."""
-        effort = (1 - self.budget.progress) ** 4 if self.is_feasible(self.best) else 1.0
+        effort = (1 - self.budget.progress) ** 3 if self.is_feasible(self.best) else 1.0
         found = []
-        stride = min(_STRIDE, _CUT_STRIDE // self.customers)
+        stride = min(STRIDE, _CUT_STRIDE // self.customers)
         strides = left = math.ceil(effort * self.additions.fleet_steps * self.customers / stride)
         while left and self.wants_fewer_vehicles:
             best, left = self.best, left - 1
@@ -210,5 +226,5 @@ class Workshop:
             if self._cut.advance(self.rng, stride):
                 found.append(self.finish())
                 left = strides
-            yield _STRIDE
+            yield STRIDE
         return found

@@ -87,6 +87,11 @@ def test_a_follower_dissolves_routes_only_where_its_fitness_gains(objective, veh
     assert complete(foragers.fly(foragers.objective, preferred)).draft.vehicles == vehicles
 
 
+@pytest.mark.parametrize(("strays", "customers", "loyalty"), [(0, 100, 0.95), (2, 100, 0.98), (2, 10, 0.95)])
+def test_strays_raise_loyalty_on_larger_problems(strays, customers, loyalty):
+    assert foragers_on(random_problem(1, customers), strays=strays).loyalty == pytest.approx(loyalty)
+
+
 def test_a_follower_replaces_the_bee_that_recruited_it():
     foragers = foragers_on(on_a_line([0, 1, 2, 3], open_routes=True), loyalty=1, scouts=0, followers=1)
     population = Population(foragers.objective, [foragers.bee(drafted(foragers.shop, [3, 2, 1]))])

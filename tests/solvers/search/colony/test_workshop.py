@@ -36,6 +36,16 @@ def test_a_walk_reaches_the_optimum_and_no_steps_change_nothing(steps):
     assert complete(shop.walk()).distance == pytest.approx(expected.distance)
 
 
+def test_the_leader_hands_over_what_it_finds_once():
+    problem = random_problem(1)
+    shop = workshop(problem, Additions(leader_steps=200, soft_limits=True))
+    drafted(shop, *ALONE)
+    assert [draft.distance for draft in complete(shop.lead())] == pytest.approx(
+        [brute_force(problem).distance]
+    )
+    assert complete(shop.lead()) == []
+
+
 @pytest.mark.parametrize("steps", [0, 20])
 def test_fleet_steps_find_the_smallest_fleet(steps):
     problem = random_problem(1, objective="vehicles")

@@ -1,0 +1,57 @@
+"""Annealed ruin and reinsertion in short strides, at prices of excess that follow the search."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+from solvers.search.penalties import set_weights
+from solvers.search.plan import Plan, Tour, new_tour, typical_leg
+from solvers.search.rng import Rng
+from solvers.search.routes import total_excess
+from solvers.search.ruin import anneal
+
+STRIDE = 100  # steps between two pauses
+_COLD = 0.02  # the last temperature, in typical legs
+_LOWEST, _HIGHEST = 7.0, 1e6  # at lower prices, walks on nearly full fleets never get back to feasibility
+
+
+class Prices(NamedTuple):
+    """As multiples of the plan's first penalty weights."""
+
+    overload: float
+    overtime: float
+
+    def charge(self, plan: Plan) -> None:
+        set_weights(plan, self.overload * plan.state.base_load_weight, self.overtime)
+
+    def adapted(self, plan: Plan, rise: float) -> Prices:
+        """Up for a limit that the plan breaks, and twice as fast down for one that it keeps."""
+        steps = (rise if excess else rise**-2 for excess in total_excess(plan))
+        moved = (price * step for price, step in zip(self, steps, strict=True))
+        return Prices(*(min(max(price, _LOWEST), _HIGHEST) for price in moved))
+
+
+HARD = Prices(_HIGHEST, _HIGHEST)
+SOFT = Prices(10.0, 10.0)
+
+
+class Walker:
+    """Anneals the plan's routes, and keeps the shortest feasible ones that beat `record` in `found`."""
+
+    def __init__(self, plan: Plan, rng: Rng, soft: bool) -> None:
+        self.plan, self.rng, self.soft = plan, rng, soft
+        self.found, self.record, self.prices = new_tour(plan), math.inf, SOFT if soft else HARD
+        self._leg = typical_leg(plan)
+
+    def begin(self, found: Tour, record: float, prices: Prices) -> None:
+        self.found, self.record, self.prices = found.copy(), record, prices
+
+    def temperature(self, heat: float, progress: float) -> float:
+        return self._leg * heat * min(1.0, _COLD / heat) ** progress
+
+    def stride(self, temperature: float, rise: float) -> None:
+        self.prices.charge(self.plan)
+        self.record = anneal(self.plan, self.rng, STRIDE, temperature, temperature, self.found, self.record)
+        if self.soft:
+            self.prices = self.prices.adapted(self.plan, rise)
