@@ -70,7 +70,7 @@ def test_a_clear_winner_is_called_best_with_its_margin_and_test():
     verdict = section({"slow": steady(2), "quick": steady(1), "slowest": steady(3)}).verdict
     assert verdict.supported
     assert verdict.headline == "quick is best on these 8 instances."
-    assert "5.00% for quick and 10.00% for slow" in verdict.sentences[0]
+    assert "5.00% for quick and 10.00% for slow" in verdict.sentences[1]
     assert "p = 0.023" in verdict.sentences[-1]  # 3 pairs times 2 / 2^8
 
 

@@ -44,7 +44,8 @@ class Tally(NamedTuple):
 
     @property
     def faults(self) -> str:
-        return ", ".join(filter(None, (self.losses, self.extra and f"{self.extra:,} with extra vehicles")))
+        extra = f"{self.extra:,} with extra vehicles" if self.extra else ""
+        return ", ".join(filter(None, (self.losses, extra)))
 
 
 class Sample:

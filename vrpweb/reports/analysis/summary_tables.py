@@ -56,7 +56,7 @@ def set_table(contest: Contest, *, published: bool) -> Table:
         Column("Algorithm", numeric=False),
         *(Column(title, group) for group in ("Best runs", "Average run") for title in titles),
     ]
-    rows = []
+    rows: list[Row] = []
     for name, members in contest.sets.items():
         families = contest.families(members)
         if len(families) > 1:

@@ -5,10 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass
 from statistics import fmean
 
-from solvers.wording import counted, listing
+from solvers.wording import counted
 from vrpweb.reports.analysis.contest import Contest, Duel
 from vrpweb.reports.analysis.significance import ALPHA, MIN_INSTANCES
-from vrpweb.reports.analysis.wording import p_value, percent
+from vrpweb.reports.analysis.wording import all_of, p_value, percent
 
 
 @dataclass(frozen=True)
@@ -36,8 +36,10 @@ def verdict(contest: Contest, *, fair: bool) -> Verdict:
     supported, evidence = _evidence(contest, duels)
     sentences = [*_margin(contest, duels[0]), *_faults(contest, (leader, runner_up)), evidence]
     if len(level) > 1:
-        names = listing([contest.label(e) for e in level[:-1]])
-        return Verdict(f"{names} and {contest.label(level[-1])} are level on {instances}.", tuple(sentences))
+        names = all_of([contest.label(entrant) for entrant in level])
+        return Verdict(f"{names} are level on {instances}.", tuple(sentences))
+    ranks = f"{contest.mean_ranks[leader]:.2f} against {contest.mean_ranks[runner_up]:.2f}"
+    sentences.insert(0, f"It has the best mean rank, {ranks} for {contest.label(runner_up)}.")
     if not fair:
         sentences.append("The conditions were not equal (see below), so the lead may be due to that.")
         return Verdict(f"{name} leads on {instances}, under unequal conditions.", tuple(sentences))
@@ -142,8 +144,8 @@ def _evidence(contest: Contest, duels: list[Duel]) -> tuple[bool, str]:
         for d in duels
         if d not in beaten
     ]
-    shown = f"is significantly better than {listing([contest.label(d.second) for d in beaten])}, but " * bool(
+    shown = f"is significantly better than {all_of([contest.label(d.second) for d in beaten])}, but " * bool(
         beaten
     )
     leader = contest.label(duels[0].first)
-    return False, f"By the {method}, {leader} {shown}is not shown to be better than {listing(doubtful)}."
+    return False, f"By the {method}, {leader} {shown}is not shown to be better than {all_of(doubtful)}."

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from solvers.wording import amount, counted
+from solvers.wording import amount, counted, listing
 
 
 def percent(value: float, decimals: int = 2) -> str:
@@ -21,6 +21,11 @@ def fleet_difference(extra: float) -> str:
 def budget(seconds: float | None, iterations: int | None) -> str:
     limits = (seconds and f"{amount(seconds)} s", iterations and counted(iterations, "iteration"))
     return " or ".join(limit for limit in limits if isinstance(limit, str)) or "unknown"
+
+
+def all_of(names: list[str], most: int = 8) -> str:
+    """Such as "a, b and c"."""
+    return f"{listing(names[:-1], most)} and {names[-1]}" if 1 < len(names) <= most else listing(names, most)
 
 
 def set_title(name: str) -> str:

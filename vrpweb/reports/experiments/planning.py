@@ -70,16 +70,7 @@ def plan(
                     instance.name
                 )
                 continue
-            pairs.append(
-                RunSpec(
-                    instance=instance,
-                    algorithm=setup.algorithm.name,
-                    parameters=setup.parameters,
-                    label=setup.label,
-                    time_limit=seconds,
-                    iteration_limit=iterations,
-                )
-            )
+            pairs.append(setup.spec(instance, 1, seconds, iterations))
     left_out = tuple(f"{reason} {listing(names, 30)}." for reason, names in refusals.items())
     if not pairs:
         raise InputError(f"There is nothing to run. {' '.join(left_out)}")

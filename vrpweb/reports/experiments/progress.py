@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -61,7 +61,7 @@ _COUNTS = {name: Count("id", filter=Q(status__in=statuses)) for name, statuses i
 _SOLVED = Q(status=Status.SOLVED)
 
 
-def _counts(row: dict[str, Any]) -> Progress:
+def _counts(row: Mapping[str, Any]) -> Progress:
     return Progress(**{name: row[name] for name in _COUNTS})
 
 
@@ -104,7 +104,7 @@ def seconds_left(experiment: Experiment, slots: int) -> float | None:
 
 def grid(experiment: Experiment) -> tuple[list[tuple[str, str]], list[tuple[Instance, list[Square | None]]]]:
     """The columns as labels with their algorithms, and a row of squares for each instance."""
-    groups = experiment.runs.values("instance", "label", "algorithm").annotate(
+    groups: Any = experiment.runs.values("instance", "label", "algorithm").annotate(
         **_COUNTS,
         first=Min("id"),
         with_gap=Count("gap", filter=_SOLVED),

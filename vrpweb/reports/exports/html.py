@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from pathlib import Path
+from urllib.parse import quote
 
 from django.contrib.staticfiles import finders
 from django.template.loader import render_to_string
@@ -12,18 +13,23 @@ from vrpweb.reports.analysis.charts import chart_data
 from vrpweb.reports.analysis.document import Document
 
 _IMPORT = re.compile(r"^import .*$", re.MULTILINE)
+_IMAGE = re.compile(r"""url\(["']?\.\./(img/[\w-]+\.svg)["']?\)""")
 
 
 def write_html(document: Document) -> bytes:
     context = {
         "document": document,
         "charts": chart_data(document),
-        "styles": _static("css/app.css", "css/reports.css"),
+        "styles": _IMAGE.sub(_embedded, _static("css/app.css", "css/reports.css")),
         "plotly": _static("plotly/plotly.min.js").replace("</script", r"<\/script"),
         # Joined into one module, they have nothing left to import.
         "script": _IMPORT.sub("", _static("js/charts.js", "js/report-figures.js", "js/report.js")),
     }
     return render_to_string("reports/standalone.html", context).encode()
+
+
+def _embedded(image: re.Match[str]) -> str:
+    return f'url("data:image/svg+xml,{quote(_static(image[1]))}")'
 
 
 def _static(*names: str) -> str:

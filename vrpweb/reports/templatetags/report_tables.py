@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import cache
 from html import escape
 from typing import Any
 
@@ -19,7 +20,7 @@ Linker = Callable[[tuple[int, ...]], str]
 def report_table(context: template.Context, table: Table) -> dict[str, Any]:
     """Cells lead to their runs if the context has `links`."""
     links = context.get("links")
-    link: Linker = links.address if links else lambda runs: ""
+    link: Linker = cache(lambda runs: escape(links.address(runs)) if links else "")
     groups = [column.group for column in table.columns]
     classes = [
         " ".join(["num"] * column.numeric + ["edge"] * (place > 0 and column.group != groups[place - 1]))
@@ -41,7 +42,7 @@ def _cell(cell: Cell, classes: str, link: Linker, *, heading: bool) -> str:
     if cell.best:
         content, classes = f"<b>{content}</b>", f"{classes} best"
     if cell.runs and (address := link(cell.runs)):
-        content = f'<a href="{escape(address)}">{content}</a>'
+        content = f'<a href="{address}">{content}</a>'
     attributes = f' class="{classes}{" flagged" * cell.flagged}"'
     if cell.hint:
         attributes += f' title="{escape(cell.hint)}"'

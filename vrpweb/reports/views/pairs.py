@@ -33,7 +33,9 @@ def pair(request: TeamRequest) -> HttpResponse:
     solutions = [
         run.solution(problem) if run.feasible else None for run, problem in zip(runs, problems, strict=True)
     ]
-    sides = [{"run": run, "gap": gap, "reference": reference} for run, gap, reference in with_gaps(runs)]
+    sides: list[dict[str, Any]] = [
+        {"run": run, "gap": gap, "reference": reference} for run, gap, reference in with_gaps(runs)
+    ]
     context: dict[str, Any] = {
         "first": first,
         "second": second,
