@@ -17,6 +17,7 @@ NO_LIMIT = 2**50
 _FINEST = 2e6  # units in the largest value, where no power of ten makes all the values whole
 _LARGEST = 2**31  # whole values up to this are left as they are
 _NOISE = 1e-7  # in units: 0.3 * 10 is not quite 3
+_PIECE = 65_536
 _LONGEST_LEG_PER_LOAD = 1_000  # at most, in units, so that a bounded penalty can outweigh any detour
 
 
@@ -43,16 +44,17 @@ def legs_of(job: Job) -> Floats:
 
 
 def scale_for(*arrays: ArrayLike, finest: float = _FINEST, largest: float = _LARGEST) -> float:
-    """The least power of ten that makes the finite values whole, else the greatest that fits `finest`."""
-    values = np.concatenate([np.ravel(array) for array in arrays])
-    values = values[np.isfinite(values)]
-    top = float(np.abs(values).max(initial=0))
+    """The least power of ten that makes the values whole, else the greatest that fits `finest`."""
+    # In pieces, so that a large matrix is given up at its first fraction and never copied whole.
+    flat = [np.ravel(array) for array in arrays]
+    pieces = [values[start : start + _PIECE] for values in flat for start in range(0, len(values), _PIECE)]
+    top = max((float(piece.max()) for piece in pieces), default=0.0)
     if not top:
         return 1.0
     fine = math.floor(math.log10(finest / top))
     for power in range(max(fine, 0 if top <= largest else -1) + 1):
-        scaled = values * 10.0**power
-        if np.abs(scaled - np.rint(scaled)).max() <= _NOISE and scaled.max() >= 1 - _NOISE:
+        scaled = (piece * 10.0**power for piece in pieces)
+        if top * 10.0**power >= 1 - _NOISE and all(np.abs(s - np.rint(s)).max() <= _NOISE for s in scaled):
             return 10.0**power
     return 10.0**fine
 
@@ -64,7 +66,7 @@ def in_whole_numbers(job: Job) -> WholeProblem:
     is_customer = np.arange(problem.size) > 0
     demand, service = problem.demand * is_customer, problem.service * is_customer
     capacity = rules.capacity if problem.total_demand > rules.capacity else math.inf
-    load_scale = scale_for(demand, capacity)
+    load_scale = scale_for(demand, [capacity] if math.isfinite(capacity) else [])
     while 0 < demand.max() * load_scale * _LONGEST_LEG_PER_LOAD < distance.max():
         load_scale *= 10
 
@@ -74,7 +76,8 @@ def in_whole_numbers(job: Job) -> WholeProblem:
     )
     if rules.open_routes:
         due[0] = math.inf
-    travel = legs / rules.speed * (problem.has_windows or math.isfinite(rules.max_duration))
+    timed = problem.has_windows or math.isfinite(rules.max_duration)
+    travel = legs / rules.speed if timed else np.zeros(1)
     # Only the deadlines' fractions count, or one that is far off would coarsen every leg.
     deadlines = np.concatenate([ready, due, [rules.max_duration]])
     time_scale = scale_for(travel, service, deadlines[np.isfinite(deadlines)] % 1)
@@ -83,7 +86,7 @@ def in_whole_numbers(job: Job) -> WholeProblem:
         distance=distance,
         demand=_up(demand * load_scale),
         capacity=int(_down(capacity * load_scale)),
-        travel=_up(travel * time_scale),
+        travel=_up(travel * time_scale) if timed else np.zeros(legs.shape, np.int64),
         service=_up(service * time_scale),
         ready=np.minimum(_up(ready * time_scale), whole_due),
         due=whole_due,
