@@ -35,7 +35,9 @@ function convergence({ series, times }, instance) {
   // First solutions can be many times worse than final ones, and would flatten all that follows.
   const top = Math.min(Math.max(...medians.flat()), 4 * Math.max(0.25, ...medians.map((median) => median.at(-1))));
   const range = top > 0 ? [Math.min(0, ...medians.flat()) - top / 50, top * 1.1] : undefined;
-  return { data, layout: { xaxis: timeAxis(), yaxis: gapAxis({ range }), showlegend: true, uirevision: instance || "all" } };
+  const first = times[Math.max(0, times.length - 1 - Math.max(...medians.map((median) => median.length)))];
+  const xaxis = { ...timeAxis(), range: [first, times.at(-1)].map(Math.log10) };
+  return { data, layout: { xaxis, yaxis: gapAxis({ range }), showlegend: true, uirevision: instance || "all" } };
 }
 
 function targets({ series, times }) {

@@ -139,7 +139,7 @@ def _mean_rows(contest: Contest, title: str, members: list[int], cited: Cited, r
     def row(heading: str, subjects: list[int]) -> Row:
         means = {entrant: contest.mean_gap(entrant, subjects) for entrant in contest.entrants}
         rounded = [round(mean, DECIMALS) for mean in means.values() if mean is not None]
-        lowest = min(rounded) if len(rounded) == len(means) > 1 else None
+        lowest = min(rounded) if len(rounded) > 1 else None
         cells = [Cell(heading), Cell(), Cell(), Cell()]
         for entrant, mean in means.items():
             samples = contest.of(entrant, subjects)
