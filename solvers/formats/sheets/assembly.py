@@ -36,6 +36,8 @@ def assemble(
     unit = matrix.unit if matrix else "km" if listed.geographic else ""
     has_windows = not np.isnan([ready, due]).all()
     on_the_clock = bool(choices.start or (listed.on_the_clock if has_windows else unit))
+    if has_windows and on_the_clock and choices.service is None and np.isnan(service).all():
+        findings.note("No time at a stop is given, so the timetable allows none for unloading.")
     demand[0] = service[0] = 0
     ready[0] = _start(ready, due, on_the_clock, choices.start, findings)
     has_places = not np.isnan(coords).any()

@@ -56,9 +56,10 @@ def depot_marks(column: Column) -> list[bool]:
     kinds = {cell: text_of(cell) for cell in dict.fromkeys(column.cells)}
     if len(kinds) > 50:
         return [False] * len(column.cells)
-    by_initial = all(len(text) <= 2 for text in kinds.values()) and column.cells.count(
-        "D"
-    ) + column.cells.count("d") <= max(1, len(column.cells) // 10)
+    initials = column.cells.count("D") + column.cells.count("d")
+    by_initial = all(len(text) <= 2 for text in kinds.values()) and initials <= max(
+        1, len(column.cells) // 10
+    )
     is_flag = DEPOT.occur_in(column.header) and Role.ID not in meanings(column.header) and len(kinds) <= 3
     says_type = Role.TYPE in meanings(column.header)
     marked = {

@@ -4,13 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from solvers.formats.sheets.assignment import (
-    PLACE_ROLES,
-    VALUE_TESTS,
-    Assignment,
-    counts_rows,
-    fits,
-)
+from solvers.formats.sheets.assignment import PLACE_ROLES, VALUE_TESTS, Assignment, counts_rows, fits
 from solvers.formats.sheets.cells import Column, text_of
 from solvers.formats.sheets.choices import Role
 from solvers.formats.sheets.findings import Findings, Question, quoted

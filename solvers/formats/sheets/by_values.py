@@ -4,17 +4,13 @@ from __future__ import annotations
 
 import re
 
-from solvers.formats.sheets.assignment import (
-    PLACE_ROLES,
-    Assignment,
-    counts_rows,
-)
+from solvers.formats.sheets.assignment import PLACE_ROLES, Assignment, counts_rows
 from solvers.formats.sheets.cells import Column, text_of
 from solvers.formats.sheets.choices import Role
 from solvers.formats.sheets.findings import Findings, quoted
 from solvers.formats.sheets.numerals import is_number
 from solvers.formats.sheets.points import is_pair
-from solvers.formats.sheets.times import parse_time, parse_window
+from solvers.formats.sheets.times import is_span_of_day, is_time_of_day
 from solvers.formats.sheets.vocabulary import ADDRESS, CONTACT
 from solvers.wording import listing
 
@@ -69,17 +65,9 @@ def guess_the_rest(assignment: Assignment, findings: Findings) -> None:
         codes = [c for c in distinct if c.share(lambda cell: re.fullmatch(r"\S*\d\S*", text_of(cell))) >= 0.7]
         take(Role.ID, codes or (distinct if first_place is None else []))
     if assignment.table.header is None:
-        take(
-            Role.WINDOW,
-            [
-                c
-                for c in assignment.free
-                if c.share(lambda cell: ":" in text_of(cell) and parse_window(cell)) >= 0.7
-            ],
-        )
-        clocks = [
-            c for c in assignment.free if c.share(lambda cell: (t := parse_time(cell)) and t.is_clock) >= 0.7
-        ]
+        spans = [c for c in assignment.free if c.share(is_span_of_day) >= 0.7]
+        take(Role.WINDOW, spans)
+        clocks = [c for c in assignment.free if c.share(is_time_of_day) >= 0.7]
         amounts = [c for c in _numeric(assignment) if c not in clocks]
         take(Role.DEMAND, [c for c in amounts if c not in leading] or amounts)
         window = clocks if len(clocks) >= 2 else amounts[1:] if len(amounts) == 4 else []

@@ -5,13 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from solvers.errors import InputError
-from solvers.formats.sheets.assignment import (
-    Assignment,
-    counts_rows,
-    depot_marks,
-    fits,
-)
+from solvers.formats.sheets.assignment import Assignment, counts_rows, depot_marks, fits
 from solvers.formats.sheets.by_headers import assign_by_headers
+from solvers.formats.sheets.by_times import guess_window, mention_unused_times
 from solvers.formats.sheets.by_values import guess_coordinates, guess_the_rest
 from solvers.formats.sheets.cells import Column, Table, letter
 from solvers.formats.sheets.choices import Choices, Role
@@ -37,18 +33,31 @@ def assign_roles(table: Table, choices: Choices, findings: Findings, *, has_matr
         guess_coordinates(assignment, findings)
     if table.header is None or has_matrix or assignment.by_values:
         guess_the_rest(assignment, findings)
+    if table.header:
+        guess_window(assignment, findings)
+        _take_row_numbers(assignment)
     if Role.TYPE not in assignment.used:
-        marking = (column for column in assignment.free if not ADDRESS.occur_in(column.header))
-        if kinds := next((c for c in marking if len(set(c.sample)) <= 4 and any(depot_marks(c))), None):
-            assignment.roles[kinds.title] = Role.TYPE
-    # A data frame's own row numbers, under no header.
-    if table.header and (
-        index := next(
-            (c for c in assignment.free[:1] if not c.index and not c.header and counts_rows(c)), None
-        )
-    ):
-        assignment.roles[index.title] = Role.IGNORE if Role.ID in assignment.used else Role.ID
+        _take_depot_marks(assignment)
+    mention_unused_times(assignment, findings)
     return assignment
+
+
+def _take_row_numbers(assignment: Assignment) -> None:
+    """A first column that counts the rows holds ids, unless it is a data frame's index beside real ones."""
+    first = next((column for column in assignment.free if column.index == 0), None)
+    if first is None or not counts_rows(first):
+        return
+    if Role.ID not in assignment.used:
+        assignment.roles[first.title] = Role.ID
+    elif not first.header:
+        assignment.roles[first.title] = Role.IGNORE
+
+
+def _take_depot_marks(assignment: Assignment) -> None:
+    for column in assignment.free:
+        if not ADDRESS.occur_in(column.header) and len(set(column.sample)) <= 4 and any(depot_marks(column)):
+            assignment.roles[column.title] = Role.TYPE
+            return
 
 
 def _find(table: Table, reference: str) -> Column:

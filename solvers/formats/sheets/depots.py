@@ -10,7 +10,7 @@ from solvers.formats.sheets.choices import Choices
 from solvers.formats.sheets.findings import Findings, Question, quoted
 from solvers.formats.sheets.points import parse_pair
 from solvers.formats.sheets.stops import Stop, StopList, cite
-from solvers.formats.sheets.vocabulary import DEPOT, DEPOT_ALIAS
+from solvers.formats.sheets.vocabulary import DEPOT, DEPOT_ALIAS, words_of
 from solvers.wording import amount
 
 _MOST_OPTIONS = 30
@@ -43,7 +43,10 @@ def mark_depots_by_name(stops: Sequence[Stop]) -> None:
         if has_demands and not stop.demand > 0:
             is_depot = any(DEPOT.occur_in(text) or DEPOT_ALIAS.match(text) for text in texts)
         elif has_demands:
-            is_depot = any(text.casefold() == "depot" for text in texts)
+            is_depot = any(
+                text.casefold() == "depot" or (position == 0 and stop.id == "0" and DEPOT.occur_in(text))
+                for text in texts
+            )
         else:
             is_depot = any(
                 DEPOT.match(text)
@@ -118,7 +121,7 @@ def _reference(stop: Stop, among: Sequence[Stop]) -> str:
 
 
 def _named(reference: str, stops: Sequence[Stop], findings: Findings) -> Stop | None:
-    wanted = reference.strip().casefold()
+    wanted, plain = reference.strip().casefold(), words_of(reference)
     for matches in (
         (stop for stop in stops if stop.id == reference),
         (
@@ -126,6 +129,8 @@ def _named(reference: str, stops: Sequence[Stop], findings: Findings) -> Stop | 
             for stop in stops
             if wanted in (stop.id.casefold(), stop.name.casefold(), stop.label.casefold())
         ),
+        # "Izmir" for "İZMİR"
+        (stop for stop in stops if plain and plain in (words_of(stop.id), words_of(stop.name))),
         (stop for stop in stops if wanted == f"row {stop.row}"),
     ):
         found = list(dict.fromkeys(matches))

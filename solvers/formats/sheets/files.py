@@ -15,16 +15,19 @@ from typing import Any
 from solvers.errors import InputError
 from solvers.formats import MAX_FILE_BYTES
 from solvers.formats.sheets.cells import Cell, Grid, Row, text_of
-from solvers.formats.sheets.choices import Choices, Upload
+from solvers.formats.sheets.choices import Choices, Role, Upload
 from solvers.formats.sheets.delimited import checked_records, read_delimited
 from solvers.formats.sheets.findings import Findings, quoted
+from solvers.formats.sheets.layout import locates, roles_named
 from solvers.formats.sheets.legs import as_matrix
+from solvers.formats.sheets.numerals import is_number
 from solvers.problem import MAX_NODES
 
 MAX_UNPACKED_BYTES = 200_000_000
 MAX_CELLS = 26_000_000  # holds the largest matrix
 _MAX_ROWS = MAX_NODES + 1000  # room for titles and totals
 _MAX_COLUMNS = 16_384
+_MOST_FIELDS = 15  # of a list that runs across the page
 _WORKBOOK_SECONDS = 60
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _TOO_MANY_CELLS = f"spans more than {MAX_CELLS:,} cells. Copy the list alone into a new file."
@@ -45,7 +48,7 @@ def open_grids(upload: Upload, choices: Choices, findings: Findings) -> list[Gri
     else:
         lines, separator = read_delimited(upload, choices, findings)
         grids = [Grid(name, "", _rows(lines, name), separator)]
-    if filled := [as_matrix(_split_again(grid)) for grid in grids if grid.rows]:
+    if filled := [as_matrix(_upright(_split_again(grid))) for grid in grids if grid.rows]:
         return filled
     raise InputError(f"{name} is empty.")
 
@@ -61,6 +64,19 @@ def _split_again(grid: Grid) -> Grid:
         lines[row.number - 1] = " ".join(text_of(row.cells[0]).splitlines())
     rows = _rows(checked_records("\n".join(lines), separator, grid.source), grid.source)
     return replace(grid, rows=rows, separator=separator) if rows else grid
+
+
+def _upright(grid: Grid) -> Grid:
+    """Some lists run across the page: a row of x, a row of y, and a column for each stop."""
+    if len(grid.rows) > _MOST_FIELDS or locates(roles_named(grid.rows[0].cells)):
+        return grid
+    labels = roles_named([row.cells[0] for row in grid.rows]) - {Role.POINT}
+    across = [row for row in grid.rows if roles_named(row.cells[:1]) and sum(map(is_number, row.cells)) > 2]
+    if len(across) < 2 or not locates(labels):
+        return grid
+    turned = map(list, zip(*(row.cells for row in grid.rows), strict=True))
+    remark = "The list runs across the page, so each column is a stop. Row 2 here means column B, and so on."
+    return replace(grid, rows=_rows(turned, grid.source), separator="", remark=remark)
 
 
 def _rows(records: Iterable[list[Any]], source: str) -> list[Row]:

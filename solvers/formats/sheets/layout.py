@@ -33,7 +33,7 @@ class Layout:
     @property
     def suggested_roles(self) -> set[Role]:
         header = self.table.header
-        return _roles([header.cells[index] for index in self.table.indices]) if header else set()
+        return roles_named([header.cells[index] for index in self.table.indices]) if header else set()
 
 
 def locates(roles: Collection[Role]) -> bool:
@@ -75,14 +75,14 @@ def lay_out(grid: Grid, choices: Choices) -> Layout:
     margin, blocks = rows[: headers[0]], _blocks(rows, headers)
     main = max(
         blocks,
-        key=lambda block: (locates(_roles(block.header.cells)), not block.lists_depots, len(block.rows)),
+        key=lambda block: (locates(roles_named(block.header.cells)), not block.lists_depots, len(block.rows)),
     )
     depots, body = [], []
     for block in blocks:
         if block is main or (block.header.cells == main.header.cells and not block.lists_depots):
             body += block.rows
             margin += block.trailing
-        elif block.lists_depots and block.rows and locates(_roles(block.header.cells)):
+        elif block.lists_depots and block.rows and locates(roles_named(block.header.cells)):
             depots.append(table(block.header, block.rows))
             margin += block.trailing
         else:
@@ -149,7 +149,7 @@ def _is_unit(cell: Cell) -> bool:
     )
 
 
-def _roles(cells: Sequence[Cell]) -> set[Role]:
+def roles_named(cells: Sequence[Cell]) -> set[Role]:
     return {
         role for cell in cells[:_MOST_COLUMNS] if isinstance(cell, str) and cell for role in meanings(cell)
     }
@@ -180,7 +180,7 @@ def _header_positions(rows: list[Row], chosen: int | None) -> list[int]:
                 continue
         elif position >= _HEADER_WITHIN_ROWS:
             break
-        roles, numbers = _roles(row.cells), sum(map(is_number, row.filled[:_MOST_COLUMNS]))
+        roles, numbers = roles_named(row.cells), sum(map(is_number, row.filled[:_MOST_COLUMNS]))
         has_pair = locates(roles - {Role.POINT})
         wordy = (
             not numbers

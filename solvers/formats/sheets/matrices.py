@@ -38,8 +38,6 @@ def read_matrix(square: Square, choices: Choices, findings: Findings, *, timed: 
     size, source = len(square.rows), square.grid.source
     if size > MAX_MATRIX_NODES:
         raise InputError(f"{source}: a matrix has at most {MAX_MATRIX_NODES:,} places, not {size:,}.")
-    if square.grid.remark:
-        findings.note(square.grid.remark)
     values = _numbers(square, choices, findings)
     np.fill_diagonal(values, 0)
     above, below = np.triu(values > 0).any(), np.tril(values > 0).any()

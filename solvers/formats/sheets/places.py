@@ -109,7 +109,14 @@ def _likeliest_kind(
             )
         if not fit[stated]:
             return ask(
-                f"The numbers in {titles} are too large for degrees. Are they a grid on a plane?", ["plane"]
+                f"The numbers in {titles} are too large for degrees. If they have lost their decimal marks, "
+                "correct the file. Or are they a grid on a plane?",
+                ["plane"],
+            )
+        if not (written % 1).any():
+            findings.note(
+                f"{titles} hold only whole numbers. They were read as degrees, which are up to 111 km apart; "
+                "if they are a grid, choose X and Y on a plane."
             )
         return stated
     in_one_cell = len(columns) == 1

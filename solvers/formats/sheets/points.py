@@ -1,4 +1,4 @@
-"""Coordinates in cells: decimal degrees, degrees and minutes, pairs, and WKT."""
+"""Coordinates in cells: decimal degrees, degrees and minutes, pairs, WKT, and links to a map."""
 
 from __future__ import annotations
 
@@ -17,6 +17,11 @@ _ANGLE = re.compile(
     re.ASCII,
 )
 _WKT = re.compile(r"(?:SRID=\d+;)? ?POINT ?Z? ?\( ?(\S+) (\S+?)(?: \S+)? ?\)")
+# The place itself comes before the centre of the view, which follows the "@".
+_MAP_LINKS = (
+    re.compile(r"!3d(-?\d+\.\d+)!4d(-?\d+\.\d+)"),
+    re.compile(r"(?:[?&](?:q|query|ll|destination)=|/@)(-?\d+\.\d+)(?:,|%2C)\+?(-?\d+\.\d+)"),
+)
 _PAIR_SEPARATORS = (";", "|", "/", ", ", ",", " ")
 
 
@@ -42,6 +47,9 @@ def parse_degrees(cell: Cell) -> float | None:
 
 
 def parse_pair(cell: Cell) -> Pair | None:
+    if isinstance(cell, str) and cell.startswith("http") and "google." in cell[:30]:
+        found = next(filter(None, (link.search(cell) for link in _MAP_LINKS)), None)
+        return _pair(found[1], found[2], "latlon") if found else None
     if not isinstance(cell, str) or len(cell) > 120:
         return None
     text = " ".join(cell.upper().replace("，", ",").split())

@@ -19,7 +19,7 @@ from solvers.formats.sheets.choices import Choices, Role, Upload
 from solvers.formats.sheets.columns import assign_roles
 from solvers.formats.sheets.depots import mark_depots_by_name, settle_depot, typed_depot
 from solvers.formats.sheets.findings import Findings, Question, quoted
-from solvers.formats.sheets.layout import locates
+from solvers.formats.sheets.layout import Layout, locates
 from solvers.formats.sheets.matrices import read_matrix
 from solvers.formats.sheets.numerals import is_number
 from solvers.formats.sheets.settings import depot_in_columns, stated_depot, stated_rules
@@ -107,9 +107,8 @@ def _read(reading: Reading, upload: Upload, choices: Choices, companions: Sequen
     matrix = None
     if sources.matrix and (square := sources.matrix.square):
         if sources.matrix is not sources.main:
-            stops = [
-                s for s in align([typed, *stops] if typed else stops, square, findings) if s is not typed
-            ]
+            aligned = align([typed, *stops] if typed else stops, square, findings)
+            stops = [stop for stop in aligned if stop is not typed]
         timed = any(stop.due < math.inf for stop in stops)
         matrix = read_matrix(square, choices, findings, timed=timed)
     reading.distance_unit = matrix.unit if matrix else "km" if listed.geographic else ""
@@ -127,11 +126,8 @@ def _read(reading: Reading, upload: Upload, choices: Choices, companions: Sequen
             "its depots."
         )
         findings.questions[:] = [Question("file", text)]
-    if (
-        reading.total_demand
-        and (unknown := [stop for stop in customers if math.isnan(stop.demand)])
-        and not findings.faults
-    ):
+    unknown = [stop for stop in customers if math.isnan(stop.demand)]
+    if unknown and reading.total_demand and not findings.faults:
         findings.note(f"No demand is given for {cite(unknown)}, so it counts as 0.")
     if depot and not findings.faults and not findings.questions:
         name = PurePath(upload.filename).stem
@@ -195,30 +191,33 @@ def _require_coordinates(assignment: Assignment) -> None:
             "add a latitude and a longitude for each row, or a distance matrix."
         )
     raise InputError(
-        f"{table.source}: no coordinates were found. Choose the columns with latitude and longitude, or x "
-        "and y. A distance matrix needs as many rows as columns, with zeros on its diagonal or the same "
-        "labels on both sides."
+        f"{table.source}: no coordinates were found. Places are not looked up by name. Choose the columns "
+        "with latitude and longitude, or x and y, or add a distance matrix: as many rows as columns, with "
+        "zeros on its diagonal or the same labels on both sides."
     )
 
 
 def _with_depots(listed: StopList, sources: Sources, choices: Choices, findings: Findings) -> list[Stop]:
     """The list, after the depots that stand outside it."""
     depots = [stop for table in sources.depots for stop in _read_depots(table, listed, choices, findings)]
-    if not depots and (stated := stated_depot(sources.main.margin)):
-        row, text = stated
-        if depot := typed_depot(text, listed, findings):
-            if listed.kind == "lonlat":
-                depot.x, depot.y = depot.y, depot.x
-            depots = [replace(depot, source=sources.main.grid.source, row=row.number)]
-    if (
-        not depots
-        and (position := depot_in_columns(sources.main.table.columns))
-        and (depot := typed_depot(position, listed, findings))
-    ):
-        depots = [replace(depot, source=sources.main.grid.source)]
+    if not depots and (depot := _depot_by_position(sources.main, listed, findings)):
+        depots = [depot]
     if not depots and not any(stop.is_depot for stop in listed.stops):
         mark_depots_by_name(listed.stops)
     return [*depots, *listed.stops]
+
+
+def _depot_by_position(main: Layout, listed: StopList, findings: Findings) -> Stop | None:
+    """One that the file gives only as two numbers: above the list, or in columns of their own."""
+    if stated := stated_depot(main.margin):
+        row, position = stated
+        depot = typed_depot(position, listed, findings)
+        if depot and listed.kind == "lonlat":
+            depot.x, depot.y = depot.y, depot.x
+        return depot and replace(depot, source=main.grid.source, row=row.number)
+    in_columns = depot_in_columns(main.table.columns)
+    depot = typed_depot(in_columns, listed, findings) if in_columns else None
+    return depot and replace(depot, source=main.grid.source)
 
 
 def _read_depots(table: Table, listed: StopList, choices: Choices, findings: Findings) -> list[Stop]:

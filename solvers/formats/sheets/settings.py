@@ -8,7 +8,7 @@ from solvers.formats.sheets.cells import Column, Row, text_of
 from solvers.formats.sheets.choices import Role
 from solvers.formats.sheets.findings import Findings, quoted
 from solvers.formats.sheets.numerals import is_number, numeral
-from solvers.formats.sheets.vocabulary import DEPOT, FLEET, RULES, meanings, unit_in
+from solvers.formats.sheets.vocabulary import DEPOT, DEPOT_ALIAS, FLEET, RULES, meanings, unit_in
 from solvers.wording import amount
 
 _LABELS = {
@@ -22,9 +22,7 @@ _LABELS = {
 def stated_rules(rows: Sequence[Row], columns: Sequence[Column], findings: Findings) -> dict[str, float]:
     """From labelled cells outside the list, and from a column with one value throughout."""
     stated: dict[str, float] = {}
-    constant = [
-        (c.header, text_of(c.sample[0])) for c in columns if c.sample and len(set(c.cells) - {""}) == 1
-    ]
+    constant = [(column.header, text_of(column.sample[0])) for column in columns if _is_constant(column)]
     for label, text in (*_labelled(rows[:200]), *constant):
         rule = next((name for name, terms in RULES.items() if terms.occur_in(label)), None)
         rule = rule or ("max_vehicles" if FLEET.match(label) else None)
@@ -51,10 +49,14 @@ def stated_depot(rows: Sequence[Row]) -> tuple[Row, str] | None:
 
 def depot_in_columns(columns: Sequence[Column]) -> str | None:
     """Its position, where every row repeats it under the likes of "depot_lat" and "depot_lon"."""
-    constant = [c for c in columns if DEPOT.occur_in(c.header) and c.sample and len(set(c.cells) - {""}) == 1]
+    constant = [column for column in columns if DEPOT_ALIAS.occur_in(column.header) and _is_constant(column)]
     values = {role: text_of(column.sample[0]) for column in constant for role in meanings(column.header)}
     pairs = ((Role.LATITUDE, Role.LONGITUDE), (Role.X, Role.Y))
     return next((f"{values[a]};{values[b]}" for a, b in pairs if a in values and b in values), None)
+
+
+def _is_constant(column: Column) -> bool:
+    return bool(column.sample) and len(set(column.cells) - {""}) == 1
 
 
 def _labelled(rows: Sequence[Row]) -> Iterator[tuple[str, str]]:

@@ -46,6 +46,9 @@ def gather(upload: Upload, companions: Sequence[Upload], choices: Choices, findi
                 max(found, key=lambda layout: (_lists_depots(layout), locates(layout.suggested_roles)))
             )
     matrix = _matrix(matrices, choices, findings)
+    for layout in (main, matrix if matrix is not main else None):
+        if layout and layout.grid.remark:
+            findings.note(layout.grid.remark)
     spare = [layout for layout in others if layout is not matrix and all(layout is not d for d in depots)]
     if layouts:
         findings.understood["sheet"] = main.grid.name

@@ -98,6 +98,15 @@ def parse_window(cell: Cell) -> Window | None:
     return None
 
 
+def is_time_of_day(cell: Cell) -> bool:
+    time = parse_time(cell)
+    return time is not None and time.is_clock
+
+
+def is_span_of_day(cell: Cell) -> bool:
+    return any(time and time.is_clock for time in parse_window(cell) or ())
+
+
 def means_any_time(cell: Cell) -> bool:
     return is_blank(cell) or (isinstance(cell, str) and ANY_TIME.match(cell))
 

@@ -67,7 +67,7 @@ _MEASURES = (
     "volumes, menge, liefermenge, bestellmenge, gewicht, ladung, paletten, pakete, kisten, quantite, qte, "
     "poids, charge, colis, palettes, quantita, qta, carico, colli, richiesta, miktar, miktari, agirlik, yuk, "
     "hacim, koli, adet, количество, кол во, вес, масса, груз, объем, jumlah, kuantitas, berat, muatan, "
-    "数量, 重量, 货量, 体积, 件数, 配送量, 订货量"
+    "数量, 重量, 货量, 体积, 件数, 配送量, 订货量, stellplatze, cartons"
 )
 _IDS = (
     "id, code, no, nr, num, number, ref, reference, codigo, cod, numero, identificador, nummer, "
@@ -82,7 +82,7 @@ _PLACES = (
     "razon social, ragione sociale, bezeichnung, store, shop, tienda, loja, toko, магазин, 门店, stop, "
     "location, place, site, node, point, label, destination, destino, lugar, local, punto, ponto, "
     "standort, lieu, luogo, nokta, konum, точка, пункт, lokasi, 地点, 节点, outlet, title, city, ciudad, "
-    "cidade, stadt, ort, ville, citta, sehir, il, город, kota, 城市"
+    "cidade, stadt, ort, ville, citta, sehir, il, город, kota, 城市, nodo, noeud, knoten, dugum, узел, titik"
 )
 _LATITUDES = (
     "latitude, lat, latitud, latitudine, lattitude, latitute, breitengrad, geografische breite, enlem, "
@@ -120,7 +120,8 @@ _SERVICES = (
     "duration, servicio, descarga, duracion, servico, atendimento, duracao, tempo estimado, servicezeit, "
     "standzeit, entladezeit, bedienzeit, dauer, aufenthalt, duree, dechargement, servizio, sosta, scarico, "
     "durata, servis, hizmet, sure, обслуживания, обслуживание, разгрузки, разгрузка, layanan, pelayanan, "
-    "durasi, bongkar, 服务时间, 服务时长, 卸货, 停留"
+    "durasi, bongkar, 服务时间, 服务时长, 卸货, 装卸, 停留, svc, serv, abladezeit, "
+    "tempo de parada, tiempo de parada, temps d arret, время на точке"
 )
 _TYPES = "type, kind, role, category, tipo, typ, art, tip, tur, tipi, тип, jenis, tipe, 类型, 类别"
 _DEPOTS = (
@@ -134,7 +135,7 @@ def _axis(name: str) -> str:
     words = (
         "coord, coordinate, coor, cord, pos, position, coordenada, koordinate, koordinat, координата, 坐标"
     )
-    return ", ".join([name, *(f"{name} {word}, {word} {name}" for word in words.split(", "))])
+    return ", ".join([name, f"c{name}", *(f"{name} {word}, {word} {name}" for word in words.split(", "))])
 
 
 # For each role: what may be a whole header, and what may be part of one.
@@ -144,25 +145,27 @@ _HEADERS = {
     Role.X: (f"{_axis('x')}, {_axis('х')}, easting, rechtswert, 横坐标", "x, xcoord, 横坐标"),
     Role.Y: (f"{_axis('y')}, {_axis('у')}, northing, hochwert, 纵坐标", "y, ycoord, 纵坐标"),
     Role.POINT: (f"{_POINTS}, location, position, point, ubicacion, localizacao, posizione, xy", _POINTS),
-    Role.DEMAND: (
-        _MEASURES,
-        _MEASURES,
-    ),
+    Role.DEMAND: (_MEASURES, _MEASURES),
     Role.SERVICE: (f"{_SERVICES}, st", _SERVICES),
     Role.WINDOW: (f"{_WINDOWS}, hours, delivery time, lieferzeit, время доставки", _WINDOWS),
     Role.READY: (
-        f"ready time, start time, tw start, {_STARTS}, de, das, da, tw a, tw 1, tw min, et, e, a",
+        f"ready time, start time, tw start, {_STARTS}, de, das, da, tw a, tw s, tw 1, tw min, et, e_i, a_i, "
+        "e, a",
         _STARTS,
     ),
-    Role.DUE: (f"due time, due date, end time, tw end, {_ENDS}, tw b, tw 2, tw max, lt, l, b", _ENDS),
+    Role.DUE: (
+        f"due time, due date, end time, tw end, {_ENDS}, tw b, tw e, tw 2, tw max, lt, l_i, b_i, l, b",
+        _ENDS,
+    ),
     Role.TYPE: (f"{_TYPES}, {_DEPOTS}", f"{_TYPES}, {_DEPOTS}"),
     Role.ID: (f"id, customer id, client id, cust no, n client, n cliente, {_IDS}, #, №, n, index", _IDS),
     Role.NAME: (f"name, customer name, {_NAMES}", _NAMES),
 }
 _IN_COMPOUNDS = (Role.LATITUDE, Role.LONGITUDE, Role.DEMAND, Role.SERVICE, Role.WINDOW)
 _VAGUE_AMOUNTS = Terms(
-    "q, d, kg, ton, tons, units, amount, orders, order, pedido, pedidos, anzahl, заказ, size, delivery, "
-    "deliveries, items, passengers, students, litres, liters, unidades, stuck, pezzi, siparis, pesanan"
+    "q, d, q_i, d_i, kg, ton, tons, units, amount, orders, order, pedido, pedidos, anzahl, заказ, size, "
+    "delivery, deliveries, items, passengers, students, litres, liters, unidades, stuck, pezzi, siparis, "
+    "pesanan"
 )
 _MASSES = Terms("kg, kgs, кг, lbs, tonnes, toneladas, 吨")
 _MEASURED = (Role.SERVICE, Role.READY, Role.DUE, Role.WINDOW)
@@ -190,14 +193,17 @@ _NOT_A_MEASURE = Terms(
 )
 ABOUT_TIME = Terms(
     "time, times, tm, tw, hour, hours, hora, horas, tiempo, tempo, zeit, uhrzeit, heure, ora, saat, saati, "
-    f"zaman, время, jam, waktu, 时间, min, minutes, sec, earliest, latest, deadline, ready, due, {_WINDOWS}",
+    f"zaman, время, jam, waktu, 时间, min, minutes, sec, earliest, latest, deadline, ready, due, {_WINDOWS}, "
+    "arrival, llegada, chegada, ankunft, arrivee, arrivo, varis, en erken, en gec",
     compounds=True,
 )
+LOWER_BOUND = Terms("lower, low, lb, min, minimum, minima, minimo, inf, inferior, left, a, 1, 下限")
+UPPER_BOUND = Terms("upper, high, ub, max, maximum, maxima, maximo, sup, superior, right, b, 2, 上限")
 DEPOT = Terms(_DEPOTS)
 DEPOT_ALIAS = Terms(
     f"{_DEPOTS}, dc, cd, cedis, hub, base, hq, origin, origins, origen, origenes, origem, start, home, база"
 )
-YES = Terms("1, true, yes, y, x, si, sim, ja, wahr, oui, vrai, vero, evet, да, ya, 是")
+YES = Terms("1, true, t, yes, y, x, si, sim, ja, wahr, oui, vrai, vero, evet, да, ya, 是")
 TOTAL = Terms(
     "total, totals, grand total, subtotal, sum, totales, suma, totais, soma, summe, gesamt, gesamtsumme, "
     "gesamtergebnis, totaux, somme, totale, toplam, итого, всего, сумма, jumlah, 合计, 总计, 小计, "
@@ -270,6 +276,8 @@ def meanings(header: str) -> dict[Role, int]:
         found.pop(Role.DEMAND, None)
     elif DEMAND.occur_in(header):
         found[Role.DEMAND] = 3 * WHOLE_HEADER
+    elif Role.SERVICE in found and ABOUT_TIME.occur_in(header):  # "tempo di scarico" is no "carico"
+        found.pop(Role.DEMAND, None)
     elif _VAGUE_AMOUNTS.match(header) or _MASSES.occur_in(header):
         found.setdefault(Role.DEMAND, VAGUE)
     if ADDRESS.occur_in(header) or CONTACT.occur_in(header):

@@ -1,0 +1,59 @@
+"""Columns of times whose headers name no role. A window must never be dropped without a word."""
+
+from __future__ import annotations
+
+from itertools import pairwise
+
+from solvers.formats.sheets.assignment import Assignment, fits
+from solvers.formats.sheets.cells import Column
+from solvers.formats.sheets.choices import Role
+from solvers.formats.sheets.findings import Findings, quoted
+from solvers.formats.sheets.times import is_span_of_day, is_time_of_day, parse_time
+from solvers.formats.sheets.vocabulary import ABOUT_TIME, LOWER_BOUND, UPPER_BOUND
+from solvers.wording import listing
+
+_WINDOW_ROLES = {Role.READY, Role.DUE, Role.WINDOW}
+
+
+def guess_window(assignment: Assignment, findings: Findings) -> None:
+    if assignment.used.keys() & _WINDOW_ROLES:
+        return
+    for left, right in pairwise(assignment.free):
+        if right.index == left.index + 1 and _bound_a_window(left, right):
+            assignment.roles |= {left.title: Role.READY, right.title: Role.DUE}
+            findings.note(f"{quoted(left.title)} and {quoted(right.title)} were read as the time window.")
+            return
+
+
+def mention_unused_times(assignment: Assignment, findings: Findings) -> None:
+    used = assignment.used.keys()
+    if used & {Role.WINDOW, Role.DUE} and Role.SERVICE in used:
+        return
+    unused = [
+        quoted(column.title)
+        for column in assignment.free
+        if column.share(is_time_of_day) >= 0.7
+        or column.share(is_span_of_day) >= 0.7
+        or (ABOUT_TIME.occur_in(column.header) and fits(column, Role.SERVICE))
+    ]
+    if unused:
+        findings.note(
+            f"The routes take no account of the times in {listing(unused, 5)}. If they are a window or the "
+            "time at a stop, choose that for the column."
+        )
+
+
+def _bound_a_window(left: Column, right: Column) -> bool:
+    are_clocks = min(left.share(is_time_of_day), right.share(is_time_of_day)) >= 0.7
+    are_limits = (
+        ABOUT_TIME.occur_in(left.header)
+        and ABOUT_TIME.occur_in(right.header)
+        and LOWER_BOUND.occur_in(left.header)
+        and UPPER_BOUND.occur_in(right.header)
+    )
+    if not (are_clocks or are_limits):
+        return False
+    # Times with dates are more often a record of when something happened.
+    rows = zip(map(parse_time, left.cells[:200]), map(parse_time, right.cells[:200]), strict=True)
+    widths = [end.value - start.value for start, end in rows if start and end and not start.date]
+    return any(widths) and min(widths) >= 0
