@@ -13,7 +13,7 @@ from solvers.algorithms.peers.job import Job, Reporter, RouteLists
 from solvers.algorithms.peers.scaling import legs_of
 
 _ONE_SOLUTION_SECONDS = 1e-6
-_GLIMPSE_SHARE = 0.01  # of the budget, for a short first call, so that a stopped run has routes to show
+_GLIMPSE_SHARE, _GLIMPSE_SECONDS = 0.01, 1.0  # at most, for a first call that gives a stopped run its routes
 _TRIAL_SHARE = 0.02  # of the budget, for the first try of a fleet size; each further try doubles
 _USUAL_RANGE = (1, 50_000)  # HGS refuses a longest leg or largest demand outside 0.1 to 100,000
 
@@ -29,9 +29,8 @@ def solve(job: Job, reporter: Reporter) -> None:
 
     def attempt(vehicles: int, until: float, *, any_will_do: bool, start: RouteLists) -> RouteLists:
         timed = job.iterations is None and not any_will_do
-        routes = call(
-            vehicles, timeLimit=max(_ONE_SOLUTION_SECONDS, _GLIMPSE_SHARE * job.seconds if timed else 0)
-        )
+        glimpse = min(_GLIMPSE_SECONDS, _GLIMPSE_SHARE * job.seconds) if timed else 0
+        routes = call(vehicles, timeLimit=max(_ONE_SOLUTION_SECONDS, glimpse))
         if job.iterations is not None:
             return routes if routes and any_will_do else call(vehicles, nbIter=job.iterations)
         share = _TRIAL_SHARE if any_will_do else 1.0

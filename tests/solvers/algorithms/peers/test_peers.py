@@ -45,7 +45,7 @@ def test_a_stopped_run_keeps_its_routes_and_leaves_no_process(name):
     result = solve(
         random_problem(1, 120, tsp=True),
         name,
-        seconds=600,
+        seconds=60,
         on_progress=seen.append,
         should_stop=lambda: seen[-1].feasible,
     )
@@ -61,6 +61,6 @@ def test_a_peer_that_dies_fails_the_run_and_its_routes_are_kept():
         for child in children() - before if result.feasible else ():
             child.kill()
 
-    result = solve(random_problem(1, 30), "pyvrp", seconds=600, on_progress=kill_once_there_are_routes)
+    result = solve(random_problem(1, 30), "pyvrp", seconds=60, on_progress=kill_once_there_are_routes)
     assert (result.ending, result.feasible) == (Ending.FAILED, True)
     assert "its process ended with code" in result.error
