@@ -23,7 +23,7 @@ HOT, COLD = 1.5, 0.04  # temperatures, in typical legs
 _SLICE_EFFORT = 2_000_000  # about 10 ms
 _PRICE_RISE = 0.1  # in the logarithm, at most, for as many iterations as there are sites
 _LEAST_LATENESS = 0.1  # typical legs
-_TINY = 10  # customers; the search of such a problem blinks a lot, and ends by itself
+TINY = 10  # customers; the search of such a problem blinks a lot, and ends by itself
 
 
 class Score(NamedTuple):
@@ -49,7 +49,7 @@ class Engine:
         self.pool.site_keys[:] = self.random.bit_generator.random_raw(len(self.pool.site_keys))
         self.part: Part
         customers = network.problem.customers
-        self._enough = 1_000 * customers**2 if customers <= _TINY else math.inf
+        self._enough = 1_000 * customers**2 if customers <= TINY else math.inf
         self._rate, self._timed = 100_000.0, 0.0  # iterations a second, and the seconds behind that figure
         legs = network.tour_legs(start)
         self.best = Found(self._score(customers + 1, route_count(start), legs.sum()), start)
@@ -63,7 +63,7 @@ class Engine:
         search.mean_removed, search.longest_string, search.split_rate, search.split_growth = 10, 10, 0.5, 0.9
         search.rewire_rate, search.reach = 0.4, 10
         search.thorough_rate = min(max(20 / customers, 0.05), 0.3)
-        search.blink_rate = 0.2 if customers <= _TINY else 0.01
+        search.blink_rate = 0.2 if customers <= TINY else 0.01
 
     @property
     def progress(self) -> float:
@@ -93,13 +93,16 @@ class Engine:
         search = self.search
         search.fleet, search.best_size = min(fleet, self.part.count), 0
         search.load_price[:], search.time_price[:] = self.prices.load, self.prices.time
-        self.centre_on(np.arange(1, self.part.movable + 1))
+        self.centre_on_all()
         load_tour(self.sites, self.plan, self.kept, search, tour.astype(np.uint16))
 
     def centre_on(self, sites: Tour) -> None:
         """Until the next load, start every ruin near one of these sites."""
         search = self.search
         search.centres[: len(sites)], search.centre_count, search.anchor = sites, len(sites), 0
+
+    def centre_on_all(self) -> None:
+        self.centre_on(np.arange(1, self.part.movable + 1))
 
     def centre_on_faults(self) -> bool:
         """Centre on the routes that break a rule, if they have a site that can move."""
@@ -144,6 +147,10 @@ class Engine:
         """The tour that the search stands at. It replaces the best since loading."""
         save_best(self.sites, self.plan, self.search)
         return self.found()
+
+    def forget_best(self) -> None:
+        """Let the next plan that is accepted count as the best since loading."""
+        self.search.best_broken, self.search.best_size = self.sites.depot, 0
 
     def publish(self) -> None:
         """Keep the best tour since loading, if the part is the whole problem and it is the best of all."""

@@ -7,6 +7,7 @@ from operator import attrgetter
 
 import numpy as np
 
+from solvers.algorithms.auto.cooling import cool
 from solvers.algorithms.auto.engine import COLD, HOT, Engine, Found, Score
 from solvers.algorithms.auto.network import Sliced, Tour, route_count
 from solvers.algorithms.auto.partition import best_partition, columns_of, make_room
@@ -20,6 +21,7 @@ _CHAMPION_RATE = 0.1  # of children whose host is the best tour
 _CHILD_HEAT, _CHILD_FOLDS = 0.3, 2
 _CHILD_ITERATIONS = 25  # for each site on a changed route
 _SPACING = 0.5  # between members at first, as a share of the founders' spread; it shrinks to nothing
+_STAGES = 5
 _REPAIRS = 3
 # Lengths, as multiples of the best:
 _WORTH_REPAIRING = 1.02
@@ -62,17 +64,14 @@ class _Evolution:
     def found_member(self, iterations: float, afresh: bool) -> Sliced[None]:
         """Anneal the first tour, or one built by random insertion, for which the rules tighten slowly."""
         engine = self.engine
-        hot, cold = HOT * engine.stiffness, 1.5 * COLD
+        hot = HOT * engine.stiffness
         if afresh:
             self._load(self.start[:0])
             engine.scale_prices(_FRESH_PRICE)
-            yield from engine.anneal(hot, cold, iterations, _FRESH_FOLDS)
+            yield from engine.anneal(hot, 1.5 * COLD, iterations, _FRESH_FOLDS)
         else:
-            self._load(self.start)
-            yield from engine.anneal(hot, hot, 0.05 * iterations)
-            engine.current()  # so that a run that finds nothing better does not hand back the start
-            yield from engine.anneal(hot, cold, 0.95 * iterations)
-            engine.learn_prices()
+            self._tend_pool()
+            yield from cool(engine, self.start, hot, _STAGES, iterations)
         yield from self._admit()
 
     def breed(self) -> Sliced[None]:
@@ -103,10 +102,12 @@ class _Evolution:
             yield from self._admit()
 
     def _load(self, tour: Tour) -> None:
-        engine = self.engine
-        make_room(engine.pool)
-        engine.pool.longest_plan = self.champion.score.length * _WORTH_POOLING
-        engine.load(tour, engine.fleet_for(self.champion.tour))
+        self._tend_pool()
+        self.engine.load(tour, self.engine.fleet_for(self.champion.tour))
+
+    def _tend_pool(self) -> None:
+        make_room(self.engine.pool)
+        self.engine.pool.longest_plan = self.champion.score.length * _WORTH_POOLING
 
     def _admit(self) -> Sliced[None]:
         """Add the run's best tour, or the last if that is better even with its fines."""

@@ -67,7 +67,7 @@ class Part:
         sites.windows = problem.has_windows
         sites.timed = problem.has_windows or math.isfinite(limits.max_duration)
         sites.shifts = problem.has_windows and math.isfinite(limits.max_duration) and limits.waiting_counts
-        sites.reversible = problem.is_symmetric and not problem.has_windows
+        sites.reversible = not problem.has_windows
         sites.metric = problem.matrix is None or self.count > _ALWAYS_EXHAUSTIVE
         rows = slice(1, self.count + 2)
         sites.demand[rows], sites.ready[rows], sites.due[rows] = sums[:, [DEMAND, READY, DUE]].T

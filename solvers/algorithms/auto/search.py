@@ -14,6 +14,7 @@ from solvers.algorithms.auto.kernels.layout import MAX_SITES, Plan, Pool, Search
 from solvers.algorithms.auto.kernels.pool import rehash
 from solvers.algorithms.auto.large import search_in_parts
 from solvers.algorithms.auto.network import Network, routes_of
+from solvers.algorithms.auto.one_way import is_one_way_tour, search_one_way
 from solvers.algorithms.auto.savings import savings_tour
 from solvers.algorithms.auto.whole import search_whole
 from solvers.budget import Budget
@@ -30,6 +31,9 @@ def search(problem: Problem, _: Parameters, budget: Budget) -> Iterator[Routes |
     network = Network(problem)
     start = yield from savings_tour(network, budget)
     yield routes_of(start)
+    if is_one_way_tour(network, start):
+        yield from search_one_way(network, start, budget)
+        return
     engine = Engine(network, budget, start)
     reported = engine.best
     improve = search_whole if problem.customers <= MAX_SITES else search_in_parts

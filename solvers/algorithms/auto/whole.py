@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 
+from solvers.algorithms.auto.cooling import cool
 from solvers.algorithms.auto.engine import COLD, HOT, Engine
 from solvers.algorithms.auto.evolution import evolve
 from solvers.algorithms.auto.fleet import fleet_goal, shrink, without_smallest
@@ -14,11 +15,11 @@ from solvers.algorithms.auto.parts import Part
 _FEWEST_VEHICLES_BY = 0.4
 _FLEET_LIMIT_BY, _FORCED_LIMIT_BY = 0.5, 0.8
 _PILOT_SHARE = 0.05  # of the budget, at most
-_POLISH_SHARE = 0.05  # of an annealing run
+_STAGES = 16
 # Iterations for each customer.
 _EASY_DROP = 30
 _PILOT = 60
-_POPULATION_FROM = 4_000
+_POPULATION_FROM, _POPULATION_WITH_WINDOWS_FROM = 4_000, 2_500
 
 
 def search_whole(engine: Engine, start: Tour) -> Sliced[None]:
@@ -26,35 +27,18 @@ def search_whole(engine: Engine, start: Tour) -> Sliced[None]:
     yield from engine.focus(Part(network, start, start > 0))
     goal = fleet_goal(network)
     tour = yield from shrink(engine, engine.part.tour, goal, _FEWEST_VEHICLES_BY, _EASY_DROP * customers)
-    tour = yield from _pilot(engine, tour)
+    # A short run gives a good answer early, and shows the search's speed and the rules' prices.
+    _, tour = yield from cool(engine, tour, HOT / 3, 3, _PILOT * customers, engine.progress + _PILOT_SHARE)
     until = _FLEET_LIMIT_BY if route_count(tour) > network.fleet else _FEWEST_VEHICLES_BY
     tour = yield from shrink(engine, tour, goal, until)
     if route_count(tour) > network.fleet >= goal:
         tour = yield from _force_fleet_limit(engine, tour)
-    if engine.iterations_left / customers >= _POPULATION_FROM:
+    enough = _POPULATION_WITH_WINDOWS_FROM if network.problem.has_windows else _POPULATION_FROM
+    if engine.iterations_left >= enough * customers:
         engine.load(tour, engine.fleet_for(tour))
         yield from evolve(engine, engine.found())
     else:
-        yield from _anneal(engine, tour, HOT, math.inf)
-
-
-def _pilot(engine: Engine, tour: Tour) -> Sliced[Tour]:
-    """A short run: it gives a good answer early, and shows the search's speed and the rules' prices."""
-    return _anneal(engine, tour, HOT / 3, _PILOT * engine.part.count, engine.progress + _PILOT_SHARE)
-
-
-def _anneal(engine: Engine, tour: Tour, hot: float, iterations: float, until: float = 1.0) -> Sliced[Tour]:
-    """Anneal with fines, then polish the best tour with the rules all but absolute."""
-    cooled = until - _POLISH_SHARE * (until - engine.progress)
-    engine.load(tour, engine.fleet_for(tour))
-    yield from engine.anneal(hot, COLD, iterations, until=cooled)
-    engine.learn_prices()
-    yield from engine.repair(COLD, 3)
-    tour = engine.found().tour
-    engine.load(tour, engine.fleet_for(tour))
-    engine.scale_prices(1e4)
-    yield from engine.anneal(COLD, COLD / 4, _POLISH_SHARE * iterations, until=until)
-    return engine.found().tour
+        yield from cool(engine, tour, HOT, _STAGES, math.inf)
 
 
 def _force_fleet_limit(engine: Engine, tour: Tour) -> Sliced[Tour]:

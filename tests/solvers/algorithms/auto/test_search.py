@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 
 from solvers import Objective, Problem, Rules, solve, verify
+from solvers.algorithms.auto.cooling import cool
 from solvers.algorithms.auto.fleet import shrink
 from solvers.algorithms.auto.network import Network, route_count, routes_of
+from solvers.algorithms.auto.one_way import is_one_way_tour
 from solvers.algorithms.auto.savings import savings_tour
 from tests.solvers.algorithms.auto.rig import RULES, budget_of, engine_for, finish, judged
 from tests.solvers.support import on_a_line, random_problem
@@ -91,3 +93,30 @@ def test_a_large_problem_is_brought_within_its_fleet_limit():
     problem = random_problem(1, LARGE, windows=True, capacity=100)
     fleet = int(0.9 * savings(problem).vehicles)
     assert solve(problem.with_rules(max_vehicles=fleet), iterations=40_000).feasible
+
+
+@pytest.mark.parametrize("open_routes", [False, True])
+def test_a_tour_planted_in_an_asymmetric_matrix_is_found(open_routes):
+    random = np.random.default_rng(0)
+    order = [0, *random.permutation(39) + 1]
+    matrix = random.uniform(100, 1000, (40, 40))
+    matrix[order, np.roll(order, -1)] = 10
+    # Legs that tempt savings, but leave two loops that are dear to join.
+    matrix[order[20], order[10]] = matrix[order[35], order[25]] = 0
+    matrix[0, 1:] += 5_000 * (np.arange(1, 40) == order[10]) + 5_000 * (np.arange(1, 40) == order[25])
+    problem = Problem.create(matrix=matrix, rules=Rules(max_vehicles=1, open_routes=open_routes))
+    network = Network(problem)
+    assert savings(problem).as_lists() != [order[1:]]
+    assert is_one_way_tour(network, finish(savings_tour(network, budget_of())))
+    assert solve(problem, iterations=1_000).solution.as_lists() == [order[1:]]
+
+
+def test_a_run_that_loses_its_way_among_broken_rules_still_improves(monkeypatch):
+    engine = engine_for(random_problem(1, 60))
+    start = np.array([stop for site in range(1, 61, 2) for stop in (site, site + 1, 0)])
+    engine.prices.load *= 1e-3
+    engine.search.usual_load_price *= 1e-3
+    monkeypatch.setattr("solvers.algorithms.auto.engine._PRICE_RISE", 0)
+    solution = judged(engine, finish(cool(engine, start, 1, 6, 6_000)).tour)
+    assert solution.feasible
+    assert solution.distance < 1.05 * judged(engine, engine.part.tour).distance
