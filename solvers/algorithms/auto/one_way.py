@@ -24,7 +24,7 @@ _ONE_WAY = 1.5  # how much longer a tour is backwards; below this, as on roads, 
 
 
 def is_one_way_tour(network: Network, start: Tour) -> bool:
-    """Whether this is one closed or open route on a very asymmetric matrix, of a size for `search_one_way`."""
+    """Whether this is one closed or open route on a very asymmetric matrix, of a suitable size."""
     problem = network.problem
     return (
         TINY < problem.customers <= MAX_SITES
