@@ -25,6 +25,7 @@ from solvers.search.rng import seeded
 from solvers.search.routes import is_feasible, load
 from solvers.search.ruin import anneal
 from solvers.search.split import split
+from solvers.search.swap_star import swap_star
 from solvers.solution import Routes
 
 Slices = Iterator[Routes | None]
@@ -155,6 +156,7 @@ class Nursery:
         insert_unrouted(self.plan, self.kernel_rng)
 
     def _descend(self, worker: Moves) -> Slices:
+        swaps = self.params.swap_star and worker is ALL_ROUNDER
         for _ in range(MAX_PASSES):
             customers, gained = longest_legs_first(self.plan), False
             for first in range(0, self.customers, SEARCH_SLICE):
@@ -162,7 +164,7 @@ class Nursery:
                     yield None
                 share = customers[first : first + SEARCH_SLICE]
                 gained |= expanding_search(self.plan, worker, share, self.params.theta)
-            if not gained:
+            if not (gained or (swaps and swap_star(self.plan))):
                 return
 
     def _ruin_and_reinsert(self) -> Slices:

@@ -22,6 +22,9 @@ class RouteParameters(HiveParameters):
     temperature: float = Field(
         1.0, ge=0.001, le=100, description="Where those steps start cooling from, in typical legs."
     )
+    swap_star: bool = Field(
+        False, description="Not in the paper: the all-round worker also swaps customers by SWAP*."
+    )
     spacing: float = Field(
         0.0,
         ge=0,
@@ -38,5 +41,6 @@ TUNED_ROUTES = {
     "cr1": 0.25,
     "whole_routes": 0.9,
     "ruin_steps": 3.0,
-    "spacing": 0.2,
+    "swap_star": True,
+    "spacing": 0.4,
 }

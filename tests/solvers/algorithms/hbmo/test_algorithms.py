@@ -18,7 +18,7 @@ def test_published_has_the_papers_parameters_and_no_additions(algorithm):
     params = algorithm.configure("published")
     assert (params.drones, params.flights, params.spermatheca) == (200, 1000, 50)
     assert (params.alpha, params.theta) == (0.9, 0.1)
-    assert (params.whole_routes, params.ruin_steps, params.spacing) == (0, 0, 0)
+    assert (params.whole_routes, params.ruin_steps, params.spacing, params.swap_star) == (0, 0, 0, False)
 
 
 @both
@@ -40,9 +40,11 @@ def test_grasp_makes_a_better_first_hive_than_chance():
     assert distance(HBMO_COP, "published", 1, drones=20) < distance(HBMO_OVRP, "published", 1, drones=20)
 
 
-def test_ruin_steps_improve_a_bee():
-    plain, ruined = (distance(HBMO_COP, "published", 1, drones=1, ruin_steps=steps) for steps in (0, 20))
-    assert ruined < plain
+@pytest.mark.parametrize("addition", [{"ruin_steps": 20}, {"swap_star": True}])
+def test_an_addition_improves_the_first_bees(addition):
+    assert distance(HBMO_COP, "published", 1, drones=1, **addition) < distance(
+        HBMO_COP, "published", 1, drones=1
+    )
 
 
 def test_cr1_above_cr2_is_refused():
