@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 from solvers import Problem, Solution
 from solvers.solution import Route
-from solvers.verify import Walker
+from solvers.verify import TOLERANCE, Walker
 
 COLOURS = 10  # --route-0 to --route-9 in routes.css
+MARGIN = 15.0  # minutes
 
 
 class Line(NamedTuple):
@@ -49,7 +50,21 @@ class Plan:
 
     @cached_property
     def vehicles(self) -> list[Vehicle]:
-        return [Vehicle(number, route) for number, route in enumerate(self.solution.routes, 1)]
+        routes = map(self._with_margin, self.solution.routes)
+        return [Vehicle(number, route) for number, route in enumerate(routes, 1)]
+
+    def _with_margin(self, route: Route) -> Route:
+        """A route that has to wait is verified leaving as late as it can, so it reaches some window just
+        as that closes. A driver leaves a little earlier, where the rules allow, and is back at the same time.
+        """
+        if not (self.problem.clock_times and self.solution.feasible and route.waiting > TOLERANCE):
+            return route
+        walker, rules, first = self._walker, self.problem.rules, route.customers[0]
+        earliest = max(walker.ready[0], walker.ready[first] - walker.length(0, first) / rules.speed)
+        spare = rules.max_duration - route.duration if rules.waiting_counts else math.inf
+        earlier = max(0.0, min(MARGIN, route.start - earliest, spare))
+        duration = route.duration + (earlier if rules.waiting_counts else 0.0)
+        return replace(route, start=route.start - earlier, waiting=route.waiting + earlier, duration=duration)
 
     @cached_property
     def has_names(self) -> bool:
@@ -92,12 +107,12 @@ class Plan:
 
     @property
     def total_duration(self) -> float:
-        return math.fsum(route.duration for route in self.solution.routes)
+        return math.fsum(vehicle.route.duration for vehicle in self.vehicles)
 
     @cached_property
     def day(self) -> tuple[float, float]:
         """From the first departure to the last arrival, widened to whole hours on the clock."""
-        routes = self.solution.routes
+        routes = [vehicle.route for vehicle in self.vehicles]
         first, last = min(route.start for route in routes), max(route.end for route in routes)
         if self.problem.clock_times:
             first, last = 60 * math.floor(first / 60), 60 * math.ceil(last / 60)

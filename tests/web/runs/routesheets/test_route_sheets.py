@@ -142,3 +142,22 @@ def test_more_vehicles_are_not_offered_where_they_cannot_help(team, owner, owner
     instance = store_problem(team, owner, round_of())
     too_small = make_variant(instance, owner, Rules(capacity=5, max_vehicles=1))
     assert not get(owner_client, "fleet", too_small).text.strip()
+
+
+@pytest.mark.parametrize(
+    ("shift", "leaves", "arrives"),
+    [(600, "08:35", "08:45"), (230, "08:45", "08:55"), (225, "08:50", "09:00")],
+)
+def test_a_driver_who_must_wait_is_not_sent_to_a_window_as_it_closes(
+    solve, viewer_client, shift, leaves, arrives
+):
+    problem = Problem.create(
+        coords=[(0, 0), (10, 0), (35, 0)],
+        ready=[420, 480, 720],
+        due=[1080, 540, 780],
+        rules=Rules(max_duration=shift, waiting_counts=True),
+        clock_times=True,
+    )
+    response = get(viewer_client, "csv", solve(problem, [(1, 2)]))
+    start, first, _, end = csv.DictReader(io.StringIO(response.content.decode("utf-8-sig")))
+    assert (start["Departure"], first["Arrival"], end["Arrival"]) == (leaves, arrives, "12:35")
