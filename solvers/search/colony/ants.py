@@ -58,7 +58,7 @@ def _next_stop(plan: Plan, guide: Guide, rng: Rng, trip: Trip, may_end: bool) ->
     size, visited, here = plan.state.sites, plan.queue, trip.site
     count, total, scent, favourite, strongest = 0, 0.0, 0.0, 0, 0.0
     for rank in range(size - 1):
-        customer = np.int64(guide.nearest[here, rank])
+        customer = int(guide.nearest[here, rank])
         # Whoever cannot be served alone still gets a vehicle, for the local search to sort out.
         if visited[customer] or (here and not fits(plan, trip, customer)):
             continue

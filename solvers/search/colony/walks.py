@@ -13,7 +13,6 @@ from solvers.search.ruin import anneal
 
 STRIDE = 100  # steps between two pauses
 _COLD = 0.02  # the last temperature, in typical legs
-_LOWEST, _HIGHEST = 7.0, 1e6  # at lower prices, walks on nearly full fleets never get back to feasibility
 
 
 class Prices(NamedTuple):
@@ -28,12 +27,13 @@ class Prices(NamedTuple):
     def adapted(self, plan: Plan, rise: float) -> Prices:
         """Up for a limit that the plan breaks, and twice as fast down for one that it keeps."""
         steps = (rise if excess else rise**-2 for excess in total_excess(plan))
-        moved = (price * step for price, step in zip(self, steps, strict=True))
-        return Prices(*(min(max(price, _LOWEST), _HIGHEST) for price in moved))
+        bounded = zip(self, steps, _LOWEST, HARD, strict=True)
+        return Prices(*(min(max(price * step, low), high) for price, step, low, high in bounded))
 
 
-HARD = Prices(_HIGHEST, _HIGHEST)
-SOFT = Prices(10.0, 10.0)
+HARD = Prices(1e6, 1e6)
+SOFT = Prices(10.0, 2.0)
+_LOWEST = Prices(7.0, 0.3)  # with cheaper overload, a nearly full fleet never gets back to feasibility
 
 
 class Walker:

@@ -32,7 +32,7 @@ _SLICE = 200_000  # effort times customers between two reports to the driver
 _CUT_STRIDE = 10_000  # steps times customers between two pauses of a fleet cut
 # How fast the price of a broken limit rises: over a whole walk, in each further stride of a walk that ends
 # beyond a limit, and in each of the leader's strides.
-_WALK_RISE, _RESCUE_RISE, _LEADER_RISE = 5.0, 3.0, 1.01
+_WALK_RISE, _RESCUE_RISE, _LEADER_RISE = 10.0, 3.0, 1.01
 _RESCUES = 8
 _LEADER_HEAT = 1.0  # in typical legs
 
