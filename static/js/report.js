@@ -33,7 +33,9 @@ function offerInstances(article, numbers) {
 async function drawAll() {
   const address = report.dataset.charts;
   const loading = address ? fetch(address).then((reply) => reply.json()) : pageData("chart-data");
-  const [{ sections }] = await Promise.all([loading, loadPlotly()]);
+  // Loading Plotly holds the page up, so the tables are painted first.
+  const painted = new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
+  const [{ sections }] = await Promise.all([loading, painted.then(loadPlotly)]);
   for (const article of report.querySelectorAll("article")) {
     // By name: while an experiment runs, a convention may have been added since the page was made.
     const numbers = sections.find(({ convention }) => convention === article.dataset.convention);
