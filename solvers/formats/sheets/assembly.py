@@ -18,7 +18,7 @@ from solvers.rules import Rules
 from solvers.wording import amount, moment
 
 USUAL_SPEEDS = {"km": 40.0, "mi": 25.0, "": 60.0}  # in an hour
-_USUAL_START = 8 * 60.0
+USUAL_START = 8 * 60.0
 
 
 def assemble(
@@ -74,10 +74,9 @@ def _speed(unit: str, given: float | None, on_the_clock: bool, findings: Finding
     if unit == "min":
         return 60.0
     if given is None and on_the_clock:
-        findings.note(
-            f"No speed is given, so times assume {amount(USUAL_SPEEDS[unit])} {unit or 'distance units'} an "
-            "hour."
-        )
+        assumed = f"{amount(USUAL_SPEEDS[unit])} {unit or 'distance units'} an hour"
+        hint = "" if unit else " If windows then cannot be kept, give your own speed."
+        findings.note(f"No speed is given, so times assume {assumed}.{hint}")
     return given or USUAL_SPEEDS[unit]
 
 
@@ -92,7 +91,7 @@ def _start(ready: Floats, due: Floats, on_the_clock: bool, chosen: str | None, f
     # Where every stop opens at some time, each route leaves just in time for its first.
     if not on_the_clock or (ready[1:] > 0).all():
         return 0.0
-    earliest = min(_USUAL_START, *(ready[ready > 0] - 60).tolist(), *(due[due > 0] - 120).tolist(), math.inf)
+    earliest = min(USUAL_START, *(ready[ready > 0] - 60).tolist(), *(due[due > 0] - 120).tolist(), math.inf)
     start = max(0.0, earliest)
     findings.note(f"The depot has no opening time, so vehicles leave from {moment(start, True)}.")
     return start

@@ -90,6 +90,11 @@ def settle_depot(
             f"The depot's row has a demand of {amount(depot.demand)}, which is not delivered. "
             "If that is what a vehicle carries, give it as the capacity."
         )
+        if depot.due < math.inf and not depot.is_depot:
+            findings.note(
+                f"The window of {depot.cited} is now the working day. If it is only that customer's, "
+                "give the depot as a position instead."
+            )
     return depot, [stop for stop in stops if stop is not depot and not stop.is_depot]
 
 

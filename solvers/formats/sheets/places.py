@@ -19,6 +19,8 @@ from solvers.formats.sheets.points import Pair, parse_degrees, parse_pair
 from solvers.formats.sheets.vocabulary import WHOLE, words_of
 from solvers.problem import Floats
 
+_WEST_OR_SOUTH = re.compile(r"(?i)^(?:lon.*[°( ](?:w|west)|lat.*[°( ](?:s|south))\)?$")
+
 
 class Places(NamedTuple):
     points: Floats  # NaN where a row has none
@@ -40,7 +42,7 @@ def read_places(
     if leftmost is Role.POINT:
         written, stated = _pairs(columns[0])
     else:
-        written = np.column_stack([[_or_nan(parse_degrees(cell)) for cell in c.cells] for c in columns])
+        written = np.column_stack([_degrees(column, findings) for column in columns])
         stated = {Role.LATITUDE: "latlon", Role.LONGITUDE: "lonlat"}.get(leftmost, "")
     known = written[~np.isnan(written).any(axis=1)]
     kind = chosen or _likeliest_kind(known, stated, columns, assignment.by_values, findings)
@@ -63,8 +65,12 @@ def read_places(
     return Places(written[:, ::-1].copy() if flipped else written, kind)
 
 
-def _or_nan(value: float | None) -> float:
-    return math.nan if value is None else value
+def _degrees(column: Column, findings: Findings) -> Floats:
+    values = np.array([parse_degrees(cell) for cell in column.cells], dtype=float)  # None becomes NaN
+    if _WEST_OR_SOUTH.search(column.header) and not (values < 0).any():
+        findings.note(f"{quoted(column.title)} was read as degrees west or south, as its header says.")
+        return -values
+    return values
 
 
 def _pairs(column: Column) -> tuple[Floats, str]:

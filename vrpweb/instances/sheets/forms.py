@@ -10,7 +10,7 @@ from django import forms
 
 from solvers import Objective, Problem
 from solvers.formats.sheets import Reading, Role
-from solvers.formats.sheets.assembly import USUAL_SPEEDS
+from solvers.formats.sheets.assembly import USUAL_SPEEDS, USUAL_START
 from solvers.formats.sheets.times import parse_time
 from solvers.wording import amount
 from vrpweb.instances.models import NAME_LENGTH
@@ -108,6 +108,11 @@ class VehiclesForm(forms.Form):
 
     def apply(self, problem: Problem) -> Problem:
         values = self.cleaned_data
+        if values["shift"] and not (problem.clock_times or problem.has_windows):
+            # Someone who gives a shift in hours expects times of day, even on a plane.
+            ready = problem.ready.copy()
+            ready[0] = USUAL_START
+            problem = replace(problem, ready=ready, clock_times=True)
         return replace(problem, name=values["name"] or problem.name).with_rules(
             capacity=values.get("capacity") or math.inf,
             max_vehicles=values["max_vehicles"],

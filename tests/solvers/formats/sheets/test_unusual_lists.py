@@ -91,3 +91,12 @@ def test_whole_degrees_are_pointed_out():
 
 def test_the_depot_can_be_named_without_its_accents():
     assert problem_of("name,x,y\nAĞRI,1,2\nİZMİR,3,4", depot="Izmir").ids[0] == "İZMİR"
+
+
+def test_a_customer_made_the_depot_brings_its_window_along():
+    assert "is now the working day" in notes_of([HEADER, *ROWS[1:]], depot="007")
+
+
+def test_a_header_may_say_that_degrees_are_west():
+    text = "Latitude (°N),Longitude (°W),Demand\n40.71,74.01,0\n40.73,73.99,4"
+    assert problem_of(text).coords.tolist() == [[-74.01, 40.71], [-73.99, 40.73]]
