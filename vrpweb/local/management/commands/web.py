@@ -1,9 +1,21 @@
+from threading import Timer
 from typing import Any
 
 from django.core.management import BaseCommand, CommandParser
 from django.db import connection
 from django.urls import get_resolver
 from gunicorn.app.base import BaseApplication
+
+from solvers import list_algorithms
+
+HEAD_START = 1.0  # seconds in which the first page has the process to itself
+
+
+def load_algorithms_soon(worker: object) -> None:
+    """They take seconds to import, which neither the start nor the first instance page should wait for."""
+    timer = Timer(HEAD_START, list_algorithms)
+    timer.daemon = True
+    timer.start()
 
 
 class _Server(BaseApplication):
@@ -39,6 +51,7 @@ class Command(BaseCommand):
                 "worker_class": "gthread",
                 "threads": 4,
                 "preload_app": True,
+                "post_worker_init": load_algorithms_soon,
                 "timeout": 120,
                 "graceful_timeout": 3,
                 "limit_request_line": 8190,
