@@ -1,8 +1,7 @@
 // Two solutions of the same customers, with the legs that differ picked out. Zooming one zooms both.
 import { draw, escapeText, pageData, themed } from "./charts.js";
 
-const { points, labels, geographic, shared, own } = pageData("plot");
-const COLOURS = ["#d55e00", "#0072b2"];
+const { points, labels, geographic, shared, own, colours } = pageData("plot");
 const MOST_MARKERS = 3000; // each is an element of the page, while all the legs are one path
 const plots = [...document.querySelectorAll("[data-side]")];
 
@@ -24,7 +23,7 @@ const stops = (from, to, marker) => ({
 const figure = (side) => () => ({
   data: [
     legs(shared, "In both", { color: themed("border-strong"), width: 1.2 }),
-    legs(own[side], "Only in this run", { color: COLOURS[side], width: 3 }),
+    legs(own[side], "Only in this run", { color: colours[side], width: 3 }),
     stops(1, points.length > MOST_MARKERS ? 1 : undefined, { color: themed("muted"), size: points.length > 1000 ? 2 : 4 }),
     stops(0, 1, { color: themed("text"), size: 11, symbol: "square" }),
   ],

@@ -17,6 +17,7 @@ from vrpweb.reports.models import Comment, ShareLink
 from vrpweb.reports.saving import experiment_document, refresh_report, save_report
 from vrpweb.runs.models import Output, Run
 from vrpweb.runs.services import record_solution
+from vrpweb.ui.colours import colour_of
 
 
 def exported(report):
@@ -165,4 +166,5 @@ def test_two_runs_open_side_by_side_with_the_legs_that_differ(owner, owner_clien
     runs = [record_solution(owner, square, routes, algorithm="mine").pk for routes in solutions]
     page = owner_client.get(reverse("reports:compare"), {"run": runs}, follow=True)
     assert page.context["plot"]["own"] == [[(3, 4)], [(0, 3), (0, 4)]]
+    assert page.context["plot"]["colours"] == [colour_of("mine")] * 2
     assert "shorter by 20.00" in page.text

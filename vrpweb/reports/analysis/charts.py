@@ -13,13 +13,11 @@ from vrpweb.reports.analysis.document import Document
 from vrpweb.reports.analysis.gap_tables import mean_gap_cell
 from vrpweb.reports.analysis.samples import Sample
 from vrpweb.reports.analysis.snapshot import Entrant, Outcome, Snapshot
-from vrpweb.ui.colours import colour_of
+from vrpweb.ui.colours import series_colours
 
 TARGETS = (10, 5, 2, 1, 0.5, 0.2, 0.1, 0)
 """Gaps in percent."""
 MAX_CURVES = 1_000  # beyond this many pairs of instance and entrant, convergence is given only overall
-
-_SPARE_COLOURS = ("#332288", "#cc6677", "#117733", "#997700", "#882255", "#6699cc", "#ee3377", "#777777")
 
 
 def chart_data(document: Document) -> dict[str, Any]:
@@ -39,11 +37,7 @@ def _section(contest: Contest) -> dict[str, Any]:
 
 
 def _styles(entrants: Sequence[Entrant]) -> list[dict[str, Any]]:
-    """An algorithm keeps its colour. Further configurations of it take spare ones."""
-    used: list[str] = []
-    for entrant in entrants:
-        choices = (colour_of(entrant.algorithm), *_SPARE_COLOURS)
-        used.append(min(choices, key=used.count))
+    used = series_colours([entrant.algorithm for entrant in entrants])
     return [
         {"label": entrant.label, "colour": colour} for entrant, colour in zip(entrants, used, strict=True)
     ]

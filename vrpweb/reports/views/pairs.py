@@ -15,6 +15,7 @@ from vrpweb.reports.edges import Difference, difference, edges
 from vrpweb.reports.views.previews import asked_ids
 from vrpweb.runs.models import Run
 from vrpweb.runs.references import with_gaps
+from vrpweb.ui.colours import colour_of
 
 LISTED_EDGES = 300
 
@@ -48,7 +49,8 @@ def pair(request: TeamRequest) -> HttpResponse:
         for side, own in zip(sides, (found.only_first, found.only_second), strict=True):
             side["own"] = len(own)
             side["legs"] = [(problems[0].label(a), problems[0].label(b)) for a, b in own[:LISTED_EDGES]]
-        context |= {"difference": found, "plot": _plot(problems[0], found), "lead": _lead(first, second)}
+        plot = _plot(problems[0], found, runs)
+        context |= {"difference": found, "plot": plot, "lead": _lead(first, second)}
     return render(request, "reports/pair.html", context)
 
 
@@ -79,7 +81,7 @@ def _lead(first: Run, second: Run) -> str:
     )
 
 
-def _plot(problem: Problem, found: Difference) -> dict[str, Any] | None:
+def _plot(problem: Problem, found: Difference, runs: list[Run]) -> dict[str, Any] | None:
     if problem.positions is None:
         return None
     return {
@@ -88,4 +90,5 @@ def _plot(problem: Problem, found: Difference) -> dict[str, Any] | None:
         "geographic": problem.geographic,
         "shared": found.shared,
         "own": [found.only_first, found.only_second],
+        "colours": [colour_of(run.algorithm) for run in runs],
     }

@@ -16,7 +16,7 @@ from vrpweb.reports.analysis.document import Document
 from vrpweb.reports.exports import FORMATS, export
 from vrpweb.ui.downloads import attachment
 
-MAX_IDS_IN_ADDRESS = 400  # gunicorn takes a request line of 4,094 bytes
+MAX_IDS_IN_ADDRESS = 400  # gunicorn takes a request line of 8,190 bytes
 
 
 class RunLinks:
