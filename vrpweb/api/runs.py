@@ -80,8 +80,8 @@ class RunQuery(Paging):
 
 
 class AnnotationIn(Input):
-    notes: str | None = None
-    tags: list[str] | None = None
+    notes: Text | None = None
+    tags: list[Text] | None = None
 
 
 class RouteOut(Schema):
