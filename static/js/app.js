@@ -59,6 +59,18 @@ document.addEventListener("change", ({ target }) => {
   if (target.closest("[data-submit-on-change]")) target.form.requestSubmit();
 });
 
+// A double click must not start two experiments.
+const DOUBLE_CLICK = 3000; // milliseconds
+const pressed = new Set();
+document.addEventListener("submit", (event) => {
+  const button = event.submitter;
+  if (!button || event.defaultPrevented || event.target.method !== "post") return;
+  if (pressed.has(button)) return event.preventDefault();
+  pressed.add(button);
+  setTimeout(() => pressed.delete(button), DOUBLE_CLICK);
+});
+addEventListener("pagehide", () => pressed.clear());
+
 // Keeps the address of a filtered list short enough to share.
 document.addEventListener("formdata", ({ target, formData }) => {
   if (!target.matches(".filters")) return;

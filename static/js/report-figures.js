@@ -84,6 +84,7 @@ function sizes({ series, sizes: customers, instances }) {
     text: instances.map(escapeText),
     name: escapeText(one.label),
     mode: "markers",
+    cliponaxis: false,
     marker: { color: one.colour, size: 8, opacity: 0.85, symbol: SYMBOLS[index % SYMBOLS.length] },
     hovertemplate: "%{text}: %{y:.2f}%",
   }));

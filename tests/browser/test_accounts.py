@@ -24,6 +24,7 @@ def test_the_first_person_makes_a_team_and_invites_a_viewer(stranger_page):
     page.get_by_label("Role", exact=True).select_option("viewer")
     page.get_by_role("button", name="Make an invitation link").click()
     link = page.get_by_label("Invitation link").input_value()
+    expect(page.get_by_text("opens only on this computer")).to_be_visible()
     page.locator(".account summary").click()
     page.get_by_role("button", name="Sign out").click()
     page.wait_for_url("/login/")
@@ -34,3 +35,18 @@ def test_the_first_person_makes_a_team_and_invites_a_viewer(stranger_page):
     page.goto("/team/")
     expect(page.get_by_role("row", name="second")).to_contain_text("Viewer")
     expect(page.get_by_role("button", name="Make an invitation link")).to_have_count(0)
+
+
+def test_a_double_click_sends_a_form_once(page):
+    page.goto("/account/tokens/")
+    page.get_by_label("What is it for?").fill("Script")
+    sent = page.get_by_role("button", name="Make a token").evaluate(
+        """button => {
+            let sent = 0;
+            addEventListener("submit", event => { sent += !event.defaultPrevented; event.preventDefault(); });
+            button.click();
+            button.click();
+            return sent;
+        }"""
+    )
+    assert sent == 1
