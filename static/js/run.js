@@ -83,7 +83,8 @@ function follow(address) {
     byId("progress").value = news.active ? news.progress : 1;
     Object.assign(state, news.convergence);
     drawConvergence();
-    if (news.convergence.trace) routesDue ??= setTimeout(announceRoutes, routesShown + ROUTES_EVERY - Date.now());
+    const wait = Math.max(0, routesShown + ROUTES_EVERY - Date.now()); // a huge negative delay would wrap round
+    if (news.convergence.trace) routesDue ??= setTimeout(announceRoutes, wait);
     if (!news.active && !isWriting()) location.reload();
     return news.active && 1000 * news.wait;
   };

@@ -1,3 +1,4 @@
+from importlib import import_module
 from threading import Timer
 from typing import Any
 
@@ -11,9 +12,14 @@ from solvers import list_algorithms
 HEAD_START = 1.0  # seconds in which the first page has the process to itself
 
 
-def load_algorithms_soon(worker: object) -> None:
-    """They take seconds to import, which neither the start nor the first instance page should wait for."""
-    timer = Timer(HEAD_START, list_algorithms)
+def _load_slow_modules() -> None:
+    list_algorithms()
+    import_module("scipy.stats")
+
+
+def _warm_up_soon(worker: object) -> None:
+    """Imports that take seconds, which neither the start nor the first instance or report should wait for."""
+    timer = Timer(HEAD_START, _load_slow_modules)
     timer.daemon = True
     timer.start()
 
@@ -51,7 +57,7 @@ class Command(BaseCommand):
                 "worker_class": "gthread",
                 "threads": 4,
                 "preload_app": True,
-                "post_worker_init": load_algorithms_soon,
+                "post_worker_init": _warm_up_soon,
                 "timeout": 120,
                 "graceful_timeout": 3,
                 "limit_request_line": 8190,
