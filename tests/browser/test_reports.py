@@ -13,6 +13,7 @@ from solvers import Problem, Rules
 from tests.web.reports.plugin import greedy  # noqa: F401
 from vrpweb.instances.services import store_problem
 from vrpweb.runs.models import Run
+from vrpweb.runs.services import record_solution
 
 CALM, WILD = "greedy, noise=0.1", "greedy, noise=9.0"
 READ_ROWS = "rows => rows.map(row => [...row.cells].map(cell => cell.textContent))"
@@ -112,3 +113,14 @@ def test_from_an_experiment_to_a_shared_and_exported_report(page, team, tmp_path
     page.context.set_offline(True)
     page.goto(file.as_uri())
     check_figures(page, distances)
+
+
+def test_two_large_solutions_are_drawn_side_by_side_without_a_marker_for_each_stop(page, team):
+    size = 3500
+    problem = Problem.create(coords=np.random.default_rng(1).random((size, 2)))
+    instance = store_problem(team, None, problem, name="Large")
+    tours = ([*range(1, size)], [2, 1, *range(3, size)])
+    first, second = (record_solution(None, instance, [tour], algorithm="mine").pk for tour in tours)
+    page.goto(f"/reports/side-by-side/?run={first}&run={second}")
+    expect(page.locator(".legendtext", has_text="Only in this run (2)")).to_have_count(2, timeout=60_000)
+    expect(page.locator(".scatterlayer .point")).to_have_count(2)  # the depot, on each side
