@@ -5,12 +5,15 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import openpyxl
 import pytest
 from django.urls import reverse
+from django.utils import timezone
 from playwright.sync_api import expect
 
 from solvers import Problem
 from solvers.fleet import sufficient_fleet
+from tests.web.runs.support import PAIRS, SINGLES, square
 from vrpweb.instances.services import store_problem
 from vrpweb.instances.sheets.samples import sample_problems
+from vrpweb.runs.models import Output, Run, Status
 from vrpweb.runs.services import record_solution
 
 LIST = """Tourenliste Montag;;;;;
@@ -124,3 +127,18 @@ def test_thousands_of_points_are_painted_and_can_be_picked(page, owner, team):
     assert page.locator(".dots").evaluate(painted) > problem.size
     page.locator(".plot .nsewdrag").click()
     expect(page.get_by_role("heading", name="Stops of vehicle 28")).to_be_visible(timeout=60_000)
+
+
+def test_a_live_run_is_redrawn_when_it_improves(page, owner):
+    run = record_solution(owner, square(owner), SINGLES, algorithm="auto")
+    row = Run.objects.filter(pk=run.pk)
+    row.update(status=Status.RUNNING, finished_at=None, heartbeat_at=timezone.now(), time_limit=600)
+    page.goto(run.get_absolute_url())
+    numbered = page.locator("[data-drawn] .canvas .textpoint")
+    expect(numbered).to_have_count(len(SINGLES), timeout=60_000)
+    page.evaluate("window.isSamePage = true")
+
+    Output.objects.filter(run=run).update(routes=PAIRS, trace=[[0.1, 1, 4, 140], [1, 2, 2, 100]])
+    row.update(vehicles=2, distance=100, time_to_best=1, seconds=1, heartbeat_at=timezone.now())
+    expect(numbered).to_have_count(len(PAIRS), timeout=60_000)
+    assert page.evaluate("window.isSamePage")
