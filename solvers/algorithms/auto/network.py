@@ -92,7 +92,7 @@ class Network:
         count = min(count, len(targets))
         tree = None if self.places is None else KDTree(self.places[targets], balanced_tree=False)
         rows = max(1, LEGS_PER_SLICE // (count if tree else len(targets) // 4 + 1))
-        found = np.empty((len(origins), count), np.int32)
+        found = np.empty((len(origins), count), np.int64)
         for start in range(0, len(origins), rows):
             yield
             block = origins[start : start + rows]

@@ -90,11 +90,11 @@ def _price(columns: Columns, prices: Reals, needed: Reals, length: float) -> Sli
         in_core[np.argpartition(reduced, size - 1)[:size]] = True
         core = select(columns, np.flatnonzero(in_core))
         direction = needed.copy()
-        bound = lagrangian(core, prices, reduced, direction) + prices @ needed
+        bound = lagrangian(core, prices, reduced, direction) + float(prices @ needed)
         for _ in range(_STEPS):
-            step = stride * max(length - bound, 1e-3 * length) / max(direction @ direction, 1e-3)
+            step = stride * max(length - bound, 1e-3 * length) / max(float(direction @ direction), 1e-3)
             trial, shortfall = prices + step * direction, needed.copy()
-            value = lagrangian(core, trial, reduced, shortfall) + trial @ needed
+            value = lagrangian(core, trial, reduced, shortfall) + float(trial @ needed)
             if value > bound:
                 prices[:], bound, stride = trial, value, min(2.0, stride * 1.2)
             else:

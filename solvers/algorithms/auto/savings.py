@@ -49,7 +49,7 @@ class _Savings:
         tails = self.chains[heads, _OTHER_END]
         width = min(max(most_pairs // len(tails), _FEWEST_NEIGHBOURS), _MOST_NEIGHBOURS)
         near = yield from network.nearest(tails, heads, width)
-        gains = np.empty(near.shape)
+        gains: Table = np.empty(near.shape)
         rows = LEGS_PER_SLICE // width
         for start in range(0, len(tails), rows):
             block = slice(start, start + rows)

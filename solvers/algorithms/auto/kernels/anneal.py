@@ -87,7 +87,8 @@ def _keep(sites: Sites, plan: Plan, kept: Plan, search: Search, pool: Pool) -> N
         search.length += change
         if abs(change) > 1e-12 * search.length:
             changed, search.is_pooled[route] = True, 0
-        search.broken += np.int64(is_broken(sites, plan, route)) - np.int64(is_broken(sites, kept, route))
+        search.broken += is_broken(sites, plan, route)
+        search.broken -= is_broken(sites, kept, route)
     copy_touched(sites, plan, kept, search)
     if changed and search.length < pool.longest_plan and search.absent_count == 0:
         for node in range(sites.depot, sites.depot + search.slots):

@@ -131,7 +131,7 @@ def recount(sites: Sites, plan: Plan, route: Node) -> None:
         stops += 1
         load += sites.demand[node]
         work += sites.work[node]
-    plan.used += np.int64(stops > 0) - np.int64(plan.stops[route] > 0)
+    plan.used += (1 if stops else 0) - (1 if plan.stops[route] else 0)
     plan.stops[route], plan.length[route], plan.load[route], plan.work[route] = stops, length, load, work
 
 
