@@ -11,7 +11,7 @@ from solvers.legs import leg_length
 from solvers.problem import MAX_MATRIX_NODES, Floats, Metric, Problem
 from solvers.rules import Rounding
 from solvers.verify import TOLERANCE
-from solvers.wording import amount, counted, moment
+from solvers.wording import amount, counted, moment, span
 
 MOST_NAMED = 10
 _MOST_ROUNDED_OFF = {Rounding.ROUND: 0.5, Rounding.DIMACS: 0.1}
@@ -46,7 +46,8 @@ def _fleet_bounds(problem: Problem) -> Iterator[tuple[int, str]]:
     day = math.inf if rules.open_routes else float(problem.due[0] - problem.ready[0])
     if math.isfinite(longest := min(rules.max_duration, day)):
         work = math.fsum(problem.service[1:])
-        why = f"service alone takes {amount(work)} and a route lasts at most {amount(longest)}"
+        takes, lasts = (span(time, problem.clock_times) for time in (work, longest))
+        why = f"service alone takes {takes} and a route lasts at most {lasts}"
         yield math.ceil(work / (longest + TOLERANCE)), why
 
 
@@ -97,9 +98,10 @@ def _timing_faults(problem: Problem, out: Floats, back: Floats) -> Iterator[str]
                 f"but the depot's time window closes at {at(problem.due[0])}. Widen one of the two windows."
             )
         else:
+            takes, limit = (span(time, problem.clock_times) for time in (trip[node], rules.max_duration))
             yield (
-                f"{who}: serving it alone takes {amount(trip[node])}, "
-                f"more than the duration limit ({amount(rules.max_duration)}). Raise the limit."
+                f"{who}: serving it alone takes {takes}, "
+                f"more than the duration limit ({limit}). Raise the limit."
             )
 
 

@@ -11,7 +11,7 @@ from itertools import pairwise
 from solvers.legs import leg_length
 from solvers.problem import Problem
 from solvers.solution import Route, Routes, Solution, Visit
-from solvers.wording import amount, listing, moment
+from solvers.wording import amount, listing, moment, span
 
 TOLERANCE = 1e-6
 """How far a load or time may pass its limit: room for floating-point sums, and no more."""
@@ -77,7 +77,8 @@ class Walker:
         if load > rules.capacity + TOLERANCE:
             faults.append(f"carries {amount(load)}; a vehicle holds {amount(rules.capacity)}")
         if duration > rules.max_duration + TOLERANCE:
-            faults.append(f"lasts {amount(duration)}; the limit is {amount(rules.max_duration)}")
+            lasts, limit = (span(time, self.problem.clock_times) for time in (duration, rules.max_duration))
+            faults.append(f"lasts {lasts}; the limit is {limit}")
         return Route(customers, distance, load, start, start + working + waiting, waiting, duration), faults
 
     def _timing(self, stops: Sequence[int], legs: Sequence[float]) -> tuple[float, float, list[str]]:

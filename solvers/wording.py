@@ -31,6 +31,10 @@ def moment(time: float, on_the_clock: bool) -> str:
     return f"{rest // 60:02}:{rest % 60:02}" + (f" ({days:+} d)" if days else "")
 
 
+def span(time: float, in_minutes: bool) -> str:
+    return f"{amount(round(time, 2))} min" if in_minutes else amount(time)
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
@@ -48,7 +52,7 @@ def describe_rules(problem: Problem) -> list[str]:
     if math.isfinite(rules.capacity):
         phrases.append(f"capacity {amount(rules.capacity)}")
     if math.isfinite(rules.max_duration):
-        phrases.append(f"duration at most {amount(rules.max_duration)}")
+        phrases.append(f"duration at most {span(rules.max_duration, problem.clock_times)}")
     if problem.has_windows:
         phrases.append("time windows")
     if rules.max_vehicles is not None:

@@ -19,6 +19,11 @@ def test_each_timing_rule_is_named_with_its_customer():
     assert impossibilities(problem.with_rules(open_routes=True)) == [late]
 
 
+def test_a_planners_durations_come_with_their_unit():
+    problem = Problem.create(coords=[(0, 0), (100 / 3, 0)], clock_times=True, rules=Rules(max_duration=60))
+    assert "takes 66.67 min, more than the duration limit (60 min)" in impossibilities(problem)[0]
+
+
 def test_a_fleet_below_the_lower_bound_is_explained():
     problem = on_a_line([0, 1, 2, 3], demand=[0, 6, 6, 6], capacity=10, max_vehicles=2)
     assert fleet_lower_bound(problem) == 3
