@@ -59,7 +59,7 @@ class Instance(TeamOwned):
         LIBRARY = "library", "Library"
         VARIANT = "variant", "Variant"
 
-    name = models.CharField(max_length=NAME_LENGTH)
+    name = models.CharField(max_length=NAME_LENGTH, db_index=True)  # the history sorts by it
     origin = models.CharField(max_length=12, choices=Origin)
     dataset = models.ForeignKey(Dataset, models.RESTRICT, related_name="instances")
     rule_values = models.JSONField()

@@ -97,7 +97,8 @@ def _rows(records: Iterable[list[Any]], source: str) -> list[Row]:
         if width * len(found) > MAX_CELLS:
             raise InputError(f"{source} {_TOO_MANY_CELLS}")
     for _, cells, _ in found:
-        cells += [""] * (width - len(cells))
+        if len(cells) < width:
+            cells += [""] * (width - len(cells))
     return list(map(Row._make, found))
 
 

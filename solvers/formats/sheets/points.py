@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from solvers.formats.sheets.cells import Cell
 from solvers.formats.sheets.numerals import numeral
+from solvers.problem import MAX_MAGNITUDE
 
 _USUAL = re.compile(r"-?[0-9]{1,9}(?:[.,][0-9]{1,20})?")
 _PART = r"\d{1,3}(?:[.,]\d+)?"
@@ -32,11 +33,13 @@ class Pair(NamedTuple):
 
 
 def parse_degrees(cell: Cell) -> float | None:
-    if isinstance(cell, str) and _USUAL.fullmatch(cell):
+    if not isinstance(cell, str):
+        return cell if abs(cell) <= MAX_MAGNITUDE else None
+    if _USUAL.fullmatch(cell):
         return float(cell.replace(",", "."))
     if (number := numeral(cell)) and not number.unit:
         return number.as_decimal
-    found = _ANGLE.fullmatch(cell.upper()) if isinstance(cell, str) else None
+    found = _ANGLE.fullmatch(cell.upper())
     if not found:
         return None
     parts = [float((found[name] or "0").replace(",", ".")) for name in ("degrees", "minutes", "seconds")]

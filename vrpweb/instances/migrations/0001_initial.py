@@ -146,7 +146,7 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("created_at", models.DateTimeField(auto_now_add=True)),
-                ("name", models.CharField(max_length=200)),
+                ("name", models.CharField(db_index=True, max_length=200)),
                 (
                     "origin",
                     models.CharField(

@@ -1,3 +1,4 @@
+import gc
 from importlib import import_module
 from threading import Timer
 from typing import Any
@@ -15,6 +16,7 @@ HEAD_START = 1.0  # seconds in which the first page has the process to itself
 def _load_slow_modules() -> None:
     list_algorithms()
     import_module("scipy.stats")
+    gc.freeze()  # or every full collection, in the middle of some request, walks all these modules
 
 
 def _warm_up_soon(worker: object) -> None:
