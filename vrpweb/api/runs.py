@@ -76,7 +76,7 @@ class RunQuery(Paging):
     tag: str | None = None
     since: date | None = None
     until: date | None = None
-    sort: str | None = Field(None, description=f"One of {', '.join(SORTS)}; after a `-`, downwards.")
+    sort: str | None = Field(None, pattern=f"^-?({'|'.join(SORTS)})$", description="After a `-`, downwards.")
 
 
 class AnnotationIn(Input):

@@ -91,6 +91,7 @@ def test_another_teams_instance_cannot_be_named_in_a_body(api, outsider):
         ("POST", "/solutions", {"algorithm": "x", "routes": [[1]]}, 400, "Not visited"),
         ("POST", "/instances", None, 400, "file: Field required"),
         ("GET", "/runs?page=0", None, 400, "page"),
+        ("GET", "/runs?sort=colour", None, 400, "sort"),
         ("GET", "/runs?q=%00", None, 400, "Null"),
         ("GET", f"/runs/{10**30}", None, 404, "nothing at this address"),
         ("GET", "/nowhere", None, 404, "nothing at this address"),

@@ -3,6 +3,7 @@ from __future__ import annotations
 from typing import Any
 
 from django.contrib import messages
+from django.db import IntegrityError, transaction
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -71,9 +72,14 @@ def _configure(request: TeamRequest, configuration: Configuration) -> HttpRespon
     data = request.POST if request.method == "POST" else None
     form = ConfigurationForm(algorithm, configuration, data, request.GET.get("preset"))
     if form.is_valid():
-        form.save()
-        messages.success(request, f"Saved {configuration.name}. Pick it when you solve an instance.")
-        return redirect("algorithms:list")
+        try:
+            with transaction.atomic():
+                form.save()
+        except IntegrityError:
+            form.add_error("name", "A teammate has just saved a configuration with this name.")
+        else:
+            messages.success(request, f"Saved {configuration.name}. Pick it when you solve an instance.")
+            return redirect("algorithms:list")
     return render(request, "algorithms/form.html", context | {"form": form})
 
 
