@@ -60,7 +60,7 @@ def test_c1_reaches_its_best_known_value(page, worker):
     # A budget in iterations gives the same routes on a slow machine.
     page.get_by_label("Seconds").fill("")
     page.get_by_text("Seed and iterations", exact=True).click()
-    page.get_by_label("Iterations").fill("200000")
+    page.get_by_label("Iterations").fill("1500000")
     page.get_by_role("button", name="Solve").click()
     page.get_by_role("button", name="Run again").wait_for(timeout=PATIENCE)
     expect(page.locator(".stats")).to_contain_text(

@@ -21,7 +21,9 @@ MANAGE = [sys.executable, str(ROOT / "manage.py")]
 
 def environment(**changes):
     ours = {"DJANGO_SETTINGS_MODULE": "vrpweb.settings", "PYTHONPATH": str(Path(__file__).parent / "plugins")}
-    return os.environ | ours | {name: str(value) for name, value in changes.items()}
+    # The browser fixture sets this one for the test process alone.
+    inherited = {name: value for name, value in os.environ.items() if name != "DJANGO_ALLOW_ASYNC_UNSAFE"}
+    return inherited | ours | {name: str(value) for name, value in changes.items()}
 
 
 def manage(*arguments, expect=0, **changes):

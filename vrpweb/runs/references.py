@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from django.db.models import OuterRef, Subquery
-from solvers.library import BestKnown, Gap
 
+from solvers.library import BestKnown, Gap
 from vrpweb.instances.models import Instance
 from vrpweb.runs.models import Run
 
