@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import argparse
 import json
-import math
 import time
 from concurrent.futures import ThreadPoolExecutor
 from statistics import mean
@@ -18,9 +17,7 @@ from django.urls import reverse
 from benchmarks.server import Server, server, wait_until_solved
 from vrpweb.runs.models import Run
 
-# As in static/js/run.js.
-FIRST_WAIT = 0.6
-ROUTES_EVERY = 4.0
+FIRST_WAIT = 0.6  # as in static/js/run.js
 
 
 def watch(site: Server, run: Run, delay: float) -> int:
@@ -30,8 +27,7 @@ def watch(site: Server, run: Run, delay: float) -> int:
     opening = (run.get_absolute_url(), reverse("runs:routesheets:points", args=[run.instance_id]), routes)
     for path in opening:
         site.get(path)
-    requests, seen, drawn, drawn_at = len(opening), "", "", -math.inf
-    wait = FIRST_WAIT
+    requests, seen, wait = len(opening), "", FIRST_WAIT
     while True:
         time.sleep(wait)
         news = json.loads(site.get(f"{reverse('runs:live', args=[run.pk])}?seen={seen}"))
@@ -39,9 +35,6 @@ def watch(site: Server, run: Run, delay: float) -> int:
         if not news["active"]:
             return requests
         wait, seen = news["wait"], news["convergence"]["revision"]
-        if seen != drawn and time.monotonic() - drawn_at >= ROUTES_EVERY:
-            site.get(routes)
-            requests, drawn, drawn_at = requests + 1, seen, time.monotonic()
 
 
 def speed(site: Server, slots: int, watchers: int, options: argparse.Namespace) -> float:

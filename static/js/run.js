@@ -3,7 +3,6 @@ import { draw, escapeText, pageData, themed } from "./charts.js";
 import { poll } from "./poll.js";
 
 const EARLIEST = 0.001; // seconds: the time axis is logarithmic
-const ROUTES_EVERY = 4000; // milliseconds: new routes cost the server more than new figures
 const HOVER = "%{y:,.2f} with %{customdata} vehicles<br>at %{x:.3~f} s<extra></extra>";
 
 const byId = (id) => document.getElementById(id);
@@ -70,21 +69,15 @@ function figure() {
 const drawConvergence = () => byId("convergence") && draw(byId("convergence"), figure);
 
 function follow(address) {
-  let routesDue = null;
-  let routesShown = 0;
-  const announceRoutes = () => {
-    [routesDue, routesShown] = [null, Date.now()];
-    document.dispatchEvent(new Event("run:improved"));
-  };
   const show = (body) => {
     const news = JSON.parse(body);
     byId("status").innerHTML = news.status;
     byId("summary").innerHTML = news.summary;
+    byId("progress").style.setProperty("--glide", `${news.wait}s`);
     byId("progress").value = news.active ? news.progress : 1;
     Object.assign(state, news.convergence);
     drawConvergence();
-    const wait = Math.max(0, routesShown + ROUTES_EVERY - Date.now()); // a huge negative delay would wrap round
-    if (news.convergence.trace) routesDue ??= setTimeout(announceRoutes, wait);
+    if (news.routes) document.dispatchEvent(new CustomEvent("run:improved", { detail: news.routes }));
     if (!news.active && !isWriting()) location.reload();
     return news.active && 1000 * news.wait;
   };

@@ -60,18 +60,17 @@ function reveal(row) {
 }
 
 /** Redraws when a live run improves, but never while a redraw is under way: big ones take a while. */
-function followRun(url, plot) {
-  let isStale = false;
+function followRun(plot) {
+  let latest = null;
   let isBusy = false;
-  document.addEventListener("run:improved", async () => {
-    isStale = true;
+  document.addEventListener("run:improved", async ({ detail }) => {
+    latest = detail;
     if (isBusy) return;
     isBusy = true;
-    while (isStale) {
-      isStale = false;
-      const started = performance.now();
-      const reply = await getJson(url).catch(() => null); // the next improvement tries again
-      if (reply) await plot.show(reply.routes);
+    while (latest) {
+      const [routes, started] = [latest, performance.now()];
+      latest = null;
+      await plot.show(routes);
       await new Promise((resume) => setTimeout(resume, 2 * (performance.now() - started)));
     }
     isBusy = false;
@@ -81,7 +80,7 @@ function followRun(url, plot) {
 async function start(root) {
   const { points, routes } = root.dataset;
   const view = new RouteView(root, await getJson(points));
-  if (routes) followRun(routes, view.plot);
+  if (routes) followRun(view.plot);
   await view.plot.show(routes ? (await getJson(routes)).routes : []);
   root.dataset.drawn = "";
 }

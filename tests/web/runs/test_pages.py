@@ -35,14 +35,15 @@ def test_a_bad_budget_starts_nothing(owner_client, square, fields):
     assert not Run.objects.exists()
 
 
-def test_a_live_run_sends_its_trace_only_when_it_is_new(owner_client, square):
+def test_a_live_run_sends_its_routes_and_trace_only_when_they_are_new(owner_client, square):
     run = queue(square)
     attempt = Attempt.claim_next()
     attempt.heartbeat(search(attempt), compiling=False)
     news = owner_client.get(f"/runs/{run.pk}/live/").json()
     assert news["active"] and news["convergence"]["trace"][-1][2:] == [2, 100]
     again = owner_client.get(f"/runs/{run.pk}/live/", {"seen": news["convergence"]["revision"]}).json()
-    assert "trace" not in again["convergence"]
+    assert len(news["routes"]) == 2
+    assert "trace" not in again["convergence"] and "routes" not in again
 
 
 def test_a_failure_and_none_found_are_told_apart(owner_client, owner, square):

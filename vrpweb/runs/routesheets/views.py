@@ -67,7 +67,6 @@ def points(request: TeamRequest, pk: int) -> HttpResponse:
 
 @require_safe
 def routes(request: TeamRequest, pk: int) -> HttpResponse:
-    """Asked for at every improvement of a live run, so it does no more than read a row."""
     run = get_owned(request, Run.objects.only("team"), pk=pk)
     return JsonResponse(
         {"routes": Output.objects.filter(run=run).values_list("routes", flat=True).first() or []}

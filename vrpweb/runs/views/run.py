@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from typing import Any
 
 from django.contrib import messages
@@ -19,12 +18,10 @@ from vrpweb.runs import services
 from vrpweb.runs.export import solution_extension, solution_file
 from vrpweb.runs.forms import AnnotationForm, SolveForm
 from vrpweb.runs.models import Output, Run, Status
+from vrpweb.runs.pacing import next_look
 from vrpweb.runs.references import Reference, reference_for
 from vrpweb.ui.colours import colour_of
 from vrpweb.workers.presence import capacity
-
-USUAL_WAIT = 2.0
-SHORTEST_WAIT = 0.6
 
 ENDINGS: dict[str, str] = {
     Ending.TIME_LIMIT: "The time limit",
@@ -62,20 +59,23 @@ def detail(request: TeamRequest, pk: int) -> HttpResponse:
 
 @require_safe
 def live(request: TeamRequest, pk: int) -> JsonResponse:
-    """Many people ask for this every second or two, so it loads no routes, and the trace only when new."""
+    """Many people ask for this again and again, so it loads routes and trace only when they are new."""
     run = _get_run(request, pk)
     # The team's best costs a query, and matters only where no published value stands above it.
     known = Reference(run.instance.best_known, True, None)
     gap = known.gap(run)
     summary = _summary(run, known if known.value and not (gap and gap.is_record) else None)
-    news = {
+    news: dict[str, Any] = {
         "active": run.active,
-        "wait": _next_look(run),
+        "wait": next_look(run),
         "progress": run.progress,
         "status": render_to_string("runs/_status.html", summary),
         "summary": render_to_string("runs/_summary.html", summary),
-        "convergence": _convergence(run, summary["reference"], request.GET.get("seen")),
+        "convergence": _convergence(run, summary["reference"]),
     }
+    if request.GET.get("seen") != news["convergence"]["revision"]:
+        output = Output.objects.filter(run=run).values_list("routes", "trace").first()
+        news["routes"], news["convergence"]["trace"] = output or ([], [])
     return JsonResponse(news)
 
 
@@ -116,9 +116,10 @@ def solution(request: TeamRequest, pk: int) -> HttpResponse:
 def _page(request: TeamRequest, run: Run, annotation: AnnotationForm, status: int = 200) -> HttpResponse:
     context = _summary(run)
     closest = run.solution() if run.status == Status.NONE_FOUND else None
+    trace = Output.objects.filter(run=run).values_list("trace", flat=True).first() or []
     context |= {
         "annotation": annotation,
-        "convergence": _convergence(run, context["reference"]),
+        "convergence": _convergence(run, context["reference"]) | {"trace": trace},
         "ending": ENDINGS.get(run.ending),
         "extension": solution_extension(run),
         "parameters": sorted(run.parameters.items()),
@@ -126,14 +127,6 @@ def _page(request: TeamRequest, run: Run, annotation: AnnotationForm, status: in
         "violations": closest.violations if closest else (),
     }
     return render(request, "runs/detail.html", context, status=status)
-
-
-def _next_look(run: Run) -> float:
-    """Seconds until the page should ask again: seldom in mid-run, but soon after the start and the end."""
-    if run.compiling or (run.status == Status.QUEUED and run.batch_id):
-        return USUAL_WAIT
-    left = (run.time_limit or math.inf) - (run.seconds or 0)
-    return SHORTEST_WAIT if run.seconds is None else min(USUAL_WAIT, max(SHORTEST_WAIT, left))
 
 
 def _summary(run: Run, reference: Reference | None = None) -> dict[str, Any]:
@@ -145,9 +138,9 @@ def _summary(run: Run, reference: Reference | None = None) -> dict[str, Any]:
     return context
 
 
-def _convergence(run: Run, reference: Reference, seen: str | None = None) -> dict[str, Any]:
+def _convergence(run: Run, reference: Reference) -> dict[str, Any]:
     value = reference.value if reference.published or reference.best_run != run else None
-    chart: dict[str, Any] = {
+    return {
         "revision": f"{run.vehicles}-{run.distance}",
         "label": run.label,
         "colour": colour_of(run.algorithm),
@@ -157,6 +150,3 @@ def _convergence(run: Run, reference: Reference, seen: str | None = None) -> dic
         "reference": value
         and {"label": reference.label, "vehicles": value.vehicles, "distance": value.distance},
     }
-    if seen != chart["revision"]:
-        chart["trace"] = Output.objects.filter(run=run).values_list("trace", flat=True).first() or []
-    return chart
