@@ -65,7 +65,7 @@ def check_figures(page, distances):
         f"{test.statistic:.1f}",
         f"{test.pvalue:.4f}",
     ]
-    expect(page.locator(".verdict h2")).to_have_text(f"{CALM} is best on these 7 instances.")
+    expect(page.locator(".verdict h2")).to_have_text(f"{CALM} is best across these 7 instances.")
     expect(page.locator("[data-figure][data-drawn]")).to_have_count(5, timeout=60_000)
 
 

@@ -69,7 +69,7 @@ def test_rounding_noise_is_a_tie():
 def test_a_clear_winner_is_called_best_with_its_margin_and_test():
     verdict = section({"slow": steady(2), "quick": steady(1), "slowest": steady(3)}).verdict
     assert verdict.supported
-    assert verdict.headline == "quick is best on these 8 instances."
+    assert verdict.headline == "quick is best across these 8 instances."
     assert "5.00% for quick and 10.00% for slow" in verdict.sentences[1]
     assert "p = 0.023" in verdict.sentences[-1]  # 3 pairs times 2 / 2^8
 
@@ -84,7 +84,7 @@ def test_with_too_few_instances_there_is_no_p_value_anywhere():
 
 def test_a_lead_that_could_be_chance_is_not_called_best():
     verdict = section({"a": [[101]] * 7, "b": [[102], [100]] * 3 + [[102]]}).verdict
-    assert verdict.headline == "a leads on 7 instances, but the data does not show it is best."
+    assert verdict.headline == "a leads across 7 instances, but the data does not show it is best."
 
 
 @pytest.mark.parametrize(

@@ -42,10 +42,12 @@ def verdict(contest: Contest, *, fair: bool) -> Verdict:
     sentences.insert(0, f"It has the best mean rank, {ranks} for {contest.label(runner_up)}.")
     if not fair:
         sentences.append("The conditions were not equal (see below), so the lead may be due to that.")
-        return Verdict(f"{name} leads on {instances}, under unequal conditions.", tuple(sentences))
+        return Verdict(f"{name} leads across {instances}, under unequal conditions.", tuple(sentences))
     if supported:
-        return Verdict(f"{name} is best on these {instances}.", tuple(sentences), supported=True)
-    return Verdict(f"{name} leads on {instances}, but the data does not show it is best.", tuple(sentences))
+        return Verdict(f"{name} is best across these {instances}.", tuple(sentences), supported=True)
+    return Verdict(
+        f"{name} leads across {instances}, but the data does not show it is best.", tuple(sentences)
+    )
 
 
 def _alone(contest: Contest) -> Verdict:
