@@ -62,7 +62,7 @@ def test_a_list_becomes_an_instance_and_a_run_in_one_step(owner_client):
 
 def test_a_shift_in_hours_brings_times_of_day_to_a_plane(owner_client):
     url = upload(owner_client, [["name", "x", "y"], ["Depot", 0, 0], ["Shop", 30, 40]])
-    assert b"your longest shift is 90 minutes" in send(owner_client, url, action="plan", shift="1:30").content
+    assert b"the duration limit (90 min)" in send(owner_client, url, action="plan", shift="1:30").content
     send(owner_client, url, action="save", shift="2")
     assert (saved().clock_times, saved().ready[0], saved().has_windows) == (True, 480, False)
 
