@@ -13,7 +13,6 @@ from pathlib import Path
 from typing import Any
 
 from solvers.errors import InputError
-from solvers.formats import MAX_FILE_BYTES
 from solvers.formats.sheets.cells import Cell, Grid, Row, text_of
 from solvers.formats.sheets.choices import Choices, Role, Upload
 from solvers.formats.sheets.delimited import checked_records, read_delimited
@@ -21,6 +20,7 @@ from solvers.formats.sheets.findings import Findings, quoted
 from solvers.formats.sheets.layout import locates, roles_named
 from solvers.formats.sheets.legs import as_matrix
 from solvers.formats.sheets.numerals import is_number
+from solvers.formats.text import check_size
 from solvers.problem import MAX_NODES
 
 MAX_UNPACKED_BYTES = 200_000_000
@@ -37,8 +37,7 @@ _DAMAGED = "is damaged, or is not a workbook. Open it in a spreadsheet program a
 def open_grids(upload: Upload, choices: Choices, findings: Findings) -> list[Grid]:
     """The sheets that hold anything; at least one."""
     name = upload.filename
-    if len(upload.data) > MAX_FILE_BYTES:
-        raise InputError(f"{name} is larger than the limit of {MAX_FILE_BYTES // 10**6} MB.")
+    check_size(len(upload.data), name)
     if upload.data.startswith((_ZIP, _OLE)):
         sheets = _workbook_sheets(upload)
         grids = []

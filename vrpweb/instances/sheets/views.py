@@ -11,8 +11,9 @@ from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_http_methods, require_safe
 
-from solvers.formats import MAX_FILE_BYTES
+from solvers import InputError
 from solvers.formats.sheets import Choices, Role
+from solvers.formats.text import check_size
 from vrpweb.accounts.access import TeamRequest, get_owned, owned
 from vrpweb.instances.services import store_problem
 from vrpweb.instances.sheets.corrections import corrected
@@ -82,9 +83,12 @@ def _update(request: TeamRequest, draft: Draft) -> None:
         choices = choices.model_copy(update={"matrix_sheet": None, "depot": None})
     for field, (file, *_) in request.FILES.lists():
         name = _tidy(file.name or "")
-        if (file.size or 0) > MAX_FILE_BYTES:
-            messages.error(request, f"{name} is larger than the limit of {MAX_FILE_BYTES // 10**6} MB.")
-        elif field == "replacement":
+        try:
+            check_size(file.size or 0, name)
+        except InputError as error:
+            messages.error(request, str(error))
+            continue
+        if field == "replacement":
             main.name, main.data = name, file.read()
             main.save()
             # The mended file may number its rows differently.
