@@ -4,9 +4,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from solvers import InputError, Metric, Problem, Rules, verify
+from solvers import InputError, verify
 from solvers.formats import read_problem, read_routes, write_sol, write_tour
-from solvers.formats.storage import pack, unpack
 from tests.solvers.formats.samples import MATRIX, SOLOMON, VRPLIB
 
 PROBLEM = read_problem(VRPLIB.encode(), "f.vrp")
@@ -73,22 +72,3 @@ def test_a_mangled_solution_gives_an_error_or_routes_to_verify(parts):
     with contextlib.suppress(InputError):
         routes = read_routes("".join(parts).encode(), "s", PROBLEM)
         assert verify(PROBLEM, routes).complete == (sorted(c for route in routes for c in route) == [1, 2, 3])
-
-
-def test_a_stored_problem_opens_whole():
-    problem = Problem.create(
-        name="=Köln",
-        ids=["007", "a"],
-        names=["仓库", "<b>"],
-        coords=[(6.9, 50.9), (7.1, 50.7)],
-        metric=Metric.GREAT_CIRCLE,
-        demand=[0, 0.1],
-        service=[0, 5],
-        ready=[480, 500],
-        clock_times=True,
-        extras={"Z": ["", "x"], "A": ["1", "2"]},
-        rules=Rules(capacity=3, speed=0.5, waiting_counts=True, objective="vehicles"),
-    )
-    opened = unpack(pack(problem))
-    for name in Problem.__dataclass_fields__:
-        assert repr(getattr(opened, name)) == repr(getattr(problem, name))

@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import pytest
 
+from tests.stored import STORED
 from tests.web.reports.snapshots import CONVENTION, rows, section, snapshot
 from vrpweb.reports.analysis.charts import chart_data
 from vrpweb.reports.analysis.document import Document
@@ -174,6 +175,15 @@ def test_charts_count_a_failed_run_against_its_algorithm():
     assert (series["gaps"], series["withoutGap"]) == ([0, 3], 1)
 
 
+def of_every_outcome():
+    cited = Citation(algorithm="a", subjects=(0,), vehicles=5, distance=101, gap=1, doubt="a misprint")
+    results = {"a": [[100.1, "failed"]], "b": [[(6, 90), "stopped"]]}
+    return snapshot(results, citations=(cited,), times=(1.0, 2.0), unfinished=3)
+
+
 def test_a_snapshot_survives_storage():
-    taken = snapshot({"a": [[100.1, "failed"]], "b": [[(6, 90), "stopped"]]})
-    assert Snapshot.unpack(taken.pack()) == taken
+    assert Snapshot.unpack(of_every_outcome().pack()) == of_every_outcome()
+
+
+def test_a_snapshot_of_format_1_still_opens_whole():
+    assert Snapshot.unpack((STORED / "report-1.zlib").read_bytes()) == of_every_outcome()
