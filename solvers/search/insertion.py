@@ -8,7 +8,7 @@ from solvers.search.jit import inlined, kernel
 from solvers.search.plan import UNROUTED, Plan, leg, leg_into, neighbour, node_of, route_of, start_of
 from solvers.search.rng import Rng, below, shuffle, uniform
 from solvers.search.routes import link, load_penalty, refresh_all, spare_route, unlink
-from solvers.search.timing import HEAD, TAIL, joined, overtime, timing_of, visit
+from solvers.search.timing import DUE, HEAD, READY, TAIL, joined, overtime, timing_of, visit
 
 _BLINK = 0.01  # the chance of overlooking a place, which varies the outcome
 _LONG_ROUTES = 24  # above this mean length, only route ends and the places beside near neighbours are tried
@@ -80,10 +80,10 @@ def cheapest_place(plan: Plan, rng: Rng, customer: int, strict: bool) -> int:
 
 @kernel
 def sort_for_insertion(plan: Plan, rng: Rng, count: int) -> None:
-    """Order the head of `plan.queue` by chance, by demand, from far to near or from near to far."""
+    """Order the head of `plan.queue` by chance, by demand, by distance from the depot or by window."""
     queue = plan.queue
     shuffle(rng, queue, count)
-    rule = below(rng, 11)
+    rule = below(rng, 17 if plan.state.has_windows else 11)
     if rule < 4:
         return
     for filled in range(1, count):
@@ -98,7 +98,10 @@ def sort_for_insertion(plan: Plan, rng: Rng, count: int) -> None:
 def _urgency(plan: Plan, customer: int, rule: int) -> float:
     if rule < 8:
         return node_of(plan, customer).demand
-    return leg(plan, 0, customer) if rule < 10 else -leg(plan, 0, customer)
+    if rule < 11:
+        return leg(plan, 0, customer) if rule < 10 else -leg(plan, 0, customer)
+    ready, due = plan.times[customer, READY], plan.times[customer, DUE]
+    return ready - due if rule < 15 else -ready if rule < 16 else due
 
 
 @kernel

@@ -57,6 +57,7 @@ ROUTE = np.dtype(
         ("service", "f8"),
         ("overtime", "f8"),  # time past the duration limit, plus lateness
         ("penalty", "f8"),
+        ("stale", "i8"),  # its stops have changed since its timings were worked out
         ("touched", "i8"),  # the latest of its nodes'
         ("tested", "i8"),  # the clock when SWAP* last looked at it
     ]

@@ -133,7 +133,26 @@ def _retime(plan: Plan, route: int) -> None:
         tail = joined(visit(plan, backward), leg(plan, node_of(plan, backward).site, right.site), tail)
         keep_timing(plan, forward, HEAD, head)
         keep_timing(plan, backward, TAIL, tail)
-    totals.overtime = overtime(plan, totals.distance + totals.service, head)
+    totals.overtime, totals.stale = overtime(plan, totals.distance + totals.service, head), False
+
+
+@inlined
+def _catch_up(plan: Plan, route: int) -> float:
+    if not route_of(plan, route).stale:
+        return 0.0
+    penalty = route_of(plan, route).penalty
+    _retime(plan, route)
+    reprice(plan, route)
+    return route_of(plan, route).penalty - penalty
+
+
+@kernel
+def retime_stale(plan: Plan) -> float:
+    """Finish a run of `splice_in` and `splice_out`, and return the rest of the change in cost."""
+    change = 0.0
+    for route in range(plan.state.span if plan.state.has_windows else 0):
+        change += _catch_up(plan, route)
+    return change
 
 
 @kernel
@@ -163,10 +182,27 @@ def _account(plan: Plan, customer: int, sign: int) -> float:
     totals.load += sign * node.demand
     totals.service += sign * node.service
     _resize(plan, node.route, totals.stops + sign)
-    if plan.state.has_windows:
-        _retime(plan, node.route)
+    totals.stale = plan.state.has_windows
     reprice(plan, node.route)
     return route_cost(plan, node.route) - cost
+
+
+@inlined
+def splice_in(plan: Plan, customer: int, after: int) -> float:
+    """`link`, but the work on time windows is left for `retime_stale`."""
+    connect(plan, customer, node_of(plan, after).next)
+    connect(plan, after, customer)
+    node_of(plan, customer).route = node_of(plan, after).route
+    return _account(plan, customer, 1)
+
+
+@inlined
+def splice_out(plan: Plan, customer: int) -> float:
+    node = node_of(plan, customer)
+    connect(plan, node.prev, node.next)
+    change = _account(plan, customer, -1)
+    node.route = UNROUTED
+    return change
 
 
 @kernel
@@ -175,19 +211,13 @@ def link(plan: Plan, customer: int, after: int) -> float:
 
     This and `unlink` keep links, legs, timings and route totals right. `refresh` before evaluating moves.
     """
-    connect(plan, customer, node_of(plan, after).next)
-    connect(plan, after, customer)
-    node_of(plan, customer).route = node_of(plan, after).route
-    return _account(plan, customer, 1)
+    return splice_in(plan, customer, after) + _catch_up(plan, node_of(plan, after).route)
 
 
 @kernel
 def unlink(plan: Plan, customer: int) -> float:
-    node = node_of(plan, customer)
-    connect(plan, node.prev, node.next)
-    change = _account(plan, customer, -1)
-    node.route = UNROUTED
-    return change
+    route = node_of(plan, customer).route
+    return splice_out(plan, customer) + _catch_up(plan, route)
 
 
 @kernel

@@ -12,7 +12,16 @@ from solvers.search.insertion import cheapest_place, sort_for_insertion
 from solvers.search.jit import inlined, kernel
 from solvers.search.plan import UNROUTED, Plan, Tour, neighbour, node_of, route_of
 from solvers.search.rng import Rng, below, uniform
-from solvers.search.routes import is_feasible, link, refresh_all, store, total_cost, unlink
+from solvers.search.routes import (
+    is_feasible,
+    link,
+    refresh_all,
+    retime_stale,
+    splice_in,
+    splice_out,
+    store,
+    total_cost,
+)
 
 _MEAN_REMOVED = 10
 _LONGEST_STRING = 10
@@ -41,13 +50,13 @@ def remove_strings(plan: Plan, rng: Rng, seed: int) -> tuple[int, float]:
             if not spare_from <= step < spare_from + spared:
                 plan.queue[count] = plan.queue[size + count] = node
                 plan.queue[2 * size + count] = node_of(plan, node).prev
-                change += unlink(plan, node)
+                change += splice_out(plan, node)
                 count += 1
             node = following
         strings -= 1
         if not strings:
             break
-    return count, change
+    return count, change + retime_stale(plan)
 
 
 @inlined
@@ -69,9 +78,10 @@ def take_back(plan: Plan, inserted: int, removed: int) -> None:
     size = plan.state.sites
     for index in range(inserted):
         if node_of(plan, plan.queue[index]).route != UNROUTED:
-            unlink(plan, plan.queue[index])
+            splice_out(plan, plan.queue[index])
     for index in range(removed - 1, -1, -1):
-        link(plan, plan.queue[size + index], plan.queue[2 * size + index])
+        splice_in(plan, plan.queue[size + index], plan.queue[2 * size + index])
+    retime_stale(plan)
 
 
 @kernel
