@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from solvers.algorithms.auto.kernels.absorb import PROHIBITIVE_PRICE, absorb
 from solvers.algorithms.auto.kernels.anneal import REPRICE_EVERY, anneal
 from solvers.algorithms.auto.kernels.layout import Plan, Pool, Search, Sites, blank
-from solvers.algorithms.auto.kernels.tours import load_tour, save_best
+from solvers.algorithms.auto.kernels.tours import load_tour, save_best, total_faults
 from solvers.algorithms.auto.network import Network, Sliced, Tour, route_count
 from solvers.algorithms.auto.parts import Part
 from solvers.algorithms.auto.prices import Prices
@@ -116,14 +116,12 @@ class Engine:
         """The entries of a field that belong to the routes, empty ones included."""
         return field[self.sites.depot :][: self.search.slots]
 
-    def faults(self) -> tuple[np.ndarray, np.ndarray]:
-        """Each route's overload and lateness."""
-        return np.maximum(self.of_routes(self.plan.load) - self.sites.capacity, 0), self.of_routes(
-            self.plan.late
-        )
+    def faults(self) -> tuple[float, float]:
+        """Overload and lateness, over all routes."""
+        return total_faults(self.sites, self.plan, self.search)
 
     def broken_routes(self) -> NDArray[np.bool_]:
-        return np.logical_or(*self.faults())
+        return (self.of_routes(self.plan.load) > self.sites.capacity) | (self.of_routes(self.plan.late) > 0)
 
     def scale_prices(self, factor: float) -> None:
         self.search.load_price[:] *= factor
@@ -139,9 +137,7 @@ class Engine:
 
     def found(self) -> Found:
         """The best tour of the part since it was loaded."""
-        search = self.search
-        score = self._score(search.best_broken, search.best_used, search.best_length)
-        return Found(score, search.best[: search.best_size].copy())
+        return Found(self._found_score(), self.search.best[: self.search.best_size].copy())
 
     def current(self) -> Found:
         """The tour that the search stands at. It replaces the best since loading."""
@@ -154,10 +150,10 @@ class Engine:
 
     def publish(self) -> None:
         """Keep the best tour since loading, if the part is the whole problem and it is the best of all."""
-        if self.part.movable == self.network.problem.customers and self.search.best_size:
-            found = self.found()
-            if found.score < self.best.score:
-                self.best = Found(found.score, self.part.expand(found.tour))
+        is_whole = self.part.movable == self.network.problem.customers
+        if is_whole and self.search.best_size and self._found_score() < self.best.score:
+            score, tour = self.found()
+            self.best = Found(score, self.part.expand(tour))
 
     def offer_whole(self, tour: Tour) -> None:
         """Keep a tour of the whole problem, which breaks no more rules than the start, if it is the best."""
@@ -218,6 +214,9 @@ class Engine:
             self._rate += seconds / self._timed * (done / seconds - self._rate)
         self.publish()
         return done
+
+    def _found_score(self) -> Score:
+        return self._score(self.search.best_broken, self.search.best_used, self.search.best_length)
 
     def _score(self, broken: int, routes: int, length: float) -> Score:
         vehicles = routes if self.network.fewest_first else max(0, routes - self.network.fleet)

@@ -3,63 +3,62 @@
 from __future__ import annotations
 
 import math
-from operator import attrgetter
 
 import numpy as np
 
 from solvers.algorithms.auto.cooling import cool
 from solvers.algorithms.auto.engine import COLD, HOT, Engine, Found, Score
+from solvers.algorithms.auto.kernels.layout import MAX_MEMBERS, Child, blank
+from solvers.algorithms.auto.kernels.route_exchange import exchange_routes
 from solvers.algorithms.auto.network import Sliced, Tour, route_count
 from solvers.algorithms.auto.partition import best_partition, columns_of, make_room
-from solvers.algorithms.auto.population import Population, exchange_routes
+from solvers.algorithms.auto.population import Population, by_score
 
-_SIZE_SCALE = 150  # the population's size is the root of the iterations for each site, over this
-_LARGEST_POPULATION = 50
-_FOUNDING_SHARE = 0.4  # of what is left of the budget
+_SIZE_SCALE = 120  # the population's size is the root of the iterations for each site, over this
+_FOUNDING_SHARE = 0.33  # of what is left of the budget
 _FRESH_PRICE, _FRESH_FOLDS = 0.15, 4
-_CHAMPION_RATE = 0.1  # of children whose host is the best tour
-_CHILD_HEAT, _CHILD_FOLDS = 0.3, 2
-_CHILD_ITERATIONS = 25  # for each site on a changed route
+_CHAMPION_RATE = 0.03  # of children whose host is the best tour
+_CHILD_HEAT = 0.2
+_CHILD_ITERATIONS = 22  # for each site on a changed route
 _SPACING = 0.5  # between members at first, as a share of the founders' spread; it shrinks to nothing
 _STAGES = 5
 _REPAIRS = 3
 # Lengths, as multiples of the best:
-_WORTH_REPAIRING = 1.02
+_WORTH_REPAIRING = 1.002
 _WORTH_POOLING = 1.01
 _BROKEN_HANDICAP = 1.002
 _PARTITIONS = 6
 _ITERATIONS_FOR_A_PARTITION_SLICE = 400_000
 
-_by_score = attrgetter("score")
-
 
 def evolve(engine: Engine, start: Found) -> Sliced[None]:
     """Use up the budget."""
     evolution = _Evolution(engine, start)
-    population = evolution.population
     founded = engine.progress + _FOUNDING_SHARE * (1 - engine.progress)
     # Windows lock a tour into its shape, so there more of the founders start from nothing.
     fresh_in_three = 2 if engine.sites.windows else 1
     for index in range(evolution.size):
         iterations = engine.iterations_until(founded) / (evolution.size - index)
         yield from evolution.found_member(iterations, afresh=index % 3 >= 3 - fresh_in_three)
-    spacing = _SPACING * population.spread() / (1 - founded or 1)
+    evolution.spacing = _SPACING * evolution.population.spread() / (1 - founded or 1)
     for pause in np.linspace(founded, 1, _PARTITIONS + 1)[1:]:
         yield from evolution.partition()
         while engine.progress < pause:
             yield from evolution.breed()
-            population.cull(evolution.size, spacing * (1 - engine.progress))
 
 
 class _Evolution:
     def __init__(self, engine: Engine, start: Found) -> None:
         sites, iterations = engine.part.count, engine.iterations_left
         self.engine, self.start, self.champion = engine, start.tour, start
-        self.size = min(_LARGEST_POPULATION, max(2, round(math.sqrt(iterations / sites / _SIZE_SCALE))))
-        self.population = Population(sites)
-        self.population.add(start)
+        self.size = min(MAX_MEMBERS, max(2, round(math.sqrt(iterations / sites / _SIZE_SCALE))))
+        self.population = Population(self.size)
+        self.population.add(start, 0.0)
+        self.spacing = 0.0
+        """Times the share of the run that is left."""
+        self.child = blank(Child)
         self.site_prices = np.full(sites + 1, 0.5 * start.score.length / sites)
-        self.partition_slices = math.ceil(iterations / _ITERATIONS_FOR_A_PARTITION_SLICE)
+        self.partition_slices = self.most_slices = math.ceil(iterations / _ITERATIONS_FOR_A_PARTITION_SLICE)
 
     def found_member(self, iterations: float, afresh: bool) -> Sliced[None]:
         """Anneal the first tour, or one built by random insertion, for which the rules tighten slowly."""
@@ -75,18 +74,18 @@ class _Evolution:
         yield from self._admit()
 
     def breed(self) -> Sliced[None]:
-        engine, random = self.engine, self.engine.random
+        engine, random, child = self.engine, self.engine.random, self.child
         host, donor = self.population.parents(random)
         if random.random() < _CHAMPION_RATE:
             host = self.champion.tour
-        child, changed = exchange_routes(host, donor, engine.sites, random)
-        self._load(child)
+        exchange_routes(engine.sites, host, donor, engine.search.rng, child)
+        changed = child.changed[: child.changed_count]
+        self._load(child.tour[: child.tour_size])
         engine.centre_on(changed)
         # No one setting suits every problem, so each child draws its own.
-        vigour = 2 ** random.uniform(-1, 1)
-        folds = _CHILD_FOLDS if random.random() < 0.5 else math.inf
+        vigour = 2 ** (2 * random.random() - 1)
         heat, iterations = _CHILD_HEAT * vigour * engine.stiffness, _CHILD_ITERATIONS * vigour * len(changed)
-        yield from engine.anneal(heat, COLD, iterations, folds)
+        yield from engine.anneal(heat, COLD, iterations)
         yield from self._admit()
 
     def partition(self) -> Sliced[None]:
@@ -96,7 +95,11 @@ class _Evolution:
         better = yield from best_partition(
             columns_of(engine.pool), self.site_prices, route_count(tour), score.length, self.partition_slices
         )
-        if better is not None:
+        # It pays where routes are short, and seldom elsewhere.
+        if better is None:
+            self.partition_slices = math.ceil(self.partition_slices / 2)
+        else:
+            self.partition_slices = self.most_slices
             self._load(better)
             yield from engine.anneal(COLD, COLD, 10 * engine.part.count)
             yield from self._admit()
@@ -112,15 +115,16 @@ class _Evolution:
     def _admit(self) -> Sliced[None]:
         """Add the run's best tour, or the last if that is better even with its fines."""
         engine, search, (broken, vehicles, length) = self.engine, self.engine.search, self.champion.score
-        overloads, lateness = engine.faults()
-        engine.prices.steer(bool(overloads.any()), bool(lateness.any()))
+        overload, lateness = engine.faults()
+        engine.prices.steer(overload > 0, lateness > 0)
         if search.broken > broken and search.length < length * _WORTH_REPAIRING:
             yield from engine.repair(COLD * engine.stiffness, _REPAIRS)
         best, last = engine.found(), engine.current()
-        self.champion = min(self.champion, best, key=_by_score)
-        overloads, lateness = engine.faults()
-        fines = engine.prices.load * overloads.sum() + engine.prices.time * lateness.sum()
+        self.champion = min(self.champion, best, key=by_score)
+        overload, lateness = engine.faults()
+        fines = engine.prices.load * overload + engine.prices.time * lateness
         fined = Score(
-            broken, max(vehicles, last.score.vehicles), last.score.length * _BROKEN_HANDICAP + 2 * fines
+            broken, max(vehicles, last.score.vehicles), last.score.length * _BROKEN_HANDICAP + fines
         )
-        self.population.add(min(best, Found(fined, last.tour), key=_by_score))
+        member = min(best, Found(fined, last.tour), key=by_score)
+        self.population.add(member, self.spacing * (1 - engine.progress))

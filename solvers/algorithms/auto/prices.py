@@ -5,7 +5,7 @@ from __future__ import annotations
 _LOAD_PRICE = 10  # mean legs, for an overload of one mean demand
 _TIME_PRICE = 3  # times the distance that could be driven in the time
 _LOWEST, _HIGHEST = 0.02, 5.0  # times the usual price
-_STEP = 1.1
+_STEP = 1.04
 
 
 class Prices:

@@ -9,13 +9,16 @@ from __future__ import annotations
 from typing import Annotated, Any, TypeVar, get_type_hints
 
 import numpy as np
+from numpy.typing import NDArray
 
 MAX_SITES = 1_200
 NEIGHBOURS = 64
 ORDERS = 16
+MAX_MEMBERS = 50
 POOL_ROUTES, POOL_BUCKETS, POOL_STOPS = 40_000, 1 << 17, 600_000
 _SITES = MAX_SITES + 8
 _NODES = 2 * _SITES
+_SLOTS = MAX_MEMBERS + 1
 
 Node = Annotated[Any, np.uint16]  # unsigned, so that indexing with it needs no test for a negative
 Whole = Annotated[int, np.int64]
@@ -24,14 +27,30 @@ Flag = Annotated[bool, np.bool_]
 SiteReals = Annotated[np.ndarray, (np.float64, _SITES)]
 NodeReals = Annotated[np.ndarray, (np.float64, _NODES)]
 Nodes = Annotated[np.ndarray, (np.uint16, _NODES)]
+ParentNodes = Annotated[np.ndarray, (np.uint16, (2, _NODES))]  # of the host, then of the donor
+Stops = NDArray[np.uint16]
 
 R = TypeVar("R")
 
 
+class _Record(np.void):
+    """Fields as attributes, like `np.record` but much quicker to reach."""
+
+    def __getattr__(self, name: str) -> Any:
+        try:
+            return self[name]
+        except ValueError:
+            raise AttributeError(name) from None
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        self[name] = value
+
+
 def dtype_of(layout: type) -> np.dtype[Any]:
     hints = get_type_hints(layout, include_extras=True)
+    assert not hints.keys() & set(dir(np.void)), "NumPy's own attribute would hide the field"
     fields = np.dtype([(name, hint.__metadata__[0]) for name, hint in hints.items()], align=True)
-    return np.dtype((np.record, fields))
+    return np.dtype((_Record, fields))
 
 
 def blank(layout: type[R]) -> R:
@@ -163,3 +182,29 @@ class Pool:
     plan_lengths: Annotated[np.ndarray, (np.float64, POOL_ROUTES)]  # of the best plan that had the route
     starts: Annotated[np.ndarray, (np.uint32, POOL_ROUTES + 1)]  # in `stops`
     stops: Annotated[np.ndarray, (np.uint16, POOL_STOPS)]
+
+
+class Members:
+    """The tours of a population, each in a slot of its own."""
+
+    count: Whole
+    ranking: Annotated[np.ndarray, (np.uint16, _SLOTS)]  # the slots from best to worst, then the free ones
+    length: Annotated[np.ndarray, (np.float64, _SLOTS)]
+    after: Annotated[np.ndarray, (np.uint16, (_SLOTS, _SITES))]
+    before: Annotated[np.ndarray, (np.uint16, (_SLOTS, _SITES))]
+    apart: Annotated[np.ndarray, (np.float64, (_SLOTS, _SLOTS))]  # the share of legs in which two differ
+
+
+class Child:
+    """What a crossover makes of a host and a donor."""
+
+    tour: Nodes  # it may lack sites
+    tour_size: Whole
+    changed: Nodes  # the sites to search around
+    changed_count: Whole
+    # Working space:
+    route: ParentNodes
+    stops: ParentNodes
+    is_chosen: ParentNodes
+    overlap: Nodes  # for each of the host's routes, its sites on the donor's chosen ones
+    keys: NodeReals

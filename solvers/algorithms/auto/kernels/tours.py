@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 import numpy as np
-from numpy.typing import NDArray
 
-from solvers.algorithms.auto.kernels.layout import Plan, Search, Sites
-from solvers.algorithms.auto.kernels.plan import copy_touched, is_broken, recount, retime, touch
+from solvers.algorithms.auto.kernels.layout import Plan, Search, Sites, Stops
+from solvers.algorithms.auto.kernels.plan import copy_touched, is_broken, positive, recount, retime, touch
 from solvers.search.jit import kernel
 
 
 @kernel
-def load_tour(sites: Sites, plan: Plan, kept: Plan, search: Search, tour: NDArray[np.uint16]) -> None:
+def load_tour(sites: Sites, plan: Plan, kept: Plan, search: Search, tour: Stops) -> None:
     """Start from this tour. The sites that it lacks become `search.absent`."""
     depot = sites.depot
     for node in range(2 * depot):
@@ -65,3 +64,13 @@ def save_best(sites: Sites, plan: Plan, search: Search) -> None:
     search.effort += size
     search.best_size, search.best_length = size, search.length
     search.best_broken, search.best_used = search.broken, plan.used
+
+
+@kernel
+def total_faults(sites: Sites, plan: Plan, search: Search) -> tuple[float, float]:
+    """Overload and lateness."""
+    overload = lateness = 0.0
+    for route in range(sites.depot, sites.depot + search.slots):
+        overload += positive(plan.load[route] - sites.capacity)
+        lateness += plan.late[route]
+    return overload, lateness

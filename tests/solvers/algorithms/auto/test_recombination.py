@@ -4,11 +4,12 @@ import numpy as np
 import pytest
 
 from solvers.algorithms.auto.engine import Found, Score
-from solvers.algorithms.auto.kernels.layout import POOL_ROUTES
+from solvers.algorithms.auto.kernels.layout import POOL_ROUTES, Child, blank
 from solvers.algorithms.auto.kernels.partition import Columns
+from solvers.algorithms.auto.kernels.route_exchange import exchange_routes
 from solvers.algorithms.auto.network import route_count, routes_of
 from solvers.algorithms.auto.partition import best_partition, columns_of, make_room
-from solvers.algorithms.auto.population import Population, exchange_routes
+from solvers.algorithms.auto.population import Population
 from tests.solvers.algorithms.auto.rig import engine_for, finish, judged
 from tests.solvers.support import random_problem
 
@@ -56,21 +57,21 @@ def test_the_pool_holds_each_set_once_with_its_true_length_and_makes_room():
 def test_a_child_has_routes_of_the_donor_and_no_site_twice():
     engine = engine_for(random_problem(1, 60))
     finish(engine.anneal(5, 1, 2_000))
-    host, donor = engine.part.tour, engine.current().tour
+    host, donor, child = engine.part.tour, engine.current().tour, blank(Child)
     novel = set(map(tuple, routes_of(donor))) - set(map(tuple, routes_of(host)))
     for _ in range(20):
-        child, changed = exchange_routes(host, donor, engine.sites, engine.random)
-        sites = child[child > 0].tolist()
+        exchange_routes(engine.sites, host, donor, engine.search.rng, child)
+        tour = child.tour[: child.tour_size]
+        sites = tour[tour > 0].tolist()
         assert len(sites) == len(set(sites))
-        assert set(range(1, 61)) - set(sites) <= set(changed)
-        assert route_count(child) == route_count(host)
-        assert novel & set(map(tuple, routes_of(child)))
+        assert set(range(1, 61)) - set(sites) <= set(child.changed[: child.changed_count])
+        assert route_count(tour) == route_count(host)
+        assert novel & set(map(tuple, routes_of(tour)))
 
 
 @pytest.mark.parametrize(("spacing", "lengths"), [(0.0, [1, 2]), (0.5, [1, 3])])
 def test_a_member_close_to_a_better_one_goes_before_the_worst(spacing, lengths):
-    population = Population(6)
+    population = Population(2)
     for length, tour in ((3, [1, 4, 2, 6, 3, 5, 0]), (1, [1, 2, 3, 4, 5, 6, 0]), (2, [1, 2, 3, 4, 6, 5, 0])):
-        population.add(Found(Score(0, 0, length), np.array(tour)))
-    population.cull(2, spacing)
+        population.add(Found(Score(0, 0, float(length)), np.array(tour, np.uint16)), spacing)
     assert [member.score.length for member in population.members] == lengths
