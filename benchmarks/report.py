@@ -8,14 +8,14 @@ tables are painted in Chromium, and until the last chart is drawn; or, for an ex
 from __future__ import annotations
 
 import argparse
-import shutil
 import time
 from statistics import median
 
 import numpy as np
 from django.db import connection
-from playwright.sync_api import Page, sync_playwright
+from playwright.sync_api import Page
 
+from benchmarks.browser import PAINTED, signed_in_page
 from benchmarks.server import Server, server
 from solvers import Problem, Rules
 from vrpweb.accounts.models import Team
@@ -26,7 +26,6 @@ from vrpweb.reports.saving import save_report
 from vrpweb.runs.models import Batch, Output, Run, Status
 
 TRACE_POINTS = 200
-PAINTED = "new Promise(done => requestAnimationFrame(() => setTimeout(done)))"
 
 
 def fill(team: Team, instances: int, configurations: int, seeds: int) -> Experiment:
@@ -86,12 +85,9 @@ def measure(site: Server, pages: dict[str, str], repeats: int) -> None:
         "| Report | Tables, first time, s | Tables, median, s | Charts, "
         "median, s |\n| --- | ---: | ---: | ---: |"
     )
-    with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
-        origin, (cookie, _, session) = f"http://127.0.0.1:{site.port}", site.cookie.partition("=")
-        page.context.add_cookies([{"name": cookie, "value": session, "url": origin}])
+    with signed_in_page(site) as page:
         for name, path in pages.items():
-            opened = [open_report(page, origin + path) for _ in range(repeats)]
+            opened = [open_report(page, site.origin + path) for _ in range(repeats)]
             tables, charts = zip(*opened, strict=True)
             print(f"| {name} | {tables[0]:.2f} | {median(tables):.2f} | {median(charts):.2f} |", flush=True)
 

@@ -49,6 +49,10 @@ class Server:
     user: User
     cookie: str
 
+    @property
+    def origin(self) -> str:
+        return f"http://127.0.0.1:{self.port}"
+
     def get(self, path: str) -> bytes:
         client = HTTPConnection("127.0.0.1", self.port, timeout=120)
         try:
@@ -61,7 +65,7 @@ class Server:
             client.close()
 
     def start(self, instance: str, seeds: int, seconds: float) -> QuerySet[Run]:
-        """Queue the default algorithm on a built-in benchmark."""
+        """Queue the default algorithm on one of the team's instances."""
         found = Instance.objects.get(team=self.team, name=instance)
         batch = Batch.objects.create(team=self.team, name="Benchmark")
         specs = (RunSpec(instance=found, seed=seed, time_limit=seconds) for seed in range(1, seeds + 1))
