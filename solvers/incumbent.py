@@ -12,6 +12,7 @@ from solvers.verify import verify
 TRACE_POINTS = 400
 VERIFY_EVERY_OFFER_UP_TO = 1_000  # customers
 VERIFYING_SHARE = 0.03  # of a larger problem's time
+_SHORTEST_WAIT = 4  # times what a verification takes
 
 
 class Improvement(NamedTuple):
@@ -53,7 +54,9 @@ class Incumbent:
         if not solution.complete:
             raise ValueError(f"its routes are not a solution. {solution.violations[0]}")
         if self.problem.customers > VERIFY_EVERY_OFFER_UP_TO and solution.feasible:
-            self._next_check = started + self.verify_seconds / VERIFYING_SHARE
+            # Sooner at first, when the routes improve fastest and the first ones may be very poor.
+            early = max(started, _SHORTEST_WAIT * self.verify_seconds)
+            self._next_check = started + min(self.verify_seconds / VERIFYING_SHARE, early)
         objective = self.problem.rules.objective
         if self.best is None or solution.rank(objective) < self.best.rank(objective):
             self.best = solution

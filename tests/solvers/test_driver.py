@@ -5,8 +5,18 @@ import numpy as np
 import pytest
 from pydantic import Field
 
-from solvers import Algorithm, Ending, InputError, Parameters, Support, UnsupportedError, get_algorithm, solve
-from solvers.incumbent import TRACE_POINTS
+from solvers import (
+    Algorithm,
+    Ending,
+    InputError,
+    Parameters,
+    Support,
+    UnsupportedError,
+    get_algorithm,
+    solve,
+    verify,
+)
+from solvers.incumbent import TRACE_POINTS, VERIFYING_SHARE
 from tests.solvers.support import on_a_line
 
 PROBLEM = on_a_line([0, 1, 2, 3], demand=[0, 1, 1, 1], capacity=2)
@@ -140,3 +150,19 @@ def test_parameters_come_from_the_preset_then_the_caller():
 def test_an_unknown_algorithm_lists_the_known_ones():
     with pytest.raises(InputError, match="Choose from: auto, hbmo-ovrp"):
         get_algorithm("wasps")
+
+
+def test_a_large_problem_is_verified_soon_at_first_and_then_seldom(monkeypatch):
+    clock, checked = FakeClock(), []
+
+    def slow_verify(problem, routes):
+        checked.append(clock.now)
+        clock.now += 1
+        return verify(problem, routes)
+
+    monkeypatch.setattr("solvers.incumbent.verify", slow_verify)
+    algorithm = scripted(*[[list(range(1, 1_002))]] * 400, clock=clock)
+    solve(on_a_line(range(1_002)), algorithm, iterations=400, clock=clock)
+    waits = np.diff(checked[:-1])
+    assert waits[0] <= 5
+    assert waits[-1] >= 1 / VERIFYING_SHARE
