@@ -10,7 +10,7 @@ from solvers.search.insertion import dissolve_surplus, insert_unrouted
 from solvers.search.penalties import set_weights
 from solvers.search.plan import new_plan, new_tour, routes_of
 from solvers.search.rng import seeded
-from solvers.search.routes import total_cost
+from solvers.search.routes import refresh_all, total_cost
 from solvers.search.ruin import anneal, remove_strings, take_back
 from solvers.search.split import split
 from tests.solvers.search.plans import close_to, every_rule, routes_in, scrambled, slow_cost
@@ -22,7 +22,9 @@ def test_taking_a_ruin_back_restores_the_routes(rules):
     _, plan = scrambled(1, **rules)
     routes, cost, rng = routes_in(plan), total_cost(plan), seeded(1)
     for customer in range(1, 15):
-        removed, _ = remove_strings(plan, rng, customer)
+        removed, change = remove_strings(plan, rng, customer)
+        refresh_all(plan)
+        assert total_cost(plan) == close_to(cost + change)
         assert sum(map(len, routes_in(plan))) == 14 - removed < 14
         take_back(plan, 0, removed)
         assert (routes_in(plan), total_cost(plan)) == (routes, close_to(cost))
