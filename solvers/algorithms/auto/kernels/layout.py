@@ -33,7 +33,7 @@ Stops = NDArray[np.uint16]
 R = TypeVar("R")
 
 
-class _Record(np.void):
+class _Record(np.void):  # type: ignore[misc]  # the stubs forbid what np.record itself does
     """Fields as attributes, like `np.record` but much quicker to reach."""
 
     def __getattr__(self, name: str) -> Any:
