@@ -18,13 +18,21 @@ from tests.solvers.support import brute_force, random_problem
 
 
 @every_rule
+def test_a_ruin_reports_its_change_in_cost(rules):
+    for customer in range(1, 15):
+        _, plan = scrambled(1, **rules)
+        cost = total_cost(plan)
+        _, change = remove_strings(plan, seeded(customer), customer)
+        refresh_all(plan)
+        assert total_cost(plan) == close_to(cost + change)
+
+
+@every_rule
 def test_taking_a_ruin_back_restores_the_routes(rules):
     _, plan = scrambled(1, **rules)
     routes, cost, rng = routes_in(plan), total_cost(plan), seeded(1)
     for customer in range(1, 15):
-        removed, change = remove_strings(plan, rng, customer)
-        refresh_all(plan)
-        assert total_cost(plan) == close_to(cost + change)
+        removed, _ = remove_strings(plan, rng, customer)
         assert sum(map(len, routes_in(plan))) == 14 - removed < 14
         take_back(plan, 0, removed)
         assert (routes_in(plan), total_cost(plan)) == (routes, close_to(cost))
