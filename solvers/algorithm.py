@@ -77,6 +77,10 @@ class Algorithm(Generic[P]):
     """Compiles the kernels that short runs on tiny problems would not reach."""
     uses_seed: bool = True
     """False if every seed gives the same search, which reports then say."""
+    uses_threads: bool = False
+    """Whether it searches on `budget.threads` threads. Others run on one, whatever was asked for."""
+    continues: bool = False
+    """Whether it searches on from `budget.start`. Others are refused routes to start from."""
     version: str = ""
     """Recorded with each run. By default, that of a plug-in's or a peer's package."""
 

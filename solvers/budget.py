@@ -8,6 +8,8 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 
+from solvers.solution import Routes
+
 
 @dataclass(kw_only=True)
 class Budget:
@@ -17,6 +19,9 @@ class Budget:
     elapsed: Callable[[], float]
     iterations: int = 0
     """The search counts these, in its own unit."""
+    threads: int = 1
+    start: Routes | None = None
+    """Verified routes to go on from, which need not be feasible."""
 
     # For the peers, which search in a child process. Not public.
     paused: Callable[[], AbstractContextManager[None]] = nullcontext

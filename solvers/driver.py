@@ -13,15 +13,17 @@ from typing import Any
 from solvers.algorithm import Algorithm, Parameters
 from solvers.budget import Budget
 from solvers.errors import InputError, UnsupportedError
-from solvers.incumbent import Improvement, Incumbent
+from solvers.incumbent import Improvement, Incumbent, is_nonsense
 from solvers.problem import Problem
 from solvers.registry import DEFAULT_ALGORITHM, get_algorithm
-from solvers.solution import Solution
+from solvers.solution import Routes, Solution
+from solvers.verify import verify
 
 logger = logging.getLogger(__name__)
 
 DEFAULT_SECONDS = 10.0
 MAX_SEED = 2**31 - 1
+MAX_THREADS = 64
 
 
 class Ending(StrEnum):
@@ -44,6 +46,7 @@ class Result:
     ending: Ending | None
     """None while the search goes on."""
     error: str = ""
+    threads: int = 1
 
     @property
     def feasible(self) -> bool:
@@ -58,11 +61,16 @@ def solve(
     seconds: float | None = None,
     iterations: int | None = None,
     seed: int = 1,
+    threads: int = 1,
+    start: Routes | None = None,
     on_progress: Callable[[Result], None] | None = None,
     should_stop: Callable[[], bool] | None = None,
     clock: Callable[[], float] = time.perf_counter,
 ) -> Result:
     """Search until a limit is reached; with neither limit, for 10 seconds.
+
+    `threads` is the most that the search may use. From `start`, routes as `verify` takes them, it goes on
+    and never ends worse.
 
     Both callbacks run after every slice, so keep them quick. An algorithm that raises or yields
     nonsense ends as `Ending.FAILED`, with the best solution verified until then.
@@ -73,7 +81,9 @@ def solve(
         algorithm = get_algorithm(algorithm)
     if objection := algorithm.supports.objection(problem):
         raise UnsupportedError(f"{algorithm.name} {objection}.")
-    check_limits(seconds, iterations, seed)
+    if start is not None:
+        _check_start(problem, algorithm, start)
+    check_limits(seconds, iterations, seed, threads)
     if seconds is None and iterations is None:
         seconds = DEFAULT_SECONDS
     with stopwatch(clock) as watch:
@@ -82,6 +92,8 @@ def solve(
             seconds=seconds,
             iteration_limit=iterations,
             elapsed=watch.elapsed,
+            threads=threads if algorithm.uses_threads else 1,
+            start=start,
             paused=watch.paused,
             add_cpu=watch.add_cpu,
             counts_cpu=watch.counts_cpu,
@@ -100,13 +112,23 @@ def solve(
         return run.result(Ending.FAILED if run.error else ending)
 
 
-def check_limits(seconds: float | None, iterations: int | None, seed: int) -> None:
+def check_limits(seconds: float | None, iterations: int | None, seed: int, threads: int = 1) -> None:
     if seconds is not None and not 0 < seconds < math.inf:
         raise InputError(f"The time limit must be more than 0 seconds, and finite, not {seconds:g}.")
     if iterations is not None and iterations < 1:
         raise InputError(f"The iteration limit must be at least 1, not {iterations}.")
     if not 0 <= seed <= MAX_SEED:
         raise InputError(f"The seed must be from 0 to {MAX_SEED}, not {seed}.")
+    if not 1 <= threads <= MAX_THREADS:
+        raise InputError(f"The number of threads must be from 1 to {MAX_THREADS}, not {threads}.")
+
+
+def _check_start(problem: Problem, algorithm: Algorithm[Any], start: Routes) -> None:
+    if not algorithm.continues:
+        raise UnsupportedError(f"{algorithm.name} cannot go on from given routes.")
+    solution = verify(problem, start)
+    if is_nonsense(problem, solution):
+        raise InputError(f"The routes to go on from are not a solution. {solution.violations[0]}")
 
 
 class _Run:
@@ -127,6 +149,7 @@ class _Run:
         self.budget = budget
         self.cpu_seconds = cpu_seconds
         self.incumbent = Incumbent(problem, budget)
+        self.incumbent.offer(budget.start)
         self.slices = slices()
         self.error = ""
 
@@ -160,6 +183,7 @@ class _Run:
             trace=tuple(self.incumbent.trace),
             ending=ending,
             error=self.error,
+            threads=self.budget.threads,
         )
 
     def _fail(self, error: Exception) -> None:

@@ -26,6 +26,10 @@ class Improvement(NamedTuple):
     """Unserved stops that count before cost. Costs compare only between points that agree in this."""
 
 
+def is_nonsense(problem: Problem, solution: Solution) -> bool:
+    return solution.is_garbled or (problem.is_classic and not solution.complete)
+
+
 class Incumbent:
     """Verifying a large solution takes a while, so there an offer may wait, and give way to the next."""
 
@@ -56,7 +60,7 @@ class Incumbent:
         started = self.budget.elapsed()
         solution = self._verifier.verify(routes)
         self.verify_seconds = self.budget.elapsed() - started
-        if solution.is_garbled or (self.problem.is_classic and not solution.complete):
+        if is_nonsense(self.problem, solution):
             raise ValueError(f"its routes are not a solution. {solution.violations[0]}")
         if self.problem.customers > VERIFY_EVERY_OFFER_UP_TO and solution.feasible:
             # Sooner at first, when the routes improve fastest and the first ones may be very poor.

@@ -23,4 +23,6 @@ AUTO: Algorithm[Parameters] = Algorithm(
     search=search,
     supports=_Support(time_windows=True, features=frozenset(Feature)),
     warm_up=warm_up,
+    uses_threads=True,
+    continues=True,
 )
