@@ -80,7 +80,6 @@ ORTOOLS = Algorithm(
     title="OR-Tools",
     summary="Google's routing library with guided local search. Takes every classic rule.",
     search=partial(run_peer, "with_ortools"),
-    uses_seed=False,
     parameters=FleetParameters,
     supports=Support(time_windows=True, max_customers=_MATRIX_CUSTOMERS),
 )

@@ -3,17 +3,75 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
+from typing import Any
 
+import numpy as np
 from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 
 from solvers.algorithms.peers.fleet_sizing import ample_fleet
-from solvers.algorithms.peers.job import Job, Reporter
+from solvers.algorithms.peers.job import Job, Reporter, RouteLists
 from solvers.algorithms.peers.scaling import NO_LIMIT, WholeProblem, in_whole_numbers
+from solvers.problem import Problem
 from solvers.rules import Objective
+
+_JITTER = 0.02  # the most that a leg is lengthened by, for the first solution alone
+_FINE = 500  # units to one of the distances, so that short legs can be lengthened too
 
 
 def solve(job: Job, reporter: Reporter) -> None:
-    problem, whole, ample = job.problem, in_whole_numbers(job), ample_fleet(job)
+    whole = in_whole_numbers(job)
+    start = _first_routes(job, whole)
+    manager, model = _model(job, whole)
+    lowest = math.inf
+
+    def report() -> None:
+        nonlocal lowest
+        if model.CostVar().Min() < lowest:
+            lowest = model.CostVar().Min()
+            routes = list(filter(None, _routes(manager, model)))
+            if sum(map(len, routes)) == job.problem.customers:
+                reporter.send(routes=routes)
+        reporter.count_iteration()
+
+    model.AddAtSolutionCallback(report)
+    settings = _settings(job.problem, job.iterations)
+    model.CloseModelWithParameters(settings)
+    assignment = model.solver().Assignment()
+    indices = [list(map(manager.NodeToIndex, route)) for route in start]
+    if start and model.RoutesToAssignment(indices, True, True, assignment):
+        model.SolveFromAssignmentWithParameters(assignment, settings)
+    else:
+        model.SolveWithParameters(settings)
+
+
+def _first_routes(job: Job, whole: WholeProblem) -> RouteLists:
+    """Its search draws no random numbers, and hardly heeds the order of the nodes. So the seed moves the
+    start: its usual construction, on legs that are lengthened a little at random."""
+    noise = np.random.default_rng(job.seed).random(whole.distance.shape, np.float32)
+    legs = whole.distance * (_FINE + np.rint(_FINE * _JITTER * noise).astype(np.int64))
+    manager, model = _model(job, replace(whole, distance=legs))
+    found: RouteLists = []
+    model.AddAtSolutionCallback(lambda: found.extend(_routes(manager, model)))
+    model.SolveWithParameters(_settings(job.problem, 1))
+    return found[: model.vehicles()]
+
+
+def _settings(problem: Problem, solutions: int | None) -> Any:
+    settings = pywrapcp.DefaultRoutingSearchParameters()
+    strategies = routing_enums_pb2.FirstSolutionStrategy
+    timed = problem.has_windows or math.isfinite(problem.rules.max_duration)
+    settings.first_solution_strategy = strategies.PARALLEL_CHEAPEST_INSERTION if timed else strategies.SAVINGS
+    if problem.is_tsp:
+        settings.first_solution_strategy = strategies.PATH_CHEAPEST_ARC
+    settings.local_search_metaheuristic = routing_enums_pb2.LocalSearchMetaheuristic.GUIDED_LOCAL_SEARCH
+    if solutions is not None:
+        settings.solution_limit = solutions
+    return settings
+
+
+def _model(job: Job, whole: WholeProblem) -> tuple[pywrapcp.RoutingIndexManager, pywrapcp.RoutingModel]:
+    problem, ample = job.problem, ample_fleet(job)
     vehicles = min(ample, problem.rules.max_vehicles or ample)
     manager = pywrapcp.RoutingIndexManager(problem.size, vehicles, 0)
     model = pywrapcp.RoutingModel(manager)
@@ -28,30 +86,7 @@ def solve(job: Job, reporter: Reporter) -> None:
         # With a tight fleet it finds no first solution unless it may leave customers out for a while.
         for node in range(1, problem.size):
             model.AddDisjunction([manager.NodeToIndex(node)], 2 * above_any_distance)
-
-    lowest = math.inf
-
-    def report() -> None:
-        nonlocal lowest
-        if model.CostVar().Min() < lowest:
-            lowest = model.CostVar().Min()
-            routes = [route for vehicle in range(vehicles) if (route := _route(manager, model, vehicle))]
-            if sum(map(len, routes)) == problem.customers:
-                reporter.send(routes=routes)
-        reporter.count_iteration()
-
-    model.AddAtSolutionCallback(report)
-    settings = pywrapcp.DefaultRoutingSearchParameters()
-    strategies = routing_enums_pb2.FirstSolutionStrategy
-    timed = problem.has_windows or math.isfinite(problem.rules.max_duration)
-    settings.first_solution_strategy = strategies.PARALLEL_CHEAPEST_INSERTION if timed else strategies.SAVINGS
-    if problem.is_tsp:
-        settings.first_solution_strategy = strategies.PATH_CHEAPEST_ARC
-    settings.local_search_metaheuristic = routing_enums_pb2.LocalSearchMetaheuristic.GUIDED_LOCAL_SEARCH
-    if job.iterations is not None:
-        settings.solution_limit = job.iterations
-    model.solver().ReSeed(job.seed)
-    model.SolveWithParameters(settings)
+    return manager, model
 
 
 def _add_limits(
@@ -79,9 +114,13 @@ def _add_limits(
                 clock.SetSpanUpperBoundForVehicle(whole.max_duration, vehicle)
 
 
-def _route(manager: pywrapcp.RoutingIndexManager, model: pywrapcp.RoutingModel, vehicle: int) -> list[int]:
-    route, index = [], model.NextVar(model.Start(vehicle)).Value()
-    while not model.IsEnd(index):
-        route.append(manager.IndexToNode(index))
-        index = model.NextVar(index).Value()
-    return route
+def _routes(manager: pywrapcp.RoutingIndexManager, model: pywrapcp.RoutingModel) -> RouteLists:
+    """By vehicle, as the search has them now."""
+    routes: RouteLists = []
+    for vehicle in range(model.vehicles()):
+        routes.append([])
+        index = model.NextVar(model.Start(vehicle)).Value()
+        while not model.IsEnd(index):
+            routes[-1].append(manager.IndexToNode(index))
+            index = model.NextVar(index).Value()
+    return routes

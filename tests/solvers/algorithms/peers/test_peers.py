@@ -64,3 +64,11 @@ def test_a_peer_that_dies_fails_the_run_and_its_routes_are_kept():
     result = solve(random_problem(1, 30), "pyvrp", seconds=60, on_progress=kill_once_there_are_routes)
     assert (result.ending, result.feasible) == (Ending.FAILED, True)
     assert "its process ended with code" in result.error
+
+
+@pytest.mark.skipif(not find_spec("ortools"), reason="ortools is not installed")
+def test_the_seed_counts_for_ortools_and_repeats_its_run():
+    problem = random_problem(1, 40, windows=True)
+    first, again, other = (solve(problem, "ortools", iterations=40, seed=s).solution for s in (1, 1, 2))
+    assert first.feasible and other.feasible
+    assert first.distance == again.distance != other.distance
