@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from pathlib import Path
-from statistics import fmean
+from statistics import fmean, median
 
 from solvers.bench.table import markdown
 from solvers.bench.trials import Outcome, Score, Trial
@@ -32,8 +32,8 @@ def day_table(results: Sequence[tuple[Trial, Outcome]]) -> str:
         if trial.path not in days:
             days[trial.path] = _recorded(trial.path)
         score = Score(outcome.priority or 0, outcome.served or 0, outcome.cost or 0)
-        days[trial.path].setdefault(trial.label, []).append(score if outcome.feasible else None)
-    rows = [["Day", "Algorithm", "Feasible", "Priority", "Served", "Cost", "Against"]]
+        days[trial.path].setdefault(trial.title, []).append(score if outcome.feasible else None)
+    rows = [["Day", "Algorithm", "Feasible", "Priority", "Served", "Cost", "Median cost", "Against"]]
     for path, columns in days.items():
         first = None
         for label, runs in columns.items():
@@ -41,9 +41,10 @@ def day_table(results: Sequence[tuple[Trial, Outcome]]) -> str:
             rows.append([path.stem, label, f"{len(scores)}/{len(runs)}"])
             means = [fmean(part) for part in zip(*scores, strict=True)]
             if not means:
-                rows[-1] += [""] * 4
+                rows[-1] += [""] * 5
                 continue
             rows[-1] += [*(amount(round(mean, 2)) for mean in means[:2]), f"{means[2]:,.2f}"]
+            rows[-1].append(f"{median(score.cost for score in scores):,.2f}")
             rows[-1].append(_against(means, first) if first else "")
             first = first or means
     return f"{markdown(rows)}\n\n{_LEGEND}"

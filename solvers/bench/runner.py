@@ -1,4 +1,4 @@
-"""Runs trials, one a core, and keeps each outcome as it arrives so that a run can resume."""
+"""Runs trials, a core for each thread, and keeps each outcome as it arrives so that a run can resume."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ from pathlib import Path
 
 from solvers.bench.trials import Outcome, Trial, run_trial
 from solvers.errors import InputError
+from solvers.machine import usable_cores
 
 
 def read_outcomes(path: Path) -> dict[str, Outcome]:
@@ -44,12 +45,23 @@ def append_outcome(path: Path, outcome: Outcome) -> None:
         file.write(fresh_line + json.dumps(asdict(outcome)).encode() + b"\n")
 
 
+def is_done(trial: Trial, outcomes: dict[str, Outcome]) -> bool:
+    """An older file may hold routes that came after the limit, and not those that stood at it."""
+    return trial.key in outcomes and not trial.is_late(outcomes[trial.key].seconds_to_best)
+
+
+def most_jobs(trials: Sequence[Trial]) -> int:
+    """Runs that shared a core would get less done in their time."""
+    return max(1, usable_cores() // max((trial.threads for trial in trials), default=1))
+
+
 def run_trials(trials: Sequence[Trial], jobs: int) -> Iterator[tuple[Trial, Outcome]]:
     """In the order they finish."""
+    jobs = min(jobs, most_jobs(trials))
     if jobs == 1:
         yield from ((trial, run_trial(trial)) for trial in trials)
         return
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # one core a trial
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # no threads but the search's own
     pool = ProcessPoolExecutor(jobs, mp_context=multiprocessing.get_context("spawn"))
     try:
         futures = {pool.submit(run_trial, trial): trial for trial in trials}

@@ -2,13 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from statistics import fmean
+from statistics import fmean, median
 
 from solvers.bench.trials import Outcome, Trial
 from solvers.library import BestKnown
 from solvers.rules import Objective
+
+_HEADINGS = ("gap", "mean gap", "median gap", "s to best")
+_BLANKS = [""] * len(_HEADINGS)
+_LEGEND = (
+    "Vehicles in brackets. [k/n]: over k of n; the rest found nothing or had another fleet size.\n"
+    "An instance's median is over its runs; that of several is over the instances' mean gaps."
+)
 
 
 @dataclass
@@ -38,13 +45,14 @@ class _Cell:
     def columns(self) -> list[str]:
         best, percents = self.best, self.percents
         if best is None:
-            return ["failed" if any(outcome.error for outcome in self.outcomes) else "none found", "", "", ""]
+            return ["failed" if any(outcome.error for outcome in self.outcomes) else "none found", *_BLANKS]
         times = [outcome.seconds_to_best for outcome in self.outcomes if outcome.seconds_to_best is not None]
         figures = f"{best.cost:.2f} ({best.vehicles})"
         return [
             figures,
             str(best.gap(self.best_known)),
-            _mean(percents, len(self.outcomes)),
+            _average(fmean, percents, len(self.outcomes)),
+            _average(median, percents, len(self.outcomes)),
             f"{fmean(times):.1f}",
         ]
 
@@ -55,16 +63,16 @@ def gap_table(results: Sequence[tuple[Trial, Outcome]]) -> str:
     for trial, outcome in results:
         assert trial.best_known
         references[trial.instance] = trial.best_known
-        cell = cells.setdefault(trial.label, {}).setdefault(trial.instance, _Cell(trial.best_known))
+        cell = cells.setdefault(trial.title, {}).setdefault(trial.instance, _Cell(trial.best_known))
         cell.outcomes.append(outcome)
 
     rows = [["Instance", "Best known"]]
     for label in cells:
-        rows[0] += [f"{label}: best", "gap", "mean gap", "s to best"]
+        rows[0] += [f"{label}: best", *_HEADINGS]
     for instance, best in references.items():
         rows.append([instance, f"{best.cost:.2f} ({best.vehicles})"])
         for column in cells.values():
-            rows[-1] += column[instance].columns() if instance in column else ["unsupported", "", "", ""]
+            rows[-1] += column[instance].columns() if instance in column else ["unsupported", *_BLANKS]
     sets = dict.fromkeys(best.set for best in references.values())
     groups = {f"All of {name}": [name] for name in sets if len(sets) > 1} | {"All": list(sets)}
     for title, names in groups.items():
@@ -73,11 +81,8 @@ def gap_table(results: Sequence[tuple[Trial, Outcome]]) -> str:
         rows.append([title, f"{cost:.2f} ({vehicles})"])
         for column in cells.values():
             own = [column[instance] for instance in members if instance in column]
-            rows[-1] += _summary(own, len(members)) if own else ["unsupported", "", "", ""]
-    legend = (
-        "Vehicles in brackets. [k/n]: a mean over k of n; the rest found nothing or had another fleet size."
-    )
-    return f"{markdown(rows)}\n\n{legend}"
+            rows[-1] += _summary(own, len(members)) if own else ["unsupported", *_BLANKS]
+    return f"{markdown(rows)}\n\n{_LEGEND}"
 
 
 def _summary(cells: Sequence[_Cell], instances: int) -> list[str]:
@@ -85,13 +90,18 @@ def _summary(cells: Sequence[_Cell], instances: int) -> list[str]:
     total = f"{sum(b.cost or 0 for b in bests):.2f} ({sum(b.vehicles or 0 for b in bests)})"
     best_percents = [percent for cell in cells if (percent := cell.best_percent) is not None]
     runs = instances * len(cells[0].outcomes)
-    mean = _mean([percent for cell in cells for percent in cell.percents], runs)
-    return [total if len(bests) == instances else "–", _mean(best_percents, instances), mean, ""]
+    return [
+        total if len(bests) == instances else "–",
+        _average(fmean, best_percents, instances),
+        _average(fmean, [percent for cell in cells for percent in cell.percents], runs),
+        _average(median, [fmean(cell.percents) for cell in cells if cell.percents], instances),
+        "",
+    ]
 
 
-def _mean(percents: Sequence[float], out_of: int) -> str:
-    mean = f"{fmean(percents):.3f}%" if percents else "–"
-    return mean if len(percents) == out_of else f"{mean} [{len(percents)}/{out_of}]"
+def _average(of: Callable[[Sequence[float]], float], percents: Sequence[float], out_of: int) -> str:
+    text = f"{of(percents):.3f}%" if percents else "–"
+    return text if len(percents) == out_of else f"{text} [{len(percents)}/{out_of}]"
 
 
 def markdown(rows: list[list[str]]) -> str:

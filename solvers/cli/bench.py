@@ -6,8 +6,9 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from pathlib import Path
 
+from solvers.bench.conditions import caveats
 from solvers.bench.days import day_table, describe_outcome
-from solvers.bench.runner import append_outcome, read_outcomes, run_trials
+from solvers.bench.runner import append_outcome, is_done, most_jobs, read_outcomes, run_trials
 from solvers.bench.selection import PANELS, select, select_days
 from solvers.bench.table import gap_table
 from solvers.bench.trials import Trial
@@ -68,7 +69,8 @@ def add_arguments(parser: ArgumentParser) -> None:
         help=f"a run; default: {DEFAULT_SECONDS:g}, or none with --iterations",
     )
     add("--iterations", type=int, metavar="N")
-    add("--jobs", type=int, default=usable_cores(), metavar="N", help="runs at once; default: one a core")
+    add("--threads", type=int, default=1, metavar="N", help="for each run of an algorithm that can use them")
+    add("--jobs", type=int, metavar="N", help="runs at once; default and most: as many as the cores hold")
     add("--results", type=Path, metavar="FILE", help="keep each run here, and skip those it already has")
     add("--stop-at-best", action="store_true", help="end a run when it reaches the best-known value")
     add(
@@ -79,24 +81,35 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> Exit:
-    check_limits(args.seconds, args.iterations, args.seeds)
-    if args.seeds < 1 or args.jobs < 1:
+    check_limits(args.seconds, args.iterations, args.seeds, args.threads)
+    if args.seeds < 1 or (args.jobs is not None and args.jobs < 1):
         raise InputError("--seeds and --jobs must be at least 1.")
-    trials = list(_plan(args))
+    if args.threads > (cores := usable_cores()):
+        raise InputError(
+            f"--threads {args.threads} needs as many cores, and {cores} can be used. Ask for fewer."
+        )
+    trials = list({(trial.instance, trial.title, trial.seed): trial for trial in _plan(args)}.values())
     if not trials:
         raise InputError("None of these algorithms handles any of these instances.")
     outcomes = read_outcomes(args.results) if args.results else {}
-    waiting = [trial for trial in trials if trial.key not in outcomes]
+    waiting = [trial for trial in trials if not is_done(trial, outcomes)]
     say(f"{counted(len(trials), 'run')}, {len(trials) - len(waiting)} of them already done.")
-    for done, (trial, outcome) in enumerate(run_trials(waiting, args.jobs), 1):
+    jobs = most_jobs(waiting)
+    if args.jobs and args.jobs > jobs:
+        say(f"Running {jobs} at once, not {args.jobs}, so that no two share a core.")
+    for done, (trial, outcome) in enumerate(run_trials(waiting, args.jobs or jobs), 1):
         outcomes[trial.key] = outcome
         if args.results:
             append_outcome(args.results, outcome)
         verdict = outcome.error or outcome.gap(trial.best_known) or describe_outcome(outcome)
-        effort = f"({outcome.iterations:,} iterations in {outcome.seconds:.1f} s)"
-        say(f"[{done}/{len(waiting)}] {trial.instance}, {trial.label}, seed {trial.seed}: {verdict} {effort}")
+        effort = (
+            f"({outcome.iterations:,} iterations in {outcome.seconds:.1f} s{', overran' * outcome.overran})"
+        )
+        say(f"[{done}/{len(waiting)}] {trial.instance}, {trial.title}, seed {trial.seed}: {verdict} {effort}")
     results = [(trial, outcomes[trial.key]) for trial in trials]
     print(day_table(results) if args.days else gap_table(results))
+    for caveat in caveats(results):
+        print(f"\n{caveat}")
     return (
         Exit.DONE
         if all(outcome.feasible and not outcome.error for _, outcome in results)
@@ -125,6 +138,7 @@ def _plan(args: Namespace) -> Iterator[Trial]:
                     iterations=args.iterations,
                     cpu_time=args.cpu_time,
                     stop_at_best=args.stop_at_best,
+                    threads=args.threads if get_algorithm(algorithm).uses_threads else 1,
                 )
 
 

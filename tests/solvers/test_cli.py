@@ -131,9 +131,11 @@ def test_bench_resumes_and_tabulates_what_it_ran(run, o1, tmp_path):
     ]
     assert sorted(outcome["seed"] for outcome in runs) == [1, 2, 3]
     gaps = [100 * (outcome["distance"] / 6018.52 - 1) for outcome in runs]
-    _, reference, _, best, mean, _ = (cell.strip() for cell in table.splitlines()[2].strip("|").split("|"))
+    _, reference, _, *figures, _ = (cell.strip() for cell in table.splitlines()[2].strip("|").split("|"))
     assert reference == "6018.52 (5)"
-    assert (float(best[:-1]), float(mean[:-1])) == pytest.approx((min(gaps), sum(gaps) / 3), abs=0.006)
+    assert [float(cell[:-1]) for cell in figures] == pytest.approx(
+        [min(gaps), sum(gaps) / 3, sorted(gaps)[1]], abs=0.006
+    )
 
 
 def test_bench_refuses_a_file_that_only_has_a_benchmarks_name(run, o1, tmp_path):
@@ -186,8 +188,8 @@ def test_bench_sets_days_beside_a_recorded_answer(run, tmp_path):
     (tmp_path / "monday.vroom.json").write_text(json.dumps(only_the_job))
     code, table, _ = run("bench . --days --iterations 300 --jobs 1")
     recorded, ours = ([cell.strip() for cell in row.split("|")[2:-1]] for row in table.splitlines()[2:4])
-    assert (code, recorded) == (0, ["recorded answer", "1/1", "0", "1", "1,820.00", ""])
-    assert ours == ["auto", "1/1", "20", "3", "4,460.00", "+20 priority"]
+    assert (code, recorded) == (0, ["recorded answer", "1/1", "0", "1", "1,820.00", "1,820.00", ""])
+    assert ours == ["auto", "1/1", "20", "3", "4,460.00", "4,460.00", "+20 priority"]
 
 
 @needs_shared

@@ -6,15 +6,14 @@ from collections import defaultdict
 from collections.abc import Iterator
 from statistics import fmean
 
+from solvers.bench.conditions import FULL_CORE, core_share
 from solvers.wording import amount, counted, listing
 from vrpweb.reports.analysis.contest import Contest
 from vrpweb.reports.analysis.samples import Tally
 from vrpweb.reports.analysis.snapshot import Outcome, Trial
 from vrpweb.reports.analysis.wording import budget, too_few
 
-FULL_CORE = 0.9  # processor seconds for each second
 UNEQUAL_SHARES = 1.25  # one entrant's share of a core over another's
-SHORTEST_MEASURED = 0.5  # seconds; in less, starting up is too large a part
 
 
 def inequalities(contest: Contest) -> list[str]:
@@ -64,15 +63,10 @@ def _inequalities(contest: Contest) -> Iterator[str]:
 
 
 def _core_shares(trials: list[Trial], entrant: int | None = None) -> list[float]:
-    """Of the runs that the clock ended, as only they would have done more with more."""
-    return [
-        trial.cpu_seconds / trial.seconds
-        for trial in trials
-        if entrant in (None, trial.entrant) and trial.cpu_seconds is not None
-        if trial.seconds
-        and trial.time_limit
-        and trial.seconds >= max(SHORTEST_MEASURED, 0.9 * trial.time_limit)
-    ]
+    shares = (
+        core_share(t.cpu_seconds, t.seconds, t.time_limit) for t in trials if entrant in (None, t.entrant)
+    )
+    return [share for share in shares if share is not None]
 
 
 def _crowding(contest: Contest) -> Iterator[str]:
