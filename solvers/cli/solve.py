@@ -10,7 +10,9 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
+from solvers.algorithm import Algorithm
 from solvers.cli.output import Exit, print_json, say, verdict_fields, verdict_text
 from solvers.cli.problems import add_problem_arguments, load
 from solvers.driver import DEFAULT_SECONDS, Result, check_limits, solve
@@ -21,10 +23,12 @@ from solvers.formats import vroom_answer, write_sol, write_tour
 from solvers.formats.solutions import require_one_kind
 from solvers.formats.vroom import time_limit_of
 from solvers.loading import Loaded, read_file
+from solvers.machine import usable_cores
 from solvers.problem import Problem
 from solvers.registry import DEFAULT_ALGORITHM, get_algorithm
 from solvers.replanning.plan_files import start_from
 from solvers.solution import Solution
+from solvers.wording import counted
 
 _PLAN_THE_REST = "With --allow-unserved, what fits is planned and the rest is listed."
 
@@ -37,6 +41,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--seconds", type=float, metavar="S", help=f"default: {DEFAULT_SECONDS:g}, or none with --iterations")
     add("--iterations", type=int, metavar="N", help="with the same seed, gives the same routes")
     add("--seed", type=int, default=1, metavar="N")
+    add("--threads", type=int, default=1, metavar="N", help="to search on, if the algorithm can (default: 1)")
     add(
         "--out",
         type=Path,
@@ -55,7 +60,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> Exit:
     algorithm = get_algorithm(args.algorithm)
     parameters = algorithm.configure(args.preset, parse_settings(args.set))
-    check_limits(args.seconds, args.iterations, args.seed)
+    check_limits(args.seconds, args.iterations, args.seed, args.threads)
     _check_destination(args)
     loaded = load(args)
     if args.from_plan:
@@ -73,8 +78,11 @@ def run(args: Namespace) -> Exit:
             nothing = {"routes": [], "seconds": 0.0, "iterations": 0, "violations": reasons}
             print_json({"status": "impossible", **verdict_fields(loaded, None), **nothing})
         return Exit.INFEASIBLE
+    if warning := _threads_warning(algorithm, args.threads):
+        say(warning)
+        loaded = replace(loaded, warnings=(*loaded.warnings, warning))
     with _interruption() as interrupted:
-        limits = {"seconds": args.seconds, "iterations": args.iterations, "seed": args.seed}
+        limits = {name: getattr(args, name) for name in ("seconds", "iterations", "seed", "threads")}
         result = solve(
             loaded.problem, algorithm, parameters=parameters, should_stop=interrupted.is_set, **limits
         )
@@ -82,6 +90,14 @@ def run(args: Namespace) -> Exit:
     if args.out and result.solution and result.feasible:
         _write(args.out, loaded.problem, result.solution)
     return Exit.DONE if result.feasible and not result.error else Exit.INFEASIBLE
+
+
+def _threads_warning(algorithm: Algorithm[Any], threads: int) -> str:
+    if threads > 1 and not algorithm.uses_threads:
+        return f"{algorithm.name} searches on one thread, whatever --threads says."
+    if threads > (cores := usable_cores()):
+        return f"{threads} threads share {counted(cores, 'core')} here, so each gets less done."
+    return ""
 
 
 def _from_plan(loaded: Loaded, path: Path) -> Loaded:
@@ -139,15 +155,15 @@ def _report(args: Namespace, loaded: Loaded, result: Result) -> None:
                 "iterations": result.iterations,
                 "algorithm": args.algorithm,
                 "seed": args.seed,
+                "threads": result.threads,
             }
         )
     elif solution:
         if not args.out:
             print(write_sol(solution), end="")
         print(verdict_text(loaded, solution))
-        print(
-            f"{args.algorithm}, seed {args.seed}: {result.iterations:,} iterations in {result.seconds:.1f} s."
-        )
+        who = f"{args.algorithm}, seed {args.seed}" + f", {result.threads} threads" * (result.threads > 1)
+        print(f"{who}: {result.iterations:,} iterations in {result.seconds:.1f} s.")
 
 
 def _check_destination(args: Namespace) -> None:

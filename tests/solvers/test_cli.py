@@ -40,6 +40,19 @@ def test_solve_writes_a_solution_that_check_accepts(run, out):
     assert (code, checked["feasible"], checked["distance"]) == (0, True, 30)
 
 
+def test_threads_are_one_unless_asked_for_and_repeat_their_routes(run, monkeypatch):
+    monkeypatch.setattr("solvers.cli.solve.usable_cores", lambda: 2)
+    line = "solve f.vrp --iterations 200 --json"
+    plain, first, second, crowded = (
+        run(f"{line} {more}")[1] for more in ("", *["--threads 2"] * 2, "--threads 3")
+    )
+    assert (plain["threads"], first["threads"], first["warnings"]) == (1, 2, [])
+    assert (first["routes"], first["distance"]) == (second["routes"], 30)
+    assert "3 threads share 2 cores" in crowded["warnings"][0]
+    code, _, error = run(f"{line} --threads 0")
+    assert (code, "from 1 to 64, not 0" in error) == (2, True)
+
+
 def test_flags_overrule_the_file(run):
     _, report, _ = run(
         "inspect f.vrp --json --open --capacity 7 --max-duration inf --max-vehicles 3 --depot 1"

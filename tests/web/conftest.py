@@ -28,6 +28,14 @@ def scripted_algorithms(monkeypatch):
 
 
 @pytest.fixture
+def threaded(scripted_algorithms):
+    """Now "auto" uses threads and goes on from given routes. "plain" is the script, which does neither."""
+    registry.BUILT_IN.update(auto=f"{support.__name__}:THREADED", plain=f"{support.__name__}:PLAIN")
+    support.searches.clear()
+    _forget_algorithms()
+
+
+@pytest.fixture
 def square(owner, scripted_algorithms):
     return support.square(owner)
 

@@ -44,12 +44,12 @@ TEAM = {
         api:get_instance api:delete_instance api:get_fleet api:get_original_file api:make_variant
     """,
     "run": """
-        plans:of_run runs:detail runs:live runs:stop runs:again runs:annotate runs:solution
+        plans:of_run runs:detail runs:live runs:stop runs:again runs:improve runs:annotate runs:solution
         runs:routesheets:routes runs:routesheets:stops runs:routesheets:print
         runs:routesheets:xlsx runs:routesheets:csv runs:routesheets:geojson
         runs:routesheets:gpx runs:routesheets:vroom
         api:get_run api:annotate_run api:delete_run api:stop_run api:get_solution api:get_solution_file
-        api:get_route_sheets api:get_trace api:get_vroom_answer
+        api:get_route_sheets api:get_trace api:improve_run api:get_vroom_answer
     """,
     "map": "maps:prepare maps:delete api:get_map api:delete_map",
     "correction": "maps:forget",

@@ -45,6 +45,8 @@ class ExperimentIn(Input):
     """Seconds added to the time limit for each of an instance's customers."""
     cpu_mark: float | None = None
     """The workers' PassMark single-thread rating. Times are then for a processor rated 2,000."""
+    threads: int | None = None
+    """Of each run whose algorithm can use several. By default 1."""
 
 
 class ExtensionIn(Input):
@@ -105,6 +107,7 @@ def start_experiment(request: TeamRequest, body: ExperimentIn) -> Status[dict[st
         per_customer=body.time_per_customer,
         cpu_mark=body.cpu_mark,
         iterations=body.iteration_limit,
+        threads=body.threads,
     )
     return Status(201, _shown(service.start(request.team, request.user, planned, body.title)))
 

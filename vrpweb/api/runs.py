@@ -37,8 +37,21 @@ class RunIn(SetupIn):
     time_limit: float | None = None
     """In seconds. With neither limit, 10."""
     iteration_limit: int | None = None
+    threads: int | None = None
+    """By default the worker's idle cores, or 1 under an iteration limit. Not every algorithm uses more."""
     allow_unserved: bool = False
     """Plan what can be planned. A run that then leaves a required stop out ends as `partial`."""
+
+
+class ContinuationIn(Input):
+    time_limit: float | None = None
+    """In seconds. With neither limit, as long as the run had."""
+    iteration_limit: int | None = None
+    seed: int | None = None
+    threads: int | None = None
+
+
+_AS_BEFORE = ContinuationIn()
 
 
 class RunOut(Schema):
@@ -51,6 +64,9 @@ class RunOut(Schema):
     seed: int
     time_limit: float | None
     iteration_limit: int | None
+    threads: int = Field(description="The most that it has searched on. Idle cores count once it starts.")
+    continued: bool = Field(description="Whether it went on from another run's routes.")
+    parent: int | None = Field(validation_alias="parent_id", description="That run, unless it was deleted.")
     preset: str
     allow_unserved: bool
     status: models.Status
@@ -142,7 +158,8 @@ def start_run(request: TeamRequest, body: RunIn) -> Status[Run]:
     """Queues the run, ahead of any experiment, and answers at once."""
     instance, setup = get_owned(request, Instance, pk=body.instance), body.resolve(request)
     spec = setup.spec(instance, body.seed, body.time_limit, body.iteration_limit)
-    return Status(201, services.start_run(request.user, replace(spec, allow_unserved=body.allow_unserved)))
+    spec = replace(spec, allow_unserved=body.allow_unserved, threads=body.threads)
+    return Status(201, services.start_run(request.user, spec))
 
 
 @router.get("/runs/{int:pk}", response=RunOut)
@@ -174,6 +191,12 @@ def stop_run(request: TeamRequest, pk: int) -> Run:
     """A running search ends within a few seconds, and keeps its best routes."""
     services.stop_runs(owned(request, Run).filter(pk=pk))
     return get_run(request, pk)
+
+
+@router.post("/runs/{int:pk}/improve", response={201: RunOut})
+def improve_run(request: TeamRequest, pk: int, body: ContinuationIn = _AS_BEFORE) -> Status[Run]:
+    """Queues a new run that goes on from this one's routes, with `auto` unless its own algorithm can."""
+    return Status(201, services.keep_improving(request.user, get_run(request, pk), **body.model_dump()))
 
 
 @router.get("/runs/{int:pk}/solution", response=SolutionOut)

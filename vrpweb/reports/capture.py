@@ -31,6 +31,7 @@ FIRST_TIME = 0.01
 _COPIED = (
     *("id", "status", "seed", "vehicles", "distance", "cost", "costs", "unserved", "seconds", "cpu_seconds"),
     *("time_to_best", "time_limit", "iteration_limit", "cpu", "version", "algorithm_version"),
+    *("threads", "continued"),
 )
 _OTHERS = (
     *("instance_id", "label", "algorithm", "preset", "uploaded", "allow_unserved", "settings"),

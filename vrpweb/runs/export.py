@@ -35,6 +35,9 @@ _COLUMNS = {
     "unserved": "unserved",
     "unserved_required": "missed_required",
     "allow_unserved": "allow_unserved",
+    "threads": "threads",
+    "continued": "continued",
+    "parent_run": "parent",
 }
 
 

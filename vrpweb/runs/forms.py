@@ -5,7 +5,7 @@ from typing import Any
 
 from django import forms
 
-from solvers.driver import DEFAULT_SECONDS, MAX_SEED
+from solvers.driver import DEFAULT_SECONDS, MAX_SEED, MAX_THREADS
 from vrpweb.instances.models import Instance
 from vrpweb.runs.models import TAG_LENGTH, Run
 from vrpweb.runs.services import MAX_ITERATIONS, MAX_SECONDS, RunSpec, plans_what_it_can
@@ -27,6 +27,12 @@ class SolveForm(forms.Form):
         min_value=1,
         max_value=MAX_ITERATIONS,
         widget=forms.NumberInput({"placeholder": "No limit"}),
+    )
+    threads = forms.IntegerField(
+        required=False,
+        min_value=1,
+        max_value=MAX_THREADS,
+        widget=forms.NumberInput({"placeholder": "Idle cores"}),
     )
     serve_all = forms.BooleanField(label="Serve every stop, or find no plan", required=False)
 
@@ -56,7 +62,7 @@ class SolveForm(forms.Form):
         seed = 1 if values["seed"] is None else values["seed"]
         spec = setup.spec(self.instance, seed, values["time_limit"], values["iteration_limit"])
         is_lenient = not values.get("serve_all") and plans_what_it_can(self.instance, setup.algorithm)
-        return replace(spec, allow_unserved=is_lenient)
+        return replace(spec, allow_unserved=is_lenient, threads=values["threads"])
 
 
 class AnnotationForm(forms.Form):

@@ -88,6 +88,12 @@ class Run(TeamOwned):
     seed = models.PositiveIntegerField(default=1)
     time_limit = models.FloatField(null=True)
     iteration_limit = models.PositiveBigIntegerField(null=True)
+    # As asked for. If it borrows cores: the most that it has searched on.
+    threads = models.PositiveSmallIntegerField(default=1, db_default=1)
+    borrows_cores = models.BooleanField(default=False, db_default=False)
+    # It went on from the routes of `parent`, which may have been deleted since.
+    continued = models.BooleanField(default=False, db_default=False)
+    parent = models.ForeignKey("self", models.SET_NULL, null=True, related_name="continuations")
     uploaded = models.BooleanField(default=False)
     notes = models.TextField(blank=True)
     tags = ArrayField(models.CharField(max_length=TAG_LENGTH), default=list, blank=True)
@@ -97,6 +103,7 @@ class Run(TeamOwned):
     attempts = models.PositiveSmallIntegerField(default=0)
     # Held by the one attempt that may write to this run.
     token = models.UUIDField(null=True)
+    cores_held = models.PositiveSmallIntegerField(default=1, db_default=1)  # while it runs
     stop_requested = models.BooleanField(default=False)
     compiling = models.BooleanField(default=False)
     started_at = models.DateTimeField(null=True)
@@ -187,9 +194,12 @@ class Run(TeamOwned):
             problem = replace(problem, baseline=Baseline(**self.baseline))
         return problem.with_rules(allow_unserved=True) if self.allow_unserved else problem
 
+    def routes(self) -> list[list[int]] | None:
+        return Output.objects.filter(run=self).values_list("routes", flat=True).first()
+
     def solution(self, problem: Problem | None = None) -> Solution | None:
         """The stored routes, verified afresh. Where nothing feasible was found: the closest attempt."""
-        routes = Output.objects.filter(run=self).values_list("routes", flat=True).first()
+        routes = self.routes()
         return None if routes is None else verify(problem or self.problem(), routes)
 
 

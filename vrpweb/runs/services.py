@@ -11,7 +11,7 @@ from django.db.models import Max, QuerySet
 from django.db.models.functions import Now
 from django.utils import timezone
 
-from solvers import Algorithm, Ending, InputError, UnsupportedError, get_algorithm, verify
+from solvers import Algorithm, Ending, InputError, UnsupportedError, get_algorithm, list_algorithms, verify
 from solvers.driver import DEFAULT_SECONDS, MAX_SEED, check_limits
 from solvers.registry import DEFAULT_ALGORITHM
 from solvers.solution import Routes
@@ -25,6 +25,7 @@ from vrpweb.runs.presets import own_preset
 
 MAX_SECONDS = 24 * 3600
 MAX_ITERATIONS = 10**15
+_CONTINUED = ", continued"
 
 
 class ImpossibleError(InputError):
@@ -43,6 +44,8 @@ class RunSpec:
     seed: int = 1
     time_limit: float | None = None
     iteration_limit: int | None = None
+    threads: int | None = None
+    """By default 1, but a single run that only the clock limits borrows its worker's idle cores."""
     allow_unserved: bool = False
     """Plan what can be planned, though the instance's rules want every stop served."""
     baseline: Mapping[str, Any] | None = None
@@ -88,6 +91,8 @@ def run_again(user: User | None, run: Run, *, new_seed: bool = True, stretch: in
     """The same settings, with a seed not yet tried on the instance, or with `stretch` times the budget."""
     if run.uploaded:
         raise InputError("This solution was uploaded, so it cannot be run again here.")
+    if run.continued:
+        raise InputError("This run went on from another's routes. Keep improving it, or repeat the first.")
     tried = run.instance.runs.filter(algorithm=run.algorithm)
     spec = RunSpec(
         instance=run.instance,
@@ -99,8 +104,39 @@ def run_again(user: User | None, run: Run, *, new_seed: bool = True, stretch: in
         seed=(tried.aggregate(last=Max("seed"))["last"] + 1) % (MAX_SEED + 1) if new_seed else run.seed,
         time_limit=run.time_limit and min(run.time_limit * stretch, MAX_SECONDS),
         iteration_limit=run.iteration_limit and min(run.iteration_limit * stretch, MAX_ITERATIONS),
+        threads=None if run.borrows_cores else run.threads,
     )
     return start_run(user, spec)
+
+
+@transaction.atomic
+def keep_improving(user: User | None, parent: Run, **budget: Any) -> Run:
+    """A new run that goes on from this one's routes. It holds them from the start, so it is never worse.
+
+    `budget` is the limits, seed and threads of a `RunSpec`. By default it has as long as its parent had.
+    """
+    if parent.active:
+        raise InputError(f"Run {parent.pk} has not ended. Wait for it, or stop it first.")
+    solution = parent.solution()
+    if solution is None or not solution.feasible:
+        raise InputError(f"Run {parent.pk} has no feasible routes to go on from. Run it again for longer.")
+    given = {name: value for name, value in budget.items() if value is not None}
+    if not given.keys() & {"time_limit", "iteration_limit"}:
+        given["time_limit"] = parent.time_limit or usual_seconds(parent.instance)
+    given.setdefault("seed", (parent.seed + 1) % (MAX_SEED + 1))
+    name = DEFAULT_ALGORITHM
+    if not parent.uploaded and any(a.continues for a in list_algorithms() if a.name == parent.algorithm):
+        given |= {"algorithm": parent.algorithm, "preset": parent.preset, "parameters": parent.parameters}
+        name = parent.label.removesuffix(_CONTINUED)[: LABEL_LENGTH - len(_CONTINUED)]
+    spec = RunSpec(
+        instance=parent.instance, label=name + _CONTINUED, allow_unserved=parent.allow_unserved, **given
+    )
+    run = start_run(user, spec)
+    values = figures(parent.instance, solution) | {"continued": True, "parent": parent}
+    Run.objects.filter(pk=run.pk).update(**values)
+    Output.objects.create(run=run, routes=solution.as_lists())
+    run.refresh_from_db()
+    return run
 
 
 def stop_runs(runs: QuerySet[Run]) -> int:
@@ -172,11 +208,13 @@ def _unsaved(team: Team, user: User | None, spec: RunSpec, batch: Batch | None) 
         raise ValueError("A run belongs to the team of its instance.")
     if objection := instance.objection(algorithm, allow_unserved=spec.allow_unserved):
         raise UnsupportedError(f"{algorithm.name} {objection}, so it cannot solve {instance.name}.")
-    check_limits(spec.time_limit, spec.iteration_limit, spec.seed)
+    threads = 1 if spec.threads is None else spec.threads
+    check_limits(spec.time_limit, spec.iteration_limit, spec.seed, threads)
     if (spec.time_limit or 0) > MAX_SECONDS or (spec.iteration_limit or 0) > MAX_ITERATIONS:
         raise InputError(f"A run may take up to {MAX_SECONDS:,} seconds or {MAX_ITERATIONS:,} iterations.")
     preset = algorithm.default_preset or "" if spec.preset is None else spec.preset
     preset = own_preset(algorithm, preset, spec.parameters)
+    is_flexible = algorithm.uses_threads and algorithm.continues
     run = Run(
         team=team,
         created_by=user,
@@ -192,6 +230,9 @@ def _unsaved(team: Team, user: User | None, spec: RunSpec, batch: Batch | None) 
         baseline=spec.baseline,
         time_limit=spec.time_limit or (None if spec.iteration_limit else DEFAULT_SECONDS),
         iteration_limit=spec.iteration_limit,
+        threads=threads if algorithm.uses_threads else 1,
+        # Under an iteration limit the routes must not depend on what else the machine does.
+        borrows_cores=is_flexible and not (batch or spec.threads or spec.iteration_limit),
     )
     if instance.impossibilities and not spec.allow_unserved:
         run.status, run.error = Status.IMPOSSIBLE, " ".join(instance.impossibilities)

@@ -14,6 +14,7 @@ runs: list[URLPattern | URLResolver] = [
     path("<int:pk>/live/", run.live, name="live"),
     path("<int:pk>/stop/", run.stop, name="stop"),
     path("<int:pk>/again/", run.again, name="again"),
+    path("<int:pk>/improve/", run.improve, name="improve"),
     path("<int:pk>/notes/", run.annotate, name="annotate"),
     path("<int:pk>/solution/", run.solution, name="solution"),
     path("", include("vrpweb.runs.routesheets.urls")),

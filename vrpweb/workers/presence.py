@@ -4,10 +4,12 @@ from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any
 
+import psutil
 from django.db.models import Q, QuerySet
 from django.db.models.functions import Now
 from django.dispatch import Signal
 
+from solvers.machine import usable_cores
 from vrpweb.workers.models import Worker
 
 REPORT_SECONDS = 3
@@ -23,6 +25,12 @@ class Capacity:
     """Runs that can be solved at once: 0 when no worker is alive."""
     compiling: tuple[str, ...]
     """Algorithms that no worker has ready yet."""
+
+
+def whole_cores() -> int:
+    """Physical ones: two runs on one core's threads would each get less done in their time."""
+    allowed = usable_cores()
+    return min(allowed, max(2, psutil.cpu_count(logical=False) or allowed))
 
 
 def all_workers() -> QuerySet[Any]:

@@ -76,6 +76,17 @@ def scripted(problem, parameters, budget):
 SCRIPTED = Algorithm(
     name="auto", search=scripted, parameters=Script, presets={"tuned": {}, "paper": {"low": 7}}
 )
+PLAIN = replace(SCRIPTED, name="plain")
+
+searches = []  # the budget of each
+
+
+def noting_its_budget(problem, parameters, budget):
+    searches.append(budget)
+    yield from scripted(problem, parameters, budget)
+
+
+THREADED = replace(SCRIPTED, search=noting_its_budget, uses_threads=True, continues=True)
 
 
 class Given(Parameters):

@@ -48,6 +48,11 @@ def _inequalities(contest: Contest) -> Iterator[str]:
         )
     if any(len(seen) > 1 for seen in algorithms.values()):
         yield "Unequal budgets: an iteration is a different amount of work in each algorithm."
+    if len(threads := sorted({trial.threads for trial in own})) > 1:
+        widest = sorted({contest.label(trial.entrant) for trial in own if trial.threads == threads[-1]})
+        yield f"Unequal threads: runs of {listing(widest)} had {threads[-1]}, and other runs {threads[0]}."
+    if ahead := sorted({contest.label(trial.entrant) for trial in own if trial.continued}):
+        yield f"A head start: the runs of {listing(ahead)} went on from routes that were found before."
     if len(cpus := sorted({trial.cpu for trial in own if trial.cpu})) > 1:
         yield f"Unequal hardware: the runs were made on {listing(cpus)}."
     shares = {e: fmean(found) for e in contest.entrants if (found := _core_shares(own, e))}
@@ -63,10 +68,10 @@ def _inequalities(contest: Contest) -> Iterator[str]:
 
 
 def _core_shares(trials: list[Trial], entrant: int | None = None) -> list[float]:
-    shares = (
-        core_share(t.cpu_seconds, t.seconds, t.time_limit) for t in trials if entrant in (None, t.entrant)
-    )
-    return [share for share in shares if share is not None]
+    """For each thread."""
+    own = [trial for trial in trials if entrant in (None, trial.entrant)]
+    shares = [(core_share(t.cpu_seconds, t.seconds, t.time_limit), t.threads) for t in own]
+    return [share / threads for share, threads in shares if share is not None]
 
 
 def _crowding(contest: Contest) -> Iterator[str]:

@@ -15,7 +15,7 @@ HEADER = (
     *("seconds", "time_to_best", "time_limit", "iteration_limit", "base_algorithm", "cpu", "version", "run"),
     *("cost", "reference_cost", *(f"cost_{part}" for part in PARTS)),
     *("unserved", "unserved_required", "unserved_priority", "preset", "algorithm_version"),
-    *("cpu_seconds", "overran", "primal_integral", "compared"),
+    *("cpu_seconds", "overran", "primal_integral", "compared", "threads", "continued"),
 )
 
 
@@ -35,4 +35,5 @@ def run_rows(snapshot: Snapshot) -> Iterator[tuple[Any, ...]]:
             *(trial.value, subject.distance, *map(trial.costs.get, PARTS)),
             *(trial.unserved, *missed, entrant.preset, trial.algorithm_version),
             *(trial.cpu_seconds, int(trial.overran), trial.primal_integral, int(trial.id in compared)),
+            *(None if entrant.uploaded else trial.threads, int(trial.continued)),
         )

@@ -119,6 +119,9 @@ class Trial:
     time_to_best: float | None = None
     time_limit: float | None = None
     iteration_limit: int | None = None
+    threads: int = 1
+    continued: bool = False
+    """Whether it went on from another run's routes."""
     cpu: str = ""
     version: str = ""
     algorithm_version: str = ""

@@ -8,6 +8,7 @@ from typing import Any
 from django import forms
 
 from solvers import InputError
+from solvers.driver import MAX_THREADS
 from vrpweb.accounts.access import listed
 from vrpweb.accounts.models import Team, User
 from vrpweb.instances.models import Instance
@@ -37,6 +38,14 @@ class ExperimentForm(forms.Form):
         max_value=MAX_ITERATIONS,
         required=False,
         help_text="Optional. Makes runs repeatable, but is unequal work across algorithms.",
+    )
+    threads = forms.IntegerField(
+        label="Threads a run",
+        min_value=1,
+        max_value=MAX_THREADS,
+        required=False,
+        widget=forms.NumberInput({"placeholder": "1"}),
+        help_text="Each takes a core, so fewer runs go at once.",
     )
     per_customer = forms.FloatField(
         label="More seconds for each customer",

@@ -20,11 +20,13 @@ class Limits:
     cpu_mark: float | None = None
     """The workers' PassMark single-thread rating. With it, the seconds are those of the reference."""
     iterations: int | None = None
+    threads: int | None = None
+    """Of each run whose algorithm can use several. By default 1."""
 
     def __post_init__(self) -> None:
         if self.seconds is None and self.per_customer is None and self.iterations is None:
             raise InputError("Give each run a time limit, an iteration limit, or both.")
-        check_limits(self.seconds, self.iterations, 1)
+        check_limits(self.seconds, self.iterations, 1, 1 if self.threads is None else self.threads)
         for value, what in (
             (self.per_customer, "time for each customer"),
             (self.cpu_mark, "PassMark rating"),

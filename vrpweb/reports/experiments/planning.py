@@ -5,7 +5,7 @@ from __future__ import annotations
 import heapq
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -62,7 +62,11 @@ class Design:
         """What the report would have to say."""
         takers = Counter(pair.instance.pk for pair in self.pairs)
         shared = sum(count == len(self.labels) for count in takers.values())
-        return [*self.left_out, *filter(None, [too_few(shared, len(self.labels))])]
+        found = [*self.left_out, *filter(None, [too_few(shared, len(self.labels))])]
+        single = list(dict.fromkeys(pair.label for pair in self.pairs if (pair.threads or 1) == 1))
+        if (self.limits.threads or 1) > 1 and single:
+            found.append(f"Only one thread is used by {listing(single)}, not {self.limits.threads}.")
+        return found
 
     def expected_seconds(self, slots: int) -> float | None:
         """If every run uses its whole time limit. None under an iteration limit alone."""
@@ -70,7 +74,9 @@ class Design:
             return None
         free_at = [0.0] * max(1, slots)
         for pair, _ in self.new_runs:
-            heapq.heapreplace(free_at, free_at[0] + (pair.time_limit or 0) + OVERHEAD_SECONDS)
+            taken = [heapq.heappop(free_at) for _ in range(min(pair.threads or 1, len(free_at)))]
+            for _ in taken:
+                heapq.heappush(free_at, taken[-1] + (pair.time_limit or 0) + OVERHEAD_SECONDS)
         return max(free_at)
 
 
@@ -91,7 +97,8 @@ def plan(instances: Iterable[Instance], setups: Sequence[Setup], *, seeds: int, 
                     instance.name
                 )
                 continue
-            pairs.append(setup.spec(instance, 1, limits.seconds_for(instance.customers), limits.iterations))
+            spec = setup.spec(instance, 1, limits.seconds_for(instance.customers), limits.iterations)
+            pairs.append(replace(spec, threads=limits.threads if setup.algorithm.uses_threads else 1))
     left_out = tuple(f"{reason} {listing(names, 30)}." for reason, names in refusals.items())
     if not pairs:
         raise InputError(f"There is nothing to run. {' '.join(left_out)}")

@@ -101,6 +101,7 @@ def seconds_left(experiment: Experiment, slots: int) -> float | None:
         spent=Sum("seconds", filter=Q(status=Status.RUNNING), default=0.0),
         usual=Avg("seconds", filter=ended),
         last=Max("id", filter=Q(status=Status.QUEUED)),
+        width=Max("threads"),
     )
     work, last = 0.0, 0
     for row in (row for row in rows if row["left"]):
@@ -110,11 +111,12 @@ def seconds_left(experiment: Experiment, slots: int) -> float | None:
             searching = row["left"] * row["usual"]
         else:
             return None
-        work += max(0.0, searching + row["left"] * OVERHEAD_SECONDS - row["spent"])
+        work += max(0.0, searching + row["left"] * OVERHEAD_SECONDS - row["spent"]) * min(row["width"], slots)
         last = max(last, row["last"] or 0)
     ahead = Run.objects.filter(status=Status.QUEUED, id__lt=last).exclude(batch=experiment.batch_id)
     waiting = ahead.aggregate(work=Sum(F("time_limit") + OVERHEAD_SECONDS, default=0.0))["work"]
-    return (work + waiting) / max(1, min(slots, sum(row["left"] for row in rows))) if slots else None
+    busy = sum(row["left"] * row["width"] for row in rows)
+    return (work + waiting) / max(1, min(slots, busy)) if slots else None
 
 
 def grid(experiment: Experiment) -> tuple[list[tuple[str, str]], list[GridRow]]:

@@ -87,7 +87,7 @@ def add_seeds(experiment: Experiment, count: int, user: User | None) -> int:
     )
     copied = ("instance", "algorithm", "preset", "parameters", "label", "time_limit", "iteration_limit")
     pairs = [
-        RunSpec(**{name: getattr(run, name) for name in copied})
+        RunSpec(**{name: getattr(run, name) for name in copied}, threads=run.threads)
         for run in sorted(examples, key=lambda r: r.pk)
     ]
     if not pairs:

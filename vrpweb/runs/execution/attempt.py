@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import logging
-import os
 import platform
 import socket
 import time
@@ -15,13 +14,14 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from django.db import InterfaceError, OperationalError, connection, transaction
-from django.db.models import QuerySet
+from django.db.models import F, QuerySet
 from django.db.models.functions import Now
 
 from solvers import Ending, Result, Solution
 from solvers.incumbent import Improvement
 from solvers.version import VERSION
 from vrpweb.runs.execution import limits
+from vrpweb.runs.execution.cores import Load, worker_name
 from vrpweb.runs.figures import figures, status_of
 from vrpweb.runs.models import RANK, Output, Run, Status
 
@@ -31,15 +31,8 @@ T = TypeVar("T")
 
 DATABASE_FAULTS = (OperationalError, InterfaceError)
 
-_CLAIM = """
-    UPDATE runs_run
-    SET status = 'running', token = %(token)s, attempts = attempts + 1, started_at = now(),
-        heartbeat_at = now(), worker = %(worker)s, cpu = %(cpu)s, version = %(version)s
-    WHERE id = (
-        SELECT id FROM runs_run WHERE status = 'queued' ORDER BY priority, id LIMIT 1 FOR UPDATE SKIP LOCKED
-    )
-    RETURNING id
-"""
+# A worker that freezes within a transaction must not keep its locks against the others.
+_NO_LINGERING = "SET LOCAL idle_in_transaction_session_timeout = '10s'"
 
 
 @dataclass
@@ -49,14 +42,29 @@ class Attempt:
 
     @classmethod
     def claim_next(cls) -> Attempt | None:
-        worker = f"{socket.gethostname()}:{os.getppid()}"  # the pool's parent, as on the status page
-        token = str(uuid.uuid4())
-        with connection.cursor() as cursor:
-            cursor.execute(_CLAIM, {"token": token, "worker": worker, "cpu": cpu_model(), "version": VERSION})
-            claimed = cursor.fetchone()
-        if claimed is None:
-            return None
-        run = Run.objects.select_related("instance").filter(pk=claimed[0], token=token).first()
+        """The most urgent run, unless it must wait for cores. None overtakes it, lest it wait for ever."""
+        token = uuid.uuid4()
+        with transaction.atomic(), connection.cursor() as cursor:
+            cursor.execute(_NO_LINGERING)
+            # One claim at a time on a machine, so that no core is handed out twice.
+            cursor.execute("SELECT pg_advisory_xact_lock(hashtext(%s))", [f"cores of {socket.gethostname()}"])
+            queued = Run.objects.filter(status=Status.QUEUED).select_for_update(skip_locked=True, no_key=True)
+            run = queued.order_by("priority", "id").only("threads", "borrows_cores").first()
+            if run is None or (threads := Load.beside(run).threads_to_start(run)) is None:
+                return None
+            Run.objects.filter(pk=run.pk).update(
+                status=Status.RUNNING,
+                token=token,
+                attempts=F("attempts") + 1,
+                started_at=Now(),
+                heartbeat_at=Now(),
+                worker=worker_name(),
+                cpu=cpu_model(),
+                version=VERSION,
+                threads=threads,
+                cores_held=threads,
+            )
+        run = Run.objects.select_related("instance").filter(pk=run.pk, token=token).first()
         return cls(run) if run else None
 
     @property
@@ -65,6 +73,9 @@ class Attempt:
 
     def note_version(self, algorithm_version: str) -> None:
         self._held.update(algorithm_version=algorithm_version)
+
+    def keep_cores(self, count: int) -> None:
+        self._held.update(cores_held=count)
 
     def heartbeat(self, progress: Result | None, *, compiling: bool) -> bool:
         """Save the best so far. False when the search should end: it was stopped, deleted or handed on."""
@@ -93,8 +104,7 @@ class Attempt:
         values |= figures(self.run.instance, result.solution)
         values["time_to_best"] = result.trace[-1].seconds if result.trace else None
         with transaction.atomic(), connection.cursor() as cursor:
-            # A worker that freezes here must not keep the row locked against the sweeper.
-            cursor.execute("SET LOCAL idle_in_transaction_session_timeout = '10s'")
+            cursor.execute(_NO_LINGERING)
             if not self._held.update(**values):
                 return False
             self._store_output(result)

@@ -4,9 +4,15 @@ from __future__ import annotations
 
 import logging
 import time
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 
 from solvers import Ending, InputError, Result, get_algorithm, solve
+from solvers.incumbent import TRACE_POINTS
 from solvers.registry import algorithm_version
+from solvers.solution import Routes
+from vrpweb.runs.execution import bell
 from vrpweb.runs.execution.attempt import Attempt, patiently
 from vrpweb.runs.execution.host import Host
 from vrpweb.runs.execution.supervisor import Supervisor
@@ -14,6 +20,8 @@ from vrpweb.runs.models import Run
 from vrpweb.runs.presets import configured
 
 logger = logging.getLogger(__name__)
+
+SHORTEST_PART = 0.1  # seconds that are still worth going on for
 
 
 def carry_out(attempt: Attempt, host: Host) -> None:
@@ -34,6 +42,8 @@ def carry_out(attempt: Attempt, host: Host) -> None:
         finally:
             supervisor.dismiss()
     attempt.finish(result, ending, error)
+    if supervisor.threads > 1:
+        bell.ring(supervisor.threads - 1)  # for the slots that found no core
 
 
 def _search(run: Run, supervisor: Supervisor) -> Result:
@@ -41,14 +51,61 @@ def _search(run: Run, supervisor: Supervisor) -> Result:
     algorithm = get_algorithm(run.algorithm)
     if version := algorithm_version(algorithm.name):
         patiently(lambda: supervisor.attempt.note_version(version))
-    supervisor.begin_search()
-    return solve(
+    search = partial(
+        solve,
         problem,
         algorithm,
         parameters=configured(algorithm, run.preset, run.parameters),
-        seconds=run.time_limit,
         iterations=run.iteration_limit,
         seed=run.seed,
-        on_progress=supervisor.note,
-        should_stop=supervisor.should_stop,
+    )
+    start = patiently(run.routes) if run.continued else None
+    supervisor.begin_search()
+    return _on_its_cores(search, run, supervisor, start)
+
+
+def _on_its_cores(
+    search: Callable[..., Result], run: Run, supervisor: Supervisor, start: Routes | None
+) -> Result:
+    """To give borrowed cores back, the search is stopped, and goes on from its best on fewer threads."""
+    threads, seconds = run.threads, run.time_limit
+    earlier: Result | None = None
+
+    def note(progress: Result) -> None:
+        supervisor.note(_joined(earlier, progress))
+
+    def should_stop() -> bool:
+        return supervisor.should_stop() or supervisor.threads < threads
+
+    while True:
+        part = search(
+            seconds=seconds, threads=threads, start=start, on_progress=note, should_stop=should_stop
+        )
+        earlier = _joined(earlier, part)
+        if part.ending is not Ending.STOPPED or supervisor.should_stop():
+            return earlier
+        if seconds is None or (seconds := seconds - part.seconds) < SHORTEST_PART:
+            return replace(earlier, ending=Ending.TIME_LIMIT)
+        before, threads = threads, supervisor.threads
+        patiently(partial(supervisor.attempt.keep_cores, threads))
+        bell.ring(before - threads)
+        start = part.solution.as_lists() if part.solution else None
+
+
+def _joined(earlier: Result | None, later: Result) -> Result:
+    if earlier is None:
+        return later
+    moved = [
+        point._replace(
+            seconds=earlier.seconds + point.seconds, iterations=earlier.iterations + point.iterations
+        )
+        for point in later.trace[earlier.feasible :]  # the first is then where it went on from
+    ]
+    whole = (*earlier.trace, *moved)
+    return replace(
+        later,
+        seconds=earlier.seconds + later.seconds,
+        cpu_seconds=earlier.cpu_seconds + later.cpu_seconds,
+        iterations=earlier.iterations + later.iterations,
+        trace=whole if len(whole) <= TRACE_POINTS else (*whole[:-1:2], whole[-1])[-TRACE_POINTS:],
     )

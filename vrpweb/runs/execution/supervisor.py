@@ -14,6 +14,7 @@ from django.db import connection
 from solvers import Ending, Result
 from vrpweb.runs.execution import limits
 from vrpweb.runs.execution.attempt import DATABASE_FAULTS, Attempt
+from vrpweb.runs.execution.cores import Load
 from vrpweb.runs.execution.host import Host
 
 logger = logging.getLogger(__name__)
@@ -27,6 +28,8 @@ class Supervisor(threading.Thread):
         self.clock = clock
         self.host = host
         self.progress: Result | None = None
+        self.threads = attempt.run.threads
+        """How many the search may go on with."""
         self._search_began = self._slice_ended = math.inf
         self._told_to_stop: float | None = None
         self._stop_deadline = 0.0
@@ -66,6 +69,8 @@ class Supervisor(threading.Thread):
         self.host.still_alive()
         try:
             wanted = self.attempt.heartbeat(self.progress, compiling=compiling)
+            if self.attempt.run.borrows_cores and self.threads > 1:
+                self.threads = Load.beside(self.attempt.run).threads_to_keep(self.threads)
         except DATABASE_FAULTS as error:
             logger.warning("No heartbeat for run %s; the search goes on. %s", self.attempt.run.pk, error)
             connection.close()

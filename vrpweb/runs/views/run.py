@@ -99,6 +99,16 @@ def again(request: TeamRequest, pk: int) -> HttpResponse:
 
 
 @require_POST
+def improve(request: TeamRequest, pk: int) -> HttpResponse:
+    run = _get_run(request, pk)
+    try:
+        run = services.keep_improving(request.user, run)
+    except InputError as error:
+        messages.error(request, str(error))
+    return redirect(run)
+
+
+@require_POST
 def annotate(request: TeamRequest, pk: int) -> HttpResponse:
     run = _get_run(request, pk)
     form = AnnotationForm(run, request.POST)
@@ -122,11 +132,12 @@ def _page(request: TeamRequest, run: Run, annotation: AnnotationForm, status: in
     trace = Output.objects.filter(run=run).values_list("trace", flat=True).first() or []
     context |= {
         "annotation": annotation,
+        "continuations": run.continuations.order_by("id").only("parent")[:20],
         "convergence": _convergence(run, context["reference"]) | {"trace": trace},
         "ending": ENDINGS.get(run.ending),
         "extension": solution_extension(run),
         "parameters": sorted(run.parameters.items()),
-        "repeatable": not run.uploaded and run.status != Status.IMPOSSIBLE,
+        "repeatable": not (run.uploaded or run.continued) and run.status != Status.IMPOSSIBLE,
         "violations": sheets.solution.violations if sheets else (),
     }
     return render(request, "runs/detail.html", context, status=status)

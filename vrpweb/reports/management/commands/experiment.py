@@ -60,6 +60,7 @@ class Command(BaseCommand):
         add("--per-customer", type=float, metavar="S", help="seconds added to it for each customer")
         add("--cpu-mark", type=float, metavar="N", help="the workers' PassMark rating, to scale times by")
         add("--iterations", type=int, metavar="N", help="a run's iteration limit")
+        add("--threads", type=int, metavar="N", help="of each run, if its algorithm can (default 1)")
         add("--csv", type=Path, metavar="FILE", help="where to write one row a run")
         add("--archive", type=Path, metavar="FILE", help="where to write a zip of everything")
         add("--title", default="")

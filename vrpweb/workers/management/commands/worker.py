@@ -3,21 +3,14 @@ import socket
 import warnings
 from typing import Any
 
-import psutil
 from celery.exceptions import SecurityWarning
 from django.core.management import BaseCommand, CommandError, CommandParser
 from django.db import connection
 
-from solvers.machine import usable_cores
 from vrpweb.celery import app
 from vrpweb.workers import kernels
+from vrpweb.workers.presence import whole_cores
 from vrpweb.workers.reporter import reporting
-
-
-def cores() -> int:
-    """Physical ones: two runs on one core's threads would each get less done in their time."""
-    allowed = usable_cores()
-    return min(allowed, max(2, psutil.cpu_count(logical=False) or allowed))
 
 
 class Command(BaseCommand):
@@ -27,7 +20,9 @@ class Command(BaseCommand):
     requires_system_checks: list[str] = []
 
     def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("--concurrency", type=int, default=cores(), help="runs at once (default: cores)")
+        parser.add_argument(
+            "--concurrency", type=int, default=whole_cores(), help="runs or threads at once (default: cores)"
+        )
         parser.add_argument(
             "--no-compile", action="store_true", help="compile an algorithm only when a run needs it"
         )
