@@ -1,6 +1,6 @@
 // Ticks whole sets, and keeps the number of runs and the expected time up to date.
 const form = document.querySelector("[data-forecast]");
-const members = (group) => [...group.querySelectorAll("[name=instance]")];
+const members = (group) => [...group.querySelectorAll(".picks input")];
 
 function countTicks() {
   for (const group of form.querySelectorAll(".pick-group")) {
@@ -35,5 +35,5 @@ form.addEventListener("input", ({ target }) => {
 
 addEventListener("pageshow", () => {
   countTicks();
-  if (form.querySelector("[name=instance]:checked")) forecast();
+  if (form.querySelector(".picks :checked")) forecast();
 });

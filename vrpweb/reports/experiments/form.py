@@ -23,6 +23,19 @@ from vrpweb.reports.subjects import convention_of, reading_order
 from vrpweb.runs.services import MAX_ITERATIONS, MAX_SECONDS
 from vrpweb.runs.setups import Setup, setups
 
+InstanceGroups = list[tuple[str, str, list[tuple[Instance, bool]]]]
+
+
+def instance_groups(instances: list[Instance], ticked: set[str]) -> InstanceGroups:
+    """By set and convention, each instance with whether it is ticked."""
+    groups: dict[tuple[str, str], list[tuple[Instance, bool]]] = {}
+    for instance in instances:
+        key = ("Your own", "")
+        if instance.best_known:
+            key = instance.benchmark_set, str(convention_of(instance)).rpartition(",")[0]
+        groups.setdefault(key, []).append((instance, str(instance.pk) in ticked))
+    return [(*key, members) for key, members in groups.items()]
+
 
 class ExperimentForm(forms.Form):
     """Instances and setups are ticked in lists that the template draws. A valid form has a `design`."""
@@ -98,15 +111,8 @@ class ExperimentForm(forms.Form):
             return self.extended
         return service.start(self.team, user, self.design, self.cleaned_data["title"])
 
-    def instance_groups(self) -> list[tuple[str, str, list[tuple[Instance, bool]]]]:
-        """By set and convention, each instance with whether it is ticked."""
-        groups: dict[tuple[str, str], list[tuple[Instance, bool]]] = {}
-        for instance in self.instances:
-            key = ("Your own", "")
-            if instance.best_known:
-                key = instance.benchmark_set, str(convention_of(instance)).rpartition(",")[0]
-            groups.setdefault(key, []).append((instance, str(instance.pk) in self.ticked_instances))
-        return [(*key, members) for key, members in groups.items()]
+    def instance_groups(self) -> InstanceGroups:
+        return instance_groups(self.instances, self.ticked_instances)
 
     def setup_rows(self) -> list[tuple[Any, bool, str]]:
         return [(s, s.key in self.ticked_setups, self.data.get(f"grid-{s.key}", "")) for s in self.setups]
