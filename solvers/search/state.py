@@ -20,6 +20,7 @@ from solvers.search.bundle import Bundle
 from solvers.search.distances import dense_matrix
 from solvers.search.jit import inlined
 from solvers.search.neighbours import nearest_neighbours
+from solvers.search.records import Real, Whole, blank
 from solvers.verify import TOLERANCE
 
 Tour = NDArray[np.int32]
@@ -62,29 +63,28 @@ ROUTE = np.dtype(
         ("tested", "i8"),  # the clock when SWAP* last looked at it
     ]
 )
-STATE = np.dtype(
-    [
-        ("sites", "i8"),  # the problem's nodes, the depot included
-        ("capacity", "f8"),
-        ("max_duration", "f8"),
-        ("max_vehicles", "i8"),
-        ("has_windows", "i8"),
-        ("waiting_counts", "i8"),
-        ("fleet", "i8"),  # no move opens a route while this many are in use
-        ("used", "i8"),  # routes with customers
-        ("span", "i8"),  # every route from this number on is empty
-        ("violating", "i8"),  # routes with a penalty
-        ("load_weight", "f8"),
-        ("time_weight", "f8"),
-        ("base_load_weight", "f8"),
-        ("outcomes", "i8"),  # solutions seen since the weights last moved, and how many of them fitted
-        ("within_load", "i8"),
-        ("within_time", "i8"),
-        ("clock", "i8"),
-        ("operators", "i8"),  # what the search behind the `tested` marks was looking for
-    ]
-)
 PLACE = np.dtype([("node", "i8"), ("after", "i8", 3), ("detour", "f8", 3), ("near_routes", "i8")])
+
+
+class State:
+    sites: Whole  # the problem's nodes, the depot included
+    capacity: Real
+    max_duration: Real
+    max_vehicles: Whole
+    has_windows: Whole
+    waiting_counts: Whole
+    fleet: Whole  # no move opens a route while this many are in use
+    used: Whole  # routes with customers
+    span: Whole  # every route from this number on is empty
+    violating: Whole  # routes with a penalty
+    load_weight: Real
+    time_weight: Real
+    base_load_weight: Real
+    outcomes: Whole  # solutions seen since the weights last moved, and how many of them fitted
+    within_load: Whole
+    within_time: Whole
+    clock: Whole
+    operators: Whole  # what the search behind the `tested` marks was looking for
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,8 +100,7 @@ class SearchState(Bundle):
     """The node at each position of each route."""
     times: Floats
     """For each node: ready, due, then the `Timing` of its route up to it, then from it on."""
-    state: Any
-    """One `STATE` record."""
+    state: State
     queue: NDArray[np.int64]
     """This and `places` are working space for any one kernel at a time."""
     places: NDArray[Any]
@@ -143,9 +142,9 @@ def _times(problem: Problem) -> Floats:
     return times
 
 
-def _state(problem: Problem, dist: Floats) -> Any:
+def _state(problem: Problem, dist: Floats) -> State:
     rules = problem.rules
-    state: Any = np.zeros(1, STATE).view(np.recarray)[0]
+    state = blank(State)
     state.sites = problem.size
     state.capacity = rules.capacity + TOLERANCE / 2
     state.max_duration = (rules.max_duration + TOLERANCE / 2) * rules.speed
