@@ -34,8 +34,8 @@ class Foragers:
             bee = yield from self.fly(population.fitness, preferred)
             bees.append(bee if population.fitness is fleet_fitness else (yield from self._shorten(bee)))
         for place, follower in zip(places, bees, strict=False):
-            population.challenge(place, follower)
-        population.offer(bees[len(places) :])
+            population.challenge(place, follower, params.distinct_bees)
+        population.offer(bees[len(places) :], params.distinct_bees)
 
     def fly(self, fitness: Fitness, preferred: Bee | None = None) -> Work[Bee]:
         """Build a solution, and do away with what routes it can. A scout has nothing preferred."""

@@ -38,6 +38,9 @@ class BeeParameters(Additions, _Paper):
     lazy_cross: bool = Field(
         False, description="Addition: after an exchange, look again only at the customers next to it."
     )
+    distinct_bees: bool = Field(
+        False, description="Addition: a follower or scout that repeats an employed bee's solution is dropped."
+    )
 
 
 TUNED = {
@@ -54,4 +57,5 @@ TUNED = {
     "strays": 2.0,
     "early_second_stage": True,
     "lazy_cross": True,
+    "distinct_bees": True,
 }

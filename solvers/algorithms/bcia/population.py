@@ -47,15 +47,15 @@ class Population:
                 return place
         return ranked[-1]
 
-    def challenge(self, place: int, bee: Bee) -> None:
-        """The bee takes the place if it is new here, and better."""
-        if self.fitness(bee) < self.fitness(self.bees[place]) and bee not in self:
+    def challenge(self, place: int, bee: Bee, only_new: bool = True) -> None:
+        """The bee takes the place if it is better."""
+        if self.fitness(bee) < self.fitness(self.bees[place]) and not (only_new and bee in self):
             self.bees[place] = replace(bee, age=0)
 
-    def offer(self, bees: Iterable[Bee]) -> None:
+    def offer(self, bees: Iterable[Bee], only_new: bool = True) -> None:
         """Each challenges the worst."""
         for bee in bees:
-            self.challenge(self.bees.index(max(self.bees, key=self.fitness)), bee)
+            self.challenge(self.bees.index(max(self.bees, key=self.fitness)), bee, only_new)
 
     def grow_older(self, max_age: int) -> list[int]:
         """The places of those that are now too old."""

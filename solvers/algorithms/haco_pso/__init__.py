@@ -25,7 +25,7 @@ def _hybrid(shop: Workshop, params: PsoParameters) -> Work[None]:
     colony = Colony(shop, params)
     yield from colony.survey(params.visibility, savings=0.0)
     for progress in _phase(shop.budget, params.colony_iterations, until=params.colony_share):
-        drafts = yield from colony.send_ants(colony.ants) if colony.restart_best else colony.load_randomly()
+        drafts = yield from colony.explore(progress)
         improved = []
         for draft in drafts[: round(params.descents - progress * (params.descents - 1))]:
             shop.take(draft.tour)

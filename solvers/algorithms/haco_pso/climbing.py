@@ -12,16 +12,16 @@ _NEIGHBOURS = 10
 
 
 @kernel
-def climb(plan: SearchState, rng: Rng, steps: int, side_step_after: int, penalty: float, best: Tour) -> None:
+def climb(plan: SearchState, rng: Rng, steps: int, side_step_after: int, penalty: float, best: Tour) -> bool:
     """Try random moves, and leave in `best` the solution of least distance + `penalty` × excess on the way.
 
     A move that is better in one objective and no worse in the other is taken. One that trades one for the
     other is taken as a side step, once `side_step_after` such moves have come up since the last step: towards
-    shorter routes while the limits are kept, and otherwise back towards the limits.
+    shorter routes while the limits are kept, and otherwise back towards the limits. True if it gained.
     """
     store(plan, best)
     near = min(_NEIGHBOURS, plan.near.shape[1])
-    above_best, trades = 0.0, 0
+    above_best, trades, gained = 0.0, 0, False
     for _ in range(steps if near else 0):
         customer = 1 + below(rng, plan.state.sites - 1)
         one, two = _random_move(plan, rng, customer, neighbour(plan, customer, below(rng, near)))
@@ -37,12 +37,13 @@ def climb(plan: SearchState, rng: Rng, steps: int, side_step_after: int, penalty
         if allowed and (dominates or trades >= side_step_after):
             above_best, trades = above_best + longer + penalty * heavier, 0
             if above_best < -NOISE * distance:
-                above_best = 0.0
+                above_best, gained = 0.0, True
                 store(plan, best)
         elif one.route == two.route:
             apply(plan, one, two)
         else:
             apply(plan, _holding(one, two), _holding(two, one))
+    return gained
 
 
 @inlined

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from solvers.algorithms.haco_pso.loading import load_randomly
+from solvers.algorithms.haco_pso.loading import estimated_fleet, load_randomly
 from solvers.algorithms.haco_pso.parameters import PsoParameters
 from solvers.search.colony.nest import Nest
 from solvers.search.colony.workshop import Draft, Work, Workshop
@@ -41,13 +41,25 @@ class Colony(Nest):
         self.stale = 0
         self.pheromone.fill(params.min_pheromone)
 
+    def explore(self, progress: float) -> Work[list[Draft]]:
+        """Steps 3 and 4: an iteration's solutions, best first. Ants set out once there is a trail."""
+        params, drafts = self.params, []
+        if not (self.restart_best and params.lean_loading):
+            drafts += yield from self.load_randomly()
+        if self.restart_best:
+            greed = params.greed + progress * params.greed_rise * (1 - params.greed)
+            self.guide = self.guide._replace(greed=greed)
+            drafts += yield from self.send_ants(self.ants)
+        return sorted(drafts, key=self.shop.rank)
+
     def load_randomly(self) -> Work[list[Draft]]:
         """As many solutions as there are ants, best first."""
         shop, drafts = self.shop, []
         for _ in range(self.ants):
             tour = new_tour(shop.plan)
             factor = _LOWEST_LOAD_FACTOR + (1 - _LOWEST_LOAD_FACTOR) * uniform(shop.rng)
-            vehicles, distance = load_randomly(shop.plan, self.guide.nearest[0], factor, shop.rng, tour)
+            fleet = estimated_fleet(shop.plan, factor) - self.params.lean_loading
+            vehicles, distance = load_randomly(shop.plan, self.guide.nearest[0], fleet, shop.rng, tour)
             drafts.append(Draft(tour, vehicles, distance, 0.0))
             yield 1 + shop.customers * vehicles // 500
         return sorted(drafts, key=shop.rank)

@@ -12,7 +12,12 @@ from solvers.search.colony.workshop import Additions
 
 class _Paper(Parameters):
     ants: int = Field(0, ge=0, le=10_000, description="Ants per iteration (m). 0: 0.6 for each customer.")
-    greed: float = Field(0.5, ge=0, le=1, description="The chance of taking the strongest leg outright (q0).")
+    greed: float = Field(
+        0.5, ge=0, le=1, description="The first chance of taking the strongest leg outright (q0)."
+    )
+    greed_rise: float = Field(
+        0.8, ge=0, le=1, description="The share of the way to 1 that q0 has risen when the colony ends."
+    )
     iteration_weight: float = Field(0.2, ge=0, le=1, description="Deposit of the iteration's best (γ1).")
     restart_weight: float = Field(0.4, ge=0, le=1, description="Deposit of the best since the restart (γ2).")
     global_weight: float = Field(0.4, ge=0, le=1, description="Deposit of the run's best (γ3).")
@@ -48,7 +53,7 @@ class _Paper(Parameters):
         le=1e9,
         description="The price of overloading by the largest demand, in typical legs from the depot (R).",
     )
-    climb_steps: int = Field(10, ge=0, le=1_000, description="Moves that a climb tries, per customer.")
+    climb_steps: int = Field(10, ge=0, le=1_000, description="Moves per customer in one round of a climb.")
     side_step_after: int = Field(
         10, ge=1, le=10**9, description="Non-dominated moves, with no better one, before a side step (Nls)."
     )
@@ -65,6 +70,12 @@ class PsoParameters(Additions, _Paper):
         description="Addition: match the routes of two positions before subtracting them, measure each pull "
         "from where the last one ended, and carry only a few swaps over as inertia.",
     )
+    lean_loading: bool = Field(
+        False,
+        description="Addition: load at random only at the start and after a restart, with the skips of one "
+        "vehicle fewer.",
+    )
+    short_climbs: bool = Field(False, description="Addition: a climb ends after one round, gaining or not.")
     swarm_descent: bool = Field(False, description="Addition: particles get the ants' local search too.")
 
     @model_validator(mode="after")
@@ -78,6 +89,7 @@ class PsoParameters(Additions, _Paper):
 
 TUNED = {
     "ants": 10,
+    "greed_rise": 0.0,
     "patience": 10,
     "descents": 2,
     "min_evaporation": 0.1,
@@ -94,5 +106,7 @@ TUNED = {
     "visibility": 2.0,
     "homing": True,
     "aligned_flight": True,
+    "lean_loading": True,
+    "short_climbs": True,
     "swarm_descent": True,
 }

@@ -11,6 +11,7 @@ from solvers.algorithms.haco_pso.colony import descend
 from solvers.algorithms.haco_pso.parameters import PsoParameters
 from solvers.algorithms.haco_pso.swaps import Swaps, aligned, difference, moved, position_of, scaled
 from solvers.search.colony.workshop import Draft, Work, Workshop
+from solvers.search.local_search import MAX_PASSES
 from solvers.search.rng import below, uniform
 from solvers.search.state import Tour, new_tour, routes_of
 
@@ -81,13 +82,9 @@ class Swarm:
         shop, params = self.shop, self.params
         shop.take(particle.position)
         shop.fit_fleet()
-        summit, steps = new_tour(shop.plan), params.climb_steps * shop.customers
-        stride = _CLIMB // max(shop.customers, 200)
-        for done in range(0, steps, stride):
-            tries = min(stride, steps - done)
-            climb(shop.plan, shop.rng, tries, params.side_step_after, params.overload_penalty, summit)
-            shop.take(summit)
-            yield tries // 5
+        for _ in range(1 if params.short_climbs else MAX_PASSES):
+            if not (yield from self._climb()):
+                break
         if params.swarm_descent:
             yield from descend(shop)
         draft = yield from shop.walk(heat)
@@ -95,6 +92,20 @@ class Swarm:
         particle.best = min(particle.best, draft, key=self.fitness)
         self.best = min(self.best, draft, key=self.fitness)
         yield 1 + shop.customers // 20
+
+    def _climb(self) -> Work[bool]:
+        """One round. True if it gained."""
+        shop, params, gained = self.shop, self.params, False
+        summit, steps = new_tour(shop.plan), params.climb_steps * shop.customers
+        stride = _CLIMB // max(shop.customers, 200)
+        for done in range(0, steps, stride):
+            tries = min(stride, steps - done)
+            gained |= climb(
+                shop.plan, shop.rng, tries, params.side_step_after, params.overload_penalty, summit
+            )
+            shop.take(summit)
+            yield tries // 5
+        return gained
 
     def _random_swaps(self, count: int) -> Swaps:
         places = [below(self.shop.rng, self.length - 1) for _ in range(2 * count)]

@@ -22,7 +22,7 @@ def search(problem: Problem, params: RankParameters, budget: Budget) -> Iterator
 
 def _colonies(shop: Workshop, params: RankParameters) -> Work[None]:
     colony = Colony(shop, params)
-    yield from colony.survey(params.beta, params.gamma)
+    yield from colony.survey(params.beta, params.gamma, params.open_savings)
     yield from _converge(colony, shop, params)
     while params.restarts:
         colony.forget()

@@ -31,6 +31,9 @@ class RankParameters(Additions, _Paper):
         0, ge=0, le=1_000, description="Addition: how many of an iteration's improved ants take a walk."
     )
     homing: bool = Field(False, description="Addition: pheromone may end a route that still has room.")
+    open_savings: bool = Field(
+        False, description="Addition: an open route's way home counts as nothing in a saving."
+    )
     restarts: bool = Field(False, description="Addition: start a new colony instead of stopping.")
 
     @model_validator(mode="after")
@@ -52,5 +55,6 @@ TUNED = {
     "fleet_steps": 150,
     "walkers": 2,
     "homing": True,
+    "open_savings": True,
     "restarts": True,
 }

@@ -5,7 +5,7 @@ from __future__ import annotations
 from solvers.algorithm import Algorithm, Support
 from solvers.algorithms.hbmo.crossover import Parents
 from solvers.algorithms.hbmo.grasp import Grasp
-from solvers.algorithms.hbmo.hive import mating_flight
+from solvers.algorithms.hbmo.hive import fathers, mating_flight
 from solvers.algorithms.hbmo.nursery import Nursery, Slices
 from solvers.algorithms.hbmo.parameters import TUNED_ROUTES, RouteParameters
 from solvers.algorithms.hbmo.tours import TUNED_TOURS, TourParameters, search_tours, warm_up_tours
@@ -26,21 +26,26 @@ def search(problem: Problem, params: CopParameters, budget: Budget) -> Slices:
 
 def search_routes(problem: Problem, params: CopParameters, budget: Budget) -> Slices:
     nursery = Nursery(problem, params, budget)
+    hive, rng = nursery.hive, nursery.rng
     yield from nursery.fit_fleet()
-    hive, grasp = nursery.hive, Grasp(nursery.plan, params.candidates, nursery.kernel_rng)
+    for flight in params.flight_numbers():
+        while nursery.needs_new_hive(flight):
+            yield from _found_by_grasp(nursery, params.candidates)
+        yield from nursery.prepare_flight()
+        for drone in fathers(mating_flight(hive, params, rng), params, rng):
+            nursery.cross(Parents(hive.queen, drone, [drone], [], params.cr1, params.cr1))
+            yield from nursery.feed(nursery.random_worker())
+            budget.iterations += 1
+            yield from nursery.admit()
+
+
+def _found_by_grasp(nursery: Nursery, candidates: int) -> Slices:
+    grasp = Grasp(nursery.plan, candidates, nursery.kernel_rng)
     for _ in nursery.vacancies():
         nursery.found(grasp.construct())
         yield from nursery.feed(ALL_ROUNDER)
         founder = yield from nursery.admit()
         grasp.report(founder.cost)
-
-    for _ in params.flight_numbers():
-        yield from nursery.prepare_flight()
-        for drone in mating_flight(hive, params, nursery.rng):
-            nursery.cross(Parents(hive.queen, drone, [drone], [], params.cr1, params.cr1))
-            yield from nursery.feed(nursery.random_worker())
-            budget.iterations += 1
-            yield from nursery.admit()
 
 
 HBMO_COP = Algorithm(

@@ -9,8 +9,11 @@ import numpy as np
 
 from solvers.algorithms.hbmo.assembly import Customers, assemble
 from solvers.algorithms.hbmo.genes import RouteBee
+from solvers.algorithms.hbmo.memory import NO_LEG
 from solvers.search.jit import allocating
 from solvers.search.state import SearchState, Tour, leg
+
+_PATH_SHARE = 1 / 3  # of the draws from the memory, as the paths are one of its three sources
 
 
 class Parents(NamedTuple):
@@ -20,6 +23,8 @@ class Parents(NamedTuple):
     elite: Sequence[RouteBee]
     cr1: float
     cr2: float
+    paths: Tour | None = None
+    """The memory's partial solution."""
 
 
 def inherited_legs(parents: Parents, rng: np.random.Generator) -> tuple[Customers, Customers]:
@@ -28,11 +33,13 @@ def inherited_legs(parents: Parents, rng: np.random.Generator) -> tuple[Customer
     sites = np.arange(len(queen))
 
     def drawn_from(bees: Sequence[RouteBee]) -> Tour:
-        return np.array([bee.genes.successors for bee in bees])[
-            rng.integers(len(bees), size=len(sites)), sites
-        ]
+        drawn = rng.integers(len(bees), size=len(sites)).tolist()
+        return np.array([bees[bee].genes.successors[site] for site, bee in enumerate(drawn)])
 
     remembered = drawn_from(parents.elite or [parents.queen])
+    if parents.paths is not None:
+        on_path = (parents.paths != NO_LEG) & (rng.random(len(sites)) < _PATH_SHARE)
+        remembered = np.where(on_path, parents.paths, remembered)
     common = (queen == parents.drone.genes.successors) & (queen == remembered)
     draw = rng.random(len(sites))
     others = np.where(draw <= parents.cr2, remembered, drawn_from(parents.spermatheca))

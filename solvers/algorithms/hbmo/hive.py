@@ -20,7 +20,7 @@ class HiveParameters(Parameters):
     drones: int = Field(200, ge=1, le=2_000, description="Drones in the hive, beside its one queen.")
     flights: int = Field(1_000, ge=0, description="Mating flights before it stops. 0 flies until the limit.")
     spermatheca: int = Field(
-        50, ge=1, le=2_000, description="Most matings in one flight. Each gives one brood."
+        50, ge=1, le=2_000, description="Most matings in one flight, and the broods that follow it."
     )
     alpha: float = Field(
         0.9, gt=0, le=0.999, description="α: what is left of the queen's speed and energy after each drone."
@@ -30,6 +30,9 @@ class HiveParameters(Parameters):
     )
     energy_threshold: float = Field(
         0.001, ge=1e-9, lt=0.5, description="The queen sets out with 0.5 to 1, and flies home below this."
+    )
+    brood_per_mating: bool = Field(
+        False, description="Not in the paper: one brood for each mating, however few these were."
     )
 
     def flight_numbers(self) -> Iterable[int]:
@@ -95,3 +98,10 @@ def mating_flight(hive: Hive[G], params: HiveParameters, rng: np.random.Generato
         speed *= params.alpha
         energy *= params.alpha
     return spermatheca
+
+
+def fathers(spermatheca: list[Bee[G]], params: HiveParameters, rng: np.random.Generator) -> list[Bee[G]]:
+    """One for each brood. There are as many broods as the spermatheca has room, full or not."""
+    if params.brood_per_mating or not spermatheca:
+        return spermatheca
+    return [spermatheca[drawn] for drawn in rng.integers(len(spermatheca), size=params.spermatheca)]

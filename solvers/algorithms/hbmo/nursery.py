@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Generator, Iterable, Iterator
-from itertools import takewhile
 
 import numpy as np
 
@@ -16,6 +15,7 @@ from solvers.algorithms.hbmo.record import Record
 from solvers.algorithms.hbmo.workers import ALL_ROUNDER, WORKERS, expanding_search, longest_legs_first
 from solvers.budget import Budget
 from solvers.problem import Problem
+from solvers.search.colony.walks import HARD, Prices
 from solvers.search.insertion import dissolve_surplus, insert_unrouted
 from solvers.search.local_search import MAX_PASSES, mark_tested, settle
 from solvers.search.operators import Moves
@@ -32,6 +32,7 @@ Slices = Iterator[Routes | None]
 
 FEASIBLE_SHARE = 0.35
 RANKING, REPAIR = 2.0, 10.0  # times the search's penalties
+FIRST_PRICES = Prices(1.0, 1.0)
 RUIN_SLICE = 100  # steps
 SEARCH_SLICE = 300  # customers
 COOLING = 0.05  # the last temperature of a bee's ruin steps, over the first
@@ -48,17 +49,22 @@ class Nursery:
         self.rng = np.random.default_rng(budget.seed)
         self.kernel_rng = seeded(budget.seed)
         self.hive: RouteHive = Hive(params.drones)
-        self.record = Record(problem, self.plan, self.kernel_rng)
+        self.record = Record(problem, self.plan, self.kernel_rng, params.fleet_reduction)
         self.heat = params.temperature * typical_leg(self.plan)
         self.fleet = self.plan.state.fleet
+        self._flight = 0
         self._stages: list[RouteBee] = []
 
     def vacancies(self) -> Iterator[int]:
-        """One for each bee of the first hive, but none once half the time has gone on it."""
-        return takewhile(lambda bees: bees < 2 or self.budget.progress < 0.5, range(self.hive.room))
+        """One for each bee of a new hive, until half the time left has gone or another fleet is wanted."""
+        latest = (1 + self.budget.progress) / 2
+        for bees in range(self.hive.room):
+            if bees >= 2 and (self.budget.progress >= latest or self._wanted_fleet() != self.fleet):
+                return
+            yield bees
 
     def found(self, sequence: Tour) -> None:
-        """Begin a bee of the first hive from an order of the customers."""
+        """Begin a bee of a new hive from an order of the customers."""
         split(self.plan, sequence)
         mark_tested(self.plan, -1)
 
@@ -112,12 +118,38 @@ class Nursery:
             )
 
     def fit_fleet(self) -> Slices:
-        """Before the first hive: find feasible routes, and the fewest vehicles if these come first."""
+        """Before the first hive: find feasible routes and, with `fleet_reduction`, the fewest vehicles."""
+        if not self.params.fleet_reduction:
+            HARD.charge(self.plan)
+            self.found(self.random_sequence())
+            self.record.offer()
+            FIRST_PRICES.charge(self.plan)
+            yield self.record.news()
         for routes in self.record.cut_fleet(FIRST_CUT * self.customers):
             yield routes
             if self.budget.progress > 0.25:
                 break
         self.fleet = self.plan.state.fleet
+
+    def needs_new_hive(self, flight: int) -> bool:
+        """True at first, and whenever the bees are to start afresh with another fleet."""
+        self._flight = flight
+        if (fleet := self._wanted_fleet()) != self.fleet:
+            self.plan.state.fleet = self.fleet = fleet
+            self.hive.bees = []
+            FIRST_PRICES.charge(self.plan)
+        return not self.hive.bees
+
+    def _wanted_fleet(self) -> int:
+        """Left to themselves, the bees try one vehicle fewer than the best routes have.
+
+        That goes on until the lower bound or half the run. The rest is for the smallest fleet that they met.
+        """
+        vehicles, flights = self.record.vehicles, self.params.flights or math.inf
+        if self.params.fleet_reduction or not vehicles:
+            return self.fleet
+        early = max(self.budget.progress, self._flight / flights) < 0.5
+        return vehicles - 1 if early and vehicles > self.record.fewest else vehicles
 
     def prepare_flight(self) -> Slices:
         """Try again for a smaller fleet, and bring the hive up to date with the fleet and the penalties."""
@@ -127,7 +159,8 @@ class Nursery:
             self.fleet, outgrown, self.hive.bees = self.plan.state.fleet, self.hive.bees, []
             for bee in outgrown:
                 yield from self._adopt(bee.genes.tour)
-        if self.record.feasible and all(bee.genes.overload or bee.genes.overtime for bee in self.hive.bees):
+        record_fits = self.record.feasible and self.record.vehicles <= self.fleet
+        if record_fits and all(bee.genes.overload or bee.genes.overtime for bee in self.hive.bees):
             yield from self._adopt(self.record.tour)
         if len(self.hive.bees) == 1:
             # All were alike. Without a newcomer the queen would have nobody to mate with.

@@ -10,6 +10,11 @@ from solvers.algorithms.hbmo.hive import HiveParameters
 class RouteParameters(HiveParameters):
     theta: float = Field(0.1, ge=0.01, le=10, description="θ: how much a worker's circle grows at each step.")
     cr1: float = Field(0.5, ge=0, le=1, description="Cr1: the share of a brood that comes from the queen.")
+    fleet_reduction: bool = Field(
+        False,
+        description="Not in the paper: ruin and reinsertion finds the first routes and the smallest fleet, "
+        "in place of the bees.",
+    )
     whole_routes: float = Field(
         0.0, ge=0, le=1, description="Not in the paper: the share of broods that inherit route by route."
     )
@@ -38,7 +43,9 @@ TUNED_ROUTES = {
     "drones": 12,
     "flights": 0,
     "spermatheca": 6,
+    "brood_per_mating": True,
     "cr1": 0.25,
+    "fleet_reduction": True,
     "whole_routes": 0.9,
     "ruin_steps": 3.0,
     "swap_star": True,

@@ -20,19 +20,24 @@ _SLICE = 5_000  # insertions
 
 
 class Record:
-    def __init__(self, problem: Problem, plan: SearchState, rng: Rng) -> None:
+    def __init__(self, problem: Problem, plan: SearchState, rng: Rng, cuts_fleet: bool) -> None:
         self.plan = plan
         self.rng = rng
         self.vehicles_first = problem.rules.objective is Objective.VEHICLES
         self.fewest = fleet_lower_bound(problem)
         self.tour = new_tour(plan)
         self.rank = (True, math.inf, math.inf)  # infeasible, vehicles if they count, cost
-        self.cut: FleetCut | None = FleetCut(plan, self.tour, plan.state.max_vehicles)
+        self.cut: FleetCut | None = FleetCut(plan, self.tour, plan.state.max_vehicles) if cuts_fleet else None
         self._unreported = False
 
     @property
     def feasible(self) -> bool:
         return not self.rank[0]
+
+    @property
+    def vehicles(self) -> int:
+        """Of the best routes, where these are feasible and vehicles come first; else 0."""
+        return int(self.rank[1]) if self.feasible else 0
 
     def offer(self) -> None:
         """Keep the plan's routes if they are the best yet. Until some are feasible, keep the nearest miss."""

@@ -23,16 +23,20 @@ class Nest:
         self.guide = Guide(self.pheromone, np.ones((size, size)), nearest, candidates, float(greed), homing)
         self._both_ways = problem.is_symmetric and not problem.rules.open_routes
 
-    def survey(self, visibility: float, savings: float) -> Work[None]:
-        """Sort the customers by nearness, and raise each leg's visibility and saving to these powers."""
-        dist, unit = self.shop.plan.dist, typical_leg(self.shop.plan)
+    def survey(self, visibility: float, savings: float, open_savings: bool = False) -> Work[None]:
+        """Sort the customers by nearness, and raise each leg's visibility and saving to these powers.
+
+        A saving counts the distance home even where no route drives it, unless `open_savings`.
+        """
+        dist, unit, matrix = self.shop.plan.dist, typical_leg(self.shop.plan), self.shop.problem.matrix
+        home = dist[:, 0] if open_savings else dist[0] if matrix is None else matrix[:, 0]
 
         def scaled(lengths: Floats) -> Floats:
             return np.clip(lengths / unit, FLOOR, FLOOR**-2)
 
         for start in range(0, len(dist), _ROWS_AT_ONCE):
             rows = slice(start, start + _ROWS_AT_ONCE)
-            saving = dist[rows, :1] + dist[0] - dist[rows]
+            saving = home[rows, None] + dist[0] - dist[rows]
             self.heuristic[rows] = scaled(dist[rows]) ** -visibility * scaled(saving) ** savings
             self.guide.nearest[rows] = 1 + np.argsort(dist[rows, 1:], kind="stable")
             yield dist[rows].size // 50

@@ -46,6 +46,7 @@ class TourParameters(HiveParameters):
 
 
 TUNED_TOURS = {
+    "brood_per_mating": True,
     "tour_candidates": 1.0,
     "tour_long_edges": True,
     "tour_drones": 30,

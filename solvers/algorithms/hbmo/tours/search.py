@@ -7,7 +7,7 @@ from collections.abc import Generator, Iterator
 
 import numpy as np
 
-from solvers.algorithms.hbmo.hive import mating_flight
+from solvers.algorithms.hbmo.hive import fathers, mating_flight
 from solvers.algorithms.hbmo.tours.colony import Colony, TourBee
 from solvers.algorithms.hbmo.tours.parameters import TUNED_TOURS, TourParameters
 from solvers.budget import Budget
@@ -32,7 +32,7 @@ def search_tours(problem: Problem, params: TourParameters, budget: Budget) -> It
     yield from _found(colony, record, budget)
     for _ in params.flight_numbers():
         spermatheca = mating_flight(colony.hive, params, rng)
-        for drone in spermatheca:
+        for drone in fathers(spermatheca, params, rng):
             base, donor = colony.choose_parents(drone, spermatheca)
             if brood := (yield from colony.raise_brood(base, donor)):
                 colony.admit(brood, base)

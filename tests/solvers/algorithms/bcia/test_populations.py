@@ -99,6 +99,24 @@ def test_a_follower_replaces_the_bee_that_recruited_it():
     assert distances(population) == [3]
 
 
+@pytest.mark.parametrize(("distinct_bees", "result"), [(False, [3, 3]), (True, [3, 5])])
+@pytest.mark.parametrize("kind", [{"scouts": 0}, {"followers": 1}])
+def test_a_bee_may_repeat_another_solution_unless_they_must_be_distinct(kind, distinct_bees, result):
+    problem = on_a_line([0, 1, 2, 3], open_routes=True)
+    foragers = foragers_on(problem, loyalty=1, distinct_bees=distinct_bees, **kind)
+    bees = [foragers.bee(drafted(foragers.shop, route)) for route in ([1, 2, 3], [3, 2, 1])]
+    population = Population(foragers.objective, bees)
+    complete(foragers.forage(population))
+    assert distances(population) == result
+
+
+def test_a_scout_replaces_the_worst_bee():
+    foragers = foragers_on(on_a_line([0, 1, 2, 3], open_routes=True), loyalty=1, followers=1)
+    population = Population(fleet_fitness, [foragers.bee(drafted(foragers.shop, [3, 2, 1]))])
+    complete(foragers.forage(population))
+    assert distances(population) == [3]
+
+
 @pytest.mark.parametrize(("objective", "second_stage"), [("vehicles", 2), ("distance", 4)])
 def test_only_the_second_population_uses_cross_and_only_in_the_second_stage(
     monkeypatch, objective, second_stage
@@ -116,8 +134,8 @@ def test_only_the_second_population_uses_cross_and_only_in_the_second_stage(
 def test_the_populations_trade_both_ways_in_the_second_stage(monkeypatch):
     offers = record_calls(monkeypatch, Population, "offer")
     run(2)
-    populations = {population for population, _ in offers}
-    trades = [taker for taker, bees in offers if any(bees is giver.bees for giver in populations)]
+    populations = {population for population, *_ in offers}
+    trades = [taker for taker, bees, *_ in offers if any(bees is giver.bees for giver in populations)]
     assert [taker.fitness is fleet_fitness for taker in trades] == [False, False, True]
 
 

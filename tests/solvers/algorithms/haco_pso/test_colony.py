@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import numpy as np
 import pytest
 
@@ -5,10 +7,11 @@ from solvers import InputError, solve, verify
 from solvers.algorithms import haco_pso
 from solvers.algorithms.haco_pso import HACO_PSO
 from solvers.algorithms.haco_pso.colony import _NEIGHBOURHOODS, Colony, descend
-from solvers.algorithms.haco_pso.loading import estimated_fleet
+from solvers.algorithms.haco_pso.loading import estimated_fleet, load_randomly
 from solvers.algorithms.haco_pso.swarm import Swarm
 from solvers.driver import Ending
-from solvers.search.state import routes_of
+from solvers.search.colony import nest
+from solvers.search.state import new_tour, routes_of
 from tests.solvers.search.colony.support import complete, drafted, record_calls, workshop
 from tests.solvers.support import on_a_line, random_problem
 
@@ -90,15 +93,58 @@ def test_descent_ends_where_no_neighbourhood_gains(seed):
     assert not any(complete(shop.sweep(moves)) for moves in _NEIGHBOURHOODS)
 
 
-def test_colony_starts_by_random_loading_descends_less_and_less_and_hands_over_to_the_swarm(monkeypatch):
+def test_colony_always_loads_at_random_descends_less_and_less_and_hands_over_to_the_swarm(monkeypatch):
     loadings = record_calls(monkeypatch, Colony, "load_randomly")
     marches = record_calls(monkeypatch, Colony, "send_ants")
     descents = record_calls(monkeypatch, haco_pso, "descend")
     flights = record_calls(monkeypatch, Swarm, "fly")
     result = run(10_000, colony_iterations=4, swarm_iterations=2)
     assert (result.ending, result.iterations) == (Ending.CONVERGED, 6)
-    assert (len(loadings), len(marches), len(descents)) == (1, 3, 5 + 4 + 3 + 2)
+    assert (len(loadings), len(marches), len(descents)) == (4, 3, 5 + 4 + 3 + 2)
     assert [weight for _, _, weight in flights] == pytest.approx([0.9] * 3 + [0.65] * 3)
+
+
+@pytest.mark.parametrize(("rise", "chances"), [(0.8, [0.6, 0.7, 0.8]), (0, [0.5] * 3)])
+def test_q0_rises_over_the_colonys_iterations(monkeypatch, rise, chances):
+    ants = record_calls(monkeypatch, nest, "build_tour")
+    run(10_000, colony_iterations=4, swarm_iterations=1, ants=1, greed_rise=rise)
+    assert [guide.greed for _, guide, *_ in ants] == pytest.approx(chances)
+
+
+def test_lean_loading_is_for_the_start_and_restarts_only(monkeypatch):
+    loadings = record_calls(monkeypatch, Colony, "load_randomly")
+    params = HACO_PSO.configure("published", {"lean_loading": True, "patience": 2, "particles": 1})
+    solve(on_a_line([0, 1]), HACO_PSO, parameters=params, iterations=14)
+    assert len(loadings) == 3
+
+
+def test_the_first_vehicle_skips_up_to_twice_the_fleet():
+    colony, seconds = colony_on(on_a_line(range(13))), set()
+    for _ in range(100):
+        tour = new_tour(colony.shop.plan)
+        load_randomly(colony.shop.plan, colony.guide.nearest[0], 2, colony.shop.rng, tour)
+        seconds.add(tour[1])
+    assert seconds == {2, 3, 4, 5, 6}
+
+
+def test_later_ants_follow_the_legs_of_the_best_solution(monkeypatch):
+    def legs(draft):
+        return {leg for route in routes_of(draft.tour) for leg in pairwise(route)}
+
+    marches = record_calls(monkeypatch, Colony, "send_ants")
+    params = HACO_PSO.configure("published", {"colony_iterations": 3, "particles": 1})
+    solve(random_problem(1, 30, capacity=999), HACO_PSO, parameters=params, iterations=6)
+    colony = marches[0][0]
+    assert len(legs(complete(colony.send_ants(5))[0]) & legs(colony.shop.best)) > 24
+
+
+def test_the_swarm_improves_on_what_a_brief_colony_hands_it(monkeypatch):
+    handed = []
+    monkeypatch.setattr(haco_pso, "Swarm", lambda shop, p: handed.append(shop.best) or Swarm(shop, p))
+    params = HACO_PSO.configure("published", {"colony_iterations": 1, "descents": 1, "particles": 5})
+    problems = [random_problem(seed, 40, capacity=30, open_routes=True) for seed in range(4)]
+    results = [solve(problem, HACO_PSO, parameters=params, iterations=6) for problem in problems]
+    assert any(r.solution.distance < start.distance - 1 for r, start in zip(results, handed, strict=True))
 
 
 def test_the_swarm_gets_half_of_a_short_run(monkeypatch):

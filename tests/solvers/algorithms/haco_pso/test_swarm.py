@@ -106,6 +106,16 @@ def test_a_climb_improves_the_particle_and_the_bests_remember_it():
     assert swarm.best.distance < start.distance
 
 
+def test_a_climb_goes_on_while_it_gains_unless_it_is_short():
+    def summit(short_climbs):
+        problem = random_problem(1, 40, capacity=999, open_routes=True)
+        swarm = swarm_on(problem, [range(1, 41)], particles=1, climb_steps=2, short_climbs=short_climbs)
+        complete(swarm.settle(swarm.particles[0], 1.0))
+        return swarm.best.distance
+
+    assert summit(False) < 0.8 * summit(True)
+
+
 def test_side_steps_get_past_solutions_that_no_move_dominates():
     start = [list(range(first, first + 4)) for first in range(1, 21, 4)]
     problems = [random_problem(seed, 20, capacity=25, open_routes=True) for seed in range(20)]

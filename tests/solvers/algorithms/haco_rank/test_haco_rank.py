@@ -38,6 +38,14 @@ def test_candidate_bounds_must_be_in_order():
         HACO_RANK.configure(values={"min_candidates": 30})
 
 
+@pytest.mark.parametrize(("open_savings", "ratio"), [(False, 6 / 4), (True, 3 / 1)])
+def test_a_leg_attracts_by_its_visibility_and_saving_cubed(monkeypatch, open_savings, ratio):
+    marches = record_calls(monkeypatch, Colony, "send_ants")
+    run(on_a_line([0, 3, 4, 5, 2], open_routes=True), 1, open_savings=open_savings)
+    near, far, inwards = marches[0][0].heuristic[1, 2:]
+    assert [near / far, near / inwards] == pytest.approx([2**3, ratio**3])
+
+
 def test_elite_is_the_best_solutions_of_different_lengths():
     colony = colony_on(LINE, elite=2)
     orders = ([3, 2, 1], [1, 2, 3], [1, 2, 3], [1, 3, 2])
@@ -100,6 +108,12 @@ def test_of_one_ant_per_customer_only_the_best_get_local_search(monkeypatch):
     run(random_problem(1, 30), 1)
     assert (sent[0][1], len(improved), len(updates)) == (30, 12, 1)
     assert all(one[1].distance <= two[1].distance for one, two in pairwise(improved))
+
+
+def test_local_search_gets_the_chances_of_its_iteration(monkeypatch):
+    improved = record_calls(monkeypatch, Colony, "improve")
+    run(LINE, 3, ants=1, shift_iterations=2)
+    assert [chances[3] for *_, chances in improved] == pytest.approx([0.4, 0.25, 0.1])
 
 
 def test_it_stops_after_fifteen_iterations_without_improvement_unless_it_restarts():

@@ -5,7 +5,7 @@ from solvers.algorithms.hbmo.crossover import Parents, cross_legs, cross_routes,
 from solvers.algorithms.hbmo.genes import broken_legs, genes_of
 from solvers.algorithms.hbmo.grasp import PATIENCE, Grasp, draw_from_candidates
 from solvers.algorithms.hbmo.hive import Bee, Hive
-from solvers.algorithms.hbmo.memory import AdaptiveMemory
+from solvers.algorithms.hbmo.memory import NO_LEG, AdaptiveMemory
 from solvers.search.rng import seeded
 from solvers.search.routes import load
 from solvers.search.state import new_plan, new_tour, routes_of
@@ -78,13 +78,35 @@ def test_broken_legs_ignores_direction(plan):
 
 
 def test_memory_keeps_past_queens_until_they_fall_ten_percent_behind():
-    hive, memory = Hive(1), AdaptiveMemory(20, 0.1)
+    hive, memory = Hive(1), AdaptiveMemory(20, 0.1, 0)
     remembered = []
     for cost in (120, 109, 104, 100, 96):
         hive.admit(Bee(None, cost))
         memory.update(hive)
         remembered.append([bee.cost for bee in memory.elite])
     assert remembered == [[120], [109], [104, 109], [100, 104, 109], [96, 100, 104]]
+
+
+def test_memory_keeps_the_paths_that_the_queen_shares_with_enough_drones():
+    plan = new_plan(on_a_line(range(7)))
+    hive, memory = Hive(3), AdaptiveMemory(0, 0.1, 0.5)
+
+    def remembered(*orders):
+        hive.bees = [bee(plan, [order]) for order in orders]
+        memory.update(hive)
+        return {origin: target for origin, target in enumerate(memory.paths) if origin and target != NO_LEG}
+
+    queen, drones = [1, 2, 3, 4, 5, 6], ([1, 2, 3, 6, 5, 4], [6, 4, 1, 2, 3, 5], [3, 4, 6, 5, 2, 1])
+    assert remembered(queen, *drones) == {1: 2, 2: 3}
+    # A later queen adds her own, and replaces those that leave the same customer.
+    assert remembered([6, 5, 4, 2, 1, 3], [4, 3, 6, 5, 2, 1]) == {1: 2, 2: 1, 6: 5}
+
+
+def test_remembered_paths_reach_a_brood_where_the_memory_has_them(plan):
+    queen, elder, drone, ancestor = (striding(plan, stride) for stride in (1, 2, 3, 4))
+    paths = np.where(np.arange(CUSTOMERS + 1) % 2, ancestor.genes.successors, NO_LEG)
+    legs = inherited_legs(Parents(queen, drone, [drone], [elder], 0, 1, paths), np.random.default_rng(1))
+    assert [share(legs, ancestor), share(legs, elder)] == pytest.approx([1 / 6, 5 / 6], abs=0.06)
 
 
 def test_each_pick_is_among_the_best_candidates_left():

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from solvers.algorithms.hbmo.hive import Bee, Hive, HiveParameters, mating_chance, mating_flight
+from solvers.algorithms.hbmo.hive import Bee, Hive, HiveParameters, fathers, mating_chance, mating_flight
 
 
 def hive_of(*costs, drones=10):
@@ -68,3 +68,11 @@ def test_a_flight_ends_when_energy_runs_out_or_the_spermatheca_is_full():
 def test_the_unit_of_cost_does_not_change_who_mates():
     small, large = flights(hive_of(1, 2, 4)), flights(hive_of(1024, 2048, 4096))
     assert list(map(len, small)) == list(map(len, large))
+
+
+def test_a_few_matings_give_fifty_broods_unless_there_is_one_for_each():
+    spermatheca, rng = hive_of(1, 2, 3).bees, np.random.default_rng(1)
+    drawn = fathers(spermatheca, HiveParameters(), rng)
+    assert (len(drawn), set(drawn)) == (50, set(spermatheca))
+    assert fathers(spermatheca, HiveParameters(brood_per_mating=True), rng) == spermatheca
+    assert fathers([], HiveParameters(), rng) == []

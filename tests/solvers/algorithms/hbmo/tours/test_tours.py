@@ -153,7 +153,7 @@ def test_only_a_tuned_hive_swarms_into_larger_ones(monkeypatch, preset, sizes):
 def test_the_published_search_ends_after_its_flights():
     result = solve(PROBLEM, TOURS, parameters=TOURS.configure("published", {"flights": 2}), iterations=10**6)
     assert result.ending is Ending.CONVERGED
-    assert 0 < result.iterations <= 100
+    assert result.iterations == 100
 
 
 def test_a_seed_and_an_iteration_limit_fix_the_search():
