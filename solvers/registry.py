@@ -23,6 +23,7 @@ logger = logging.getLogger(__name__)
 
 ENTRY_POINT_GROUP = "vrpweb.algorithms"
 DEFAULT_ALGORITHM = "auto"
+CONTROL = "sisr"  # what the papers' tuned presets add, on its own
 
 # In the order they are offered and compiled.
 BUILT_IN = {
@@ -32,6 +33,7 @@ BUILT_IN = {
     "bcia": "solvers.algorithms.bcia:BCIA",
     "haco-rank": "solvers.algorithms.haco_rank:HACO_RANK",
     "haco-pso": "solvers.algorithms.haco_pso:HACO_PSO",
+    "sisr": "solvers.algorithms.sisr:SISR",
 }
 
 # name: (the package it needs, where it is defined)

@@ -36,12 +36,12 @@ class ReproductionForm(forms.Form):
     preset = forms.ChoiceField(
         label="Parameters",
         choices=[
-            ("", "As published, with tuned beside it"),
+            ("", "Published, tuned and the control"),
             ("published", "As published"),
             ("tuned", "Tuned"),
         ],
         required=False,
-        help_text="Tuned adds searches that are not in the paper.",
+        help_text="Tuned adds ruin and recreate, which the paper lacks. The control, sisr, is that alone.",
     )
     seeds = forms.IntegerField(min_value=1, max_value=100, initial=PAPER_SEEDS)
     seconds = forms.FloatField(

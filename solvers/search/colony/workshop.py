@@ -34,7 +34,7 @@ _CUT_STRIDE = 10_000  # steps times customers between two pauses of a fleet cut
 # beyond a limit, and in each of the leader's strides.
 _WALK_RISE, _RESCUE_RISE, _LEADER_RISE = 10.0, 3.0, 1.01
 _RESCUES = 8
-_LEADER_HEAT = 1.0  # in typical legs
+LEADER_HEAT = 1.0  # in typical legs
 
 
 class Additions(Parameters):
@@ -184,18 +184,19 @@ class Workshop:
         """The additions that run once an iteration. Returns the solutions that they found."""
         return (yield from self.cut_fleet()) + (yield from self.lead())
 
-    def lead(self) -> Work[list[Draft]]:
+    def lead(self, heat: float = LEADER_HEAT) -> Work[list[Draft]]:
         """Go on with the walk of the best solution. It starts afresh from any better one found elsewhere."""
         leader, best, strides = self._leader, self.best, self._strides(self.additions.leader_steps)
         if not strides or not self.is_feasible(best):
             return []
-        if best.distance < leader.record * (1 - 1e-9) or self._leader_at.vehicles > self.fleet:
+        fleet = best.vehicles if self.vehicles_first else self.fleet
+        if best.distance < leader.record * (1 - 1e-9) or self._leader_at.vehicles > fleet:
             self._leader_at = best
         leader.begin(best.tour, best.distance, leader.prices)
         self.take(self._leader_at.tour)
         lost = True  # a walk that is never feasible goes back to the best
         for _ in range(strides):
-            yield from self._stride(leader, _LEADER_HEAT, self.budget.progress, _LEADER_RISE)
+            yield from self._stride(leader, heat, self.budget.progress, _LEADER_RISE)
             lost = lost and self.plan.state.violating > 0
         position = self.finish()
         self.take(leader.found)

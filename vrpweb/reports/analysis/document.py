@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cached_property
 
+from solvers.registry import CONTROL
 from solvers.wording import counted
 from vrpweb.reports.analysis import caveats, duel_tables, gap_tables, summary_tables
 from vrpweb.reports.analysis.cancellation import cancellation_notice
@@ -22,7 +23,8 @@ class Section:
         unequal = caveats.inequalities(contest)
         self.contest = contest
         self.published = published
-        self.control = next((e for e in contest.entrants if contest.label(e) == control), contest.entrants[0])
+        named = (e for label in (control, CONTROL) for e in contest.entrants if contest.label(e) == label)
+        self.control = next(named, contest.entrants[0])
         self.title = str(contest.convention)
         self.verdict = verdict(contest, fair=not unequal)
         self.caveats = [*unequal, *caveats.caveats(contest)]

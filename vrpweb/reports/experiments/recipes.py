@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from solvers import InputError, Objective
 from solvers.library import Benchmark, Paper, find_benchmark, papers
+from solvers.registry import CONTROL
 from solvers.wording import listing
 from vrpweb.accounts.models import Team, User
 from vrpweb.instances.library.holdings import Holdings
@@ -100,15 +101,14 @@ def reproduce(
     seeds: int = PAPER_SEEDS,
     seconds: float = PAPER_SECONDS,
 ) -> Experiment:
-    """The paper's algorithm on its instances, which must be installed. By default with both presets."""
+    """The algorithm on its instances, which must be installed: one preset, or both and the control."""
     reproduction = find_reproduction(team, key)
     paper = reproduction.paper
     if reproduction.missing:
         names = listing([benchmark.name for benchmark in reproduction.missing])
         raise InputError(f"Install the set {paper.set} from the library first. Missing: {names}.")
     choices = setups(team)
-    chosen = [
-        find_setup(choices, f"{paper.algorithm}:{name}") for name in ([preset] if preset else PAPER_PRESETS)
-    ]
+    names = [f"{paper.algorithm}:{name}" for name in ([preset] if preset else PAPER_PRESETS)]
+    chosen = [find_setup(choices, name) for name in (names if preset else [*names, CONTROL])]
     planned = plan(reproduction.instances, chosen, seeds=seeds, seconds=seconds)
     return service.start(team, user, planned, f"Reproduction: {reproduction.title}", paper=paper.citation)
