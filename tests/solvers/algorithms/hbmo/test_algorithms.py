@@ -7,7 +7,7 @@ from solvers.algorithms.hbmo.nursery import Nursery
 from solvers.algorithms.hbmo.workers import WORKERS
 from solvers.search.fleet_reduction import FleetCut
 from tests.solvers.search.colony.support import record_calls
-from tests.solvers.support import brute_force, on_a_line, random_problem
+from tests.solvers.support import brute_force, odd_problems, on_a_line, random_problem
 
 both = pytest.mark.parametrize("algorithm", [HBMO_OVRP, HBMO_COP], ids=lambda algorithm: algorithm.name)
 
@@ -55,6 +55,13 @@ def test_each_flight_gives_fifty_broods_and_each_brood_a_random_worker(monkeypat
     assert {id(worker) for _, worker in meals[-150:]} == set(map(id, WORKERS))
 
 
+@both
+def test_workers_leave_a_few_broods_near_the_optimum(algorithm):
+    problem = random_problem(1, 40, capacity=999)
+    trace = published(algorithm, problem, drones=1, flights=1, spermatheca=10).trace
+    assert trace[-1].distance < 1.05 * solve(problem, "sisr", iterations=2).solution.distance
+
+
 def test_broods_draw_on_several_drones_and_from_the_second_flight_on_the_memory(monkeypatch):
     broods = record_calls(monkeypatch, Nursery, "cross")
     published(HBMO_OVRP)
@@ -65,11 +72,12 @@ def test_broods_draw_on_several_drones_and_from_the_second_flight_on_the_memory(
     assert (last.paths > 0).any()
 
 
-def test_a_cop_brood_has_two_parents_and_grasp_hears_of_each_founder(monkeypatch):
+def test_a_cop_brood_has_two_parents_and_grasp_makes_and_hears_of_each_founder(monkeypatch):
     broods, reports = record_calls(monkeypatch, Nursery, "cross"), record_calls(monkeypatch, Grasp, "report")
+    founders = record_calls(monkeypatch, Grasp, "construct")
     published(HBMO_COP)
     assert all((p.spermatheca, p.elite, p.paths) == ([p.drone], [], None) for _, p in broods)
-    assert len(reports) == 9
+    assert len(founders) == len(reports) == 9
 
 
 @both
@@ -90,6 +98,15 @@ def test_a_fleet_that_proves_too_small_is_given_up_halfway(monkeypatch):
     problem = on_a_line([0, 1, 2, 3], demand=[0, 6, 6, 6], capacity=10, objective="vehicles")
     assert published(HBMO_OVRP, problem, flights=4, spermatheca=2).feasible
     assert fleets == [2, 2, 3, 3]
+
+
+@both
+def test_published_solves_odd_problems_with_the_fewest_vehicles_first(algorithm):
+    for name, odd in odd_problems().items():
+        problem = odd.with_rules(objective="vehicles")
+        if not algorithm.supports.objection(problem):
+            result = published(algorithm, problem, drones=2, spermatheca=4)
+            assert (result.feasible, result.error) == (True, ""), name
 
 
 def test_grasp_makes_a_better_first_hive_than_chance():

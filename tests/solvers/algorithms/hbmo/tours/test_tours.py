@@ -8,6 +8,7 @@ from solvers.algorithms.hbmo.tours.colony import Colony
 from solvers.algorithms.hbmo.tours.grasp import PATIENCE, Grasp
 from solvers.algorithms.hbmo.tours.workers import WORKERS, Feeder, on_new_edges
 from solvers.search.rng import seeded
+from tests.solvers.search.colony.support import record_calls
 from tests.solvers.search.tsp.samples import (
     awkward,
     cities_of,
@@ -96,6 +97,15 @@ def test_kicks_improve_on_a_local_optimum(cities):
     before = queen.cost
     finish(Feeder(cities, seeded(1)).feed(queen, WORKERS[2], queen.genes[:0], kicks=300))
     assert before * 0.999 > queen.cost == pytest.approx(length(PROBLEM, queen.genes))
+
+
+def test_founding_tells_grasp_of_each_bee_and_any_worker_may_feed_a_brood(monkeypatch, cities):
+    judged, meals = record_calls(monkeypatch, Grasp, "judge"), record_calls(monkeypatch, Feeder, "feed")
+    colony = founded(cities, 3)
+    assert sorted(cost for _, cost in judged) == [bee.cost for bee in colony.hive.bees]
+    for _ in range(40):
+        finish(colony.raise_brood(colony.hive.queen, colony.hive.drones[-1]))
+    assert {worker for _, _, worker, *_ in meals[4:]} == set(WORKERS)
 
 
 def test_a_worker_starts_where_the_brood_differs_from_its_parent():
