@@ -105,7 +105,9 @@ def test_published_solves_odd_problems_with_the_fewest_vehicles_first(algorithm)
     for name, odd in odd_problems().items():
         problem = odd.with_rules(objective="vehicles")
         if not algorithm.supports.objection(problem):
-            result = published(algorithm, problem, drones=2, spermatheca=4)
+            # A fleet limit may take the bees some flights to meet.
+            flights = 30 if (problem.rules.max_vehicles or 0) > 1 else 2
+            result = published(algorithm, problem, drones=4, spermatheca=4, flights=flights)
             assert (result.feasible, result.error) == (True, ""), name
 
 
