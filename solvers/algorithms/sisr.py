@@ -42,8 +42,8 @@ class SisrParameters(Parameters):
 
 
 def search(problem: Problem, params: SisrParameters, budget: Budget) -> Iterator[Routes | None]:
-    additions = Additions(
-        soft_limits=params.soft_limits, leader_steps=params.steps, fleet_steps=params.fleet_steps
+    additions = Additions.model_validate(
+        {"soft_limits": params.soft_limits, "leader_steps": params.steps, "fleet_steps": params.fleet_steps}
     )
     shop = Workshop(problem, additions, budget)
     return shop.run(_ruin_and_recreate(shop, params))

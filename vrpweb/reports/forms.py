@@ -36,7 +36,7 @@ class ReproductionForm(forms.Form):
     preset = forms.ChoiceField(
         label="Parameters",
         choices=[
-            ("", "Published, tuned and the control"),
+            ("", "Published, tuned, control"),
             ("published", "As published"),
             ("tuned", "Tuned"),
         ],
