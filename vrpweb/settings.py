@@ -85,6 +85,7 @@ INSTALLED_APPS = [
     "vrpweb.runs",
     "vrpweb.plans",
     "vrpweb.reports",
+    "vrpweb.tuning",
     "vrpweb.api",
     "vrpweb.local",
     "django.contrib.auth",

@@ -9,6 +9,7 @@ urlpatterns = [
     path("", include("vrpweb.runs.urls")),
     path("", include("vrpweb.plans.urls")),
     path("", include("vrpweb.reports.urls")),
+    path("tuning/", include("vrpweb.tuning.urls")),
     path("", include("vrpweb.api.urls")),
 ]
 

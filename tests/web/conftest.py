@@ -4,7 +4,7 @@ from solvers import registry
 from tests.web.runs import support
 
 
-def _forget_algorithms():
+def forget_algorithms():
     for cached in (
         registry._sources,
         registry.get_algorithm,
@@ -21,10 +21,10 @@ def scripted_algorithms(monkeypatch):
     monkeypatch.setattr(registry, "BUILT_IN", names)
     monkeypatch.setattr(registry, "PEERS", {})
     support.released.clear()
-    _forget_algorithms()
+    forget_algorithms()
     yield
     support.released.set()
-    _forget_algorithms()
+    forget_algorithms()
 
 
 @pytest.fixture
@@ -32,7 +32,7 @@ def threaded(scripted_algorithms):
     """Now "auto" uses threads and goes on from given routes. "plain" is the script, which does neither."""
     registry.BUILT_IN.update(auto=f"{support.__name__}:THREADED", plain=f"{support.__name__}:PLAIN")
     support.searches.clear()
-    _forget_algorithms()
+    forget_algorithms()
 
 
 @pytest.fixture
@@ -44,4 +44,4 @@ def square(owner, scripted_algorithms):
 def given_routes(scripted_algorithms):
     """Adds "given", which takes every rule and yields the routes in its parameters."""
     registry.BUILT_IN["given"] = f"{support.__name__}:GIVEN"
-    _forget_algorithms()
+    forget_algorithms()

@@ -35,6 +35,7 @@ TEAM = {
         api:docs api:openapi-json api:list_instances api:upload_instance api:list_runs api:start_run
         api:record_solution api:solve_vroom_problem api:list_installed_algorithms api:list_configurations
         api:list_experiments api:start_experiment api:list_reports api:save_report
+        tuning:list tuning:new tuning:forecast api:list_studies api:start_study
     """,
     "draft": "instances:sheets:preview",
     "instance": """
@@ -76,6 +77,10 @@ TEAM = {
         reports:report reports:charts reports:export reports:edit reports:refresh reports:delete
         reports:comment reports:share
         api:get_report api:delete_report api:refresh_report api:export_report
+    """,
+    "study": """
+        tuning:study tuning:live tuning:csv tuning:cancel tuning:resume tuning:finish tuning:delete
+        api:get_study api:delete_study api:list_trials api:stop_study api:resume_study api:finish_study
     """,
     "comment": "reports:delete_comment",
     "link": "reports:revoke",

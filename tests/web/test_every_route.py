@@ -22,10 +22,15 @@ from vrpweb.instances.services import store_problem
 from vrpweb.instances.sheets.models import Draft
 from vrpweb.maps.models import Correction, Map, Measurement
 from vrpweb.plans.versions import plan_from
+from vrpweb.reports.experiments.recipes import find_setup
 from vrpweb.reports.models import Comment, Experiment, ShareLink
 from vrpweb.reports.saving import save_report
 from vrpweb.runs.models import Batch, Configuration
 from vrpweb.runs.services import record_solution
+from vrpweb.runs.setups import setups
+from vrpweb.tuning import service as tuning
+from vrpweb.tuning.planning import design_study
+from vrpweb.tuning.space import chosen
 
 SECRET = "Classified"  # in the name of everything that the team has
 THINGS = listed(PUBLIC, PERSONAL, OWNERS, TEAM)
@@ -79,7 +84,13 @@ class World:
         draft.files.create(name=f"{SECRET}.csv", data=b"name,x,y\nDepot,0,0\nA,1,1\n")
         membership = owner.memberships.get()
         plan = plan_from(runs[1], owner)
+        unseen = store_problem(team, owner, PROBLEM, name=SECRET, filename="b.vrp", original=b"another")
+        tuned = find_setup(setups(team), "bcia")
+        design = design_study(
+            tuned, [chosen(tuned, "scouts")], [instance], [unseen], trials=1, seeds=1, seconds=1
+        )
         self.things = {
+            "study": tuning.start(team, owner, design, SECRET),
             "team": team,
             "membership": membership,
             "token": ApiToken(membership=membership, name=SECRET),
@@ -119,6 +130,10 @@ class World:
             "api:start_run": {"instance": instance.pk},
             "api:record_solution": {"instance": instance.pk, "algorithm": "mine", "routes": [[1, 2]]},
             "api:start_experiment": {"instances": [instance.pk], "algorithms": [{}], "time_limit": 1},
+            "api:start_study": {
+                **{"algorithm": "bcia", "ranges": {"scouts": {}}, "time_limit": 1},
+                **{"training": [instance.pk], "test": [unseen.pk]},
+            },
             "api:save_report": {"title": "Mine", "runs": self.ids["run"]},
         }
         # These share an address.
@@ -232,7 +247,7 @@ def test_the_same_posts_work_for_a_member(world, teammate):
 
 def test_deleting_a_team_asks_for_its_name_and_takes_only_its_own(world, team, owner_client, outsider):
     theirs = store_problem(outsider.memberships.get().team, outsider, PROBLEM)
-    assert "2 runs" in owner_client.get("/team/delete/").text
+    assert "3 runs" in owner_client.get("/team/delete/").text
     before = stored_rows()
     owner_client.post("/team/delete/", {"name": "Another"})
     assert stored_rows() == before

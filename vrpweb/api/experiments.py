@@ -84,9 +84,13 @@ def _shown(experiment: Experiment, counts: Progress | None = None) -> dict[str, 
     return vars(experiment) | {"title": experiment.title, "active": counts.active > 0, "runs": counts}
 
 
+def chosen_instances(request: TeamRequest, given: list[int | str]) -> list[Instance]:
+    named = named_instances(request.team, [name for name in given if isinstance(name, str)])
+    return named + [get_owned(request, Instance, pk=pk) for pk in given if isinstance(pk, int)]
+
+
 def _chosen(request: TeamRequest, body: ExperimentIn | ExtensionIn) -> tuple[list[Instance], list[Setup]]:
-    instances = named_instances(request.team, [name for name in body.instances if isinstance(name, str)])
-    instances += [get_owned(request, Instance, pk=pk) for pk in body.instances if isinstance(pk, int)]
+    instances = chosen_instances(request, body.instances)
     setups = [setup for entrant in body.algorithms for setup in vary(entrant.resolve(request), entrant.grid)]
     return instances, setups
 

@@ -14,7 +14,18 @@ from ninja.openapi.schema import OpenAPISchema
 from solvers import InputError
 from solvers.version import VERSION
 from vrpweb import errors
-from vrpweb.api import algorithms, experiments, instances, maps, plans, plans_day, reports, runs, vroom
+from vrpweb.api import (
+    algorithms,
+    experiments,
+    instances,
+    maps,
+    plans,
+    plans_day,
+    reports,
+    runs,
+    studies,
+    vroom,
+)
 from vrpweb.api.common import FieldsError, Paging
 from vrpweb.plans.versions import ConflictError
 
@@ -71,6 +82,7 @@ api.add_router("/maps", maps.router)
 api.add_router("/plans", plans.router)
 api.add_router("", plans_day.router)
 api.add_router("/experiments", experiments.router)
+api.add_router("/studies", studies.router)
 api.add_router("/vroom", vroom.router)
 api.add_router("/reports", reports.router)
 

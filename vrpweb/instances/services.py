@@ -126,6 +126,7 @@ def make_variant(instance: Instance, user: User | None, rules: Rules, name: str 
 @transaction.atomic
 def delete_instance(instance: Instance) -> None:
     """Its runs go with it, and its data too unless a variant still uses that."""
+    Instance.objects.select_for_update().filter(pk=instance.pk).first()  # a study may be adding runs to it
     instance.delete()
     Dataset.objects.filter(pk=instance.dataset_id, instances=None).only("id").delete()
 

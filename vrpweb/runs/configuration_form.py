@@ -9,6 +9,7 @@ from pydantic import ValidationError
 
 from solvers import Algorithm
 from vrpweb.runs.models import Configuration
+from vrpweb.runs.parameter_schema import Described, described_parameters, shown
 from vrpweb.runs.presets import own_preset
 from vrpweb.runs.setups import built_in_setups
 
@@ -36,19 +37,16 @@ class ConfigurationForm(forms.ModelForm):
         kept = {} if chosen else configuration.parameters
         configuration.preset = own_preset(algorithm, preset or configuration.preset, kept)
         values = presets.get(configuration.preset, defaults) | kept
-        schema = algorithm.parameters.model_json_schema()
-        for name, described in schema.get("properties", {}).items():
-            field = _field(described, schema.get("$defs", {}))
-            field.label = described.get("title", name).capitalize()
+        for name, described in described_parameters(algorithm).items():
+            field = _field(described)
+            field.label = described.title.capitalize()
             field.initial = values[name]
             others = {key: of[name] for key, of in presets.items() if of[name] != defaults[name]}
             usual = [
-                f"{key.capitalize()}: {_shown(value)}."
+                f"{key.capitalize()}: {shown(value)}."
                 for key, value in ({"default": defaults[name]} | others).items()
             ]
-            field.help_text = " ".join([described.get("description", "").rstrip(".") + ".", *usual]).lstrip(
-                ". "
-            )
+            field.help_text = " ".join([described.description.rstrip(".") + ".", *usual]).lstrip(". ")
             self.fields[_PREFIX + name] = field
 
     def parameter_fields(self) -> list[forms.BoundField]:
@@ -80,25 +78,14 @@ class ConfigurationForm(forms.ModelForm):
                 self.add_error(field, fault["msg"].removeprefix("Value error, "))
 
 
-def _shown(value: Any) -> str:
-    if isinstance(value, bool):
-        return "on" if value else "off"
-    return "empty" if value is None else f"{value:g}" if isinstance(value, float) else str(value)
-
-
-def _field(schema: dict[str, Any], definitions: dict[str, Any]) -> forms.Field:
-    options = schema.get("anyOf", [schema])
-    kinds = [option for option in options if option.get("type") != "null"]
-    required = len(kinds) == len(options)
-    kind = definitions[kinds[0]["$ref"].rpartition("/")[2]] if "$ref" in kinds[0] else kinds[0]
-    if len(kinds) > 1:
-        return _json_field()
-    if "enum" in kind or (kind.get("type") == "boolean" and not required):
-        values = {str(value): value for value in kind.get("enum", [True, False])}
+def _field(described: Described) -> forms.Field:
+    required, schema = described.required, described.schema
+    if "enum" in schema or (described.choices and not required):
+        values = {str(value): value for value in described.choices if value is not None}
         choices = ([] if required else [("", "Not set")]) + [(text, text) for text in values]
         return forms.TypedChoiceField(choices=choices, coerce=values.get, empty_value=None, required=required)
-    bounds = {"min_value": kind.get("minimum"), "max_value": kind.get("maximum"), "required": required}
-    match kind.get("type"):
+    bounds = {"min_value": schema.get("minimum"), "max_value": schema.get("maximum"), "required": required}
+    match described.type:
         case "boolean":
             return forms.BooleanField(required=False)
         case "integer":

@@ -14,6 +14,7 @@ from vrpweb.runs.execution.attempt import Attempt, patiently
 from vrpweb.runs.execution.host import Host
 from vrpweb.runs.execution.solving import carry_out
 from vrpweb.runs.execution.sweeper import hand_back
+from vrpweb.runs.signals import before_claim
 from vrpweb.workers.presence import worker_stopped
 
 
@@ -28,6 +29,7 @@ def solve_next() -> None:
 
 def _next_attempt() -> Attempt | None:
     prepare_waiting()  # a map must not wait for the end of an experiment
+    before_claim.send(None)
     return Attempt.claim_next()
 
 

@@ -13,6 +13,7 @@ from solvers import Ending
 from vrpweb.maps.preparation import sweep_maps
 from vrpweb.runs.execution import bell, limits
 from vrpweb.runs.models import Run, Status
+from vrpweb.runs.signals import counting_work
 
 logger = logging.getLogger(__name__)
 
@@ -44,7 +45,7 @@ _HAND_ON = """
 
 def sweep() -> None:
     hand_on_silent_runs()
-    replace_lost_messages(sweep_maps())
+    replace_lost_messages(sweep_maps() + sum(count for _, count in counting_work.send(None)))
 
 
 def hand_on_silent_runs() -> None:
@@ -69,8 +70,8 @@ def hand_back(worker: str) -> None:
     held.update(status=Status.QUEUED, attempts=F("attempts") - 1, **released)
 
 
-def replace_lost_messages(waiting_maps: int = 0) -> None:
-    waiting = waiting_maps + Run.objects.filter(status=Status.QUEUED)[: bell.MOST_AT_ONCE].count()
+def replace_lost_messages(other_work: int = 0) -> None:
+    waiting = other_work + Run.objects.filter(status=Status.QUEUED)[: bell.MOST_AT_ONCE].count()
     messages = bell.unanswered() if waiting else None
     if messages is not None and messages < waiting:
         bell.ring(waiting - messages)

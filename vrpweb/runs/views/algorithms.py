@@ -23,7 +23,10 @@ def algorithm_list(request: TeamRequest) -> HttpResponse:
     saved = owned(request, Configuration).select_related("created_by")
     context = {
         "default": DEFAULT_ALGORITHM,
-        "algorithms": [(algorithm, _handles(algorithm.supports)) for algorithm in algorithms.values()],
+        "algorithms": [
+            (each, _handles(each.supports), bool(each.parameters.model_fields))
+            for each in algorithms.values()
+        ],
         "configurations": [(each, _changes(each, algorithms.get(each.algorithm))) for each in saved],
     }
     return render(request, "algorithms/list.html", context)

@@ -59,7 +59,7 @@ def _chips(request: TeamRequest, chosen: dict[str, Any]) -> list[tuple[str, str,
     """Filters that links set, and no menu: the name, the value, a text, and the query without it."""
     batch = owned(request, Batch).filter(pk=chosen["batch"]).first() if chosen.get("batch") else None
     texts = {
-        "batch": f"Experiment: {batch or 'deleted'}",
+        "batch": f"{'Study' if hasattr(batch, 'study') else 'Experiment'}: {batch or 'deleted'}",
         "label": f"Configuration: {chosen.get('label')}",
         "tag": f"Tag: {chosen.get('tag')}",
         "unserved": "With unserved stops" if chosen.get("unserved") else "With every stop served",
@@ -110,7 +110,7 @@ def _losses(runs: list[Run]) -> list[str]:
     if active := sum(run.active for run in runs):
         losses.append(f"{counted(active, 'run')} not yet finished")
     if batched := sum(run.batch_id is not None for run in runs):
-        losses.append(f"{counted(batched, 'result')} that experiments count on")
+        losses.append(f"{counted(batched, 'result')} that experiments or studies count on")
     known = references(run.instance for run in runs)
     losses += [
         f"the team's best on {run.instance.name}" for run in runs if known[run.instance_id].best_run == run

@@ -29,6 +29,7 @@ _SECTIONS = (
     ("Plans", "plans", "plans:list", False),
     ("Maps", "maps", "maps:list", False),
     ("Experiments", "experiments", "reports:experiments", True),
+    ("Tuning", "tuning", "tuning:list", False),
     ("Reports", "reports", "reports:list", False),
     ("Library", "library", "library:sets", False),
     ("Algorithms", "algorithms", "algorithms:list", False),

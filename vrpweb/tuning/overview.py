@@ -1,0 +1,123 @@
+"""A study as it stands, for its page and the API."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import dataclass
+from functools import cached_property
+
+from django.db.models import Avg
+
+from vrpweb.reports.analysis.document import Section
+from vrpweb.reports.experiments.planning import OVERHEAD_SECONDS
+from vrpweb.reports.experiments.progress import Progress, progress, seconds_left
+from vrpweb.reports.saving import experiment_document
+from vrpweb.runs.models import ACTIVE, Status
+from vrpweb.tuning.models import CONTROL, Study, Trial
+from vrpweb.tuning.scores import Standing, standings
+
+
+@dataclass(frozen=True)
+class Finding:
+    """The test's result on the instances of one convention."""
+
+    section: Section
+    headline: str
+    is_better: bool = False
+
+
+class Overview:
+    def __init__(self, study: Study) -> None:
+        self.study = study
+
+    @cached_property
+    def trials(self) -> list[Trial]:
+        trials = list(self.study.trials.all())
+        if self.study.state == Study.State.CANCELLED:
+            for trial in (trial for trial in trials if trial.state == Trial.State.RUNNING):
+                trial.state = Trial.State.CANCELLED  # not stored, as it goes on if the study does
+        return trials
+
+    @cached_property
+    def placed(self) -> list[Standing]:
+        return standings(self.study, self.trials)
+
+    @property
+    def rows(self) -> list[tuple[Trial, Standing | None]]:
+        """Best first, then those without a place."""
+        judged = {standing.trial.number for standing in self.placed}
+        others = sorted(
+            (trial for trial in self.trials if trial.number not in judged),
+            key=lambda trial: trial.state == Trial.State.INVALID,
+        )
+        return [
+            *((standing.trial, standing) for standing in self.placed),
+            *((trial, None) for trial in others),
+        ]
+
+    @cached_property
+    def counts(self) -> dict[str, int]:
+        """Of trials by state, without the starting point."""
+        found = Counter(trial.state for trial in self.trials if trial.number != CONTROL)
+        return {state: found[state] for state in Trial.State.values}
+
+    @property
+    def ended(self) -> int:
+        return sum(standing.trial.number != CONTROL for standing in self.placed)
+
+    @property
+    def control(self) -> Standing | None:
+        return next((standing for standing in self.placed if standing.trial.number == CONTROL), None)
+
+    @property
+    def best(self) -> Standing | None:
+        """The winner, once there is one."""
+        return next((s for s in self.placed if s.is_complete and s.trial.number != CONTROL), None)
+
+    @cached_property
+    def test(self) -> Progress | None:
+        return progress(self.study.experiment) if self.study.experiment else None
+
+    @property
+    def status(self) -> str:
+        if self.study.state != Study.State.SEARCHED:
+            return self.study.state
+        if self.test and self.test.active:
+            return "testing"
+        return "cancelled" if self.test and self.test.stopped else "finished"
+
+    @property
+    def active(self) -> bool:
+        return self.status in ("searching", "testing")
+
+    @cached_property
+    def findings(self) -> list[Finding]:
+        """Empty until the test has ended."""
+        if self.study.experiment is None or self.status != "finished":
+            return []
+        return list(map(self._finding, experiment_document(self.study.experiment, traces=False).sections))
+
+    def _finding(self, section: Section) -> Finding:
+        contest, start = section.contest, self.study.label
+        labels = [contest.label(entrant) for entrant in contest.standing]
+        if len(labels) != 2 or start not in labels:
+            return Finding(section, "The test no longer compares just the winner with its starting point.")
+        if not section.verdict.supported:
+            return Finding(section, f"The winner is not shown to be better than {start}.")
+        if labels[0] == start:
+            return Finding(section, f"The winner is significantly worse than {start}.")
+        return Finding(section, f"The winner is significantly better than {start}.", is_better=True)
+
+    def seconds_left(self, slots: int) -> float | None:
+        """Going by its runs so far, and as if the workers had nothing else to do."""
+        study = self.study
+        if not self.active or not slots:
+            return None
+        if study.experiment:
+            return seconds_left(study.experiment, slots)
+        usual = study.runs.filter(status=Status.SOLVED).aggregate(mean=Avg("seconds"))["mean"]
+        if usual is None:
+            return None
+        to_open = study.trials_wanted - sum(self.counts.values()) + self.counts[Trial.State.INVALID]
+        runs = (to_open * len(study.training) + 2 * len(study.testing)) * study.seeds
+        return (runs + study.runs.filter(status__in=ACTIVE).count()) * (usual + OVERHEAD_SECONDS) / slots

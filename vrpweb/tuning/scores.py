@@ -1,0 +1,75 @@
+"""Which trial is better. They are ordered as reports order algorithms, so no penalty has to be weighed."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from statistics import fmean
+from typing import NamedTuple
+
+from vrpweb.reports.analysis.samples import DECIMALS, Score
+from vrpweb.reports.analysis.significance import ranks
+from vrpweb.tuning.models import Study, Trial
+
+_JUDGED = (Trial.State.COMPLETE, Trial.State.FAILED, Trial.State.INFEASIBLE)
+_ALL_LOST = Score(1, 0, 0, 0, 0, 0)
+
+
+class RunResult(NamedTuple):
+    """What a run had at its time limit. After `instance`, each field rules over the next."""
+
+    instance: int
+    required: int = 0  # these three are the shortfall
+    priority: float = 0
+    optional: int = 0
+    vehicles: int = 0  # 0 unless vehicles come first
+    cost: float | None = None  # None without feasible routes
+
+
+@dataclass(frozen=True)
+class Standing:
+    trial: Trial
+    score: Score
+    """Means over its runs. Vehicles are those over the reference, and cost is the gap to it."""
+    place: float
+    """From 1. Equal trials share the mean of their places."""
+
+    @property
+    def is_complete(self) -> bool:
+        return not self.score.lost
+
+    @property
+    def unserved(self) -> float:
+        return self.score.required + self.score.optional
+
+
+def standings(study: Study, trials: Sequence[Trial]) -> list[Standing]:
+    """Best first, of those that ran to their end. Of equals, the earliest.
+
+    Where nothing is published, the reference is the study's best so far, so all scores move together.
+    """
+    training = set(study.training)
+    judged = [trial for trial in trials if trial.state in _JUDGED]
+    results = [[RunResult(*row) for row in trial.results if row[0] in training] for trial in judged]
+    found = defaultdict(list)
+    for result in (result for own in results for result in own if result.cost is not None):
+        found[result.instance].append(result)
+    references = {instance: min(own)[-2:] for instance, own in found.items()}
+    references |= {int(instance): known for instance, known in study.published.items()}
+    scores = [_score(own, references) for own in results]
+    placed = map(Standing, judged, scores, ranks(scores).tolist() if scores else [])
+    return sorted(placed, key=lambda standing: (standing.place, standing.trial.number))
+
+
+def _score(results: list[RunResult], references: dict[int, tuple[int, float]]) -> Score:
+    rows = []
+    for result in results:
+        if result.cost is not None:
+            vehicles, cost = references[result.instance]
+            gap = 100 * (result.cost - cost) / (abs(cost) or 1)
+            rows.append((*result[1:4], result.vehicles and result.vehicles - vehicles, gap))
+    if not rows:
+        return _ALL_LOST
+    means = (round(fmean(column), DECIMALS) for column in zip(*rows, strict=True))
+    return Score(1 - len(rows) / len(results), *means)
