@@ -43,9 +43,8 @@ def importances(ranges: Sequence[Range], placed: Sequence[Standing]) -> dict[str
     if len(study.trials) < FEWEST_TRIALS or len({trial.value for trial in study.trials}) < 2:
         return {}
     evaluator = optuna.importance.PedAnovaImportanceEvaluator(target_quantile=BEST_SHARE)
-    shares = optuna.importance.get_param_importances(study, evaluator=evaluator, normalize=False)
-    total = sum(shares.values())
-    return {name: float(share / total) for name, share in shares.items()} if 0 < total < math.inf else {}
+    shares = optuna.importance.get_param_importances(study, evaluator=evaluator)
+    return {name: float(share) for name, share in shares.items() if math.isfinite(share)}
 
 
 def _draws(

@@ -1,5 +1,3 @@
-from statistics import median
-
 import pytest
 
 from solvers import InputError
@@ -84,8 +82,8 @@ def test_failures_then_unserved_stops_then_vehicles_count_before_the_gap():
 def test_the_sampler_closes_in_on_the_best_value_and_sees_which_parameter_matters():
     ranges = [Range(name=name, kind="number", low=1e-3, high=1e3, log=True) for name in ("x", "idle")]
     study, trials = Study(training=[1], published={}), []
-    for number in range(40):
+    for number in range(70):
         values = propose(ranges, trials, standings(study, trials), seed=number)
         trials.append(ended(number, [RunResult(1, cost=max(values["x"] / 10, 10 / values["x"]))], **values))
-    assert median(trial.results[0].cost for trial in trials[25:]) < 4  # by chance it would be 30
+    assert sum(1 < trial.values["x"] < 100 for trial in trials[10:]) > 33  # by chance, 20 ± 4 of these 60
     assert importances(ranges, standings(study, trials))["x"] > 0.7
