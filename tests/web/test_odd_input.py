@@ -47,6 +47,8 @@ def test_forms(world, owner_client):  # noqa: F811
         f"/instances/{pk}/rules/": rules,
         "/runs/start/": {"instance": pk, "time_limit": 1, "seed": 1},
         "/experiments/new/": experiment,
+        "/tuning/new/?setup=bcia": {"tune": "loyalty", "low-loyalty": 0, "high-loyalty": 1, "trials": 1}
+        | {"train": pk, "test": world.things["study"].testing[0], "seeds": 1, "seconds": 1},
     }
     posts = [(url, form | {name: text}) for url, form in forms.items() for name in form for text in TEXTS]
     assert answers(lambda request: owner_client.post(*request), posts) == []
@@ -68,6 +70,14 @@ def test_api_bodies(world, owner):  # noqa: F811
             yield "POST", "solutions", solution | change
         for change in ({"title": odd}, {"instances": [odd]}, {"algorithms": [{"grid": {str(odd): [odd]}}]}):
             yield "POST", "experiments", experiment | change
+        study = world.bodies["api:start_study"]
+        for asked in (
+            {str(odd): {}},
+            {"loyalty": {"low": odd, "log": True}},
+            {"scouts": {"choices": [odd, 1]}},
+        ):
+            yield "POST", "studies", study | {"ranges": asked}
+        yield "POST", f"runs/{run}/improve", {"threads": odd}
         for name in ("capacity", "speed", "max_vehicles"):
             yield "POST", f"instances/{pk}/variants", {"rules": {name: odd}}
         for change in ({"title": odd}, {"notes": odd}, {"runs": [odd]}):

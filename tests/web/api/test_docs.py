@@ -12,12 +12,13 @@ import pytest
 
 from tests.fixtures.people import api_client_of, token_of
 
-PAGE = (Path(__file__).parents[3] / "docs/api.md").read_text(encoding="utf-8")
+DOCS = Path(__file__).parents[3] / "docs"
+PAGE = (DOCS / "api.md").read_text(encoding="utf-8")
 STOPS = "name,x,y,demand\ndepot,0,0,0\na,1000,0,5\nb,2000,0,5\nc,0,1000,5\nd,0,3000,5\n"
 
 
-def example(language):
-    return re.search(rf"```{language}\n(.*?)```", PAGE, re.DOTALL)[1]
+def example(language, page=PAGE):
+    return re.search(rf"```{language}\n(.*?)```", page, re.DOTALL)[1]
 
 
 @pytest.mark.skipif(not shutil.which("curl"), reason="curl is not installed")
@@ -36,6 +37,9 @@ def test_the_curl_example_ends_with_routes(live_server, worker, owner, tmp_path)
     assert zipfile.is_zipfile(tmp_path / "routes.xlsx")
 
 
-def test_the_experiment_example_is_accepted(transactional_db, owner):
+def test_the_experiment_and_study_examples_are_accepted(transactional_db, owner):
     started = api_client_of(owner).post("/api/experiments", example("json"), content_type="application/json")
     assert started.json().get("runs", {}).get("total") == 2 * 3 * 5, started.text
+    study = example("json", (DOCS / "tuning.md").read_text(encoding="utf-8"))
+    started = api_client_of(owner).post("/api/studies", study, content_type="application/json")
+    assert started.json().get("status") == "searching", started.text
