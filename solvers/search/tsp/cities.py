@@ -35,6 +35,11 @@ class Cities:
     def size(self) -> int:
         return len(self.wide.near)
 
+    def order(self, routes: Routes) -> Ints:
+        """The cities as those routes first reach them, and then any that they miss."""
+        visits = self.city_of[[0, *(node for route in routes for node in route), *range(len(self.city_of))]]
+        return visits[np.sort(np.unique(visits, return_index=True)[1])]
+
     def routes(self, order: Ints) -> Routes:
         """A tour of the cities as the problem's one route."""
         place = np.empty_like(order)

@@ -29,12 +29,12 @@ from solvers.solution import Routes
 Slices = Iterator[Routes | None]
 
 _ENUMERATE_UP_TO = 8  # nodes
-_FEWEST_MEMBERS, _FIRST_MEMBERS, _MOST_MEMBERS, _GROWTH = 16, 30, 600, 2.5
+_FEWEST_MEMBERS, FIRST_MEMBERS, _MOST_MEMBERS, GROWTH = 16, 30, 600, 2.5
 _MOST_STORED = 25_000_000  # cities in all the members together
 _NOISE = 2.0  # a new member sees each edge as up to this much longer, in lengths of itself
 _STRETCH_KICKS = 3  # for each stretch between the best tour's long edges
-_PATIENCE = 15  # generations without a better tour that end a stage
-_HALVE_AT = (0.85, 0.90, 0.94, 0.97)  # shares of its budget at which a late population is halved
+PATIENCE = 15  # generations without a better tour that end a stage
+HALVE_AT = (0.85, 0.90, 0.94, 0.97)  # shares of its budget at which a late population is halved
 
 
 def search_tour(problem: Problem, budget: Budget) -> Slices:
@@ -69,6 +69,8 @@ class _Search:
         size, budget = self.cities.size, self.budget
         yield None
         yield self._offer(self.greedy.tour(self.greedy.lengths, self.rng))
+        if budget.start:
+            yield self._offer(self.cities.order(budget.start))
         load(self.tour, self.best, self.best)
         yield from descend(self.cities.wide, self.tour, LIN_KERNIGHAN, self.rng)
         yield self._offer(self.tour.order)
@@ -77,14 +79,14 @@ class _Search:
         started = budget.elapsed()
         yield from self._kick(size)
         member_cost = self._guess_member_cost((budget.elapsed() - started) / self.kick_work)
-        wanted = _FIRST_MEMBERS
+        wanted = FIRST_MEMBERS
         while members := plan_members(wanted, (1 - budget.progress) / member_cost, size):
             started = budget.progress
             yield from self._evolve(members)
             yield from self._reorder()
             yield from self._kick(size)
             member_cost = max(1e-12, budget.progress - started) / members
-            wanted = int(members * _GROWTH)
+            wanted = int(members * GROWTH)
         while True:
             yield from self._reorder()
             yield from self._kick(size)
@@ -93,7 +95,7 @@ class _Search:
         """The share of the budget that a population needs for each member. Fitted on TSPLIB."""
         size, budget = self.cities.size, self.budget
         if budget.iteration_limit is not None:
-            return (2 * _PATIENCE + size / 30) / budget.iteration_limit
+            return (2 * PATIENCE + size / 30) / budget.iteration_limit
         return max(1e-9, seconds_per_work) * 300 * size * (1 + size / 4_000) / (budget.seconds or math.inf)
 
     def _reorder(self) -> Slices:
@@ -127,14 +129,14 @@ class _Search:
             yield None
         for blocks in (False, True):
             record, stalled = math.inf, 0
-            while stalled < _PATIENCE and np.ptp(population.lengths) > graph.tolerance:
+            while stalled < PATIENCE and np.ptp(population.lengths) > graph.tolerance:
                 for member in population.generation(blocks):
                     budget.iterations += 1
                     yield self._offer(population.orders[member], population.lengths[member])
                 stalled = 0 if population.lengths.min() < record else stalled + 1
                 record = population.lengths.min()
                 spent = (budget.progress - started) / max(1e-9, 1 - started)
-                population.cull(max(4, members >> sum(spent > share for share in _HALVE_AT)))
+                population.cull(max(4, members >> sum(spent > share for share in HALVE_AT)))
             # Any earlier, and the best tour would take the population over.
             population.put(int(population.lengths.argmax()), self.best)
 
@@ -149,6 +151,6 @@ class _Search:
 
 def plan_members(wanted: int, affordable: float, size: int) -> int:
     """The next population's size: all that is affordable if no larger one could follow; 0 for none."""
-    members = affordable if affordable < wanted * (1 + _GROWTH) else wanted
+    members = affordable if affordable < wanted * (1 + GROWTH) else wanted
     members = min(members, _MOST_MEMBERS, _MOST_STORED // size)
     return int(members) if members >= _FEWEST_MEMBERS else 0
