@@ -27,10 +27,12 @@ def warm_up(algorithm: Algorithm[Any]) -> None:
 
 
 def warm_up_fleets() -> None:
-    """The same for the kernels that `auto` uses beyond classic problems."""
+    """The same for the kernels that `auto` uses beyond ordinary classic problems."""
+    from solvers.algorithms.auto.rare_kernels import warm_up_rare_kernels
     from solvers.algorithms.auto.search import warm_up_fleet
 
     warm_up_fleet()
+    warm_up_rare_kernels()
 
 
 def _samples() -> Iterator[Problem]:

@@ -122,6 +122,10 @@ class Engine(ABC):
         yield from ()
         return None
 
+    def nodes_of_sites(self) -> Tour:
+        """Each site's node, after one entry for no site, when the engine holds the whole problem."""
+        return np.arange(self.site_count + 1) + self.problem.depots - 1
+
     def load_to_absorb(self, tour: Tour, whole: Tour) -> None:
         """Start from `tour`, which is `whole` without some routes, and is to serve as much."""
         self.load(tour, route_count(tour))

@@ -15,12 +15,12 @@ from solvers.algorithms.auto.classic.kernels.layout import Pool, RouteSet, Searc
 from solvers.algorithms.auto.classic.kernels.pool import rehash
 from solvers.algorithms.auto.classic.large import search_in_parts
 from solvers.algorithms.auto.classic.network import Network
-from solvers.algorithms.auto.classic.one_way import is_one_way_tour, search_one_way
 from solvers.algorithms.auto.classic.parts import Part
 from solvers.algorithms.auto.classic.savings import savings_tour
 from solvers.algorithms.auto.engine import Engine
 from solvers.algorithms.auto.members import MAX_SITES
-from solvers.algorithms.auto.reductions import classic_twin
+from solvers.algorithms.auto.one_way import is_one_way_tour, search_one_way
+from solvers.algorithms.auto.reductions import classic_twin, sparse_twin, with_every_stop
 from solvers.algorithms.auto.tours import Sliced, Tour, finish, routes_of
 from solvers.algorithms.auto.whole import search_whole
 from solvers.budget import Budget
@@ -34,11 +34,16 @@ from solvers.vehicles import Vehicle
 
 def search(problem: Problem, _: Parameters, budget: Budget) -> Iterator[Routes | None]:
     classic = problem if problem.is_classic else classic_twin(problem)
+    if classic and classic.kind == "TSP":
+        yield from search_tour(classic, budget)
+        return
+    if is_one_way_tour(classic or problem) and (yield from search_one_way(classic or problem, budget)):
+        return
     if classic is None:
         yield from _search_fleet(problem, budget)
         return
-    if classic.kind == "TSP":
-        yield from search_tour(classic, budget)
+    if problem.is_classic and (sparse := sparse_twin(problem)):
+        yield from with_every_stop(problem, _search_fleet(sparse, budget))
         return
     network = Network(classic)
     start = yield from savings_tour(network, budget)
@@ -46,9 +51,6 @@ def search(problem: Problem, _: Parameters, budget: Budget) -> Iterator[Routes |
         yield from _search_fleet(problem, budget)
         return
     yield routes_of(start)
-    if is_one_way_tour(network, start):
-        yield from search_one_way(network, start, budget)
-        return
     engine = ClassicEngine(network, budget, start)
     if classic.customers > MAX_SITES:
         yield from _improvements(engine, search_in_parts(engine, start), routes_of)

@@ -11,6 +11,7 @@ from solvers.algorithms.auto.engine import Engine
 from solvers.algorithms.auto.evolution import evolve
 from solvers.algorithms.auto.fleet_reduction import shrink, without_smallest
 from solvers.algorithms.auto.members import MAX_SITES
+from solvers.algorithms.auto.packing.phase import pack
 from solvers.algorithms.auto.tours import Sliced, Tour, route_count
 
 
@@ -26,6 +27,7 @@ def search_whole(engine: Engine, tour: Tour) -> Sliced[None]:
         engine, tour, engine.heat_for(tuning.pilot_sweeps) if is_large else tuning.hot / 3, 3, pilot, piloted
     )
     engine.recalibrate(tour)
+    tour = yield from pack(engine, tour)
     until = tuning.fleet_limit_by if route_count(tour) > engine.fleet else tuning.fewest_vehicles_by
     tour = yield from shrink(engine, tour, goal, until)
     if route_count(tour) > engine.fleet >= goal:

@@ -15,6 +15,7 @@ from solvers.algorithms.auto.classic.kernels.tours import load_tour, save_best, 
 from solvers.algorithms.auto.classic.network import Network
 from solvers.algorithms.auto.classic.partition import best_partition, columns_of, make_room
 from solvers.algorithms.auto.classic.parts import Part
+from solvers.algorithms.auto.dear_legs import dear_legs
 from solvers.algorithms.auto.engine import SLICE_EFFORT, Engine
 from solvers.algorithms.auto.tours import Found, Score, Sliced, Table, Tour, route_count
 from solvers.algorithms.auto.tuning import TUNING
@@ -38,6 +39,7 @@ class ClassicEngine(Engine):
         self._partition_slices = self._most_slices = 0
         legs = network.tour_legs(start)
         self.best = Found(self._score(problem.customers + 1, route_count(start), legs.sum()), start)
+        legs = np.minimum(legs, dear_legs(problem).beyond)
         self._calibrate(legs, start, problem.total_demand / problem.customers, problem.rules.speed)
         self.sites.least_warp = TUNING.least_warp * self.unit * network.limits.pace
 
@@ -61,6 +63,9 @@ class ClassicEngine(Engine):
         self.set_weights(self.weights.load, self.weights.time)
         self.centre_on_all()
         load_tour(self.sites, self.plan, self.kept, self.search, tour.astype(np.uint16))
+
+    def nodes_of_sites(self) -> Tour:
+        return np.append(0, self.part.expand(np.arange(1, self.site_count + 1)))
 
     def route_figures(self) -> tuple[Table, Table, NDArray[np.bool_]]:
         return self._of_routes(self.plan.stops), self._of_routes(self.plan.load), self._broken_routes()

@@ -10,15 +10,19 @@ from numpy.typing import NDArray
 from solvers.algorithms.auto.classic.engine import ClassicEngine
 from solvers.algorithms.auto.classic.network import Network
 from solvers.algorithms.auto.classic.parts import Part
-from solvers.algorithms.auto.fleet_reduction import shrink
+from solvers.algorithms.auto.fleet_reduction import shrink, without_smallest
 from solvers.algorithms.auto.members import MAX_SITES
+from solvers.algorithms.auto.packing.packer import Packer
+from solvers.algorithms.auto.packing.phase import fill_at_addresses, loads_of, meet_fleet_goal, tour_of
 from solvers.algorithms.auto.tours import Sliced, Tour, route_count, route_numbers
 from solvers.algorithms.auto.tuning import TUNING
 
 _FREE = MAX_SITES // 4  # customers in a part; each may bring two segments with it
+_SQUEEZE_SWEEPS, _SQUEEZE_REPAIRS = 30, 6
 
 
 def shrink_fleet(engine: ClassicEngine, tour: Tour) -> Sliced[Tour]:
+    tour = yield from _pack(engine, tour)
     network = engine.network
     goal, failures = engine.fleet_goal(), 0
     sweep = network.problem.customers / _FREE
@@ -34,10 +38,38 @@ def shrink_fleet(engine: ClassicEngine, tour: Tour) -> Sliced[Tour]:
         smaller = yield from shrink(
             engine, part.tour, fewest, until, TUNING.drop_patience * 2 ** min(10, failures / sweep)
         )
+        if is_over and route_count(smaller) == routes > fewest and failures > sweep / 4:
+            smaller = yield from _squeeze(engine, part.tour, until)
         failures = 0 if route_count(smaller) < routes else failures + 1
         tour = part.expand(smaller)
         engine.offer_whole(tour)
     return tour
+
+
+def _pack(engine: ClassicEngine, tour: Tour) -> Sliced[Tour]:
+    """A part seldom has a whole vehicle's room to spare, but packing gathers it from anywhere."""
+    network, nodes = engine.network, np.arange(engine.problem.size)
+    packer = Packer(engine.problem, engine.budget, engine.random)
+    if loads := (yield from fill_at_addresses(engine, packer)):
+        packed = tour_of(loads, nodes)
+        rest = tour[(tour == 0) | ~np.isin(tour, packed)]
+        packed = np.append(packed, rest[(rest > 0) | (np.roll(rest, 1) > 0)])
+        if network.tour_legs(packed).sum() < network.tour_legs(tour).sum():
+            tour = packed
+    if loads := (yield from meet_fleet_goal(engine, packer, loads_of(tour, nodes))):
+        tour = tour_of(loads, nodes)
+    engine.offer_whole(tour)
+    return tour
+
+
+def _squeeze(engine: ClassicEngine, tour: Tour, until: float) -> Sliced[Tour]:
+    """The part with a route fewer, if rising penalties can work the faults out; else as it is."""
+    engine.load(without_smallest(engine, tour), route_count(tour) - 1)
+    yield from engine.anneal(TUNING.hot / 3, TUNING.cold, _SQUEEZE_SWEEPS * engine.site_count, until=until)
+    if engine.found().score.broken:
+        yield from engine.repair(TUNING.cold, _SQUEEZE_REPAIRS)
+    score, squeezed = engine.found()
+    return tour if score.broken else squeezed
 
 
 def _with_room(engine: ClassicEngine, tour: Tour) -> NDArray[np.bool_]:

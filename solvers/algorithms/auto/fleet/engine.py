@@ -18,10 +18,13 @@ from solvers.algorithms.auto.fleet.kernels.tours import load_tour, prepare, pric
 from solvers.algorithms.auto.fleet.neighbours import cluster_order, rank_neighbours
 from solvers.algorithms.auto.fleet.network import Network
 from solvers.algorithms.auto.fleet.prizes import set_prizes
+from solvers.algorithms.auto.fleet.sparse import SPARSE_TUNING, Relinking
+from solvers.algorithms.auto.fleet.tables import Tables
 from solvers.algorithms.auto.tours import Found, Score, Sliced, Table, Tour, route_count, route_numbers
 from solvers.algorithms.auto.tuning import FLEET_TUNING
 from solvers.budget import Budget
 from solvers.problem import Problem
+from solvers.verify import verify
 
 _SETTINGS = (
     "long_string_rate",
@@ -36,10 +39,12 @@ _SAVES_EVERY_BEST_UP_TO = 2_000  # sites
 
 
 class FleetEngine(Engine):
-    def __init__(self, problem: Problem, budget: Budget) -> None:
-        """Use `start`."""
-        self.network = network = Network(problem)
-        super().__init__(problem, budget, FLEET_TUNING, network.search)
+    def __init__(self, problem: Problem, budget: Budget, tables: Tables | None = None) -> None:
+        """Use `start`. Engines for one problem may share their `tables`, which nothing writes to."""
+        self.network = network = Network(problem, tables)
+        super().__init__(
+            problem, budget, SPARSE_TUNING if network.is_sparse else FLEET_TUNING, network.search
+        )
         self.state, search = network.state, network.search
         self.nodes, self.routes = network.nodes[: network.sites + 1], network.routes
         self.centres, self.absences = self.state.centres, self.state.absences
@@ -52,10 +57,11 @@ class FleetEngine(Engine):
         self._is_head = ~self.nodes["is_drop"] & (np.arange(len(self.nodes)) > 0)
         self._is_wanted = self._is_head
         self._lost = np.zeros(0, np.int64)
+        self._relinking = Relinking(network) if network.is_sparse else None
 
     @classmethod
     def start(cls, problem: Problem, budget: Budget) -> Sliced[FleetEngine]:
-        """Its best tour is the baseline, if there is one, with every site added that breaks no rule."""
+        """Its best tour is the baseline or the run's start, with every site added that breaks no rule."""
         engine = cls(problem, budget)
         yield
         prepare(engine.state)
@@ -154,6 +160,8 @@ class FleetEngine(Engine):
         return np.concatenate([stops, np.column_stack([unserved, 0 * unserved]).ravel()]).astype(np.uint16)
 
     def _anneal(self, iterations: int) -> int:
+        if self._relinking and not self.search.absent_count:
+            return self._relinking.anneal(iterations)
         return anneal(self.state, iterations, SLICE_EFFORT)
 
     def _absorb(self, iterations: int) -> int:
@@ -184,15 +192,20 @@ class FleetEngine(Engine):
             bulk = self.state.amounts["brought"].sum(axis=1)
             packed = yield from self._insert_all(-bulk)
             self.best = min(self.best, packed, key=lambda found: found.score)
+        start = self.budget.start
+        # Routes that ignore a baseline's locks would have the wrong stops locked.
+        if start and (not self.problem.baseline or verify(self.problem, start).feasible):
+            given = yield from self._insert_all(-alone, self.network.tour_of(start))
+            self.best = min(given, self.best, key=lambda found: found.score)
         search.dearest = dearest
         self.recalibrate(self.best.tour)
         self._lay_out(self.best.tour)
         self.best = self.found()
 
-    def _insert_all(self, turn: np.ndarray) -> Sliced[Found]:
-        """Into the baseline: the most valuable first, deliveries before collections, and then by turn."""
+    def _insert_all(self, turn: np.ndarray, tour: Tour | None = None) -> Sliced[Found]:
+        """Into the baseline or a tour: the most valuable first, deliveries before collections, then by turn."""
         nodes = self.nodes
-        self._lay_out(self.network.baseline_tour())
+        self._lay_out(self.network.baseline_tour() if tour is None else tour)
         self._queue(np.arange(len(nodes)))
         absent = self.state.absent[: self.search.absent_count]
         worth = nodes["prize"][absent] * self._is_wanted[absent] / (1 + (nodes["partner"][absent] > 0))
@@ -213,13 +226,14 @@ class FleetEngine(Engine):
         origins = np.where(previous > 0, place[previous], own["origin"])
         length, time = network.legs(origins, np.where(tour > 0, place[tour], own["place"]), kinds)
         costs = rates["distance_cost"] * length + (rates["driving_cost"] + rates["duty_cost"]) * time
+        is_open = length <= network.longest_usual
+        if not is_open.any():
+            is_open = length < search.closed_length
+        costs, time = costs * is_open, time * is_open
         if not costs.any():
             costs = time * search.dearest / (100 * time.sum() or 1.0)
-        is_open = length < search.closed_length
         cost_of_time = float(costs.sum() / time.sum()) if time.any() else 1.0
-        self._calibrate(
-            np.where(is_open, costs, 0), np.where(tour > network.sites, 0, tour), 1.0, cost_of_time
-        )
+        self._calibrate(costs, np.where(tour > network.sites, 0, tour), 1.0, cost_of_time)
         search.least_warp = self.tuning.least_warp * self.unit / cost_of_time
         search.closed_warp = self.unit / cost_of_time
 

@@ -22,6 +22,8 @@ class Group:
     listed: int
     """The index of one of them in `Fleet.kinds`."""
     numbers: list[int] = field(default_factory=list)
+    stands_for: list[int] = field(default_factory=list)
+    """The indices in `Fleet.kinds` of which any vehicle that the baseline does not know belongs here."""
 
 
 def groups_of(problem: Problem) -> list[Group]:
@@ -41,6 +43,7 @@ def groups_of(problem: Problem) -> list[Group]:
             key = replace(kind, name="", count=1), tuple(index in kinds for kinds in allowed)
             group = groups.setdefault(key, Group(kind, index))
             group.numbers = [*group.numbers, *free][:most]
+            group.stands_for.append(index)
     return list(groups.values())
 
 

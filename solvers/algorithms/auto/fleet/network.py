@@ -9,11 +9,12 @@ from typing import Any
 import numpy as np
 
 from solvers.algorithms.auto.common import ORDERS, SLACK
+from solvers.algorithms.auto.dear_legs import dear_legs
 from solvers.algorithms.auto.fleet.kernels import layout
 from solvers.algorithms.auto.fleet.kernels.layout import COLLECTS, DELIVERS, MAX_LABELS, Search, State
 from solvers.algorithms.auto.fleet.kernels.travel import measure_legs
 from solvers.algorithms.auto.fleet.kinds import break_times, groups_of, sibling_ring
-from solvers.algorithms.auto.fleet.tables import Flags, reachable, tables_of
+from solvers.algorithms.auto.fleet.tables import Flags, Tables, reachable, tables_of
 from solvers.algorithms.auto.proximity import NEIGHBOURS
 from solvers.algorithms.auto.tours import Indices, Table, Tour, routes_of
 from solvers.algorithms.auto.tuning import TUNING
@@ -22,6 +23,7 @@ from solvers.features import Feature
 from solvers.problem import Problem
 from solvers.rules import Backhauls, Balance, Objective
 from solvers.search.records import blank, blanks
+from solvers.solution import Routes
 from solvers.vehicles import Window, by_vehicle
 
 _FEW = 0.02  # of the legs, closed
@@ -32,16 +34,22 @@ _UNLIMITED = 2**30
 class Network:
     """Site s is node s + depots - 1 of the problem; in a tour, sites + 1 + d is a reload at depot d."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, tables: Tables | None = None) -> None:
         self.problem, self.sites = problem, problem.customers
         self.groups = groups_of(problem)
         self.vehicles = [group.vehicle for group in self.groups]
-        self.tables = tables_of(problem, dict.fromkeys(vehicle.profile for vehicle in self.vehicles))
+        self.tables = tables or tables_of(
+            problem, dict.fromkeys(vehicle.profile for vehicle in self.vehicles)
+        )
+        dear = dear_legs(problem)
+        self.longest_usual = min(dear.beyond, float(np.nextafter(self.tables.closed_length, 0)))
+        """A longer leg is closed, or so dear that it must set no scale."""
         self.locked = np.zeros(len(self.groups), np.int64)
         """For each kind, how many of the first nodes of its route are."""
         self._windows: list[Window] = []
         search = self.search = blank(Search)
         self._set_flags(search)
+        search.is_metric &= not dear.are_many
         self._first_break = self.sites + 1 + problem.depots
         search.sites = self.sites
         search.first_reload = search.next_reload = self._first_break + sum(
@@ -54,6 +62,7 @@ class Network:
         self.nodes, self.routes = blanks(layout.Node, size), blanks(layout.Route, size)
         self.kinds = blanks(layout.Kind, len(self.groups))
         self.state = self._allocate(size)
+        self.is_sparse = dear.are_many and not self.locked.any()
 
     def site_of(self, node: int) -> int:
         depots = self.problem.depots
@@ -72,12 +81,19 @@ class Network:
             taken[kind] += 1
         return by_vehicle(routes)
 
-    def baseline_tour(self) -> Tour:
-        baseline, tour = self.problem.baseline, []
-        for kind, group in enumerate(self.groups):
-            if baseline and (route := baseline.route(group.numbers[0])):
-                tour += [*map(self.site_of, route), -kind]
+    def tour_of(self, routes: Routes) -> Tour:
+        """Without the routes that have no vehicle."""
+        fleet, tour = self.problem.fleet, []
+        own = {number: kind for kind, group in enumerate(self.groups) for number in group.numbers}
+        alike = {index: kind for kind, group in enumerate(self.groups) for index in group.stands_for}
+        for number, route in enumerate(map(list, routes)):
+            if route and (fleet.size is None or number < fleet.size):
+                kind = own.get(number, alike.get(fleet.identify(number)[0]))
+                tour += [] if kind is None else [*map(self.site_of, route), -kind]
         return np.array(tour, np.int32)
+
+    def baseline_tour(self) -> Tour:
+        return self.tour_of(self.problem.baseline.routes if self.problem.baseline else ())
 
     def legs(self, origins: Any, targets: Any, kinds: Any = 0) -> Table:
         """The lengths and then the times between places, broadcast against each other."""

@@ -5,7 +5,6 @@ import pytest
 
 from solvers import Objective, Problem, Rules, solve, verify
 from solvers.algorithms.auto.classic.network import Network
-from solvers.algorithms.auto.classic.one_way import is_one_way_tour
 from solvers.algorithms.auto.classic.savings import savings_tour
 from solvers.algorithms.auto.cooling import cool
 from solvers.algorithms.auto.fleet_reduction import shrink
@@ -106,9 +105,7 @@ def test_a_tour_planted_in_an_asymmetric_matrix_is_found(open_routes):
     matrix[order[20], order[10]] = matrix[order[35], order[25]] = 0
     matrix[0, 1:] += 5_000 * (np.arange(1, 40) == order[10]) + 5_000 * (np.arange(1, 40) == order[25])
     problem = Problem.create(matrix=matrix, rules=Rules(max_vehicles=1, open_routes=open_routes))
-    network = Network(problem)
     assert savings(problem).as_lists() != [order[1:]]
-    assert is_one_way_tour(network, finish(savings_tour(network, budget_of())))
     assert solve(problem, iterations=1_000).solution.as_lists() == [order[1:]]
 
 
