@@ -12,16 +12,20 @@ from solvers.problem import Floats, Problem
 _SAMPLE = 1_000  # places
 _MANY = 0.3  # of the legs
 _MOST_HOPS = 30
+_FEWEST = 11  # customers; among fewer, gaps come by chance
+_GAP = 1.3  # times the length below it
+_PLAIN_GAP, _PLAINLY_HUGE = 1e3, 1e6  # dear, even if the sample has no way round
 
 
 class DearLegs(NamedTuple):
     beyond: float
-    """By way of the depot, nearly any place is within this length of any other."""
+    """A leg that is longer is dear."""
     are_many: bool
 
 
 def dear_legs(problem: Problem) -> DearLegs:
-    if not problem.matrices:
+    """Judged on a sample. The dear legs lie above a gap in the lengths, which real distances do not leave."""
+    if not problem.matrices or problem.customers < _FEWEST:
         return DearLegs(math.inf, False)
     rows = problem.locations[:: problem.size // _SAMPLE + 1]
     cells = np.ix_(*[np.append(rows[0], np.setdiff1d(rows, rows[0]))] * 2)
@@ -30,7 +34,13 @@ def dear_legs(problem: Problem) -> DearLegs:
         return DearLegs(math.inf, bool(is_closed.mean() > _MANY))
     legs = np.where(is_closed, np.inf, problem.matrix[cells])
     np.fill_diagonal(legs, 0)
-    beyond = _radius(legs) + _radius(legs.T) or math.inf
+    lengths = np.sort(legs[(legs > 0) & ~is_closed])
+    gaps = np.flatnonzero(lengths[1:] > _GAP * lengths[:-1])
+    below, above = lengths[gaps], lengths[gaps + 1]
+    # By way of the depot, nearly any place is within this length of any other.
+    way_round = _radius(legs) + _radius(legs.T) if len(gaps) else 0.0
+    is_dear = (above > way_round) | (above > np.maximum(_PLAIN_GAP * below, _PLAINLY_HUGE))
+    beyond = float(np.sqrt(_GAP) * below[is_dear].min(initial=math.inf))
     return DearLegs(beyond, bool(((legs > beyond) | is_closed).mean() > _MANY))
 
 

@@ -203,7 +203,7 @@ class FleetEngine(Engine):
         self.best = self.found()
 
     def _insert_all(self, turn: np.ndarray, tour: Tour | None = None) -> Sliced[Found]:
-        """Into the baseline or a tour: the most valuable first, deliveries before collections, then by turn."""
+        """Into the baseline or a tour: by worth, deliveries before collections, and then by turn."""
         nodes = self.nodes
         self._lay_out(self.network.baseline_tour() if tour is None else tour)
         self._queue(np.arange(len(nodes)))

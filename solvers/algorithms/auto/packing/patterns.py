@@ -1,6 +1,6 @@
 """Packs a few bins afresh by search: lists the loads that all but fill a vehicle, and covers the stops.
 
-Where few loads fit, as with three orders to a vehicle or several dimensions, exchanges need luck to find them.
+Where few loads fit, as with three orders to a vehicle or several dimensions, exchanges need luck.
 """
 
 from __future__ import annotations
