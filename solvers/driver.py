@@ -73,7 +73,8 @@ def solve(
     and never ends worse.
 
     Both callbacks run after every slice, so keep them quick. An algorithm that raises or yields
-    nonsense ends as `Ending.FAILED`, with the best solution verified until then.
+    nonsense ends as `Ending.FAILED`, with the best solution verified until then. Once stopped, `auto`
+    takes up to 0.7 s to finish its routes.
     """
     from solvers.stopwatch import stopwatch  # imports Numba, which reading and checking do without
 
@@ -99,17 +100,18 @@ def solve(
             counts_cpu=watch.counts_cpu,
         )
         run = _Run(problem, algorithm, parameters or algorithm.configure(), budget, watch.cpu_seconds)
-        ending = None
+        ending, is_stopped = None, False
         try:
             while ending is None:
                 ending = run.advance()
                 if on_progress:
                     on_progress(run.result(None))
-                if ending is None and should_stop and should_stop():
-                    ending = Ending.STOPPED
+                if ending is None and not is_stopped and should_stop and should_stop():
+                    is_stopped = True
+                    ending = None if budget.wind_up() else Ending.STOPPED
         finally:
             run.close()
-        return run.result(Ending.FAILED if run.error else ending)
+        return run.result(Ending.FAILED if run.error else Ending.STOPPED if is_stopped else ending)
 
 
 def check_limits(seconds: float | None, iterations: int | None, seed: int, threads: int = 1) -> None:

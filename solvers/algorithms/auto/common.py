@@ -61,8 +61,9 @@ def near_anchor(search: Any, centres: Any, near: Any, neighbours: int) -> Any:
 
 
 @inlined
-def string_count(search: Any, longest: float) -> int:
-    return int(1.0 + uniform(search.rng) * (4.0 * search.mean_removed / (1.0 + longest) - 1.0))
+def string_count(search: Any, longest: float, fewest: float) -> int:
+    spread = 4.0 * search.mean_removed / (1.0 + longest) + 1.0 - 2.0 * fewest
+    return int(fewest + uniform(search.rng) * spread)
 
 
 @inlined
@@ -82,18 +83,17 @@ def put_in_order(search: Any, removed: Any, keys: Any, priority: Any) -> None:
     search.thorough = uniform(search.rng) < search.thorough_rate
     order = np.uint16(uniform(search.rng) * ORDERS)
     shuffled = uniform(search.rng) < TUNING.shuffled_share
-    count = search.removed_count
+    count = np.uint64(search.removed_count)
     for index in range(count):
-        site = removed[index]
-        place = int(uniform(search.rng) * (index + 1))
-        removed[index] = removed[place]
-        removed[place] = site
-    if shuffled:
-        return
+        site, chance = removed[index], uniform(search.rng)
+        # A single-precision key leaves 29 bits free: for chance to break ties, and for the site.
+        key = np.float64(np.float32(chance) if shuffled else priority[order, site]).view(np.uint64)
+        keys[index] = np.uint64(key | np.uint64(chance * 512) << np.uint64(20) | np.uint64(site)).view(
+            np.float64
+        )
+    # Counting takes more steps than sorting, but none of them is a mispredicted branch.
     for index in range(count):
-        site = removed[index]
-        key, place = priority[order, site], index
-        while place > 0 and keys[place - 1] > key:
-            keys[place], removed[place] = keys[place - 1], removed[place - 1]
-            place -= 1
-        keys[place], removed[place] = key, site
+        rank = 0
+        for other in range(count):
+            rank += keys[other] < keys[index]
+        removed[np.uint64(rank)] = np.float64(keys[index]).view(np.uint64) & np.uint64(2**20 - 1)

@@ -19,6 +19,15 @@ def cool(
     tuning, fleet = engine.tuning, engine.fleet_for(tour)
     engine.load(tour, fleet)
     best = last = engine.found()
+    sweeps = min(iterations, engine.iterations_until(until)) / engine.site_count
+    if tuning.slack_share and sweeps >= tuning.slack_from_sweeps and hot >= tuning.slack_from_heat:
+        share, warm = tuning.slack_share, hot * (tuning.cold / hot) ** tuning.slack_share
+        engine.slacken()
+        yield from engine.anneal(
+            hot, warm, share * iterations, until=engine.progress + share * (until - engine.progress)
+        )
+        engine.tighten()
+        hot, iterations = warm, (1 - share) * iterations
     heats = np.geomspace(hot, tuning.cold, stages + 1)
     ends = np.linspace(engine.progress, until - tuning.polish_share * (until - engine.progress), stages + 1)
     if iterations < engine.iterations_until(ends[-1]):

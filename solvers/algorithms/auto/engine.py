@@ -5,14 +5,17 @@ from __future__ import annotations
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import Any
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from solvers.algorithms.auto.common import PROHIBITIVE_WEIGHT
+from solvers.algorithms.auto.lanes import Lane, side_by_side
 from solvers.algorithms.auto.penalties import Weights
-from solvers.algorithms.auto.tours import Found, Score, Sliced, Table, Tour, route_count
+from solvers.algorithms.auto.tours import Found, Score, Sliced, T, Table, Tour, route_count
 from solvers.algorithms.auto.tuning import Tuning
 from solvers.budget import Budget
 from solvers.problem import Problem
@@ -22,10 +25,16 @@ from solvers.search.rng import seeded
 SLICE_EFFORT = 2_000_000  # about 10 ms
 
 
+@dataclass
+class _Record:
+    """What an engine and its twins have found."""
+
+    best: Found
+
+
 class Engine(ABC):
     """Runs the kernels in slices, and keeps the best tour. Sites are numbered from 1."""
 
-    best: Found
     weights: Weights
     unit: float
     """Of temperature."""
@@ -43,6 +52,11 @@ class Engine(ABC):
         is_tiny = customers <= tuning.tiny
         self._enough = tuning.tiny_iterations * customers**2 if is_tiny else math.inf
         self._rate, self._timed = 100_000.0, 0.0  # iterations a second, and the seconds behind that figure
+        self._slice_iterations = 3_000
+        self._record = _Record(Found(Score(0, (), 0, math.inf), np.zeros(0, np.int64)))
+        self.threads = 1 if is_tiny else budget.threads
+        self.lane: Lane | None = None
+        self._twins: list[Self] = []
         search.rng[:] = seeded(budget.seed)
         search.fewest_first = self.fewest_first
         for name in ("mean_removed", "longest_string", "split_rate", "split_growth", "rewire_rate", "reach"):
@@ -106,6 +120,10 @@ class Engine(ABC):
         """Every site once, and a 0 after each route: what a population compares."""
 
     @abstractmethod
+    def _twin(self) -> Sliced[Self]:
+        """An engine for the same problem and at the same scales, with working memory of its own."""
+
+    @abstractmethod
     def _anneal(self, iterations: int) -> int: ...
 
     @abstractmethod
@@ -113,6 +131,12 @@ class Engine(ABC):
 
     def recalibrate(self, tour: Tour) -> None:  # noqa: B027
         """After the first annealing run, where the start was too poor to take scales from."""
+
+    def slacken(self) -> None:  # noqa: B027
+        """Until `tighten` or the next load, only prices keep loads near the capacity. See `slack_share`."""
+
+    def tighten(self) -> None:  # noqa: B027
+        """Penalise overloads again, lightly at first. The prices stay."""
 
     def tend_pool(self, champion: Found) -> None:  # noqa: B027
         """Before each run of a population, where the kernels collect routes."""
@@ -131,16 +155,55 @@ class Engine(ABC):
         self.load(tour, route_count(tour))
         self.absences[:] = 0
 
+    def in_every_lane(self, work: Callable[[Self], Sliced[T]]) -> Sliced[list[T]]:
+        """Do the work with one engine for each thread. They share the best tour and the starting weights."""
+        if self.threads == 1:
+            return [(yield from work(self))]
+        while len(self._twins) < self.threads - 1:
+            twin = yield from self._twin()
+            twin._record, twin.weights, twin._rate = self._record, self.weights, self._rate
+            twin.random = self.random.spawn(1)[0]
+            twin.search.rng[:] = twin.random.bit_generator.random_raw(1)
+            self._twins.append(twin)
+        results: list[T] = []
+
+        def in_lane(engine: Self, lane: Lane) -> Sliced[None]:
+            engine.lane = lane
+            results.append((yield from work(engine)))
+            engine.lane = None
+
+        works = [partial(in_lane, engine) for engine in (self, *self._twins)]
+        yield from side_by_side(works, self.budget.repeats)
+        return results
+
+    @property
+    def best(self) -> Found:
+        return self._record.best
+
+    @best.setter
+    def best(self, found: Found) -> None:
+        self._record.best = found
+
     @property
     def progress(self) -> float:
         return max(self.budget.progress, self.budget.iterations / self._enough)
 
     @property
     def iterations_left(self) -> float:
-        """An estimate, unless there is an iteration limit."""
+        """For this engine. An estimate, unless there is an iteration limit."""
         budget = self.budget
-        left = self._rate * budget.seconds_left if budget.iteration_limit is None else budget.iterations_left
-        return min(left, self._enough - budget.iterations)
+        left = min(budget.iterations_left, self._enough - budget.iterations) / self.lanes
+        return left if budget.repeats else min(left, self._rate * budget.seconds_left)
+
+    @property
+    def lanes(self) -> int:
+        return self.lane.count if self.lane else 1
+
+    @property
+    def sweeps_left(self) -> float:
+        """Iterations for each customer, with all threads at work."""
+        threads = self.lanes if self.budget.repeats else self.threads
+        return self.iterations_left * threads / self.problem.customers
 
     def iterations_until(self, progress: float) -> float:
         now = self.progress
@@ -149,7 +212,12 @@ class Engine(ABC):
     def heat_for(self, sweeps: float) -> float:
         """Where a large problem's annealing should start, with so many iterations for each customer."""
         tuning = self.tuning
-        return min(tuning.hot, max(2 * tuning.cold, tuning.heat_for_effort * math.sqrt(sweeps)))
+        return min(self.hottest, max(2 * tuning.cold, tuning.heat_for_effort * math.sqrt(sweeps)))
+
+    @property
+    def hottest(self) -> float:
+        """For the one run from the first tour. Given routes are to be improved, not melted."""
+        return self.tuning.hot if self.budget.start is None else self.tuning.resumed_heat
 
     def fleet_for(self, tour: Tour) -> int:
         """The most routes worth using in a search from this tour of the whole problem."""
@@ -218,14 +286,13 @@ class Engine(ABC):
             tolerated = math.sqrt(search.temperature / (tuning.hot * self.unit))
             tolerated = min(tuning.most_tolerated, tolerated / max(1, self.used))
             search.weight_fall = math.exp(-rise * tolerated / (1 - tolerated))
-            iterations -= self._run(self._anneal, left, is_timed=True)
-            yield
+            iterations -= yield from self._anneal_slice(self._allowed(left))
 
     def absorb(self, iterations: float) -> int:
         """One slice of fitting the absent sites in. Load a tour before annealing again."""
         self.set_weights(PROHIBITIVE_WEIGHT, PROHIBITIVE_WEIGHT)
         self.search.temperature = self.unit
-        return self._run(self._absorb, iterations, is_timed=False)
+        return self._count(self._absorb(self._allowed(iterations)))
 
     def _calibrate(self, legs: Table, tour: Tour, mean_demand: float, cost_of_time: float) -> None:
         """Take the scales of temperature and penalties from the cost of each leg of a reasonable tour."""
@@ -233,15 +300,30 @@ class Engine(ABC):
         self.weights = Weights(self.tuning, mean_leg, mean_demand, cost_of_time)
         self.search.usual_load_weight, self.search.usual_time_weight = self.weights.load, self.weights.time
 
-    def _run(self, kernel: Callable[[int], int], iterations: float, is_timed: bool) -> int:
-        budget = self.budget
-        started = budget.elapsed()
-        done = kernel(math.ceil(min(iterations, max(1, budget.iterations_left), SLICE_EFFORT)))
-        budget.iterations += done
-        seconds = budget.elapsed() - started
-        if seconds > 0 and is_timed:
+    def _anneal_slice(self, iterations: int) -> Sliced[int]:
+        def timed() -> tuple[int, float]:
+            started = self.budget.elapsed()
+            return self._anneal(iterations), self.budget.elapsed() - started
+
+        if self.lane:
+            done, seconds = yield from self.lane.run(timed, min(iterations, self._slice_iterations))
+        else:
+            done, seconds = timed()
+        if done < iterations:
+            self._slice_iterations = done
+        if seconds > 0:
             self._timed = min(self._timed + seconds, max(seconds, 0.2))
             self._rate += seconds / self._timed * (done / seconds - self._rate)
+        self._count(done)
+        if not self.lane:
+            yield
+        return done
+
+    def _allowed(self, iterations: float) -> int:
+        return math.ceil(min(iterations, max(1, self.budget.iterations_left), SLICE_EFFORT))
+
+    def _count(self, done: int) -> int:
+        self.budget.iterations += min(done, self.budget.iterations_left)
         self.publish()
         return done
 

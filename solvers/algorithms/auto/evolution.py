@@ -16,28 +16,48 @@ from solvers.algorithms.auto.tours import Found, Sliced, Tour
 def evolve(engine: Engine, start: Found) -> Sliced[None]:
     """Use up the budget."""
     tuning, evolution = engine.tuning, _Evolution(engine, start)
-    size = evolution.population.size
     founded = engine.progress + tuning.founding_share * (1 - engine.progress)
-    # Windows lock a tour into its shape, so there more of the founders start from nothing.
-    fresh_in_three = 2 if engine.problem.has_windows else 1
-    for index in range(size):
-        iterations = engine.iterations_until(founded) / (size - index)
-        yield from evolution.found_member(iterations, afresh=index % 3 >= 3 - fresh_in_three)
+    yield from engine.in_every_lane(lambda lane: _Breeder(lane, evolution).found(founded))
     evolution.spacing = tuning.spacing * evolution.population.spread() / (1 - founded or 1)
-    for pause in np.linspace(founded, 1, tuning.partitions + 1)[1:]:
-        yield from evolution.partition()
-        while engine.progress < pause:
-            yield from evolution.breed()
+    yield from engine.in_every_lane(lambda lane: _Breeder(lane, evolution).improve())
 
 
 class _Evolution:
+    """What the threads share."""
+
     def __init__(self, engine: Engine, start: Found) -> None:
-        self.engine, self.tuning, self.start, self.champion = engine, engine.tuning, start.tour, start
-        size = round(math.sqrt(engine.iterations_left / engine.site_count / self.tuning.size_scale))
-        self.population = Population(min(MAX_MEMBERS, max(2, size)), engine.plain)
+        self.start, self.champion = start.tour, start
+        size = max(2, round(math.sqrt(engine.sweeps_left / engine.tuning.size_scale) / engine.threads))
+        self.population = Population(min(MAX_MEMBERS, size * engine.threads), engine.plain)
         self.population.add(start, 0.0)
+        self.founders = iter(range(self.population.size))
         self.spacing = 0.0
         """Times the share of the run that is left."""
+
+
+class _Breeder:
+    def __init__(self, engine: Engine, evolution: _Evolution) -> None:
+        self.engine, self.tuning, self.evolution = engine, engine.tuning, evolution
+        self.start, self.population = evolution.start, evolution.population
+
+    @property
+    def champion(self) -> Found:
+        return self.evolution.champion
+
+    def found(self, until: float) -> Sliced[None]:
+        engine = self.engine
+        # Windows lock a tour into its shape, so there more of the founders start from nothing.
+        fresh_in_three = 2 if engine.problem.has_windows else self.tuning.fresh_in_three
+        for index in self.evolution.founders:
+            rounds = math.ceil((self.population.size - index) / engine.lanes)
+            iterations = engine.iterations_until(until) / rounds
+            yield from self.found_member(iterations, afresh=index % 3 >= 3 - fresh_in_three)
+
+    def improve(self) -> Sliced[None]:
+        for pause in np.linspace(self.engine.progress, 1, self.tuning.partitions + 1)[1:]:
+            yield from self.partition()
+            while self.engine.progress < pause:
+                yield from self.breed()
 
     def found_member(self, iterations: float, afresh: bool) -> Sliced[None]:
         """Anneal the first tour, or one built by random insertion, for which the rules tighten slowly."""
@@ -85,7 +105,7 @@ class _Evolution:
         if search.broken > record.broken and engine.may_beat(record):
             yield from engine.repair(tuning.cold * engine.stiffness, tuning.repairs)
         best, last = engine.found(), engine.current()
-        self.champion = min(self.champion, best, key=by_score)
+        self.evolution.champion = min(self.champion, best, key=by_score)
         overload, warp = engine.faults()
         penalised = last.score._replace(
             broken=record.broken,
@@ -95,4 +115,4 @@ class _Evolution:
             + (engine.weights.load * overload + engine.weights.time * warp),
         )
         member = min(best, Found(penalised, last.tour), key=by_score)
-        self.population.add(member, self.spacing * (1 - engine.progress))
+        self.population.add(member, self.evolution.spacing * (1 - engine.progress))

@@ -46,9 +46,14 @@ def window_gap(ready: Table, due: Table, travel: Table, origin: Any, target: Any
 
 
 def lowest_first(gaps: Table, count: int) -> Indices:
-    """For each row, the columns of its `count` lowest values."""
-    lowest = np.argpartition(gaps, count - 1)[:, :count]
-    return np.take_along_axis(lowest, np.argsort(np.take_along_axis(gaps, lowest, 1)), 1)
+    """For each row, the columns of its `count` lowest values. Negative ones tie, as do very close ones."""
+    span = np.uint32(2 ** gaps.shape[1].bit_length())
+    # Sorting whole numbers is many times quicker than `argsort`, so each has its column in its last bits.
+    keys = np.maximum(gaps, 0, dtype=np.float32).view(np.uint32)
+    keys &= ~(span - 1)
+    keys += span * (gaps >= 0) + np.arange(gaps.shape[1], dtype=np.uint32)
+    keys.sort()
+    return (keys[:, :count] % span).astype(np.int64)
 
 
 def insertion_orders(bulk: Table, radius: Table, windows: tuple[Table, Table] | None) -> list[Table]:

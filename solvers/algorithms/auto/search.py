@@ -30,6 +30,7 @@ from solvers.search.records import blank
 from solvers.search.tsp import search_tour
 from solvers.solution import Routes
 from solvers.vehicles import Vehicle
+from solvers.verify import verify
 
 
 def search(problem: Problem, _: Parameters, budget: Budget) -> Iterator[Routes | None]:
@@ -46,7 +47,7 @@ def search(problem: Problem, _: Parameters, budget: Budget) -> Iterator[Routes |
         yield from with_every_stop(problem, _search_fleet(sparse, budget))
         return
     network = Network(classic)
-    start = yield from savings_tour(network, budget)
+    start = yield from _first_tour(network, budget)
     if problem.rules.allow_unserved and len(routes_of(start)) > network.fleet:
         yield from _search_fleet(problem, budget)
         return
@@ -57,6 +58,14 @@ def search(problem: Problem, _: Parameters, budget: Budget) -> Iterator[Routes |
         return
     yield from engine.focus(Part(network, start, start > 0))
     yield from _improvements(engine, search_whole(engine, engine.part.tour), routes_of)
+
+
+def _first_tour(network: Network, budget: Budget) -> Sliced[Tour]:
+    """The routes to go on from, if they serve everybody and break no rule but the fleet limit."""
+    unlimited = network.problem.with_rules(max_vehicles=None, allow_unserved=False)
+    if budget.start is not None and verify(unlimited, budget.start).feasible:
+        return np.array([stop for route in budget.start if len(route) for stop in (*route, 0)])
+    return (yield from savings_tour(network, budget))
 
 
 def _search_fleet(problem: Problem, budget: Budget) -> Iterator[Routes | None]:
@@ -72,7 +81,7 @@ def _search_fleet(problem: Problem, budget: Budget) -> Iterator[Routes | None]:
 def _improvements(
     engine: Engine, work: Sliced[None], decode: Callable[[Tour], Routes]
 ) -> Iterator[Routes | None]:
-    reported = engine.best
+    reported, engine.budget.winds_up = engine.best, True
     for _slice in chain(work, [None]):
         yield None if engine.best is reported else decode(engine.best.tour)
         reported = engine.best

@@ -13,6 +13,7 @@ class Tuning(NamedTuple):
     # Ruin
     mean_removed: float = 10  # stops
     longest_string: float = 10
+    fewest_strings: float = 1
     split_rate: float = 0.5  # of strings that spare some stops in their middle
     split_growth: float = 0.9  # the chance of sparing one more
     long_route: int = 25  # stops; such a route may pass the same place twice, and lose a string each time
@@ -44,6 +45,7 @@ class Tuning(NamedTuple):
     pilot_sweeps: int = 60  # of the first, short run
     pilot_share: float = 0.05  # of the budget, at most
     heat_for_effort: float = 0.015  # times the root of the sweeps: a large problem's short run starts cool
+    resumed_heat: float = 0.25  # at most, when going on from given routes
     stiffness_power: float = 0.8  # temperatures grow with this power of the time warp's weight
 
     # Penalty weights
@@ -61,6 +63,17 @@ class Tuning(NamedTuple):
     learnt_quantile: float = 0.8  # of the routes' weights, which later runs start nearer to
     absolute_weight: float = 1e4  # times the weights, to make the rules all but absolute
     repairs: int = 3  # rounds, each at three times the weights
+
+    # Prices on capacity, for classic problems without windows
+    priced_from: float = 9  # stops that fit a vehicle
+    slack_share: float = 0.0  # of a run, in which only the prices limit loads
+    slack_from_sweeps: float = 200  # of a run
+    slack_from_heat: float = 0.5
+    spring: float = 1.0  # typical legs, for the square of one mean demand
+    spring_for_price: float = 0.4  # at the least, times what a mean demand's place in a vehicle is worth
+    first_price: float = 0.6  # times a route's length, for a whole vehicle
+    price_step: float = 0.1  # for each sweep
+    tightening_weight: float = 0.2  # typical legs for an overload of one mean demand, when the slack ends
 
     # Fleet reduction
     easy_drop_sweeps: int = 30  # of patience for a route, before the pilot run
@@ -80,6 +93,7 @@ class Tuning(NamedTuple):
     size_scale: float = 120  # its size is the root of the sweeps over this
     founding_share: float = 0.33  # of what is left of the budget
     founder_stages: int = 5
+    fresh_in_three: int = 1  # founders start from nothing; two with windows
     fresh_weight: float = 0.15  # times the weights, for a founder that starts from nothing
     fresh_folds: float = 4  # how far, in the logarithm, its weights may then rise
     champion_rate: float = 0.03  # of children whose host is the best tour
@@ -114,6 +128,11 @@ class Tuning(NamedTuple):
     large_fleet_limit_by: float = 0.85  # progress
     drop_patience: int = 3_000  # iterations, at first
     failed_passes: int = 3  # before giving up; four times as many while the fleet limit is broken
+    part_size: int = 500  # free customers
+    large_slack_share: float = 0.3  # of the budget
+    large_tight_by: float = 0.45  # of the budget; until then a part may be left overloaded
+    large_slack_from_sweeps: float = 500
+    large_cold: float = 0.04
     passes: int = 25  # over all the customers, where the budget allows
     fewest_part_iterations: int = 4_000
     most_part_iterations: int = 40_000
@@ -136,6 +155,19 @@ class Tuning(NamedTuple):
 
 
 TUNING = Tuning()
+PRICED_TUNING = TUNING._replace(
+    # Long routes trade stops only if a ruin reaches several of them.
+    mean_removed=14,
+    longest_string=7.5,
+    fewest_strings=2,
+    rewire_rate=0.6,
+    reach=12,
+    thorough_customers=5,
+    least_thorough_rate=0.02,
+    hot=1.3,
+    cold=0.06,
+    slack_share=0.4,
+)
 FLEET_TUNING = TUNING._replace(
     # With mixed vehicles and depots, more routes must trade stops at once, and the search must be hotter.
     mean_removed=13,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import partial
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from solvers.algorithms.auto.evolution import evolve
 from solvers.algorithms.auto.fleet_reduction import shrink, without_smallest
 from solvers.algorithms.auto.members import MAX_SITES
 from solvers.algorithms.auto.packing.phase import pack
+from solvers.algorithms.auto.population import by_score
 from solvers.algorithms.auto.tours import Sliced, Tour, route_count
 
 
@@ -23,32 +25,33 @@ def search_whole(engine: Engine, tour: Tour) -> Sliced[None]:
     # A short run gives a good answer early, and shows the search's speed and the rules' weights.
     pilot, piloted = tuning.pilot_sweeps * customers, engine.progress + tuning.pilot_share
     is_large = customers > MAX_SITES
-    _, tour = yield from cool(
-        engine, tour, engine.heat_for(tuning.pilot_sweeps) if is_large else tuning.hot / 3, 3, pilot, piloted
-    )
+    heat = engine.heat_for(tuning.pilot_sweeps) if is_large else engine.hottest / 3
+    engine.load(tour, engine.fleet_for(tour))
+    first = engine.found()
+    last = yield from cool(engine, tour, heat, 3, pilot, piloted)
+    tour = (last if engine.budget.start is None else min(last, first, key=by_score)).tour
     engine.recalibrate(tour)
     tour = yield from pack(engine, tour)
     until = tuning.fleet_limit_by if route_count(tour) > engine.fleet else tuning.fewest_vehicles_by
     tour = yield from shrink(engine, tour, goal, until)
     if route_count(tour) > engine.fleet >= goal:
         tour = yield from _force_fleet_limit(engine, tour)
-    sweeps = engine.iterations_left / customers
+    sweeps = engine.sweeps_left
     enough = tuning.population_with_windows_from if engine.problem.has_windows else tuning.population_from
     attempts = min(tuning.most_reductions, int(sweeps / tuning.reduction_sweeps))
     if (
         engine.fewest_first
         and attempts > 1
         and not is_large
-        and (yield from _reduce_repeatedly(engine, attempts))
+        and any((yield from engine.in_every_lane(partial(_reduce_repeatedly, attempts=attempts))))
     ):
         return
     if sweeps >= enough and not is_large:
         engine.load(tour, engine.fleet_for(tour))
         yield from evolve(engine, engine.found())
     else:
-        yield from cool(
-            engine, tour, engine.heat_for(sweeps) if is_large else tuning.hot, tuning.stages, math.inf
-        )
+        heat = engine.heat_for(sweeps / engine.threads) if is_large else engine.hottest
+        yield from engine.in_every_lane(lambda racer: cool(racer, tour, heat, tuning.stages, math.inf))
 
 
 def _reduce_repeatedly(engine: Engine, attempts: int) -> Sliced[bool]:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import copy
 import math
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,8 +19,9 @@ from solvers.algorithms.auto.classic.partition import best_partition, columns_of
 from solvers.algorithms.auto.classic.parts import Part
 from solvers.algorithms.auto.dear_legs import dear_legs
 from solvers.algorithms.auto.engine import SLICE_EFFORT, Engine
+from solvers.algorithms.auto.members import MAX_SITES
 from solvers.algorithms.auto.tours import Found, Score, Sliced, Table, Tour, route_count
-from solvers.algorithms.auto.tuning import TUNING
+from solvers.algorithms.auto.tuning import PRICED_TUNING, TUNING
 from solvers.budget import Budget
 from solvers.feasibility import fleet_lower_bound
 from solvers.search.records import blank
@@ -28,20 +31,42 @@ class ClassicEngine(Engine):
     def __init__(self, network: Network, budget: Budget, start: Tour) -> None:
         """Temperatures and weights take their scales from `start`, a reasonable tour."""
         problem = network.problem
-        super().__init__(problem, budget, TUNING, blank(Search))
+        is_priced = not problem.has_windows and (
+            network.limits.capacity * problem.customers >= TUNING.priced_from * problem.total_demand
+        )
+        super().__init__(problem, budget, PRICED_TUNING if is_priced else TUNING, blank(Search))
+        self.search.fewest_strings = self.tuning.fewest_strings
         self.network = network
-        self.centres, self.absences = self.search.centres, self.search.absences
-        self.sites, self.pool, self.child = blank(Sites), blank(Pool), blank(Child)
-        self.plan, self.kept = blank(RouteSet), blank(RouteSet)
-        self.pool.site_keys[:] = self.random.bit_generator.random_raw(len(self.pool.site_keys))
+        self.sites = blank(Sites)
+        self._allocate()
         self.part: Part
-        self._site_prices: Table | None = None
-        self._partition_slices = self._most_slices = 0
+        self._mean_demand = problem.total_demand / problem.customers or 1.0
         legs = network.tour_legs(start)
         self.best = Found(self._score(problem.customers + 1, route_count(start), legs.sum()), start)
         legs = np.minimum(legs, dear_legs(problem).beyond)
-        self._calibrate(legs, start, problem.total_demand / problem.customers, problem.rules.speed)
-        self.sites.least_warp = TUNING.least_warp * self.unit * network.limits.pace
+        self._calibrate(legs, start, self._mean_demand, problem.rules.speed)
+        worth = self.tuning.first_price * legs.sum() / route_count(start) / network.limits.capacity
+        self.spring = max(
+            self.tuning.spring * self.unit / self._mean_demand**2,
+            self.tuning.spring_for_price * worth / self._mean_demand,
+        )
+
+    def _allocate(self) -> None:
+        self.centres, self.absences = self.search.centres, self.search.absences
+        self.pool, self.child = blank(Pool), blank(Child)
+        self.plan, self.kept = blank(RouteSet), blank(RouteSet)
+        self.pool.site_keys[:] = self.random.bit_generator.random_raw(len(self.pool.site_keys))
+        self._site_prices: Table | None = None
+        self._partition_slices = self._most_slices = 0
+
+    def _twin(self) -> Sliced[Self]:
+        yield
+        twin = copy.copy(self)
+        twin.search = self.search.copy()
+        twin._allocate()
+        if self.problem.customers > MAX_SITES:
+            twin.sites = blank(Sites)
+        return twin
 
     @property
     def site_count(self) -> int:
@@ -56,23 +81,55 @@ class ClassicEngine(Engine):
 
     def focus(self, part: Part) -> Sliced[None]:
         self.part = part
+        self.sites.least_warp = self.tuning.least_warp * self.unit * self.network.limits.pace
         yield from part.describe(self.sites)
 
     def load(self, tour: Tour, fleet: int) -> None:
         self.search.fleet, self.search.best_size = min(fleet, self.part.count), 0
         self.set_weights(self.weights.load, self.weights.time)
         self.centre_on_all()
+        self.search.spring, self.search.is_slack, self.search.price_step = 0, False, 0
         load_tour(self.sites, self.plan, self.kept, self.search, tour.astype(np.uint16))
 
     def nodes_of_sites(self) -> Tour:
         return np.append(0, self.part.expand(np.arange(1, self.site_count + 1)))
 
+    def slacken(self) -> None:
+        self.set_prices(self.first_prices(self._of_routes(self.plan.length)))
+        self.search.is_slack, self.search.load_weight[:] = True, 0
+
+    def tighten(self) -> None:
+        self.search.is_slack, self.search.load_weight[:] = False, self.tightening_weight
+
+    @property
+    def tightening_weight(self) -> float:
+        return self.tuning.tightening_weight * self.unit / self._mean_demand
+
+    def first_prices(self, lengths: Table) -> Table:
+        return self.tuning.first_price * lengths / self.network.limits.capacity
+
+    def set_prices(self, prices: Table) -> None:
+        """For each route just loaded, what one more unit of load costs when it is full."""
+        search, tuning = self.search, self.tuning
+        search.spring, search.free_load[:] = self.spring, self.sites.capacity
+        self._of_routes(search.free_load)[:] -= prices / (2 * self.spring)
+        search.price_step = tuning.price_step * tuning.adapt_every / max(self.site_count, 20)
+
+    def load_weights(self) -> Table:
+        return self._of_routes(self.search.load_weight)
+
+    def site_routes(self) -> Tour:
+        """For each site, the index of its route in `route_prices` and the like."""
+        return self.plan.route[: self.sites.depot].astype(np.int64) - self.sites.depot
+
+    def route_prices(self) -> Table:
+        return 2 * self.search.spring * (self.sites.capacity - self._of_routes(self.search.free_load))
+
     def route_figures(self) -> tuple[Table, Table, NDArray[np.bool_]]:
         return self._of_routes(self.plan.stops), self._of_routes(self.plan.load), self._broken_routes()
 
     def sites_at_fault(self) -> Tour:
-        routes = self.plan.route[1 : self.part.movable + 1] - self.sites.depot
-        return np.flatnonzero(self._broken_routes()[routes]) + 1
+        return np.flatnonzero(self._broken_routes()[self.site_routes()[1 : self.part.movable + 1]]) + 1
 
     def faults(self) -> tuple[float, float]:
         return total_faults(self.sites, self.plan, self.search)
@@ -82,7 +139,7 @@ class ClassicEngine(Engine):
         if not only_used:
             return load, time
         used = self._of_routes(self.plan.stops) > 0
-        return self._of_routes(load)[used], self._of_routes(time)[used]
+        return (self.load_weights() + self.route_prices())[used], self._of_routes(time)[used]
 
     def found(self) -> Found:
         return Found(self._found_score(), self.search.best[: self.search.best_size].copy())
@@ -115,10 +172,10 @@ class ClassicEngine(Engine):
         if self._site_prices is None:
             sites = self.part.count
             self._site_prices = np.full(sites + 1, 0.5 * champion.score.cost / sites)
-            slices = math.ceil(self.iterations_left / TUNING.iterations_for_a_partition_slice)
+            slices = math.ceil(self.iterations_left / self.tuning.iterations_for_a_partition_slice)
             self._partition_slices = self._most_slices = slices
         make_room(self.pool)
-        self.pool.longest_plan = champion.score.cost * TUNING.worth_pooling
+        self.pool.longest_plan = champion.score.cost * self.tuning.worth_pooling
 
     def partition(self, champion: Found) -> Sliced[Tour | None]:
         score, tour = champion

@@ -16,8 +16,10 @@ from solvers.algorithms.auto.classic.kernels.segments import (
     SERVICE,
     SPAN,
     sum_up,
+    tabulate,
 )
 from solvers.algorithms.auto.classic.network import Network, spans
+from solvers.algorithms.auto.members import MAX_SITES
 from solvers.algorithms.auto.proximity import (
     LEGS_PER_SLICE,
     NEIGHBOURS,
@@ -44,7 +46,8 @@ class Part:
         starts = np.flatnonzero(single | np.roll(single, 1))
         self.bounds = np.append(starts, len(self.order))
         self.demand = float(network.nodes[self.order, DEMAND].sum())
-        self.movable = int(free.sum())
+        self.free = self.order[free]
+        self.movable = len(self.free)
         is_segment = ~single[starts]
         self.pieces = np.concatenate(
             [np.flatnonzero(free[starts]), np.flatnonzero(is_segment), [len(starts) - 1]]
@@ -57,9 +60,16 @@ class Part:
 
     def expand(self, tour: Tour) -> Tour:
         """The whole problem's tour, with these routes of sites in place of the part's."""
+        return np.concatenate([self.rest, self.customers(tour)])
+
+    def customers(self, tour: Tour) -> Tour:
+        """These routes of sites, as routes of customers."""
         pieces = self.pieces[tour.astype(np.int64) - 1]
-        places = spans(self.bounds[pieces], self.bounds[pieces + 1])
-        return np.concatenate([self.rest, self.order[places]])
+        return self.order[spans(self.bounds[pieces], self.bounds[pieces + 1])]
+
+    def sites_in_order(self) -> Tour:
+        """The site of each customer in `order`."""
+        return np.repeat(self.tour, np.diff(self.bounds))[self.order > 0]
 
     def describe(self, sites: Sites) -> Sliced[None]:
         """Fill in `sites` with this part."""
@@ -95,9 +105,13 @@ class Part:
         sites.stride, sites.transposed = width, 0 if is_symmetric else width * width
         firsts, lasts = self.order[self.bounds[self.pieces]], self.order[self.bounds[self.pieces + 1] - 1]
         legs = sites.legs[: width * width].reshape(width, width)[1:, 1:]
-        for block in _blocks(width - 1):
-            legs[block] = self.network.legs(lasts[block, None], firsts)
+        firsts, lasts = firsts.astype(np.int64), lasts.astype(np.int64)
+        for block in _blocks(width - 1, width):
+            corner = (block.start + 1) * width + 1
+            tabulate(self.network.distances, lasts[block], firsts, sites.legs[corner:], width)
             yield
+        if problem.rules.open_routes:
+            legs[:, -1] = 0
         return legs
 
     def _rank_neighbours(self, sites: Sites, legs: Table, sums: Table) -> Sliced[None]:
@@ -112,17 +126,30 @@ class Part:
                 return leg
             return leg + window_gap(ready, due, span[origin] + leg * pace, origin, target) / pace
 
-        for block in _blocks(count):
+        is_mutual = not (sites.windows or sites.transposed)
+        for block in _blocks(self.movable, count):
             own, others = (block, None), slice(None)
-            gaps = np.minimum(
-                apart(legs[block, :count], own, others), apart(legs[:count, block].T, others, own)
-            )
+            gaps = apart(legs[block, :count], own, others).astype(np.float32)
+            if not is_mutual:
+                np.minimum(gaps, apart(legs[:count, block].T, others, own), out=gaps)
             np.fill_diagonal(gaps[:, block], -1)
             sites.near[1:][block, :width] = lowest_first(gaps, width) + 1
             yield
 
 
-def _blocks(count: int) -> list[slice]:
-    """Runs of rows of a square table, each small enough for a slice."""
-    rows = 2 * LEGS_PER_SLICE // count
+def part_around(network: Network, tour: Tour, centre: int, size: int) -> Part:
+    """Frees the customers nearest to one: so many, or fewer if they cut the routes into too many segments."""
+    apart = np.where(tour > 0, network.legs(centre, tour), np.inf)
+    size = min(size, int(np.count_nonzero(tour)))
+    while True:
+        free = np.zeros(len(tour), bool)
+        free[np.argpartition(apart, size - 1)[:size]] = True
+        if (part := Part(network, tour, free)).count <= MAX_SITES:
+            return part
+        size = size * 3 // 4
+
+
+def _blocks(count: int, width: int) -> list[slice]:
+    """Runs of rows of a table, each small enough for a slice."""
+    rows = 4 * LEGS_PER_SLICE // width
     return [slice(start, min(start + rows, count)) for start in range(0, count, rows)]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -60,9 +61,9 @@ class FleetEngine(Engine):
         self._relinking = Relinking(network) if network.is_sparse else None
 
     @classmethod
-    def start(cls, problem: Problem, budget: Budget) -> Sliced[FleetEngine]:
+    def start(cls, problem: Problem, budget: Budget, tables: Tables | None = None) -> Sliced[Self]:
         """Its best tour is the baseline or the run's start, with every site added that breaks no rule."""
-        engine = cls(problem, budget)
+        engine = cls(problem, budget, tables)
         yield
         prepare(engine.state)
         alone = engine._price_alone()
@@ -158,6 +159,11 @@ class FleetEngine(Engine):
         stops = np.where((tour > 0) & (tour <= self.network.sites), tour, 0)
         unserved = np.flatnonzero(~self._served(tour))[1:]
         return np.concatenate([stops, np.column_stack([unserved, 0 * unserved]).ravel()]).astype(np.uint16)
+
+    def _twin(self) -> Sliced[Self]:
+        twin = yield from self.start(self.problem, self.budget, self.network.tables)
+        twin.recalibrate(self.best.tour)
+        return twin
 
     def _anneal(self, iterations: int) -> int:
         if self._relinking and not self.search.absent_count:

@@ -35,8 +35,6 @@ def absorb(sites: Sites, plan: RouteSet, kept: RouteSet, search: Search, iterati
         left_out = _recreate(sites, plan, kept, search)
         if left_out < 0:
             copy_touched(sites, kept, plan, search)
-            for index in range(search.absent_count):
-                plan.route[search.absent[index]] = 0
         else:
             copy_touched(sites, plan, kept, search)
             for index in range(left_out):

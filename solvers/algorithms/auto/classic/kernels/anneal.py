@@ -10,7 +10,7 @@ from solvers.algorithms.auto.classic.kernels.recreate import insert_cheapest, or
 from solvers.algorithms.auto.classic.kernels.routes import copy_touched, is_broken, route_cost
 from solvers.algorithms.auto.classic.kernels.ruin import ruin
 from solvers.algorithms.auto.classic.kernels.tours import save_best
-from solvers.algorithms.auto.common import adapted, near_anchor, threshold
+from solvers.algorithms.auto.common import adapted, near_anchor, smaller, threshold
 from solvers.algorithms.auto.tuning import TUNING
 from solvers.search.jit import inlined, kernel
 from solvers.search.rng import uniform
@@ -100,9 +100,12 @@ def _keep(sites: Sites, plan: RouteSet, kept: RouteSet, search: Search, pool: Po
 def _adapt_weights(sites: Sites, plan: RouteSet, search: Search) -> None:
     for route in range(sites.depot, sites.depot + search.slots):
         is_full, is_late = plan.load[route] > sites.capacity, plan.late[route] > 0.0
-        search.load_weight[route] = adapted(
-            search.load_weight[route], is_full, search.usual_load_weight, search
-        )
+        if not search.is_slack:
+            search.load_weight[route] = adapted(
+                search.load_weight[route], is_full, search.usual_load_weight, search
+            )
+        free_load = search.free_load[route] - search.price_step * (plan.load[route] - sites.capacity)
+        search.free_load[route] = smaller(free_load, sites.capacity)
         search.time_weight[route] = adapted(
             search.time_weight[route], is_late, search.usual_time_weight, search
         )

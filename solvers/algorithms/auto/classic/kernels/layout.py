@@ -16,6 +16,7 @@ from solvers.algorithms.auto.members import MAX_SITES
 from solvers.algorithms.auto.proximity import NEIGHBOURS
 from solvers.search.records import Flag, Real, Whole
 
+BARRIER = 1e300
 POOL_ROUTES, POOL_BUCKETS, POOL_STOPS = 40_000, 1 << 17, 600_000
 _SITES = MAX_SITES + 8
 _NODES = 2 * _SITES
@@ -66,6 +67,7 @@ class RouteSet:
     leg: NodeReals  # to the next node
     # Of each route:
     stops: Nodes
+    barrier: NodeReals  # a huge cost on an empty route, and on "none"
     length: NodeReals
     load: NodeReals
     work: NodeReals
@@ -92,6 +94,7 @@ class Search:
     fewest_first: Flag
     mean_removed: Real
     longest_string: Real
+    fewest_strings: Real
     split_rate: Real
     split_growth: Real
     rewire_rate: Real
@@ -109,6 +112,11 @@ class Search:
     usual_time_weight: Real
     weight_rise: Real
     weight_fall: Real
+    # The price of capacity. A route pays `spring` times the square of its load above `free_load`:
+    spring: Real  # 0 while there are no prices
+    free_load: NodeReals
+    price_step: Real  # by how much of its overload a route's free load falls at each adaptation
+    is_slack: Flag  # the prices alone keep loads near the capacity
     # The plan as a whole:
     slots: Whole  # routes, empty ones included
     cost: Real
@@ -124,6 +132,8 @@ class Search:
     touched: Nodes  # the routes that differ from the kept plan
     touched_count: Whole
     is_touched: Nodes
+    relinked: Annotated[np.ndarray, (np.uint16, 8 * _NODES)]  # the nodes whose successor changed
+    relinked_count: Annotated[Any, np.uint64]
     gaps: Nodes  # the node before each removed string
     gap_count: Whole
     keys: NodeReals

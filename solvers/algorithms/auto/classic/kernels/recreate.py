@@ -8,6 +8,7 @@ from solvers.algorithms.auto.classic.kernels.layout import Node, RouteSet, Searc
 from solvers.algorithms.auto.classic.kernels.routes import (
     lateness,
     link,
+    note,
     retime,
     site_of,
     touch,
@@ -15,6 +16,10 @@ from solvers.algorithms.auto.classic.kernels.routes import (
 from solvers.algorithms.auto.common import larger, positive, put_in_order, smaller
 from solvers.search.jit import inlined, kernel
 from solvers.search.rng import uniform
+
+Choice = tuple[float, Node]
+"""A cost, and the node to insert after; 0 if there is none."""
+_TAG = np.uint64(0xFFF)
 
 
 @kernel
@@ -25,62 +30,24 @@ def order_removed(sites: Sites, search: Search) -> None:
 @kernel
 def insert_cheapest(sites: Sites, plan: RouteSet, search: Search, site: Node, ceiling: float) -> float:
     """Insert the site and return the cost with penalties; or infinity, if none is below `ceiling`."""
-    best, place = ceiling, np.uint16(0)
-    room = sites.capacity - sites.demand[site]
-    effort = 30
     if search.thorough:
-        # The touched routes go first: they have room, and a good position rules most others out.
-        touched = search.touched_count
-        for index in range(touched + search.slots):
-            route = search.touched[index] if index < touched else np.uint16(sites.depot + index - touched)
-            penalty = _load_penalty(sites, plan, search, route, room)
-            if (penalty >= best and sites.metric) or plan.stops[route] == 0:
-                continue
-            if index >= touched and search.is_touched[route]:
-                continue
-            effort += plan.stops[route]
-            node = route
-            while True:
-                following = plan.after[node]
-                cost = _cost_between(sites, plan, search, site, node, following, penalty, best)
-                if cost < best:
-                    best, place = cost, node
-                node = following
-                if node == route:
-                    break
-        effort += search.slots
+        best, place = _cheapest_anywhere(sites, plan, search, site, ceiling)
+    elif sites.windows:
+        best, place = _cheapest_nearby_in_time(sites, plan, search, site, ceiling)
     else:
-        # Beside the depot on the touched routes, and beside the nearest sites on any.
-        touched, left = search.touched_count, search.reach
-        for index in range(1, sites.neighbours + touched):
-            node = search.touched[index - 1] if index <= touched else sites.near[site, index - touched]
-            route = plan.route[node]
-            if plan.stops[route] == 0:
-                continue
-            penalty = _load_penalty(sites, plan, search, route, room)
-            if penalty < best:
-                cost = _cost_between(sites, plan, search, site, node, plan.after[node], penalty, best)
-                if cost < best:
-                    best, place = cost, node
-                cost = _cost_between(sites, plan, search, site, plan.before[node], node, penalty, best)
-                if cost < best:
-                    best, place = cost, plan.before[node]
-            left -= index > touched
-            if left == 0:
-                break
-        effort += 3 * search.reach
+        best, place = _cheapest_nearby(sites, plan, search, site, ceiling)
     alone = sites.legs[site * sites.stride + sites.depot]
     alone += sites.legs[sites.transposed + site * sites.stride + sites.depot]
-    if plan.used < search.fleet and alone < best:
+    if alone < best and plan.used < search.fleet:
         route = sites.depot
         while plan.stops[route]:
             route = np.uint16(route + 1)
-        penalty = _load_penalty(sites, plan, search, route, room)
+        penalty = _load_penalty(sites, plan, search, route, sites.demand[site])
         cost = _cost_between(sites, plan, search, site, route, route, penalty, best)
         if cost < best:
             best, place = cost, route
             search.slots = max(search.slots, route - sites.depot + 1)
-    search.effort += effort
+    search.effort += 30 + 3 * search.reach
     if place == 0:
         return np.inf
     _insert_after(sites, plan, search, site, place)
@@ -88,10 +55,108 @@ def insert_cheapest(sites: Sites, plan: RouteSet, search: Search, site: Node, ce
 
 
 @inlined
-def _load_penalty(sites: Sites, plan: RouteSet, search: Search, route: Node, room: float) -> float:
-    """`room` is the most that the route may carry already, if the new site is to fit."""
+def _cheapest_anywhere(sites: Sites, plan: RouteSet, search: Search, site: Node, best: float) -> Choice:
+    """The touched routes go first: they have room, and a good position rules most others out."""
+    place, demand = np.uint16(0), sites.demand[site]
+    touched, effort = search.touched_count, search.slots
+    for index in range(touched + search.slots):
+        route = search.touched[index] if index < touched else np.uint16(sites.depot + index - touched)
+        penalty = _load_penalty(sites, plan, search, route, demand)
+        if (penalty >= best and sites.metric) or plan.stops[route] == 0:
+            continue
+        if index >= touched and search.is_touched[route]:
+            continue
+        effort += plan.stops[route]
+        node = route
+        while True:
+            following = plan.after[node]
+            cost = _cost_between(sites, plan, search, site, node, following, penalty, best)
+            if cost < best:
+                best, place = cost, node
+            node = following
+            if node == route:
+                break
+    search.effort += effort
+    return best, place
+
+
+@inlined
+def _cheapest_nearby_in_time(sites: Sites, plan: RouteSet, search: Search, site: Node, best: float) -> Choice:
+    """Beside the depot on the touched routes, and beside the nearest sites on any."""
+    place, demand = np.uint16(0), sites.demand[site]
+    touched, left = search.touched_count, search.reach
+    for index in range(1, sites.neighbours + touched):
+        node = search.touched[index - 1] if index <= touched else sites.near[site, index - touched]
+        route = plan.route[node]
+        if plan.stops[route] == 0:
+            continue
+        penalty = _load_penalty(sites, plan, search, route, demand)
+        if penalty < best:
+            cost = _cost_between(sites, plan, search, site, node, plan.after[node], penalty, best)
+            if cost < best:
+                best, place = cost, node
+            cost = _cost_between(sites, plan, search, site, plan.before[node], node, penalty, best)
+            if cost < best:
+                best, place = cost, plan.before[node]
+        left -= index > touched
+        if left == 0:
+            break
+    return best, place
+
+
+@inlined
+def _cheapest_nearby(sites: Sites, plan: RouteSet, search: Search, site: Node, ceiling: float) -> Choice:
+    """The same without windows. It has no branch that depends on a cost: those are mispredicted."""
+    best, demand = np.inf, sites.demand[site]
+    for index in range(search.touched_count):
+        route = search.touched[index]
+        best = smaller(best, _tagged_beside(sites, plan, search, site, route, sites.depot, route, demand))
+    for rank in range(1, min(sites.neighbours, search.reach + 1)):
+        node = sites.near[site, np.uint64(rank)]
+        best = smaller(best, _tagged_beside(sites, plan, search, site, node, node, plan.route[node], demand))
+    bits = np.float64(best).view(np.uint64)
+    return (best, np.uint16(bits & _TAG)) if best < ceiling else (ceiling, np.uint16(0))
+
+
+@inlined
+def _tagged_beside(
+    sites: Sites,
+    plan: RouteSet,
+    search: Search,
+    site: Node,
+    node: Node,
+    column: Node,
+    route: Node,
+    demand: float,
+) -> float:
+    """The cost of the cheaper position beside a node, with the node before that position in its last bits."""
+    out = np.uint64(site * sites.stride)
+    back = out + sites.transposed
+    before = plan.before[node]
+    penalty = _load_penalty(sites, plan, search, route, demand) + plan.barrier[route]
+    ahead = sites.legs[back + column] + sites.legs[out + site_of(sites, plan.after[node])] - plan.leg[node]
+    behind = sites.legs[back + site_of(sites, before)] + sites.legs[out + column] - plan.leg[before]
+    if sites.timed:
+        duration = plan.length[route] * sites.pace + plan.work[route] + sites.work[site]
+        weight = search.time_weight[route]
+        penalty -= weight * plan.late[route]
+        ahead += weight * lateness(sites, 0.0, duration + ahead * sites.pace)
+        behind += weight * lateness(sites, 0.0, duration + behind * sites.pace)
+    return smaller(_tagged(ahead + penalty, node), _tagged(behind + penalty, before))
+
+
+@inlined
+def _tagged(cost: float, node: Node) -> float:
+    return np.uint64(np.float64(cost).view(np.uint64) & ~_TAG | np.uint64(node)).view(np.float64)
+
+
+@inlined
+def _load_penalty(sites: Sites, plan: RouteSet, search: Search, route: Node, demand: float) -> float:
     load = plan.load[route]
-    return search.load_weight[route] * positive(smaller(load, sites.capacity) - room)
+    overload = positive(smaller(load - sites.capacity, 0.0) + demand)
+    priced = load - search.free_load[route]
+    before, after = positive(priced), positive(priced + demand)
+    return search.load_weight[route] * overload + search.spring * (after - before) * (after + before)
 
 
 @inlined
@@ -138,12 +203,15 @@ def _cost_between(
 def _insert_after(sites: Sites, plan: RouteSet, search: Search, site: Node, place: Node) -> None:
     route = plan.route[place]
     touch(search, route)
+    note(search, place)
+    note(search, site)
     broken_leg = plan.leg[place]
     onward = link(sites, plan, site, plan.after[place])
     plan.length[route] += link(sites, plan, place, site) + onward - broken_leg
     plan.route[site] = route
     plan.used += plan.stops[route] == 0
     plan.stops[route] += 1
+    plan.barrier[route] = 0.0
     plan.load[route] += sites.demand[site]
     plan.work[route] += sites.work[site]
     if sites.timed:

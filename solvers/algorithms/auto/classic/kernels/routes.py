@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from solvers.algorithms.auto.classic.kernels.layout import Node, RouteSet, Search, Sites
+from solvers.algorithms.auto.classic.kernels.layout import BARRIER, Node, RouteSet, Search, Sites
 from solvers.algorithms.auto.common import larger, noticeable, positive, smaller
 from solvers.search.jit import inlined, kernel
 
@@ -33,6 +33,13 @@ def touch(search: Search, route: Node) -> None:
 
 
 @inlined
+def note(search: Search, node: Node) -> None:
+    """That the node's route or successor differs from the kept plan's."""
+    search.relinked[search.relinked_count] = node
+    search.relinked_count += np.uint64(1)
+
+
+@inlined
 def is_broken(sites: Sites, plan: RouteSet, route: Node) -> bool:
     return (plan.load[route] > sites.capacity) | (plan.late[route] > 0.0)
 
@@ -45,8 +52,9 @@ def lateness(sites: Sites, at_windows: float, duration: float) -> float:
 @inlined
 def route_cost(sites: Sites, plan: RouteSet, search: Search, route: Node) -> float:
     overload = positive(plan.load[route] - sites.capacity)
+    priced = positive(plan.load[route] - search.free_load[route])
     penalties = search.load_weight[route] * overload + search.time_weight[route] * plan.late[route]
-    return plan.length[route] + penalties
+    return plan.length[route] + penalties + search.spring * priced * priced
 
 
 @kernel
@@ -101,11 +109,12 @@ def _forced_waiting(sites: Sites, plan: RouteSet, route: Node) -> float:
 
 
 @kernel
-def recount(sites: Sites, plan: RouteSet, route: Node) -> None:
+def recount(sites: Sites, plan: RouteSet, search: Search, route: Node) -> None:
     """Work out everything about a route but its times, from the `after` links alone."""
     stops, length, load, work = 0, 0.0, 0.0, 0.0
     node = route
     while True:
+        note(search, node)
         length += link(sites, plan, node, plan.after[node])
         node = plan.after[node]
         plan.route[node] = route
@@ -115,31 +124,43 @@ def recount(sites: Sites, plan: RouteSet, route: Node) -> None:
         load += sites.demand[node]
         work += sites.work[node]
     plan.used += (1 if stops else 0) - (1 if plan.stops[route] else 0)
+    plan.barrier[route] = 0.0 if stops else BARRIER
     plan.stops[route], plan.length[route], plan.load[route], plan.work[route] = stops, length, load, work
 
 
 @kernel
 def copy_touched(sites: Sites, source: RouteSet, target: RouteSet, search: Search) -> None:
     """End an iteration. Copying to the kept plan accepts it; copying from there undoes it."""
-    windows, shifts = sites.windows, sites.shifts
+    for index in range(search.relinked_count):
+        node = search.relinked[index]
+        following = source.after[node]
+        target.after[node], target.route[node], target.leg[node] = (
+            following,
+            source.route[node],
+            source.leg[node],
+        )
+        target.before[following] = source.before[following]
     for index in range(search.touched_count):
-        route = node = search.touched[index]
+        route = search.touched[index]
         search.is_touched[route] = 0
-        search.effort += source.stops[route]
         target.stops[route], target.length[route] = source.stops[route], source.length[route]
         target.load[route], target.work[route] = source.load[route], source.work[route]
-        target.late[route] = source.late[route]
-        while True:
-            following = source.after[node]
-            target.after[node], target.before[following] = following, node
-            target.route[node], target.leg[node] = route, source.leg[node]
-            if windows:
-                target.leave[node], target.warp_before[node] = source.leave[node], source.warp_before[node]
-                target.latest[node], target.warp_after[node] = source.latest[node], source.warp_after[node]
-            node = following
-            if node == route:
-                break
-        if shifts:
-            _forced_waiting(sites, target, route)
-    search.touched_count = 0
+        target.late[route], target.barrier[route] = source.late[route], source.barrier[route]
+        if sites.windows:
+            _copy_times(sites, source, target, route)
+            search.effort += source.stops[route]
+    search.touched_count = search.relinked_count = 0
     target.used = source.used
+
+
+@inlined
+def _copy_times(sites: Sites, source: RouteSet, target: RouteSet, route: Node) -> None:
+    node = route
+    while True:
+        target.leave[node], target.warp_before[node] = source.leave[node], source.warp_before[node]
+        target.latest[node], target.warp_after[node] = source.latest[node], source.warp_after[node]
+        node = source.after[node]
+        if node == route:
+            break
+    if sites.shifts:
+        _forced_waiting(sites, target, route)

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from solvers.algorithms.auto.classic.kernels.layout import Node, RouteSet, Search, Sites
-from solvers.algorithms.auto.classic.kernels.routes import link, recount, retime, touch
+from solvers.algorithms.auto.classic.kernels.layout import BARRIER, Node, RouteSet, Search, Sites
+from solvers.algorithms.auto.classic.kernels.routes import link, note, recount, retime, touch
 from solvers.algorithms.auto.common import smaller, string_count, string_size
 from solvers.algorithms.auto.tuning import TUNING
 from solvers.search.jit import inlined, kernel
@@ -15,7 +15,7 @@ from solvers.search.rng import uniform
 @kernel
 def ruin(sites: Sites, plan: RouteSet, search: Search, centre: Node) -> None:
     longest = smaller(search.longest_string, sites.depot / plan.used)
-    strings = string_count(search, longest)
+    strings = string_count(search, longest, search.fewest_strings)
     search.removed_count = search.gap_count = 0
     for rank in range(sites.neighbours):
         site = sites.near[centre, rank]
@@ -56,7 +56,9 @@ def _remove_string(sites: Sites, plan: RouteSet, search: Search, site: Node, lon
     search.gaps[search.gap_count] = previous
     search.gap_count += 1
     change, load, work, removed = -plan.leg[previous], 0.0, 0.0, search.removed_count
+    note(search, previous)
     for place in range(span):
+        note(search, node)
         change -= plan.leg[node]
         if spared_from <= place < spared_from + spared:
             change += link(sites, plan, previous, node)
@@ -75,6 +77,7 @@ def _remove_string(sites: Sites, plan: RouteSet, search: Search, site: Node, lon
     search.removed_count = removed
     if plan.stops[route] == 0:
         plan.used -= 1
+        plan.barrier[route] = BARRIER
 
 
 @inlined
@@ -86,7 +89,7 @@ def _rewire(sites: Sites, plan: RouteSet, search: Search) -> None:
         return
     backwards = sites.reversible and uniform(search.rng) < 0.5
     if route != other_route:
-        _swap_tails(sites, plan, one, other, backwards)
+        _swap_tails(sites, plan, search, one, other, backwards)
         return
     # Three of the route's gaps, in driving order.
     count, node = 0, route
@@ -102,7 +105,7 @@ def _rewire(sites: Sites, plan: RouteSet, search: Search) -> None:
         plan.after[one], plan.after[third], plan.after[other] = second_piece, first_piece, rest
     elif sites.reversible:
         _reverse(plan, one, plan.after[other])
-    recount(sites, plan, route)
+    recount(sites, plan, search, route)
 
 
 @inlined
@@ -117,7 +120,9 @@ def _reverse(plan: RouteSet, start: Node, end: Node) -> None:
 
 
 @inlined
-def _swap_tails(sites: Sites, plan: RouteSet, one: Node, other: Node, backwards: bool) -> None:
+def _swap_tails(
+    sites: Sites, plan: RouteSet, search: Search, one: Node, other: Node, backwards: bool
+) -> None:
     """Exchange what follows two nodes, if the loads allow. `backwards` first turns the other route round."""
     route, other_route = plan.route[one], plan.route[other]
     head, other_head = _load_up_to(sites, plan, one), _load_up_to(sites, plan, other)
@@ -132,8 +137,8 @@ def _swap_tails(sites: Sites, plan: RouteSet, one: Node, other: Node, backwards:
         _reverse(plan, other_route, other_route)
     plan.after[last], plan.after[other_last] = other_route, route
     plan.after[one], plan.after[other] = plan.after[other], plan.after[one]
-    recount(sites, plan, route)
-    recount(sites, plan, other_route)
+    recount(sites, plan, search, route)
+    recount(sites, plan, search, other_route)
 
 
 @inlined

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from solvers.algorithms.auto.tours import Indices, Table
 from solvers.search.distances import Distances, distance
 from solvers.search.jit import inlined, kernel
@@ -44,6 +46,14 @@ def sum_up(nodes: Table, order: Indices, legs: Table, starts: Indices, pace: flo
     for row in range(len(sums)):
         for place in range(starts[row] + 1, starts[row + 1]):
             _extend(sums, row, nodes, order[place], legs[place - 1], pace)
+
+
+@kernel
+def tabulate(distances: Distances, origins: Indices, targets: Indices, legs: Table, width: int) -> None:
+    """`legs` is the rows one after another, each `width` long."""
+    for row in range(len(origins)):
+        for column in range(len(targets)):
+            legs[np.uint64(row * width + column)] = distance(distances, origins[row], targets[column])
 
 
 @kernel

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from solvers.algorithms.auto.classic.kernels.layout import RouteSet, Search, Sites, Stops
+from solvers.algorithms.auto.classic.kernels.layout import BARRIER, RouteSet, Search, Sites, Stops
 from solvers.algorithms.auto.classic.kernels.routes import copy_touched, is_broken, recount, retime, touch
 from solvers.algorithms.auto.common import positive
 from solvers.search.jit import kernel
@@ -16,7 +16,7 @@ def load_tour(sites: Sites, plan: RouteSet, kept: RouteSet, search: Search, tour
     depot = sites.depot
     for node in range(2 * depot):
         plan.route[node] = kept.route[node] = plan.stops[node] = 0
-        plan.after[node] = node
+        plan.after[node] = plan.before[node] = kept.after[node] = kept.before[node] = node
         search.is_pooled[node] = 0
     route = previous = depot
     for index in range(len(tour)):
@@ -27,7 +27,7 @@ def load_tour(sites: Sites, plan: RouteSet, kept: RouteSet, search: Search, tour
         elif previous != route:
             route = previous = np.uint16(route + 1)
     plan.used = search.broken = search.absent_count = search.age = 0
-    search.cost = 0.0
+    search.cost, plan.barrier[0] = 0.0, BARRIER
     search.slots, search.anchor = route - depot, 0
     for node in range(depot, 2 * depot):
         route = np.uint16(node)
@@ -35,7 +35,7 @@ def load_tour(sites: Sites, plan: RouteSet, kept: RouteSet, search: Search, tour
         plan.latest[route] = sites.due[depot]
         plan.closes_before[route] = kept.closes_before[route] = np.inf
         plan.warp_before[route] = plan.warp_after[route] = plan.worked[route] = kept.worked[route] = 0.0
-        recount(sites, plan, route)
+        recount(sites, plan, search, route)
         retime(sites, plan, route, plan.after[route], plan.before[route])
         touch(search, route)
         search.cost += plan.length[route]
