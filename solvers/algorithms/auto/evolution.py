@@ -62,8 +62,10 @@ class _Breeder:
     def found_member(self, iterations: float, afresh: bool) -> Sliced[None]:
         """Anneal the first tour, or one built by random insertion, for which the rules tighten slowly."""
         engine, tuning = self.engine, self.tuning
-        hot = tuning.hot * engine.stiffness
-        if afresh:
+        is_brief = iterations < tuning.fresh_from_sweeps * engine.site_count
+        is_going_on = is_brief and engine.budget.start is not None
+        hot = (tuning.resumed_heat if is_going_on else tuning.hot) * engine.stiffness
+        if afresh and not is_going_on:
             self._load(self.start[:0])
             engine.scale_weights(tuning.fresh_weight)
             yield from engine.anneal(hot, 1.5 * tuning.cold, iterations, tuning.fresh_folds)

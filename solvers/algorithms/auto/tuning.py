@@ -94,6 +94,7 @@ class Tuning(NamedTuple):
     founding_share: float = 0.33  # of what is left of the budget
     founder_stages: int = 5
     fresh_in_three: int = 1  # founders start from nothing; two with windows
+    fresh_from_sweeps: float = 500  # for a founder; with fewer it stays near the routes that were given
     fresh_weight: float = 0.15  # times the weights, for a founder that starts from nothing
     fresh_folds: float = 4  # how far, in the logarithm, its weights may then rise
     champion_rate: float = 0.03  # of children whose host is the best tour

@@ -46,7 +46,7 @@ def search_whole(engine: Engine, tour: Tour) -> Sliced[None]:
         and any((yield from engine.in_every_lane(partial(_reduce_repeatedly, attempts=attempts))))
     ):
         return
-    if sweeps >= enough and not is_large:
+    if (sweeps >= enough or engine.budget.start is not None) and not is_large:
         engine.load(tour, engine.fleet_for(tour))
         yield from evolve(engine, engine.found())
     else:

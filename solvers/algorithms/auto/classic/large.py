@@ -34,7 +34,6 @@ class _Board:
             and self.spare >= route_count(tour)
             and np.isinf(network.limits.max_duration)
             and not self.is_overloaded(tour)
-            and engine.budget.start is None
         )
         # Each customer carries its route's price and weight from one part to the next.
         self.prices, self.weights = np.zeros(problem.size), np.full(problem.size, engine.tightening_weight)
@@ -83,7 +82,11 @@ def _anneal_parts(engine: ClassicEngine, board: _Board) -> Sliced[None]:
             # Even when time runs out early, every customer is visited again.
             max(engine.sweeps_left * part.movable / 3, tuning.fewest_part_iterations),
         )
-        if board.is_priced and sweeps >= tuning.large_slack_from_sweeps:
+        if engine.budget.start is not None:
+            # Given routes are kept until a reheated part ends better.
+            yield from engine.anneal(heat, tuning.large_cold, iterations, until=_LAST_PART_BY)
+            found = engine.found()
+        elif board.is_priced and sweeps >= tuning.large_slack_from_sweeps:
             found = yield from _anneal_priced(engine, board, heat, iterations, share)
         else:
             yield from engine.anneal(heat, heat, iterations, until=_LAST_PART_BY)

@@ -13,8 +13,10 @@ from tests.solvers.support import random_problem
 each_rule = pytest.mark.parametrize("rules", RULES.values(), ids=RULES)
 
 
-def cost_of(engine, tour, fleet):
+def cost_of(engine, tour, fleet, price=0):
     engine.load(np.array(tour), fleet)
+    if price:
+        engine.set_prices(np.full(engine.search.slots, price))
     routes = np.arange(engine.search.slots, dtype=np.uint16) + engine.sites.depot
     return sum(route_cost(engine.sites, engine.plan, engine.search, route) for route in routes)
 
@@ -27,7 +29,7 @@ def test_running_totals_agree_with_verify(rules, free):
     seen_broken = set()
     for weight in (1e-2, 1, 1e2, 1e2, 1e-5):
         engine.scale_weights(weight)
-        finish(engine.anneal(2, 1, 300, folds=0))
+        finish(engine.anneal(8, 2, 300, folds=0))
         score, tour = engine.current()
         solution = judged(engine, tour)
         broken = {re.match(r"Route \d+", violation)[0] for violation in solution.violations}
@@ -40,16 +42,17 @@ def test_running_totals_agree_with_verify(rules, free):
 
 # Left out: in a matrix a detour can save time, which the search does not look for.
 @pytest.mark.parametrize("name", [name for name in RULES if name != "matrix with shifts"])
-def test_insertion_takes_the_cheapest_position_at_its_true_cost(name):
+@pytest.mark.parametrize(("thorough", "price"), [(True, 0), (False, 0), (False, 3)])
+def test_insertion_takes_the_cheapest_position_at_its_true_cost(name, thorough, price):
     engine = engine_for(random_problem(2, 14, **RULES[name]))
-    engine.search.blink_rate = 0
+    engine.search.blink_rate, engine.search.reach = 0, 14
     random = np.random.default_rng(0)
     for _ in range(6):
         site, *others = random.permutation(14) + 1
         tour = [*np.insert(others, [2, 5, 7, 10], 0), 0]
-        options = [cost_of(engine, [*tour[:at], site, *tour[at:]], 5) for at in range(len(tour))]
-        before = cost_of(engine, tour, 5)
-        engine.search.thorough = True
+        options = [cost_of(engine, [*tour[:at], site, *tour[at:]], 5, price) for at in range(len(tour))]
+        before = cost_of(engine, tour, 5, price)
+        engine.search.thorough = thorough
         added = insert_cheapest(engine.sites, engine.plan, engine.search, np.uint16(site), np.inf)
         engine.search.is_touched[:] = engine.search.touched_count = 0
         assert before + added == pytest.approx(min(options))
@@ -67,6 +70,19 @@ def test_only_rewiring_moves_stops_that_were_not_removed(rewire_rate):
         assert np.count_nonzero(now == 0) == engine.search.removed_count > 0
         moved += np.count_nonzero((now != before) & (now > 0))
     assert (moved > 0) == bool(rewire_rate)
+
+
+def test_prices_alone_hold_loads_near_the_capacity():
+    problem = random_problem(4, 200, capacity=150)
+    mean_loads = []
+    for spring in (1, 1e-9):
+        engine = engine_for(problem)
+        engine.spring *= spring
+        engine.slacken()
+        finish(engine.anneal(1, 0.5, 20_000))
+        mean_loads.append(problem.total_demand / engine.used)
+        assert engine.search.broken
+    assert mean_loads[0] < 1.1 * 150 < mean_loads[1]
 
 
 def test_weights_rise_until_the_rules_are_kept():
