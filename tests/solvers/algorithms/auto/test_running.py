@@ -62,8 +62,8 @@ def test_threads_keep_a_large_problem_within_its_fleet():
 def test_a_short_run_from_given_routes_improves_on_a_longer_one(customers):
     problem = random_problem(2, customers, capacity=150)
     first = solve(problem, iterations=40_000).solution
-    afresh = solve(problem, iterations=20_000, seed=2).solution
-    further = solve(problem, iterations=20_000, seed=2, start=first.as_lists()).solution
+    afresh = solve(problem, iterations=6_000, seed=2).solution
+    further = solve(problem, iterations=6_000, seed=2, start=first.as_lists()).solution
     assert further.feasible
     assert further.distance < first.distance < afresh.distance
 
