@@ -8,6 +8,7 @@ from functools import cache
 
 from solvers.errors import InputError
 from solvers.library.gap import Gap
+from solvers.library.own_records import OwnRecord, own_records
 from solvers.library.tables import read_table
 from solvers.rules import Backhauls, Objective, Rounding, Rules
 
@@ -55,6 +56,8 @@ class Record:
     cost: float
     source: str
     rechecked: bool  # re-costed from its routes, rather than a published figure alone
+    published: Record | None = None
+    """Where this one is the project's own: the published value that it beats."""
 
     @property
     def distance(self) -> float:
@@ -125,9 +128,11 @@ class Benchmark:
 
 @cache
 def catalogue() -> tuple[Benchmark, ...]:
-    records = defaultdict(list)
+    records, own = defaultdict(list), {record.key: record for record in own_records()}
     for row in read_table("best_known.csv"):
-        records[row["set"], row["name"]].append(_record(row))
+        record = _record(row)
+        ours = own.get((row["set"], row["name"], record.objective))
+        records[row["set"], row["name"]].append(_better(record, ours) if ours else record)
     return tuple(
         Benchmark(
             set=row["set"],
@@ -167,6 +172,16 @@ def _record(row: dict[str, str]) -> Record:
         cost=float(row["cost"]),
         source=row["source"],
         rechecked=row["checked"] == "routes",
+    )
+
+
+def _better(published: Record, ours: OwnRecord) -> Record:
+    gap = Gap.between(ours.objective, ours.vehicles, ours.cost, published.vehicles, published.cost)
+    if not gap.is_record:
+        return published
+    source = f"this project; published: {published.cost:.2f} with {published.vehicles}, {published.source}"
+    return replace(
+        published, vehicles=ours.vehicles, cost=ours.cost, source=source, rechecked=True, published=published
     )
 
 

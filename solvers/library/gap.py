@@ -10,6 +10,11 @@ from solvers.rules import Objective
 PUBLISHED_PRECISION = 0.01
 
 
+def tolerance(best: float) -> float:
+    """How near counts as equal. The second bound keeps small distances from all doing so."""
+    return min(PUBLISHED_PRECISION, 1e-4 * best)
+
+
 @dataclass(frozen=True)
 class Gap:
     percent: float | None
@@ -23,8 +28,7 @@ class Gap:
         if objective is Objective.VEHICLES and vehicles != best_vehicles:
             return cls(None, vehicles - best_vehicles)
         excess = distance - best_distance
-        # The second bound keeps small distances from all counting as equal.
-        if abs(excess) <= min(PUBLISHED_PRECISION, 1e-4 * best_distance):
+        if abs(excess) <= tolerance(best_distance):
             return cls(0.0)
         return cls(100 * excess / best_distance if best_distance else None)
 

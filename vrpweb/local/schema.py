@@ -11,6 +11,7 @@ from django.db.migrations.loader import MigrationLoader
 from vrpweb.local import backups
 from vrpweb.local.errors import LocalError
 from vrpweb.local.locks import locked
+from vrpweb.runs.best_known import refresh_best_known
 
 
 def is_new() -> bool:
@@ -29,12 +30,13 @@ def ensure_ready() -> None:
 
 
 def upgrade(say: Callable[[str], None]) -> None:
-    """Migrate if need be, after a backup."""
+    """Migrate if need be, after a backup. A release may also know better values for the benchmarks."""
     with locked(settings.HOME.lock("schema")):
         if _is_behind():
             if not is_new():
                 say(f"Upgrading the database. A backup is in {backups.safety_copy('before-upgrade')}")
             _migrate()
+        refresh_best_known()
 
 
 def refuse_newer(applied: Iterable[tuple[str, str]], what: str) -> None:

@@ -119,7 +119,13 @@ def test_check_reproduces_every_best_known_solution(capsys):
         files = [str(BENCHMARKS / row[column]) for column in ("file", "solution")]
         assert main(["check", *files, "--json", "--objective", row["objective"], *rounding]) == 0, row
         report = json.loads(capsys.readouterr().out)
-        assert (report["vehicles"], report["gap"]) == (int(row["vehicles"]), 0), row
+        records = find_benchmark(f"{row['set']}/{row['name']}").records
+        ours = [r.cost for r in records if r.published and r.objective == row["objective"]]
+        gap = 100 * (float(row["distance"]) / ours[0] - 1) if ours else 0
+        assert (report["vehicles"], report["gap"]) == (
+            int(row["vehicles"]),
+            pytest.approx(gap, abs=0.006 * bool(ours)),
+        ), row
         assert report["distance"] == pytest.approx(float(row["distance"]), abs=0.006), row
 
 
@@ -200,9 +206,9 @@ def test_the_catalogue_has_every_row_of_its_sources():
         with (BENCHMARKS / table).open() as file:
             for row in csv.DictReader(file):
                 records = find_benchmark(f"{row['set']}/{row['name']}").records
-                assert (int(row["vehicles"]), float(row[column])) in [
-                    (r.vehicles, r.cost) for r in records
-                ], row
+                figures = [(r.vehicles, r.cost) for own in records for r in (own, own.published) if r]
+                is_an_older_one_of_ours = row["source"].startswith("this project") and records[0].published
+                assert (int(row["vehicles"]), float(row[column])) in figures or is_an_older_one_of_ours, row
 
 
 @needs_shared
