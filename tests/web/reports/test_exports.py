@@ -58,9 +58,10 @@ def test_latex_is_escaped_and_its_rows_fit_their_tables(entrants):
     bare = re.sub(r"\\[\\&%#_{}]", "", text)
     assert not re.search("[%#_]", bare)
     assert bare.count("{") == bare.count("}")
-    tables = re.findall(r"\\begin{longtable}{(\w+)}(.*?)\\end{longtable}", bare, re.DOTALL)
+    tables = re.findall(r"\\begin{longtable}(.*?)\n(.*?)\\end{longtable}", bare, re.DOTALL)
     assert len(tables) >= 4
-    for columns, body in tables:
+    for alignment, body in tables:
+        columns = re.sub(r">{.*?}p{.*?}", "p", alignment[1:-1])
         lines = [line for line in body.splitlines() if "&" in line and "multicolumn" not in line]
         assert {line.count("&") + 1 for line in lines} == {len(columns)}
         assert len(columns) <= 18
