@@ -5,9 +5,9 @@ ENV PYTHONUNBUFFERED=1 \
     VRPWEB_HOME=/var/lib/vrpweb \
     VRPWEB_KERNEL_CACHE=/var/lib/vrpweb/kernels
 
-# osmium, which reads maps, needs this, and the slim image may lack it.
+# osmium, which reads maps, needs this, and the slim image may lack it. The font is for CJK names in PDF figures.
 RUN apt-get update \
-    && apt-get install --yes --no-install-recommends libexpat1 \
+    && apt-get install --yes --no-install-recommends libexpat1 fonts-droid-fallback \
     && rm -r /var/lib/apt/lists/*
 
 COPY requirements.txt /src/

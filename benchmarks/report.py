@@ -2,7 +2,7 @@
 
 The runs are made up, as solving is not what is measured: 100 instances, 10 configurations and 5 seeds, each
 with a trace of 200 improvements, and 1% of them failed. Times are from the request until the verdict and
-tables are painted in Chromium, and until the last chart is drawn; or, for an export, until it has arrived.
+tables are painted in Chromium, and until every chart is; or, for an export, until it has arrived.
 """
 
 from __future__ import annotations
@@ -26,6 +26,7 @@ from vrpweb.reports.saving import save_report
 from vrpweb.runs.models import Batch, Output, Run, Status
 
 TRACE_POINTS = 200
+ALL_DRAWN = '() => !document.querySelector("[data-figure]:not([data-drawn])")'
 
 
 def fill(team: Team, instances: int, configurations: int, seeds: int) -> Experiment:
@@ -77,20 +78,21 @@ def open_report(page: Page, address: str) -> tuple[float, float]:
     tables = time.perf_counter() - started
     if not page.locator(".verdict").count():
         raise RuntimeError(f"{address} did not show a report.")
-    page.locator("[data-figure=difference][data-drawn]").wait_for(timeout=60_000)
+    page.wait_for_function(ALL_DRAWN, timeout=120_000)
+    page.evaluate(PAINTED)
     return tables, time.perf_counter() - started
 
 
 def measure(site: Server, pages: dict[str, str], repeats: int) -> None:
     print(
-        "| Report | Tables, first time, s | Tables, median, s | Charts, "
-        "median, s |\n| --- | ---: | ---: | ---: |"
+        "| Report | Tables, median, s | Last chart, first time, s | Last chart, median, s |\n"
+        "| --- | ---: | ---: | ---: |"
     )
     with signed_in_page(site) as page:
         for name, path in pages.items():
             opened = [open_report(page, site.origin + path) for _ in range(repeats)]
             tables, charts = zip(*opened, strict=True)
-            print(f"| {name} | {tables[0]:.2f} | {median(tables):.2f} | {median(charts):.2f} |", flush=True)
+            print(f"| {name} | {median(tables):.2f} | {charts[0]:.2f} | {median(charts):.2f} |", flush=True)
 
 
 def main() -> None:
@@ -110,9 +112,10 @@ def main() -> None:
             options.repeats,
         )
         print("\n| Export | Seconds | MB |\n| --- | ---: | ---: |")
-        for extension in FORMATS:
+        paths = {extension: f"export/{extension}/" for extension in FORMATS} | {"figures": "figures/all.zip"}
+        for extension, path in paths.items():
             started = time.perf_counter()
-            size = len(site.get(f"{saved}export/{extension}/"))
+            size = len(site.get(f"{saved}{path}"))
             print(f"| {extension} | {time.perf_counter() - started:.2f} | {size / 1e6:.1f} |")
 
 

@@ -1,51 +1,89 @@
-// Draws a report's charts, from the server's numbers or from those inside an exported page.
-import { draw, loadPlotly, pageData } from "./charts.js";
-import { FIGURES } from "./report-figures.js";
+// Shows a report's figures. They come with the page, but for those that need the traces of unsaved runs.
+import { drawFigure } from "./report-drawing.js";
 
 const report = document.querySelector(".report");
+const own = JSON.parse(document.getElementById("chart-data").textContent);
+const font = `12px ${getComputedStyle(report).fontFamily}`;
+const shown = new Map();
+
+// By name: while an experiment runs, a convention may have been added since the page was made.
+const sectionOf = (element, { sections }) => sections.find(({ convention }) => convention === element.closest("article").dataset.convention);
+
+async function fetchFigures(more = {}) {
+  const query = new URLSearchParams([...new URLSearchParams(location.search), ...Object.entries(more)]);
+  return (await fetch(`charts/?${query}`)).json();
+}
 
 function say(element, text) {
-  window.Plotly?.purge(element);
+  shown.delete(element);
   element.classList.add("empty");
   element.textContent = text;
 }
 
-async function show(element, numbers, instance = "") {
-  const name = element.dataset.figure;
-  const figure = () => FIGURES[name](numbers, instance, element.clientWidth) ?? { data: [] };
-  const { data, rows } = figure();
-  if (!data.length) return say(element, element.dataset.empty ?? "These runs have no gaps to draw here.");
-  if (element.classList.contains("empty")) element.replaceChildren();
+function show(element, drawing, width = element.clientWidth) {
+  element.closest("figure").querySelector(".downloads")?.toggleAttribute("hidden", !drawing);
+  if (!drawing) return say(element, element.dataset.empty);
+  shown.set(element, { drawing, width });
   element.classList.remove("empty");
-  if (rows) element.style.height = `${Math.max(["heat", "difference"].includes(name) ? 0 : 320, 70 + 34 * rows)}px`;
-  await draw(element, figure);
+  drawFigure(element, drawing, own.markers, width, font);
   element.dataset.drawn = "";
 }
 
-function offerInstances(article, numbers) {
-  if (!numbers.series.some((series) => series.bands)) return;
-  const pick = article.querySelector("[data-pick]");
-  pick.append(new Option("All instances", ""), ...numbers.instances.map((name, at) => new Option(name, at)));
-  pick.hidden = false;
-  pick.addEventListener("change", () => show(article.querySelector("[data-figure=convergence]"), numbers, pick.value));
+/** All widths are read first, as reading one after a drawing lays the whole report out again. */
+function showAll(elements, drawingOf) {
+  const widths = elements.map((element) => element.clientWidth);
+  elements.forEach((element, at) => show(element, drawingOf(element), widths[at]));
 }
 
-async function drawAll() {
-  const address = report.dataset.charts;
-  const loading = address ? fetch(address).then((reply) => reply.json()) : pageData("chart-data");
-  // Loading Plotly holds the page up, so the tables are painted first.
-  const painted = new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
-  const [{ sections }] = await Promise.all([loading, painted.then(loadPlotly)]);
-  for (const article of report.querySelectorAll("article")) {
-    // By name: while an experiment runs, a convention may have been added since the page was made.
-    const numbers = sections.find(({ convention }) => convention === article.dataset.convention);
-    offerInstances(article, numbers);
-    for (const element of article.querySelectorAll("[data-figure]")) {
-      await show(element, numbers);
-      await new Promise((resolve) => setTimeout(resolve)); // lets the page scroll meanwhile
+const FAILED = "This chart could not be loaded. Reload the page to try again.";
+let byInstance;
+
+function offerInstances(pick, { instances, figures }) {
+  if (!instances.length) return;
+  const card = pick.closest("figure");
+  const element = card.querySelector("[data-figure]");
+  pick.append(new Option("All instances", ""), ...instances.map((name, at) => new Option(name, at)));
+  pick.hidden = false;
+  pick.addEventListener("change", async () => {
+    try {
+      byInstance ??= sectionOf(pick, own).byInstance ? own : fetchFigures({ instances: 1 });
+      const section = sectionOf(pick, await byInstance);
+      const at = section.instances[pick.value] === instances[pick.value] ? pick.value : section.instances.indexOf(instances[pick.value]);
+      show(element, pick.value ? section.byInstance[at] : figures.convergence);
+      for (const link of card.querySelectorAll(".downloads a")) {
+        const query = new URLSearchParams(link.search);
+        query.set("instance", at);
+        link.search = query;
+      }
+    } catch {
+      byInstance = null;
+      say(element, FAILED);
     }
+  });
+}
+
+async function start() {
+  const from = (data) => (element) => sectionOf(element, data).figures[element.dataset.figure];
+  const elements = [...report.querySelectorAll("[data-figure]")];
+  const waiting = "tracesLater" in report.dataset ? elements.filter((element) => !from(own)(element)) : [];
+  const loading = waiting.length ? fetchFigures() : own;
+  for (const element of waiting) say(element, "Reading the runs' progress…");
+  showAll(elements.filter((element) => !waiting.includes(element)), from(own));
+  try {
+    const data = await loading;
+    showAll(waiting, from(data));
+    for (const pick of report.querySelectorAll("[data-pick]")) offerInstances(pick, sectionOf(pick, data));
+  } catch {
+    for (const element of waiting) say(element, FAILED);
   }
 }
+
+start();
+
+new ResizeObserver(() => {
+  const stale = [...shown].filter(([element, { width }]) => element.clientWidth && element.clientWidth !== width);
+  if (stale.length) requestAnimationFrame(() => showAll(stale.map(([element]) => element), (element) => shown.get(element)?.drawing));
+}).observe(report);
 
 for (const pick of report.querySelectorAll("[data-control]")) {
   pick.addEventListener("change", () => location.assign(pick.value));
@@ -53,16 +91,4 @@ for (const pick of report.querySelectorAll("[data-control]")) {
 
 addEventListener("beforeprint", () => {
   for (const fold of report.querySelectorAll("details")) fold.open = true;
-  for (const svg of report.querySelectorAll(".main-svg")) {
-    svg.setAttribute("viewBox", `0 0 ${svg.getAttribute("width")} ${svg.getAttribute("height")}`);
-  }
 });
-addEventListener("afterprint", () => report.querySelectorAll(".main-svg").forEach((svg) => svg.removeAttribute("viewBox")));
-
-if (report.querySelector("article")) {
-  drawAll().catch(() => {
-    for (const element of report.querySelectorAll("[data-figure]:not([data-drawn])")) {
-      say(element, "This chart could not be loaded. Reload the page to try again.");
-    }
-  });
-}

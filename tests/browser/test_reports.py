@@ -67,6 +67,11 @@ def check_figures(page, distances):
     ]
     expect(page.locator(".verdict h2")).to_have_text(f"{CALM} is best across these 7 instances.")
     expect(page.locator("[data-figure][data-drawn]")).to_have_count(8, timeout=60_000)
+    convergence = page.locator("figure:has([data-figure=convergence])")
+    convergence.get_by_label("Instance", exact=True).select_option(label="Town 3")
+    expect(convergence.locator(".key button")).to_have_text([CALM, WILD])
+    page.locator("[data-figure=heat] > svg").hover()
+    expect(page.locator("[data-figure=heat] .tip")).to_contain_text(" on Town ")
 
 
 def download(page, title, path):

@@ -2,7 +2,8 @@
 
 PUBLIC = {
     None: "healthz accounts:login accounts:setup accounts:join accounts:reset "
-    "plans:drive plans:drive_json reports:shared reports:shared_charts reports:shared_export",
+    "plans:drive plans:drive_json reports:shared reports:shared_charts reports:shared_export "
+    "reports:shared_figure",
 }
 
 # About the person themselves, so viewers may post to them.
@@ -31,6 +32,7 @@ TEAM = {
         api:list_maps api:add_map api:locate_address api:correct_address
         library:sets library:progress library:install library:upload library:set
         reports:experiments reports:new_experiment reports:forecast reports:demo reports:papers reports:upload
+        reports:compare_figure
         reports:list reports:compare reports:compare_charts reports:compare_export reports:save reports:pair
         api:docs api:openapi-json api:list_instances api:upload_instance api:list_runs api:start_run
         api:record_solution api:solve_vroom_problem api:list_installed_algorithms api:list_configurations
@@ -74,6 +76,7 @@ TEAM = {
         api:retry_experiment api:add_seeds api:export_experiment
     """,
     "report": """
+        reports:figure
         reports:report reports:charts reports:export reports:edit reports:refresh reports:delete
         reports:comment reports:share
         api:get_report api:delete_report api:refresh_report api:export_report

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import io
 import re
-import zipfile
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import chain
@@ -15,7 +13,8 @@ from vrpweb.instances.models import Dataset
 from vrpweb.local.invocation import COMMAND
 from vrpweb.reports.analysis.document import Document
 from vrpweb.reports.experiments.repeating import settings_of
-from vrpweb.reports.exports import FORMATS, Export, file_stem
+from vrpweb.reports.exports import FORMATS, Export, file_stem, zipped
+from vrpweb.reports.exports.figures import figure_files
 from vrpweb.reports.models import Experiment
 from vrpweb.reports.saving import experiment_document
 from vrpweb.runs.models import Output
@@ -23,22 +22,24 @@ from vrpweb.runs.models import Output
 _CONTENTS = """\
 runs.csv       One row a run, as it stood at its time limit.
 report.*       The report, in each format.
+figures/       Its figures as SVG and PDF, and their captions.
 solutions/     Each run's final verified routes, by algorithm.
 settings.json  The instances with their rules, every parameter, the seeds and the budget.
 instances/     Uploaded instances that are not benchmarks. They may hold customers' data."""
 
 
 def archive(experiment: Experiment) -> Export:
-    document, output = experiment_document(experiment), io.BytesIO()
-    with zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED) as files:
-        files.writestr("README.txt", "\n\n".join(_readme(document)) + "\n")
-        with suppress(InputError):  # it holds nothing but uploaded solutions
-            files.writestr("settings.json", settings_of(experiment).model_dump_json(indent=1))
-        for extension, kind in FORMATS.items():
-            files.writestr("runs.csv" if extension == "csv" else f"report.{extension}", kind.write(document))
-        for file in chain(_solutions(document), _own_instances(experiment)):
-            files.writestr(*file)
-    return Export(output.getvalue(), "application/zip", f"{file_stem(document)}.zip")
+    document = experiment_document(experiment)
+    return zipped(_files(experiment, document), file_stem(document))
+
+
+def _files(experiment: Experiment, document: Document) -> Iterator[tuple[str, bytes | str]]:
+    yield "README.txt", "\n\n".join(_readme(document)) + "\n"
+    with suppress(InputError):  # it holds nothing but uploaded solutions
+        yield "settings.json", settings_of(experiment).model_dump_json(indent=1)
+    for extension, kind in FORMATS.items():
+        yield "runs.csv" if extension == "csv" else f"report.{extension}", kind.write(document)
+    yield from chain(figure_files(document), _solutions(document), _own_instances(experiment))
 
 
 def _readme(document: Document) -> Iterator[str]:

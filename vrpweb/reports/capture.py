@@ -11,10 +11,12 @@ import numpy as np
 from django.db.models import QuerySet, TextField
 from django.db.models.functions import Cast
 from django.utils import timezone
+from pydantic_core import from_json
 
 from solvers import list_algorithms
 from solvers.budget import deadline
 from solvers.incumbent import Improvement
+from solvers.problem import Floats
 from vrpweb.instances.library.holdings import distinct_names
 from vrpweb.instances.models import Instance
 from vrpweb.reports.analysis.snapshot import Entrant, Outcome, Snapshot, Trial
@@ -58,11 +60,11 @@ def capture(runs: QuerySet[Run], *, traces: bool = True) -> Snapshot:
     subject_at = {instance.pk: position for position, instance in enumerate(instances)}
     entrants, entrant_at = _entrants(rows)
     times = _times(rows) if traces else ()
-    trials = []
+    trials, moments = [], np.array(times)
     for row, trace in _with_traces(rows, every_trace=traces):
         subject, reference = subject_at[row.instance_id], known[row.instance_id]
         facts = _facts(row, instances[subject], trace)
-        facts |= _measured(facts, reference, trace, times)
+        facts |= _measured(facts, reference, trace, moments)
         trials.append(Trial(**facts, subject=subject, entrant=entrant_at[row.id]))
     return Snapshot(
         taken_at=timezone.now(),
@@ -83,8 +85,9 @@ def _with_traces(rows: Sequence[Any], *, every_trace: bool) -> Iterator[tuple[An
     """Each trace ends at the time limit. That of a run whose best came later is always read."""
     waiting = {row.id: row for row in rows}
     wanted = [row.id for row in rows if every_trace or _is_late(row, row.time_to_best)]
-    for run, trace in Output.objects.filter(run__in=wanted).values_list("run_id", "trace").iterator(250):
-        row = waiting.pop(run)
+    outputs = Output.objects.filter(run__in=wanted).values_list("run_id", Cast("trace", TextField()))
+    for run, text in outputs.iterator(250):
+        row, trace = waiting.pop(run), from_json(text)  # a faster parser than the field's
         yield row, until(trace, deadline(row.time_limit)) if row.time_limit else trace
     yield from ((row, []) for row in waiting.values())
 
@@ -122,20 +125,20 @@ def _at_the_limit(row: Any, instance: Instance, trace: list[list[Any]]) -> dict[
 
 
 def _measured(
-    facts: dict[str, Any], reference: Reference, trace: list[list[Any]], times: Sequence[float]
+    facts: dict[str, Any], reference: Reference, trace: list[list[Any]], times: Floats
 ) -> dict[str, Any]:
     yardstick, limit = reference.value, facts["time_limit"]
     is_short = facts["distance"] is not None and facts["shortfall"] != reference.shortfall
     measured: dict[str, Any] = {"is_short": is_short}
     if yardstick is None:
         return measured
-    if times and limit and facts["outcome"] is not Outcome.CANCELLED:
+    if len(times) and limit and facts["outcome"] is not Outcome.CANCELLED:
         measured["primal_integral"] = WORST_GAP
     if is_short or facts["distance"] is None:
         return measured
     gap = yardstick.gap(facts["vehicles"], facts["distance"] if facts["cost"] is None else facts["cost"])
     measured |= {"gap": gap.percent, "extra_vehicles": gap.extra_vehicles}
-    if times and trace:
+    if len(times) and trace:
         points = comparable_points(trace, yardstick)
         measured["progress"] = gaps_at(times, points, yardstick)
         if limit and facts["outcome"] is Outcome.FINISHED:

@@ -20,6 +20,21 @@ _FIXED = {
     "lkh": "#947d90",  # grey
 }
 _OTHERS = ("#cc6677", "#8fa6ff", "#999933", "#ee33cc", "#117733", "#ee9977", "#66cc22", "#5f6b7a")
+# Once those are taken too. So many cannot all be far apart, so a figure varies dashes and markers as well.
+_MORE = (
+    "#d62728",
+    "#009e9e",
+    "#b8860b",
+    "#4f4fe0",
+    "#b57edc",
+    "#a0522d",
+    "#7fb8a4",
+    "#c2185b",
+    "#6b7d1f",
+    "#ff7f0e",
+    "#4a90d9",
+    "#8e44ad",
+)
 
 
 def colour_of(algorithm: str) -> str:
@@ -40,4 +55,4 @@ def _spare(taken: list[str]) -> str:
         nearest = min(math.dist(bytes.fromhex(spare[1:]), bytes.fromhex(other[1:])) for other in taken)
         return taken.count(spare), -nearest
 
-    return min(_OTHERS, key=crowding)
+    return min(_OTHERS + _MORE if set(_OTHERS) <= set(taken) else _OTHERS, key=crowding)

@@ -96,6 +96,8 @@ def download(owner_client, experiment):
 
 def test_the_download_holds_everything_and_its_solutions_verify(download, owner_client, experiment, square):
     assert len(download.read("runs.csv").splitlines()) == 7
+    assert download.read("figures/convergence.pdf").startswith(b"%PDF")
+    assert b">auto, then=end<" in download.read("figures/heat.svg")
     assert download.read(f"instances/{square.dataset_id}/square.vrp") == support.SQUARE
     assert f"auto, then=end: vrpweb {Run.objects.first().version}, " in download.read("README.txt").decode()
     names = [name for name in download.namelist() if name.startswith("solutions/")]

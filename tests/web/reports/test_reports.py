@@ -129,7 +129,10 @@ def test_queries_do_not_grow_with_runs(owner_client, report, experiment):
 def test_a_share_link_opens_its_report_alone_until_it_is_revoked(owner, owner_client, report):
     owner_client.post(reverse("reports:comment", args=[report.pk]), {"text": "Between us"})
     address = owner_client.post(reverse("reports:share", args=[report.pk])).context["address"]
-    stranger, parts = Client(), ["", "charts/", *(f"export/{extension}/" for extension in FORMATS)]
+    stranger, parts = (
+        Client(),
+        ["", "charts/", "figures/sizes.svg", *(f"export/{extension}/" for extension in FORMATS)],
+    )
     page = stranger.get(address).text
     assert "Our notes" in page
     assert not [secret for secret in ("Between us", "/runs/", f"by {owner}") if secret in page]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -13,28 +12,36 @@ from vrpweb.reports.analysis.contest import Contest
 from vrpweb.reports.analysis.document import Document
 from vrpweb.reports.analysis.gap_tables import mean_gap_cell
 from vrpweb.reports.analysis.samples import Sample
-from vrpweb.reports.analysis.snapshot import Entrant, Outcome, Snapshot
+from vrpweb.reports.analysis.snapshot import Outcome, Snapshot
 from vrpweb.ui.colours import series_colours
 
-TARGETS = (10, 5, 2, 1, 0.5, 0.2, 0.1, 0)
+TARGETS = (0, 0.1, 0.2, 0.5, 1, 2, 5, 10)
 """Gaps in percent."""
 MAX_CURVES = 1_000  # beyond this many pairs of instance and entrant, convergence is given only overall
 
-
-def chart_data(document: Document) -> dict[str, Any]:
-    return {"sections": [_section(section.contest) for section in document.sections]}
+Numbers = dict[str, Any]
 
 
-def _section(contest: Contest) -> dict[str, Any]:
-    styles = _styles(contest.snapshot.entrants)
+def chart_data(document: Document, *, by_instance: bool = False) -> Numbers:
+    return {"sections": [_section(section.contest, by_instance) for section in document.sections]}
+
+
+def _section(contest: Contest, by_instance: bool) -> Numbers:
+    colours = series_colours([entrant.algorithm for entrant in contest.snapshot.entrants])
+    has_curves = bool(contest.snapshot.times) and len(contest.samples) <= MAX_CURVES
     subjects = [contest.snapshot.subjects[subject] for subject in contest.subjects]
     return {
         "convention": str(contest.convention),
         "instances": [subject.name for subject in subjects],
         "sizes": [subject.customers for subject in subjects],
-        "times": contest.snapshot.times,
+        "times": [float(f"{time:.5g}") for time in contest.snapshot.times],
+        "has_curves": has_curves,
         "difference": _critical_difference(contest),
-        "series": [styles[entrant] | _series(contest, entrant) for entrant in contest.entrants],
+        "series": [
+            {"label": contest.label(entrant), "colour": colours[entrant], "position": entrant}
+            | _series(contest, entrant, by_instance and has_curves)
+            for entrant in contest.entrants
+        ],
     }
 
 
@@ -61,14 +68,7 @@ def _excess(contest: Contest, subject: int, entrant: int) -> float | None:
     return round(100 * (own.cost / best.cost - 1), 4) if best.cost else None
 
 
-def _styles(entrants: Sequence[Entrant]) -> list[dict[str, Any]]:
-    used = series_colours([entrant.algorithm for entrant in entrants])
-    return [
-        {"label": entrant.label, "colour": colour} for entrant, colour in zip(entrants, used, strict=True)
-    ]
-
-
-def _series(contest: Contest, entrant: int) -> dict[str, Any]:
+def _series(contest: Contest, entrant: int, by_instance: bool) -> Numbers:
     samples = [contest.samples.get((subject, entrant)) for subject in contest.subjects]
     shared = contest.of(entrant, contest.shared)
     trials = [trial for sample in shared for trial in sample.trials]
@@ -79,7 +79,9 @@ def _series(contest: Contest, entrant: int) -> dict[str, Any]:
         "rank": contest.mean_ranks.get(entrant),
         "excess": [_excess(contest, subject, entrant) for subject in contest.shared],
         "integral": contest.primal_integral(entrant),
-        "meanGaps": [sample.gap if sample else None for sample in samples],
+        "meanGaps": [
+            round(sample.gap, 4) if sample and sample.gap is not None else None for sample in samples
+        ],
         "cells": [mean_gap_cell(sample).text if sample else "not run" for sample in samples],
     }
     if contest.snapshot.entrants[entrant].uploaded or not contest.snapshot.times:
@@ -88,10 +90,10 @@ def _series(contest: Contest, entrant: int) -> dict[str, Any]:
     bands = {sample: _band(curves) for sample, curves in progress.items()}
     if shared:
         series["overall"] = _listed(np.median([bands[sample] for sample in shared], axis=0))
-        reached = [(progress[sample][..., None] <= np.array(TARGETS)).mean(axis=(0, 2)) for sample in shared]
-        series["reached"] = _listed(100 * np.mean(reached, axis=0))
-    if len(contest.samples) <= MAX_CURVES:
-        series["bands"] = [_listed(bands[sample]) if sample else None for sample in samples]
+        missed = [np.searchsorted(TARGETS, progress[sample]).mean(axis=0) for sample in shared]
+        series["reached"] = _listed(100 * (1 - np.mean(missed, axis=0) / len(TARGETS)))
+    if by_instance:
+        series["bands"] = {at: _listed(bands[sample]) for at, sample in enumerate(samples) if sample}
     return series
 
 
@@ -99,7 +101,7 @@ def _progress(snapshot: Snapshot, sample: Sample) -> Floats:
     """A row for each run and a column for each time."""
     never = (None,) * len(snapshot.times)
     rows = [(trial.outcome is Outcome.FINISHED and trial.progress) or never for trial in sample.trials]
-    return np.nan_to_num(np.array(rows, dtype=float), nan=np.inf)
+    return np.fmin(np.array(rows, dtype=float), np.inf)  # NaN becomes infinity
 
 
 def _band(progress: Floats) -> Floats:

@@ -85,12 +85,10 @@ def wilcoxon(first: ArrayLike, second: ArrayLike) -> Wilcoxon:
 
 def _p_value(signed_ranks: Floats, statistic: float) -> float:
     sizes = np.abs(signed_ranks)
-    if len(sizes) <= EXACT_UP_TO and len(np.unique(sizes)) < len(sizes):
+    if len(sizes) <= EXACT_UP_TO:
         return _exact_with_ties(sizes, statistic)
-    from scipy import stats
-
-    method = "exact" if len(sizes) <= EXACT_UP_TO else "asymptotic"
-    return float(stats.wilcoxon(signed_ranks, method=method).pvalue)
+    # The normal approximation. Summing the squared ranks corrects the variance for ties.
+    return math.erfc(abs(float(signed_ranks.sum())) / math.sqrt(2 * float(sizes @ sizes)))
 
 
 def _exact_with_ties(sizes: Floats, statistic: float) -> float:
@@ -123,18 +121,16 @@ def bootstrap_interval(values: Sequence[float]) -> tuple[float, float] | None:
     """The 95% percentile interval of their mean. It is the same each time that a report is opened."""
     if len(values) < MIN_INSTANCES:
         return None
-    low, high = np.quantile(
-        _resamples(len(values)) @ np.array(values, np.float32), [ALPHA / 2, 1 - ALPHA / 2]
-    )
+    means = _resamples(len(values)).astype(np.float32) @ np.array(values, np.float32) / len(values)
+    low, high = np.quantile(means, [ALPHA / 2, 1 - ALPHA / 2])
     return float(low), float(high)
 
 
-@lru_cache(maxsize=2)
-def _resamples(size: int) -> NDArray[np.float32]:
-    """A row of weights for each: how often it draws each value. There are fewer of a very large sample."""
+@lru_cache(maxsize=32)  # of 2 MB at most, up to 2,000 values; a report needs a size for each algorithm
+def _resamples(size: int) -> NDArray[np.uint8]:
+    """A row for each: how often it draws each value. There are fewer of a very large sample."""
     count = min(RESAMPLES, max(1_000, 2_000_000 // size))
-    draws = np.random.default_rng(0).multinomial(size, np.full(size, 1 / size), count)
-    return (draws / size).astype(np.float32)
+    return np.random.default_rng(0).multinomial(size, np.full(size, 1 / size), count).astype(np.uint8)
 
 
 def critical_difference(entrants: int, instances: int) -> float:

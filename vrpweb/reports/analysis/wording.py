@@ -25,7 +25,10 @@ def budget(seconds: float | None, iterations: int | None) -> str:
 
 
 def all_of(names: list[str], most: int = 8) -> str:
-    """Such as "a, b and c"."""
+    """Such as "a, b and c". Names that hold commas, as those of a grid do, are set apart by semicolons."""
+    if len(names) > 2 and any("," in name for name in names):
+        last = f"{len(names) - most:,} more" if len(names) > most else names[-1]
+        return f"{'; '.join(names[: min(most, len(names) - 1)])}; and {last}"
     return f"{listing(names[:-1], most)} and {names[-1]}" if 1 < len(names) <= most else listing(names, most)
 
 

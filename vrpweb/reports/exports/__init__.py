@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import io
+import zipfile
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from django.utils.text import slugify
@@ -43,6 +45,14 @@ def export(document: Document, extension: str) -> Export:
         raise InputError(f"There is no format {extension!r}. Choose from: {', '.join(FORMATS)}.")
     _, content_type, write = FORMATS[extension]
     return Export(write(document), content_type, f"{file_stem(document)}.{extension}")
+
+
+def zipped(files: Iterable[tuple[str, bytes | str]], stem: str) -> Export:
+    output = io.BytesIO()
+    with zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED) as archive:
+        for file in files:
+            archive.writestr(*file)
+    return Export(output.getvalue(), "application/zip", f"{stem}.zip")
 
 
 def file_stem(document: Document) -> str:

@@ -9,8 +9,8 @@ from urllib.parse import quote
 from django.contrib.staticfiles import finders
 from django.template.loader import render_to_string
 
-from vrpweb.reports.analysis.charts import chart_data
 from vrpweb.reports.analysis.document import Document
+from vrpweb.reports.figures import KINDS, page_data
 
 _IMPORT = re.compile(r"^import .*$", re.MULTILINE)
 _IMAGE = re.compile(r"""url\(["']?\.\./(img/[\w-]+\.svg)["']?\)""")
@@ -19,11 +19,11 @@ _IMAGE = re.compile(r"""url\(["']?\.\./(img/[\w-]+\.svg)["']?\)""")
 def write_html(document: Document) -> bytes:
     context = {
         "document": document,
-        "charts": chart_data(document),
+        "charts": page_data(document, by_instance=True),
+        "kinds": KINDS,
         "styles": _IMAGE.sub(_embedded, _static("css/app.css", "css/reports.css")),
-        "plotly": _static("plotly/plotly.min.js").replace("</script", r"<\/script"),
         # Joined into one module, they have nothing left to import.
-        "script": _IMPORT.sub("", _static("js/charts.js", "js/report-figures.js", "js/report.js")),
+        "script": _IMPORT.sub("", _static("js/report-drawing.js", "js/report.js")),
     }
     return render_to_string("reports/standalone.html", context).encode()
 

@@ -19,6 +19,8 @@ from vrpweb.reports.models import Experiment
 from vrpweb.reports.views import showing
 from vrpweb.runs.models import Run
 
+TRACES_AT_ONCE = 1_000  # runs; the traces of more are read once the tables are shown
+
 
 def asked_ids(request: TeamRequest, name: str) -> list[int]:
     """The distinct ids under a name in the address, in their order."""
@@ -54,16 +56,22 @@ def compare(request: TeamRequest) -> HttpResponse:
         datasets = list(owned(request, Run).filter(pk__in=ids).values_list("instance__dataset", flat=True))
         if len(datasets) == 2 and datasets[0] == datasets[1]:
             return redirect(f"{reverse('reports:pair')}?run={min(ids)}&run={max(ids)}")
-    document = showing.as_asked(request, _document(request, experiment, traces=False))
+    traces = (experiment.runs.count() if experiment else len(ids)) <= TRACES_AT_ONCE
+    document = showing.as_asked(request, _document(request, experiment, traces=traces))
     initial = {"title": document.title, "notes": document.notes, "show_published": document.published}
     links = showing.RunLinks(document, None, experiment.batch_id if experiment else None)
     context = {"experiment": experiment, "form": ReportForm(initial=initial), "links": links}
-    return showing.page(request, "reports/preview.html", document, **context)
+    return showing.page(request, "reports/preview.html", document, traces_later=not traces, **context)
 
 
 @require_safe
 def charts(request: TeamRequest) -> HttpResponse:
-    return showing.charts(_document(request, _experiment(request), traces=True))
+    return showing.charts(request, _document(request, _experiment(request), traces=True))
+
+
+@require_safe
+def figure(request: TeamRequest, name: str, extension: str) -> HttpResponse:
+    return showing.figure(request, _document(request, _experiment(request), traces=True), name, extension)
 
 
 @require_safe

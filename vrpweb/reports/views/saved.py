@@ -55,7 +55,12 @@ def detail(request: TeamRequest, pk: int) -> HttpResponse:
 
 @require_safe
 def charts(request: TeamRequest, pk: int) -> HttpResponse:
-    return showing.charts(get_owned(request, Report, pk=pk).document())
+    return showing.charts(request, get_owned(request, Report, pk=pk).document())
+
+
+@require_safe
+def figure(request: TeamRequest, pk: int, name: str, extension: str) -> HttpResponse:
+    return showing.figure(request, get_owned(request, Report, pk=pk).document(), name, extension)
 
 
 @require_safe

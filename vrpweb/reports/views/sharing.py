@@ -57,7 +57,14 @@ def shared(request: HttpRequest, secret: str) -> HttpResponse:
 @never_cache
 @require_safe
 def charts(request: HttpRequest, secret: str) -> HttpResponse:
-    return showing.charts(_document(secret))
+    return showing.charts(request, _document(secret))
+
+
+@public
+@never_cache
+@require_safe
+def figure(request: HttpRequest, secret: str, name: str, extension: str) -> HttpResponse:
+    return showing.figure(request, _document(secret), name, extension)
 
 
 @public

@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
 from urllib.parse import urlencode
 
-from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
+from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
 
-from vrpweb.reports.analysis.charts import chart_data
 from vrpweb.reports.analysis.document import Document
-from vrpweb.reports.exports import FORMATS, export
+from vrpweb.reports.exports import FORMATS, export, file_stem, zipped
+from vrpweb.reports.exports.figures import CONTENT_TYPES, figure_file, figure_files
+from vrpweb.reports.figures import KINDS, page_data
 from vrpweb.ui.downloads import attachment
 
 MAX_IDS_IN_ADDRESS = 400  # gunicorn takes a request line of 8,190 bytes
@@ -59,11 +61,28 @@ def as_asked(request: HttpRequest, document: Document) -> Document:
 
 
 def page(request: HttpRequest, template: str, document: Document, **context: Any) -> HttpResponse:
-    return render(request, template, {"document": as_asked(request, document), "formats": FORMATS, **context})
+    document = as_asked(request, document)
+    figures = {"charts": page_data(document), "kinds": KINDS, "figure_formats": CONTENT_TYPES}
+    return render(request, template, {"document": document, "formats": FORMATS, **figures, **context})
 
 
-def charts(document: Document) -> JsonResponse:
-    return JsonResponse(chart_data(document))
+def charts(request: HttpRequest, document: Document) -> HttpResponse:
+    data = page_data(document, by_instance="instances" in request.GET)
+    return HttpResponse(data, content_type="application/json")
+
+
+def figure(request: HttpRequest, document: Document, name: str, extension: str) -> HttpResponse:
+    stem = file_stem(document)
+    if (name, extension) == ("all", "zip"):
+        file = zipped(figure_files(document), f"{stem}-figures")
+        return attachment(file.content, file.filename, file.content_type)
+    picked = request.GET.get("instance", "")
+    if not re.fullmatch("[0-9]{0,6}", picked):
+        raise Http404
+    if not (content := figure_file(document, name, extension, int(picked) if picked else None)):
+        raise Http404
+    suffix = f"-instance-{int(picked) + 1}" if picked else ""
+    return attachment(content, f"{stem}-{name}{suffix}.{extension}", CONTENT_TYPES[extension])
 
 
 def download(request: HttpRequest, document: Document, extension: str) -> HttpResponse:

@@ -1,0 +1,102 @@
+"""A report's figures, described once: static/js/report-drawing.js draws them, and `painting` for files."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import dataclass
+
+from vrpweb.reports.analysis.charts import Numbers, chart_data
+from vrpweb.reports.analysis.document import Document
+from vrpweb.reports.figures import curves, rows
+from vrpweb.reports.figures.marks import MARKERS, Drawing
+
+
+@dataclass(frozen=True)
+class Kind:
+    key: str
+    title: str
+    caption: str
+    if_empty: str = "These runs have no gaps to draw here."
+
+
+_NO_TRACES = "These runs have no gaps over time to draw."
+KINDS = {
+    kind.key: kind
+    for kind in (
+        Kind(
+            "convergence",
+            "Convergence",
+            "The median seed; over all instances, the median of those. Lower is better. A line starts once "
+            f"most runs have a gap. With up to {curves.MOST_BANDS} lines, a band spans "
+            "the best and the worst seed.",
+            _NO_TRACES,
+        ),
+        Kind(
+            "targets",
+            "Targets reached",
+            "The targets are gaps of 10, 5, 2, 1, 0.5, 0.2, 0.1 and 0% in each run. Higher is better. "
+            "Failed, incomplete and extra-vehicle runs reach none.",
+            _NO_TRACES,
+        ),
+        Kind(
+            "distribution",
+            "Gap distribution",
+            "The runs on the instances that all algorithms ran: quartiles, and whiskers to the last run "
+            "within 1.5 box lengths. Those without a gap are counted by the name.",
+        ),
+        Kind("sizes", "Gap against size", "The mean gap on each instance where every run has one."),
+        Kind(
+            "profile",
+            "Performance profile",
+            "The share of instances on which an algorithm's mean is within so much of the best one's. Higher "
+            "is better, and the left edge counts wins and ties. An instance never counts where it fails "
+            "more, serves less, or needs more vehicles and those come first.",
+        ),
+        Kind(
+            "integral",
+            "Primal integral",
+            "The gap in percent, averaged over the time limit and counted as 10 at most, as in the DIMACS "
+            "challenge. Lower is better: it rewards finding good routes early.",
+            "This takes runs with a time limit.",
+        ),
+        Kind("heat", "Mean gap by instance and algorithm", "Grey: no mean gap. The gap table says why."),
+        Kind(
+            "difference",
+            "Critical difference",
+            "Further left is better. A thick bar joins algorithms that Nemenyi's test cannot tell apart at "
+            "the 5% level. It sees only ranks, so the pairwise tests, on which the verdict rests, "
+            "may find more.",
+        ),
+    )
+}
+
+
+def drawings(numbers: Numbers) -> dict[str, Drawing]:
+    """Those of one convention that have something to show, by their kind's key."""
+    drawn = {
+        "convergence": curves.convergence(numbers),
+        "targets": curves.targets(numbers),
+        "distribution": rows.distribution(numbers),
+        "sizes": curves.sizes(numbers),
+        "profile": curves.profile(numbers),
+        "integral": rows.integral(numbers),
+        "heat": rows.heat(numbers),
+        "difference": rows.difference(numbers),
+    }
+    return {key: drawing for key, drawing in drawn.items() if drawing}
+
+
+def page_data(document: Document, *, by_instance: bool = False) -> str:
+    """JSON that is safe inside a script element.
+
+    `by_instance` adds the convergence on each instance, which is larger than all the rest.
+    """
+    sections = []
+    for numbers in chart_data(document, by_instance=by_instance)["sections"]:
+        instances = numbers["instances"] if numbers["has_curves"] else []
+        each = [curves.convergence(numbers, at) for at in range(len(instances))] if by_instance else None
+        facts = {"convention": numbers["convention"], "instances": instances, "byInstance": each}
+        sections.append(facts | {"figures": drawings(numbers)})
+    return json.dumps(
+        {"sections": sections, "markers": MARKERS}, default=vars, separators=(",", ":")
+    ).replace("<", r"\u003c")
