@@ -34,14 +34,22 @@ function figure({ trials, best, colour, measure }, across, xaxis, lines = []) {
       showlegend: false,
       hovermode: "closest",
       xaxis: { zeroline: false, ...xaxis },
-      yaxis: { title: { text: measure }, zeroline: false, domain: [0, lost.length ? 0.9 : 1], ...(isLog && logAxis) },
+      yaxis: { title: { text: measure }, zeroline: false, domain: [0, lost.length ? 0.9 : 1], ...(isLog && logAxis(heights)) },
       yaxis2: { domain: [0.93, 1], visible: false, fixedrange: true },
     },
     config: { displayModeBar: false },
   };
 }
 
-const logAxis = { type: "log", minorloglabels: "complete" };
+/** Plotly's own labels run into each other on so small an axis. */
+function logAxis(values) {
+  const [low, high] = [Math.min(...values), Math.max(...values)].map(Math.log10);
+  if (high - low < 0.7) return { type: "log", nticks: 4 };
+  if (high - low > 2) return { type: "log", dtick: Math.ceil((high - low) / 4), exponentformat: "e" };
+  const powers = [0, 1, 2, 3].map((step) => 10 ** (Math.floor(low) + step));
+  const tickvals = powers.flatMap((power) => [1, 2, 5].map((digit) => Number((digit * power).toPrecision(1))));
+  return { type: "log", tickvals, ticktext: tickvals.map(String) };
+}
 
 function bestSoFar(trials) {
   const scored = trials.filter((trial) => trial.height !== null);
@@ -62,10 +70,11 @@ function drawAll(charts) {
     figure(charts, (trial) => trial.number, { title: { text: "Trial" } }, [bestSoFar(charts.trials)]),
   );
   study.querySelectorAll("[data-parameter]").forEach((element, index) => {
-    const { name, log, choices } = charts.ranges[index];
+    const { log, choices } = charts.ranges[index];
     const across = ({ values }) => (choices.length ? escapeText(values[index]) : values[index]);
-    const scale = choices.length ? { type: "category", categoryarray: choices.map(escapeText) } : log && logAxis;
-    draw(element, () => figure(charts, across, { title: { text: escapeText(name) }, ...scale }));
+    const categories = { type: "category", categoryarray: choices.map(escapeText) };
+    const scale = choices.length ? categories : log && logAxis(charts.trials.map(across));
+    draw(element, () => figure(charts, across, scale));
   });
 }
 

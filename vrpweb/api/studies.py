@@ -50,7 +50,7 @@ class FindingOut(Schema):
     convention: str = Field(validation_alias="section.title")
     significantly_better: bool = Field(validation_alias="is_better")
     headline: str
-    evidence: list[str] = Field(validation_alias="section.verdict.sentences")
+    evidence: str
     caveats: list[str] = Field(validation_alias="section.caveats")
 
 

@@ -53,7 +53,7 @@ def chart_data(study: Study, trials: Sequence[Trial], placed: Sequence[Standing]
     heights = {each.trial.number: each.score.cost if by_gap else each.place for each in complete}
     ranges = study.ranges
     return {
-        "measure": "Mean gap, %" if by_gap else "Place among the trials",
+        "measure": "Mean gap, %" if by_gap else "Place (1 is best)",
         "best": next((number for number in heights if number != CONTROL), None),
         "ranges": [
             {

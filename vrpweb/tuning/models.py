@@ -78,11 +78,9 @@ class Study(TeamOwned):
         parameters = algorithm.configure(preset, self.parameters | values).model_dump(mode="json")
         return Setup(label, label, algorithm, parameters, preset=preset)
 
-    def label_with(self, suffix: str) -> str:
-        return self.label[: LABEL_LENGTH - len(suffix)] + suffix
-
     def label_of(self, trial: int) -> str:
-        return self.label if trial == CONTROL else self.label_with(f", trial {trial}")
+        suffix = "" if trial == CONTROL else f", trial {trial}"
+        return self.label[: LABEL_LENGTH - len(suffix)] + suffix
 
 
 class Trial(models.Model):

@@ -3,27 +3,17 @@
 from __future__ import annotations
 
 from collections import Counter
-from dataclasses import dataclass
 from functools import cached_property
 
 from django.db.models import Avg
 
-from vrpweb.reports.analysis.document import Section
 from vrpweb.reports.experiments.planning import OVERHEAD_SECONDS
 from vrpweb.reports.experiments.progress import Progress, progress, seconds_left
 from vrpweb.reports.saving import experiment_document
 from vrpweb.runs.models import ACTIVE, Status
+from vrpweb.tuning.findings import Finding, finding
 from vrpweb.tuning.models import CONTROL, Study, Trial
 from vrpweb.tuning.scores import Standing, standings
-
-
-@dataclass(frozen=True)
-class Finding:
-    """The test's result on the instances of one convention."""
-
-    section: Section
-    headline: str
-    is_better: bool = False
 
 
 class Overview:
@@ -95,18 +85,8 @@ class Overview:
         """Empty until the test has ended."""
         if self.study.experiment is None or self.status != "finished":
             return []
-        return list(map(self._finding, experiment_document(self.study.experiment, traces=False).sections))
-
-    def _finding(self, section: Section) -> Finding:
-        contest, start = section.contest, self.study.label
-        labels = [contest.label(entrant) for entrant in contest.standing]
-        if len(labels) != 2 or start not in labels:
-            return Finding(section, "The test no longer compares just the winner with its starting point.")
-        if not section.verdict.supported:
-            return Finding(section, f"The winner is not shown to be better than {start}.")
-        if labels[0] == start:
-            return Finding(section, f"The winner is significantly worse than {start}.")
-        return Finding(section, f"The winner is significantly better than {start}.", is_better=True)
+        sections = experiment_document(self.study.experiment, traces=False).sections
+        return [finding(section, self.study.label) for section in sections]
 
     def seconds_left(self, slots: int) -> float | None:
         """Going by its runs so far, and as if the workers had nothing else to do."""

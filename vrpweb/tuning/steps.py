@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import logging
-from itertools import count
+from itertools import chain, count
 
 from django.db import IntegrityError, connection, transaction
 
@@ -14,7 +14,7 @@ from vrpweb.reports.experiments import service as experiments
 from vrpweb.reports.experiments.planning import plan
 from vrpweb.reports.subjects import reading_order
 from vrpweb.runs.execution.attempt import DATABASE_FAULTS
-from vrpweb.runs.models import ACTIVE, Configuration
+from vrpweb.runs.models import ACTIVE, LABEL_LENGTH, Configuration
 from vrpweb.tuning.models import CONTROL, Study, Trial
 from vrpweb.tuning.scores import standings
 from vrpweb.tuning.trials import close_trial, open_trial
@@ -134,5 +134,6 @@ def conclude(study: Study) -> None:
 
 def _free_name(study: Study) -> str:
     taken = {study.label, *Configuration.objects.filter(team=study.team).values_list("name", flat=True)}
-    names = (study.label_with(f", study {study.pk}" + f" ({copy})" * (copy > 1)) for copy in count(1))
+    usual = f"{study.algorithm[: LABEL_LENGTH - 40]} (study {study.pk})"
+    names = chain([usual], (f"{usual} {copy}" for copy in count(2)))
     return next(name for name in names if name not in taken)

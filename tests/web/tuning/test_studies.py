@@ -51,7 +51,7 @@ def test_the_winner_is_saved_and_beats_the_default_on_other_instances(owner, tea
     assert [finding["significantly_better"] for finding in shown["findings"]] == [True]
     saved = Configuration.objects.get(pk=shown["configuration"])
     assert (saved.name, saved.parameters["aim"], saved.parameters["idle"]) == (
-        f"dial, study {study.pk}",
+        f"dial (study {study.pk})",
         0.7,
         50,
     )
@@ -60,6 +60,9 @@ def test_the_winner_is_saved_and_beats_the_default_on_other_instances(owner, tea
 
     page = owner_client.get(study.get_absolute_url()).text
     assert "The winner is significantly better than dial." in page
+    assert "wins on 6, ties on 0 and loses on 0." in page
+    assert "is 0.00%, against 550.00% for the starting point" in page
+    assert "p = 0.031" in page  # 2 / 2⁶
     assert "<b>Dials" not in page
     rows = list(csv.DictReader(owner_client.get(f"/tuning/{study.pk}/trials.csv").text.splitlines()))
     assert (rows[1]["mean_gap"], rows[1]["parameter_aim"]) == ("200.0", "0.9")
