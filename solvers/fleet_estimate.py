@@ -40,9 +40,13 @@ def sufficient_fleet(problem: Problem) -> Solution | None:
 
 def by_insertion(problem: Problem) -> Solution | None:
     """Feasible routes for the required stops under any rules, if inserting them one by one finds some."""
+    return min(insertions(problem), key=lambda routes: routes.vehicles, default=None)
+
+
+def insertions(problem: Problem) -> Iterator[Solution]:
+    """What each order of insertion gives, if that is feasible."""
     obstacles = Obstacles(problem)
     order_at = {order[0]: order for order in orders_of(problem) if not problem.is_optional(order[0])}
-    found = []
     for stops in _orders(problem):
         openings = Openings(obstacles, {})
         # A trip that only collects may be ruled out, so the deliveries go first.
@@ -57,10 +61,9 @@ def by_insertion(problem: Problem) -> Solution | None:
                 break
             openings.accept(fitting.route)
         else:
-            found.append(verify(problem, by_vehicle({k: list(r.stops) for k, r in openings.routes.items()})))
-    return min(
-        (routes for routes in found if routes.feasible), key=lambda routes: routes.vehicles, default=None
-    )
+            found = verify(problem, by_vehicle({k: list(r.stops) for k, r in openings.routes.items()}))
+            if found.feasible:
+                yield found
 
 
 def _orders(problem: Problem) -> Iterator[list[int]]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator
 
+from solvers.feasibility import exhaustive
 from solvers.feasibility.fleet_bound import fleet_bound
 from solvers.feasibility.obstacles import Obstacles, orders_of
 from solvers.feasibility.sharing import cannot_be_shared
@@ -43,12 +44,21 @@ def impossibilities(problem: Problem) -> list[str]:
                 f"The fleet has {counted(fleet, 'vehicle')}, and every way to share out the orders "
                 f"breaks {rules}. Add a vehicle, or leave some orders out."
             )
-    return reasons
+    return reasons or _by_trying_all(problem)
 
 
 def fleet_lower_bound(problem: Problem) -> int:
     """Fewer vehicles than this cannot serve every required stop."""
     return fleet_bound(problem)[0]
+
+
+def _by_trying_all(problem: Problem) -> list[str]:
+    from solvers.feasibility import diagnosis  # it builds routes with this package's help
+
+    if problem.customers > exhaustive.MOST_CUSTOMERS or diagnosis.is_solvable(problem) is not False:
+        return []
+    cures = diagnosis.cures(problem) or ["Loosen the rules, or leave some orders out."]
+    return [" ".join(["Every way to route the orders was tried, and each breaks a rule.", *cures])]
 
 
 def _crowded_edges(problem: Problem) -> Iterator[str]:

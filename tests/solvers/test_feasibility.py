@@ -38,7 +38,7 @@ def test_a_shortcut_through_another_customer_is_not_overlooked():
     assert not impossibilities(on_a_line([0, 1.4, 2.8], due=[9, 9, 2], rounding="round"))
 
 
-def test_nothing_solvable_is_called_impossible():
+def test_a_tiny_problem_is_called_impossible_just_when_it_is():
     proofs = 0
     for seed in range(150):
         rng = np.random.default_rng(seed)
@@ -49,9 +49,9 @@ def test_nothing_solvable_is_called_impossible():
             open_routes=seed % 5 == 0,
             rounding="round",
         )
-        if impossibilities(problem):
-            proofs += 1
-            assert brute_force(problem) is None, seed
+        is_proved = bool(impossibilities(problem))
+        proofs += is_proved
+        assert is_proved == (brute_force(problem) is None), seed
     assert proofs > 30
 
 
@@ -86,7 +86,7 @@ def test_reloads_and_larger_vehicles_count_towards_the_fleet():
     assert not reasons(Vehicle(capacity=[5], reload_depots=[0]))
 
 
-def test_no_solvable_fleet_problem_is_called_impossible():
+def test_a_tiny_fleet_problem_is_called_impossible_just_when_it_is():
     proofs = unsolvable = 0
     for seed in range(120):
         problem = tight_problem(seed)
@@ -96,14 +96,43 @@ def test_no_solvable_fleet_problem_is_called_impossible():
             proofs += 1
             assert not found, (seed, reasons)
         assert all(fleet_lower_bound(problem) <= solution.vehicles for solution in found), seed
-    assert proofs > 0.6 * unsolvable > 20
+    assert proofs == unsolvable > 40
 
 
 def test_the_rule_in_the_way_of_a_small_problem_is_named():
     problem = on_a_line([0, 10, -10, 11], demand=[0, 1, 1, 1], capacity=9, max_vehicles=1, max_duration=30)
-    assert not impossibilities(problem)
+    assert impossibilities(problem)[0].endswith("the fleet has 1. Routes exist without the duration limit.")
     assert rules_in_the_way(problem) == [
         "Routes exist with 2 vehicles; the fleet has 1.",
         "Routes exist without the duration limit.",
     ]
     assert not rules_in_the_way(problem.with_rules(max_vehicles=2))
+
+
+def test_a_problem_too_large_to_settle_is_still_told_which_rule_is_in_the_way():
+    problem = on_a_line([0, *range(-20, 20)], max_vehicles=1, max_duration=70)
+    assert not impossibilities(problem)
+    assert "Routes exist without the duration limit." in rules_in_the_way(problem)
+
+
+def test_rules_that_are_only_in_the_way_together_are_named_together():
+    barred = Vehicle(capacity=[5], max_distance=30)
+    problem = Problem.create(coords=[(0, 0), (20, 0)], demand=[0, 9], vehicles=[barred])
+    assert rules_in_the_way(problem) == [
+        "Routes exist without the limits on load and the limits on driving time, distance or stops."
+    ]
+
+
+def test_windows_that_clash_only_in_threes_are_proved_impossible():
+    # Any two fit into the morning, and so do the services alone.
+    def day(closing):
+        coords = [(0, 0), *[(10, step) for step in range(12)]]
+        due = [1000, *[closing] * 3, *range(100, 280, 20)]
+        ready = [0, 0, 0, 0, *range(80, 260, 20)]
+        service = [0, *[10] * 12]
+        return Problem.create(
+            coords=coords, ready=ready, due=due, service=service, rules=Rules(max_vehicles=1)
+        )
+
+    assert "Routes exist without the time windows." in impossibilities(day(31))[0]
+    assert not impossibilities(day(32))
