@@ -1,0 +1,62 @@
+import numpy as np
+import pytest
+
+from solvers import Problem, Rules, Vehicle, solve, verify
+from solvers.algorithms.auto.packing.addresses import has_crowded_addresses
+from solvers.algorithms.auto.packing.packer import Load, Packer
+from tests.solvers.algorithms.auto.planted import full_vehicles
+from tests.solvers.algorithms.auto.rig import budget_of, finish
+from tests.solvers.support import random_problem
+
+FULL_FLEETS = {
+    "triples": ([1000] * 20, 3, None),
+    "long routes": ([20_000] * 4, 20, None),
+    "windows": ([1000] * 12, 4, 500),
+    "two dimensions": ([(1000, 300)] * 10, 3, None),
+    "mixed vehicles": ([2000, 2500, 3000] * 3, 3, None),
+}
+
+
+def packer_for(problem):
+    return Packer(problem, budget_of(), np.random.default_rng(0))
+
+
+@pytest.mark.parametrize(("capacities", "orders", "window"), FULL_FLEETS.values(), ids=FULL_FLEETS)
+def test_an_exactly_full_fleet_serves_every_order(capacities, orders, window):
+    problem, _ = full_vehicles(capacities, orders, window=window)
+    solution = solve(problem, iterations=25_000).solution
+    assert (solution.feasible, solution.vehicles) == (True, len(capacities))
+
+
+@pytest.mark.parametrize("capacity", [5000, (5000, 200)], ids=["classic", "two dimensions"])
+def test_orders_at_a_few_addresses_fill_whole_vehicles(capacity):
+    problem, planted = full_vehicles([capacity] * 16, 5, addresses=4, is_limited=False)
+    assert solve(problem, iterations=20_000).solution.distance == pytest.approx(planted)
+
+
+def test_scattered_orders_are_not_taken_for_crowded_addresses():
+    assert not has_crowded_addresses(packer_for(random_problem(1, 500)))
+
+
+def test_a_large_problem_is_packed_into_a_full_fleet():
+    problem, _ = full_vehicles([200] * 160, 8)
+    solution = solve(problem, iterations=20_000).solution
+    assert (solution.feasible, solution.vehicles) == (True, 160)
+
+
+def test_packing_keeps_skills_and_limits_on_stops():
+    vehicles = [Vehicle(capacity=[12], skills={"lift"}, max_stops=2), Vehicle(capacity=[12])]
+    problem = Problem.create(
+        coords=np.zeros((7, 2)), demand=[0, 3, 3, 3, 9, 4, 2], skills={1: ["lift"]}, vehicles=vehicles
+    )
+    stops = np.array(problem.stops)
+    loads = finish(packer_for(problem).pack([Load(0, stops[:0]), Load(1, stops[:0])], stops, 1, 5_000))
+    assert [sorted(load.stops) for load in loads] == [[1, 4], [2, 3, 5, 6]]
+    assert verify(problem, problem.fleet.arrange(loads)).feasible
+
+
+def test_packing_gives_up_on_what_cannot_be_packed():
+    problem = Problem.create(coords=np.zeros((8, 2)), demand=[0, *[2] * 7], rules=Rules(capacity=7))
+    packer, stops = packer_for(problem), np.array(problem.stops)
+    assert finish(packer.pack([Load(0, stops[:0])] * 2, stops, 1, 1_000)) is None
+    assert packer.budget.iterations == 1_000
