@@ -5,11 +5,9 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
 from solvers.algorithms.auto.classic.engine import ClassicEngine
-from solvers.algorithms.auto.classic.network import Network
-from solvers.algorithms.auto.classic.parts import Part
+from solvers.algorithms.auto.classic.parts import Part, part_around
 from solvers.algorithms.auto.fleet_reduction import shrink, without_smallest
 from solvers.algorithms.auto.members import MAX_SITES
 from solvers.algorithms.auto.packing.packer import Packer
@@ -31,7 +29,7 @@ def shrink_fleet(engine: ClassicEngine, tour: Tour) -> Sliced[Tour]:
         until = TUNING.large_fleet_limit_by if is_over else TUNING.fewest_vehicles_by
         if engine.progress >= until or failures > TUNING.failed_passes * sweep * (4 if is_over else 1):
             break
-        part = Part(network, tour, _with_room(engine, tour))
+        part = _with_room(engine, tour)
         yield from engine.focus(part)
         routes = route_count(part.tour)
         fewest = max(1, routes - route_count(tour) + goal, math.ceil(part.demand / network.limits.capacity))
@@ -72,8 +70,8 @@ def _squeeze(engine: ClassicEngine, tour: Tour, until: float) -> Sliced[Tour]:
     return tour if score.broken else squeezed
 
 
-def _with_room(engine: ClassicEngine, tour: Tour) -> NDArray[np.bool_]:
-    """Marks whole routes that may get by with one fewer: those near a light one, or the lightest of all."""
+def _with_room(engine: ClassicEngine, tour: Tour) -> Part:
+    """Whole routes that may get by with one fewer: those near a light one, or the lightest of all."""
     network, numbers = engine.network, route_numbers(tour)
     stops = np.bincount(numbers) - 1
     loads = np.bincount(numbers, np.where(tour > 0, network.problem.demand[tour], 0))
@@ -86,12 +84,5 @@ def _with_room(engine: ClassicEngine, tour: Tour) -> NDArray[np.bool_]:
         order = np.argsort(key)
         chosen = order[np.cumsum(stops[order]) <= 2 * _FREE]
         if len(chosen) > 1 and loads[chosen].sum() <= (len(chosen) - 1) * network.limits.capacity:
-            return np.isin(numbers, chosen) & (tour > 0)
-    return _around(network, tour, centre)
-
-
-def _around(network: Network, tour: Tour, centre: int) -> NDArray[np.bool_]:
-    """Marks the places in the tour of the customers nearest to one."""
-    free = np.zeros(len(tour), bool)
-    free[np.argpartition(np.where(tour > 0, network.legs(centre, tour), np.inf), _FREE)[:_FREE]] = True
-    return free
+            return Part(network, tour, np.isin(numbers, chosen) & (tour > 0))
+    return part_around(network, tour, centre, _FREE)

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 
 from solvers.algorithms.auto.packing.packer import Load, Packer
@@ -17,7 +15,9 @@ def fill(packer: Packer, fleet: int) -> float:
     return float((packer.sizes[packer.is_required].sum(axis=0) / largest.sum(axis=0)).max())
 
 
-def fit_fleet(packer: Packer, loads: list[Load], fleet: int, until: float) -> Sliced[list[Load] | None]:
+def fit_fleet(
+    packer: Packer, loads: list[Load], fleet: int, until: float, steps: float
+) -> Sliced[list[Load] | None]:
     """At most `fleet` loads, as near to these as may be. Optional stops are left out."""
     loads = [Load(kind, stops[packer.is_required[stops]]) for kind, stops in loads]
     loads.sort(key=lambda load: -packer.sizes[load.stops].sum())
@@ -27,7 +27,7 @@ def fit_fleet(packer: Packer, loads: list[Load], fleet: int, until: float) -> Sl
     if len(loads) <= fleet and len(hopeless) == len(unserved):
         return None
     loads = _with_enough_room(packer, loads[:fleet], fleet)
-    return (yield from packer.pack(loads, np.setdiff1d(_left_out(packer, loads), hopeless), until, math.inf))
+    return (yield from packer.pack(loads, np.setdiff1d(_left_out(packer, loads), hopeless), until, steps))
 
 
 def _left_out(packer: Packer, loads: list[Load]) -> Indices:

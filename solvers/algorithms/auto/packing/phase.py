@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ class _Settings(NamedTuple):
     tight: float = 0.9  # of the fleet's room: from here on, packing goes before fleet reduction
     full: float = 0.995  # and from here on, little else can help
     tight_share: float = 0.25  # of the budget
+    tight_steps: int = 500  # for each vehicle; if they fail, it is not room that is lacking
     full_share: float = 0.7
     saving_share: float = 0.08  # where a vehicle fewer is only wished for
     addresses_share: float = 0.3
@@ -62,8 +64,9 @@ def meet_fleet_goal(engine: Engine, packer: Packer, loads: list[Load]) -> Sliced
         return None
     is_all_or_nothing = filled >= SETTINGS.full and not engine.problem.rules.allow_unserved
     share = SETTINGS.full_share if is_all_or_nothing else SETTINGS.tight_share
+    steps = math.inf if filled >= SETTINGS.full else SETTINGS.tight_steps * max(fleet, 20)
     until = min(0.9, engine.progress + (share if is_needed else SETTINGS.saving_share))
-    return (yield from fit_fleet(packer, loads, fleet, until))
+    return (yield from fit_fleet(packer, loads, fleet, until, steps))
 
 
 def loads_of(tour: Tour, nodes: Indices) -> list[Load]:
