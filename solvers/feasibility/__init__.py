@@ -55,7 +55,7 @@ def fleet_lower_bound(problem: Problem) -> int:
 def _by_trying_all(problem: Problem) -> list[str]:
     from solvers.feasibility import diagnosis  # it builds routes with this package's help
 
-    if problem.customers > exhaustive.MOST_CUSTOMERS or diagnosis.is_solvable(problem) is not False:
+    if not exhaustive.is_in_reach(problem) or diagnosis.is_solvable(problem) is not False:
         return []
     cures = diagnosis.cures(problem) or ["Loosen the rules, or leave some orders out."]
     return [" ".join(["Every way to route the orders was tried, and each breaks a rule.", *cures])]

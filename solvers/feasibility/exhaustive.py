@@ -20,7 +20,7 @@ from solvers.problem import Problem
 from solvers.timetable import TOLERANCE
 from solvers.verify import Walker, verify
 
-MOST_CUSTOMERS = 30
+_MOST_CUSTOMERS = 30
 EFFORT = 100_000  # steps, of a few microseconds
 _JUDGING = 20  # steps
 _SLACK = 2 * TOLERANCE
@@ -35,9 +35,13 @@ class _UndecidedError(Exception):
     """There are too many ways to try."""
 
 
+def is_in_reach(problem: Problem) -> bool:
+    return 0 < problem.customers <= _MOST_CUSTOMERS and problem.baseline is None
+
+
 def has_solution(problem: Problem, effort: int = EFFORT) -> bool | None:
     """None if that is not settled within a fraction of a second."""
-    if problem.customers > MOST_CUSTOMERS or problem.baseline:
+    if not is_in_reach(problem):
         return None
     search = _Search(problem, effort)
     try:

@@ -79,7 +79,7 @@ def test_check_gives_figures_for_a_solution_that_breaks_a_rule(run, tmp_path):
     assert (code, report["feasible"], report["vehicles"], report["distance"]) == (1, False, 1, 28)
 
 
-def test_impossible_is_told_apart_from_none_found(run):
+def test_impossible_is_told_apart_from_none_found(run, tmp_path):
     code, report, err = run("solve f.vrp --capacity 5 --json")
     assert (code, report["status"]) == (1, "impossible")
     assert "Customer 4: demand 6" in err
@@ -87,6 +87,12 @@ def test_impossible_is_told_apart_from_none_found(run):
     code, report, err = run(
         "solve f.vrp --max-duration 22 --max-vehicles 1 --capacity 99 --iterations 200 --json"
     )
+    assert (code, report["status"]) == (1, "impossible")
+    assert "Routes exist without the duration limit." in err
+    # With 40 stops there are too many ways to try.
+    rows = "".join(f"{number},{x},0\n" for number, x in enumerate([0, *range(-20, 20)]))
+    (tmp_path / "line.csv").write_text(f"id,x,y\n{rows}", encoding="utf-8")
+    code, report, err = run("solve line.csv --max-duration 70 --max-vehicles 1 --iterations 200 --json")
     assert (code, report["status"]) == (1, "none_found")
     assert "Some may exist" in err
     assert "Routes exist without the duration limit." in err
