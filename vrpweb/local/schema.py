@@ -11,7 +11,6 @@ from django.db.migrations.loader import MigrationLoader
 from vrpweb.local import backups
 from vrpweb.local.errors import LocalError
 from vrpweb.local.locks import locked
-from vrpweb.runs.best_known import refresh_best_known
 
 
 def is_new() -> bool:
@@ -31,6 +30,8 @@ def ensure_ready() -> None:
 
 def upgrade(say: Callable[[str], None]) -> None:
     """Migrate if need be, after a backup. A release may also know better values for the benchmarks."""
+    from vrpweb.runs.best_known import refresh_best_known  # this module is imported before Django is set up
+
     with locked(settings.HOME.lock("schema")):
         if _is_behind():
             if not is_new():
