@@ -13,13 +13,22 @@ from vrpweb.accounts.models import Team
 from vrpweb.instances.services import store_problem
 from vrpweb.local import backups, schema
 from vrpweb.local.errors import LocalError
-from vrpweb.runs.services import record_solution
+from vrpweb.reports.experiments.recipes import find_setup
+from vrpweb.runs.services import keep_improving, record_solution
+from vrpweb.runs.setups import setups
+from vrpweb.tuning import service as tuning
+from vrpweb.tuning.planning import design_study
+from vrpweb.tuning.space import chosen
 
 
 @pytest.fixture
 def backup(transactional_db, owner, team, tmp_path):
     instance = store_problem(team, owner, PROBLEM, name="Zürich 東京", original=bytes(range(256)))
-    record_solution(owner, instance, [[1, 2], [3]], algorithm="by hand", notes="tab\t\\.\n'quote'")
+    run = record_solution(owner, instance, [[1, 2], [3]], algorithm="by hand", notes="tab\t\\.\n'quote'")
+    keep_improving(owner, run)
+    tuned, unseen = find_setup(setups(team), "bcia"), store_problem(team, owner, PROBLEM)
+    ranges = [chosen(tuned, "scouts")]
+    tuning.start(team, owner, design_study(tuned, ranges, [instance], [unseen], trials=1, seeds=1, seconds=1))
     call_command("backup", tmp_path / "a backup")
     return tmp_path / "a backup"
 
