@@ -1,4 +1,4 @@
-"""Any text as LaTeX that pdfLaTeX, XeLaTeX and LuaLaTeX all compile, whatever fonts they find."""
+"""Any text as LaTeX that pdfLaTeX and XeLaTeX both compile, whatever fonts they find."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from itertools import groupby
 from anyascii import anyascii
 
 FOREIGN_FONTS = r"""% \foreign{first letter's code}{text}{transliteration}
-% XeLaTeX and LuaLaTeX set the text in the first of these fonts that has the letter.
+% XeLaTeX sets the text in the first of these fonts that has the letter.
 % Without one, and in pdfLaTeX, the transliteration stands in.
 \ifPDFTeX
   \DeclareRobustCommand\foreign[3]{#3}

@@ -76,4 +76,5 @@ def _register(path: str) -> str:
 
 
 def _is_truetype(path: str) -> bool:
-    return bool((FT2Font(path).get_sfnt_table("maxp") or {}).get("maxPoints"))
+    limits = FT2Font(path).get_sfnt_table("maxp")
+    return bool(limits and limits.get("maxPoints"))

@@ -7,6 +7,7 @@ import math
 import threading
 import warnings
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -51,7 +52,7 @@ def paint(drawing: Drawing, title: str, extensions: Sequence[str]) -> list[bytes
     with _settings_in_use, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # an SVG's reader may have the font
         lettering = Lettering(names)
-        fonts = {
+        fonts: dict[Any, Any] = {
             "font.family": [*lettering.families, "sans-serif"],
             "pdf.fonttype": 42 if lettering.are_truetype else 3,
         }
@@ -91,7 +92,7 @@ def _figure(drawing: Drawing, spell: Speller) -> Figure:
         values, steps = np.array(line.y, float), "steps-post" if line.steps else "default"
         look = _look(line.style)
         if line.marked is not None:
-            plot.plot(*np.reshape(line.marked, (-1, 2)).T, **look | {"linestyle": "none", "zorder": 3})
+            plot.plot(*np.reshape(line.marked, (-1, 2)).T, zorder=3, **_look(replace(line.style, width=0)))
             look["marker"] = "none"
         plot.plot(line.x, values, drawstyle=steps, **look)
     if drawing.legend:
