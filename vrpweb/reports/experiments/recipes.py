@@ -105,8 +105,8 @@ def reproduce(
     reproduction = find_reproduction(team, key)
     paper = reproduction.paper
     if reproduction.missing:
-        names = listing([benchmark.name for benchmark in reproduction.missing])
-        raise InputError(f"Install the set {paper.set} from the library first. Missing: {names}.")
+        missing = listing([benchmark.name for benchmark in reproduction.missing])
+        raise InputError(f"Install the set {paper.set} from the library first. Missing: {missing}.")
     choices = setups(team)
     names = [f"{paper.algorithm}:{name}" for name in ([preset] if preset else PAPER_PRESETS)]
     chosen = [find_setup(choices, name) for name in (names if preset else [*names, CONTROL])]
