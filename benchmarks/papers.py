@@ -99,7 +99,7 @@ def _reference(benchmark: Benchmark, objective: Objective) -> tuple[BestKnown, b
     known = benchmark.conventions(benchmark.file_rules)
     if own := [best for best in known if best.rules.objective is objective]:
         return own[0], True
-    return replace(known[0], rules=replace(known[0].rules, objective=objective)), False
+    return replace(known[0], rules=replace(known[0].rules, objective=objective), source=""), False
 
 
 def _trials(row: Row, label: str, args: argparse.Namespace) -> Iterator[Trial]:
@@ -155,7 +155,9 @@ def _mean_gap(gaps: list[Gap], out_of: int) -> str:
 def _contest(ours: Runs, theirs: Runs) -> str:
     def rank(best: BestKnown, outcome: Outcome) -> tuple[bool, int, float]:
         gap = outcome.gap(best)
-        distance = 0.0 if gap and gap.is_hit else round(outcome.distance or 0, 2)
+        # A run that was stopped at the best-known value might have gone further.
+        stopped = gap and gap.is_hit and best.source
+        distance = 0.0 if stopped else round(outcome.distance or 0, 2)
         return gap is None, gap.extra_vehicles if gap else 0, distance
 
     pairs = [(rank(*one), rank(*two)) for one, two in zip(ours, theirs, strict=True)]
