@@ -37,7 +37,7 @@ def shrink_fleet(engine: ClassicEngine, tour: Tour) -> Sliced[Tour]:
             engine, part.tour, fewest, until, TUNING.drop_patience * 2 ** min(10, failures / sweep)
         )
         if is_over and route_count(smaller) == routes > fewest and failures > sweep / 4:
-            smaller = yield from _squeeze(engine, part.tour, until)
+            smaller = yield from squeeze(engine, part.tour, until)
         failures = 0 if route_count(smaller) < routes else failures + 1
         tour = part.expand(smaller)
         engine.offer_whole(tour)
@@ -60,7 +60,7 @@ def _pack(engine: ClassicEngine, tour: Tour) -> Sliced[Tour]:
     return tour
 
 
-def _squeeze(engine: ClassicEngine, tour: Tour, until: float) -> Sliced[Tour]:
+def squeeze(engine: ClassicEngine, tour: Tour, until: float) -> Sliced[Tour]:
     """The part with a route fewer, if rising penalties can work the faults out; else as it is."""
     engine.load(without_smallest(engine, tour), route_count(tour) - 1)
     yield from engine.anneal(TUNING.hot / 3, TUNING.cold, _SQUEEZE_SWEEPS * engine.site_count, until=until)
