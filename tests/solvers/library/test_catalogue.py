@@ -207,7 +207,7 @@ def test_the_catalogue_has_every_row_of_its_sources():
             for row in csv.DictReader(file):
                 records = find_benchmark(f"{row['set']}/{row['name']}").records
                 figures = [(r.vehicles, r.cost) for own in records for r in (own, own.published) if r]
-                is_an_older_one_of_ours = row["source"].startswith("this project") and records[0].published
+                is_an_older_one_of_ours = "this project" in row.get("source", "") and records[0].published
                 assert (int(row["vehicles"]), float(row[column])) in figures or is_an_older_one_of_ours, row
 
 

@@ -76,7 +76,7 @@ def figure(request: HttpRequest, document: Document, name: str, extension: str) 
     if (name, extension) == ("all", "zip"):
         file = zipped(figure_files(document), f"{stem}-figures")
         return attachment(file.content, file.filename, file.content_type)
-    picked = request.GET.get("instance", "")
+    picked = request.GET.get("instance", "") if name.startswith("convergence") else ""
     if not re.fullmatch("[0-9]{0,6}", picked):
         raise Http404
     if not (content := figure_file(document, name, extension, int(picked) if picked else None)):
