@@ -84,14 +84,14 @@ def _field(described: Described) -> forms.Field:
         values = {str(value): value for value in described.choices if value is not None}
         choices = ([] if required else [("", "Not set")]) + [(text, text) for text in values]
         return forms.TypedChoiceField(choices=choices, coerce=values.get, empty_value=None, required=required)
-    bounds = {"min_value": schema.get("minimum"), "max_value": schema.get("maximum"), "required": required}
+    bounds: dict[str, Any] = {"min_value": schema.get("minimum"), "max_value": schema.get("maximum")}
     match described.type:
         case "boolean":
             return forms.BooleanField(required=False)
         case "integer":
-            return forms.IntegerField(**bounds)
+            return forms.IntegerField(required=required, **bounds)
         case "number":
-            return forms.FloatField(**bounds)
+            return forms.FloatField(required=required, **bounds)
         case "string":
             return forms.CharField(required=False, empty_value="" if required else None)
     return _json_field()

@@ -100,14 +100,22 @@ class StudyForm(forms.Form):
         if self.errors:
             return
         values = self.cleaned_data
-        sides = [[each for each in self.instances if str(each.pk) in ids] for ids in self.ticked.values()]
+        training, testing = [
+            [each for each in self.instances if str(each.pk) in ids] for ids in self.ticked.values()
+        ]
         try:
-            if sum(map(len, sides)) < sum(map(len, self.ticked.values())):
+            if len(training) + len(testing) < sum(map(len, self.ticked.values())):
                 raise InputError("Something you ticked no longer exists. Check your choices.")
             ranges = [row.range_of(self.setup) for row in self.rows if row.ticked]
             budget = {name: values[name] or None for name in _BUDGET}
             self.design = design_study(
-                self.setup, ranges, *sides, trials=values["trials"], seeds=values["seeds"], **budget
+                self.setup,
+                ranges,
+                training,
+                testing,
+                trials=values["trials"],
+                seeds=values["seeds"],
+                **budget,
             )
         except InputError as error:
             raise forms.ValidationError(str(error)) from None

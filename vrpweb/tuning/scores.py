@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import fmean
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from vrpweb.reports.analysis.samples import DECIMALS, Score
 from vrpweb.reports.analysis.significance import ranks
@@ -55,7 +55,7 @@ def standings(study: Study, trials: Sequence[Trial]) -> list[Standing]:
     found = defaultdict(list)
     for result in (result for own in results for result in own if result.cost is not None):
         found[result.instance].append(result)
-    references = {instance: min(own)[-2:] for instance, own in found.items()}
+    references: dict[int, Any] = {instance: min(own)[-2:] for instance, own in found.items()}
     references |= {int(instance): known for instance, known in study.published.items()}
     scores = [_score(own, references) for own in results]
     placed = map(Standing, judged, scores, ranks(scores).tolist() if scores else [])

@@ -131,7 +131,8 @@ def chosen(
 
 def _allowed(algorithm: Algorithm[Any], name: str, value: Any) -> Any:
     field = algorithm.parameters.model_fields[name]
-    adapter: TypeAdapter[Any] = TypeAdapter(Annotated[field.annotation, *field.metadata, None])
+    constrained: Any = Annotated[field.annotation, *field.metadata, None]
+    adapter: TypeAdapter[Any] = TypeAdapter(constrained)
     try:
         checked = adapter.dump_python(adapter.validate_python(value))
     except ValidationError as error:

@@ -45,7 +45,8 @@ _HAND_ON = """
 
 def sweep() -> None:
     hand_on_silent_runs()
-    replace_lost_messages(sweep_maps() + sum(count for _, count in counting_work.send(None)))
+    answers: list[tuple[Any, Any]] = counting_work.send(None)
+    replace_lost_messages(sweep_maps() + sum(count for _, count in answers))
 
 
 def hand_on_silent_runs() -> None:
