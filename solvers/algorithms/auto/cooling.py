@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
-from solvers.algorithms.auto.engine import Engine
-from solvers.algorithms.auto.tours import Found, Sliced, Tour
-
+from solvers.algorithms.auto.engine import REPAIR_FACTOR, Engine
+from solvers.algorithms.auto.tours import Found, Sliced, Tour, route_count
 
 def cool(
     engine: Engine, tour: Tour, hot: float, stages: int, iterations: float, until: float = 1.0
@@ -21,13 +22,10 @@ def cool(
     best = last = engine.found()
     sweeps = min(iterations, engine.iterations_until(until)) / engine.site_count
     if tuning.slack_share and sweeps >= tuning.slack_from_sweeps and hot >= tuning.slack_from_heat:
-        share, warm = tuning.slack_share, hot * (tuning.cold / hot) ** tuning.slack_share
-        engine.slacken()
-        yield from engine.anneal(
-            hot, warm, share * iterations, until=engine.progress + share * (until - engine.progress)
-        )
-        engine.tighten()
-        hot, iterations = warm, (1 - share) * iterations
+        # A full fleet may never work its overloads off, and then needs time to start again.
+        share = tuning.tight_by if fleet > route_count(tour) else tuning.full_fleet_tight_by
+        hot = yield from _cool_with_prices(engine, hot, share, iterations, until)
+        iterations, stages = (1 - share) * iterations, math.ceil((1 - share) * stages)
     heats = np.geomspace(hot, tuning.cold, stages + 1)
     ends = np.linspace(engine.progress, until - tuning.polish_share * (until - engine.progress), stages + 1)
     if iterations < engine.iterations_until(ends[-1]):
@@ -41,7 +39,10 @@ def cool(
         if engine.search.broken < engine.search.best_broken:
             engine.current()
         if engine.search.best_broken > best.score.broken:
-            yield from engine.repair(heats[stage + 1] / 3, tuning.repairs)
+            rounds = yield from engine.repair(heats[stage + 1] / 3, tuning.repairs)
+            if tuning.slack_share:
+                # One stubborn route must not freeze all the others for the rest of the run.
+                engine.scale_weights(REPAIR_FACTOR**-rounds)
         if engine.search.best_broken > best.score.broken:
             setbacks += 1
             strict_until = stage + 1 + setbacks**2
@@ -60,3 +61,16 @@ def cool(
     engine.scale_weights(tuning.absolute_weight)
     yield from engine.anneal(tuning.cold, tuning.cold / 4, tuning.polish_share * iterations, until=until)
     return engine.found()
+
+
+def _cool_with_prices(engine: Engine, hot: float, share: float, iterations: float, until: float) -> Sliced[float]:
+    """The first `share` of a run, unchecked: loads are slack, and then tighten. Returns the heat reached."""
+    tuning, begun, done = engine.tuning, engine.progress, 0.0
+    fall = tuning.cold / hot
+    for change, end in ((engine.slacken, tuning.slack_share), (engine.tighten, share)):
+        change()
+        yield from engine.anneal(
+            hot * fall**done, hot * fall**end, (end - done) * iterations, until=begun + end * (until - begun)
+        )
+        done = end
+    return hot * fall**share

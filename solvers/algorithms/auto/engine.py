@@ -23,6 +23,7 @@ from solvers.rules import Objective
 from solvers.search.rng import seeded
 
 SLICE_EFFORT = 2_000_000  # about 10 ms
+REPAIR_FACTOR = 3.0  # on the weights, in each round
 
 
 @dataclass
@@ -258,14 +259,15 @@ class Engine(ABC):
         dearness = max(1.0, self.weights.time / self.weights.usual_time)
         return dearness**self.tuning.stiffness_power if self.problem.has_windows else 1.0
 
-    def repair(self, heat: float, rounds: int) -> Sliced[None]:
-        """Work on the routes that break a rule, at ever higher weights, until none does."""
-        for _ in range(rounds):
+    def repair(self, heat: float, rounds: int) -> Sliced[int]:
+        """Work on the routes that break a rule, at ever higher weights, until none does. Counts its rounds."""
+        for done in range(rounds):
             if not len(sites := self.sites_at_fault()):
-                break
+                return done
             self.centre_on(sites)
-            self.scale_weights(3)
+            self.scale_weights(REPAIR_FACTOR)
             yield from self.anneal(3 * heat, heat, 100 + 10 * len(sites))
+        return rounds
 
     def anneal(
         self, hot: float, cold: float, iterations: float, folds: float = math.inf, until: float = 1.0

@@ -67,7 +67,9 @@ class Tuning(NamedTuple):
     # Prices on capacity, for classic problems without windows
     priced_from: float = 9  # stops that fit a vehicle
     slack_share: float = 0.0  # of a run, in which only the prices limit loads
-    slack_from_sweeps: float = 200  # of a run
+    tight_by: float = 0.8  # of a run; until then it need never keep the rules
+    full_fleet_tight_by: float = 0.6  # where it may open no route
+    slack_from_sweeps: float = 100  # of a run
     slack_from_heat: float = 0.5
     spring: float = 1.0  # typical legs, for the square of one mean demand
     spring_for_price: float = 0.4  # at the least, times what a mean demand's place in a vehicle is worth
@@ -123,20 +125,21 @@ class Tuning(NamedTuple):
     fewest_savings_neighbours: int = 6
     most_savings_neighbours: int = 100
     savings_waiting_weight: float = 0.3
-    one_way: float = 1.5  # how much longer a tour must be backwards to go to the TSP engine
 
     # Parts, for large classic problems
     large_fleet_limit_by: float = 0.85  # progress
     drop_patience: int = 3_000  # iterations, at first
     failed_passes: int = 3  # before giving up; four times as many while the fleet limit is broken
-    part_size: int = 500  # free customers
-    large_slack_share: float = 0.3  # of the budget
+    part_size: int = 800  # free customers
+    large_slack_share: float = 0.33  # of the budget
     large_tight_by: float = 0.45  # of the budget; until then a part may be left overloaded
     large_slack_from_sweeps: float = 500
-    large_cold: float = 0.04
-    passes: int = 25  # over all the customers, where the budget allows
+    large_cold: float = 0.05
+    large_pilot_share: float = 0.05  # of the budget: a cool pass, for a good answer before the slack
+    passes: int = 22  # over all the customers, where the budget allows
     fewest_part_iterations: int = 4_000
-    most_part_iterations: int = 40_000
+    most_part_iterations: int = 150_000
+    longest_visit: float = 0.1  # of the budget
     part_repairs: int = 6
 
     # Fleets
@@ -165,9 +168,15 @@ PRICED_TUNING = TUNING._replace(
     reach=12,
     thorough_customers=5,
     least_thorough_rate=0.02,
-    hot=1.3,
+    hot=1.8,
     cold=0.06,
     slack_share=0.4,
+    heat_for_effort=0.06,
+    population_from=2_000,
+    size_scale=160,
+    founding_share=0.42,
+    child_heat=0.14,
+    child_sweeps=12,
 )
 FLEET_TUNING = TUNING._replace(
     # With mixed vehicles and depots, more routes must trade stops at once, and the search must be hotter.

@@ -26,7 +26,6 @@ from solvers.budget import Budget
 from solvers.feasibility import fleet_lower_bound
 from solvers.search.records import blank
 
-
 class ClassicEngine(Engine):
     def __init__(self, network: Network, budget: Budget, start: Tour) -> None:
         """Temperatures and weights take their scales from `start`, a reasonable tour."""
@@ -95,8 +94,8 @@ class ClassicEngine(Engine):
         return np.append(0, self.part.expand(np.arange(1, self.site_count + 1)))
 
     def slacken(self) -> None:
-        self.set_prices(self.first_prices(self._of_routes(self.plan.length)))
         self.search.is_slack, self.search.load_weight[:] = True, 0
+        self.set_prices(self.first_prices(self._of_routes(self.plan.length)))
 
     def tighten(self) -> None:
         self.search.is_slack, self.search.load_weight[:] = False, self.tightening_weight
@@ -110,10 +109,10 @@ class ClassicEngine(Engine):
 
     def set_prices(self, prices: Table) -> None:
         """For each route just loaded, what one more unit of load costs when it is full."""
-        search, tuning = self.search, self.tuning
+        search = self.search
         search.spring, search.free_load[:] = self.spring, self.sites.capacity
         self._of_routes(search.free_load)[:] -= prices / (2 * self.spring)
-        search.price_step = tuning.price_step * tuning.adapt_every / max(self.site_count, 20)
+        search.price_step = self.tuning.price_step * self.tuning.adapt_every / max(self.site_count, 20)
 
     def load_weights(self) -> Table:
         return self._of_routes(self.search.load_weight)

@@ -2,119 +2,114 @@
 
 from __future__ import annotations
 
+import math
+from dataclasses import dataclass
+
 import numpy as np
 
+from solvers.algorithms.auto.classic.board import Board
 from solvers.algorithms.auto.classic.engine import ClassicEngine
 from solvers.algorithms.auto.classic.large_fleet import shrink_fleet
-from solvers.algorithms.auto.classic.parts import Part, part_around
 from solvers.algorithms.auto.tours import Found, Sliced, Table, Tour, route_count, route_numbers
 
 _LAST_PART_BY = 0.998  # progress; a part that the limit cuts short is lost
 
 
 def search_in_parts(engine: ClassicEngine, tour: Tour) -> Sliced[None]:
+    tuning = engine.tuning
     tour = yield from shrink_fleet(engine, tour)
-    board = _Board(engine, tour)
-    yield from engine.in_every_lane(lambda lane: _anneal_parts(lane, board))
+    board = Board(engine, tour)
+    if _suits_prices(engine, board):
+        # Slack loads are no answer, so a cool pass first gives one. It also shows the search's speed.
+        pilot = _Run(board, engine.progress, engine.progress + tuning.large_pilot_share, tuning.resumed_heat)
+        yield from engine.in_every_lane(pilot.anneal)
+    run = _Run(board, engine.progress, _LAST_PART_BY, engine.hottest)
+    if _suits_prices(engine, board) and engine.sweeps_left >= tuning.large_slack_from_sweeps:
+        run.prices = _Prices(engine, board.rest)
+    yield from engine.in_every_lane(run.anneal)
 
 
-class _Board:
-    """The whole tour, from which each thread takes some routes at a time, and the run's schedule."""
+def _suits_prices(engine: ClassicEngine, board: Board) -> bool:
+    """Overloads must be the only fault that a tour can have, and there must be vehicles to mend them."""
+    return (
+        engine.tuning.slack_share > 0
+        and engine.budget.start is None
+        and math.isinf(engine.network.limits.max_duration)
+        and board.spare >= route_count(board.rest)
+        and not board.is_overloaded(board.rest).any()
+    )
+
+
+class _Prices:
+    """Each customer carries its route's price and weight from one part to the next."""
 
     def __init__(self, engine: ClassicEngine, tour: Tour) -> None:
-        network, tuning, problem = engine.network, engine.tuning, engine.problem
-        self.network, self.rest, self.begun = network, tour, engine.progress
-        self.taken: list[Part] = []
-        self.spare = engine.fleet_for(tour) - route_count(tour)
-        """Vehicles that neither have a route nor are lent to a part."""
-        self.visits = np.zeros(problem.size)
-        # An overloaded tour must be able to open routes, and to tell that it breaks no other rule.
-        self.is_priced = (
-            tuning.slack_share > 0
-            and self.spare >= route_count(tour)
-            and np.isinf(network.limits.max_duration)
-            and not self.is_overloaded(tour)
-        )
-        # Each customer carries its route's price and weight from one part to the next.
-        self.prices, self.weights = np.zeros(problem.size), np.full(problem.size, engine.tightening_weight)
-        numbers = route_numbers(tour)
-        self.prices[tour] = engine.first_prices(np.bincount(numbers, network.tour_legs(tour)))[numbers]
+        numbers, size = route_numbers(tour), engine.problem.size
+        self._prices, self._weights = np.zeros(size), np.full(size, engine.tightening_weight)
+        self._prices[tour] = engine.first_prices(np.bincount(numbers, engine.network.tour_legs(tour)))[numbers]
 
-    def take(self, engine: ClassicEngine) -> Part:
-        """The routes around the least visited customer."""
-        customers = self.rest[self.rest > 0]
-        centre = customers[np.argmin(self.visits[customers] + engine.random.random(len(customers)))]
-        size = min(engine.tuning.part_size, engine.problem.customers // (2 * engine.lanes))
-        part = part_around(self.network, self.rest, int(centre), size)
-        self.visits[part.free] += 1
-        self.rest = part.rest
-        self.taken.append(part)
-        return part
+    def lend(self, engine: ClassicEngine, is_slack: bool) -> None:
+        order = engine.part.order
+        if is_slack:
+            engine.slacken()
+        else:
+            engine.load_weights()[:] = np.exp(_route_means(np.log(self._weights), order))
+        engine.set_prices(_route_means(self._prices, order))
 
-    def give_back(self, part: Part, routes: Tour) -> Tour:
-        """Returns the whole tour."""
-        self.taken.remove(part)
-        self.rest = np.concatenate([self.rest, routes])
-        return np.concatenate([self.rest, *(other.order for other in self.taken)])
-
-    def is_overloaded(self, tour: Tour) -> bool:
-        loads = np.bincount(route_numbers(tour), self.network.problem.demand[tour] * (tour > 0))
-        return bool(loads.max() > self.network.limits.capacity)
+    def collect(self, engine: ClassicEngine) -> None:
+        part = engine.part
+        customers, routes = part.order[part.order > 0], engine.site_routes()[part.sites_in_order()]
+        self._prices[customers] = engine.route_prices()[routes]
+        if not engine.search.is_slack:
+            self._weights[customers] = engine.load_weights()[routes]
 
 
-def _anneal_parts(engine: ClassicEngine, board: _Board) -> Sliced[None]:
-    tuning = engine.tuning
-    while engine.progress < _LAST_PART_BY:
-        if engine.lane and not len(board.rest):
-            yield from engine.lane.nap()
-            continue
-        share = (engine.progress - board.begun) / (1 - board.begun)
-        sweeps = engine.sweeps_left / max(1 - share, 1e-3)
-        hot = engine.heat_for(sweeps)
-        heat = hot * (tuning.large_cold / hot) ** share
-        part, lent = board.take(engine), board.spare // engine.lanes
-        board.spare -= lent
-        yield from engine.focus(part)
-        engine.load(part.tour, route_count(part.tour) + lent)
-        iterations = min(
-            max(sweeps * part.movable / tuning.passes, tuning.fewest_part_iterations),
-            tuning.most_part_iterations,
-            # Even when time runs out early, every customer is visited again.
-            max(engine.sweeps_left * part.movable / 3, tuning.fewest_part_iterations),
-        )
+@dataclass
+class _Run:
+    board: Board
+    begun: float
+    until: float
+    hottest: float
+    prices: _Prices | None = None
+
+    def anneal(self, engine: ClassicEngine) -> Sliced[None]:
+        tuning, board = engine.tuning, self.board
+        while engine.progress < self.until:
+            if engine.lane and not len(board.rest):
+                yield from engine.lane.nap()
+                continue
+            share = (engine.progress - self.begun) / (self.until - self.begun)
+            sweeps_left = engine.sweeps_left * (self.until - engine.progress) / (1 - engine.progress)
+            sweeps = sweeps_left / (1 - share)
+            hot = min(self.hottest, engine.heat_for(sweeps))
+            part, fleet = board.take(engine, self.prices is not None and share >= tuning.large_tight_by)
+            yield from engine.focus(part)
+            engine.load(part.tour, fleet)
+            # Towards the end the visits are shorter, so that every customer gets some more.
+            iterations = part.movable * min(sweeps / tuning.passes, sweeps_left / 2)
+            iterations = min(max(iterations, tuning.fewest_part_iterations), tuning.most_part_iterations)
+            heat = hot * (tuning.large_cold / hot) ** share
+            found = yield from self._visit(engine, heat, iterations, share)
+            whole = board.give_back(engine, part, found.tour)
+            if not (self.prices and board.is_overloaded(whole).any()):
+                engine.offer_whole(whole)
+
+    def _visit(self, engine: ClassicEngine, heat: float, iterations: float, share: float) -> Sliced[Found]:
+        tuning = engine.tuning
         if engine.budget.start is not None:
             # Given routes are kept until a reheated part ends better.
-            yield from engine.anneal(heat, tuning.large_cold, iterations, until=_LAST_PART_BY)
-            found = engine.found()
-        elif board.is_priced and sweeps >= tuning.large_slack_from_sweeps:
-            found = yield from _anneal_priced(engine, board, heat, iterations, share)
-        else:
-            yield from engine.anneal(heat, heat, iterations, until=_LAST_PART_BY)
+            yield from engine.anneal(heat, tuning.large_cold, iterations, until=self.until)
+            return engine.found()
+        if self.prices:
+            self.prices.lend(engine, is_slack=share < tuning.large_slack_share)
+        # A run that is winding up has less time than the visit was planned for.
+        until = min(self.until, engine.progress + tuning.longest_visit)
+        yield from engine.anneal(heat, heat, iterations, until=until)
+        if not self.prices:
             engine.learn_weights()
-            found = yield from _settle(engine, heat)
-        if not engine.fewest_first:
-            board.spare += lent + route_count(part.tour) - route_count(found.tour)
-        whole = board.give_back(part, part.customers(found.tour))
-        if not (board.is_priced and board.is_overloaded(whole)):
-            engine.offer_whole(whole)
-
-
-def _anneal_priced(
-    engine: ClassicEngine, board: _Board, heat: float, iterations: float, share: float
-) -> Sliced[Found]:
-    """Loads are slack at first. Then overloads are worked off over some passes, and at last repaired."""
-    tuning, part = engine.tuning, engine.part
-    if share < tuning.large_slack_share:
-        engine.slacken()
-    else:
-        engine.load_weights()[:] = np.exp(_route_means(np.log(board.weights), part.order))
-    engine.set_prices(_route_means(board.prices, part.order))
-    yield from engine.anneal(heat, heat, iterations, until=_LAST_PART_BY)
-    customers, routes = part.order[part.order > 0], engine.site_routes()[part.sites_in_order()]
-    board.prices[customers] = engine.route_prices()[routes]
-    if not engine.search.is_slack:
-        board.weights[customers] = engine.load_weights()[routes]
-    return engine.current() if share < tuning.large_tight_by else (yield from _settle(engine, heat))
+            return (yield from _settle(engine, heat))
+        self.prices.collect(engine)
+        return engine.current() if share < tuning.large_tight_by else (yield from _settle(engine, heat))
 
 
 def _route_means(values: Table, tour: Tour) -> Table:
@@ -125,7 +120,7 @@ def _route_means(values: Table, tour: Tour) -> Table:
 def _settle(engine: ClassicEngine, heat: float) -> Sliced[Found]:
     """Where the annealing stands, once it is rid of its faults; failing that, the best it has seen."""
     search = engine.search
-    if search.broken > search.best_broken or (search.broken and search.spring):
+    if search.broken > (0 if search.spring else search.best_broken):
         yield from engine.repair(heat / 3, engine.tuning.part_repairs)
     is_as_good = search.broken <= search.best_broken and (
         engine.plan.used <= search.best_used or not search.fewest_first
