@@ -11,7 +11,7 @@ from typing import Any
 from solvers.algorithms.auto.common import positive, threshold
 from solvers.algorithms.auto.fleet.kernels.layout import NONE, Id, Kind, State
 from solvers.algorithms.auto.fleet.kernels.ledger import accept, imbalance, is_best, save_best, undo
-from solvers.algorithms.auto.fleet.kernels.reshape import _turn_round as turn_round
+from solvers.algorithms.auto.fleet.kernels.reshape import turn_round as turn_round
 from solvers.algorithms.auto.fleet.kernels.routes import (
     free_route,
     is_legal,

@@ -31,7 +31,7 @@ def reshape(state: State) -> bool:
     if draw < search.transfer_rate:
         return _change_vehicle(state, route, other_route)
     if draw < search.transfer_rate + search.rewire_rate and one != other:
-        return _turn_round(state, one, other) if route == other_route else _swap_tails(state, one, other)
+        return turn_round(state, one, other) if route == other_route else _swap_tails(state, one, other)
     return search.has_reloads and draw > 1.0 - search.reload_rate and _split_trip(state, one)
 
 
@@ -91,7 +91,7 @@ def _up_to(state: State, number: Id) -> tuple[float, int]:
 
 
 @inlined
-def _turn_round(state: State, one: Id, other: Id) -> bool:
+def turn_round(state: State, one: Id, other: Id) -> bool:
     """What lies between two gaps of a route."""
     nodes, route = state.nodes, state.nodes[one].route
     if not state.search.is_reversible:
