@@ -9,6 +9,7 @@ import numpy as np
 from solvers.algorithms.auto.engine import REPAIR_FACTOR, Engine
 from solvers.algorithms.auto.tours import Found, Sliced, Tour, route_count
 
+
 def cool(
     engine: Engine, tour: Tour, hot: float, stages: int, iterations: float, until: float = 1.0
 ) -> Sliced[Found]:
@@ -63,7 +64,9 @@ def cool(
     return engine.found()
 
 
-def _cool_with_prices(engine: Engine, hot: float, share: float, iterations: float, until: float) -> Sliced[float]:
+def _cool_with_prices(
+    engine: Engine, hot: float, share: float, iterations: float, until: float
+) -> Sliced[float]:
     """The first `share` of a run, unchecked: loads are slack, and then tighten. Returns the heat reached."""
     tuning, begun, done = engine.tuning, engine.progress, 0.0
     fall = tuning.cold / hot

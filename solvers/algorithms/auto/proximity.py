@@ -45,13 +45,14 @@ def window_gap(ready: Table, due: Table, travel: Table, origin: Any, target: Any
     return TUNING.waiting_weight * waiting + np.maximum(ready[origin] + travel - due[target], 0)
 
 
-def lowest_first(gaps: Table, count: int) -> Indices:
+def lowest_first(gaps: np.ndarray, count: int) -> Indices:
     """For each row, the columns of its `count` lowest values. Negative ones tie, as do very close ones."""
     span = np.uint32(2 ** gaps.shape[1].bit_length())
     # Sorting whole numbers is many times quicker than `argsort`, so each has its column in its last bits.
     keys = np.maximum(gaps, 0, dtype=np.float32).view(np.uint32)
     keys &= ~(span - 1)
-    keys += span * (gaps >= 0) + np.arange(gaps.shape[1], dtype=np.uint32)
+    keys += (gaps >= 0).astype(np.uint32) * span
+    keys |= np.arange(gaps.shape[1], dtype=np.uint32)
     keys.sort()
     return (keys[:, :count] % span).astype(np.int64)
 

@@ -63,8 +63,8 @@ def search(problem: Problem, _: Parameters, budget: Budget) -> Iterator[Routes |
 def _first_tour(network: Network, budget: Budget) -> Sliced[Tour]:
     """The routes to go on from, if they serve everybody and break no rule but the fleet limit."""
     unlimited = network.problem.with_rules(max_vehicles=None, allow_unserved=False)
-    if budget.start is not None and verify(unlimited, budget.start).feasible:
-        return np.array([stop for route in budget.start if len(route) for stop in (*route, 0)])
+    if budget.start is not None and (given := verify(unlimited, budget.start)).feasible:
+        return np.array([stop for route in given.as_lists() if route for stop in (*route, 0)])
     return (yield from savings_tour(network, budget))
 
 

@@ -26,6 +26,7 @@ from solvers.budget import Budget
 from solvers.feasibility import fleet_lower_bound
 from solvers.search.records import blank
 
+
 class ClassicEngine(Engine):
     def __init__(self, network: Network, budget: Budget, start: Tour) -> None:
         """Temperatures and weights take their scales from `start`, a reasonable tour."""

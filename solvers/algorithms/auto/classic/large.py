@@ -46,7 +46,8 @@ class _Prices:
     def __init__(self, engine: ClassicEngine, tour: Tour) -> None:
         numbers, size = route_numbers(tour), engine.problem.size
         self._prices, self._weights = np.zeros(size), np.full(size, engine.tightening_weight)
-        self._prices[tour] = engine.first_prices(np.bincount(numbers, engine.network.tour_legs(tour)))[numbers]
+        lengths = np.bincount(numbers, engine.network.tour_legs(tour)).astype(float)
+        self._prices[tour] = engine.first_prices(lengths)[numbers]
 
     def lend(self, engine: ClassicEngine, is_slack: bool) -> None:
         order = engine.part.order
