@@ -23,6 +23,7 @@ class Budget:
     iterations: int = 0
     """The search counts these, in its own unit."""
     threads: int = 1
+    """The most that it may use. A search that uses fewer lowers this."""
     start: Routes | None = None
     """Verified routes to go on from, which need not be feasible."""
 

@@ -86,11 +86,10 @@ def put_in_order(search: Any, removed: Any, keys: Any, priority: Any) -> None:
     count = np.uint64(search.removed_count)
     for index in range(count):
         site, chance = removed[index], uniform(search.rng)
-        # A single-precision key leaves 29 bits free: for chance to break ties, and for the site.
-        key = np.float64(np.float32(chance) if shuffled else priority[order, site]).view(np.uint64)
-        keys[index] = np.uint64(key | np.uint64(chance * 512) << np.uint64(20) | np.uint64(site)).view(
-            np.float64
-        )
+        key = chance if shuffled else larger(smaller(float(priority[order, site]), 1e38), -1e38)
+        # A finite, single-precision key leaves 29 bits free: for chance to break ties, and for the site.
+        bits = np.float64(np.float32(key)).view(np.uint64) | np.uint64(chance * 512) << np.uint64(20)
+        keys[index] = np.uint64(bits | np.uint64(site)).view(np.float64)
     # Counting takes more steps than sorting, but none of them is a mispredicted branch.
     for index in range(count):
         rank = 0

@@ -55,7 +55,7 @@ class Engine(ABC):
         self._rate, self._timed = 100_000.0, 0.0  # iterations a second, and the seconds behind that figure
         self._slice_iterations = 3_000
         self._record = _Record(Found(Score(0, (), 0, math.inf), np.zeros(0, np.int64)))
-        self.threads = 1 if is_tiny else budget.threads
+        self.threads = budget.threads = 1 if is_tiny else budget.threads
         self.lane: Lane | None = None
         self._twins: list[Self] = []
         search.rng[:] = seeded(budget.seed)
@@ -260,7 +260,7 @@ class Engine(ABC):
         return dearness**self.tuning.stiffness_power if self.problem.has_windows else 1.0
 
     def repair(self, heat: float, rounds: int) -> Sliced[int]:
-        """Work on the routes that break a rule, at ever higher weights, until none does. Counts its rounds."""
+        """Work on the routes that break a rule, at rising weights, until none does. Returns the rounds."""
         for done in range(rounds):
             if not len(sites := self.sites_at_fault()):
                 return done

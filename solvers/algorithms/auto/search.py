@@ -36,10 +36,14 @@ from solvers.verify import verify
 def search(problem: Problem, _: Parameters, budget: Budget) -> Iterator[Routes | None]:
     classic = problem if problem.is_classic else classic_twin(problem)
     if classic and classic.kind == "TSP":
+        budget.threads = 1
         yield from search_tour(classic, budget)
         return
-    if is_one_way_tour(classic or problem) and (yield from search_one_way(classic or problem, budget)):
-        return
+    if is_one_way_tour(classic or problem):
+        threads, budget.threads = budget.threads, 1
+        if (yield from search_one_way(classic or problem, budget)):
+            return
+        budget.threads = threads
     if classic is None:
         yield from _search_fleet(problem, budget)
         return
@@ -47,10 +51,13 @@ def search(problem: Problem, _: Parameters, budget: Budget) -> Iterator[Routes |
         yield from with_every_stop(problem, _search_fleet(sparse, budget))
         return
     network = Network(classic)
-    start = yield from _first_tour(network, budget)
+    given = _given_tour(classic, budget)
+    start = (yield from savings_tour(network, budget)) if given is None else given
     if problem.rules.allow_unserved and len(routes_of(start)) > network.fleet:
         yield from _search_fleet(problem, budget)
         return
+    if given is None:
+        budget.start = None
     yield routes_of(start)
     engine = ClassicEngine(network, budget, start)
     if classic.customers > MAX_SITES:
@@ -60,12 +67,13 @@ def search(problem: Problem, _: Parameters, budget: Budget) -> Iterator[Routes |
     yield from _improvements(engine, search_whole(engine, engine.part.tour), routes_of)
 
 
-def _first_tour(network: Network, budget: Budget) -> Sliced[Tour]:
+def _given_tour(problem: Problem, budget: Budget) -> Tour | None:
     """The routes to go on from, if they serve everybody and break no rule but the fleet limit."""
-    unlimited = network.problem.with_rules(max_vehicles=None, allow_unserved=False)
-    if budget.start is not None and (given := verify(unlimited, budget.start)).feasible:
-        return np.array([stop for route in given.as_lists() if route for stop in (*route, 0)])
-    return (yield from savings_tour(network, budget))
+    if budget.start is None:
+        return None
+    given = verify(problem.with_rules(max_vehicles=None), budget.start)
+    stops = [stop for route in given.as_lists() if route for stop in (*route, 0)]
+    return np.array(stops) if given.feasible else None
 
 
 def _search_fleet(problem: Problem, budget: Budget) -> Iterator[Routes | None]:

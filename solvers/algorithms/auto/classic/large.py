@@ -12,8 +12,6 @@ from solvers.algorithms.auto.classic.engine import ClassicEngine
 from solvers.algorithms.auto.classic.large_fleet import shrink_fleet
 from solvers.algorithms.auto.tours import Found, Sliced, Table, Tour, route_count, route_numbers
 
-_LAST_PART_BY = 0.998  # progress; a part that the limit cuts short is lost
-
 
 def search_in_parts(engine: ClassicEngine, tour: Tour) -> Sliced[None]:
     tuning = engine.tuning
@@ -23,7 +21,7 @@ def search_in_parts(engine: ClassicEngine, tour: Tour) -> Sliced[None]:
         # Slack loads are no answer, so a cool pass first gives one. It also shows the search's speed.
         pilot = _Run(board, engine.progress, engine.progress + tuning.large_pilot_share, tuning.resumed_heat)
         yield from engine.in_every_lane(pilot.anneal)
-    run = _Run(board, engine.progress, _LAST_PART_BY, engine.hottest)
+    run = _Run(board, engine.progress, 1.0, engine.hottest)
     if _suits_prices(engine, board) and engine.sweeps_left >= tuning.large_slack_from_sweeps:
         run.prices = _Prices(engine, board.rest)
     yield from engine.in_every_lane(run.anneal)
@@ -75,12 +73,12 @@ class _Run:
 
     def anneal(self, engine: ClassicEngine) -> Sliced[None]:
         tuning, board = engine.tuning, self.board
-        while engine.progress < self.until:
+        while (now := engine.progress) < self.until:
             if engine.lane and not len(board.rest):
                 yield from engine.lane.nap()
                 continue
-            share = (engine.progress - self.begun) / (self.until - self.begun)
-            sweeps_left = engine.sweeps_left * (self.until - engine.progress) / (1 - engine.progress)
+            share = (now - self.begun) / (self.until - self.begun)
+            sweeps_left = engine.sweeps_left * (self.until - now) / (1 - now)
             sweeps = sweeps_left / (1 - share)
             hot = min(self.hottest, engine.heat_for(sweeps))
             part, fleet = board.take(engine, self.prices is not None and share >= tuning.large_tight_by)

@@ -3,7 +3,7 @@ import re
 import numpy as np
 import pytest
 
-from solvers.algorithms.auto.classic.kernels.recreate import insert_cheapest
+from solvers.algorithms.auto.classic.kernels.recreate import insert_cheapest, order_removed
 from solvers.algorithms.auto.classic.kernels.routes import route_cost
 from solvers.algorithms.auto.classic.kernels.ruin import ruin
 from solvers.algorithms.auto.tours import route_count
@@ -70,6 +70,27 @@ def test_only_rewiring_moves_stops_that_were_not_removed(rewire_rate):
         assert np.count_nonzero(now == 0) == engine.search.removed_count > 0
         moved += np.count_nonzero((now != before) & (now > 0))
     assert (moved > 0) == bool(rewire_rate)
+
+
+def test_a_site_is_never_put_beside_one_that_is_on_no_route():
+    engine = engine_for(random_problem(2, 14))
+    engine.load(np.array([1, 0]), 1)
+    engine.search.reach = 1
+    site = next(site for site in range(2, 15) if engine.sites.near[site, 1] != 1)
+    assert insert_cheapest(engine.sites, engine.plan, engine.search, np.uint16(site), np.inf) == np.inf
+
+
+def test_every_removed_site_is_put_in_order_whatever_its_priority():
+    engine = engine_for(random_problem(2, 14))
+    search, in_order = engine.search, 0
+    engine.sites.priority[:, 1:9] = [np.inf, 2, np.inf, 0, 0, -1, -np.inf, -np.inf]
+    for _ in range(20):
+        search.removed[:8], search.removed_count = np.arange(1, 9), 8
+        order_removed(engine.sites, search)
+        assert sorted(search.removed[:8]) == list(range(1, 9))
+        keys = list(engine.sites.priority[0, search.removed[:8]])
+        in_order += keys == sorted(keys)
+    assert 6 < in_order < 20  # the others are shuffled
 
 
 def test_prices_alone_hold_loads_near_the_capacity():

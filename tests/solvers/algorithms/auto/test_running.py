@@ -35,9 +35,22 @@ def test_a_run_on_threads_repeats_and_leaves_none_behind(make, iterations):
     problem, before = make(), threading.active_count()
     first, second = (solve(problem, iterations=iterations, threads=3) for _ in range(2))
     assert (first.feasible, first.error, first.threads) == (True, "", 3)
-    assert 0.99 * iterations <= first.iterations <= iterations
+    assert first.iterations == iterations
     assert first.solution.as_lists() == second.solution.as_lists()
     assert threading.active_count() == before
+
+
+def test_a_search_that_uses_one_thread_says_so():
+    tour = random_problem(1, 30, capacity=10**6, max_vehicles=1)
+    assert solve(tour, iterations=10, threads=2).threads == 1
+
+
+def test_a_large_problem_with_slack_loads_ends_within_its_capacities():
+    problem = random_problem(1, 1_300, capacity=150)
+    result = solve(problem, iterations=750_000, threads=2)
+    assert (result.feasible, result.ending) == (True, "iteration_limit")
+    before_the_slack = [point for point in result.trace if point.iterations < 300_000][-1]
+    assert result.solution.distance < 0.995 * before_the_slack.distance
 
 
 @pytest.mark.parametrize("repeats", [True, False])

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from solvers.algorithms.auto.classic.kernels.layout import Node, RouteSet, Search, Sites
+from solvers.algorithms.auto.classic.kernels.layout import BARRIER, Node, RouteSet, Search, Sites
 from solvers.algorithms.auto.classic.kernels.routes import (
     lateness,
     link,
@@ -115,7 +115,7 @@ def _cheapest_nearby(sites: Sites, plan: RouteSet, search: Search, site: Node, c
         node = sites.near[site, np.uint64(rank)]
         best = smaller(best, _tagged_beside(sites, plan, search, site, node, node, plan.route[node], demand))
     bits = np.float64(best).view(np.uint64)
-    return (best, np.uint16(bits & _TAG)) if best < ceiling else (ceiling, np.uint16(0))
+    return (best, np.uint16(bits & _TAG)) if best < smaller(ceiling, BARRIER / 2) else (ceiling, np.uint16(0))
 
 
 @inlined
