@@ -38,7 +38,7 @@ class Travel:
         self.problem, self.vehicle = problem, Vehicle(profile=profile, speed_factor=speed_factor)
         own = problem.profiles[profile].distances if profile else None
         self._distances = problem.matrix if own is None else own
-        self._durations = duration_matrix(problem, self.vehicle)
+        self.durations = duration_matrix(problem, self.vehicle)
         self._length, self._time = leg_length(problem, self.vehicle), leg_time(problem, self.vehicle)
         self._row = np.arange(problem.size) if problem.place is None else problem.place
         self._tree = cache(self._grow)
@@ -61,14 +61,14 @@ class Travel:
         return np.asarray(np.vectorize(self._length, otypes=[float])(origins, targets))
 
     def times(self, origins: ArrayLike, targets: ArrayLike) -> Floats:
-        if self._durations is not None:
-            return self._looked_up(self._durations, origins, targets) / self.vehicle.speed_factor
+        if self.durations is not None:
+            return self._looked_up(self.durations, origins, targets) / self.vehicle.speed_factor
         return self.lengths(origins, targets) / (self.vehicle.speed_factor * self.problem.rules.speed)
 
     def least(self, measure: Measure) -> LegLength:
         """In a matrix, or with legs rounded down, a way through other stops can beat the direct one."""
         problem, direct = self.problem, self.direct(measure)
-        has_matrix = self._distances is not None or (measure != "distance" and self._durations is not None)
+        has_matrix = self._distances is not None or (measure != "distance" and self.durations is not None)
         if not has_matrix:
             if not problem.metric.takes_rounding or problem.rules.rounding not in _MOST_ROUNDED_OFF:
                 return direct

@@ -35,7 +35,7 @@ def test_one_compiled_kernel_serves_every_problem():
         problem = scattered(metric)
         for limit in (0, 100):
             assert distance(distances_of(problem, limit), 1, 2) == pytest.approx(leg_length(problem)(1, 2))
-    assert len({signature[0] for signature in distance.signatures}) == 1
+    assert len({signature[0] for signature in distance._for_python.signatures}) == 1
 
 
 @pytest.mark.parametrize("with_depot", [False, True])

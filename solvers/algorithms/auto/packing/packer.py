@@ -18,7 +18,6 @@ from solvers.algorithms.auto.tours import Indices, Sliced, Table
 from solvers.budget import Budget
 from solvers.feasibility.travel import Travel
 from solvers.features import Feature
-from solvers.legs import duration_matrix
 from solvers.problem import Problem
 from solvers.search.distances import distances_of
 from solvers.search.neighbours import embedding
@@ -134,7 +133,7 @@ class Packer:
     def _allocate(self, bins: int, members: int, near: Indices) -> Bins:
         problem, width = self.problem, self.sizes.shape[1]
         vehicles = [group.vehicle for group in self.groups]
-        durations = duration_matrix(problem, vehicles[0])
+        durations = self.travel.durations
         distances = distances_of(problem if durations is None else Problem.create(matrix=durations))
         packing, stops, kinds = (
             blank(layout.Packing),
