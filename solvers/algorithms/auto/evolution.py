@@ -54,7 +54,8 @@ class _Breeder:
             yield from self.found_member(iterations, afresh=index % 3 >= 3 - fresh_in_three)
 
     def improve(self) -> Sliced[None]:
-        for pause in np.linspace(self.engine.progress, 1, self.tuning.partitions + 1)[1:]:
+        partitions = max(1, self.tuning.partitions // self.engine.lanes)
+        for pause in np.linspace(self.engine.progress, 1, partitions + 1)[1:]:
             yield from self.partition()
             while self.engine.progress < pause:
                 yield from self.breed()

@@ -1,6 +1,6 @@
 """Runs the kernels of several engines at once.
 
-All Python stays on the caller's thread, so nothing needs a lock; only compiled code, which releases the
+All shared state stays with the caller's thread, so nothing needs a lock; compiled code, which releases the
 GIL, goes to other threads. With an iteration limit the lanes resume in an order that the clock does not
 affect, so the run repeats.
 """
@@ -10,11 +10,13 @@ from __future__ import annotations
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from functools import partial
 from typing import Any
 
 from solvers.algorithms.auto.tours import Sliced, T
 
 _NAP_SECONDS, _NAP_ITERATIONS = 0.002, 1_000
+_SLICE_ITERATIONS = 3_000  # that take about as long as a slice of other work
 
 
 class Lane:
@@ -31,6 +33,18 @@ class Lane:
         yield
         job_done, self.job = self.job, None
         return job_done.result()
+
+    def aside(self, work: Sliced[T]) -> Sliced[T]:
+        """On the lane's thread. It must share nothing with other lanes, and have its kernels loaded."""
+        results: list[T] = []
+
+        def slices() -> Sliced[None]:
+            results.append((yield from work))
+
+        steps = slices()
+        while not results:
+            yield from self.run(partial(next, steps, None), _SLICE_ITERATIONS)
+        return results[0]
 
     def nap(self) -> Sliced[None]:
         """While the others hold all the work."""

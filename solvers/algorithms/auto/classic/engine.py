@@ -15,7 +15,7 @@ from solvers.algorithms.auto.classic.kernels.layout import Child, Pool, RouteSet
 from solvers.algorithms.auto.classic.kernels.route_exchange import exchange_routes
 from solvers.algorithms.auto.classic.kernels.tours import load_tour, save_best, total_faults
 from solvers.algorithms.auto.classic.network import Network
-from solvers.algorithms.auto.classic.partition import best_partition, columns_of, make_room
+from solvers.algorithms.auto.classic.partition import best_partition, columns_of, load_kernels, make_room
 from solvers.algorithms.auto.classic.parts import Part
 from solvers.algorithms.auto.dear_legs import dear_legs
 from solvers.algorithms.auto.engine import SLICE_EFFORT, Engine
@@ -60,12 +60,13 @@ class ClassicEngine(Engine):
         self._partition_slices = self._most_slices = 0
 
     def _twin(self) -> Sliced[Self]:
-        yield
         twin = copy.copy(self)
         twin.search = self.search.copy()
         twin._allocate()
         if self.problem.customers > MAX_SITES:
             twin.sites = blank(Sites)
+        else:
+            yield from load_kernels()
         return twin
 
     @property
@@ -181,9 +182,10 @@ class ClassicEngine(Engine):
         score, tour = champion
         if score.broken or not self.pool.count or self._site_prices is None:
             return None
-        better = yield from best_partition(
+        work = best_partition(
             columns_of(self.pool), self._site_prices, route_count(tour), score.cost, self._partition_slices
         )
+        better = yield from (self.lane.aside(work) if self.lane else work)
         # It pays where routes are short, and seldom elsewhere.
         self._partition_slices = (
             math.ceil(self._partition_slices / 2) if better is None else self._most_slices

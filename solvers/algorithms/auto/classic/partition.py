@@ -77,6 +77,12 @@ def best_partition(
     return found
 
 
+def load_kernels() -> Sliced[None]:
+    """A run's clock stands still for that only on the run's own thread."""
+    one_route = Columns(np.array([0, 1], np.uint32), np.ones(1, np.uint16), np.ones(1))
+    yield from best_partition(one_route, np.zeros(2), 1, 2.0, 1)
+
+
 def _price(columns: Columns, prices: Reals, needed: Reals, length: float) -> Sliced[Reals]:
     """Raise the Lagrangian bound by the volume algorithm (Barahona and Anbil, 2000); return reduced costs."""
     reduced = np.empty(len(columns.costs))
