@@ -5,6 +5,7 @@ import sys
 import pytest
 
 from solvers import Algorithm, load_problem, verify
+from solvers.algorithms.auto.classic import engine
 from solvers.cli.main import main
 from solvers.library import generated_benchmarks
 from tests.shared import SHARED, needs_shared
@@ -42,6 +43,9 @@ def test_solve_writes_a_solution_that_check_accepts(run, out):
 
 def test_threads_are_one_unless_asked_for_and_repeat_their_routes(run, monkeypatch):
     monkeypatch.setattr("solvers.cli.solve.usable_cores", lambda: 2)
+    # A tiny problem would keep to one thread.
+    for name in ("TUNING", "PRICED_TUNING"):
+        monkeypatch.setattr(engine, name, getattr(engine, name)._replace(tiny=0))
     line = "solve f.vrp --iterations 200 --json"
     plain, first, second, crowded = (
         run(f"{line} {more}")[1] for more in ("", *["--threads 2"] * 2, "--threads 3")

@@ -5,6 +5,7 @@ import subprocess
 import sys
 
 import psycopg
+import pytest
 import yaml
 
 from tests.fixtures.services import ROOT, wait_for
@@ -39,6 +40,7 @@ def test_the_image_keeps_its_state_folder_in_a_volume():
     assert re.findall(r"^VOLUME (.*)", image, re.MULTILINE) == re.findall(r"VRPWEB_HOME=(\S+)", image)
 
 
+@pytest.mark.slow
 def test_its_commands_solve_runs_on_two_workers_that_share_only_database_and_broker(
     external, start, tmp_path
 ):

@@ -11,6 +11,7 @@ from vrpweb.runs.models import Run
 
 
 @pytest.mark.usefixtures("greedy", "transactional_db")
+@pytest.mark.slow
 def test_an_experiment_runs_through_a_worker_of_its_own_and_writes_its_rows(team, tmp_path, monkeypatch):
     monkeypatch.setenv("DJANGO_SETTINGS_MODULE", "vrpweb.settings")
     target = tmp_path / "runs.csv"

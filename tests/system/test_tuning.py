@@ -44,6 +44,7 @@ def assert_each_trial_ran_once(study, experiment):
     experiment.assert_each_ended_once()
 
 
+@pytest.mark.slow
 def test_a_study_is_designed_in_a_browser_and_outlives_its_worker(page, experiment, unseen, start):
     page.goto("/tuning/new/")
     page.get_by_label("Starting point").select_option(label="Gated")
