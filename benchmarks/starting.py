@@ -3,7 +3,7 @@
     python -m benchmarks.starting [--cold] [--runs N]
 
 It starts `manage.py up` on a new state folder and uses it through the API. With --cold, the kernel
-cache is new too, and compiling is timed.
+cache is new too: a run is queued at once, and its first routes and the compiling are timed.
 """
 
 from __future__ import annotations
@@ -104,6 +104,19 @@ def time_a_run(server: Server, instance: int, algorithm: str) -> tuple[float, fl
     return whole.total_seconds() - run["seconds"], run["seconds"] - TIME_LIMIT
 
 
+def time_first_routes(server: Server, instance: int) -> None:
+    queued_at = time.perf_counter()
+    path = f"runs/{server.api('runs', {'instance': instance, 'time_limit': TIME_LIMIT})['id']}"
+    for field, what in (("distance", "its first routes"), ("finished_at", "its end")):
+        while (run := server.api(path))[field] is None and run["active"]:
+            time.sleep(0.3)
+        if run[field] is None:
+            sys.exit(f"The first run ended as {run['status']}: {run['error']}")
+        server.report(
+            f"From queueing a run to {what}: {time.perf_counter() - queued_at:.1f} s. From the start"
+        )
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--cold", action="store_true")
@@ -121,13 +134,16 @@ def main() -> None:
 
         with up(folder / "first.log") as server:
             server.report("First start, to the first page")
+            token, instance = shell(MAKE_TOKEN_AND_INSTANCE).split()
+            if options.cold:
+                server.token = token
+                time_first_routes(server, int(instance))
             for algorithm in BUILT_IN if options.cold else ():
                 if server.printed(rf"(Compiled {algorithm} in|{algorithm} did not compile)").endswith(
                     "compile"
                 ):
                     sys.exit(server.log.read_text())
                 server.report(f"First start, to {algorithm} compiled")
-            token, instance = shell(MAKE_TOKEN_AND_INSTANCE).split()
 
         with up(folder / "second.log") as server:
             server.report("Later start, to the first page")

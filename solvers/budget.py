@@ -46,6 +46,11 @@ class Budget:
         return sys.maxsize if self.iteration_limit is None else max(0, self.iteration_limit - self.iterations)
 
     @property
+    def is_winding_up(self) -> bool:
+        """Not public."""
+        return self._wound_up is not None
+
+    @property
     def repeats(self) -> bool:
         """Whether the search must not consult the clock."""
         return self.iteration_limit is not None and self._wound_up is None

@@ -36,6 +36,14 @@ class _Record:
 class Engine(ABC):
     """Runs the kernels in slices, and keeps the best tour. Sites are numbered from 1."""
 
+    _KERNEL_SETTINGS: tuple[str, ...] = (
+        "mean_removed",
+        "longest_string",
+        "split_rate",
+        "split_growth",
+        "rewire_rate",
+        "reach",
+    )
     weights: Weights
     unit: float
     """Of temperature."""
@@ -55,12 +63,12 @@ class Engine(ABC):
         self._rate, self._timed = 100_000.0, 0.0  # iterations a second, and the seconds behind that figure
         self._slice_iterations = 3_000
         self._record = _Record(Found(Score(0, (), 0, math.inf), np.zeros(0, np.int64)))
-        self.threads = budget.threads = 1 if is_tiny else budget.threads
+        budget.threads = 1 if is_tiny else budget.threads
         self.lane: Lane | None = None
         self._twins: list[Self] = []
         search.rng[:] = seeded(budget.seed)
         search.fewest_first = self.fewest_first
-        for name in ("mean_removed", "longest_string", "split_rate", "split_growth", "rewire_rate", "reach"):
+        for name in self._KERNEL_SETTINGS:
             setattr(search, name, getattr(tuning, name))
         thorough = max(tuning.thorough_customers / customers, tuning.least_thorough_rate)
         search.thorough_rate = min(thorough, tuning.most_thorough_rate)
@@ -158,9 +166,9 @@ class Engine(ABC):
 
     def in_every_lane(self, work: Callable[[Self], Sliced[T]]) -> Sliced[list[T]]:
         """Do the work with one engine for each thread. They share the best tour and the starting weights."""
-        if self.threads == 1:
+        if self.budget.threads == 1:
             return [(yield from work(self))]
-        while len(self._twins) < self.threads - 1:
+        while len(self._twins) < self.budget.threads - 1:
             twin = yield from self._twin()
             twin._record, twin.weights, twin._rate = self._record, self.weights, self._rate
             twin.random = self.random.spawn(1)[0]
@@ -203,7 +211,7 @@ class Engine(ABC):
     @property
     def sweeps_left(self) -> float:
         """Iterations for each customer, with all threads at work."""
-        threads = self.lanes if self.budget.repeats else self.threads
+        threads = self.lanes if self.budget.repeats else self.budget.threads
         return self.iterations_left * threads / self.problem.customers
 
     def iterations_until(self, progress: float) -> float:

@@ -10,29 +10,53 @@ from solvers.algorithms.auto.cooling import cool
 from solvers.algorithms.auto.engine import Engine
 from solvers.algorithms.auto.members import MAX_MEMBERS
 from solvers.algorithms.auto.population import Population, by_score
-from solvers.algorithms.auto.tours import Found, Sliced, Tour
+from solvers.algorithms.auto.tours import Found, Sliced, Tour, route_count
+
+
+def suits_population(engine: Engine, tour: Tour) -> bool:
+    """Each member is improved a few routes at a time, so with many routes one long annealing run is ahead."""
+    tuning = engine.tuning
+    enough = tuning.population_with_windows_from if engine.problem.has_windows else tuning.population_from
+    return engine.sweeps_left >= enough * _bulk(engine, tour)
 
 
 def evolve(engine: Engine, start: Found) -> Sliced[None]:
     """Use up the budget."""
-    tuning, evolution = engine.tuning, _Evolution(engine, start)
+    tuning, threads = engine.tuning, engine.budget.threads
+    size = math.sqrt(engine.sweeps_left / tuning.size_scale / _bulk(engine, start.tour))
+    evolution = _Evolution(engine, [start], max(2, round(size / threads)) * threads)
     founded = engine.progress + tuning.founding_share * (1 - engine.progress)
     yield from engine.in_every_lane(lambda lane: _Breeder(lane, evolution).found(founded))
-    evolution.spacing = tuning.spacing * evolution.population.spread() / (1 - founded or 1)
-    yield from engine.in_every_lane(lambda lane: _Breeder(lane, evolution).improve())
+    yield from evolution.improve(engine)
+
+
+def merge(engine: Engine, founders: list[Found]) -> Sliced[None]:
+    """Use up the budget on the children of these."""
+    yield from _Evolution(engine, sorted(founders, key=by_score), len(founders)).improve(engine)
+
+
+def _bulk(engine: Engine, tour: Tour) -> float:
+    tuning, problem = engine.tuning, engine.problem
+    by_windows = problem.has_windows * problem.customers / tuning.population_customers_with_windows
+    return max(1, route_count(tour) / tuning.population_routes, by_windows) ** tuning.bulk_power
 
 
 class _Evolution:
     """What the threads share."""
 
-    def __init__(self, engine: Engine, start: Found) -> None:
-        self.start, self.champion = start.tour, start
-        size = max(2, round(math.sqrt(engine.sweeps_left / engine.tuning.size_scale) / engine.threads))
-        self.population = Population(min(MAX_MEMBERS, size * engine.threads), engine.plain)
-        self.population.add(start, 0.0)
+    def __init__(self, engine: Engine, members: list[Found], size: int) -> None:
+        """The best member comes first."""
+        self.start, self.champion = members[0].tour, members[0]
+        self.population = Population(min(MAX_MEMBERS, size), engine.plain)
+        for member in members:
+            self.population.add(member, 0.0)
         self.founders = iter(range(self.population.size))
         self.spacing = 0.0
         """Times the share of the run that is left."""
+
+    def improve(self, engine: Engine) -> Sliced[None]:
+        self.spacing = engine.tuning.spacing * self.population.spread() / (1 - engine.progress or 1)
+        yield from engine.in_every_lane(lambda lane: _Breeder(lane, self).improve())
 
 
 class _Breeder:
@@ -78,7 +102,7 @@ class _Breeder:
     def breed(self) -> Sliced[None]:
         engine, tuning, random = self.engine, self.tuning, self.engine.random
         host, donor = self.population.parents(random)
-        if random.random() < tuning.champion_rate:
+        if random.random() < tuning.champion_rate or engine.budget.is_winding_up:
             host = self.champion.tour
         child, changed = engine.cross(host, donor)
         self._load(child)

@@ -19,6 +19,8 @@ class Tuning(NamedTuple):
     long_route: int = 25  # stops; such a route may pass the same place twice, and lose a string each time
     second_string_rate: float = 0.1
     rewire_rate: float = 0.4  # of ruins that join the ends of two gaps another way
+    branch_rate: float = 0.0  # of the other ruins, that give the rest of a route to another vehicle
+    route_bonus: float = 0.0  # temperatures for each route: one is far easier to lose than to gain
     new_anchor_rate: float = 0.015  # ruins come in bursts around one site
     around_anchor: int = 6  # sites
 
@@ -92,8 +94,12 @@ class Tuning(NamedTuple):
     # The population
     population_from: float = 4_000  # sweeps
     population_with_windows_from: float = 2_500
+    population_routes: float = 40  # beyond so many, a population needs more sweeps
+    population_customers_with_windows: float = 200  # likewise
+    bulk_power: float = 1.5  # of the routes or customers over those, by which it does
+    merging_share: float = 0.2  # of the budget, for crossing the threads' runs where there is no population
     size_scale: float = 120  # its size is the root of the sweeps over this
-    founding_share: float = 0.33  # of what is left of the budget
+    founding_share: float = 0.25  # of what is left of the budget
     founder_stages: int = 5
     fresh_in_three: int = 1  # founders start from nothing; two with windows
     fresh_from_sweeps: float = 500  # for a founder; with fewer it stays near the routes that were given
@@ -131,16 +137,30 @@ class Tuning(NamedTuple):
     drop_patience: int = 3_000  # iterations, at first
     failed_passes: int = 3  # before giving up; four times as many while the fleet limit is broken
     part_size: int = 800  # free customers
-    large_slack_share: float = 0.33  # of the budget
-    large_tight_by: float = 0.45  # of the budget; until then a part may be left overloaded
-    large_slack_from_sweeps: float = 500
+    large_slack_share: float = 0.4  # of a run
+    large_tight_by: float = 0.55  # of a run; until then a part may be left overloaded
+    large_slack_from_sweeps: float = 60
     large_cold: float = 0.05
-    large_pilot_share: float = 0.05  # of the budget: a cool pass, for a good answer before the slack
+    quench_share: float = 0.07  # of a run, at its end
+    quench_factor: float = 0.1  # on the temperature, by then
+    winding_share: float = 0.15  # of a run: the end of it that a stopped search goes through
+    large_pilot_share: float = 0.015  # of the budget: a cool pass
+    rehearsal_share: float = 0.1  # of the budget: a short run with prices, before the long one
+    dearest_repair: float = 3  # typical legs
     passes: int = 22  # over all the customers, where the budget allows
     fewest_part_iterations: int = 4_000
     most_part_iterations: int = 150_000
     longest_visit: float = 0.1  # of the budget
     part_repairs: int = 6
+
+    # Merged stops, for the hot part of a large run with prices
+    merged_legs: float = 3  # mean legs between stops, that a merged stop spans
+    most_merged: float = 10  # stops in one
+    fewest_merged_stops: float = 6  # that fill a vehicle
+    fewest_coarse: int = 100  # merged stops
+    most_coarse: float = 0.7  # merged stops for each customer
+    coarse_share: float = 0.35  # of the run
+    refined_heat: float = 0.6
 
     # Fleets
     long_string_rate: float = 0.25  # of ruins whose strings may be three times as long
@@ -172,11 +192,17 @@ PRICED_TUNING = TUNING._replace(
     cold=0.06,
     slack_share=0.4,
     heat_for_effort=0.06,
+    large_cold=0.08,
     population_from=2_000,
     size_scale=160,
-    founding_share=0.42,
     child_heat=0.14,
     child_sweeps=12,
+)
+COARSE_TUNING = PRICED_TUNING._replace(
+    hot=2.5, large_cold=0.3, quench_factor=1, large_slack_share=1, large_tight_by=1
+)
+WINDOWS_TUNING = TUNING._replace(
+    mean_removed=14, longest_string=7.5, fewest_strings=2, branch_rate=0.05, route_bonus=7
 )
 FLEET_TUNING = TUNING._replace(
     # With mixed vehicles and depots, more routes must trade stops at once, and the search must be hotter.

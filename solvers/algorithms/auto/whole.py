@@ -9,7 +9,7 @@ import numpy as np
 
 from solvers.algorithms.auto.cooling import cool
 from solvers.algorithms.auto.engine import Engine
-from solvers.algorithms.auto.evolution import evolve
+from solvers.algorithms.auto.evolution import evolve, merge, suits_population
 from solvers.algorithms.auto.fleet_reduction import shrink, without_smallest
 from solvers.algorithms.auto.members import MAX_SITES
 from solvers.algorithms.auto.packing.phase import pack
@@ -37,7 +37,6 @@ def search_whole(engine: Engine, tour: Tour) -> Sliced[None]:
     if route_count(tour) > engine.fleet >= goal:
         tour = yield from _force_fleet_limit(engine, tour)
     sweeps = engine.sweeps_left
-    enough = tuning.population_with_windows_from if engine.problem.has_windows else tuning.population_from
     attempts = min(tuning.most_reductions, int(sweeps / tuning.reduction_sweeps))
     if (
         engine.fewest_first
@@ -46,12 +45,18 @@ def search_whole(engine: Engine, tour: Tour) -> Sliced[None]:
         and any((yield from engine.in_every_lane(partial(_reduce_repeatedly, attempts=attempts))))
     ):
         return
-    if (sweeps >= enough or engine.budget.start is not None) and not is_large:
+    if (suits_population(engine, tour) or engine.budget.start is not None) and not is_large:
         engine.load(tour, engine.fleet_for(tour))
         yield from evolve(engine, engine.found())
-    else:
-        heat = engine.heat_for(sweeps / engine.threads) if is_large else engine.hottest
-        yield from engine.in_every_lane(lambda racer: cool(racer, tour, heat, tuning.stages, math.inf))
+        return
+    heat = engine.heat_for(sweeps / engine.budget.threads) if is_large else engine.hottest
+    merges = engine.budget.threads > 1 and not is_large
+    until = 1 - merges * tuning.merging_share * (1 - engine.progress)
+    runs = yield from engine.in_every_lane(
+        lambda lane: cool(lane, tour, heat, tuning.stages, math.inf, until)
+    )
+    if merges:
+        yield from merge(engine, runs)
 
 
 def _reduce_repeatedly(engine: Engine, attempts: int) -> Sliced[bool]:

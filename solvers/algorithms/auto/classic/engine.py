@@ -21,21 +21,25 @@ from solvers.algorithms.auto.dear_legs import dear_legs
 from solvers.algorithms.auto.engine import SLICE_EFFORT, Engine
 from solvers.algorithms.auto.members import MAX_SITES
 from solvers.algorithms.auto.tours import Found, Score, Sliced, Table, Tour, route_count
-from solvers.algorithms.auto.tuning import PRICED_TUNING, TUNING
+from solvers.algorithms.auto.tuning import COARSE_TUNING, PRICED_TUNING, TUNING, WINDOWS_TUNING
 from solvers.budget import Budget
 from solvers.feasibility import fleet_lower_bound
 from solvers.search.records import blank
 
 
 class ClassicEngine(Engine):
-    def __init__(self, network: Network, budget: Budget, start: Tour) -> None:
+    _KERNEL_SETTINGS = (*Engine._KERNEL_SETTINGS, "fewest_strings", "branch_rate", "route_bonus")
+
+    def __init__(self, network: Network, budget: Budget, start: Tour, is_coarse: bool = False) -> None:
         """Temperatures and weights take their scales from `start`, a reasonable tour."""
         problem = network.problem
         is_priced = not problem.has_windows and (
             network.limits.capacity * problem.customers >= TUNING.priced_from * problem.total_demand
         )
-        super().__init__(problem, budget, PRICED_TUNING if is_priced else TUNING, blank(Search))
-        self.search.fewest_strings = self.tuning.fewest_strings
+        tuning = PRICED_TUNING if is_priced else WINDOWS_TUNING if problem.has_windows else TUNING
+        super().__init__(problem, budget, COARSE_TUNING if is_coarse else tuning, blank(Search))
+        self._works_in_parts = is_coarse or problem.customers > MAX_SITES
+        self.search.route_bonus *= not self.fewest_first
         self.network = network
         self.sites = blank(Sites)
         self._allocate()
@@ -45,7 +49,7 @@ class ClassicEngine(Engine):
         self.best = Found(self._score(problem.customers + 1, route_count(start), legs.sum()), start)
         legs = np.minimum(legs, dear_legs(problem).beyond)
         self._calibrate(legs, start, self._mean_demand, problem.rules.speed)
-        worth = self.tuning.first_price * legs.sum() / route_count(start) / network.limits.capacity
+        worth = float(self.first_prices(legs).sum()) / route_count(start)
         self.spring = max(
             self.tuning.spring * self.unit / self._mean_demand**2,
             self.tuning.spring_for_price * worth / self._mean_demand,
@@ -63,7 +67,7 @@ class ClassicEngine(Engine):
         twin = copy.copy(self)
         twin.search = self.search.copy()
         twin._allocate()
-        if self.problem.customers > MAX_SITES:
+        if self._works_in_parts:
             twin.sites = blank(Sites)
         else:
             yield from load_kernels()

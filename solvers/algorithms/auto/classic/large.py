@@ -1,127 +1,56 @@
-"""The search for a large problem: one annealing run, carried out on one neighbourhood after another."""
+"""The phases of the search for a large problem."""
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
-
-import numpy as np
 
 from solvers.algorithms.auto.classic.board import Board
+from solvers.algorithms.auto.classic.coarse import Coarse
 from solvers.algorithms.auto.classic.engine import ClassicEngine
 from solvers.algorithms.auto.classic.large_fleet import shrink_fleet
-from solvers.algorithms.auto.tours import Found, Sliced, Table, Tour, route_count, route_numbers
+from solvers.algorithms.auto.classic.network import Network
+from solvers.algorithms.auto.classic.visits import anneal_in_parts
+from solvers.algorithms.auto.tours import Sliced, Tour, route_count
 
 
 def search_in_parts(engine: ClassicEngine, tour: Tour) -> Sliced[None]:
     tuning = engine.tuning
     tour = yield from shrink_fleet(engine, tour)
-    board = Board(engine, tour)
-    if _suits_prices(engine, board):
-        # Slack loads are no answer, so a cool pass first gives one. It also shows the search's speed.
-        pilot = _Run(board, engine.progress, engine.progress + tuning.large_pilot_share, tuning.resumed_heat)
-        yield from engine.in_every_lane(pilot.anneal)
-    run = _Run(board, engine.progress, 1.0, engine.hottest)
-    if _suits_prices(engine, board) and engine.sweeps_left >= tuning.large_slack_from_sweeps:
-        run.prices = _Prices(engine, board.rest)
-    yield from engine.in_every_lane(run.anneal)
+    if not _suits_prices(engine, tour):
+        yield from anneal_in_parts(engine, tour, engine.hottest, 1.0)
+        return
+    # Slack loads are no answer, so a cool pass and then a short run give one early.
+    until = engine.progress + tuning.large_pilot_share
+    tour = yield from anneal_in_parts(engine, tour, tuning.resumed_heat, until)
+    if engine.sweeps_left < tuning.large_slack_from_sweeps:
+        yield from anneal_in_parts(engine, tour, engine.hottest, 1.0)
+        return
+    if engine.sweeps_left * tuning.rehearsal_share >= tuning.large_slack_from_sweeps:
+        yield from _lay_out_anew(engine, engine.progress + tuning.rehearsal_share)
+    yield from _lay_out_anew(engine, 1.0)
 
 
-def _suits_prices(engine: ClassicEngine, board: Board) -> bool:
+def _suits_prices(engine: ClassicEngine, tour: Tour) -> bool:
     """Overloads must be the only fault that a tour can have, and there must be vehicles to mend them."""
+    board = Board(engine, tour)
     return (
         engine.tuning.slack_share > 0
         and engine.budget.start is None
         and math.isinf(engine.network.limits.max_duration)
-        and board.spare >= route_count(board.rest)
-        and not board.is_overloaded(board.rest).any()
+        and board.spare >= route_count(tour)
+        and not board.is_overloaded(tour).any()
     )
 
 
-class _Prices:
-    """Each customer carries its route's price and weight from one part to the next."""
-
-    def __init__(self, engine: ClassicEngine, tour: Tour) -> None:
-        numbers, size = route_numbers(tour), engine.problem.size
-        self._prices, self._weights = np.zeros(size), np.full(size, engine.tightening_weight)
-        lengths = np.bincount(numbers, engine.network.tour_legs(tour)).astype(float)
-        self._prices[tour] = engine.first_prices(lengths)[numbers]
-
-    def lend(self, engine: ClassicEngine, is_slack: bool) -> None:
-        order = engine.part.order
-        if is_slack:
-            engine.slacken()
-        else:
-            engine.load_weights()[:] = np.exp(_route_means(np.log(self._weights), order))
-        engine.set_prices(_route_means(self._prices, order))
-
-    def collect(self, engine: ClassicEngine) -> None:
-        part = engine.part
-        customers, routes = part.order[part.order > 0], engine.site_routes()[part.sites_in_order()]
-        self._prices[customers] = engine.route_prices()[routes]
-        if not engine.search.is_slack:
-            self._weights[customers] = engine.load_weights()[routes]
-
-
-@dataclass
-class _Run:
-    board: Board
-    begun: float
-    until: float
-    hottest: float
-    prices: _Prices | None = None
-
-    def anneal(self, engine: ClassicEngine) -> Sliced[None]:
-        tuning, board = engine.tuning, self.board
-        while (now := engine.progress) < self.until:
-            if engine.lane and not len(board.rest):
-                yield from engine.lane.nap()
-                continue
-            share = (now - self.begun) / (self.until - self.begun)
-            sweeps_left = engine.sweeps_left * (self.until - now) / (1 - now)
-            sweeps = sweeps_left / (1 - share)
-            hot = min(self.hottest, engine.heat_for(sweeps))
-            part, fleet = board.take(engine, self.prices is not None and share >= tuning.large_tight_by)
-            yield from engine.focus(part)
-            engine.load(part.tour, fleet)
-            # Towards the end the visits are shorter, so that every customer gets some more.
-            iterations = part.movable * min(sweeps / tuning.passes, sweeps_left / 2)
-            iterations = min(max(iterations, tuning.fewest_part_iterations), tuning.most_part_iterations)
-            heat = hot * (tuning.large_cold / hot) ** share
-            found = yield from self._visit(engine, heat, iterations, share)
-            whole = board.give_back(engine, part, found.tour)
-            if not (self.prices and board.is_overloaded(whole).any()):
-                engine.offer_whole(whole)
-
-    def _visit(self, engine: ClassicEngine, heat: float, iterations: float, share: float) -> Sliced[Found]:
-        tuning = engine.tuning
-        if engine.budget.start is not None:
-            # Given routes are kept until a reheated part ends better.
-            yield from engine.anneal(heat, tuning.large_cold, iterations, until=self.until)
-            return engine.found()
-        if self.prices:
-            self.prices.lend(engine, is_slack=share < tuning.large_slack_share)
-        # A run that is winding up has less time than the visit was planned for.
-        until = min(self.until, engine.progress + tuning.longest_visit)
-        yield from engine.anneal(heat, heat, iterations, until=until)
-        if not self.prices:
-            engine.learn_weights()
-            return (yield from _settle(engine, heat))
-        self.prices.collect(engine)
-        return engine.current() if share < tuning.large_tight_by else (yield from _settle(engine, heat))
-
-
-def _route_means(values: Table, tour: Tour) -> Table:
-    numbers = route_numbers(tour)
-    return np.bincount(numbers, values[tour] * (tour > 0)) / (np.bincount(numbers) - 1)
-
-
-def _settle(engine: ClassicEngine, heat: float) -> Sliced[Found]:
-    """Where the annealing stands, once it is rid of its faults; failing that, the best it has seen."""
-    search = engine.search
-    if search.broken > (0 if search.spring else search.best_broken):
-        yield from engine.repair(heat / 3, engine.tuning.part_repairs)
-    is_as_good = search.broken <= search.best_broken and (
-        engine.plan.used <= search.best_used or not search.fewest_first
-    )
-    return engine.current() if is_as_good else engine.found()
+def _lay_out_anew(engine: ClassicEngine, until: float) -> Sliced[None]:
+    """While it is hot, the order of nearby stops is noise, so merged stops reach the same layout sooner."""
+    tuning, tour, hot = engine.tuning, engine.best.tour, engine.hottest
+    coarse = Coarse(engine.network, tour, tuning)
+    if tuning.fewest_coarse <= coarse.problem.customers <= tuning.most_coarse * engine.problem.customers:
+        rough = ClassicEngine(Network(coarse.problem), engine.budget, coarse.tour, is_coarse=True)
+        laid_out = engine.progress + tuning.coarse_share * (until - engine.progress)
+        layout = yield from anneal_in_parts(rough, coarse.tour, rough.hottest, laid_out, with_prices=True)
+        tour, hot = coarse.refine(layout), tuning.refined_heat
+    if engine.budget.is_winding_up:
+        tour = engine.best.tour
+    yield from anneal_in_parts(engine, tour, hot, until, with_prices=True)

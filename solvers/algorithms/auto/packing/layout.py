@@ -10,6 +10,7 @@ from typing import Annotated, Any
 
 import numpy as np
 
+from solvers.algorithms.auto.common import SLACK
 from solvers.search.bundle import Bundle
 from solvers.search.distances import Distances, distance
 from solvers.search.jit import inlined, kernel
@@ -18,7 +19,6 @@ from solvers.search.records import Flag, Real, Whole
 NOWHERE = HEAP = -1
 MOST_OFFERED = 8  # stops of a bin, in one exchange
 SUBSETS = 1 + MOST_OFFERED * (MOST_OFFERED + 1) // 2  # of up to two of those
-_SLACK = 5e-7
 
 
 class Stop:
@@ -111,12 +111,12 @@ def is_on_time(state: Bins, row: int, kind: int, added: int, gap: int) -> bool:
         there = added if is_past and index == gap + 1 else state.routes[row, index - is_past]
         stop, drive = state.stops[there], leg(state, here, there) * own.pace
         clock, last_departure = max(clock + drive, stop.ready), min(last_departure, stop.due - work - drive)
-        if clock > stop.due + _SLACK:
+        if clock > stop.due + SLACK:
             return False
         here, clock, work = there, clock + stop.service, work + drive + stop.service
     drive = leg(state, here, own.end) * own.pace
     duration = max(work, clock - last_departure) if state.packing.waiting_counts else work
-    return clock + drive < min(np.inf, own.latest + _SLACK) and duration + drive <= own.longest + _SLACK
+    return clock + drive < min(np.inf, own.latest + SLACK) and duration + drive <= own.longest + SLACK
 
 
 @kernel

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solvers.algorithms.auto.common import SLACK
 from solvers.algorithms.auto.fleet.kinds import groups_of
 from solvers.algorithms.auto.packing import layout
 from solvers.algorithms.auto.packing.endgame import Endgame
@@ -29,7 +30,6 @@ _NEIGHBOURS = 40
 _SLICE_EFFORT = 1_000_000
 _STEPS_BEFORE_PATTERNS = 50  # for each bin
 _PATIENCE = 500  # steps for each homeless stop; if one is still out, it is time that it lacks, not room
-_SLACK = 5e-7
 _LEG_WEIGHT = 0.3  # mean orders of excess that are worth a typical leg, at first
 
 
@@ -61,7 +61,7 @@ class Packer:
         unit[unit == 0] = 1
         self.sizes = np.ascontiguousarray(sizes / unit)
         """By node and dimension, in mean orders."""
-        self.capacity = np.minimum((np.column_stack([*rooms, most]) + _SLACK) / unit, 1e9)
+        self.capacity = np.minimum((np.column_stack([*rooms, most]) + SLACK) / unit, 1e9)
         """By kind and dimension."""
 
     @staticmethod

@@ -58,6 +58,20 @@ def test_insertion_takes_the_cheapest_position_at_its_true_cost(name, thorough, 
         assert before + added == pytest.approx(min(options))
 
 
+@pytest.mark.parametrize("spare", [0, 1])
+def test_the_rest_of_a_route_branches_off_only_to_a_spare_vehicle(spare):
+    engine = engine_for(random_problem(3, 60, **RULES["windows"]))
+    engine.search.rewire_rate, engine.search.branch_rate = 0, 1
+    routes, branched = route_count(engine.part.tour), 0
+    for centre in np.arange(1, 61, dtype=np.uint16):
+        engine.load(engine.part.tour, routes + spare)
+        engine.search.mean_removed, engine.search.fewest_strings, engine.search.longest_string = 1, 1, 1
+        ruin(engine.sites, engine.plan, engine.search, centre)
+        assert engine.plan.used <= routes + spare
+        branched += engine.plan.used > routes
+    assert bool(branched) == bool(spare)
+
+
 @pytest.mark.parametrize("rewire_rate", [0, 1])
 def test_only_rewiring_moves_stops_that_were_not_removed(rewire_rate):
     engine = engine_for(random_problem(3, 60, capacity=120))

@@ -49,6 +49,7 @@ def _ruin_and_recreate(sites: Sites, plan: RouteSet, kept: RouteSet, search: Sea
     for index in range(search.touched_count):
         route = search.touched[index]
         allowance += route_cost(sites, kept, search, route) - route_cost(sites, plan, search, route)
+    allowance += search.route_bonus * search.temperature * (plan.used - kept.used)
     order_removed(sites, search)
     for index in range(search.removed_count):
         ceiling = allowance if sites.metric else np.inf

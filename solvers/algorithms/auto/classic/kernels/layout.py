@@ -98,6 +98,8 @@ class Search:
     split_rate: Real
     split_growth: Real
     rewire_rate: Real
+    branch_rate: Real
+    route_bonus: Real
     blink_rate: Real
     thorough_rate: Real  # how often an iteration tries every position, not just those beside neighbours
     centres: Nodes  # the sites that a ruin may start from

@@ -6,6 +6,7 @@ import numpy as np
 
 from solvers.algorithms.auto.classic.kernels.layout import BARRIER, Node, RouteSet, Search, Sites
 from solvers.algorithms.auto.classic.kernels.routes import (
+    empty_route,
     lateness,
     link,
     note,
@@ -39,9 +40,7 @@ def insert_cheapest(sites: Sites, plan: RouteSet, search: Search, site: Node, ce
     alone = sites.legs[site * sites.stride + sites.depot]
     alone += sites.legs[sites.transposed + site * sites.stride + sites.depot]
     if alone < best and plan.used < search.fleet:
-        route = sites.depot
-        while plan.stops[route]:
-            route = np.uint16(route + 1)
+        route = empty_route(sites, plan)
         penalty = _load_penalty(sites, plan, search, route, sites.demand[site])
         cost = _cost_between(sites, plan, search, site, route, route, penalty, best)
         if cost < best:

@@ -40,6 +40,14 @@ def note(search: Search, node: Node) -> None:
 
 
 @inlined
+def empty_route(sites: Sites, plan: RouteSet) -> Node:
+    route = sites.depot
+    while plan.stops[route]:
+        route = np.uint16(route + 1)
+    return route
+
+
+@inlined
 def is_broken(sites: Sites, plan: RouteSet, route: Node) -> bool:
     return (plan.load[route] > sites.capacity) | (plan.late[route] > 0.0)
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from solvers.algorithms.auto.classic.kernels.layout import BARRIER, Node, RouteSet, Search, Sites
-from solvers.algorithms.auto.classic.kernels.routes import link, note, recount, retime, touch
+from solvers.algorithms.auto.classic.kernels.routes import empty_route, link, note, recount, retime, touch
 from solvers.algorithms.auto.common import smaller, string_count, string_size
 from solvers.algorithms.auto.tuning import TUNING
 from solvers.search.jit import inlined, kernel
@@ -32,6 +32,8 @@ def ruin(sites: Sites, plan: RouteSet, search: Search, centre: Node) -> None:
             break
     if search.gap_count > 1 and uniform(search.rng) < search.rewire_rate:
         _rewire(sites, plan, search)
+    elif search.gap_count and plan.used < search.fleet and uniform(search.rng) < search.branch_rate:
+        _branch_off(sites, plan, search)
     if sites.timed:
         for index in range(search.touched_count):
             route = search.touched[index]
@@ -106,6 +108,17 @@ def _rewire(sites: Sites, plan: RouteSet, search: Search) -> None:
     elif sites.reversible:
         _reverse(plan, one, plan.after[other])
     recount(sites, plan, search, route)
+
+
+@inlined
+def _branch_off(sites: Sites, plan: RouteSet, search: Search) -> None:
+    """Give what follows a gap to another vehicle. One stop alone seldom pays for a route."""
+    gap = search.gaps[0]
+    if gap < sites.depot and plan.route[gap] and plan.after[gap] < sites.depot:
+        route = empty_route(sites, plan)
+        search.slots = max(search.slots, route - sites.depot + 1)
+        touch(search, route)
+        _swap_tails(sites, plan, search, gap, route, False)
 
 
 @inlined

@@ -1,0 +1,118 @@
+"""One annealing run of a large problem, carried out on one neighbourhood after another."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from solvers.algorithms.auto.classic.board import Board
+from solvers.algorithms.auto.classic.engine import ClassicEngine
+from solvers.algorithms.auto.tours import Found, Sliced, Table, Tour, route_numbers
+
+
+def anneal_in_parts(
+    engine: ClassicEngine, tour: Tour, hottest: float, until: float, with_prices: bool = False
+) -> Sliced[Tour]:
+    """Cool until that progress, and return where the run stands. With prices, that may be overloaded."""
+    prices = _Prices(engine, tour) if with_prices else None
+    run = _Run(Board(engine, tour), engine.progress, until, hottest, prices)
+    yield from engine.in_every_lane(run.anneal)
+    return run.board.rest
+
+
+class _Prices:
+    """Each customer carries its route's price and weight from one part to the next."""
+
+    def __init__(self, engine: ClassicEngine, tour: Tour) -> None:
+        numbers, size = route_numbers(tour), engine.problem.size
+        self._prices, self._weights = np.zeros(size), np.full(size, engine.tightening_weight)
+        lengths = np.bincount(numbers, engine.network.tour_legs(tour)).astype(float)
+        self._prices[tour] = engine.first_prices(lengths)[numbers]
+
+    def lend(self, engine: ClassicEngine, is_slack: bool) -> None:
+        order = engine.part.order
+        if is_slack:
+            engine.slacken()
+        else:
+            engine.load_weights()[:] = np.exp(_route_means(np.log(self._weights), order))
+        engine.set_prices(_route_means(self._prices, order))
+
+    def collect(self, engine: ClassicEngine) -> None:
+        part = engine.part
+        customers, routes = part.order[part.order > 0], engine.site_routes()[part.sites_in_order()]
+        self._prices[customers] = engine.route_prices()[routes]
+        if not engine.search.is_slack:
+            self._weights[customers] = engine.load_weights()[routes]
+
+
+@dataclass
+class _Run:
+    board: Board
+    begun: float
+    until: float
+    hottest: float
+    prices: _Prices | None
+
+    def anneal(self, engine: ClassicEngine) -> Sliced[None]:
+        tuning, board = engine.tuning, self.board
+        while (now := engine.progress) < self.until:
+            if engine.lane and not len(board.rest):
+                yield from engine.lane.nap()
+                continue
+            share = (now - self.begun) / (self.until - self.begun)
+            sweeps_left = engine.sweeps_left * (self.until - now) / (1 - now)
+            sweeps = sweeps_left / (1 - share)
+            if engine.budget.is_winding_up:
+                share = 1 - (1 - share) * tuning.winding_share
+            part, fleet = board.take(engine, self.prices is not None and share >= tuning.large_tight_by)
+            yield from engine.focus(part)
+            engine.load(part.tour, fleet)
+            # Towards the end the visits are shorter, so that every customer gets some more.
+            iterations = part.movable * min(sweeps / tuning.passes, sweeps_left / 2)
+            iterations = min(max(iterations, tuning.fewest_part_iterations), tuning.most_part_iterations)
+            found = yield from self._visit(engine, self._heat(engine, sweeps, share), iterations, share)
+            whole = board.give_back(engine, part, found.tour)
+            if not (self.prices and board.is_overloaded(whole).any()):
+                engine.offer_whole(whole)
+
+    def _heat(self, engine: ClassicEngine, sweeps: float, share: float) -> float:
+        """It falls steadily, and then steeply: a large tour is never at its best everywhere at once."""
+        tuning = engine.tuning
+        hot = min(self.hottest, engine.heat_for(sweeps))
+        quenched = max(0.0, 1 - (1 - share) / tuning.quench_share)
+        return hot * (tuning.large_cold / hot) ** share * tuning.quench_factor**quenched
+
+    def _visit(self, engine: ClassicEngine, heat: float, iterations: float, share: float) -> Sliced[Found]:
+        tuning = engine.tuning
+        if engine.budget.start is not None:
+            # Given routes are kept until a reheated part ends better.
+            yield from engine.anneal(heat, tuning.large_cold, iterations, until=self.until)
+            return engine.found()
+        if self.prices:
+            self.prices.lend(engine, is_slack=share < tuning.large_slack_share)
+        # A run that is winding up has less time than the visit was planned for.
+        until = min(self.until, engine.progress + tuning.longest_visit)
+        yield from engine.anneal(heat, heat, iterations, until=until)
+        if not self.prices:
+            engine.learn_weights()
+            return (yield from _settle(engine, heat))
+        self.prices.collect(engine)
+        return engine.current() if share < tuning.large_tight_by else (yield from _settle(engine, heat))
+
+
+def _route_means(values: Table, tour: Tour) -> Table:
+    numbers = route_numbers(tour)
+    return np.bincount(numbers, values[tour] * (tour > 0)) / (np.bincount(numbers) - 1)
+
+
+def _settle(engine: ClassicEngine, heat: float) -> Sliced[Found]:
+    """Where the annealing stands, if its faults can be mended at a fair cost; else the best it has seen."""
+    search = engine.search
+    dearest = search.cost + engine.tuning.dearest_repair * engine.unit
+    if search.broken > (0 if search.spring else search.best_broken):
+        yield from engine.repair(heat / 3, engine.tuning.part_repairs)
+    is_as_good = search.broken <= search.best_broken and (
+        engine.plan.used <= search.best_used or not search.fewest_first
+    )
+    return engine.current() if is_as_good and search.cost <= dearest else engine.found()
