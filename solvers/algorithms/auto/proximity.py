@@ -53,8 +53,8 @@ def lowest_first(gaps: np.ndarray, count: int) -> Indices:
     keys &= ~(span - 1)
     keys += (gaps >= 0).astype(np.uint32) * span
     keys |= np.arange(gaps.shape[1], dtype=np.uint32)
-    keys.sort()
-    return (keys[:, :count] % span).astype(np.int64)
+    keys.partition(count - 1)
+    return (np.sort(keys[:, :count]) % span).astype(np.int64)
 
 
 def insertion_orders(bulk: Table, radius: Table, windows: tuple[Table, Table] | None) -> list[Table]:

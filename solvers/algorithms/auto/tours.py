@@ -51,6 +51,10 @@ def route_count(tour: Tour) -> int:
     return int(np.count_nonzero(tour <= 0))
 
 
+def stops_per_route(tour: Tour) -> float:
+    return len(tour) / route_count(tour) - 1
+
+
 def route_numbers(tour: Tour) -> Indices:
     """For each place in the tour, the route that it belongs to or closes."""
     closes = tour <= 0

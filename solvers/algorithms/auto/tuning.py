@@ -21,6 +21,11 @@ class Tuning(NamedTuple):
     rewire_rate: float = 0.4  # of ruins that join the ends of two gaps another way
     branch_rate: float = 0.0  # of the other ruins, that give the rest of a route to another vehicle
     route_bonus: float = 0.0  # temperatures for each route: one is far easier to lose than to gain
+    bulky_share: float = 0.4  # of a vehicle; such an order's partner may be far away
+    wide_rate: float = 0.5  # of ruins that reach further, times the bulky orders' share of the load
+    wide_strings: int = 3  # more than in the others
+    wide_skip_rate: float = 0.85  # of the neighbours, that such a ruin passes over
+    wide_thorough_rate: float = 0.6
     new_anchor_rate: float = 0.015  # ruins come in bursts around one site
     around_anchor: int = 6  # sites
 
@@ -136,10 +141,13 @@ class Tuning(NamedTuple):
     large_fleet_limit_by: float = 0.85  # progress
     drop_patience: int = 3_000  # iterations, at first
     failed_passes: int = 3  # before giving up; four times as many while the fleet limit is broken
-    part_size: int = 800  # free customers
-    large_slack_share: float = 0.4  # of a run
-    large_tight_by: float = 0.55  # of a run; until then a part may be left overloaded
+    part_routes: float = 25  # a part has as many free customers as so many routes,
+    part_sizes: tuple[int, int] = (500, 800)  # within these limits
+    large_slack_share: float = 0.3  # of a run
+    large_tight_by: float = 0.45  # of a run; until then a part may be left overloaded
+    large_repaired_by: float = 0.8  # and until then too, if its repair is dear
     large_slack_from_sweeps: float = 60
+    large_slack_from_effort: float = 5_000  # sweeps times the stops on a route
     large_cold: float = 0.05
     quench_share: float = 0.07  # of a run, at its end
     quench_factor: float = 0.1  # on the temperature, by then
@@ -147,7 +155,7 @@ class Tuning(NamedTuple):
     large_pilot_share: float = 0.015  # of the budget: a cool pass
     rehearsal_share: float = 0.1  # of the budget: a short run with prices, before the long one
     dearest_repair: float = 3  # typical legs
-    passes: int = 22  # over all the customers, where the budget allows
+    passes: int = 28  # over all the customers, where the budget allows
     fewest_part_iterations: int = 4_000
     most_part_iterations: int = 150_000
     longest_visit: float = 0.1  # of the budget
@@ -159,8 +167,9 @@ class Tuning(NamedTuple):
     fewest_merged_stops: float = 6  # that fill a vehicle
     fewest_coarse: int = 100  # merged stops
     most_coarse: float = 0.7  # merged stops for each customer
-    coarse_share: float = 0.35  # of the run
+    coarse_share: float = 0.32  # of the run
     refined_heat: float = 0.6
+    hottest_from_stops: float = 50  # on a route; shorter ones start cooler, by the root
 
     # Fleets
     long_string_rate: float = 0.25  # of ruins whose strings may be three times as long
@@ -192,14 +201,14 @@ PRICED_TUNING = TUNING._replace(
     cold=0.06,
     slack_share=0.4,
     heat_for_effort=0.06,
-    large_cold=0.08,
+    large_cold=0.065,
     population_from=2_000,
     size_scale=160,
     child_heat=0.14,
     child_sweeps=12,
 )
 COARSE_TUNING = PRICED_TUNING._replace(
-    hot=2.5, large_cold=0.3, quench_factor=1, large_slack_share=1, large_tight_by=1
+    hot=2.5, large_cold=0.3, quench_factor=1, large_slack_share=1, large_tight_by=1, wide_rate=0
 )
 WINDOWS_TUNING = TUNING._replace(
     mean_removed=14, longest_string=7.5, fewest_strings=2, branch_rate=0.05, route_bonus=7

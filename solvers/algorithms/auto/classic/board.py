@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from solvers.algorithms.auto.classic.engine import ClassicEngine
 from solvers.algorithms.auto.classic.parts import Part, part_around
-from solvers.algorithms.auto.tours import Tour, route_count, route_numbers
+from solvers.algorithms.auto.tours import Tour, route_count, route_numbers, stops_per_route
 
 
 class Board:
@@ -17,6 +17,8 @@ class Board:
         """The routes that no thread has."""
         self.spare = engine.fleet_for(tour) - route_count(tour)
         """Vehicles that neither have a route nor are lent to a part."""
+        size = engine.tuning.part_routes * stops_per_route(tour)
+        self._part_size = int(np.clip(size, *engine.tuning.part_sizes))
         self._lent: dict[Part, int] = {}
         self._visits = np.zeros(engine.problem.size)
 
@@ -27,7 +29,7 @@ class Board:
             is_candidate = is_urgent
         customers = self.rest[is_candidate]
         centre = customers[np.argmin(self._visits[customers] + engine.random.random(len(customers)))]
-        size = min(engine.tuning.part_size, engine.problem.customers // (2 * engine.lanes))
+        size = min(self._part_size, engine.problem.customers // (2 * engine.lanes))
         part = part_around(self.network, self.rest, int(centre), size)
         self._visits[part.free] += 1
         self.rest, self._lent[part] = part.rest, self.spare // engine.lanes

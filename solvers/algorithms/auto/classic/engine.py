@@ -40,6 +40,8 @@ class ClassicEngine(Engine):
         super().__init__(problem, budget, COARSE_TUNING if is_coarse else tuning, blank(Search))
         self._works_in_parts = is_coarse or problem.customers > MAX_SITES
         self.search.route_bonus *= not self.fewest_first
+        bulky = problem.demand[problem.demand > tuning.bulky_share * network.limits.capacity]
+        self.search.wide_rate = self.tuning.wide_rate * bulky.sum() / (problem.total_demand or 1.0)
         self.network = network
         self.sites = blank(Sites)
         self._allocate()

@@ -10,7 +10,7 @@ from solvers.algorithms.auto.classic.engine import ClassicEngine
 from solvers.algorithms.auto.classic.large_fleet import shrink_fleet
 from solvers.algorithms.auto.classic.network import Network
 from solvers.algorithms.auto.classic.visits import anneal_in_parts
-from solvers.algorithms.auto.tours import Sliced, Tour, route_count
+from solvers.algorithms.auto.tours import Sliced, Tour, route_count, stops_per_route
 
 
 def search_in_parts(engine: ClassicEngine, tour: Tour) -> Sliced[None]:
@@ -22,10 +22,12 @@ def search_in_parts(engine: ClassicEngine, tour: Tour) -> Sliced[None]:
     # Slack loads are no answer, so a cool pass and then a short run give one early.
     until = engine.progress + tuning.large_pilot_share
     tour = yield from anneal_in_parts(engine, tour, tuning.resumed_heat, until)
-    if engine.sweeps_left < tuning.large_slack_from_sweeps:
+    # The longer the routes, the more a new layout gains over a cool run.
+    enough = max(tuning.large_slack_from_sweeps, tuning.large_slack_from_effort / stops_per_route(tour))
+    if engine.sweeps_left < enough:
         yield from anneal_in_parts(engine, tour, engine.hottest, 1.0)
         return
-    if engine.sweeps_left * tuning.rehearsal_share >= tuning.large_slack_from_sweeps:
+    if engine.sweeps_left * tuning.rehearsal_share >= enough:
         yield from _lay_out_anew(engine, engine.progress + tuning.rehearsal_share)
     yield from _lay_out_anew(engine, 1.0)
 
@@ -46,11 +48,14 @@ def _lay_out_anew(engine: ClassicEngine, until: float) -> Sliced[None]:
     """While it is hot, the order of nearby stops is noise, so merged stops reach the same layout sooner."""
     tuning, tour, hot = engine.tuning, engine.best.tour, engine.hottest
     coarse = Coarse(engine.network, tour, tuning)
+    warmth = min(1.0, math.sqrt(stops_per_route(tour) / tuning.hottest_from_stops))
     if tuning.fewest_coarse <= coarse.problem.customers <= tuning.most_coarse * engine.problem.customers:
         rough = ClassicEngine(Network(coarse.problem), engine.budget, coarse.tour, is_coarse=True)
         laid_out = engine.progress + tuning.coarse_share * (until - engine.progress)
-        layout = yield from anneal_in_parts(rough, coarse.tour, rough.hottest, laid_out, with_prices=True)
-        tour, hot = coarse.refine(layout), tuning.refined_heat
+        layout = yield from anneal_in_parts(
+            rough, coarse.tour, warmth * rough.hottest, laid_out, with_prices=True
+        )
+        tour, hot = coarse.refine(layout), warmth * tuning.refined_heat
     if engine.budget.is_winding_up:
         tour = engine.best.tour
     yield from anneal_in_parts(engine, tour, hot, until, with_prices=True)

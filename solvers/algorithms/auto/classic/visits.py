@@ -98,7 +98,9 @@ class _Run:
             engine.learn_weights()
             return (yield from _settle(engine, heat))
         self.prices.collect(engine)
-        return engine.current() if share < tuning.large_tight_by else (yield from _settle(engine, heat))
+        if share < tuning.large_tight_by:
+            return engine.current()
+        return (yield from _settle(engine, heat, may_wait=share < tuning.large_repaired_by))
 
 
 def _route_means(values: Table, tour: Tour) -> Table:
@@ -106,13 +108,17 @@ def _route_means(values: Table, tour: Tour) -> Table:
     return np.bincount(numbers, values[tour] * (tour > 0)) / (np.bincount(numbers) - 1)
 
 
-def _settle(engine: ClassicEngine, heat: float) -> Sliced[Found]:
-    """Where the annealing stands, if its faults can be mended at a fair cost; else the best it has seen."""
+def _settle(engine: ClassicEngine, heat: float, may_wait: bool = False) -> Sliced[Found]:
+    """Where the annealing stands, if its faults can be mended at a fair cost; else the best it has seen.
+
+    A part with no room left can only open a route. If it `may_wait`, its overload moves on to another part.
+    """
     search = engine.search
     dearest = search.cost + engine.tuning.dearest_repair * engine.unit
+    waiting = engine.current() if may_wait and search.best_broken else None
     if search.broken > (0 if search.spring else search.best_broken):
         yield from engine.repair(heat / 3, engine.tuning.part_repairs)
     is_as_good = search.broken <= search.best_broken and (
         engine.plan.used <= search.best_used or not search.fewest_first
     )
-    return engine.current() if is_as_good and search.cost <= dearest else engine.found()
+    return engine.current() if is_as_good and search.cost <= dearest else waiting or engine.found()

@@ -99,6 +99,7 @@ class Search:
     split_growth: Real
     rewire_rate: Real
     branch_rate: Real
+    wide_rate: Real
     route_bonus: Real
     blink_rate: Real
     thorough_rate: Real  # how often an iteration tries every position, not just those beside neighbours
@@ -129,6 +130,7 @@ class Search:
     # One iteration:
     anchor: Whole  # in `centres`; ruins stay near it for a while
     thorough: Flag
+    is_wide: Flag
     removed: Nodes
     removed_count: Whole
     touched: Nodes  # the routes that differ from the kept plan

@@ -15,6 +15,7 @@ from solvers.algorithms.auto.classic.kernels.routes import (
     touch,
 )
 from solvers.algorithms.auto.common import larger, positive, put_in_order, smaller
+from solvers.algorithms.auto.tuning import TUNING
 from solvers.search.jit import inlined, kernel
 from solvers.search.rng import uniform
 
@@ -26,6 +27,7 @@ _TAG = np.uint64(0xFFF)
 @kernel
 def order_removed(sites: Sites, search: Search) -> None:
     put_in_order(search, search.removed, search.keys, sites.priority)
+    search.thorough |= search.is_wide and uniform(search.rng) < TUNING.wide_thorough_rate
 
 
 @kernel

@@ -16,6 +16,8 @@ from solvers.search.rng import uniform
 def ruin(sites: Sites, plan: RouteSet, search: Search, centre: Node) -> None:
     longest = smaller(search.longest_string, sites.depot / plan.used)
     strings = string_count(search, longest, search.fewest_strings)
+    search.is_wide = search.wide_rate > 0.0 and uniform(search.rng) < search.wide_rate
+    strings += search.is_wide * TUNING.wide_strings
     search.removed_count = search.gap_count = 0
     for rank in range(sites.neighbours):
         site = sites.near[centre, rank]
@@ -26,6 +28,8 @@ def ruin(sites: Sites, plan: RouteSet, search: Search, centre: Node) -> None:
             is_long = plan.stops[route] > TUNING.long_route or search.fleet == 1
             if not is_long or uniform(search.rng) > TUNING.second_string_rate:
                 continue
+        if search.is_wide and rank and uniform(search.rng) < TUNING.wide_skip_rate:
+            continue
         touch(search, route)
         _remove_string(sites, plan, search, site, smaller(longest, float(plan.stops[route])))
         if search.gap_count >= strings:
