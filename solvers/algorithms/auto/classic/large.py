@@ -49,7 +49,8 @@ def _lay_out_anew(engine: ClassicEngine, until: float) -> Sliced[None]:
     tuning, tour, hot = engine.tuning, engine.best.tour, engine.hottest
     coarse = Coarse(engine.network, tour, tuning)
     warmth = min(1.0, math.sqrt(stops_per_route(tour) / tuning.hottest_from_stops))
-    if tuning.fewest_coarse <= coarse.problem.customers <= tuning.most_coarse * engine.problem.customers:
+    merges = tuning.fewest_coarse <= coarse.problem.customers <= tuning.most_coarse * engine.problem.customers
+    if merges and not engine.budget.is_winding_up:
         rough = ClassicEngine(Network(coarse.problem), engine.budget, coarse.tour, is_coarse=True)
         laid_out = engine.progress + tuning.coarse_share * (until - engine.progress)
         layout = yield from anneal_in_parts(

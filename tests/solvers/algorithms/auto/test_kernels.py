@@ -72,6 +72,19 @@ def test_the_rest_of_a_route_branches_off_only_to_a_spare_vehicle(spare):
     assert bool(branched) == bool(spare)
 
 
+def test_bulky_orders_get_ruins_that_reach_more_routes():
+    def routes_reached(capacity):
+        engine, reached = engine_for(random_problem(3, 150, capacity=capacity)), []
+        engine.search.mean_removed, engine.search.longest_string = 1, 1
+        for centre in np.arange(1, 151, dtype=np.uint16):
+            engine.load(engine.part.tour, 150)
+            ruin(engine.sites, engine.plan, engine.search, centre)
+            reached.append(engine.search.touched_count)
+        return max(reached)
+
+    assert (routes_reached(30), routes_reached(12)) == (1, 4)
+
+
 @pytest.mark.parametrize("rewire_rate", [0, 1])
 def test_only_rewiring_moves_stops_that_were_not_removed(rewire_rate):
     engine = engine_for(random_problem(3, 60, capacity=120))
