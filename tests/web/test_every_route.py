@@ -179,7 +179,12 @@ class World:
 
 
 @pytest.fixture
-def world(team, owner):
+def world(team, owner, monkeypatch):
+    def paint(drawing, title, extensions):
+        """Real figures would take half of these tests' time, and hide their text from the checks."""
+        return [f"{title} {drawing}".encode() for _ in extensions]
+
+    monkeypatch.setattr("vrpweb.reports.figures.painting.paint", paint)
     return World(team, owner)
 
 

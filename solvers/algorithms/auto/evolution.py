@@ -25,7 +25,8 @@ def evolve(engine: Engine, start: Found) -> Sliced[None]:
     tuning, threads = engine.tuning, engine.budget.threads
     size = math.sqrt(engine.sweeps_left / tuning.size_scale / _bulk(engine, start.tour))
     evolution = _Evolution(engine, [start], max(2, round(size / threads)) * threads)
-    founded = engine.progress + tuning.founding_share * (1 - engine.progress)
+    needed = evolution.population.size * tuning.founder_sweeps / max(1, engine.sweeps_left)
+    founded = engine.progress + float(np.clip(needed, *tuning.founding_shares)) * (1 - engine.progress)
     yield from engine.in_every_lane(lambda lane: _Breeder(lane, evolution).found(founded))
     yield from evolution.improve(engine)
 

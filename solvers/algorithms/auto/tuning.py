@@ -104,7 +104,8 @@ class Tuning(NamedTuple):
     bulk_power: float = 1.5  # of the routes or customers over those, by which it does
     merging_share: float = 0.2  # of the budget, for crossing the threads' runs where there is no population
     size_scale: float = 120  # its size is the root of the sweeps over this
-    founding_share: float = 0.25  # of what is left of the budget
+    founder_sweeps: float = 220
+    founding_shares: tuple[float, float] = (0.25, 0.42)  # of what is left of the budget: the least and most
     founder_stages: int = 5
     fresh_in_three: int = 1  # founders start from nothing; two with windows
     fresh_from_sweeps: float = 500  # for a founder; with fewer it stays near the routes that were given

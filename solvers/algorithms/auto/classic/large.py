@@ -58,5 +58,6 @@ def _lay_out_anew(engine: ClassicEngine, until: float) -> Sliced[None]:
         )
         tour, hot = coarse.refine(layout), warmth * tuning.refined_heat
     if engine.budget.is_winding_up:
-        tour = engine.best.tour
-    yield from anneal_in_parts(engine, tour, hot, until, with_prices=True)
+        yield from anneal_in_parts(engine, engine.best.tour, tuning.resumed_heat, until)
+    else:
+        yield from anneal_in_parts(engine, tour, hot, until, with_prices=True)

@@ -51,7 +51,7 @@ def test_any_routes_of_merged_stops_serve_everybody_with_the_same_loads(make):
 def test_a_large_run_that_is_stopped_early_has_more_than_its_first_pass(stopped_at):
     iterations, progress = 1_000_000, []
     result = solve(
-        random_problem(1, 1_300, capacity=300),
+        random_problem(1, 1_300, capacity=450),
         iterations=iterations,
         on_progress=progress.append,
         should_stop=lambda: progress[-1].iterations >= stopped_at * iterations,
