@@ -8,13 +8,13 @@ from __future__ import annotations
 import argparse
 from pathlib import Path
 
-from solvers.bench.runner import append_outcome, read_outcomes, run_trials, usable_cores
-from solvers.bench.selection import select
-from solvers.bench.table import gap_table
-from solvers.bench.trials import Trial
-from solvers.library import find_benchmark, published_results
-from solvers.loading import load_problem
-from solvers.registry import get_algorithm
+from solvers.benchmarking.library import find_benchmark, published_results
+from solvers.benchmarking.loading import load_problem
+from solvers.benchmarking.runner import append_outcome, read_outcomes, run_trials, usable_cores
+from solvers.benchmarking.selection import select
+from solvers.benchmarking.table import gap_table
+from solvers.benchmarking.trials import Trial
+from solvers.runtime.registry import get_algorithm
 
 
 def main() -> None:

@@ -8,7 +8,7 @@ from argparse import ArgumentParser
 import numpy as np
 
 from solvers import Problem, Rules, Vehicle, solve
-from solvers.warmup import warm_up_fleets
+from solvers.algorithms.warmup import warm_up_fleets
 
 DEPOTS = 5
 # Name, capacity, fixed cost, cost of a kilometre, and how many a depot has for each 1,000 stops.

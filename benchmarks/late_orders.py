@@ -13,7 +13,7 @@ from statistics import mean
 import numpy as np
 
 from solvers import Baseline, Problem, Rules, Solution, Vehicle, solve
-from solvers.replanning.starting import steady
+from solvers.planning.starting import steady
 
 KINDS = ("loads", "windows", "fleet")
 

@@ -1,7 +1,7 @@
 """Long runs on the open sets, keeping what beats the catalogue: python -m benchmarks.open_records FOLDER
 
 Runs count CPU time and do not stop at the best known. Called again with the same results file, it goes on
-where it stopped. Better routes go into solvers/library/own_records.json, to be committed.
+where it stopped. Better routes go into solvers/benchmarking/library/own_records.json, to be committed.
 """
 
 from __future__ import annotations
@@ -10,14 +10,14 @@ import argparse
 from collections.abc import Iterator
 from pathlib import Path
 
-from solvers.bench.runner import append_outcome, read_outcomes, run_trials
-from solvers.bench.selection import select
-from solvers.bench.trials import Outcome, Trial
-from solvers.library import Gap, find_benchmark
-from solvers.library.own_records import FILE, OwnRecord, own_records, write_own_records
-from solvers.loading import load_problem
-from solvers.registry import get_algorithm
-from solvers.verify import verify
+from solvers.benchmarking.library import Gap, find_benchmark
+from solvers.benchmarking.library.own_records import FILE, OwnRecord, own_records, write_own_records
+from solvers.benchmarking.loading import load_problem
+from solvers.benchmarking.runner import append_outcome, read_outcomes, run_trials
+from solvers.benchmarking.selection import select
+from solvers.benchmarking.trials import Outcome, Trial
+from solvers.evaluation.verification import verify
+from solvers.runtime.registry import get_algorithm
 
 # The smaller open instances are solved to their best-known values within seconds.
 INSTANCES = (*(f"O{n}" for n in (4, 5, 2, 6, 7, 8, 3, 1)), *(f"C{n}" for n in (5, 10, 9, 13, 14, 11, 4)))

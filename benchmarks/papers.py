@@ -13,13 +13,21 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from statistics import fmean
 
-from solvers.bench.runner import append_outcome, read_outcomes, run_trials
-from solvers.bench.selection import select
-from solvers.bench.table import markdown
-from solvers.bench.trials import Outcome, Trial
-from solvers.library import Benchmark, BestKnown, Gap, Paper, find_benchmark, papers, published_results
-from solvers.registry import CONTROL, get_algorithm
-from solvers.rules import Objective
+from solvers.benchmarking.library import (
+    Benchmark,
+    BestKnown,
+    Gap,
+    Paper,
+    find_benchmark,
+    papers,
+    published_results,
+)
+from solvers.benchmarking.runner import append_outcome, read_outcomes, run_trials
+from solvers.benchmarking.selection import select
+from solvers.benchmarking.table import markdown
+from solvers.benchmarking.trials import Outcome, Trial
+from solvers.model.rules import Objective
+from solvers.runtime.registry import CONTROL, get_algorithm
 from solvers.search.state import MAX_CUSTOMERS
 
 CUSTOMERS_A_SECOND, CITIES_A_SECOND = 50, 500

@@ -25,7 +25,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from solvers.registry import BUILT_IN
+from solvers.runtime.registry import BUILT_IN
 
 MANAGE = [sys.executable, str(Path(__file__).parents[1] / "manage.py")]
 TIME_LIMIT = 2.0

@@ -1,20 +1,20 @@
 """Vehicle routing: problems, file formats, algorithms and verification. These names are the public API."""
 
-from solvers.algorithm import Algorithm, Parameters, Support
-from solvers.baseline import Baseline
-from solvers.budget import Budget
-from solvers.driver import Ending, Result, solve
-from solvers.errors import InputError, UnsupportedError
-from solvers.features import Feature
-from solvers.legs import leg_length, leg_time
-from solvers.loading import load_problem
-from solvers.problem import Metric, Problem, Profile, Shipment
-from solvers.registry import get_algorithm, list_algorithms
-from solvers.rules import Backhauls, Balance, Objective, Rounding, Rules
-from solvers.solution import Solution
-from solvers.unserved import explain_unserved
-from solvers.vehicles import Break, Vehicle
-from solvers.verify import verify
+from solvers.benchmarking.loading import load_problem
+from solvers.diagnostics.unserved import explain_unserved
+from solvers.evaluation.legs import leg_length, leg_time
+from solvers.evaluation.verification import verify
+from solvers.model.baseline import Baseline
+from solvers.model.errors import InputError, UnsupportedError
+from solvers.model.features import Feature
+from solvers.model.problem import Metric, Problem, Profile, Shipment
+from solvers.model.rules import Backhauls, Balance, Objective, Rounding, Rules
+from solvers.model.solution import Solution
+from solvers.model.vehicles import Break, Vehicle
+from solvers.runtime.algorithm import Algorithm, Parameters, Support
+from solvers.runtime.budget import Budget
+from solvers.runtime.registry import get_algorithm, list_algorithms
+from solvers.runtime.runner import Ending, Result, solve
 
 __all__ = [
     "Algorithm",

@@ -10,9 +10,9 @@ from django.core.management import ManagementUtility, get_commands
 from django.db import OperationalError
 
 from solvers.version import VERSION
+from vrpweb.invocation import IS_CHECKOUT, ROOT
 from vrpweb.local import schema
 from vrpweb.local.errors import LocalError
-from vrpweb.local.invocation import IS_CHECKOUT, ROOT
 from vrpweb.local.services import embedded_services
 
 # `up` starts the services itself, once it has checked its lock and port.

@@ -82,6 +82,7 @@ INSTALLED_APPS = [
     "vrpweb.maps",
     "vrpweb.instances",
     "vrpweb.instances.library",
+    "vrpweb.routesheets",
     "vrpweb.runs",
     "vrpweb.plans",
     "vrpweb.reports",

@@ -6,22 +6,22 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from pathlib import Path
 
-from solvers.bench.conditions import caveats
-from solvers.bench.days import day_table, describe_outcome
-from solvers.bench.runner import append_outcome, is_done, most_jobs, read_outcomes, run_trials
-from solvers.bench.selection import PANELS, select, select_days
-from solvers.bench.table import gap_table
-from solvers.bench.trials import Trial
+from solvers.benchmarking.conditions import caveats
+from solvers.benchmarking.days import day_table, describe_outcome
+from solvers.benchmarking.library import SET_AUTHORS
+from solvers.benchmarking.loading import Loaded, load_problem
+from solvers.benchmarking.runner import append_outcome, is_done, most_jobs, read_outcomes, run_trials
+from solvers.benchmarking.selection import PANELS, select, select_days
+from solvers.benchmarking.table import gap_table
+from solvers.benchmarking.trials import Trial
 from solvers.cli.output import Exit, say
 from solvers.cli.solve import parse_settings
-from solvers.driver import DEFAULT_SECONDS, check_limits
-from solvers.errors import InputError
-from solvers.library import SET_AUTHORS
-from solvers.loading import Loaded, load_problem
-from solvers.machine import usable_cores
-from solvers.registry import DEFAULT_ALGORITHM, PEERS, get_algorithm
-from solvers.rules import Objective, Rounding
-from solvers.wording import counted
+from solvers.model.errors import InputError
+from solvers.model.rules import Objective, Rounding
+from solvers.model.wording import counted
+from solvers.runtime.machine import usable_cores
+from solvers.runtime.registry import DEFAULT_ALGORITHM, PEERS, get_algorithm
+from solvers.runtime.runner import DEFAULT_SECONDS, check_limits
 
 
 def add_arguments(parser: ArgumentParser) -> None:

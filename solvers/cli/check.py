@@ -5,11 +5,11 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+from solvers.benchmarking.loading import read_file
 from solvers.cli.output import Exit, print_json, verdict_fields, verdict_text
 from solvers.cli.problems import add_problem_arguments, load
-from solvers.formats import read_routes
-from solvers.loading import read_file
-from solvers.verify import verify
+from solvers.evaluation.verification import verify
+from solvers.io import read_routes
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -7,16 +7,16 @@ import json
 from argparse import Namespace
 from typing import Any
 
+from solvers.benchmarking.library.fingerprint import fingerprint, has_fleet_fields
+from solvers.benchmarking.loading import Loaded, read_file
 from solvers.cli.output import Exit, best_known_fields, print_json, say
 from solvers.cli.problems import add_problem_arguments as add_arguments
 from solvers.cli.problems import addresses_for, load, with_rules
-from solvers.feasibility import fleet_lower_bound, impossibilities
-from solvers.formats import is_benchmark_format
-from solvers.formats.sheets.flags import inspect_from_arguments
-from solvers.library.fingerprint import fingerprint, has_fleet_fields
-from solvers.loading import Loaded, read_file
-from solvers.problem import Problem
-from solvers.wording import amount, describe_rules
+from solvers.diagnostics.infeasibility import fleet_lower_bound, impossibilities
+from solvers.io import is_benchmark_format
+from solvers.io.spreadsheets.flags import inspect_from_arguments
+from solvers.model.problem import Problem
+from solvers.model.wording import amount, describe_rules
 
 __all__ = ["add_arguments", "run"]
 

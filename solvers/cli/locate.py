@@ -7,13 +7,13 @@ from argparse import ArgumentParser, Namespace
 from collections import Counter
 from pathlib import Path
 
+from solvers.benchmarking.loading import read_file
 from solvers.cli.output import Exit, say
 from solvers.cli.roads import add_map_arguments, finder
-from solvers.errors import InputError
-from solvers.formats.sheets import flags as sheet_flags
-from solvers.formats.sheets.stops.stop_list import Stop
-from solvers.formats.text import csv_cell
-from solvers.loading import read_file
+from solvers.io.spreadsheets import flags as sheet_flags
+from solvers.io.spreadsheets.stops.stop_list import Stop
+from solvers.io.text import csv_cell
+from solvers.model.errors import InputError
 from solvers.roads.addresses import Located, Match
 from solvers.roads.extract import CREDIT, LICENCE_URL
 

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 from solvers.cli import bench, check, inspect, locate, solve
 from solvers.cli.output import Exit, say
-from solvers.errors import InputError
+from solvers.model.errors import InputError
 from solvers.version import VERSION
 
 COMMANDS = {"solve": solve, "inspect": inspect, "check": check, "locate": locate, "bench": bench}

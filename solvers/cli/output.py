@@ -8,11 +8,11 @@ from collections.abc import Mapping
 from enum import IntEnum
 from typing import Any
 
-from solvers.loading import Loaded
-from solvers.problem import Problem
-from solvers.solution import Solution
-from solvers.unserved import explain_unserved
-from solvers.wording import amount, counted
+from solvers.benchmarking.loading import Loaded
+from solvers.diagnostics.unserved import explain_unserved
+from solvers.model.problem import Problem
+from solvers.model.solution import Solution
+from solvers.model.wording import amount, counted
 
 _UNSERVED_SHOWN = 10
 

@@ -9,18 +9,18 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from solvers.benchmarking.loading import Loaded, load_bytes, read_file, settle_rules
 from solvers.cli.output import say
 from solvers.cli.roads import add_map_arguments, finder, with_roads
-from solvers.errors import InputError
-from solvers.formats import is_benchmark_format
-from solvers.formats.sheets import Reading
-from solvers.formats.sheets import flags as sheet_flags
-from solvers.loading import Loaded, load_bytes, read_file, settle_rules
-from solvers.problem import Problem
+from solvers.io import is_benchmark_format
+from solvers.io.spreadsheets import Reading
+from solvers.io.spreadsheets import flags as sheet_flags
+from solvers.model.errors import InputError
+from solvers.model.problem import Problem
+from solvers.model.rules import Backhauls, Balance, Objective, Rounding
+from solvers.model.wording import describe_rules
 from solvers.roads.addresses.lists import AddressList, place_in_file
 from solvers.roads.measuring import holds_on_roads
-from solvers.rules import Backhauls, Balance, Objective, Rounding
-from solvers.wording import describe_rules
 
 _RULE_NAMES = (
     "rounding",

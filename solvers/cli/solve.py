@@ -12,23 +12,23 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from solvers.algorithm import Algorithm
+from solvers.benchmarking.loading import Loaded, read_file
 from solvers.cli.output import Exit, print_json, say, verdict_fields, verdict_text
 from solvers.cli.problems import add_problem_arguments, load
-from solvers.driver import DEFAULT_SECONDS, Result, check_limits, solve
-from solvers.errors import InputError, UnsupportedError
-from solvers.feasibility import impossibilities
-from solvers.feasibility.diagnosis import rules_in_the_way
-from solvers.formats import vroom_answer, write_sol, write_tour
-from solvers.formats.solutions import require_one_kind
-from solvers.formats.vroom import time_limit_of
-from solvers.loading import Loaded, read_file
-from solvers.machine import usable_cores
-from solvers.problem import Problem
-from solvers.registry import DEFAULT_ALGORITHM, get_algorithm
-from solvers.replanning.plan_files import start_from
-from solvers.solution import Solution
-from solvers.wording import counted
+from solvers.diagnostics.infeasibility import impossibilities
+from solvers.diagnostics.relaxation import rules_in_the_way
+from solvers.io import vroom_answer, write_sol, write_tour
+from solvers.io.solutions import require_one_kind
+from solvers.io.vroom import time_limit_of
+from solvers.model.errors import InputError, UnsupportedError
+from solvers.model.problem import Problem
+from solvers.model.solution import Solution
+from solvers.model.wording import counted
+from solvers.planning.plan_files import start_from
+from solvers.runtime.algorithm import Algorithm
+from solvers.runtime.machine import usable_cores
+from solvers.runtime.registry import DEFAULT_ALGORITHM, get_algorithm
+from solvers.runtime.runner import DEFAULT_SECONDS, Result, check_limits, solve
 
 _PLAN_THE_REST = "With --allow-unserved, what fits is planned and the rest is listed."
 

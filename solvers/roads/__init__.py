@@ -1,1 +1,69 @@
 """Real roads: an extract becomes a graph, which gives matrices and paths; addresses become points."""
+
+from solvers.roads.backdrop import roads_within, simplified
+from solvers.roads.engines import EngineError, HttpEngine
+from solvers.roads.extract import (
+    CREDIT,
+    LICENCE_URL,
+    MEGABYTE,
+    MEMORY_FACTOR,
+    check_extract,
+    memory_needed,
+    size_limit,
+)
+from solvers.roads.measuring import (
+    OUTSIDE_METRES,
+    Measured,
+    Remark,
+    holds_on_roads,
+    inspect_stops,
+    on_roads,
+    places_of,
+)
+from solvers.roads.network import Box, Network, Point
+from solvers.roads.prepared import (
+    INDEX_VERSION,
+    NO_ENGINE,
+    PreparedMap,
+    Report,
+    build,
+    cache_folder,
+    engine_version,
+    fill_once,
+    layout,
+)
+from solvers.roads.progress import Progress
+
+__all__ = [
+    "CREDIT",
+    "INDEX_VERSION",
+    "LICENCE_URL",
+    "MEGABYTE",
+    "MEMORY_FACTOR",
+    "NO_ENGINE",
+    "OUTSIDE_METRES",
+    "Box",
+    "EngineError",
+    "HttpEngine",
+    "Measured",
+    "Network",
+    "Point",
+    "PreparedMap",
+    "Progress",
+    "Remark",
+    "Report",
+    "build",
+    "cache_folder",
+    "check_extract",
+    "engine_version",
+    "fill_once",
+    "holds_on_roads",
+    "inspect_stops",
+    "layout",
+    "memory_needed",
+    "on_roads",
+    "places_of",
+    "roads_within",
+    "simplified",
+    "size_limit",
+]

@@ -15,9 +15,9 @@ from itertools import count
 from pathlib import Path
 from typing import NoReturn
 
-from solvers.machine import usable_cores
 from solvers.roads.prepared import FACTS, GRAPH, INDEX, engine_version
 from solvers.roads.survey import survey
+from solvers.runtime.machine import usable_cores
 
 _PR_SET_PDEATHSIG = 1
 # Lines of osrm-extract's log, and the share of the whole that is done by then.

@@ -16,7 +16,7 @@ from urllib.error import HTTPError
 from urllib.parse import unquote, urlsplit
 from urllib.request import Request, urlopen
 
-from solvers.errors import InputError
+from solvers.model.errors import InputError
 
 Point = tuple[float, float]
 """Longitude, then latitude."""

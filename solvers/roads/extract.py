@@ -8,7 +8,7 @@ import re
 import struct
 from typing import IO
 
-from solvers.errors import InputError
+from solvers.model.errors import InputError
 
 MEGABYTE = 2**20
 DEFAULT_LIMIT_MB = 500

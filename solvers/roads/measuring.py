@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.errors import InputError
-from solvers.formats.vroom import STRAIGHT_LINES
-from solvers.problem import MAX_MATRIX_NODES, Floats, Metric, Problem
+from solvers.io.vroom import STRAIGHT_LINES
+from solvers.model.errors import InputError
+from solvers.model.problem import MAX_MATRIX_NODES, Floats, Metric, Problem
 from solvers.roads.network import Network, Point
 
 FAR_METRES = 500

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.problem import Floats
+from solvers.model.problem import Floats
 from solvers.roads.engines import Answer, Engine, EngineError
 from solvers.roads.engines import Point as Point
 

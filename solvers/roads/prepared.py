@@ -22,7 +22,7 @@ from typing import Any
 
 import platformdirs
 
-from solvers.errors import InputError
+from solvers.model.errors import InputError
 from solvers.roads.engines import ChildEngine
 from solvers.roads.extract import check_extract, memory_needed
 from solvers.roads.network import Box, Network

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
+from solvers.jit.decorators import kernel
 from solvers.search.insertion import cheapest_place, dissolve_surplus, queue_unrouted, sort_for_insertion
-from solvers.search.jit import kernel
 from solvers.search.rng import Rng, below, uniform
 from solvers.search.routes import link, load, refresh_all, store
 from solvers.search.ruin import remove_strings, take_back

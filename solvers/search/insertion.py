@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from solvers.search.jit import inlined, kernel
+from solvers.jit.decorators import inlined, kernel
 from solvers.search.rng import Rng, below, shuffle, uniform
 from solvers.search.routes import link, load_penalty, refresh_all, spare_route, unlink
 from solvers.search.state import UNROUTED, SearchState, leg, leg_into, neighbour, node_of, route_of, start_of

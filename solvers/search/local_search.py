@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from solvers.search.jit import inlined, kernel
+from solvers.jit.decorators import inlined, kernel
 from solvers.search.moves import apply, no_move
 from solvers.search.operators import SWAP_STAR, Moves, best_move
 from solvers.search.rng import Rng, shuffle

@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-from solvers.search.jit import inlined, kernel
+from solvers.jit.decorators import inlined, kernel
 from solvers.search.routes import connect, load_penalty, refresh, route_cost
 from solvers.search.state import SearchState, leg, node_of, route_of, stop_at
 from solvers.search.timing import HEAD, TAIL, joined, overtime, timing_of, visit

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from solvers.problem import Floats, Metric, Problem
+from solvers.model.problem import Floats, Metric, Problem
 from solvers.search.distances import points_of
 
 Neighbours = NDArray[np.int32]

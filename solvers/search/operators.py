@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.search.jit import inlined, kernel
+from solvers.jit.decorators import inlined, kernel
 from solvers.search.moves import Move, Segment, better_of, may_beat
 from solvers.search.state import SearchState, leg, neighbour, node_of, route_of, stop_at
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from solvers.search.jit import inlined, kernel
+from solvers.jit.decorators import inlined, kernel
 from solvers.search.routes import reprice, total_excess
 from solvers.search.state import SearchState, node_of, route_of, stop_at
 

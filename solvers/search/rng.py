@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.search.jit import inlined, kernel
+from solvers.jit.decorators import inlined, kernel
 
 Rng = NDArray[np.uint64]
 

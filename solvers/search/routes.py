@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from solvers.search.jit import inlined, kernel
+from solvers.jit.decorators import inlined, kernel
 from solvers.search.state import UNROUTED, SearchState, Tour, leg, leg_into, node_of, route_of, start_of
 from solvers.search.timing import HEAD, TAIL, joined, keep_timing, overtime, timing_of, visit
 

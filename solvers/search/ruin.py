@@ -8,8 +8,8 @@ from __future__ import annotations
 
 import math
 
+from solvers.jit.decorators import inlined, kernel
 from solvers.search.insertion import cheapest_place, sort_for_insertion
-from solvers.search.jit import inlined, kernel
 from solvers.search.rng import Rng, below, uniform
 from solvers.search.routes import (
     is_feasible,

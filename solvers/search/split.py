@@ -7,8 +7,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.problem import Floats
-from solvers.search.jit import allocating, kernel
+from solvers.jit.decorators import allocating, kernel
+from solvers.model.problem import Floats
 from solvers.search.routes import load, load_penalty
 from solvers.search.state import SearchState, Tour, leg, node_of, start_of
 from solvers.search.timing import joined, overtime, visit

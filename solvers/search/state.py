@@ -15,13 +15,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.problem import Floats, Problem
+from solvers.evaluation.verification import TOLERANCE
+from solvers.jit.decorators import inlined
+from solvers.model.problem import Floats, Problem
 from solvers.search.bundle import Bundle
 from solvers.search.distances import dense_matrix
-from solvers.search.jit import inlined
 from solvers.search.neighbours import nearest_neighbours
 from solvers.search.records import Real, Whole, blank
-from solvers.verify import TOLERANCE
 
 Tour = NDArray[np.int32]
 """A stored solution: each route's customers and then a 0, padded with zeros."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from solvers.search.jit import inlined, kernel
+from solvers.jit.decorators import inlined, kernel
 from solvers.search.moves import NOISE
 from solvers.search.routes import detour, link, load_penalty, refresh, route_cost, unlink
 from solvers.search.state import SearchState, neighbour, node_of, route_of, start_of, stop_at

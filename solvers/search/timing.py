@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from solvers.search.jit import inlined
+from solvers.jit.decorators import inlined
 from solvers.search.state import SearchState, node_of
 
 READY, DUE, HEAD, TAIL = 0, 1, 2, 6  # columns of `SearchState.times`

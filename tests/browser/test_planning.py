@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-from solvers.replanning.edits import Move
+from solvers.planning.edits import Move
 from tests.fixtures.streets import at, needs_engine
 from tests.web.plans.support import plan_for, rounds
 from vrpweb.plans.models import Plan

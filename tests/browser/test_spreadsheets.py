@@ -9,7 +9,7 @@ from django.utils import timezone
 from playwright.sync_api import expect
 
 from solvers import Problem
-from solvers.fleet_estimate import sufficient_fleet
+from solvers.diagnostics.fleet_estimate import sufficient_fleet
 from tests.web.runs.support import PAIRS, SINGLES, square
 from vrpweb.instances.services import store_problem
 from vrpweb.instances.sheets.samples import sample_problems

@@ -6,7 +6,7 @@ from itertools import combinations, permutations, product
 import numpy as np
 
 from solvers import Baseline, Break, Problem, Profile, Rules, Shipment, Vehicle
-from solvers.verify import Verifier
+from solvers.evaluation.verification import Verifier
 
 
 def random_fleet(seed, stops=5, *, share=0.3, count=1, **rules):

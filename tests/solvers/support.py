@@ -6,7 +6,7 @@ from itertools import combinations, permutations
 import numpy as np
 
 from solvers import Objective, Problem, Rules, verify
-from solvers.verify import Walker
+from solvers.evaluation.verification import Walker
 
 
 def brute_force(problem):

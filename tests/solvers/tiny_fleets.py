@@ -6,7 +6,7 @@ from itertools import combinations, permutations
 import numpy as np
 
 from solvers import Break, Problem, Profile, Rules, Shipment, Vehicle, verify
-from solvers.verify import Walker
+from solvers.evaluation.verification import Walker
 
 
 def tight_problem(seed, stops=4, **rules):

@@ -1,6 +1,6 @@
 import pytest
 
-from solvers import registry
+from solvers.runtime import registry
 from tests.web.runs import support
 
 

@@ -4,7 +4,7 @@ from ninja import Query, Router, Schema
 from pydantic import Field
 
 from solvers import InputError, get_algorithm, list_algorithms
-from solvers.registry import DEFAULT_ALGORITHM
+from solvers.runtime import DEFAULT_ALGORITHM
 from vrpweb.accounts.access import TeamRequest, get_owned, owned
 from vrpweb.api.common import Id, Input, Page, Paging, Text, paged
 from vrpweb.runs.models import LABEL_LENGTH, Configuration

@@ -7,11 +7,10 @@ from ninja import File, Form, Query, Router, Schema, Status, UploadedFile
 from pydantic import BaseModel, Field, ValidationError
 
 from solvers import Backhauls, Balance, InputError, Objective, Rounding
-from solvers.formats import is_benchmark_format
-from solvers.formats.sheets import Choices, Upload, read_sheet
-from solvers.formats.sheets.findings import Findings
-from solvers.problem import MAX_NODES
-from solvers.roads.measuring import holds_on_roads
+from solvers.io import is_benchmark_format
+from solvers.io.spreadsheets import Choices, Findings, Upload, read_sheet
+from solvers.model import MAX_NODES
+from solvers.roads import holds_on_roads
 from vrpweb.accounts.access import TeamRequest, get_owned, owned
 from vrpweb.api.common import FieldsError, Input, Page, Paging, Text, file_reply, paged
 from vrpweb.api.fleets import FleetOut, fleet_out

@@ -8,10 +8,7 @@ from ninja.errors import HttpError
 from pydantic import Field
 
 from solvers import Baseline
-from solvers.replanning.edits import Edit
-from solvers.replanning.impact import Figures
-from solvers.replanning.orders import Order, orders_of
-from solvers.replanning.rounds import Round
+from solvers.planning import Edit, Figures, Order, Round, orders_of
 from vrpweb.accounts.access import TeamRequest, get_owned, owned
 from vrpweb.api.common import Id, Input, Page, Paging, Text, file_reply, paged
 from vrpweb.api.solutions import SolutionOut, solution_out
@@ -22,8 +19,8 @@ from vrpweb.plans.models import NOTE_LENGTH, Plan, Version
 from vrpweb.plans.views import files
 from vrpweb.plans.views.common import version_of
 from vrpweb.plans.workbench import Workbench, workbench
+from vrpweb.routesheets.sheets import RouteSheets
 from vrpweb.runs.models import Run
-from vrpweb.runs.routesheets.sheets import RouteSheets
 
 router = Router(tags=["Plans"])
 

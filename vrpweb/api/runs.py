@@ -7,20 +7,19 @@ from ninja import Query, Router, Schema, Status
 from ninja.errors import HttpError
 from pydantic import Field
 
-from solvers.driver import MAX_SEED
-from solvers.incumbent import Improvement
+from solvers.runtime import MAX_SEED, Improvement
 from vrpweb.accounts.access import TeamRequest, get_owned, owned
 from vrpweb.api.algorithms import SetupIn
 from vrpweb.api.common import FieldsError, Id, Input, Page, Paging, Text, file_reply, paged
 from vrpweb.api.solutions import CostsOut, SolutionOut, solution_out
 from vrpweb.instances.models import Instance
+from vrpweb.routesheets.serving import FORMATS
 from vrpweb.runs import models, services
 from vrpweb.runs.export import solution_file
 from vrpweb.runs.filters import SORTS, RunFilter
 from vrpweb.runs.forms import AnnotationForm
 from vrpweb.runs.models import LABEL_LENGTH, Output, Run
-from vrpweb.runs.routesheets import views as route_sheets
-from vrpweb.runs.routesheets.serving import FORMATS
+from vrpweb.runs.views import sheets as route_sheets
 
 router = Router(tags=["Runs"])
 

@@ -7,9 +7,9 @@ from typing import Any, Literal
 from ninja import Schema
 from pydantic import Field
 
-from solvers.solution import Route
-from vrpweb.runs.routesheets.lines import Line, LineWriter
-from vrpweb.runs.routesheets.sheets import RouteSheets
+from solvers.model import Route
+from vrpweb.routesheets.lines import Line, LineWriter
+from vrpweb.routesheets.sheets import RouteSheets
 
 
 class CostsOut(Schema):

@@ -10,10 +10,9 @@ from ninja import Query, Router, Schema
 from pydantic import Field
 
 from solvers import InputError
-from solvers.formats import MAX_FILE_BYTES, vroom_answer
-from solvers.formats.text import check_size, opening
-from solvers.formats.vroom import is_vroom, time_limit_of
-from solvers.registry import DEFAULT_ALGORITHM
+from solvers.io import MAX_FILE_BYTES, check_size, opening, vroom_answer
+from solvers.io.vroom import is_vroom, time_limit_of
+from solvers.runtime import DEFAULT_ALGORITHM
 from vrpweb.accounts.access import TeamRequest, get_owned
 from vrpweb.api.common import Text
 from vrpweb.instances import roads
@@ -21,7 +20,7 @@ from vrpweb.instances.models import NAME_LENGTH, Instance
 from vrpweb.instances.services import store_file
 from vrpweb.runs import services
 from vrpweb.runs.models import ACTIVE, Run
-from vrpweb.runs.routesheets.views import sheets_of
+from vrpweb.runs.views.sheets import sheets_of
 
 router = Router(tags=["VROOM"])
 

@@ -8,8 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from solvers import Backhauls, Balance, Feature, Metric, Problem
-from solvers.problem import Floats
-from solvers.wording import amount, counted
+from solvers.model import Floats, amount, counted
 from vrpweb.instances.fleet_tables import loads_text
 from vrpweb.instances.forms import BACKHAUL_LABELS, BALANCE_LABELS, objective_labels, shown_rules
 from vrpweb.instances.models import Instance

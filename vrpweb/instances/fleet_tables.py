@@ -10,8 +10,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from solvers import Problem, Vehicle
-from solvers.vehicles import Window
-from solvers.wording import amount, counted, listing, moment, span
+from solvers.model import Window, amount, counted, listing, moment, span
 
 MOST_ROWS = 100
 

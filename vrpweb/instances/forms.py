@@ -5,7 +5,7 @@ from typing import Any
 from django import forms
 
 from solvers import Backhauls, Balance, Feature, InputError, Metric, Objective, Rules
-from solvers.problem import MAX_NODES
+from solvers.model import MAX_NODES
 from vrpweb.instances.models import NAME_LENGTH, Instance
 from vrpweb.instances.services import changed_rules
 from vrpweb.instances.variants import ROUNDING_LABELS

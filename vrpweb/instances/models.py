@@ -10,9 +10,9 @@ from django.db import models
 from django.urls import reverse
 
 from solvers import Algorithm, Feature, Metric, Problem, Rules
-from solvers.features import Outline
-from solvers.formats.storage import unpack
-from solvers.library import BestKnown
+from solvers.benchmarking.library import BestKnown
+from solvers.io import unpack
+from solvers.model import Outline
 from vrpweb.accounts.models import TeamOwned
 from vrpweb.instances.sheets.models import Draft, DraftFile, Habit, Recipe, RecipeFile, SavedFleet
 from vrpweb.maps.streets import Streets

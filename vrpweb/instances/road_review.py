@@ -12,14 +12,10 @@ from django.core.exceptions import BadRequest
 from pydantic import BaseModel
 
 from solvers import InputError
-from solvers.formats.sheets import Reading
-from solvers.formats.sheets.findings import quoted
-from solvers.formats.sheets.stops.stop_list import Stop
-from solvers.problem import MAX_MATRIX_NODES, Floats
-from solvers.roads.addresses import Candidate, Located, Match
-from solvers.roads.addresses.lists import AddressList, place_in_file
-from solvers.roads.addresses.matching import RESPELT
-from solvers.roads.measuring import Remark, holds_on_roads, inspect_stops
+from solvers.io.spreadsheets import Reading, Stop, quoted
+from solvers.model import MAX_MATRIX_NODES, Floats
+from solvers.roads import Remark, holds_on_roads, inspect_stops
+from solvers.roads.addresses import RESPELT, AddressList, Candidate, Located, Match, place_in_file
 from vrpweb.accounts.models import Team, User
 from vrpweb.instances.sheets.picture import picture
 from vrpweb.maps.addresses import correct

@@ -12,13 +12,12 @@ from django.urls import reverse
 from django.views.decorators.http import require_http_methods
 
 from solvers import InputError, Metric, Problem
-from solvers.formats import read_problem
-from solvers.formats.sheets.stops.stop_list import Stop
-from solvers.formats.text import opening
-from solvers.formats.vroom import is_vroom
-from solvers.problem import MAX_MATRIX_NODES
-from solvers.roads.addresses.lists import place_in_file
-from solvers.roads.measuring import Measured, holds_on_roads, places_of
+from solvers.io import opening, read_problem
+from solvers.io.spreadsheets import Stop
+from solvers.io.vroom import is_vroom
+from solvers.model import MAX_MATRIX_NODES
+from solvers.roads import Measured, holds_on_roads, places_of
+from solvers.roads.addresses import place_in_file
 from vrpweb.accounts.access import TeamRequest, get_owned
 from vrpweb.accounts.models import Team, User
 from vrpweb.instances.models import NAME_LENGTH, Dataset, Instance

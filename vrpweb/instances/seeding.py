@@ -6,7 +6,7 @@ from typing import Any
 
 from django.db import transaction
 
-from solvers.library import generated_benchmarks
+from solvers.benchmarking.library import generated_benchmarks
 from vrpweb.accounts.models import Team
 from vrpweb.instances.models import Instance
 from vrpweb.instances.services import store_problem

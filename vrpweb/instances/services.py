@@ -12,10 +12,9 @@ from typing import Any
 from django.db import transaction
 
 from solvers import Feature, Problem, Rules
-from solvers.feasibility import impossibilities
-from solvers.formats import read_problem
-from solvers.formats.storage import pack
-from solvers.library import Recognition, recognise
+from solvers.benchmarking.library import Recognition, recognise
+from solvers.diagnostics import impossibilities
+from solvers.io import pack, read_problem
 from vrpweb.accounts.models import Team, User
 from vrpweb.instances.models import NAME_LENGTH, Dataset, Instance, problem_as_read
 from vrpweb.instances.variants import variant_name

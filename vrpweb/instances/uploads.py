@@ -9,8 +9,8 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_http_methods
 
 from solvers import InputError
-from solvers.formats import MAX_FILE_BYTES, is_benchmark_format
-from solvers.wording import counted
+from solvers.io import MAX_FILE_BYTES, is_benchmark_format
+from solvers.model import counted
 from vrpweb.accounts.access import TeamRequest
 from vrpweb.instances.forms import UploadOptions
 from vrpweb.instances.models import Instance

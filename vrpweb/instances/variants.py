@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from solvers import Backhauls, Balance, Objective, Rounding, Rules
-from solvers.wording import amount, counted
+from solvers.model import amount, counted
 
 ROUNDING_LABELS = {
     Rounding.EXACT: "unrounded",

@@ -10,8 +10,8 @@ from django.utils.http import urlencode
 from django.views.decorators.http import require_http_methods, require_safe
 
 from solvers import InputError
-from solvers.library import recognise
-from solvers.wording import counted
+from solvers.benchmarking.library import recognise
+from solvers.model import counted
 from vrpweb.accounts.access import TeamRequest, get_owned, owned
 from vrpweb.instances.describing import KIND_TITLES, describe_rules
 from vrpweb.instances.fleet_tables import depot_table, fleet_table

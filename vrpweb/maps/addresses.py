@@ -7,9 +7,17 @@ from functools import cached_property, lru_cache
 from pathlib import Path
 
 from solvers import InputError
-from solvers.roads.addresses import Candidate, Gazetteer, Located, Match, best_of, locate
-from solvers.roads.addresses.lists import AddressList
-from solvers.roads.addresses.words import keys_of, words_of
+from solvers.roads.addresses import (
+    AddressList,
+    Candidate,
+    Gazetteer,
+    Located,
+    Match,
+    best_of,
+    keys_of,
+    locate,
+    words_of,
+)
 from vrpweb.accounts.models import Team, User
 from vrpweb.maps.files import open_map
 from vrpweb.maps.models import ADDRESS_LENGTH, Correction

@@ -12,7 +12,7 @@ from typing import IO
 from django.conf import settings
 
 from solvers import InputError
-from solvers.roads.prepared import PreparedMap, cache_folder, fill_once
+from solvers.roads import PreparedMap, cache_folder, fill_once
 from vrpweb.maps.models import Map, Piece
 
 PIECE_BYTES = 4 * 2**20

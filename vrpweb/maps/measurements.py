@@ -12,7 +12,7 @@ from django.http import HttpResponse, HttpResponseRedirect
 from django.utils import timezone
 
 from solvers import InputError, Problem
-from solvers.roads.measuring import Measured
+from solvers.roads import Measured
 from vrpweb.accounts.access import TeamRequest
 from vrpweb.maps.models import Measurement
 from vrpweb.maps.sources import Source

@@ -8,7 +8,7 @@ from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 
-from solvers.roads.network import Box
+from solvers.roads import Box
 from vrpweb.accounts.models import TeamOwned
 
 SILENCE = timedelta(seconds=90)

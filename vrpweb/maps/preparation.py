@@ -17,8 +17,7 @@ from kombu.exceptions import OperationalError
 from redis import RedisError
 
 from solvers import InputError
-from solvers.roads.extract import memory_needed
-from solvers.roads.prepared import INDEX_VERSION, Report, build, engine_version, fill_once, layout
+from solvers.roads import INDEX_VERSION, Report, build, engine_version, fill_once, layout, memory_needed
 from vrpweb.celery import app
 from vrpweb.maps import files
 from vrpweb.maps.models import SILENCE, Map, Piece

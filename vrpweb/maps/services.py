@@ -8,7 +8,7 @@ from typing import IO
 
 from django.db import transaction
 
-from solvers.roads.extract import check_extract
+from solvers.roads import check_extract
 from vrpweb.accounts.models import Team, User
 from vrpweb.maps import files
 from vrpweb.maps.models import Map, Piece

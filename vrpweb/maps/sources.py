@@ -12,11 +12,8 @@ from django.db.models import QuerySet
 from django.utils import timezone
 
 from solvers import InputError, Problem
-from solvers.problem import Floats
-from solvers.roads.engines import EngineError, HttpEngine
-from solvers.roads.measuring import OUTSIDE_METRES, Measured, on_roads
-from solvers.roads.network import Network
-from solvers.roads.prepared import engine_version
+from solvers.model import Floats
+from solvers.roads import OUTSIDE_METRES, EngineError, HttpEngine, Measured, Network, engine_version, on_roads
 from vrpweb.accounts.models import Team
 from vrpweb.maps.files import open_map
 from vrpweb.maps.models import Map, Mode

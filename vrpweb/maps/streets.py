@@ -7,9 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from solvers import InputError
-from solvers.roads.backdrop import roads_within, simplified
-from solvers.roads.extract import CREDIT, LICENCE_URL
-from solvers.roads.network import Box, Point
+from solvers.roads import CREDIT, LICENCE_URL, Box, Point, roads_within, simplified
 from vrpweb.maps.files import open_map
 from vrpweb.maps.sources import Source, describe, source_of
 

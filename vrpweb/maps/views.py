@@ -11,11 +11,17 @@ from django.views.decorators.gzip import gzip_page
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
 from solvers import InputError
-from solvers.formats.sheets.cells.points import parse_pair
-from solvers.roads import extract
-from solvers.roads.backdrop import roads_within
-from solvers.roads.network import Box
-from solvers.roads.prepared import NO_ENGINE, engine_version
+from solvers.io.spreadsheets import parse_pair
+from solvers.roads import (
+    MEGABYTE,
+    MEMORY_FACTOR,
+    NO_ENGINE,
+    Box,
+    engine_version,
+    memory_needed,
+    roads_within,
+    size_limit,
+)
 from vrpweb.accounts.access import TeamRequest, get_owned, owned
 from vrpweb.maps import services
 from vrpweb.maps.addresses import AddressBook
@@ -49,14 +55,14 @@ def map_list(request: TeamRequest) -> HttpResponse:
             if added.status == Map.Status.READY:
                 messages.info(request, f"{added.name} is this very extract already.")
             return redirect("maps:list")
-    limit = extract.size_limit()
+    limit = size_limit()
     context = {
         "form": form,
         "error": error,
         "limit": limit,
-        "limit_mb": limit // extract.MEGABYTE,
-        "memory_at_limit": extract.memory_needed(limit),
-        "memory_factor": extract.MEMORY_FACTOR,
+        "limit_mb": limit // MEGABYTE,
+        "memory_at_limit": memory_needed(limit),
+        "memory_factor": MEMORY_FACTOR,
         "no_engine": "" if engine_version() else NO_ENGINE,
         "has_server": bool(settings.OSRM_URL),
         "page": page_of(request, owned(request, Correction).order_by("address", "pk")),

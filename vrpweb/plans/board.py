@@ -10,10 +10,8 @@ from typing import Any
 from django.template.loader import render_to_string
 
 from solvers import Baseline, Problem
-from solvers.replanning.impact import Figures, is_late
-from solvers.replanning.progress import visited_up_to
-from solvers.solution import Activity
-from solvers.wording import amount, counted
+from solvers.model import Activity, amount, counted
+from solvers.planning import Figures, is_late, visited_up_to
 from vrpweb.plans.units import Units
 from vrpweb.plans.workbench import Workbench
 

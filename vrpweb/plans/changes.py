@@ -11,11 +11,21 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, TypeAdapter
 
 from solvers import Baseline, InputError, Problem
-from solvers.replanning.edits import Instruction
-from solvers.replanning.identities import nodes_by_id, vehicle_named
-from solvers.replanning.orders import Order, OrderBook, Text, order_of
-from solvers.replanning.progress import after_visits, on_board, started, take_out, with_departures
-from solvers.replanning.rounds import carry
+from solvers.planning import (
+    Instruction,
+    Order,
+    OrderBook,
+    Text,
+    after_visits,
+    carry,
+    nodes_by_id,
+    on_board,
+    order_of,
+    started,
+    take_out,
+    vehicle_named,
+    with_departures,
+)
 from vrpweb.plans.models import Mark, Replan, Version
 from vrpweb.plans.workbench import workbench
 

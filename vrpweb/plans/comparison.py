@@ -6,10 +6,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from solvers import InputError, Problem, Solution
-from solvers.replanning.impact import Figures
-from solvers.replanning.plan_files import read_plan
-from solvers.replanning.rounds import Round, place
-from solvers.wording import counted, listing
+from solvers.model import counted, listing
+from solvers.planning import Figures, Round, place, read_plan
 from vrpweb.plans import sources
 from vrpweb.plans.models import Plan
 from vrpweb.plans.proposals import Saving

@@ -10,13 +10,13 @@ from operator import attrgetter
 from typing import Any, NamedTuple
 from urllib.parse import urlencode
 
-from solvers.formats.sheets.cells.vocabulary import Terms
-from solvers.replanning.identities import find_vehicle
+from solvers.io.spreadsheets import Terms
+from solvers.planning import find_vehicle
 from vrpweb.plans.models import DriverLink, Mark, Plan, Version
 from vrpweb.plans.workbench import workbench
-from vrpweb.runs.routesheets.lines import Call, Line
-from vrpweb.runs.routesheets.sheets import RouteSheets
-from vrpweb.runs.templatetags.routesheets import details, position
+from vrpweb.routesheets.lines import Call, Line
+from vrpweb.routesheets.sheets import RouteSheets
+from vrpweb.routesheets.templatetags.routesheets import details, position
 
 # Google Maps takes nine waypoints, but only three in a phone's browser.
 WAYPOINTS = 3

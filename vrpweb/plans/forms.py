@@ -8,14 +8,9 @@ from typing import Any
 from django import forms
 
 from solvers import Problem
-from solvers.formats.sheets.cells.numerals import numeral
-from solvers.formats.sheets.cells.points import parse_pair
-from solvers.formats.sheets.cells.times import Time, parse_window
-from solvers.formats.sheets.cells.vocabulary import ADDRESS
-from solvers.replanning.identities import unused_ids
-from solvers.replanning.orders import Order, order_of
-from solvers.validation import MAX_MAGNITUDE
-from solvers.wording import MINUTES_A_DAY
+from solvers.io.spreadsheets import ADDRESS, Time, numeral, parse_pair, parse_window
+from solvers.model import MAX_MAGNITUDE, MINUTES_A_DAY
+from solvers.planning import Order, order_of, unused_ids
 from vrpweb.instances.models import Instance
 from vrpweb.plans import sources
 from vrpweb.plans.changes import AddOrder, Change, ChangeOrder

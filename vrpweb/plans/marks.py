@@ -6,7 +6,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from solvers import InputError
-from solvers.replanning.identities import find_vehicle
+from solvers.planning import find_vehicle
 from vrpweb.accounts.models import User
 from vrpweb.plans.models import NOTE_LENGTH, Mark, Plan
 from vrpweb.plans.versions import locked_head

@@ -12,7 +12,7 @@ from django.utils import timezone
 from django.utils.crypto import salted_hmac
 
 from solvers import Baseline
-from solvers.replanning.impact import Figures
+from solvers.planning import Figures
 from vrpweb.accounts.models import TeamOwned
 from vrpweb.instances.models import NAME_LENGTH, Instance
 from vrpweb.runs.models import Run

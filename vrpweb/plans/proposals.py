@@ -6,15 +6,23 @@ from functools import cached_property
 from typing import NamedTuple
 
 from solvers import Baseline, Solution
-from solvers.replanning.impact import Figures, Impact, impact, order_changes
-from solvers.replanning.progress import on_board, visited_up_to
-from solvers.replanning.starting import familiar, keeps_holds, undisturbed
-from solvers.wording import listing
+from solvers.model import listing
+from solvers.planning import (
+    Figures,
+    Impact,
+    familiar,
+    impact,
+    keeps_holds,
+    on_board,
+    order_changes,
+    undisturbed,
+    visited_up_to,
+)
 from vrpweb.plans.changes import AddOrder, ChangeOrder, OfOrder, OfVehicle, changes_of
 from vrpweb.plans.models import Mark, Replan, Version
 from vrpweb.plans.workbench import workbench
+from vrpweb.routesheets.sheets import RouteSheets
 from vrpweb.runs.models import Output
-from vrpweb.runs.routesheets.sheets import RouteSheets
 
 _FIELD_WORDS = {"windows": "time window", "service": "service time", "position": "place", "setup": "set-up"}
 

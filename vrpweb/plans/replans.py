@@ -9,10 +9,15 @@ from django.db.models import Q
 from django.utils import timezone
 
 from solvers import Baseline, InputError
-from solvers.replanning.identities import plannable, with_ids_of
-from solvers.replanning.progress import without_handovers
-from solvers.replanning.starting import keeps_holds, steady, with_counted_fleet
-from solvers.wording import counted
+from solvers.model import counted
+from solvers.planning import (
+    keeps_holds,
+    plannable,
+    steady,
+    with_counted_fleet,
+    with_ids_of,
+    without_handovers,
+)
 from vrpweb.accounts.models import User
 from vrpweb.instances.models import Instance
 from vrpweb.instances.services import delete_instance

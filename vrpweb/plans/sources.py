@@ -5,14 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from solvers import InputError, Problem
-from solvers.formats import is_benchmark_format
-from solvers.formats.sheets import Upload, current_routes
-from solvers.formats.sheets.cells.vocabulary import ADDRESS
-from solvers.loading import load_bytes
-from solvers.replanning.orders import Order
-from solvers.replanning.rounds import Round
-from solvers.roads.measuring import holds_on_roads
-from solvers.wording import listing
+from solvers.benchmarking import load_bytes
+from solvers.io import is_benchmark_format
+from solvers.io.spreadsheets import ADDRESS, Upload, current_routes
+from solvers.model import listing
+from solvers.planning import Order, Round
+from solvers.roads import holds_on_roads
 from vrpweb.instances.models import Instance
 from vrpweb.instances.sheets.details import reread
 from vrpweb.maps.addresses import AddressBook

@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from solvers import Problem
-from solvers.replanning.impact import Figures
-from solvers.wording import counted, moment
+from solvers.model import counted, moment
+from solvers.planning import Figures
 
 
 class Reading(NamedTuple):

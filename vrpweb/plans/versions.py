@@ -9,9 +9,8 @@ from dataclasses import replace
 from django.db import transaction
 
 from solvers import Baseline, InputError, Problem
-from solvers.replanning.edits import Edit, Editor, Move
-from solvers.replanning.identities import plannable
-from solvers.wording import counted, listing
+from solvers.model import counted, listing
+from solvers.planning import Edit, Editor, Move, plannable
 from vrpweb.accounts.models import User
 from vrpweb.instances.models import Instance
 from vrpweb.instances.services import delete_instance, store_problem

@@ -10,12 +10,11 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from solvers import Problem, Solution
-from solvers.replanning.identities import nodes_by_id
-from solvers.replanning.impact import Figures, figures_of
-from solvers.solution import Route, Visit
-from solvers.verify import Verifier
+from solvers.evaluation import Verifier
+from solvers.model import Route, Visit
+from solvers.planning import Figures, figures_of, nodes_by_id
 from vrpweb.instances.models import Instance
-from vrpweb.runs.routesheets.margin import with_margin
+from vrpweb.routesheets.margin import with_margin
 
 _ROUTES_KEPT = 2000
 

@@ -8,9 +8,9 @@ from contextlib import suppress
 from itertools import chain
 
 from solvers import InputError
-from solvers.formats.solutions import sol_text
+from solvers.io import sol_text
 from vrpweb.instances.models import Dataset
-from vrpweb.local.invocation import COMMAND
+from vrpweb.invocation import COMMAND
 from vrpweb.reports.analysis.document import Document
 from vrpweb.reports.experiments.repeating import settings_of
 from vrpweb.reports.exports import FORMATS, Export, file_stem, zipped

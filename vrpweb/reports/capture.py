@@ -14,9 +14,8 @@ from django.utils import timezone
 from pydantic_core import from_json
 
 from solvers import list_algorithms
-from solvers.budget import deadline
-from solvers.incumbent import Improvement
-from solvers.problem import Floats
+from solvers.model import Floats
+from solvers.runtime import Improvement, deadline
 from vrpweb.instances.library.holdings import distinct_names
 from vrpweb.instances.models import Instance
 from vrpweb.reports.analysis.snapshot import Entrant, Outcome, Snapshot, Trial

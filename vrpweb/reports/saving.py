@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from django.db.models import QuerySet
 
 from solvers import InputError
-from solvers.wording import listing
+from solvers.model import listing
 from vrpweb.accounts.access import listed
 from vrpweb.accounts.models import Team, User
 from vrpweb.reports.analysis.document import Document

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from solvers import Metric, Objective, Rounding
-from solvers.library import PublishedResult, catalogue, published_results
+from solvers.benchmarking.library import PublishedResult, catalogue, published_results
 from vrpweb.instances.library.holdings import convention_key, record_key
 from vrpweb.instances.models import Instance
 from vrpweb.reports.analysis.snapshot import Citation, Convention, Subject

@@ -9,10 +9,9 @@ from typing import Any
 import numpy as np
 
 from solvers import Objective
-from solvers.incumbent import Improvement
-from solvers.library import BestKnown
-from solvers.library.gap import tolerance
-from solvers.problem import Floats
+from solvers.benchmarking.library import BestKnown, tolerance
+from solvers.model import Floats
+from solvers.runtime import Improvement
 
 WORST_GAP = 10.0  # percent, in the primal integral: also what having no solution yet counts as
 

@@ -11,7 +11,7 @@ from django.db import transaction
 from django.db.models import Max
 
 from solvers import InputError
-from solvers.formats import read_routes
+from solvers.io import read_routes
 from vrpweb.accounts.access import listed
 from vrpweb.accounts.models import Team, User
 from vrpweb.instances.library.sources import Source

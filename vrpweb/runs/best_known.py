@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from django.db import transaction
 
-from solvers.library import catalogue, recognise
+from solvers.benchmarking.library import catalogue, recognise
 from vrpweb.instances.models import Instance, problem_as_read
 from vrpweb.runs.models import Run
 

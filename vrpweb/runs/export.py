@@ -11,9 +11,8 @@ from itertools import islice
 from django.db.models import QuerySet
 from django.http import Http404, HttpResponse
 
-from solvers.formats import write_sol, write_tour
-from solvers.formats.text import csv_cell
-from solvers.solution import Costs
+from solvers.io import csv_cell, write_sol, write_tour
+from solvers.model import Costs
 from vrpweb.runs.models import Run
 from vrpweb.ui.downloads import attachment
 

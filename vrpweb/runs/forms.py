@@ -5,7 +5,7 @@ from typing import Any
 
 from django import forms
 
-from solvers.driver import DEFAULT_SECONDS, MAX_SEED, MAX_THREADS
+from solvers.runtime import DEFAULT_SECONDS, MAX_SEED, MAX_THREADS
 from vrpweb.instances.models import Instance
 from vrpweb.runs.models import TAG_LENGTH, Run
 from vrpweb.runs.services import MAX_ITERATIONS, MAX_SECONDS, RunSpec, plans_what_it_can

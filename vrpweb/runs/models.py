@@ -11,7 +11,7 @@ from django.db.models import Q
 from django.urls import reverse
 
 from solvers import Baseline, Problem, Solution, verify
-from solvers.solution import Shortfall
+from solvers.model import Shortfall
 from vrpweb.accounts.models import TeamOwned
 from vrpweb.instances.models import Instance
 
@@ -127,9 +127,9 @@ class Run(TeamOwned):
     distance = models.FloatField(null=True)
     time_to_best = models.FloatField(null=True)
     cost = models.FloatField(null=True)
-    costs = models.JSONField(null=True)  # the parts, as in solvers.solution.Costs
+    costs = models.JSONField(null=True)  # the parts, as in solvers.model.solution.Costs
     unserved = models.PositiveIntegerField(null=True)
-    # As in solvers.solution.Shortfall.
+    # As in solvers.model.solution.Shortfall.
     missed_required = models.PositiveIntegerField(default=0)
     missed_priority = models.FloatField(default=0)
     missed_optional = models.PositiveIntegerField(default=0)

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 from django.db.models import OuterRef, Subquery
 
-from solvers.library import BestKnown, Gap
-from solvers.solution import Shortfall
+from solvers.benchmarking.library import BestKnown, Gap
+from solvers.model import Shortfall
 from vrpweb.instances.models import Instance
 from vrpweb.runs.models import COMPLETE, RANK, Run
 

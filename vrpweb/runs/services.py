@@ -12,9 +12,8 @@ from django.db.models.functions import Now
 from django.utils import timezone
 
 from solvers import Algorithm, Ending, InputError, UnsupportedError, get_algorithm, list_algorithms, verify
-from solvers.driver import DEFAULT_SECONDS, MAX_SEED, check_limits
-from solvers.registry import DEFAULT_ALGORITHM
-from solvers.solution import Routes
+from solvers.model import Routes
+from solvers.runtime import DEFAULT_ALGORITHM, DEFAULT_SECONDS, MAX_SEED, check_limits
 from solvers.version import VERSION
 from vrpweb.accounts.models import Team, User
 from vrpweb.instances.models import Instance

@@ -17,7 +17,7 @@ runs: list[URLPattern | URLResolver] = [
     path("<int:pk>/improve/", run.improve, name="improve"),
     path("<int:pk>/notes/", run.annotate, name="annotate"),
     path("<int:pk>/solution/", run.solution, name="solution"),
-    path("", include("vrpweb.runs.routesheets.urls")),
+    path("", include("vrpweb.runs.sheet_urls")),
 ]
 
 configurations = [

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from solvers.wording import counted
+from solvers.model import counted
 from vrpweb.reports.analysis.caveats import inequalities
 from vrpweb.reports.analysis.contest import Contest
 from vrpweb.reports.analysis.document import Section

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from solvers import InputError
-from solvers.wording import counted, listing
+from solvers.model import counted, listing
 from vrpweb.instances.models import Instance
 from vrpweb.reports.analysis.significance import MIN_INSTANCES
 from vrpweb.reports.experiments.limits import Limits

@@ -8,7 +8,7 @@ from dataclasses import asdict
 from django.db import transaction
 
 from solvers import InputError
-from solvers.wording import listing
+from solvers.model import listing
 from vrpweb.accounts.models import Team, User
 from vrpweb.reports.experiments import service as experiments
 from vrpweb.reports.models import TITLE_LENGTH

@@ -10,7 +10,7 @@ from typing import Annotated, Any, Literal
 from pydantic import TypeAdapter, ValidationError
 
 from solvers import Algorithm, InputError
-from solvers.wording import listing
+from solvers.model import listing
 from vrpweb.runs.parameter_schema import Described, described_parameters, shown
 from vrpweb.runs.setups import Setup
 

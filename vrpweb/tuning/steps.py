@@ -8,7 +8,7 @@ from itertools import chain, count
 from django.db import IntegrityError, connection, transaction
 
 from solvers import InputError, get_algorithm
-from solvers.wording import counted
+from solvers.model import counted
 from vrpweb.instances.models import Instance
 from vrpweb.reports.experiments import service as experiments
 from vrpweb.reports.experiments.planning import plan

@@ -14,8 +14,8 @@ from django.template.loader import render_to_string
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
 from solvers import InputError
-from solvers.formats.text import csv_cell
-from solvers.wording import counted
+from solvers.io import csv_cell
+from solvers.model import counted
 from vrpweb.accounts.access import TeamRequest, get_owned, owned
 from vrpweb.instances.models import Instance
 from vrpweb.reports.experiments.limits import Limits

@@ -9,7 +9,8 @@ from importlib.metadata import version
 from pathlib import Path
 
 import solvers
-from solvers.registry import BUILT_IN, DEFAULT_ALGORITHM, get_algorithm, list_algorithms
+from solvers import get_algorithm, list_algorithms
+from solvers.runtime import BUILT_IN, DEFAULT_ALGORITHM
 
 logger = logging.getLogger(__name__)
 
@@ -24,7 +25,7 @@ def uncompiled() -> list[str]:
 
 
 def compile_algorithm(name: str) -> bool:
-    from solvers.warmup import warm_up, warm_up_fleets
+    from solvers.algorithms.warmup import warm_up, warm_up_fleets
 
     start = time.perf_counter()
     try:
@@ -50,7 +51,7 @@ def preload() -> None:
 
 
 def _stamp(name: str) -> Path:
-    from solvers.kernel_cache import cache_root  # imports Numba, which the web server does without
+    from solvers.jit import cache_root  # imports Numba, which the web server does without
 
     return cache_root() / f"compiled-{_digest()}" / name
 

@@ -9,7 +9,7 @@ from django.db.models import Q, QuerySet
 from django.db.models.functions import Now
 from django.dispatch import Signal
 
-from solvers.machine import usable_cores
+from solvers.runtime import usable_cores
 from vrpweb.workers.models import Worker
 
 REPORT_SECONDS = 3

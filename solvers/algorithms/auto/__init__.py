@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from solvers.algorithm import Algorithm, Parameters, Support
 from solvers.algorithms.auto.reductions import is_plain_tour
 from solvers.algorithms.auto.search import search, warm_up
-from solvers.features import Feature, Outline
-from solvers.problem import MAX_MATRIX_NODES, Problem
+from solvers.model.features import Feature, Outline
+from solvers.model.problem import MAX_MATRIX_NODES, Problem
+from solvers.runtime.algorithm import Algorithm, Parameters, Support
 
 
 class _Support(Support):

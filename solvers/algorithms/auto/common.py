@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from solvers.algorithms.auto.tuning import TUNING
-from solvers.search.jit import inlined
+from solvers.jit.decorators import inlined
 from solvers.search.rng import Rng, uniform
 
 SLACK = 5e-7  # half of what `verify` forgives

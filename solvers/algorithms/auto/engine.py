@@ -17,9 +17,9 @@ from solvers.algorithms.auto.lanes import Lane, side_by_side
 from solvers.algorithms.auto.penalties import Weights
 from solvers.algorithms.auto.tours import Found, Score, Sliced, T, Table, Tour, route_count
 from solvers.algorithms.auto.tuning import Tuning
-from solvers.budget import Budget
-from solvers.problem import Problem
-from solvers.rules import Objective
+from solvers.model.problem import Problem
+from solvers.model.rules import Objective
+from solvers.runtime.budget import Budget
 from solvers.search.rng import seeded
 
 SLICE_EFFORT = 2_000_000  # about 10 ms

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers.algorithms.auto.tuning import TUNING
-from solvers.search.jit import kernel
+from solvers.jit.decorators import kernel
 from solvers.search.records import Whole
 
 MAX_SITES, MAX_MEMBERS = 1_200, 50

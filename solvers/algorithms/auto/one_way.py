@@ -8,14 +8,14 @@ import numpy as np
 
 from solvers.algorithms.auto.reductions import toll_closed_legs
 from solvers.algorithms.auto.tours import Indices, Sliced, Table
-from solvers.budget import Budget
-from solvers.feasibility.travel import Travel
-from solvers.features import Feature
-from solvers.problem import MAX_MATRIX_NODES, Problem
+from solvers.diagnostics.travel import Travel
+from solvers.evaluation.verification import verify
+from solvers.model.features import Feature
+from solvers.model.problem import MAX_MATRIX_NODES, Problem
+from solvers.model.solution import Routes
+from solvers.model.vehicles import Vehicle
+from solvers.runtime.budget import Budget
 from solvers.search.tsp.directed import search_directed
-from solvers.solution import Routes
-from solvers.vehicles import Vehicle
-from solvers.verify import verify
 
 _FEWEST = 11  # customers; with fewer, annealing is sure and ends by itself
 _CELLS_PER_SLICE = 500_000

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from solvers.algorithm import Parameters
 from solvers.algorithms.auto.packing.packer import Load, Packer
 from solvers.algorithms.auto.search import search
 from solvers.algorithms.auto.tours import finish
-from solvers.budget import Budget
-from solvers.problem import Problem
-from solvers.rules import Rules
+from solvers.model.problem import Problem
+from solvers.model.rules import Rules
+from solvers.runtime.algorithm import Parameters
+from solvers.runtime.budget import Budget
 
 _SIZE = 25
 

@@ -8,11 +8,11 @@ from dataclasses import replace
 import numpy as np
 
 from solvers.algorithms.auto.dear_legs import dear_legs
-from solvers.feasibility import impossibilities
-from solvers.features import Feature, Outline
-from solvers.problem import MAX_MATRIX_NODES, Floats, Metric, Problem
+from solvers.diagnostics.infeasibility import impossibilities
+from solvers.model.features import Feature, Outline
+from solvers.model.problem import MAX_MATRIX_NODES, Floats, Metric, Problem
+from solvers.model.solution import Routes
 from solvers.search.distances import dense_matrix
-from solvers.solution import Routes
 
 _OF_A_TOUR = frozenset({Feature.CLOSED_LEGS, Feature.FIXED_EDGES})
 _HUGE = 20  # times the length from which a leg is dear

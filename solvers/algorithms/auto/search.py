@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from solvers.algorithm import Parameters
 from solvers.algorithms.auto.classic.engine import ClassicEngine
 from solvers.algorithms.auto.classic.kernels.absorb import absorb
 from solvers.algorithms.auto.classic.kernels.layout import Pool, RouteSet, Search, Sites
@@ -23,14 +22,15 @@ from solvers.algorithms.auto.one_way import is_one_way_tour, search_one_way
 from solvers.algorithms.auto.reductions import classic_twin, sparse_twin, with_every_stop
 from solvers.algorithms.auto.tours import Sliced, Tour, finish, routes_of
 from solvers.algorithms.auto.whole import search_whole
-from solvers.budget import Budget
-from solvers.problem import Problem
-from solvers.rules import Objective, Rules
+from solvers.evaluation.verification import verify
+from solvers.model.problem import Problem
+from solvers.model.rules import Objective, Rules
+from solvers.model.solution import Routes
+from solvers.model.vehicles import Vehicle
+from solvers.runtime.algorithm import Parameters
+from solvers.runtime.budget import Budget
 from solvers.search.records import blank
 from solvers.search.tsp import search_tour
-from solvers.solution import Routes
-from solvers.vehicles import Vehicle
-from solvers.verify import verify
 
 
 def search(problem: Problem, _: Parameters, budget: Budget) -> Iterator[Routes | None]:

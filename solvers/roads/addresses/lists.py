@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 
-from solvers.formats.sheets.findings import quoted
-from solvers.formats.sheets.stops.stop_list import Stop
+from solvers.io.spreadsheets.findings import quoted
+from solvers.io.spreadsheets.stops.stop_list import Stop
 from solvers.roads.addresses.matching import RESPELT, Located, Match
 from solvers.roads.network import Point
 

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.problem import Floats
+from solvers.jit.decorators import inlined, kernel
+from solvers.model.problem import Floats
 from solvers.search.colony.trip import Trip, extended, fits, new_trip
-from solvers.search.jit import inlined, kernel
 from solvers.search.rng import Rng, below, uniform
 from solvers.search.state import SearchState, Tour, leg
 

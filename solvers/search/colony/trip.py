@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from solvers.search.jit import inlined
+from solvers.jit.decorators import inlined
 from solvers.search.state import SearchState, leg, node_of
 from solvers.search.timing import Timing, joined, overtime, visit
 

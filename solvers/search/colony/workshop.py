@@ -8,11 +8,12 @@ from typing import NamedTuple, TypeVar
 
 from pydantic import Field
 
-from solvers.algorithm import Parameters
-from solvers.budget import Budget
-from solvers.feasibility import fleet_lower_bound
-from solvers.problem import Problem
-from solvers.rules import Objective
+from solvers.diagnostics.infeasibility import fleet_lower_bound
+from solvers.model.problem import Problem
+from solvers.model.rules import Objective
+from solvers.model.solution import Routes
+from solvers.runtime.algorithm import Parameters
+from solvers.runtime.budget import Budget
 from solvers.search.colony.walks import STRIDE, Walker
 from solvers.search.fleet_reduction import FleetCut
 from solvers.search.insertion import dissolve_surplus, insert_unrouted
@@ -21,7 +22,6 @@ from solvers.search.operators import Moves
 from solvers.search.rng import seeded
 from solvers.search.routes import load, store, total_distance, total_excess
 from solvers.search.state import Tour, new_plan, new_tour, routes_of
-from solvers.solution import Routes
 
 T = TypeVar("T")
 Work = Generator[int, None, T]

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from solvers.problem import Floats, Problem
+from solvers.jit.decorators import kernel
+from solvers.model.problem import Floats, Problem
 from solvers.search.distances import Distances
-from solvers.search.jit import kernel
 from solvers.search.tsp.graph import Graph, Ints, leg_lengths
 
 _RELATIVE_TOLERANCE = 1e-12  # of the longest candidate edge

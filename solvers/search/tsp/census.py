@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import entr
 
-from solvers.problem import Floats
-from solvers.search.jit import inlined, kernel
+from solvers.jit.decorators import inlined, kernel
+from solvers.model.problem import Floats
 from solvers.search.tsp.graph import Ints
 
 _SLOTS = 128

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solvers.jit.decorators import inlined, kernel
 from solvers.search.distances import distance
-from solvers.search.jit import inlined, kernel
 from solvers.search.tsp.graph import Graph, Ints
 from solvers.search.tsp.tour import wrapped
 

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solvers.problem import Floats, Metric, Problem
+from solvers.model.problem import Floats, Metric, Problem
+from solvers.model.solution import Routes
 from solvers.search.distances import distances_of
 from solvers.search.neighbours import nearest_neighbours
 from solvers.search.tsp.candidates import candidate_graph, plane_of, quadrant_neighbours
 from solvers.search.tsp.graph import Graph, Ints
-from solvers.solution import Routes
 
 NARROW, WIDE = 6, 10  # candidates a city
 _TABULATE_UP_TO = {metric: 1_200 for metric in Metric if metric.is_on_globe}

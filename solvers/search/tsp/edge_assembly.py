@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solvers.jit.decorators import kernel
 from solvers.search.distances import distance
-from solvers.search.jit import kernel
 from solvers.search.rng import Rng, below, shuffle
 from solvers.search.tsp.ab_cycles import Cycles, new_cycles, trace_cycles
 from solvers.search.tsp.census import Census, count_edge

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.problem import Floats
+from solvers.jit.decorators import kernel
+from solvers.model.problem import Floats
 from solvers.search.distances import Distances, distance
-from solvers.search.jit import kernel
 
 Ints = NDArray[np.int64]  # one width for all cities and places: a second would compile each kernel again
 

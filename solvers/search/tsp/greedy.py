@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 from scipy.spatial import KDTree
 
-from solvers.problem import Floats
+from solvers.jit.decorators import kernel
+from solvers.model.problem import Floats
 from solvers.search.distances import Distances, distance
-from solvers.search.jit import kernel
 from solvers.search.rng import Rng, below
 from solvers.search.tsp.cities import Cities
 from solvers.search.tsp.graph import Ints, leg_lengths

@@ -9,8 +9,8 @@ from __future__ import annotations
 
 from collections.abc import Generator
 
+from solvers.jit.decorators import inlined, kernel
 from solvers.search.distances import distance
-from solvers.search.jit import inlined, kernel
 from solvers.search.rng import Rng, below
 from solvers.search.tsp.graph import Graph, Ints
 from solvers.search.tsp.tour import (

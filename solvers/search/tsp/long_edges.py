@@ -10,7 +10,7 @@ from collections.abc import Generator
 
 import numpy as np
 
-from solvers.problem import MAX_MAGNITUDE, Problem
+from solvers.model.problem import MAX_MAGNITUDE, Problem
 from solvers.search.distances import distances_of
 from solvers.search.neighbours import nearest_neighbours
 from solvers.search.rng import Rng

@@ -13,8 +13,9 @@ from itertools import permutations
 
 import numpy as np
 
-from solvers.budget import Budget
-from solvers.problem import Problem
+from solvers.model.problem import Problem
+from solvers.model.solution import Routes
+from solvers.runtime.budget import Budget
 from solvers.search.distances import dense_matrix
 from solvers.search.rng import seeded
 from solvers.search.tsp.cities import Cities, prepare
@@ -24,7 +25,6 @@ from solvers.search.tsp.lin_kernighan import LIN_KERNIGHAN, descend, search_slic
 from solvers.search.tsp.long_edges import reorder_stretches
 from solvers.search.tsp.population import Population
 from solvers.search.tsp.tour import WORK, load, new_tour
-from solvers.solution import Routes
 
 Slices = Iterator[Routes | None]
 

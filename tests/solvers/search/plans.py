@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from solvers.legs import leg_length
+from solvers.evaluation.legs import leg_length
 from solvers.search.penalties import set_weights
 from solvers.search.routes import load, store
 from solvers.search.state import new_plan, new_tour, routes_of

@@ -1,7 +1,7 @@
 import pytest
 
 from tests.fixtures.people import api_client_of
-from tests.solvers.formats.vroom_days import SMALL_DAY_COST, small_day
+from tests.solvers.io.vroom_days import SMALL_DAY_COST, small_day
 from tests.web.runs.support import work_off_queue
 from vrpweb.runs.models import Run
 

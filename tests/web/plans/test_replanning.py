@@ -6,7 +6,7 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from solvers import Problem, Rules, verify
-from solvers.replanning.orders import orders_of
+from solvers.planning.orders import orders_of
 from tests.web.plans.support import move, plan_for, post, propose, rounds, two_roads
 from vrpweb.instances.models import Instance
 from vrpweb.plans.models import Plan, Replan

@@ -6,7 +6,7 @@ import pytest
 from django.db import connection
 
 from solvers import Problem, Rules
-from solvers.replanning.edits import Pin
+from solvers.planning.edits import Pin
 from tests.fixtures.people import api_client_of
 from tests.web.plans.support import ROUTES, move, plan_for, post, rounds
 from vrpweb.instances.models import Dataset, Instance

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from solvers import registry
+from solvers.runtime import registry
 
 PAGE = Path(__file__).parents[3] / "docs" / "plugins.md"
 

@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 from django.urls import reverse
 
-from solvers import registry
+from solvers.runtime import registry
 from tests.web.reports.snapshots import rows, snapshot
 from tests.web.runs import support
 from vrpweb.reports.analysis.document import Document

@@ -2,7 +2,7 @@ import pytest
 from django.urls import reverse
 
 from solvers import InputError
-from solvers.library import generated_benchmarks
+from solvers.benchmarking.library import generated_benchmarks
 from tests.web.runs import support
 from vrpweb.instances.services import store_problem
 from vrpweb.reports.experiments import recipes, service

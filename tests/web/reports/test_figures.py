@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from solvers import Rules
-from solvers.library import BestKnown
+from solvers.benchmarking.library import BestKnown
 from tests.web.reports.snapshots import snapshot
 from vrpweb.reports.analysis.charts import chart_data
 from vrpweb.reports.analysis.document import Document

@@ -1,7 +1,7 @@
 import pytest
 
 from solvers import UnsupportedError, get_algorithm, solve
-from solvers.library import generated_benchmarks
+from solvers.benchmarking.library import generated_benchmarks
 from tests.web.reports.plugin import greedy  # noqa: F401
 
 pytestmark = pytest.mark.usefixtures("greedy")

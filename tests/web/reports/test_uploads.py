@@ -2,7 +2,7 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
-from tests.web.library.files import zipped
+from tests.web.instances.library.files import zipped
 from tests.web.runs import support
 from vrpweb.reports.saving import experiment_document
 from vrpweb.runs.models import Run

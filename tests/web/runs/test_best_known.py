@@ -1,7 +1,7 @@
 import pytest
 
-from solvers.library import find_benchmark, generated_benchmarks
-from solvers.library.own_records import own_records
+from solvers.benchmarking.library import find_benchmark, generated_benchmarks
+from solvers.benchmarking.library.own_records import own_records
 from vrpweb.instances.library.holdings import Holdings
 from vrpweb.instances.models import Instance
 from vrpweb.instances.services import store_problem

@@ -5,7 +5,7 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from solvers.formats import read_routes
+from solvers.io import read_routes
 from tests.web.runs import support
 from tests.web.runs.support import PAIRS, finished, queue, search
 from vrpweb.instances.models import Instance

@@ -4,7 +4,8 @@ import io
 import pytest
 from django.urls import reverse
 
-from solvers import Balance, Objective, registry
+from solvers import Balance, Objective
+from solvers.runtime import registry
 from tests.web.runs import support
 from tests.web.runs.fleets import ROUTES, small_day
 from vrpweb.instances.models import Instance

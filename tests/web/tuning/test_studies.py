@@ -6,7 +6,7 @@ import pytest
 from django.db import connection
 from django.utils import timezone
 
-from solvers import registry
+from solvers.runtime import registry
 from tests.fixtures.people import api_client_of
 from tests.web.conftest import forget_algorithms
 from tests.web.tuning.support import heap, start_study, work

@@ -1,7 +1,7 @@
 import math
 from itertools import combinations
 
-from solvers.registry import BUILT_IN, PEERS
+from solvers.runtime.registry import BUILT_IN, PEERS
 from vrpweb.ui.colours import colour_of, series_colours
 
 

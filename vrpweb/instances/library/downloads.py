@@ -17,9 +17,9 @@ from urllib.request import urlopen
 from django.conf import settings
 
 from solvers import InputError
-from solvers.library import Benchmark
-from solvers.wording import counted
-from vrpweb.local.invocation import COMMAND
+from solvers.benchmarking.library import Benchmark
+from solvers.model import counted
+from vrpweb.invocation import COMMAND
 
 SILENCE_SECONDS = 15
 FILE_SECONDS = 90

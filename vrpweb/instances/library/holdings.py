@@ -6,12 +6,11 @@ from collections import Counter
 from collections.abc import Iterable
 
 from solvers import InputError, Objective
-from solvers.library import Benchmark, catalogue, find_benchmark
-from solvers.library.benchmarks import Record
+from solvers.benchmarking.library import Benchmark, Record, catalogue, find_benchmark
 from vrpweb.accounts.access import listed
 from vrpweb.accounts.models import Team
 from vrpweb.instances.models import Instance
-from vrpweb.local.invocation import COMMAND
+from vrpweb.invocation import COMMAND
 
 Key = tuple[str, str, Objective, float | None]
 

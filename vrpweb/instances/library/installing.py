@@ -11,9 +11,9 @@ from pathlib import PurePosixPath
 from django.db import transaction
 
 from solvers import InputError
-from solvers.formats import is_benchmark_format
-from solvers.library import Benchmark, catalogue
-from solvers.wording import counted, listing
+from solvers.benchmarking.library import Benchmark, catalogue
+from solvers.io import is_benchmark_format
+from solvers.model import counted, listing
 from vrpweb.accounts.models import Team, User
 from vrpweb.instances.library.downloads import UnreachableError, download
 from vrpweb.instances.library.holdings import Holdings

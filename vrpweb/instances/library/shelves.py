@@ -8,8 +8,7 @@ from typing import Any
 from django.db.models import Q
 
 from solvers import Objective, Rounding
-from solvers.library import SET_AUTHORS, Benchmark, Gap
-from solvers.library.benchmarks import Record
+from solvers.benchmarking.library import SET_AUTHORS, Benchmark, Gap, Record
 from vrpweb.accounts.models import Team
 from vrpweb.instances.library.holdings import (
     Holdings,

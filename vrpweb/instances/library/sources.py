@@ -12,7 +12,7 @@ from pathlib import Path, PurePath, PurePosixPath
 from typing import NamedTuple
 
 from solvers import InputError
-from solvers.formats import MAX_FILE_BYTES
+from solvers.io import MAX_FILE_BYTES
 
 MAX_FILES = 10_000
 MAX_ZIP_BYTES = 100_000_000

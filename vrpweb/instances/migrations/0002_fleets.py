@@ -3,7 +3,7 @@ from typing import Any
 from django.db import migrations, models
 from django.db.models.functions import Substr
 
-from solvers.formats import is_benchmark_format
+from solvers.io import is_benchmark_format
 
 
 def mark_customer_lists(apps: Any, schema_editor: Any) -> None:

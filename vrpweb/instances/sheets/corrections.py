@@ -9,10 +9,23 @@ from typing import Any, NamedTuple
 from django.http import QueryDict
 from pydantic import ValidationError
 
-from solvers.formats.sheets import Choices, Reading, Role
-from solvers.formats.sheets import choices as options
-from solvers.formats.sheets.files.codepages import ENCODINGS
-from solvers.formats.sheets.travel.selection import name_of
+from solvers.io.spreadsheets import (
+    ALL_TOGETHER,
+    COORDINATE_KINDS,
+    DECIMAL_MARKS,
+    DURATION_UNITS,
+    ENCODINGS,
+    HIDDEN_ROWS,
+    MATRIX_UNITS,
+    NO_MATRIX,
+    PRIORITY_ORDERS,
+    SEPARATORS,
+    TIME_UNITS,
+    Choices,
+    Reading,
+    Role,
+    name_of,
+)
 from vrpweb.instances.sheets.fleets import posted_rows
 
 # Row numbers, headers and ids mean something else once one of these changes.
@@ -66,19 +79,19 @@ def controls(reading: Reading, choices: Choices) -> list[Control]:
     offered: dict[str, Mapping[str, str]] = {
         "sheet": {name: name for name in sources.sheet_names} if sources else {},
         "encoding": ENCODINGS,
-        "separator": {name: name.capitalize() for name in options.SEPARATORS},
+        "separator": {name: name.capitalize() for name in SEPARATORS},
         "header_row": {"0": "No header"} | {str(row): f"Row {row}" for row in rows},
-        "decimal": options.DECIMAL_MARKS,
-        "coordinates": options.COORDINATE_KINDS,
-        "time_unit": options.TIME_UNITS,
+        "decimal": DECIMAL_MARKS,
+        "coordinates": COORDINATE_KINDS,
+        "time_unit": TIME_UNITS,
         "swapped_points": {"swap": "Swap them back", "keep": "Keep them as they are"},
         "far_points": {"keep": "Keep them", "skip": "Leave them out"},
-        "matrix_sheet": {name: name for name in matrices} | {options.NO_MATRIX: "The coordinates"},
-        "matrix_unit": options.MATRIX_UNITS,
-        "duration_sheet": {name: name for name in matrices} | {options.NO_MATRIX: "The speed"},
-        "duration_unit": options.DURATION_UNITS,
-        "hidden_rows": options.HIDDEN_ROWS,
-        "priority_order": options.PRIORITY_ORDERS,
+        "matrix_sheet": {name: name for name in matrices} | {NO_MATRIX: "The coordinates"},
+        "matrix_unit": MATRIX_UNITS,
+        "duration_sheet": {name: name for name in matrices} | {NO_MATRIX: "The speed"},
+        "duration_unit": DURATION_UNITS,
+        "hidden_rows": HIDDEN_ROWS,
+        "priority_order": PRIORITY_ORDERS,
     }
     found = []
     for name, label in _LABELS.items():
@@ -92,9 +105,7 @@ def controls(reading: Reading, choices: Choices) -> list[Control]:
             )
     for title in {**reading.plans, **choices.only}:
         chosen, groups = choices.only.get(title, ""), list(reading.plans.get(title, ()))[:_MOST_GROUPS]
-        values = {value: value for value in (*groups, chosen) if value} | {
-            options.ALL_TOGETHER: "All together"
-        }
+        values = {value: value for value in (*groups, chosen) if value} | {ALL_TOGETHER: "All together"}
         found.append(Control(f"only:{title}", f"Rows by {title}", "Not chosen", list(values.items()), chosen))
     return found
 

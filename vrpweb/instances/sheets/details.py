@@ -13,12 +13,18 @@ from django.db import transaction
 from django.utils import timezone
 
 from solvers import InputError, Problem
-from solvers.formats.sheets import Choices, Reading, Upload, read_sheet
-from solvers.formats.sheets.answers import still_fitting
-from solvers.formats.sheets.cells.measures import measure_of
-from solvers.formats.sheets.writing import Rows, problem_tables
-from solvers.roads.addresses.lists import AddressList, place_in_file
-from solvers.roads.measuring import holds_on_roads
+from solvers.io.spreadsheets import (
+    Choices,
+    Reading,
+    Rows,
+    Upload,
+    measure_of,
+    problem_tables,
+    read_sheet,
+    still_fitting,
+)
+from solvers.roads import holds_on_roads
+from solvers.roads.addresses import AddressList, place_in_file
 from vrpweb.accounts.models import Team, User
 from vrpweb.instances.fleet_tables import bracketed
 from vrpweb.instances.models import Dataset, Instance

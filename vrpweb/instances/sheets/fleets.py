@@ -9,9 +9,7 @@ from typing import NamedTuple
 from django.http import QueryDict
 
 from solvers import InputError
-from solvers.formats.sheets import Reading
-from solvers.formats.sheets.cells.measures import match_loads
-from solvers.formats.sheets.fleet.fields import Field, field_of
+from solvers.io.spreadsheets import Field, Reading, field_of, match_loads
 from vrpweb.accounts.models import Team, User
 from vrpweb.instances.sheets.models import SavedFleet
 

@@ -9,14 +9,17 @@ from typing import Any
 
 from django import forms
 
-from solvers import Objective, Problem
-from solvers.formats.sheets import Reading, Role
-from solvers.formats.sheets.assembly import USUAL_SPEEDS
-from solvers.formats.sheets.cells.measures import conversion, match_loads
-from solvers.formats.sheets.cells.times import parse_time
-from solvers.formats.sheets.stops.working_day import USUAL_START
-from solvers.rules import Backhauls, Balance
-from solvers.wording import amount
+from solvers import Backhauls, Balance, Objective, Problem
+from solvers.io.spreadsheets import (
+    USUAL_SPEEDS,
+    USUAL_START,
+    Reading,
+    Role,
+    conversion,
+    match_loads,
+    parse_time,
+)
+from solvers.model import amount
 from vrpweb.instances.models import NAME_LENGTH
 
 FURTHER_CAPACITY = "capacity:"  # and the load column's title

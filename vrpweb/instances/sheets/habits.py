@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import hashlib
 
-from solvers.formats.sheets import Choices, Reading, Role
+from solvers.io.spreadsheets import Choices, Reading, Role
 from vrpweb.accounts.models import Team, User
 from vrpweb.instances.sheets.fleets import saved_as
 from vrpweb.instances.sheets.models import Habit

@@ -11,7 +11,7 @@ from vrpweb.accounts.models import TeamOwned
 class Draft(TeamOwned):
     """Keeps the file and every choice, so that no error loses either."""
 
-    choices = models.JSONField(default=dict)  # solvers.formats.sheets.Choices
+    choices = models.JSONField(default=dict)  # solvers.io.spreadsheets.Choices
     # The form about the vehicles, as it was typed; null until it is first sent.
     vehicles = models.JSONField(null=True)
     roads = models.CharField(max_length=20, blank=True)  # a key of maps.sources; empty for the default

@@ -8,8 +8,8 @@ from typing import Any
 from django.conf import settings
 from django.urls import reverse
 
-from solvers.problem import Floats
-from solvers.roads.extract import LICENCE_URL
+from solvers.model import Floats
+from solvers.roads import LICENCE_URL
 
 
 def picture(

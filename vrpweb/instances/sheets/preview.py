@@ -10,12 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from solvers import Problem
-from solvers.drawing import sketch
-from solvers.feasibility import impossibilities
-from solvers.fleet_estimate import sufficient_fleet
-from solvers.formats.sheets import Choices, Reading, Role, Upload, read_sheet
-from solvers.formats.sheets.cells.grid import text_of
-from solvers.formats.sheets.findings import Question
+from solvers.diagnostics import impossibilities, sufficient_fleet
+from solvers.io.spreadsheets import Choices, Question, Reading, Role, Upload, read_sheet, text_of
+from solvers.model import sketch
 from vrpweb.instances.road_review import RoadReview
 from vrpweb.instances.sheets.corrections import Control, controls
 from vrpweb.instances.sheets.fleets import MOST_ROWS, FleetTable, fleet_table, rows_of_file

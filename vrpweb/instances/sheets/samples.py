@@ -6,8 +6,7 @@ import math
 import random
 from itertools import product
 
-from solvers import Objective, Problem, Rules
-from solvers.problem import Metric
+from solvers import Metric, Objective, Problem, Rules
 
 _WINDOWS = ((7, 9), (7, 10), (8, 12), (9, 11), (10, 13), (11, 14), (0, math.inf))
 _SHOPS = ("Bakery", "Café", "Grocer", "Deli", "Canteen", "Kiosk", "Bistro", "Hotel")

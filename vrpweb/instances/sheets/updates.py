@@ -7,9 +7,8 @@ from django.core.exceptions import BadRequest
 from django.db import transaction
 
 from solvers import InputError
-from solvers.formats.sheets import Choices, Upload
-from solvers.formats.sheets.answers import still_fitting
-from solvers.formats.text import check_size
+from solvers.io import check_size
+from solvers.io.spreadsheets import Choices, Upload, still_fitting
 from vrpweb.accounts.access import TeamRequest, owned
 from vrpweb.instances.road_review import take_placing
 from vrpweb.instances.sheets.corrections import corrected

@@ -12,8 +12,8 @@ from django.utils import timezone
 from django.views.decorators.http import require_http_methods, require_safe
 
 from solvers import InputError
-from solvers.formats.sheets import Role
-from solvers.wording import listing
+from solvers.io.spreadsheets import Role
+from solvers.model import listing
 from vrpweb.accounts.access import TeamRequest, get_owned, owned
 from vrpweb.instances.roads import OnRoads
 from vrpweb.instances.services import store_problem

@@ -9,13 +9,13 @@ import segno
 from django import template
 from django.utils.safestring import mark_safe
 
-from solvers.replanning.identities import plannable
+from solvers.planning import plannable
 from vrpweb.plans import sources
 from vrpweb.plans.comparison import with_vehicle_column
 from vrpweb.plans.models import Plan
 from vrpweb.plans.units import Units
+from vrpweb.routesheets.sheets import RouteSheets
 from vrpweb.runs.models import Run
-from vrpweb.runs.routesheets.sheets import RouteSheets
 
 register = template.Library()
 

@@ -12,8 +12,7 @@ from django.views.decorators.http import require_POST, require_safe
 from pydantic import BaseModel, Field, ValidationError
 
 from solvers import InputError
-from solvers.replanning.edits import Edit
-from solvers.replanning.orders import Text
+from solvers.planning import Edit, Text
 from vrpweb.accounts.access import TeamRequest, get_owned
 from vrpweb.plans import versions
 from vrpweb.plans.board import board_of, stops_of
@@ -22,7 +21,7 @@ from vrpweb.plans.models import NOTE_LENGTH, Plan
 from vrpweb.plans.units import Units
 from vrpweb.plans.views.common import plan_page, version_of
 from vrpweb.plans.workbench import workbench
-from vrpweb.runs.routesheets.serving import FORMATS
+from vrpweb.routesheets.serving import FORMATS
 
 
 class _Edits(BaseModel):

@@ -13,8 +13,8 @@ from vrpweb.plans.links import address_for
 from vrpweb.plans.models import Plan
 from vrpweb.plans.views.common import version_of
 from vrpweb.plans.workbench import workbench
-from vrpweb.runs.routesheets import serving
-from vrpweb.runs.routesheets.points import points_of
+from vrpweb.routesheets import serving
+from vrpweb.routesheets.points import points_of
 
 
 @require_safe

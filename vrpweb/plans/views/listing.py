@@ -10,7 +10,7 @@ from django.urls import reverse
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
 from solvers import InputError
-from solvers.wording import counted
+from solvers.model import counted
 from vrpweb.accounts.access import TeamRequest, get_owned, owned
 from vrpweb.plans import links, versions
 from vrpweb.plans.forms import PlanForm

@@ -10,8 +10,7 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_http_methods, require_safe
 
 from solvers import InputError, Problem
-from solvers.replanning.identities import nodes_by_id
-from solvers.replanning.orders import Order
+from solvers.planning import Order, nodes_by_id
 from vrpweb.accounts.access import TeamRequest, get_owned
 from vrpweb.instances.uploads import contents
 from vrpweb.plans import replans

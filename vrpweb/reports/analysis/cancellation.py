@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from solvers.wording import counted
+from solvers.model import counted
 from vrpweb.reports.analysis.snapshot import Outcome, Snapshot, Trial
 from vrpweb.reports.analysis.wording import all_of
 

@@ -6,8 +6,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 from statistics import fmean
 
-from solvers.bench.conditions import FULL_CORE, core_share
-from solvers.wording import amount, counted, listing
+from solvers.benchmarking import FULL_CORE, core_share
+from solvers.model import amount, counted, listing
 from vrpweb.reports.analysis.contest import Contest
 from vrpweb.reports.analysis.samples import Tally
 from vrpweb.reports.analysis.snapshot import Outcome, Trial

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from solvers.problem import Floats
+from solvers.model import Floats
 from vrpweb.reports.analysis import significance
 from vrpweb.reports.analysis.contest import Contest
 from vrpweb.reports.analysis.document import Document

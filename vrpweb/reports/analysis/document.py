@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cached_property
 
-from solvers.registry import CONTROL
-from solvers.wording import counted
+from solvers.model import counted
+from solvers.runtime import CONTROL
 from vrpweb.reports.analysis import caveats, duel_tables, gap_tables, summary_tables
 from vrpweb.reports.analysis.cancellation import cancellation_notice
 from vrpweb.reports.analysis.contest import Contest, contests

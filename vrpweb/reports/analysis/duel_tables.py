@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from solvers.wording import counted
+from solvers.model import counted
 from vrpweb.reports.analysis.contest import Contest, Duel
 from vrpweb.reports.analysis.samples import mean_of
 from vrpweb.reports.analysis.significance import EXACT_UP_TO, MIN_INSTANCES, bootstrap_interval

@@ -15,7 +15,7 @@ from itertools import count
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from solvers.problem import Floats
+from solvers.model import Floats
 
 ALPHA = 0.05
 MIN_INSTANCES = 6

@@ -105,7 +105,7 @@ class Trial:
     costs: dict[str, float] = field(default_factory=dict)
     """Its parts, where they are known."""
     unserved: int | None = None
-    shortfall: tuple[int, float, int] = (0, 0, 0)  # as solvers.solution.Shortfall
+    shortfall: tuple[int, float, int] = (0, 0, 0)  # as solvers.model.solution.Shortfall
     is_short: bool = False
     """Whether it leaves out a required stop, or more than the reference does."""
     gap: float | None = None

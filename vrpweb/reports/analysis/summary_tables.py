@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator, Sequence
 from statistics import median
 
-from solvers.wording import counted, listing
+from solvers.model import counted, listing
 from vrpweb.reports.analysis.contest import Contest
 from vrpweb.reports.analysis.duel_tables import interval_cell
 from vrpweb.reports.analysis.gap_tables import run_ids

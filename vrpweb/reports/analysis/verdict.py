@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from statistics import fmean
 
-from solvers.wording import counted
+from solvers.model import counted
 from vrpweb.reports.analysis.contest import Contest, Duel
 from vrpweb.reports.analysis.significance import ALPHA, MIN_INSTANCES, instances_needed
 from vrpweb.reports.analysis.wording import all_of, p_value, percent

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from solvers.wording import amount, counted, listing
+from solvers.model import amount, counted, listing
 from vrpweb.reports.analysis.significance import instances_needed
 
 

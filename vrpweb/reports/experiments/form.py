@@ -8,7 +8,7 @@ from typing import Any
 from django import forms
 
 from solvers import InputError
-from solvers.driver import MAX_THREADS
+from solvers.runtime import MAX_THREADS
 from vrpweb.accounts.access import listed
 from vrpweb.accounts.models import Team, User
 from vrpweb.instances.models import Instance

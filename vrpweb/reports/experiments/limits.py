@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass, fields
 
 from solvers import InputError
-from solvers.driver import check_limits
+from solvers.runtime import check_limits
 from vrpweb.runs.services import MAX_SECONDS
 
 REFERENCE_MARK = 2000  # the processor that the 12th DIMACS challenge stated its times for

@@ -10,7 +10,7 @@ from functools import cached_property
 from typing import Any
 
 from solvers import InputError
-from solvers.wording import counted, listing
+from solvers.model import counted, listing
 from vrpweb.instances.models import Instance
 from vrpweb.reports.analysis.wording import too_few
 from vrpweb.reports.experiments.grids import MAX_CONFIGURATIONS

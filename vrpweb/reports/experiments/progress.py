@@ -8,7 +8,7 @@ from typing import Any
 
 from django.db.models import Avg, Count, F, Max, Min, Q, Sum
 
-from solvers.budget import deadline
+from solvers.runtime import deadline
 from vrpweb.instances.library.holdings import distinct_names
 from vrpweb.instances.models import Instance
 from vrpweb.reports.experiments.planning import OVERHEAD_SECONDS

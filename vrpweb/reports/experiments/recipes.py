@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from solvers import InputError, Objective
-from solvers.library import Benchmark, Paper, find_benchmark, papers
-from solvers.registry import CONTROL
-from solvers.wording import listing
+from solvers.benchmarking.library import Benchmark, Paper, find_benchmark, papers
+from solvers.model import listing
+from solvers.runtime import CONTROL
 from vrpweb.accounts.models import Team, User
 from vrpweb.instances.library.holdings import Holdings
 from vrpweb.instances.models import Instance

@@ -12,7 +12,7 @@ from django.db.models import F, Max
 from pydantic import BaseModel, ValidationError
 
 from solvers import InputError, get_algorithm
-from solvers.wording import listing
+from solvers.model import listing
 from vrpweb.accounts.access import listed
 from vrpweb.accounts.models import Team
 from vrpweb.instances.models import Instance

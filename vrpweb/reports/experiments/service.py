@@ -9,7 +9,7 @@ from django.db import transaction
 from django.db.models import Max
 
 from solvers import InputError
-from solvers.wording import counted, listing
+from solvers.model import counted, listing
 from vrpweb.accounts.models import Team, User
 from vrpweb.instances.models import Instance
 from vrpweb.reports.experiments.planning import Design, check_size, plan

@@ -10,7 +10,7 @@ from typing import Any
 
 import xlsxwriter
 
-from solvers.formats.text import csv_cell
+from solvers.io import csv_cell
 from vrpweb.reports.analysis.document import Document
 from vrpweb.reports.analysis.run_rows import HEADER, run_rows
 from vrpweb.reports.analysis.table import Table

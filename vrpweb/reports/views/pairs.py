@@ -11,7 +11,7 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_safe
 
 from solvers import Problem, Solution
-from solvers.wording import amount, counted
+from solvers.model import amount, counted
 from vrpweb.accounts.access import TeamRequest, get_owned
 from vrpweb.reports.analysis.cost_table import PARTS
 from vrpweb.reports.edges import Difference, difference, edges

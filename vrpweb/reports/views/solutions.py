@@ -10,7 +10,7 @@ from django.utils.http import urlencode
 from django.views.decorators.http import require_http_methods
 
 from solvers import InputError
-from solvers.wording import counted
+from solvers.model import counted
 from vrpweb.accounts.access import TeamRequest
 from vrpweb.reports.forms import SolutionsForm
 from vrpweb.reports.uploads import UploadError, upload_solutions

@@ -18,7 +18,7 @@ from django.db.models import F, QuerySet
 from django.db.models.functions import Now
 
 from solvers import Ending, Result, Solution
-from solvers.incumbent import Improvement
+from solvers.runtime import Improvement
 from solvers.version import VERSION
 from vrpweb.runs.execution import limits
 from vrpweb.runs.execution.cores import Load, worker_name

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 
-from solvers.machine import usable_memory
+from solvers.runtime import usable_memory
 
 MAX_ATTEMPTS = 3
 

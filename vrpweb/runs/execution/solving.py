@@ -9,9 +9,8 @@ from dataclasses import replace
 from functools import partial
 
 from solvers import Ending, InputError, Result, get_algorithm, solve
-from solvers.incumbent import TRACE_POINTS
-from solvers.registry import algorithm_version
-from solvers.solution import Routes
+from solvers.model import Routes
+from solvers.runtime import TRACE_POINTS, algorithm_version
 from vrpweb.runs.execution import bell
 from vrpweb.runs.execution.attempt import Attempt, patiently
 from vrpweb.runs.execution.host import Host
@@ -25,7 +24,7 @@ SHORTEST_PART = 0.1  # seconds that are still worth going on for
 
 
 def carry_out(attempt: Attempt, host: Host) -> None:
-    from solvers.stopwatch import stopwatch  # imports Numba, which the web server can do without
+    from solvers.runtime.stopwatch import stopwatch  # imports Numba, which the web server can do without
 
     with stopwatch(time.monotonic) as watch, host:
         supervisor = Supervisor(attempt, watch.elapsed, host)

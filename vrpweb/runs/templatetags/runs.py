@@ -7,7 +7,7 @@ from typing import Any
 
 from django import template
 
-from solvers.library import Gap
+from solvers.benchmarking.library import Gap
 from vrpweb.instances.models import Instance
 from vrpweb.runs.forms import SolveForm
 from vrpweb.runs.models import Run

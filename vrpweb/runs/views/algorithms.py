@@ -10,8 +10,8 @@ from django.urls import reverse
 from django.views.decorators.http import require_http_methods, require_safe
 
 from solvers import Algorithm, Feature, InputError, Support, get_algorithm, list_algorithms
-from solvers.problem import MAX_NODES
-from solvers.registry import DEFAULT_ALGORITHM
+from solvers.model import MAX_NODES
+from solvers.runtime import DEFAULT_ALGORITHM
 from vrpweb.accounts.access import TeamRequest, get_owned, owned
 from vrpweb.runs.configuration_form import ConfigurationForm
 from vrpweb.runs.models import Configuration

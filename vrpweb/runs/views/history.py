@@ -9,7 +9,7 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_http_methods, require_safe
 
-from solvers.wording import counted
+from solvers.model import counted
 from vrpweb.accounts.access import TeamRequest, owned
 from vrpweb.accounts.models import User
 from vrpweb.instances.models import Instance

@@ -14,14 +14,14 @@ from django.views.decorators.http import require_POST, require_safe
 from solvers import Ending, InputError, Objective
 from vrpweb.accounts.access import TeamRequest, get_owned
 from vrpweb.instances.models import Instance
+from vrpweb.routesheets.serving import page_context
 from vrpweb.runs import services
 from vrpweb.runs.export import solution_extension, solution_file
 from vrpweb.runs.forms import AnnotationForm, SolveForm
 from vrpweb.runs.models import Output, Run, Status
 from vrpweb.runs.pacing import next_look
 from vrpweb.runs.references import Reference, reference_for
-from vrpweb.runs.routesheets.serving import page_context
-from vrpweb.runs.routesheets.views import links_of, sheets_of
+from vrpweb.runs.views.sheets import links_of, sheets_of
 from vrpweb.ui.colours import colour_of
 from vrpweb.workers.presence import capacity
 

@@ -14,7 +14,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.html import format_html
 
-from solvers import wording
+from solvers import model
 from vrpweb.ui.colours import colour_of
 
 register = template.Library()
@@ -100,7 +100,7 @@ def cost(value: float | None) -> str:
 
 @register.filter
 def amount(value: float | None) -> str:
-    return NOTHING if value is None else wording.amount(value)
+    return NOTHING if value is None else model.amount(value)
 
 
 @register.filter
@@ -124,7 +124,7 @@ def ago(moment: datetime | None) -> str:
         text = "just now"
     elif minutes < 60:
         text = f"{minutes} min ago"
-    elif minutes < wording.MINUTES_A_DAY:
+    elif minutes < model.MINUTES_A_DAY:
         text = f"{minutes // 60} h ago"
     else:
         day = timezone.localtime(moment)

@@ -7,7 +7,7 @@ import numpy as np
 from solvers.algorithms.auto.classic.network import Network, spans
 from solvers.algorithms.auto.tours import Tour
 from solvers.algorithms.auto.tuning import Tuning
-from solvers.problem import Problem
+from solvers.model.problem import Problem
 
 
 class Coarse:

@@ -22,8 +22,8 @@ from solvers.algorithms.auto.engine import SLICE_EFFORT, Engine
 from solvers.algorithms.auto.members import MAX_SITES
 from solvers.algorithms.auto.tours import Found, Score, Sliced, Table, Tour, route_count
 from solvers.algorithms.auto.tuning import COARSE_TUNING, PRICED_TUNING, TUNING, WINDOWS_TUNING
-from solvers.budget import Budget
-from solvers.feasibility import fleet_lower_bound
+from solvers.diagnostics.infeasibility import fleet_lower_bound
+from solvers.runtime.budget import Budget
 from solvers.search.records import blank
 
 

@@ -8,8 +8,8 @@ from solvers.algorithms.auto.classic.kernels import segments
 from solvers.algorithms.auto.classic.kernels.segments import Limits
 from solvers.algorithms.auto.common import SLACK
 from solvers.algorithms.auto.tours import Indices, Table, Tour
-from solvers.problem import Problem
-from solvers.rules import Objective
+from solvers.model.problem import Problem
+from solvers.model.rules import Objective
 from solvers.search.distances import distances_of
 from solvers.search.neighbours import embedding
 

@@ -9,7 +9,7 @@ from solvers.algorithms.auto.classic.network import Network
 from solvers.algorithms.auto.proximity import LEGS_PER_SLICE, nearest
 from solvers.algorithms.auto.tours import Indices, Sliced, Table, Tour
 from solvers.algorithms.auto.tuning import TUNING
-from solvers.budget import Budget
+from solvers.runtime.budget import Budget
 
 _SECONDS_TO_REPORT, _SECONDS_TO_REPORT_A_STOP = 0.02, 4e-6
 _OTHER_END, _IS_FIRST, _LINKS = 0, 1, slice(2, 4)

@@ -23,9 +23,9 @@ from solvers.algorithms.auto.fleet.sparse import SPARSE_TUNING, Relinking
 from solvers.algorithms.auto.fleet.tables import Tables
 from solvers.algorithms.auto.tours import Found, Score, Sliced, Table, Tour, route_count, route_numbers
 from solvers.algorithms.auto.tuning import FLEET_TUNING
-from solvers.budget import Budget
-from solvers.problem import Problem
-from solvers.verify import verify
+from solvers.evaluation.verification import verify
+from solvers.model.problem import Problem
+from solvers.runtime.budget import Budget
 
 _SETTINGS = (
     "long_string_rate",

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from solvers.problem import Problem
-from solvers.vehicles import Vehicle
+from solvers.model.problem import Problem
+from solvers.model.vehicles import Vehicle
 
 
 @dataclass

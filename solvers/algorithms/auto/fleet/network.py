@@ -18,13 +18,13 @@ from solvers.algorithms.auto.fleet.tables import Flags, Tables, reachable, table
 from solvers.algorithms.auto.proximity import NEIGHBOURS
 from solvers.algorithms.auto.tours import Indices, Table, Tour, routes_of
 from solvers.algorithms.auto.tuning import TUNING
-from solvers.balance import balance_weight
-from solvers.features import Feature
-from solvers.problem import Problem
-from solvers.rules import Backhauls, Balance, Objective
+from solvers.evaluation.balance import balance_weight
+from solvers.model.features import Feature
+from solvers.model.problem import Problem
+from solvers.model.rules import Backhauls, Balance, Objective
+from solvers.model.solution import Routes
+from solvers.model.vehicles import Window, by_vehicle
 from solvers.search.records import blank, blanks
-from solvers.solution import Routes
-from solvers.vehicles import Window, by_vehicle
 
 _FEW = 0.02  # of the legs, closed
 _NEVER = 1e18

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers.algorithms.auto.tours import Indices, Table
-from solvers.features import Feature
-from solvers.problem import Problem, Profile
+from solvers.model.features import Feature
+from solvers.model.problem import Problem, Profile
 from solvers.search.distances import Distances, dense_matrix, distances_of
 
 Flags = NDArray[np.bool_]

@@ -22,7 +22,7 @@ from solvers.algorithms.auto.packing.layout import (
     read_bin,
     write_bin,
 )
-from solvers.search.jit import inlined, kernel
+from solvers.jit.decorators import inlined, kernel
 from solvers.search.rng import below, uniform
 
 _TRIED, _BEST = 2, 4  # rows of `routes`

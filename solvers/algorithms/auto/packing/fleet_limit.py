@@ -6,7 +6,7 @@ import numpy as np
 
 from solvers.algorithms.auto.packing.packer import Load, Packer
 from solvers.algorithms.auto.tours import Indices, Sliced
-from solvers.feasibility.obstacles import Obstacles
+from solvers.diagnostics.obstacles import Obstacles
 
 
 def fill(packer: Packer, fleet: int) -> float:

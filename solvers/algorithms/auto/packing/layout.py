@@ -11,9 +11,9 @@ from typing import Annotated, Any
 import numpy as np
 
 from solvers.algorithms.auto.common import SLACK
+from solvers.jit.decorators import inlined, kernel
 from solvers.search.bundle import Bundle
 from solvers.search.distances import Distances, distance
-from solvers.search.jit import inlined, kernel
 from solvers.search.records import Flag, Real, Whole
 
 NOWHERE = HEAP = -1

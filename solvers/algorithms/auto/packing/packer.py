@@ -16,10 +16,10 @@ from solvers.algorithms.auto.packing.exchange import relieve
 from solvers.algorithms.auto.packing.layout import HEAP, MOST_OFFERED, NOWHERE, SUBSETS, Bins
 from solvers.algorithms.auto.proximity import nearest
 from solvers.algorithms.auto.tours import Indices, Sliced, Table
-from solvers.budget import Budget
-from solvers.feasibility.travel import Travel
-from solvers.features import Feature
-from solvers.problem import Problem
+from solvers.diagnostics.travel import Travel
+from solvers.model.features import Feature
+from solvers.model.problem import Problem
+from solvers.runtime.budget import Budget
 from solvers.search.distances import distances_of
 from solvers.search.neighbours import embedding
 from solvers.search.records import blank, blanks

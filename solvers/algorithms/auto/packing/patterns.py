@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from solvers.algorithms.auto.packing.layout import HEAP, Bins, insert, leg, node_at
+from solvers.jit.decorators import inlined, kernel
 from solvers.search.bundle import Bundle
-from solvers.search.jit import inlined, kernel
 
 MOST_STOPS = 8  # in a pattern
 TOO_MANY = -1

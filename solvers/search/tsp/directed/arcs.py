@@ -10,9 +10,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solvers.problem import Floats
+from solvers.jit.decorators import kernel
+from solvers.model.problem import Floats
 from solvers.search.bundle import Bundle
-from solvers.search.jit import kernel
 from solvers.search.tsp.graph import Ints
 
 _CANDIDATES = 10

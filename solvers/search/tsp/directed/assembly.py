@@ -10,8 +10,8 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
+from solvers.jit.decorators import inlined, kernel
 from solvers.search.bundle import Bundle
-from solvers.search.jit import inlined, kernel
 from solvers.search.rng import Rng, below, shuffle, uniform
 from solvers.search.tsp.census import Census, count_edge
 from solvers.search.tsp.directed.arcs import Arcs

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from solvers.jit.decorators import inlined, kernel
 from solvers.search.bundle import Bundle
-from solvers.search.jit import inlined, kernel
 from solvers.search.rng import Rng, below, uniform
 from solvers.search.tsp.directed.arcs import Arcs
 from solvers.search.tsp.graph import Ints

@@ -10,8 +10,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from solvers.budget import Budget
-from solvers.problem import Floats
+from solvers.model.problem import Floats
+from solvers.runtime.budget import Budget
 from solvers.search.rng import seeded
 from solvers.search.tsp.census import new_census
 from solvers.search.tsp.directed.arcs import Arcs, reduce_costs

@@ -8,7 +8,7 @@ from solvers.algorithms.auto.classic.network import Network
 from solvers.algorithms.auto.classic.parts import Part
 from solvers.algorithms.auto.classic.savings import savings_tour
 from solvers.algorithms.auto.tours import finish, routes_of
-from solvers.budget import Budget
+from solvers.runtime.budget import Budget
 
 RULES = {
     "capacity": {},

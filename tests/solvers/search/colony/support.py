@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solvers.budget import Budget
+from solvers.runtime.budget import Budget
 from solvers.search.colony.workshop import Additions, Workshop
 
 

@@ -1,7 +1,7 @@
 import pytest
 
 from solvers import solve, verify
-from solvers.registry import get_algorithm
+from solvers.runtime.registry import get_algorithm
 from solvers.search.colony.workshop import Additions
 from solvers.search.state import routes_of
 from tests.solvers.search.colony.support import complete, drafted, tour_of, workshop

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from solvers import Algorithm, solve
-from solvers.loading import load_problem
+from solvers.benchmarking.loading import load_problem
 from solvers.search.rng import seeded
 from solvers.search.tsp import search_tour
 from solvers.search.tsp.candidates import plane_of, quadrant_neighbours

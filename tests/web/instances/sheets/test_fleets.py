@@ -6,11 +6,11 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
 from solvers import InputError
-from solvers.feasibility import impossibilities
-from solvers.features import Feature
-from solvers.formats.sheets import Upload
+from solvers.diagnostics.infeasibility import impossibilities
+from solvers.io.spreadsheets import Upload
+from solvers.model.features import Feature
 from tests.fixtures.people import api_client_of
-from tests.solvers.formats.sheets.support import as_csv, read
+from tests.solvers.io.spreadsheets.support import as_csv, read
 from tests.web.instances.sheets.test_preview import LIST, file_of, saved, send, upload
 from vrpweb.instances.models import Instance
 from vrpweb.instances.sheets.details import reread

@@ -6,9 +6,9 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 from django.utils import timezone
 
-from solvers.feasibility import impossibilities
-from solvers.fleet_estimate import sufficient_fleet
-from tests.solvers.formats.sheets.support import HEADER, ROWS, as_csv, assert_is_the_list, problem_of
+from solvers.diagnostics.fleet_estimate import sufficient_fleet
+from solvers.diagnostics.infeasibility import impossibilities
+from tests.solvers.io.spreadsheets.support import HEADER, ROWS, as_csv, assert_is_the_list, problem_of
 from vrpweb.instances.models import Instance
 from vrpweb.instances.sheets.models import Draft
 from vrpweb.instances.sheets.samples import sample_problems

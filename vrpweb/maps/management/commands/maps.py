@@ -9,7 +9,7 @@ from typing import Any
 from django.core.management import BaseCommand, CommandError
 
 from solvers import InputError
-from solvers.roads.progress import Progress
+from solvers.roads import Progress
 from vrpweb.accounts.models import Team
 from vrpweb.accounts.teams import team_for_command
 from vrpweb.maps import preparation, services

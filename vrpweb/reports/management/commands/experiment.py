@@ -12,8 +12,8 @@ from django.core.management import BaseCommand, CommandError
 from django.db import OperationalError, connection
 
 from solvers import InputError
-from solvers.driver import DEFAULT_SECONDS
-from solvers.wording import counted
+from solvers.model import counted
+from solvers.runtime import DEFAULT_SECONDS
 from vrpweb.accounts.models import Team
 from vrpweb.accounts.teams import team_for_command
 from vrpweb.instances.library.holdings import named_instances

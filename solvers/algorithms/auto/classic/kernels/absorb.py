@@ -14,7 +14,7 @@ from solvers.algorithms.auto.classic.kernels.routes import copy_touched, is_brok
 from solvers.algorithms.auto.classic.kernels.ruin import ruin
 from solvers.algorithms.auto.common import ANY_DETOUR, threshold
 from solvers.algorithms.auto.tuning import TUNING
-from solvers.search.jit import inlined, kernel
+from solvers.jit.decorators import inlined, kernel
 from solvers.search.rng import uniform
 
 

@@ -12,7 +12,7 @@ from solvers.algorithms.auto.classic.kernels.ruin import ruin
 from solvers.algorithms.auto.classic.kernels.tours import save_best
 from solvers.algorithms.auto.common import adapted, near_anchor, smaller, threshold
 from solvers.algorithms.auto.tuning import TUNING
-from solvers.search.jit import inlined, kernel
+from solvers.jit.decorators import inlined, kernel
 from solvers.search.rng import uniform
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.search.jit import kernel
+from solvers.jit.decorators import kernel
 
 Reals = NDArray[np.float64]
 Wholes = NDArray[np.int64]

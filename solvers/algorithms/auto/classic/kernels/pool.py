@@ -12,7 +12,7 @@ from solvers.algorithms.auto.classic.kernels.layout import (
     Pool,
     RouteSet,
 )
-from solvers.search.jit import kernel
+from solvers.jit.decorators import kernel
 
 
 @kernel

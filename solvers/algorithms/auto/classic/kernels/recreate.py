@@ -16,7 +16,7 @@ from solvers.algorithms.auto.classic.kernels.routes import (
 )
 from solvers.algorithms.auto.common import larger, positive, put_in_order, smaller
 from solvers.algorithms.auto.tuning import TUNING
-from solvers.search.jit import inlined, kernel
+from solvers.jit.decorators import inlined, kernel
 from solvers.search.rng import uniform
 
 Choice = tuple[float, Node]

@@ -6,7 +6,7 @@ import numpy as np
 
 from solvers.algorithms.auto.classic.kernels.layout import Child, Sites, Stops
 from solvers.algorithms.auto.tuning import TUNING
-from solvers.search.jit import inlined, kernel
+from solvers.jit.decorators import inlined, kernel
 from solvers.search.rng import Rng, below
 
 _HOST, _DONOR = 0, 1

@@ -6,7 +6,7 @@ import numpy as np
 
 from solvers.algorithms.auto.classic.kernels.layout import BARRIER, Node, RouteSet, Search, Sites
 from solvers.algorithms.auto.common import larger, noticeable, positive, smaller
-from solvers.search.jit import inlined, kernel
+from solvers.jit.decorators import inlined, kernel
 
 
 @inlined

@@ -8,7 +8,7 @@ from solvers.algorithms.auto.classic.kernels.layout import BARRIER, Node, RouteS
 from solvers.algorithms.auto.classic.kernels.routes import empty_route, link, note, recount, retime, touch
 from solvers.algorithms.auto.common import smaller, string_count, string_size
 from solvers.algorithms.auto.tuning import TUNING
-from solvers.search.jit import inlined, kernel
+from solvers.jit.decorators import inlined, kernel
 from solvers.search.rng import uniform
 
 

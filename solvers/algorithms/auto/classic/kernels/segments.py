@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from solvers.algorithms.auto.tours import Indices, Table
+from solvers.jit.decorators import inlined, kernel
 from solvers.search.distances import Distances, distance
-from solvers.search.jit import inlined, kernel
 from solvers.search.timing import Timing, joined
 
 # The columns of a table of segments. SPAN is the least time from the first service's start to the last

@@ -7,7 +7,7 @@ import numpy as np
 from solvers.algorithms.auto.classic.kernels.layout import BARRIER, RouteSet, Search, Sites, Stops
 from solvers.algorithms.auto.classic.kernels.routes import copy_touched, is_broken, recount, retime, touch
 from solvers.algorithms.auto.common import positive
-from solvers.search.jit import kernel
+from solvers.jit.decorators import kernel
 
 
 @kernel

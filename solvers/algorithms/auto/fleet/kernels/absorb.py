@@ -15,7 +15,7 @@ from solvers.algorithms.auto.fleet.kernels.recreate import insert_cheapest
 from solvers.algorithms.auto.fleet.kernels.routes import is_broken
 from solvers.algorithms.auto.fleet.kernels.ruin import ruin
 from solvers.algorithms.auto.tuning import TUNING
-from solvers.search.jit import inlined, kernel
+from solvers.jit.decorators import inlined, kernel
 from solvers.search.rng import below, uniform
 
 

@@ -11,7 +11,7 @@ from solvers.algorithms.auto.fleet.kernels.recreate import insert_cheapest
 from solvers.algorithms.auto.fleet.kernels.routes import is_legal
 from solvers.algorithms.auto.fleet.kernels.ruin import ruin
 from solvers.algorithms.auto.tuning import TUNING
-from solvers.search.jit import inlined, kernel
+from solvers.jit.decorators import inlined, kernel
 from solvers.search.rng import below, uniform
 
 _REDRAWS = 3  # of a centre that is not served

@@ -11,7 +11,7 @@ import numpy as np
 
 from solvers.algorithms.auto.common import larger, positive, smaller
 from solvers.algorithms.auto.fleet.kernels.layout import Id, Kind, Node, State
-from solvers.search.jit import inlined
+from solvers.jit.decorators import inlined
 
 
 class Clock(NamedTuple):

@@ -9,7 +9,7 @@ import numpy as np
 from solvers.algorithms.auto.common import SLACK, larger, smaller
 from solvers.algorithms.auto.fleet.kernels.layout import MAX_LABELS, Id, Kind, Label, Node, State
 from solvers.algorithms.auto.fleet.kernels.rests import departure, window
-from solvers.search.jit import inlined, kernel
+from solvers.jit.decorators import inlined, kernel
 
 
 @kernel

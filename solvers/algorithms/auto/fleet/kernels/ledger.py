@@ -7,7 +7,7 @@ import numpy as np
 from solvers.algorithms.auto.common import positive
 from solvers.algorithms.auto.fleet.kernels.layout import NONE, Id, State
 from solvers.algorithms.auto.fleet.kernels.routes import is_broken, recount, update_all
-from solvers.search.jit import inlined, kernel
+from solvers.jit.decorators import inlined, kernel
 
 
 @kernel

@@ -6,7 +6,7 @@ import numpy as np
 
 from solvers.algorithms.auto.common import larger, positive
 from solvers.algorithms.auto.fleet.kernels.layout import COLLECTS, DELIVERS, Id, Node, State
-from solvers.search.jit import inlined
+from solvers.jit.decorators import inlined
 
 
 @inlined

@@ -24,7 +24,7 @@ from solvers.algorithms.auto.fleet.kernels.rests import step, total_warp
 from solvers.algorithms.auto.fleet.kernels.routes import lateness
 from solvers.algorithms.auto.fleet.kernels.travel import travel, travel_into
 from solvers.algorithms.auto.fleet.kernels.vehicles import cheapest_sibling
-from solvers.search.jit import inlined, kernel
+from solvers.jit.decorators import inlined, kernel
 from solvers.search.rng import uniform
 
 

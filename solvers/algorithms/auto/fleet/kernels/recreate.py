@@ -17,7 +17,7 @@ from solvers.algorithms.auto.fleet.kernels.routes import (
 from solvers.algorithms.auto.fleet.kernels.shipments import try_shipment
 from solvers.algorithms.auto.fleet.kernels.vehicles import refit
 from solvers.algorithms.auto.tuning import TUNING
-from solvers.search.jit import inlined, kernel
+from solvers.jit.decorators import inlined, kernel
 from solvers.search.rng import below
 
 

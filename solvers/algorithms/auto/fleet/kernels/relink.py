@@ -21,7 +21,7 @@ from solvers.algorithms.auto.fleet.kernels.routes import (
     touch,
     update_all,
 )
-from solvers.search.jit import inlined, kernel
+from solvers.jit.decorators import inlined, kernel
 from solvers.search.rng import below, uniform
 
 _TURN_RATE = 0.02  # of the tries, where legs are as long both ways

@@ -13,7 +13,7 @@ from solvers.algorithms.auto.fleet.kernels.routes import (
     swap_tails,
     transfer,
 )
-from solvers.search.jit import inlined, kernel
+from solvers.jit.decorators import inlined, kernel
 from solvers.search.rng import below, uniform
 
 

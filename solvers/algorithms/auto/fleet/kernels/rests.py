@@ -10,7 +10,7 @@ import numpy as np
 
 from solvers.algorithms.auto.common import larger, positive, smaller
 from solvers.algorithms.auto.fleet.kernels.layout import Id, Kind, Node, State
-from solvers.search.jit import inlined, kernel
+from solvers.jit.decorators import inlined, kernel
 
 _NOISE = 1e-9
 

@@ -20,7 +20,7 @@ from solvers.algorithms.auto.fleet.kernels.layout import (
 from solvers.algorithms.auto.fleet.kernels.loads import flat_excess, mark_trips, reload
 from solvers.algorithms.auto.fleet.kernels.rests import retime_rests
 from solvers.algorithms.auto.fleet.kernels.travel import travel
-from solvers.search.jit import inlined, kernel
+from solvers.jit.decorators import inlined, kernel
 
 
 @inlined

@@ -10,7 +10,7 @@ from solvers.algorithms.auto.fleet.kernels.reshape import reshape
 from solvers.algorithms.auto.fleet.kernels.routes import detach, is_legal, touch, update_all
 from solvers.algorithms.auto.fleet.kernels.vehicles import refit
 from solvers.algorithms.auto.tuning import TUNING
-from solvers.search.jit import inlined, kernel
+from solvers.jit.decorators import inlined, kernel
 from solvers.search.rng import below, uniform
 
 _LONG_STRINGS = 3.0  # times the usual length

@@ -9,7 +9,7 @@ from solvers.algorithms.auto.fleet.kernels.loads import is_in_phase, shipment_ex
 from solvers.algorithms.auto.fleet.kernels.positions import choose, is_closed, stay_after, time_cost
 from solvers.algorithms.auto.fleet.kernels.rests import step, total_warp
 from solvers.algorithms.auto.fleet.kernels.travel import travel, travel_into
-from solvers.search.jit import inlined, kernel
+from solvers.jit.decorators import inlined, kernel
 
 
 @kernel

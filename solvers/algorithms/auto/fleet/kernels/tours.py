@@ -21,7 +21,7 @@ from solvers.algorithms.auto.fleet.kernels.routes import (
     update_all,
 )
 from solvers.algorithms.auto.fleet.kernels.ruin import tidy_trips
-from solvers.search.jit import inlined, kernel
+from solvers.jit.decorators import inlined, kernel
 
 
 @kernel

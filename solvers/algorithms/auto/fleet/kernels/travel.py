@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import Any
 
 from solvers.algorithms.auto.fleet.kernels.layout import Id, Kind, State
+from solvers.jit.decorators import inlined, kernel
 from solvers.search.distances import Distances, distance
-from solvers.search.jit import inlined, kernel
 
 
 @inlined

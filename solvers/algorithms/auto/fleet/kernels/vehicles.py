@@ -5,7 +5,7 @@ from __future__ import annotations
 from solvers.algorithms.auto.fleet.kernels.layout import NONE, Id, State
 from solvers.algorithms.auto.fleet.kernels.loads import flat_excess
 from solvers.algorithms.auto.fleet.kernels.routes import free_route, transfer, update_all
-from solvers.search.jit import inlined, kernel
+from solvers.jit.decorators import inlined, kernel
 
 
 @kernel

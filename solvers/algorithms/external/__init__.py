@@ -1,0 +1,1 @@
+"""Other people's solvers: the peers, and programs that an operator registers."""

@@ -1,0 +1,1 @@
+"""Runs a registered program as an algorithm."""

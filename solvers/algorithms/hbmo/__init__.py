@@ -1,6 +1,0 @@
-"""Honey bees mating optimization (Marinakis and Marinaki)."""
-
-from solvers.algorithms.hbmo.cop import HBMO_COP
-from solvers.algorithms.hbmo.ovrp import HBMO_OVRP
-
-__all__ = ["HBMO_COP", "HBMO_OVRP"]

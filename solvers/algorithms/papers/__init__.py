@@ -1,0 +1,1 @@
+"""The five published bee and ant algorithms, and `sisr`, their control."""

@@ -1,0 +1,86 @@
+"""The rank-based colony: candidate lists, the elite, its deposits and its local search."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from solvers.algorithms.papers.haco_rank.parameters import RankParameters
+from solvers.model.problem import Floats
+from solvers.search.colony.nest import Nest
+from solvers.search.colony.workshop import Draft, Work, Workshop
+from solvers.search.local_search import MAX_PASSES
+from solvers.search.operators import Operator, moves
+from solvers.search.rng import uniform
+
+# Insert within a route, insert between routes, swap, 2-opt.
+_FIRST_CHANCES = np.array([0.2, 0.2, 0.2, 0.4])
+_LAST_CHANCES = np.array([0.3, 0.3, 0.3, 0.1])
+_FAINTEST = 1e-12  # of the strongest pheromone, so that no leg is ever ruled out
+
+
+def candidate_count(customers: int, params: RankParameters) -> int:
+    """Equation 2."""
+    return min(max(customers // 4, params.min_candidates), params.max_candidates)
+
+
+def move_chances(iteration: int, params: RankParameters) -> Floats:
+    shift = min(1.0, iteration / params.shift_iterations)
+    return (1 - shift) * _FIRST_CHANCES + shift * _LAST_CHANCES
+
+
+class Colony(Nest):
+    def __init__(self, shop: Workshop, params: RankParameters) -> None:
+        count = candidate_count(shop.customers, params)
+        super().__init__(shop, candidates=count, greed=0.0, homing=params.homing)
+        self.params = params
+        self.elite: list[Draft] = []
+        self.neighbourhoods = (
+            moves(Operator.RELOCATE, neighbours=count, between=False),
+            moves(Operator.RELOCATE, neighbours=count, within=False),
+            moves(Operator.EXCHANGE, neighbours=count),
+            moves(Operator.TWO_OPT | Operator.CROSSING, neighbours=count),
+        )
+
+    def forget(self) -> None:
+        self.elite = []
+        self.pheromone.fill(1.0)
+
+    def improve(self, ant: Draft, chances: Floats) -> Work[Draft]:
+        """Draw one kind of move after another, until all four have failed in a row."""
+        shop, untried = self.shop, chances.copy()
+        shop.take(ant.tour)
+        shop.fit_fleet()
+        for _ in range(len(chances) * MAX_PASSES):
+            wheel = untried.cumsum()
+            if not wheel[-1]:
+                break
+            kind = int(wheel.searchsorted(uniform(shop.rng) * wheel[-1], "right"))
+            if (yield from shop.sweep(self.neighbourhoods[kind])):
+                untried = chances.copy()
+            else:
+                untried[kind] = 0.0
+        return shop.finish()
+
+    def admit(self, drafts: Iterable[Draft]) -> bool:
+        """Keep the σ best of different lengths. True if there is a new leader."""
+        leader = self.elite[:1]
+        for draft in drafts:
+            if not any(map(draft.equals, self.elite)):
+                self.elite.append(draft)
+        self.elite = sorted(self.elite, key=self.shop.rank)[: self.params.elite]
+        if not leader:
+            # The paper gives no first level. One deposit of the leader suits any scale of distance.
+            self.pheromone.fill(self._deposit(0))
+        return not leader or self.shop.beats(self.elite[0], leader[0])
+
+    def update_pheromone(self) -> None:
+        """Equations 3 and 4."""
+        self.pheromone *= 1 - self.params.evaporation
+        for rank, draft in enumerate(self.elite):
+            self.lay(draft.tour, self._deposit(rank))
+        np.maximum(self.pheromone, _FAINTEST * self.pheromone.max(), out=self.pheromone)
+
+    def _deposit(self, rank: int) -> float:
+        return (self.params.elite - rank) * self.params.deposit / (self.elite[rank].distance or 1.0)

@@ -1,0 +1,218 @@
+"""Where bees that are vehicle routes are made and fed, one at a time, in one `SearchState`."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Generator, Iterable, Iterator
+
+import numpy as np
+
+from solvers.algorithms.papers.hbmo.crossover import Parents, cross_legs, cross_routes
+from solvers.algorithms.papers.hbmo.genes import Genes, RouteBee, RouteHive, broken_legs, genes_of
+from solvers.algorithms.papers.hbmo.hive import Bee, Hive
+from solvers.algorithms.papers.hbmo.parameters import RouteParameters
+from solvers.algorithms.papers.hbmo.record import Record
+from solvers.algorithms.papers.hbmo.workers import ALL_ROUNDER, WORKERS, expanding_search, longest_legs_first
+from solvers.model.problem import Problem
+from solvers.model.solution import Routes
+from solvers.runtime.budget import Budget
+from solvers.search.colony.walks import HARD, Prices
+from solvers.search.insertion import dissolve_surplus, insert_unrouted
+from solvers.search.local_search import MAX_PASSES, mark_tested, settle
+from solvers.search.operators import Moves
+from solvers.search.penalties import adapt_weights, set_weights
+from solvers.search.rng import seeded
+from solvers.search.routes import is_feasible, load
+from solvers.search.ruin import anneal
+from solvers.search.split import split
+from solvers.search.state import Tour, new_plan, new_tour, typical_leg
+from solvers.search.swap_star import swap_star
+
+Slices = Iterator[Routes | None]
+
+FEASIBLE_SHARE = 0.35
+RANKING, REPAIR = 2.0, 10.0  # times the search's penalties
+FIRST_PRICES = Prices(1.0, 1.0)
+RUIN_SLICE = 100  # steps
+SEARCH_SLICE = 300  # customers
+COOLING = 0.05  # the last temperature of a bee's ruin steps, over the first
+AGEING = 0.3  # the first temperature at the end of the run, over that at its start
+FIRST_CUT, LATER_CUTS = 2_000, 30  # insertions for each customer, in trying to save a vehicle
+
+
+class Nursery:
+    def __init__(self, problem: Problem, params: RouteParameters, budget: Budget) -> None:
+        self.params = params
+        self.budget = budget
+        self.customers = problem.customers
+        self.plan = new_plan(problem)
+        self.rng = np.random.default_rng(budget.seed)
+        self.kernel_rng = seeded(budget.seed)
+        self.hive: RouteHive = Hive(params.drones)
+        self.record = Record(problem, self.plan, self.kernel_rng, params.fleet_reduction)
+        self.heat = params.temperature * typical_leg(self.plan)
+        self.fleet = self.plan.state.fleet
+        self._flight = 0
+        self._stages: list[RouteBee] = []
+
+    def vacancies(self) -> Iterator[int]:
+        """One for each bee of a new hive, until half the time left has gone or another fleet is wanted."""
+        latest = (1 + self.budget.progress) / 2
+        for bees in range(self.hive.room):
+            if bees >= 2 and (self.budget.progress >= latest or self._wanted_fleet() != self.fleet):
+                return
+            yield bees
+
+    def found(self, sequence: Tour) -> None:
+        """Begin a bee of a new hive from an order of the customers."""
+        split(self.plan, sequence)
+        mark_tested(self.plan, -1)
+
+    def cross(self, parents: Parents) -> None:
+        """Begin a brood."""
+        plan = self.plan
+        if self.rng.random() >= self.params.whole_routes:
+            self.found(cross_legs(plan, parents, self.rng))
+            return
+        # Most of it is the drone's, where workers have been already.
+        load(plan, parents.drone.genes.tour)
+        settle(plan)
+        self._complete(cross_routes(plan, parents, self.rng))
+
+    def random_worker(self) -> Moves:
+        return WORKERS[self.rng.integers(len(WORKERS))]
+
+    def feed(self, worker: Moves) -> Slices:
+        plan = self.plan
+        yield from self._descend(worker)
+        adapt_weights(plan, FEASIBLE_SHARE)
+        if self.params.ruin_steps:
+            yield from self._ruin_and_reinsert()
+        if not is_feasible(plan):
+            self._note_stage()
+            weights = plan.state.load_weight, plan.state.time_weight
+            set_weights(plan, REPAIR * weights[0], REPAIR * weights[1])
+            yield from self._descend(ALL_ROUNDER)
+            set_weights(plan, *weights)
+
+    def admit(self) -> Generator[Routes | None, None, RouteBee]:
+        """The bee, as it was at its best, replaces the queen if it is better and else joins the drones."""
+        self._note_stage()
+        self.reprice(self._stages)
+        bee, self._stages = min(self._stages, key=lambda stage: stage.cost), []
+        legs = self.params.spacing * self.customers * (1 - self.budget.progress)
+
+        def alike(one: Genes, two: Genes) -> bool:
+            return broken_legs(one.successors, two.successors) <= legs
+
+        self.hive.admit(bee, alike if self.params.spacing else None)
+        yield self.record.news()
+        return bee
+
+    def reprice(self, bees: Iterable[RouteBee]) -> None:
+        load_weight, time_weight = self.plan.state.load_weight, self.plan.state.time_weight
+        for bee in bees:
+            genes = bee.genes
+            bee.cost = genes.distance + RANKING * (
+                load_weight * genes.overload + time_weight * genes.overtime
+            )
+
+    def fit_fleet(self) -> Slices:
+        """Before the first hive: find feasible routes and, with `fleet_reduction`, the fewest vehicles."""
+        if not self.params.fleet_reduction:
+            HARD.charge(self.plan)
+            self.found(self.random_sequence())
+            self.record.offer()
+            FIRST_PRICES.charge(self.plan)
+            yield self.record.news()
+        for routes in self.record.cut_fleet(FIRST_CUT * self.customers):
+            yield routes
+            if self.budget.progress > 0.25:
+                break
+        self.fleet = self.plan.state.fleet
+
+    def needs_new_hive(self, flight: int) -> bool:
+        """True at first, and whenever the bees are to start afresh with another fleet."""
+        self._flight = flight
+        if (fleet := self._wanted_fleet()) != self.fleet:
+            self.plan.state.fleet = self.fleet = fleet
+            self.hive.bees = []
+            FIRST_PRICES.charge(self.plan)
+        return not self.hive.bees
+
+    def _wanted_fleet(self) -> int:
+        """Left to themselves, the bees try one vehicle fewer than the best routes have.
+
+        That goes on until the lower bound or half the run. The rest is for the smallest fleet that they met.
+        """
+        vehicles, flights = self.record.vehicles, self.params.flights or math.inf
+        if self.params.fleet_reduction or not vehicles:
+            return self.fleet
+        early = max(self.budget.progress, self._flight / flights) < 0.5
+        return vehicles - 1 if early and vehicles > self.record.fewest else vehicles
+
+    def prepare_flight(self) -> Slices:
+        """Try again for a smaller fleet, and bring the hive up to date with the fleet and the penalties."""
+        if self.budget.progress < 0.5 or not self.record.feasible:
+            yield from self.record.cut_fleet(LATER_CUTS * self.customers)
+        if self.plan.state.fleet < self.fleet:
+            self.fleet, outgrown, self.hive.bees = self.plan.state.fleet, self.hive.bees, []
+            for bee in outgrown:
+                yield from self._adopt(bee.genes.tour)
+        record_fits = self.record.feasible and self.record.vehicles <= self.fleet
+        if record_fits and all(bee.genes.overload or bee.genes.overtime for bee in self.hive.bees):
+            yield from self._adopt(self.record.tour)
+        if len(self.hive.bees) == 1:
+            # All were alike. Without a newcomer the queen would have nobody to mate with.
+            self.found(self.random_sequence())
+            yield from self.feed(ALL_ROUNDER)
+            self.budget.iterations += 1
+            yield from self.admit()
+        self.reprice(self.hive.bees)
+        self.hive.rank()
+
+    def random_sequence(self) -> Tour:
+        return (self.rng.permutation(self.customers) + 1).astype(np.int32)
+
+    def _adopt(self, tour: Tour) -> Slices:
+        self._complete(tour)
+        yield from self.feed(ALL_ROUNDER)
+        yield from self.admit()
+
+    def _note_stage(self) -> None:
+        self.record.offer()
+        self._stages.append(Bee(genes_of(self.plan), math.inf))
+
+    def _complete(self, tour: Tour) -> None:
+        load(self.plan, tour)
+        dissolve_surplus(self.plan)
+        insert_unrouted(self.plan, self.kernel_rng)
+
+    def _descend(self, worker: Moves) -> Slices:
+        swaps = self.params.swap_star and worker is ALL_ROUNDER
+        for _ in range(MAX_PASSES):
+            customers, gained = longest_legs_first(self.plan), False
+            for first in range(0, self.customers, SEARCH_SLICE):
+                if first:
+                    yield None
+                share = customers[first : first + SEARCH_SLICE]
+                gained |= expanding_search(self.plan, worker, share, self.params.theta)
+            if not (gained or (swaps and swap_star(self.plan))):
+                return
+
+    def _ruin_and_reinsert(self) -> Slices:
+        plan, best, shortest = self.plan, new_tour(self.plan), math.inf
+        self._note_stage()
+        slices = math.ceil(self.params.ruin_steps * self.customers / RUIN_SLICE)
+        heat = self.heat * AGEING**self.budget.progress
+        for done in range(slices):
+            hot, cold = (heat * COOLING ** (part / slices) for part in (done, done + 1))
+            shortest = anneal(plan, self.kernel_rng, RUIN_SLICE, hot, cold, best, shortest)
+            adapt_weights(plan, FEASIBLE_SHARE)
+            if done % 4 == 3:
+                yield None
+        if shortest < math.inf:
+            last = genes_of(plan).tour
+            load(plan, best)
+            self._note_stage()
+            load(plan, last)

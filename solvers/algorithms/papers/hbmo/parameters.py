@@ -1,0 +1,53 @@
+"""What both algorithms take when their bees are vehicle routes."""
+
+from __future__ import annotations
+
+from pydantic import Field
+
+from solvers.algorithms.papers.hbmo.hive import HiveParameters
+
+
+class RouteParameters(HiveParameters):
+    theta: float = Field(0.1, ge=0.01, le=10, description="θ: how much a worker's circle grows at each step.")
+    cr1: float = Field(0.5, ge=0, le=1, description="Cr1: the share of a brood that comes from the queen.")
+    fleet_reduction: bool = Field(
+        False,
+        description="Not in the paper: ruin and reinsertion finds the first routes and the smallest fleet, "
+        "in place of the bees.",
+    )
+    whole_routes: float = Field(
+        0.0, ge=0, le=1, description="Not in the paper: the share of broods that inherit route by route."
+    )
+    ruin_steps: float = Field(
+        0.0,
+        ge=0,
+        le=10_000,
+        description="Not in the paper: steps of ruin and reinsertion that each bee gets, for each customer.",
+    )
+    temperature: float = Field(
+        1.0, ge=0.001, le=100, description="Where those steps start cooling from, in typical legs."
+    )
+    swap_star: bool = Field(
+        False, description="Not in the paper: the all-round worker also swaps customers by SWAP*."
+    )
+    spacing: float = Field(
+        0.0,
+        ge=0,
+        le=1,
+        description="Not in the paper: the share of legs in which any two bees must differ. It falls to "
+        "one leg as the run goes on.",
+    )
+
+
+TUNED_ROUTES = {
+    "drones": 12,
+    "flights": 0,
+    "spermatheca": 6,
+    "brood_per_mating": True,
+    "cr1": 0.25,
+    "fleet_reduction": True,
+    "whole_routes": 0.9,
+    "ruin_steps": 3.0,
+    "swap_star": True,
+    "spacing": 0.4,
+}

@@ -1,1 +1,0 @@
-"""Runs algorithms over benchmark files and tabulates the gaps."""

@@ -1,0 +1,34 @@
+"""Benchmarks, best-known values and published results. No algorithm may import this."""
+
+from solvers.benchmarking.library.benchmarks import (
+    FLEET_SETS,
+    SET_AUTHORS,
+    Benchmark,
+    BestKnown,
+    Record,
+    catalogue,
+    find_benchmark,
+)
+from solvers.benchmarking.library.gap import Gap, tolerance
+from solvers.benchmarking.library.generated import generated_benchmarks
+from solvers.benchmarking.library.published import Paper, PublishedResult, papers, published_results
+from solvers.benchmarking.library.recognition import Recognition, recognise
+
+__all__ = [
+    "FLEET_SETS",
+    "SET_AUTHORS",
+    "Benchmark",
+    "BestKnown",
+    "Gap",
+    "Paper",
+    "PublishedResult",
+    "Recognition",
+    "Record",
+    "catalogue",
+    "find_benchmark",
+    "generated_benchmarks",
+    "papers",
+    "published_results",
+    "recognise",
+    "tolerance",
+]

@@ -1,0 +1,215 @@
+"""Proofs that no vehicle can serve an order, whatever else is or is not on its route."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from enum import IntEnum, auto
+from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.diagnostics.travel import Measure, travel_for
+from solvers.evaluation.legs import LegLength
+from solvers.evaluation.schedules import TOLERANCE
+from solvers.model.features import Feature
+from solvers.model.problem import Problem
+from solvers.model.vehicles import Vehicle
+from solvers.model.wording import amount, listing, moment, span
+
+Order = tuple[int, ...]
+"""One stop, or the two ends of a shipment."""
+_Legs = Callable[[Measure], LegLength]
+
+
+class _Hurdle(IntEnum):
+    """In the order that they are tried, so a later one means that a vehicle came nearer."""
+
+    LOAD = auto()
+    STOPS = auto()
+    ROAD = auto()
+    WINDOW = auto()
+    RETURN = auto()
+    DURATION = auto()
+    DRIVING = auto()
+    DISTANCE = auto()
+
+
+class Obstacle(NamedTuple):
+    reason: str
+    """A clause, to follow the order's name."""
+    cure: str
+
+
+class _Miss(NamedTuple):
+    hurdle: _Hurdle
+    excess: float
+    reason: str  # "{vehicle}" stands for those that got this far
+    cure: str
+
+
+def orders_of(problem: Problem) -> list[Order]:
+    drops = {shipment.pickup: shipment.delivery for shipment in problem.shipments}
+    dropped = set(drops.values())
+    return [
+        (stop, drops[stop]) if stop in drops else (stop,) for stop in problem.stops if stop not in dropped
+    ]
+
+
+class Obstacles:
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.travel = problem, travel_for(problem)
+        self.kinds = {index: kind for index, kind in enumerate(problem.fleet.kinds) if kind.count != 0}
+        on_arrival = problem.deliveries.copy()
+        on_leaving = np.zeros_like(on_arrival) if problem.pickup is None else problem.pickup.copy()
+        for pickup, delivery, load in problem.shipments:
+            on_leaving[pickup] += load
+            on_arrival[delivery] += load
+        self._loads = np.maximum(on_arrival, on_leaving).tolist()
+        self._has_closed_legs = Feature.CLOSED_LEGS in problem.features
+
+    def of(self, order: Order) -> Obstacle | None:
+        """None proves nothing."""
+        able = [kind for index, kind in self.kinds.items() if self.may_serve(index, order)]
+        if not able:
+            return self._barred(order)
+        if any(self._miss(kind, order, self.travel(kind).direct) is None for kind in able):
+            return None
+        misses = []
+        for kind in able:
+            if (miss := self._miss(kind, order, self.travel(kind).least)) is None:
+                return None
+            misses.append(miss)
+        nearest = max(misses, key=lambda miss: (miss.hurdle, -miss.excess))
+        is_every = sum(miss.hurdle is nearest.hurdle for miss in misses) == len(self.kinds)
+        words = {
+            "{vehicle}": "vehicle" if is_every else "suitable vehicle",
+            "{a vehicle}": "a vehicle" if self._are_alike else "the best-suited vehicle",
+        }
+        reason = nearest.reason
+        for mark, word in words.items():
+            reason = reason.replace(mark, word)
+        return Obstacle(reason, nearest.cure)
+
+    def may_serve(self, kind: int, order: Order) -> bool:
+        problem = self.problem
+        return not (problem.skills or problem.allowed) or all(problem.may_serve(kind, stop) for stop in order)
+
+    @cached_property
+    def _are_alike(self) -> bool:
+        return len({kind.capacity for kind in self.kinds.values()}) == 1
+
+    @cached_property
+    def _stays(self) -> list[float]:
+        """Set-up is certain only where no other node shares the place."""
+        problem = self.problem
+        if problem.setup is None:
+            return list(problem.service.tolist())
+        is_alone = np.bincount(problem.locations)[problem.locations] == 1
+        return list((problem.service + problem.setup * is_alone).tolist())
+
+    def _barred(self, order: Order) -> Obstacle:
+        needed = frozenset().union(*(self.problem.skills.get(stop, ()) for stop in order))
+        offered = [kind.skills for kind in self.kinds.values()]
+        if lacking := needed.difference(*offered):
+            cure = "Add a vehicle that has, or drop the need."
+            return Obstacle(f"it needs {listing(sorted(lacking))}, which no vehicle has", cure)
+        if not any(needed <= skills for skills in offered):
+            cure = "Give one vehicle all of them."
+            return Obstacle(f"it needs {listing(sorted(needed))}, and no one vehicle has them all", cure)
+        which = f"that has {listing(sorted(needed))} " if needed else ""
+        return Obstacle(f"no vehicle {which}is allowed to serve it", "Allow another vehicle there.")
+
+    def _miss(self, kind: Vehicle, order: Order, legs: _Legs) -> _Miss | None:
+        return next(self._misses(kind, order, legs), None)
+
+    def _misses(self, kind: Vehicle, order: Order, legs: _Legs) -> Iterator[_Miss]:
+        problem = self.problem
+        for stop in order:
+            for index, (load, room) in enumerate(zip(self._loads[stop], kind.capacity, strict=True)):
+                if load > room + TOLERANCE:
+                    what = "demand" if problem.delivers[stop] else "load"
+                    unit = f" ({problem.load_name(index)})" if problem.dimensions > 1 else ""
+                    reason = (
+                        f"{what} {amount(load)}{unit} is more than {{a vehicle}} carries ({amount(room)})"
+                    )
+                    yield _Miss(
+                        _Hurdle.LOAD, 1 - room / load, reason, "Raise the capacity or split the order."
+                    )
+        if kind.max_stops is not None and kind.max_stops < len(order):
+            yield _Miss(
+                _Hurdle.STOPS, 0, "no {vehicle} may make that many stops", "Raise the limit on stops."
+            )
+
+        def along(measure: Measure) -> list[float]:
+            leg, path = legs(measure), (kind.start, *order, kind.end)
+            return [0.0 if a is None or b is None else leg(a, b) for a, b in pairwise(path)]
+
+        if self._has_closed_legs:
+            closed = [
+                math.isinf(length + time)
+                for length, time in zip(along("distance"), along("time"), strict=True)
+            ]
+            if any(closed):
+                way = "to it" if any(closed[:-1]) else "back from it"
+                reason = f"it is out of reach: every way {way} has a closed leg"
+                yield _Miss(_Hurdle.ROAD, 0, reason, "Check its place, or open a leg.")
+        if problem.has_windows or min(kind.shift[1], kind.max_duration) < math.inf:
+            yield from self._lateness(kind, order, along("time"))
+        if (
+            math.isfinite(kind.max_driving)
+            and (takes := sum(along("driving"))) > kind.max_driving + TOLERANCE
+        ):
+            drive, limit = (span(time, problem.clock_times) for time in (takes, kind.max_driving))
+            reason = f"serving it alone takes {drive} of driving, more than the limit ({limit})"
+            yield _Miss(_Hurdle.DRIVING, takes - kind.max_driving, reason, "Raise the limit on driving time.")
+        if (
+            math.isfinite(kind.max_distance)
+            and (far := sum(along("distance"))) > kind.max_distance + TOLERANCE
+        ):
+            drive, limit = (
+                f"{amount(round(d, 2))} {problem.distance_unit}".strip() for d in (far, kind.max_distance)
+            )
+            reason = f"serving it alone is a drive of {drive}, more than the limit ({limit})"
+            yield _Miss(_Hurdle.DISTANCE, far - kind.max_distance, reason, "Raise the limit on distance.")
+
+    def _lateness(self, kind: Vehicle, order: Order, times: list[float]) -> Iterator[_Miss]:
+        problem, clock = self.problem, self.problem.earliest_start(kind)
+        release = -math.inf if problem.release is None else problem.release[list(order)].max()
+        if not kind.reload_depots:
+            clock = max(clock, release)
+
+        def at(time: float) -> str:
+            return moment(time, problem.clock_times)
+
+        for stop, time in zip(order, times, strict=False):
+            clock, due = max(clock + time, release), problem.due.item(stop)
+            if clock > due + TOLERANCE:
+                end = "the" if len(order) == 1 else "the pickup's" if stop == order[0] else "the delivery's"
+                last = " last" if stop in problem.windows else ""
+                reason = (
+                    f"{end}{last} time window closes at {at(due)}, "
+                    f"but no {{vehicle}} can be there before {at(clock)}"
+                )
+                is_held = release > problem.earliest_start(kind)
+                cure = "Widen the window, or release the goods sooner." if is_held else "Widen the window."
+                yield _Miss(_Hurdle.WINDOW, clock - due, reason, cure)
+                return
+            start = next(max(clock, a) for a, b in problem.windows_of(stop) if clock <= b + TOLERANCE)
+            clock = start + self._stays[stop]
+        clock += times[-1]
+        closes = math.inf if kind.end is None else problem.due.item(kind.end)
+        if clock > (latest := min(closes, kind.shift[1])) + TOLERANCE:
+            state = "done" if kind.end is None else "back"
+            limit, cure = "the depot's time window closes", "Widen one of the two windows."
+            if latest < closes:
+                limit, cure = "the shift ends", "Lengthen the shift, or serve it sooner."
+            who = "no vehicle can" if len(self.kinds) == 1 else "the best-suited vehicle cannot"
+            reason = f"after serving it, {who} be {state} before {at(clock)}, but {limit} at {at(latest)}"
+            yield _Miss(_Hurdle.RETURN, clock - latest, reason, cure)
+        if (trip := sum(times) + sum(self._stays[stop] for stop in order)) > kind.max_duration + TOLERANCE:
+            takes, most = (span(time, problem.clock_times) for time in (trip, kind.max_duration))
+            reason = f"serving it alone takes {takes}, more than the duration limit ({most})"
+            yield _Miss(_Hurdle.DURATION, trip - kind.max_duration, reason, "Raise the limit.")

@@ -1,0 +1,111 @@
+"""Which rule is in the way of a small problem: one without which routes are quickly found."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from functools import partial, reduce
+from typing import Any
+
+import numpy as np
+
+from solvers.diagnostics.exhaustive import EFFORT, has_solution
+from solvers.diagnostics.fleet_estimate import insertions, sufficient_fleet
+from solvers.model.features import Feature
+from solvers.model.problem import Floats, Problem, Profile
+from solvers.model.rules import Backhauls
+from solvers.model.vehicles import ALWAYS
+
+MOST_CUSTOMERS = 60
+
+_Easing = Callable[[Problem], Problem]
+
+
+def is_solvable(problem: Problem, effort: int = EFFORT) -> bool | None:
+    """None if that is not quickly settled."""
+    return True if next(insertions(problem), None) else has_solution(problem, effort)
+
+
+def rules_in_the_way(problem: Problem) -> list[str]:
+    """Sentences, each backed by verified routes. They do not prove that the problem itself has none."""
+    return [] if problem.customers > MOST_CUSTOMERS or is_solvable(problem) else cures(problem)
+
+
+def cures(problem: Problem) -> list[str]:
+    """For a small problem with no known solution: each rule that alone is in the way, or else a few."""
+    found = []
+    limits = [limit for limit in (problem.rules.max_vehicles, problem.fleet.size) if limit is not None]
+    if limits and (ample := sufficient_fleet(problem)):
+        if ample.vehicles > min(limits):
+            found.append(f"Routes exist with {ample.vehicles} vehicles; the fleet has {min(limits)}.")
+        elif problem.vehicles:
+            found.append("Routes exist with more vehicles of some kinds.")
+    easings = _easings(problem)
+
+    def has_routes_without(rules: Iterable[str]) -> bool:
+        eased = reduce(lambda eased, rule: easings[rule](eased), rules, problem)
+        return bool(is_solvable(eased, EFFORT // 10))
+
+    found += [f"Routes exist without {rule}." for rule in easings if has_routes_without([rule])]
+    if found:
+        return found
+    if limits:
+        easings = {"the limit on vehicles": _with_any_number, **easings}
+    if not has_routes_without(easings):
+        return []
+    dropped = list(easings)
+    for rule in easings:
+        if has_routes_without(others := [other for other in dropped if other != rule]):
+            dropped = others
+    return [f"Routes exist without {' and '.join(dropped)}."] if dropped else []
+
+
+def _easings(problem: Problem) -> dict[str, _Easing]:
+    """For each of its rules, how to drop it."""
+    kinds, easings = problem.fleet.kinds, {}
+    if any(math.isfinite(room) for kind in kinds for room in kind.capacity):
+        easings["the limits on load"] = _setting({"capacity": math.inf}, capacity=())
+    if problem.has_windows:
+        ready, due = np.full(problem.size, problem.ready.min()), np.full(problem.size, math.inf)
+        easings["the time windows"] = partial(replace, ready=ready, due=due, windows={})
+    if any(math.isfinite(kind.max_duration) for kind in kinds):
+        easings["the duration limit"] = _setting({"max_duration": math.inf}, max_duration=math.inf)
+    by_feature: dict[Feature, _Easing] = {
+        Feature.SHIFTS: _setting({}, shift=ALWAYS),
+        Feature.LIMITS: _setting({}, max_driving=math.inf, max_distance=math.inf, max_stops=None),
+        Feature.BREAKS: _setting({}, breaks=()),
+        Feature.SKILLS: partial(replace, skills={}, allowed={}),
+        Feature.RELEASE: partial(replace, release=None),
+        Feature.BACKHAULS: _setting({"backhauls": Backhauls.MIXED}),
+        Feature.FIXED_EDGES: partial(replace, fixed_edges=()),
+        Feature.CLOSED_LEGS: _with_open_legs,
+    }
+    return easings | {f"the {name}": ease for name, ease in by_feature.items() if name in problem.features}
+
+
+def _setting(rules: dict[str, Any], **fields: Any) -> _Easing:
+    """Changes the rules, and the fields of every vehicle."""
+
+    def ease(problem: Problem) -> Problem:
+        vehicles = tuple(replace(vehicle, **fields) for vehicle in problem.vehicles)
+        return replace(problem, vehicles=vehicles, rules=replace(problem.rules, **rules))
+
+    return ease
+
+
+def _with_any_number(problem: Problem) -> Problem:
+    vehicles = tuple(replace(kind, count=None if kind.count else kind.count) for kind in problem.vehicles)
+    return replace(problem.with_rules(max_vehicles=None), vehicles=vehicles, baseline=None)
+
+
+def _with_open_legs(problem: Problem) -> Problem:
+    profiles = {key: Profile(*map(_opened, own)) for key, own in problem.profiles.items()}
+    return replace(
+        problem, matrix=_opened(problem.matrix), durations=_opened(problem.durations), profiles=profiles
+    )
+
+
+def _opened(matrix: Floats | None) -> Floats | None:
+    """Each closed leg as long as the longest that is open."""
+    return None if matrix is None else np.minimum(matrix, matrix[np.isfinite(matrix)].max())

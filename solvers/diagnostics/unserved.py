@@ -1,0 +1,115 @@
+"""Why each stop was left out, and what would cure it. It claims no more than it has shown."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from solvers.diagnostics.obstacles import Obstacles, Order, orders_of
+from solvers.diagnostics.openings import Opening, Openings
+from solvers.evaluation.verification import route_name
+from solvers.model.problem import Problem
+from solvers.model.rules import Balance, Objective
+from solvers.model.solution import Solution
+from solvers.model.wording import amount
+
+_STOPS_WALKED = 60_000  # in all, over the routes that are tried
+_MOST_PLACES = 60  # tried for one order
+
+
+@dataclass(frozen=True)
+class Unserved:
+    node: int
+    reason: str
+    cure: str
+    """Both are sentences that do not name the stop."""
+    is_proven: bool
+    """Whether no routes at all could serve it. Otherwise the reason holds for these routes."""
+
+    def __str__(self) -> str:
+        return f"{self.reason} {self.cure}"
+
+
+class _Verdict(NamedTuple):
+    reason: str
+    cure: str
+    is_proven: bool = False
+
+
+def explain_unserved(problem: Problem, solution: Solution) -> list[Unserved]:
+    """In the order of `solution.unserved`. Both ends of a shipment have the same reason."""
+    left_out = set(solution.unserved)
+    if not left_out:
+        return []
+    orders = [order for order in orders_of(problem) if left_out.intersection(order)]
+    explainer = _Explainer(problem, solution, len(orders))
+    verdicts: dict[int, _Verdict] = {}
+    for order in orders:
+        is_half = not left_out.issuperset(order)
+        verdict = _HALF_SERVED if is_half else explainer.explain(order)
+        verdicts |= dict.fromkeys(order, verdict)
+    return [Unserved(node, *verdicts[node]) for node in solution.unserved]
+
+
+_HALF_SERVED = _Verdict("The other end of its shipment is on a route.", "Put both ends on that route.")
+
+
+class _Explainer:
+    def __init__(self, problem: Problem, solution: Solution, orders: int) -> None:
+        self.problem, self.obstacles = problem, Obstacles(problem)
+        self.openings = Openings(self.obstacles, {route.vehicle: route for route in solution.routes})
+        stops_a_route = 2 + (problem.customers - len(solution.unserved)) // max(1, solution.vehicles)
+        self.places = max(1, min(_MOST_PLACES, _STOPS_WALKED // (orders * stops_a_route)))
+
+    def explain(self, order: Order) -> _Verdict:
+        if obstacle := self.obstacles.of(order):
+            return _Verdict(f"{obstacle.reason[0].upper()}{obstacle.reason[1:]}.", obstacle.cure, True)
+        tried = []
+        for opening in self.openings.among_routes(order, self.places):
+            tried.append(opening)
+            if not opening.faults:
+                break
+        idle = list(self.openings.alone(order, is_idle=True))
+        if fitting := [opening for opening in tried + idle if not opening.faults]:
+            return self._not_worth_it(order, min(fitting, key=self._extra))
+        if not any(not opening.faults for opening in self.openings.alone(order, is_idle=False)):
+            nearest = min(self.openings.alone(order, is_idle=False), key=lambda opening: len(opening.faults))
+            reason = f"No room was found for it. Even on a route of its own, {self._fault(nearest)}."
+            return _Verdict(reason, "Ease that rule.")
+        vehicles = "the vehicles that could serve it are in use" if idle else "the fleet is full"
+        reason = f"It fits alone, but {vehicles}: no room was found on the routes."
+        if tried:
+            reason += f" At the likeliest place, {self._fault(tried[0])}."
+        problem = self.problem
+        is_ranked = problem.priority is not None and problem.rules.objective is Objective.PRIORITY
+        return _Verdict(
+            reason, f"Add a vehicle, or {'raise its priority' if is_ranked else 'leave out another stop'}."
+        )
+
+    def _extra(self, opening: Opening) -> tuple[bool, float]:
+        is_new = opening.route.vehicle not in self.openings.routes
+        return is_new and self.problem.rules.objective is Objective.VEHICLES, opening.extra_cost
+
+    def _not_worth_it(self, order: Order, opening: Opening) -> _Verdict:
+        problem = self.problem
+        if problem.prize is not None and problem.is_optional(order[0]) and not problem.wanted[order[0]]:
+            prize, (needs_vehicle, extra) = problem.prize[list(order)].sum(), self._extra(opening)
+            worth, cost = amount(round(prize, 2)), amount(round(extra, 2))
+            if prize <= extra:
+                reason = f"Its prize ({worth}) does not cover the cost of the cheapest detour found ({cost})."
+                return _Verdict(reason, "Raise its prize, or make it required.")
+            if needs_vehicle:
+                return _Verdict(
+                    "Room was found only on a further vehicle, and fewest vehicles come first.",
+                    "Make it required.",
+                )
+            if problem.rules.balance is not Balance.NONE:
+                reason = (
+                    f"Its prize ({worth}) covers the detour ({cost}), but the routes' balance has a cost too."
+                )
+                return _Verdict(reason, "Raise its prize, or make it required.")
+        where = route_name(problem, opening.route.vehicle)
+        return _Verdict(f"No rule keeps it out: it fits on {where}.", "Add it there, or solve for longer.")
+
+    def _fault(self, opening: Opening) -> str:
+        return f"{route_name(self.problem, opening.route.vehicle)} {opening.faults[0]}"

@@ -1,0 +1,285 @@
+"""Follows one route through a problem: its loads, times and cost, and the rules that it breaks."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import cache
+from itertools import accumulate, pairwise
+from typing import NamedTuple
+
+from solvers.evaluation.legs import LegLength, duration_matrix, leg_length, leg_time
+from solvers.evaluation.schedules import TOLERANCE, Scheduler, Step, Timetable
+from solvers.model.problem import Problem
+from solvers.model.rules import Backhauls, Balance
+from solvers.model.solution import Activity, Costs, Route, Visit
+from solvers.model.vehicles import Vehicle
+from solvers.model.wording import amount, counted, listing, moment, span
+
+Loads = tuple[float, ...]
+
+
+class _Kind(NamedTuple):
+    """What is worked out once for a kind of vehicle."""
+
+    number: int
+    vehicle: Vehicle
+    length: LegLength
+    time: LegLength | None  # None where time is distance over `speed`
+    speed: float
+    scheduler: Scheduler
+    is_timed: bool
+
+
+class _Drive(NamedTuple):
+    """The legs into each stop and into the route's end. A closed leg counts as nothing."""
+
+    lengths: list[float]
+    times: list[float]
+    closed: list[tuple[int, int]]
+
+
+class Walker:
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.rules, self.depots = problem, problem.rules, problem.depots
+        self.length = leg_length(problem)
+        self.demand, self.service = problem.demand.tolist(), problem.service.tolist()
+        self.ready, self.due = problem.ready.tolist(), problem.due.tolist()
+        self._delivered = [self.demand, *problem.deliveries.T[1:].tolist()]
+        self._drops = {shipment.pickup: shipment.delivery for shipment in problem.shipments}
+        self._pickups = {shipment.delivery: shipment.pickup for shipment in problem.shipments}
+        change = -problem.deliveries if problem.pickup is None else problem.pickup - problem.deliveries
+        for pickup, delivery, load in problem.shipments:
+            change[pickup] += load
+            change[delivery] -= load
+        self._change = change.T.tolist()
+        self._kinds = cache(self._prepare)
+
+    def judge(self, stops: tuple[int, ...], vehicle: int = 0) -> tuple[Route, list[str]]:
+        """The faults are worded to follow the route's name."""
+        kind = self._kind_of(vehicle)
+        rates, drive = kind.vehicle, self._drive(kind, stops)
+        customers = stops if min(stops) >= self.depots else tuple(s for s in stops if s >= self.depots)
+        distance = math.fsum(drive.lengths)
+        driving = math.fsum(drive.times) if kind.time else distance / kind.speed
+        stays = self._stays(kind, stops)
+        working = driving + math.fsum(stays)
+        start, waiting, resting = kind.scheduler.departures[0], 0.0, 0.0
+        faults = [f"drives the closed leg from {self._name(a)} to {self._name(b)}" for a, b in drive.closed]
+        if kind.is_timed:
+            timetable = self._timetable(kind, stops, self._steps(kind, stops, drive, stays))
+            start, waiting = timetable.start, timetable.waiting
+            resting = timetable.label.work - working if rates.breaks else 0.0
+            faults += [self._lateness(kind, stops, *late) for late in timetable.late]
+        elapsed = working + resting + waiting
+        aboard = self._aboard(stops)
+        route = Route(
+            customers=customers,
+            distance=distance,
+            load=max(aboard[0]),
+            start=start,
+            end=start + working + resting + waiting,
+            waiting=waiting,
+            duration=elapsed if self.rules.waiting_counts else working,
+            vehicle=vehicle,
+            stops=stops,
+            peak_loads=tuple(map(max, aboard)),
+            start_loads=tuple(loads[0] for loads in aboard),
+            driving=driving,
+            costs=Costs(
+                fixed=rates.fixed_cost,
+                distance=rates.distance_cost * distance,
+                driving=rates.driving_cost * driving,
+                duty=rates.duty_cost * elapsed,
+            ),
+        )
+        faults += self._limit_faults(rates, route)
+        if not self.problem.is_classic:
+            faults += [*self._access_faults(kind, route), *self._order_faults(stops)]
+        return route, faults
+
+    def visits(self, route: Route, start: float | None = None) -> Iterator[Visit]:
+        """The route's timetable. `start` may be earlier than the route's own, to keep time in hand."""
+        kind, stops = self._kind_of(route.vehicle), route.stops
+        drive, stays = self._drive(kind, stops), self._stays(kind, stops)
+        steps = self._steps(kind, stops, drive, stays)
+        timetable = self._timetable(kind, stops, steps)._replace(
+            start=route.start if start is None else start
+        )
+        aboard = list(zip(*self._aboard(stops), strict=True))
+        for index, call in enumerate(kind.scheduler.calls(timetable, steps)):
+            loads = aboard[index]
+            for number, waiting, begins in call.rests:
+                ends = begins + kind.vehicle.breaks[number].duration
+                yield Visit(number, 0.0, begins - waiting, waiting, ends, loads[0], Activity.BREAK, loads)
+            if index < len(stops):
+                node, loads = stops[index], aboard[index + 1]
+                is_stop = node >= self.depots
+                yield Visit(
+                    customer=node,
+                    leg=drive.lengths[index],
+                    arrival=call.arrival,
+                    waiting=call.start - call.arrival,
+                    departure=call.start + stays[index],
+                    load=loads[0],
+                    activity=Activity.STOP if is_stop else Activity.RELOAD,
+                    loads=loads,
+                    driving=drive.times[index],
+                    setup=stays[index] - self.service[node] if is_stop else 0.0,
+                )
+
+    def _kind_of(self, vehicle: int) -> _Kind:
+        return self._kinds(self.problem.fleet.identify(vehicle)[0])
+
+    def _prepare(self, index: int) -> _Kind:
+        problem, rules = self.problem, self.rules
+        vehicle = problem.fleet.kinds[index]
+        scheduler = Scheduler(
+            vehicle,
+            problem.earliest_start(vehicle),
+            longest=vehicle.max_duration if rules.waiting_counts else math.inf,
+            shortest_first=vehicle.duty_cost > 0 or rules.balance is Balance.DURATION,
+        )
+        return _Kind(
+            index,
+            vehicle,
+            leg_length(problem, vehicle) if vehicle.profile else self.length,
+            None if duration_matrix(problem, vehicle) is None else leg_time(problem, vehicle),
+            vehicle.speed_factor * rules.speed,
+            scheduler,
+            is_timed=problem.has_windows or not problem.is_classic,
+        )
+
+    def _drive(self, kind: _Kind, stops: Sequence[int]) -> _Drive:
+        legs = list(pairwise((kind.vehicle.start, *stops, kind.vehicle.end)))
+
+        def measured(measure: LegLength) -> list[float]:
+            return [0.0 if a is None or b is None else measure(a, b) for a, b in legs]
+
+        lengths = measured(kind.length)
+        times = measured(kind.time) if kind.time else [length / kind.speed for length in lengths]
+        closed = []
+        if math.inf in lengths or math.inf in times:
+            for index, (origin, target) in enumerate(legs):
+                if math.inf in (lengths[index], times[index]):
+                    lengths[index] = times[index] = 0.0
+                    closed.append((origin or 0, target or 0))
+        return _Drive(lengths, times, closed)
+
+    def _stays(self, kind: _Kind, stops: Sequence[int]) -> list[float]:
+        stays = [self.service[stop] if stop >= self.depots else kind.vehicle.reload_time for stop in stops]
+        if (setup := self.problem.setup) is not None:
+            place, previous = self.problem.locations, kind.vehicle.start
+            for index, stop in enumerate(stops):
+                if stop >= self.depots and (previous is None or place[previous] != place[stop]):
+                    stays[index] += setup.item(stop)
+                previous = stop
+        return stays
+
+    def _steps(self, kind: _Kind, stops: Sequence[int], drive: _Drive, stays: list[float]) -> list[Step]:
+        windows = [self.problem.windows.get(stop) or ((self.ready[stop], self.due[stop]),) for stop in stops]
+        for index, stop in enumerate(stops):
+            if stop < self.depots:
+                windows[index] = ((max(self.ready[stop], self._release(stops[index + 1 :])), self.due[stop]),)
+        end, closes = kind.vehicle.end, kind.vehicle.shift[1]
+        windows.append(((-math.inf, closes if end is None else min(closes, self.due[end])),))
+        return list(map(Step, drive.times, windows, [*stays, 0.0]))
+
+    def _timetable(self, kind: _Kind, stops: Sequence[int], steps: list[Step]) -> Timetable:
+        start = kind.vehicle.start
+        closes = math.inf if start is None or not self.problem.vehicles else self.due[start]
+        return kind.scheduler.plan(steps, self._release(stops), closes)
+
+    def _release(self, stops: Sequence[int]) -> float:
+        """When the goods are there for the trip with which `stops` begins."""
+        if (release := self.problem.release) is None:
+            return -math.inf
+        return max(map(release.item, next(self._trips(stops))), default=-math.inf)
+
+    def _trips(self, stops: Sequence[int]) -> Iterator[Sequence[int]]:
+        reloads = [index for index, stop in enumerate(stops) if stop < self.depots]
+        return (stops[before + 1 : after] for before, after in pairwise([-1, *reloads, len(stops)]))
+
+    def _aboard(self, stops: Sequence[int]) -> list[list[float]]:
+        """For each dimension, the load on setting out and on leaving each stop."""
+        aboard: list[list[float]] = [[] for _ in self._change]
+        for trip in self._trips(stops):
+            for loads, delivered, change in zip(aboard, self._delivered, self._change, strict=True):
+                loaded = math.fsum(delivered[stop] for stop in trip)
+                loads += [
+                    load if load > 0 else 0.0
+                    for load in accumulate((change[s] for s in trip), initial=loaded)
+                ]
+        return aboard
+
+    def _limit_faults(self, vehicle: Vehicle, route: Route) -> Iterator[str]:
+        problem = self.problem
+        for index, (load, room) in enumerate(zip(route.peak_loads, vehicle.capacity, strict=True)):
+            if load > room + TOLERANCE:
+                what = f" ({problem.load_name(index)})" if problem.dimensions > 1 else ""
+                yield f"carries {amount(load)}{what}; a vehicle holds {amount(room)}"
+        times = (
+            ("lasts", route.duration, vehicle.max_duration),
+            ("drives for", route.driving, vehicle.max_driving),
+        )
+        for verb, time, limit in times:
+            if time > limit + TOLERANCE:
+                takes, most = (span(value, problem.clock_times) for value in (time, limit))
+                yield f"{verb} {takes}; the limit is {most}"
+        if route.distance > vehicle.max_distance + TOLERANCE:
+            far, most = (
+                f"{amount(d)} {problem.distance_unit}".strip() for d in (route.distance, vehicle.max_distance)
+            )
+            yield f"drives {far}; the limit is {most}"
+        if vehicle.max_stops is not None and len(route.customers) > vehicle.max_stops:
+            yield f"has {counted(len(route.customers), 'stop')}; the limit is {vehicle.max_stops}"
+
+    def _access_faults(self, kind: _Kind, route: Route) -> Iterator[str]:
+        problem, vehicle = self.problem, kind.vehicle
+        for stop in route.customers if problem.skills or problem.allowed else ():
+            if lacking := problem.skills.get(stop, frozenset()) - vehicle.skills:
+                yield f"lacks {listing(sorted(lacking))}, which {self._name(stop)} needs"
+            elif not problem.may_serve(kind.number, stop):
+                yield f"visits {self._name(stop)}, where its vehicle is not allowed"
+        reloads = [stop for stop in route.stops if stop < self.depots]
+        for depot in sorted(set(reloads).difference(vehicle.reload_depots)):
+            yield f"reloads at {self._name(depot)}, which its vehicle may not"
+        if vehicle.max_reloads is not None and len(reloads) > vehicle.max_reloads:
+            yield f"reloads {counted(len(reloads), 'time')}; the limit is {vehicle.max_reloads}"
+
+    def _order_faults(self, stops: Sequence[int]) -> Iterator[str]:
+        label = self.problem.label
+        for trip in self._trips(stops):
+            position = {stop: index for index, stop in enumerate(trip)} if self._drops else {}
+            for stop, index in position.items():
+                if stop in self._drops and self._drops[stop] not in position:
+                    drop = label(self._drops[stop])
+                    yield f"picks up at {label(stop)}, but does not drop at {drop} on that trip"
+                if stop in self._pickups and position.get(self._pickups[stop], math.inf) > index:
+                    yield f"drops at {label(stop)} without having picked up at {label(self._pickups[stop])}"
+            if self.rules.backhauls is not Backhauls.MIXED and self.problem.pickup is not None:
+                yield from self._backhaul_faults(trip)
+
+    def _backhaul_faults(self, trip: Sequence[int]) -> Iterator[str]:
+        delivers, collects = self.problem.delivers, self.problem.only_collects
+        last_delivery = max((index for index, stop in enumerate(trip) if delivers[stop]), default=-1)
+        if early := [self.problem.label(stop) for stop in trip[: last_delivery + 1] if collects[stop]]:
+            yield f"collects at {listing(early)} before its deliveries are done"
+        elif (
+            self.rules.backhauls is Backhauls.STRICT and last_delivery < 0 and any(collects[s] for s in trip)
+        ):
+            yield "makes a trip that collects but delivers nothing"
+
+    def _lateness(self, kind: _Kind, stops: Sequence[int], index: int, arrival: float, closes: float) -> str:
+        arrives, limit = (moment(time, self.problem.clock_times) for time in (arrival, closes))
+        if index < 0:
+            return f"cannot set out before {arrives}, and must by {limit}"
+        node = stops[index] if index < len(stops) else kind.vehicle.end
+        if node is None or (index == len(stops) and closes < self.due[node]):
+            return f"ends at {arrives}, after its shift ends at {limit}"
+        return f"reaches {self._name(node)} at {arrives}, after it closes at {limit}"
+
+    def _name(self, node: int) -> str:
+        if node >= self.depots:
+            return f"customer {self.problem.label(node)}"
+        return "the depot" if self.depots == 1 else f"depot {self.problem.label(node)}"

@@ -1,0 +1,150 @@
+"""The one verdict on a set of routes. Plain Python that shares nothing with the search."""
+
+from __future__ import annotations
+
+import math
+import operator
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+from solvers.evaluation.balance import imbalance_cost
+from solvers.evaluation.routes import Walker as Walker
+from solvers.evaluation.schedules import TOLERANCE as TOLERANCE
+from solvers.model.problem import Problem
+from solvers.model.rules import Objective
+from solvers.model.solution import Costs, Route, Routes, Shortfall, Solution, Visit
+from solvers.model.wording import listing
+
+_Claims = dict[int, tuple[int, ...]]  # each vehicle's stops
+
+
+def verify(problem: Problem, routes: Routes) -> Solution:
+    """Cost the routes from scratch and name every rule they break."""
+    return Verifier(problem).verify(routes)
+
+
+def schedule(problem: Problem, solution: Solution) -> list[list[Visit]]:
+    """The timetable of each route, stop by stop."""
+    walker = Walker(problem)
+    return [list(walker.visits(route)) for route in solution.routes]
+
+
+class Verifier:
+    """Verifies one set of routes after another, and walks only those that the last set did not have."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.walker = problem, Walker(problem)
+        self._judged: dict[tuple[int, tuple[int, ...]], tuple[Route, list[str]]] = {}
+
+    def verify(self, routes: Routes) -> Solution:
+        problem = self.problem
+        listed = [tuple(map(operator.index, route)) for route in routes]
+        claims = {
+            k: stops
+            for k, stops in enumerate(filter(None, listed) if problem.is_classic else listed)
+            if stops
+        }
+        seen = Counter(stop for stops in claims.values() for stop in stops)
+        known = range(1 if problem.is_classic else 0, problem.size)
+        unserved = tuple(stop for stop in problem.stops if stop not in seen)
+        missing = [stop for stop in unserved if not problem.is_optional(stop)]
+        violations = list(self._coverage_faults(seen, known, missing))
+        is_garbled = len(violations) > (bool(missing) and not problem.rules.allow_unserved)
+        if is_garbled:
+            claims = {
+                k: kept for k, stops in claims.items() if (kept := tuple(s for s in stops if s in known))
+            }
+        size = problem.fleet.size
+        if size is not None and max(claims, default=0) >= size:
+            violations.append(f"There is a route for vehicle {max(claims) + 1}; the fleet has {size}.")
+            claims, is_garbled = {k: stops for k, stops in claims.items() if k < size}, True
+        costed = self._judge(claims, violations)
+        fleet = problem.rules.max_vehicles
+        if fleet is not None and len(costed) > fleet:
+            violations.append(f"The routes need {len(costed)} vehicles; the fleet has {fleet}.")
+        violations += [*self._edge_faults(claims), *self._baseline_faults(claims)]
+        switched = self._switched(claims)
+        return Solution(
+            routes=costed,
+            distance=math.fsum(route.distance for route in costed),
+            violations=tuple(violations),
+            complete=not (is_garbled or missing),
+            costs=self._costs(costed, unserved),
+            unserved=unserved,
+            shortfall=self._shortfall(unserved),
+            is_garbled=is_garbled,
+            switched=switched,
+            switch_cost=len(switched) * problem.baseline.switch_cost if problem.baseline else 0.0,
+            is_classic=problem.is_classic,
+        )
+
+    def _judge(self, claims: _Claims, violations: list[str]) -> tuple[Route, ...]:
+        problem = self.problem
+        self._judged = {
+            claim: self._judged.get(claim) or self.walker.judge(claim[1], claim[0])
+            for claim in claims.items()
+        }
+        for route, faults in self._judged.values():
+            violations += [f"{route_name(problem, route.vehicle)} {fault}." for fault in faults]
+        return tuple(route for route, _ in self._judged.values())
+
+    def _coverage_faults(self, seen: Counter[int], known: range, missing: list[int]) -> Iterator[str]:
+        problem, stops = self.problem, self.problem.stops
+        if unknown := [str(stop) for stop in seen if stop not in known]:
+            numbered = f"Customers are numbered {problem.depots} to {problem.size - 1}."
+            yield f"No such customer: {listing(unknown)}. {numbered}"
+        if missing and not problem.rules.allow_unserved:
+            yield f"Not visited: {listing([problem.label(stop) for stop in missing])}."
+        if repeated := [problem.label(stop) for stop, times in seen.items() if times > 1 and stop in stops]:
+            yield f"Visited more than once: {listing(repeated)}."
+
+    def _edge_faults(self, claims: _Claims) -> Iterator[str]:
+        problem = self.problem
+        if not problem.fixed_edges:
+            return
+        paths = ((problem.fleet[k].start, *stops, problem.fleet[k].end) for k, stops in claims.items())
+        driven = {frozenset(leg) for path in paths for leg in pairwise(path)}
+        for one, other in problem.fixed_edges:
+            if frozenset((one, other)) not in driven:
+                yield f"The fixed edge between {problem.label(one)} and {problem.label(other)} is not used."
+
+    def _baseline_faults(self, claims: _Claims) -> Iterator[str]:
+        problem, baseline = self.problem, self.problem.baseline
+        if baseline is None:
+            return
+        for vehicle in sorted({*baseline.sealed, *baseline.locked}):
+            fixed, stops = baseline.fixed_start(vehicle), claims.get(vehicle, ())
+            if fixed != (stops if vehicle in baseline.sealed else stops[: len(fixed)]):
+                fault = "changes stops that are locked" if fixed else "is out of service"
+                yield f"{route_name(problem, vehicle)} {fault}."
+        for stop in sorted(baseline.pinned):
+            if stop not in claims.get(vehicle := baseline.vehicle_of[stop], ()):
+                yield f"Customer {problem.label(stop)} is pinned to {problem.fleet.name(vehicle)}."
+
+    def _switched(self, claims: _Claims) -> tuple[int, ...]:
+        if (baseline := self.problem.baseline) is None:
+            return ()
+        served = ((k, stop) for k, stops in claims.items() for stop in stops if stop >= self.problem.depots)
+        return tuple(stop for k, stop in served if baseline.vehicle_of.get(stop, k) != k)
+
+    def _costs(self, routes: Sequence[Route], unserved: Sequence[int]) -> Costs:
+        problem, prize = self.problem, self.problem.prize
+        driven = Costs(*map(math.fsum, zip(*(route.costs for route in routes), strict=True)))
+        forgone = 0.0 if prize is None else math.fsum(prize[s] for s in unserved if problem.is_optional(s))
+        return driven._replace(prizes=forgone, imbalance=imbalance_cost(problem, routes))
+
+    def _shortfall(self, unserved: Sequence[int]) -> Shortfall:
+        problem, priority = self.problem, self.problem.priority
+        is_goal = problem.rules.objective is Objective.PRIORITY
+        return Shortfall(
+            required=sum(not problem.is_optional(stop) for stop in unserved),
+            priority=math.fsum(priority[stop] for stop in unserved)
+            if is_goal and priority is not None
+            else 0.0,
+            optional=sum(bool(problem.wanted[stop]) for stop in unserved),
+        )
+
+
+def route_name(problem: Problem, vehicle: int) -> str:
+    return problem.fleet.name(vehicle) if problem.fleet[vehicle].name else f"Route {vehicle + 1}"

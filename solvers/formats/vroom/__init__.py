@@ -1,7 +1,0 @@
-"""VROOM's JSON. Its seconds and metres are minutes and kilometres in the `Problem`."""
-
-from solvers.formats.vroom.answer import vroom_answer
-from solvers.formats.vroom.problem import STRAIGHT_LINES, is_vroom, read_vroom
-from solvers.formats.vroom.terms import read_answer, time_limit_of
-
-__all__ = ["STRAIGHT_LINES", "is_vroom", "read_answer", "read_vroom", "time_limit_of", "vroom_answer"]

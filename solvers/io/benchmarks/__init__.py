@@ -1,0 +1,1 @@
+"""TSPLIB, VRPLIB, Solomon and the plain layouts of other benchmark sets."""

@@ -1,0 +1,232 @@
+"""A problem as the sheets of a workbook that reads back as the same problem."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from solvers.io.spreadsheets.cells.grid import Cell
+from solvers.io.spreadsheets.columns.by_rules import HIGHEST_FIRST
+from solvers.io.spreadsheets.columns.route_sheets import PLACE_KEY
+from solvers.io.spreadsheets.fleet.fields import Field
+from solvers.io.spreadsheets.tables.settings import BALANCE_WEIGHT, WORDED_RULES
+from solvers.model.problem import Floats, Problem
+from solvers.model.rules import Rules
+from solvers.model.vehicles import ALWAYS, Vehicle, Window
+
+Rows = list[list[Cell]]
+
+
+def problem_tables(problem: Problem, most_places: int) -> dict[str, Rows]:
+    """By sheet. Matrices of more than `most_places` are left out."""
+    return {
+        "Stops": _stops(problem, problem.stops),
+        "Depots": _stops(problem, range(problem.depots)),
+    } | rule_tables(problem, most_places)
+
+
+def rule_tables(problem: Problem, most_places: int) -> dict[str, Rows]:
+    """What a list of stops and depots does not say."""
+    kinds = problem.vehicles or (problem.fleet.kinds if problem.allowed else ())
+    tables = (
+        {"Fleet": _table(_vehicle(problem, kind, index) for index, kind in enumerate(kinds))} if kinds else {}
+    )
+    return tables | {"Settings": _settings(problem)} | _matrices(problem, most_places)
+
+
+def place_keys(problem: Problem) -> list[str] | None:
+    """Each node's label in the matrices, where its id cannot be."""
+    ids = {own.casefold() for own in problem.ids}
+    if not problem.matrices or (problem.place is None and len(ids) == problem.size):
+        return None
+    return [f"Place {place + 1}" for place in problem.locations.tolist()]
+
+
+def _table(records: Iterable[dict[str, Any]]) -> Rows:
+    """Without the columns that are empty."""
+    rows = [{title: _cell(value) for title, value in record.items()} for record in records]
+    titles = list(dict.fromkeys(title for row in rows for title in row))
+    titles = [title for title in titles if any(row.get(title, "") != "" for row in rows)]
+    return [list(titles), *([row.get(title, "") for title in titles] for row in rows)]
+
+
+def _cell(value: Any) -> Cell:
+    if value is None or isinstance(value, str):
+        return value or ""
+    return float(value) if math.isfinite(value) else ""
+
+
+def _moment(problem: Problem, time: float) -> Cell:
+    if not math.isfinite(time):
+        return ""
+    if not problem.clock_times or not 0 <= time < 48 * 60:
+        return float(time)
+    hours, seconds = divmod(round(time * 60), 3600)
+    return f"{hours:02}:{seconds // 60:02}" + (f":{seconds % 60:02}" if seconds % 60 else "")
+
+
+def _windows(problem: Problem, windows: Sequence[Window]) -> str:
+    ends = ([_moment(problem, time) for time in window] for window in windows if window != ALWAYS)
+    return "; ".join(
+        "-".join(end if isinstance(end, str) else f"{end:.15g}" for end in pair) for pair in ends
+    )
+
+
+def _loads(problem: Problem, title: str, amounts: Sequence[float]) -> dict[str, float]:
+    if problem.dimensions == 1:
+        return {title: amounts[0]}
+    return {f"{title} ({problem.load_name(index)})": amount for index, amount in enumerate(amounts)}
+
+
+def _kind_name(problem: Problem, index: int) -> str:
+    return problem.fleet.kinds[index].name or (f"Vehicle {index + 1}" if problem.allowed else "")
+
+
+def _stops(problem: Problem, nodes: range) -> Rows:
+    keys, positions, unit = place_keys(problem), problem.positions, "" if problem.clock_times else " (min)"
+    axes = ("Longitude", "Latitude") if problem.geographic else ("X", "Y")
+    ends = {
+        node: (number, shipment)
+        for number, shipment in enumerate(problem.shipments, 1)
+        for node in shipment[:2]
+    }
+
+    def record(node: int) -> dict[str, Any]:
+        found: dict[str, Any] = {
+            "ID": problem.ids[node],
+            "Name": problem.names[node],
+            PLACE_KEY: keys and keys[node],
+        }
+        if positions is not None:
+            found |= list(zip(axes, positions[node], strict=True))[:: -1 if problem.geographic else 1]
+        if problem.windows and node in problem.stops:
+            found["Time windows"] = _windows(problem, problem.windows_of(node))
+        elif problem.has_windows or node not in problem.stops:
+            found[f"Open from{unit}"] = _moment(problem, problem.ready[node])
+            found[f"Open until{unit}"] = _moment(problem, problem.due[node])
+        return found | (_work(problem, node, ends.get(node)) if node in problem.stops else {})
+
+    return _table(
+        record(node) | {title: cells[node] for title, cells in problem.extras.items()} for node in nodes
+    )
+
+
+def _work(problem: Problem, node: int, end: tuple[int, Any] | None) -> dict[str, Any]:
+    def of(values: Floats | None) -> float | None:
+        return None if values is None else float(values[node])
+
+    deliveries = problem.deliveries[node]
+    pickups = np.zeros(problem.dimensions) if problem.pickup is None else problem.pickup[node]
+    is_loading = end is not None and end[1].pickup == node
+    if end:
+        deliveries, pickups = (
+            (deliveries, pickups + end[1].amount) if is_loading else (deliveries + end[1].amount, pickups)
+        )
+    collects = problem.pickup is not None or problem.shipments
+    return {
+        **_loads(problem, "Demand", deliveries.tolist()),
+        **(_loads(problem, "Pickup", pickups.tolist()) if collects else {}),
+        "Type": ("Pickup" if is_loading else "Delivery") if end else "",
+        "Shipment": end and f"S{end[0]}",
+        "Service (min)": of(problem.service if problem.service.any() else None),
+        "Set-up (min)": of(problem.setup),
+        "Release time": _moment(problem, release) if (release := of(problem.release)) else "",
+        "Skills": "; ".join(sorted(problem.skills.get(node, ()))),
+        "Allowed vehicles": "; ".join(
+            _kind_name(problem, kind) for kind in sorted(problem.allowed.get(node, ()))
+        ),
+        "Optional": ("yes" if problem.is_optional(node) else "no") if _may_skip(problem) else "",
+        "Prize": of(problem.prize),
+        HIGHEST_FIRST: of(problem.priority),
+    }
+
+
+def _may_skip(problem: Problem) -> bool:
+    return any(values is not None for values in (problem.optional, problem.prize, problem.priority))
+
+
+def _vehicle(problem: Problem, kind: Vehicle, index: int) -> dict[str, Any]:
+    def place(node: int | None) -> str:
+        if node is None:
+            return "none"
+        return (
+            problem.ids[node]
+            if problem.ids[: problem.depots].count(problem.ids[node]) == 1
+            else problem.label(node)
+        )
+
+    unit = problem.distance_unit if problem.distance_unit in ("km", "mi", "m") else ""
+    capacity = [*kind.capacity, *[math.inf] * (problem.dimensions - len(kind.capacity))]
+    found: dict[str, Any] = {
+        Field.NAME: _kind_name(problem, index),
+        Field.COUNT: "unlimited" if kind.count is None else kind.count,
+        Field.START: place(kind.start),
+        Field.END: place(kind.end),
+        **{
+            title: room if room < math.inf else "unlimited"
+            for title, room in _loads(problem, "Capacity", capacity).items()
+        },
+        Field.SHIFT_START: _moment(problem, kind.shift[0]),
+        Field.SHIFT_END: _moment(problem, kind.shift[1]),
+        Field.MAX_DURATION: kind.max_duration,
+        Field.MAX_DRIVING: kind.max_driving,
+        f"{Field.MAX_DISTANCE} {unit}".strip(): kind.max_distance,
+        Field.MAX_STOPS: kind.max_stops,
+        Field.FIXED_COST: kind.fixed_cost or None,
+        f"Cost per {unit}" if unit else Field.DISTANCE_COST: kind.distance_cost
+        if problem.has_costs
+        else None,
+        Field.DRIVING_COST: 60 * kind.driving_cost or None,
+        Field.DUTY_COST: 60 * kind.duty_cost or None,
+        Field.SKILLS: "; ".join(sorted(kind.skills)),
+        Field.SPEED_FACTOR: None if kind.speed_factor == 1 else kind.speed_factor,
+        Field.PROFILE: kind.profile,
+        Field.RELOAD: "; ".join(map(place, kind.reload_depots)),
+        Field.RELOAD_TIME: kind.reload_time if kind.reload_depots else None,
+        Field.MAX_RELOADS: kind.max_reloads if kind.reload_depots else None,
+    }
+    for number, rest in enumerate(kind.breaks, 1):
+        name = "Break" if number == 1 else f"Break {number}"
+        found |= {f"{name} (min)": rest.duration, f"{name} window": _windows(problem, rest.windows)}
+    return {str(title): value for title, value in found.items()}
+
+
+def _settings(problem: Problem) -> Rows:
+    rules, usual = problem.rules, Rules(waiting_counts=True)
+    has_speed = problem.durations is None and problem.distance_unit != "min"
+    values: dict[str, Any] = {
+        **dict.fromkeys(list(_loads(problem, "Capacity", [0] * problem.dimensions))[:1], rules.capacity),
+        "Max duration (min)": rules.max_duration,
+        "Max vehicles": rules.max_vehicles,
+        "Speed (per hour)": 60 * rules.speed if has_speed else None,
+        BALANCE_WEIGHT: rules.balance_weight,
+    }
+    for name, (label, words) in WORDED_RULES.items():
+        if (value := getattr(rules, name)) != getattr(usual, name) or name == "objective":
+            values[label] = next(word for word, meaning in words.items() if meaning == value)
+    return [[label, cell] for label, value in values.items() if (cell := _cell(value)) != ""]
+
+
+def _matrices(problem: Problem, most_places: int) -> dict[str, Rows]:
+    if not problem.matrices or len(places := np.unique(problem.locations)) > most_places:
+        return {}
+    labels = [f"Place {place + 1}" for place in places.tolist()] if place_keys(problem) else list(problem.ids)
+    unit = problem.distance_unit
+    distances = "Minutes" if unit == "min" else f"Distances {unit}".strip()
+    named = {distances: problem.matrix, "Travel times min": problem.durations}
+    for name, profile in problem.profiles.items():
+        if any(vehicle.profile == name for vehicle in problem.vehicles):
+            named |= {f"{distances} {name}": profile.distances, f"Times min {name}": profile.durations}
+
+    def rows(matrix: Floats) -> Rows:
+        lines = matrix[np.ix_(places, places)].tolist()
+        body = (
+            [label, *(leg if leg < math.inf else "closed" for leg in line)]
+            for label, line in zip(labels, lines, strict=True)
+        )
+        return [["", *labels], *body]
+
+    return {name: rows(matrix) for name, matrix in named.items() if matrix is not None}

@@ -1,0 +1,7 @@
+"""VROOM's JSON. Its seconds and metres are minutes and kilometres in the `Problem`."""
+
+from solvers.io.vroom.answer import vroom_answer
+from solvers.io.vroom.problem import STRAIGHT_LINES, is_vroom, read_vroom
+from solvers.io.vroom.terms import read_answer, time_limit_of
+
+__all__ = ["STRAIGHT_LINES", "is_vroom", "read_answer", "read_vroom", "time_limit_of", "vroom_answer"]

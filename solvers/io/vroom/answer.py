@@ -1,0 +1,194 @@
+"""A verified solution as VROOM's answer."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from itertools import accumulate, pairwise
+
+from solvers.evaluation.legs import leg_length, leg_time
+from solvers.evaluation.routes import Walker
+from solvers.evaluation.schedules import TOLERANCE, Scheduler
+from solvers.io.vroom.terms import Json, Terms, tidy
+from solvers.model.problem import Problem
+from solvers.model.solution import Activity, Route, Solution, Visit
+
+Paths = Mapping[int, Sequence[Sequence[float]]]
+"""Longitudes and latitudes along each route, by its vehicle's number from 1."""
+
+_SUMMED = ("setup", "service", "duration", "waiting_time", "priority")
+
+
+def vroom_answer(problem: Problem, solution: Solution, paths: Callable[[], Paths] | None = None) -> Json:
+    """For a feasible solution of any problem. A reload, which VROOM lacks, is a step of type "reload".
+
+    `paths` is asked if the problem wants geometry. Without it, that is straight lines between the steps.
+    """
+    terms, walker = Terms(problem), Walker(problem)
+    # VROOM's costs are whole. Rounding the running total keeps the routes' sum true.
+    running = accumulate((route.cost for route in solution.routes), initial=0.0)
+    totals = [round(total) if terms.own else total for total in running]
+    routes = [
+        _RouteWriter(terms, route, list(walker.visits(route))).fields(tidy(after - before))
+        for route, (before, after) in zip(solution.routes, pairwise(totals), strict=True)
+    ]
+    if terms.options.get("g"):
+        known = paths() if paths else {}
+        for route, fields in zip(solution.routes, routes, strict=True):
+            straight = [step["location"] for step in fields["steps"] if "location" in step]
+            fields["geometry"] = _polyline(known.get(route.vehicle + 1, straight))
+    summed = (*_SUMMED, "distance") if terms.has_distances else _SUMMED
+    loads = ("delivery", "amount", "pickup") if terms.dimensions else ()
+    summary = {
+        "cost": totals[-1] if terms.own else tidy(solution.cost),
+        "routes": len(routes),
+        "unassigned": len(solution.unserved),
+        **{key: _total((route[key] for route in routes), terms.dimensions) for key in loads},
+        **{key: tidy(sum(route[key] for route in routes)) for key in summed},
+        "violations": [],
+    }
+    unassigned = [terms.task(node) for node in solution.unserved]
+    return {"code": 0, "summary": summary, "unassigned": unassigned, "routes": routes}
+
+
+class _RouteWriter:
+    def __init__(self, terms: Terms, route: Route, visits: list[Visit]) -> None:
+        self.terms, self.problem, self.route, self.visits = terms, terms.problem, route, visits
+        self.vehicle, self.labels = self.problem.fleet[route.vehicle], terms.vehicle(route.vehicle)
+        # Where the vehicle has got to.
+        self.clock, self.driving, self.distance, self.loads = route.start, 0.0, 0.0, route.start_loads
+
+    def fields(self, cost: float) -> Json:
+        problem, terms, customers = self.problem, self.terms, list(self.route.customers)
+        steps = list(self._steps())
+        fields: Json = {"vehicle": self.labels["id"], "cost": cost}
+        if self.labels["description"]:
+            fields["description"] = self.labels["description"]
+        if width := terms.dimensions:
+            carried = [load for start, _, load in problem.shipments if start in self.route.customers]
+            collected = [] if problem.pickup is None else problem.pickup[customers].tolist()
+            fields["delivery"] = fields["amount"] = _total(
+                [*problem.deliveries[customers].tolist(), *carried], width
+            )
+            fields["pickup"] = _total([*collected, *carried], width)
+        fields |= {
+            key: tidy(sum(step[key] for step in steps)) for key in ("setup", "service", "waiting_time")
+        }
+        fields |= {key: steps[-1][key] for key in ("duration", "distance") if key in steps[-1]}
+        priority = 0 if problem.priority is None else tidy(problem.priority[customers].sum())
+        return fields | {"priority": priority, "steps": steps, "violations": []}
+
+    def _steps(self) -> Iterator[Json]:
+        """VROOM lists every break, so those that a route does without are taken before or after its work."""
+        vehicle, route, terms = self.vehicle, self.route, self.terms
+        early = self._breaks_before()
+        self.clock = early[0][1] if early else route.start
+        yield self._step({"type": "start", **terms.place(_or(vehicle.start, route.stops[0]))})
+        for number, start in early:
+            yield self._break(number, start)
+        rested, rests, here = len(early), [], route.stops[-1]
+        for visit in self.visits:
+            if visit.activity is Activity.BREAK:
+                rests.append(visit)
+                rested += 1
+                continue
+            yield from self._leg(visit.leg, visit.driving, rests)
+            yield self._visit(visit)
+            rests = []
+        home = _or(vehicle.end, here)
+        length, time = (
+            0.0 if vehicle.end is None else leg(self.problem, vehicle)(here, home)
+            for leg in (leg_length, leg_time)
+        )
+        yield from self._leg(length, time, rests)
+        for number in range(rested, len(vehicle.breaks)):
+            windows = vehicle.breaks[number].windows
+            yield self._break(
+                number, next(max(self.clock, a) for a, b in windows if self.clock <= b + TOLERANCE)
+            )
+        yield self._step({"type": "end", **terms.place(home)})
+
+    def _breaks_before(self) -> list[tuple[int, float]]:
+        """Those whose windows close before the route sets out, each with the latest time to start it."""
+        vehicle, clock = self.vehicle, self.route.start
+        departures = Scheduler(vehicle, self.problem.earliest_start(vehicle), math.inf, False).departures
+        taken = (visit.customer for visit in self.visits if visit.activity is Activity.BREAK)
+        count = next(taken, sum(time <= clock + TOLERANCE for time in departures[1:]))
+        starts = []
+        for number in reversed(range(count)):
+            rest = vehicle.breaks[number]
+            latest = clock - rest.duration
+            clock = max(min(closes, latest) for opens, closes in rest.windows if opens <= latest + TOLERANCE)
+            starts.append((number, clock))
+        return starts[::-1]
+
+    def _leg(self, length: float, time: float, rests: list[Visit]) -> Iterator[Json]:
+        left = time
+
+        def drive(minutes: float) -> None:
+            nonlocal left
+            left -= minutes
+            self.clock, self.driving = self.clock + minutes, self.driving + minutes
+            self.distance += length * minutes / time if time else 0.0
+
+        for rest in rests:
+            drive(min(left, rest.arrival + rest.waiting - self.clock))
+            yield self._break(rest.customer, rest.arrival + rest.waiting)
+        drive(left)
+        self.distance += 0.0 if time else length
+
+    def _visit(self, visit: Visit) -> Json:
+        node, self.loads = visit.customer, visit.loads
+        if visit.activity is Activity.RELOAD:
+            fields = {"type": "reload", "id": node, **self.terms.place(node)}
+        else:
+            fields = self.terms.task(node)
+            fields["job"] = fields["id"]
+        return self._step(fields, visit.arrival + visit.waiting, visit.setup, visit.departure)
+
+    def _break(self, number: int, start: float) -> Json:
+        rest = self.vehicle.breaks[number]
+        named = {"description": rest.name} if rest.name else {}
+        fields = {"type": "break", "id": self.labels["breaks"][number], **named}
+        return self._step(fields, start, 0.0, start + rest.duration)
+
+    def _step(
+        self, fields: Json, start: float | None = None, setup: float = 0.0, end: float | None = None
+    ) -> Json:
+        """Arriving now. The clock moves on to the step's end."""
+        terms, arrival = self.terms, self.clock
+        start, self.clock = arrival if start is None else start, arrival if end is None else end
+        fields |= {
+            "arrival": terms.moment(arrival),
+            "duration": terms.seconds(self.driving),
+            "setup": terms.seconds(setup),
+            "service": terms.seconds(self.clock - start - setup),
+            "waiting_time": tidy(max(0, terms.moment(start) - terms.moment(arrival))),
+            "violations": [],
+        }
+        if terms.dimensions:
+            fields["load"] = list(map(tidy, self.loads))
+        if terms.has_distances:
+            fields["distance"] = terms.metres(self.distance)
+        return fields
+
+
+def _polyline(points: Iterable[Sequence[float]]) -> str:
+    """Google's encoding: each change of latitude and longitude, in 1e-5 degrees, five bits a letter."""
+    whole = [(0, 0), *((round(1e5 * point[1]), round(1e5 * point[0])) for point in points)]
+    letters = []
+    for change in (b - a for before, after in pairwise(whole) for a, b in zip(before, after, strict=True)):
+        bits = ~(change << 1) if change < 0 else change << 1
+        while bits >= 32:
+            letters.append(chr(63 + (32 | bits & 31)))
+            bits >>= 5
+        letters.append(chr(63 + bits))
+    return "".join(letters)
+
+
+def _total(rows: Iterable[Sequence[float]], width: int) -> list[float]:
+    return [tidy(math.fsum(column)) for column in zip([0.0] * width, *rows, strict=True)]
+
+
+def _or(node: int | None, other: int) -> int:
+    return other if node is None else node

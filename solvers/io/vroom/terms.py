@@ -1,0 +1,118 @@
+"""A problem's nodes, vehicles and units as VROOM's answers name them: the file's own, if it was VROOM's."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any
+
+from solvers.io.vroom.request import parse_json
+from solvers.model.errors import InputError
+from solvers.model.problem import Problem
+from solvers.model.vehicles import MAX_VEHICLES, by_vehicle
+
+Json = dict[str, Any]
+_METRES = {"km": 1000.0, "mi": 1609.344, "m": 1.0}
+
+
+class Terms:
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.own: Json = dict(problem.source_terms) if problem.source_terms.get("format") == "vroom" else {}
+        self.types = {shipment.pickup: "pickup" for shipment in problem.shipments}
+        self.types |= {shipment.delivery: "delivery" for shipment in problem.shipments}
+        self.options: Json = self.own.get("options", {})
+        self.dimensions: int = self.own.get("dimensions", problem.dimensions)
+        self.has_distances: bool = self.own.get("has_distances", problem.distance_unit != "min")
+
+    def seconds(self, time: float) -> float:
+        """A benchmark's times have no unit, and stay as they are."""
+        return round(60 * time) if self.problem.clock_times else tidy(time)
+
+    def moment(self, time: float) -> float:
+        return self.seconds(time) + int(self.own.get("epoch", 0))
+
+    def metres(self, distance: float) -> float:
+        unit = _METRES.get(self.problem.distance_unit)
+        return round(unit * distance) if unit else tidy(distance)
+
+    def place(self, node: int) -> Json:
+        problem = self.problem
+        if (own := self.own.get("nodes", {}).get(problem.ids[node])) is not None:
+            return {key: own[key] for key in ("location", "location_index") if own[key] is not None}
+        if problem.positions is None:
+            return {"location_index": node if problem.place is None else problem.place.item(node)}
+        return {"location": problem.positions[node].tolist()}
+
+    def task(self, node: int) -> Json:
+        problem = self.problem
+        number = self._numbers[node]
+        description = (
+            problem.names[node] if self.own or str(number) == problem.ids[node] else problem.label(node)
+        )
+        named = {"description": description} if description else {}
+        return {"type": self.types.get(node, "job"), "id": number, **named, **self.place(node)}
+
+    def vehicle(self, number: int) -> Json:
+        """Its `id`, its `description` and the ids of its `breaks`."""
+        fleet = self.problem.fleet
+        name, breaks = fleet.name(number), list(range(1, len(fleet[number].breaks) + 1))
+        if own := self.own.get("vehicles", {}).get(name):
+            return dict(own)
+        return {"id": number + 1, "description": name if fleet[number].name else "", "breaks": breaks}
+
+    @cached_property
+    def _numbers(self) -> dict[int, int]:
+        """VROOM's ids are whole numbers. Where the stops' own are not, the nodes' numbers serve."""
+        known, ids = self.own.get("nodes", {}), self.problem.ids
+        own = {node: str(known.get(ids[node], {"id": ids[node]})["id"]) for node in self.problem.stops}
+        if all(text.isdecimal() and len(text) <= 20 for text in own.values()):
+            numbers = {node: int(text) for node, text in own.items()}
+            if len({(self.types.get(node), number) for node, number in numbers.items()}) == len(numbers):
+                return numbers
+        return {node: node for node in own}
+
+
+def time_limit_of(problem: Problem) -> float | None:
+    """The seconds that a VROOM problem asks for in `options.l`."""
+    seconds = Terms(problem).options.get("l")
+    return None if seconds is None else float(seconds)
+
+
+def tidy(value: float) -> float:
+    rounded = round(value, 6)
+    return int(rounded) if rounded == int(rounded) else rounded
+
+
+def read_answer(text: str, filename: str, problem: Problem, gone: list[str] | None = None) -> list[list[int]]:
+    """The order of the tasks on each vehicle. `verify` works out the times and breaks for itself.
+
+    Tasks and vehicles that the problem lacks are refused, or else skipped and added to `gone`.
+    """
+    answer, terms = parse_json(text, filename), Terms(problem)
+    node_of = {(task["type"], task["id"]): node for node in problem.stops for task in [terms.task(node)]}
+    node_of |= {("reload", depot): depot for depot in range(problem.depots)}
+    fleet = range(problem.fleet.size or 0) if terms.own else ()
+    number_of = {terms.vehicle(number)["id"]: number for number in fleet}
+    routes: dict[int, list[int]] = {}
+    try:
+        for route in answer["routes"]:
+            vehicle = route["vehicle"]
+            number = number_of.get(vehicle, -1) if number_of else range(vehicle)[-1]
+            if number < 0 and gone is not None:
+                gone.append(f"vehicle {vehicle}")
+                continue
+            if not 0 <= number < MAX_VEHICLES or number in routes:
+                raise InputError(f"{filename}: vehicle {vehicle} does not exist, or has two routes.")
+            steps = [step for step in route["steps"] if step["type"] not in ("start", "break", "end")]
+            keys = [(step["type"], step["id"] if "id" in step else step["job"]) for step in steps]
+            if gone is not None:
+                gone += [f"{kind} {task}" for kind, task in keys if (kind, task) not in node_of]
+                keys = [key for key in keys if key in node_of]
+            if unknown := next((key for key in keys if key not in node_of), None):
+                raise InputError(f"{filename}: the problem has no {unknown[0]} {unknown[1]}.")
+            routes[number] = [node_of[key] for key in keys]
+    except (LookupError, TypeError):
+        raise InputError(
+            f"{filename} is not an answer in VROOM's format: it needs routes, each with a vehicle and steps."
+        ) from None
+    return by_vehicle(routes)

@@ -1,0 +1,168 @@
+"""Kinds of vehicle, and the numbering that ties each route to one vehicle."""
+
+from __future__ import annotations
+
+import math
+from bisect import bisect_right
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import accumulate
+
+from solvers.model.errors import InputError
+
+Window = tuple[float, float]
+ALWAYS: Window = (-math.inf, math.inf)
+MAX_VEHICLES = 100_000
+
+
+def tidy_windows(windows: Iterable[Sequence[float]], owner: str) -> tuple[Window, ...]:
+    """In order, with those that overlap joined."""
+    joined: list[Window] = []
+    for opens, closes in sorted((float(opens), float(closes)) for opens, closes in windows):
+        if not opens <= closes:
+            raise InputError(f"{owner}: a time window closes before it opens.")
+        if joined and opens <= joined[-1][1]:
+            joined[-1] = joined[-1][0], max(joined[-1][1], closes)
+        else:
+            joined.append((opens, closes))
+    return tuple(joined)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Break:
+    """A rest that starts within one of its windows, anywhere along a leg.
+
+    A route that is over before the last window closes, or sets out after that, does without it. The shift
+    must still leave room for it.
+    """
+
+    duration: float
+    windows: tuple[Window, ...] = ()
+    name: str = ""
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.duration < math.inf:
+            raise InputError(f"A break must last 0 or more, not {self.duration:g}.")
+        object.__setattr__(self, "windows", tidy_windows(self.windows, "A break") or (ALWAYS,))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Vehicle:
+    """`count` vehicles that are alike. Times and distances are in the problem's units."""
+
+    name: str = ""
+    count: int | None = 1
+    """None for as many as are needed."""
+    start: int | None = 0
+    end: int | None = 0
+    """Nodes below `Problem.depots`. With None a route begins at its first stop, or ends at its last."""
+    capacity: tuple[float, ...] = ()
+    """One for each load dimension; those left out have no limit."""
+    shift: Window = ALWAYS
+    max_duration: float = math.inf
+    max_driving: float = math.inf
+    max_distance: float = math.inf
+    max_stops: int | None = None
+    fixed_cost: float = 0.0
+    distance_cost: float = 1.0
+    driving_cost: float = 0.0
+    duty_cost: float = 0.0
+    """For each unit of time from setting out to the route's end, waiting and breaks included."""
+    skills: frozenset[str] = frozenset()
+    speed_factor: float = 1.0
+    """Travel times are divided by it."""
+    profile: str = ""
+    """A key of `Problem.profiles`, for matrices of its own."""
+    breaks: tuple[Break, ...] = ()
+    """Taken in this order."""
+    reload_depots: tuple[int, ...] = ()
+    reload_time: float = 0.0
+    max_reloads: int | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "capacity", tuple(map(float, self.capacity)))
+        object.__setattr__(self, "skills", frozenset(self.skills))
+        object.__setattr__(self, "breaks", tuple(self.breaks))
+        object.__setattr__(self, "reload_depots", tuple(sorted(set(map(int, self.reload_depots)))))
+        owner = f"Vehicle {self.name}".strip()
+        object.__setattr__(self, "shift", *tidy_windows([self.shift], f"{owner}, shift"))
+        limits = ("max_duration", "max_driving", "max_distance", "max_stops", "max_reloads", "count")
+        rates = ("fixed_cost", "distance_cost", "driving_cost", "duty_cost", "reload_time")
+        values = [("capacity", room) for room in self.capacity]
+        for name, value in values + [(name, getattr(self, name)) for name in (*limits, *rates)]:
+            if value is not None and not (value >= 0 and (name not in rates or value < math.inf)):
+                raise InputError(f"{owner}: {name.replace('_', ' ')} must be 0 or more, not {value:g}.")
+        if not 0 < self.speed_factor < math.inf:
+            raise InputError(f"{owner}: the speed factor must be more than 0, not {self.speed_factor:g}.")
+        if (self.count or 0) > MAX_VEHICLES:
+            raise InputError(f"{owner}: the count is at most {MAX_VEHICLES:,}, not {self.count:,}.")
+
+    @property
+    def costs_only_distance(self) -> bool:
+        return (self.fixed_cost, self.distance_cost, self.driving_cost, self.duty_cost) == (0, 1, 0, 0)
+
+
+def latest_break_starts(vehicle: Vehicle) -> list[float]:
+    """For each break, the last moment to begin it and the later ones; then the shift's end."""
+    latest = [vehicle.shift[1]]
+    for rest in reversed(vehicle.breaks):
+        starts = [(opens, min(closes, latest[0] - rest.duration)) for opens, closes in rest.windows]
+        latest.insert(0, max((start for opens, start in starts if opens <= start), default=-math.inf))
+    return latest
+
+
+class Fleet:
+    """Numbers the vehicles from 0: the counted kinds in their order, then the unlimited kinds in turn.
+
+    In a list of routes, the route at index k is that of vehicle k, and may be empty.
+    """
+
+    def __init__(self, kinds: Sequence[Vehicle]) -> None:
+        self.kinds = tuple(kinds)
+        self._ends = list(accumulate(kind.count or 0 for kind in kinds))
+        self._unlimited = [index for index, kind in enumerate(kinds) if kind.count is None]
+        self.size = None if self._unlimited else self._ends[-1]
+        """None if there is no end to it."""
+
+    def identify(self, vehicle: int) -> tuple[int, int]:
+        """The index of its kind, and which one of that kind it is."""
+        if vehicle < self._ends[-1]:
+            kind = bisect_right(self._ends, vehicle)
+            return kind, vehicle - self._ends[kind] + (self.kinds[kind].count or 0)
+        if not self._unlimited:
+            raise IndexError(f"There is no vehicle {vehicle}.")
+        copy, turn = divmod(vehicle - self._ends[-1], len(self._unlimited))
+        return self._unlimited[turn], copy
+
+    def number(self, kind: int, copy: int) -> int:
+        count = self.kinds[kind].count
+        if count is None:
+            return self._ends[-1] + copy * len(self._unlimited) + self._unlimited.index(kind)
+        if copy >= count:
+            raise IndexError(f"There are only {count} vehicles of kind {kind}.")
+        return self._ends[kind] - count + copy
+
+    def __getitem__(self, vehicle: int) -> Vehicle:
+        return self.kinds[self.identify(vehicle)[0]]
+
+    def name(self, vehicle: int) -> str:
+        """Its kind's name, with a number where there can be several."""
+        index, copy = self.identify(vehicle)
+        kind = self.kinds[index]
+        if not kind.name:
+            return f"Vehicle {vehicle + 1}"
+        return kind.name if kind.count == 1 else f"{kind.name} {copy + 1}"
+
+    def arrange(self, routes: Iterable[tuple[int, Iterable[int]]]) -> list[list[int]]:
+        """Give each route, which comes with the index of its kind, the next free vehicle of that kind."""
+        taken = [0] * len(self.kinds)
+        numbered = {}
+        for kind, stops in routes:
+            numbered[self.number(kind, taken[kind])] = list(stops)
+            taken[kind] += 1
+        return by_vehicle(numbered)
+
+
+def by_vehicle(routes: dict[int, list[int]]) -> list[list[int]]:
+    """A list with each route at its vehicle's number."""
+    return [routes.get(vehicle, []) for vehicle in range(max(routes, default=-1) + 1)]

@@ -1,0 +1,99 @@
+"""Numbers, times, lists and rules as messages show them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+from solvers.model.features import Feature
+from solvers.model.problem import Problem
+from solvers.model.rules import Backhauls, Balance, Objective, Rounding
+
+MINUTES_A_DAY = 24 * 60
+_ROUNDINGS = {
+    Rounding.EXACT: "exact distances",
+    Rounding.ROUND: "distances rounded to whole numbers",
+    Rounding.CEIL: "distances rounded up",
+    Rounding.FLOOR: "distances rounded down",
+    Rounding.DIMACS: "distances cut to one decimal",
+}
+_GOALS = {Objective.VEHICLES: "fewest vehicles first", Objective.PRIORITY: "most priority first"}
+
+
+def amount(value: float) -> str:
+    """Up to four decimals, without trailing zeros."""
+    return f"{value:,.4f}".rstrip("0").rstrip(".")
+
+
+def moment(time: float, on_the_clock: bool) -> str:
+    """A point in time: "14:05" where times are minutes from midnight, else the bare number."""
+    if not on_the_clock:
+        return amount(time)
+    minutes = round(time)
+    days, rest = (0, minutes) if minutes == MINUTES_A_DAY else divmod(minutes, MINUTES_A_DAY)
+    return f"{rest // 60:02}:{rest % 60:02}" + (f" ({days:+} d)" if days else "")
+
+
+def span(time: float, in_minutes: bool) -> str:
+    return f"{amount(round(time, 2))} min" if in_minutes else amount(time)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listing(items: Sequence[str], most: int = 8) -> str:
+    shown = ", ".join(items[:most])
+    return shown if len(items) <= most else f"{shown} and {len(items) - most:,} more"
+
+
+def describe_rules(problem: Problem) -> list[str]:
+    rules = problem.rules
+    ends = {kind.end is None for kind in problem.fleet.kinds}
+    phrases = [
+        "open and closed routes" if len(ends) > 1 else "open routes" if ends.pop() else "closed routes"
+    ]
+    if problem.metric.takes_rounding:
+        phrases.append(_ROUNDINGS[rules.rounding])
+    if math.isfinite(rules.capacity):
+        phrases.append(f"capacity {amount(rules.capacity)}")
+    if math.isfinite(rules.max_duration):
+        phrases.append(f"duration at most {span(rules.max_duration, problem.clock_times)}")
+    if problem.has_windows:
+        phrases.append("time windows")
+    if rules.max_vehicles is not None:
+        phrases.append(f"at most {counted(rules.max_vehicles, 'vehicle')}")
+    least = "least cost" if problem.has_costs else "least distance"
+    return [*phrases, *_fleet_phrases(problem), _GOALS.get(rules.objective, least)]
+
+
+def _fleet_phrases(problem: Problem) -> list[str]:
+    """A feature's own words, unless there is more to say."""
+    if problem.is_classic:
+        return []
+    rules, size = problem.rules, problem.fleet.size
+    kinds = len({replace(kind, name="", count=1) for kind in problem.vehicles})
+    fleet = "any number of vehicles" if size is None else counted(size, "vehicle")
+    optional = 0 if problem.optional is None else int(problem.optional[problem.depots :].sum())
+    names = ", ".join(problem.load_names)
+    own = {
+        Feature.DEPOTS: f"{problem.depots:,} depots",
+        Feature.VEHICLES: fleet + (f" of {kinds} kinds" if kinds > 1 else ""),
+        Feature.DIMENSIONS: f"{problem.dimensions} load dimensions" + (f" ({names})" if names else ""),
+        Feature.SKILLS: "skills" if problem.skills else "stops that only some vehicles may serve",
+        Feature.OPTIONAL: counted(optional, "optional stop"),
+        Feature.PRIORITIES: "",  # the goal says so, if they count
+        Feature.SHIPMENTS: counted(len(problem.shipments), "shipment"),
+        Feature.DUTY_COSTS: "",
+        Feature.WORK_LIMITS: "",
+        Feature.LOADED_ENDS: "",
+        Feature.DURATIONS: "",
+        Feature.PLACES: "",
+        Feature.FIXED_EDGES: counted(len(problem.fixed_edges), "fixed edge"),
+        Feature.BACKHAULS: Feature.BACKHAULS
+        + " and no trip that only collects" * (rules.backhauls is Backhauls.STRICT),
+        Feature.BALANCE: f"routes balanced by {'duration' if rules.balance is Balance.DURATION else 'stops'}",
+    }
+    phrases = (own.get(feature, feature.value) for feature in Feature if feature in problem.features)
+    return list(filter(None, phrases))

@@ -1,0 +1,68 @@
+"""A plan through its day: reading it, editing it, changing its orders and starting a search from it.
+
+A plan is a `Baseline` on a problem. From one problem to the next, stops are known by id and vehicles by name.
+"""
+
+from solvers.planning.edits import Edit, Editor, Instruction, Move
+from solvers.planning.effects import Figures, Impact, figures_of, impact, is_late, order_changes
+from solvers.planning.identities import (
+    find_vehicle,
+    nodes_by_id,
+    plannable,
+    unused_ids,
+    vehicle_named,
+    with_ids_of,
+)
+from solvers.planning.orders import Order, OrderBook, Text, order_of, orders_of
+from solvers.planning.plan_files import read_plan
+from solvers.planning.progress import (
+    after_visits,
+    on_board,
+    started,
+    take_out,
+    visited_up_to,
+    with_departures,
+    without_handovers,
+)
+from solvers.planning.rounds import Round, carry, place
+from solvers.planning.starting import familiar, keeps_holds, steady, undisturbed, with_counted_fleet
+
+__all__ = [
+    "Edit",
+    "Editor",
+    "Figures",
+    "Impact",
+    "Instruction",
+    "Move",
+    "Order",
+    "OrderBook",
+    "Round",
+    "Text",
+    "after_visits",
+    "carry",
+    "familiar",
+    "figures_of",
+    "find_vehicle",
+    "impact",
+    "is_late",
+    "keeps_holds",
+    "nodes_by_id",
+    "on_board",
+    "order_changes",
+    "order_of",
+    "orders_of",
+    "place",
+    "plannable",
+    "read_plan",
+    "started",
+    "steady",
+    "take_out",
+    "undisturbed",
+    "unused_ids",
+    "vehicle_named",
+    "visited_up_to",
+    "with_counted_fleet",
+    "with_departures",
+    "with_ids_of",
+    "without_handovers",
+]

@@ -1,0 +1,207 @@
+"""A planner's edits. They name stops by id and vehicles by name, so they fit any version of a plan."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from itertools import pairwise
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from solvers.evaluation.routes import Walker
+from solvers.model.baseline import Baseline
+from solvers.model.errors import InputError
+from solvers.model.vehicles import by_vehicle
+from solvers.planning.identities import nodes_by_id, vehicle_named
+from solvers.planning.progress import visited_up_to
+from solvers.planning.rounds import tidy
+
+_STOPS_WALKED = 800  # in looking for the best position, which a person is waiting for
+
+
+class Instruction(BaseModel):
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True)
+
+
+class Move(Instruction):
+    op: Literal["move"] = "move"
+    stop: str
+    vehicle: str | None
+    """Null takes the stop out of the plan. The other end of a shipment goes with it."""
+    position: int | None = Field(None, ge=1)
+    """Counting stops and reloads from 1. Left out, the cheapest place that keeps the rules."""
+
+
+class Pin(Instruction):
+    op: Literal["pin", "unpin"]
+    stop: str
+
+
+class Lock(Instruction):
+    op: Literal["lock", "unlock"]
+    vehicle: str
+    stops: int | None = Field(None, ge=1)
+    """How many of the first stops and reloads. Left out, the whole route, which then takes no more."""
+
+
+class Reload(Instruction):
+    op: Literal["add_reload", "remove_reload"]
+    vehicle: str
+    position: int = Field(ge=1)
+
+
+Edit = Annotated[Move | Pin | Lock | Reload, Field(discriminator="op")]
+
+
+class Editor:
+    """Refuses an edit that goes against a pin, a lock or a visit. Any other rule is for `verify` to name."""
+
+    def __init__(self, walker: Walker, plan: Baseline, visited: Collection[int] = ()) -> None:
+        self.walker, self.problem, self.visited = walker, walker.problem, visited
+        self.routes = {vehicle: list(route) for vehicle, route in enumerate(plan.routes)}
+        self.pinned, self.locked, self.sealed = set(plan.pinned), dict(plan.locked), set(plan.sealed)
+        self._vehicle_of, self._node_of = dict(plan.vehicle_of), nodes_by_id(self.problem)
+        self._drop_of = {pickup: delivery for pickup, delivery, _ in self.problem.shipments}
+        self._partner = self._drop_of | {delivery: pickup for pickup, delivery in self._drop_of.items()}
+
+    @property
+    def plan(self) -> Baseline:
+        return Baseline(
+            routes=tuple(map(tuple, by_vehicle({k: route for k, route in self.routes.items() if route}))),
+            pinned=frozenset(self.pinned),
+            locked=self.locked,
+            sealed=frozenset(self.sealed),
+        )
+
+    def apply(self, edit: Edit) -> Edit:
+        """Returns the edit with its position filled in. After a refusal, the editor is of no more use."""
+        match edit:
+            case Move():
+                return self._move(edit)
+            case Pin():
+                self._pin(edit)
+            case Lock():
+                self._lock(edit)
+            case Reload():
+                self._reload(edit)
+        return edit
+
+    def fixed(self, vehicle: int) -> int:
+        """How many of the route's first stops cannot be moved, or have another put before them."""
+        route = self.routes.get(vehicle, [])
+        held = len(route) if vehicle in self.sealed else self.locked.get(vehicle, 0)
+        return max(held, visited_up_to(route, self.visited))
+
+    def _move(self, edit: Move) -> Move:
+        stop = self._stop(edit.stop)
+        target = None if edit.vehicle is None else vehicle_named(self.problem.fleet, edit.vehicle)
+        partner = self._partner.get(stop)
+        follows = partner is not None and self._vehicle_of.get(partner) != target
+        sources = [self._lift(node, target) for node in ([stop, partner] if follows else [stop]) if node]
+        if target is not None:
+            self._require_open(target)
+            route = self.routes.setdefault(target, [])
+            index = (
+                self._best_index(target, stop)
+                if edit.position is None
+                else min(edit.position - 1, len(route))
+            )
+            self._require_open(target, index)
+            route.insert(index, stop)
+            self._vehicle_of[stop] = target
+            if follows and partner:
+                route.insert(self._indices(target, partner)[0], partner)
+                self._vehicle_of[partner] = target
+            edit = edit.model_copy(update={"position": index + 1})
+        for vehicle in {*sources, target}:
+            self._tidy(vehicle)
+        return edit
+
+    def _lift(self, stop: int, target: int | None) -> int | None:
+        if (vehicle := self._vehicle_of.pop(stop, None)) is None:
+            return None
+        label, name, route = self.problem.label(stop), self.problem.fleet.name(vehicle), self.routes[vehicle]
+        if stop in self.visited:
+            raise InputError(f"{name} has already been to {label}. Clear its mark to move it.")
+        if vehicle in self.sealed or route.index(stop) < self.locked.get(vehicle, 0):
+            raise InputError(f"{label} is locked. Unlock {name} to move it.")
+        if stop in self.pinned and vehicle != target:
+            raise InputError(f"{label} is pinned to {name}. Unpin it to move it.")
+        route.remove(stop)
+        return vehicle
+
+    def _require_open(self, vehicle: int, index: int | None = None) -> None:
+        name = self.problem.fleet.name(vehicle)
+        if vehicle in self.sealed:
+            state = "locked. Unlock it" if self.routes.get(vehicle) else "out of service. Put it back"
+            raise InputError(f"{name} is {state} to change its route.")
+        if index is not None and index < (fixed := self.fixed(vehicle)):
+            raise InputError(f"{name} is locked or done up to stop {fixed}. Choose a place after that.")
+
+    def _indices(self, vehicle: int, stop: int) -> list[int]:
+        """Where the stop may go, the shortest detour first."""
+        route, kind, length = self.routes[vehicle], self.problem.fleet[vehicle], self.walker.length
+        first, last = self.fixed(vehicle), len(route)
+        if (partner := self._partner.get(stop)) in route:
+            at = route.index(partner)
+            first, last = (first, max(first, at)) if stop in self._drop_of else (max(first, at + 1), last)
+
+        def leg(origin: int | None, target: int | None) -> float:
+            return 0.0 if origin is None or target is None else min(length(origin, target), 1e18)
+
+        legs = pairwise((kind.start, *route, kind.end))
+        detours = [leg(before, stop) + leg(stop, after) - leg(before, after) for before, after in legs]
+        return sorted(range(first, last + 1), key=detours.__getitem__)
+
+    def _best_index(self, vehicle: int, stop: int) -> int:
+        route = self.routes[vehicle]
+
+        def harm(index: int) -> tuple[int, float]:
+            walked, faults = self.walker.judge((*route[:index], stop, *route[index:]), vehicle)
+            return len(faults), walked.cost
+
+        return min(self._indices(vehicle, stop)[: 1 + _STOPS_WALKED // (len(route) + 1)], key=harm)
+
+    def _pin(self, edit: Pin) -> None:
+        stop = self._stop(edit.stop)
+        if edit.op == "unpin":
+            self.pinned.discard(stop)
+        elif stop in self._vehicle_of:
+            self.pinned.add(stop)
+        else:
+            raise InputError(f"{self.problem.label(stop)} is on no route. Give it a vehicle, then pin it.")
+
+    def _lock(self, edit: Lock) -> None:
+        vehicle = vehicle_named(self.problem.fleet, edit.vehicle)
+        self.sealed.discard(vehicle)
+        self.locked.pop(vehicle, None)
+        if edit.op == "lock" and edit.stops is None:
+            self.sealed.add(vehicle)
+        elif edit.op == "lock" and edit.stops:
+            self.locked[vehicle] = min(edit.stops, len(self.routes.get(vehicle, [])))
+
+    def _reload(self, edit: Reload) -> None:
+        vehicle, index = vehicle_named(self.problem.fleet, edit.vehicle), edit.position - 1
+        route, depots = self.routes.get(vehicle, []), self.problem.fleet[vehicle].reload_depots
+        self._require_open(vehicle, index)
+        if edit.op == "remove_reload":
+            if index >= len(route) or route[index] >= self.problem.depots:
+                raise InputError(f"{edit.vehicle} has no reload at position {edit.position}.")
+            del route[index]
+        elif not depots:
+            raise InputError(f"{edit.vehicle} has no depot at which it may reload.")
+        elif not 0 < index < len(route) or min(route[index - 1 : index + 1]) < self.problem.depots:
+            raise InputError("A reload goes between two stops.")
+        else:
+            length, (before, after) = self.walker.length, route[index - 1 : index + 1]
+            route.insert(index, min(depots, key=lambda depot: length(before, depot) + length(depot, after)))
+
+    def _tidy(self, vehicle: int | None) -> None:
+        if vehicle is not None:
+            self.routes[vehicle] = tidy(self.problem, self.routes[vehicle])
+            self.locked[vehicle] = min(self.locked.get(vehicle, 0), len(self.routes[vehicle]))
+
+    def _stop(self, own_id: str) -> int:
+        if (node := self._node_of.get(own_id, -1)) not in self.problem.stops:
+            raise InputError(f"The plan has no stop with the id {own_id!r}.")
+        return node

@@ -1,0 +1,165 @@
+"""What a plan comes to, and how one differs from another."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from solvers.evaluation.routes import Walker
+from solvers.evaluation.schedules import TOLERANCE
+from solvers.model.problem import Problem
+from solvers.model.solution import Activity, Route, Solution, Visit
+from solvers.planning.orders import Order, orders_of
+
+NOTICEABLE_MINUTES = 10
+
+
+class Figures(NamedTuple):
+    vehicles: int
+    stops: int
+    distance: float
+    duration: float
+    """From setting out to the route's end, over all routes."""
+    cost: float
+    late: int
+    unserved: int
+    violations: int
+
+
+def is_late(problem: Problem, visit: Visit) -> bool:
+    start = visit.arrival + visit.waiting
+    return visit.activity is Activity.STOP and start > problem.due.item(visit.customer) + TOLERANCE
+
+
+def figures_of(
+    problem: Problem, solution: Solution, timetable: Callable[[Route], Iterable[Visit]]
+) -> Figures:
+    routes = solution.routes
+    visits = (visit for route in routes for visit in timetable(route))
+    return Figures(
+        vehicles=solution.vehicles,
+        stops=sum(len(route.customers) for route in routes),
+        distance=solution.distance,
+        duration=math.fsum(route.end - route.start for route in routes),
+        cost=solution.cost,
+        late=0 if solution.feasible else sum(is_late(problem, visit) for visit in visits),
+        unserved=len(solution.unserved),
+        violations=len(solution.violations),
+    )
+
+
+class Transfer(NamedTuple):
+    id: str
+    label: str
+    vehicle: str | None
+    """That it comes from or goes to."""
+    is_listed: bool
+    """False for an order that is new or cancelled."""
+
+
+@dataclass
+class Affected:
+    vehicle: str
+    gains: list[Transfer] = field(default_factory=list)
+    loses: list[Transfer] = field(default_factory=list)
+    reordered: bool = False
+    """Whether the stops that it keeps come in another order."""
+    changed: list[str] = field(default_factory=list)
+    """Stops that it keeps, whose orders were changed."""
+    retimed: int = 0
+    """Stops that it keeps, and serves noticeably earlier or later."""
+    end_before: float | None = None
+    end_after: float | None = None
+
+
+class Impact(NamedTuple):
+    affected: list[Affected]
+    unaffected: int
+    """Vehicles in use whose day stays as it was."""
+    kept: int
+    switched: int
+    """Of the stops that both plans serve."""
+
+
+class OrderChanges(NamedTuple):
+    """Each by its label."""
+
+    added: list[str]
+    cancelled: list[str]
+    changed: dict[str, list[str]]
+    """With the fields of `Order` that differ."""
+
+
+def order_changes(old: Problem, new: Problem, visited: Collection[str] = ()) -> OrderChanges:
+    """A visited order is past, and no longer counts as changed."""
+    before, after = orders_of(old), orders_of(new)
+    changed = {
+        new.label(node): fields
+        for node, own_id in enumerate(new.ids)
+        if own_id in before
+        and own_id not in visited
+        and (fields := _differing(before[own_id], after[own_id]))
+    }
+    return OrderChanges(
+        added=[new.label(stop) for stop in new.stops if new.ids[stop] not in before],
+        cancelled=[old.label(stop) for stop in old.stops if old.ids[stop] not in after],
+        changed=changed,
+    )
+
+
+def _differing(one: Order, other: Order) -> list[str]:
+    return [name for name, value in vars(one).items() if value != vars(other)[name]]
+
+
+class _Call(NamedTuple):
+    vehicle: str
+    label: str
+    start: float
+
+
+def impact(
+    old: Problem, before: Solution, new: Problem, after: Solution, visited: Collection[str] = ()
+) -> Impact:
+    """Who has to be told."""
+    was, now = _calls(old, before), _calls(new, after)
+    ends = [{p.fleet.name(r.vehicle): r.end for r in s.routes} for p, s in ((old, before), (new, after))]
+    rows = {
+        name: Affected(name, end_before=ends[0].get(name), end_after=ends[1].get(name))
+        for name in ends[0] | ends[1]
+    }
+    old_ids, new_ids = set(old.ids), set(new.ids)
+    changed = {} if old is new else order_changes(old, new, visited).changed
+    for own_id, call in was.items():
+        if own_id not in now or now[own_id].vehicle != call.vehicle:
+            heir = now[own_id].vehicle if own_id in now else None
+            rows[call.vehicle].loses.append(Transfer(own_id, call.label, heir, own_id in new_ids))
+    rank, reached = {own_id: index for index, own_id in enumerate(was)}, dict.fromkeys(rows, -1)
+    kept = 0
+    for own_id, call in now.items():
+        row, earlier = rows[call.vehicle], was.get(own_id)
+        if earlier is None or earlier.vehicle != call.vehicle:
+            origin = earlier.vehicle if earlier else None
+            row.gains.append(Transfer(own_id, call.label, origin, own_id in old_ids))
+            continue
+        kept += 1
+        row.reordered |= rank[own_id] < reached[call.vehicle]
+        reached[call.vehicle] = rank[own_id]
+        row.retimed += new.clock_times and abs(call.start - earlier.start) >= NOTICEABLE_MINUTES
+        if call.label in changed:
+            row.changed.append(call.label)
+    affected = [r for r in rows.values() if r.gains or r.loses or r.reordered or r.changed or r.retimed]
+    return Impact(affected, len(rows) - len(affected), kept, len(was.keys() & now.keys()) - kept)
+
+
+def _calls(problem: Problem, solution: Solution) -> dict[str, _Call]:
+    walker = Walker(problem)
+    return {
+        problem.ids[visit.customer]: _Call(
+            problem.fleet.name(route.vehicle), problem.label(visit.customer), visit.arrival + visit.waiting
+        )
+        for route in solution.routes
+        for visit in walker.visits(route)
+        if visit.activity is Activity.STOP
+    }

@@ -1,0 +1,168 @@
+"""Routes as people name them, and how they are given to a problem's vehicles."""
+
+from __future__ import annotations
+
+from collections import defaultdict, deque
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from itertools import count
+from typing import NamedTuple
+
+from solvers.evaluation.routes import Walker
+from solvers.model.baseline import Baseline
+from solvers.model.problem import Problem
+from solvers.model.vehicles import by_vehicle
+from solvers.model.wording import listing
+from solvers.planning.identities import find_vehicle, folded, nodes_by_id
+
+
+class Round(NamedTuple):
+    vehicle: str
+    stops: Sequence[str]
+    """Ids in visiting order. A depot between stops is a reload."""
+
+
+class Placed(NamedTuple):
+    problem: Problem
+    """Where vehicles had no names and no number, they have those of the rounds."""
+    routes: list[list[int]]
+    warnings: list[str]
+
+
+def rounds_of(problem: Problem, routes: Iterable[Sequence[int]]) -> list[Round]:
+    name = problem.fleet.name
+    return [Round(name(k), [problem.ids[node] for node in route]) for k, route in enumerate(routes) if route]
+
+
+def tidy(problem: Problem, route: Iterable[int]) -> list[int]:
+    """Without reloads that begin or end a route, or follow another."""
+    kept: list[int] = []
+    for node in route:
+        if node >= problem.depots or (kept and kept[-1] >= problem.depots):
+            kept.append(node)
+    return kept[:-1] if kept and kept[-1] < problem.depots else kept
+
+
+def place(problem: Problem, rounds: Sequence[Round], *, hire: bool = False) -> Placed:
+    """Each round goes to the vehicle of its name, or else to the free one that suits it best.
+
+    When none is free the round is dissolved or, with `hire`, gets one more vehicle.
+    """
+    routes, warnings = _nodes(problem, rounds)
+    found = {name: find_vehicle(problem.fleet, name) for name in routes}
+    is_anonymous = not problem.allowed and all(not k.name and k.count is None for k in problem.fleet.kinds)
+    if is_anonymous and None in found.values():
+        return Placed(_with_vehicles(problem, routes), list(routes.values()), warnings)
+    taken: dict[int, list[int]] = {}
+    strays = {}
+    for name, route in routes.items():
+        vehicle = found[name] if found[name] is not None else find_vehicle(problem.fleet, f"Vehicle {name}")
+        if vehicle is None or taken.setdefault(vehicle, route) is not route:
+            strays[name] = route
+    walker, spare, lent = Walker(problem), {}, []
+    for name, route in sorted(strays.items(), key=lambda stray: -problem.demand[stray[1]].sum()):
+        if free := _free_vehicles(problem, taken):
+            taken[vehicle := _best(walker, route, free)] = route
+            lent.append(f"{name} is taken for {problem.fleet.name(vehicle)}")
+        else:
+            spare[name] = route
+    if lent:
+        warnings.append(f"The fleet does not have every name in the plan, so {listing(lent)}.")
+    if spare:
+        outcome = "one more like the others is assumed" if hire else "the stops are planned afresh"
+        warnings.append(f"The fleet has no vehicle left for {listing(list(spare))}, so {outcome}.")
+    if spare and hire:
+        taken |= dict(enumerate(spare.values(), problem.fleet.size or 0))
+        problem = _with_vehicles(problem, spare)
+    return Placed(problem, by_vehicle(taken), warnings)
+
+
+def carry(old: Problem, plan: Baseline, new: Problem) -> Baseline:
+    """The same plan on a changed problem. Stops and vehicles that are gone are dropped, with their holds."""
+    node_of = nodes_by_id(new)
+
+    def carried(nodes: Iterable[int]) -> list[int]:
+        pairs = ((node, node_of.get(old.ids[node])) for node in nodes)
+        return [now for was, now in pairs if now is not None and (was in old.stops) == (now in new.stops)]
+
+    used = {*(k for k, route in enumerate(plan.routes) if route), *plan.sealed}
+    heirs = {k: heir for k in used if (heir := find_vehicle(new.fleet, old.fleet.name(k))) is not None}
+    routes = {heir: tidy(new, carried(plan.route(k))) for k, heir in heirs.items()}
+    served = {node for route in routes.values() for node in route}
+    return replace(
+        plan,
+        routes=tuple(map(tuple, by_vehicle(routes))),
+        pinned=frozenset(served.intersection(carried(plan.pinned))),
+        locked={heirs[k]: len(tidy(new, carried(plan.fixed_start(k)))) for k in plan.locked if k in heirs},
+        sealed=frozenset(heirs[k] for k in plan.sealed if k in heirs),
+    )
+
+
+def _nodes(problem: Problem, rounds: Sequence[Round]) -> tuple[dict[str, list[int]], list[str]]:
+    """Rows that share an id are taken in turn. A spreadsheet may have changed an id's case or zeros."""
+    exact: defaultdict[str, deque[int]] = defaultdict(deque)
+    loose: defaultdict[str, deque[int]] = defaultdict(deque)
+    for node in (*problem.stops, *range(problem.depots)):
+        exact[problem.ids[node]].append(node)
+        loose[_loosely(problem.ids[node])].append(node)
+    routes: dict[str, list[int]] = {}
+    seen: set[int] = set()
+    gone, repeated = [], []
+    for vehicle, stops in rounds:
+        route = routes.setdefault(vehicle, [])
+        for own_id in stops:
+            nodes = exact.get(own_id) or loose.get(_loosely(own_id))
+            if nodes is None:
+                gone.append(own_id)
+                continue
+            while len(nodes) > 1 and nodes[0] in seen:
+                nodes.popleft()
+            if nodes[0] in seen:
+                repeated.append(own_id)
+                continue
+            route.append(nodes[0])
+            if nodes[0] in problem.stops:
+                seen.add(nodes[0])
+    warnings = []
+    if gone:
+        warnings.append(f"In the plan but not among the orders, so dropped: {listing(gone)}.")
+    if repeated:
+        warnings.append(f"In the plan more than once, so kept where it comes first: {listing(repeated)}.")
+    return {name: kept for name, route in routes.items() if (kept := tidy(problem, route))}, warnings
+
+
+def _loosely(own_id: str) -> str:
+    return folded(own_id).removesuffix(".0").lstrip("0")
+
+
+def _free_vehicles(problem: Problem, taken: dict[int, list[int]]) -> list[int]:
+    """One of each kind that has any."""
+    fleet, free = problem.fleet, []
+    for index, kind in enumerate(fleet.kinds):
+        numbers = (
+            fleet.number(index, copy) for copy in (count() if kind.count is None else range(kind.count))
+        )
+        free.append(next((vehicle for vehicle in numbers if vehicle not in taken), None))
+    return [vehicle for vehicle in free if vehicle is not None]
+
+
+def _best(walker: Walker, route: list[int], vehicles: list[int]) -> int:
+    def misfit(vehicle: int) -> tuple[int, float]:
+        walked, faults = walker.judge(tuple(route), vehicle)
+        return len(faults), walked.cost
+
+    return min(vehicles, key=misfit)
+
+
+def _with_vehicles(problem: Problem, routes: dict[str, list[int]]) -> Problem:
+    """One more for each route, under its name and of the kind that suits it."""
+    fleet, walker = problem.fleet, Walker(problem)
+    samples = [fleet.number(index, 0) for index, kind in enumerate(fleet.kinds) if kind.count != 0]
+    models = [fleet.identify(_best(walker, route, samples))[0] for route in routes.values()]
+    kinds = problem.vehicles or fleet.kinds
+    more = [replace(kinds[model], name=name, count=1) for name, model in zip(routes, models, strict=True)]
+    allowed = {
+        stop: permitted | {index for index, model in enumerate(models, len(kinds)) if model in permitted}
+        for stop, permitted in problem.allowed.items()
+    }
+    return replace(problem, vehicles=(*kinds, *more), allowed=allowed)

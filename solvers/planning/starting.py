@@ -1,0 +1,82 @@
+"""What a search starts from, and how close its result stays to that."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from solvers.evaluation.routes import Walker
+from solvers.model.baseline import Baseline
+from solvers.model.problem import Problem
+from solvers.model.vehicles import MAX_VEHICLES, Vehicle, by_vehicle
+
+CLEAR_GAIN = 0.5
+"""What a stop must save to go to another driver, as a share of what an average stop costs."""
+
+
+def steady(problem: Problem, plan: Baseline) -> Baseline:
+    """The plan as a start from which a stop changes vehicle only for a clear gain."""
+    walker = Walker(problem)
+    routes = [walker.judge(stops, vehicle)[0] for vehicle, stops in enumerate(plan.routes) if stops]
+    running = math.fsum(route.cost - route.costs.fixed for route in routes)
+    stops = sum(len(route.customers) for route in routes)
+    return replace(plan, switch_cost=CLEAR_GAIN * running / max(1, stops))
+
+
+def with_counted_fleet(problem: Problem, plan: Baseline) -> Problem:
+    """Under a bare limit on their number, a vehicle that is out would just be replaced by the next."""
+    limit, (kind, *others) = problem.rules.max_vehicles, problem.fleet.kinds
+    is_any_out = any(not plan.route(vehicle) for vehicle in plan.sealed)
+    if not is_any_out or others or kind.count is not None or limit is None or limit > MAX_VEHICLES:
+        return problem
+    return replace(problem, vehicles=(replace((*problem.vehicles, Vehicle())[0], count=limit),))
+
+
+def keeps_holds(plan: Baseline, routes: Sequence[Sequence[int]]) -> bool:
+    """Whether the routes leave alone all that is pinned, locked or sealed."""
+    other = Baseline(routes=tuple(map(tuple, routes)), locked=plan.locked, sealed=plan.sealed)
+    if any(other.fixed_start(k) != plan.fixed_start(k) for k in (*plan.locked, *plan.sealed)):
+        return False
+    return all(other.vehicle_of.get(stop) == plan.vehicle_of[stop] for stop in plan.pinned)
+
+
+def undisturbed(walker: Walker, plan: Baseline, routes: Sequence[Sequence[int]]) -> list[list[int]]:
+    """A driver who neither gains nor loses a stop keeps their order too, unless another is a clear gain."""
+    problem, result = walker.problem, list(map(list, routes))
+    for vehicle, route in enumerate(result):
+        was = plan.route(vehicle)
+        if route and set(was) == set(route) and not problem.fixed_edges:
+            (old, faults), (new, _) = walker.judge(was, vehicle), walker.judge(tuple(route), vehicle)
+            if not faults and old.cost - new.cost < plan.switch_cost:
+                result[vehicle] = list(was)
+    return result
+
+
+def familiar(problem: Problem, plan: Baseline, routes: Sequence[Sequence[int]]) -> list[list[int]]:
+    """Among vehicles that are alike and hold nothing, each route goes to the driver who knows most of it."""
+    from scipy.optimize import linear_sum_assignment  # slow to import
+
+    held = {*plan.sealed, *plan.locked, *(plan.vehicle_of[stop] for stop in plan.pinned)}
+    result = dict(enumerate(map(list, routes)))
+    alike = defaultdict(list)
+    for vehicle in range(max(len(routes), len(plan.routes))):
+        if vehicle not in held and (plan.route(vehicle) or result.get(vehicle)):
+            kind = problem.fleet.identify(vehicle)[0]
+            alike[kind if problem.allowed else replace(problem.fleet[vehicle], name="", count=1)].append(
+                vehicle
+            )
+    for vehicles in alike.values():
+        given = [result.get(vehicle, []) for vehicle in vehicles]
+        column = {vehicle: index for index, vehicle in enumerate(vehicles)}
+        shared = np.identity(len(vehicles)) / (len(vehicles) + 1)  # a tie changes nothing
+        for row, route in enumerate(given):
+            for stop in route:
+                if stop in problem.stops and (was := plan.vehicle_of.get(stop)) in column:
+                    shared[row, column[was]] += 1
+        for row, heir in zip(*linear_sum_assignment(shared, maximize=True), strict=True):
+            result[vehicles[heir]] = given[row]
+    return by_vehicle({vehicle: route for vehicle, route in result.items() if route})

@@ -1,0 +1,86 @@
+"""The best verified solution of a run, and the trace of how it got there."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from solvers.evaluation.verification import Verifier
+from solvers.model.problem import Problem
+from solvers.model.solution import Routes, Solution
+from solvers.runtime.budget import Budget
+
+TRACE_POINTS = 400
+VERIFY_EVERY_OFFER_UP_TO = 1_000  # customers
+VERIFYING_SHARE = 0.03  # of a larger problem's time
+_SHORTEST_WAIT = 4  # times what a verification takes
+
+
+class Improvement(NamedTuple):
+    seconds: float
+    iterations: int
+    vehicles: int
+    distance: float
+    cost: float | None = None
+    """None where it is the distance."""
+    left_out: int = 0
+    """Unserved stops that count before cost. Costs compare only between points that agree in this."""
+
+
+def is_nonsense(problem: Problem, solution: Solution) -> bool:
+    return solution.is_garbled or (problem.is_classic and not solution.complete)
+
+
+class Incumbent:
+    """Verifying a large solution takes a while, so there an offer may wait, and give way to the next."""
+
+    def __init__(self, problem: Problem, budget: Budget) -> None:
+        self.problem = problem
+        self.budget = budget
+        self.best: Solution | None = None
+        self.trace: list[Improvement] = []
+        self.verify_seconds = 0.0
+        self._verifier = Verifier(problem)
+        self._waiting: tuple[list[list[int]], float, int] | None = None
+        self._next_check = 0.0
+
+    def offer(self, routes: Routes | None) -> None:
+        now = self.budget.elapsed()
+        if routes is not None:
+            # A copy, as the search may go on to change its arrays.
+            copied = [route.tolist() if hasattr(route, "tolist") else list(route) for route in routes]
+            self._waiting = copied, now, self.budget.iterations
+        if now >= self._next_check:
+            self.settle()
+
+    def settle(self) -> None:
+        """Verify the waiting offer, if there is one."""
+        if self._waiting is None:
+            return
+        (routes, seconds, iterations), self._waiting = self._waiting, None
+        started = self.budget.elapsed()
+        solution = self._verifier.verify(routes)
+        self.verify_seconds = self.budget.elapsed() - started
+        if is_nonsense(self.problem, solution):
+            raise ValueError(f"its routes are not a solution. {solution.violations[0]}")
+        if self.problem.customers > VERIFY_EVERY_OFFER_UP_TO and solution.feasible:
+            # Sooner at first, when the routes improve fastest and the first ones may be very poor.
+            early = max(started, _SHORTEST_WAIT * self.verify_seconds)
+            self._next_check = started + min(self.verify_seconds / VERIFYING_SHARE, early)
+        objective = self.problem.rules.objective
+        if self.best is None or solution.rank(objective) < self.best.rank(objective):
+            self.best = solution
+            if solution.feasible:
+                cost = solution.cost if self.problem.has_costs else None
+                left_out = solution.shortfall.required + solution.shortfall.optional
+                figures = solution.vehicles, solution.distance, cost, left_out
+                self._record(Improvement(seconds, iterations, *figures))
+
+    def _record(self, point: Improvement) -> None:
+        self.trace.append(point)
+        if len(self.trace) > TRACE_POINTS:
+            # Drop the point that stood for the smallest share of the time until then: charts use log time.
+            trace = self.trace
+            briefest = max(
+                range(1, len(trace) - 1), key=lambda i: trace[i].seconds / (trace[i + 1].seconds or 1)
+            )
+            del trace[briefest]

@@ -1,0 +1,225 @@
+import json
+import subprocess
+import sys
+
+import pytest
+
+from solvers import Algorithm, load_problem, verify
+from solvers.algorithms.auto.classic import engine
+from solvers.benchmarking.library import generated_benchmarks
+from solvers.cli.main import main
+from tests.shared import SHARED, needs_shared
+from tests.solvers.io.samples import FLEET, VRPLIB
+from tests.solvers.io.vroom_days import SMALL_DAY_COST, small_day
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "f.vrp").write_text(VRPLIB, encoding="utf-8")
+
+    def run(line):
+        code = main(line.split())
+        out, err = capsys.readouterr()
+        return code, json.loads(out) if "--json" in line and out else out, err
+
+    return run
+
+
+@pytest.mark.parametrize("out", ["s.sol", "s.tour"])
+def test_solve_writes_a_solution_that_check_accepts(run, out):
+    code, solved, _ = run(f"solve f.vrp --iterations 200 --json --out {out}")
+    assert (code, solved["status"], solved["vehicles"], solved["distance"], solved["gap"]) == (
+        0,
+        "solved",
+        2,
+        30,
+        None,
+    )
+    assert sorted(map(sorted, solved["routes"])) == [[1, 2], [3]]
+    code, checked, _ = run(f"check f.vrp {out} --json")
+    assert (code, checked["feasible"], checked["distance"]) == (0, True, 30)
+
+
+def test_threads_are_one_unless_asked_for_and_repeat_their_routes(run, monkeypatch):
+    monkeypatch.setattr("solvers.cli.solve.usable_cores", lambda: 2)
+    # A tiny problem would keep to one thread.
+    for name in ("TUNING", "PRICED_TUNING"):
+        monkeypatch.setattr(engine, name, getattr(engine, name)._replace(tiny=0))
+    line = "solve f.vrp --iterations 200 --json"
+    plain, first, second, crowded = (
+        run(f"{line} {more}")[1] for more in ("", *["--threads 2"] * 2, "--threads 3")
+    )
+    assert (plain["threads"], first["threads"], first["warnings"]) == (1, 2, [])
+    assert (first["routes"], first["distance"]) == (second["routes"], 30)
+    assert "3 threads share 2 cores" in crowded["warnings"][0]
+    code, _, error = run(f"{line} --threads 0")
+    assert (code, "from 1 to 64, not 0" in error) == (2, True)
+
+
+def test_flags_overrule_the_file(run):
+    _, report, _ = run(
+        "inspect f.vrp --json --open --capacity 7 --max-duration inf --max-vehicles 3 --depot 1"
+    )
+    assert (report["customers"], report["total_demand"], report["depot"], report["coordinates"]) == (
+        3,
+        11,
+        "1",
+        "planar",
+    )
+    wanted = {
+        "open_routes": True,
+        "capacity": 7,
+        "max_duration": None,
+        "max_vehicles": 3,
+        "rounding": "round",
+    }
+    assert wanted.items() <= report["rules"].items()
+
+
+def test_check_gives_figures_for_a_solution_that_breaks_a_rule(run, tmp_path):
+    (tmp_path / "s.sol").write_text("Route #1: 1 2 3\nCost 1")
+    code, report, _ = run("check f.vrp s.sol --json")
+    assert (code, report["feasible"], report["vehicles"], report["distance"]) == (1, False, 1, 28)
+
+
+def test_impossible_is_told_apart_from_none_found(run, tmp_path):
+    code, report, err = run("solve f.vrp --capacity 5 --json")
+    assert (code, report["status"]) == (1, "impossible")
+    assert "Customer 4: demand 6" in err
+    # No bound sees that these two limits leave no way to share the orders.
+    code, report, err = run(
+        "solve f.vrp --max-duration 22 --max-vehicles 1 --capacity 99 --iterations 200 --json"
+    )
+    assert (code, report["status"]) == (1, "impossible")
+    assert "Routes exist without the duration limit." in err
+    # With 40 stops there are too many ways to try.
+    rows = "".join(f"{number},{x},0\n" for number, x in enumerate([0, *range(-20, 20)]))
+    (tmp_path / "line.csv").write_text(f"id,x,y\n{rows}", encoding="utf-8")
+    code, report, err = run("solve line.csv --max-duration 70 --max-vehicles 1 --iterations 200 --json")
+    assert (code, report["status"]) == (1, "none_found")
+    assert "Some may exist" in err
+    assert "Routes exist without the duration limit." in err
+
+
+@pytest.mark.parametrize(
+    ("line", "complaint"),
+    [
+        ("solve gone.vrp", "Cannot read gone.vrp"),
+        ("solve f.vrp --set nonsense", "KEY=VALUE"),
+        ("solve f.vrp --seconds nan", "time limit"),
+        ("solve f.vrp --capacity -1", "capacity must be more than 0"),
+        ("solve f.vrp --out nowhere/s.sol", "Cannot write"),
+        ("solve f.vrp --out f.vrp", "overwrite the instance"),
+        ("bench . --panel cmt", "lacks cmt/CMT1.vrp"),
+        ("bench .", "Choose what to run"),
+    ],
+)
+def test_bad_input_exits_with_2_and_one_message(run, line, complaint):
+    code, out, err = run(line)
+    assert (code, out, err.count("\n")) == (2, "", 1)
+    assert complaint in err
+
+
+def test_the_module_runs_without_django_or_a_traceback():
+    done = subprocess.run(
+        [sys.executable, "-X", "importtime", "-m", "solvers", "inspect", "gone.vrp"],
+        capture_output=True,
+        text=True,
+        check=False,
+    )
+    assert done.returncode == 2
+    assert "Traceback" not in done.stderr
+    assert "django" not in done.stderr
+
+
+@pytest.fixture
+def o1(tmp_path):
+    problem = generated_benchmarks()[0]
+    points = "".join(f"{n} {x} {y}\n" for n, (x, y) in enumerate(problem.coords, 1))
+    demands = "".join(f"{n} {demand}\n" for n, demand in enumerate(problem.demand, 1))
+    head = "TYPE: OVRP\nDIMENSION: 201\nCAPACITY: 900\nEDGE_WEIGHT_TYPE: EXACT_2D\n"
+    (tmp_path / "O1.vrp").write_text(f"{head}NODE_COORD_SECTION\n{points}DEMAND_SECTION\n{demands}")
+
+
+def test_bench_resumes_and_tabulates_what_it_ran(run, o1, tmp_path):
+    bench = "bench . --instances o1 --iterations 2000 --results r.jsonl"
+    assert run(f"{bench} --seeds 1 --jobs 1")[0] == 0
+    with (tmp_path / "r.jsonl").open("a") as results:
+        results.write('{"key": "cut sho')
+    code, table, err = run(f"{bench} --seeds 3 --jobs 2")
+    assert (code, err.splitlines()[0]) == (0, "3 runs, 1 of them already done.")
+    runs = [
+        json.loads(line) for line in (tmp_path / "r.jsonl").read_text().splitlines() if line.endswith("}")
+    ]
+    assert sorted(outcome["seed"] for outcome in runs) == [1, 2, 3]
+    gaps = [100 * (outcome["distance"] / 6018.52 - 1) for outcome in runs]
+    _, reference, _, *figures, _ = (cell.strip() for cell in table.splitlines()[2].strip("|").split("|"))
+    assert reference == "6018.52 (5)"
+    assert [float(cell[:-1]) for cell in figures] == pytest.approx(
+        [min(gaps), sum(gaps) / 3, sorted(gaps)[1]], abs=0.006
+    )
+
+
+def test_bench_refuses_a_file_that_only_has_a_benchmarks_name(run, o1, tmp_path):
+    (tmp_path / "O2.vrp").write_text(VRPLIB, encoding="utf-8")
+    assert "O2.vrp is not O2" in run("bench . --instances O2")[2]
+    assert "not a results file" in run("bench . --instances O1 --results f.vrp")[2]
+
+
+def test_a_fleet_is_solved_written_and_checked_by_vehicle(run, tmp_path):
+    (tmp_path / "fleet").write_text(FLEET)
+    code, solved, _ = run("solve fleet --iterations 300 --json --out s.sol")
+    assert (code, solved["cost"], solved["distance"], sorted(solved["routes"])) == (0, 77, 20, [[2], [3]])
+    # Several vehicles tie for the other route.
+    assert solved["route_vehicles"][solved["routes"].index([3])] == "Vehicle 3"
+    assert [stop["id"] for stop in solved["unserved"]] == ["5"]
+    assert "prize (7) does not cover" in solved["unserved"][0]["reason"]
+    assert run("check fleet s.sol --json")[1]["cost"] == 77
+    assert run("inspect fleet --json")[1]["depots"] == 2
+    code, _, err = run("solve fleet --algorithm bcia")
+    assert (code, "bcia does not handle several depots" in err) == (2, True)
+
+
+def test_a_vroom_problem_is_answered_in_its_format_with_its_warnings(run, tmp_path):
+    (tmp_path / "day").write_text(json.dumps(small_day() | {"client": "x"}))
+    code, solved, err = run("solve day --iterations 300 --json --out answer.json")
+    assert (code, solved["warnings"]) == (0, [err.strip()])
+    assert json.loads((tmp_path / "answer.json").read_text())["summary"]["cost"] == SMALL_DAY_COST
+    assert run("check day answer.json --json")[1]["cost"] == pytest.approx(SMALL_DAY_COST)
+
+
+def test_what_does_not_fit_is_left_out_only_on_request(run):
+    code, report, _ = run("solve f.vrp --capacity 5 --allow-unserved --iterations 200 --json")
+    assert (code, report["complete"], [stop["id"] for stop in report["unserved"]]) == (0, False, ["4"])
+    assert report["unserved"][0]["reason"].startswith("Demand 6 is more than a vehicle carries (5).")
+
+
+def test_a_run_that_fails_after_finding_routes_does_not_exit_0(run, monkeypatch):
+    def search(problem, parameters, budget):
+        yield [[1, 2], [3]]
+        raise RuntimeError("broken")
+
+    monkeypatch.setattr("solvers.cli.solve.get_algorithm", lambda name: Algorithm(name=name, search=search))
+    code, report, _ = run("solve f.vrp --json")
+    assert (code, report["status"], report["feasible"]) == (1, "failed", True)
+
+
+def test_bench_sets_days_beside_a_recorded_answer(run, tmp_path):
+    (tmp_path / "monday.json").write_text(json.dumps(small_day()))
+    only_the_job = {"routes": [{"vehicle": 7, "steps": [{"type": "job", "id": 1}]}]}
+    (tmp_path / "monday.vroom.json").write_text(json.dumps(only_the_job))
+    code, table, _ = run("bench . --days --iterations 300 --jobs 1")
+    recorded, ours = ([cell.strip() for cell in row.split("|")[2:-1]] for row in table.splitlines()[2:4])
+    assert (code, recorded) == (0, ["recorded answer", "1/1", "0", "1", "1,820.00", "1,820.00", ""])
+    assert ours == ["auto", "1/1", "20", "3", "4,460.00", "4,460.00", "+20 priority"]
+
+
+@needs_shared
+def test_bench_takes_a_fleet_sets_gap_by_cost(run, tmp_path):
+    folder = SHARED / "benchmarks"
+    code, table, _ = run(f"bench {folder} --instances X115-HVRP --iterations 3000 --jobs 1 --results r")
+    outcome = json.loads((tmp_path / "r").read_text())
+    assert (code, f"{100 * (outcome['cost'] / 1941256.02 - 1):.2f}%" in table) == (0, True)
+    problem = load_problem(folder / "fleets/hfvrp/X115-HVRP.vrp").problem
+    assert verify(problem, outcome["routes"]).cost == outcome["cost"]

@@ -1,0 +1,42 @@
+import pytest
+
+from solvers.io.spreadsheets import Choices, Upload, read_sheet
+from solvers.io.spreadsheets.answers import still_fitting
+
+LIST = "name;x;y;demand\nDepot;0;0;0\nA;1;1;{}\nB;2;2;7"
+NO_DEPOT = "name,x,y\nA,1,1\nB,2,2\nC,3,3"
+DAYS = "name,x,y,date\nDepot,0,0,\nA,1,1,2027-03-0{}\nB,2,2,2027-03-0{}"
+MAP = "name,lat,lon\nDepot,52.5,13.4\nA,52.51,13.41\nB,52.52,13.42\nC,52.49,13.39\n{},40.4,-3.7"
+
+
+@pytest.mark.parametrize(
+    ("answers", "old", "new", "kept"),
+    [
+        ({"decimal": "comma"}, LIST.format("1.250"), LIST.format("2.500"), True),
+        ({"decimal": "comma"}, LIST.format("1.250"), LIST.format("1.250") + ".5", False),
+        ({"columns": {"demand": "service"}}, LIST.format(5), LIST.format(6), True),
+        ({"columns": {"demand": "service"}}, LIST.format(5), NO_DEPOT, False),
+        ({"depot": "row 2"}, NO_DEPOT, NO_DEPOT + "\nD,4,4", True),
+        ({"depot": "row 2"}, NO_DEPOT, NO_DEPOT.replace("A,", "Z,9,9\nA,"), False),
+        ({"depot_at": "5, 5"}, NO_DEPOT, NO_DEPOT + "\nD,4,4", True),
+        ({"depot_at": "5, 5"}, NO_DEPOT, NO_DEPOT + "\nDepot,4,4", False),
+        ({"only": {"date": "2027-03-02"}}, DAYS.format(1, 2), DAYS.format(2, 1), True),
+        ({"only": {"date": "2027-03-02"}}, DAYS.format(1, 2), DAYS.format(2, 3), False),
+        ({"far_points": "skip"}, MAP.format("D"), MAP.format("D") + "\nE,52.5,13.3", True),
+        ({"far_points": "skip"}, MAP.format("D"), MAP.format("Other"), False),
+        ({"speed": 30}, NO_DEPOT, LIST.format(1), True),
+    ],
+)
+def test_an_answer_is_kept_only_while_it_fits(answers, old, new, kept):
+    assert carried(answers, old, new) == Choices(**answers if kept else {})
+
+
+def test_a_row_that_was_left_out_is_followed_to_its_new_number():
+    assert carried({"skip_rows": [2, 3]}, NO_DEPOT, "name,x,y\nA,9,9\nZ,5,5\nB,2,2").skip_rows == (4,)
+
+
+def carried(answers, old, new):
+    readers = (
+        lambda choices, text=text: read_sheet(Upload(text.encode(), "a.csv"), choices) for text in (old, new)
+    )
+    return still_fitting(Choices(**answers), *readers)

@@ -1,0 +1,1 @@
+"""Routes as pages, printouts and files, for runs and plans alike."""

@@ -1,0 +1,62 @@
+"""GPX 1.1, for a navigator: each vehicle's stops as a route, and its way along the streets as a track."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from xml.etree.ElementTree import Element, SubElement, tostring
+
+from solvers.model import moment
+from solvers.roads import CREDIT, LICENCE_URL
+from vrpweb.routesheets.lines import Line
+from vrpweb.routesheets.sheets import RouteSheets
+
+NAMESPACE = "http://www.topografix.com/GPX/1/1"
+
+
+def write_gpx(sheets: RouteSheets) -> bytes:
+    """The schema fixes the order: all waypoints, then all routes, then all tracks."""
+    problem = sheets.problem
+    assert problem.positions is not None
+    points = problem.positions.tolist()
+    root = Element("gpx", xmlns=NAMESPACE, version="1.1", creator="vrpweb")
+    metadata = _named(SubElement(root, "metadata"), problem.name, sheets.caption)
+    if sheets.streets:
+        SubElement(SubElement(metadata, "copyright", author=CREDIT), "license").text = LICENCE_URL
+    for depot in range(problem.depots):
+        _named(_point(root, "wpt", points[depot]), problem.label(depot), "Depot")
+    for sheet in sheets.sheets:
+        for line in sheet.lines:
+            if line.node is not None and line.is_customer:
+                _named(
+                    _point(root, "wpt", points[line.node]), _title(line), sheet.name, *_about(sheets, line)
+                )
+    for sheet in sheets.sheets:
+        route = _named(SubElement(root, "rte"), sheet.name)
+        for line in sheet.lines:
+            if line.node is not None:
+                _named(_point(route, "rtept", points[line.node]), _title(line), *_about(sheets, line))
+    for sheet in sheets.sheets if sheets.streets else ():
+        segment = SubElement(_named(SubElement(root, "trk"), sheet.name), "trkseg")
+        for point in sheets.paths[sheet.number]:
+            _point(segment, "trkpt", point)
+    return tostring(root, encoding="utf-8", xml_declaration=True)
+
+
+def _title(line: Line) -> str:
+    return f"{line.order or line.call}: {line.name or line.id}"
+
+
+def _about(sheets: RouteSheets, line: Line) -> list[str]:
+    is_timed = line.arrival is not None and sheets.problem.clock_times
+    return [*([f"arrive {moment(line.arrival or 0, True)}"] if is_timed else []), *filter(None, line.extras)]
+
+
+def _point(parent: Element, tag: str, point: Sequence[float]) -> Element:
+    return SubElement(parent, tag, lat=f"{point[1]:.6f}", lon=f"{point[0]:.6f}")
+
+
+def _named(element: Element, name: str, *details: str) -> Element:
+    for tag, text in (("name", name), ("desc", ", ".join(details))):
+        if text:  # XML has no way to write most control characters
+            SubElement(element, tag).text = "".join(mark if mark.isprintable() else " " for mark in text)
+    return element

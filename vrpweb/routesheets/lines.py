@@ -1,0 +1,128 @@
+"""The rows of a route sheet."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from enum import StrEnum
+from typing import NamedTuple
+
+from solvers import Problem
+from solvers.evaluation import Loads, Walker
+from solvers.model import Activity, Route, Visit, Window
+
+
+class Call(StrEnum):
+    START = "Start"
+    STOP = "Stop"
+    RELOAD = "Reload"
+    BREAK = "Break"
+    END = "End"
+    UNSERVED = "Unserved"
+    DEPOT = "Depot"  # that no route calls at
+
+
+class Line(NamedTuple):
+    """None is for what does not apply, such as arriving at the start."""
+
+    call: Call
+    node: int | None = None  # a break has no place
+    id: str = ""
+    name: str = ""
+    extras: tuple[str, ...] = ()
+    windows: tuple[Window, ...] = ()
+    delivers: Loads | None = None
+    collects: Loads | None = None
+    shipment: int | None = None  # its index in the problem's
+    order: int | None = None  # among the route's stops
+    arrival: float | None = None
+    waiting: float | None = None
+    departure: float | None = None
+    loads: Loads | None = None  # aboard on leaving
+    leg: float | None = None
+    travelled: float | None = None
+    reason: str = ""  # why it is unserved
+    cure: str = ""
+
+    @property
+    def is_customer(self) -> bool:
+        return self.call in (Call.STOP, Call.UNSERVED)
+
+    @property
+    def begins(self) -> float | None:
+        """When the waiting is over."""
+        return None if self.arrival is None else self.arrival + (self.waiting or 0)
+
+    @property
+    def stay(self) -> float | None:
+        return None if self.begins is None or self.departure is None else self.departure - self.begins
+
+    @property
+    def opens(self) -> float | None:
+        return self.windows[0][0] if self.windows and math.isfinite(self.windows[0][0]) else None
+
+    @property
+    def closes(self) -> float | None:
+        return self.windows[-1][1] if self.windows and math.isfinite(self.windows[-1][1]) else None
+
+
+class LineWriter:
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.walker = problem, Walker(problem)
+        self._shipments = {node: n for n, shipment in enumerate(problem.shipments) for node in shipment[:2]}
+        collected = 0 * problem.deliveries if problem.pickup is None else problem.pickup.copy()
+        delivered = problem.deliveries.copy()
+        for pickup, delivery, amount in problem.shipments:
+            collected[pickup] += amount
+            delivered[delivery] += amount
+        self._delivered, self._collected = delivered.tolist(), collected.tolist()
+
+    def of_node(self, call: Call, node: int) -> Line:
+        """What the problem says of it, whatever the route."""
+        problem, is_stop = self.problem, node >= self.problem.depots
+        windows = problem.windows_of(node)
+        return Line(
+            call,
+            node,
+            problem.ids[node],
+            problem.names[node],
+            tuple(cells[node] for cells in problem.extras.values()),
+            () if windows == ((0, math.inf),) else windows,
+            tuple(self._delivered[node]) if is_stop else None,
+            tuple(self._collected[node]) if is_stop else None,
+            self._shipments.get(node),
+        )
+
+    def of_route(self, route: Route) -> Iterator[Line]:
+        """Its start and end are left out where the vehicle has none."""
+        vehicle = self.problem.fleet[route.vehicle]
+        loads, order, travelled = route.start_loads, 0, 0.0
+        if vehicle.start is not None:
+            start = self.of_node(Call.START, vehicle.start)
+            yield start._replace(departure=route.start, loads=loads, travelled=0.0)
+        for visit in self.walker.visits(route):
+            loads, travelled = visit.loads, travelled + visit.leg
+            order += visit.activity is Activity.STOP
+            yield self._of_visit(route, visit)._replace(
+                order=order if visit.activity is Activity.STOP else None,
+                arrival=visit.arrival,
+                waiting=visit.waiting,
+                departure=visit.departure,
+                loads=tuple(round(load, 9) for load in loads),
+                travelled=travelled,
+            )
+        if vehicle.end is not None:
+            yield self.of_node(Call.END, vehicle.end)._replace(
+                arrival=route.end,
+                loads=tuple(round(load, 9) for load in loads),
+                leg=max(0.0, round(route.distance - travelled, 9)),
+                travelled=route.distance,
+            )
+
+    def _of_visit(self, route: Route, visit: Visit) -> Line:
+        if visit.activity is Activity.BREAK:
+            rest = self.problem.fleet[route.vehicle].breaks[visit.customer]
+            windows = tuple(window for window in rest.windows if any(map(math.isfinite, window)))
+            return Line(Call.BREAK, name=rest.name, windows=windows)
+        call = Call.STOP if visit.activity is Activity.STOP else Call.RELOAD
+        return self.of_node(call, visit.customer)._replace(leg=visit.leg)

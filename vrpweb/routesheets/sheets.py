@@ -1,0 +1,263 @@
+"""Any verified solution as route sheets. Pages and every download are made from these."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+from typing import NamedTuple
+
+from solvers import Feature, Problem, Solution, Vehicle, explain_unserved
+from solvers.model import Route, drawing_positions
+from solvers.roads import Point
+from vrpweb.instances.fleet_tables import load_units
+from vrpweb.instances.models import Instance
+from vrpweb.maps.streets import Streets
+from vrpweb.routesheets.captions import caption
+from vrpweb.routesheets.lines import Call, Line, LineWriter
+from vrpweb.routesheets.margin import with_margin
+
+COLOURS = 10  # --route-0 to --route-9 in routes.css
+COST_TITLES = {
+    "fixed": "vehicles used",
+    "distance": "distance",
+    "driving": "driving time",
+    "duty": "time on duty",
+    "prizes": "prizes forgone",
+    "imbalance": "imbalance",
+}
+_TIMED = {Feature.SHIFTS, Feature.BREAKS, Feature.RELEASE, Feature.SETUP, Feature.DURATIONS, Feature.PROFILES}
+
+
+class Fill(NamedTuple):
+    """The most that is ever aboard, in one dimension."""
+
+    load: float
+    capacity: float | None
+    unit: str
+
+
+@dataclass(frozen=True)
+class RouteSheet:
+    """One vehicle's day."""
+
+    route: Route
+    _writer: LineWriter
+
+    @property
+    def number(self) -> int:
+        return self.route.vehicle + 1
+
+    @property
+    def name(self) -> str:
+        return self._writer.problem.fleet.name(self.route.vehicle)
+
+    @property
+    def vehicle(self) -> Vehicle:
+        return self._writer.problem.fleet[self.route.vehicle]
+
+    @property
+    def colour(self) -> int:
+        return self.route.vehicle % COLOURS
+
+    @cached_property
+    def lines(self) -> list[Line]:
+        return list(self._writer.of_route(self.route))
+
+    @property
+    def on_duty(self) -> float:
+        return self.route.end - self.route.start
+
+    @property
+    def reloads(self) -> int:
+        return len(self.route.stops) - len(self.route.customers)
+
+    @property
+    def fills(self) -> list[Fill]:
+        rooms = (room if math.isfinite(room) else None for room in self.vehicle.capacity)
+        return list(map(Fill, self.route.peak_loads, rooms, load_units(self._writer.problem)))
+
+
+@dataclass(frozen=True)
+class RouteSheets:
+    problem: Problem
+    solution: Solution
+    day: date | None = None
+    separator: str = ","
+    decimal_mark: str = "."
+    streets: Streets | None = None
+
+    @classmethod
+    def of(cls, instance: Instance, problem: Problem, solution: Solution) -> RouteSheets:
+        """With the date of the instance's upload, and its way of writing CSV."""
+        return cls(
+            problem, solution, instance.day, instance.csv_separator, instance.decimal_mark, instance.streets
+        )
+
+    @cached_property
+    def sheets(self) -> list[RouteSheet]:
+        writer = self._writer
+        routes = (with_margin(self.problem, writer.walker, route) for route in self.solution.routes)
+        return [RouteSheet(route, writer) for route in routes]
+
+    @cached_property
+    def paths(self) -> dict[int, list[Point]]:
+        """By vehicle number: along the streets if there are any, else from stop to stop."""
+        points = drawing_positions(self.problem).tolist()
+        routes = [
+            [tuple(points[line.node]) for line in s.lines if line.node is not None] for s in self.sheets
+        ]
+        paths = self.streets.paths(routes) if self.streets else routes
+        return {sheet.number: path for sheet, path in zip(self.sheets, paths, strict=True)}
+
+    @property
+    def caption(self) -> str:
+        credit = f" Roads {self.streets.credit}" if self.streets else ""
+        return caption(self.problem, self.streets) + credit
+
+    def numbered(self, number: object) -> RouteSheet | None:
+        return next((sheet for sheet in self.sheets if str(sheet.number) == str(number)), None)
+
+    @cached_property
+    def unserved(self) -> list[Line]:
+        """The required stops first."""
+        explained = explain_unserved(self.problem, self.solution)
+        return [
+            self._writer.of_node(Call.UNSERVED, stop.node)._replace(reason=stop.reason, cure=stop.cure)
+            for stop in sorted(explained, key=lambda stop: self.problem.is_optional(stop.node))
+        ]
+
+    @property
+    def idle_depots(self) -> list[Line]:
+        called_at = {line.node for sheet in self.sheets for line in sheet.lines}
+        idle = (depot for depot in range(self.problem.depots) if depot not in called_at)
+        return [self._writer.of_node(Call.DEPOT, depot) for depot in idle]
+
+    @cached_property
+    def _writer(self) -> LineWriter:
+        return LineWriter(self.problem)
+
+    @cached_property
+    def has_names(self) -> bool:
+        ids, names = self.problem.ids, self.problem.names
+        return any(names[node] and names[node] != ids[node] for node in self.problem.stops)
+
+    @cached_property
+    def has_vehicle_names(self) -> bool:
+        return any(vehicle.name for vehicle in self.problem.vehicles)
+
+    @property
+    def is_fleet(self) -> bool:
+        return self.problem.kind == "FLEET"
+
+    @property
+    def falls_short(self) -> bool:
+        """Whether it leaves out more than the stops that were not worth their prizes."""
+        return any(self.solution.shortfall)
+
+    @property
+    def is_numbered_in_a_row(self) -> bool:
+        return not self.has_vehicle_names and self.sheets[-1].number == len(self.sheets)
+
+    @property
+    def fleet_size(self) -> int | None:
+        return min(filter(None, (self.problem.fleet.size, self.problem.rules.max_vehicles)), default=None)
+
+    @property
+    def has_breaks(self) -> bool:
+        return Feature.BREAKS in self.problem.features
+
+    @property
+    def has_reloads(self) -> bool:
+        return any(sheet.reloads for sheet in self.sheets)
+
+    @cached_property
+    def has_loads(self) -> bool:
+        return bool(self.problem.delivers.any()) or self.has_pickups
+
+    @property
+    def has_pickups(self) -> bool:
+        return self.problem.pickup is not None or bool(self.problem.shipments)
+
+    @cached_property
+    def has_times(self) -> bool:
+        """Without any of these, a time would only repeat the distance."""
+        problem = self.problem
+        limits = (min(kind.max_duration, kind.max_driving) for kind in problem.fleet.kinds)
+        is_ruled = any(map(math.isfinite, limits)) or bool(problem.features & _TIMED)
+        has_service = bool(problem.service[problem.depots :].any())
+        return problem.clock_times or problem.has_windows or is_ruled or has_service
+
+    @cached_property
+    def has_whole_distances(self) -> bool:
+        return all(route.distance % 1 == 0 for route in self.solution.routes)
+
+    @cached_property
+    def load_names(self) -> list[str]:
+        """For the titles of exported columns, which name a dimension only where there are several."""
+        problem = self.problem
+        if problem.dimensions == 1:
+            return [""]
+        return [problem.load_name(dimension) for dimension in range(problem.dimensions)]
+
+    @property
+    def load_units(self) -> str:
+        return " / ".join(filter(None, load_units(self.problem)))
+
+    @cached_property
+    def capacity(self) -> float | None:
+        """Where there is one load dimension, and all vehicles hold the same."""
+        (room, *more), *others = {kind.capacity for kind in self.problem.fleet.kinds}
+        return room if math.isfinite(room) and not (more or others) else None
+
+    @property
+    def distance_title(self) -> str:
+        unit = self.problem.distance_unit
+        return "Driving (min)" if unit == "min" else f"Distance ({unit})" if unit else "Distance"
+
+    @property
+    def cost_parts(self) -> list[tuple[str, float]]:
+        return [(COST_TITLES[part], value) for part, value in self.solution.costs._asdict().items() if value]
+
+    @property
+    def total_stops(self) -> int:
+        return sum(len(route.customers) for route in self.solution.routes)
+
+    @property
+    def total_fills(self) -> list[Fill]:
+        def total(fills: tuple[Fill, ...]) -> Fill:
+            rooms = math.fsum(math.inf if fill.capacity is None else fill.capacity for fill in fills)
+            load = math.fsum(fill.load for fill in fills)
+            return Fill(load, rooms if math.isfinite(rooms) else None, fills[0].unit)
+
+        return [total(fills) for fills in zip(*(sheet.fills for sheet in self.sheets), strict=True)]
+
+    @property
+    def cost_per_stop(self) -> float | None:
+        return self.solution.cost / self.total_stops if self.total_stops else None
+
+    @property
+    def total_duration(self) -> float:
+        return math.fsum(sheet.route.duration for sheet in self.sheets)
+
+    @property
+    def total_on_duty(self) -> float:
+        return math.fsum(sheet.on_duty for sheet in self.sheets)
+
+    @property
+    def total_driving(self) -> float:
+        return math.fsum(route.driving for route in self.solution.routes)
+
+    @property
+    def total_route_cost(self) -> float:
+        return math.fsum(route.cost for route in self.solution.routes)
+
+    @cached_property
+    def span(self) -> tuple[float, float]:
+        """From the first departure to the last arrival, widened to whole hours on the clock."""
+        routes = [sheet.route for sheet in self.sheets]
+        first, last = min(route.start for route in routes), max(route.end for route in routes)
+        if self.problem.clock_times:
+            first, last = 60 * math.floor(first / 60), 60 * math.ceil(last / 60)
+        return first, max(last, first + 1)

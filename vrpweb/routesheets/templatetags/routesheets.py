@@ -1,0 +1,163 @@
+"""Times and timelines on route sheets."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+from django import template
+from django.utils.html import format_html, format_html_join
+
+from solvers.model import amount, counted, moment
+from vrpweb.instances import fleet_tables
+from vrpweb.routesheets.lines import Call, Line
+from vrpweb.routesheets.sheets import RouteSheet, RouteSheets
+
+register = template.Library()
+
+_MOST_TICKS = 4
+_BARS = {Call.BREAK: "resting", Call.RELOAD: "loading"}
+
+
+@register.filter
+def at(time: float | None, sheets: RouteSheets) -> str:
+    if time is None:
+        return ""
+    return moment(time, True) if sheets.problem.clock_times else f"{time:,.2f}"
+
+
+@register.filter
+def lasting(time: float | None, sheets: RouteSheets) -> str:
+    if time is None:
+        return ""
+    if not sheets.has_times:
+        return far(time, sheets)
+    if not sheets.problem.clock_times:
+        return f"{time:,.2f}"
+    hours, minutes = divmod(round(time), 60)
+    return f"{hours} h {minutes:02} min" if hours else f"{minutes} min"
+
+
+@register.filter
+def far(distance: float | None, sheets: RouteSheets) -> str:
+    if distance is None:
+        return ""
+    decimals = 0 if sheets.has_whole_distances else 1 if sheets.problem.distance_unit else 2
+    return f"{distance:,.{decimals}f}"
+
+
+@register.filter
+def windows(line: Line, sheets: RouteSheets) -> list[str]:
+    written = [fleet_tables.window_text(sheets.problem, window) for window in line.windows]
+    return written or (["any time"] if line.is_customer else [])
+
+
+@register.filter
+def amounts(loads: Sequence[float] | None) -> str:
+    return " / ".join(map(amount, loads or ()))
+
+
+@register.filter
+def moved(loads: Sequence[float] | None, sheets: RouteSheets) -> str:
+    """Where some stops deliver and others collect, a row of zeros would hide which this one does."""
+    return "" if sheets.has_pickups and not any(loads or ()) else amounts(loads)
+
+
+@register.filter
+def in_units(loads: Sequence[float], sheets: RouteSheets) -> str:
+    return fleet_tables.loads_text(sheets.problem, loads)
+
+
+@register.filter
+def is_noticeable(time: float | None, sheets: RouteSheets) -> bool:
+    """Whether it would be shown as more than 0."""
+    return (time or 0) > (0.5 if sheets.problem.clock_times else 0.005)
+
+
+@register.filter
+def itinerary(sheet: RouteSheet, sheets: RouteSheets) -> str:
+    """Where the vehicle starts and ends, and how often it reloads."""
+    way = [fleet_tables.itinerary(sheets.problem, sheet.vehicle)] if sheets.problem.depots > 1 else []
+    return ", ".join(way + ([counted(sheet.reloads, "reload")] if sheet.reloads else []))
+
+
+@register.filter
+def details(line: Line, sheets: RouteSheets) -> list[tuple[str, str]]:
+    problem, node = sheets.problem, line.node
+    if node is None or not line.is_customer:
+        return []
+    found = []
+    if line.shipment is not None:
+        pickup, delivery, _ = problem.shipments[line.shipment]
+        found.append(("For", problem.label(delivery)) if node == pickup else ("From", problem.label(pickup)))
+    if skills := problem.skills.get(node):
+        found.append(("Needs", ", ".join(sorted(skills))))
+    if line.call is Call.UNSERVED:
+        worth = (("Priority", problem.priority), ("Prize", problem.prize))
+        found += [
+            (title, amount(values[node])) for title, values in worth if values is not None and values[node]
+        ]
+    return found + [(title, text) for title, text in zip(problem.extras, line.extras, strict=True) if text]
+
+
+@register.filter
+def position(line: Line, sheets: RouteSheets) -> str:
+    """As a navigation app takes it."""
+    assert sheets.problem.positions is not None
+    longitude, latitude = sheets.problem.positions[line.node]
+    return f"{latitude:.5f}, {longitude:.5f}"
+
+
+def _percent(time: float, sheets: RouteSheets) -> float:
+    first, last = sheets.span
+    return min(100.0, max(0.0, 100 * (time - first) / (last - first)))
+
+
+def _track(sheets: RouteSheets, *bars: tuple[str, float, float]) -> str:
+    placed = ((kind, _percent(start, sheets), _percent(end, sheets)) for kind, start, end in bars)
+    spans = ((kind, f"{left:.2f}", f"{right - left:.2f}") for kind, left, right in placed)
+    inner = format_html_join("", '<i class="{}" style="left:{}%;width:{}%"></i>', spans)
+    return format_html('<div class="track" aria-hidden="true">{}</div>', inner)
+
+
+def _stay(line: Line) -> tuple[str, float, float]:
+    begins = (line.departure or 0.0) if line.begins is None else line.begins
+    return _BARS.get(line.call, "busy"), begins, line.departure or begins
+
+
+@register.simple_tag
+def vehicle_track(sheets: RouteSheets, sheet: RouteSheet) -> str:
+    """The time on duty, and within it the breaks and reloads."""
+    pauses = (
+        [_stay(line) for line in sheet.lines if line.call in _BARS]
+        if sheet.vehicle.breaks or sheet.reloads
+        else []
+    )
+    return _track(sheets, ("busy", sheet.route.start, sheet.route.end), *pauses)
+
+
+@register.simple_tag
+def stop_track(sheets: RouteSheets, line: Line) -> str:
+    """The windows, and within them the waiting and the time at the stop."""
+    bars = [("open", *window) for window in line.windows if line.call in (Call.STOP, Call.BREAK)]
+    if line.arrival is not None and line.waiting:
+        bars.append(("waiting", line.arrival, line.arrival + line.waiting))
+    return _track(sheets, *bars, _stay(line))
+
+
+@register.simple_tag
+def time_axis(sheets: RouteSheets) -> str:
+    first, last = sheets.span
+    rough = (last - first) / _MOST_TICKS
+    if sheets.problem.clock_times:
+        step = 60.0 * math.ceil(rough / 60) if rough > 30 else 30.0
+    else:
+        power = 10.0 ** math.floor(math.log10(rough))
+        step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= rough)
+    origin = first if sheets.problem.clock_times else step * math.ceil(first / step)
+    times = (origin + step * index for index in range(int((last - origin) / step) + 1))
+    ticks = ((f"{_percent(time, sheets):.2f}", moment(time, sheets.problem.clock_times)) for time in times)
+    inner = format_html_join("", '<span style="left:{}%">{}</span>', ticks)
+    return format_html(
+        '<span class="visually-hidden">Timeline</span><div class="axis" aria-hidden="true">{}</div>', inner
+    )

@@ -1,1 +1,0 @@
-"""Routes as people use them: the plot, each vehicle's stops, downloads and the print layout."""
