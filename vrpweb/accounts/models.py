@@ -3,7 +3,9 @@ from __future__ import annotations
 import hashlib
 import secrets
 from typing import ClassVar
+from zoneinfo import ZoneInfo
 
+from django.conf import settings
 from django.contrib.auth import models as auth
 from django.db import models
 from django.db.models.functions import Lower
@@ -41,12 +43,21 @@ class User(auth.AbstractUser):
         return str(self)
 
 
+def server_time_zone() -> str:
+    return settings.TIME_ZONE
+
+
 class Team(models.Model):
     name = models.CharField(max_length=100)
+    time_zone = models.CharField(max_length=64, default=server_time_zone)  # an IANA name
     created_at = models.DateTimeField(auto_now_add=True)
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.time_zone)
 
 
 class Role(models.TextChoices):
