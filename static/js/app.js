@@ -20,14 +20,9 @@ function keepFresh(element) {
     element = fresh;
     all(".table-wrap", fresh).forEach((table, index) => (table.scrollLeft = scrolled[index] ?? 0));
     focusable(fresh)[focused]?.focus({ preventScroll: true });
-    localiseTimes(fresh);
     return "poll" in fresh.dataset;
   };
   poll(() => element.dataset.poll, replace, 1000 * (element.dataset.every ?? 2));
-}
-
-function localiseTimes(root) {
-  for (const time of all("time[datetime]", root)) time.title = new Date(time.dateTime).toLocaleString();
 }
 
 /** data-tick-all="NAME" ticks every box of that name; data-needs-ticks="NAME" is disabled while none is. */
@@ -117,5 +112,5 @@ document.addEventListener("keydown", (event) => {
 
 all("[data-poll]").forEach(keepFresh);
 all(".dropzone").forEach(acceptDrops);
-localiseTimes(document);
+for (const input of all("[data-time-zone]")) input.value = Intl.DateTimeFormat().resolvedOptions().timeZone ?? "";
 addEventListener("pageshow", () => followTicks());

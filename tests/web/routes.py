@@ -23,7 +23,7 @@ OWNERS = {
 # Anyone in the team reads; members and owners write.
 TEAM = {
     None: """
-        home status status_live accounts:team
+        home status status_live accounts:team api:get_team api:change_team
         instances:list instances:upload instances:sheets:template
         runs:history runs:csv runs:delete runs:activity runs:start runs:sample_day
         algorithms:list algorithms:new
@@ -47,7 +47,8 @@ TEAM = {
         api:get_instance api:delete_instance api:get_fleet api:get_original_file api:make_variant
     """,
     "run": """
-        plans:of_run runs:detail runs:live runs:stop runs:again runs:improve runs:annotate runs:solution
+        plans:of_run plans:columns_of_run
+        runs:detail runs:live runs:stop runs:again runs:improve runs:annotate runs:solution
         runs:routesheets:routes runs:routesheets:stops runs:routesheets:print
         runs:routesheets:xlsx runs:routesheets:csv runs:routesheets:geojson
         runs:routesheets:gpx runs:routesheets:vroom
@@ -63,6 +64,7 @@ TEAM = {
         api:get_plan api:change_plan api:delete_plan api:get_plan_routes api:list_plan_orders
         api:get_plan_sheets api:list_versions api:check_edits api:save_edits api:restore_version
         api:get_comparison api:compare_routes api:compare_file api:start_replan api:start_replan_from_file
+        plans:columns api:get_drivers_columns api:set_drivers_columns
         api:list_links api:list_marks api:mark_stop
     """,
     "replan": "plans:proposal plans:proposal_live api:get_replan api:discard_replan api:accept_replan",

@@ -136,9 +136,11 @@ class World:
             },
             "api:save_report": {"title": "Mine", "runs": self.ids["run"]},
         }
+        self.bodies["api:set_drivers_columns"] = {"shown": []}
         # These share an address.
         self.bodies["api:list_versions"] = self.bodies["api:save_edits"]
         self.bodies["api:get_comparison"] = self.bodies["api:compare_routes"]
+        self.bodies["api:get_drivers_columns"] = self.bodies["api:set_drivers_columns"]
         self.bodies["api:list_marks"] = self.bodies["api:mark_stop"]
 
     def walk(self, user, names, methods=("GET", "POST", "PATCH", "DELETE")):

@@ -86,6 +86,11 @@ def get_owned(request: TeamRequest, source: type[M] | QuerySet[M], via: str = "t
         raise Http404 from None
 
 
+def require_owner(request: TeamRequest) -> None:
+    if not request.membership.is_owner:
+        raise PermissionDenied(f"Only an owner of {request.team} can do this.")
+
+
 def may_reset_password(person: User, of: User) -> bool:
     """A reset link opens the whole account, so it must not open a team that `person` does not own."""
     if person.is_superuser:
@@ -107,13 +112,19 @@ class AccessMiddleware(MiddlewareMixin):
         if level is Level.PUBLIC:
             return None
         refusal = _enter_api(request) if is_api(request) else _enter_page(request, level)
+        if hasattr(request, "team"):
+            timezone.activate(request.team.zone)
         if refusal or level is Level.PERSONAL:
             return refusal
-        if level is Level.OWNER and not request.membership.is_owner:
-            raise PermissionDenied(f"Only an owner of {request.team} can do this.")
+        if level is Level.OWNER:
+            require_owner(request)
         if level is Level.TEAM and request.method not in SAFE_METHODS and not request.membership.can_edit:
             raise PermissionDenied(f"You are a viewer in {request.team}. Ask an owner to make you a member.")
         return None
+
+    def process_response(self, request: HttpRequest, response: HttpResponse) -> HttpResponse:
+        timezone.deactivate()  # the thread's next request may be another team's
+        return response
 
     def process_exception(self, request: TeamRequest, exception: Exception) -> HttpResponse | None:
         if isinstance(exception, InAnotherTeam) and request.method == "GET" and not is_api(request):

@@ -6,7 +6,8 @@ from django import forms
 from django.contrib.auth import forms as auth
 
 from vrpweb.accounts import throttle
-from vrpweb.accounts.models import ApiToken, Invitation, Team, User
+from vrpweb.accounts.models import ApiToken, Invitation, Team, User, server_time_zone
+from vrpweb.accounts.zones import zone_names
 
 PASSWORD_HELP = "At least 8 characters, and not a common one."
 
@@ -42,7 +43,17 @@ class SignUpForm(_BriefPasswordHelp, auth.UserCreationForm):
         help_texts = {"username": "An email address will do.", "name": "Optional. Teammates see it."}
 
 
-class SetupForm(SignUpForm):
+class _BrowsersZone(forms.Form):
+    """The page's script fills in the browser's time zone, so nobody is asked for it."""
+
+    time_zone = forms.CharField(required=False, widget=forms.HiddenInput({"data-time-zone": True}))
+
+    def clean_time_zone(self) -> str:
+        name = self.cleaned_data["time_zone"]
+        return name if name in zone_names() else server_time_zone()
+
+
+class SetupForm(_BrowsersZone, SignUpForm):
     team = forms.CharField(label="Team name", max_length=100, help_text="You can invite others later.")
 
 
@@ -66,10 +77,24 @@ class ProfileForm(forms.ModelForm):
 
 
 class TeamForm(forms.ModelForm):
+    time_zone = forms.ChoiceField(
+        choices=lambda: [(name, name.replace("_", " ")) for name in zone_names()],
+        required=False,
+        help_text="For the times and dates on pages, in files and on drivers' links.",
+    )
+
     class Meta:
         model = Team
-        fields = ("name",)
+        fields = ("name", "time_zone")
         labels = {"name": "Team name"}
+
+    def clean_time_zone(self) -> str:
+        return self.cleaned_data["time_zone"] or self.instance.time_zone
+
+
+class NewTeamForm(_BrowsersZone, forms.ModelForm):
+    class Meta(TeamForm.Meta):
+        pass
 
 
 class InvitationForm(forms.ModelForm):

@@ -1,15 +1,26 @@
 """The links that stand in for mail: the first account, invitations and password resets."""
 
 from datetime import timedelta
+from typing import Any
 
-from django.contrib.auth.tokens import default_token_generator
+from django.contrib.auth.tokens import PasswordResetTokenGenerator
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.http import urlsafe_base64_encode
 
-from vrpweb.accounts.models import Invitation, SetupLink, User
+from vrpweb.accounts.models import Invitation, Membership, Role, SetupLink, User
 
 INVITATION_LIFE = timedelta(days=7)
+
+
+class _ResetTokens(PasswordResetTokenGenerator):
+    def _make_hash_value(self, user: Any, timestamp: int) -> str:
+        """Owners make these links, and one who is removed must not come back through a teammate's account."""
+        owners = Membership.objects.filter(role=Role.OWNER, team__memberships__user=user).order_by("pk")
+        return f"{super()._make_hash_value(user, timestamp)}{list(owners.values_list('pk', flat=True))}"
+
+
+reset_tokens = _ResetTokens()
 
 
 def setup_path() -> str | None:
@@ -23,6 +34,6 @@ def invitation_path(invitation: Invitation) -> str:
 
 
 def reset_path(user: User) -> str:
-    """Works for a day, and only until the person signs in or the password changes."""
+    """Works for a day, and only until the person signs in, or their password or a team's owners change."""
     uid = urlsafe_base64_encode(str(user.pk).encode())
-    return reverse("accounts:reset", args=[uid, default_token_generator.make_token(user)])
+    return reverse("accounts:reset", args=[uid, reset_tokens.make_token(user)])

@@ -148,7 +148,7 @@ def change_plan(request: TeamRequest, pk: int, body: PlanChangeIn) -> Plan:
         setattr(plan, name, value)
     plan.save(update_fields=list(values))
     if "day" in values:
-        links.follow_date(plan)
+        links.set_day(plan, plan.day)
     return plan
 
 

@@ -9,14 +9,17 @@ from ninja import File, Query, Router, Schema, Status, UploadedFile
 from pydantic import AwareDatetime, Field
 
 from vrpweb.accounts.access import TeamRequest, get_owned
-from vrpweb.api.common import Input, Page, Paging, Text, paged
+from vrpweb.api.common import FieldsError, Input, Page, Paging, Text, paged
 from vrpweb.api.plans import FiguresOut, VersionOut, get_plan, sent
 from vrpweb.api.solutions import SolutionOut, solution_out
+from vrpweb.instances.ticks import Column, columns_of, key_of
 from vrpweb.plans import links, replans
 from vrpweb.plans.changes import MOST_CHANGES, Change
 from vrpweb.plans.marks import set_mark
-from vrpweb.plans.models import NOTE_LENGTH, DriverLink, Mark, Replan, Version
+from vrpweb.plans.models import NOTE_LENGTH, DriverLink, Mark, Plan, Replan, Version
 from vrpweb.plans.proposals import Proposal, describe_changes, proposals_of, saving_of
+from vrpweb.plans.ticking import tick
+from vrpweb.plans.workbench import workbench
 
 router = Router(tags=["Plans"])
 
@@ -80,6 +83,16 @@ class LinkOut(Schema):
 
 class RenewIn(Input):
     expires_at: AwareDatetime | None = None
+
+
+class ColumnsOut(Schema):
+    shown: list[str] = Field(description="The titles of the list's other columns that drivers see.")
+    hidden: list[str]
+
+
+class ColumnsIn(Input):
+    shown: list[Text]
+    """All the others are hidden."""
 
 
 class MarkIn(Input):
@@ -160,6 +173,27 @@ def revoke_link(request: TeamRequest, pk: int) -> dict[str, Any]:
     return _link_out(request, link)
 
 
+@router.get("/plans/{int:pk}/columns", response=ColumnsOut)
+def get_drivers_columns(request: TeamRequest, pk: int) -> dict[str, list[str]]:
+    columns = _columns(get_plan(request, pk))
+    return {
+        "shown": [column.title for column in columns if column.is_shown],
+        "hidden": [column.title for column in columns if not column.is_shown],
+    }
+
+
+@router.post("/plans/{int:pk}/columns", response=ColumnsOut)
+def set_drivers_columns(request: TeamRequest, pk: int, body: ColumnsIn) -> dict[str, list[str]]:
+    """It holds for the plan's list wherever that is used, and for the team's next lists."""
+    plan = get_plan(request, pk)
+    columns = _columns(plan)
+    keys = {column.key for column in columns}
+    if unknown := [title for title in body.shown if key_of(title) not in keys]:
+        raise FieldsError.listing({"shown": [f"The plan has no column {unknown[0]!r}"]})
+    tick(plan, columns, set(map(key_of, body.shown)))
+    return get_drivers_columns(request, pk)
+
+
 @router.get("/plans/{int:pk}/marks", response=Page[MarkOut])
 def list_marks(request: TeamRequest, pk: int, paging: Query[Paging]) -> dict[str, Any]:
     """The stops that are done or have failed, oldest first."""
@@ -172,6 +206,10 @@ def list_marks(request: TeamRequest, pk: int, paging: Query[Paging]) -> dict[str
 def mark_stop(request: TeamRequest, pk: int, body: MarkIn) -> Status[None]:
     set_mark(get_plan(request, pk), request.user, body.stop, body.status, body.note)
     return Status(204, None)
+
+
+def _columns(plan: Plan) -> list[Column]:
+    return columns_of(workbench(plan.head().orders).problem, plan.column_ticks)
 
 
 def _started(request: TeamRequest, pk: int) -> Replan:

@@ -24,6 +24,7 @@ from vrpweb.api import (
     reports,
     runs,
     studies,
+    team,
     vroom,
 )
 from vrpweb.api.common import FieldsError, Paging
@@ -85,6 +86,7 @@ api.add_router("/experiments", experiments.router)
 api.add_router("/studies", studies.router)
 api.add_router("/vroom", vroom.router)
 api.add_router("/reports", reports.router)
+api.add_router("/team", team.router)
 
 
 def _refuse(request: HttpRequest, error: Any) -> HttpResponse:

@@ -13,7 +13,7 @@ from solvers import Algorithm, Feature, Metric, Problem, Rules
 from solvers.benchmarking.library import BestKnown
 from solvers.io import unpack
 from solvers.model import Outline
-from vrpweb.accounts.models import TeamOwned
+from vrpweb.accounts.models import Team, TeamOwned
 from vrpweb.instances.sheets.models import Draft, DraftFile, Habit, Recipe, RecipeFile, SavedFleet
 from vrpweb.maps.streets import Streets
 
@@ -88,6 +88,7 @@ class Instance(TeamOwned):
     decimal_mark = models.CharField(max_length=1, default=".")
     load_unit = models.CharField(max_length=40, blank=True)  # of a single load: a classic problem stores none
     day = models.DateField(null=True)  # of the work, where the file says
+    column_ticks = models.JSONField(default=dict)  # see ticks.py
     roads = models.JSONField(null=True)  # where its matrices came from: maps.sources.Source.record
 
     # The data may be a benchmark's while these rules have no published value.
@@ -171,3 +172,13 @@ class Instance(TeamOwned):
         if allow_unserved:
             outline = replace(outline, features=outline.features | {Feature.UNSERVED})
         return algorithm.supports.objection(outline)
+
+
+class TeamTicks(models.Model):
+    """The ticks that the team's next files start with."""
+
+    team = models.OneToOneField(Team, models.CASCADE, primary_key=True, related_name="+")
+    column_ticks = models.JSONField(default=dict)
+
+    def __str__(self) -> str:
+        return f"Ticks of {self.team}"

@@ -22,6 +22,7 @@ from vrpweb.accounts.access import TeamRequest, get_owned
 from vrpweb.accounts.models import Team, User
 from vrpweb.instances.models import NAME_LENGTH, Dataset, Instance
 from vrpweb.instances.services import changed_rules, store_problem
+from vrpweb.instances.ticks import columns_of
 from vrpweb.maps.measurements import measure_then
 from vrpweb.maps.sources import STRAIGHT, Source, all_sources, chosen_source, covering, describe
 
@@ -106,15 +107,16 @@ def file_on_roads(
 
 def copy_of(instance: Instance, user: User | None, source: Source) -> OnRoads:
     filename, original = Dataset.objects.values_list("filename", "original").get(pk=instance.dataset_id)
-    earlier = (instance.roads or {}).get("warnings", ())
+    problem, earlier = instance.problem(), (instance.roads or {}).get("warnings", ())
     upload = {field: getattr(instance, field) for field in ("csv_separator", "decimal_mark", "day")} | {
+        "drivers_columns": [c.title for c in columns_of(problem, instance.column_ticks) if c.is_shown],
         "filename": filename,
         "original": bytes(original),
         "name": instance.name.removesuffix(_SUFFIX)[: NAME_LENGTH - len(_SUFFIX)] + _SUFFIX,
         "origin": Instance.Origin.VARIANT,
         "warnings": [warning for warning in instance.warnings if warning not in earlier],
     }
-    return OnRoads(instance.team, user, source, instance.problem(), upload)
+    return OnRoads(instance.team, user, source, problem, upload)
 
 
 @require_http_methods(["GET", "POST"])

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from pathlib import PurePath
@@ -17,6 +17,7 @@ from solvers.diagnostics import impossibilities
 from solvers.io import pack, read_problem
 from vrpweb.accounts.models import Team, User
 from vrpweb.instances.models import NAME_LENGTH, Dataset, Instance, problem_as_read
+from vrpweb.instances.ticks import key_of, team_ticks
 from vrpweb.instances.variants import variant_name
 
 _SEPARATORS = (",", ";", "\t", "|")
@@ -27,6 +28,7 @@ _FROM_THE_UPLOAD = (
     "decimal_mark",
     "load_unit",
     "day",
+    "column_ticks",
     "roads",
 )
 
@@ -46,8 +48,14 @@ def store_problem(
     load_unit: str = "",
     day: date | None = None,
     roads: Mapping[str, Any] | None = None,
+    drivers_columns: Collection[str] | None = None,
 ) -> Instance:
-    """Keep a problem under its own rules. Storing the same thing again returns the first."""
+    """Keep a problem under its own rules. Storing the same thing again returns the first.
+
+    `drivers_columns` are the titles of its `extras` that drivers see, in place of the allow-list's. What
+    the team has ticked or unticked goes before either.
+    """
+    listed = {} if drivers_columns is None else {key_of(t): t in drivers_columns for t in problem.extras}
     dataset = _store_dataset(team, user, problem, filename, original)
     name = name or problem.name or PurePath(filename).stem
     # A workbook has no separator, and where decimals take a comma Excel expects a semicolon.
@@ -61,6 +69,7 @@ def store_problem(
         if problem.dimensions == 1
         else "",
         "day": day,
+        "column_ticks": listed | team_ticks(team.pk),
         "roads": roads,
     }
     return _store_instance(dataset, user, problem, recognise(problem, dataset.sha256), name, origin, upload)
@@ -88,7 +97,11 @@ def store_file(
     dataset = _store_dataset(team, user, problem, filename, data)
     stem = (found.benchmark.name if found else problem.name) or PurePath(filename).stem
     # Benchmarks count time in units of their own, so a file with clock times holds someone's orders.
-    upload = {"is_customer_list": problem.clock_times, "warnings": _sentences(warnings)}
+    upload = {
+        "is_customer_list": problem.clock_times,
+        "warnings": _sentences(warnings),
+        "column_ticks": team_ticks(team.pk),
+    }
     return [
         _store_instance(
             dataset,

@@ -40,7 +40,8 @@ class Source:
 
     def record(self, warnings: Sequence[str] = ()) -> dict[str, Any]:
         """What an instance keeps of it. The server's address is the operator's own business."""
-        measured: dict[str, Any] = {"measured": timezone.localdate().isoformat(), "warnings": list(warnings)}
+        today = timezone.localdate(timezone=self.map.team.zone if self.map else None)
+        measured: dict[str, Any] = {"measured": today.isoformat(), "warnings": list(warnings)}
         if self.map is None:
             return {"source": SERVER, **measured}
         named = {field: getattr(self.map, field) for field in ("name", "mode", "filename", "sha256")}

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import hashlib
-import re
 from dataclasses import replace
 from functools import cached_property
 from operator import attrgetter
 from typing import Any, NamedTuple
 from urllib.parse import urlencode
 
-from solvers.io.spreadsheets import Terms
+from django.utils import timezone
+
+from solvers.io.spreadsheets import phone_numbers
 from solvers.planning import find_vehicle
 from vrpweb.plans.models import DriverLink, Mark, Plan, Version
 from vrpweb.plans.workbench import workbench
@@ -20,33 +21,13 @@ from vrpweb.routesheets.templatetags.routesheets import details, position
 
 # Google Maps takes nine waypoints, but only three in a phone's browser.
 WAYPOINTS = 3
-_PHONE = Terms(
-    "phone, tel, telephone, mobile, mob, cell, contact, whatsapp, telefono, movil, celular, telefone, "
-    "telefon, handy, mobil, rufnummer, portable, cellulare, gsm, телефон, тел, telepon, telp, hp, 电话, 手机",
-    compounds=True,
-)
 _SHOWN = attrgetter("id", "name", "windows", "delivers", "collects")
-_NUMBER = re.compile(r"\+?\(?\d[\d ().\-/]{4,}\d", re.ASCII)
 
 
 def sheets_of(plan: Plan, version: Version) -> RouteSheets:
     bench, orders = workbench(version.orders), version.orders
     solution = bench.verify(version.baseline.routes)
-    return replace(RouteSheets.of(orders, bench.problem, solution), day=plan.day)
-
-
-def phone_numbers(title: str, text: str) -> list[tuple[str, str]]:
-    """Each as it is written and as it is dialled. In another column, only one with a country code counts."""
-    found = []
-    for written in _NUMBER.findall(text):
-        first, _, second = written.partition("/")
-        # A slash follows an area code, or stands between two whole numbers.
-        for number in (first.strip(), second.strip()) if len(re.sub(r"\D", "", first)) > 6 else (written,):
-            dialled = re.sub(r"[^\d+]", "", number.replace("(0)", "") if number[:1] == "+" else number)
-            is_meant = _PHONE.occur_in(title) or (dialled[:1] == "+" and len(dialled) > 10)
-            if is_meant and 6 <= len(dialled.lstrip("+")) <= 15:
-                found.append((number, dialled))
-    return found
+    return replace(RouteSheets.of(orders, bench.problem, solution), day=plan.day, ticks=plan.column_ticks)
 
 
 class Stop(NamedTuple):
@@ -68,7 +49,7 @@ class Stop(NamedTuple):
 class Drive:
     def __init__(self, link: DriverLink) -> None:
         self.link, self.plan, self.version = link, link.plan, link.plan.head()
-        self.sheets = sheets_of(self.plan, self.version)
+        self.sheets = sheets_of(self.plan, self.version).for_drivers()
         vehicle = find_vehicle(self.sheets.problem.fleet, link.vehicle)
         self.sheet = None if vehicle is None else self.sheets.numbered(vehicle + 1)
 
@@ -131,10 +112,14 @@ class Drive:
         stops = [
             {name: getattr(stop.line, name) for name in fields}
             | {"details": dict(stop.details), "directions": stop.directions or None}
-            | {"mark": stop.mark and {"status": stop.mark.status, "note": stop.mark.note}}
+            | {"mark": stop.mark and self._mark_json(stop.mark)}
             for stop in self.stops
         ]
-        return {"vehicle": self.link.vehicle, "date": self.plan.day, "stamp": self.stamp, "stops": stops}
+        day = {"date": self.plan.day, "time_zone": self.plan.team.time_zone}
+        return {"vehicle": self.link.vehicle, **day, "stamp": self.stamp, "stops": stops}
+
+    def _mark_json(self, mark: Mark) -> dict[str, Any]:
+        return {"status": mark.status, "note": mark.note, "created_at": timezone.localtime(mark.created_at)}
 
     def _directions(self, lines: list[Line]) -> str:
         """From wherever the phone is."""

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterable
-from datetime import datetime, time, timedelta
+from datetime import date, datetime, time, timedelta
 
 from django.conf import settings
 from django.http import HttpRequest
@@ -13,41 +14,60 @@ from django.utils import timezone
 from django.utils.crypto import constant_time_compare
 
 from solvers import InputError
+from solvers.model import MINUTES_A_DAY
 from vrpweb.accounts.access import TeamRequest
 from vrpweb.accounts.models import User
-from vrpweb.plans.models import DriverLink, Plan, new_salt
+from vrpweb.plans.models import DriverLink, Plan, Version, new_salt
+from vrpweb.plans.workbench import workbench
 
 LIFE = timedelta(days=2)
 LONGEST_LIFE = timedelta(days=366)
+_LAST_DATE = date(9000, 1, 1)  # leaves room to count on from
 
 
-def usual_expiry(plan: Plan) -> datetime:
-    """Two days from now or from the start of the plan's date, whichever is later."""
-    now = timezone.now()
-    day = min(plan.day or now.date(), (now + LONGEST_LIFE - LIFE).date())
-    return max(now, timezone.make_aware(datetime.combine(max(day, now.date()), time.min))) + LIFE
+def days_of_work(version: Version) -> int:
+    """How many dates its routes touch: 2 if they run past midnight."""
+    bench = workbench(version.orders)
+    routes = bench.verify(version.baseline.routes).routes if bench.problem.clock_times else ()
+    end = max((route.end for route in routes if math.isfinite(route.end)), default=0)
+    return min(max(1, math.ceil(end / MINUTES_A_DAY)), LONGEST_LIFE.days)
+
+
+def expiry(plan: Plan, life: timedelta = LIFE) -> datetime:
+    """After `life`, but not before the plan's last date is over, and one more for drivers who run late."""
+    zone = plan.team.zone
+    first = min(plan.day or timezone.localdate(timezone=zone), _LAST_DATE)
+    over = datetime.combine(first + timedelta(days=days_of_work(plan.head()) + 1), time.min, zone)
+    return max(timezone.now() + life, over)
 
 
 def ensure_links(plan: Plan, user: User | None, vehicles: Iterable[str]) -> None:
     """A link that was revoked, or has expired, stays so."""
-    common = {"team_id": plan.team_id, "created_by": user, "plan": plan, "expires_at": usual_expiry(plan)}
+    common = {"team_id": plan.team_id, "created_by": user, "plan": plan, "expires_at": expiry(plan)}
     missing = set(vehicles).difference(plan.links.values_list("vehicle", flat=True))
     DriverLink.objects.bulk_create(DriverLink(vehicle=name, **common) for name in sorted(missing))
 
 
-def follow_date(plan: Plan) -> None:
-    """Links that still work last through the plan's new date."""
-    expiry = usual_expiry(plan)
-    plan.links.filter(expires_at__range=(timezone.now(), expiry)).update(expires_at=expiry)
+def extend(plan: Plan) -> None:
+    """Links that still work last through the plan's work, after it has moved or grown."""
+    moment = expiry(plan)
+    plan.links.filter(expires_at__range=(timezone.now(), moment)).update(expires_at=moment)
+
+
+def set_day(plan: Plan, day: date | None) -> None:
+    """Without a day of its own, a plan has its instance's."""
+    plan.day = day or (plan.source.day if plan.source else None)
+    plan.save(update_fields=["day"])
+    extend(plan)
 
 
 def renew(link: DriverLink, user: User | None, expires_at: datetime | None = None) -> None:
     """A new address. The old one opens nothing any more."""
     now = timezone.now()
-    if expires_at and not now < expires_at <= now + LONGEST_LIFE:
+    if expires_at and not now < expires_at <= max(now + LONGEST_LIFE, expiry(link.plan)):
         raise InputError("A link must expire in the future, and within a year.")
     link.salt, link.revoked, link.created_by = new_salt(), False, user
-    link.expires_at = expires_at or usual_expiry(link.plan)
+    link.expires_at = expires_at or expiry(link.plan)
     link.save()
 
 
@@ -57,10 +77,10 @@ def revoke(link: DriverLink) -> None:
 
 
 def find_link(secret: str) -> DriverLink | None:
-    """Whatever its state."""
+    """The link with this secret, even if it is revoked or has expired."""
     if not (parts := re.fullmatch(r"([0-9]{1,18})-[0-9a-f]{32}", secret)):
         return None
-    link = DriverLink.objects.select_related("plan").filter(pk=parts[1]).first()
+    link = DriverLink.objects.select_related("plan__team").filter(pk=parts[1]).first()
     return link if link and constant_time_compare(link.secret, secret) else None
 
 

@@ -7,13 +7,15 @@ from functools import cached_property
 from typing import Any
 
 from django.db import models
+from django.db.models.signals import pre_delete
+from django.dispatch import receiver
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.crypto import salted_hmac
 
 from solvers import Baseline
 from solvers.planning import Figures
-from vrpweb.accounts.models import TeamOwned
+from vrpweb.accounts.models import Membership, TeamOwned
 from vrpweb.instances.models import NAME_LENGTH, Instance
 from vrpweb.runs.models import Run
 
@@ -42,6 +44,7 @@ class Plan(TeamOwned):
     own_rounds = models.JSONField(null=True)
     own_source = models.CharField(max_length=255, blank=True)
     own_warnings = models.JSONField(default=list)
+    column_ticks = models.JSONField(default=dict)  # as an instance's, for every version
 
     def __str__(self) -> str:
         return self.name
@@ -171,3 +174,8 @@ class DriverLink(TeamOwned):
     @property
     def state(self) -> str:
         return "revoked" if self.revoked else "expired" if self.expires_at <= timezone.now() else "active"
+
+
+@receiver(pre_delete, sender=Membership)
+def _revoke_links_of(instance: Membership, **_: Any) -> None:
+    DriverLink.objects.filter(team=instance.team_id, created_by=instance.user_id).update(revoked=True)

@@ -7,7 +7,7 @@ import numpy as np
 from solvers import InputError, Problem
 from solvers.benchmarking import load_bytes
 from solvers.io import is_benchmark_format
-from solvers.io.spreadsheets import ADDRESS, Upload, current_routes
+from solvers.io.spreadsheets import Upload, address_columns, current_routes
 from solvers.model import listing
 from solvers.planning import Order, Round
 from solvers.roads import holds_on_roads
@@ -46,7 +46,7 @@ def located(orders: Instance, change: Change) -> Change:
         likely = [f"{one.address} ({one.lat:.5f}, {one.lon:.5f})" for one in found.candidates[:4]]
         outcome = f"could be {' or '.join(likely)}" if likely else "is not on the map"
         raise InputError(f"{change.address!r} {outcome}. Write it more fully, or give its position.")
-    first, *others = [title for title in problem.extras if ADDRESS.occur_in(title)] or ["Address"]
+    first, *others = address_columns(problem.extras) or ["Address"]
     details = {first: change.address, **dict.fromkeys(others, ""), **order.details}
     given = order.model_dump(exclude_unset=True) | {
         "position": (found.place.lon, found.place.lat),

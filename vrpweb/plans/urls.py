@@ -1,11 +1,12 @@
 from django.urls import path
 
-from vrpweb.plans.views import comparing, driver, drivers, editing, files, listing, replanning
+from vrpweb.plans.views import columns, comparing, driver, drivers, editing, files, listing, replanning
 
 app_name = "plans"
 urlpatterns = [
     path("plans/", listing.plan_list, name="list"),
     path("plans/of-run/<int:pk>/", listing.of_run, name="of_run"),
+    path("plans/of-run/<int:pk>/columns/", columns.of_run, name="columns_of_run"),
     path("plans/<int:pk>/", editing.edit, name="edit"),
     path("plans/<int:pk>/check/", editing.check, name="check"),
     path("plans/<int:pk>/save/", editing.save, name="save"),
@@ -18,6 +19,7 @@ urlpatterns = [
     path("plans/<int:pk>/re-plan/", replanning.collect, name="replan"),
     path("plans/<int:pk>/compare/", comparing.compare, name="compare"),
     path("plans/<int:pk>/drivers/", drivers.overview, name="drivers"),
+    path("plans/<int:pk>/columns/", columns.of_plan, name="columns"),
     path("plans/<int:pk>/progress/", drivers.progress, name="progress"),
     path("plans/<int:pk>/mark/", drivers.mark, name="mark"),
     path("plans/re-plans/<int:pk>/", replanning.proposal, name="proposal"),

@@ -14,7 +14,7 @@ from solvers.planning import Edit, Editor, Move, plannable
 from vrpweb.accounts.models import User
 from vrpweb.instances.models import Instance
 from vrpweb.instances.services import delete_instance, store_problem
-from vrpweb.plans.links import ensure_links
+from vrpweb.plans import links
 from vrpweb.plans.models import Plan, Version, baseline_json
 from vrpweb.plans.workbench import workbench
 from vrpweb.runs.models import Run
@@ -39,7 +39,13 @@ def plan_from(run: Run, user: User | None) -> Plan:
             f"{run} {'is not finished' if run.active else 'has no routes'}, so it is no plan yet."
         )
     plan = Plan.objects.create(
-        team_id=run.team_id, created_by=user, name=source.name, day=source.day, run=run, source=source
+        team_id=run.team_id,
+        created_by=user,
+        name=source.name,
+        day=source.day,
+        run=run,
+        source=source,
+        column_ticks=source.column_ticks,
     )
     orders = store_orders(plan, user, plannable(problem), like=source)
     routes = Baseline(routes=tuple(map(tuple, solution.as_lists())))
@@ -60,6 +66,7 @@ def store_orders(
         warnings=like.warnings if warnings is None else warnings,
         csv_separator=like.csv_separator,
         decimal_mark=like.decimal_mark,
+        day=plan.day,
         roads=like.roads,
     )
 
@@ -101,7 +108,9 @@ def add_version(
         baseline_values=baseline_json(replace(baseline, switch_cost=0.0)),
         figure_values=bench.figures(solution)._asdict(),
     )
-    ensure_links(plan, user, [bench.problem.fleet.name(route.vehicle) for route in solution.routes])
+    if parent and links.days_of_work(version) > links.days_of_work(parent):
+        links.extend(plan)
+    links.ensure_links(plan, user, [bench.problem.fleet.name(route.vehicle) for route in solution.routes])
     return version
 
 

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
+from django.db.models.signals import pre_delete
+from django.dispatch import receiver
 from django.urls import reverse
 
-from vrpweb.accounts.models import Credential, TeamOwned
+from vrpweb.accounts.models import Credential, Membership, TeamOwned
 from vrpweb.reports.analysis.document import Document
 from vrpweb.reports.analysis.snapshot import Snapshot
 from vrpweb.runs.models import Batch, Run
@@ -80,3 +84,8 @@ class ShareLink(Credential, TeamOwned):
 
     def __str__(self) -> str:
         return self.note or "Link"
+
+
+@receiver(pre_delete, sender=Membership)
+def _revoke_links_of(instance: Membership, **_: Any) -> None:
+    ShareLink.objects.filter(team=instance.team_id, created_by=instance.user_id).delete()

@@ -57,7 +57,7 @@ def line_fields(sheets: RouteSheets) -> list[Field]:
         x, y = problem.positions.T.tolist()
         places = (("Latitude", y), ("Longitude", x)) if problem.geographic else (("X", x), ("Y", y))
         fields += [_by_node(title, "number", values) for title, values in places]
-    rules = [Field("Type", "text", lambda line: _type(problem, line)), *_rule_fields(problem)]
+    rules = [Field("Type", "text", lambda line: _type(problem, line)), *_rule_fields(sheets)]
     if day := sheets.day:
         rules.append(Field("Date", "text", lambda line: day.isoformat()))
     taken = {"vehicle", "reason", *(field.title.lower() for field in (*fields, *rules))}
@@ -91,8 +91,19 @@ def _window_fields(problem: Problem) -> list[Field]:
     ]
 
 
-def _rule_fields(problem: Problem) -> Iterator[Field]:
+def _rule_fields(sheets: RouteSheets) -> Iterator[Field]:
     """What else the list said of each stop."""
+    problem = sheets.problem
+    skills = []
+    if problem.skills and sheets.shows_skills:
+        needs = ["; ".join(sorted(problem.skills.get(node, ()))) for node in range(problem.size)]
+        skills = [_by_node("Skills", "text", needs)]
+    yield from skills if sheets.is_for_drivers else _office_fields(problem, skills)
+    if problem.shipments:
+        yield Field("Shipment", "text", lambda line: "" if line.shipment is None else f"S{line.shipment + 1}")
+
+
+def _office_fields(problem: Problem, skills: list[Field]) -> Iterator[Field]:
     unit, nodes = " (min)" if problem.clock_times else " time", range(problem.size)
     numbers: list[tuple[str, Kind, Floats | None]] = [
         (f"Service{unit}", "number", problem.service),
@@ -107,16 +118,13 @@ def _rule_fields(problem: Problem) -> Iterator[Field]:
     if problem.optional is not None:
         answers = ["yes" if problem.is_optional(node) else "no" for node in problem.stops]
         yield _by_node("Optional", "text", [""] * problem.depots + answers)
-    if problem.skills:
-        yield _by_node("Skills", "text", ["; ".join(sorted(problem.skills.get(n, ()))) for n in nodes])
+    yield from skills
     if problem.allowed:
         names = [kind.name or f"Vehicle {index + 1}" for index, kind in enumerate(problem.fleet.kinds)]
         allowed = ["; ".join(names[kind] for kind in sorted(problem.allowed.get(n, ()))) for n in nodes]
         yield _by_node("Allowed vehicles", "text", allowed)
     if keys := place_keys(problem):
         yield _by_node(PLACE_KEY, "text", keys)
-    if problem.shipments:
-        yield Field("Shipment", "text", lambda line: "" if line.shipment is None else f"S{line.shipment + 1}")
 
 
 def _by_node(title: str, kind: Kind, values: Sequence[Value]) -> Field:

@@ -110,10 +110,12 @@ def print_response(
     """`context` has the `instance`, and the `source` of the routes: anything with a name and an address."""
     if not (is_approved or sheets.solution.feasible):
         raise Http404
+    columns, sheets = sheets.columns, sheets.for_drivers()
     chosen = sheets.numbered(request.GET.get("vehicle"))
     thumbnails = Thumbnails(sheets)
     shown = {
         "sheets": sheets,
+        "columns": columns,
         "chosen": chosen,
         "pages": [(sheet, thumbnails.of(sheet)) for sheet in ([chosen] if chosen else sheets.sheets)],
         "caption": sheets.caption,

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
 from typing import NamedTuple
@@ -13,6 +13,7 @@ from solvers.model import Route, drawing_positions
 from solvers.roads import Point
 from vrpweb.instances.fleet_tables import load_units
 from vrpweb.instances.models import Instance
+from vrpweb.instances.ticks import SKILLS, Column, Ticks, columns_of
 from vrpweb.maps.streets import Streets
 from vrpweb.routesheets.captions import caption
 from vrpweb.routesheets.lines import Call, Line, LineWriter
@@ -87,13 +88,38 @@ class RouteSheets:
     separator: str = ","
     decimal_mark: str = "."
     streets: Streets | None = None
+    ticks: Ticks = field(default_factory=dict)
+    is_for_drivers: bool = False
 
     @classmethod
     def of(cls, instance: Instance, problem: Problem, solution: Solution) -> RouteSheets:
         """With the date of the instance's upload, and its way of writing CSV."""
         return cls(
-            problem, solution, instance.day, instance.csv_separator, instance.decimal_mark, instance.streets
+            problem,
+            solution,
+            instance.day,
+            instance.csv_separator,
+            instance.decimal_mark,
+            instance.streets,
+            instance.column_ticks,
         )
+
+    def for_drivers(self) -> RouteSheets:
+        """The same routes on a problem without the office's columns, so that no page or file can show one."""
+        extras = {title: cells for title, cells in self.problem.extras.items() if title in self._shown}
+        return replace(self, problem=replace(self.problem, extras=extras), is_for_drivers=True)
+
+    @cached_property
+    def columns(self) -> list[Column]:
+        return columns_of(self.problem, self.ticks)
+
+    @cached_property
+    def _shown(self) -> set[str]:
+        return {column.title for column in self.columns if column.is_shown}
+
+    @property
+    def shows_skills(self) -> bool:
+        return not self.is_for_drivers or SKILLS in self._shown
 
     @cached_property
     def sheets(self) -> list[RouteSheet]:

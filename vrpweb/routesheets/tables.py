@@ -76,7 +76,7 @@ def _as_text(value: Value, kind: Kind, decimal_mark: str) -> str:
 
 
 def write_xlsx(sheets: RouteSheets) -> bytes:
-    """A summary, all stops in one table, the unserved, a sheet for each vehicle, and the rules."""
+    """A summary, all stops in one table, the unserved, a sheet for each driver, and the rules."""
     file = io.BytesIO()
     with xlsxwriter.Workbook(file, {"in_memory": True}) as workbook:
         book = _Book(workbook, sheets.day.isoformat() if sheets.day else "")
@@ -93,7 +93,7 @@ def write_xlsx(sheets: RouteSheets) -> bytes:
             ]
             book.add("Unserved", fields, (_values(fields, line) for line in sheets.unserved))
         rules = {book.reserve(name): rows for name, rows in rule_tables(sheets.problem, _MOST_PLACES).items()}
-        fields = line_fields(sheets)
+        fields = line_fields(sheets.for_drivers())
         for sheet in sheets.sheets if len(sheets.sheets) <= _MOST_OWN_SHEETS else ():
             book.add(sheet.name, fields, (_values(fields, line) for line in sheet.lines))
         for name, rows in rules.items():

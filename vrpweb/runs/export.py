@@ -6,6 +6,7 @@ import csv
 import io
 import json
 from collections.abc import Iterator
+from datetime import datetime, tzinfo
 from itertools import islice
 
 from django.db.models import QuerySet
@@ -40,17 +41,19 @@ _COLUMNS = {
 }
 
 
-def csv_chunks(runs: QuerySet[Run]) -> Iterator[str]:
+def csv_chunks(runs: QuerySet[Run], zone: tzinfo) -> Iterator[str]:
     """Starts with a byte-order mark, without which Excel misreads accents."""
     yield "\ufeff" + ",".join(_COLUMNS) + "\r\n"
     rows = runs.values_list(*_COLUMNS.values()).iterator()
     while chunk := list(islice(rows, 1000)):
         text = io.StringIO()
-        csv.writer(text).writerows(map(_cell, row) for row in chunk)
+        csv.writer(text).writerows([_cell(value, zone) for value in row] for row in chunk)
         yield text.getvalue()
 
 
-def _cell(value: object) -> object:
+def _cell(value: object, zone: tzinfo) -> object:
+    if isinstance(value, datetime):
+        return value.astimezone(zone)
     if isinstance(value, dict):
         return json.dumps(value)
     return csv_cell(", ".join(value) if isinstance(value, list) else value)

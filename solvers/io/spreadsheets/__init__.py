@@ -31,6 +31,7 @@ from solvers.io.spreadsheets.choices import (
     Upload,
 )
 from solvers.io.spreadsheets.columns.route_sheets import PLACE_KEY
+from solvers.io.spreadsheets.drivers import address_columns, drivers_columns, phone_numbers
 from solvers.io.spreadsheets.files.codepages import ENCODINGS
 from solvers.io.spreadsheets.findings import Findings, Question, quoted
 from solvers.io.spreadsheets.fleet.fields import Field, field_of
@@ -68,8 +69,10 @@ __all__ = [
     "Terms",
     "Time",
     "Upload",
+    "address_columns",
     "conversion",
     "current_routes",
+    "drivers_columns",
     "field_of",
     "match_loads",
     "measure_of",
@@ -78,6 +81,7 @@ __all__ = [
     "parse_pair",
     "parse_time",
     "parse_window",
+    "phone_numbers",
     "place_keys",
     "problem_tables",
     "quoted",

@@ -31,8 +31,12 @@ def two_roads(**changes):
     return Problem.create(**settings | changes)
 
 
-def plan_for(user, problem=None, routes=ROUTES):
-    instance = store_problem(user.memberships.get().team, user, problem or two_roads())
+def address(plan, vehicle="East"):
+    return f"/drive/{plan.links.get(vehicle=vehicle).secret}/"
+
+
+def plan_for(user, problem=None, routes=ROUTES, **details):
+    instance = store_problem(user.memberships.get().team, user, problem or two_roads(), **details)
     return plan_from(record_solution(user, instance, routes, algorithm="by hand"), user)
 
 

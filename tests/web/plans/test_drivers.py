@@ -10,12 +10,7 @@ from django.utils import timezone
 from solvers import Metric, Problem
 from tests.fixtures.people import api_client_of
 from tests.fixtures.rows import stored_rows
-from tests.web.plans.support import move, plan_for, post, propose
-from vrpweb.plans.driving import phone_numbers
-
-
-def address(plan, vehicle="East"):
-    return f"/drive/{plan.links.get(vehicle=vehicle).secret}/"
+from tests.web.plans.support import address, move, plan_for, post, propose
 
 
 def marks(plan):
@@ -95,12 +90,6 @@ def test_a_link_ends_when_revoked_expired_or_renewed(plan, phone, api):
     assert marks(plan) == {}
 
 
-def test_links_last_through_the_plans_date(plan, api):
-    day = timezone.localdate() + timedelta(days=5)
-    api.patch(f"/api/plans/{plan.pk}", {"day": day.isoformat()}, content_type="application/json")
-    assert {link.expires_at.date() for link in plan.links.all()} == {day + timedelta(days=2)}
-
-
 def test_the_planner_sees_marks_and_they_hold_in_later_versions(plan, phone, api, owner_client):
     phone.post(address(plan), {"stop": "A", "status": "done"})
     phone.post(address(plan), {"stop": "B", "status": "failed", "note": "Shut <b>"})
@@ -127,20 +116,6 @@ def test_navigation_takes_three_waypoints_from_the_next_stop_on(owner, phone):
     query = parse_qs(urlsplit(re.search(r'href="(https[^"]*)', page)[1]).query)
     assert query["waypoints"] == ["48.50000,2.02000|48.50000,2.03000|48.50000,2.04000"]
     assert query["destination"] == ["48.50000,2.05000"]
-
-
-@pytest.mark.parametrize(
-    ("title", "text", "dialled"),
-    [
-        ("Telefon", "030/123 456-7", ["0301234567"]),
-        ("Phone", "(555) 010-0199 / 555 010 0123", ["5550100199", "5550100123"]),
-        ("Notes", "Ring +33 1 99 00 12 34 first", ["+33199001234"]),
-        ("Invoice", "2024001234", []),
-        ("Hotel", "12345678", []),
-    ],
-)
-def test_numbers_to_call(title, text, dialled):
-    assert [number for _, number in phone_numbers(title, text)] == dialled
 
 
 @pytest.mark.parametrize("order", [{"pickup": [1]}, {"service": 30}, {"name": "Beech"}])

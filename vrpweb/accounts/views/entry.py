@@ -10,6 +10,7 @@ from django.views.decorators.cache import never_cache
 
 from vrpweb.accounts.access import SESSION_TEAM, personal, public
 from vrpweb.accounts.forms import ResetForm, SetupForm, SignInForm, SignUpForm
+from vrpweb.accounts.links import reset_tokens
 from vrpweb.accounts.models import Invitation, Membership, Role, SetupLink, Team, User, digest
 from vrpweb.accounts.teams import FIRST_TEAM
 from vrpweb.errors import error_response
@@ -24,7 +25,11 @@ sign_in = public(
 sign_out = personal(auth_views.LogoutView.as_view(next_page="accounts:login"))
 reset = public(
     auth_views.PasswordResetConfirmView.as_view(
-        template_name="accounts/reset.html", form_class=ResetForm, post_reset_login=True, success_url="/"
+        template_name="accounts/reset.html",
+        form_class=ResetForm,
+        token_generator=reset_tokens,
+        post_reset_login=True,
+        success_url="/",
     )
 )
 
@@ -44,7 +49,7 @@ def setup(request: HttpRequest, secret: str) -> HttpResponse:
     if not form.is_valid():
         return render(request, "accounts/setup.html", {"form": form})
     form.instance.is_superuser = True
-    team.name = form.cleaned_data["team"]
+    team.name, team.time_zone = form.cleaned_data["team"], form.cleaned_data["time_zone"]
     team.save()
     user = form.save()
     Membership.objects.create(team=team, user=user, role=Role.OWNER)

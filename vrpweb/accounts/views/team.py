@@ -1,4 +1,4 @@
-"""A team: making, choosing, renaming and deleting it, and inviting people."""
+"""A team: making, choosing, changing and deleting it, and inviting people."""
 
 from django.apps import apps
 from django.contrib import messages
@@ -11,7 +11,7 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
 from vrpweb.accounts.access import SESSION_TEAM, TeamRequest, get_owned, listed, owned, owners_only, personal
-from vrpweb.accounts.forms import InvitationForm, TeamForm
+from vrpweb.accounts.forms import InvitationForm, NewTeamForm, TeamForm
 from vrpweb.accounts.links import invitation_path
 from vrpweb.accounts.models import Invitation, Membership, Role, Team, TeamOwned
 
@@ -49,19 +49,24 @@ def withdraw(request: TeamRequest, pk: int) -> HttpResponse:
 
 @owners_only
 @require_POST
-def rename(request: TeamRequest) -> HttpResponse:
+def change(request: TeamRequest) -> HttpResponse:
     form = TeamForm(request.POST, instance=request.team)
     if form.is_valid():
         form.save()
+        messages.success(
+            request, f"Saved. It is {timezone.localtime(timezone=request.team.zone):%H:%M} for the team."
+        )
     else:
-        messages.error(request, "A team needs a name, of up to 100 characters.")
+        messages.error(
+            request, "A team needs a name, of up to 100 characters, and a time zone from the list."
+        )
     return redirect("accounts:team")
 
 
 @personal
 @transaction.atomic
 def create(request: TeamRequest) -> HttpResponse:
-    form = TeamForm(request.POST or None)
+    form = NewTeamForm(request.POST or None)
     if not form.is_valid():
         return render(request, "accounts/new_team.html", {"form": form})
     team = form.save()

@@ -9,6 +9,7 @@ from typing import Any
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect
 from django.template.loader import render_to_string
+from django.utils import timezone
 from django.views.decorators.cache import never_cache
 from django.views.decorators.csrf import csrf_exempt
 from django.views.decorators.http import require_http_methods, require_safe
@@ -36,7 +37,8 @@ def _by_link(view: Callable[[HttpRequest, DriverLink], HttpResponse]) -> Callabl
         if link is None or link.state != "active":
             response = _page("no_drive", {"has_expired": link and link.state == "expired"}, 404)
         else:
-            response = view(request, link)
+            with timezone.override(link.plan.team.zone):
+                response = view(request, link)
         response["Referrer-Policy"], response["X-Robots-Tag"] = "no-referrer", "noindex, nofollow"
         return response
 

@@ -9,13 +9,13 @@ from urllib.parse import urlsplit
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
-from django.utils import timezone
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST, require_safe
 
 from solvers import InputError
 from vrpweb.accounts.access import TeamRequest, get_owned
 from vrpweb.plans import links
+from vrpweb.plans.driving import sheets_of
 from vrpweb.plans.marks import set_mark
 from vrpweb.plans.models import DriverLink, Mark, Plan
 from vrpweb.plans.views.common import plan_page
@@ -35,6 +35,7 @@ def overview(request: TeamRequest, pk: int) -> HttpResponse:
     )
     context |= {
         "links": [(link, links.address_for(request, link), numbers.get(link.vehicle)) for link in listed],
+        "columns": sheets_of(plan, plan.head()).columns,
         "is_local": urlsplit(links.server_address(request)).hostname in ("localhost", "127.0.0.1", "::1"),
     }
     return plan_page(request, plan, "drivers", "drivers", context)
@@ -61,7 +62,7 @@ def mark(request: TeamRequest, pk: int) -> HttpResponse:
 def change_link(request: TeamRequest, pk: int) -> HttpResponse:
     link = get_owned(request, DriverLink, pk=pk)
     if days := _DAYS.get(request.POST.get("renew", "")):
-        links.renew(link, request.user, timezone.now() + timedelta(days=days))
+        links.renew(link, request.user, links.expiry(link.plan, timedelta(days=days)))
         messages.success(
             request, f"{link.vehicle} has a new link. The old one and its QR code no longer work."
         )

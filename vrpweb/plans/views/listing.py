@@ -43,6 +43,9 @@ def of_run(request: TeamRequest, pk: int) -> HttpResponse:
     except InputError as error:
         messages.error(request, str(error))
         return redirect(run)
+    dated = PlanForm({"name": plan.name, "day": request.POST.get("day")})
+    if dated.is_valid() and dated.cleaned_data["day"]:  # as set on the run's printed sheets
+        links.set_day(plan, dated.cleaned_data["day"])
     tab = request.POST.get("tab")
     return redirect(
         f"plans:{tab}" if tab in ("replan", "drivers", "compare", "print") else "plans:edit", plan.pk
@@ -54,8 +57,8 @@ def history(request: TeamRequest, pk: int) -> HttpResponse:
     plan = get_owned(request, Plan, pk=pk)
     form = PlanForm(request.POST or None, instance=Plan.objects.get(pk=pk), label_suffix="")
     if form.is_valid():
-        links.follow_date(form.save())
-        return redirect("plans:history", pk)
+        links.set_day(form.save(), form.cleaned_data["day"])
+        return redirect("plans:print" if request.POST.get("tab") == "print" else "plans:history", pk)
     units = Units(workbench(plan.head().orders).problem)
     listed = plan.versions.select_related("created_by", "parent", "replan").order_by("-number")
     page = page_of(request, listed.defer("baseline_values", "parent__baseline_values"))

@@ -10,6 +10,7 @@ from django.utils.html import format_html, format_html_join
 
 from solvers.model import amount, counted, moment
 from vrpweb.instances import fleet_tables
+from vrpweb.instances.ticks import SKILLS
 from vrpweb.routesheets.lines import Call, Line
 from vrpweb.routesheets.sheets import RouteSheet, RouteSheets
 
@@ -90,9 +91,9 @@ def details(line: Line, sheets: RouteSheets) -> list[tuple[str, str]]:
     if line.shipment is not None:
         pickup, delivery, _ = problem.shipments[line.shipment]
         found.append(("For", problem.label(delivery)) if node == pickup else ("From", problem.label(pickup)))
-    if skills := problem.skills.get(node):
-        found.append(("Needs", ", ".join(sorted(skills))))
-    if line.call is Call.UNSERVED:
+    if (skills := problem.skills.get(node)) and sheets.shows_skills:
+        found.append((SKILLS, ", ".join(sorted(skills))))
+    if line.call is Call.UNSERVED and not sheets.is_for_drivers:
         worth = (("Priority", problem.priority), ("Prize", problem.prize))
         found += [
             (title, amount(values[node])) for title, values in worth if values is not None and values[node]

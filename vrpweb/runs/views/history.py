@@ -77,7 +77,7 @@ def _chips(request: TeamRequest, chosen: dict[str, Any]) -> list[tuple[str, str,
 @require_safe
 def history_csv(request: TeamRequest) -> StreamingHttpResponse:
     return StreamingHttpResponse(
-        csv_chunks(RunFilter(request.GET).runs(request)),
+        csv_chunks(RunFilter(request.GET).runs(request), request.team.zone),
         content_type="text/csv; charset=utf-8",
         headers=attachment_headers("runs.csv"),
     )

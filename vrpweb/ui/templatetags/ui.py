@@ -120,6 +120,8 @@ def ago(moment: datetime | None) -> str:
     if moment is None:
         return NOTHING
     minutes = int((timezone.now() - moment).total_seconds() // 60)
+    local = timezone.localtime(moment)
+    day = f"{local.day} {local:%b %Y}"
     if minutes < 1:
         text = "just now"
     elif minutes < 60:
@@ -127,6 +129,8 @@ def ago(moment: datetime | None) -> str:
     elif minutes < model.MINUTES_A_DAY:
         text = f"{minutes // 60} h ago"
     else:
-        day = timezone.localtime(moment)
-        text = f"{day.day} {day:%b %Y}"
-    return format_html('<time class="nowrap" datetime="{}">{}</time>', moment.isoformat(), text)
+        text = day
+    exact = f"{day}, {local:%H:%M %Z}"
+    return format_html(
+        '<time class="nowrap" datetime="{}" title="{}">{}</time>', local.isoformat(), exact, text
+    )
