@@ -1,6 +1,6 @@
-"""What the native reader misses: error cells, formulas without a result, hidden rows, merges, leading zeros.
+"""What the native reader misses: error cells, formulas without a result, hidden rows, leading zeros.
 
-It runs in the workbook's own process, and imports nothing of the project.
+In ods it also misses merges. This runs in the workbook's own process, and imports nothing of the project.
 """
 
 from __future__ import annotations
@@ -46,17 +46,15 @@ class Marks:
             self.merges.append((first + 1, min(last + 1, len(self.rows)), column))
 
 
-def restore(data: bytes, sheets: dict[str, Rows]) -> dict[str, Marks]:
-    """Mends the rows in place."""
-    marks = {name: Marks(rows) for name, rows in sheets.items()}
+def restore(data: bytes, marks: dict[str, Marks]) -> None:
+    """Mends each sheet's rows in place."""
     if not data.startswith(b"PK"):
         _xls(data, marks)
-        return marks
+        return
     archive = zipfile.ZipFile(io.BytesIO(data))
     # An xlsb workbook has none of these parts.
     with contextlib.suppress(KeyError, ElementTree.ParseError):
         (_ods if "content.xml" in archive.namelist() else _xlsx)(archive, marks)
-    return marks
 
 
 def _position(letters: str, number: str) -> tuple[int, int]:
@@ -84,9 +82,6 @@ def _xlsx(archive: zipfile.ZipFile, marks: dict[str, Marks]) -> None:
         text = archive.read("xl/" + targets[link].removeprefix("/xl/")).decode("utf-8", "replace")
         for tag in re.findall(r'row [^>]*hidden="(?:1|true)"[^>]*', text) if 'hidden="' in text else ():
             sheet.hidden_rows += map(int, re.findall(r' r="(\d+)"', tag))
-        for corners in re.findall(r'mergeCell ref="([A-Z]+)(\d+):[A-Z]+(\d+)"', text):
-            row, column = _position(*corners[:2])
-            sheet.merge(row, int(corners[2]) - 1, column)
         if ' t="e"' in text or _XLSX_FORMULA.search(text):
             _xlsx_formulas(text, sheet, recalculates)
         padded = rf'<c r="([A-Z]+)(\d+)"[^>]*? s="({"|".join(digits)})"'
@@ -153,8 +148,6 @@ def _xls(data: bytes, marks: dict[str, Marks]) -> None:
     for found in book.sheets():
         sheet = marks.get(found.name) or Marks([])
         sheet.hidden_rows += [row + 1 for row, about in found.rowinfo_map.items() if about.hidden]
-        for first, end, column, _ in found.merged_cells:
-            sheet.merge(first, end - 1, column)
         for row in range(found.nrows):
             for column, kind in enumerate(found.row_types(row)):
                 if kind == xlrd.XL_CELL_ERROR:

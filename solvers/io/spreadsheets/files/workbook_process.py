@@ -21,8 +21,6 @@ from typing import Any
 
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
-Rows = list[list[str | float]]
-
 MEMORY_BYTES = 3 << 30
 # Spreadsheets count days from here, so 24:00 comes back as the first of January 1900.
 DAY_ZERO = dt.datetime(1899, 12, 31)
@@ -62,7 +60,9 @@ def sheets_of(data: bytes, cells_left: int) -> list[tuple[Any, ...]] | str:
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
     except PasswordError:
         return "locked"
-    sheets = []
+    # By path: importing the package would cost more than reading most workbooks.
+    marking = runpy.run_path(str(Path(__file__).with_name("workbook_marks.py")))
+    marks, hidden = {}, {}
     for about in workbook.sheets_metadata:
         if about.typ != SheetTypeEnum.WorkSheet:
             continue
@@ -72,11 +72,12 @@ def sheets_of(data: bytes, cells_left: int) -> list[tuple[Any, ...]] | str:
         if cells_left < 0:
             return "large"
         rows = [[plain(value) for value in row] for row in sheet.to_python(skip_empty_area=False)]
-        sheets.append((about.name, about.visible != SheetVisibleEnum.Visible, rows))
-    # By path: importing the package would cost more than reading most workbooks.
-    restore = runpy.run_path(str(Path(__file__).with_name("workbook_marks.py")))["restore"]
-    marks = restore(data, {name: rows for name, _, rows in sheets})
-    return [(*sheet, marks[sheet[0]].hidden_rows, marks[sheet[0]].merges) for sheet in sheets]
+        marks[about.name] = marking["Marks"](rows)
+        hidden[about.name] = about.visible != SheetVisibleEnum.Visible
+        for (first, column), (last, _) in sheet.merged_cell_ranges or ():
+            marks[about.name].merge(first, last, column)
+    marking["restore"](data, marks)
+    return [(name, hidden[name], own.rows, own.hidden_rows, own.merges) for name, own in marks.items()]
 
 
 if __name__ == "__main__":
