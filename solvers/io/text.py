@@ -4,22 +4,44 @@ from __future__ import annotations
 
 import codecs
 import re
-from typing import Any
+from typing import Any, NamedTuple
 
+import chardet
+
+from solvers.io.wrong_files import refuse_wrong_file
 from solvers.model.errors import InputError
 
 MAX_FILE_BYTES = 50 * 1024 * 1024
+ENCODINGS = {
+    "utf-8": "Unicode (UTF-8)",
+    "utf-16": "Unicode (UTF-16)",
+    "cp1252": "Western European (Windows-1252)",
+    "cp850": "Western European (DOS)",
+    "mac-roman": "Western European (Mac)",
+    "cp1250": "Central European (Windows-1250)",
+    "cp1254": "Turkish (Windows-1254)",
+    "cp1251": "Cyrillic (Windows-1251)",
+    "cp866": "Cyrillic (DOS)",
+    "koi8-r": "Cyrillic (KOI8-R)",
+    "gb18030": "Simplified Chinese (GBK)",
+    "big5hkscs": "Traditional Chinese (Big5)",
+    "cp932": "Japanese (Shift JIS)",
+    "cp949": "Korean (Windows-949)",
+}
 
-# UTF-32's little-endian mark starts with UTF-16's, so it goes first.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+# A short list says little about its code page, so the fewer rivals, the better the guess.
+_CANDIDATES = (*ENCODINGS, "ascii", "utf-8-sig", "utf-16-le", "utf-16-be", "utf-32", "utf-32-le", "utf-32-be")
+_FIGURES = re.compile(rb"([-0-9.,;\t])[-0-9.,;\t]{4,}")
+_CONTROL = re.compile("[\0-\x08\x0e-\x19\x1b-\x1f]")
 _INVISIBLE = re.compile("[\ufeff\u200b\x1a]")
 _ODD_SPACES = re.compile("[\xa0\u2007\u2009\u202f\u3000\f\v]")
+
+
+class Decoded(NamedTuple):
+    text: str
+    """With U+FFFD for each byte that the encoding does not have."""
+    encoding: str
+    media_type: str
 
 
 def check_size(size: int, filename: str) -> None:
@@ -27,26 +49,36 @@ def check_size(size: int, filename: str) -> None:
         raise InputError(f"{filename} is larger than the limit of {MAX_FILE_BYTES // 2**20} MB.")
 
 
-def decode(data: bytes, filename: str) -> str:
-    """By the byte-order mark; else as UTF-16 if it looks so, UTF-8 if it is valid, or Windows-1252."""
+def to_text(data: bytes, encoding: str | None = None) -> Decoded:
+    """The one place where a file's bytes become text. It takes any bytes, be they text or not."""
+    words = _FIGURES.sub(rb"\1", data)  # a table is mostly figures, which would drown its few words
+    found = chardet.detect(words, max_bytes=len(data) + 1, include_encodings=_CANDIDATES, compat_names=False)
+    codec = codecs.lookup(encoding or found["encoding"] or "utf-8").name
+    codec = "utf-8" if codec in ("ascii", "utf-8-sig") else codec
+    return Decoded(data.decode(codec, "replace").lstrip("\ufeff"), codec, found["mime_type"] or "")
+
+
+def read_text(data: bytes, filename: str, encoding: str | None = None) -> Decoded:
+    """Refuses what is not text. A stray control character counts as damage."""
     check_size(len(data), filename)
-    encoding = _evident_encoding(data)
     try:
-        text = data.decode(encoding or "utf-8")
-    except UnicodeDecodeError:
-        if encoding:
-            raise InputError(
-                f"{filename} is damaged: it starts as {encoding.upper()} text, then breaks off."
-            ) from None
-        text = data.decode("cp1252", errors="replace")
-    if "\0" in (text := text.rstrip("\0")):
+        decoded = to_text(data, encoding)
+    except (LookupError, ValueError):
+        raise InputError(f"There is no encoding {encoding!r}. Try {', '.join(ENCODINGS)}.") from None
+    refuse_wrong_file(data, decoded.media_type, filename)
+    text = decoded.text.rstrip("\0\x1a")
+    if len(_CONTROL.findall(head := text[:4096])) > len(head) / 20:
         raise InputError(f"{filename} is not a text file.")
-    return text
+    return decoded._replace(text=_CONTROL.sub("\ufffd", text))
+
+
+def decode(data: bytes, filename: str) -> str:
+    return read_text(data, filename).text
 
 
 def opening(data: bytes, size: int = 65536) -> str:
     """The start of a file as tidy text, to tell its format by. Never fails."""
-    return tidy(data[:size].decode(_evident_encoding(data) or "utf-8", errors="replace"))
+    return tidy(to_text(data[:size]).text)
 
 
 def tidy(text: str) -> str:
@@ -61,17 +93,6 @@ def at_line(filename: str, line: int, cause: str) -> InputError:
 
 def quoted(text: str) -> str:
     return repr(text if len(text) <= 40 else text[:40] + "…")
-
-
-def _evident_encoding(data: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    head = data[:400]
-    for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
-        if head[offset::2].count(0) > len(head) * 0.3:
-            return encoding
-    return None
 
 
 def csv_cell(value: Any) -> Any:

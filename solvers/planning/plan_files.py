@@ -17,7 +17,7 @@ from solvers.io.spreadsheets.cells.terms import Terms
 from solvers.io.spreadsheets.cells.vocabulary import TOTAL, meanings
 from solvers.io.spreadsheets.files.grids import open_grids
 from solvers.io.spreadsheets.findings import Findings
-from solvers.io.text import decode
+from solvers.io.text import decode, opening
 from solvers.io.vroom.terms import read_answer
 from solvers.model.baseline import Baseline
 from solvers.model.errors import InputError
@@ -27,8 +27,8 @@ from solvers.planning.identities import Known, folded, has_made_up_ids, recognis
 from solvers.planning.rounds import Round, place
 from solvers.planning.starting import steady
 
-_SOLUTION = re.compile(rb"^[^\w\n]*(?:Route ?#? ?\d* ?:[ \t\d]*$|TOUR_SECTION)", re.IGNORECASE | re.MULTILINE)
-_JSON = re.compile(rb"[^\w{]*\{")
+_SOLUTION = re.compile(r"^[^\w\n]*(?:Route ?#? ?\d* ?:[ \t\d]*$|TOUR_SECTION)", re.IGNORECASE | re.MULTILINE)
+_JSON = re.compile(r"[^\w{]*\{")
 _NO_VISIT = Terms("start, end, break, unserved")
 _HEADER_ROWS = 30
 
@@ -55,12 +55,12 @@ def start_from(problem: Problem, data: bytes, filename: str) -> tuple[Problem, l
 
 def read_plan(data: bytes, filename: str, problem: Problem) -> tuple[list[Round], list[str]]:
     """The rounds may name stops and vehicles that the problem does not have. Comes with warnings."""
-    plain = data.replace(b"\0", b"").replace(b"\r", b"\n")  # enough to tell the kind, in any encoding
-    if _JSON.match(plain):
+    head = opening(data)
+    if _JSON.match(head):
         gone: list[str] = []
         rounds = _numbered(read_answer(decode(data, filename), filename, problem, gone), problem)
         return rounds, [f"In the plan but not in the problem, so dropped: {listing(gone)}."] * bool(gone)
-    if _SOLUTION.search(plain):
+    if _SOLUTION.search(head):
         routes = read_routes(data, filename, problem)
         listed = {node for route in routes for node in route}
         lacks = any(stop not in listed and not problem.is_optional(stop) for stop in problem.stops)

@@ -32,7 +32,6 @@ from solvers.io.spreadsheets.choices import (
 )
 from solvers.io.spreadsheets.columns.route_sheets import PLACE_KEY
 from solvers.io.spreadsheets.drivers import address_columns, drivers_columns, phone_numbers
-from solvers.io.spreadsheets.files.codepages import ENCODINGS
 from solvers.io.spreadsheets.findings import Findings, Question, quoted
 from solvers.io.spreadsheets.fleet.fields import Field, field_of
 from solvers.io.spreadsheets.reading import Reading, read_sheet
@@ -41,6 +40,7 @@ from solvers.io.spreadsheets.stops.stop_list import Stop
 from solvers.io.spreadsheets.stops.working_day import USUAL_START
 from solvers.io.spreadsheets.travel.selection import name_of
 from solvers.io.spreadsheets.writing import Rows, place_keys, problem_tables, rule_tables
+from solvers.io.text import ENCODINGS
 
 __all__ = [
     "ADDRESS",

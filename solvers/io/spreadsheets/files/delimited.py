@@ -5,53 +5,74 @@ from __future__ import annotations
 import csv
 import io
 import re
-from collections import Counter
 from collections.abc import Iterator
-from itertools import islice
 
 from solvers.io.spreadsheets.choices import SEPARATORS, Choices, Upload
-from solvers.io.spreadsheets.files.codepages import decode, mention_damage
-from solvers.io.spreadsheets.findings import Findings
+from solvers.io.spreadsheets.findings import Findings, quoted
+from solvers.io.text import ENCODINGS, read_text
 from solvers.model.errors import InputError
 
-_DECLARATION = re.compile(r'"?sep=(.)"?[,;\t]*\r?\n?', re.IGNORECASE)
+_DECLARATION = re.compile(r'"?sep=([^"\r\n])"?[,;\t]*\r?\n?', re.IGNORECASE)
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
 _FENCE = re.compile(r"(?m)^```\w*(?=\r?$)")  # around rows that were copied from a chat or a wiki
-_CONTROL = re.compile("[\0-\x08\x0e-\x19\x1b-\x1f]")
+_NUMBER = re.compile(r"[-+]?\d+([.,:]\d+)?")
+_NOT_ASCII = re.compile(r"[^\0-\x7f]")
+_FOREIGN_WORD = re.compile(r"[A-Za-z]*[^\0-\x7f][^\0-@|]*")
 
 
 def read_delimited(upload: Upload, choices: Choices, findings: Findings) -> tuple[Iterator[list[str]], str]:
     """The records, empty ones included, and the separator."""
-    text = _INVISIBLE.sub("", decode(upload, choices.encoding, findings)).rstrip("\0\x1a")
-    controls = _CONTROL.findall(text[:4096])
-    if len(controls) > len(text[:4096]) / 20 or text.startswith("%PDF"):
-        raise InputError(f"{upload.filename} is not a spreadsheet. Save it as CSV, xlsx, xls or ods.")
-    if control := _CONTROL.search(text):
-        line = text.count("\n", 0, control.start()) + 1
-        text, count = _CONTROL.subn("\ufffd", text)
-        mention_damage(upload.filename, line, count, findings)
+    text = _INVISIBLE.sub("", _text(upload, choices.encoding, findings)).replace("\r\r\n", "\n")
     if re.match(r"\s*(<[?!]|<html|<table|\{\s*\"|\[\s*\{)", text, re.IGNORECASE):
         raise InputError(
             f"{upload.filename} is a web page, XML or JSON, not a spreadsheet. "
             "Open it in a spreadsheet program and save it as xlsx or CSV."
         )
     text = _FENCE.sub("", text) if "```" in text else text
-    declared = _DECLARATION.match(text)
-    if declared:
+    if declared := _DECLARATION.match(text):
         text = text[declared.end() :]
-    text = text.replace("\r\r\n", "\n")
-    stray = _stray_separator(text)
-    if stray and stray != SEPARATORS.get(choices.separator or ""):
-        text = re.sub(rf"(?<!{stray}){stray}+(?=[\r\n]|\Z)", "", text)
-    if choices.separator:
-        separator = SEPARATORS[choices.separator]
-    else:
-        separator = (
-            declared[1] if declared and declared[1] not in '"\r' else _likeliest_separator(text, stray)
-        )
+    separator = SEPARATORS.get(choices.separator or "") or (declared[1] if declared else _separator(text))
     names = {mark: name for name, mark in SEPARATORS.items()}
     findings.understood.setdefault("separator", names.get(separator, separator))
     return checked_records(text, separator, upload.filename), separator
+
+
+def _text(upload: Upload, chosen: str | None, findings: Findings) -> str:
+    """Says which code page was guessed, and where the text is damaged."""
+    text, encoding, _ = read_text(upload.data, upload.filename, chosen)
+    findings.understood.setdefault("encoding", encoding)
+    label = ENCODINGS.get(encoding, encoding)
+    if not chosen and not encoding.startswith("utf") and (first := _NOT_ASCII.search(text)):
+        word = _FOREIGN_WORD.findall(text, max(0, first.start() - 20), first.end() + 20)[0]
+        findings.note(
+            f"{upload.filename} does not name its encoding. It was read as {label}, "
+            f"which spells {quoted(word)}."
+        )
+    if damaged := text.count("\ufffd"):
+        line = text.count("\n", 0, text.index("\ufffd")) + 1
+        place = f"{upload.filename}, line {line}"
+        sound = len(text) - len(text.encode("ascii", "ignore")) - damaged
+        if chosen and damaged > max(1, sound / 3):
+            raise InputError(
+                f"{place}: this is not {label} text. Choose another encoding, or save it again as UTF-8."
+            )
+        others = f", as are {damaged - 1:,} more after it" if damaged > 1 else ""
+        findings.warn(f"{place}: a character is damaged and is shown as \ufffd{others}.")
+    return text
+
+
+def _separator(text: str) -> str:
+    from clevercsv import Detector  # slow to import, and only these files need it
+
+    # Padding, of columns or of the ends of lines, would pass for empty cells.
+    lines = (re.sub(" +", " ", line).rstrip(",;\t ").lstrip(" ") for line in text[:20_000].splitlines())
+    sample = "\n".join([line for line in lines if line][:60])
+    # Spaces separate numbers. Among words they are part of a name or an address.
+    words = re.split("[ \n]", sample)
+    is_numeric = 2 * sum(bool(_NUMBER.fullmatch(word)) for word in words) > len(words)
+    marks = [mark for mark in SEPARATORS.values() if mark != " " or is_numeric]
+    dialect = Detector().detect(sample, delimiters=marks, method="consistency")
+    return (dialect and dialect.delimiter) or ","
 
 
 def _records(text: str, separator: str) -> Iterator[list[str]]:
@@ -69,42 +90,8 @@ def checked_records(text: str, separator: str, filename: str) -> Iterator[list[s
                 lines = max((cell.splitlines() for cell in record), key=len)[1:]
                 if lines and max(line.count(separator) for line in lines) >= max(2, len(record) - 1):
                     raise InputError(f"{filename}, row {number}: {unclosed}")
+            if record:  # a file that was opened and saved with the wrong separator is padded with that one
+                record[-1] = record[-1].rstrip(",;\t ")
             yield list(map(str.strip, record))
     except csv.Error:
         raise InputError(f"{filename}, row {number + 1}: {unclosed}") from None
-
-
-def _stray_separator(text: str) -> str:
-    """A file opened and saved with the wrong separator has that one added to the ends of its lines."""
-    lines = [line for line in text[:20_000].splitlines()[:50] if line.strip(",;\t ")]
-    for stray in ";,\t":
-        padded = [line.rstrip(stray) for line in lines if line.endswith(stray)]
-        bare = [line for line in padded if stray not in line]
-        if stray != "," and 2 * len(bare) <= len(lines):  # commas may also be decimal marks
-            continue
-        for other in ",;\t".replace(stray, ""):
-            is_cut = 2 * sum(line.count(other) >= 2 for line in lines) > len(lines)
-            if is_cut and any(line.count(other) >= 2 for line in bare):
-                return stray
-    return ""
-
-
-def _likeliest_separator(text: str, stray: str) -> str:
-    """The one that cuts most rows. Commas also serve as decimal marks, so they must cut more, and alike."""
-    head = text[:400_000].replace(stray, " ") if stray else text[:400_000]
-
-    def shares(separator: str) -> tuple[float, float]:
-        """Of rows that are cut at all, and of rows cut into the commonest number of cells."""
-        try:
-            records = list(islice((r for r in _records(head, separator) if r), 200))
-        except csv.Error:
-            return 0.0, 0.0
-        widths = Counter(len(record) for record in records if len(record) > 1)
-        return widths.total() / max(1, len(records)), max(widths.values(), default=0) / max(1, len(records))
-
-    best = max("\t;|", key=shares)
-    (cut, _), (cut_by_commas, alike_by_commas) = shares(best), shares(",")
-    if cut >= 0.4 and cut >= alike_by_commas:
-        return best
-    is_spaced = cut_by_commas < 0.4 and shares(" ")[1] > 0.6 and not re.search(r"(?i)point\s*\(", head)
-    return " " if is_spaced else ","

@@ -19,7 +19,8 @@ from solvers.io.spreadsheets.files.delimited import checked_records, read_delimi
 from solvers.io.spreadsheets.findings import Findings, quoted
 from solvers.io.spreadsheets.tables.layout import locates, roles_named
 from solvers.io.spreadsheets.tables.legs import as_matrices
-from solvers.io.text import check_size
+from solvers.io.text import check_size, to_text
+from solvers.io.wrong_files import refuse_wrong_file
 from solvers.model.errors import InputError
 from solvers.model.problem import MAX_NODES
 
@@ -115,6 +116,7 @@ def _workbook_sheets(upload: Upload) -> list[tuple[Any, ...]]:
     except subprocess.TimeoutExpired:
         raise InputError(f"{upload.filename} takes too long to open. Save the list alone, as CSV.") from None
     if done.returncode:
+        refuse_wrong_file(upload.data, to_text(upload.data[:65536]).media_type, upload.filename)
         is_sparse = b"Cell limit" in done.stderr or (
             b"memory" in done.stderr.lower() and upload.data.startswith(_ZIP)
         )

@@ -5,7 +5,9 @@ import zipfile
 import openpyxl
 import pytest
 
+from solvers.io.spreadsheets import Choices, Upload
 from solvers.io.spreadsheets.files import grids as files
+from solvers.io.spreadsheets.findings import Findings
 from tests.solvers.io.spreadsheets.support import (
     HEADER,
     ROWS,
@@ -26,7 +28,18 @@ LIST = [HEADER, *ROWS]
 
 @pytest.mark.parametrize(
     "encoding",
-    ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252", "cp850", "mac_roman"],
+    [
+        "utf-8",
+        "utf-8-sig",
+        "utf-16",
+        "utf-16-le",
+        "utf-16-be",
+        "utf-32",
+        "utf-32-le",
+        "cp1252",
+        "cp850",
+        "mac_roman",
+    ],
 )
 def test_encodings(encoding):
     assert_is_the_list(problem_of(as_csv(LIST, encoding=encoding)))
@@ -36,18 +49,35 @@ def test_encodings(encoding):
     ("encoding", "names"),
     [
         ("cp1252", ["São João", "Açaí"]),
-        ("cp1252", ["Peñalolén", "Größe", "Crème"]),
+        ("cp1252", ["Peñalolén", "Panadería Muñoz"]),
+        ("cp1252", ["Crèmerie", "Pâtisserie Hélène"]),
         ("cp1254", ["Şişli", "Kadıköy", "İzmir"]),
         ("cp1251", ["Магазин Ромашка", "Аптека"]),
         ("cp866", ["Магазин Ромашка", "Аптека"]),
         ("gb18030", ["北京超市", "朝阳便利店"]),
         ("cp1250", ["Łódź", "Gdańsk", "Poznań"]),
+        ("cp932", ["山田商店", "さくら薬局"]),
+        ("cp949", ["서울상회", "행복약국"]),
+        ("cp950", ["臺北商店", "幸福藥局"]),
     ],
 )
 def test_a_legacy_code_page_is_worked_out_and_named(encoding, names):
     data = as_csv([["name", "x", "y"], ["Depot", 0, 0], *([name, 1, 2] for name in names)], encoding=encoding)
     assert list(problem_of(data).names[1:]) == names
     assert "does not name its encoding" in notes_of(data)
+
+
+def test_a_code_page_is_told_by_a_name_below_many_figures():
+    rows = [[number, number / 7, number / 3] for number in range(1000)]
+    data = as_csv([["name", "x", "y"], *rows, ["Аптека на Садовой", 1, 2]], encoding="cp1251")
+    assert cells_of(data)[-1][0] == "Аптека на Садовой"
+
+
+def test_a_guess_is_stated_however_late_the_first_accent():
+    findings = Findings()
+    data = b"Shop,1,2\n" * 30_000 + "Bäcker,1,2\n".encode("cp1252")
+    files.open_grids(Upload(data, "stops"), Choices(), findings)
+    assert 'spells "Bäcker"' in findings.notes[0]
 
 
 def test_the_encoding_can_be_corrected():
@@ -115,8 +145,7 @@ def test_a_stray_cell_in_the_far_corner_does_not_exhaust_memory():
     [
         (b"", "is empty"),
         (b",,\n,,\n", "is empty"),
-        (b"%PDF-1.7\n", "not a spreadsheet"),
-        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not a spreadsheet"),
+        (bytes(range(256)), "not a text file"),
         (b"<html><table></table></html>", "web page"),
         (b"PK\x03\x04 cut short", "damaged"),
         (b"x,y,demand\n", "no rows"),
@@ -145,9 +174,25 @@ def test_stray_separators_at_the_ends_of_lines(separator, decimal, stray):
     )
 
 
-@pytest.mark.parametrize("damage", [b"\xe8", b"\x00", b"\x07"])
-def test_one_bad_byte_costs_one_letter(damage):
-    data = as_csv([HEADER, *ROWS]).replace(b"Markt", b"M" + damage + b"rkt")
-    assert problem_of(data).names[2:] == ("Café Größe", "Kiosk, Ecke", "M\ufffdrkt")
-    assert "line 6" in warnings_of(data)[0]
-    assert "row 3, column E" in faults_of(as_csv([HEADER, *ROWS]).replace(b"12.5", b"1" + damage + b".5"))[0]
+@pytest.mark.parametrize(("damage", "chosen"), [(b"\xe8", "utf-8"), (b"\0", None), (b"\7", None)])
+def test_one_bad_byte_costs_one_letter(damage, chosen):
+    sound = as_csv(LIST)
+    data = sound.replace(b"Markt", b"M" + damage + b"rkt")
+    assert problem_of(data, encoding=chosen).names[2:] == ("Café Größe", "Kiosk, Ecke", "M\ufffdrkt")
+    assert "line 6" in warnings_of(data, encoding=chosen)[0]
+    assert "row 3, column E" in faults_of(sound.replace(b"12.5", b"1" + damage + b".5"), encoding=chosen)[0]
+
+
+def cells_of(data):
+    (grid,) = files.open_grids(Upload(data, "stops"), Choices(), Findings())
+    return [list(row.cells) for row in grid.rows]
+
+
+def test_spaces_among_words_separate_nothing():
+    lines = ["Delivery address", "12 High Street", "3 Mill Lane", "44 Kent Road"]
+    assert cells_of("\n".join(lines).encode()) == [[line] for line in lines]
+
+
+def test_a_workbook_keeps_the_date_of_a_time():
+    row = ["A", dt.datetime(2027, 1, 5, 8, 30), dt.date(2027, 1, 5), dt.time(8, 30)]
+    assert cells_of(as_xlsx({"Stops": [row]})) == [["A", "2027-01-05 08:30:00", "2027-01-05", "08:30"]]
