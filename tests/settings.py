@@ -6,7 +6,8 @@ import secrets
 for name in [name for name in os.environ if name.startswith("VRPWEB_") and name != "VRPWEB_KERNEL_CACHE"]:
     del os.environ[name]
 os.environ.update(
-    VRPWEB_HOME=f"/tmp/vrpweb-test-{secrets.token_hex(6)}",  # made only if a test needs the services
+    # With a space, as on a Mac. It is made only if a test needs the services.
+    VRPWEB_HOME=f"/tmp/vrpweb-test {secrets.token_hex(6)}",
     VRPWEB_SECRET_KEY=secrets.token_hex(32),
     VRPWEB_TILE_URL="off",
     VRPWEB_LIBRARY_MIRROR="file:///nonexistent",

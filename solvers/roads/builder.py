@@ -20,6 +20,8 @@ from solvers.roads.survey import survey
 from solvers.runtime.machine import usable_cores
 
 _PR_SET_PDEATHSIG = 1
+_SOURCE = "source.osm.pbf"  # OSRM tells the format by the name
+_PROFILES = "profiles"
 # Lines of osrm-extract's log, and the share of the whole that is done by then.
 _MILESTONES = {b"Parsing finished": 0.55, b"edge-expanded graph representation": 0.6, b"r-tree": 0.68}
 
@@ -42,21 +44,25 @@ def _build_graph(extract: Path, mode: str, folder: Path) -> None:
     spec = find_spec("osrm")
     assert spec and spec.origin
     package = Path(spec.origin).parent
-    source = folder / "source.osm.pbf"  # OSRM tells the format by the name
-    source.symlink_to(extract)
+    # OSRM refuses a path with a space, and pastes a profile's into Lua. So it gets plain names in `folder`.
+    links = {_SOURCE: extract, _PROFILES: package / "share" / "profiles"}
+    for name, target in links.items():
+        (folder / name).symlink_to(target)
     _tell(share=0.3, step="Reading the roads")
-    profile = package / "share" / "profiles" / f"{mode}.lua"
-    _run([package / "bin" / "osrm-extract", "-p", profile, "-o", folder / GRAPH, source], mode, _milestone)
+    arguments = ["-p", f"{_PROFILES}/{mode}.lua", "-o", GRAPH, _SOURCE]
+    _run([package / "bin" / "osrm-extract", *arguments], folder, mode, _milestone)
     # Contraction takes longer than partitioning, but its tables are several times faster.
     _tell(share=0.7, step="Working out short cuts")
     # It counts to 100% an unknown number of times.
     creeping = (0.98 - 0.28 * 0.97**tick for tick in count())
     _run(
-        [package / "bin" / "osrm-contract", folder / GRAPH],
+        [package / "bin" / "osrm-contract", GRAPH],
+        folder,
         mode,
         lambda line: next(creeping) if b"%" in line else None,
     )
-    source.unlink()
+    for name in links:
+        (folder / name).unlink()
     for suffix in ("ebg", "enw", "cnbg", "cnbg_to_ebg"):  # only for building
         (folder / f"{GRAPH}.{suffix}").unlink(missing_ok=True)
 
@@ -65,11 +71,18 @@ def _milestone(line: bytes) -> float | None:
     return next((share for mark, share in _MILESTONES.items() if mark in line), None)
 
 
-def _run(command: list[str | Path], mode: str, share_after: Callable[[bytes], float | None]) -> None:
+def _run(
+    command: list[str | Path], folder: Path, mode: str, share_after: Callable[[bytes], float | None]
+) -> None:
     complaint = b""
     command = [*command, "--threads", str(usable_cores())]
     with subprocess.Popen(
-        command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, preexec_fn=_end_with_parent
+        command,
+        cwd=folder,
+        env=os.environ | {"LUA_PATH": f"{_PROFILES}/?.lua"},
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        preexec_fn=_end_with_parent,
     ) as tool:
         for line in tool.stdout or ():
             complaint = line if b"[error]" in line or b"what()" in line else complaint

@@ -20,8 +20,8 @@ from vrpweb.local.valkey import Valkey
 
 @pytest.fixture
 def home(tmp_path):
-    """A new state folder, with a space in its name and a parent that only we may enter."""
-    home = Home(tmp_path / "state földer")
+    """A new state folder, with odd characters in its name and a parent that only we may enter."""
+    home = Home(tmp_path / "state földer $x 'a' \"b\" #1; 5%")
     yield home
     for daemon in (Postgres(home), Valkey(home)):
         daemon.stop()

@@ -1,11 +1,17 @@
 import io
+import shutil
+from contextlib import closing
+from importlib.util import find_spec
+from pathlib import Path
 
 import psutil
 import pytest
 
 from solvers import InputError
+from solvers.roads import Box, roads_within
+from solvers.roads.engines import ChildEngine
 from solvers.roads.extract import check_extract
-from solvers.roads.prepared import open_extract
+from solvers.roads.prepared import GRAPH, open_extract
 from tests.fixtures.streets import Extract, at, grid
 
 
@@ -59,6 +65,20 @@ def test_a_killed_build_leaves_nothing_behind(tmp_path, monkeypatch):
     with pytest.raises(InputError, match="was killed"):
         open_extract(grid().write(tmp_path / "town.osm.pbf"), "car", kill_the_builder)
     assert not [entry for entry in (tmp_path / "cache").iterdir() if entry.is_dir()]
+
+
+def test_a_map_is_prepared_and_opened_whatever_its_paths(grid_file, tmp_path, monkeypatch):
+    odd = tmp_path / "a földer \"$x\" 'y' #1; 5%?\\"
+    odd.mkdir()
+    # As if the environment were there too: the profiles are found beside the package.
+    (odd / "osrm").symlink_to(Path(find_spec("osrm").origin).parent)
+    for name in ("PYTHONPATH", "TMPDIR", "VRPWEB_MAP_CACHE"):
+        monkeypatch.setenv(name, str(odd))
+    prepared = open_extract(Path(shutil.copy(grid_file, odd / "-my town (2).pbf")), "car", lambda *_: None)
+    assert not [entry for entry in prepared.folder.iterdir() if entry.is_symlink()]
+    assert any(roads_within(prepared.index, Box(*prepared.facts["box"])).values())
+    with closing(ChildEngine(prepared.folder / GRAPH)) as engine:
+        assert engine.ask("table", [at(0, 0), at(1, 1)])["durations"][0][1] > 0
 
 
 def test_a_prepared_map_is_not_built_again(grid_file, grid_map):
