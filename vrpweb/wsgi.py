@@ -1,3 +1,5 @@
 from django.core.wsgi import get_wsgi_application
 
-application = get_wsgi_application()
+from vrpweb.chunked import with_chunked_bodies
+
+application = with_chunked_bodies(get_wsgi_application())

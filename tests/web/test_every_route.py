@@ -13,7 +13,7 @@ from django.urls import URLResolver, get_resolver, reverse
 from django.utils import timezone
 
 from solvers import Problem, Rules
-from tests.fixtures.people import client_of, token_of
+from tests.fixtures.people import api_client_of, client_of, token_of
 from tests.fixtures.rows import stored_rows
 from tests.web.routes import OWNERS, PERSONAL, PUBLIC, TEAM, listed
 from vrpweb.accounts.links import invitation_path
@@ -172,9 +172,12 @@ class World:
         return self.things[THINGS[route]].pk if key == "pk" else OTHER_ARGUMENTS[key]
 
     def _send(self, browser, method, url, token, body):
-        url += "?" + urlencode(self.ids | {"format": "csv"}, doseq=True)
         if url.startswith("/api/"):
+            # The API refuses a parameter that a route does not take.
+            url += f"?instance={self.ids['instance']}" * (method == "GET" and url.endswith("/runs"))
+            url += "?format=csv" * url.endswith(("/sheets", "/export"))
             return browser.generic(method, url, json.dumps(body), "application/json", headers=token)
+        url += "?" + urlencode(self.ids | {"format": "csv"}, doseq=True)
         return browser.generic(
             method, url, urlencode(self.form, doseq=True), "application/x-www-form-urlencoded"
         )
@@ -245,6 +248,17 @@ def test_an_owner_reaches_everything_and_get_changes_nothing(world, owner):
     visits = list(world.walk(owner, GUARDED, ["GET"]))
     assert [visit for visit in visits if visit.changed or visit.status not in (200, 302, 405)] == []
     assert sum(visit.shows_secret for visit in visits) > 20
+
+
+def test_every_route_of_the_api_names_a_parameter_that_it_does_not_know(world, owner):
+    api, patterns = api_client_of(owner), dict(routes())
+    for name in {name for name in THINGS if name.startswith("api:")} - {"api:docs"}:
+        url = reverse(
+            name, kwargs={key: world.argument(name, key) for key in patterns[name].pattern.converters}
+        )
+        replies = [api.generic(method, f"{url}?colour=red") for method in ("GET", "POST", "PATCH", "DELETE")]
+        named = {(r.status_code, *r.json()["error"]["fields"]) for r in replies if r.status_code != 405}
+        assert named == {(400, "colour")}, name
 
 
 def test_the_same_posts_work_for_a_member(world, teammate):

@@ -57,9 +57,7 @@ class Page(BaseModel, Generic[T]):
     count: int = Field(description="Of all pages together.")
     next: str | None = Field(description="The address of the next page, if there is one.")
     items: list[T]
-    ignored: list[str] = Field(
-        [], description="Query parameters that this list does not know, and did not apply."
-    )
+    ignored: list[str] = Field([], description="Always empty: an unknown query parameter is refused.")
 
 
 def paged(

@@ -11,6 +11,7 @@ from solvers import Baseline
 from solvers.planning import Edit, Figures, Order, Round, orders_of
 from vrpweb.accounts.access import TeamRequest, get_owned, owned
 from vrpweb.api.common import Id, Input, Page, Paging, Text, file_reply, paged
+from vrpweb.api.runs import SheetFormat
 from vrpweb.api.solutions import SolutionOut, solution_out
 from vrpweb.instances.models import NAME_LENGTH
 from vrpweb.instances.uploads import contents
@@ -159,7 +160,7 @@ def delete_plan(request: TeamRequest, pk: int) -> Status[None]:
 
 
 @router.get("/{int:pk}/routes", response=RoutesOut)
-def get_plan_routes(request: TeamRequest, pk: int, version: int | None = None) -> dict[str, Any]:
+def get_plan_routes(request: TeamRequest, pk: int, version: Id | None = None) -> dict[str, Any]:
     """Of the latest version, unless another is named."""
     found = version_of(get_plan(request, pk), version)
     return routes_out(workbench(found.orders), found.baseline)
@@ -167,7 +168,7 @@ def get_plan_routes(request: TeamRequest, pk: int, version: int | None = None) -
 
 @router.get("/{int:pk}/orders", response=Page[OrderOut])
 def list_plan_orders(
-    request: TeamRequest, pk: int, paging: Query[Paging], version: int | None = None
+    request: TeamRequest, pk: int, paging: Query[Paging], version: Id | None = None
 ) -> dict[str, Any]:
     problem = workbench(version_of(get_plan(request, pk), version).orders).problem
     orders = [{"id": own_id, "order": order} for own_id, order in orders_of(problem).items()]
@@ -176,7 +177,7 @@ def list_plan_orders(
 
 @router.get("/{int:pk}/sheets", openapi_extra=file_reply("Route sheets"))
 def get_plan_sheets(
-    request: TeamRequest, pk: int, format: str = "xlsx", version: int | None = None
+    request: TeamRequest, pk: int, format: SheetFormat = "xlsx", version: Id | None = None
 ) -> HttpResponse:
     """In the formats of a run's."""
     return files.download(request, pk)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from functools import cached_property
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
@@ -27,7 +26,7 @@ from vrpweb.api import (
     team,
     vroom,
 )
-from vrpweb.api.common import FieldsError, Paging
+from vrpweb.api.common import FieldsError
 from vrpweb.plans.versions import ConflictError
 
 _TEXT = {"type": "string"}
@@ -50,23 +49,6 @@ class Api(NinjaAPI):
             for operation in methods.values():
                 operation["responses"]["default"] = _ERROR_REPLY
         return schema
-
-    def create_response(self, request: HttpRequest, data: Any, **options: Any) -> HttpResponse:
-        """A list names the filters that it ignored. Refusing them would break callers that send some."""
-        if isinstance(data, dict) and {"items", "ignored"} <= data.keys() and request.resolver_match:
-            given = request.GET.keys() - Paging.model_fields.keys()
-            data["ignored"] = sorted(given and given - self._filters[request.resolver_match.url_name or ""])
-        return super().create_response(request, data, **options)
-
-    @cached_property
-    def _filters(self) -> dict[str, set[str]]:
-        """The query parameters of a GET, under the name of each operation at its address."""
-        return {
-            operation["operationId"]: {p["name"] for p in methods["get"]["parameters"] if p["in"] == "query"}
-            for methods in self.get_openapi_schema()["paths"].values()
-            if "get" in methods
-            for operation in methods.values()
-        }
 
     def get_root_path(self, path_params: dict[str, Any]) -> str:
         return "/api/"

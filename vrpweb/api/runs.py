@@ -1,6 +1,6 @@
 from dataclasses import replace
 from datetime import date, datetime
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 from django.http import HttpResponse
 from ninja import Query, Router, Schema, Status
@@ -16,7 +16,7 @@ from vrpweb.instances.models import Instance
 from vrpweb.routesheets.serving import FORMATS
 from vrpweb.runs import models, services
 from vrpweb.runs.export import solution_file
-from vrpweb.runs.filters import SORTS, RunFilter
+from vrpweb.runs.filters import SORTS, STATUS_CHOICES, RunFilter
 from vrpweb.runs.forms import AnnotationForm
 from vrpweb.runs.models import LABEL_LENGTH, Output, Run
 from vrpweb.runs.views import sheets as route_sheets
@@ -100,11 +100,14 @@ class RunOut(Schema):
 
 
 class RunQuery(Paging):
-    q: str | None = Field(None, description="Searches instance names, labels, notes and tags.")
+    q: str = Field("", description="Searches instance names, labels, notes and tags.")
     instance: int | None = None
+    batch: int | None = Field(None, description="The runs that were started together.")
+    person: int | None = None
+    ids: str | None = Field(None, description="Runs' ids, with commas between them.")
     algorithm: str | None = None
     label: str | None = None
-    status: models.Status | Literal["active"] | None = None
+    status: str | None = Field(None, pattern=f"^({'|'.join(dict(STATUS_CHOICES))})$")
     tag: str | None = None
     unserved: bool | None = Field(None, description="Whether any stop is left out.")
     since: date | None = None

@@ -7,6 +7,8 @@ from django.shortcuts import render
 from django.urls import URLPattern, path
 from django.views.decorators.http import require_safe
 
+from vrpweb.api.common import FieldsError
+from vrpweb.api.queries import query_faults
 from vrpweb.api.root import api
 from vrpweb.errors import api_error
 
@@ -18,11 +20,13 @@ def docs(request: HttpRequest) -> HttpResponse:
     return render(request, "api/docs.html", {"address": request.build_absolute_uri("/api")})
 
 
-def _with_json_refusal(view: View) -> View:
-    """Ninja refuses a wrong method in plain text, past its exception handlers."""
+def _with_refusals(view: View, name: str) -> View:
+    """Ninja lets a wrong query pass, and refuses a wrong method in plain text."""
 
     @wraps(view)
     def wrapped(request: HttpRequest, **arguments: Any) -> HttpResponse:
+        if faults := query_faults(request, name):
+            return api_error(400, str(FieldsError.listing(faults)), faults)
         response = view(request, **arguments)
         if response.status_code != 405:
             return response
@@ -36,6 +40,6 @@ def _with_json_refusal(view: View) -> View:
 _all_routes, _app, _namespace = api.urls
 _routes = [route for route in _all_routes if isinstance(route, URLPattern) and route.name != "api-root"]
 for _route in _routes:
-    _route.callback = _with_json_refusal(_route.callback)
+    _route.callback = _with_refusals(_route.callback, _route.name or "")
 
 urlpatterns = [path("api/", ([path("docs", docs, name="docs"), *_routes], _app, _namespace))]

@@ -66,14 +66,23 @@ def test_a_variant_takes_the_new_goals(square, api):
     assert (variant["name"], variant["features"]) == ("square (balanced by stops)", ["balanced routes"])
 
 
-def test_a_list_names_the_filters_that_it_ignored(square, given_routes, api):
+def test_a_list_is_filtered_or_refused(square, given_routes, api):
     finished(square)
     partial = given(square, PAIRS[:1], allow_unserved=True)
-    answer = api("GET", "/runs?staus=failed&algorithm=auto&page_size=5&colour=red").json()
-    assert (answer["count"], answer["ignored"]) == (1, ["colour", "staus"])
-    assert api("GET", "/instances?q=square&kind=TSP").json()["ignored"] == ["kind"]
-    answer = api("GET", "/runs?unserved=true").json()
-    assert ([run["id"] for run in answer["items"]], answer["ignored"]) == ([partial.pk], [])
+    for query in ("unserved=true&q=", f"ids={partial.pk}"):
+        assert [run["id"] for run in api("GET", f"/runs/?{query}").json()["items"]] == [partial.pk]
+    refused = {
+        "/runs?staus=failed&algorithm=auto&colour=red": ["staus", "colour"],
+        "/runs?status=failed&status=solved": ["status"],
+        "/runs?status=faild": ["status"],
+        "/runs?tag=": ["tag"],
+        "/runs?ids=1,x": ["ids"],
+        "/runs?since=yesterday": ["since"],
+        "/instances?q=a%00": ["q"],
+        "/plans/1/sheets?format=pdf&version=0": ["format", "version"],
+        f"/maps/locate?address={'a' * 501}": ["address"],
+    }
+    assert {path: list(api("GET", path).json()["error"]["fields"]) for path in refused} == refused
 
 
 def test_a_plain_list_keeps_its_unit_and_its_way_of_writing(api, owner_client):
