@@ -1,5 +1,5 @@
 from datetime import datetime
-from typing import Any
+from typing import Annotated, Any
 
 from ninja import File, Form, Query, Router, Schema, Status, UploadedFile
 from pydantic import Field
@@ -8,14 +8,14 @@ from solvers.roads.addresses import Match
 from vrpweb.accounts.access import TeamRequest, get_owned, owned
 from vrpweb.api.common import Input, Page, Paging, Text, paged
 from vrpweb.maps import addresses, services
-from vrpweb.maps.models import ADDRESS_LENGTH, Correction, Map, Mode
+from vrpweb.maps.models import ADDRESS_LENGTH, NAME_LENGTH, Correction, Map, Mode
 
 router = Router(tags=["Maps"])
 
 
 class MapIn(Schema):
     mode: Mode = Mode.CAR
-    name: Text = Field("", max_length=100, description="By default, from the file's name.")
+    name: Text = Field("", max_length=NAME_LENGTH, description="By default, from the file's name.")
 
 
 class MapOut(Schema):
@@ -73,9 +73,11 @@ def add_map(request: TeamRequest, file: File[UploadedFile], options: Form[MapIn]
 
 
 @router.get("/locate", response=LocatedOut)
-def locate_address(request: TeamRequest, address: str = "") -> dict[str, Any]:
+def locate_address(
+    request: TeamRequest, address: Annotated[str, Field(max_length=ADDRESS_LENGTH)] = ""
+) -> dict[str, Any]:
     """Look an address up in the team's corrections and maps."""
-    located = addresses.AddressBook(request.team).locate(address[:ADDRESS_LENGTH])
+    located = addresses.AddressBook(request.team).locate(address)
     return located._asdict() | {"candidates": [place._asdict() for place in located.candidates]}
 
 

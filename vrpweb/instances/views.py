@@ -26,10 +26,10 @@ SORTS = {"name": ["name"], "kind": ["kind"], "customers": ["customers"], "added"
 
 
 def search(instances: QuerySet[Instance], text: str, kind: str = "", origin: str = "") -> QuerySet[Instance]:
-    for word in text.replace("\0", "").split()[:10]:
-        instances = instances.filter(
-            Q(name__icontains=word) | Q(benchmark_name__icontains=word) | Q(benchmark_set__iexact=word)
-        )
+    words = set(text.replace("\0", "").split())
+    instances = instances.filter(
+        *(Q(name__icontains=w) | Q(benchmark_name__icontains=w) | Q(benchmark_set__iexact=w) for w in words)
+    )
     if kind in KIND_TITLES:
         instances = instances.filter(kind=kind)
     return instances.filter(origin=origin) if origin in Instance.Origin else instances

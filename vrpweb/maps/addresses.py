@@ -63,7 +63,9 @@ def correct(
         raise InputError("That position is off the globe. Give a latitude, then a longitude, in degrees.")
     if not words_of(address):
         raise InputError("The address is empty.")
-    text, label = (typed.replace("\0", "")[:ADDRESS_LENGTH] for typed in (address, label))
+    text, label = (typed.replace("\0", "") for typed in (address, label))
+    if max(len(text), len(label)) > ADDRESS_LENGTH:
+        raise InputError(f"An address may have {ADDRESS_LENGTH} characters.")
     values = {"created_by": user, "address": text, "label": label, "lon": lon, "lat": lat}
     return Correction.objects.update_or_create(team=team, key=key_of(address), defaults=values)[0]
 

@@ -14,6 +14,7 @@ from vrpweb.accounts.models import TeamOwned
 SILENCE = timedelta(seconds=90)
 """Work that has not been heard of for this long was killed."""
 ADDRESS_LENGTH = 500
+NAME_LENGTH = 100
 
 
 class Mode(models.TextChoices):
@@ -31,7 +32,7 @@ class Map(TeamOwned):
         READY = "ready"
         FAILED = "failed"
 
-    name = models.CharField(max_length=100)
+    name = models.CharField(max_length=NAME_LENGTH)
     mode = models.CharField(max_length=8, choices=Mode)
     filename = models.CharField(max_length=255)
     size = models.PositiveBigIntegerField()

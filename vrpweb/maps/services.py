@@ -8,10 +8,11 @@ from typing import IO
 
 from django.db import transaction
 
+from solvers import InputError
 from solvers.roads import check_extract
 from vrpweb.accounts.models import Team, User
 from vrpweb.maps import files
-from vrpweb.maps.models import Map, Piece
+from vrpweb.maps.models import NAME_LENGTH, Map, Piece
 from vrpweb.maps.preparation import wake_a_worker
 
 _SUFFIXES = re.compile(r"(?:-latest|-\d{6,8})?(?: ?\(\d+\))?(?:\.osm)?(?: ?\(\d+\))?\.pbf$", re.IGNORECASE)
@@ -34,8 +35,10 @@ def add_map(
     digest = hashlib.sha256()
     while block := file.read(files.PIECE_BYTES):
         digest.update(block)
+    if len(name) > NAME_LENGTH:
+        raise InputError(f"A map's name may have {NAME_LENGTH} characters.")
     name = _printable(name) or _SUFFIXES.sub("", filename).replace("-", " ").replace("_", " ").title()
-    identity = {"team": team, "name": name[:100].strip() or "Map", "mode": mode}
+    identity = {"team": team, "name": name[:NAME_LENGTH].strip() or "Map", "mode": mode}
     Team.objects.select_for_update(no_key=True).get(pk=team.pk)
     namesakes = Map.objects.filter(**identity)
     if same := namesakes.filter(sha256=digest.hexdigest()).exclude(status=Map.Status.FAILED).first():

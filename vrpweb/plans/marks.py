@@ -13,6 +13,11 @@ from vrpweb.plans.versions import locked_head
 from vrpweb.plans.workbench import workbench
 
 
+class LongNoteError(InputError):
+    def __init__(self) -> None:
+        super().__init__(f"The stop was not marked: a note may have {NOTE_LENGTH} characters. Shorten it.")
+
+
 @transaction.atomic
 def set_mark(
     plan: Plan,
@@ -26,6 +31,9 @@ def set_mark(
     """No status clears the mark. `only_for` is a driver's vehicle, who learns nothing of other stops."""
     if status is not None and status not in Mark.Status.values:
         raise InputError("A stop is marked as done or as failed.")
+    text = " ".join(note.replace("\0", "").split())
+    if len(text) > NOTE_LENGTH:
+        raise LongNoteError
     head = locked_head(plan)
     bench = workbench(head.orders)
     node = bench.node_of.get(stop, -1)
@@ -38,7 +46,6 @@ def set_mark(
     if status is None:
         plan.marks.filter(stop=stop).delete()
         return
-    text = " ".join(note.replace("\0", "").split())[:NOTE_LENGTH]
     values = {
         "status": status,
         "note": text,

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 from django.db import transaction
@@ -20,6 +20,7 @@ from vrpweb.plans.workbench import workbench
 from vrpweb.runs.models import Run
 
 MOST_EDITS = 1000
+MOST_UNPLACED = 100  # moves whose best position has to be searched for
 
 
 class ConflictError(InputError):
@@ -118,22 +119,31 @@ def visited(plan: Plan) -> list[str]:
     return list(plan.marks.values_list("stop", flat=True))
 
 
-def edited(version: Version, edits: Iterable[Edit]) -> tuple[Baseline, list[Edit]]:
+def edited(version: Version, edits: Sequence[Edit]) -> tuple[Baseline, list[Edit]]:
     """The version after the edits, and the edits with every position filled in. Stores nothing."""
+    unplaced = sum(isinstance(e, Move) and e.vehicle is not None and e.position is None for e in edits)
+    if unplaced > MOST_UNPLACED:
+        raise InputError(
+            f"{unplaced:,} moves have no position, and up to {MOST_UNPLACED} may. "
+            "Give positions, send fewer at a time, or re-plan."
+        )
     bench = workbench(version.orders)
     editor = Editor(bench.walker, version.baseline, bench.nodes(visited(version.plan)))
     applied = [editor.apply(edit) for edit in edits]
     return editor.plan, applied
 
 
-@transaction.atomic
 def save_edits(plan: Plan, user: User | None, base: int, edits: Sequence[Edit], note: str = "") -> Version:
-    head = locked_head(plan, base)
-    baseline, _ = edited(head, edits)
-    if baseline == head.baseline:
-        raise InputError(f"These edits leave version {base} as it is, so there is nothing to save.")
-    summary = _summary(workbench(head.orders).problem, edits)
-    return add_version(plan, user, head, Version.Kind.EDITED, head.orders, baseline, summary, note)
+    # Positions are searched for before the lock is taken, since drivers' marks wait for it.
+    if (head := plan.head()).number == base:
+        _, edits = edited(head, edits)
+    with transaction.atomic():
+        head = locked_head(plan, base)
+        baseline, _ = edited(head, edits)
+        if baseline == head.baseline:
+            raise InputError(f"These edits leave version {base} as it is, so there is nothing to save.")
+        summary = _summary(workbench(head.orders).problem, edits)
+        return add_version(plan, user, head, Version.Kind.EDITED, head.orders, baseline, summary, note)
 
 
 @transaction.atomic

@@ -77,7 +77,7 @@ class RunFilter(forms.Form):
         runs = runs.filter(**{lookup: value for lookup, value in lookups.items() if value})
         if values["unserved"] is not None:
             runs = runs.filter(unserved__gt=0) if values["unserved"] else runs.filter(unserved=0)
-        for word in values["q"].split()[:10]:
+        for word in values["q"].split():
             runs = runs.filter(_mentions(request.team, word))
         return sort_rows(runs, values["sort"], SORTS, "-run")
 

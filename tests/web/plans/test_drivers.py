@@ -136,3 +136,11 @@ def test_a_link_marks_the_stops_that_it_shows_after_a_file_respells_its_vehicle(
     assert "Alder" in phone.get(link).text
     assert [phone.post(link, {"stop": stop, "status": "done"}).status_code for stop in "AD"] == [302, 409]
     assert marks(plan) == {"A": "done"}
+
+
+@pytest.mark.parametrize("length", [301, 15_000_000])
+def test_a_long_note_is_refused_and_not_cut(plan, phone, length):
+    reply = phone.post(address(plan), {"stop": "A", "status": "failed", "note": "x" * length})
+    assert (reply.status_code, "a note may have 300 characters" in reply.text, marks(plan)) == (400, True, {})
+    phone.post(address(plan), {"stop": "A", "status": "failed", "note": "語" * 300})
+    assert plan.marks.get().note == "語" * 300

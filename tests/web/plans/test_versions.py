@@ -6,11 +6,13 @@ import pytest
 from django.db import connection
 
 from solvers import Problem, Rules
+from solvers.planning import Editor
 from solvers.planning.edits import Pin
 from tests.fixtures.people import api_client_of
 from tests.web.plans.support import ROUTES, move, plan_for, post, rounds
 from vrpweb.instances.models import Dataset, Instance
 from vrpweb.instances.services import delete_instance
+from vrpweb.plans import versions
 from vrpweb.plans.versions import ConflictError, save_edits
 from vrpweb.runs.models import Run
 
@@ -135,3 +137,14 @@ def test_the_examples_of_the_manual_are_accepted(plan, api):
             api.post(f"/api/plans/{plan.pk}/{route}", body, content_type="application/json").status_code
             == 201
         )
+
+
+def test_positions_are_searched_for_before_the_lock_and_only_so_many(plan, api, monkeypatch):
+    events, search, lock = [], Editor._best_index, versions.locked_head
+    monkeypatch.setattr(Editor, "_best_index", lambda *given: events.append("search") or search(*given))
+    monkeypatch.setattr(versions, "locked_head", lambda *given: events.append("lock") or lock(*given))
+    moves = [move("C", "North")] * 101
+    for route in ("check", "versions"):
+        assert "up to 100 may" in post(api, f"/api/plans/{plan.pk}/{route}", base=1, edits=moves).text
+    assert post(api, f"/api/plans/{plan.pk}/versions", base=1, edits=moves[1:]).status_code == 201
+    assert events == ["search"] * 100 + ["lock"]

@@ -18,8 +18,10 @@ from solvers import InputError
 from vrpweb.accounts.access import public
 from vrpweb.plans.driving import Drive
 from vrpweb.plans.links import find_link
-from vrpweb.plans.marks import set_mark
+from vrpweb.plans.marks import LongNoteError, set_mark
 from vrpweb.plans.models import DriverLink
+
+_LONGEST_FORM = 64_000  # bytes
 
 
 def _page(template: str, context: dict[str, Any], status: int = 200) -> HttpResponse:
@@ -50,12 +52,20 @@ def _by_link(view: Callable[[HttpRequest, DriverLink], HttpResponse]) -> Callabl
 def route(request: HttpRequest, link: DriverLink) -> HttpResponse:
     if request.method != "POST":
         return _page("drive", {"drive": Drive(link)})
-    stop, status, note = (request.POST.get(name, "") for name in ("stop", "status", "note"))
     try:
-        set_mark(link.plan, None, stop, status or None, note, only_for=link.vehicle)
+        _mark(request, link)
     except InputError as error:
-        return _page("drive", {"drive": Drive(link), "refusal": str(error)}, 409)
+        status = 400 if isinstance(error, LongNoteError) else 409
+        return _page("drive", {"drive": Drive(link), "refusal": str(error)}, status)
     return redirect(f"{request.path}#next")
+
+
+def _mark(request: HttpRequest, link: DriverLink) -> None:
+    # A long form is not parsed. It is still read, or the phone would see a broken connection and no reason.
+    if len(request.body) > _LONGEST_FORM:
+        raise LongNoteError
+    stop, status, note = (request.POST.get(name, "") for name in ("stop", "status", "note"))
+    set_mark(link.plan, None, stop, status or None, note, only_for=link.vehicle)
 
 
 @_by_link

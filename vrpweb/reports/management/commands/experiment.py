@@ -28,7 +28,7 @@ from vrpweb.reports.experiments.progress import Progress, progress, seconds_left
 from vrpweb.reports.experiments.recipes import find_setup
 from vrpweb.reports.experiments.repeating import read_settings, repetition
 from vrpweb.reports.exports import export
-from vrpweb.reports.models import Experiment
+from vrpweb.reports.models import TITLE_LENGTH, Experiment
 from vrpweb.reports.saving import experiment_document
 from vrpweb.runs.setups import setups
 from vrpweb.ui.templatetags.ui import duration
@@ -69,6 +69,8 @@ class Command(BaseCommand):
     def handle(self, **options: Any) -> None:
         try:
             team = team_for_command(options["team"])
+            if len(options["title"]) > TITLE_LENGTH:
+                raise InputError(f"--title may have {TITLE_LENGTH} characters.")
             planned, title = _repeat(team, options) if options["repeat"] else (_plan(team, options), "")
             for target in filter(None, (options["csv"], options["archive"])):
                 target.open("a").close()  # find out now, not after hours of solving
