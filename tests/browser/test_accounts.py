@@ -2,6 +2,7 @@ from playwright.sync_api import expect
 
 from tests.fixtures.people import PASSWORD
 from vrpweb.accounts.links import setup_path
+from vrpweb.accounts.models import Team
 
 
 def sign_up(page, username):
@@ -50,3 +51,17 @@ def test_a_double_click_sends_a_form_once(page):
         }"""
     )
     assert sent == 1
+
+
+def test_a_new_team_takes_the_browsers_time_zone_and_its_owner_changes_it(page):
+    page.context.new_cdp_session(page).send("Emulation.setTimezoneOverride", {"timezoneId": "Asia/Tokyo"})
+    page.goto("/teams/new/")
+    page.get_by_label("Team name").fill("Far east")
+    page.get_by_role("button", name="Create team").click()
+    page.wait_for_url("/")
+    page.goto("/team/")
+    expect(page.get_by_label("Time zone")).to_have_value("Asia/Tokyo")
+    page.get_by_label("Time zone").select_option("Asia/Seoul")
+    page.get_by_label("Team name").press("Enter")
+    expect(page.get_by_text("Saved. It is")).to_be_visible()
+    assert Team.objects.get(name="Far east").time_zone == "Asia/Seoul"

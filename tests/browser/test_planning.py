@@ -2,7 +2,7 @@ from playwright.sync_api import expect
 
 from solvers.planning.edits import Move
 from tests.fixtures.streets import at, needs_engine
-from tests.web.plans.support import plan_for, rounds
+from tests.web.plans.support import address, plan_for, rounds, two_roads
 from vrpweb.plans.models import Plan
 from vrpweb.plans.versions import save_edits
 from vrpweb.plans.workbench import workbench
@@ -124,3 +124,21 @@ def test_a_finger_drags_a_stop_by_its_number(page, owner):
         points = [{"x": box["x"] + 20, "y": box["y"] + down}] if box else []
         touch.send("Input.dispatchTouchEvent", {"type": f"touch{kind}", "touchPoints": points})
     shows(page, "to North, stop 2: +31.6 km")
+
+
+def test_ticking_a_column_and_dating_the_printed_sheets(page, owner):
+    plan = plan_for(owner, two_roads(extras={"Gate\ncode": ["", "4711", "", "", "", ""]}))
+    page.goto(f"/plans/{plan.pk}/print/")
+    sheet = page.locator("article").first
+    expect(sheet).not_to_contain_text("4711")
+    page.get_by_label("Gate code").check()
+    page.get_by_role("button", name="Save", exact=True).click()
+    expect(sheet).to_contain_text("4711")
+    page.get_by_label("Date on the sheets").fill("2099-03-10")
+    page.get_by_role("button", name="Set the date").click()
+    expect(sheet).to_contain_text("10 March 2099")
+    page.emulate_media(media="print")
+    expect(page.get_by_text("What drivers see")).to_be_hidden()
+    page.goto(address(plan))
+    expect(page.locator("main")).to_contain_text("4711")
+    expect(page.locator("header")).to_contain_text("10 March 2099")
