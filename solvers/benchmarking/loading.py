@@ -26,16 +26,20 @@ class Loaded:
     """What was read in a way that its owner should know of, as sentences."""
 
 
-def load_problem(path: str | PathLike[str], *, depot: str | None = None, **rules: Any) -> Loaded:
+def load_problem(
+    path: str | PathLike[str], *, depot: str | None = None, time_zone: str | None = None, **rules: Any
+) -> Loaded:
     """Read a benchmark file or a VROOM problem. `rules` are fields of `Rules` to change."""
-    return load_bytes(read_file(path), Path(path).name, depot, rules)
+    return load_bytes(read_file(path), Path(path).name, depot, rules, time_zone)
 
 
-def load_bytes(data: bytes, filename: str, depot: str | None, rules: dict[str, Any]) -> Loaded:
+def load_bytes(
+    data: bytes, filename: str, depot: str | None, rules: dict[str, Any], time_zone: str | None = None
+) -> Loaded:
     # With another depot the hash no longer vouches for the problem, though the fingerprint still can.
     sha256 = hashlib.sha256(data).hexdigest() if depot is None else ""
     warnings: list[str] = []
-    loaded = settle_rules(read_problem(data, filename, depot, warnings), rules, sha256)
+    loaded = settle_rules(read_problem(data, filename, depot, warnings, time_zone), rules, sha256)
     return replace(loaded, warnings=tuple(warnings))
 
 

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
+from zoneinfo import ZoneInfo
 
 from solvers.benchmarking.loading import Loaded, load_bytes, read_file, settle_rules
 from solvers.cli.output import say
@@ -42,6 +43,8 @@ def add_problem_arguments(parser: ArgumentParser) -> None:
         "file", type=Path, metavar="FILE", help="a benchmark file, a VROOM problem or a spreadsheet"
     )
     parser.add_argument("--json", action="store_true", help="print one JSON object")
+    zone = "such as Europe/Berlin: Unix times and times with an offset are shown in it"
+    parser.add_argument("--time-zone", type=_time_zone, metavar="NAME", help=zone)
     about = "Each comes from its flag, else from the recognised benchmark's convention, else from the file."
     add = parser.add_argument_group("rules", about).add_argument
     add("--rounding", choices=[choice.value for choice in Rounding], help="of each leg in the plane")
@@ -80,7 +83,8 @@ def load(args: Namespace, data: bytes | None = None) -> Loaded:
         if isinstance(args.capacity, tuple) or args.vehicles:
             cause = "--vehicles and several capacities are for spreadsheets"
             raise InputError(f"{args.file.name} gives its own vehicles and loads: {cause}.")
-        return _announced(load_bytes(data, args.file.name, args.depot, _rule_changes(args)), args)
+        loaded = load_bytes(data, args.file.name, args.depot, _rule_changes(args), args.time_zone)
+        return _announced(loaded, args)
     addresses = addresses_for(args)
     return with_rules(
         *sheet_flags.read_from_arguments(data, args.file.name, args, addresses), addresses, args
@@ -137,6 +141,13 @@ def _capacity(text: str) -> float | tuple[float, ...]:
     except ValueError:
         raise ArgumentTypeError(f"{text!r} is not a number, nor numbers with commas between them") from None
     return values if len(values) > 1 else values[0]
+
+
+def _time_zone(name: str) -> str:
+    try:
+        return ZoneInfo(name).key
+    except (LookupError, ValueError, OSError):
+        raise ArgumentTypeError(f"{name!r} is not the name of a time zone, such as Europe/Berlin") from None
 
 
 def _fleet(text: str) -> float:

@@ -115,6 +115,7 @@ class _Grower:
         problem = self.problem = search.problem
         vehicle = self.vehicle = problem.fleet.kinds[kind]
         self.search, self.number = search, problem.fleet.number(kind, 0)
+        self.times = problem.stop_times(vehicle)
         self.stops = [stop for stop in problem.stops if problem.may_serve(kind, stop)]
         length, time = leg_length(problem, vehicle), leg_time(problem, vehicle)
         self.legs = {
@@ -192,11 +193,9 @@ class _Grower:
             stay, loads, arrival = vehicle.reload_time, [0.0] * len(loads), clock + time
             reloads += vehicle.max_reloads is not None
         else:
-            stay, arrival = walker.service[node], max(clock + time, self.release[node])
-            if problem.setup is not None and (
-                here is None or problem.locations[here] != problem.locations[node]
-            ):
-                stay += problem.setup.item(node)
+            stay, arrival = self.times.service.item(node), max(clock + time, self.release[node])
+            if here is None or problem.locations[here] != problem.locations[node]:
+                stay += self.times.setup.item(node)
             for peak, room in enumerate(vehicle.capacity):
                 aboard = peak + len(vehicle.capacity)
                 loads[aboard] += self.collected[node][peak]

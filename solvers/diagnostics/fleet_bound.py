@@ -59,7 +59,7 @@ def _bounds(problem: Problem) -> Iterator[Bound]:
     def lasting(time: float) -> str:
         return span(time, problem.clock_times)
 
-    work = math.fsum(problem.service[is_required])
+    work = math.fsum(problem.least_service[is_required])
     count, offer = covering(work, lambda kind: _longest_route(problem, kind), lasting, "works at most")
     yield count, f"service alone takes {lasting(work)} and {offer}"
     count, offer = covering(

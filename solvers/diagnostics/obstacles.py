@@ -102,13 +102,14 @@ class Obstacles:
         return len({kind.capacity for kind in self.kinds.values()}) == 1
 
     @cached_property
-    def _stays(self) -> list[float]:
+    def _is_alone(self) -> list[bool]:
+        locations = self.problem.locations
+        return list((np.bincount(locations)[locations] == 1).tolist())
+
+    def _stay(self, kind: Vehicle, stop: int) -> float:
         """Set-up is certain only where no other node shares the place."""
-        problem = self.problem
-        if problem.setup is None:
-            return list(problem.service.tolist())
-        is_alone = np.bincount(problem.locations)[problem.locations] == 1
-        return list((problem.service + problem.setup * is_alone).tolist())
+        service, setup = (times.item(stop) for times in self.problem.stop_times(kind))
+        return float(service + setup if setup and self._is_alone[stop] else service)
 
     def _barred(self, order: Order) -> Obstacle:
         needed = frozenset().union(*(self.problem.skills.get(stop, ()) for stop in order))
@@ -128,16 +129,17 @@ class Obstacles:
     def _misses(self, kind: Vehicle, order: Order, legs: _Legs) -> Iterator[_Miss]:
         problem = self.problem
         for stop in order:
-            for index, (load, room) in enumerate(zip(self._loads[stop], kind.capacity, strict=True)):
-                if load > room + TOLERANCE:
-                    what = "demand" if problem.delivers[stop] else "load"
-                    unit = f" ({problem.load_name(index)})" if problem.dimensions > 1 else ""
-                    reason = (
-                        f"{what} {amount(load)}{unit} is more than {{a vehicle}} carries ({amount(room)})"
-                    )
-                    yield _Miss(
-                        _Hurdle.LOAD, 1 - room / load, reason, "Raise the capacity or split the order."
-                    )
+            pairs = enumerate(zip(self._loads[stop], kind.capacity, strict=True))
+            if over := [(index, load, room) for index, (load, room) in pairs if load > room + TOLERANCE]:
+                what = "demand" if problem.delivers[stop] else "load"
+                loads = " and ".join(
+                    amount(load) + (f" ({problem.load_name(index)})" if problem.dimensions > 1 else "")
+                    for index, load, _ in over
+                )
+                rooms = " and ".join(amount(room) for _, _, room in over)
+                reason = f"{what} {loads} is more than {{a vehicle}} carries ({rooms})"
+                excess = sum(1 - room / load for _, load, room in over)
+                yield _Miss(_Hurdle.LOAD, excess, reason, "Raise the capacity or split the order.")
         if kind.max_stops is not None and kind.max_stops < len(order):
             yield _Miss(
                 _Hurdle.STOPS, 0, "no {vehicle} may make that many stops", "Raise the limit on stops."
@@ -198,7 +200,7 @@ class Obstacles:
                 yield _Miss(_Hurdle.WINDOW, clock - due, reason, cure)
                 return
             start = next(max(clock, a) for a, b in problem.windows_of(stop) if clock <= b + TOLERANCE)
-            clock = start + self._stays[stop]
+            clock = start + self._stay(kind, stop)
         clock += times[-1]
         closes = math.inf if kind.end is None else problem.due.item(kind.end)
         if clock > (latest := min(closes, kind.shift[1])) + TOLERANCE:
@@ -209,7 +211,9 @@ class Obstacles:
             who = "no vehicle can" if len(self.kinds) == 1 else "the best-suited vehicle cannot"
             reason = f"after serving it, {who} be {state} before {at(clock)}, but {limit} at {at(latest)}"
             yield _Miss(_Hurdle.RETURN, clock - latest, reason, cure)
-        if (trip := sum(times) + sum(self._stays[stop] for stop in order)) > kind.max_duration + TOLERANCE:
+        if (
+            trip := sum(times) + sum(self._stay(kind, stop) for stop in order)
+        ) > kind.max_duration + TOLERANCE:
             takes, most = (span(time, problem.clock_times) for time in (trip, kind.max_duration))
             reason = f"serving it alone takes {takes}, more than the duration limit ({most})"
             yield _Miss(_Hurdle.DURATION, trip - kind.max_duration, reason, "Raise the limit.")

@@ -123,7 +123,9 @@ class Openings:
             for measure in (travel.lengths, travel.times)
         )
         start = np.maximum(gaps.leaving + times[0], problem.ready[stop])
-        is_late = (start > problem.due[stop]) | (start + problem.service[stop] + times[1] > gaps.closing)
+        is_late = (start > problem.due[stop]) | (
+            start + problem.least_service[stop] + times[1] > gaps.closing
+        )
         is_full = (gaps.room < [stops, *problem.deliveries[stop]]).any(axis=1)
         rates = self._rates[gaps.kind.astype(int)]
         with np.errstate(invalid="ignore"):  # closed legs

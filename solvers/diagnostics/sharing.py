@@ -88,7 +88,7 @@ class _Sharing:
         for travel in {self.obstacles.travel(kind) for kind in self.obstacles.kinds.values()}:
             for legs in (travel.direct, travel.least):
                 for first, then in ((one, other), (other, one)):
-                    arrival = problem.ready[first] + problem.service[first] + legs("time")(first, then)
+                    arrival = problem.ready[first] + problem.least_service[first] + legs("time")(first, then)
                     if arrival <= problem.due[then] + TOLERANCE:
                         return False
         return True

@@ -96,7 +96,7 @@ class Travel:
         """The least from or to `root` for every node. Dijkstra's algorithm, a few nodes at a time."""
         problem, nodes = self.problem, np.arange(self.problem.size)
         legs = self.lengths if measure == "distance" else self.times
-        stay = problem.service * (nodes >= problem.depots) * (measure == "time")
+        stay = problem.least_service * (nodes >= problem.depots) * (measure == "time")
         stay[root] = 0
         least = np.where(nodes == root, 0.0, math.inf)
         is_pending = nodes == root

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from itertools import takewhile
 from typing import NamedTuple
 
 from solvers.diagnostics.obstacles import Obstacles, Order, orders_of
 from solvers.diagnostics.openings import Opening, Openings
+from solvers.evaluation.routes import CARRIES
 from solvers.evaluation.verification import route_name
 from solvers.model.problem import Problem
 from solvers.model.rules import Balance, Objective
@@ -112,4 +114,8 @@ class _Explainer:
         return _Verdict(f"No rule keeps it out: it fits on {where}.", "Add it there, or solve for longer.")
 
     def _fault(self, opening: Opening) -> str:
-        return f"{route_name(self.problem, opening.route.vehicle)} {opening.faults[0]}"
+        """The first; if that is a load, every load that is too much."""
+        loads = list(takewhile(lambda fault: fault.startswith(CARRIES), opening.faults))
+        return (
+            f"{route_name(self.problem, opening.route.vehicle)} {', and '.join(loads or opening.faults[:1])}"
+        )

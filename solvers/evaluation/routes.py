@@ -3,20 +3,23 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
-from functools import cache
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache, partial
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from solvers.evaluation.legs import LegLength, duration_matrix, leg_length, leg_time
-from solvers.evaluation.schedules import TOLERANCE, Scheduler, Step, Timetable
-from solvers.model.problem import Problem
+from solvers.evaluation.schedules import TOLERANCE, Call, Scheduler, Step, Timetable
+from solvers.model.features import Feature
+from solvers.model.problem import Floats, Problem
 from solvers.model.rules import Backhauls, Balance
 from solvers.model.solution import Activity, Costs, Route, Visit
-from solvers.model.vehicles import Vehicle
+from solvers.model.vehicles import ALWAYS, Vehicle
 from solvers.model.wording import amount, counted, listing, moment, span
 
 Loads = tuple[float, ...]
+CARRIES = "carries"
+"""How a fault of overloading begins."""
 
 
 class _Kind(NamedTuple):
@@ -29,6 +32,8 @@ class _Kind(NamedTuple):
     speed: float
     scheduler: Scheduler
     is_timed: bool
+    service: list[float]
+    setup: Floats | None
 
 
 class _Drive(NamedTuple):
@@ -43,7 +48,7 @@ class Walker:
     def __init__(self, problem: Problem) -> None:
         self.problem, self.rules, self.depots = problem, problem.rules, problem.depots
         self.length = leg_length(problem)
-        self.demand, self.service = problem.demand.tolist(), problem.service.tolist()
+        self.demand, self.service = problem.demand.tolist(), problem.least_service.tolist()
         self.ready, self.due = problem.ready.tolist(), problem.due.tolist()
         self._delivered = [self.demand, *problem.deliveries.T[1:].tolist()]
         self._drops = {shipment.pickup: shipment.delivery for shipment in problem.shipments}
@@ -54,6 +59,7 @@ class Walker:
             change[delivery] -= load
         self._change = change.T.tolist()
         self._kinds = cache(self._prepare)
+        self._services = cache(lambda name: problem.times_by_type[name].service.tolist())
 
     def judge(self, stops: tuple[int, ...], vehicle: int = 0) -> tuple[Route, list[str]]:
         """The faults are worded to follow the route's name."""
@@ -66,13 +72,16 @@ class Walker:
         working = driving + math.fsum(stays)
         start, waiting, resting = kind.scheduler.departures[0], 0.0, 0.0
         faults = [f"drives the closed leg from {self._name(a)} to {self._name(b)}" for a, b in drive.closed]
+        aboard = self._aboard(stops)
         if kind.is_timed:
-            timetable = self._timetable(kind, stops, self._steps(kind, stops, drive, stays))
+            steps = self._steps(kind, stops, drive, stays)
+            timetable, is_too_laden = self._timetable(kind, stops, steps, aboard)
             start, waiting = timetable.start, timetable.waiting
             resting = timetable.label.work - working if rates.breaks else 0.0
             faults += [self._lateness(kind, stops, *late) for late in timetable.late]
+            faults += [self._laden_breaks(rates)] if is_too_laden else []
         elapsed = working + resting + waiting
-        aboard = self._aboard(stops)
+        serving = (stay for stop, stay in zip(stops, stays, strict=True) if stop >= self.depots)
         route = Route(
             customers=customers,
             distance=distance,
@@ -91,6 +100,7 @@ class Walker:
                 distance=rates.distance_cost * distance,
                 driving=rates.driving_cost * driving,
                 duty=rates.duty_cost * elapsed,
+                service=rates.service_cost and rates.service_cost * math.fsum(serving),
             ),
         )
         faults += self._limit_faults(rates, route)
@@ -101,13 +111,36 @@ class Walker:
     def visits(self, route: Route, start: float | None = None) -> Iterator[Visit]:
         """The route's timetable. `start` may be earlier than the route's own, to keep time in hand."""
         kind, stops = self._kind_of(route.vehicle), route.stops
-        drive, stays = self._drive(kind, stops), self._stays(kind, stops)
-        steps = self._steps(kind, stops, drive, stays)
-        timetable = self._timetable(kind, stops, steps)._replace(
-            start=route.start if start is None else start
+        steps = self._steps(kind, stops, self._drive(kind, stops), self._stays(kind, stops))
+        timetable = self._timetable(kind, stops, steps, self._aboard(stops))[0]
+        timetable = timetable._replace(start=route.start if start is None else start)
+        return self._visits(kind, stops, kind.scheduler.calls(timetable, steps))
+
+    def with_every_break(self, route: Route) -> tuple[float, list[Visit]]:
+        """The start and the timetable of a feasible route, if it may not do without any break."""
+        kind, stops = self._kind_of(route.vehicle), route.stops
+        if not kind.vehicle.breaks:
+            return route.start, list(self.visits(route))
+        steps = self._steps(kind, stops, self._drive(kind, stops), self._stays(kind, stops))
+        steps = _with_loads(kind.vehicle, steps, self._aboard(stops))
+        # Breaks may come before the goods are released, and after the depot has closed.
+        before = Step(0, [(self._release(stops), self._last_departure(kind))], 0, steps[0].barred)
+        after = Step(0, [kind.vehicle.shift], 0, steps[-1].barred)
+        edge = Step(0, [ALWAYS], 0, frozenset(range(len(kind.vehicle.breaks))))
+        is_open_late = steps[-1].windows[0][1] >= kind.vehicle.shift[1]
+        steps = [edge, before, *steps, edge if is_open_late else after, edge]
+        timetable = kind.scheduler.plan(steps, -math.inf, math.inf)
+        _, early, first, *calls, last, late, _ = kind.scheduler.calls(timetable, steps)
+        first, last = (
+            first._replace(rests=early.rests + first.rests),
+            last._replace(rests=last.rests + late.rests),
         )
+        return timetable.start, list(self._visits(kind, stops, [first, *calls, last]))
+
+    def _visits(self, kind: _Kind, stops: Sequence[int], calls: Iterable[Call]) -> Iterator[Visit]:
+        drive, stays = self._drive(kind, stops), self._stays(kind, stops)
         aboard = list(zip(*self._aboard(stops), strict=True))
-        for index, call in enumerate(kind.scheduler.calls(timetable, steps)):
+        for index, call in enumerate(calls):
             loads = aboard[index]
             for number, waiting, begins in call.rests:
                 ends = begins + kind.vehicle.breaks[number].duration
@@ -125,7 +158,7 @@ class Walker:
                     activity=Activity.STOP if is_stop else Activity.RELOAD,
                     loads=loads,
                     driving=drive.times[index],
-                    setup=stays[index] - self.service[node] if is_stop else 0.0,
+                    setup=stays[index] - kind.service[node] if is_stop else 0.0,
                 )
 
     def _kind_of(self, vehicle: int) -> _Kind:
@@ -148,6 +181,8 @@ class Walker:
             vehicle.speed_factor * rules.speed,
             scheduler,
             is_timed=problem.has_windows or not problem.is_classic,
+            service=self._services(vehicle.type if vehicle.type in problem.times_by_type else ""),
+            setup=problem.stop_times(vehicle).setup if Feature.SETUP in problem.features else None,
         )
 
     def _drive(self, kind: _Kind, stops: Sequence[int]) -> _Drive:
@@ -167,8 +202,8 @@ class Walker:
         return _Drive(lengths, times, closed)
 
     def _stays(self, kind: _Kind, stops: Sequence[int]) -> list[float]:
-        stays = [self.service[stop] if stop >= self.depots else kind.vehicle.reload_time for stop in stops]
-        if (setup := self.problem.setup) is not None:
+        stays = [kind.service[stop] if stop >= self.depots else kind.vehicle.reload_time for stop in stops]
+        if (setup := kind.setup) is not None:
             place, previous = self.problem.locations, kind.vehicle.start
             for index, stop in enumerate(stops):
                 if stop >= self.depots and (previous is None or place[previous] != place[stop]):
@@ -185,10 +220,23 @@ class Walker:
         windows.append(((-math.inf, closes if end is None else min(closes, self.due[end])),))
         return list(map(Step, drive.times, windows, [*stays, 0.0]))
 
-    def _timetable(self, kind: _Kind, stops: Sequence[int], steps: list[Step]) -> Timetable:
+    def _timetable(
+        self, kind: _Kind, stops: Sequence[int], steps: list[Step], aboard: list[list[float]]
+    ) -> tuple[Timetable, bool]:
+        """And whether the route is on time only with too much aboard during a break."""
+        plan = partial(
+            kind.scheduler.plan, release=self._release(stops), last_departure=self._last_departure(kind)
+        )
+        if not kind.vehicle.limits_break_loads:
+            return plan(steps), False
+        if not (timetable := plan(_with_loads(kind.vehicle, steps, aboard))).late:
+            return timetable, False
+        timetable = plan(steps)
+        return timetable, not timetable.late
+
+    def _last_departure(self, kind: _Kind) -> float:
         start = kind.vehicle.start
-        closes = math.inf if start is None or not self.problem.vehicles else self.due[start]
-        return kind.scheduler.plan(steps, self._release(stops), closes)
+        return math.inf if start is None or not self.problem.vehicles else float(self.due[start])
 
     def _release(self, stops: Sequence[int]) -> float:
         """When the goods are there for the trip with which `stops` begins."""
@@ -217,7 +265,7 @@ class Walker:
         for index, (load, room) in enumerate(zip(route.peak_loads, vehicle.capacity, strict=True)):
             if load > room + TOLERANCE:
                 what = f" ({problem.load_name(index)})" if problem.dimensions > 1 else ""
-                yield f"carries {amount(load)}{what}; a vehicle holds {amount(room)}"
+                yield f"{CARRIES} {amount(load)}{what}; a vehicle holds {amount(room)}"
         times = (
             ("lasts", route.duration, vehicle.max_duration),
             ("drives for", route.driving, vehicle.max_driving),
@@ -279,7 +327,25 @@ class Walker:
             return f"ends at {arrives}, after its shift ends at {limit}"
         return f"reaches {self._name(node)} at {arrives}, after it closes at {limit}"
 
+    def _laden_breaks(self, vehicle: Vehicle) -> str:
+        names = [rest.name or f"break {n}" for n, rest in enumerate(vehicle.breaks, 1) if rest.max_load]
+        return f"has too much aboard whenever it could take {' or '.join(names)}"
+
     def _name(self, node: int) -> str:
         if node >= self.depots:
             return f"customer {self.problem.label(node)}"
         return "the depot" if self.depots == 1 else f"depot {self.problem.label(node)}"
+
+
+def _with_loads(vehicle: Vehicle, steps: list[Step], aboard: list[list[float]]) -> list[Step]:
+    legs = zip(steps, zip(*aboard, strict=True), strict=True)
+    return [step._replace(barred=_barred(vehicle, loads)) for step, loads in legs]
+
+
+def _barred(vehicle: Vehicle, loads: Loads) -> frozenset[int]:
+    """The breaks that may not be taken with these loads aboard."""
+    return frozenset(
+        number
+        for number, rest in enumerate(vehicle.breaks)
+        if any(load > most + TOLERANCE for load, most in zip(loads, rest.max_load, strict=False))
+    )

@@ -2,19 +2,28 @@
 
 Each way to get so far is a label. Setting out at time t, no later than `latest`, the vehicle is done at
 max(t + `work`, `ready`). Labels that another beats in all three are dropped, so the result is exact.
+
+With many windows and breaks there are very many labels, unless the time of setting out is known. So that is
+found first: forwards to the earliest end, and from there backwards to the latest departure.
 """
 
 from __future__ import annotations
 
 import math
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import accumulate
+from operator import itemgetter
 from typing import NamedTuple
 
-from solvers.model.vehicles import ALWAYS, Vehicle, Window, latest_break_starts
+from solvers.model.vehicles import Vehicle, Window, latest_break_starts
 
 TOLERANCE = 1e-6
 """How far a load or time may pass its limit: room for floating-point sums, and no more."""
 _NOISE = 1e-9
+_RIVALS = 4
+_FEW_LABELS = 16
 
 
 class Step(NamedTuple):
@@ -23,6 +32,7 @@ class Step(NamedTuple):
     driving: float
     windows: Sequence[Window]
     stay: float
+    barred: frozenset[int] = frozenset()  # breaks that may not be taken on the drive
 
 
 class Label(NamedTuple):
@@ -37,6 +47,16 @@ class Label(NamedTuple):
     @property
     def elapsed(self) -> float:
         return max(self.work, self.ready - self.latest)
+
+
+class _Resting(NamedTuple):
+    """A label partway along a leg, having just taken a break."""
+
+    work: float
+    ready: float
+    latest: float
+    origin: Label
+    rests: tuple[float, ...]
 
 
 class Rest(NamedTuple):
@@ -69,6 +89,7 @@ class Scheduler:
         """It prefers the timetable that ends first within `longest`, unless `shortest_first`."""
         self.breaks, self.deadlines = vehicle.breaks, latest_break_starts(vehicle)
         self.longest, self.shortest_first = longest, shortest_first
+        self._break_windows = sum(len(rest.windows) for rest in self.breaks)
         self.departures = [earliest]
         """The earliest time to set out with so many breaks behind it."""
         free = earliest
@@ -77,20 +98,82 @@ class Scheduler:
             self.departures.append(max(free, rest.windows[-1][1], self.departures[-1]))
 
     def plan(self, steps: Sequence[Step], release: float, last_departure: float) -> Timetable:
+        """A break that the route does without counts as taken on its first or its last leg."""
         labels = [
             Label(0.0, ready, max(ready, min(last_departure, self.deadlines[rested])), rested)
             for rested, earliest in enumerate(self.departures)
             if (ready := max(earliest, release)) <= min(last_departure, self.deadlines[rested]) + TOLERANCE
             and ready < math.inf
+            and rested <= min(steps[0].barred, default=rested)
         ]
-        late = []
         if not labels:
             ready = max(self.departures[0], release)
-            late.append((-1, ready, min(last_departure, self.deadlines[0])))
-            labels = [Label(0.0, ready, ready, len(self.breaks))]
+            timetable = self._best([Label(0.0, ready, ready, len(self.breaks))], steps)
+            timetable.late.insert(0, (-1, ready, min(last_departure, self.deadlines[0])))
+            return timetable
+        windows = max(len(step.windows) for step in steps) + self._break_windows
+        if windows * (1 + len(self.breaks)) <= _FEW_LABELS:
+            return self._best(labels, steps)
+        timetable = self._ending_first(labels, steps)
+        if timetable.late or not self._preference(timetable.label)[0]:
+            return timetable
+        return self._best(labels, steps, timetable.label.elapsed)
+
+    def _ending_first(self, starts: list[Label], steps: Sequence[Step]) -> Timetable:
+        # Labels that differ only in when they are ready leave one for each number of breaks.
+        rested = list(accumulate((rest.duration for rest in self.breaks), initial=0.0))
+        soonest = self._best([Label(rested[s.rested], s.ready, -math.inf, s.rested) for s in starts], steps)
+        latest = self._latest_departures(steps, soonest.end)
+        times = [
+            (min(s.latest, latest[s.rested]), s) for s in starts if latest[s.rested] >= s.ready - TOLERANCE
+        ]
+        if soonest.late or not times:
+            first = soonest.label
+            while first.before is not None:
+                first = first.before
+            times = [(first.ready, first)]
+        time, start = max(times, key=itemgetter(0))
+        time = max(time, start.ready)
+        return self._best([Label(0.0, time, time, start.rested)], steps)
+
+    def _latest_departures(self, steps: Sequence[Step], end: float) -> list[float]:
+        """To be over by `end`, for each number of breaks done without."""
+        count, owed = len(self.breaks), max(steps[-1].barred, default=-1)
+        latest = [end if rested > owed else -math.inf for rested in range(count + 1)]
+        for step in reversed(steps):
+            leaving = [-math.inf] * (count + 1)
+            for goal, time in enumerate(latest):
+                resting = _start_by(step.windows, min(time, self._deadline(goal)) - step.stay)
+                driving, rested = resting - step.driving, goal
+                while resting > -math.inf:
+                    leaving[rested] = max(leaving[rested], min(resting, driving))
+                    if (rested := rested - 1) < 0 or rested in step.barred:
+                        break
+                    rest = self.breaks[rested]
+                    resting = _start_by(rest.windows, min(resting - rest.duration, self.deadlines[rested]))
+                    driving -= rest.duration
+            latest = leaving
+        return latest
+
+    def _deadline(self, rested: int) -> float:
+        return self.deadlines[rested] if rested < len(self.breaks) else math.inf
+
+    def _best(self, labels: list[Label], steps: Sequence[Step], longest: float = math.inf) -> Timetable:
+        """Of the timetables from these starts. One that lasts no longer than `longest` is known to exist."""
+        late = []
+        spare = (
+            longest + TOLERANCE - sum(step.driving + step.stay for step in steps)
+            if longest < math.inf
+            else longest
+        )
         for index, step in enumerate(steps):
-            arrivals = [arrival for label in labels for arrival in self._arrivals(label, step.driving)]
+            arrivals = self._arrivals(labels, step)
             labels = [label for arrival in arrivals for label in self._served(arrival, step)]
+            if longest < math.inf:
+                spare += step.driving + step.stay
+                labels = [label for label in labels if label.elapsed <= spare]
+            if step.barred and index == len(steps) - 1:
+                labels = [label for label in labels if label.rested > max(step.barred)]
             if len(labels) > 1:
                 labels = _undominated(labels)
             elif not labels:
@@ -126,43 +209,93 @@ class Scheduler:
             return 1, label.elapsed, label.ready
         return 0, label.ready, label.elapsed
 
-    def _arrivals(self, origin: Label, driving: float) -> Iterator[Label]:
+    def _arrivals(self, labels: list[Label], step: Step) -> list[Label]:
         """With no break on the leg, one, and so on. Time spent waiting for a break is spent driving."""
-        work, ready, latest, rested = origin[:4]
-        yield Label(work + driving, ready + driving, latest, rested, origin)
-        resting = [Label(work, ready, latest, rested)] if rested < len(self.breaks) else []
-        for rest in self.breaks[rested:]:
-            resting = [
-                after._replace(rests=(*label.rests, after.opens))
-                for label in resting
-                for after in self._served(
-                    label._replace(rested=label.rested + 1), Step(0, rest.windows, rest.duration)
-                )
-            ]
-            for label in resting:
-                arrival = max(label.ready, ready + label.work - work + driving)
-                yield Label(
-                    label.work + driving, arrival, label.latest, label.rested, origin, rests=label.rests
-                )
+        driving = step.driving
+        arrivals = [
+            Label(old.work + driving, old.ready + driving, old.latest, old.rested, old) for old in labels
+        ]
+        if not self.breaks:
+            return arrivals
+        joining: dict[int, list[_Resting]] = defaultdict(list)
+        for label in labels:
+            joining[label.rested].append(_Resting(label.work, label.ready, label.latest, label, ()))
+        resting: list[_Resting] = []
+        for number in range(min(joining), len(self.breaks)):
+            resting = [] if number in step.barred else self._rested([*resting, *joining[number]], number)
+            for work, ready, latest, origin, rests in resting:
+                arrival = max(ready, origin.ready + work - origin.work + driving)
+                arrivals.append(Label(work + driving, arrival, latest, number + 1, origin, rests=rests))
+        # The sort is stable, so that of two equal labels the one that rested later stays first.
+        return sorted(arrivals, key=lambda label: -len(label.rests))
+
+    def _rested(self, labels: list[_Resting], number: int) -> list[_Resting]:
+        """After that break, without those that another beats whatever is left to drive."""
+        rest = self.breaks[number]
+        rested = [
+            _Resting(work + rest.duration, start + rest.duration, bound, origin, (*rests, opens))
+            for work, ready, latest, origin, rests in labels
+            for opens, start, bound in _starts(rest.windows, work, ready, latest, self.deadlines[number])
+        ]
+        if len(rested) < 2:
+            return rested
+        rested.sort(key=lambda label: (label.ready, -label.latest, label.work))
+        kept: list[_Resting] = []
+        for label in rested:
+            # The rivals that can beat it are nearly always the last few.
+            if not any(_beats(rival, label) for rival in kept[: -_RIVALS - 1 : -1]):
+                kept.append(label)
+        return kept
 
     def _served(self, arrival: Label, step: Step) -> Iterator[Label]:
         """In each window that can be met, if the breaks that remain can still be taken afterwards."""
         work, ready, latest, rested, before, _, rests = arrival
-        deadline = (self.deadlines[rested] if rested < len(self.breaks) else math.inf) - step.stay
-        for opens, closes in step.windows or (ALWAYS,):
-            start, closes = max(ready, opens), min(closes, deadline)
-            if start <= closes + TOLERANCE:
-                bound = min(latest, max(closes, start) - work)
-                yield Label(work + step.stay, start + step.stay, bound, rested, before, opens, rests)
+        deadline = self._deadline(rested) - step.stay
+        for opens, start, bound in _starts(step.windows, work, ready, latest, deadline):
+            yield Label(work + step.stay, start + step.stay, bound, rested, before, opens, rests)
+
+
+def _starts(
+    windows: Sequence[Window], work: float, ready: float, latest: float, deadline: float
+) -> Iterator[tuple[float, float, float]]:
+    """For each window that is worth using: its opening, the earliest start, and the latest departure."""
+    first = bisect_left(windows, ready - TOLERANCE, key=itemgetter(1)) if len(windows) > 1 else 0
+    for index in range(first, len(windows)):
+        opens, closes = windows[index]
+        start, closes = max(ready, opens), min(closes, deadline)
+        if start > closes + TOLERANCE:
+            return
+        bound = max(closes, start) - work
+        yield opens, start, min(latest, bound)
+        if bound >= latest:  # a later window would only add waiting
+            return
+
+
+def _start_by(windows: Sequence[Window], bound: float) -> float:
+    """The latest start that is no later than `bound`; minus infinity if there is none."""
+    index = bisect_right(windows, bound + _NOISE, key=itemgetter(0))
+    return min(bound, windows[index - 1][1]) if index else -math.inf
+
+
+def _beats(one: _Resting, other: _Resting) -> bool:
+    """Given that it is ready no later. Less of the leg is left to a label that was at its start sooner."""
+    if one.latest < other.latest or one.work > other.work + _NOISE:
+        return False
+    return (
+        one.origin.ready + one.work - one.origin.work
+        <= other.origin.ready + other.work - other.origin.work + _NOISE
+    )
 
 
 def _undominated(labels: list[Label]) -> list[Label]:
-    """Of two that are equal, the one stays that rested later, which is the first."""
+    """Of two that are equal, the first stays."""
     kept: list[Label] = []
+    fronts: dict[int, list[Label]] = defaultdict(
+        list
+    )  # by breaks taken: the best so far in `latest` and `work`
     for label in sorted(labels, key=lambda label: (label.ready, -label.latest, label.work)):
-        if not any(
-            k.rested == label.rested and k.latest >= label.latest and k.work <= label.work + _NOISE
-            for k in kept
-        ):
+        front = fronts[label.rested]
+        if not any(k.latest >= label.latest and k.work <= label.work + _NOISE for k in front):
+            front[:] = [label, *(k for k in front if k.latest > label.latest or k.work < label.work - _NOISE)]
             kept.append(label)
     return kept

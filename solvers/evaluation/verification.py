@@ -135,13 +135,13 @@ class Verifier:
         return driven._replace(prizes=forgone, imbalance=imbalance_cost(problem, routes))
 
     def _shortfall(self, unserved: Sequence[int]) -> Shortfall:
-        problem, priority = self.problem, self.problem.priority
-        is_goal = problem.rules.objective is Objective.PRIORITY
+        problem = self.problem
+        required = [stop for stop in unserved if not problem.is_optional(stop)]
+        priority = problem.priority if problem.rules.objective is Objective.PRIORITY else None
         return Shortfall(
-            required=sum(not problem.is_optional(stop) for stop in unserved),
-            priority=math.fsum(priority[stop] for stop in unserved)
-            if is_goal and priority is not None
-            else 0.0,
+            required_priority=0.0 if priority is None else math.fsum(priority[required]),
+            required=len(required),
+            priority=0.0 if priority is None else math.fsum(priority[list(unserved)]),
             optional=sum(bool(problem.wanted[stop]) for stop in unserved),
         )
 

@@ -4,12 +4,13 @@ from solvers.io.instances import is_benchmark_format, read_problem
 from solvers.io.solutions import read_routes, sol_text, write_sol, write_tour
 from solvers.io.storage import pack, unpack
 from solvers.io.text import MAX_FILE_BYTES, check_size, csv_cell, opening
-from solvers.io.vroom import vroom_answer
+from solvers.io.vroom import day_of, vroom_answer
 
 __all__ = [
     "MAX_FILE_BYTES",
     "check_size",
     "csv_cell",
+    "day_of",
     "is_benchmark_format",
     "opening",
     "pack",

@@ -27,13 +27,20 @@ def is_benchmark_format(data: bytes) -> bool:
 
 
 def read_problem(
-    data: bytes, filename: str, depot: str | None = None, warnings: list[str] | None = None
+    data: bytes,
+    filename: str,
+    depot: str | None = None,
+    warnings: list[str] | None = None,
+    time_zone: str | None = None,
 ) -> Problem:
-    """An instance under the file's own rules. `depot` picks another node; `warnings` is added to."""
+    """An instance under the file's own rules. `depot` picks another node; `warnings` is added to.
+
+    Unix times become times of day in `time_zone`, an IANA name; by default in UTC.
+    """
     text, head = decode(data, filename), opening(data)
     warnings = [] if warnings is None else warnings
     if is_vroom(head, data):
-        return _with_own_depot(read_vroom(text, filename, warnings), depot, filename)
+        return _with_own_depot(read_vroom(text, filename, warnings, time_zone), depot, filename)
     if not (text := tidy(text)).strip():
         raise InputError(f"{filename} is empty.")
     if _is_solomon(head):

@@ -16,13 +16,16 @@ from solvers.model.problem import Problem, Profile
 from solvers.model.rules import Rules
 from solvers.model.vehicles import Break, Vehicle
 
-FORMAT_VERSION = 2
-"""Version 2 adds the fleet's rules. A classic problem is still written as version 1, byte for byte."""
+FORMAT_VERSION = 3
+"""Version 2 adds the fleet's rules; 3 times by vehicle type, their cost, and loads during breaks.
+
+A classic problem is still written as version 1, byte for byte.
+"""
 _ARRAYS = ("coords", "matrix", "demand", "service", "ready", "due")
 _FIELDS = ("name", "ids", "names", "metric", "geographic", "distance_unit", "clock_times")
 _FLEET_ARRAYS = ("pickup", "setup", "release", "optional", "prize", "priority", "place", "durations")
 _FLEET_FIELDS = ("depots", "load_names", "shipments", "fixed_edges", "source_terms")
-_BY_NODE = ("windows", "skills", "allowed")
+_BY_NODE = ("windows", "skills", "allowed", "service_per_type", "setup_per_type")
 
 
 def pack(problem: Problem) -> bytes:
@@ -60,7 +63,7 @@ def unpack(data: bytes) -> Problem:
                 key: Profile(*(archive.get(f"{name}-{index}") for name in Profile._fields))
                 for index, key in enumerate(header["profiles"])
             }
-    return Problem.create(rules=Rules.from_json(header.pop("rules")), **header, **arrays)
+    return Problem.create(rules=Rules.from_json(header.pop("rules")), was_stored=True, **header, **arrays)
 
 
 def _fleet_header(problem: Problem) -> dict[str, Any]:
@@ -76,7 +79,7 @@ def _fleet_header(problem: Problem) -> dict[str, Any]:
 
 def _fleet_arguments(header: dict[str, Any]) -> dict[str, Any]:
     return {
-        **{name: {int(node): value for node, value in header[name].items()} for name in _BY_NODE},
+        **{name: {int(node): value for node, value in header.get(name, {}).items()} for name in _BY_NODE},
         "vehicles": [
             Vehicle(**vehicle | {"breaks": [Break(**rest) for rest in vehicle["breaks"]]})
             for vehicle in header["vehicles"]

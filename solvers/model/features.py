@@ -22,6 +22,7 @@ class Feature(StrEnum):
     VEHICLES = "a list of vehicles"
     COSTS = "vehicle costs"
     DUTY_COSTS = "a cost for time on duty"
+    SERVICE_COSTS = "a cost for time at stops"
     DIMENSIONS = "several load dimensions"
     SHIFTS = "shifts"
     LIMITS = "limits on driving time, distance or stops"
@@ -30,10 +31,12 @@ class Feature(StrEnum):
     SKILLS = "skills or allowed vehicles"
     PROFILES = "speeds that differ by vehicle"
     BREAKS = "breaks"
+    BREAK_LOADS = "limits on the load during a break"
     RELOADS = "reloads"
     PICKUPS = "pickups"
     WINDOWS = "several time windows for a stop"
     SETUP = "set-up times"
+    TIMES_PER_TYPE = "service times that differ by vehicle"
     RELEASE = "release times"
     OPTIONAL = "optional stops"
     PRIZES = "prizes"
@@ -72,6 +75,7 @@ def features_of(problem: Problem) -> frozenset[Feature]:
         Feature.VEHICLES: bool(vehicles),
         Feature.COSTS: not all(v.costs_only_distance for v in vehicles),
         Feature.DUTY_COSTS: any(v.duty_cost for v in vehicles),
+        Feature.SERVICE_COSTS: any(v.service_cost for v in vehicles),
         Feature.DIMENSIONS: problem.other_demand is not None,
         Feature.SHIFTS: any(math.isfinite(time) for v in vehicles for time in v.shift),
         Feature.LIMITS: limits_work or any(math.isfinite(v.max_distance) for v in vehicles),
@@ -80,10 +84,12 @@ def features_of(problem: Problem) -> frozenset[Feature]:
         Feature.SKILLS: bool(problem.skills or problem.allowed),
         Feature.PROFILES: any(v.profile or v.speed_factor != 1 for v in vehicles),
         Feature.BREAKS: any(v.breaks for v in vehicles),
+        Feature.BREAK_LOADS: any(v.limits_break_loads for v in vehicles),
         Feature.RELOADS: any(v.reload_depots for v in vehicles),
         Feature.PICKUPS: problem.pickup is not None,
         Feature.WINDOWS: bool(problem.windows),
-        Feature.SETUP: problem.setup is not None,
+        Feature.SETUP: problem.setup is not None or bool(problem.setup_per_type),
+        Feature.TIMES_PER_TYPE: bool(problem.service_per_type or problem.setup_per_type),
         Feature.RELEASE: problem.release is not None,
         Feature.OPTIONAL: problem.optional is not None,
         Feature.PRIZES: problem.prize is not None and problem.optional is not None,

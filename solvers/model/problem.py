@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 from solvers.model.baseline import Baseline
 from solvers.model.errors import InputError
 from solvers.model.features import Feature, Outline, features_of
+from solvers.model.limits import check_limits
 from solvers.model.rules import Balance, Rules
 from solvers.model.validation import MAX_MAGNITUDE as MAX_MAGNITUDE
 from solvers.model.validation import MAX_MATRIX_NODES as MAX_MATRIX_NODES
@@ -63,6 +64,13 @@ class Profile(NamedTuple):
     durations: Floats | None = None
 
 
+class StopTimes(NamedTuple):
+    """What each node takes some vehicles."""
+
+    service: Floats
+    setup: Floats
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Problem:
     """The first `depots` nodes, mostly just node 0, are depots; the rest are the customers' stops.
@@ -108,6 +116,9 @@ class Problem:
     """Of the stops that have several. `ready` and `due` span them."""
     setup: Floats | None = None
     """Time before service, unless the vehicle was at the same place already."""
+    service_per_type: Mapping[int, Mapping[str, float]] = field(default_factory=dict)
+    setup_per_type: Mapping[int, Mapping[str, float]] = field(default_factory=dict)
+    """For a stop, the times that vehicles of some `type` take in place of `service` and `setup`."""
     release: Floats | None = None
     """The trip that serves the stop is loaded no sooner."""
     optional: NDArray[np.bool_] | None = None
@@ -154,6 +165,8 @@ class Problem:
         load_names: Sequence[str] = (),
         windows: Mapping[int, Iterable[Sequence[float]]] | None = None,
         setup: ArrayLike | None = None,
+        service_per_type: Mapping[int, Mapping[str, float]] | None = None,
+        setup_per_type: Mapping[int, Mapping[str, float]] | None = None,
         release: ArrayLike | None = None,
         optional: ArrayLike | None = None,
         prize: ArrayLike | None = None,
@@ -167,11 +180,12 @@ class Problem:
         fixed_edges: Iterable[Sequence[int]] = (),
         baseline: Baseline | None = None,
         source_terms: Mapping[str, Any] | None = None,
+        was_stored: bool = False,
     ) -> Problem:
         """Copy and check the data, depots first. What is left out puts no limit on the routes.
 
         `demand` and `pickup` may have a column for each load dimension. Unless `optional` says otherwise,
-        the stops with a prize are optional.
+        the stops with a prize are optional. What `was_stored` opens even if it is past today's limits.
         """
         places = matrix if matrix is not None else coords
         if places is None:
@@ -194,7 +208,7 @@ class Problem:
         if optional is None and prize is not None:
             optional = np.asarray(prize) > 0
 
-        return cls(
+        problem = cls(
             name=name,
             ids=tuple(map(str, range(size) if ids is None else ids)),
             names=("",) * size if names is None else tuple(names),
@@ -217,6 +231,8 @@ class Problem:
             load_names=tuple(load_names),
             windows=several,
             setup=_if_used(setup),
+            service_per_type=_per_type(service_per_type),
+            setup_per_type=_per_type(setup_per_type),
             release=_if_used(release),
             optional=_if_used(optional, np.bool_),
             prize=_if_used(prize),
@@ -231,6 +247,9 @@ class Problem:
             baseline=baseline,
             source_terms=dict(source_terms or {}),
         )
+        if not was_stored:
+            check_limits(problem)
+        return problem
 
     def __post_init__(self) -> None:
         validate(self)
@@ -333,6 +352,27 @@ class Problem:
             return np.arange(self.size)
         return np.unique(self.coords, axis=0, return_inverse=True)[1].ravel()
 
+    def stop_times(self, vehicle: Vehicle) -> StopTimes:
+        return self.times_by_type.get(vehicle.type) or self.times_by_type[""]
+
+    @cached_property
+    def times_by_type(self) -> dict[str, StopTimes]:
+        """Under "" the usual times, then those of each of the fleet's types that has its own."""
+        usual = StopTimes(self.service, np.zeros(self.size) if self.setup is None else self.setup)
+        types, own = {vehicle.type for vehicle in self.vehicles}, dict[str, StopTimes]()
+        for part, per_type in enumerate((self.service_per_type, self.setup_per_type)):
+            for node, times in per_type.items():
+                for name in sorted(types.intersection(times)):
+                    if name not in own:
+                        own[name] = StopTimes(usual.service.copy(), usual.setup.copy())
+                    own[name][part][node] = times[name]
+        return {"": usual} | own
+
+    @cached_property
+    def least_service(self) -> Floats:
+        """At each node, whichever vehicle comes."""
+        return np.asarray(np.min([times.service for times in self.times_by_type.values()], axis=0))
+
     def windows_of(self, node: int) -> tuple[Window, ...]:
         return self.windows.get(node) or ((self.ready.item(node), self.due.item(node)),)
 
@@ -416,6 +456,12 @@ def _frozen(values: ArrayLike, dtype: type = np.float64) -> Any:
 def _if_used(values: ArrayLike | None, dtype: type = np.float64) -> Any:
     """A column of zeros is no rule."""
     return _frozen(values, dtype) if values is not None and np.any(values) else None
+
+
+def _per_type(times: Mapping[int, Mapping[str, float]] | None) -> dict[int, dict[str, float]]:
+    return {
+        node: {name: float(own[name]) for name in sorted(own)} for node, own in (times or {}).items() if own
+    }
 
 
 def _square(values: ArrayLike | None) -> Floats | None:

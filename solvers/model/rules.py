@@ -74,7 +74,7 @@ class Rules:
     balance_weight: float | None = None
     """The cost of each time unit or stop that a route has above the mean. By default it suits the problem."""
     allow_unserved: bool = False
-    """Required stops that do not fit may be left out: as few as possible."""
+    """Required stops that do not fit may be left out: the least priority if that is the goal, then fewest."""
 
     def __post_init__(self) -> None:
         for name, choices in _CHOICES.items():

@@ -48,6 +48,7 @@ class Costs(NamedTuple):
     duty: float = 0.0
     prizes: float = 0.0  # forgone
     imbalance: float = 0.0
+    service: float = 0.0  # with set-up
 
     @property
     def total(self) -> float:
@@ -57,8 +58,9 @@ class Costs(NamedTuple):
 class Shortfall(NamedTuple):
     """What is left unserved, gravest first. It counts before vehicles and cost."""
 
+    required_priority: float = 0.0  # of the required stops; like `priority`, 0 unless that is the goal
     required: int = 0
-    priority: float = 0.0  # 0 unless priority is the goal
+    priority: float = 0.0  # of all stops
     optional: int = 0  # stops without a prize
 
 

@@ -98,9 +98,14 @@ def _values(problem: Problem) -> None:
 
 def _stops(problem: Problem) -> None:
     ends = [node for shipment in problem.shipments for node in (shipment.pickup, shipment.delivery)]
-    for node in (*problem.windows, *problem.skills, *problem.allowed, *ends):
+    per_type = (*problem.service_per_type.items(), *problem.setup_per_type.items())
+    for node in (*problem.windows, *problem.skills, *problem.allowed, *dict(per_type), *ends):
         if node not in problem.stops:
             raise InputError(f"Node {node} is no stop, so it cannot have windows, skills or a shipment.")
+    for node, own in per_type:
+        if not all(name and 0 <= time <= MAX_MAGNITUDE for name, time in own.items()):
+            cause = "a time by vehicle type needs the type's name and a number from 0 to 1e15"
+            raise InputError(f"Node {problem.label(node)}: {cause}.")
     for node, times in Counter(ends).items():
         if times > 1:
             raise InputError(f"Node {problem.label(node)} is an end of more than one shipment.")
@@ -131,6 +136,8 @@ def _vehicles(problem: Problem) -> None:
         if len(vehicle.capacity) > problem.dimensions:
             given, wanted = len(vehicle.capacity), problem.dimensions
             raise InputError(f"{who} has {given} capacities, but the orders have {wanted} load dimensions.")
+        if any(len(rest.max_load) > problem.dimensions for rest in vehicle.breaks):
+            raise InputError(f"{who}: a break limits more loads than the orders' {problem.dimensions}.")
         if vehicle.profile and vehicle.profile not in problem.profiles:
             raise InputError(f"{who} uses the profile {vehicle.profile!r}, which has no matrices.")
         if vehicle.breaks and latest_break_starts(vehicle)[0] < problem.earliest_start(vehicle):

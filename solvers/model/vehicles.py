@@ -33,16 +33,21 @@ class Break:
     """A rest that starts within one of its windows, anywhere along a leg.
 
     A route that is over before the last window closes, or sets out after that, does without it. The shift
-    must still leave room for it.
+    must still leave room for it, and the load at that end of the route must be within `max_load`.
     """
 
     duration: float
     windows: tuple[Window, ...] = ()
     name: str = ""
+    max_load: tuple[float, ...] = ()
+    """The most that may be aboard meanwhile, in each load dimension; those left out have no limit."""
 
     def __post_init__(self) -> None:
         if not 0 <= self.duration < math.inf:
             raise InputError(f"A break must last 0 or more, not {self.duration:g}.")
+        object.__setattr__(self, "max_load", tuple(map(float, self.max_load)))
+        if not all(load >= 0 for load in self.max_load):
+            raise InputError("The most that is aboard during a break must be 0 or more.")
         object.__setattr__(self, "windows", tidy_windows(self.windows, "A break") or (ALWAYS,))
 
 
@@ -68,7 +73,11 @@ class Vehicle:
     driving_cost: float = 0.0
     duty_cost: float = 0.0
     """For each unit of time from setting out to the route's end, waiting and breaks included."""
+    service_cost: float = 0.0
+    """For each unit of time spent on set-up and service."""
     skills: frozenset[str] = frozenset()
+    type: str = ""
+    """Chooses among a stop's `service_per_type` and `setup_per_type`."""
     speed_factor: float = 1.0
     """Travel times are divided by it."""
     profile: str = ""
@@ -87,7 +96,7 @@ class Vehicle:
         owner = f"Vehicle {self.name}".strip()
         object.__setattr__(self, "shift", *tidy_windows([self.shift], f"{owner}, shift"))
         limits = ("max_duration", "max_driving", "max_distance", "max_stops", "max_reloads", "count")
-        rates = ("fixed_cost", "distance_cost", "driving_cost", "duty_cost", "reload_time")
+        rates = ("fixed_cost", "distance_cost", "driving_cost", "duty_cost", "service_cost", "reload_time")
         values = [("capacity", room) for room in self.capacity]
         for name, value in values + [(name, getattr(self, name)) for name in (*limits, *rates)]:
             if value is not None and not (value >= 0 and (name not in rates or value < math.inf)):
@@ -99,7 +108,12 @@ class Vehicle:
 
     @property
     def costs_only_distance(self) -> bool:
-        return (self.fixed_cost, self.distance_cost, self.driving_cost, self.duty_cost) == (0, 1, 0, 0)
+        others = self.fixed_cost, self.driving_cost, self.duty_cost, self.service_cost
+        return self.distance_cost == 1 and not any(others)
+
+    @property
+    def limits_break_loads(self) -> bool:
+        return any(rest.max_load for rest in self.breaks)
 
 
 def latest_break_starts(vehicle: Vehicle) -> list[float]:

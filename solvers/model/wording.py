@@ -86,6 +86,7 @@ def _fleet_phrases(problem: Problem) -> list[str]:
         Feature.PRIORITIES: "",  # the goal says so, if they count
         Feature.SHIPMENTS: counted(len(problem.shipments), "shipment"),
         Feature.DUTY_COSTS: "",
+        Feature.SERVICE_COSTS: "",
         Feature.WORK_LIMITS: "",
         Feature.LOADED_ENDS: "",
         Feature.DURATIONS: "",

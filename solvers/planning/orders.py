@@ -18,10 +18,11 @@ from solvers.planning.identities import unused_ids, vehicle_named
 
 Amount = Annotated[float, Field(ge=0, le=MAX_MAGNITUDE)]
 Text = Annotated[str, Field(max_length=2000, pattern=r"^[^\x00]*$")]
+_PER_TYPE = ("service_per_type", "setup_per_type")
 _PER_NODE = (
     *("ids", "names", "coords", "demand", "other_demand", "pickup", "service", "setup", "ready", "due"),
     *("windows", "release", "optional", "prize", "priority", "skills", "allowed", "extras", "shipments"),
-    *("fixed_edges", "place", "matrix", "durations", "profiles", "baseline"),
+    *("fixed_edges", "place", "matrix", "durations", "profiles", "baseline", *_PER_TYPE),
 )
 
 
@@ -38,6 +39,9 @@ class Order(Instruction):
     pickup: list[Amount] = []
     service: Amount = 0
     setup: Amount = 0
+    service_per_type: dict[Text, Amount] = {}
+    setup_per_type: dict[Text, Amount] = {}
+    """What vehicles of these types take in place of `service` and `setup`."""
     windows: list[tuple[float | None, float | None]] = []
     """When service may start. Null leaves an end open."""
     release: float = 0
@@ -80,6 +84,8 @@ def order_of(problem: Problem, node: int, pickups: dict[int, Shipment] | None = 
         demand=problem.deliveries[node].tolist(),
         pickup=[0.0] * problem.dimensions if problem.pickup is None else problem.pickup[node].tolist(),
         service=problem.service.item(node),
+        service_per_type=dict(problem.service_per_type.get(node, {})),
+        setup_per_type=dict(problem.setup_per_type.get(node, {})),
         windows=[] if windows == [(0, None)] else windows,
         optional=problem.is_optional(node),
         skills=sorted(problem.skills.get(node, ())),
@@ -160,6 +166,7 @@ class OrderBook:
             name: [getattr(order, name) for order in orders]
             for name in ("service", "setup", "release", "optional", "prize", "priority")
         }
+        columns |= {name: dict(enumerate(getattr(order, name) for order in orders)) for name in _PER_TYPE}
         made = Problem.create(
             ids=list(node_of),
             names=[order.name for order in orders],

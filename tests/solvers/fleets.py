@@ -1,6 +1,7 @@
 """Small problems that mix a fleet's rules at random, and their optima by enumeration."""
 
 import math
+from dataclasses import replace
 from itertools import combinations, permutations, product
 
 import numpy as np
@@ -107,6 +108,31 @@ def random_fleet(seed, stops=5, *, share=0.3, count=1, **rules):
             locked={0: int(sometimes())},
         )
     return Problem.create(**data, vehicles=[vehicle(0), vehicle(1)], rules=Rules(**chosen | rules))
+
+
+def with_crews(problem, seed):
+    """Adds times by vehicle type, costs for time at stops, and limits on the load during breaks."""
+    rng = np.random.default_rng([seed, 1])
+
+    def per_type(high):
+        stops = [stop for stop in problem.stops if rng.random() < 0.6]
+        return {stop: {"AB"[rng.integers(2)]: float(rng.integers(high))} for stop in stops}
+
+    def crewed(vehicle):
+        breaks = vehicle.breaks or [Break(duration=15, windows=[(60, 100)])][: rng.integers(2)]
+        limits = rng.integers(0, 7, (len(breaks), problem.dimensions)).tolist()
+        return replace(
+            vehicle,
+            type=vehicle.name or "A",
+            service_cost=rng.choice([0, 0.5, 3]),
+            breaks=[
+                replace(b, max_load=most * (rng.random() < 0.7))
+                for b, most in zip(breaks, limits, strict=True)
+            ],
+        )
+
+    vehicles = tuple(map(crewed, problem.vehicles))
+    return replace(problem, vehicles=vehicles, service_per_type=per_type(40), setup_per_type=per_type(20))
 
 
 def optimum(problem):

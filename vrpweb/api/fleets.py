@@ -24,6 +24,7 @@ class BreakOut(Schema):
     name: str
     duration: float
     windows: list[Window]
+    max_load: list[float | None] = Field(description="The most that may be aboard; empty for no limit.")
 
 
 class VehicleOut(Schema):
@@ -43,7 +44,9 @@ class VehicleOut(Schema):
     distance_cost: float
     driving_cost: float
     duty_cost: float
+    service_cost: float
     skills: list[str]
+    type: str
     speed_factor: float
     profile: str
     breaks: list[BreakOut]

@@ -19,6 +19,7 @@ class CostsOut(Schema):
     duty: float
     prizes: float = Field(description="Of the optional stops that are left out.")
     imbalance: float
+    service: float = 0
 
 
 class StepOut(Schema):

@@ -74,6 +74,7 @@ def _vehicle_row(problem: Problem, vehicle: Vehicle, indices: list[int]) -> dict
         "Shift": [*_window(problem, vehicle.shift), *_breaks(problem, vehicle)],
         "Limits": list(_limits(problem, vehicle)),
         "Costs": list(_costs(problem, vehicle)) if problem.has_costs else [],
+        "Type": [vehicle.type] if vehicle.type else [],
         "Skills": sorted(vehicle.skills),
     }
 
@@ -136,9 +137,10 @@ def _window(problem: Problem, window: Window) -> Cell:
 def _breaks(problem: Problem, vehicle: Vehicle) -> Iterator[str]:
     for rest in vehicle.breaks:
         when = " or ".join(filter(None, (window_text(problem, window) for window in rest.windows)))
-        yield f"{rest.name or 'Break'}: {span(rest.duration, problem.clock_times)}" + (
-            when and f", starting {when}"
-        )
+        loads = zip(rest.max_load, load_units(problem), strict=False)
+        most = " and ".join(f"{amount(load)} {unit}".strip() for load, unit in loads if math.isfinite(load))
+        terms = (when and f", starting {when}") + (most and f", with at most {most} aboard")
+        yield f"{rest.name or 'Break'}: {span(rest.duration, problem.clock_times)}{terms}"
 
 
 def _limits(problem: Problem, vehicle: Vehicle) -> Iterator[str]:
@@ -158,5 +160,6 @@ def _costs(problem: Problem, vehicle: Vehicle) -> Iterator[str]:
         (vehicle.distance_cost, f"per {problem.distance_unit or 'distance unit'}"),
         (vehicle.driving_cost * hour, f"{per_hour} driving"),
         (vehicle.duty_cost * hour, f"{per_hour} on duty"),
+        (vehicle.service_cost * hour, f"{per_hour} at stops"),
     )
     return (f"{amount(rate)} {what}" for rate, what in rates if rate)

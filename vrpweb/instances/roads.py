@@ -12,7 +12,7 @@ from django.urls import reverse
 from django.views.decorators.http import require_http_methods
 
 from solvers import InputError, Metric, Problem
-from solvers.io import opening, read_problem
+from solvers.io import day_of, opening, read_problem
 from solvers.io.spreadsheets import Stop
 from solvers.io.vroom import is_vroom
 from solvers.model import MAX_MATRIX_NODES
@@ -98,10 +98,16 @@ def file_on_roads(
     if choice == STRAIGHT or not (choice or (is_vroom(opening(data), data) and all_sources(request.team))):
         return None
     warnings: list[str] = []
-    problem = read_problem(data, filename, depot, warnings)
+    problem = read_problem(data, filename, depot, warnings, request.team.time_zone)
     problem = replace(problem, rules=changed_rules(problem.rules, changes or {}))
     source = source_for_upload(request.team, problem, choice)
-    upload = {"filename": filename, "original": data, "name": name, "warnings": warnings}
+    upload = {
+        "filename": filename,
+        "original": data,
+        "name": name,
+        "warnings": warnings,
+        "day": day_of(problem),
+    }
     return OnRoads(request.team, request.user, source, problem, upload) if source else None
 
 

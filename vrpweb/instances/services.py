@@ -14,7 +14,7 @@ from django.db import transaction
 from solvers import Feature, Problem, Rules
 from solvers.benchmarking.library import Recognition, recognise
 from solvers.diagnostics import impossibilities
-from solvers.io import pack, read_problem
+from solvers.io import day_of, pack, read_problem
 from vrpweb.accounts.models import Team, User
 from vrpweb.instances.models import NAME_LENGTH, Dataset, Instance, problem_as_read
 from vrpweb.instances.ticks import key_of, team_ticks
@@ -89,7 +89,7 @@ def store_file(
 ) -> list[Instance]:
     """Keep a benchmark file or a VROOM problem. A known benchmark gets the rules of its published value."""
     warnings: list[str] = []
-    problem = read_problem(data, filename, depot, warnings)
+    problem = read_problem(data, filename, depot, warnings, team.time_zone)
     found = recognise(problem, hashlib.sha256(data).hexdigest())
     conventions = [known.rules for known in found.conventions] if found else []
     usual, *others = conventions or [problem.rules]
@@ -101,6 +101,7 @@ def store_file(
         "is_customer_list": problem.clock_times,
         "warnings": _sentences(warnings),
         "column_ticks": team_ticks(team.pk),
+        "day": day_of(problem),
     }
     return [
         _store_instance(

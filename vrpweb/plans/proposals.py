@@ -24,7 +24,14 @@ from vrpweb.plans.workbench import workbench
 from vrpweb.routesheets.sheets import RouteSheets
 from vrpweb.runs.models import Output
 
-_FIELD_WORDS = {"windows": "time window", "service": "service time", "position": "place", "setup": "set-up"}
+_FIELD_WORDS = {
+    "windows": "time window",
+    "service": "service time",
+    "position": "place",
+    "setup": "set-up",
+    "service_per_type": "service time by vehicle type",
+    "setup_per_type": "set-up by vehicle type",
+}
 
 
 class Saving(NamedTuple):

@@ -86,7 +86,7 @@ def measured(orders: Instance, problem: Problem, new_places: list[int]) -> tuple
 def read_again(plan: Plan, orders: Instance, data: bytes, filename: str) -> tuple[Problem, list[str]]:
     """A changed file, read as the plan's first was, on the same roads and under the same rules."""
     if is_benchmark_format(data):
-        loaded = load_bytes(data, filename, None, {})
+        loaded = load_bytes(data, filename, None, {}, plan.team.time_zone)
         problem, warnings = loaded.problem.with_rules(**vars(orders.rules)), list(loaded.warnings)
         if orders.roads:
             problem, remarks = source_of(orders.team_id, orders.roads).measure(problem)

@@ -22,7 +22,7 @@ from vrpweb.reports.analysis.snapshot import Entrant, Outcome, Snapshot, Trial
 from vrpweb.reports.analysis.wording import budget
 from vrpweb.reports.subjects import citations, reading_order, subject_of
 from vrpweb.reports.traces import WORST_GAP, comparable_points, gaps_at, primal_integral, until
-from vrpweb.runs.models import ACTIVE, Output, Run, Status
+from vrpweb.runs.models import ACTIVE, MISSED, Output, Run, Status
 from vrpweb.runs.references import Reference, references
 from vrpweb.runs.setups import naming_preset
 
@@ -36,7 +36,7 @@ _COPIED = (
 )
 _OTHERS = (
     *("instance_id", "label", "algorithm", "preset", "uploaded", "allow_unserved", "settings"),
-    *("missed_required", "missed_priority", "missed_optional"),
+    *MISSED,
 )
 _OUTCOMES: dict[str, Outcome] = {
     Status.SOLVED: Outcome.FINISHED,
@@ -93,7 +93,7 @@ def _with_traces(rows: Sequence[Any], *, every_trace: bool) -> Iterator[tuple[An
 
 def _facts(row: Any, instance: Instance, trace: list[list[Any]]) -> dict[str, Any]:
     facts = dict(zip(_COPIED, row, strict=False))
-    facts["shortfall"] = row.missed_required, row.missed_priority, row.missed_optional
+    facts["shortfall"] = tuple(getattr(row, column) for column in MISSED)
     if _is_late(row, row.time_to_best):
         facts |= _at_the_limit(row, instance, trace)
     if not instance.has_costs:
@@ -117,7 +117,12 @@ def _at_the_limit(row: Any, instance: Instance, trace: list[list[Any]]) -> dict[
     # A trace counts the stops left out, without their kind. They are taken as the gravest that they may be.
     more = max(0, last.left_out - row.missed_required - row.missed_optional)
     required = more if row.allow_unserved or instance.rules.allow_unserved else 0
-    shortfall = row.missed_required + required, row.missed_priority, row.missed_optional + more - required
+    shortfall = (
+        row.missed_required_priority,
+        row.missed_required + required,
+        row.missed_priority,
+        row.missed_optional + more - required,
+    )
     figures |= {"vehicles": last.vehicles, "distance": last.distance, "cost": last.cost}
     status = Status.PARTIAL.value if finished and required else row.status
     return figures | {"time_to_best": last.seconds, "shortfall": shortfall, "status": status}

@@ -25,10 +25,19 @@ COST_TITLES = {
     "distance": "distance",
     "driving": "driving time",
     "duty": "time on duty",
+    "service": "time at stops",
     "prizes": "prizes forgone",
     "imbalance": "imbalance",
 }
-_TIMED = {Feature.SHIFTS, Feature.BREAKS, Feature.RELEASE, Feature.SETUP, Feature.DURATIONS, Feature.PROFILES}
+_TIMED = {
+    Feature.SHIFTS,
+    Feature.BREAKS,
+    Feature.RELEASE,
+    Feature.SETUP,
+    Feature.DURATIONS,
+    Feature.PROFILES,
+    Feature.TIMES_PER_TYPE,
+}
 
 
 class Fill(NamedTuple):

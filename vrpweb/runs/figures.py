@@ -6,13 +6,12 @@ from typing import Any
 
 from solvers import Objective, Solution
 from vrpweb.instances.models import Instance
-from vrpweb.runs.models import Status
+from vrpweb.runs.models import MISSED, Status
 
-_MISSED = ("missed_required", "missed_priority", "missed_optional")
 NO_FIGURES: dict[str, Any] = {
     **dict.fromkeys(("vehicles", "distance", "cost", "costs", "unserved", "ranked_vehicles")),
     **dict.fromkeys(("gap", "extra_vehicles")),
-    **dict.fromkeys(_MISSED, 0),
+    **dict.fromkeys(MISSED, 0),
 }
 
 
@@ -27,7 +26,7 @@ def figures(instance: Instance, solution: Solution | None) -> dict[str, Any]:
         "cost": solution.cost,
         "costs": solution.costs._asdict(),
         "unserved": len(solution.unserved),
-        **dict(zip(_MISSED, solution.shortfall, strict=True)),
+        **dict(zip(MISSED, solution.shortfall, strict=True)),
         "ranked_vehicles": solution.vehicles if vehicles_first else 0,
     }
     if instance.best_known and not any(solution.shortfall):

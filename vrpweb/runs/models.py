@@ -18,7 +18,8 @@ from vrpweb.instances.models import Instance
 LABEL_LENGTH = 120
 TAG_LENGTH = 40
 
-RANK = ("missed_required", "missed_priority", "missed_optional", "ranked_vehicles", "cost")
+MISSED = tuple(f"missed_{part}" for part in Shortfall._fields)
+RANK = (*MISSED, "ranked_vehicles", "cost")
 """The columns by which the best run of an instance sorts first, as with `Solution.rank`."""
 COMPLETE = Q(cost__isnull=False, missed_required=0)
 """Runs whose routes keep every rule and serve every required stop."""
@@ -130,6 +131,7 @@ class Run(TeamOwned):
     costs = models.JSONField(null=True)  # the parts, as in solvers.model.solution.Costs
     unserved = models.PositiveIntegerField(null=True)
     # As in solvers.model.solution.Shortfall.
+    missed_required_priority = models.FloatField(default=0)
     missed_required = models.PositiveIntegerField(default=0)
     missed_priority = models.FloatField(default=0)
     missed_optional = models.PositiveIntegerField(default=0)
@@ -175,7 +177,7 @@ class Run(TeamOwned):
 
     @property
     def shortfall(self) -> Shortfall:
-        return Shortfall(self.missed_required, self.missed_priority, self.missed_optional)
+        return Shortfall(*(getattr(self, column) for column in MISSED))
 
     @property
     def rank(self) -> tuple[float, ...]:

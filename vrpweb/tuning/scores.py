@@ -13,14 +13,15 @@ from vrpweb.reports.analysis.significance import ranks
 from vrpweb.tuning.models import Study, Trial
 
 _JUDGED = (Trial.State.COMPLETE, Trial.State.FAILED, Trial.State.INFEASIBLE)
-_ALL_LOST = Score(1, 0, 0, 0, 0, 0)
+_ALL_LOST = Score(1, 0, 0, 0, 0, 0, 0)
 
 
 class RunResult(NamedTuple):
     """What a run had at its time limit. After `instance`, each field rules over the next."""
 
     instance: int
-    required: int = 0  # these three are the shortfall
+    required_priority: float = 0  # these four are the shortfall
+    required: int = 0
     priority: float = 0
     optional: int = 0
     vehicles: int = 0  # 0 unless vehicles come first
@@ -68,7 +69,7 @@ def _score(results: list[RunResult], references: dict[int, tuple[int, float]]) -
         if result.cost is not None:
             vehicles, cost = references[result.instance]
             gap = 100 * (result.cost - cost) / (abs(cost) or 1)
-            rows.append((*result[1:4], result.vehicles and result.vehicles - vehicles, gap))
+            rows.append((*result[1:5], result.vehicles and result.vehicles - vehicles, gap))
     if not rows:
         return _ALL_LOST
     means = (round(fmean(column), DECIMALS) for column in zip(*rows, strict=True))

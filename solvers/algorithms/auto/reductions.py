@@ -11,6 +11,7 @@ from solvers.algorithms.auto.dear_legs import dear_legs
 from solvers.diagnostics.infeasibility import impossibilities
 from solvers.model.features import Feature, Outline
 from solvers.model.problem import MAX_MATRIX_NODES, Floats, Metric, Problem
+from solvers.model.rules import Objective
 from solvers.model.solution import Routes
 from solvers.search.distances import dense_matrix
 
@@ -20,8 +21,12 @@ _HUGE = 20  # times the length from which a leg is dear
 
 def classic_twin(problem: Problem) -> Problem | None:
     """A classic problem whose best routes are this one's, if they serve every stop."""
-    if problem.features == {Feature.UNSERVED}:
-        classic = problem.with_rules(allow_unserved=False)
+    if problem.features <= {Feature.UNSERVED, Feature.PRIORITIES}:
+        # Priorities decide nothing while every stop is served.
+        objective = (
+            Objective.DISTANCE if problem.rules.objective is Objective.PRIORITY else problem.rules.objective
+        )
+        classic = replace(problem, priority=None).with_rules(allow_unserved=False, objective=objective)
         return None if dear_legs(classic).are_many or impossibilities(classic) else classic
     return _with_tolls(problem) if is_plain_tour(problem) else None
 

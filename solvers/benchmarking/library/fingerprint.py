@@ -14,10 +14,12 @@ from numpy.typing import NDArray
 from solvers.model.problem import Problem
 
 _BY_NODE = ("other_demand", "pickup", "setup", "release", "optional", "prize", "priority")
+_PER_TYPE = ("service_per_type", "setup_per_type")
 _OTHER_FIELDS = (
     "vehicles",
     "windows",
     "skills",
+    *_PER_TYPE,
     "allowed",
     "shipments",
     "profiles",
@@ -71,7 +73,7 @@ def _fleet_facts(problem: Problem, order: NDArray[np.intp]) -> dict[str, Any]:
             name: value for name, value in asdict(vehicle).items() if value != getattr(type(vehicle), name)
         }
         facts = {name: value for name, value in facts.items() if name not in ("name", "count")} | {
-            "breaks": [(rest.duration, rest.windows) for rest in vehicle.breaks],
+            "breaks": [(rest.duration, rest.windows, *rest.max_load) for rest in vehicle.breaks],
             "start": rank[vehicle.start],
             "end": rank[vehicle.end],
             "reload_depots": sorted(rank[depot] for depot in vehicle.reload_depots),
@@ -92,6 +94,11 @@ def _fleet_facts(problem: Problem, order: NDArray[np.intp]) -> dict[str, Any]:
         "place": None if problem.place is None else problem.place[order].tolist(),
         "profiles": [(key, [part is None for part in own]) for key, own in problem.profiles.items()],
         "baseline": problem.baseline and asdict(problem.baseline),
+        **{
+            name: sorted((rank[node], sorted(own.items())) for node, own in times.items())
+            for name in _PER_TYPE
+            if (times := getattr(problem, name))
+        },
     }
 
 

@@ -2,6 +2,14 @@
 
 from solvers.io.vroom.answer import vroom_answer
 from solvers.io.vroom.problem import STRAIGHT_LINES, is_vroom, read_vroom
-from solvers.io.vroom.terms import read_answer, time_limit_of
+from solvers.io.vroom.terms import day_of, read_answer, time_limit_of
 
-__all__ = ["STRAIGHT_LINES", "is_vroom", "read_answer", "read_vroom", "time_limit_of", "vroom_answer"]
+__all__ = [
+    "STRAIGHT_LINES",
+    "day_of",
+    "is_vroom",
+    "read_answer",
+    "read_vroom",
+    "time_limit_of",
+    "vroom_answer",
+]

@@ -8,7 +8,6 @@ from itertools import accumulate, pairwise
 
 from solvers.evaluation.legs import leg_length, leg_time
 from solvers.evaluation.routes import Walker
-from solvers.evaluation.schedules import TOLERANCE, Scheduler
 from solvers.io.vroom.terms import Json, Terms, tidy
 from solvers.model.problem import Problem
 from solvers.model.solution import Activity, Route, Solution, Visit
@@ -22,6 +21,7 @@ _SUMMED = ("setup", "service", "duration", "waiting_time", "priority")
 def vroom_answer(problem: Problem, solution: Solution, paths: Callable[[], Paths] | None = None) -> Json:
     """For a feasible solution of any problem. A reload, which VROOM lacks, is a step of type "reload".
 
+    VROOM's routes take every break, so one that would be over before a break sets out later to wait less.
     `paths` is asked if the problem wants geometry. Without it, that is straight lines between the steps.
     """
     terms, walker = Terms(problem), Walker(problem)
@@ -29,7 +29,7 @@ def vroom_answer(problem: Problem, solution: Solution, paths: Callable[[], Paths
     running = accumulate((route.cost for route in solution.routes), initial=0.0)
     totals = [round(total) if terms.own else total for total in running]
     routes = [
-        _RouteWriter(terms, route, list(walker.visits(route))).fields(tidy(after - before))
+        _RouteWriter(terms, route, *walker.with_every_break(route)).fields(tidy(after - before))
         for route, (before, after) in zip(solution.routes, pairwise(totals), strict=True)
     ]
     if terms.options.get("g"):
@@ -52,11 +52,11 @@ def vroom_answer(problem: Problem, solution: Solution, paths: Callable[[], Paths
 
 
 class _RouteWriter:
-    def __init__(self, terms: Terms, route: Route, visits: list[Visit]) -> None:
+    def __init__(self, terms: Terms, route: Route, start: float, visits: list[Visit]) -> None:
         self.terms, self.problem, self.route, self.visits = terms, terms.problem, route, visits
         self.vehicle, self.labels = self.problem.fleet[route.vehicle], terms.vehicle(route.vehicle)
         # Where the vehicle has got to.
-        self.clock, self.driving, self.distance, self.loads = route.start, 0.0, 0.0, route.start_loads
+        self.clock, self.driving, self.distance, self.loads = start, 0.0, 0.0, route.start_loads
 
     def fields(self, cost: float) -> Json:
         problem, terms, customers = self.problem, self.terms, list(self.route.customers)
@@ -79,18 +79,12 @@ class _RouteWriter:
         return fields | {"priority": priority, "steps": steps, "violations": []}
 
     def _steps(self) -> Iterator[Json]:
-        """VROOM lists every break, so those that a route does without are taken before or after its work."""
         vehicle, route, terms = self.vehicle, self.route, self.terms
-        early = self._breaks_before()
-        self.clock = early[0][1] if early else route.start
         yield self._step({"type": "start", **terms.place(_or(vehicle.start, route.stops[0]))})
-        for number, start in early:
-            yield self._break(number, start)
-        rested, rests, here = len(early), [], route.stops[-1]
+        rests, here = [], route.stops[-1]
         for visit in self.visits:
             if visit.activity is Activity.BREAK:
                 rests.append(visit)
-                rested += 1
                 continue
             yield from self._leg(visit.leg, visit.driving, rests)
             yield self._visit(visit)
@@ -101,26 +95,7 @@ class _RouteWriter:
             for leg in (leg_length, leg_time)
         )
         yield from self._leg(length, time, rests)
-        for number in range(rested, len(vehicle.breaks)):
-            windows = vehicle.breaks[number].windows
-            yield self._break(
-                number, next(max(self.clock, a) for a, b in windows if self.clock <= b + TOLERANCE)
-            )
         yield self._step({"type": "end", **terms.place(home)})
-
-    def _breaks_before(self) -> list[tuple[int, float]]:
-        """Those whose windows close before the route sets out, each with the latest time to start it."""
-        vehicle, clock = self.vehicle, self.route.start
-        departures = Scheduler(vehicle, self.problem.earliest_start(vehicle), math.inf, False).departures
-        taken = (visit.customer for visit in self.visits if visit.activity is Activity.BREAK)
-        count = next(taken, sum(time <= clock + TOLERANCE for time in departures[1:]))
-        starts = []
-        for number in reversed(range(count)):
-            rest = vehicle.breaks[number]
-            latest = clock - rest.duration
-            clock = max(min(closes, latest) for opens, closes in rest.windows if opens <= latest + TOLERANCE)
-            starts.append((number, clock))
-        return starts[::-1]
 
     def _leg(self, length: float, time: float, rests: list[Visit]) -> Iterator[Json]:
         left = time

@@ -5,15 +5,17 @@ from __future__ import annotations
 import math
 import re
 from collections import Counter
+from datetime import UTC, datetime
 from pathlib import PurePath
 from typing import Any
+from zoneinfo import ZoneInfo
 
 from solvers.io.text import opening
 from solvers.io.vroom import request as fields
 from solvers.io.vroom.request import FieldError, Request, checked_request, parse_json
 from solvers.io.vroom.travel import STRAIGHT_LINES, Location, Travel, given_matrices, read_travel
 from solvers.model.baseline import Baseline
-from solvers.model.problem import Problem, Shipment
+from solvers.model.problem import MAX_MAGNITUDE, Problem, Shipment
 from solvers.model.rules import Objective, Rules
 from solvers.model.vehicles import ALWAYS, Break, Vehicle, Window
 
@@ -25,24 +27,27 @@ _LISTS = re.compile(r'"(?:vehicles|jobs|shipments)"\s*:')
 _DAY = 86_400
 _FIRST_TIMESTAMP = 10**8  # in 1973: no planning horizon is three years long
 _NO_LIMIT = 2**31 - 1  # and above
+_LAST_TIME = 2**32 - 1  # that VROOM can hold
 
 
 def is_vroom(head: str, data: bytes) -> bool:
     return bool(_OBJECT.match(head)) and bool(_LISTS.search(head) or _LISTS.search(opening(data, len(data))))
 
 
-def read_vroom(text: str, filename: str, warnings: list[str]) -> Problem:
+def read_vroom(text: str, filename: str, warnings: list[str], time_zone: str | None = None) -> Problem:
+    """`time_zone` is the IANA name of the zone that Unix times are shown in; by default UTC."""
     document = parse_json(text, filename)
     try:
-        return _Reader(checked_request(document, warnings), warnings).problem(PurePath(filename).stem)
+        request = checked_request(document, warnings)
+        return _Reader(request, warnings, _Clock(request, time_zone)).problem(PurePath(filename).stem)
     except FieldError as error:
         raise FieldError(filename, str(error)) from None
 
 
 class _Clock:
-    """From seconds to minutes. Timestamps count from the midnight, in UTC, before the first of them."""
+    """From seconds to minutes. Timestamps count from the local midnight before the first of them."""
 
-    def __init__(self, request: Request) -> None:
+    def __init__(self, request: Request, time_zone: str | None) -> None:
         windows = [vehicle.time_window for vehicle in request.vehicles if vehicle.time_window]
         is_bounded = sum(opens > 0 for opens, _ in windows) == len(request.vehicles)
         owners: list[Any] = [task for _, _, task in request.tasks()]
@@ -50,21 +55,29 @@ class _Clock:
         windows += [window for owner in owners for window in owner.time_windows or ()]
         times = [time for window in windows for time in window if 0 < time < _NO_LIMIT]
         first = min(times, default=0)
-        self.epoch = int(first // _DAY * _DAY) if first >= _FIRST_TIMESTAMP else 0
+        self.epoch, self.day = 0, None
+        if first >= _FIRST_TIMESTAMP:
+            local = datetime.fromtimestamp(int(first), ZoneInfo(time_zone) if time_zone else UTC)
+            # By the clock's reading, so that times are right on a day on which it was put forward or back.
+            self.epoch = int(first) - 3600 * local.hour - 60 * local.minute - local.second
+            self.day = local.date().isoformat()
+        # An end beyond VROOM's times stands for none, unless the windows open that late too.
+        self.endless = _LAST_TIME if all(opens < _LAST_TIME for opens, _ in windows) else MAX_MAGNITUDE
         # A vehicle without hours may have to set out on the day before.
         self.start = -_DAY / 60 if self.epoch and not is_bounded else 0.0
 
     def window(self, window: list[float]) -> Window:
         opens, closes = (max(self.start, (time - self.epoch) / 60) for time in window)
-        return opens, math.inf if window[1] in (_NO_LIMIT, 2**32 - 1) or window[1] > 1e15 else closes
+        return opens, math.inf if window[1] == _NO_LIMIT or window[1] >= self.endless else closes
 
 
 class _Reader:
-    def __init__(self, request: Request, warnings: list[str]) -> None:
-        self.request, self.warnings, self.clock = request, warnings, _Clock(request)
+    def __init__(self, request: Request, warnings: list[str], clock: _Clock) -> None:
+        self.request, self.warnings, self.clock = request, warnings, clock
         self.tasks = list(request.tasks())
         self.width = len(request.vehicles[0].capacity)
         self.has_matrices = bool(given_matrices(request))
+        self.crews = {(vehicle.type, frozenset(vehicle.skills)) for vehicle in request.vehicles}
         self.depots: dict[object, tuple[int, Location]] = {}
 
     def problem(self, name: str) -> Problem:
@@ -88,6 +101,11 @@ class _Reader:
         first_end = depots + len(request.jobs)
         loads = [self._loads(f"jobs[{index}]", job) for index, job in enumerate(request.jobs)]
         nothing = self._amount("", None)
+        service, setup = (
+            [self._minutes(task, what, order) for (_, _, task), order in zip(tasks, orders, strict=True)]
+            for what in ("service", "setup")
+        )
+        types = {name for _, per_type in (*service, *setup) for name in per_type}
 
         def by_node(of_jobs: list[Any], default: Any = 0) -> list[Any]:
             return [default] * depots + of_jobs + [default] * (len(tasks) - len(of_jobs))
@@ -100,8 +118,10 @@ class _Reader:
             clock_times=True,
             demand=by_node([delivery for delivery, _ in loads], nothing),
             pickup=by_node([pickup for _, pickup in loads], nothing),
-            service=by_node([self._minutes(index, "service", order) for index, order in enumerate(orders)]),
-            setup=by_node([self._minutes(index, "setup", order) for index, order in enumerate(orders)]),
+            service=by_node([usual for usual, _ in service]),
+            setup=by_node([usual for usual, _ in setup]),
+            service_per_type={node: own for node, (_, own) in enumerate(service, depots)},
+            setup_per_type={node: own for node, (_, own) in enumerate(setup, depots)},
             ready=[clock.start] * len(locations),
             windows={
                 node: map(clock.window, task.time_windows)
@@ -109,15 +129,16 @@ class _Reader:
                 if task.time_windows
             },
             optional=by_node([True] * len(tasks), False),
-            # A shipment's priority counts once.
-            priority=by_node([o.priority * (t[1] != "delivery") for o, t in zip(orders, tasks, strict=True)]),
+            priority=by_node([order.priority for order in orders]),
             skills={node: map(_skill, order.skills) for node, order in enumerate(orders, depots)},
             shipments=[
                 Shipment(node, node + 1, self._amount(f"shipments[{index}].amount", shipment.amount))
                 for index, shipment in enumerate(request.shipments)
                 for node in [first_end + 2 * index]
             ],
-            vehicles=[self._vehicle(index, names[index], ends[index], travel) for index in range(len(ends))],
+            vehicles=[
+                self._vehicle(index, names[index], ends[index], travel, types) for index in range(len(ends))
+            ],
             baseline=self._baseline(),
             rules=Rules(objective=Objective.PRIORITY, waiting_counts=True, speed=travel.speed),
             source_terms=self._terms(ids, names, locations, travel),
@@ -134,7 +155,7 @@ class _Reader:
             if location.point is None and location.row is None:
                 nodes.append(None)
             else:
-                key = location.row if self.has_matrices else tuple(location.point or ())[:2]
+                key = location.row if self.has_matrices else tuple(location.point or ())
                 nodes.append(self.depots.setdefault(key, (len(self.depots), location))[0])
         if nodes == [None, None]:
             raise FieldError(path, "a vehicle needs a start or an end.")
@@ -151,16 +172,15 @@ class _Reader:
     def _vehicle_names(self) -> list[str]:
         vehicles = self.request.vehicles
         names = [vehicle.description or f"Vehicle {vehicle.id}" for vehicle in vehicles]
-        uses = Counter(names)
-        return [
-            name if uses[name] == 1 else f"{name} ({v.id})" for name, v in zip(names, vehicles, strict=True)
-        ]
+        # VROOM lets vehicles share an id too.
+        for marks in ([vehicle.id for vehicle in vehicles], range(1, len(names) + 1)):
+            uses = Counter(names)
+            names = [n if uses[n] == 1 else f"{n} ({mark})" for n, mark in zip(names, marks, strict=True)]
+        return names
 
     def _loads(self, path: str, job: fields.Job) -> tuple[tuple[float, ...], tuple[float, ...]]:
-        if job.amount is not None and job.delivery is None and job.pickup is None:
+        if job.amount is not None:
             return self._amount(f"{path}.amount", job.amount), self._amount("", None)
-        if job.amount not in (None, job.delivery):
-            raise FieldError(f"{path}.amount", "give either this or delivery and pickup, not both.")
         return self._amount(f"{path}.delivery", job.delivery), self._amount(f"{path}.pickup", job.pickup)
 
     def _amount(self, path: str, values: list[float] | None) -> tuple[float, ...]:
@@ -170,27 +190,24 @@ class _Reader:
             )
         return tuple(values or [0.0] * max(1, self.width))
 
-    def _minutes(self, index: int, what: str, order: fields.Job | fields.Shipment) -> float:
-        """A time by vehicle type holds if it is the same for every vehicle that has the task's skills."""
-        path, _, task = self.tasks[index]
-        usual, by_type = getattr(task, what), getattr(task, f"{what}_per_type")
-        able = (v for v in self.request.vehicles if set(order.skills) <= set(v.skills)) if by_type else ()
-        times = {by_type.get(vehicle.type, usual) for vehicle in able} or {usual}
-        if len(times) > 1:
-            cause = f"a time that differs by vehicle is not supported. Give one {what} time for all."
-            raise FieldError(f"{path}.{what}_per_type", cause)
-        return float(times.pop()) / 60
+    def _minutes(
+        self, task: fields.Task, what: str, order: fields.Job | fields.Shipment
+    ) -> tuple[float, dict[str, float]]:
+        """The usual time, and those by type if they differ among the vehicles that have the task's skills."""
+        usual, per_type = getattr(task, what), getattr(task, f"{what}_per_type")
+        able = (name for name, skills in self.crews if skills.issuperset(order.skills)) if per_type else ()
+        times = {name: per_type.get(name, usual) for name in able}
+        if len(set(times.values())) > 1:
+            return usual / 60, {name: time / 60 for name, time in times.items() if time != usual}
+        return next(iter(times.values()), usual) / 60, {}
 
-    def _vehicle(self, index: int, name: str, ends: list[int | None], travel: Travel) -> Vehicle:
+    def _vehicle(
+        self, index: int, name: str, ends: list[int | None], travel: Travel, types: set[str]
+    ) -> Vehicle:
         given, path, clock = self.request.vehicles[index], f"vehicles[{index}]", self.clock
         self._amount(f"{path}.capacity", given.capacity)
-        if given.costs.per_task_hour:
-            raise FieldError(f"{path}.costs.per_task_hour", "a cost for time at tasks is not supported.")
-        for number, rest in enumerate(given.breaks):
-            where = f"{path}.breaks[{number}].max_load"
-            most = self._amount(where, rest.max_load) if rest.max_load else given.capacity
-            if any(load < room for load, room in zip(most, given.capacity, strict=True)):
-                raise FieldError(where, "a limit on the load during a break is not supported.")
+        # VROOM lists every break of a vehicle that is used, and charges for them as for time at tasks.
+        paid_breaks = given.costs.per_task_hour * sum(rest.service for rest in given.breaks) / 3600
         is_priced = given.profile in travel.priced
         return Vehicle(
             name=name,
@@ -201,10 +218,12 @@ class _Reader:
             max_driving=_limit(given.max_travel_time, 60),
             max_distance=_limit(given.max_distance, 1000),
             max_stops=None if math.isinf(_limit(given.max_tasks, 1)) else given.max_tasks,
-            fixed_cost=given.costs.fixed,
+            fixed_cost=given.costs.fixed + paid_breaks,
             distance_cost=1 if is_priced else given.costs.per_km,
             driving_cost=0 if is_priced else given.costs.per_hour / 60,
+            service_cost=given.costs.per_task_hour / 60,
             skills=frozenset(map(_skill, given.skills)),
+            type=given.type if given.type in types else "",
             speed_factor=given.speed_factor,
             profile=given.profile if self.has_matrices and given.profile != travel.main_profile else "",
             breaks=tuple(
@@ -212,10 +231,16 @@ class _Reader:
                     duration=rest.service / 60,
                     windows=tuple(map(clock.window, rest.time_windows or ())),
                     name=rest.description,
+                    max_load=self._max_load(f"{path}.breaks: max_load", rest.max_load, given.capacity),
                 )
                 for rest in given.breaks
             ),
         )
+
+    def _max_load(self, path: str, limits: list[float] | None, capacity: list[float]) -> tuple[float, ...]:
+        """None where the capacity already sees to it."""
+        most = self._amount(path, limits) if limits else capacity
+        return tuple(most) if any(load < room for load, room in zip(most, capacity, strict=True)) else ()
 
     def _baseline(self) -> Baseline | None:
         """`steps` are routes to start the search from."""
@@ -245,6 +270,7 @@ class _Reader:
         return {
             "format": "vroom",
             "epoch": self.clock.epoch,
+            **({"day": self.clock.day} if self.clock.day else {}),
             "dimensions": self.width,
             "has_distances": travel.has_distances,
             "options": self.request.options.model_dump(include={"g", "l"}, exclude_defaults=True),

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import json
+import math
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from difflib import get_close_matches
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
     AfterValidator,
     BaseModel,
     BeforeValidator,
     ConfigDict,
+    FailFast,
     Field,
     ValidationError,
     model_validator,
@@ -20,8 +22,11 @@ from pydantic import (
 
 from solvers.io.text import at_line
 from solvers.model.errors import InputError
-from solvers.model.problem import MAX_MAGNITUDE
+from solvers.model.limits import MAX_BREAKS, MAX_LISTED_VEHICLES, MAX_WINDOWS
+from solvers.model.validation import MAX_DIMENSIONS, MAX_MAGNITUDE, MAX_NODES
 from solvers.model.wording import listing
+
+_MOST_COMPARED = 100  # unknown fields, with the known ones
 
 
 def _in_order(window: list[float]) -> list[float]:
@@ -34,13 +39,41 @@ def _without_point(value: Any) -> Any:
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
+def _first_two(value: Any) -> Any:
+    """VROOM reads no further in a pair of coordinates or a window."""
+    return value[:2] if isinstance(value, list) else value
+
+
+def _at_most(limit: int, things: str) -> BeforeValidator:
+    """Counted before the items are read, which would take long."""
+
+    def check(value: Any) -> Any:
+        if isinstance(value, list) and len(value) > limit:
+            raise ValueError(f"there are {len(value):,} {things}; the limit is {limit:,}")
+        return value
+
+    return BeforeValidator(check)
+
+
+def _objects_only(value: Any) -> Any:
+    return (
+        {key: item for key, item in value.items() if isinstance(item, dict)}
+        if isinstance(value, dict)
+        else value
+    )
+
+
 Whole = Annotated[int, Field(ge=0, lt=2**64), BeforeValidator(_without_point)]
 Text = Annotated[str, Field(pattern=r"^[^\x00]*$")]
 Limit = Annotated[float, Field(ge=0)]
 Amount = Annotated[float, Field(ge=0, le=MAX_MAGNITUDE)]
-Point = Annotated[list[float], Field(min_length=2, max_length=3)]
-Window = Annotated[list[Limit], Field(min_length=2, max_length=2), AfterValidator(_in_order)]
-Windows = Annotated[list[Window], Field(min_length=1)]
+Amounts = Annotated[list[Amount], _at_most(MAX_DIMENSIONS, "load dimensions")]
+Limits = Annotated[list[Limit], _at_most(MAX_DIMENSIONS, "load dimensions")]
+Skills = Annotated[list[Whole], FailFast()]
+Point = Annotated[list[float], Field(min_length=2), BeforeValidator(_first_two)]
+Window = Annotated[list[Limit], Field(min_length=2), BeforeValidator(_first_two), AfterValidator(_in_order)]
+Windows = Annotated[list[Window], Field(min_length=1), _at_most(MAX_WINDOWS, "time windows")]
+PerType = dict[Annotated[Text, Field(min_length=1)], Amount]
 Priority = Annotated[int, Field(ge=0, le=100), BeforeValidator(_without_point)]
 
 
@@ -63,24 +96,32 @@ class Task(_Part):
     location_index: Whole | None = None
     setup: Amount = 0
     service: Amount = 0
-    setup_per_type: dict[str, Amount] = {}
-    service_per_type: dict[str, Amount] = {}
+    setup_per_type: PerType | None = None
+    service_per_type: PerType | None = None
     time_windows: Windows | None = None
 
 
 class Job(Task):
-    amount: list[Amount] | None = None
-    delivery: list[Amount] | None = None
-    pickup: list[Amount] | None = None
-    skills: list[Whole] = []
+    amount: Amounts | None = None
+    delivery: Amounts | None = None
+    pickup: Amounts | None = None
+    skills: Skills = Field(default_factory=list)
     priority: Priority = 0
+
+    @model_validator(mode="before")
+    @classmethod
+    def _amount_is_a_delivery(cls, given: Any) -> Any:
+        """The older `amount` is read only where there is neither of the two."""
+        if isinstance(given, dict) and any(given.get(key) is not None for key in ("delivery", "pickup")):
+            return given | {"amount": None}
+        return given
 
 
 class Shipment(_Part):
     pickup: Task
     delivery: Task
-    amount: list[Amount] | None = None
-    skills: list[Whole] = []
+    amount: Amounts | None = None
+    skills: Skills = Field(default_factory=list)
     priority: Priority = 0
 
 
@@ -96,7 +137,7 @@ class Break(_Part):
     time_windows: Windows | None = None
     service: Amount = 0
     description: Text = ""
-    max_load: list[Limit] | None = None
+    max_load: Limits | None = None
 
 
 class Step(_Part):
@@ -115,17 +156,24 @@ class Vehicle(_Part):
     start_index: Whole | None = None
     end: Point | None = None
     end_index: Whole | None = None
-    capacity: list[Limit] = []
+    capacity: Limits = []
     costs: Costs = Field(default_factory=Costs)
-    skills: list[Whole] = []
-    type: str = ""
+    skills: Skills = []
+    type: Text = ""
     time_window: Window | None = None
-    breaks: list[Break] = []
+    breaks: Annotated[list[Break], _at_most(MAX_BREAKS, "breaks")] = []
     speed_factor: Annotated[float, Field(gt=0, le=5)] = 1
     max_tasks: Whole | None = None
     max_travel_time: Limit | None = None
     max_distance: Limit | None = None
-    steps: list[Step] = []
+    steps: Annotated[list[Step], FailFast(), _at_most(MAX_NODES, "steps")] = []
+
+    @model_validator(mode="after")
+    def _as_vroom_reads_it(self) -> Self:
+        """It takes the breaks in the order of their first windows, whatever order they are listed in."""
+        self.breaks.sort(key=lambda rest: min(rest.time_windows or [[0, math.inf]]))
+        self.profile = self.profile or "car"
+        return self
 
 
 class Matrices(_Part):
@@ -137,7 +185,9 @@ class Matrices(_Part):
 
 
 class Options(_Part):
-    """VROOM's flags, as its HTTP wrapper takes them in the body."""
+    """VROOM's flags, as its HTTP wrapper takes them in the body: "true" and "5" will do too."""
+
+    model_config = ConfigDict(strict=False)
 
     g: bool = False
     c: bool = False
@@ -147,12 +197,25 @@ class Options(_Part):
 
 
 class Request(_Part):
-    vehicles: Annotated[list[Vehicle], Field(min_length=1)]
-    jobs: list[Job] = []
-    shipments: list[Shipment] = []
-    matrices: dict[str, Matrices] = {}
+    vehicles: Annotated[
+        list[Vehicle], Field(min_length=1), FailFast(), _at_most(MAX_LISTED_VEHICLES, "vehicles")
+    ]
+    jobs: Annotated[list[Job], FailFast()] = []
+    shipments: Annotated[list[Shipment], FailFast()] = []
+    matrices: Annotated[dict[str, Matrices], BeforeValidator(_objects_only)] = {}
     matrix: list[Any] | None = None
     options: Options = Field(default_factory=Options)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _within_size(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        lists = (given.get("jobs"), given.get("shipments"), given.get("shipments"))
+        if (tasks := sum(len(items) for items in lists if isinstance(items, list))) >= MAX_NODES:
+            raise ValueError(f"there are {tasks:,} tasks; with the depots, the limit is {MAX_NODES:,}")
+        # Some languages write an empty object as an empty list.
+        return given | {"options": None} if given.get("options") == [] else given
 
     def tasks(self) -> Iterator[tuple[str, str, Task]]:
         """Each task's path, its type and itself: the jobs, then each shipment's two ends."""
@@ -191,11 +254,10 @@ def checked_request(document: Any, warnings: list[str]) -> Request:
         raise FieldError(path.lstrip(".") or "the problem", f"{cause}.") from None
     if not (request.jobs or request.shipments):
         raise FieldError("jobs", "there is no job and no shipment to plan.")
-    _require_unique("vehicles", [f"vehicle {vehicle.id}" for vehicle in request.vehicles])
     _require_unique("id", [f"{kind} {task.id}" for _, kind, task in request.tasks()])
     for index, vehicle in enumerate(request.vehicles):
         _require_unique(f"vehicles[{index}].breaks", [f"break {rest.id}" for rest in vehicle.breaks])
-    if unknown := list(dict.fromkeys(_unknown_fields(request, ""))):
+    if unknown := _unknown_fields(request):
         warnings.append(f"Left out, as VROOM's format has no such field: {listing(unknown)}.")
     if request.options.c:
         raise FieldError("options.c", "plan mode is not supported. To cost given routes, use `check`.")
@@ -210,20 +272,28 @@ def _require_unique(path: str, names: Iterable[str]) -> None:
             raise FieldError(path, f"{name} is given {times} times. Give each its own id.")
 
 
-def _unknown_fields(part: Any, path: str) -> Iterator[str]:
-    """A client's own fields are harmless, but one that looks like a rule was meant as one."""
-    if isinstance(part, list) and part and isinstance(part[0], _Part):
-        for index, item in enumerate(part):
-            yield from _unknown_fields(item, f"{path}[{index}]")
-    elif isinstance(part, dict):
-        for key, item in part.items():
-            yield from _unknown_fields(item, f"{path}.{key}")
-    elif isinstance(part, _Part):
-        fields = type(part).model_fields
-        for key in part.model_extra or ():
-            unused = fields.keys() - part.model_fields_set - {"description", "type"}
-            if alike := get_close_matches(key.lower(), unused, 1, cutoff=0.85):
-                raise FieldError(f"{path}.{key}".lstrip("."), f"there is no such field. Is {alike[0]} meant?")
-            yield f"{path.partition('[')[0]}.{key}".lstrip(".")
-        for name in fields:
-            yield from _unknown_fields(getattr(part, name), f"{path}.{name}".lstrip("."))
+def _unknown_fields(request: Request) -> list[str]:
+    """VROOM passes over a client's own fields. Those that look misspelt come first, with the right name."""
+    vehicles, shipments = request.vehicles, request.shipments
+    parts: dict[str, Iterable[_Part]] = {
+        "": [request],
+        "options.": [request.options],
+        "matrices.": request.matrices.values(),
+        "jobs.": request.jobs,
+        "shipments.": shipments,
+        "shipments.pickup.": (shipment.pickup for shipment in shipments),
+        "shipments.delivery.": (shipment.delivery for shipment in shipments),
+        "vehicles.": vehicles,
+        "vehicles.costs.": (vehicle.costs for vehicle in vehicles),
+        "vehicles.breaks.": (rest for vehicle in vehicles for rest in vehicle.breaks),
+        "vehicles.steps.": (step for vehicle in vehicles for step in vehicle.steps),
+    }
+    found = {
+        (path, key): part for path, own in parts.items() for part in own for key in part.model_extra or ()
+    }
+    names = []
+    for number, ((path, key), part) in enumerate(found.items()):
+        unused = type(part).model_fields.keys() - part.model_fields_set if number < _MOST_COMPARED else ()
+        alike = get_close_matches(key.lower(), unused, 1, cutoff=0.9)
+        names.append((not alike, path + key + (f" (is {alike[0]} meant?)" if alike else "")))
+    return [name for _, name in sorted(names, key=lambda pair: pair[0])]

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
+from datetime import date
 from functools import cached_property
 from typing import Any
 
@@ -78,6 +80,12 @@ def time_limit_of(problem: Problem) -> float | None:
     return None if seconds is None else float(seconds)
 
 
+def day_of(problem: Problem) -> date | None:
+    """The local date from which its times count, if a VROOM problem has Unix times."""
+    day = Terms(problem).own.get("day")
+    return date.fromisoformat(day) if day else None
+
+
 def tidy(value: float) -> float:
     rounded = round(value, 6)
     return int(rounded) if rounded == int(rounded) else rounded
@@ -92,12 +100,16 @@ def read_answer(text: str, filename: str, problem: Problem, gone: list[str] | No
     node_of = {(task["type"], task["id"]): node for node in problem.stops for task in [terms.task(node)]}
     node_of |= {("reload", depot): depot for depot in range(problem.depots)}
     fleet = range(problem.fleet.size or 0) if terms.own else ()
-    number_of = {terms.vehicle(number)["id"]: number for number in fleet}
+    numbers_of = defaultdict(list)
+    for number in fleet:
+        numbers_of[terms.vehicle(number)["id"]].append(number)
     routes: dict[int, list[int]] = {}
     try:
         for route in answer["routes"]:
             vehicle = route["vehicle"]
-            number = number_of.get(vehicle, -1) if number_of else range(vehicle)[-1]
+            # Vehicles that share an id get its routes in turn.
+            named = numbers_of.get(vehicle, [-1]) if numbers_of else [range(vehicle)[-1]]
+            number = next((number for number in named if number not in routes), named[0])
             if number < 0 and gone is not None:
                 gone.append(f"vehicle {vehicle}")
                 continue

@@ -40,22 +40,21 @@ class Travel:
 
 
 def given_matrices(request: Request) -> dict[str, Matrices]:
-    old = {} if request.matrix is None else {"car": Matrices(durations=request.matrix)}
-    if old and "car" in request.matrices:
-        raise FieldError("matrix", "give either this or matrices.car, not both.")
-    return request.matrices | old
+    if request.matrices or request.matrix is None:
+        return request.matrices
+    return {"car": Matrices(durations=request.matrix)}
 
 
 def read_travel(request: Request, locations: list[Location], warnings: list[str]) -> Travel:
     given = given_matrices(request)
     profiles = list(dict.fromkeys(vehicle.profile for vehicle in request.vehicles))
-    points = [location.point[:2] for location in locations if location.point]
+    points = [location.point for location in locations if location.point]
     coords = np.array(points) if len(points) == len(locations) else None
     if not given:
         for location in locations:
             if location.point is None:
                 raise FieldError(location.path, "without matrices, each place needs its coordinates.")
-            if not _is_on_globe(np.array(location.point[:2])):
+            if not _is_on_globe(np.array(location.point)):
                 raise FieldError(location.path, "this is off the globe. The order is longitude, latitude.")
         warnings.append(STRAIGHT_LINES)
         if others := [profile for profile in profiles if profile != "car"]:

@@ -212,7 +212,7 @@ def test_bench_sets_days_beside_a_recorded_answer(run, tmp_path):
     code, table, _ = run("bench . --days --iterations 300 --jobs 1")
     recorded, ours = ([cell.strip() for cell in row.split("|")[2:-1]] for row in table.splitlines()[2:4])
     assert (code, recorded) == (0, ["recorded answer", "1/1", "0", "1", "1,820.00", "1,820.00", ""])
-    assert ours == ["auto", "1/1", "20", "3", "4,460.00", "4,460.00", "+20 priority"]
+    assert ours == ["auto", "1/1", "40", "3", "4,460.00", "4,460.00", "+40 priority"]
 
 
 @needs_shared

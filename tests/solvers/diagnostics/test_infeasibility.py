@@ -3,6 +3,7 @@ import numpy as np
 from solvers import Problem, Rules, Vehicle
 from solvers.diagnostics.infeasibility import fleet_lower_bound, impossibilities
 from solvers.diagnostics.relaxation import rules_in_the_way
+from tests.solvers.fleets import with_crews
 from tests.solvers.support import brute_force, on_a_line, random_problem
 from tests.solvers.tiny_fleets import solutions, tight_problem
 
@@ -88,8 +89,8 @@ def test_reloads_and_larger_vehicles_count_towards_the_fleet():
 
 def test_a_tiny_fleet_problem_is_called_impossible_just_when_it_is():
     proofs = unsolvable = 0
-    for seed in range(120):
-        problem = tight_problem(seed)
+    for seed in range(160):
+        problem = tight_problem(seed) if seed < 120 else with_crews(tight_problem(seed), seed)
         found = solutions(problem)
         unsolvable += not found
         if reasons := impossibilities(problem):

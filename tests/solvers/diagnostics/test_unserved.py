@@ -52,6 +52,14 @@ def test_a_full_fleet_is_told_from_a_stop_that_fits():
     assert fits.reason == "No rule keeps it out: it fits on Van."
 
 
+def test_every_load_that_is_too_much_is_named():
+    fields = {"vehicles": [Vehicle(capacity=(10, 9, 3))], "load_names": ["kg", "crates", "pallets"]}
+    (large,) = reasons([[1, 3]], demand=[(0, 0, 0), (1, 1, 1), (11, 1, 4), (1, 1, 1)], **fields)
+    assert large.reason == "Demand 11 (kg) and 4 (pallets) is more than a vehicle carries (10 and 3)."
+    (full,) = reasons([[1, 3]], demand=[(0, 0, 0), (1, 1, 1), (9, 1, 2), (1, 1, 1)], **fields)
+    assert "carries 11 (kg); a vehicle holds 10, and carries 4 (pallets); a vehicle holds 3." in full.reason
+
+
 def test_a_prize_is_weighed_against_the_detour():
     (unserved,) = reasons([[1, 3]], prize=[0, 0, 30, 0])
     assert unserved.reason == "Its prize (30) does not cover the cost of the cheapest detour found (176)."

@@ -21,6 +21,7 @@ from solvers import (
     verify,
 )
 from solvers.evaluation.verification import schedule
+from solvers.io import vroom_answer
 from solvers.model.solution import Activity, Costs
 
 
@@ -256,3 +257,70 @@ def test_an_algorithm_is_refused_a_rule_that_it_lacks_by_name():
     assert problem.features == {Feature.PICKUPS}
     with pytest.raises(UnsupportedError, match="bcia does not handle pickups"):
         solve(problem, get_algorithm("bcia"))
+
+
+def test_the_priority_of_required_stops_counts_before_their_number_and_before_optional_stops():
+    rules = {"objective": "priority", "allow_unserved": True}
+    problem = line([0, 1, 2, 3, 4], priority=[0, 5, 1, 0, 90], optional=[0, 0, 0, 0, 1]).with_rules(**rules)
+    best_first = [[1, 2, 3], [1, 2, 4], [1], [2, 3, 4]]
+    ranks = [verify(problem, [stops]).rank(problem.rules.objective) for stops in best_first]
+    assert all(better < worse for better, worse in pairwise(ranks))
+
+
+def many_windows(seed, **vehicle):
+    rng = np.random.default_rng(seed)
+
+    def windows(count, length):
+        return [(a, a + rng.integers(length)) for a in rng.integers(0, 400, count)]
+
+    breaks = [
+        Break(
+            duration=10,
+            windows=[*windows(3, 30), (400 + 10 * n,) * 2][: 4 - seed % 2],
+            max_load=[[], [2]][seed % 3 == n],
+        )
+        for n in range(3)
+    ]
+    van = Vehicle(shift=(0, 480), breaks=sorted(breaks, key=lambda rest: rest.windows[-1]), **vehicle)
+    stops = {node: windows(8, 40) for node in range(1, 5)}
+    data = {"service": [0, 5, 5, 5, 5], "demand": [0, 2, 1, 0, 0], "pickup": [0, 0, 0, 1, 2]}
+    return line([0, *rng.integers(1, 30, 4)], [van], windows=stops, **data)
+
+
+@pytest.mark.parametrize("vehicle", [{}, {"duty_cost": 1}])
+def test_the_short_cut_for_many_windows_finds_what_keeping_every_label_does(vehicle, monkeypatch):
+    def times(problem):
+        solution = verify(problem, [[1, 2, 3, 4]])
+        (route,) = solution.routes
+        return solution.feasible and (route.end, route.end - route.start)
+
+    problems = [many_windows(seed, **vehicle) for seed in range(150)]
+    quick = list(map(times, problems))
+    monkeypatch.setattr("solvers.evaluation.schedules._FEW_LABELS", math.inf)
+    assert quick == list(map(times, problems))
+    assert 30 < sum(map(bool, quick)) < 150
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_breaks_with_limits_on_the_load_fit_just_when_some_choice_of_legs_does(seed):
+    problem = many_windows(seed)
+    van, loads = problem.vehicles[0], [3, 1, 0, 1, 3]
+
+    def start(windows, clock):
+        return min((max(a, clock) for a, b in windows if clock <= b), default=1e9)
+
+    def end(legs):
+        clock = 0
+        for index, (a, b) in enumerate(pairwise([0, 1, 2, 3, 4, 0])):
+            left = abs(problem.coords[a, 0] - problem.coords[b, 0])
+            for rest in (rest for rest, leg in zip(van.breaks, legs, strict=True) if leg == index):
+                begins = start(rest.windows, clock) if loads[index] <= min(rest.max_load, default=9) else 1e9
+                left, clock = max(0, left - (begins - clock)), begins + 10
+            clock = start(problem.windows_of(b), clock + left) + problem.service[b]
+        return clock
+
+    soonest = min(map(end, combinations_with_replacement(range(5), 3)))
+    solution = verify(problem, [[1, 2, 3, 4]])
+    assert solution.feasible == (soonest <= 480)
+    if solution.feasible:
+        assert vroom_answer(problem, solution)["routes"][0]["steps"][-1]["arrival"] == soonest

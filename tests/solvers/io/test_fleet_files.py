@@ -1,4 +1,5 @@
 import math
+import re
 
 import numpy as np
 import pytest
@@ -71,6 +72,15 @@ def test_cordeaus_depots_come_first_and_its_patterns_bind():
         (2, 1, 60, (10,)),
     ]
     assert (problem.due.tolist(), problem.rules.waiting_counts) == ([100, 100, 50, 60, 70], True)
+
+
+@pytest.mark.parametrize("end", ["2147483647", "9223372036854775807"])
+@pytest.mark.parametrize(
+    ("text", "node"), [(CORDEAU, 2), (LI_LIM, 1), (SOLOMON, 1)], ids=["cordeau", "li", "solomon"]
+)
+def test_a_largest_number_as_a_windows_end_is_no_limit(text, node, end):
+    changed = re.sub(rf"(?<= ){read(text).due[node]:g}\b", end, text)
+    assert read(changed).due[node] == math.inf
 
 
 def test_cordeaus_single_depot_and_site_dependent_types():

@@ -1,14 +1,16 @@
 import json
 import math
 import zipfile
+from dataclasses import replace
 from io import BytesIO
 
 import pytest
 
-from solvers import Baseline, Break, Metric, Problem, Profile, Rules, Shipment, Vehicle
+from solvers import Baseline, Break, InputError, Metric, Problem, Profile, Rules, Shipment, Vehicle
 from solvers.io.storage import pack, unpack
 from tests.stored import STORED
 
+HOURS = tuple((60.0 * hour, 60.0 * hour + 5) for hour in range(101))
 PROBLEMS = {
     "places": Problem.create(
         name="=Köln",
@@ -74,6 +76,17 @@ FLEET = Problem.create(
 )
 
 
+CREWS = replace(
+    FLEET,
+    service_per_type={2: {"learner": 9.0}},
+    setup_per_type={3: {"learner": 0.0, "other": 1.5}},
+    vehicles=(
+        Vehicle(type="learner", service_cost=0.25),
+        Vehicle(breaks=[Break(duration=30, max_load=(math.inf, 0))]),
+    ),
+)
+
+
 def fields(problem):
     return {name: repr(getattr(problem, name)) for name in Problem.__dataclass_fields__}
 
@@ -91,6 +104,38 @@ def test_format_1_still_opens_whole(name):
 def test_a_fleet_opens_whole_and_so_does_format_2():
     assert fields(unpack(pack(FLEET))) == fields(FLEET)
     assert fields(unpack((STORED / "instance-2-fleet.npz").read_bytes())) == fields(FLEET)
+
+
+def test_format_3_opens_whole():
+    assert fields(unpack(pack(CREWS))) == fields(CREWS)
+    assert fields(unpack((STORED / "instance-3-crews.npz").read_bytes())) == fields(CREWS)
+
+
+@pytest.mark.parametrize(
+    ("data", "complaint"),
+    [
+        ({"vehicles": (Vehicle(breaks=[Break(duration=1)] * 33),)}, "33 breaks; the limit is 32"),
+        (
+            {"vehicles": (Vehicle(breaks=[Break(duration=0, windows=HOURS[:51])] * 2),)},
+            "102 time windows in all",
+        ),
+        ({"windows": {1: HOURS}}, "Node 1 has 101 time windows; the limit is 100"),
+        ({"vehicles": (Vehicle(),) * 5_001}, "5,001 vehicles"),
+        (
+            {
+                "vehicles": tuple(Vehicle(type=str(n)) for n in range(101)),
+                "service_per_type": {1: {str(n): 1.0 for n in range(101)}},
+            },
+            "101 vehicle types",
+        ),
+    ],
+)
+def test_a_problem_past_a_limit_is_refused_unless_it_was_stored(data, complaint):
+    coords = [(0, 0), (1, 1)]
+    with pytest.raises(InputError, match=complaint):
+        Problem.create(coords=coords, **data)
+    stored = Problem.create(coords=coords, **data, was_stored=True)
+    assert fields(unpack(pack(stored)).with_rules()) == fields(stored)
 
 
 @pytest.mark.parametrize("name", PROBLEMS)

@@ -3,16 +3,19 @@ import json
 import math
 import subprocess
 import sys
+from datetime import date, datetime, time
 from itertools import pairwise
+from zoneinfo import ZoneInfo
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from solvers import InputError, Problem, Vehicle, load_problem, verify
-from solvers.io import is_benchmark_format, read_problem, read_routes, vroom_answer
+from solvers.benchmarking.library.fingerprint import fingerprint
+from solvers.io import day_of, is_benchmark_format, read_problem, read_routes, vroom_answer
 from solvers.io.storage import pack, unpack
-from solvers.io.vroom import STRAIGHT_LINES
+from solvers.io.vroom import STRAIGHT_LINES, time_limit_of
 from tests.shared import SHARED, needs_shared
 from tests.solvers.io.vroom_days import SMALL_DAY_COST, small_day
 
@@ -53,12 +56,13 @@ def test_a_day_is_answered_in_its_own_ids_and_times(epoch):
     assert problem.ids[1:] == ("1", "2", "pickup 1", "9")
     (route,) = result["routes"]
     eight = epoch + 8 * 3600
+    # It sets out as late as the pickup allows, to wait less for its break.
     assert timeline(route) == [
-        ("start", None, eight, 0),
-        ("job", 1, eight + 600, 0),
-        ("pickup", 1, eight + 1560, 0),
-        ("delivery", 9, eight + 2160, 0),
-        ("break", 5, eight + 4080, 4 * 3600 - 4080),
+        ("start", None, eight + 240, 0),
+        ("job", 1, eight + 840, 0),
+        ("pickup", 1, eight + 1800, 0),
+        ("delivery", 9, eight + 2400, 0),
+        ("break", 5, eight + 4320, 4 * 3600 - 4320),
         ("end", None, eight + 4 * 3600 + 1800, 0),
     ]
     assert [step["load"] for step in route["steps"]] == [[4, 1], [0, 0], [3, 1], [0, 0], [0, 0], [0, 0]]
@@ -69,7 +73,7 @@ def test_a_day_is_answered_in_its_own_ids_and_times(epoch):
         3600,
     )
     assert result["unassigned"] == [{"type": "job", "id": 2, "description": "Piano", "location_index": 2}]
-    assert (result["summary"]["priority"], result["summary"]["delivery"]) == (20, [7, 2])
+    assert (result["summary"]["priority"], result["summary"]["delivery"]) == (40, [7, 2])
     assert read_routes(json.dumps(result).encode(), "answer.json", problem) == ROUTE
 
 
@@ -144,6 +148,8 @@ def test_a_field_that_vroom_lacks_is_named():
     warnings = []
     read(changed("jobs.1.customer", "ACME"), warnings)
     assert warnings == ["Left out, as VROOM's format has no such field: jobs.customer."]
+    read(changed("jobs.0.time_window", [1, 2]), warnings)
+    assert warnings[1].endswith("jobs.time_window (is time_windows meant?).")
 
 
 @pytest.mark.parametrize(
@@ -153,15 +159,19 @@ def test_a_field_that_vroom_lacks_is_named():
         ("jobs.0.id", "a", r"jobs\[0\].id: input should be a valid integer"),
         ("jobs.0.priority", 101, r"jobs\[0\].priority"),
         ("jobs.0.time_windows", [[9, 3]], r"jobs\[0\].time_windows\[0\]: the window closes \(3\)"),
-        ("jobs.0.time_window", [1, 2], "Is time_windows meant"),
+        ("jobs.0.time_windows", [[n, n] for n in range(101)], "101 time windows; the limit is 100"),
+        ("vehicles.0.capacity", [1] * 17, "capacity: there are 17 load dimensions; the limit is 16"),
+        ("vehicles.0.breaks", [None] * 33, "33 breaks; the limit is 32"),
+        ("vehicles", [None] * 5_001, "5,001 vehicles; the limit is 5,000"),
+        ("shipments", [None] * 49_999, "100,000 tasks"),
+        ("jobs.0.service_per_type", {"": 5}, r"jobs\[0\].service_per_type"),
         ("jobs.0.delivery", [1], r"jobs\[0\].delivery: this has 1 values"),
         ("jobs.0.location_index", 4, r"jobs\[0\].location_index: 4 is beyond"),
         ("jobs.0.location_index", None, "each place needs its index"),
         ("jobs.0.description", "a\0b", r"jobs\[0\].description"),
         ("vehicles.1.end_index", None, r"vehicles\[1\]: a vehicle needs a start or an end"),
         ("vehicles.1.profile", "bike", "matrices.bike.durations"),
-        ("vehicles.0.costs.per_task_hour", 5, "per_task_hour: a cost for time at tasks is not supported"),
-        ("vehicles.0.breaks.0.max_load", [0, 0], "max_load: a limit on the load"),
+        ("vehicles.0.breaks.0.max_load", [0], "max_load: this has 1 values"),
         ("vehicles.0.steps", [{"type": "job", "id": 8}], r"steps\[0\]: job 8 does not exist"),
         ("matrices.car.distances", None, "matrices.car.distances: costs.per_km and max_distance need"),
         ("matrices.car.durations.2", [1, 2], r"durations\[2\]: each row needs 4 values"),
@@ -175,9 +185,91 @@ def test_a_field_that_is_wrong_or_not_supported_is_refused_by_name(path, value, 
         read(changed(path, value))
 
 
-def test_a_time_that_differs_by_vehicle_is_refused():
-    with pytest.raises(InputError, match=r"jobs\[1\].setup_per_type"):
-        read(changed("jobs.1.setup_per_type", {"van": 5}, changed("vehicles.0.type", "van")))
+def test_times_by_type_and_their_cost_are_each_vehicles_own():
+    day = {
+        "vehicles": [
+            {"id": 1, "start_index": 0, "type": "master", "costs": {"per_task_hour": 7200}},
+            {"id": 2, "start_index": 0, "type": "learner", "costs": {"per_task_hour": 1800}},
+        ],
+        "jobs": [{"id": 1, "location_index": 1, "setup": 60, "service": 600}],
+        "matrix": [[0, 100], [100, 0]],
+    }
+    day["jobs"][0] |= {"service_per_type": {"learner": 1500}, "setup_per_type": {"master": 20}}
+    routes = [answer(day, plan)["routes"][0] for plan in ([[1]], [[], [1]])]
+    assert [(r["setup"], r["service"], r["cost"]) for r in routes] == [
+        (20, 600, 100 + 1240),
+        (60, 1500, 100 + 780),
+    ]
+
+
+def test_a_break_waits_until_the_load_is_within_its_limit():
+    day = changed("vehicles.0.breaks.0", {"id": 5, "service": 60, "max_load": [2, 2]})
+    changed("jobs.1.pickup", [3, 0], day)
+    steps = answer(day, [[1, 3, 4, 2]])["routes"][0]["steps"]
+    assert [step["load"] for step in steps if step["type"] == "break"] == [[0, 0]]
+    assert verify(read(day), [[2, 1]]).violations == (
+        "Vehicle 7 has too much aboard whenever it could take break 1.",
+    )
+
+
+@pytest.mark.parametrize(
+    ("path", "value"),
+    [
+        ("jobs.0.location_id", "A7"),
+        ("jobs.0.amount", [9, 9]),
+        ("jobs.1.amount", "heavy"),
+        ("vehicles.0.profile", ""),
+        ("vehicles.0.time_window", [28_800, 61_200, "early"]),
+        ("vehicles.0.type", "van"),
+        ("vehicles.0.breaks.0.max_load", [10, 5]),
+        ("vehicles.1.id", 7),
+        ("matrix", [[0]]),
+        ("matrices.note", "from OSRM"),
+        ("options", {"g": "false", "t": "4"}),
+        ("options", []),
+    ],
+)
+def test_what_vroom_passes_over_changes_nothing(path, value):
+    day = changed(path, value)
+    assert fingerprint(read(day)) == fingerprint(read(small_day()))
+    assert read_routes(json.dumps(answer(day)).encode(), "answer.json", read(day)) == ROUTE
+
+
+def test_options_may_be_text():
+    day = {"vehicles": [{"id": 1, "start": [8, 50]}], "jobs": [{"id": 1, "location": [8, 51, 0, "x"]}]}
+    day["options"] = {"g": "true", "l": "2.5"}
+    assert "geometry" in answer(day, [[1]])["routes"][0]
+    assert time_limit_of(read(day)) == 2.5
+
+
+def test_breaks_are_taken_in_the_order_of_their_windows():
+    day = small_day()
+    day["vehicles"][0]["breaks"].append({"id": 6, "service": 60, "time_windows": [[36_000, 37_000]]})
+    assert [step["id"] for step in answer(day)["routes"][0]["steps"] if step["type"] == "break"] == [6, 5]
+
+
+@pytest.mark.parametrize("end", [2**31 - 1, 2**32 - 1, 9_999_999_999, 253_402_300_799, 2**53 - 1, 2**63 - 1])
+def test_a_largest_number_as_an_end_is_no_limit(end):
+    day = changed("jobs.0.time_windows", [[MONDAY + 30_000, end]], small_day(MONDAY))
+    problem = read(changed("vehicles.0.time_window.1", end, day))
+    assert (problem.windows_of(1), problem.fleet[0].shift[1]) == (((500, math.inf),), math.inf)
+
+
+@pytest.mark.parametrize(
+    ("zone", "day"),
+    [
+        ("Pacific/Auckland", date(2027, 1, 5)),
+        ("America/Denver", date(2027, 7, 1)),
+        ("Europe/Berlin", date(2027, 3, 28)),
+    ],
+    ids=["ahead", "behind", "clocks go forward"],
+)
+def test_unix_times_are_shown_in_the_time_zone_and_answered_as_they_came(zone, day):
+    eight = int(datetime.combine(day, time(8), ZoneInfo(zone)).timestamp())
+    given = small_day(eight - 8 * 3600)
+    problem = unpack(pack(read_problem(json.dumps(given).encode(), "day.json", time_zone=zone)))
+    assert (problem.fleet[0].shift, day_of(problem)) == ((480, 1020), day)
+    assert vroom_answer(problem, verify(problem, ROUTE)) == answer(given)
 
 
 def test_broken_json_is_still_known_and_its_place_is_named():

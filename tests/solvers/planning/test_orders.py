@@ -8,12 +8,12 @@ from solvers.planning.effects import order_changes
 from solvers.planning.identities import nodes_by_id, plannable, with_ids_of
 from solvers.planning.orders import Order, OrderBook, orders_of
 from solvers.planning.rounds import carry
-from tests.solvers.fleets import random_fleet
+from tests.solvers.fleets import random_fleet, with_crews
 
 
 @pytest.mark.parametrize("seed", range(40))
 def test_cancelling_an_order_changes_nothing_about_the_others(seed):
-    problem = plannable(random_fleet(seed))
+    problem = plannable(with_crews(random_fleet(seed), seed))
     book = OrderBook(problem)
     gone = book.cancel(problem.ids[problem.depots])
     shorter = book.problem()

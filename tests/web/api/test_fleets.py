@@ -27,7 +27,7 @@ def test_a_run_that_plans_what_it_can(day, api):
     assert (
         run["costs"]
         == solution["costs"]
-        == {"fixed": 50, "distance": 30, "driving": 0, "duty": 6.5, "prizes": 0, "imbalance": 0}
+        == {"fixed": 50, "distance": 30, "driving": 0, "duty": 6.5, "prizes": 0, "imbalance": 0, "service": 0}
     )
     assert run["warnings"] == solution["warnings"] == ["Left out: Fragile."]
     assert [stop["id"] for stop in solution["unserved"]] == ["Z"]

@@ -1,3 +1,6 @@
+from datetime import datetime
+from zoneinfo import ZoneInfo
+
 import pytest
 
 from tests.fixtures.people import api_client_of
@@ -54,3 +57,27 @@ def test_errors_have_vrooms_shape(api, query, body, complaint):
 
 def test_it_needs_a_token(db, client):
     assert client.post("/api/vroom", small_day(), content_type="application/json").status_code == 401
+
+
+def test_unix_times_are_those_of_the_teams_day(api, team):
+    team.time_zone = "Pacific/Auckland"
+    team.save()
+    midnight = datetime(2027, 1, 5, tzinfo=ZoneInfo(team.time_zone))
+    api("POST", "/vroom?wait=0", small_day(int(midnight.timestamp())))
+    instance = Run.objects.get().instance
+    assert (instance.day, instance.problem().fleet[0].shift) == (midnight.date(), (480, 1020))
+
+
+def test_times_by_type_and_limits_at_breaks_are_solved_and_shown(api, owner_client):
+    day = small_day()
+    day["vehicles"][0] |= {"type": "learner", "costs": {"per_task_hour": 7200}}
+    day["vehicles"][0]["breaks"][0]["max_load"] = [0, 0]
+    day["shipments"][0]["delivery"]["service_per_type"] = {"learner": 900}
+    reply = api("POST", "/vroom?wait=0&time_limit=0.2", day)
+    work_off_queue()
+    cost = api("GET", reply["Location"].removeprefix("/api")).json()["summary"]["cost"]
+    assert cost == 3600 + 2 * (360 + 900 + 1800)
+    run = Run.objects.get()
+    page = owner_client.get(run.instance.get_absolute_url()).text
+    assert all(words in page for words in ("learner", "7,200 an hour at stops", "with at most 0"))
+    assert "time at stops" in owner_client.get(run.get_absolute_url()).text

@@ -4,12 +4,13 @@ import io
 import pytest
 from django.urls import reverse
 
-from solvers import Balance, Objective
+from solvers import Balance, Objective, Problem, Rules, verify
 from solvers.runtime import registry
 from tests.web.runs import support
 from tests.web.runs.fleets import ROUTES, small_day
 from vrpweb.instances.models import Instance
 from vrpweb.instances.services import store_problem
+from vrpweb.runs.figures import figures
 from vrpweb.runs.models import Run
 
 
@@ -80,3 +81,15 @@ def test_the_history_shows_costs_only_where_there_are_some(team, owner, square, 
         float(row[name]) for name in ("distance", "cost", "cost_fixed", "cost_duty", "unserved_required")
     ]
     assert figures == [80, 86.5, 50, 6.5, 1]
+
+
+def test_runs_that_leave_out_required_stops_rank_by_their_priority(team, owner):
+    problem = Problem.create(
+        coords=[(0, 0), (1, 0), (2, 0), (3, 0)],
+        priority=[0, 9, 1, 1],
+        rules=Rules(objective=Objective.PRIORITY, allow_unserved=True),
+    )
+    instance = store_problem(team, owner, problem, name="Monday")
+    urgent, two_others = (Run(**figures(instance, verify(problem, [stops]))) for stops in ([1], [2, 3]))
+    assert urgent.rank < two_others.rank
+    assert urgent.shortfall == (2, 2, 2, 0)

@@ -14,6 +14,7 @@ PARTS = {
     "duty": "On duty",
     "prizes": "Prizes forgone",
     "imbalance": "Imbalance",
+    "service": "At stops",
 }
 
 
@@ -23,8 +24,8 @@ def cost_table(contest: Contest) -> Table | None:
     if not has_costs and not any(trial.unserved for trial in trials):
         return None
     parts = [part for part in PARTS if any(trial.costs.get(part) for trial in trials)]
-    missed = [(0, "Required")] * any(trial.shortfall[0] for trial in trials)
-    missed += [(1, "Priority")] * contest.convention.priority_first
+    missed = [(1, "Required")] * any(trial.shortfall[1] for trial in trials)
+    missed += [(2, "Priority")] * contest.convention.priority_first
     columns = [
         Column("Instance", numeric=False),
         Column("Algorithm", numeric=False),

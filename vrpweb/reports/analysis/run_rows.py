@@ -24,7 +24,7 @@ def run_rows(snapshot: Snapshot) -> Iterator[tuple[Any, ...]]:
     for trial in sorted(snapshot.trials, key=lambda t: (t.subject, t.entrant, t.seed or 0, t.id)):
         subject, entrant = snapshot.subjects[trial.subject], snapshot.entrants[trial.entrant]
         reference_distance = None if subject.convention.has_costs else subject.distance
-        missed = (None, None) if trial.unserved is None else trial.shortfall[:2]
+        missed = (None, None) if trial.unserved is None else trial.shortfall[1:3]
         yield (
             *(subject.name, entrant.label, trial.seed, trial.status),
             *(trial.vehicles, trial.distance, trial.gap),

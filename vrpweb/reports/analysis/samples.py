@@ -21,7 +21,8 @@ class Score(NamedTuple):
     """Lower is better, and each field rules over the next."""
 
     lost: float  # share of the runs that failed or were stopped
-    required: float  # these three are the mean shortfall
+    required_priority: float  # these four are the mean shortfall
+    required: float
     priority: float
     optional: float
     vehicles: float  # mean fleet, where vehicles come first
@@ -83,10 +84,13 @@ class Sample:
         self.deviation = _deviation(costs)
         self.time_to_best = mean_of([trial.time_to_best for trial in finished])
         self.gap = mean_of([trial.gap for trial in finished]) if self.whole else None
-        shortfalls = [trial.shortfall for trial in finished] or [(0, 0, 0)]
-        required, priority, optional = (round(fmean(part), 9) for part in zip(*shortfalls, strict=True))
+        shortfalls = [trial.shortfall for trial in finished] or [(0, 0, 0, 0)]
+        required_priority, required, priority, optional = (
+            round(fmean(part), 9) for part in zip(*shortfalls, strict=True)
+        )
         self.score = Score(
             lost=round(1 - len(finished) / len(trials), 9),
+            required_priority=required_priority,
             required=required,
             priority=priority,
             optional=optional,

@@ -6,9 +6,9 @@ import zlib
 from dataclasses import dataclass, field
 from datetime import datetime
 from enum import StrEnum
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import TypeAdapter
+from pydantic import BeforeValidator, TypeAdapter
 
 
 class Outcome(StrEnum):
@@ -88,6 +88,10 @@ class Entrant:
     """What its runs are called, where that is not `label`."""
 
 
+# As solvers.model.solution.Shortfall. Earlier reports lack its first part, and keep the order that they had.
+_Shortfall = Annotated[tuple[float, int, float, int], BeforeValidator(lambda parts: (0, *parts)[-4:])]
+
+
 @dataclass(frozen=True, kw_only=True)
 class Trial:
     """A run that has ended, as it stood at its time limit. `subject` and `entrant` are positions."""
@@ -105,7 +109,7 @@ class Trial:
     costs: dict[str, float] = field(default_factory=dict)
     """Its parts, where they are known."""
     unserved: int | None = None
-    shortfall: tuple[int, float, int] = (0, 0, 0)  # as solvers.model.solution.Shortfall
+    shortfall: _Shortfall = (0, 0, 0, 0)
     is_short: bool = False
     """Whether it leaves out a required stop, or more than the reference does."""
     gap: float | None = None

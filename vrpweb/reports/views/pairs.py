@@ -85,8 +85,10 @@ def _facts(problem: Problem, solution: Solution) -> dict[str, Any]:
 def _lead(first: Run, second: Run) -> str:
     """Which of two feasible runs is better, under the first one's objective."""
     better, worse = sorted((first, second), key=lambda run: run.rank)
-    required, priority, optional, vehicles, saved = np.subtract(worse.rank, better.rank).tolist()
-    if required:
+    urgent, required, priority, optional, vehicles, saved = np.subtract(worse.rank, better.rank).tolist()
+    if urgent:
+        reason = f"its required stops have {amount(urgent)} more in priority"
+    elif required:
         reason = f"it serves {counted(int(required), 'more required stop')}"
     elif priority:
         reason = f"it serves {amount(priority)} more in priority"

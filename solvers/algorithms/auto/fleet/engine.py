@@ -212,6 +212,7 @@ class FleetEngine(Engine):
         """Into the baseline or a tour: by worth, deliveries before collections, and then by turn."""
         nodes = self.nodes
         self._lay_out(self.network.baseline_tour() if tour is None else tour)
+        self._repair()
         self._queue(np.arange(len(nodes)))
         absent = self.state.absent[: self.search.absent_count]
         worth = nodes["prize"][absent] * self._is_wanted[absent] / (1 + (nodes["partner"][absent] > 0))
@@ -221,6 +222,20 @@ class FleetEngine(Engine):
             anneal(self.state, 1, SLICE_EFFORT)
             yield
         return self.current()
+
+    def _repair(self) -> None:
+        """Take ever more of the stops of least worth off each route that breaks a rule, until none does."""
+        nodes, count = self.nodes, 1
+        while len(sites := np.setdiff1d(self.sites_at_fault(), self.network.bound)):
+            sites = self.random.permutation(sites[self._is_head[sites]])
+            sites = sites[np.lexsort((nodes["prize"][sites], nodes["route"][sites]))]
+            routes = nodes["route"][sites]
+            gone = sites[np.arange(len(sites)) - np.searchsorted(routes, routes) < count]
+            if not len(gone):
+                return
+            tour = self.current().tour
+            self._lay_out(tour[(tour <= 0) | ~np.isin(tour, [gone, nodes["partner"][gone]])])
+            count *= 2
 
     def recalibrate(self, tour: Tour) -> None:
         network, search = self.network, self.search

@@ -11,7 +11,17 @@ import numpy as np
 from solvers.algorithms.auto.common import ORDERS, SLACK
 from solvers.algorithms.auto.dear_legs import dear_legs
 from solvers.algorithms.auto.fleet.kernels import layout
-from solvers.algorithms.auto.fleet.kernels.layout import COLLECTS, DELIVERS, MAX_LABELS, Search, State
+from solvers.algorithms.auto.fleet.kernels.layout import (
+    COLLECTS,
+    DELIVERS,
+    MAX_LABELS,
+    PRIORITY,
+    REQUIRED,
+    REQUIRED_PRIORITY,
+    WANTED,
+    Search,
+    State,
+)
 from solvers.algorithms.auto.fleet.kernels.travel import measure_legs
 from solvers.algorithms.auto.fleet.kinds import break_times, groups_of, sibling_ring
 from solvers.algorithms.auto.fleet.tables import Flags, Tables, reachable, tables_of
@@ -50,9 +60,8 @@ class Network:
         search = self.search = blank(Search)
         self._set_flags(search)
         search.is_metric &= not dear.are_many
-        self._first_break = self.sites + 1 + problem.depots
-        search.sites = self.sites
-        search.first_reload = search.next_reload = self._first_break + sum(
+        search.sites, search.first_break = self.sites, self.sites + 1 + problem.depots
+        search.first_reload = search.next_reload = search.first_break + sum(
             len(v.breaks) for v in self.vehicles
         )
         # Enough for the accepted routes and the changed ones, whatever a baseline has.
@@ -140,14 +149,22 @@ class Network:
         is_sorted = problem.pickup is None or (
             search.has_phases and not problem.pickup[problem.delivers].any()
         )
-        search.is_flat = is_sorted and not (problem.shipments or search.has_reloads)
+        needs_loads = problem.shipments or search.has_reloads or Feature.BREAK_LOADS in problem.features
+        search.is_flat = is_sorted and not needs_loads
         is_limited = any(math.isfinite(vehicle.max_duration) for vehicle in vehicles)
         is_priced = rules.balance is Balance.DURATION or any(vehicle.duty_cost for vehicle in vehicles)
         search.counts_elapsed = is_priced or (is_limited and rules.waiting_counts)
         search.is_intricate = bool(problem.features & {Feature.BREAKS, Feature.WINDOWS})
+        breaks = max(len(vehicle.breaks) for vehicle in vehicles)
+        windows = max(
+            map(len, [*problem.windows.values(), *(b.windows for v in vehicles for b in v.breaks)]), default=1
+        )
+        search.intricacy = (1 + breaks**2 // 10) * (1 + windows // 10)
+        search.has_types = len(problem.times_by_type) > 1
         timing = {Feature.SHIFTS, Feature.LIMITS, Feature.CLOSED_LEGS, Feature.BREAKS}
         search.is_timed = problem.has_windows or is_limited or is_priced or bool(problem.features & timing)
         search.is_plain = search.is_flat and not (search.is_timed or search.has_phases or problem.baseline)
+        search.is_plain &= Feature.SERVICE_COSTS not in problem.features
         search.has_windows = problem.has_windows
         search.is_reversible = not problem.shipments
         is_mostly_open = np.count_nonzero(tables.squares == tables.closed_length) < _FEW * tables.squares.size
@@ -155,7 +172,7 @@ class Network:
 
     def _allocate(self, size: int) -> State:
         search, sites, vehicles = self.search, self.sites, self.vehicles
-        amounts, capacity = self._amounts()
+        amounts, capacity, max_loads = self._amounts()
         self._write_sites()
         access = self._access()
         rests = blanks(
@@ -165,6 +182,10 @@ class Network:
         self.kinds["sibling"] = sibling_ring(self.groups, access)
         search.is_elastic = search.is_flat and bool((self.kinds["sibling"] != np.arange(len(vehicles))).any())
         search.is_elastic &= self.problem.baseline is None
+
+        may_reload = np.zeros((len(vehicles), self.problem.depots), bool)
+        for row, vehicle in zip(may_reload, vehicles, strict=True):
+            row[list(vehicle.reload_depots)] = True
 
         def ids(count: int = size) -> Indices:
             return np.zeros(count, np.uint32)
@@ -176,15 +197,15 @@ class Network:
             kinds=self.kinds,
             loads=blanks(layout.Load, (size, capacity.shape[1])),
             amounts=amounts,
+            stop_times=self._stop_times(),
+            max_loads=max_loads,
             rests=rests,
             labels=blanks(layout.Label, (2, MAX_LABELS + rests.shape[1])),
             capacity=capacity,
             departures=departures,
             windows=np.array([*self._windows, (0.0, 0.0)]),
             access=access,
-            may_reload=np.array(
-                [[d in v.reload_depots for d in range(self.problem.depots)] for v in vehicles]
-            ),
+            may_reload=may_reload,
             table=self.tables.squares,
             points=self.tables.distances.points,
             matrix=self.tables.distances.matrix,
@@ -204,8 +225,8 @@ class Network:
             best=np.zeros(size, np.int32),
         )
 
-    def _amounts(self) -> tuple[Any, Table]:
-        """In units of a mean order, so that one weight suits every dimension."""
+    def _amounts(self) -> tuple[Any, Table, Table]:
+        """With capacities and breaks' limits. In mean orders, so that one weight suits every dimension."""
         problem, first = self.problem, self.problem.depots - 1
         brought = problem.deliveries[first:].copy()
         taken = np.zeros_like(brought) if problem.pickup is None else problem.pickup[first:].copy()
@@ -224,7 +245,22 @@ class Network:
             change = -brought
         amounts = blanks(layout.Amount, brought.shape)
         amounts["brought"], amounts["change"] = brought, change
-        return amounts, np.ascontiguousarray(capacity)
+        breaks = [rest for vehicle in self.vehicles for rest in vehicle.breaks]
+        max_loads = np.full((len(breaks), problem.dimensions), np.inf)
+        for row, rest in zip(max_loads, breaks, strict=True):
+            row[: len(rest.max_load)] = rest.max_load
+        return amounts, np.ascontiguousarray(capacity), (max_loads + SLACK) / unit
+
+    def _stop_times(self) -> Any:
+        problem = self.problem
+        table = blanks(layout.StopTime, (len(problem.times_by_type), self.sites + 1))
+        for row, times in zip(table, problem.times_by_type.values(), strict=True):
+            row["service"][1:], row["setup"][1:] = (part[problem.depots :] for part in times)
+        rows = {name: row for row, name in enumerate(problem.times_by_type)}
+        self.kinds["type"] = [rows.get(vehicle.type, 0) for vehicle in self.vehicles]
+        used, own = table[np.unique(self.kinds["type"])], self.nodes[: self.sites + 1]
+        own["service"], own["setup"] = used["service"].min(axis=0), used["setup"].max(axis=0)
+        return table
 
     def _write_sites(self) -> None:
         problem, depots, nodes = self.problem, self.problem.depots, self.nodes
@@ -234,17 +270,18 @@ class Network:
         both["place"] = both["origin"] = self.tables.place[order]
         both["ready"] = both["opens"] = problem.ready[order]
         both["due"], both["group"][self.sites :] = problem.due[order], np.arange(depots)
-        for name in ("service", "setup", "release"):
-            if (values := getattr(problem, name)) is not None:
-                own[name] = values[depots:]
+        if problem.release is not None:
+            own["release"] = problem.release[depots:]
         if self.search.has_phases:
             own["phase"] = (DELIVERS * problem.delivers + COLLECTS * problem.only_collects)[depots:]
         for node, windows in problem.windows.items():
             self._write_windows(nodes[self.site_of(node)], windows)
         is_optional = np.zeros(self.sites, bool) if problem.optional is None else problem.optional[depots:]
-        own["shortfall"][:, 0], own["shortfall"][:, 2] = ~is_optional, problem.wanted[depots:]
+        shortfall = own["shortfall"]
+        shortfall[:, REQUIRED], shortfall[:, WANTED] = ~is_optional, problem.wanted[depots:]
         if problem.priority is not None and problem.rules.objective is Objective.PRIORITY:
-            own["shortfall"][:, 1] = problem.priority[depots:]
+            shortfall[:, PRIORITY] = problem.priority[depots:]
+            shortfall[:, REQUIRED_PRIORITY] = problem.priority[depots:] * ~is_optional
         if problem.prize is not None:
             own["forgone"] = problem.prize[depots:] * is_optional
         for shipment in problem.shipments:
@@ -295,14 +332,17 @@ class Network:
         sites = np.array([self.site_of(node) for node in bound], np.int64)
         self.bound = np.setdiff1d(np.append(sites, nodes["partner"][sites]), 0)
         """The sites that are pinned or locked, and so are required."""
-        nodes["shortfall"][self.bound, 0] = np.maximum(nodes["shortfall"][self.bound, 0], 1)
+        shortfall = nodes["shortfall"]
+        shortfall[self.bound, REQUIRED] = np.maximum(shortfall[self.bound, REQUIRED], 1)
+        # No priority may push one of them out.
+        shortfall[self.bound, REQUIRED_PRIORITY] += 2 * shortfall[:, REQUIRED_PRIORITY].sum()
         return bound
 
     def _write_kinds(self, rests: Any) -> Table:
         """With their breaks and their routes' own nodes. Returns `State.departures`."""
         problem, tables = self.problem, self.tables
         departures = np.zeros((len(self.groups), rests.shape[1]))
-        first, first_break = int(self.search.first_route), self._first_break
+        first, first_break = int(self.search.first_route), int(self.search.first_break)
         for index, (kind, group) in enumerate(zip(self.kinds, self.groups, strict=True)):
             vehicle, start, end = group.vehicle, group.vehicle.start, group.vehicle.end
             for name in _COPIED:
@@ -347,6 +387,8 @@ _COPIED = (
     "distance_cost",
     "driving_cost",
     "duty_cost",
+    "service_cost",
+    "limits_break_loads",
     "max_duration",
     "max_driving",
     "max_distance",

@@ -20,18 +20,27 @@ def set_prizes(network: Network, alone: Table, tuning: Tuning) -> Flags:
     `alone` is what each site costs on a route of its own. Returns the sites to serve at any cost.
     """
     nodes, step = network.nodes[: network.sites + 1], tuning.prize_step
-    required, priority, wanted = nodes["shortfall"].T
+    required_priority, required, priority, wanted = nodes["shortfall"].T.copy()
+    priority[required > 0] = required_priority[network.bound] = 0  # a higher level has these
     network.search.dearest = unit = tuning.wanted_prize * _dearest_route(network, alone)
     prize = nodes["forgone"] + unit * wanted
     if priority.any():
         unit *= step if wanted.any() else 1
-        gaps = np.diff(np.unique(np.append(priority, 0)))
-        prize += unit * priority / max(gaps.min(), priority.max() / 1e3)
-    prize += required * max(unit, step * prize.max())
+        prize += unit * _in_steps(priority)
+    unit = max(unit, step * prize.max())
+    prize += unit * required
+    if required_priority.any() and network.problem.rules.allow_unserved:
+        prize += step * unit * _in_steps(required_priority)
     prize[network.bound] = step * prize.max()
     is_hopeless = _hopeless(network, alone)
     nodes["prize"] = np.where(is_hopeless, 0, prize)
     return nodes["shortfall"].any(axis=1) & ~nodes["is_drop"] & ~is_hopeless
+
+
+def _in_steps(priority: Table) -> Table:
+    """As multiples of the least difference between two priorities."""
+    gaps = np.diff(np.unique(np.append(priority, 0)))
+    return np.asarray(priority / max(gaps.min(), priority.max() / 1e3))
 
 
 def _hopeless(network: Network, alone: Table) -> Flags:
@@ -54,8 +63,10 @@ def _dearest_route(network: Network, alone: Table) -> float:
     own, numbers = network.nodes[kinds["first"]][:, None], np.arange(len(kinds))[:, None]
     ways = (own["origin"], sample), (sample, own["place"]), (sample[0], sample)
     length, time = np.sum([network.legs(*way, numbers).max(axis=2) for way in ways], axis=0)
-    span = np.ptp(sites["ready"]) + time + (sites["service"] + sites["setup"]).max()
+    stays = network.state.stop_times
+    stay = (stays["service"] + stays["setup"]).max()
+    span = np.ptp(sites["ready"]) + time + stay
     costs = kinds["fixed_cost"] + kinds["distance_cost"] * length + kinds["driving_cost"] * time
-    costs += kinds["duty_cost"] * span + search.switch_cost
+    costs += kinds["duty_cost"] * span + kinds["service_cost"] * stay + search.switch_cost
     costs += search.balance_weight * (2 if search.balances_stops else span)
     return max(costs.max(), alone.max(where=np.isfinite(alone), initial=0)) or 1.0

@@ -153,7 +153,7 @@ class Packer:
             NOWHERE,
             problem.ready,
             problem.due,
-            problem.service,
+            problem.least_service,
         )
         for kind, vehicle in zip(kinds, vehicles, strict=True):
             kind.start, kind.end = (

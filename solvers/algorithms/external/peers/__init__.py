@@ -63,8 +63,10 @@ VROOM = Algorithm(
         time_windows=True,
         duration_limit=False,
         max_customers=_MATRIX_CUSTOMERS,
-        features=_FLEET_FEATURES
-        | {Feature.WORK_LIMITS, Feature.BREAKS, Feature.PRIORITIES, Feature.UNSERVED},
+        features=_FLEET_FEATURES.union(
+            (Feature.WORK_LIMITS, Feature.BREAKS, Feature.PRIORITIES, Feature.UNSERVED),
+            (Feature.BREAK_LOADS, Feature.TIMES_PER_TYPE, Feature.SERVICE_COSTS),
+        ),
     ),
 )
 HGS = Algorithm(

@@ -45,7 +45,7 @@ class ScaledFleet:
         self.origin = min(problem.earliest_start(group.vehicle) for group in self.groups)
         moments = _finite(self._moments()) - self.origin
         # Only the moments' fractions count, or one that is far off would coarsen every leg.
-        stays = [problem.service, *([] if problem.setup is None else [problem.setup]), moments % 1]
+        stays = [*(part for own in problem.times_by_type.values() for part in own), moments % 1]
         unit = 60 if problem.clock_times else 1
         parts = (unit * part for part in (*times, *stays))
         self.time_scale = unit * scale_for(*parts, finest=finest, largest=finest)

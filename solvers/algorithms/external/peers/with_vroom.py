@@ -6,6 +6,7 @@ import json
 import math
 import tempfile
 from datetime import timedelta
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +25,7 @@ Json = dict[str, Any]
 
 _LARGEST = 2**32 - 1  # of its times and costs, and of their sums
 _TOP_PRIORITY = 100
+_LEAST_REQUIRED = 20  # the priority of a required stop among optional ones, which have up to 10
 _TASKS = ("job", "pickup", "delivery")
 _FIRST_SHARE = 0.03  # of the budget, for a quick answer in case the thorough one comes too late
 _OVERRUN_SHARE = 0.03  # it looks at the clock only between its steps
@@ -109,6 +111,10 @@ class _Request:
     def _load(self, amounts: Any) -> list[int]:
         return list(rounded_up(np.multiply(amounts, self.scaled.load_scales)).tolist())
 
+    def _room(self, limits: tuple[float, ...]) -> list[int]:
+        padded = np.array([*limits, *[math.inf] * (self.problem.dimensions - len(limits))])
+        return list(rounded_down(np.minimum(padded * self.scaled.load_scales, _LARGEST)).tolist())
+
     def _loads(self, node: int) -> Json:
         pickup = self.problem.pickup
         collected = {} if pickup is None else {"pickup": self._load(pickup[node])}
@@ -119,6 +125,9 @@ class _Request:
         task: Json = {"id": node, "location_index": self.index_of[node]}
         task["service"] = self.scaled.lasting(problem.service[node])
         task["setup"] = 0 if problem.setup is None else self.scaled.lasting(problem.setup[node])
+        for name in ("service_per_type", "setup_per_type"):
+            own = getattr(problem, name).get(node, {})
+            task[name] = {kind: self.scaled.lasting(time) for kind, time in own.items()}
         return task | (
             {"time_windows": self._windows(problem.windows_of(node))} if problem.has_windows else {}
         )
@@ -127,14 +136,27 @@ class _Request:
         """Those that are over before the day begins all become one moment, which VROOM takes for overlap."""
         return list({opens: [opens, closes] for opens, closes in map(self._window, windows)}.values())
 
+    @cached_property
+    def _priority_scale(self) -> float:
+        """Whole priorities that fit VROOM's range keep their proportions exactly."""
+        priority = self.problem.priority
+        assert priority is not None
+        if priority.max() > _TOP_PRIORITY or (priority % 1).any():
+            return float(_TOP_PRIORITY / priority.max())
+        has_halves = any(priority[[start, end]].sum() % 2 for start, end, _ in self.problem.shipments)
+        return 2 if has_halves and 2 * priority.max() <= _TOP_PRIORITY else 1
+
     def _order(self, *nodes: int) -> Json:
         problem, priority = self.problem, 0.0
-        if problem.priority is not None and problem.rules.objective is Objective.PRIORITY:
-            top = problem.priority.max()
-            is_usable = top <= _TOP_PRIORITY and not (problem.priority % 1).any()
-            priority = problem.priority[list(nodes)].sum() * (1 if is_usable else _TOP_PRIORITY / top)
+        is_ranked = problem.priority is not None and problem.rules.objective is Objective.PRIORITY
+        if problem.priority is not None and is_ranked:
+            # VROOM counts a shipment's one priority at both ends.
+            priority = problem.priority[list(nodes)].mean() * self._priority_scale
         if problem.optional is not None and not problem.optional[problem.depots :].all():
-            priority = priority / 10 if problem.is_optional(nodes[0]) else _TOP_PRIORITY
+            required = _LEAST_REQUIRED + priority * (1 - _LEAST_REQUIRED / _TOP_PRIORITY)
+            priority = (
+                priority / 10 if problem.is_optional(nodes[0]) else required if is_ranked else _TOP_PRIORITY
+            )
         skills = {self.skill_of[able] for node in nodes if (able := self.able[node]) in self.skill_of}
         return {"priority": min(_TOP_PRIORITY, math.ceil(priority)), "skills": sorted(skills)}
 
@@ -146,6 +168,7 @@ class _Request:
                     v.fixed_cost,
                     3600 * v.driving_cost / scaled.time_scale,
                     1000 * v.distance_cost / scaled.distance_scale,
+                    3600 * v.service_cost / scaled.time_scale,
                 )
                 for v in (group.vehicle for group in scaled.groups)
             ]
@@ -155,7 +178,9 @@ class _Request:
             leg = rates[:, 1].max() * times * scaled.time_scale / 3600
             rates[:, 0] += 10 * (leg + rates[:, 2].max() * lengths * scaled.distance_scale / 1000)
         whole = np.rint(rates * scale_for(rates[:, 1:], finest=1e4, largest=1e6)).astype(int).tolist()
-        return [dict(zip(("fixed", "per_hour", "per_km"), row, strict=True)) for row in whole]
+        return [
+            dict(zip(("fixed", "per_hour", "per_km", "per_task_hour"), row, strict=True)) for row in whole
+        ]
 
     def _vehicle(self, number: int, group: int) -> Json:
         scaled, vehicle = self.scaled, self.scaled.groups[group].vehicle
@@ -167,7 +192,8 @@ class _Request:
         fields: Json = {
             "id": number,
             "profile": str(id(scaled.legs[group][0])),
-            "capacity": rounded_down(np.minimum(vehicle.capacity * scaled.load_scales, _LARGEST)).tolist(),
+            "capacity": self._room(vehicle.capacity),
+            "type": vehicle.type,
             "skills": [skill for able, skill in self.skill_of.items() if able[group]],
             "breaks": [
                 {
@@ -175,6 +201,7 @@ class _Request:
                     "service": scaled.lasting(rest.duration),
                     "time_windows": self._windows(rest.windows),
                 }
+                | ({"max_load": self._room(rest.max_load)} if rest.max_load else {})
                 for index, rest in enumerate(vehicle.breaks)
             ],
         }

@@ -81,10 +81,11 @@ def read(rows: Rows, warnings: list[str]) -> Problem:
 
 
 def _node(rows: Rows, *, has_window: bool) -> _Node:
-    line, values = rows.take("a node's row")
-    window = [values.pop(-2), values.pop()] if has_window and len(values) >= 7 else [0.0, math.inf]
+    line, values = rows.take("a node's row", limits=(-1,) if has_window else ())
+    is_timed = has_window and len(values) >= 7
+    window = [values.pop(-2), values.pop()] if is_timed else [0.0, math.inf]
     visits, count, *patterns = values[5:] + [0.0] * (7 - len(values))
-    if len(values) < 5 or count != len(patterns) or (has_window and math.isinf(window[1])):
+    if len(values) < 5 or count != len(patterns) or is_timed != has_window:
         columns = "number, x, y, service time, demand, visits, the count of patterns and the patterns"
         raise rows.error(line, f"a node's row has its {columns}{', then its window' * has_window}.")
     return _Node(line, values[:5] + window, visits, patterns)

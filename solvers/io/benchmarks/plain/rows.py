@@ -39,13 +39,15 @@ class Rows:
         return len(self._rows) - self._taken
 
     def take(self, what: str, limits: Collection[int] = ()) -> tuple[int, list[float]]:
-        """The next row and its line. Columns in `limits` may be infinite."""
+        """The next row and its line. Columns in `limits`, where -1 is the last, may be infinite."""
         if not self:
             raise InputError(f"{self.filename} breaks off after line {self._rows[-1][0]}: {what} is missing.")
         line, words = self._rows[self._taken]
         self._taken += 1
         return line, [
-            number(word, self.filename, line, may_be_infinite=column in limits)
+            number(
+                word, self.filename, line, may_be_infinite=column in limits or column - len(words) in limits
+            )
             for column, word in enumerate(words)
         ]
 

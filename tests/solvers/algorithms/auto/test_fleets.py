@@ -1,7 +1,7 @@
 import math
 import re
 from dataclasses import replace
-from itertools import permutations
+from itertools import permutations, product
 from pathlib import Path
 
 import numpy as np
@@ -11,13 +11,49 @@ from solvers import Baseline, Problem, Rules, UnsupportedError, Vehicle, solve, 
 from solvers.algorithms.auto.fleet.engine import FleetEngine
 from solvers.algorithms.auto.reductions import classic_twin
 from tests.solvers.algorithms.auto.rig import budget_of, finish
-from tests.solvers.fleets import optimum, random_fleet
+from tests.solvers.fleets import optimum, random_fleet, with_crews
 from tests.solvers.support import random_problem
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(100))
 def test_rules_mixed_at_random_are_solved_to_the_brute_force_optimum(seed):
-    problem = random_fleet(seed, 4)
+    problem = random_fleet(seed, 4) if seed < 60 else with_crews(random_fleet(seed, 4), seed)
+    assert_solved_to_the_optimum(problem)
+
+
+def crowded(seed, **data):
+    """Six orders for two vans that hold about half of them."""
+    rng = np.random.default_rng(seed)
+    return Problem.create(
+        coords=rng.uniform(0, 50, (7, 2)),
+        demand=[0, *rng.integers(2, 9, 6)],
+        priority=[0, *rng.choice([0, 1, 2, 10], 6)],
+        **{"vehicles": [Vehicle(capacity=[8], count=2)]} | data,
+    )
+
+
+@pytest.mark.parametrize("has_list", [False, True])
+@pytest.mark.parametrize("seed", range(8))
+def test_the_least_important_required_stops_are_left_out(seed, has_list):
+    rules = Rules(objective="priority", allow_unserved=True, capacity=8, max_vehicles=2)
+    problem = crowded(seed, rules=rules, **{} if has_list else {"vehicles": ()})
+    vans = np.array(list(product(range(3), repeat=6)))  # 0 is none
+    fits = np.all([(vans == van) @ problem.demand[1:] <= 8 for van in (1, 2)], axis=0)
+    least = min(zip((vans[fits] == 0) @ problem.priority[1:], (vans[fits] == 0).sum(axis=1), strict=True))
+    solution = solve(problem, iterations=3_000).solution
+    assert (problem.priority[list(solution.unserved)].sum(), len(solution.unserved)) == least
+    assert (solution.feasible, solution.complete) == (True, False)
+    assert not solve(problem.with_rules(allow_unserved=False), iterations=100).feasible
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_start_that_no_longer_fits_is_repaired_by_leaving_stops_out(seed):
+    start = Baseline(routes=((1, 2, 3, 4), (5, 6)), pinned={2} if seed % 2 else ())
+    rules = Rules(objective="priority", allow_unserved=seed >= 4)
+    assert_solved_to_the_optimum(crowded(seed, baseline=start, optional=[seed < 4] * 7, rules=rules))
+
+
+def assert_solved_to_the_optimum(problem):
     objective, best = problem.rules.objective, optimum(problem)
 
     def is_reached(result):
@@ -34,9 +70,10 @@ def test_rules_mixed_at_random_are_solved_to_the_brute_force_optimum(seed):
     assert is_reached(result) if best else not result.feasible
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(45))
 def test_the_kernels_totals_agree_with_verify(seed):
     problem = random_fleet(seed, 40, share=0.4, count=8, allow_unserved=True)
+    problem = problem if seed < 25 else with_crews(problem, seed)
     engine = finish(FleetEngine.start(problem, budget_of()))
     for weight in (1e-2, 1, 1e3):
         engine.load(engine.best.tour, engine.fleet)

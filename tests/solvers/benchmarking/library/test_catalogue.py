@@ -7,7 +7,7 @@ from dataclasses import fields, replace
 import numpy as np
 import pytest
 
-from solvers import Baseline, Objective, Problem, Profile, Shipment, Vehicle, solve, verify
+from solvers import Baseline, Break, Objective, Problem, Profile, Shipment, Vehicle, solve, verify
 from solvers.benchmarking.library import (
     Gap,
     catalogue,
@@ -170,6 +170,8 @@ FLEET_CHANGES = {
     "pickup": np.ones((201, 1)),
     "windows": {1: ((0, 5), (9, np.inf))},
     "setup": np.ones(201),
+    "service_per_type": {1: {"a": 1.0}},
+    "setup_per_type": {1: {"a": 1.0}},
     "release": np.ones(201),
     "optional": np.ones(201, bool),
     "prize": np.ones(201),
@@ -189,6 +191,8 @@ def test_a_copy_with_any_fleet_rule_is_another_problem():
     copies = [replace(problem, **{name: value}) for name, value in FLEET_CHANGES.items()]
     copies.append(replace(problem, durations=np.ones((201, 201)), place=np.zeros(201, int)))
     copies.append(replace(problem, vehicles=(Vehicle(count=None, fixed_cost=1),)))
+    for most in ((), (1,), (2,)):
+        copies.append(replace(problem, vehicles=(Vehicle(breaks=[Break(duration=1, max_load=most)]),)))
     assert len({fingerprint(copy) for copy in [problem, *copies]}) == len(copies) + 1
     assert not any(recognise(copy, find_benchmark("O1").sha256) for copy in copies)
     names = [field.name for field in fields(Problem)]

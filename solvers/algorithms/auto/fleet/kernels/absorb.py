@@ -9,7 +9,7 @@ import numpy as np
 
 from solvers.algorithms.auto.common import ANY_DETOUR, put_in_order, threshold
 from solvers.algorithms.auto.fleet.kernels.anneal import are_legal
-from solvers.algorithms.auto.fleet.kernels.layout import Node, State
+from solvers.algorithms.auto.fleet.kernels.layout import PRIORITY, REQUIRED, WANTED, Node, State
 from solvers.algorithms.auto.fleet.kernels.ledger import accept, undo
 from solvers.algorithms.auto.fleet.kernels.recreate import insert_cheapest
 from solvers.algorithms.auto.fleet.kernels.routes import is_broken
@@ -51,7 +51,7 @@ def absorb(state: State, iterations: int, effort: int) -> int:
 
 @inlined
 def _is_needed(node: Node) -> bool:
-    return node.shortfall[0] + node.shortfall[1] + node.shortfall[2] > 0.0
+    return node.shortfall[REQUIRED] + node.shortfall[PRIORITY] + node.shortfall[WANTED] > 0.0
 
 
 @inlined

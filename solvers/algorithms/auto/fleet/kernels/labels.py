@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from solvers.algorithms.auto.common import SLACK, larger, smaller
-from solvers.algorithms.auto.fleet.kernels.layout import MAX_LABELS, Id, Kind, Label, Node, State
+from solvers.algorithms.auto.fleet.kernels.break_loads import overload, weigh_breaks
+from solvers.algorithms.auto.fleet.kernels.layout import MAX_LABELS, NONE, Id, Kind, Label, Node, State
 from solvers.algorithms.auto.fleet.kernels.rests import departure, window
 from solvers.jit.decorators import inlined, kernel
 
@@ -16,26 +17,30 @@ from solvers.jit.decorators import inlined, kernel
 def least_elapsed(state: State, route: Id, kind: Kind) -> float:
     """Infinite if no choice is on time. Too many labels are dropped, which can only overstate it."""
     labels, row, count = state.labels, 0, 0
+    if kind.limits_break_loads:
+        weigh_breaks(state, kind, route, NONE, 0)
     for done in range(kind.breaks + 1):
         ready, closes = departure(state, route, done)
-        if ready <= closes + SLACK:
+        if ready <= closes + SLACK and not overload(state, kind, 0, done):
             _write(labels[row, count], 0.0, ready, closes, ready, done)
             count += 1
     number = route
     while True:
+        if kind.limits_break_loads:
+            weigh_breaks(state, kind, number, NONE, 0)
         drive, number = state.nodes[number].drive, state.nodes[number].after
         count = _with_breaks(state, kind, row, count)
         if number == route:
             break
         count = _served(state, route, kind, row, count, drive, state.nodes[number])
         row = 1 - row
-        state.search.effort += 4 * count
+        state.search.effort += 4 * count * state.search.intricacy
     least = np.inf
     for index in range(count):
         label = labels[row, index]
         work, end = label.work + drive, larger(label.ready, label.unhurried + drive)
         deadline = state.rests[route, label.rested].latest
-        if end <= deadline + SLACK:
+        if end <= deadline + SLACK and not overload(state, kind, label.rested, kind.breaks):
             least = smaller(least, larger(work, end - smaller(label.closes, deadline - work)))
     return least
 
@@ -61,7 +66,7 @@ def _with_breaks(state: State, kind: Kind, row: int, count: int) -> int:
         if label.rested == kind.breaks:
             continue
         rest = state.nodes[kind.first_break + label.rested]
-        for choice in range(max(1, rest.windows)):
+        for choice in range(0 if rest.overload else max(1, rest.windows)):
             opens, closes = window(state, rest, choice)
             if label.ready <= closes + SLACK and count < MAX_LABELS:
                 _write(

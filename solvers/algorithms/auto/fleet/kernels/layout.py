@@ -18,10 +18,11 @@ from solvers.search.records import Flag, Real, Whole
 Id = Annotated[Any, np.uint32]  # unsigned, so that indexing with it needs no test for a negative
 Offset = Annotated[Any, np.uint64]
 Small = Annotated[int, np.int32]
-Shortfall = Annotated[np.ndarray, (np.float64, 3)]  # required stops, priority, wanted stops
+Shortfall = Annotated[np.ndarray, (np.float64, 4)]  # as in the model
 
 NONE = np.uint32(0)
 NEUTRAL, DELIVERS, COLLECTS = range(3)
+REQUIRED_PRIORITY, REQUIRED, PRIORITY, WANTED = range(4)
 MAX_LABELS = 64
 
 
@@ -44,8 +45,8 @@ class Node:
     is_locked: Flag  # nothing may come before it
     is_fixed: Flag  # no ruin removes it
     is_drop: Flag
-    service: Real
-    setup: Real
+    service: Real  # where types differ, the least
+    setup: Real  # and the most
     stay: Real  # with the set-up, where that is paid
     ready: Real
     due: Real
@@ -72,6 +73,7 @@ class Node:
     first_window: Small
     windows: Small  # 0 if `ready` and `due` say it all
     opens: Real  # of a reload's depot
+    overload: Real  # of a break: the time warp for taking it with the load of the leg being timed
     prize: Real  # what the search gives for serving it, and its partner; 0 if that is hopeless
     forgone: Real  # the true cost of leaving it out
     shortfall: Shortfall
@@ -111,6 +113,7 @@ class Kind:
     distance_cost: Real
     driving_cost: Real
     duty_cost: Real
+    service_cost: Real
     earliest: Real
     last_departure: Real
     max_duration: Real
@@ -121,6 +124,8 @@ class Kind:
     max_reloads: Small
     first_break: Small
     breaks: Small
+    limits_break_loads: Flag
+    type: Id  # its row in `stop_times`
     is_sealed: Flag
     sibling: Id  # in a ring of the kinds that differ only in capacity, fixed cost and cost of distance
     first: Id  # of its routes
@@ -139,6 +144,11 @@ class Load:
 class Amount:
     brought: Real  # from the depot
     change: Real  # of the load, at the site
+
+
+class StopTime:
+    service: Real
+    setup: Real
 
 
 class Rested:
@@ -163,6 +173,7 @@ class Label:
 class Search:
     # The problem:
     sites: Id
+    first_break: Id
     first_reload: Id
     first_route: Id
     stride: Offset  # of a row of a table; 0 if legs are worked out from coordinates
@@ -182,6 +193,8 @@ class Search:
     is_timed: Flag  # times, or limits on them or on distance, matter
     has_windows: Flag
     is_intricate: Flag  # there are breaks, or stops with several windows
+    intricacy: Whole  # what timing a stop then costs, as a multiple of the usual effort
+    has_types: Flag  # times at stops differ by vehicle
     is_reversible: Flag
     is_elastic: Flag  # some kinds have siblings
     counts_elapsed: Flag  # the time from departure to end is limited, priced or balanced
@@ -262,6 +275,8 @@ class State(Bundle):
     kinds: Any  # of Kind
     loads: Any  # of Load, by node and dimension
     amounts: Any  # of Amount, by site and dimension
+    stop_times: Any  # of StopTime, by type of vehicle and site
+    max_loads: Any  # by break and dimension
     rests: Any  # of Rested, by node and number of breaks; node 0's is working space
     labels: Any  # two rows of Label
     capacity: Any  # by kind and dimension

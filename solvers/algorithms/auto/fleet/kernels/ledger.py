@@ -79,7 +79,7 @@ def _keep(state: State, route: Id) -> None:
 def note_unserved(state: State, site: Id, is_unserved: bool) -> None:
     search, node, sign = state.search, state.nodes[site], 1.0 if is_unserved else -1.0
     search.cost += sign * node.forgone
-    for level in range(3):
+    for level in range(4):
         search.shortfall[level] += sign * node.shortfall[level]
     if is_unserved:
         state.unserved[search.unserved_count], node.slot = site, search.unserved_count
@@ -114,7 +114,7 @@ def is_best(state: State) -> bool:
     search = state.search
     if search.broken != search.best_broken:
         return search.broken < search.best_broken
-    for level in range(3):
+    for level in range(4):
         if abs(search.shortfall[level] - search.best_shortfall[level]) > 1e-7:
             return search.shortfall[level] < search.best_shortfall[level]
     if search.fewest_first and search.used != search.best_used:
@@ -136,5 +136,5 @@ def save_best(state: State) -> None:
     search.effort += size
     search.best_size, search.best_cost, search.saved_at = size, search.cost + search.imbalance, search.age
     search.best_broken, search.best_used = search.broken, search.used
-    for level in range(3):
+    for level in range(4):
         search.best_shortfall[level] = search.shortfall[level]

@@ -10,6 +10,7 @@ from __future__ import annotations
 import numpy as np
 
 from solvers.algorithms.auto.common import SLACK, larger, positive
+from solvers.algorithms.auto.fleet.kernels.break_loads import laden_warp
 from solvers.algorithms.auto.fleet.kernels.clocks import (
     Day,
     advanced,
@@ -18,10 +19,11 @@ from solvers.algorithms.auto.fleet.kernels.clocks import (
     released,
     setting_out,
 )
-from solvers.algorithms.auto.fleet.kernels.layout import COLLECTS, NONE, Id, Kind, Node, Route, Search, State
+from solvers.algorithms.auto.fleet.kernels.layout import COLLECTS, NONE, Id, Kind, Route, Search, State
 from solvers.algorithms.auto.fleet.kernels.loads import added_excess, flat_excess, is_in_phase
 from solvers.algorithms.auto.fleet.kernels.rests import step, total_warp
 from solvers.algorithms.auto.fleet.kernels.routes import lateness
+from solvers.algorithms.auto.fleet.kernels.stays import service_at, setup_at, stay_at
 from solvers.algorithms.auto.fleet.kernels.travel import travel, travel_into
 from solvers.algorithms.auto.fleet.kernels.vehicles import cheapest_sibling
 from solvers.jit.decorators import inlined, kernel
@@ -44,6 +46,8 @@ def entry_cost(state: State, route: Id, site: Id) -> float:
             cost += totals.load_weight * (excess - totals.excess)
     if node.home >= 0 and node.home != totals.kind:
         cost += stops * search.switch_cost
+    if kind.service_cost:
+        cost += kind.service_cost * (service_at(state, kind, site) + service_at(state, kind, node.partner))
     if search.balances_stops:
         cost += _imbalance(search, totals, float(totals.stops + stops))
     return cost
@@ -77,8 +81,9 @@ def time_cost(
 
 
 @inlined
-def stay_after(node: Node, origin: Id) -> float:
-    return node.service + node.setup * (origin != node.place)
+def longer_stay(state: State, kind: Kind, number: Id, origin: Id) -> float:
+    """The set-up that a node on a route gains or loses if it is reached from `origin` instead."""
+    return stay_at(state, kind, number, origin) - state.nodes[number].stay
 
 
 @inlined
@@ -134,6 +139,9 @@ def _try_further(
     other, totals = state.nodes[one.after], state.routes[one.route]
     if other.is_locked or (search.has_phases and not is_in_phase(state, node, one)):
         return best
+    if kind.service_cost:
+        setups = setup_at(state, kind, site, one.origin) + longer_stay(state, kind, one.after, node.place)
+        cost += kind.service_cost * setups
     if not search.is_flat:
         cost += totals.load_weight * added_excess(state, totals.kind, site, before)
         if cost >= best and search.is_metric:
@@ -142,18 +150,21 @@ def _try_further(
         length, driving = inward + outward - one.leg, drive_in + drive_out - one.drive
         closed = is_closed(search, inward) + is_closed(search, outward) - is_closed(search, one.leg)
         # A set-up that the next stop gains or loses is counted as driving.
-        stay, onward = stay_after(node, one.origin), drive_out + stay_after(other, node.place) - other.stay
+        stay = stay_at(state, kind, site, one.origin)
+        onward = drive_out + longer_stay(state, kind, one.after, node.place)
         clock = advanced(released(state, one, node.release), drive_in, node.ready, node.due, stay)
         day = finished(clock, onward, other, kind)
         timing = time_cost(search, totals, kind, day, length, driving, closed)
         search.effort += 3
         if search.is_intricate and cost + timing < best:
-            step(state, kind, before, NONE, drive_in, node, stay)
-            warp = larger(day.warp, total_warp(state, kind, NONE, onward, one.after))
-            timing = time_cost(
-                search, totals, kind, Day(warp, day.work, day.elapsed), length, driving, closed
-            )
-            search.effort += 10
+            if kind.limits_break_loads:
+                warp = laden_warp(state, kind, one.route, site, before, NONE)
+            else:
+                step(state, kind, before, NONE, drive_in, node, stay)
+                warp = total_warp(state, kind, NONE, onward, one.after)
+            day = Day(larger(day.warp, warp), day.work, day.elapsed)
+            timing = time_cost(search, totals, kind, day, length, driving, closed)
+            search.effort += 10 * search.intricacy
         cost += timing
     return choose(search, cost, best, before, NONE, NONE)
 
@@ -204,19 +215,20 @@ def _try_trip(state: State, site: Id, before: Id, template: Id, entry: float, be
     leg_3, drive_3 = travel(state, kind, second.place, other.place)
     length, driving = leg_1 + leg_2 + leg_3 - one.leg, drive_1 + drive_2 + drive_3 - one.drive
     cost = entry + kind.distance_cost * length + kind.driving_cost * driving
+    origin = one.origin if is_first else depot.place
+    cost += kind.service_cost * setup_at(state, kind, site, origin)
     if cost >= best and search.is_metric:
         return best
     if search.is_timed:
+        stay = stay_at(state, kind, site, origin)
         if is_first:
-            clock = advanced(
-                setting_out(kind, node.release), drive_1, node.ready, node.due, stay_after(node, one.origin)
-            )
+            clock = advanced(setting_out(kind, node.release), drive_1, node.ready, node.due, stay)
             clock = advanced(clock, drive_2, larger(depot.opens, one.release), depot.due, kind.reload_time)
         else:
             clock = advanced(
                 clock_at(one), drive_1, larger(depot.opens, node.release), depot.due, kind.reload_time
             )
-            clock = advanced(clock, drive_2, node.ready, node.due, stay_after(node, depot.place))
+            clock = advanced(clock, drive_2, node.ready, node.due, stay)
         closed = is_closed(search, leg_1) + is_closed(search, leg_2) + is_closed(search, leg_3)
         day = finished(clock, drive_3, other, kind)
         cost += time_cost(search, totals, kind, day, length, driving, closed - is_closed(search, one.leg))

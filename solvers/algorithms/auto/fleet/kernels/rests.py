@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from solvers.algorithms.auto.common import larger, positive, smaller
-from solvers.algorithms.auto.fleet.kernels.layout import Id, Kind, Node, State
+from solvers.algorithms.auto.fleet.kernels.layout import Id, Kind, Node, Rested, State
 from solvers.jit.decorators import inlined, kernel
 
 _NOISE = 1e-9
@@ -48,63 +48,66 @@ def _start_by(state: State, node: Node, bound: float) -> tuple[float, float]:
 
 
 @inlined
-def _arrival(
-    state: State, kind: Kind, clock: float, drive: float, done: int, goal: int
-) -> tuple[float, float]:
-    """After a leg on which the breaks from `done` up to `goal` are taken; and their time warp."""
-    warp = 0.0
-    for index in range(done, goal):
-        rest = state.nodes[kind.first_break + index]
-        start, late = _start_from(state, rest, clock)
-        drive, warp, clock = positive(drive - positive(start - clock)), warp + late, start + rest.stay
-    return clock + drive, warp
+def _rested(
+    state: State, kind: Kind, index: int, clock: float, drive: float, warp: float
+) -> tuple[float, float, float]:
+    """After a break on a leg: the time, what is left to drive, and the time warp."""
+    rest = state.nodes[kind.first_break + index]
+    start, late = _start_from(state, rest, clock)
+    return start + rest.stay, positive(drive - positive(start - clock)), warp + late + rest.overload
 
 
 @kernel
 def step(state: State, kind: Kind, source: Id, target: Id, drive: float, node: Node, stay: float) -> None:
     """From the times in row `source`, drive to a node and stay there. The target may be the same row."""
     rests = state.rests
-    for goal in range(kind.breaks, -1, -1):
-        best, least = np.inf, np.inf
-        for done in range(goal + 1):
-            arrival, warp = _arrival(state, kind, rests[source, done].leave, drive, done, goal)
-            start, late = _start_from(state, node, arrival)
-            warp += late + rests[source, done].warp_before
-            if warp < least - _NOISE or (warp < least + _NOISE and start < best):
-                best, least = start, warp
-        rests[target, goal].leave, rests[target, goal].warp_before = best + stay, least
+    for done in range(kind.breaks, -1, -1):
+        clock, left, warp = rests[source, done].leave, drive, rests[source, done].warp_before
+        for goal in range(done, kind.breaks + 1):
+            if goal > done:
+                clock, left, warp = _rested(state, kind, goal - 1, clock, left, warp)
+            start, late = _start_from(state, node, clock + left)
+            best, total = rests[target, goal], warp + late
+            is_sooner = total < best.warp_before + _NOISE and start + stay < best.leave
+            if goal == done or total < best.warp_before - _NOISE or is_sooner:
+                best.leave, best.warp_before = start + stay, total
 
 
 @kernel
 def total_warp(state: State, kind: Kind, source: Id, drive: float, following: Id) -> float:
     """Of the route that goes from the times in row `source` to a node, and on from there as it does now."""
     rests, least = state.rests, np.inf
-    for goal in range(kind.breaks + 1):
-        onward = rests[following, goal]
-        for done in range(goal + 1):
-            arrival, warp = _arrival(state, kind, rests[source, done].leave, drive, done, goal)
-            warp += rests[source, done].warp_before + onward.warp_after + positive(arrival - onward.latest)
-            least = smaller(least, warp)
+    for done in range(kind.breaks + 1):
+        clock, left, warp = rests[source, done].leave, drive, rests[source, done].warp_before
+        for goal in range(done, kind.breaks + 1):
+            if goal > done:
+                clock, left, warp = _rested(state, kind, goal - 1, clock, left, warp)
+            onward = rests[following, goal]
+            least = smaller(least, warp + onward.warp_after + positive(clock + left - onward.latest))
     return least
 
 
 @inlined
 def _step_back(state: State, kind: Kind, number: Id) -> None:
     rests, node = state.rests, state.nodes[number]
-    for done in range(kind.breaks + 1):
-        best, least = -np.inf, np.inf
-        for goal in range(done, kind.breaks + 1):
-            onward = rests[node.after, goal]
-            resting, driving, warp = onward.latest, onward.latest - node.drive, onward.warp_after
-            for index in range(goal - 1, done - 1, -1):
-                rest = state.nodes[kind.first_break + index]
+    for goal in range(kind.breaks + 1):
+        onward = rests[node.after, goal]
+        resting, driving, warp = onward.latest, onward.latest - node.drive, onward.warp_after
+        for done in range(goal, -1, -1):
+            if done < goal:
+                rest = state.nodes[kind.first_break + done]
                 resting, late = _start_by(state, rest, resting - rest.stay)
                 driving, warp = driving + late - rest.stay, warp + late
             start, late = _start_by(state, node, smaller(resting, driving) - node.stay)
-            warp += late
-            if warp < least - _NOISE or (warp < least + _NOISE and start > best):
-                best, least = start, warp
-        rests[number, done].latest, rests[number, done].warp_after = best, least
+            best, total = rests[number, done], warp + late
+            is_later = total < best.warp_after + _NOISE and start > best.latest
+            if done == goal or total < best.warp_after - _NOISE or is_later:
+                best.latest, best.warp_after = start, total
+
+
+@inlined
+def set_out(times: Rested, ready: float, closes: float) -> None:
+    times.leave, times.warp_before = smaller(ready, closes), positive(ready - closes)
 
 
 @inlined
@@ -125,8 +128,7 @@ def retime_rests(state: State, route: Id, kind: Kind, first: Id, last: Id) -> fl
     if previous == route:
         for done in range(kind.breaks + 1):
             ready, closes = departure(state, route, done)
-            state.rests[route, done].leave = smaller(ready, closes)
-            state.rests[route, done].warp_before = positive(ready - closes)
+            set_out(state.rests[route, done], ready, closes)
     while number != route:
         node = nodes[number]
         step(state, kind, previous, number, nodes[previous].drive, node, node.stay)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from solvers.algorithms.auto.common import SLACK, noticeable, positive
+from solvers.algorithms.auto.fleet.kernels.break_loads import laden_warp
 from solvers.algorithms.auto.fleet.kernels.clocks import retime
 from solvers.algorithms.auto.fleet.kernels.labels import least_elapsed
 from solvers.algorithms.auto.fleet.kernels.layout import (
@@ -19,6 +20,7 @@ from solvers.algorithms.auto.fleet.kernels.layout import (
 )
 from solvers.algorithms.auto.fleet.kernels.loads import flat_excess, mark_trips, reload
 from solvers.algorithms.auto.fleet.kernels.rests import retime_rests
+from solvers.algorithms.auto.fleet.kernels.stays import stay_at, time_at_sites
 from solvers.algorithms.auto.fleet.kernels.travel import travel
 from solvers.jit.decorators import inlined, kernel
 
@@ -56,14 +58,15 @@ def lateness(
 def _link(state: State, totals: Route, origin: Id, target: Id) -> None:
     """Make `target` follow `origin`, in place of the leg that the totals count for `origin`."""
     one, other, closed_length = state.nodes[origin], state.nodes[target], state.search.closed_length
-    leg, drive = travel(state, state.kinds[totals.kind], one.origin, other.place)
+    kind = state.kinds[totals.kind]
+    leg, drive = travel(state, kind, one.origin, other.place)
     if origin == target:
         leg = drive = 0.0
     totals.length += leg - one.leg
     totals.driving += drive - one.drive
     totals.closed += int(leg >= closed_length) - int(one.leg >= closed_length)
     one.after, one.leg, one.drive, other.before = target, leg, drive, origin
-    other.stay = other.service + other.setup * (one.origin != other.place)
+    other.stay = stay_at(state, kind, target, one.origin)
 
 
 @inlined
@@ -141,8 +144,11 @@ def update(state: State, route: Id, first: Id, last: Id) -> None:
         warp, work, elapsed = retime(state, route, kind, first, last)
         totals.elapsed = elapsed
         if search.is_intricate:
-            warp = retime_rests(state, route, kind, first, last)
-            search.effort += 6 * totals.stops * (1 + kind.breaks)
+            if kind.limits_break_loads:
+                warp = laden_warp(state, kind, route, NONE, NONE, NONE)
+            else:
+                warp = retime_rests(state, route, kind, first, last)
+                search.effort += 6 * totals.stops * (1 + kind.breaks) * search.intricacy
             if search.counts_elapsed:
                 exact = least_elapsed(state, route, kind) if warp <= SLACK else np.inf
                 totals.elapsed = exact if exact < np.inf else elapsed + totals.hidden
@@ -153,6 +159,8 @@ def update(state: State, route: Id, first: Id, last: Id) -> None:
     totals.extent = totals.stops if search.balances_stops else duration
     totals.cost = kind.fixed_cost + kind.distance_cost * totals.length + kind.driving_cost * totals.driving
     totals.cost += kind.duty_cost * totals.elapsed + search.switch_cost * totals.switched
+    if kind.service_cost:
+        totals.cost += kind.service_cost * time_at_sites(state, route)
     if totals.stops == 0:
         totals.cost = totals.excess = totals.late = totals.elapsed = totals.hidden = totals.extent = 0.0
         kind.free = min(kind.free, route)

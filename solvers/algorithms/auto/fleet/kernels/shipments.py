@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from solvers.algorithms.auto.common import larger
+from solvers.algorithms.auto.fleet.kernels.break_loads import laden_warp
 from solvers.algorithms.auto.fleet.kernels.clocks import Clock, Day, advanced, finished, released
 from solvers.algorithms.auto.fleet.kernels.layout import NONE, Id, Kind, State
 from solvers.algorithms.auto.fleet.kernels.loads import is_in_phase, shipment_excess
-from solvers.algorithms.auto.fleet.kernels.positions import choose, is_closed, stay_after, time_cost
+from solvers.algorithms.auto.fleet.kernels.positions import choose, is_closed, longer_stay, time_cost
 from solvers.algorithms.auto.fleet.kernels.rests import step, total_warp
+from solvers.algorithms.auto.fleet.kernels.stays import setup_at, stay_at
 from solvers.algorithms.auto.fleet.kernels.travel import travel, travel_into
 from solvers.jit.decorators import inlined, kernel
 
@@ -37,7 +39,7 @@ def try_shipment(state: State, pickup: Id, route: Id, entry: float, best: float)
                     drive_in,
                     node.ready,
                     node.due,
-                    stay_after(node, one.origin),
+                    stay_at(state, kind, pickup, one.origin),
                 )
                 # What the pickup alone does to the times is the least that both ends will.
                 warp = finished(clock, drive_out, nodes[one.after], kind).warp
@@ -79,6 +81,8 @@ def _try_drops(
         search.effort += 3
         if (cost < best or not search.is_metric) and (not search.has_phases or is_in_phase(state, node, one)):
             cost += totals.load_weight * shipment_excess(state, totals.kind, pickup, drop, before, number)
+            if kind.service_cost:
+                cost += kind.service_cost * _added_setups(state, kind, pickup, before, number)
             if search.is_timed:
                 shut = (
                     closed
@@ -86,10 +90,9 @@ def _try_drops(
                     + is_closed(search, leg_out)
                     - is_closed(search, one.leg)
                 )
-                onward += stay_after(other, node.place) - other.stay
-                day = finished(
-                    advanced(clock, into, node.ready, node.due, stay_after(node, origin)), onward, other, kind
-                )
+                onward += longer_stay(state, kind, one.after, node.place)
+                stay = stay_at(state, kind, drop, origin)
+                day = finished(advanced(clock, into, node.ready, node.due, stay), onward, other, kind)
                 timing = time_cost(search, totals, kind, day, longer, slower, shut)
                 if search.is_intricate and cost + timing < best:
                     warp = larger(day.warp, _exact_warp(state, kind, pickup, before, number, onward))
@@ -105,7 +108,7 @@ def _try_drops(
             leg, drive = travel(state, kind, origin, other.place)
             length, driving = length + leg - one.leg, driving + drive - one.drive
             closed += is_closed(search, leg) - is_closed(search, one.leg)
-        clock = advanced(clock, drive, other.ready, other.due, stay_after(other, origin))
+        clock = advanced(clock, drive, other.ready, other.due, stay_at(state, kind, one.after, origin))
         origin, number = other.place, one.after
         too_late = totals.time_weight * (clock.leave - node.due - totals.late)
         if search.is_metric and (bound >= best or entry + too_late >= best):
@@ -115,9 +118,23 @@ def _try_drops(
 
 
 @kernel
+def _added_setups(state: State, kind: Kind, pickup: Id, before: Id, before_drop: Id) -> float:
+    nodes = state.nodes
+    drop, origin = nodes[pickup].partner, nodes[pickup].place
+    added = setup_at(state, kind, pickup, nodes[before].origin)
+    if before_drop != before:
+        added += longer_stay(state, kind, nodes[before].after, origin)
+        origin = nodes[before_drop].place
+    added += setup_at(state, kind, drop, origin)
+    return added + longer_stay(state, kind, nodes[before_drop].after, nodes[drop].place)
+
+
+@kernel
 def _exact_warp(state: State, kind: Kind, pickup: Id, before: Id, before_drop: Id, onward: float) -> float:
     """With breaks and every window. `onward` is the time from the drop to the next node."""
     nodes = state.nodes
+    if kind.limits_break_loads:
+        return laden_warp(state, kind, nodes[before].route, pickup, before, before_drop)
     source, origin, number, passed = before, nodes[before].origin, pickup, before
     while True:
         node = nodes[number]
@@ -128,9 +145,9 @@ def _exact_warp(state: State, kind: Kind, pickup: Id, before: Id, before_drop: I
             NONE,
             travel(state, kind, origin, node.place)[1],
             node,
-            stay_after(node, origin),
+            stay_at(state, kind, number, origin),
         )
-        state.search.effort += 6
+        state.search.effort += 6 * state.search.intricacy
         if number == nodes[pickup].partner:
             return total_warp(state, kind, NONE, onward, nodes[before_drop].after)
         source, origin = NONE, node.place

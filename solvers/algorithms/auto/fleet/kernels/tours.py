@@ -56,7 +56,7 @@ def load_tour(state: State, tour: Any, locked: Any) -> None:
     search.cost, search.removed_count = 0.0, 0
     accept(state)
     search.unserved_count = search.absent_count = search.age = 0
-    for level in range(3):
+    for level in range(4):
         search.shortfall[level] = 0.0
     for site in range(1, search.sites + 1):
         if nodes[site].route == 0 and not nodes[site].is_drop:

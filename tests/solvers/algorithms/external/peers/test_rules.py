@@ -7,15 +7,17 @@ import pickle
 import subprocess
 import sys
 from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
 
-from solvers import Objective, verify
+from solvers import Break, Objective, Problem, Rules, Vehicle, verify
 from solvers.algorithms.external.peers.job import Job, Reporter
 from solvers.runtime.registry import PEERS, get_algorithm
 from solvers.search.distances import dense_matrix
 from tests.solvers.algorithms.external.peers.test_peers import EACH_PEER
+from tests.solvers.fleets import optimum
 from tests.solvers.support import brute_force, odd_problems, on_a_line, random_problem
 from tests.solvers.tiny_fleets import solutions, tight_problem
 
@@ -87,6 +89,34 @@ def test_a_peer_keeps_the_fleet_rules_that_it_claims(name, tmp_path):
     assert len(taken) >= 15
     # A peer has a stricter form of a few rules, and VROOM gives up on a stop that cannot be served alone.
     assert len(missed) <= 0.1 * len(taken), missed
+
+
+@pytest.mark.skipif(not find_spec("vroom"), reason="pyvroom is not installed")
+def test_vroom_is_given_types_loads_at_breaks_and_priorities(tmp_path):
+    lunch = Break(duration=10, windows=[(0, 12)], max_load=[0])
+    line = {"coords": [(0, 0), (10, 0), (20, 0), (30, 0)], "demand": [0, 1, 1, 1]}
+    ranked = {"rules": Rules(objective="priority", allow_unserved=True), "vehicles": [Vehicle(max_stops=2)]}
+    cases = {
+        "types": Problem.create(
+            **line,
+            service=[0, 5, 5, 5],
+            service_per_type={1: {"slow": 90}},
+            setup_per_type={2: {"dear": 90}},
+            vehicles=[Vehicle(type="slow", shift=(0, 100)), Vehicle(type="dear", service_cost=2)],
+        ),
+        "break": Problem.create(
+            **line, vehicles=[Vehicle(breaks=[lunch], capacity=[3]), Vehicle(fixed_cost=99)]
+        ),
+        "required": Problem.create(**line, **ranked, priority=[0, 1, 2, 3]),
+        "mixed": Problem.create(**line, **ranked, priority=[0, 1, 2, 3], optional=[0, 0, 0, 1]),
+        "job first": Problem.create(
+            coords=line["coords"], **ranked, priority=[0, 4, 3, 0], shipments=[(2, 3, [0])]
+        ),
+    }
+    found = dict(best_offers("vroom", cases, tmp_path))
+    for case, problem in cases.items():
+        objective = problem.rules.objective
+        assert found[case].rank(objective) == pytest.approx(optimum(problem).rank(objective)), case
 
 
 if __name__ == "__main__":

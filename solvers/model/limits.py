@@ -1,0 +1,37 @@
+"""How much of each rule a new problem may have, so that checking and searching it stay quick.
+
+They are apart from `validation` because earlier releases stored larger problems, which must still open.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from solvers.model.errors import InputError
+
+if TYPE_CHECKING:
+    from solvers.model.problem import Problem
+
+MAX_LISTED_VEHICLES = 5_000
+MAX_TYPES = 100
+MAX_BREAKS = 32
+MAX_WINDOWS = 100
+
+
+def check_limits(problem: Problem) -> None:
+    _at_most(MAX_LISTED_VEHICLES, len(problem.vehicles), "The fleet lists", "vehicles")
+    per_type = (*problem.service_per_type.values(), *problem.setup_per_type.values())
+    types = {vehicle.type for vehicle in problem.vehicles} & set().union(*per_type)
+    _at_most(MAX_TYPES, len(types), "The fleet has", "vehicle types with times of their own")
+    for node, windows in problem.windows.items():
+        _at_most(MAX_WINDOWS, len(windows), f"Node {problem.label(node)} has", "time windows")
+    for index, vehicle in enumerate(problem.vehicles):
+        who = vehicle.name or f"Vehicle {index + 1}"
+        _at_most(MAX_BREAKS, len(vehicle.breaks), f"{who} has", "breaks")
+        count = sum(len(rest.windows) for rest in vehicle.breaks)
+        _at_most(MAX_WINDOWS, count, f"The breaks of {who} have", "time windows in all")
+
+
+def _at_most(limit: int, count: int, owner: str, things: str) -> None:
+    if count > limit:
+        raise InputError(f"{owner} {count:,} {things}; the limit is {limit:,}.")
