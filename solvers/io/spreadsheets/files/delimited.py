@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import io
 import re
+import unicodedata
 from collections.abc import Iterator
 
 from solvers.io.spreadsheets.choices import SEPARATORS, Choices, Upload
@@ -52,13 +53,13 @@ def _text(upload: Upload, chosen: str | None, findings: Findings) -> str:
         line = text.count("\n", 0, text.index("\ufffd")) + 1
         place = f"{upload.filename}, line {line}"
         sound = len(text) - len(text.encode("ascii", "ignore")) - damaged
-        if chosen and damaged > max(1, sound / 3):
+        if chosen and damaged > max(1, sound / 3) and "\ufffd".encode() not in upload.data:
             raise InputError(
                 f"{place}: this is not {label} text. Choose another encoding, or save it again as UTF-8."
             )
         others = f", as are {damaged - 1:,} more after it" if damaged > 1 else ""
         findings.warn(f"{place}: a character is damaged and is shown as \ufffd{others}.")
-    return text
+    return unicodedata.normalize("NFC", text)  # an accent may be stored apart from its letter
 
 
 def _separator(text: str) -> str:

@@ -16,6 +16,7 @@ import math
 import resource
 import runpy
 import sys
+import unicodedata
 from pathlib import Path
 from typing import Any
 
@@ -29,7 +30,7 @@ MAC_DAY_ZERO = dt.datetime(1904, 1, 1)
 
 def plain(value: object) -> str | float:
     if isinstance(value, str):
-        return value.strip()
+        return unicodedata.normalize("NFC", value.strip())
     if isinstance(value, float) and math.isfinite(value):
         return value
     if isinstance(value, bool):

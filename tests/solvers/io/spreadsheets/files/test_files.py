@@ -193,6 +193,16 @@ def test_spaces_among_words_separate_nothing():
     assert cells_of("\n".join(lines).encode()) == [[line] for line in lines]
 
 
+@pytest.mark.parametrize("save", [as_csv, lambda rows: as_xlsx({"Stops": rows})], ids=["csv", "xlsx"])
+def test_an_accent_is_joined_to_its_letter(save):
+    assert cells_of(save([["Cafe\u0301", "x"]])) == [["Caf\xe9", "x"]]
+
+
+def test_letters_that_were_lost_before_the_file_was_saved_do_not_refute_its_encoding():
+    data = "name,x,y\nDepot,0,0\nGr\ufffd\ufffde,1,2\n"
+    assert problem_of(data, encoding="utf-8").names[1] == "Gr\ufffd\ufffde"
+
+
 def test_a_workbook_keeps_the_date_of_a_time():
     row = ["A", dt.datetime(2027, 1, 5, 8, 30), dt.date(2027, 1, 5), dt.time(8, 30)]
     assert cells_of(as_xlsx({"Stops": [row]})) == [["A", "2027-01-05 08:30:00", "2027-01-05", "08:30"]]
