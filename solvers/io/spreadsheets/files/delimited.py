@@ -7,6 +7,7 @@ import io
 import re
 import unicodedata
 from collections.abc import Iterator
+from itertools import pairwise
 
 from solvers.io.spreadsheets.choices import SEPARATORS, Choices, Upload
 from solvers.io.spreadsheets.findings import Findings, quoted
@@ -78,8 +79,18 @@ def _separator(text: str) -> str:
 
 def _records(text: str, separator: str) -> Iterator[list[str]]:
     if separator == " ":
-        text = re.sub(r"(?m)^ | $", "", re.sub(r"[ \t]+", " ", text.replace("\r\n", "\n")))
+        text = "\n".join(_unpadded(text.splitlines()))
     return csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
+
+
+def _unpadded(lines: list[str]) -> Iterator[str]:
+    """Labels that start to the right of the next row's first cell, one short, have an empty corner."""
+    for line, below in pairwise([*lines, ""]):
+        cells, others = line.split(), below.split()
+        has_corner = 2 < len(others) == len(cells) + 1 and line.index(cells[0]) > below.index(
+            others[0]
+        ) + len(others[0])
+        yield " ".join(['""'] * has_corner + cells)
 
 
 def checked_records(text: str, separator: str, filename: str) -> Iterator[list[str]]:

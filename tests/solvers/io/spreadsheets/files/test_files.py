@@ -188,6 +188,11 @@ def cells_of(data):
     return [list(row.cells) for row in grid.rows]
 
 
+def test_printed_labels_keep_their_empty_corner_and_a_triangle_gets_none():
+    assert cells_of(b"     1   2\n 1   0  12\n 2  12   0\n")[0] == ["", "1", "2"]
+    assert cells_of(b"   0\n   5   0\n 120   7   0\n")[1] == ["5", "0", ""]
+
+
 def test_spaces_among_words_separate_nothing():
     lines = ["Delivery address", "12 High Street", "3 Mill Lane", "44 Kent Road"]
     assert cells_of("\n".join(lines).encode()) == [[line] for line in lines]
