@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import shlex
 import signal
 import subprocess
 import tempfile
@@ -35,7 +36,7 @@ def run_program(
 ) -> Iterator[Routes | None]:
     if budget.seconds is None:
         raise ValueError("a program cannot count iterations, so it needs a time limit")
-    with tempfile.TemporaryDirectory(prefix="vrpweb-program-") as name:
+    with tempfile.TemporaryDirectory(prefix="vrpweb-program-", dir=_plain_temporary_folder()) as name:
         folder = Path(name)
         with budget.paused():
             text = instance_text(problem, as_matrix=program.matrix or needs_matrix(problem))
@@ -71,6 +72,12 @@ def run_program(
         yield routes
         if family.code and not is_cut_off:
             raise RuntimeError(f"it ended with code {family.code}. {family.last_words()}".strip())
+
+
+def _plain_temporary_folder() -> str:
+    """Programs split the lines of their parameter files at spaces, and have no way to quote a path."""
+    usual = tempfile.gettempdir()
+    return usual if shlex.quote(usual) == usual else "/tmp"
 
 
 class _Answers:
