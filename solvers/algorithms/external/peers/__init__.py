@@ -34,7 +34,13 @@ class FleetParameters(Parameters):
 
 
 class VroomParameters(FleetParameters):
-    exploration: int = Field(5, ge=0, le=5, title="Exploration level", description="5 is the most thorough.")
+    exploration: int | None = Field(
+        None,
+        ge=0,
+        le=5,
+        title="Exploration level",
+        description="5 is the most thorough. Empty: the highest that fits the time limit.",
+    )
 
 
 PYVRP = Algorithm(

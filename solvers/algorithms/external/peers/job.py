@@ -29,7 +29,7 @@ class Job:
     iterations: int | None
     # The peers' parameters.
     fleet: int | None = None
-    exploration: int = 5
+    exploration: int | None = None
 
 
 class Reporter:

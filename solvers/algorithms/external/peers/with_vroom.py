@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 import vroom
 
+from solvers.algorithms.external.peers.exploration import explore
 from solvers.algorithms.external.peers.fleet_scaling import ScaledFleet
 from solvers.algorithms.external.peers.fleet_sizing import ample_fleet
 from solvers.algorithms.external.peers.job import Job, Reporter, RouteLists
@@ -27,7 +28,6 @@ _LARGEST = 2**32 - 1  # of its times and costs, and of their sums
 _TOP_PRIORITY = 100
 _LEAST_REQUIRED = 20  # the priority of a required stop among optional ones, which have up to 10
 _TASKS = ("job", "pickup", "delivery")
-_FIRST_SHARE = 0.03  # of the budget, for a quick answer in case the thorough one comes too late
 _OVERRUN_SHARE = 0.03  # it looks at the clock only between its steps
 
 
@@ -36,16 +36,17 @@ def solve(job: Job, reporter: Reporter) -> None:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "problem.json")
         path.write_text(json.dumps(request.document()))
-        first, thorough = vroom.Input.from_json(path), vroom.Input.from_json(path)
 
-    def search(given: vroom.Input, level: int, until: float) -> RouteLists:
-        left = max(0.001, job.seconds * until - reporter.elapsed)
-        timeout = timedelta(seconds=left) if math.isfinite(left) else None
-        return request.routes(given.solve(level, nb_threads=1, timeout=timeout).to_dict())
+        def search(level: int, seconds: float) -> None:
+            until = reporter.elapsed + seconds
+            given = vroom.Input.from_json(path)
+            left = max(0.001, until - reporter.elapsed)
+            timeout = timedelta(seconds=left) if math.isfinite(left) else None
+            reporter.await_routes(
+                lambda: request.routes(given.solve(level, nb_threads=1, timeout=timeout).to_dict())
+            )
 
-    if job.exploration:
-        reporter.await_routes(lambda: search(first, 0, _FIRST_SHARE))
-    reporter.await_routes(lambda: search(thorough, job.exploration, 1 - _OVERRUN_SHARE))
+        explore(search, lambda: job.seconds * (1 - _OVERRUN_SHARE) - reporter.elapsed, job.exploration)
 
 
 class _Request:
