@@ -16,6 +16,7 @@ MAX_LISTED_VEHICLES = 5_000
 MAX_TYPES = 100
 MAX_BREAKS = 32
 MAX_WINDOWS = 100
+MAX_BREAKS_BY_WINDOWS = 1_000
 
 
 def check_limits(problem: Problem) -> None:
@@ -25,11 +26,16 @@ def check_limits(problem: Problem) -> None:
     _at_most(MAX_TYPES, len(types), "The fleet has", "vehicle types with times of their own")
     for node, windows in problem.windows.items():
         _at_most(MAX_WINDOWS, len(windows), f"Node {problem.label(node)} has", "time windows")
+    windows_a_stop = max(map(len, problem.windows.values()), default=1)
     for index, vehicle in enumerate(problem.vehicles):
         who = vehicle.name or f"Vehicle {index + 1}"
         _at_most(MAX_BREAKS, len(vehicle.breaks), f"{who} has", "breaks")
         count = sum(len(rest.windows) for rest in vehicle.breaks)
         _at_most(MAX_WINDOWS, count, f"The breaks of {who} have", "time windows in all")
+        if len(vehicle.breaks) * windows_a_stop > MAX_BREAKS_BY_WINDOWS:
+            most = MAX_BREAKS_BY_WINDOWS // len(vehicle.breaks)
+            cause = f"a stop has up to {most} time windows, not {windows_a_stop}"
+            raise InputError(f"{who} has {len(vehicle.breaks)} breaks. With so many, {cause}.")
 
 
 def _at_most(limit: int, count: int, owner: str, things: str) -> None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from itertools import chain
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -20,7 +20,7 @@ from solvers.algorithms.auto.engine import Engine
 from solvers.algorithms.auto.members import MAX_SITES
 from solvers.algorithms.auto.one_way import is_one_way_tour, search_one_way
 from solvers.algorithms.auto.reductions import classic_twin, sparse_twin, with_every_stop
-from solvers.algorithms.auto.tours import Sliced, Tour, finish, routes_of
+from solvers.algorithms.auto.tours import Sliced, Tour, routes_of
 from solvers.algorithms.auto.whole import search_whole
 from solvers.evaluation.verification import verify
 from solvers.model.problem import Problem
@@ -31,6 +31,10 @@ from solvers.runtime.algorithm import Parameters
 from solvers.runtime.budget import Budget
 from solvers.search.records import blank
 from solvers.search.tsp import search_tour
+
+T = TypeVar("T")
+
+_BRIEF_START = 2.0  # seconds
 
 
 def search(problem: Problem, _: Parameters, budget: Budget) -> Iterator[Routes | None]:
@@ -79,11 +83,21 @@ def _given_tour(problem: Problem, budget: Budget) -> Tour | None:
 def _search_fleet(problem: Problem, budget: Budget) -> Iterator[Routes | None]:
     from solvers.algorithms.auto.fleet.engine import FleetEngine  # a classic run need not load its kernels
 
-    starting = FleetEngine.start(problem, budget)
-    # A small problem's start is brief, and without a pause even the shortest limit gets routes.
-    engine = (yield from starting) if problem.customers > MAX_SITES else finish(starting)
+    # A small problem's start is mostly brief, and without a pause even the shortest limit gets routes.
+    unbroken = _BRIEF_START if problem.customers <= MAX_SITES else 0
+    engine = yield from _without_pauses(FleetEngine.start(problem, budget), budget, unbroken)
     yield engine.network.routes_of(engine.best.tour)
     yield from _improvements(engine, search_whole(engine, engine.best.tour), engine.network.routes_of)
+
+
+def _without_pauses(work: Sliced[T], budget: Budget, seconds: float) -> Sliced[T]:
+    """Until the run is that old."""
+    try:
+        while budget.elapsed() < seconds:
+            next(work)
+    except StopIteration as done:
+        return cast("T", done.value)
+    return (yield from work)
 
 
 def _improvements(

@@ -120,6 +120,10 @@ def test_format_3_opens_whole():
             "102 time windows in all",
         ),
         ({"windows": {1: HOURS}}, "Node 1 has 101 time windows; the limit is 100"),
+        (
+            {"windows": {1: HOURS[:51]}, "vehicles": (Vehicle(breaks=[Break(duration=1)] * 20),)},
+            "up to 50 time windows, not 51",
+        ),
         ({"vehicles": (Vehicle(),) * 5_001}, "5,001 vehicles"),
         (
             {

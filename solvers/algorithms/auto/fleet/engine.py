@@ -66,7 +66,7 @@ class FleetEngine(Engine):
         engine = cls(problem, budget, tables)
         yield
         prepare(engine.state)
-        alone = engine._price_alone()
+        alone = yield from engine._price_alone()
         yield from rank_neighbours(engine.network, alone, engine.tuning)
         engine._is_wanted = set_prizes(engine.network, alone, engine.tuning)
         yield from engine._construct(alone)
@@ -181,11 +181,14 @@ class FleetEngine(Engine):
         is_gone = numbers == self.random.choice(candidates)
         return tour[~is_gone], np.union1d(changed, np.flatnonzero(self._served(tour[is_gone])))
 
-    def _price_alone(self) -> Table:
+    def _price_alone(self) -> Sliced[Table]:
         alone, blink_rate = np.zeros(len(self.nodes)), self.search.blink_rate
         self.set_weights(PROHIBITIVE_WEIGHT, PROHIBITIVE_WEIGHT)
         self.search.blink_rate, self.search.must_deliver, strict = 0, False, self.search.must_deliver
-        price_alone(self.state, alone)
+        site = 1
+        while site < len(alone):
+            site = price_alone(self.state, alone, site, SLICE_EFFORT)
+            yield
         self.search.blink_rate, self.search.must_deliver = blink_rate, strict
         return alone
 
@@ -219,6 +222,7 @@ class FleetEngine(Engine):
         # They are taken from the end.
         absent[:] = absent[np.lexsort((-turn[absent], nodes["phase"][absent] != COLLECTS, worth))]
         while self.search.absent_count:
+            self.search.age = 0  # or the prohibitive weights would be adapted
             anneal(self.state, 1, SLICE_EFFORT)
             yield
         return self.current()

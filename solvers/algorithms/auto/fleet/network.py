@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -299,19 +300,31 @@ class Network:
         """Sites that the same kinds may serve share a row. Both ends of a shipment have the same."""
         problem, nodes = self.problem, self.nodes
         bound = self._write_baseline()
-        ruled = {*problem.skills, *problem.allowed, *bound}
-        alike = defaultdict(list)
-        for node in ruled:
-            alike[problem.skills.get(node), problem.allowed.get(node), bound.get(node)].append(node)
-        rows = np.ones((self.sites + 1, len(self.groups)), bool)
-        for (_, _, kind), members in alike.items():
-            row = [problem.may_serve(group.listed, members[0]) for group in self.groups]
-            rows[[self.site_of(node) for node in members]] = (
-                row if kind is None else np.arange(len(row)) == kind
-            )
-        rows &= rows[nodes["partner"][: self.sites + 1]]
-        access, nodes["group"][: self.sites + 1] = np.unique(rows, axis=0, return_inverse=True)
-        return np.ascontiguousarray(access)
+        kinds, listed = np.arange(len(self.groups)), np.array([group.listed for group in self.groups])
+        holders = defaultdict(list)
+        for kind, vehicle in enumerate(self.vehicles):
+            for skill in vehicle.skills:
+                holders[skill].append(kind)
+
+        @cache
+        def able(skills: frozenset[str], allowed: frozenset[int] | None, own: int | None) -> int:
+            """A bit for each kind."""
+            row = np.ones(len(kinds), bool) if allowed is None else np.isin(listed, list(allowed))
+            for skill in skills:
+                row &= np.bincount(np.array(holders[skill], int), minlength=len(kinds)) > 0
+            return int.from_bytes(np.packbits(row if own is None else kinds == own).tobytes())
+
+        free = frozenset[str]()
+        bits = [able(free, None, None)]
+        bits += [
+            able(problem.skills.get(n, free), problem.allowed.get(n), bound.get(n)) for n in problem.stops
+        ]
+        rows: dict[int, int] = {}
+        pairs = zip(bits, nodes["partner"].tolist(), strict=False)
+        nodes["group"][: len(bits)] = [rows.setdefault(own & bits[other], len(rows)) for own, other in pairs]
+        width = math.ceil(len(kinds) / 8)
+        packed = np.frombuffer(b"".join(row.to_bytes(width) for row in rows), np.uint8).reshape(-1, width)
+        return np.unpackbits(packed, axis=1, count=len(kinds)).view(bool)
 
     def _write_baseline(self) -> dict[int, int]:
         """Returns the kind of each node that is pinned or locked."""

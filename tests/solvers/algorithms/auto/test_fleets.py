@@ -170,3 +170,11 @@ def test_the_manuals_example_runs():
     exec(re.search(r"```python\n(.*?)```", manual, re.DOTALL)[1], names)
     assert names["solution"].feasible
     assert "Lorry" in names["names"]
+
+
+def test_the_first_routes_break_no_rule_however_many_slices_they_take(monkeypatch):
+    monkeypatch.setattr("solvers.algorithms.auto.fleet.engine.SLICE_EFFORT", 0)
+    classic = random_problem(1, 600, windows=True, capacity=100)
+    problem = replace(classic, vehicles=(Vehicle(count=None, fixed_cost=1e4),))
+    engine = finish(FleetEngine.start(problem, budget_of()))
+    assert verify(problem, engine.network.routes_of(engine.best.tour)).feasible

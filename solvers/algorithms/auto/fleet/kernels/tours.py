@@ -82,10 +82,17 @@ def _lay_out(state: State, route: Id, tour: Any, start: int, end: int, locked: i
 
 
 @kernel
-def price_alone(state: State, costs: Any) -> None:
-    """What each site costs on a route of its own, or infinity. Needs empty routes and prohibitive weights."""
-    for site in range(1, state.search.sites + 1):
+def price_alone(state: State, costs: Any, first: int, effort: int) -> int:
+    """What each site from `first` on costs on a route of its own, or infinity. Returns the next to price.
+
+    Needs empty routes and prohibitive weights.
+    """
+    state.search.effort = 0
+    for site in range(first, state.search.sites + 1):
+        if state.search.effort > effort:
+            return site
         cost = (
             ANY_DETOUR if state.nodes[site].is_drop else try_empty_routes(state, np.uint32(site), ANY_DETOUR)
         )
         costs[site] = cost if cost < ANY_DETOUR else np.inf
+    return len(costs)
