@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from enum import IntEnum, auto
 from functools import cached_property
 from itertools import pairwise
@@ -62,6 +64,11 @@ class Obstacles:
     def __init__(self, problem: Problem) -> None:
         self.problem, self.travel = problem, travel_for(problem)
         self.kinds = {index: kind for index, kind in enumerate(problem.fleet.kinds) if kind.count != 0}
+        alike = defaultdict(list)
+        for index, kind in self.kinds.items():
+            alike[replace(kind, name="", count=1)].append(index)
+        self.alike = list(alike.values())
+        """The kinds, in groups that differ only in name and number."""
         on_arrival = problem.deliveries.copy()
         on_leaving = np.zeros_like(on_arrival) if problem.pickup is None else problem.pickup.copy()
         for pickup, delivery, load in problem.shipments:
@@ -72,18 +79,21 @@ class Obstacles:
 
     def of(self, order: Order) -> Obstacle | None:
         """None proves nothing."""
-        able = [kind for index, kind in self.kinds.items() if self.may_serve(index, order)]
+        able, misses = [], []
+        for group in self.alike:
+            if any(self.may_serve(index, order) for index in group):
+                able.append(kind := self.kinds[group[0]])
+                if self._miss(kind, order, self.travel(kind).direct) is None:
+                    return None
         if not able:
             return self._barred(order)
-        if any(self._miss(kind, order, self.travel(kind).direct) is None for kind in able):
-            return None
-        misses = []
         for kind in able:
             if (miss := self._miss(kind, order, self.travel(kind).least)) is None:
                 return None
             misses.append(miss)
         nearest = max(misses, key=lambda miss: (miss.hurdle, -miss.excess))
-        is_every = sum(miss.hurdle is nearest.hurdle for miss in misses) == len(self.kinds)
+        is_every = all(miss.hurdle is nearest.hurdle for miss in misses)
+        is_every &= all(self.may_serve(index, order) for index in self.kinds)
         words = {
             "{vehicle}": "vehicle" if is_every else "suitable vehicle",
             "{a vehicle}": "a vehicle" if self._are_alike else "the best-suited vehicle",

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Mapping
-from itertools import count
+from itertools import count, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -52,18 +52,21 @@ class Openings:
         self._groups = None
 
     def alone(self, order: Order, *, is_idle: bool) -> Iterator[Opening]:
-        """On a route of its own, once for each kind: of any vehicle, or only of one that is idle."""
+        """On a route of its own, once for each group alike: of any vehicle, or only of an idle one."""
         fleet, most, baseline = self.problem.fleet, self.problem.rules.max_vehicles, self.problem.baseline
         if is_idle and most is not None and len(self.routes) >= most:
             return
         taken = {*self.routes, *(baseline.sealed if baseline else ())} if is_idle else ()
-        for index, kind in self.obstacles.kinds.items():
-            if self.obstacles.may_serve(index, order):
-                copies = count() if kind.count is None else range(kind.count)
-                numbers = (fleet.number(index, copy) for copy in copies)
-                if (vehicle := next((number for number in numbers if number not in taken), None)) is not None:
-                    route, faults = self.walker.judge(order, vehicle)
-                    yield Opening(route, faults, route.cost)
+        for group in self.obstacles.alike:
+            numbers = (
+                fleet.number(index, copy)
+                for index in group
+                if self.obstacles.may_serve(index, order)
+                for copy in islice(count(), fleet.kinds[index].count)
+            )
+            if (vehicle := next((number for number in numbers if number not in taken), None)) is not None:
+                route, faults = self.walker.judge(order, vehicle)
+                yield Opening(route, faults, route.cost)
 
     def among_routes(self, order: Order, most: int) -> Iterator[Opening]:
         """The likeliest places first, the cheaper before the dearer; then a further trip after a reload."""

@@ -61,7 +61,8 @@ class _Explainer:
         self.problem, self.obstacles = problem, Obstacles(problem)
         self.openings = Openings(self.obstacles, {route.vehicle: route for route in solution.routes})
         stops_a_route = 2 + (problem.customers - len(solution.unserved)) // max(1, solution.vehicles)
-        self.places = max(1, min(_MOST_PLACES, _STOPS_WALKED // (orders * stops_a_route)))
+        effort = 1 + max(len(kind.breaks) for kind in problem.fleet.kinds) ** 2 // 4  # of timing a stop
+        self.places = max(1, min(_MOST_PLACES, _STOPS_WALKED // (orders * stops_a_route * effort)))
 
     def explain(self, order: Order) -> _Verdict:
         if obstacle := self.obstacles.of(order):
@@ -71,7 +72,11 @@ class _Explainer:
             tried.append(opening)
             if not opening.faults:
                 break
-        idle = list(self.openings.alone(order, is_idle=True))
+        idle = []
+        for opening in self.openings.alone(order, is_idle=True):
+            idle.append(opening)
+            if not opening.faults and self.problem.prize is None:  # only a prize needs the cheapest
+                break
         if fitting := [opening for opening in tried + idle if not opening.faults]:
             return self._not_worth_it(order, min(fitting, key=self._extra))
         if not any(not opening.faults for opening in self.openings.alone(order, is_idle=False)):
