@@ -259,8 +259,8 @@ class Network:
             row["service"][1:], row["setup"][1:] = (part[problem.depots :] for part in times)
         rows = {name: row for row, name in enumerate(problem.times_by_type)}
         self.kinds["type"] = [rows.get(vehicle.type, 0) for vehicle in self.vehicles]
-        used, own = table[np.unique(self.kinds["type"])], self.nodes[: self.sites + 1]
-        own["service"], own["setup"] = used["service"].min(axis=0), used["setup"].max(axis=0)
+        for name in ("service", "setup"):
+            self.nodes[name][: self.sites + 1] = table[name][0]
         return table
 
     def _write_sites(self) -> None:

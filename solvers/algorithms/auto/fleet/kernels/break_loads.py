@@ -8,7 +8,7 @@ from __future__ import annotations
 from solvers.algorithms.auto.common import positive
 from solvers.algorithms.auto.fleet.kernels.layout import NONE, Id, Kind, State
 from solvers.algorithms.auto.fleet.kernels.rests import departure, set_out, step, total_warp
-from solvers.algorithms.auto.fleet.kernels.stays import stay_at
+from solvers.algorithms.auto.fleet.kernels.stays import stay_after
 from solvers.algorithms.auto.fleet.kernels.travel import travel
 from solvers.jit.decorators import inlined, kernel
 
@@ -69,5 +69,5 @@ def laden_warp(state: State, kind: Kind, route: Id, site: Id, before: Id, before
             for done in range(kind.breaks + 1):
                 rests[route, done].warp_after = overload(state, kind, done, kind.breaks)
             return total_warp(state, kind, NONE, drive, route)
-        step(state, kind, NONE, NONE, drive, nodes[number], stay_at(state, kind, number, origin))
+        step(state, kind, NONE, NONE, drive, nodes[number], stay_after(nodes[number], origin))
         origin = nodes[number].place

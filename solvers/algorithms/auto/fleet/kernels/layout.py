@@ -45,8 +45,8 @@ class Node:
     is_locked: Flag  # nothing may come before it
     is_fixed: Flag  # no ruin removes it
     is_drop: Flag
-    service: Real  # where types differ, the least
-    setup: Real  # and the most
+    service: Real  # these two for the vehicle that has it, or that it is being tried on
+    setup: Real
     stay: Real  # with the set-up, where that is paid
     ready: Real
     due: Real

@@ -23,7 +23,7 @@ from solvers.algorithms.auto.fleet.kernels.layout import COLLECTS, NONE, Id, Kin
 from solvers.algorithms.auto.fleet.kernels.loads import added_excess, flat_excess, is_in_phase
 from solvers.algorithms.auto.fleet.kernels.rests import step, total_warp
 from solvers.algorithms.auto.fleet.kernels.routes import lateness
-from solvers.algorithms.auto.fleet.kernels.stays import service_at, setup_at, stay_at
+from solvers.algorithms.auto.fleet.kernels.stays import longer_stay, setup_after, stay_after, take_times
 from solvers.algorithms.auto.fleet.kernels.travel import travel, travel_into
 from solvers.algorithms.auto.fleet.kernels.vehicles import cheapest_sibling
 from solvers.jit.decorators import inlined, kernel
@@ -47,7 +47,8 @@ def entry_cost(state: State, route: Id, site: Id) -> float:
     if node.home >= 0 and node.home != totals.kind:
         cost += stops * search.switch_cost
     if kind.service_cost:
-        cost += kind.service_cost * (service_at(state, kind, site) + service_at(state, kind, node.partner))
+        own, partners = state.stop_times[kind.type, site], state.stop_times[kind.type, node.partner]
+        cost += kind.service_cost * (own.service + partners.service)
     if search.balances_stops:
         cost += _imbalance(search, totals, float(totals.stops + stops))
     return cost
@@ -81,12 +82,6 @@ def time_cost(
 
 
 @inlined
-def longer_stay(state: State, kind: Kind, number: Id, origin: Id) -> float:
-    """The set-up that a node on a route gains or loses if it is reached from `origin` instead."""
-    return stay_at(state, kind, number, origin) - state.nodes[number].stay
-
-
-@inlined
 def is_closed(search: Search, leg: float) -> int:
     return int(leg >= search.closed_length)
 
@@ -102,6 +97,7 @@ def choose(search: Search, cost: float, best: float, position: Id, drop_position
 
 @inlined
 def try_after(state: State, site: Id, before: Id, kind: Kind, entry: float, best: float) -> float:
+    """The site must have taken that kind's times."""
     search, node, one = state.search, state.nodes[site], state.nodes[before]
     other = state.nodes[one.after]
     inward, drive_in = travel_into(state, kind, one.origin, node.place)
@@ -140,7 +136,7 @@ def _try_further(
     if other.is_locked or (search.has_phases and not is_in_phase(state, node, one)):
         return best
     if kind.service_cost:
-        setups = setup_at(state, kind, site, one.origin) + longer_stay(state, kind, one.after, node.place)
+        setups = setup_after(node, one.origin) + longer_stay(other, node.place)
         cost += kind.service_cost * setups
     if not search.is_flat:
         cost += totals.load_weight * added_excess(state, totals.kind, site, before)
@@ -150,8 +146,7 @@ def _try_further(
         length, driving = inward + outward - one.leg, drive_in + drive_out - one.drive
         closed = is_closed(search, inward) + is_closed(search, outward) - is_closed(search, one.leg)
         # A set-up that the next stop gains or loses is counted as driving.
-        stay = stay_at(state, kind, site, one.origin)
-        onward = drive_out + longer_stay(state, kind, one.after, node.place)
+        stay, onward = stay_after(node, one.origin), drive_out + longer_stay(other, node.place)
         clock = advanced(released(state, one, node.release), drive_in, node.ready, node.due, stay)
         day = finished(clock, onward, other, kind)
         timing = time_cost(search, totals, kind, day, length, driving, closed)
@@ -173,6 +168,7 @@ def _try_further(
 def try_route(state: State, site: Id, route: Id, entry: float, best: float) -> float:
     kind, before = state.kinds[state.routes[route].kind], route
     state.search.effort += state.routes[route].stops
+    take_times(state, kind, site)
     while True:
         best = try_after(state, site, before, kind, entry, best)
         before = state.nodes[before].after
@@ -188,6 +184,7 @@ def try_new_trips(state: State, site: Id, route: Id, entry: float, best: float) 
         return best
     if search.must_deliver and nodes[site].phase == COLLECTS:
         return best
+    take_times(state, state.kinds[totals.kind], site)
     for dimension in range(state.capacity.shape[1]):
         amount = state.amounts[site, dimension]
         load = amount.brought + positive(amount.change)
@@ -216,11 +213,11 @@ def _try_trip(state: State, site: Id, before: Id, template: Id, entry: float, be
     length, driving = leg_1 + leg_2 + leg_3 - one.leg, drive_1 + drive_2 + drive_3 - one.drive
     cost = entry + kind.distance_cost * length + kind.driving_cost * driving
     origin = one.origin if is_first else depot.place
-    cost += kind.service_cost * setup_at(state, kind, site, origin)
+    cost += kind.service_cost * setup_after(node, origin)
     if cost >= best and search.is_metric:
         return best
     if search.is_timed:
-        stay = stay_at(state, kind, site, origin)
+        stay = stay_after(node, origin)
         if is_first:
             clock = advanced(setting_out(kind, node.release), drive_1, node.ready, node.due, stay)
             clock = advanced(clock, drive_2, larger(depot.opens, one.release), depot.due, kind.reload_time)

@@ -15,6 +15,7 @@ from solvers.algorithms.auto.fleet.kernels.routes import (
     update_all,
 )
 from solvers.algorithms.auto.fleet.kernels.shipments import try_shipment
+from solvers.algorithms.auto.fleet.kernels.stays import take_times
 from solvers.algorithms.auto.fleet.kernels.vehicles import refit
 from solvers.algorithms.auto.tuning import TUNING
 from solvers.jit.decorators import inlined, kernel
@@ -109,6 +110,7 @@ def _try_neighbours(state: State, site: Id, best: float) -> float:
                 best = _try_turning_points(state, site, route, best)
         if totals.entry < (best if search.is_metric else np.inf):
             kind = state.kinds[totals.kind]
+            take_times(state, kind, site)
             for before in (number, nodes[number].before):
                 if nodes[before].stamp != stamp:
                     nodes[before].stamp = stamp
@@ -126,6 +128,7 @@ def _try_turning_points(state: State, site: Id, route: Id, best: float) -> float
     """Where the route's deliveries end, and on a new trip."""
     totals = state.routes[route]
     if state.search.has_phases:
+        take_times(state, state.kinds[totals.kind], site)
         best = try_after(state, site, totals.last_delivery, state.kinds[totals.kind], totals.entry, best)
     if state.search.has_reloads and totals.is_touched:
         best = try_new_trips(state, site, route, totals.entry, best)

@@ -20,7 +20,7 @@ from solvers.algorithms.auto.fleet.kernels.layout import (
 )
 from solvers.algorithms.auto.fleet.kernels.loads import flat_excess, mark_trips, reload
 from solvers.algorithms.auto.fleet.kernels.rests import retime_rests
-from solvers.algorithms.auto.fleet.kernels.stays import stay_at, time_at_sites
+from solvers.algorithms.auto.fleet.kernels.stays import stay_after, take_times, time_at_sites
 from solvers.algorithms.auto.fleet.kernels.travel import travel
 from solvers.jit.decorators import inlined, kernel
 
@@ -58,15 +58,14 @@ def lateness(
 def _link(state: State, totals: Route, origin: Id, target: Id) -> None:
     """Make `target` follow `origin`, in place of the leg that the totals count for `origin`."""
     one, other, closed_length = state.nodes[origin], state.nodes[target], state.search.closed_length
-    kind = state.kinds[totals.kind]
-    leg, drive = travel(state, kind, one.origin, other.place)
+    leg, drive = travel(state, state.kinds[totals.kind], one.origin, other.place)
     if origin == target:
         leg = drive = 0.0
     totals.length += leg - one.leg
     totals.driving += drive - one.drive
     totals.closed += int(leg >= closed_length) - int(one.leg >= closed_length)
     one.after, one.leg, one.drive, other.before = target, leg, drive, origin
-    other.stay = stay_at(state, kind, target, one.origin)
+    other.stay = stay_after(other, one.origin)
 
 
 @inlined
@@ -76,6 +75,7 @@ def _count(state: State, route: Id, number: Id, sign: int) -> None:
         totals.reloads += sign
         node.service = state.kinds[totals.kind].reload_time
         return
+    take_times(state, state.kinds[totals.kind], number)
     search.used += int(totals.stops == 0) - int(totals.stops + sign == 0)
     totals.stops += sign
     totals.switched += sign * ((node.home >= 0) & (node.home != totals.kind))

@@ -7,9 +7,9 @@ from solvers.algorithms.auto.fleet.kernels.break_loads import laden_warp
 from solvers.algorithms.auto.fleet.kernels.clocks import Clock, Day, advanced, finished, released
 from solvers.algorithms.auto.fleet.kernels.layout import NONE, Id, Kind, State
 from solvers.algorithms.auto.fleet.kernels.loads import is_in_phase, shipment_excess
-from solvers.algorithms.auto.fleet.kernels.positions import choose, is_closed, longer_stay, time_cost
+from solvers.algorithms.auto.fleet.kernels.positions import choose, is_closed, time_cost
 from solvers.algorithms.auto.fleet.kernels.rests import step, total_warp
-from solvers.algorithms.auto.fleet.kernels.stays import setup_at, stay_at
+from solvers.algorithms.auto.fleet.kernels.stays import longer_stay, setup_after, stay_after, take_times
 from solvers.algorithms.auto.fleet.kernels.travel import travel, travel_into
 from solvers.jit.decorators import inlined, kernel
 
@@ -18,6 +18,8 @@ from solvers.jit.decorators import inlined, kernel
 def try_shipment(state: State, pickup: Id, route: Id, entry: float, best: float) -> float:
     search, nodes, totals = state.search, state.nodes, state.routes[route]
     node, kind, before = nodes[pickup], state.kinds[totals.kind], route
+    take_times(state, kind, pickup)
+    take_times(state, kind, node.partner)
     release = larger(node.release, nodes[node.partner].release)
     while True:
         one = nodes[before]
@@ -39,7 +41,7 @@ def try_shipment(state: State, pickup: Id, route: Id, entry: float, best: float)
                     drive_in,
                     node.ready,
                     node.due,
-                    stay_at(state, kind, pickup, one.origin),
+                    stay_after(node, one.origin),
                 )
                 # What the pickup alone does to the times is the least that both ends will.
                 warp = finished(clock, drive_out, nodes[one.after], kind).warp
@@ -82,7 +84,7 @@ def _try_drops(
         if (cost < best or not search.is_metric) and (not search.has_phases or is_in_phase(state, node, one)):
             cost += totals.load_weight * shipment_excess(state, totals.kind, pickup, drop, before, number)
             if kind.service_cost:
-                cost += kind.service_cost * _added_setups(state, kind, pickup, before, number)
+                cost += kind.service_cost * _added_setups(state, pickup, before, number)
             if search.is_timed:
                 shut = (
                     closed
@@ -90,8 +92,8 @@ def _try_drops(
                     + is_closed(search, leg_out)
                     - is_closed(search, one.leg)
                 )
-                onward += longer_stay(state, kind, one.after, node.place)
-                stay = stay_at(state, kind, drop, origin)
+                onward += longer_stay(other, node.place)
+                stay = stay_after(node, origin)
                 day = finished(advanced(clock, into, node.ready, node.due, stay), onward, other, kind)
                 timing = time_cost(search, totals, kind, day, longer, slower, shut)
                 if search.is_intricate and cost + timing < best:
@@ -108,7 +110,7 @@ def _try_drops(
             leg, drive = travel(state, kind, origin, other.place)
             length, driving = length + leg - one.leg, driving + drive - one.drive
             closed += is_closed(search, leg) - is_closed(search, one.leg)
-        clock = advanced(clock, drive, other.ready, other.due, stay_at(state, kind, one.after, origin))
+        clock = advanced(clock, drive, other.ready, other.due, stay_after(other, origin))
         origin, number = other.place, one.after
         too_late = totals.time_weight * (clock.leave - node.due - totals.late)
         if search.is_metric and (bound >= best or entry + too_late >= best):
@@ -117,16 +119,15 @@ def _try_drops(
             state.peaks[dimension] = larger(state.peaks[dimension], state.loads[number, dimension].aboard)
 
 
-@kernel
-def _added_setups(state: State, kind: Kind, pickup: Id, before: Id, before_drop: Id) -> float:
+@inlined
+def _added_setups(state: State, pickup: Id, before: Id, before_drop: Id) -> float:
     nodes = state.nodes
-    drop, origin = nodes[pickup].partner, nodes[pickup].place
-    added = setup_at(state, kind, pickup, nodes[before].origin)
+    drop, origin = nodes[nodes[pickup].partner], nodes[pickup].place
+    added = setup_after(nodes[pickup], nodes[before].origin)
     if before_drop != before:
-        added += longer_stay(state, kind, nodes[before].after, origin)
+        added += longer_stay(nodes[nodes[before].after], origin)
         origin = nodes[before_drop].place
-    added += setup_at(state, kind, drop, origin)
-    return added + longer_stay(state, kind, nodes[before_drop].after, nodes[drop].place)
+    return added + setup_after(drop, origin) + longer_stay(nodes[nodes[before_drop].after], drop.place)
 
 
 @kernel
@@ -145,7 +146,7 @@ def _exact_warp(state: State, kind: Kind, pickup: Id, before: Id, before_drop: I
             NONE,
             travel(state, kind, origin, node.place)[1],
             node,
-            stay_at(state, kind, number, origin),
+            stay_after(node, origin),
         )
         state.search.effort += 6 * state.search.intricacy
         if number == nodes[pickup].partner:

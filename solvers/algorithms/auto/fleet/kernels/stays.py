@@ -2,29 +2,32 @@
 
 from __future__ import annotations
 
-from solvers.algorithms.auto.fleet.kernels.layout import Id, Kind, State
+from solvers.algorithms.auto.fleet.kernels.layout import Id, Kind, Node, State
 from solvers.jit.decorators import inlined
 
 
 @inlined
-def service_at(state: State, kind: Kind, number: Id) -> float:
-    if state.search.has_types and number <= state.search.sites:
-        return state.stop_times[kind.type, number].service
-    return state.nodes[number].service
+def take_times(state: State, kind: Kind, site: Id) -> None:
+    """Give a site the service and set-up times of that kind of vehicle."""
+    if state.search.has_types:
+        node, times = state.nodes[site], state.stop_times[kind.type, site]
+        node.service, node.setup = times.service, times.setup
 
 
 @inlined
-def setup_at(state: State, kind: Kind, number: Id, origin: Id) -> float:
-    """For a vehicle that comes from the place `origin`."""
-    node = state.nodes[number]
-    if state.search.has_types and number <= state.search.sites:
-        return state.stop_times[kind.type, number].setup * (origin != node.place)
+def setup_after(node: Node, origin: Id) -> float:
     return node.setup * (origin != node.place)
 
 
 @inlined
-def stay_at(state: State, kind: Kind, number: Id, origin: Id) -> float:
-    return service_at(state, kind, number) + setup_at(state, kind, number, origin)
+def stay_after(node: Node, origin: Id) -> float:
+    return node.service + setup_after(node, origin)
+
+
+@inlined
+def longer_stay(node: Node, origin: Id) -> float:
+    """The set-up that a node on a route gains or loses if it is reached from `origin` instead."""
+    return stay_after(node, origin) - node.stay
 
 
 @inlined
