@@ -43,12 +43,13 @@ class Saving(NamedTuple):
     duration: float
     vehicles: int
     unserved: int
+    priority: float = 0
+    """Served, where that is the goal. It counts before the number of stops."""
 
     @classmethod
     def of(cls, better: Figures, other: Figures) -> Saving:
-        saved = {
-            name: getattr(other, name) - getattr(better, name) for name in cls._fields if name != "percent"
-        }
+        shared = set(cls._fields).intersection(Figures._fields)
+        saved = {name: getattr(other, name) - getattr(better, name) for name in shared}
         return cls(percent=100 * saved["cost"] / other.cost if other.cost else 0.0, **saved)
 
 
@@ -116,7 +117,11 @@ def saving_of(proposals: dict[str, Proposal]) -> Saving | None:
     """What optimising freely would save, once both searches have ended."""
     if len(proposals) < 2 or not all(proposal.solution for proposal in proposals.values()):
         return None
-    return Saving.of(proposals["free"].figures, proposals["steady"].figures)
+    free, steady = proposals["free"], proposals["steady"]
+    assert free.solution and steady.solution
+    left, left_before = free.solution.shortfall, steady.solution.shortfall
+    priority = left_before.required_priority - left.required_priority or left_before.priority - left.priority
+    return Saving.of(free.figures, steady.figures)._replace(priority=priority)
 
 
 def spoken_fields(fields: list[str]) -> str:

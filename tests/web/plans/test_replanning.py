@@ -227,3 +227,10 @@ def test_discarding_leaves_nothing_behind(plan, api):
     api.delete(f"/api/replans/{replan(api, plan, LATE).json()['id']}")
     assert (Instance.objects.count(), Replan.objects.count()) == (before, 0)
     assert post(api, f"/api/plans/{plan.pk}/versions", base=1, edits=[move("E", None)]).status_code == 201
+
+
+def test_a_proposal_that_serves_fewer_stops_but_the_urgent_one_says_so(owner, api, owner_client):
+    plan = plan_for(owner, two_roads(priority=[0, 1, 1, 9, 1, 1]).with_rules(objective="priority"))
+    replan(api, plan, {"op": "cancel", "id": "E"})
+    made = propose(["AB", "D"], ["C", "D"])
+    assert "Serves more of what has priority." in owner_client.get(f"/plans/re-plans/{made.pk}/").text
