@@ -11,6 +11,7 @@ from typing import NamedTuple
 from solvers.io.benchmarks.keyword_file import KeywordFile
 from solvers.io.benchmarks.numbers import number, whole_number
 from solvers.io.text import at_line
+from solvers.model.limits import MAX_LISTED_VEHICLES
 from solvers.model.vehicles import MAX_VEHICLES, Vehicle
 
 # keyword: (field of Vehicle, whether it is a limit)
@@ -45,6 +46,12 @@ def read_vehicles(file: KeywordFile, node_of: Sequence[int], depots: int) -> Veh
     for (vehicle, clients), alike in groupby(reader.vehicles()):
         kinds.append(replace(vehicle, count=len(list(alike)) if reader.count else None))
         served.append(clients)
+        if len(kinds) > MAX_LISTED_VEHICLES:
+            raise file.error(
+                file.found["VEHICLES"], f"up to {MAX_LISTED_VEHICLES:,} vehicles may differ from each other."
+            )
+    if all(own is None for own in served):
+        return Vehicles(kinds, {})
     allowed = {
         stop: permitted
         for stop in range(depots, file.size)
@@ -57,7 +64,7 @@ def read_vehicles(file: KeywordFile, node_of: Sequence[int], depots: int) -> Veh
 class _Reader:
     def __init__(self, file: KeywordFile, node_of: Sequence[int], depots: int) -> None:
         self.file, self.node_of, self.depots = file, node_of, depots
-        self.count = file.count("VEHICLES")
+        self.count, self.dimensions = file.count("VEHICLES"), load_dimensions(file)
         if any(key.endswith("_SECTION") and key in file for key in KEYWORDS):
             file.required("VEHICLES")
         if (self.count or 0) > MAX_VEHICLES:
@@ -78,7 +85,7 @@ class _Reader:
     def _with(self, vehicle: Vehicle, setting: str, line: int, words: list[str]) -> Vehicle:
         if setting == "VEHICLES_RELOAD_DEPOT":
             return replace(vehicle, reload_depots=tuple(self._depot(word, line) for word in words))
-        width = load_dimensions(self.file) if setting == "CAPACITY" else 1
+        width = self.dimensions if setting == "CAPACITY" else 1
         if len(words) != width:
             cause = f"{setting} takes {width} value{'s' * (width > 1)} for a vehicle, not {len(words)}."
             raise at_line(self.file.filename, line, cause)

@@ -183,6 +183,7 @@ def test_a_long_leg_is_not_taken_for_a_closed_one(matrix):
         (LI_LIM, "-7", "-6", "line 3: node 1 and node 2 .line 4. must name each other"),
         (LI_LIM, "2 0 1\n", "2 0\n", "line 4: a node's row has 9 numbers"),
         (CORDEAU, "6 2 3 2", "5 2 3 2", "type 5, the PVRPTW, has visits on several days"),
+        (CORDEAU, "6 2 3 2", "6 2 3 5001", "5,001 groups of vehicles; the limit is 5,000"),
         (CORDEAU, "6 2 3 2", "8 2 3 2", "split deliveries"),
         (CORDEAU, "6 2 3 2", "6 2 4 2", "breaks off after line 8"),
         (CORDEAU, "7 1 1 1", "7 1 1 3", "line 6: the pattern 3 must name one of the 2 groups"),
@@ -194,3 +195,11 @@ def test_a_long_leg_is_not_taken_for_a_closed_one(matrix):
 def test_bad_input_is_refused_with_its_place_and_cause(sample, old, new, complaint):
     with pytest.raises(InputError, match=complaint):
         read(sample.replace(old, new))
+
+
+def test_too_many_different_vehicles_are_refused_at_their_line():
+    head = "TYPE: CVRP\nDIMENSION: 2\nVEHICLES: 5001\nEDGE_WEIGHT_TYPE: EUC_2D\n"
+    nodes = "NODE_COORD_SECTION\n1 0 0\n2 1 1\nDEMAND_SECTION\n1 0\n2 1\nDEPOT_SECTION\n1\n-1\n"
+    sizes = "".join(f"{number} {number}\n" for number in range(1, 5002))
+    with pytest.raises(InputError, match="line 3: up to 5,000 vehicles may differ"):
+        read(f"{head}{nodes}CAPACITY_SECTION\n{sizes}")

@@ -14,6 +14,7 @@ import numpy as np
 from solvers.io.benchmarks.numbers import require_not_negative, require_ordered_windows
 from solvers.io.benchmarks.plain.rows import Rows, is_count
 from solvers.model.errors import InputError
+from solvers.model.limits import MAX_LISTED_VEHICLES
 from solvers.model.problem import MAX_NODES, Problem
 from solvers.model.rules import Rules
 from solvers.model.vehicles import Vehicle
@@ -44,6 +45,10 @@ def read(rows: Rows, warnings: list[str]) -> Problem:
         raise rows.error(line, f"Cordeau's type {code}, the {kind}, has {what}, which are not supported.")
     if groups > 1 and kind.startswith("VRP"):
         raise rows.error(line, f"Cordeau's type {code}, the {kind}, has 1 depot and 1 day, not {groups}.")
+    if groups > MAX_LISTED_VEHICLES:
+        raise rows.error(
+            line, f"there are {groups:,} groups of vehicles; the limit is {MAX_LISTED_VEHICLES:,}."
+        )
     limits, lines = rows.table(groups, 2, "a row of duration limit and capacity", limits=(0, 1))
     require_not_negative(limits.min(axis=1), lines, "limit", rows.filename)
     limits[limits == 0] = math.inf
