@@ -11,10 +11,11 @@ from solvers.benchmarking.library.fingerprint import fingerprint, has_fleet_fiel
 from solvers.benchmarking.loading import Loaded, read_file
 from solvers.cli.output import Exit, best_known_fields, print_json, say
 from solvers.cli.problems import add_problem_arguments as add_arguments
-from solvers.cli.problems import addresses_for, load, with_rules
+from solvers.cli.problems import addresses_for, load, read_list, with_rules
+from solvers.cli.spreadsheets import worded
 from solvers.diagnostics.infeasibility import fleet_lower_bound, impossibilities
 from solvers.io import is_benchmark_format
-from solvers.io.spreadsheets.flags import inspect_from_arguments
+from solvers.io.spreadsheets import Reading
 from solvers.model.problem import Problem
 from solvers.model.wording import amount, describe_rules
 
@@ -26,16 +27,15 @@ def run(args: Namespace) -> Exit:
     if is_benchmark_format(data):
         fields = _describe(load(args, data), args.json)
     else:
-        # A list that still lacks its depot has no Problem yet, but it has totals.
         addresses = addresses_for(args)
-        found, reading = inspect_from_arguments(data, args.file.name, args, addresses)
-        findings = reading.findings
-        if isinstance(found, Problem):
-            fields = _describe(with_rules(found, reading, addresses, args), args.json)
-        else:
-            for note in (*findings.notes, *findings.warnings):
-                say(note)
-            fields = found | {"warnings": list(findings.warnings)}
+        reading = read_list(data, args, addresses)
+        # A list that still lacks its depot has no Problem yet, but it has totals.
+        has_totals = not (
+            reading.findings.faults or any(question.affects_totals for question in reading.questions)
+        )
+        is_open = reading.problem is None and has_totals
+        fields = _totals(reading) if is_open else _describe(with_rules(reading, addresses, args), args.json)
+        fields |= {"mapping": _mapping(reading)} if args.json else {}
     if args.json:
         print_json(fields)
     else:
@@ -43,6 +43,27 @@ def run(args: Namespace) -> Exit:
             if name != "warnings":  # they are on standard error already
                 print(f"{name.replace('_', ' ').capitalize():<19}{_as_text(value)}")
     return Exit.DONE
+
+
+def _totals(reading: Reading) -> dict[str, Any]:
+    findings, depots = reading.findings, reading.records.depots
+    for note in (*findings.notes, *findings.warnings):
+        say(note)
+    return {
+        "customers": len(reading.records.customers),
+        "total_demand": reading.total_demand,
+        "depot": depots[0].id if depots else None,
+        "coordinates": reading.coordinates,
+        "digest": reading.digest,
+        "questions": [worded(question) for question in reading.questions],
+        "warnings": list(findings.warnings),
+    }
+
+
+def _mapping(reading: Reading) -> list[dict[str, Any]]:
+    return [
+        {"entry": entry.path, "value": entry.value, "state": entry.state} for entry in reading.mapping.entries
+    ]
 
 
 def _describe(loaded: Loaded, as_json: bool) -> dict[str, Any]:

@@ -8,10 +8,10 @@ from collections import Counter
 from pathlib import Path
 
 from solvers.benchmarking.loading import read_file
+from solvers.cli import spreadsheets
 from solvers.cli.output import Exit, say
 from solvers.cli.roads import add_map_arguments, finder
-from solvers.io.spreadsheets import flags as sheet_flags
-from solvers.io.spreadsheets.stops.stop_list import Stop
+from solvers.io.spreadsheets import Stop
 from solvers.io.text import csv_cell
 from solvers.model.errors import InputError
 from solvers.roads.addresses import Located, Match
@@ -22,7 +22,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("file", type=Path, metavar="FILE", help="a spreadsheet with addresses")
     parser.add_argument("--out", type=Path, metavar="FILE.csv", required=True)
     add_map_arguments(parser, required=True)
-    sheet_flags.add_arguments(parser)
+    spreadsheets.add_arguments(parser)
 
 
 def run(args: Namespace) -> Exit:
@@ -48,16 +48,14 @@ def run(args: Namespace) -> Exit:
 
 def _stops(args: Namespace) -> list[Stop]:
     """Every row, whether or not the list could be planned: it needs no depot, nor any demand."""
-    reading = sheet_flags.read_as_flagged(
-        read_file(args.file), args.file.name, args, lambda a: [None] * len(a)
-    )
-    if not reading.listed:
-        raise InputError(sheet_flags.complaint(reading))
-    if not any(stop.address for stop in reading.listed):
+    reading = spreadsheets.read_as_flagged(read_file(args.file), args, lambda a: [None] * len(a), {})
+    if not reading.records.listed:
+        raise InputError(spreadsheets.complaint(reading))
+    if not any(stop.address for stop in reading.records.listed):
         raise InputError(
             f"{args.file.name} has no column of addresses. Name it with --column address=HEADER."
         )
-    return reading.listed
+    return reading.records.listed
 
 
 def _row(stop: Stop, located: Located) -> list[object]:

@@ -11,11 +11,11 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 from solvers.benchmarking.loading import Loaded, load_bytes, read_file, settle_rules
+from solvers.cli import spreadsheets
 from solvers.cli.output import say
 from solvers.cli.roads import add_map_arguments, finder, with_roads
 from solvers.io import is_benchmark_format
 from solvers.io.spreadsheets import Reading
-from solvers.io.spreadsheets import flags as sheet_flags
 from solvers.model.errors import InputError
 from solvers.model.problem import Problem
 from solvers.model.rules import Backhauls, Balance, Objective, Rounding
@@ -73,7 +73,7 @@ def add_problem_arguments(parser: ArgumentParser) -> None:
     )
     add("--balance-weight", type=float, metavar="W", help="the cost of each unit above the mean")
     add("--depot", metavar="ID", help="the node to start from, by the file's own id")
-    sheet_flags.add_arguments(parser)
+    spreadsheets.add_arguments(parser)
     add_map_arguments(parser)
 
 
@@ -86,23 +86,27 @@ def load(args: Namespace, data: bytes | None = None) -> Loaded:
         loaded = load_bytes(data, args.file.name, args.depot, _rule_changes(args), args.time_zone)
         return _announced(loaded, args)
     addresses = addresses_for(args)
-    return with_rules(
-        *sheet_flags.read_from_arguments(data, args.file.name, args, addresses), addresses, args
-    )
+    return with_rules(read_list(data, args, addresses), addresses, args)
+
+
+def read_list(data: bytes, args: Namespace, addresses: AddressList | None) -> Reading:
+    return spreadsheets.read_as_flagged(data, args, addresses, _rule_changes(args))
 
 
 def addresses_for(args: Namespace) -> AddressList | None:
     return AddressList(finder(args)) if args.map else None
 
 
-def with_rules(problem: Problem, reading: Reading, addresses: AddressList | None, args: Namespace) -> Loaded:
+def with_rules(reading: Reading, addresses: AddressList | None, args: Namespace) -> Loaded:
     """A spreadsheet's problem under the flags. Its reader has applied the capacities."""
+    if (problem := reading.problem) is None:
+        raise InputError(spreadsheets.complaint(reading))
     findings = reading.findings
     for note in filter(holds_on_roads, findings.notes) if args.map else findings.notes:
         say(note)
     changes = {name: value for name, value in _rule_changes(args).items() if name != "capacity"}
-    warnings = (*findings.warnings, *(addresses.warnings(reading.nodes) if addresses else ()))
-    rows = list(map(place_in_file, reading.nodes))
+    warnings = (*findings.warnings, *(addresses.warnings(reading.records.nodes) if addresses else ()))
+    rows = list(map(place_in_file, reading.records.nodes))
     return _announced(replace(settle_rules(problem, changes), warnings=warnings), args, rows)
 
 

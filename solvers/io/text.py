@@ -31,6 +31,7 @@ ENCODINGS = {
 
 # A short list says little about its code page, so the fewer rivals, the better the guess.
 _CANDIDATES = (*ENCODINGS, "ascii", "utf-8-sig", "utf-16-le", "utf-16-be", "utf-32", "utf-32-le", "utf-32-be")
+_ASCII = bytes(range(128))
 _FIGURES = re.compile(rb"([-0-9.,;\t])[-0-9.,;\t]{4,}")
 _CONTROL = re.compile("[\0-\x08\x0e-\x19\x1b-\x1f]")
 _INVISIBLE = re.compile("[\ufeff\u200b\x1a]")
@@ -52,6 +53,8 @@ def check_size(size: int, filename: str) -> None:
 def to_text(data: bytes, encoding: str | None = None) -> Decoded:
     """The one place where a file's bytes become text. It takes any bytes, be they text or not."""
     words = _FIGURES.sub(rb"\1", data)  # a table is mostly figures, which would drown its few words
+    sound = words.decode("utf-8", "ignore").encode()  # and one stray byte would rule UTF-8 out
+    words = sound if len(sound.translate(None, _ASCII)) > 6 * (len(words) - len(sound)) else words
     found = chardet.detect(words, max_bytes=len(data) + 1, include_encodings=_CANDIDATES, compat_names=False)
     codec = codecs.lookup(encoding or found["encoding"] or "utf-8").name
     codec = "utf-8" if codec in ("ascii", "utf-8-sig") else codec

@@ -9,14 +9,13 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from solvers.io import read_routes
-from solvers.io.spreadsheets import Choices, Role, Upload
-from solvers.io.spreadsheets.cells.fleet_words import ROUTE, SEQUENCE, VEHICLE
+from solvers.io.spreadsheets import Choices, Role, Upload, numeral, words
+from solvers.io.spreadsheets.cells.files import open_grids
 from solvers.io.spreadsheets.cells.grid import Grid, Row, is_blank, text_of, unwrapped
-from solvers.io.spreadsheets.cells.numerals import numeral
-from solvers.io.spreadsheets.cells.terms import Terms
-from solvers.io.spreadsheets.cells.vocabulary import TOTAL, meanings
-from solvers.io.spreadsheets.files.grids import open_grids
+from solvers.io.spreadsheets.entries import Entries
 from solvers.io.spreadsheets.findings import Findings
+from solvers.io.spreadsheets.propose.headers import ROUTE, meanings
+from solvers.io.spreadsheets.words import Terms
 from solvers.io.text import decode, opening
 from solvers.io.vroom.terms import read_answer
 from solvers.model.baseline import Baseline
@@ -29,7 +28,7 @@ from solvers.planning.starting import steady
 
 _SOLUTION = re.compile(r"^[^\w\n]*(?:Route ?#? ?\d* ?:[ \t\d]*$|TOUR_SECTION)", re.IGNORECASE | re.MULTILINE)
 _JSON = re.compile(r"[^\w{]*\{")
-_NO_VISIT = Terms("start, end, break, unserved")
+_NO_VISIT = ("start", "end", "break", "unserved")
 _HEADER_ROWS = 30
 
 
@@ -67,8 +66,7 @@ def read_plan(data: bytes, filename: str, problem: Problem) -> tuple[list[Round]
         differs = lacks or max(listed, default=0) >= problem.size
         caution = f"{filename} knows stops by their rows. If any row has moved, give a table of ids instead."
         return _numbered(routes, problem), [caution] * differs
-    findings = Findings()
-    for grid in open_grids(Upload(data, filename), Choices(), findings):
+    for grid in open_grids(Upload(data, filename), Entries(Choices()), Findings()):
         for index, header in enumerate(grid.rows[:_HEADER_ROWS]):
             if columns := _columns(header):
                 rows = [row for row in grid.rows[index + 1 :] if row.cells != header.cells]
@@ -104,11 +102,11 @@ def _columns(header: Row) -> _Columns | None:
         strengths = [(meanings(titles[index]).get(role, 0), -index) for index in others for role in roles]
         return -max(strengths)[1] if strengths and max(strengths)[0] else None
 
-    named = [index for index in vehicles if VEHICLE.occur_in(titles[index])]
-    likeliest = (first(VEHICLE, named), first(ROUTE, vehicles), *named, *vehicles)
+    named = [index for index in vehicles if words.vehicle.occur_in(titles[index])]
+    likeliest = (first(words.vehicle, named), first(ROUTE, vehicles), *named, *vehicles)
     vehicle = next(index for index in likeliest if index is not None)
     others = [index for index in range(len(titles)) if index not in vehicles]
-    sequence = first(SEQUENCE, others)
+    sequence = first(words.sequence, others)
     others = [index for index in others if index != sequence]
     name = best(Role.NAME)
     own_id = next((index for index in (best(Role.ID), name, sequence) if index is not None), None)
@@ -167,8 +165,10 @@ def _tabled(
 
 
 def _is_visit(row: Row, columns: _Columns) -> bool:
-    says_not = any(_NO_VISIT.match(_text(row, column)) for column in (columns.kind, columns.sequence))
-    return bool(_text(row, columns.id)) and not says_not and not TOTAL.match(_text(row, columns.vehicle))
+    says_not = any(_text(row, column).casefold() in _NO_VISIT for column in (columns.kind, columns.sequence))
+    return (
+        bool(_text(row, columns.id)) and not says_not and not words.total.match(_text(row, columns.vehicle))
+    )
 
 
 def _in_sequence(rows: list[Row], column: int | None) -> list[Row]:

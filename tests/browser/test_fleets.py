@@ -63,7 +63,9 @@ def test_a_fleet_workbook_is_solved_verified_and_printed(page, worker, workbook)
     page.goto(reverse("instances:upload"))
     page.set_input_files("[name=file]", workbook)
     page.get_by_role("button", name="Upload", exact=True).click()
+    page.get_by_label("No vehicle has it").check()
     page.get_by_role("button", name="Plan routes").click()
+    page.wait_for_url("**/runs/**")
     printing = page.get_by_role("link", name="Print route sheets")
     printing.wait_for(timeout=900_000)  # a new machine compiles the solver first
 

@@ -35,6 +35,7 @@ def test_from_a_german_csv_to_a_route_sheet(page, worker, tmp_path):
     page.get_by_label("latitude and longitude").fill("52,5365 13,3405")
     page.get_by_label("A vehicle carries").fill("1200")
     page.get_by_role("button", name="Plan routes").click()
+    page.wait_for_url("**/runs/**")
 
     excel = page.get_by_role("link", name="Excel")
     excel.wait_for(timeout=600_000)  # a new machine compiles the solver first
@@ -159,6 +160,7 @@ def test_a_fleet_is_typed_saved_and_planned_with(page, worker):
     page.get_by_role("button", name="Save for next time").click()
     expect(page.locator("#fleet summary")).to_contain_text("Saved as Our fleet")
     page.get_by_role("button", name="Plan routes").click()
+    page.wait_for_url("**/runs/**")
     page.get_by_role("link", name="Excel").wait_for(timeout=600_000)
     expect(page.locator("main")).to_contain_text("Lorry")
     assert [vehicle.name for vehicle in Run.objects.get().problem().vehicles] == ["Bike", "Lorry"]

@@ -1,3 +1,4 @@
+import json
 from dataclasses import replace
 from datetime import date, datetime
 from typing import Any, TypeVar
@@ -8,7 +9,7 @@ from pydantic import BaseModel, Field, ValidationError
 
 from solvers import Backhauls, Balance, InputError, Objective, Rounding
 from solvers.io import is_benchmark_format
-from solvers.io.spreadsheets import Choices, Findings, Upload, read_sheet
+from solvers.io.spreadsheets import Choices, Context, Reading, Upload, read_sheet
 from solvers.model import MAX_NODES
 from solvers.roads import holds_on_roads
 from vrpweb.accounts.access import TeamRequest, get_owned, owned
@@ -138,9 +139,9 @@ def upload_instance(
         if vehicles or options.fleet or options.save_fleet:
             raise InputError(f"{upload.filename} gives its own vehicles. A fleet goes with a spreadsheet.")
         given: dict[str, Any] = {"name": options.name, "depot": depot, "changes": changes}
-        if on_roads := roads.file_on_roads(request, *upload, options.roads, **given):
+        if on_roads := roads.file_on_roads(request, upload.data, upload.filename, options.roads, **given):
             return Status(201, on_roads.store())
-        stored = services.store_file(request.team, request.user, *upload, **given)
+        stored = services.store_file(request.team, request.user, upload.data, upload.filename, **given)
         return Status(201, stored[0])
     companions, fleet = [_upload(other) for other in companion or ()], _upload(vehicles) if vehicles else None
     choices = choices.model_copy(update={"depot": depot})
@@ -148,10 +149,10 @@ def upload_instance(
         choices = choices.model_copy(update={"fleet": tuple(_saved_fleet(request, options.fleet).rows)})
     if (changes.get("capacity") or 0) > 0 and not choices.capacity:  # the reader knows which load it is for
         choices = choices.model_copy(update={"capacity": (changes.pop("capacity"),)})
-    addresses = addresses_for(request.team)
-    reading = read_sheet(upload, choices, companions, vehicles=fleet, locate=addresses)
+    addresses, context = addresses_for(request.team), Context(changes, request.team.time_zone, is_kept=True)
+    reading = read_sheet(upload, choices, companions, vehicles=fleet, locate=addresses, context=context)
     if reading.problem is None:
-        raise _unreadable(reading.findings)
+        raise _unreadable(reading)
     problem = replace(reading.problem, rules=services.changed_rules(reading.problem.rules, changes))
     details: dict[str, Any] = {**upload_details(upload, reading, addresses), "name": options.name}
     notes = reading.findings.notes
@@ -159,7 +160,9 @@ def upload_instance(
         save_fleet(request.team, request.user, options.save_fleet, choices.fleet or rows_of_file(reading))
     keep_recipe(request.team, request.user, [upload, *companions], choices, reading)
     if source := roads.source_for_upload(request.team, problem, options.roads):
-        instance = roads.OnRoads(request.team, request.user, source, problem, details, reading.nodes).store()
+        instance = roads.OnRoads(
+            request.team, request.user, source, problem, details, reading.records.nodes
+        ).store()
         notes = list(filter(holds_on_roads, notes))
     else:
         instance = services.store_problem(request.team, request.user, problem, **details)
@@ -227,12 +230,16 @@ def _parse(model: type[M], name: str, text: str) -> M:
         raise FieldsError.of_faults(((name, *f["loc"]), f["msg"]) for f in error.errors()) from None
 
 
-def _unreadable(findings: Findings) -> FieldsError:
-    fields = {"file": [str(fault) for fault in findings.faults]} if findings.faults else {}
-    for question in findings.questions:
-        answers = [f"{answer}: {label}" for answer, label in question.answers[:20]]
-        key = question.choice.partition(":")[0]
-        key = "columns" if key in ("column", "role") else key
-        fields.setdefault(f"choices.{key}", []).extend([question.text, *answers])
-    first = [*findings.faults[:3], *(question.text for question in findings.questions)]
-    return FieldsError(" ".join(map(str, first)), fields)
+def _unreadable(reading: Reading) -> FieldsError:
+    faults = [str(fault) for fault in reading.findings.faults]
+    fields = {"file": faults} if faults else {}
+    for entry in reading.questions:
+        answers = [f"{answer}: {label}" for answer, label in list(entry.answers.items())[:20]]
+        keys = (
+            [f"Under {json.dumps(entry.path[1:], ensure_ascii=False)}, give one of:"]
+            if entry.path[1:]
+            else []
+        )
+        fields.setdefault(f"choices.{entry.path[0]}", []).extend([entry.question, *keys, *answers])
+    first = [*faults[:3], *(entry.question for entry in reading.questions)]
+    return FieldsError(" ".join(first), fields)

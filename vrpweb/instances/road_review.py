@@ -85,13 +85,15 @@ class RoadReview:
         self.team, self.choice, self.reading, self.looked_up = team, choice, reading, looked_up
         self.problem = reading.problem
         """The preview puts the one with the vehicles' rules in its place."""
-        self.has_own_matrix = reading.matrix is not None
-        self.takes_addresses = looked_up is not None and reading.geographic and not self.has_own_matrix
-        self.is_geographic = reading.geographic and len(self.points) > 0
+        self.has_own_matrix = reading.mapping.matrix is not None
+        self.takes_addresses = (
+            looked_up is not None and reading.mapping.is_geographic and not self.has_own_matrix
+        )
+        self.is_geographic = reading.mapping.is_geographic and len(self.points) > 0
 
     @cached_property
     def points(self) -> Floats:
-        return np.array([(stop.x, stop.y) for stop in self.reading.nodes if stop.has_place])
+        return np.array([(stop.x, stop.y) for stop in self.reading.records.nodes if stop.has_place])
 
     @cached_property
     def is_too_long(self) -> bool:
@@ -131,7 +133,8 @@ class RoadReview:
     def remarks(self) -> list[str]:
         remarks, error = self._inspection
         rows = [
-            f"Row {stop.row}" if self._is_listed(stop) else place_in_file(stop) for stop in self.reading.nodes
+            f"Row {stop.row}" if self._is_listed(stop) else place_in_file(stop)
+            for stop in self.reading.records.nodes
         ]
         return [error] if error else [r.sentence(self.problem, rows) for r in remarks if self.problem]
 
@@ -142,13 +145,13 @@ class RoadReview:
 
     @cached_property
     def rows_to_skip(self) -> list[int]:
-        nodes = self.reading.nodes
+        nodes = self.reading.records.nodes
         return self._skippable([nodes[remark.node] for remark in self._inspection[0]])
 
     @cached_property
     def addresses(self) -> list[Entry]:
         stops, answers = defaultdict(list), {}
-        for stop, located in self.looked_up.of(self.reading.nodes) if self.looked_up else ():
+        for stop, located in self.looked_up.of(self.reading.records.nodes) if self.looked_up else ():
             stops[stop.address].append(stop)
             answers[stop.address] = located
         entries = [
@@ -186,23 +189,25 @@ class RoadReview:
 
     @property
     def unplaced_rows(self) -> list[int]:
-        return self._skippable([stop for stop in self.reading.nodes if stop.address and not stop.has_place])
+        return self._skippable(
+            [stop for stop in self.reading.records.nodes if stop.address and not stop.has_place]
+        )
 
     @property
     def pin_picture(self) -> dict[str, Any]:
         """The stops that are placed; failing those, the corners of a map."""
-        labels = [stop.label for stop in self.reading.nodes if stop.has_place]
+        labels = [stop.label for stop in self.reading.records.nodes if stop.has_place]
         corners = [np.reshape(map.box, (2, 2)) for map in ready_maps(self.team)[:1]]
         points = self.points if labels or not corners else corners[0]
         drawn = picture(points, labels or ["", ""], geographic=True, sketched=False, has_depot=False)
         return drawn | {"scrollZoom": True}
 
     def _is_listed(self, stop: Stop) -> bool:
-        sources = self.reading.sources
-        return bool(stop.row and sources and stop.source == sources.main.grid.source)
+        grid = self.reading.mapping.grid
+        return bool(stop.row and grid and stop.source == grid.source)
 
     def _skippable(self, stops: Sequence[Stop]) -> list[int]:
-        depots = set(self.reading.depots)
+        depots = set(self.reading.records.depots)
         return sorted({stop.row or 0 for stop in stops if self._is_listed(stop) and stop not in depots})
 
 

@@ -8,7 +8,7 @@ from typing import Any
 from django import forms
 
 from solvers import Problem
-from solvers.io.spreadsheets import ADDRESS, Time, numeral, parse_pair, parse_window
+from solvers.io.spreadsheets import Time, address_columns, numeral, parse_pair, parse_window
 from solvers.model import MAX_MAGNITUDE, MINUTES_A_DAY
 from solvers.planning import Order, order_of, unused_ids
 from vrpweb.instances.models import Instance
@@ -60,7 +60,7 @@ class OrderForm(forms.Form):
         self.more = [name for name in self.fields if name not in self.main]
         for index, title in enumerate(list(problem.extras)[:_MOST_DETAILS]):
             self._text(f"detail_{index}", title)
-            is_asked = self.has_map and ADDRESS.occur_in(title)
+            is_asked = self.has_map and title in address_columns({title: ()})
             (self.more if is_asked or len(self.main) >= _MAIN_FIELDS else self.main).append(f"detail_{index}")
         for field in self.fields.values():
             # Altered from what was shown: a teammate may have changed the order since.
@@ -233,10 +233,10 @@ class _AmountField(forms.FloatField):
 
     def to_python(self, value: Any) -> Any:
         text = str(value or "").strip()
-        if "," in text and (found := numeral(text)):
-            if found.is_ambiguous:
+        if (found := numeral(text)) and not found.unit:
+            if found.is_ambiguous and ("," in text or text.endswith("0")):
                 raise forms.ValidationError(f"Write {found.with_point:g} or {found.with_comma:g}.")
-            return found.with_comma
+            return found.as_decimal
         return super().to_python(value)
 
 

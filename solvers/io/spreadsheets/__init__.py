@@ -1,82 +1,70 @@
 """Customer lists and matrices as people save them: CSV, TSV, xlsx, xls, ods and pasted rows.
 
-`reading.py` takes a file through the stages:
+    bytes → cells/ → propose/ → Mapping → build/ → Problem
 
-    files → tables → columns → rows → stops → fleet → travel → assembly.py → Problem
-
-Each is steered by `choices.py`, reports to `findings.py`, and reads single cells with `cells/`.
+`propose/` makes every guess, each as an entry of the mapping that `Choices` can set. An entry that the file
+leaves open is a question, and there is no problem until it is answered.
 """
 
-from solvers.io.spreadsheets.answers import still_fitting
-from solvers.io.spreadsheets.assembly import USUAL_SPEEDS
+from solvers.io.spreadsheets.answers import still_fitting, to_remember
+from solvers.io.spreadsheets.build.problem import USUAL_SPEEDS
+from solvers.io.spreadsheets.build.stop import Stop
+from solvers.io.spreadsheets.build.stops import Locate
+from solvers.io.spreadsheets.build.working_day import USUAL_START
 from solvers.io.spreadsheets.cells.grid import text_of
-from solvers.io.spreadsheets.cells.measures import conversion, match_loads, measure_of
-from solvers.io.spreadsheets.cells.numerals import numeral
-from solvers.io.spreadsheets.cells.points import parse_pair
-from solvers.io.spreadsheets.cells.times import Time, parse_time, parse_window
-from solvers.io.spreadsheets.cells.vocabulary import ADDRESS, Terms
 from solvers.io.spreadsheets.choices import (
-    ALL_TOGETHER,
-    COORDINATE_KINDS,
-    DECIMAL_MARKS,
-    DURATION_UNITS,
-    HIDDEN_ROWS,
-    MATRIX_UNITS,
-    NO_MATRIX,
-    PRIORITY_ORDERS,
-    SEPARATORS,
-    TIME_UNITS,
+    ABOUT_THE_FILE,
+    BY_COLUMN,
     Choices,
-    Role,
     Upload,
+    row_numbers,
+    row_ranges,
 )
-from solvers.io.spreadsheets.columns.route_sheets import PLACE_KEY
-from solvers.io.spreadsheets.drivers import address_columns, drivers_columns, phone_numbers
-from solvers.io.spreadsheets.findings import Findings, Question, quoted
-from solvers.io.spreadsheets.fleet.fields import Field, field_of
+from solvers.io.spreadsheets.entries import Entry
+from solvers.io.spreadsheets.findings import quoted
+from solvers.io.spreadsheets.mapping import TableMap
+from solvers.io.spreadsheets.propose.drivers import (
+    address_columns,
+    drivers_columns,
+    phone_numbers,
+    shown_to_drivers,
+)
+from solvers.io.spreadsheets.propose.fleet_rules import current_routes
+from solvers.io.spreadsheets.propose.loads import match_loads, measure_of
+from solvers.io.spreadsheets.propose.proposal import Context
+from solvers.io.spreadsheets.propose.route_sheets import PLACE_KEY
+from solvers.io.spreadsheets.propose.vehicle_roles import vehicle_role
 from solvers.io.spreadsheets.reading import Reading, read_sheet
-from solvers.io.spreadsheets.rows.current_routes import current_routes
-from solvers.io.spreadsheets.stops.stop_list import Stop
-from solvers.io.spreadsheets.stops.working_day import USUAL_START
-from solvers.io.spreadsheets.travel.selection import name_of
+from solvers.io.spreadsheets.roles import POSITION, Kind, Role, role_groups, role_labels
+from solvers.io.spreadsheets.values.numbers import numeral
+from solvers.io.spreadsheets.values.points import parse_pair
+from solvers.io.spreadsheets.values.times import Time, parse_time, parse_window
 from solvers.io.spreadsheets.writing import Rows, place_keys, problem_tables, rule_tables
-from solvers.io.text import ENCODINGS
 
 __all__ = [
-    "ADDRESS",
-    "ALL_TOGETHER",
-    "COORDINATE_KINDS",
-    "DECIMAL_MARKS",
-    "DURATION_UNITS",
-    "ENCODINGS",
-    "HIDDEN_ROWS",
-    "MATRIX_UNITS",
-    "NO_MATRIX",
+    "ABOUT_THE_FILE",
+    "BY_COLUMN",
     "PLACE_KEY",
-    "PRIORITY_ORDERS",
-    "SEPARATORS",
-    "TIME_UNITS",
+    "POSITION",
     "USUAL_SPEEDS",
     "USUAL_START",
     "Choices",
-    "Field",
-    "Findings",
-    "Question",
+    "Context",
+    "Entry",
+    "Kind",
+    "Locate",
     "Reading",
     "Role",
     "Rows",
     "Stop",
-    "Terms",
+    "TableMap",
     "Time",
     "Upload",
     "address_columns",
-    "conversion",
     "current_routes",
     "drivers_columns",
-    "field_of",
     "match_loads",
     "measure_of",
-    "name_of",
     "numeral",
     "parse_pair",
     "parse_time",
@@ -86,7 +74,14 @@ __all__ = [
     "problem_tables",
     "quoted",
     "read_sheet",
+    "role_groups",
+    "role_labels",
+    "row_numbers",
+    "row_ranges",
     "rule_tables",
+    "shown_to_drivers",
     "still_fitting",
     "text_of",
+    "to_remember",
+    "vehicle_role",
 ]

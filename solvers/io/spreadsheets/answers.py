@@ -1,4 +1,4 @@
-"""Which answers given for one file still hold for a changed one."""
+"""Which answers hold for another file: a changed copy of this one, or tomorrow's."""
 
 from __future__ import annotations
 
@@ -6,96 +6,78 @@ import re
 from collections.abc import Callable
 from typing import Any
 
-from solvers.io.spreadsheets.cells.grid import Row
-from solvers.io.spreadsheets.choices import Choices
-from solvers.io.spreadsheets.columns.assignment import fits
-from solvers.io.spreadsheets.columns.roles import find_column
+import numpy as np
+
+from solvers.io.spreadsheets.cells.grid import key_of
+from solvers.io.spreadsheets.choices import ABOUT_THE_FILE, BY_COLUMN, Choices, Path
+from solvers.io.spreadsheets.propose.columns import fits
 from solvers.io.spreadsheets.reading import Reading
-from solvers.model.errors import InputError
 
 Read = Callable[[Choices], Reading]
+# About one file's rows, which a changed copy may have moved.
+_BY_ROW = ("skip_rows", "header_row")
 
-# In the order in which the reader needs them. The rest of `Choices` is not about the file.
-_ABOUT_THE_FILE = (
-    "encoding", "separator", "sheet", "header_row", "skip_rows", "matrix_sheet", "duration_sheet", "columns",
-    "hidden_rows", "only", "decimal", "coordinates", "time_unit", "matrix_unit", "duration_unit", "depot_at",
-    "depot", "swapped_points", "far_points",
-)  # fmt: skip
+
+def to_remember(reading: Reading) -> dict[str, str]:
+    """For `Choices.remembered`."""
+    return {
+        e.memory: e.value for e in reading.mapping.entries if e.memory and e.state in ("chosen", "remembered")
+    }
 
 
 def still_fitting(choices: Choices, read_old: Read, read_new: Read) -> Choices:
     """An answer is kept if the new file leaves the same thing open as the old one did."""
     usual = Choices()
-    old = new = choices.model_copy(update={name: getattr(usual, name) for name in _ABOUT_THE_FILE})
-    for name in _ABOUT_THE_FILE:
-        if (answer := getattr(choices, name)) != getattr(usual, name):
-            kept = _kept(name, answer, read_old(old), read_new(new))
-            old = old.model_copy(update={name: answer})
-            new = new if kept is None else new.model_copy(update={name: kept})
+    old = new = choices.model_copy(update={name: getattr(usual, name) for name in ABOUT_THE_FILE})
+    for name in ABOUT_THE_FILE:
+        if answers := [(path, value) for path, value in choices.answers() if path[0] == name]:
+            before, after = read_old(choices if name in BY_COLUMN and name != "only" else old), read_new(new)
+            for path, value in answers:
+                old = old.with_answers({path: value})
+                if kept := _kept(path, value, before, after):
+                    new = new.with_answers(dict([kept]))
     return new
 
 
-def _kept(name: str, answer: Any, old: Reading, new: Reading) -> Any:
-    if name == "skip_rows":  # by what the rows hold, wherever they now stand
-        skipped = [row.filled for row in _rows(old) if row.number in answer]
-        return tuple(row.number for row in _rows(new) if row.filled in skipped)
-    if name == "header_row":
-        headers = [row.filled for row in _rows(old) if row.number == answer]
-        moved = next((row.number for row in _rows(new) if row.filled in headers), None)
-        return moved if answer else 0 if _situation(name, old) == _situation(name, new) else None
-    if name == "sheet":
-        return (
-            answer
-            if new.sources and answer.casefold() in map(str.casefold, new.sources.sheet_names)
-            else None
+def _kept(path: Path, answer: Any, old: Reading, new: Reading) -> tuple[Path, Any] | None:
+    name = path[0]
+    if name in _BY_ROW and answer:  # by what the rows hold, wherever they now stand
+        before, after = (reading.mapping.grid.rows if reading.mapping.grid else () for reading in (old, new))
+        held = {tuple(row.filled) for row in before if row.number in np.atleast_1d(answer)}
+        moved = tuple(row.number for row in after if tuple(row.filled) in held)
+        return (path, moved if name == "skip_rows" else moved[0]) if moved else None
+    if name in BY_COLUMN:
+        address = old.mapping.entries.address_of(path[1])
+        column = next(
+            (c for table in new.mapping.tables for c in table.columns if c.address == address), None
         )
-    if name == "columns":
-        same = {reference: _title(reference, old, new) for reference in answer}
-        columns = {column.title: column for column in new.assignment.table.columns} if new.assignment else {}
-        roles = {title: answer[reference] for reference, title in same.items() if title}
-        return {
-            title: role for title, role in roles.items() if not role.is_read or fits(columns[title], role)
-        }
-    if name == "only":
-        titles = {_title(reference, old, new): value for reference, value in answer.items()}
-        return {
-            t: v
-            for t, v in titles.items()
-            if t and old.plans.get(t, {}).keys() == new.plans.get(t, {}).keys()
-        }
-    if name == "depot" and _depot(answer, old) != _depot(answer, new):
+        if column is None or (name == "columns" and not fits(column, answer)):
+            return None
+        is_same = (
+            name != "only"
+            or old.mapping.plans.get(column.title, {}).keys()
+            == new.mapping.plans.get(column.title, {}).keys()
+        )
+        return ((name, column.address, *path[2:]), answer) if is_same else None
+    if name in ("sheet", "tables", "header_rows", "load", "matrix_key", "matrix_sheet", "duration_sheet"):
+        entry = next((e for e in new.mapping.entries if [*map(key_of, e.path)] == [*map(key_of, path)]), None)
+        return (path, answer) if entry and key_of(str(answer)) in map(key_of, entry.options) else None
+    if name == "depot" and _depots(answer, old) != _depots(answer, new):
         return None
-    is_unread = name.startswith("depot") and not (old.customers and new.customers)
-    return answer if is_unread or _situation(name, old) == _situation(name, new) else None
+    is_unread = name.startswith("depot") and not (old.records.customers and new.records.customers)
+    return (path, answer) if is_unread or _situation(name, old) == _situation(name, new) else None
 
 
-def _rows(reading: Reading) -> list[Row]:
-    return list(reading.sources.main.grid.rows) if reading.sources else []
-
-
-def _title(reference: str, old: Reading, new: Reading) -> str:
-    """Of the column that was meant, if the new file has it."""
-    try:
-        if old.assignment and new.assignment:
-            title = find_column(old.assignment.table, reference).title
-            return title if any(column.title == title for column in new.assignment.table.columns) else ""
-    except InputError:
-        pass
-    return ""
-
-
-def _depot(reference: str, reading: Reading) -> list[str]:
-    stops, wanted = (*reading.nodes, *reading.other_depots), reference.casefold()
-    return [s.label for s in stops if wanted in (s.id.casefold(), s.name.casefold(), f"row {s.row}")]
+def _depots(reference: str, reading: Reading) -> list[str]:
+    stops = (*reading.records.nodes, *reading.records.other_depots)
+    return [stop.label for stop in stops if key_of(reference) in (*stop.keys, f"row {stop.row}")]
 
 
 def _situation(name: str, reading: Reading) -> object:
     """What the reader makes of the file without that answer."""
-    if name.startswith("depot"):
-        return [depot.label for depot in reading.depots]
-    question = next((question for question in reading.findings.questions if question.choice == name), None)
-    if question is None:
-        return reading.findings.understood.get(name)
-    if name.endswith("_points"):  # about particular stops, wherever they now stand
-        return re.sub(r" in row \d+", "", question.text)
-    return list(question.options)
+    if name in ("depot", "depot_at"):
+        return [depot.label for depot in reading.records.depots]
+    if (entry := reading.mapping.entries.get(name)) is None or not entry.question:
+        return entry and entry.value
+    # One that is not remembered is about particular stops, wherever they now stand.
+    return list(entry.answers) if entry.memory else re.sub(r"row \d+", "", entry.question)

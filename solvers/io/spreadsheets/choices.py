@@ -2,175 +2,125 @@
 
 from __future__ import annotations
 
-from enum import StrEnum
-from typing import Annotated, Literal, NamedTuple
+import re
+from collections.abc import Iterator
+from typing import Annotated, Any, Literal, NamedTuple
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+
+from solvers.io.spreadsheets.roles import Kind, Role
+from solvers.model.problem import MAX_NODES
+
+Path = tuple[str, ...]
+"""A field of `Choices`, and the keys within it: ("words", "Status", "storniert")."""
 
 
 class Upload(NamedTuple):
     data: bytes
     filename: str
+    holds: str = ""
+    """For a further file, the `Kind` that the person says it is."""
 
-
-class Role(StrEnum):
-    """What a column holds."""
-
-    ID = "id"
-    NAME = "name"
-    LATITUDE = "latitude"
-    LONGITUDE = "longitude"
-    POINT = "point"
-    X = "x"
-    Y = "y"
-    ADDRESS = "address"
-    STREET = "street"
-    HOUSE_NUMBER = "house_number"
-    POSTCODE = "postcode"
-    TOWN = "town"
-    LOCATION = "location"
-    DEMAND = "demand"
-    PICKUP = "pickup"
-    TYPE = "type"
-    SHIPMENT = "shipment"
-    READY = "from"
-    DUE = "until"
-    WINDOW = "window"
-    SERVICE = "service"
-    SETUP = "setup"
-    RELEASE = "release"
-    SKILLS = "skills"
-    ALLOWED = "allowed"
-    DEPOT = "depot"
-    OPTIONAL = "optional"
-    REQUIRED = "required"
-    PRIZE = "prize"
-    PRIORITY = "priority"
-    STATUS = "status"
-    PLAN = "plan"
-    ROUTE = "route"
-    SEQUENCE = "sequence"
-    EXTRA = "extra"
-    IGNORE = "ignore"
-
-    @property
-    def label(self) -> str:
-        return _ROLE_LABELS.get(self, self.value.capitalize())
-
-    @property
-    def is_read(self) -> bool:
-        return self not in (Role.EXTRA, Role.IGNORE)
-
-    @property
-    def takes_one_column(self) -> bool:
-        return self.is_read and self not in _IN_SEVERAL_COLUMNS
-
-
-_IN_SEVERAL_COLUMNS = frozenset(
-    Role(name) for name in ("demand", "pickup", "type", "from", "until", "window", "skills", "status", "plan")
-)
-_ROLE_LABELS = {
-    Role.ID: "ID",
-    Role.POINT: "Both coordinates",
-    Role.ADDRESS: "Whole address",
-    Role.HOUSE_NUMBER: "House number",
-    Role.LOCATION: "Key of the place",
-    Role.PICKUP: "Amount to pick up",
-    Role.TYPE: "Depot, delivery or pickup",
-    Role.SHIPMENT: "Pairs a pickup with its drop",
-    Role.READY: "Open from",
-    Role.DUE: "Open until",
-    Role.WINDOW: "Time window",
-    Role.SERVICE: "Time at the stop",
-    Role.SETUP: "Set-up time",
-    Role.RELEASE: "Goods ready at",
-    Role.SKILLS: "Skills needed",
-    Role.ALLOWED: "Vehicles allowed",
-    Role.DEPOT: "Served from depot",
-    Role.OPTIONAL: "May be left out",
-    Role.REQUIRED: "Must be served",
-    Role.PRIZE: "Prize for serving",
-    Role.STATUS: "Order status",
-    Role.PLAN: "Day or plan",
-    Role.ROUTE: "Current vehicle",
-    Role.SEQUENCE: "Current order",
-    Role.EXTRA: "Extra detail",
-    Role.IGNORE: "Leave out",
-}
-
-CoordinateKind = Literal["latlon", "lonlat", "plane"]
-TimeUnit = Literal["minutes", "hours", "hhmm", "seconds", "days", "unix"]
-MatrixUnit = Literal["km", "m", "mi", "min", "s", "h"]
 
 SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "pipe": "|", "space": " "}
-COORDINATE_KINDS = {
-    "latlon": "Latitude, then longitude",
-    "lonlat": "Longitude, then latitude",
-    "plane": "X and Y on a plane",
-}
-DECIMAL_MARKS = {"point": "Point, as in 1,234.5", "comma": "Comma, as in 1.234,5"}
-TIME_UNITS = {
-    "minutes": "Minutes (510 is 08:30)",
-    "hours": "Hours (8.5 is 08:30)",
-    "hhmm": "Hours and minutes (830 or 8.30 is 08:30)",
-    "seconds": "Seconds (30600 is 08:30)",
-    "days": "Parts of a day (0.5 is noon)",
-    "unix": "Unix times (seconds since 1970)",
-}
-MATRIX_UNITS = {
-    "km": "Kilometres",
-    "m": "Metres",
-    "mi": "Miles",
-    "min": "Minutes of travel",
-    "s": "Seconds of travel",
-    "h": "Hours of travel",
-}
-DURATION_UNITS = {unit: MATRIX_UNITS[unit] for unit in ("min", "s", "h")}
-HIDDEN_ROWS = {"skip": "Leave them out", "keep": "Plan them too"}
-PRIORITY_ORDERS = {"lowest": "1 is the most important", "highest": "The highest number is the most important"}
-NO_MATRIX = "none"
 ALL_TOGETHER = "*"
+BY_COLUMN = ("columns", "ends", "units", "matches", "words", "only")
+"""The fields whose keys are columns: a header or a letter, perhaps after the likes of "vehicles!"."""
+_MOST_SKIPPED = 2 * MAX_NODES
+
+
+def row_numbers(text: str) -> tuple[int, ...]:
+    """From "3-8, 12"."""
+    numbers: list[int] = []
+    for part in re.sub(r"\s*(?:[-–—:]|\.\.)\s*", "-", text).replace(",", " ").replace(";", " ").split():
+        if not (found := re.fullmatch(r"([0-9]{1,7})(?:-([0-9]{1,7}))?", part)):
+            raise ValueError("write row numbers and ranges, like 3-8, 12")
+        first, last = sorted((int(found[1]), int(found[2] or found[1])))
+        if len(numbers) + last - first >= _MOST_SKIPPED:
+            raise ValueError(f"up to {_MOST_SKIPPED:,} rows can be left out")
+        numbers += range(first, last + 1)
+    return tuple(sorted(set(numbers)))
+
+
+def row_ranges(numbers: tuple[int, ...]) -> str:
+    """The reverse of `row_numbers`."""
+    among = set(numbers)
+    ends = zip(*(sorted(n for n in among if n + step not in among) for step in (-1, 1)), strict=True)
+    return ", ".join(str(first) if first == last else f"{first}-{last}" for first, last in ends)
+
 
 Capacity = Annotated[float, Field(gt=0)] | None
+RowNumbers = Annotated[
+    tuple[int, ...], BeforeValidator(lambda v: row_numbers(v) if isinstance(v, str) else v)
+]
+Mark = Literal["point", "comma"]
 
 
 class Choices(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
-    sheet: str | None = None
     encoding: str | None = None
     separator: Literal["comma", "semicolon", "tab", "pipe", "space"] | None = None
-    decimal: Literal["point", "comma"] | None = None
+    sheet: str | None = None
+    """The one with the list."""
+    tables: dict[str, Kind] = {}
+    """What each other sheet or file holds, by its name."""
     header_row: int | None = Field(default=None, ge=0)
     """Counted from 1, as a spreadsheet does; 0 for a list without a header."""
-    skip_rows: tuple[int, ...] = ()
-    hidden_rows: Literal["skip", "keep"] | None = None
-    only: dict[str, str] = {}
-    """For a column, by header or letter, the value whose rows are planned; "*" plans them all together."""
-    columns: dict[str, Role] = {}
-    """By header or by letter."""
-    remembered: dict[str, Role] = {}
-    """Choices made for earlier files, by header. They apply where the header and the values fit."""
-    coordinates: CoordinateKind | None = None
-    """What the two coordinates are, from left to right."""
-    swapped_points: Literal["swap", "keep"] | None = None
-    far_points: Literal["keep", "skip"] | None = None
-    time_unit: TimeUnit | None = None
-    """Of time windows written as bare numbers."""
-    depot: str | None = None
-    """An id, a name, or "row 7"."""
-    depot_at: str | None = None
-    """A depot that is not in the file: "latitude, longitude" or "x, y"."""
+    header_rows: dict[str, Annotated[int, Field(ge=0)]] = {}
+    """The same for other sheets and files."""
+    skip_rows: RowNumbers = ()
     matrix_sheet: str | None = None
     """The sheet with the matrix, or "none" to measure from the coordinates."""
-    matrix_unit: MatrixUnit | None = None
     duration_sheet: str | None = None
     """The sheet with travel times to go with the distances, or "none"."""
-    duration_unit: Literal["min", "s", "h"] | None = None
+    row_holds: Literal["stop", "shipment"] | None = None
+    ends: dict[str, Literal["pickup", "drop", "both"]] = {}
+    """Where a row holds a shipment, the end that each column is about."""
+    columns: dict[str, Role] = {}
+    load: str | None = None
+    """What fills a vehicle if no column is the demand: a column, "stops" or "none"."""
+    matches: dict[str, str] = {}
+    """The column that another goes with: a capacity's load, or a key's counterpart among the places."""
+    words: dict[str, dict[str, str]] = {}
+    """For a column, the meaning of each word in it."""
+    hidden_rows: Literal["skip", "keep"] | None = None
+    decimal: Mark | None = None
+    typed_decimal: Mark | None = None
+    """Of capacities and vehicles that were typed in, if it is not `decimal`."""
+    coordinates: Literal["latlon", "lonlat", "plane"] | None = None
+    """What the two coordinates are, from left to right."""
+    time_unit: Literal["minutes", "hours", "hhmm", "seconds", "days", "unix"] | None = None
+    """Of time windows written as bare numbers."""
+    units: dict[str, str] = {}
+    time_zone: str | None = None
+    """Such as "Europe/Berlin" or "+01:00": where Unix times and times with an offset are converted to."""
+    date_order: Literal["dmy", "mdy"] | None = None
+    only: dict[str, str] = {}
+    """For a column, the value whose rows are planned; "*" plans them all together."""
     priority_order: Literal["lowest", "highest"] | None = None
     """Which number is the most important."""
-    capacity: tuple[Capacity, ...] | dict[str, Capacity] = ()
-    """For each load column, from left to right or by header. None is no limit."""
+    matrix_unit: Literal["km", "m", "mi", "min", "s", "h"] | None = None
+    duration_unit: Literal["min", "s", "h"] | None = None
+    blank_legs: Literal["closed", "reverse"] | None = None
+    matrix_key: str | None = None
+    """The list's column with the matrix's labels, or "order"."""
+    depot_at: str | None = None
+    """A depot that is not in the file: "latitude, longitude" or "x, y"."""
+    depot: str | None = None
+    """An id, a name, or "row 7"."""
+    vehicles_at: Literal["first", "each"] | None = None
+    """Of several depots, where the vehicles are if they name none."""
+    depot_hours: Literal["first", "last", "all"] | None = None
+    """Which of a depot's several windows is the working day."""
+    depot_demand: Literal["capacity", "none"] | None = None
+    swapped_points: Literal["swap", "keep"] | None = None
+    far_points: Literal["keep", "skip"] | None = None
+    lone_ends: Literal["depot", "skip"] | None = None
+    """For a shipment that has only a pickup, or only a drop."""
+
+    capacity: tuple[Capacity, ...] | dict[str, Capacity | str] = ()
+    """For each load column, from left to right or by header, where "" is the main one. None is no limit."""
     fleet: tuple[dict[str, str | float], ...] = Field(default=(), max_length=1000)
     """The rows of a vehicles sheet, each by header. They replace any such sheet."""
     speed: float | None = Field(default=None, gt=1e-6, le=1e12)
@@ -179,3 +129,35 @@ class Choices(BaseModel):
     """Minutes at each stop for which the file gives none."""
     start: str | None = None
     """When vehicles may leave the depot, such as "7:30"."""
+    remembered: dict[str, str] = {}
+    """Answers given for earlier files, by `Entry.memory`. They apply where they fit."""
+
+    def answers(self) -> Iterator[tuple[Path, Any]]:
+        """Those about the file, in the order in which the reader needs them."""
+        for name in ABOUT_THE_FILE:
+            if (value := getattr(self, name)) not in (None, ()):
+                yield from _flattened((name,), value)
+
+    def with_answers(self, answers: dict[Path, Any]) -> Choices:
+        """None takes an answer back. Raises pydantic's ValidationError for one that cannot be."""
+        values = self.model_dump(exclude_defaults=True)
+        for path, value in answers.items():
+            values = _with(values, path, value)
+        return Choices.model_validate(values)
+
+
+ABOUT_THE_FILE = tuple(Choices.model_fields)[: list(Choices.model_fields).index("capacity")]
+
+
+def _flattened(path: Path, value: Any) -> Iterator[tuple[Path, Any]]:
+    if isinstance(value, dict):
+        for key, part in value.items():
+            yield from _flattened((*path, key), part)
+    else:
+        yield path, value
+
+
+def _with(values: Any, path: Path, value: Any) -> dict[str, Any]:
+    values = values if isinstance(values, dict) else {}
+    inner = _with(values.get(path[0]), path[1:], value) if path[1:] else value
+    return {key: part for key, part in (values | {path[0]: inner}).items() if part not in (None, {})}

@@ -9,10 +9,9 @@ from typing import Any
 import numpy as np
 
 from solvers.io.spreadsheets.cells.grid import Cell
-from solvers.io.spreadsheets.columns.by_rules import HIGHEST_FIRST
-from solvers.io.spreadsheets.columns.route_sheets import PLACE_KEY
-from solvers.io.spreadsheets.fleet.fields import Field
-from solvers.io.spreadsheets.tables.settings import BALANCE_WEIGHT, WORDED_RULES
+from solvers.io.spreadsheets.propose.route_sheets import HIGHEST_FIRST, PLACE_KEY
+from solvers.io.spreadsheets.propose.settings import BALANCE_WEIGHT, LOAD_UNIT, UNWRITTEN, WORDED_RULES
+from solvers.model.features import Feature
 from solvers.model.problem import Floats, Problem
 from solvers.model.rules import Rules
 from solvers.model.vehicles import ALWAYS, Vehicle, Window
@@ -76,7 +75,7 @@ def _windows(problem: Problem, windows: Sequence[Window]) -> str:
 
 
 def _loads(problem: Problem, title: str, amounts: Sequence[float]) -> dict[str, float]:
-    if problem.dimensions == 1:
+    if problem.dimensions == 1 and not problem.load_names:
         return {title: amounts[0]}
     return {f"{title} ({problem.load_name(index)})": amount for index, amount in enumerate(amounts)}
 
@@ -145,7 +144,7 @@ def _work(problem: Problem, node: int, end: tuple[int, Any] | None) -> dict[str,
 
 
 def _may_skip(problem: Problem) -> bool:
-    return any(values is not None for values in (problem.optional, problem.prize, problem.priority))
+    return problem.optional is not None or problem.prize is not None
 
 
 def _vehicle(problem: Problem, kind: Vehicle, index: int) -> dict[str, Any]:
@@ -159,39 +158,41 @@ def _vehicle(problem: Problem, kind: Vehicle, index: int) -> dict[str, Any]:
         )
 
     unit = problem.distance_unit if problem.distance_unit in ("km", "mi", "m") else ""
+    times = "" if problem.clock_times else " (min)"
     capacity = [*kind.capacity, *[math.inf] * (problem.dimensions - len(kind.capacity))]
     found: dict[str, Any] = {
-        Field.NAME: _kind_name(problem, index),
-        Field.COUNT: "unlimited" if kind.count is None else kind.count,
-        Field.START: place(kind.start),
-        Field.END: place(kind.end),
+        "Name": _kind_name(problem, index),
+        "Count": "unlimited" if kind.count is None else kind.count,
+        "Start": place(kind.start),
+        "End": place(kind.end),
         **{
             title: room if room < math.inf else "unlimited"
             for title, room in _loads(problem, "Capacity", capacity).items()
         },
-        Field.SHIFT_START: _moment(problem, kind.shift[0]),
-        Field.SHIFT_END: _moment(problem, kind.shift[1]),
-        Field.MAX_DURATION: kind.max_duration,
-        Field.MAX_DRIVING: kind.max_driving,
-        f"{Field.MAX_DISTANCE} {unit}".strip(): kind.max_distance,
-        Field.MAX_STOPS: kind.max_stops,
-        Field.FIXED_COST: kind.fixed_cost or None,
-        f"Cost per {unit}" if unit else Field.DISTANCE_COST: kind.distance_cost
+        f"Shift start{times}": _moment(problem, kind.shift[0]),
+        f"Shift end{times}": _moment(problem, kind.shift[1]),
+        "Max duration (min)": kind.max_duration,
+        "Max driving (min)": kind.max_driving,
+        f"Max distance {unit}".strip(): kind.max_distance,
+        "Max stops": kind.max_stops,
+        "Fixed cost": kind.fixed_cost or None,
+        f"Cost per {unit}" if unit else "Cost per distance": kind.distance_cost
         if problem.has_costs
         else None,
-        Field.DRIVING_COST: 60 * kind.driving_cost or None,
-        Field.DUTY_COST: 60 * kind.duty_cost or None,
-        Field.SKILLS: "; ".join(sorted(kind.skills)),
-        Field.SPEED_FACTOR: None if kind.speed_factor == 1 else kind.speed_factor,
-        Field.PROFILE: kind.profile,
-        Field.RELOAD: "; ".join(map(place, kind.reload_depots)),
-        Field.RELOAD_TIME: kind.reload_time if kind.reload_depots else None,
-        Field.MAX_RELOADS: kind.max_reloads if kind.reload_depots else None,
+        "Cost per hour driven": 60 * kind.driving_cost or None,
+        "Cost per hour on duty": 60 * kind.duty_cost or None,
+        "Cost per hour at stops": 60 * kind.service_cost or None,
+        "Skills": "; ".join(sorted(kind.skills)),
+        "Speed factor": None if kind.speed_factor == 1 else kind.speed_factor,
+        "Profile": kind.profile,
+        "Reload at": "; ".join(map(place, kind.reload_depots)),
+        "Reload time (min)": kind.reload_time if kind.reload_depots else None,
+        "Max reloads": kind.max_reloads if kind.reload_depots else None,
     }
     for number, rest in enumerate(kind.breaks, 1):
         name = "Break" if number == 1 else f"Break {number}"
-        found |= {f"{name} (min)": rest.duration, f"{name} window": _windows(problem, rest.windows)}
-    return {str(title): value for title, value in found.items()}
+        found |= {f"{name} (min)": rest.duration, f"{name} window{times}": _windows(problem, rest.windows)}
+    return found
 
 
 def _settings(problem: Problem) -> Rows:
@@ -199,10 +200,12 @@ def _settings(problem: Problem) -> Rows:
     has_speed = problem.durations is None and problem.distance_unit != "min"
     values: dict[str, Any] = {
         **dict.fromkeys(list(_loads(problem, "Capacity", [0] * problem.dimensions))[:1], rules.capacity),
+        LOAD_UNIT: "".join(problem.load_names) if problem.dimensions == 1 else None,
         "Max duration (min)": rules.max_duration,
         "Max vehicles": rules.max_vehicles,
         "Speed (per hour)": 60 * rules.speed if has_speed else None,
         BALANCE_WEIGHT: rules.balance_weight,
+        UNWRITTEN: "; ".join(sorted(problem.features & {Feature.TIMES_PER_TYPE, Feature.BREAK_LOADS})),
     }
     for name, (label, words) in WORDED_RULES.items():
         if (value := getattr(rules, name)) != getattr(usual, name) or name == "objective":

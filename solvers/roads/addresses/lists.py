@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 
-from solvers.io.spreadsheets.findings import quoted
-from solvers.io.spreadsheets.stops.stop_list import Stop
+from solvers.io.spreadsheets import Stop, quoted
 from solvers.roads.addresses.matching import RESPELT, Located, Match
 from solvers.roads.network import Point
 

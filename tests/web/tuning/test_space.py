@@ -59,7 +59,7 @@ def test_failures_then_unserved_stops_then_vehicles_count_before_the_gap():
     def results(first, second, vehicles=5, optional=0):
         return [
             RunResult(1, vehicles=vehicles, cost=first),
-            RunResult(2, 0, 0, optional, 0, second),
+            RunResult(2, optional=optional, cost=second),
             RunResult(3),
         ]
 

@@ -15,12 +15,14 @@ from django.utils import timezone
 from solvers import InputError, Problem
 from solvers.io.spreadsheets import (
     Choices,
+    Context,
     Reading,
     Rows,
     Upload,
     measure_of,
     problem_tables,
     read_sheet,
+    shown_to_drivers,
     still_fitting,
 )
 from solvers.roads import holds_on_roads
@@ -28,6 +30,7 @@ from solvers.roads.addresses import AddressList, place_in_file
 from vrpweb.accounts.models import Team, User
 from vrpweb.instances.fleet_tables import bracketed
 from vrpweb.instances.models import Dataset, Instance
+from vrpweb.instances.sheets.habits import remembered_answers
 from vrpweb.instances.sheets.models import Recipe
 from vrpweb.maps.addresses import addresses_for
 from vrpweb.maps.sources import source_of
@@ -35,15 +38,21 @@ from vrpweb.maps.sources import source_of
 
 def upload_details(upload: Upload, reading: Reading, addresses: AddressList | None = None) -> dict[str, Any]:
     """Arguments of `store_problem`."""
-    dialect = reading.findings.dialect
+    dialect = reading.dialect
     return {
         "filename": upload.filename,
         "original": upload.data,
-        "warnings": [*reading.findings.warnings, *(addresses.warnings(reading.nodes) if addresses else ())],
+        "warnings": [
+            *reading.findings.warnings,
+            *(addresses.warnings(reading.records.nodes) if addresses else ()),
+        ],
         "csv_separator": dialect.separator,
         "decimal_mark": dialect.decimal,
-        "load_unit": _unit_in(reading.loads.titles[0]) if len(reading.loads.titles) == 1 else "",
-        "day": reading.day,
+        "load_unit": _unit_in(reading.mapping.loads.titles[0]) or reading.mapping.stated.load_unit
+        if len(reading.mapping.loads.titles) == 1
+        else "",
+        "drivers_columns": shown_to_drivers(reading.problem, reading.mapping) if reading.problem else None,
+        "day": reading.mapping.day,
     }
 
 
@@ -58,10 +67,10 @@ def keep_recipe(team: Team, user: User, files: Sequence[Upload], choices: Choice
     recipes, sha256 = Recipe.objects.filter(team=team), hashlib.sha256(files[0].data).hexdigest()
     stored = Dataset.objects.filter(team=team).values("sha256")
     recipes.filter(created_at__lt=timezone.now() - timedelta(days=1)).exclude(sha256__in=stored).delete()
-    recipes.filter(sha256=sha256, day=reading.day).delete()
+    recipes.filter(sha256=sha256, day=reading.mapping.day).delete()
     answers = choices.model_dump(mode="json", exclude_defaults=True)
     recipe = Recipe.objects.create(
-        team=team, created_by=user, sha256=sha256, day=reading.day, choices=answers
+        team=team, created_by=user, sha256=sha256, day=reading.mapping.day, choices=answers
     )
     for file in files[1:]:
         recipe.companions.create(name=file.filename[-255:], data=file.data)
@@ -77,7 +86,9 @@ def reread(source: Instance | None, like: Instance, upload: Upload) -> tuple[Pro
     companions: list[Upload] = []
 
     def read(file: Upload, answers: Choices) -> Reading:
-        return read_sheet(file, answers, companions, locate=addresses)
+        return read_sheet(
+            file, answers, companions, locate=addresses, context=Context(time_zone=like.team.time_zone)
+        )
 
     if source and (recipe := _recipe_of(source)):
         given = Choices.model_validate(recipe.choices)
@@ -87,12 +98,17 @@ def reread(source: Instance | None, like: Instance, upload: Upload) -> tuple[Pro
             given, lambda answers: read(old, answers), lambda answers: read(upload, answers)
         )
         # The plan is still that day's, whichever other days the file has now.
-        plans = read(upload, choices).plans if given.only else {}
+        plans = read(upload, choices).mapping.plans if given.only else {}
         choices = choices.model_copy(update={"only": {t: v for t, v in given.only.items() if t in plans}})
+    choices = choices.model_copy(update={"remembered": remembered_answers(like.team) | choices.remembered})
     reading, tables = read(upload, choices), problem_tables(before, 0)
-    if reading.customers and not reading.depots:
-        companions.append(Upload(_as_csv(tables["Depots"]), "the plan's depots"))
-    if "Fleet" in tables and not reading.fleet and not choices.capacity:
+    if reading.records.customers and not reading.records.depots:
+        companions.append(Upload(_as_csv(tables["Depots"]), "the plan's depots", "depots"))
+    if (
+        "Fleet" in tables
+        and not reading.mapping.vehicles
+        and not (any(choices.capacity.values()) if isinstance(choices.capacity, dict) else choices.capacity)
+    ):
         header, *rows = tables["Fleet"]
         choices = choices.model_copy(update={"fleet": [dict(zip(header, row, strict=True)) for row in rows]})
     if reading.problem and before.clock_times and not reading.problem.clock_times:
@@ -100,14 +116,14 @@ def reread(source: Instance | None, like: Instance, upload: Upload) -> tuple[Pro
     reading = read(upload, choices)
     if reading.problem is None:
         findings = reading.findings
-        causes = [*map(str, findings.faults[:3]), *(question.text for question in findings.questions)]
-        cure = " To answer that, upload the file as a new list." if findings.questions else ""
+        causes = [*map(str, findings.faults[:3]), *(entry.question for entry in reading.questions)]
+        cure = " To answer that, upload the file as a new list." if reading.questions else ""
         raise InputError(" ".join(causes) + cure)
     warnings = upload_details(upload, reading, addresses)["warnings"]
     if not like.roads:
         return reading.problem, warnings
     measured = source_of(like.team_id, like.roads).measure(
-        reading.problem, [*map(place_in_file, reading.nodes)]
+        reading.problem, [*map(place_in_file, reading.records.nodes)]
     )
     return measured.problem, [*filter(holds_on_roads, warnings), *measured.warnings]
 

@@ -3,44 +3,44 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from itertools import islice
 from typing import NamedTuple
 
 from django.http import QueryDict
 
 from solvers import InputError
-from solvers.io.spreadsheets import Field, Reading, field_of, match_loads
+from solvers.io.spreadsheets import Kind, Reading, Role, match_loads, numeral, role_labels, vehicle_role
 from vrpweb.accounts.models import Team, User
+from vrpweb.instances.sheets.forms import LONGEST_TEXT, plain_number
 from vrpweb.instances.sheets.models import SavedFleet
 
 FleetRows = Sequence[Mapping[str, str | float]]
 
 MOST_ROWS = 200
 _MOST_COLUMNS = 60
-_NAME_LENGTH = SavedFleet._meta.get_field("name").max_length
+_NAME_LENGTH = SavedFleet._meta.get_field("name").max_length or 0
 _HINTS = {
-    Field.NAME: "Van",
-    Field.COUNT: "1",
-    Field.CAPACITY: "Any",
-    Field.START: "The depot",
-    Field.END: "As start",
-    Field.SHIFT: "8:00-16:00",
-    Field.BREAK: "None",
-    Field.SKILLS: "None",
-    Field.RELOAD: "No",
-    Field.FIXED_COST: "0",
-    Field.DISTANCE_COST: "1",
-    Field.DUTY_COST: "0",
+    Role.NAME: "Van",
+    Role.COUNT: "1",
+    Role.CAPACITY: "Any",
+    Role.START: "The depot",
+    Role.END: "As start",
+    Role.SHIFT: "8:00-16:00",
+    Role.BREAK: "None",
+    Role.SKILLS: "None",
+    Role.RELOAD: "No",
+    Role.FIXED_COST: "0",
+    Role.DISTANCE_COST: "1",
+    Role.DUTY_COST: "0",
 }
-_TITLES = {Field.DUTY_COST: "Cost per hour"}
+_TITLES = role_labels(Kind.VEHICLES) | {Role.DUTY_COST: "Cost per hour", Role.BREAK: "Break (min)"}
 _SAME_AS = {
-    Field.DEPOT: Field.START,
-    Field.SHIFT_START: Field.SHIFT,
-    Field.ID: Field.NAME,
-    Field.DRIVER: Field.NAME,
+    Role.DEPOT: Role.START,
+    Role.SHIFT_START: Role.SHIFT,
+    Role.ID: Role.NAME,
+    Role.DRIVER: Role.NAME,
 }
-_PLACES = (Field.START, Field.END, Field.DEPOT, Field.RELOAD)
-_WORDS = (Field.NAME, Field.SHIFT, Field.SKILLS, *_PLACES)
+_PLACES = (Role.START, Role.END, Role.DEPOT, Role.RELOAD)
+_WORDS = (Role.NAME, Role.SHIFT, Role.SKILLS, *_PLACES)
 
 
 class FleetColumn(NamedTuple):
@@ -58,17 +58,20 @@ class FleetTable(NamedTuple):
 
 def fleet_table(rows: FleetRows, reading: Reading) -> FleetTable:
     """The usual columns, with a capacity for each of the list's loads, and any other that the rows have."""
-    own: dict[Field | None, list[str]] = {}
+    own: dict[Role | None, list[str]] = {}
     for header in dict.fromkeys(header for row in rows for header in row):
-        field = field_of(header)
-        own.setdefault(_SAME_AS.get(field, field) if field else None, []).append(header)
-    titles, capacities = reading.loads.titles, own.setdefault(Field.CAPACITY, [])
-    matched = match_loads(capacities, titles, reading.loads.main)
-    names = [f"Capacity: {reading.loads.name(i)}" if titles[1:] else "Capacity" for i in range(len(titles))]
+        role = vehicle_role(header)
+        own.setdefault(_SAME_AS.get(role, role) if role else None, []).append(header)
+    titles, capacities = reading.mapping.loads.titles, own.setdefault(Role.CAPACITY, [])
+    matched = [index for index, _ in match_loads(capacities, titles, reading.mapping.loads.main)]
+    names = [
+        f"Capacity: {reading.mapping.loads.name(i)}" if titles[1:] else "Capacity"
+        for i in range(len(titles) or 1)
+    ]
     capacities += [name for index, name in enumerate(names) if index not in matched]
-    unit = reading.distance_unit if reading.distance_unit in ("km", "mi") else "distance"
-    usual = _TITLES | {Field.DISTANCE_COST: f"Cost per {unit}"}
-    headers = [header for field in _HINTS for header in own.pop(field, [usual.get(field, field.value)])]
+    unit = reading.mapping.distance_unit if reading.mapping.distance_unit in ("km", "mi") else "distance"
+    usual: dict[str, str] = _TITLES | {Role.DISTANCE_COST: f"Cost per {unit}"}
+    headers = [header for role in _HINTS for header in own.pop(role, [usual[role]])]
     columns = [
         _column(header) for header in (*headers, *(header for rest in own.values() for header in rest))
     ]
@@ -76,34 +79,70 @@ def fleet_table(rows: FleetRows, reading: Reading) -> FleetTable:
 
 
 def _column(header: str) -> FleetColumn:
-    field = field_of(header)
-    return FleetColumn(header, _HINTS.get(field, "") if field else "", field in _PLACES, field not in _WORDS)
+    role = vehicle_role(header)
+    return FleetColumn(header, _HINTS.get(role, "") if role else "", role in _PLACES, role not in _WORDS)
 
 
 def rows_of_file(reading: Reading) -> list[dict[str, str | float]]:
-    if reading.fleet is None:
+    """So that they mean the same without the file: with our own headers, and plain numbers."""
+    if (table := reading.mapping.vehicles) is None:
         return []
-    columns = {column.title: column.texts() for column in reading.fleet.table.columns}
+    columns: dict[str, list[str]] = {}
+    for column in table.columns:
+        title = column.title
+        if column.is_chosen and column.role is not Role.EXTRA:
+            subject = (
+                column.match
+                if column.role in (Role.CAPACITY, Role.SKILL) and reading.mapping.loads.titles[1:]
+                else ""
+            )
+            unit = column.unit.replace("none", "")
+            title = (
+                column.title
+                if column.role is Role.SKILL
+                else " ".join(filter(None, [_TITLES[column.role], subject, unit and f"({unit})"]))
+            )
+        if column.role is not Role.EXTRA or not column.is_chosen:
+            columns[column.title if title in columns else title] = [
+                _plain(text, column.mark) for text in column.texts()
+            ]
     rows = (zip(columns, cells, strict=True) for cells in zip(*columns.values(), strict=True))
     return [{title: cell for title, cell in row if cell} for row in rows]
 
 
+def _plain(text: str, mark: str) -> str:
+    found = numeral(text)
+    return f"{plain_number(found.under(mark))} {found.unit}".strip() if found and found.is_ambiguous else text
+
+
 def posted_rows(posted: QueryDict) -> list[dict[str, str]]:
-    headers = [header.replace("\0", "")[:120] for header in posted.getlist("fleet-header")[:_MOST_COLUMNS]]
-    cells = iter(posted.getlist("fleet-cell"))
-    rows: list[dict[str, str]] = []
-    while headers and (line := list(islice(cells, len(headers)))) and len(rows) < MOST_ROWS:
-        typed = (cell.replace("\0", "").strip()[:300] for cell in line)
-        if row := {header: cell for header, cell in zip(headers, typed, strict=False) if cell}:
-            rows.append(row)
+    headers, cells = (
+        [text.replace("\0", "").strip() for text in posted.getlist(f"fleet-{part}")]
+        for part in ("header", "cell")
+    )
+    if len(headers) > _MOST_COLUMNS or max(map(len, [*headers, *cells])) > LONGEST_TEXT:
+        raise InputError(
+            f"The table of vehicles holds up to {_MOST_COLUMNS} columns, "
+            f"and {LONGEST_TEXT} characters in a cell."
+        )
+    lines = (zip(headers, cells[start:], strict=False) for start in range(0, len(cells), len(headers)))
+    rows = [row for line in lines if (row := {header: cell for header, cell in line if cell})]
+    check_rows(rows)
     return rows
+
+
+def check_rows(rows: FleetRows) -> None:
+    if len(rows) > MOST_ROWS:
+        raise InputError(f"The table holds up to {MOST_ROWS} kinds of vehicle. Keep more in a file.")
 
 
 def save_fleet(team: Team, user: User, name: str, rows: FleetRows) -> SavedFleet:
     """One of the same name is replaced."""
     if not rows:
         raise InputError("There are no vehicles to save. Fill in a row of the table first.")
-    name = "".join(filter(str.isprintable, name)).strip()[:_NAME_LENGTH] or "Our fleet"
+    name = "".join(filter(str.isprintable, name)).strip() or "Our fleet"
+    if len(name) > _NAME_LENGTH:
+        raise InputError(f"A fleet's name has up to {_NAME_LENGTH} characters.")
     values = {"created_by": user, "rows": list(rows)}
     return SavedFleet.objects.update_or_create(team=team, name=name, defaults=values)[0]
 

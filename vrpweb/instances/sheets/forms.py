@@ -10,15 +10,7 @@ from typing import Any
 from django import forms
 
 from solvers import Backhauls, Balance, Objective, Problem
-from solvers.io.spreadsheets import (
-    USUAL_SPEEDS,
-    USUAL_START,
-    Reading,
-    Role,
-    conversion,
-    match_loads,
-    parse_time,
-)
+from solvers.io.spreadsheets import USUAL_SPEEDS, USUAL_START, Reading, Role, numeral, parse_time
 from solvers.model import amount
 from vrpweb.instances.models import NAME_LENGTH
 
@@ -27,6 +19,9 @@ _AIMS_OF_A_FLEET = [
     (Objective.DISTANCE, "The lowest cost"),
     (Objective.VEHICLES, "The fewest vehicles, then cost"),
 ]
+LONGEST_TEXT = 300
+LIMITS = ("capacity", "max_vehicles", "shift", "ending")
+_FOR_THE_FLEET = "Holds beside the fleet's own"
 _GOALS = ("priorities", "backhauls", "balance")
 
 
@@ -46,13 +41,19 @@ class HoursField(forms.CharField):
         return time.value if time.is_clock else 60 * time.value
 
 
+class AmountField(forms.CharField):
+    """Kept as typed, so that the reader takes 1.200 as it does in the table of vehicles."""
+
+    def validate(self, value: str) -> None:
+        if value and not ((found := numeral(value)) and found.with_point > 0 and not found.unit):
+            raise forms.ValidationError("Write a number above 0, like 1200 or 12.5.")
+
+
 class VehiclesForm(forms.Form):
-    capacity = forms.FloatField(
+    capacity = AmountField(
         label="A vehicle carries",
         required=False,
-        min_value=1e-9,
-        max_value=1e15,
-        widget=forms.NumberInput(_hint("No limit")),
+        widget=forms.TextInput(_hint("No limit") | {"inputmode": "decimal"}),
     )
     max_vehicles = forms.IntegerField(
         label="Vehicles",
@@ -112,50 +113,60 @@ class VehiclesForm(forms.Form):
             raise forms.ValidationError("Write a time of day, like 7:30.")
         return self.cleaned_data["start"]
 
+    def __init__(self, data: dict[str, str], **options: Any) -> None:
+        super().__init__(data, **options)
+        further = {
+            name: copy.deepcopy(self.fields["capacity"]) for name in data if name.startswith(FURTHER_CAPACITY)
+        }
+        self.fields |= further
+
     def fit(self, reading: Reading) -> None:
-        """Keep only the fields that this file leaves open."""
+        """Keep only the fields that this file leaves open, and those that hold a limit already."""
         self._fit_capacities(reading)
-        fields, unit = self.fields, reading.distance_unit
-        if reading.fleet:
-            del fields["max_vehicles"], fields["shift"], fields["ending"]
+        mapping, customers = reading.mapping, reading.records.customers
+        fields, unit = self.fields, mapping.distance_unit
+        is_said = {
+            **dict.fromkeys(LIMITS, mapping.vehicles is not None),
+            "service": bool(mapping.orders and mapping.orders.first(Role.SERVICE)),
+            "start": any(depot.windows for depot in reading.records.depots[:1]),
+        }
+        for name in is_said.keys() & fields.keys() - {"capacity"}:
+            if is_said[name] and self.data.get(name) in (None, "", "return"):
+                del fields[name]
+            elif is_said[name] and name in LIMITS:
+                fields[name].help_text = _FOR_THE_FLEET
+        if mapping.vehicles:
             fields["objective"] = forms.ChoiceField(label="Aim for", required=False, choices=_AIMS_OF_A_FLEET)
-        if not any(stop.priority for stop in reading.customers):
+        if not any(stop.priority for stop in customers):
             del fields["priorities"]
-        if not any(stop.collects and not stop.shipment for stop in reading.customers):
+        if not any(stop.collects and not stop.shipment for stop in customers):
             del fields["backhauls"]
-        if unit == "min" or reading.has_durations:
+        if unit == "min" or mapping.durations:
             del fields["speed"]
         else:
             fields["speed"].label = f"Speed ({unit or 'units'}/h)"
             fields["speed"].widget.attrs["placeholder"] = amount(USUAL_SPEEDS[unit])
             fields["speed"].help_text = "As the crow flies" if reading.coordinates == "geographic" else ""
-        if reading.assignment and Role.SERVICE in reading.assignment.used and not self.data.get("service"):
-            del fields["service"]
-        if reading.depot and not math.isnan(reading.depot.ready) and not self.data.get("start"):
-            del fields["start"]
 
     def _fit_capacities(self, reading: Reading) -> None:
         """One for each load that a list of vehicles does not limit."""
-        usual, loads = self.fields.pop("capacity"), reading.loads
-        limited = (
-            match_loads(reading.fleet.hints.capacities, loads.titles, loads.main) if reading.fleet else []
-        )
-        self.loads = {
-            name: title
-            for name, title in capacity_fields(reading).items()
-            if loads.titles.index(title) not in limited
-        }
+        usual, loads, fleet = self.fields["capacity"], reading.mapping.loads, reading.records.fleet
         fields = {}
-        for name, title in self.loads.items():
-            index = loads.titles.index(title)
-            amounts = (
-                own[index] for stop in reading.customers for own in (stop.deliveries, stop.pickups) if own
-            )
-            fields[name] = copy.deepcopy(usual)
-            fields[name].help_text = f"Largest order: {amount(max((a for a in amounts if a > 0), default=0))}"
-            if loads.titles[1:]:
-                fields[name].label = f"Max {loads.name(index)}"
-        self.fields = fields | self.fields
+        for index, name in enumerate(capacity_fields(reading)):
+            is_limited = fleet is not None and index in fleet.capacities
+            if self.data.get(name) or not (is_limited or not (loads.titles or loads.candidates)):
+                amounts = (
+                    own[index] for s in reading.records.customers for own in (s.deliveries, s.pickups) if own
+                )
+                largest = max((a for a in amounts if a > 0), default=0)
+                fields[name] = copy.deepcopy(usual)
+                fields[name].help_text = (
+                    _FOR_THE_FLEET if is_limited else f"Largest order: {amount(largest)}" * bool(largest)
+                )
+                fields[name].label = f"Max {loads.name(index)}" if loads.titles[1:] else usual.label
+        self.fields = fields | {
+            name: field for name, field in self.fields.items() if not isinstance(field, AmountField)
+        }
 
     @property
     def main_fields(self) -> list[forms.BoundField]:
@@ -170,17 +181,32 @@ class VehiclesForm(forms.Form):
         """Whether any of them is off its first choice."""
         return any(bound.value() not in (None, "", "first", "mixed", "none") for bound in self.goal_fields)
 
-    def capacities(self) -> dict[str, float | None]:
-        self.is_valid()
-        return {title: self.cleaned_data.get(name) for name, title in self.loads.items()}
-
     def reading_choices(self) -> dict[str, Any]:
         """The fields that the reader applies itself. Invalid ones are left out."""
         self.is_valid()
         values = self.cleaned_data
-        start = values.get("start")
-        start = None if start is None else _clock(start)
-        return {"speed": values.get("speed"), "service": values.get("service"), "start": start}
+        capacities = (
+            name
+            for name, field in self.fields.items()
+            if isinstance(field, AmountField) and name in self.data
+        )
+        return {
+            "capacity": {name.partition(":")[2]: values.get(name) or None for name in capacities},
+            "speed": values.get("speed"),
+            "service": values.get("service"),
+            "start": None if values.get("start") is None else _clock(values["start"]),
+        }
+
+    def limits(self) -> dict[str, Any]:
+        """As fields of `Rules`. One that is not on the form stays as the file has it."""
+        self.is_valid()
+        values = self.cleaned_data
+        rules = {
+            "max_vehicles": ("max_vehicles", values.get("max_vehicles")),
+            "shift": ("max_duration", values.get("shift") or math.inf),
+            "ending": ("open_routes", values.get("ending") == "open"),
+        }
+        return dict(rule for name, rule in rules.items() if name in values)
 
     def apply(self, problem: Problem) -> Problem:
         values = self.cleaned_data
@@ -195,44 +221,40 @@ class VehiclesForm(forms.Form):
             "backhauls": values.get("backhauls") or problem.rules.backhauls,
             "balance": values["balance"] or problem.rules.balance,
         }
-        if "capacity" in values and problem.dimensions == 1 and len(self.loads) == 1 and not problem.vehicles:
-            rules["capacity"] = values["capacity"] or math.inf
-        if "ending" in values:
-            rules |= {
-                "max_vehicles": values["max_vehicles"],
-                "max_duration": values["shift"] or math.inf,
-                "open_routes": values["ending"] == "open",
-            }
-        return replace(problem, name=values["name"] or problem.name).with_rules(**rules)
+        return replace(problem, name=values["name"] or problem.name).with_rules(**rules, **self.limits())
 
 
-def capacity_fields(reading: Reading) -> dict[str, str]:
-    """Each load column's title, by the name of its field."""
-    loads = reading.loads
-    return {
-        "capacity" if index == loads.main else FURTHER_CAPACITY + title: title
-        for index, title in enumerate(loads.titles)
-    }
+def capacity_fields(reading: Reading) -> list[str]:
+    """The name of each load's field."""
+    loads = reading.mapping.loads
+    return [
+        "capacity" if i == loads.main else FURTHER_CAPACITY + title
+        for i, title in enumerate(loads.titles or [""])
+    ]
 
 
 def stated_values(reading: Reading) -> dict[str, str]:
     """The form's values for the rules that the file states."""
-    stated, loads, names = reading.stated, reading.loads, list(capacity_fields(reading))
+    stated, names = reading.mapping.stated, capacity_fields(reading)
     values = {name: f"{value:.15g}" for name, value in stated.numbers.items() if name != "capacity"}
-    for (label, value), index in zip(
-        stated.capacities.items(), match_loads(list(stated.capacities), loads.titles, loads.main), strict=True
-    ):
-        if index is not None and value < math.inf:
-            values[names[index]] = f"{value * conversion(label, loads.titles[index]):.15g}"
+    for index, room in reading.mapping.loads.stated.items():
+        if room < math.inf:
+            values[names[index]] = plain_number(room)
     values |= {name: str(stated.words[name]) for name in ("backhauls", "balance") if name in stated.words}
     values |= {"ending": "open"} if stated.words.get("open_routes") else {}
     values |= {"objective": "vehicles"} if stated.words.get("objective") is Objective.VEHICLES else {}
-    if minutes := reading.stated.numbers.get("max_duration"):
+    if minutes := stated.numbers.get("max_duration"):
         del values["max_duration"]
         values["shift"] = (
             _clock(minutes) if minutes % 1 == 0 and minutes < 48 * 60 else f"{minutes / 60:.15g}"
         )
     return values
+
+
+def plain_number(value: float) -> str:
+    """With a further digit, 1.125 cannot be taken for over a thousand."""
+    found = numeral(text := f"{value:.15g}")
+    return text + "0" * bool(found and found.is_ambiguous)
 
 
 def _clock(minutes: float) -> str:

@@ -2,62 +2,46 @@
 
 from __future__ import annotations
 
-import hashlib
-
-from solvers.io.spreadsheets import Choices, Reading, Role
+from solvers.io.spreadsheets import Choices, Reading, to_remember
 from vrpweb.accounts.models import Team, User
 from vrpweb.instances.sheets.fleets import saved_as
 from vrpweb.instances.sheets.models import Habit
 
 _MOST_RECALLED = 50
-_DEGREES = {"latlon": (Role.LATITUDE, Role.LONGITUDE), "lonlat": (Role.LONGITUDE, Role.LATITUDE)}
 
 
-def remembered_columns(team: Team) -> dict[str, str]:
-    """A header keeps its role in files of any layout. The latest choice wins."""
+def remembered_answers(team: Team) -> dict[str, str]:
+    """What is said of a header holds in files of any layout. The latest answer wins."""
     latest = Habit.objects.filter(team=team).order_by("-updated_at").values_list("columns", flat=True)
-    return {header: role for columns in reversed(latest[:_MOST_RECALLED]) for header, role in columns.items()}
+    return {key: answer for answers in reversed(latest[:_MOST_RECALLED]) for key, answer in answers.items()}
 
 
 def habit_for(team: Team, reading: Reading) -> Habit | None:
-    digest = _headers_digest(reading)
-    return Habit.objects.filter(team=team, headers_digest=digest).first() if digest else None
+    return (
+        Habit.objects.filter(team=team, headers_digest=reading.mapping.entries.layout).first()
+        if _is_headed(reading)
+        else None
+    )
 
 
 def remember(team: Team, user: User, reading: Reading, choices: Choices, vehicles: dict[str, str]) -> None:
-    digest, assignment = _headers_digest(reading), reading.assignment
-    if not digest or assignment is None:
+    """An answer stays though today's file did not need it: a rare status may come again."""
+    if not _is_headed(reading) or not (orders := reading.mapping.orders):
         return
-    chosen = [
-        c
-        for c in assignment.table.columns
-        if c.title in choices.columns or c.header.casefold() in choices.remembered
-    ]
-    roles = {column.header.casefold(): assignment.role_of(column) for column in chosen if column.header}
-    pair = [
-        column for role, column in assignment.used.items() if role in (Role.X, Role.Y, *_DEGREES["latlon"])
-    ]
-    if choices.coordinates and len(pair) == 2:
-        kinds = _DEGREES.get(choices.coordinates, (Role.X, Role.Y))
-        roles |= {
-            column.header.casefold(): role for column, role in zip(pair, kinds, strict=True) if column.header
-        }
-    depot = reading.depot
-    is_from_outside = (
-        depot and depot.has_place and not depot.is_home and depot.source != assignment.table.source
-    )
-    place = (depot.y, depot.x) if depot and reading.geographic else (depot.x, depot.y) if depot else ()
+    depot, earlier = reading.records.depots[0], habit_for(team, reading)
+    is_from_outside = depot.has_place and not depot.is_home and depot.source != orders.source
+    place = (depot.y, depot.x) if reading.mapping.is_geographic else (depot.x, depot.y)
+    is_reset = not choices.remembered
     values = {
         "created_by": user,
-        "columns": roles,
+        "columns": (earlier.columns if earlier and not is_reset else {}) | to_remember(reading),
         "vehicles": {name: value for name, value in vehicles.items() if name != "name"},
         "fleet": saved_as(team, choices.fleet),
         "depot_at": ", ".join(f"{value:.10g}" for value in place) if is_from_outside else "",
     }
-    Habit.objects.update_or_create(team=team, headers_digest=digest, defaults=values)
+    Habit.objects.update_or_create(team=team, headers_digest=reading.mapping.entries.layout, defaults=values)
 
 
-def _headers_digest(reading: Reading) -> str:
-    columns = reading.assignment.table.columns if reading.assignment else []
-    headers = sorted(column.header.casefold() for column in columns if column.header)
-    return hashlib.sha256("\n".join(headers).encode()).hexdigest() if headers else ""
+def _is_headed(reading: Reading) -> bool:
+    """Lists without headers cannot be told apart."""
+    return bool(reading.mapping.orders and any(column.header for column in reading.mapping.orders.columns))

@@ -77,7 +77,7 @@ class Habit(TeamOwned):
     """What a team last chose for files with one set of headers."""
 
     headers_digest = models.CharField(max_length=64)
-    columns = models.JSONField(default=dict)  # role by header, in lower case
+    columns = models.JSONField(default=dict)  # answers, as in Choices.remembered
     vehicles = models.JSONField(default=dict)
     fleet = models.ForeignKey(SavedFleet, models.SET_NULL, null=True, related_name="+")
     depot_at = models.CharField(max_length=120, blank=True)

@@ -5,32 +5,25 @@ from __future__ import annotations
 from collections.abc import Mapping
 from functools import cached_property
 from pathlib import PurePath
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from solvers import Problem
 from solvers.diagnostics import impossibilities, sufficient_fleet
-from solvers.io.spreadsheets import Choices, Question, Reading, Role, Upload, read_sheet, text_of
+from solvers.io.spreadsheets import BY_COLUMN, Choices, Context, Reading, Upload, read_sheet, row_ranges
 from solvers.model import sketch
 from vrpweb.instances.road_review import RoadReview
-from vrpweb.instances.sheets.corrections import Control, controls
-from vrpweb.instances.sheets.fleets import MOST_ROWS, FleetTable, fleet_table, rows_of_file
-from vrpweb.instances.sheets.forms import VehiclesForm, stated_values
+from vrpweb.instances.sheets.corrections import Control, Question
+from vrpweb.instances.sheets.fleets import FleetTable, fleet_table, rows_of_file
+from vrpweb.instances.sheets.forms import FURTHER_CAPACITY, LIMITS, VehiclesForm, stated_values
 from vrpweb.instances.sheets.habits import habit_for
 from vrpweb.instances.sheets.models import Draft, SavedFleet
 from vrpweb.instances.sheets.picture import picture
+from vrpweb.instances.sheets.tables import TableView, table_view
 from vrpweb.maps.addresses import addresses_for
 
-_ROWS_SHOWN = 6
-_COLUMNS_SHOWN = 100
 _DEPOTS_OFFERED = 1000
-
-
-class ColumnView(NamedTuple):
-    position: int
-    title: str
-    role: Role
 
 
 class Preview:
@@ -42,34 +35,47 @@ class Preview:
         self.upload = self.uploads[0]
         self.addresses = addresses_for(draft.team)
         self.choices = Choices.model_validate(draft.choices)
-        self.applied = self.choices
+        self.applied = self.choices.model_copy(update={"only": {**self.choices.only, **(only or {})}})
         """With what the form and the team's habits add."""
-        self._read(
-            only={**self.choices.only, **(only or {})}, **VehiclesForm(draft.vehicles or {}).reading_choices()
-        )
+        self._read(VehiclesForm(draft.vehicles or {}))
         self.habit = habit = habit_for(draft.team, self.reading)
-        if habit and habit.fleet and draft.vehicles is None and not self.reading.fleet:
-            self._read(fleet=tuple(habit.fleet.rows))
-        usual = habit.vehicles if habit else {}
+        usual = dict(habit.vehicles) if habit and draft.vehicles is None else {}
+        fleet = habit.fleet.rows if habit and habit.fleet and draft.vehicles is None else ()
+        if self.reading.mapping.vehicles:  # the limits of another day's vehicles are not theirs
+            usual, fleet = (
+                {n: v for n, v in usual.items() if n not in LIMITS and not n.startswith(FURTHER_CAPACITY)},
+                (),
+            )
         self.stated = {"name": PurePath(self.upload.filename).stem, **stated_values(self.reading)}
-        self.form = VehiclesForm(usual | self.stated | (draft.vehicles or {}), label_suffix="")
+        values = usual | self.stated | (draft.vehicles or {})
+        if usual or fleet:
+            self._read(VehiclesForm(values), fleet=tuple(fleet) or self.applied.fleet)
+        self.form = VehiclesForm(values, label_suffix="")
         self.form.fit(self.reading)
-        if self.form.loads and (self.reading.loads.titles[1:] or self.reading.fleet):
-            self._read(capacity=self.form.capacities())
         self.roads = RoadReview(draft.team, draft.roads, self.reading, self.addresses)
         self.roads.take_over_findings()
         self.findings = self.reading.findings
         if self.roads.source:
             self.form.fields.pop("speed", None)
             self.roads.problem = self.problem or self.reading.problem
-        self.recalls_vehicles = bool(usual) and draft.vehicles is None
+        self.recalls_vehicles = bool(usual)
 
-    def _read(self, **changes: Any) -> None:
-        self.applied = self.applied.model_copy(update=changes)
-        self.reading = self.read(self.upload, self.applied)
+    def _read(self, form: VehiclesForm, **changes: Any) -> None:
+        """An answer about a column or a vehicle that has gone since is passed over."""
+        self.applied = self.applied.model_copy(update=form.reading_choices() | changes)
+        self.context = Context(form.limits(), self.draft.team.time_zone, is_kept=True)
+        while True:
+            self.reading = self.read(self.upload, self.applied)
+            fitting = self.applied.with_answers(dict.fromkeys(self.reading.mapping.entries.refused))
+            if [*fitting.answers(), fitting.capacity or ()] == [
+                *self.applied.answers(),
+                self.applied.capacity or (),
+            ]:
+                return
+            self.applied = fitting
 
     def read(self, upload: Upload, choices: Choices) -> Reading:
-        return read_sheet(upload, choices, self.uploads[1:], locate=self.addresses)
+        return read_sheet(upload, choices, self.uploads[1:], locate=self.addresses, context=self.context)
 
     @cached_property
     def problem(self) -> Problem | None:
@@ -81,7 +87,11 @@ class Preview:
     @cached_property
     def obstacles(self) -> list[str]:
         """Why no routes can keep the rules. Not raised before the person has seen the form."""
-        is_stated = self.draft.vehicles is not None or self.reading.stated.numbers or self.reading.fleet
+        is_stated = (
+            self.draft.vehicles is not None
+            or self.reading.mapping.stated.numbers
+            or self.reading.mapping.vehicles
+        )
         return impossibilities(self.problem) if self.problem and is_stated and not self.roads.source else []
 
     @cached_property
@@ -93,19 +103,31 @@ class Preview:
 
     @property
     def depot_question(self) -> Question | None:
-        return next((question for question in self.findings.questions if question.choice == "depot"), None)
+        return next(
+            (Question.of(entry) for entry in self.reading.questions if entry.path == ("depot",)), None
+        )
 
     @property
     def other_questions(self) -> list[Question]:
-        return [question for question in self.findings.questions if question.choice != "depot"]
+        return [Question.of(entry) for entry in self.reading.questions if entry.path != ("depot",)]
 
     @property
     def controls(self) -> list[Control]:
-        return controls(self.reading, self.choices)
+        """For the entries that are about a whole file, or about which rows are planned."""
+        entries = (entry for entry in self.reading.mapping.entries if entry.path != ("depot",))
+        return [
+            Control.of(entry)
+            for entry in entries
+            if entry.path[0] not in BY_COLUMN or entry.path[0] == "only"
+        ]
+
+    @property
+    def skipped_rows(self) -> str:
+        return row_ranges(self.choices.skip_rows)
 
     @property
     def depot_count(self) -> int:
-        return sum(not depot.is_home for depot in self.reading.depots)
+        return sum(not depot.is_home for depot in self.reading.records.depots)
 
     @property
     def is_ready(self) -> bool:
@@ -116,10 +138,17 @@ class Preview:
         """The vehicles that came with the files."""
         return [] if self.applied.fleet else rows_of_file(self.reading)
 
+    @cached_property
+    def list_table(self) -> TableView | None:
+        return table_view(table, self.reading) if (table := self.reading.mapping.orders) else None
+
     @property
-    def file_fleet_rows(self) -> list[tuple[str, ...]]:
-        columns = self.reading.fleet.table.columns if self.reading.fleet else []
-        return list(zip(*(column.texts()[:MOST_ROWS] for column in columns), strict=True))
+    def depot_tables(self) -> list[TableView]:
+        return [table_view(table, self.reading, n) for n, table in enumerate(self.reading.mapping.depots)]
+
+    @cached_property
+    def vehicle_table(self) -> TableView | None:
+        return table_view(table, self.reading) if (table := self.reading.mapping.vehicles) else None
 
     @property
     def fleet_table(self) -> FleetTable:
@@ -137,51 +166,38 @@ class Preview:
     @property
     def faulty_rows(self) -> list[int]:
         """Those of the list itself, which can be left out; a matrix cannot lose a row."""
-        sources = self.reading.sources
-        if sources is None or sources.main.square:
+        grid, matrix = self.reading.mapping.grid, self.reading.mapping.matrix
+        if grid is None or (matrix and matrix.square.grid.source == grid.source):
             return []
-        return sorted({f.row for f in self.findings.faults if f.row and f.source == sources.main.grid.source})
-
-    @cached_property
-    def columns(self) -> list[ColumnView]:
-        """Those that shape the routes come first, so that they are in sight."""
-        assignment = self.reading.assignment
-        if assignment is None:
-            return []
-        views = [ColumnView(c.index, c.title, assignment.role_of(c)) for c in assignment.table.columns]
-        return sorted(views, key=lambda view: not view.role.is_read)[:_COLUMNS_SHOWN]
-
-    @property
-    def first_rows(self) -> list[tuple[int, list[str]]]:
-        rows = self.reading.assignment.table.rows[:_ROWS_SHOWN] if self.reading.assignment else []
-        return [
-            (row.number, [text_of(row.cells[view.position])[:200] for view in self.columns]) for row in rows
-        ]
+        return sorted({f.row for f in self.findings.faults if f.row and f.source == grid.source})
 
     @property
     def depot_options(self) -> list[tuple[str, str]]:
-        stops = [*self.reading.other_depots, *self.reading.customers[:_DEPOTS_OFFERED]]
+        stops = [*self.reading.records.other_depots, *self.reading.records.customers[:_DEPOTS_OFFERED]]
         return [(stop.id, stop.name) for stop in stops]
 
     @property
     def example_position(self) -> str:
-        stop = next((stop for stop in self.reading.customers if stop.has_place), None)
+        stop = next((stop for stop in self.reading.records.customers if stop.has_place), None)
         if stop is None:
             return ""
         return (
-            f"Like {stop.y:.3f}, {stop.x:.3f}" if self.reading.geographic else f"Like {stop.x:g}, {stop.y:g}"
+            f"Like {stop.y:.3f}, {stop.x:.3f}"
+            if self.reading.mapping.is_geographic
+            else f"Like {stop.x:g}, {stop.y:g}"
         )
 
     @cached_property
     def picture(self) -> dict[str, Any] | None:
         reading = self.reading
-        stops = reading.nodes
-        is_sketch = reading.matrix is not None and not all(stop.has_place for stop in stops)
-        if reading.matrix is not None and is_sketch:
+        stops, depot = reading.records.nodes, next(iter(reading.records.depots), None)
+        matrix = next(iter(reading.records.matrices.values()), None)
+        is_sketch = matrix is not None and not all(stop.has_place for stop in stops)
+        if matrix is not None and is_sketch:
             if self.findings.faults:
                 return None
             rows = [stop.matrix_row or 0 for stop in stops]
-            points = sketch(reading.matrix[np.ix_(rows, rows)])
+            points = sketch(matrix[np.ix_(rows, rows)])
         else:
             stops = [stop for stop in stops if stop.has_place]
             points = np.array([(stop.x, stop.y) for stop in stops])
@@ -190,15 +206,15 @@ class Preview:
         drawn = picture(
             points,
             [stop.label for stop in stops],
-            geographic=reading.geographic and not is_sketch,
+            geographic=reading.mapping.is_geographic and not is_sketch,
             sketched=is_sketch,
-            has_depot=stops[0] is reading.depot,
+            has_depot=stops[0] is depot,
         )
-        hint = "Click a point to make it the depot." if reading.depot is None else ""
+        hint = "Click a point to make it the depot." if depot is None else ""
         about = "Places are drawn about as far apart as the matrix says." if is_sketch else ""
-        references = [] if reading.depot else [f"row {stop.row}" for stop in stops]
+        references = [] if depot else [f"row {stop.row}" for stop in stops]
         return drawn | {
-            "depots": len(set(reading.depots) & set(stops)),
+            "depots": len(set(reading.records.depots) & set(stops)),
             "caption": f"{hint} {about}".strip(),
             "references": references,
         }

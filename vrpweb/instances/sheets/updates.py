@@ -12,8 +12,8 @@ from solvers.io.spreadsheets import Choices, Upload, still_fitting
 from vrpweb.accounts.access import TeamRequest, owned
 from vrpweb.instances.road_review import take_placing
 from vrpweb.instances.sheets.corrections import corrected
-from vrpweb.instances.sheets.fleets import MOST_ROWS, save_fleet
-from vrpweb.instances.sheets.forms import FURTHER_CAPACITY, VehiclesForm
+from vrpweb.instances.sheets.fleets import check_rows, posted_rows, save_fleet
+from vrpweb.instances.sheets.forms import FURTHER_CAPACITY, LONGEST_TEXT, VehiclesForm
 from vrpweb.instances.sheets.models import Draft, SavedFleet
 from vrpweb.instances.sheets.preview import Preview
 
@@ -22,29 +22,20 @@ _ABOUT_COMPANIONS = {"matrix_sheet": None, "duration_sheet": None}
 
 
 @transaction.atomic
-def update(request: TeamRequest, draft: Draft) -> None:
-    posted = request.POST
-    try:
-        _choose(draft, corrected(Choices.model_validate(draft.choices), posted))
-    except ValueError as error:
-        raise BadRequest(str(error)) from None
-    names = (name for name in posted if name in VehiclesForm.base_fields or name.startswith(FURTHER_CAPACITY))
-    typed = {name: posted[name] for name in names if "\0" not in name}
-    if fleet := posted.get("enough_vehicles"):
-        typed["max_vehicles"] = fleet
-    if typed:
-        draft.vehicles = (draft.vehicles or {}) | {
-            name: str(text).replace("\0", "")[:300] for name, text in typed.items()
-        }
+def update(request: TeamRequest, draft: Draft) -> bool:
+    """Says whether all of it was taken."""
+    posted, is_whole = request.POST, True
     draft.roads = "".join(filter(str.isalnum, posted.get("roads", draft.roads)))[:20]
     if placing := posted.get("place"):
         take_placing(request.team, request.user, placing)
-    for step in (_take_fleet, _take_files):
+    for step in (_take_answers, _take_form, _take_fleet, _take_files):
         try:
             step(request, draft)
         except InputError as error:
             messages.error(request, str(error))
+            is_whole = False
     draft.save()
+    return is_whole
 
 
 def _choose(draft: Draft, choices: Choices | None = None, **changes: object) -> None:
@@ -52,8 +43,30 @@ def _choose(draft: Draft, choices: Choices | None = None, **changes: object) -> 
     draft.choices = choices.model_dump(mode="json", exclude_defaults=True)
 
 
+def _take_answers(request: TeamRequest, draft: Draft) -> None:
+    try:
+        _choose(draft, corrected(Choices.model_validate(draft.choices), request.POST))
+    except InputError:
+        raise
+    except ValueError as error:
+        raise BadRequest(str(error)) from None
+
+
+def _take_form(request: TeamRequest, draft: Draft) -> None:
+    posted = request.POST.dict()
+    names = (name for name in posted if name in VehiclesForm.base_fields or name.startswith(FURTHER_CAPACITY))
+    typed = {name: str(posted[name]).replace("\0", "") for name in names if "\0" not in name}
+    typed |= {"max_vehicles": str(fleet)} if (fleet := posted.get("enough_vehicles")) else {}
+    if fitting := {name: text for name, text in typed.items() if len(name + text) <= LONGEST_TEXT}:
+        draft.vehicles = (draft.vehicles or {}) | fitting
+    if fitting != typed:
+        raise InputError(f"A field about the vehicles holds up to {LONGEST_TEXT} characters.")
+
+
 def _take_fleet(request: TeamRequest, draft: Draft) -> None:
     posted, saved = request.POST, owned(request, SavedFleet)
+    if "fleet-header" in posted:
+        _choose(draft, fleet=tuple(posted_rows(posted)))
     action, _, key = posted.get("fleet", "").partition(":")
     chosen = saved.filter(pk=key).first() if key.isascii() and key.isdigit() and len(key) < 10 else None
     if action == "use" and chosen:
@@ -66,8 +79,7 @@ def _take_fleet(request: TeamRequest, draft: Draft) -> None:
     elif action in ("edit", "save"):
         shown = Preview(draft)
         rows = shown.applied.fleet or tuple(shown.file_fleet)
-        if len(rows) > MOST_ROWS:
-            raise InputError(f"The table holds up to {MOST_ROWS} kinds of vehicle. Keep these in their file.")
+        check_rows(rows)
         if action == "edit":
             _choose(draft, fleet=rows)
         else:

@@ -12,13 +12,13 @@ from django.utils import timezone
 from django.views.decorators.http import require_http_methods, require_safe
 
 from solvers import InputError
-from solvers.io.spreadsheets import Role
 from solvers.model import listing
 from vrpweb.accounts.access import TeamRequest, get_owned, owned
 from vrpweb.instances.roads import OnRoads
 from vrpweb.instances.services import store_problem
+from vrpweb.instances.sheets.corrections import path_of
 from vrpweb.instances.sheets.details import keep_recipe, upload_details
-from vrpweb.instances.sheets.habits import remember, remembered_columns
+from vrpweb.instances.sheets.habits import remember, remembered_answers
 from vrpweb.instances.sheets.models import Draft
 from vrpweb.instances.sheets.preview import Preview
 from vrpweb.instances.sheets.template import write_template
@@ -34,7 +34,7 @@ _START = "runs:routesheets:start"
 def begin(request: TeamRequest, data: bytes, filename: str) -> HttpResponse:
     """Keep an upload and go to its preview."""
     owned(request, Draft).filter(created_at__lt=timezone.now() - KEPT_FOR).delete()
-    remembered = remembered_columns(request.team)
+    remembered = remembered_answers(request.team)
     choices = {"remembered": remembered} if remembered else {}
     draft = Draft.objects.create(team=request.team, created_by=request.user, choices=choices)
     draft.files.create(name=tidy_name(filename), data=data)
@@ -45,12 +45,11 @@ def begin(request: TeamRequest, data: bytes, filename: str) -> HttpResponse:
 def preview(request: TeamRequest, pk: int) -> HttpResponse:
     draft = get_owned(request, Draft.objects.select_related("team"), pk=pk)
     if request.method != "POST":
-        return render(request, "sheets/preview.html", {"preview": Preview(draft), "roles": list(Role)})
-    update(request, draft)
-    action = request.POST.get("action", "")
+        return render(request, "sheets/preview.html", {"preview": Preview(draft)})
+    action = request.POST.get("action", "") if update(request, draft) else ""
     try:
         if action.startswith("each-only:"):
-            return _save_each(request, draft, action.removeprefix("each-only:"))
+            return _save_each(request, draft, path_of(action)[-1])
         return (
             _save(request, draft, plans=action == "plan") if action in ("plan", "save") else redirect(draft)
         )
@@ -66,7 +65,9 @@ def _save(request: TeamRequest, draft: Draft, *, plans: bool) -> HttpResponse:
         return redirect(draft)
     details = _remembered(request, shown)
     if source := shown.roads.source:
-        on_roads = OnRoads(request.team, request.user, source, shown.problem, details, shown.reading.nodes)
+        on_roads = OnRoads(
+            request.team, request.user, source, shown.problem, details, shown.reading.records.nodes
+        )
         return on_roads.store_and_go(request, draft.get_absolute_url(), _START if plans else "")
     instance = store_problem(request.team, request.user, shown.problem, **details)
     if not plans:
@@ -78,7 +79,7 @@ def _save(request: TeamRequest, draft: Draft, *, plans: bool) -> HttpResponse:
 @transaction.atomic
 def _save_each(request: TeamRequest, draft: Draft, title: str) -> HttpResponse:
     """An instance for each day or plan in the column, or none at all."""
-    values = list(Preview(draft).reading.plans.get(title, ()))
+    values = list(Preview(draft).reading.mapping.plans.get(title, ()))
     if not 0 < len(values) <= _MOST_INSTANCES:
         raise InputError(f"Up to {_MOST_INSTANCES} plans are saved at once. Choose one, or split the file.")
     for value in values:
@@ -88,7 +89,9 @@ def _save_each(request: TeamRequest, draft: Draft, title: str) -> HttpResponse:
         details = _remembered(request, shown)
         details["name"] = f"{shown.problem.name}, {value}"
         if source := shown.roads.source:
-            OnRoads(request.team, request.user, source, shown.problem, details, shown.reading.nodes).store()
+            OnRoads(
+                request.team, request.user, source, shown.problem, details, shown.reading.records.nodes
+            ).store()
         else:
             store_problem(request.team, request.user, shown.problem, **details)
     messages.success(request, f"Saved an instance for each of {listing(values)}.")

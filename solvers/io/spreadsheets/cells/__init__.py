@@ -1,1 +1,1 @@
-"""What every stage shares: grids, and the numbers, times, points and words in their cells."""
+"""Grids and tables of cells. Nothing here knows a word of any language."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from solvers.io.spreadsheets.findings import Findings
@@ -13,6 +13,7 @@ from solvers.io.spreadsheets.findings import Findings
 Cell = str | float
 """Trimmed text, or a number that a workbook stored as one."""
 
+MOST_COLUMNS = 500  # of a list; a matrix may have more
 _NOTHING = frozenset({"", "-", "--", "–", "—", "n/a", "na", "nan", "null", "none", "nil", "/"})
 UNCALCULATED = "#FORMULA!"
 """Stands for a formula that was saved without its result."""
@@ -44,6 +45,12 @@ class Grid:
     """How the file's cells were rearranged, if they were."""
     merges: Sequence[tuple[int, int, int]] = ()
     """Cells merged downwards: the first and last row's number, and the column's index."""
+    holds: str = ""
+    """What its file is said to hold."""
+
+    @property
+    def title(self) -> str:
+        return self.name or self.source
 
 
 class Origin(NamedTuple):
@@ -57,7 +64,7 @@ class Origin(NamedTuple):
     """The index of the table's own column of keys."""
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Column:
     source: str
     index: int
@@ -74,6 +81,12 @@ class Column:
         """Some filled cells from all over the column."""
         spread = self.cells[:: len(self.cells) // 60 + 1]
         return [c for c in spread if not is_blank(c)] or [c for c in self.cells if not is_blank(c)][:60]
+
+    def keep(self, positions: Sequence[int]) -> None:
+        self.cells = [self.cells[position] for position in positions]
+        self.row_numbers = [self.row_numbers[position] for position in positions]
+        for stale in ("sample", "kinds", "windows"):
+            self.__dict__.pop(stale, None)
 
     def share(self, fits: Callable[[Cell], object]) -> float:
         return sum(bool(fits(cell)) for cell in self.sample) / max(1, len(self.sample))
@@ -118,6 +131,10 @@ class Table:
     merged: frozenset[tuple[int, int]] = frozenset()
     """The row's number and the column's index of each cell that repeats a merged one above it."""
     origins: Mapping[int, Origin] = field(default_factory=dict)
+    twins: Mapping[int, int] = field(default_factory=dict)
+    """Where each row was a shipment: for a pickup's column, the drop's column that now holds both."""
+    aliases: Mapping[int, str] = field(default_factory=dict)
+    """Headers without their word for one end of a shipment."""
 
     @cached_property
     def columns(self) -> list[Column]:
@@ -130,12 +147,39 @@ class Table:
             title = header or f"Column {letter(index)}"
             while title in columns:
                 title = f"{title} ({letter(index)})"
+            header = self.aliases.get(index, header)
             if origin := self.origins.get(index):
                 there = [origin.rows[key_of(row.cells[origin.key])] for row in self.rows]
                 columns[title] = Column(origin.source, index, header, title, cells, there, origin.position)
             elif header or any(cell != "" for cell in cells):
                 columns[title] = Column(self.source, index, header, title, cells, numbers)
         return list(columns.values())
+
+
+@dataclass(frozen=True, eq=False)
+class Square:
+    """A matrix on a sheet."""
+
+    grid: Grid
+    header: Row | None
+    rows: Sequence[Row]
+    indices: Sequence[int]
+    """The grid's column for each row's place."""
+
+    @property
+    def column_labels(self) -> list[str]:
+        return [text_of(self.header.cells[index]) for index in self.indices] if self.header else []
+
+    @property
+    def labels(self) -> list[str]:
+        first = min(self.indices)
+        return [text_of(row.cells[first - 1]) for row in self.rows] if first else self.column_labels
+
+    @property
+    def corner(self) -> list[Cell]:
+        """Some cells off the diagonal."""
+        first = range(min(8, len(self.rows)))
+        return [self.rows[i].cells[self.indices[j]] for i in first for j in first if i != j]
 
 
 def text_of(cell: Cell) -> str:
@@ -161,6 +205,15 @@ def is_error(cell: Cell) -> bool:
 def key_of(cell: Cell) -> str:
     """For matching a cell with one on another sheet."""
     return " ".join(unwrapped(text_of(cell)).casefold().split())
+
+
+@lru_cache(maxsize=4096)
+def items_of(cell: Cell) -> tuple[str, ...]:
+    """From "crane; cold", "crane, cold", "crane|cold" or "['crane', 'cold']"."""
+    text = unwrapped(text_of(cell))
+    separator = "[;\n]" if ";" in text else r"[,|/+\n，、；]"
+    items = (item.strip(" []{}'\"") for item in re.split(separator, text))
+    return () if is_blank(cell) else tuple(item for item in items if not is_blank(item))
 
 
 def letter(index: int) -> str:

@@ -10,9 +10,10 @@ import openpyxl
 import xlwt
 from odf import opendocument, table, text
 
-from solvers.io.spreadsheets import Choices, Upload, read_sheet
+from solvers.io.spreadsheets import Choices, Context, Upload, read_sheet
 from tests.solvers.fleets import random_fleet
 
+STORED = Context(is_kept=True)
 HEADER = ["ID", "Name", "Latitude", "Longitude", "Demand", "From", "Until"]
 ROWS = [
     ["000", "Depot", 52.5365, 13.3405, 0, "06:00", "24:00"],
@@ -88,14 +89,14 @@ def _bytes(content):
     return content.encode() if isinstance(content, str) else content
 
 
-def read(content, *companions, **choices):
+def read(content, *companions, context=None, **choices):
     others = [Upload(_bytes(other), f"other{number}.csv") for number, other in enumerate(companions)]
-    return read_sheet(Upload(_bytes(content), "stops.csv"), Choices(**choices), others)
+    return read_sheet(Upload(_bytes(content), "stops.csv"), Choices(**choices), others, context=context)
 
 
 def problem_of(content, *companions, **choices):
     reading = read(content, *companions, **choices)
-    assert reading.problem, (reading.findings.faults, reading.findings.questions)
+    assert reading.problem, (reading.findings.faults, reading.questions)
     return reading.problem
 
 
@@ -103,8 +104,13 @@ def question_of(content, *companions, **choices):
     reading = read(content, *companions, **choices)
     assert reading.problem is None
     assert not reading.findings.faults
-    (question,) = reading.findings.questions
+    (question,) = reading.questions
     return question
+
+
+def asked(content, *companions, **choices):
+    """The path of each open entry."""
+    return [question.path for question in read(content, *companions, **choices).questions]
 
 
 def faults_of(content, *companions, **choices):

@@ -91,7 +91,7 @@ def mangle_cells(rows, rng):
 
 
 def assert_read_or_explained(reading):
-    assert bool(reading.problem) != bool(reading.findings.faults or reading.findings.questions)
+    assert bool(reading.problem) != bool(reading.findings.faults or reading.questions)
 
 
 @pytest.mark.filterwarnings("error")
@@ -163,7 +163,7 @@ VEHICLES = [
 @pytest.mark.filterwarnings("error")
 def test_a_mangled_fleet_is_read_or_explained():
     rng = random.Random(3)
-    assert read(FLEET_LIST, VEHICLES).problem
+    assert read(FLEET_LIST, VEHICLES, priority_order="lowest").problem
     for _ in range(150):
         tables = [FLEET_LIST, VEHICLES]
         which = rng.randrange(2)

@@ -3,7 +3,15 @@ import io
 import openpyxl
 import pytest
 
-from tests.solvers.io.spreadsheets.support import HEADER, ROWS, assert_is_the_list, notes_of, problem_of
+from tests.solvers.io.spreadsheets.support import (
+    HEADER,
+    ROWS,
+    asked,
+    assert_is_the_list,
+    notes_of,
+    problem_of,
+    question_of,
+)
 
 
 def test_zeros_that_a_number_format_shows_are_kept():
@@ -41,17 +49,15 @@ def test_the_two_limits_of_a_window(headers):
 
 
 def test_clock_times_under_unknown_headers_are_a_window_only_if_in_order():
-    text = "id,x,y,demand,Van,Tot\n0,4,5,0,7:00,18:00\n1,6,8,1,9:00,{}"
+    text = "id,x,y,demand,Alkaen,Asti\n0,4,5,0,7:00,18:00\n1,6,8,1,9:00,{}"
     assert problem_of(text.format("10:00")).due.tolist() == [1080, 600]
-    assert '"Van" and "Tot" were read as the time window' in notes_of(text.format("10:00"))
-    assert not problem_of(text.format("8:00")).has_windows
-    assert 'no account of the times in "Van", "Tot"' in notes_of(text.format("8:00"))
+    assert '"Alkaen" as "Open from"' in notes_of(text.format("10:00"))
+    assert asked(text.format("8:00")) == [("columns", "Alkaen"), ("columns", "Asti")]
 
 
-def test_other_numbers_about_time_are_mentioned_but_not_used():
-    text = "id,x,y,demand,prep_time,wait_time\n0,4,5,0,0,0\n1,6,8,1,5,20"
-    assert not problem_of(text).has_windows
-    assert 'no account of the times in "prep_time", "wait_time"' in notes_of(text)
+def test_other_numbers_about_time_are_asked_about():
+    text = "id,x,y,demand,prep_time\n0,4,5,0,0\n1,6,8,1,5"
+    assert "service" in question_of(text).answers
 
 
 def test_a_first_column_that_counts_the_rows_gives_the_ids():
@@ -82,11 +88,11 @@ def test_positions_in_links_to_a_map():
     ],
 )
 def test_less_usual_marks_of_the_depot(text):
-    assert problem_of(text).coords.tolist() == [[4, 5], [6, 8], [2, 6]]
+    assert problem_of(text, capacity=[20]).coords.tolist() == [[4, 5], [6, 8], [2, 6]]
 
 
-def test_whole_degrees_are_pointed_out():
-    assert "only whole numbers" in notes_of("lat,lon,demand\n3,6,0\n4,7,2\n6,9,1")
+def test_whole_degrees_are_asked_about():
+    assert "plane" in question_of("lat,lon,demand\n3,6,0\n4,7,2\n6,9,1").answers
 
 
 def test_the_depot_can_be_named_without_its_accents():
@@ -100,3 +106,20 @@ def test_a_customer_made_the_depot_brings_its_window_along():
 def test_a_header_may_say_that_degrees_are_west():
     text = "Latitude (°N),Longitude (°W),Demand\n40.71,74.01,0\n40.73,73.99,4"
     assert problem_of(text).coords.tolist() == [[-74.01, 40.71], [-73.99, 40.73]]
+
+
+@pytest.mark.parametrize(
+    "link",
+    [
+        "https://www.google.com/maps/dir//{}/@52.9,13.9,11z",
+        "https://www.google.com/maps/dir/52.1,13.1/{}/@52.9,13.9,11z/data=!4m2",
+        "https://www.google.com/maps/place/{}/@52.9,13.9,17z",
+        "https://www.google.com/maps/dir/?api=1&destination={}",
+        "https://maps.apple.com/?ll=52.9,13.9&q={}",
+        "https://waze.com/ul?ll={}&navigate=yes",
+        "geo:{}",
+    ],
+)
+def test_a_links_place_counts_and_not_the_centre_of_its_view(link):
+    rows = [["Name", "Map"], ["Depot", link.format("52.51,13.37")], ["A", link.format("52.52,13.4")]]
+    assert problem_of(rows).coords.tolist() == [[13.37, 52.51], [13.4, 52.52]]

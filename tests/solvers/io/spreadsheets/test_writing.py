@@ -49,6 +49,6 @@ def test_a_problem_reads_back_however_it_is_saved(seed):
     tables = problem_tables(problem, 100)
     tables["Stops"] = untidied(tables["Stops"], rng)
     reading = (saved_as_workbook if seed % 5 == 0 else saved_as_text)(tables, rng)
-    assert reading.problem, (reading.findings.faults, reading.findings.questions)
+    assert reading.problem, (reading.findings.faults, reading.questions)
     assert meaning_of(reading.problem) == meaning_of(problem)
     assert [text for text in reading.findings.warnings if not text.startswith("No vehicle starts")] == []

@@ -66,6 +66,36 @@ def test_a_typed_fleet_is_saved_for_the_teams_next_upload(owner_client, teammate
     assert not SavedFleet.objects.exists()
 
 
+def test_limits_of_the_simple_form_survive_typing_a_fleet(owner_client):
+    url = upload(owner_client, LIST)
+    send(owner_client, url, capacity="1500", max_vehicles="2", shift="7", ending="open")
+    form = send(owner_client, url, **TYPED).context["preview"].form
+    assert [form[name].value() for name in ("capacity", "max_vehicles", "shift")] == ["1500", "2", "7"]
+    send(owner_client, url, action="save", **TYPED)
+    assert [(v.capacity, v.max_duration, v.end) for v in saved().fleet.kinds] == [
+        ((900,), 420, None),
+        ((1500,), 420, None),
+    ]
+    assert saved().rules.max_vehicles == 2
+
+
+@pytest.mark.parametrize(
+    "typed", [{"capacity": "1.300"}, {"fleet-header": ["Capacity"], "fleet-cell": ["1.300"]}]
+)
+def test_a_number_means_the_same_in_both_forms(owner_client, typed):
+    url = upload(owner_client, LIST)
+    assert "may mean 1.3 or 1300" in send(owner_client, url, action="save", **typed).text
+    send(owner_client, url, action="save", **typed, **{"answer-typed_decimal": "comma"})
+    assert saved().fleet.kinds[0].capacity == (1300,)
+
+
+def test_overlong_text_is_refused_and_not_cut(owner_client):
+    page = send(
+        owner_client, upload(owner_client, LIST), action="save", **TYPED | {"fleet-cell": ["V" * 301]}
+    )
+    assert ("300 characters" in page.text, Instance.objects.exists()) == (True, False)
+
+
 def test_a_bad_cell_in_the_table_is_named_and_kept(owner_client):
     page = send(
         owner_client, upload(owner_client, LIST), action="save", **TYPED | {"fleet-cell": ["Van", "two", ""]}

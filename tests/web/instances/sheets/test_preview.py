@@ -1,5 +1,5 @@
 import math
-from datetime import timedelta
+from datetime import date, timedelta
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -8,7 +8,15 @@ from django.utils import timezone
 
 from solvers.diagnostics.fleet_estimate import sufficient_fleet
 from solvers.diagnostics.infeasibility import impossibilities
-from tests.solvers.io.spreadsheets.support import HEADER, ROWS, as_csv, assert_is_the_list, problem_of
+from tests.solvers.io.spreadsheets.support import (
+    HEADER,
+    ROWS,
+    as_csv,
+    as_xlsx,
+    assert_is_the_list,
+    problem_of,
+)
+from vrpweb.accounts.models import Team
 from vrpweb.instances.models import Instance
 from vrpweb.instances.sheets.models import Draft
 from vrpweb.instances.sheets.samples import sample_problems
@@ -137,7 +145,7 @@ def test_a_team_is_not_asked_twice_and_another_team_is_not_told(
 
     again = teammate_client.get(upload(teammate_client, OWN_WORDS[:-1]))
     preview = again.context["preview"]
-    assert (preview.reading.total_demand, preview.reading.geographic, preview.other_questions) == (
+    assert (preview.reading.total_demand, preview.reading.mapping.is_geographic, preview.other_questions) == (
         1266.5,
         True,
         [],
@@ -167,7 +175,7 @@ def test_too_small_a_fleet_is_told_how_many_would_do(owner_client):
         {"encoding": "hex"},
         {"header_row": "99"},
         {"shift": "long"},
-        {"column": "Gone", "was": "", "role": "x"},
+        {"skip_rows": "three"},
     ],
 )
 def test_a_wrong_choice_leaves_a_page_on_which_to_mend_it(owner_client, fields):
@@ -177,6 +185,64 @@ def test_a_wrong_choice_leaves_a_page_on_which_to_mend_it(owner_client, fields):
     send(owner_client, url, action="reset", shift="")
     send(owner_client, url, action="save")
     assert_is_the_list(saved())
+
+
+def test_questions_about_any_table_are_answered_on_the_page_and_remembered(owner_client):
+    def start(statuses):
+        orders = [["Name", "X", "Y", "Rullakot", "Status"], ["Depot", 0, 0]]
+        orders += [[f"S{n}", n, 1, 2 + n, status] for n, status in enumerate(statuses)]
+        data = as_xlsx({"Orders": orders, "Autot": [["Nimi", "Kanto"], ["Pakettiauto", 9], ["Rekka", 30]]})
+        return owner_client.post(
+            reverse("instances:upload"), {"file": SimpleUploadedFile("a.xlsx", data)}
+        ).url
+
+    url = start(["open", "Z:9", "open"])
+    answers = {
+        "tables:Autot": "vehicles",
+        "words:Status:Z%3A9": "skip",
+        "columns:vehicles%21Kanto": "capacity",
+        "load": "Rullakot",
+    }
+    for name, value in answers.items():
+        page = send(owner_client, url, action="plan")
+        assert f'name="answer-{name}" value="{value}"' in page.text and not Run.objects.exists()
+        send(owner_client, url, **{f"answer-{name}": value})
+    send(owner_client, url, action="save")
+    assert (saved().demand.tolist(), [v.capacity for v in saved().vehicles]) == ([0, 2, 4], [(9,), (30,)])
+    tomorrow = owner_client.get(start(["Z:9", "open"])).context["preview"]
+    assert (tomorrow.problem.ids, tomorrow.problem.vehicles) == (("Depot", "S1"), saved().vehicles)
+    typed = send(owner_client, url, fleet="edit").context["preview"]
+    assert typed.problem.vehicles == saved().vehicles
+
+
+def test_an_answer_about_a_column_that_has_gone_is_passed_over(owner_client):
+    send(owner_client, upload(owner_client, LIST), action="save", column="Gone", was="", role="x")
+    assert_is_the_list(saved())
+
+
+def test_a_range_of_rows_is_left_out(owner_client):
+    page = send(owner_client, upload(owner_client, LIST), skip_rows="3-5")
+    assert (page.context["preview"].problem.ids, 'value="3-5"' in page.text) == (("000", "031"), True)
+
+
+def test_the_date_and_the_times_are_the_teams(owner_client, team):
+    Team.objects.filter(pk=team.pk).update(time_zone="Asia/Tokyo")
+    rows = [
+        ["Name", "X", "Y", "From", "Until"],
+        ["Depot", 0, 0],
+        ["A", 1, 1, "2027-03-07T23:30Z", "2027-03-08T01:00Z"],
+    ]
+    send(owner_client, upload(owner_client, rows), action="save")
+    assert (saved().windows_of(1), Instance.objects.get(origin="upload").day) == (
+        ((510, 600),),
+        date(2027, 3, 8),
+    )
+
+
+def test_a_column_chosen_as_the_drivers_note_is_shown_to_them(owner_client):
+    rows = [["Name", "X", "Y", "Ohje", "Price"], ["Depot", 0, 0], ["A", 1, 1, "Back door", 12]]
+    send(owner_client, upload(owner_client, rows), action="save", column="Ohje", was="extra", role="note")
+    assert Instance.objects.get(origin="upload").column_ticks == {"ohje": True, "price": False}
 
 
 def test_old_uploads_are_cleared_away(owner_client):

@@ -1,0 +1,150 @@
+"""Where each kind of vehicle starts, ends and reloads."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from solvers.io.spreadsheets.build.places import point_in
+from solvers.io.spreadsheets.build.stop import Stop
+from solvers.io.spreadsheets.cells.grid import is_blank, key_of
+from solvers.io.spreadsheets.findings import Findings
+from solvers.io.spreadsheets.mapping import TableMap
+from solvers.io.spreadsheets.roles import NONE, VEHICLE_LABELS, Role
+from solvers.io.spreadsheets.values.points import parse_degrees
+
+# What a cell may mean, besides the key of a row.
+USUAL, HOME, POINT, LOOKED_UP = "depot", "home", "position", "address"
+THE_DEPOT = Stop("the depot")
+"""Stands for the first depot, before it is settled which that is."""
+
+
+class Base(NamedTuple):
+    start: Stop | None
+    end: Stop | None
+    reloads: list[Stop]
+
+
+def by_key(stops: Sequence[Stop]) -> dict[str, Stop]:
+    """Of rows with one key, a depot counts first, then a row without a load, then the earliest."""
+    ranked = sorted(stops, key=lambda stop: (stop.is_depot, not stop.has_load, -(stop.row or 0)))
+    return {key: stop for stop in ranked for key in stop.keys}
+
+
+class Bases:
+    """A row of the list that a vehicle starts from becomes a depot, and so does a home."""
+
+    def __init__(self, table: TableMap, known: Sequence[Stop], geographic: bool, findings: Findings) -> None:
+        self._table, self._geographic, self._findings = table, geographic, findings
+        self._known, self._names = by_key(known), vehicle_names(table)
+        self._depots = [stop for stop in known if stop.is_depot]
+        self.added: dict[object, Stop] = {}
+        """Depots that are no rows of the list."""
+        self.bases = [self._base(position) for position in range(table.size)]
+
+    @property
+    def used(self) -> list[Stop]:
+        places = (stop for base in self.bases for stop in (base.start, base.end, *base.reloads))
+        return [stop for stop in dict.fromkeys(places) if stop]
+
+    def _base(self, position: int) -> Base:
+        def place(role: Role, usual: Stop | None, home: Stop | None = None) -> Stop | None:
+            column = self._table.first(role)
+            meaning = column.meaning(column.cells[position]) if column else ""
+            return (
+                self._place(meaning, column.texts()[position], position, home)
+                if column and meaning
+                else usual
+            )
+
+        table = self._table
+        home = self._by_axes(position, Role.START_LONGITUDE, Role.START_LATITUDE) or place(Role.HOME, None)
+        depot = place(Role.DEPOT, None, home)
+        start = place(Role.START, home or depot or THE_DEPOT, home)
+        end = self._by_axes(position, Role.END_LONGITUDE, Role.END_LATITUDE) or place(
+            Role.END, start or depot or THE_DEPOT, home
+        )
+        if (returns := table.first(Role.RETURNS)) and returns.meaning(returns.cells[position]) == "no":
+            end = None
+        own = next(stop for stop in (depot, start, THE_DEPOT) if stop and not stop.is_home)
+        if reload := table.first(Role.RELOAD):
+            found = (
+                own if meant == USUAL else self._place(meant, "", position, None)
+                for meant in reload.listed(reload.cells[position])
+            )
+            return Base(start, end, [stop for stop in found if stop])
+        return Base(start, end, [own] if table.first(Role.MAX_TRIPS, Role.MAX_RELOADS) else [])
+
+    def _by_axes(self, position: int, *axes: Role) -> Stop | None:
+        columns = [column for axis in axes if (column := self._table.first(axis))]
+        if all(is_blank(column.cells[position]) for column in columns):
+            return None
+        x, y, *_ = [*(parse_degrees(column.cells[position]) for column in columns), None]
+        if x is None or y is None:
+            text = "a vehicle's start or end needs both coordinates, like 52.5163 and 13.3777."
+            columns[0 if x is None else -1].fault(self._findings, position, text)
+            return None
+        return self._home(position, (x, y))
+
+    def _place(self, meaning: str, text: str, position: int, home: Stop | None) -> Stop | None:
+        if meaning in (POINT, LOOKED_UP):
+            return self._home(
+                position, (point_in(text, self._geographic) if meaning == POINT else None) or text
+            )
+        if meaning in (USUAL, HOME, NONE) and not (meaning == key_of(text) and meaning in self._known):
+            return None if meaning == NONE else home if meaning == HOME and home else THE_DEPOT
+        stop = self._known[key_of(meaning)]
+        if stop.has_load and not stop.is_depot:  # it stays a customer too
+            where = {
+                name: getattr(stop, name) for name in ("source", "row", "address", "location", "matrix_row")
+            }
+            stop = self.added.setdefault(stop, Stop(stop.id, stop.name, stop.x, stop.y, **where))
+        stop.is_home |= not stop.is_depot and key_of(meaning) in self._table.homes
+        stop.is_depot = True
+        return stop
+
+    def _home(self, position: int, where: tuple[float, float] | str) -> Stop:
+        if same := next((stop for stop in self._depots if (stop.x, stop.y) == where), None):
+            return same
+        whose = self._names[position] or f"vehicle {position + 1}"
+        is_second = any(stop.id == f"Home of {whose}" for key, stop in self.added.items() if key != where)
+        row = self._table.table.rows[position].number
+        home = Stop(
+            f"{'End' if is_second else 'Home'} of {whose}",
+            is_depot=True,
+            is_home=True,
+            source=self._table.source,
+            row=row,
+        )
+        home = (
+            replace(home, address=where) if isinstance(where, str) else replace(home, x=where[0], y=where[1])
+        )
+        return self.added.setdefault(where, home)
+
+
+def vehicle_names(table: TableMap) -> list[str]:
+    """The first label that tells the rows apart. A bare number is a poor name."""
+    options = [
+        ["" if is_blank(text) else text for text in c.texts()]
+        for role in VEHICLE_LABELS
+        for c in table.having(role)
+    ]
+    distinct = [texts for texts in options if all(texts) and len(set(texts)) == table.size]
+    names = next(
+        iter(sorted(distinct, key=lambda texts: "".join(texts[:1]).isdigit()) + options), [""] * table.size
+    )
+    times = Counter(names)
+    return [
+        f"{name} ({row.number})" if name and times[name] > 1 else name
+        for name, row in zip(names, table.table.rows, strict=True)
+    ]
+
+
+def vehicle_labels(table: TableMap) -> list[set[str]]:
+    """Everything by which a stop may ask for each row's vehicles."""
+    columns = [column.texts() for column in table.having(*VEHICLE_LABELS)]
+    return [
+        {key_of(text) for text in texts if text} for texts in zip(vehicle_names(table), *columns, strict=True)
+    ]

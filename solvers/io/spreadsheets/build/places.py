@@ -1,0 +1,87 @@
+"""Where each row is: its coordinates, or its address."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from solvers.io.spreadsheets.build.columns import amounts
+from solvers.io.spreadsheets.cells.grid import is_blank, text_of
+from solvers.io.spreadsheets.findings import Findings, quoted
+from solvers.io.spreadsheets.mapping import ColumnMap, TableMap
+from solvers.io.spreadsheets.roles import ADDRESS, POSITION, Role
+from solvers.io.spreadsheets.values.points import Pair, parse_degrees, parse_pair
+from solvers.model.problem import Floats
+
+
+def position_columns(table: TableMap) -> list[ColumnMap]:
+    """From left to right. Empty if the table has no coordinates."""
+    for roles in (POSITION[:2], POSITION[2:4], POSITION[4:]):
+        if len(columns := table.having(*roles)) == len(roles) and any(column.sample for column in columns):
+            return columns
+    return []
+
+
+def written_points(columns: Sequence[ColumnMap]) -> tuple[Floats, str]:
+    """Read as degrees, in the order written, and that order if the cells tell it."""
+    if len(columns) == 2:
+        signs = [-1 if column.unit == "negated" else 1 for column in columns]
+        return np.array(
+            [list(map(parse_degrees, column.cells)) for column in columns], dtype=float
+        ).T * signs, ""
+    pairs = [parse_pair(cell) or Pair(math.nan, math.nan) for cell in columns[0].cells]
+    order = next((pair.order for pair in pairs if pair.order), "")
+    points = [pair[:2] if pair.order in ("", order) else pair[1::-1] for pair in pairs]
+    return np.array(points, dtype=float).reshape(-1, 2), order
+
+
+def points_of(table: TableMap, required: Sequence[bool], findings: Findings) -> Floats:
+    """X and y, or longitude and latitude; NaN where a row has none. `required` says which rows must."""
+    if not (columns := position_columns(table)):
+        return np.full((table.size, 2), math.nan)
+    on_a_plane = len(columns) == 2 and table.coordinates == "plane"
+    if on_a_plane:  # here 1,234 may be over a thousand
+        written = np.column_stack(
+            [amounts(column, table.size, findings, "the coordinate") for column in columns]
+        )
+    else:
+        written = written_points(columns)[0]
+    example = "52.5163" if columns[1:] else "52.5163, 13.3777"
+    for column, values in zip(columns, written.T, strict=False):
+        for position in np.flatnonzero(np.isnan(values)).tolist():
+            if is_blank(cell := column.cells[position]) and required[position]:
+                column.fault(
+                    findings, position, "the coordinate is missing. Fill it in, or leave the row out."
+                )
+            elif not is_blank(cell) and not on_a_plane:
+                column.fault(
+                    findings, position, f"{quoted(text_of(cell))} is not a coordinate like {example}."
+                )
+    is_flipped = table.coordinates == "latlon" or (on_a_plane and columns[0].role is Role.Y)
+    return written[:, ::-1] if is_flipped else written
+
+
+def point_in(text: str, geographic: bool) -> tuple[float, float] | None:
+    """Of a typed position, whose latitude comes first unless it says otherwise."""
+    if (pair := parse_pair(text.strip())) is None:
+        return None
+    return (pair.second, pair.first) if geographic and pair.order != "lonlat" else (pair.first, pair.second)
+
+
+def addresses_of(table: TableMap) -> list[str]:
+    """For each row, like "Main Street 5, 9490 Vaduz"."""
+    columns = [table.first(role) for role in ADDRESS[:-1]] + [table.first(Role.TOWN) or table.town]
+    parts = (column.texts() if column else [""] * table.size for column in columns)
+    if not any(column for column in columns if column and column.role is not Role.HOUSE_NUMBER):
+        return [""] * table.size
+    return [_joined(*("" if is_blank(part) else part for part in row)) for row in zip(*parts, strict=True)]
+
+
+def _joined(whole: str, street: str, number: str, postcode: str, town: str) -> str:
+    line = f"{street or whole} {number}".strip() if street not in whole or not whole or not street else whole
+    locality = " ".join(
+        part for part in (postcode, town) if part and f" {part}" not in line.partition(",")[2]
+    )
+    return ", ".join(part for part in (line, locality) if part)

@@ -1,0 +1,212 @@
+"""The rows of a list of vehicles as `Vehicle`s, in the problem's units."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from itertools import compress, zip_longest
+from typing import Any
+
+import numpy as np
+
+from solvers.io.spreadsheets.build.bases import THE_DEPOT, Base, vehicle_names
+from solvers.io.spreadsheets.build.columns import Span, amounts, durations, loads_in, spans
+from solvers.io.spreadsheets.build.stop import Stop
+from solvers.io.spreadsheets.build.stops import skills_of
+from solvers.io.spreadsheets.cells.grid import text_of
+from solvers.io.spreadsheets.findings import Findings, quoted
+from solvers.io.spreadsheets.mapping import ColumnMap, Mapping, TableMap
+from solvers.io.spreadsheets.roles import BASES, BREAK_WINDOW, MOMENTS, NONE, SHIFT, VEHICLE_LABELS, Role
+from solvers.io.spreadsheets.values.units import factor
+from solvers.model.errors import InputError
+from solvers.model.problem import Floats
+from solvers.model.vehicles import ALWAYS, Break, Vehicle, Window
+from solvers.model.wording import MINUTES_A_DAY, listing, moment
+
+_USUAL_SHIFT = 8 * 60.0
+_BREAK_LEEWAY = 60.0
+_COUNTS = {"count": Role.COUNT, "max_stops": Role.MAX_STOPS, "max_reloads": Role.MAX_RELOADS}
+
+
+class VehicleRows:
+    """The table's cells are read at once, for their faults and since the shifts say when the day starts."""
+
+    def __init__(self, table: TableMap, mapping: Mapping, findings: Findings) -> None:
+        self.table, self.findings, size, timeline = table, findings, table.size, mapping.timeline
+        for column in table.having(*VEHICLE_LABELS, *BASES, Role.SKILLS, Role.SKILL, Role.PROFILE):
+            column.report_errors(findings)
+        self.shifts: list[Window] = []
+        for position, own in enumerate(
+            spans([table.having(role) for role in SHIFT], size, timeline, findings)
+        ):
+            if len(own) > 1:
+                text = "a vehicle has one shift. Give each shift a row, or make the gap a break."
+                table.having(*SHIFT)[0].fault(findings, position, text)
+            self.shifts.append(_bounded(own[0]) if own else ALWAYS)
+        parts = zip_longest(*map(table.having, (Role.BREAK, Role.BREAK_AFTER, *BREAK_WINDOW)))
+        self._rests = [
+            (
+                durations(length, size, findings).tolist(),
+                spans([[column] if column else [] for column in window], size, timeline, findings),
+                durations(after, size, findings, is_limit=True).tolist(),
+            )
+            for length, after, *window in parts
+        ]
+        self.is_timed = any(column.times for column in table.having(*MOMENTS))
+        self.capacities: dict[int, Floats] = {}
+        """For the index of each load that the table limits, each row's room."""
+        for column in table.having(Role.CAPACITY):
+            index = ([*mapping.loads.titles] or [""]).index(column.match) if column.match != NONE else None
+            unit = NONE if index is None else mapping.loads.units[index]
+            room = self._checked(column, loads_in(column, table, unit, findings, "the value", is_limit=True))
+            if index is not None:
+                self.capacities[index] = np.fmin(room, self.capacities.get(index, math.inf))
+                if rows := listing(
+                    [str(number) for number in compress(column.row_numbers, np.isnan(room))], 5
+                ):
+                    findings.warn(
+                        f"{table.source} has no {quoted(column.title)} in row {rows}, which is then no limit."
+                    )
+        unit = mapping.distance_unit
+        self.speeds = self._figures(Role.SPEED) * self._in_unit(Role.SPEED, unit)
+        """In the problem's distance units an hour."""
+        self._fields = {
+            **{name: self._figures(role, is_whole=True) for name, role in _COUNTS.items()},
+            "max_distance": self._figures(Role.MAX_DISTANCE) * self._in_unit(Role.MAX_DISTANCE, unit),
+            "max_duration": durations(table.first(Role.MAX_DURATION), size, findings, is_limit=True),
+            "max_driving": durations(table.first(Role.MAX_DRIVING), size, findings, is_limit=True),
+            "reload_time": durations(table.first(Role.RELOAD_TIME), size, findings),
+            "fixed_cost": self._figures(Role.FIXED_COST),
+            "distance_cost": self._figures(Role.DISTANCE_COST) / self._in_unit(Role.DISTANCE_COST, unit),
+            "driving_cost": self._figures(Role.DRIVING_COST) / self._in_unit(Role.DRIVING_COST, "min"),
+            "duty_cost": self._figures(Role.DUTY_COST) / self._in_unit(Role.DUTY_COST, "min"),
+            "service_cost": self._figures(Role.SERVICE_COST) / self._in_unit(Role.SERVICE_COST, "min"),
+            "speed_factor": self._figures(Role.SPEED_FACTOR),
+        }
+        trips = self._figures(Role.MAX_TRIPS, is_whole=True)
+        self._fields["max_reloads"] = np.fmin(self._fields["max_reloads"], (trips - 1).clip(0))
+        if (
+            table.first(Role.FIXED_COST, Role.DRIVING_COST, Role.DUTY_COST)
+            and np.isnan(self._fields["distance_cost"]).any()
+        ):
+            findings.note(f"Where no cost per distance is given, each {unit or 'unit of distance'} costs 1.")
+
+    def _figures(self, role: Role, *, is_whole: bool = False) -> Floats:
+        """NaN where there is none, and infinity for no limit."""
+        column = self.table.first(role)
+        values = amounts(column, self.table.size, self.findings, is_limit=True)
+        return self._checked(column, values, is_whole) if column else values
+
+    def _checked(self, column: ColumnMap, values: Floats, is_whole: bool = False) -> Floats:
+        for position in np.flatnonzero((values < 0) | (is_whole & (np.nan_to_num(values) % 1 > 0))).tolist():
+            kind = "a whole number, 0 or more" if is_whole else "0 or more"
+            column.fault(
+                self.findings, position, f"the value must be {kind}, not {text_of(column.cells[position])}."
+            )
+            values[position] = math.nan
+        return values
+
+    def _in_unit(self, role: Role, unit: str) -> float:
+        """How many of `unit` make one of the column's."""
+        return factor(column.unit, unit) if (column := self.table.first(role)) else 1.0
+
+    def vehicles(
+        self,
+        bases: Sequence[Base],
+        depots: Sequence[Stop],
+        capacities: Sequence[Sequence[float]],
+        speed: float | None,
+        on_the_clock: bool,
+    ) -> list[Vehicle]:
+        """`speed` is the problem's, in an hour; None where travel times come from a matrix."""
+        table, columns = self.table, dict(self._fields)
+        if speed and not table.first(Role.SPEED_FACTOR):
+            columns["speed_factor"] = self.speeds / speed
+        elif column := table.first(Role.SPEED):
+            self.findings.warn(
+                f"The vehicles' {quoted(column.title)} is not used: their travel times are given."
+            )
+        nodes: dict[Stop | None, int | None] = {THE_DEPOT: 0, None: None} | {
+            s: n for n, s in enumerate(depots)
+        }
+        profiles = column.meanings() if (column := table.first(Role.PROFILE)) else [""] * table.size
+        about = zip(
+            vehicle_names(table), skills_of(table), profiles, bases, capacities, self.shifts, strict=True
+        )
+        found = []
+        for position, (name, skills, profile, base, capacity, shift) in enumerate(about):
+            given: dict[str, Any] = {
+                key: v.item(position) for key, v in columns.items() if not math.isnan(v[position])
+            }
+            given |= {
+                key: None if math.isinf(given[key]) else int(given[key])
+                for key in _COUNTS.keys() & given.keys()
+            }
+            reloads = (
+                () if given.get("max_reloads") == 0 else tuple(nodes[stop] or 0 for stop in base.reloads)
+            )
+            if reloads:
+                given.setdefault("reload_time", max(depots[node].loading for node in reloads))
+            else:
+                given = {key: value for key, value in given.items() if "reload" not in key}
+            first, last = (depots[nodes[stop] or 0] for stop in (base.start, base.end))
+            day = max(shift[0], first.ready), min(shift[1], last.due if last.due > 0 else math.inf)
+            rests = [(length[position], own[position], after[position]) for length, own, after in self._rests]
+            try:
+                whose, longest = name or f"Vehicle {position + 1}", given.get("max_duration", math.inf)
+                vehicle = Vehicle(
+                    name=name,
+                    start=nodes[base.start],
+                    end=nodes[base.end],
+                    capacity=tuple(capacity) if min(capacity) < math.inf else (),
+                    shift=shift,
+                    skills=frozenset(skills),
+                    profile="" if profile == NONE else profile,
+                    breaks=tuple(_breaks(rests, day, longest, whose, on_the_clock, self.findings)),
+                    reload_depots=reloads,
+                    **given,
+                )
+                found.append(vehicle)
+            except InputError as error:
+                self.findings.fault(table.source, str(error), table.table.rows[position].number)
+        return found
+
+
+def _bounded(span: Span) -> Window:
+    return -math.inf if math.isnan(span[0]) else span[0], math.inf if math.isnan(span[1]) else span[1]
+
+
+def _breaks(
+    rests: Sequence[tuple[float, tuple[Span, ...], float]],
+    day: Window,
+    longest: float,
+    name: str,
+    on_the_clock: bool,
+    findings: Findings,
+) -> list[Break]:
+    """A route does without a break whose window outlasts it, so every break is given a window."""
+    rests = [rest for rest in rests if rest[0] > 0 or (rest[1] and math.isnan(rest[0]))]
+    span = min(day[1] - day[0], longest)
+    span = span if span <= 1.5 * _USUAL_SHIFT or (not on_the_clock and span < math.inf) else _USUAL_SHIFT
+    breaks, assumed = [], []
+    for number, (length, windows, after) in enumerate(rests, 1):
+        if windows and windows[-1][1] < day[0] and day[1] > MINUTES_A_DAY:
+            windows = tuple((opens + MINUTES_A_DAY, closes + MINUTES_A_DAY) for opens, closes in windows)
+        if math.isnan(length):  # "12:00-12:30" is the break itself
+            length, windows = windows[0][1] - windows[0][0], ((windows[0][0], windows[0][0]),)
+            if math.isnan(length):
+                raise InputError("the break has no length. Add a column for it, or give its start and end.")
+        leeway = min(_BREAK_LEEWAY, span / (4 * (len(rests) + 1)))
+        if not windows:
+            middle = day[0] + (after - leeway if after > 0 else span * number / (len(rests) + 1) - length / 2)
+            windows = ((round(middle - leeway), round(middle + leeway)),)
+            assumed.append(
+                f"between {moment(windows[0][0], on_the_clock)} and {moment(windows[0][1], on_the_clock)}"
+            )
+        elif math.isnan(windows[-1][1]):
+            windows = (*windows[:-1], (windows[-1][0], windows[-1][0] + 2 * leeway))
+            assumed.append(f"by {moment(windows[-1][1], on_the_clock)}")
+        breaks.append(Break(duration=length, windows=tuple(map(_bounded, windows))))
+    if assumed:
+        findings.note(f"{name} has a break without a window. It starts {listing(assumed)}.")
+    return sorted(breaks, key=lambda rest: rest.windows[0])

@@ -1,0 +1,192 @@
+"""The entries of a mapping: each thing that the reader proposes, and that a person can set."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal, NoReturn
+
+from solvers.io.spreadsheets.cells.grid import Column, key_of, letter
+from solvers.io.spreadsheets.choices import BY_COLUMN, Choices, Path
+from solvers.io.spreadsheets.findings import quoted
+from solvers.io.spreadsheets.roles import Kind
+from solvers.model.errors import InputError
+from solvers.model.wording import listing
+
+
+@dataclass(frozen=True)
+class Entry:
+    path: Path
+    """Where in `Choices` it is set."""
+    label: str
+    value: str
+    """While it is open, the likeliest."""
+    options: Mapping[str, str]
+    """Values and their labels. Empty if it must be typed."""
+    state: Literal["sure", "open", "chosen", "remembered"]
+    question: str
+    """Why the file leaves it open, if it does."""
+    answers: Mapping[str, str]
+    """The options that the question offers."""
+    memory: str
+    """The key under which an answer is remembered; empty if it is about one day alone."""
+    affects_totals: bool
+    """Whether the count of customers or their demand means nothing while it is open."""
+
+
+class Entries:
+    def __init__(self, choices: Choices) -> None:
+        self.choices = choices
+        self.recalled: dict[Path, str] = {}
+        """The remembered answers that made a difference, in words."""
+        self.layout = ""
+        """A digest of the list's headers. Answers about a whole file are remembered for its layout."""
+        self.refused: list[Path] = []
+        """The choices that name nothing in the upload, or a value that it does not offer."""
+        self._entries: dict[Path, Entry] = {}
+        answers = {path: str(value) for path, value in choices.answers()}
+        self._unbound = {path: value for path, value in answers.items() if path[0] in BY_COLUMN}
+        self._chosen = {_plain(path): value for path, value in answers.items() if path[0] not in BY_COLUMN}
+        self._bound: dict[str, str] = {}
+        self._titles: dict[Kind, list[str]] = {}
+
+    def __iter__(self) -> Iterator[Entry]:
+        return iter(self._entries.values())
+
+    def get(self, *path: str) -> Entry | None:
+        return self._entries.get(path)
+
+    @property
+    def questions(self) -> list[Entry]:
+        return [entry for entry in self if entry.state == "open"]
+
+    def chosen(self, *path: str) -> str | None:
+        return self._chosen.get(_plain(path))
+
+    def forget(self, *path: str) -> None:
+        """For an answer that the file rules out, so that it is asked again."""
+        self._chosen.pop(_plain(path), None)
+
+    def told(self, *path: str, about: str = "") -> str | None:
+        """Chosen now or before."""
+        return self.chosen(*path) or self.choices.remembered.get(self._memory(path, about))
+
+    def settle(
+        self,
+        path: Path,
+        label: str,
+        proposal: str,
+        options: Mapping[str, str],
+        question: str = "",
+        *,
+        answers: Mapping[str, str] | None = None,
+        about: str | None = "",
+        recalls: bool = True,
+        affects_totals: bool = False,
+    ) -> str:
+        """The person's answer, else the remembered one if it `recalls`, else the proposal.
+
+        With a `question`, the proposal leaves the entry open. An answer is remembered for what it is
+        `about`: by default its column or the list's layout, and with None for nothing.
+        """
+        memory = "" if about is None else self._memory(path, about)
+        chosen, recalled = self.chosen(*path), self.choices.remembered.get(memory) if recalls else None
+        state: Literal["sure", "open", "chosen", "remembered"]
+        if chosen is not None:
+            value, state = self._listed(chosen, options, path), "chosen"
+        elif recalled in options and recalled is not None:
+            value, state = recalled, "remembered"
+            if question or recalled != proposal:
+                self.recalled[path] = f"{label} as {quoted(options[recalled], 60)}"
+        else:
+            value, state = proposal, "open" if question else "sure"
+        if (earlier := self._entries.get(path)) is None or (question and not earlier.question):
+            self._entries[path] = Entry(
+                path, label, value, options, state, question, answers or options, memory, affects_totals
+            )
+        return value
+
+    def bind(self, kind: Kind, names: Sequence[str], columns: Sequence[Column]) -> None:
+        """Ties the choices to a table's columns. `names` may stand before the "!" in place of its kind."""
+        self._titles[kind] = [column.title for column in columns]
+        prefixes = {key_of(name) for name in (kind, *names) if name}
+        for path, value in self._unbound.items():
+            table, _, rest = path[1].partition("!")
+            column = find_column(columns, rest) if rest and key_of(table) in prefixes else None
+            column = column or (find_column(columns, path[1]) if kind is Kind.ORDERS else None)
+            if column:
+                self._chosen[_plain((path[0], address(kind, column.title), *path[2:]))] = value
+                self._bound[path[1]] = address(kind, column.title)
+
+    def address_of(self, reference: str) -> str:
+        """Of the column that a choice names, perhaps by its letter."""
+        return self._bound.get(reference, reference)
+
+    def check_bound(self, source: str) -> None:
+        """Refuses a choice about a column that no table has."""
+        if paths := [path for path in self._unbound if path[1] not in self._bound]:
+            reference = paths[0][1]
+            kind = next((kind for kind in Kind if reference.startswith(f"{kind}!")), Kind.ORDERS)
+            titles = listing([*map(quoted, self._titles.get(kind, []))], 20) or "none"
+            table = source if kind is Kind.ORDERS else f"The table of {kind}"
+            self.refuse(
+                paths, f"{table} has no column {quoted(reference.removeprefix(f'{kind}!'))}. It has {titles}."
+            )
+
+    def _listed(self, chosen: str, options: Mapping[str, str], path: Path) -> str:
+        found = (
+            chosen
+            if chosen in options
+            else next((key for key in options if key_of(key) == key_of(chosen)), None)
+        )
+        if found is None and path[0] in (
+            "columns",
+            "units",
+            "matches",
+            "words",
+            "tables",
+            "load",
+            "matrix_key",
+        ):
+            about = quoted(path[-1]) if path[1:] else f"The {path[0].replace('_', ' ')}"
+            self.refuse(
+                [path], f"{about} cannot be {quoted(chosen)}. Choose from: {listing(list(options), 50)}."
+            )
+        return chosen if found is None else found
+
+    def refuse(self, paths: list[Path], cause: str) -> NoReturn:
+        self.refused += paths
+        raise InputError(cause)
+
+    def _memory(self, path: Path, about: str) -> str:
+        if about or path[0] not in BY_COLUMN:
+            return f"{path[0]}|{about or self.layout}"
+        # "Column C" names nothing that another layout has.
+        layout = [self.layout] if path[1].rpartition("!")[2].startswith("Column ") else []
+        return "|".join([*path[path[0] == "columns" :], *layout]).casefold()
+
+
+def digest_of(headers: Iterable[str]) -> str:
+    return hashlib.sha256("\n".join(sorted(h.casefold() for h in headers if h)).encode()).hexdigest()
+
+
+def address(kind: Kind, title: str) -> str:
+    """A column as the choices name it."""
+    return title if kind is Kind.ORDERS else f"{kind}!{title}"
+
+
+def find_column(columns: Sequence[Column], reference: str) -> Column | None:
+    """By its title, in any case, or by its letter or number."""
+    wanted = key_of(reference)
+    found = (
+        (column for column in columns if column.title == reference),
+        (column for column in columns if wanted in (key_of(column.title), key_of(column.header))),
+        (column for column in columns if wanted.upper() in (letter(column.index), str(column.index + 1))),
+    )
+    return next((column for matches in found for column in matches), None)
+
+
+def _plain(path: Path) -> Path:
+    """Words and the names of sheets match in any case."""
+    return (*path[:-1], key_of(path[-1])) if path[0] in ("words", "tables", "header_rows") else path

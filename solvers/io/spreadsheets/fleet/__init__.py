@@ -1,1 +1,0 @@
-"""Stage 6: the vehicles, and what they can carry."""

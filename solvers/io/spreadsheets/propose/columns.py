@@ -1,0 +1,124 @@
+"""Which types of values each role takes, and the columns' roles as entries."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+
+import numpy as np
+
+from solvers.io.spreadsheets.cells.grid import Column, Table, text_of
+from solvers.io.spreadsheets.cells.reshaping import END, PAIR
+from solvers.io.spreadsheets.entries import Entries
+from solvers.io.spreadsheets.findings import Findings, quoted
+from solvers.io.spreadsheets.mapping import ColumnMap, TableMap
+from solvers.io.spreadsheets.propose.headers import AXES
+from solvers.io.spreadsheets.roles import BASES, POSITION, Kind, Role, role_labels
+from solvers.io.spreadsheets.values.points import parse_degrees
+from solvers.io.spreadsheets.values.times import is_unix_time
+from solvers.io.spreadsheets.values.types import Type
+
+STAYS = (Role.SERVICE, Role.SETUP, Role.RELOAD_TIME, Role.BREAK)
+_TAKES = {
+    Type.DEGREES: (*AXES, Role.START_LATITUDE, Role.START_LONGITUDE, Role.END_LATITUDE, Role.END_LONGITUDE),
+    Type.POSITION: (Role.POINT,),
+    Type.NUMBER: (
+        Role.DEMAND, Role.PICKUP, Role.PRIZE, Role.SEQUENCE, Role.CAPACITY, Role.COUNT, Role.MAX_DISTANCE,
+        Role.MAX_STOPS, Role.MAX_RELOADS, Role.MAX_TRIPS, Role.SPEED, Role.SPEED_FACTOR, Role.FIXED_COST,
+        Role.DISTANCE_COST, Role.DRIVING_COST, Role.DUTY_COST, Role.SERVICE_COST,
+    ),
+    Type.NUMBER | Type.SHORT_TIME: STAYS,
+    Type.NUMBER | Type.TIME: (
+        Role.READY, Role.DUE, Role.RELEASE, Role.SHIFT_START, Role.SHIFT_END, Role.BREAK_FROM,
+        Role.BREAK_UNTIL,
+        Role.BREAK_AFTER, Role.MAX_DURATION, Role.MAX_DRIVING,
+    ),
+    Type.WINDOW: (Role.WINDOW, Role.SHIFT, Role.BREAK_WINDOW),
+    Type.TEXT | Type.POSITION: BASES,
+    Type.TEXT | Type.DATE: (Role.PLAN, Role.STATUS),
+}  # fmt: skip
+_TYPES = {role: types for types, roles in _TAKES.items() for role in roles}
+
+
+def is_figure(role: Role) -> bool:
+    return Type.NUMBER in _TYPES.get(role, Type.TEXT)
+
+
+def fits(column: ColumnMap, role: Role) -> bool:
+    """Whether its values are of a type that the role takes. A header only chooses among such roles."""
+    if role in STAYS and Type.SHORT_TIME not in column.type:
+        return (
+            Type.NUMBER in column.type and Type.TIME not in column.type and column.share(is_unix_time) < 0.5
+        )
+    return not role.is_read or bool(column.type & _TYPES.get(role, Type.TEXT))
+
+
+def map_table(kind: Kind, table: Table, name: str, entries: Entries, findings: Findings) -> TableMap:
+    """With the roles that a person chose, now or for an earlier file."""
+    found = TableMap(kind, table, [ColumnMap.of(column, kind) for column in table.columns])
+    entries.bind(kind, [name, Kind.PLACES] if kind is Kind.ORDERS else [name], found.columns)
+    for column in found.columns:
+        if (chosen := entries.chosen("columns", column.address)) in role_labels(kind):
+            role = Role(chosen)
+            if role.takes_one_column and (other := found.first(role)) and column.index not in table.twins:
+                both = f"{quoted(other.title)} and {quoted(column.title)}"
+                findings.fault(table.source, f"{both} are both set to {quoted(other.label)}. Choose one.")
+            column.take(role)
+    for column in found.free:
+        if (recalled := entries.told("columns", column.address)) in role_labels(kind):
+            role = Role(recalled)
+            is_off_globe = role in POSITION[:2] and column.share(
+                lambda cell: abs(parse_degrees(cell) or 0) > 180
+            )
+            is_taken = role.takes_one_column and found.first(role) and column.index not in table.twins
+            if fits(column, role) and not (is_off_globe or is_taken):
+                column.take(role)
+    for column in found.columns:
+        column.is_chosen = not column.is_free
+        column.is_free &= column.index not in table.twins
+    return found
+
+
+def settle_roles(table: TableMap, entries: Entries) -> None:
+    by_index = {column.index: column for column in table.columns}
+    for column in table.columns:
+        if column.title in (END, PAIR):
+            continue
+        if column.index in table.table.twins and not column.is_chosen:
+            column.take(by_index[table.table.twins[column.index]].role)
+        elif column.is_free and not column.sample and table.kind is not Kind.VEHICLES:
+            column.take(Role.IGNORE)
+        question, answers = ("", {}) if column.is_chosen else column.doubt or ("", {})
+        entries.settle(
+            ("columns", column.address),
+            quoted(column.title),
+            "" if column.is_chosen else column.role,
+            role_labels(table.kind),
+            question,
+            answers=answers,
+            recalls=column.is_chosen,
+        )
+
+
+def doubt(column: ColumnMap, question: str, roles: Iterable[Role], otherwise: str) -> None:
+    """Asks which of the roles it has. `otherwise` says what follows if it has none of them."""
+    labels = role_labels(column.kind)
+    column.doubt = (
+        question,
+        {role: labels[role] for role in roles if fits(column, role)} | {Role.EXTRA: otherwise},
+    )
+
+
+def described(column: ColumnMap) -> str:
+    """With some of its values."""
+    whose = "" if column.kind is Kind.ORDERS else f"the {column.kind}' "
+    return f"{whose}{quoted(column.title)} ({', '.join(quoted(kind, 20) for kind in column.kinds[:2])})"
+
+
+def counts_rows(column: Column) -> bool:
+    """Whole numbers that mostly go up by one, or have leading zeros."""
+    texts = [text for text in map(text_of, column.cells[:200]) if re.fullmatch("[0-9]{1,15}", text)]
+    if len(texts) < max(2, 0.7 * min(200, len(column.cells))):
+        return False
+    steps = np.diff([int(text) for text in texts])
+    return bool(np.mean(steps == 1) >= 0.8) or any(re.match(r"0\d", text) for text in texts)

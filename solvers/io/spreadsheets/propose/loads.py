@@ -1,0 +1,219 @@
+"""Which columns are loads, and which capacity limits each."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from itertools import product
+
+from solvers.io.spreadsheets import words
+from solvers.io.spreadsheets.cells.grid import text_of
+from solvers.io.spreadsheets.findings import Findings, quoted
+from solvers.io.spreadsheets.mapping import ColumnMap, Mapping
+from solvers.io.spreadsheets.propose.columns import described, fits
+from solvers.io.spreadsheets.propose.headers import ABOUT_TIME, AXES, is_known, is_label, meanings, without
+from solvers.io.spreadsheets.propose.marks import typed_mark
+from solvers.io.spreadsheets.roles import NONE, Role
+from solvers.io.spreadsheets.values.numbers import is_limitless, numeral
+from solvers.io.spreadsheets.values.units import LOADS, MASSES, factor, unit_in
+from solvers.model.errors import InputError
+from solvers.model.wording import counted, listing
+
+_BY_STOPS = "stops"
+_GENERAL = ("filler", "demand", "capacity", "pickup", "delivery", "vehicle", "maximum")
+
+
+def measure_of(header: str) -> str:
+    unit = unit_in(header, LOADS)
+    named = (name for name in ("mass", "volume", "pallets") if words.terms(name).occur_in(header))
+    return ("mass" if unit in MASSES else "volume") if unit else next(named, "")
+
+
+def subject_of(header: str) -> tuple[str, ...]:
+    """ "Crates", "Capacity (crate)" and "Pickup crates" have the same one."""
+    return tuple(word.removesuffix("s") for word in without(header, *_GENERAL))
+
+
+def match_loads(headers: Sequence[str], loads: Sequence[str], main: int) -> list[tuple[int | None, bool]]:
+    """For each header, the index of the load that it is about, and whether that is sure."""
+    found: list[tuple[int | None, bool]] = [(None, True)] * len(headers)
+
+    def agree(header: str, load: str) -> bool:
+        return len({measure_of(header), measure_of(load)} - {""}) < 2
+
+    tests: tuple[Callable[[str, str], object], ...] = (
+        lambda header, load: subject_of(header) and subject_of(header) == subject_of(load),
+        lambda header, load: measure_of(header) and measure_of(header) == measure_of(load),
+        lambda header, load: set(subject_of(header)) & set(subject_of(load)) and agree(header, load),
+    )
+    for test, (position, header) in product(tests, enumerate(headers)):
+        free = (
+            index for index, load in enumerate(loads) if (index, True) not in found and test(header, load)
+        )
+        found[position] = found[position] if found[position][0] is not None else (next(free, None), True)
+    left = [position for position, (index, _) in enumerate(found) if index is None]
+    spare = sorted(set(range(len(loads))) - {index for index, _ in found})
+    is_plain = len(left) == 1 and (
+        len(spare) == 1 or sum(words.demand.occur_in(loads[i]) for i in spare) == 1
+    )
+    for position, index in zip(
+        left, spare if len(left) == len(spare) else [main] * (main in spare), strict=False
+    ):
+        header, load = headers[position], loads[index]
+        if agree(header, load):
+            found[position] = index, is_plain and not (subject_of(header) and subject_of(load))
+    return found
+
+
+def settle_loads(mapping: Mapping, findings: Findings) -> None:
+    """Gives the list's columns that a capacity is for the role of a demand."""
+    orders, entries, loads = mapping.orders, mapping.entries, mapping.loads
+    assert orders
+    limits = mapping.vehicles.having(Role.CAPACITY) if mapping.vehicles else []
+    spare = {
+        c.title: c
+        for c in orders.free
+        if c.share(numeral) >= 0.7 and fits(c, Role.DEMAND) and not _is_no_load(c)
+    }
+    loads.candidates, given = list(spare), entries.choices.capacity
+    is_limited = (
+        any(given.values() if isinstance(given, dict) else given)
+        or min(mapping.stated.capacities.values(), default=math.inf) < math.inf
+    )
+    is_limited = is_limited or any(not all(map(is_limitless, column.sample)) for column in limits)
+    if not orders.first(Role.DEMAND, Role.PICKUP) and (is_limited or entries.chosen("load")):
+        others = {_BY_STOPS: "Each stop takes one place", NONE: "Nothing: the capacity is no limit"}
+        options = {
+            column.title: column.title for column in orders.columns if column.role is Role.EXTRA
+        } | others
+        question = "A capacity is given, but no column of the list is known as a load. What fills a vehicle?"
+        answers = {title: described(column) for title, column in spare.items()} | others
+        load = entries.settle(("load",), "What fills a vehicle", NONE, options, question, answers=answers)
+        loads.counts_stops = load == _BY_STOPS
+        if load not in others and (column := orders.titled(load)):
+            column.take(Role.DEMAND)
+    for column in limits:
+        if named := spare.get(entries.told("matches", column.address) or ""):
+            named.take(Role.DEMAND)
+    demands = orders.having(Role.DEMAND)
+    strengths = [meanings(column.header).get(Role.DEMAND, 0) for column in demands]
+    loads.main, loads.titles = strengths.index(max(strengths)) if demands else 0, [c.title for c in demands]
+    _match(orders.having(Role.PICKUP), "goes with", {NONE: "It is a load of its own"}, mapping)
+    loads.titles += [column.title for column in orders.having(Role.PICKUP) if column.match == NONE]
+    unused = {title: title for title, column in spare.items() if column.is_free}
+    _match(limits, "limits", unused | {NONE: "Nothing in this list"}, mapping)
+    for column in limits if loads.titles else ():
+        if column.match == NONE:
+            findings.note(f"The vehicles' {quoted(column.title)} limits no load of this list.")
+        elif loads.titles[1:]:
+            findings.note(f"{quoted(column.match)} is limited by the vehicles' {quoted(column.title)}.")
+
+
+def _is_no_load(column: ColumnMap) -> bool:
+    is_other = words.terms(
+        "not_an_amount", "not_a_measure", "not_a_name", "postal", "cost", "phone"
+    ).occur_in(column.header)
+    return (
+        is_other
+        or is_label(column.header)
+        or ABOUT_TIME.occur_in(column.header)
+        or bool(meanings(column.header).keys() & AXES)
+    )
+
+
+def _match(columns: list[ColumnMap], verb: str, others: dict[str, str], mapping: Mapping) -> None:
+    """Each column's load. One that matches none is in doubt while a column is left that it could be for."""
+    loads, orders = mapping.loads, mapping.orders
+    if not (loads.titles and orders):
+        for position, column in enumerate(columns):
+            column.match = "" if loads.counts_stops and not position else NONE
+        return
+    headers = [
+        " ".join([c.header, *[n.unit for n in map(numeral, c.sample) if n and n.unit][:1]]) for c in columns
+    ]
+    matches = match_loads(headers, loads.titles, loads.main)
+    unmatched = [
+        title for index, title in enumerate(loads.titles) if index not in {found for found, _ in matches}
+    ]
+    for column, (index, is_sure) in zip(columns, matches, strict=True):
+        if index is None and column.role is Role.CAPACITY:
+            could_be = [
+                *(t for t in unmatched if not measure_of(t) or len(unmatched) == len(loads.titles)),
+                *(t for t in others if t != NONE and not is_known(t)),
+            ]
+            is_sure = not could_be
+        elif column.role is Role.CAPACITY and len(columns) == len(loads.titles) == 1:
+            is_sure = is_sure or mapping.entries.get("load") is not None  # that question covers it
+        question = "" if is_sure else f"Which load of the list is {described(column)} about?"
+        options = {title: title for title in loads.titles} | others
+        likely = NONE if index is None else loads.titles[index]
+        label = f"{quoted(column.title)} {verb}"
+        column.match = mapping.entries.settle(("matches", column.address), label, likely, options, question)
+
+
+def settle_capacities(mapping: Mapping, findings: Findings) -> None:
+    """Those that hold for every vehicle: given by the person, else stated in the file."""
+    loads, entries, orders = mapping.loads, mapping.entries, mapping.orders
+    assert orders
+    titles, given, stated = loads.titles or [""], entries.choices.capacity, mapping.stated.capacities
+    loads.units = [column.unit if (column := orders.titled(title)) else NONE for title in titles]
+    for label, (index, _) in zip(stated, match_loads(list(stated), titles, loads.main), strict=True):
+        if index is None:
+            findings.note(f"{quoted(label)} limits no load of this list.")
+        else:
+            loads.capacities[index] = stated[label] * factor(unit_in(label, LOADS), loads.units[index])
+    loads.stated = dict(loads.capacities)
+    is_single = len(given) == 1 and not isinstance(given, dict) and given[0] is not None
+    if (is_single or (len(stated) == 1 and not given and not subject_of(next(iter(stated))))) and titles[1:]:
+        is_plain = sum(map(words.demand.occur_in, titles)) == 1
+        question = (
+            ""
+            if is_plain
+            else (
+                "One capacity is given, and more than one column could be what fills a vehicle. "
+                "Which one counts? To keep them all, give a capacity for each."
+            )
+        )
+        main = entries.settle(
+            ("load",),
+            "The capacity is for",
+            titles[loads.main],
+            {t: t for t in titles},
+            question,
+            affects_totals=True,
+        )
+        loads.capacities = (
+            {titles.index(main): value for value in loads.capacities.values()}
+            if not given
+            else loads.capacities
+        )
+        loads.main, loads.stated = titles.index(main), dict(loads.capacities)
+    if isinstance(given, dict):
+        if unknown := [title for title in given if title and title not in titles]:
+            cause = f"There is a capacity for {listing([*map(quoted, unknown)])}, which is no load column."
+            entries.refuse([("capacity", title) for title in unknown], cause)
+        mark = typed_mark([value for value in given.values() if isinstance(value, str)], entries)
+        loads.capacities |= {
+            titles.index(title) if title else loads.main: _typed(value, mark)
+            for title, value in given.items()
+        }
+    elif len(given) > 1 and len(given) != len(loads.titles):
+        found = (
+            f"{counted(len(titles), 'load column')}: {listing([*map(quoted, titles)])}"
+            if loads.titles
+            else "no load column"
+        )
+        cure = "Give one for each from left to right, or choose which columns are the demand."
+        raise InputError(f"{len(given)} capacities are given, but the list has {found}. {cure}")
+    else:
+        loads.capacities |= {
+            i if given[1:] else loads.main: value or math.inf for i, value in enumerate(given)
+        }
+
+
+def _typed(value: float | str | None, mark: str) -> float:
+    if not value or is_limitless(value):
+        return math.inf
+    if (found := numeral(value)) is None or found.with_point <= 0:
+        raise InputError(f"The capacity {quoted(text_of(value))} is not a number above 0.")
+    return found.under(mark)

@@ -1,0 +1,96 @@
+"""The decimal mark, where a number such as 1.234 can be read two ways."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+
+from solvers.io.spreadsheets.cells.grid import Cell, text_of
+from solvers.io.spreadsheets.choices import Path
+from solvers.io.spreadsheets.entries import Entries
+from solvers.io.spreadsheets.findings import Findings, quoted
+from solvers.io.spreadsheets.mapping import ColumnMap, TableMap
+from solvers.io.spreadsheets.propose.columns import is_figure
+from solvers.io.spreadsheets.propose.headers import AXES
+from solvers.io.spreadsheets.roles import MOMENTS, Kind, Role
+from solvers.io.spreadsheets.values.numbers import Numeral, mark_shown, numeral
+
+TYPED = "The table of vehicles"
+DECIMAL_MARKS = {"point": "Point, as in 1,234.5", "comma": "Comma, as in 1.234,5"}
+
+
+def settle_marks(table: TableMap, entries: Entries, findings: Findings) -> None:
+    """1.234 is settled by its own column, else by the rest of the table. What is typed has no such rest."""
+    figures = [c for c in table.columns if is_figure(c.role) and c.role not in (*MOMENTS, Role.SEQUENCE)]
+    usual = mark_shown(cell for column in [*figures, *table.having(*AXES)] for cell in column.sample)
+    plane = AXES if table.coordinates == "plane" else ()
+    for column in [*figures, *table.having(*MOMENTS, *plane)]:
+        cells = list(dict.fromkeys(column.cells))
+
+        def place(cell: Cell, column: ColumnMap = column) -> str:
+            return f"row {column.row_numbers[column.cells.index(cell)]}, {column.title}"
+
+        if table.source == TYPED:
+            column.mark = typed_mark(cells, entries)
+        else:
+            column.mark = settle_mark(cells, usual, table.table.separator, place, entries, findings)
+    if usual and table.kind is Kind.ORDERS:
+        entries.settle(("decimal",), "Decimal mark", usual, DECIMAL_MARKS, recalls=False)
+
+
+def settle_mark(
+    cells: Sequence[Cell],
+    usual: str,
+    separator: str,
+    place: Callable[[Cell], str],
+    entries: Entries,
+    findings: Findings,
+) -> str:
+    unclear = [text_of(cell) for cell in cells if (found := numeral(cell)) and found.is_ambiguous]
+    if not unclear:
+        return "point"
+    own = mark_shown(cells)
+    mark = own or usual or ("point" if separator == "," and not any("," in text for text in unclear) else "")
+    # 1.500 among whole numbers: whoever wrote 800 without decimals would have written 1.5.
+    is_padded = any(
+        text.endswith("0") and {"point": ".", "comma": ","}.get(mark, "?") in text for text in unclear
+    )
+    has_whole = any(isinstance(cell, str) and cell.isdigit() and cell.strip("0") for cell in cells)
+    is_open = not own and (not mark or (is_padded and has_whole))
+    example = f"{quoted(unclear[0])} ({place(unclear[0])})"
+    mark = _ask_mark(("decimal",), "Decimal mark", unclear[0], example * is_open, mark or "point", entries)
+    if (
+        not (own or is_open)
+        and (meant := f"{(numeral(unclear[0]) or Numeral(0, 0)).under(mark):g}") != unclear[0]
+    ):
+        findings.note(f"{example} was read as {meant}, going by the file's other numbers.")
+    return mark
+
+
+def typed_mark(cells: Iterable[Cell], entries: Entries) -> str:
+    unclear = next((text_of(cell) for cell in cells if (found := numeral(cell)) and found.is_ambiguous), None)
+    if unclear is None:
+        return "point"
+    usual = entries.chosen("decimal")
+    example = "" if usual else f"{quoted(unclear)}, as typed for the vehicles,"
+    return _ask_mark(
+        ("typed_decimal",), "Decimal mark in what you type", unclear, example, usual or "point", entries
+    )
+
+
+def _ask_mark(path: Path, label: str, text: str, example: str, mark: str, entries: Entries) -> str:
+    """It is open if there is an `example` to ask about."""
+    means = {name: f"{(numeral(text) or Numeral(0, 0)).under(name):g}" for name in DECIMAL_MARKS}
+    question = (
+        example and f"{example} may mean {means['point']} or {means['comma']}. Which is the decimal mark?"
+    )
+    answers = {name: f"{shown}: it means {means[name]}" for name, shown in DECIMAL_MARKS.items()}
+    return entries.settle(
+        path,
+        label,
+        mark,
+        DECIMAL_MARKS,
+        question,
+        answers=answers,
+        recalls=bool(question),
+        affects_totals=True,
+    )

@@ -1,0 +1,263 @@
+"""Which matrices measure the routes, what their numbers are, and which row belongs to which stop."""
+
+from __future__ import annotations
+
+from bisect import bisect
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.io.spreadsheets import words
+from solvers.io.spreadsheets.build.matrices import unit_of_cells
+from solvers.io.spreadsheets.build.stop import Stop
+from solvers.io.spreadsheets.cells.grid import Square, key_of
+from solvers.io.spreadsheets.entries import Entries
+from solvers.io.spreadsheets.findings import Findings, quoted
+from solvers.io.spreadsheets.mapping import ColumnMap, Mapping, MatrixMap, TableMap
+from solvers.io.spreadsheets.propose.marks import settle_mark
+from solvers.io.spreadsheets.propose.meanings import settle_words
+from solvers.io.spreadsheets.propose.squares import captions, is_travel_time
+from solvers.io.spreadsheets.roles import ADDRESS, NONE, Role
+from solvers.io.spreadsheets.values.numbers import is_number
+from solvers.io.spreadsheets.values.units import DURATIONS, LENGTHS, unit_in
+from solvers.io.spreadsheets.words import words_of
+from solvers.model.errors import InputError
+from solvers.model.wording import counted, listing
+
+MATRIX_UNITS = LENGTHS | {unit: f"{DURATIONS[unit]} of travel" for unit in ("min", "s", "h")}
+_BY_ORDER = "order"
+
+
+class Matrices(NamedTuple):
+    main: Square
+    times: Square | None
+    profiles: dict[str, list[Square]]
+
+
+def _says_what(square: Square) -> str:
+    """The nearest caption that does: a file's name may speak of both distances and times."""
+    told = words.terms("travel_time", "leg_length")
+    return next((text for text in captions(square) if told.occur_in(text) or unit_in(text)), "")
+
+
+def _holds_times(square: Square) -> bool:
+    return is_travel_time(_says_what(square))
+
+
+def choose_matrices(
+    squares: list[Square], vehicles: TableMap | None, entries: Entries, findings: Findings
+) -> Matrices | None:
+    profile = vehicles.first(Role.PROFILE) if vehicles else None
+    names = {square.grid.title: square for square in squares}
+    own = {
+        name: [s for s in squares if set(words_of(name)) <= set(words_of(s.grid.title))]
+        for name in (profile.kinds if profile else ())
+    }
+    if profile:
+        options = {name: f"The matrices named {quoted(name)}" for name in own if own[name]} | {
+            title: title for title in names
+        }
+        settle_words(
+            profile,
+            entries,
+            options | {NONE: "They travel like the others"},
+            lambda name: (name, True) if own[name] else (NONE, False),
+            profile.kinds,
+        )
+        own = {meant: own.get(meant) or [names[meant]] for meant in set(profile.words.values()) - {NONE}}
+    if not squares:
+        return None
+    common = [s for s in squares if not any(s in group for group in own.values())] or next(iter(own.values()))
+    times = [square for square in common if _holds_times(square)]
+    distances = [square for square in common if square not in times]
+
+    def one(choice: str, label: str, likely: list[Square], otherwise: str, question: str) -> Square | None:
+        answers = {s.grid.title: s.grid.title for s in likely} | (
+            {NONE: otherwise} if choice == "duration_sheet" else {}
+        )
+        options = {name: name for name in names} | {NONE: otherwise}
+        name = entries.settle(
+            (choice,), label, likely[0].grid.title if likely else NONE, options, question, answers=answers
+        )
+        if name not in options:
+            raise InputError(f"{quoted(name)} holds no matrix. Choose from {listing([*map(quoted, names)])}.")
+        return names.get(name)
+
+    likely = distances or times
+    question = "There are several matrices, and routes are measured by one. Which?" if likely[1:] else ""
+    if (main := one("matrix_sheet", "Distances from", likely, "The coordinates", question)) is None:
+        return None
+    unsaid = [square for square in distances if square is not main and not _says_what(square)]
+    likely = [] if main in times else times or unsaid
+    question = (
+        "Does one of the other matrices give the travel times?"
+        if likely[1:] or (likely and not times)
+        else ""
+    )
+    chosen = (
+        one("duration_sheet", "Travel times from", likely, "The speed", question)
+        if len(squares) > 1
+        else None
+    )
+    for square in (main, chosen):
+        if square and square.grid.remark:
+            findings.note(square.grid.remark)
+    return Matrices(main, None if chosen is main else chosen, own)
+
+
+def settle_matrices(matrices: Matrices, mapping: Mapping, depends: str, findings: Findings) -> None:
+    """`depends` names what depends on the unit of the main one, if anything does."""
+    entries = mapping.entries
+
+    def mapped(square: Square, are_times: bool, depends: str) -> MatrixMap:
+        source, choice = square.grid.source, "duration_unit" if are_times else "matrix_unit"
+        options = {unit: label for unit, label in MATRIX_UNITS.items() if unit in DURATIONS or not are_times}
+        stated = unit_of_cells(square) or next(filter(None, map(unit_in, captions(square))), "")
+        if are_times and stated in LENGTHS and not entries.chosen(choice):
+            raise InputError(f"{source} holds distances, not travel times.")
+        answers = dict(
+            sorted(options.items(), key=lambda pair: (pair[0] in DURATIONS) != _holds_times(square))
+        )
+        question = (
+            f"The matrix in {source} has no unit, and {depends} on it. What are its numbers?"
+            if depends and not stated
+            else ""
+        )
+        label = "The travel times are in" if are_times else "The matrix is in"
+        unit = entries.settle(
+            (choice,), label, stated, options, question, answers=answers, recalls=not stated
+        )
+        if unit:
+            findings.note(f"The matrix in {source} was read as {MATRIX_UNITS[unit].lower()}.")
+        elif not question:
+            findings.note("The matrix does not say what it measures, so distances are shown without a unit.")
+        step = len(square.rows) // 100 + 1
+        sample = list(
+            dict.fromkeys(row.cells[index] for row in square.rows[::step] for index in square.indices[::step])
+        )
+        mark = settle_mark(sample, "", square.grid.separator, lambda _: "in the matrix", entries, findings)
+        return MatrixMap(square, unit, mark, _blank_legs(square, entries))
+
+    mapping.matrix = main = mapped(matrices.main, False, depends)
+    mapping.durations = mapped(matrices.times, True, "the timetable depends") if matrices.times else None
+    for name, squares in matrices.profiles.items():
+        is_timed = {square: _holds_times(square) and main.unit not in DURATIONS for square in squares}
+        mapping.profiles[name] = [
+            mapped(s, is_so, "the timetable depends" * is_so) for s, is_so in is_timed.items()
+        ]
+
+
+def _blank_legs(square: Square, entries: Entries) -> str:
+    """A leg may be blank because there is no road, or because it is given the other way.
+
+    A triangle is plain.
+    """
+    if not any("" in row.cells for row in square.rows):
+        return "closed"
+    blank = np.array([[row.cells[index] == "" for index in square.indices] for row in square.rows])
+    one_way = blank & ~blank.T
+    if (
+        not (np.triu(one_way).any() and np.tril(one_way).any())
+        and (blank | blank.T | np.eye(len(blank), dtype=bool)).all()
+    ) or not one_way.any():
+        return "closed"
+    question = (
+        f"{square.grid.source} leaves {counted(int(one_way.sum()), 'leg')} blank that it gives the "
+        "other way. Are they closed?"
+    )
+    options = {"closed": "They are closed", "reverse": "Each is as long as the way back"}
+    return entries.settle(("blank_legs",), "Blank legs", "closed", options, question)
+
+
+def align(stops: list[Stop], mapping: Mapping, findings: Findings) -> list[Stop]:
+    """Gives each stop its row of a matrix that stands apart from the list. A spare place is the depot."""
+    assert mapping.matrix and mapping.orders
+    square, left_out, orders = mapping.matrix.square, sorted(mapping.left_out), mapping.orders
+    source, size, labels = square.grid.source, len(square.rows), square.labels
+    rows = {key_of(label): position for position, label in enumerate(labels)}
+
+    def rows_by(column: ColumnMap) -> list[int | None]:
+        """Several orders can share a place's key. Depots from elsewhere go by their own names."""
+        own = {Role.LOCATION: "location", Role.ID: "id", Role.NAME: "name"}.get(column.role)
+        keys = (
+            [
+                getattr(stop, own) if own else stop.extras.get(column.title, ""),
+                *(
+                    [stop.location, stop.name, stop.id]
+                    if stop.is_depot or stop.source != orders.source or not stop.row
+                    else []
+                ),
+            ]
+            for stop in stops
+        )
+        return [next((rows[key_of(key)] for key in each if key_of(key) in rows), None) for each in keys]
+
+    details = sorted(
+        orders.having(Role.EXTRA, *ADDRESS), key=lambda column: not words.location.occur_in(column.header)
+    )
+    named = [c for role in (Role.LOCATION, Role.ID, Role.NAME) for c in orders.having(role)]
+    likely = [*named, *(c for c in details if words.location.occur_in(c.header) or not c.share(is_number))]
+    found = {column.title: rows_by(column) for column in likely[:20] if labels}
+    best = min(found, key=lambda title: found[title].count(None), default=_BY_ORDER)
+    missing = found[best].count(None) if found else len(stops)
+    is_numbered = labels in ([str(start + i) for i in range(size)] for start in (0, 1))
+    listed = len(stops) + (len(left_out) if size != len(stops) else 0)
+    question = ""
+    if missing and (2 * missing >= len(stops) or (is_numbered and size == listed)):
+        best = _BY_ORDER
+        question = (
+            f"No column of the list holds the labels of the matrix in {source}, such as "
+            f"{quoted(labels[0])}. How do they go together?"
+            if labels and not is_numbered
+            else ""
+        )
+    options = {_BY_ORDER: "Its rows follow the list's order"} | {
+        column.title: column.title for column in (*named, *details)
+    }
+    fitting = size - listed in (0, 1)
+    key = mapping.entries.settle(
+        ("matrix_key",),
+        "The matrix's labels are in",
+        best,
+        options,
+        question * fitting,
+        recalls=bool(question),
+    )
+    if key != _BY_ORDER and (column := orders.titled(key)):
+        matches = found.get(key) or rows_by(column)
+        findings.note(f"Distances come from the matrix in {source}, matched to the list by its labels.")
+    elif fitting:
+        gaps = left_out if listed > len(stops) else []
+        before = [bisect(gaps, stop.row or 0) if stop.source == orders.source else 0 for stop in stops]
+        matches = [size - listed + position + gap for position, gap in enumerate(before)]
+        findings.note(
+            f"Distances come from the matrix in {source}. Its rows were taken to follow the list's order."
+        )
+    else:
+        findings.fault(
+            source,
+            f"the matrix has {size:,} places and the list {len(stops):,}, and no labels match them up.",
+        )
+        return stops
+    for stop, position in zip(stops, matches, strict=True):
+        stop.matrix_row = position
+    spare, depots = sorted(set(range(size)) - set(matches)), [stop for stop in stops if stop.is_depot]
+    wanted = key_of(mapping.entries.choices.depot or "")
+    as_depot = [
+        row
+        for row in spare
+        if labels and (key_of(labels[row]) == wanted if wanted else words.depot.occur_in(labels[row]))
+    ]
+    is_first = spare[:1] == [0] and len(spare) == 1 + len(left_out) and stops[0].demand != 0
+    if len(spare) == 1 and len(depots) == 1 and depots[0].matrix_row is None:
+        depots[0].matrix_row = spare[0]
+    elif not depots and None not in matches and (len(as_depot) == 1 or is_first):
+        row = as_depot[0] if len(as_depot) == 1 else 0
+        name = labels[row] if labels else "Depot"
+        return [Stop(name, is_depot=True, source=source, row=square.rows[row].number, matrix_row=row), *stops]
+    elif spare and labels and not left_out:
+        findings.note(
+            "In the matrix but not in the list, so not visited: "
+            f"{listing([quoted(labels[i]) for i in spare])}."
+        )
+    return stops

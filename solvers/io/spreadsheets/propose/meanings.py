@@ -1,0 +1,251 @@
+"""What each word means in a column of statuses, types, priorities, or yes and no."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
+from functools import partial
+from itertools import takewhile
+
+from solvers.io.spreadsheets import words
+from solvers.io.spreadsheets.cells.grid import Column, is_error, key_of, text_of
+from solvers.io.spreadsheets.cells.reshaping import END
+from solvers.io.spreadsheets.entries import Entries
+from solvers.io.spreadsheets.findings import Findings, quoted
+from solvers.io.spreadsheets.mapping import ColumnMap, TableMap
+from solvers.io.spreadsheets.propose.headers import ANY_DEPOT, meanings
+from solvers.io.spreadsheets.propose.route_sheets import is_route_sheet
+from solvers.io.spreadsheets.roles import ANSWERS, LEVELS, STATUSES, TASKS, Kind, Role
+from solvers.io.spreadsheets.values.numbers import numeral, rank_of
+from solvers.io.spreadsheets.values.types import Type, is_answer, says_no, says_yes
+from solvers.io.spreadsheets.words import words_of
+from solvers.model.errors import InputError
+
+MOST_WORDS = 20
+"""Of a column that is taken for one of words without being asked to."""
+_MOST_ENTRIES = 200
+_CIRCLES = frozenset("oO○◯〇")  # beside them, an X is no tick
+Guess = tuple[str, bool]
+"""A meaning, and whether it is sure."""
+
+
+def settle_words(
+    column: ColumnMap,
+    entries: Entries,
+    options: dict[str, str],
+    guess: Callable[[str], Guess],
+    texts: Sequence[str],
+    question: str = "{}: what does it mean?",
+) -> None:
+    """An entry for each of `texts`, where "" is an empty cell."""
+    if len(texts) > _MOST_ENTRIES:
+        cure = f"It cannot be {quoted(column.label)}, which takes up to {_MOST_ENTRIES}."
+        raise InputError(
+            f"{column.source}: {quoted(column.title)} has {len(texts):,} different values. {cure}"
+        )
+    for text in {key_of(text): text for text in texts if not is_error(text)}.values():
+        meaning, is_sure = guess(text)
+        is_sure = is_sure and not (text in ("x", "X") and _CIRCLES.intersection(texts))
+        label = f"{quoted(text) if text else 'An empty cell'} under {quoted(column.title)}"
+        column.words[key_of(text)] = entries.settle(
+            ("words", column.address, text),
+            label,
+            meaning,
+            options,
+            "" if is_sure else question.format(label),
+            affects_totals=options is STATUSES and column.kind is Kind.ORDERS,
+        )
+
+
+def settle_meanings(table: TableMap, entries: Entries) -> None:
+    """Of the columns that have a role and no words yet."""
+    for column in table.columns:
+        if column.words or column.index in table.table.twins:
+            continue
+        if column.role is Role.STATUS:
+            _statuses(column, entries)
+        elif column.role is Role.TYPE:
+            _tasks(column, table, entries)
+        elif column.role in (Role.OPTIONAL, Role.REQUIRED, Role.SKILL, Role.RETURNS):
+            settle_words(column, entries, ANSWERS, partial(_answer, column), column.kinds)
+        elif column.role is Role.PRIORITY and any(rank_of(kind) is None for kind in column.kinds):
+            settle_words(column, entries, LEVELS, partial(_level, column), column.kinds)
+
+
+def status_of(text: str) -> Guess:
+    """ "Order cancelled by customer" is finished, and "not delivered" is not."""
+    parts = list(
+        takewhile(
+            lambda word: not words.by_whom.match(word),
+            words_of(text.split(" - ")[0].lstrip("0123456789 -.:") or text),
+        )
+    )
+    own = " ".join(word for word in parts if not words.terms("order", "party").match(word)) or text
+    if words.pending.match(text) or words.pending.match(own):
+        return "plan", True
+    is_finished = words.finished.match(text) or words.finished.match(own)
+    seems_finished = words.finished.occur_in(text) and not words.negation.occur_in(text)
+    return "skip" if is_finished or seems_finished else "plan", is_finished
+
+
+def _statuses(column: ColumnMap, entries: Entries) -> None:
+    header, kinds = column.header, column.kinds
+    if Type.DATE in column.type:  # as under "Cancelled on"
+        column.words = dict.fromkeys(map(key_of, kinds), "skip")
+        return
+    means_open = words.terms("included", "weekday").match(header) or column.kind is Kind.VEHICLES
+    is_flag = Type.ANSWER in column.type and (means_open or words.terms("excluded", "finished").match(header))
+
+    def guess(text: str) -> Guess:
+        if not text:  # only the rows to be planned are ticked
+            return "skip", is_flag
+        if is_flag or (is_answer(text) and means_open):
+            return "plan" if says_yes(text) == means_open else "skip", True
+        if words.weekday.match(header) and (amount := numeral(text)):
+            return "plan" if amount.with_point else "skip", True
+        if column.kind is Kind.VEHICLES and (
+            words.out_of_service.occur_in(text) or words.included.match(text)
+        ):
+            return "skip" if words.out_of_service.occur_in(text) else "plan", True
+        status, is_sure = status_of(text)
+        return status, is_sure or (len(kinds) == 1 and status == "plan" and not is_ticked)
+
+    has_blanks = column.cells.count("") > (column.kind is Kind.ORDERS and not is_flag)
+    is_ticked = has_blanks and bool(kinds) and (all(map(says_yes, kinds)) or words.weekday.match(header))
+    settle_words(
+        column, entries, STATUSES, guess, [*kinds, *[""] * (is_ticked and (means_open or not is_flag))]
+    )
+
+
+def depot_words(column: Column) -> set[str]:
+    """The texts with which a column calls rows depots. None, if it calls most of them so."""
+    header, counts = column.header, Counter(column.cells)
+    if len(counts) > 50:
+        return set()
+    texts = {cell: text_of(cell) for cell in counts}
+    says_type, is_headed = Role.TYPE in meanings(header), words.depot.occur_in(header)
+    are_initials = all(len(text) <= 2 and text.upper() != "P" for text in texts.values())
+    by_initial = says_type and are_initials and counts["D"] + counts["d"] <= max(1, len(column.cells) // 10)
+    is_flag = is_headed and Role.ID not in meanings(header) and len(counts) <= 3
+    marked = {
+        cell: text
+        for cell, text in texts.items()
+        if (ANY_DEPOT if says_type else words.depot).match(text)
+        or (says_type and not is_headed and words.depot.occur_in(text))
+        or (is_flag and says_yes(text))
+        or (by_initial and text.upper() == "D")
+    }
+    rows = sum(counts[cell] for cell in marked)
+    is_explicit = says_type and not words.depot.match(header) and all(map(words.depot.match, marked.values()))
+    return (
+        set(marked.values())
+        if 2 * rows <= len(column.cells) or (is_explicit and rows < len(column.cells))
+        else set()
+    )
+
+
+def pickup_words(column: Column) -> set[str]:
+    """The texts with which a column marks the stops that collect."""
+    kinds, header = column.kinds, column.header
+    if len(kinds) > 12 or words.terms("vehicle", "remark").occur_in(header):
+        return set()
+    if words.pickup.occur_in(header) and all(map(is_answer, kinds)):
+        is_flag = words_of(header)[0] == "is" or (words.pickup.match(header) and not all(map(numeral, kinds)))
+        return {kind for kind in kinds if is_flag and says_yes(kind)}
+    if {kind.upper() for kind in kinds if not words.depot.match(kind)} in ({"P", "D"}, {"PU", "DO"}):
+        return {kind for kind in kinds if kind[0] in "Pp"}
+    marked = {kind for kind in kinds if words.pickup.match(kind) or _is_exchange(kind)}
+    says_type = Role.TYPE in meanings(header) or words.terms("action", "pickup").occur_in(header)
+    is_telling = says_type or any(map(words.delivery.match, kinds))
+    return marked if is_telling and any(map(words.pickup.occur_in, marked)) else set()
+
+
+def tells_tasks_apart(column: Column) -> bool:
+    """Some rows are called deliveries and others something else, or some bring goods in."""
+    kinds, outwards = column.kinds, words.terms("delivery", "unloading")
+    if len(kinds) > 12 or words.terms("vehicle", "remark", "status").occur_in(column.header):
+        return False
+    has_others = not all(outwards.occur_in(kind) or ANY_DEPOT.match(kind) for kind in kinds)
+    return any(map(words.pickup.occur_in, kinds)) or (has_others and any(map(outwards.match, kinds)))
+
+
+def _is_exchange(kind: str) -> bool:
+    return words.exchange.match(kind) or (
+        words.pickup.occur_in(kind) and words.delivery.occur_in(kind) and len(kind) < 30
+    )
+
+
+def _tasks(column: ColumnMap, table: TableMap, entries: Entries) -> None:
+    depots, pickups = depot_words(column), pickup_words(column)
+    is_plain = Type.ANSWER in column.type or all(len(kind) <= 2 for kind in column.kinds)
+    are_tasks = bool(pickups) or tells_tasks_apart(column)
+    has_loads = any(
+        Role.DEMAND in meanings(other.header) or other.role is Role.DEMAND for other in table.columns
+    )
+
+    def guess(text: str) -> Guess:
+        if text in depots or (ANY_DEPOT.match(text) and are_tasks):
+            return "depot", True
+        if text in pickups or words.pickup.occur_in(text):
+            return "both" if _is_exchange(text) else "pickup", text in pickups or words.pickup.match(text)
+        is_delivery = words.terms("delivery", "unloading", "party").occur_in(text) or (
+            is_plain and bool(depots or pickups)
+        )
+        return "delivery", is_delivery or (not has_loads if are_tasks else bool(depots))
+
+    if column.title == END:
+        column.words = {"pickup": "pickup"}
+    else:
+        settle_words(column, entries, TASKS, guess, column.kinds)
+
+
+def _answer(column: ColumnMap, text: str) -> Guess:
+    if words.terms("optional", "required").match(text) and column.role in (Role.OPTIONAL, Role.REQUIRED):
+        return "yes" if words.optional.match(text) == (column.role is Role.OPTIONAL) else "no", True
+    return "no" if says_no(text) else "yes", is_answer(text)
+
+
+def _level(column: ColumnMap, text: str) -> Guess:
+    """Of a word such as "high" or "2 - Medium"."""
+    if Type.ANSWER in column.type:
+        return "high" if says_yes(text) else "normal", True
+    word = re.sub(r"^[Pp]?\d\W+", "", text)
+    level = next((level for level in LEVELS if words.terms(f"priority_{level}").match(word)), None)
+    return level or "normal", level is not None or (len(column.kinds) == 1 and "" not in column.cells[1:])
+
+
+def settle_priority_order(table: TableMap, entries: Entries, findings: Findings, *, matters: bool) -> str:
+    """Which end of a scale of numbers is the most important.
+
+    It `matters` if stops may have to be left out.
+    """
+    column = table.first(Role.PRIORITY)
+    if column is None or column.words:
+        return "highest"
+    header, values = column.header, {rank_of(kind) or 0.0 for kind in column.kinds}
+    stated = "highest" if words.score.occur_in(header) or is_route_sheet(table.table) else ""
+    stated = stated or ("lowest" if words.rank.occur_in(header) or not column.share(numeral) else "")
+    is_scale = (
+        len(values) > 1
+        and all(value % 1 == 0 for value in values)
+        and (max(values) <= 10 or max(values) - min(values) < len(values))
+    )
+    order = stated or ("lowest" if is_scale and min(values) >= 1 and max(values) <= 5 else "highest")
+    options = {
+        "lowest": "The lowest number is the most important",
+        "highest": "The highest number is the most important",
+    }
+    is_open = is_scale and not stated
+    question = (
+        f"{quoted(column.title)} runs from {min(values):g} to {max(values):g}. "
+        "Which end is the most important?"
+        if is_open and matters
+        else ""
+    )
+    order = entries.settle(
+        ("priority_order",), "Priorities", order, options, question, about=header.casefold()
+    )
+    if len(values) > 1:
+        findings.note(f"Under {quoted(column.title)}, {options[order].lower()}.")
+    return order

@@ -1,0 +1,155 @@
+"""The roles of columns beyond a plain list. Each needs a word in its header, and values that agree."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+
+from solvers.io.spreadsheets import words
+from solvers.io.spreadsheets.cells.grid import Cell, text_of
+from solvers.io.spreadsheets.mapping import ColumnMap, TableMap
+from solvers.io.spreadsheets.propose.columns import fits
+from solvers.io.spreadsheets.propose.fleet_rules import (
+    FleetHints,
+    is_limited_load,
+    is_skill,
+    lists_skills,
+    names_vehicles,
+)
+from solvers.io.spreadsheets.propose.headers import ABOUT_TIME, AXES, TIMES, is_label, meanings, without
+from solvers.io.spreadsheets.propose.meanings import MOST_WORDS, depot_words, pickup_words, status_of
+from solvers.io.spreadsheets.propose.route_sheets import HIGHEST_FIRST
+from solvers.io.spreadsheets.roles import Role
+from solvers.io.spreadsheets.values.dates import date_in
+from solvers.io.spreadsheets.values.numbers import numeral, rank_of
+from solvers.io.spreadsheets.values.types import Type, is_answer
+from solvers.io.spreadsheets.words import words_of
+
+_MOST_PLANS = 62
+
+
+def take_rules(table: TableMap, hints: FleetHints) -> None:
+    """Before the plain roles, which would take "Pickup kg" for a demand and "Release time" for a window."""
+    tests: dict[Role, Callable[[ColumnMap], object]] = {
+        Role.TYPE: pickup_words,
+        Role.PICKUP: lambda c: _is_pickup(c, table),
+        Role.SETUP: lambda c: words.setup.occur_in(c.header) and not words.refers.occur_in(c.header),
+        Role.RELEASE: lambda c: words.release.occur_in(c.header) and not is_label(c.header),
+        Role.OPTIONAL: _is_optional,
+        Role.REQUIRED: lambda c: words.required.match(c.header) and c.share(_says_need) >= 0.4,
+        Role.PRIZE: lambda c: words.prize.occur_in(c.header),
+        Role.PRIORITY: _is_priority,
+        Role.STATUS: _is_status,
+        Role.PLAN: is_plan,
+        Role.FORBIDDEN: lambda c: words.forbidden.occur_in(c.header) and names_vehicles(c, hints),
+        Role.ALLOWED: lambda c: names_vehicles(c, hints),
+        Role.SKILL: lambda c: is_skill(c, hints),
+        Role.SKILLS: lambda c: lists_skills(c, hints),
+        Role.DEMAND: lambda c: is_limited_load(c, hints),
+        Role.UNIT: holds_units,
+    }
+    for column in table.free:
+        if column.header and not meanings(column.header).keys() & AXES:
+            fitting = (role for role in tests if table.is_open(role) and fits(column, role))
+            if role := next((role for role in fitting if tests[role](column)), None):
+                column.take(role)
+
+
+def _is_pickup(column: ColumnMap, table: TableMap) -> bool:
+    """A list that only collects is planned like one that only delivers, and stays a plain list."""
+    header, named = column.header, meanings(column.header)
+    if not words.pickup.occur_in(header) or column.share(numeral) < 0.7 or is_label(header):
+        return False
+    if ABOUT_TIME.occur_in(header) or named.keys() & TIMES or words.refers.occur_in(header):
+        return False
+    others = (other.header for other in table.columns if not words.pickup.occur_in(other.header))
+    return Role.DEMAND not in named or any(Role.DEMAND in meanings(other) for other in others)
+
+
+def _says_need(cell: Cell) -> bool:
+    return is_answer(cell) or words.terms("optional", "required").match(text_of(cell))
+
+
+def _is_optional(column: ColumnMap) -> bool:
+    header = column.header
+    is_flag = words.optional.occur_in(header) and "(" not in header and len(words_of(header)) < 5
+    is_worded = any(map(words.optional.match, column.kinds[:10])) and column.share(_says_need) == 1
+    return is_worded or (is_flag and column.share(is_answer) >= 0.7)
+
+
+def _is_priority(column: ColumnMap) -> bool:
+    """One that does not vary, apart from a depot's blank or zero, changes nothing."""
+    if not words.priority.occur_in(column.header) or words.terms("remark", "date").occur_in(column.header):
+        return False
+    has_one_zero = column.kinds[0] == "0" and column.cells.count(column.cells[0]) == 1
+    varies = len(column.kinds) > 1 + has_one_zero or column.cells.count("") > 1
+    is_ranked = column.share(lambda cell: rank_of(cell) is not None) >= 0.6 or len(column.kinds) <= MOST_WORDS
+    return column.header == HIGHEST_FIRST or (varies and is_ranked)
+
+
+def _is_status(column: ColumnMap) -> bool:
+    header, kinds = column.header, column.kinds
+    if words.terms("included", "excluded", "finished").match(header):
+        return column.share(is_answer) >= 0.9 and (len(kinds) > 1 or not all(map(numeral, kinds)))
+    if (
+        len(kinds) > MOST_WORDS
+        or words.terms("payment", "remark", "not_the_order").occur_in(header)
+        or Type.DATE in column.type
+    ):
+        return False
+    known = [status for status, is_sure in map(status_of, kinds) if is_sure]
+    if words.status.occur_in(header):
+        return bool(known) or (len(kinds) > 1 and not words.state.occur_in(header))
+    return 2 * len(known) > len(kinds) and "skip" in known and not meanings(header)
+
+
+def is_plan(column: ColumnMap) -> bool:
+    header = column.header
+    if words.terms("recorded", "finished").occur_in(header):
+        return False
+    if column.share(lambda cell: words.weekday.match(text_of(cell))) >= 0.7:
+        return True
+    if column.share(date_in) >= 0.7:
+        is_bare = column.share(lambda cell: ":" in text_of(cell).removesuffix("00:00:00")) < 0.5
+        return is_bare and (
+            words.terms("date", "delivery", "plan").occur_in(header) or len(column.kinds) == 1
+        )
+    own = [
+        w
+        for w in words_of(header)
+        if words.date.match(w) or not (is_label(w) or w == "name" or words.delivery.match(w))
+    ]
+    is_named = len(own) == 1 and words.terms("plan", "date").match(own[0]) and own[0] not in ("tag", "data")
+    is_grouping = len(column.kinds) <= min(_MOST_PLANS, 0.6 * len(column.cells))
+    return (
+        is_named and is_grouping and Type.WINDOW not in column.type and "kW" not in header
+    )  # "KW" is a week
+
+
+def holds_units(column: ColumnMap) -> bool:
+    """An address's "Unit" holds the likes of 4B."""
+    own = without(column.header, "mass", "volume", "amount", "capacity", "demand", "of")
+    is_named = words.unit.match(column.header) or words.unit.match(" ".join(own))
+    kinds = column.kinds
+    is_worded = all(re.fullmatch(r"\D+[23]?", kind) for kind in kinds) and len(kinds) <= MOST_WORDS
+    return is_named and is_worded and any(len(kind) > 1 or kind in "tl" for kind in kinds)
+
+
+def take_depot_marks(table: TableMap) -> None:
+    if not any(map(depot_words, table.having(Role.TYPE))):
+        for column in table.free:
+            if (
+                not words.postal.occur_in(column.header)
+                and len(set(column.sample)) <= 4
+                and depot_words(column)
+            ):
+                return column.take(Role.TYPE)
+    return None
+
+
+def take_place_keys(table: TableMap) -> None:
+    """ "Location ID" beside the rows' own ids says which row of a matrix each is at."""
+    ids = [column for column in table.columns if is_label(column.header)]
+    keys = [column for column in ids if words.location.occur_in(column.header) and column.is_free]
+    if keys and len(ids) > len(keys) and table.is_open(Role.LOCATION):
+        keys[0].take(Role.LOCATION)

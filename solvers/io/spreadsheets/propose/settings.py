@@ -1,0 +1,145 @@
+"""Rules that a file states beside its list, such as "Capacity, 150" above the header."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from solvers.io.spreadsheets import words
+from solvers.io.spreadsheets.build.stop import Stop
+from solvers.io.spreadsheets.cells.grid import Cell, Column, Row, key_of, text_of
+from solvers.io.spreadsheets.choices import Choices
+from solvers.io.spreadsheets.entries import Entries
+from solvers.io.spreadsheets.findings import Findings, quoted
+from solvers.io.spreadsheets.mapping import ColumnMap, Mapping, Stated
+from solvers.io.spreadsheets.propose.headers import ANY_DEPOT, meanings
+from solvers.io.spreadsheets.propose.layout import Layout
+from solvers.io.spreadsheets.propose.marks import settle_mark
+from solvers.io.spreadsheets.roles import Role
+from solvers.io.spreadsheets.values.numbers import is_limitless, is_number, numeral
+from solvers.io.spreadsheets.values.points import parse_degrees
+from solvers.io.spreadsheets.values.times import parse_time
+from solvers.io.spreadsheets.values.types import says_no, says_yes
+from solvers.io.spreadsheets.values.units import DURATIONS, factor, unit_in
+from solvers.io.spreadsheets.words import words_of
+from solvers.model.rules import Backhauls, Balance, Objective, Rounding
+from solvers.model.wording import amount
+
+_LABELS = {
+    "capacity": "a vehicle's capacity",
+    "max_duration": "the longest route, in minutes,",
+    "max_vehicles": "the number of vehicles",
+    "speed": "the speed",
+    "balance_weight": "the cost of imbalance",
+}
+_YES_OR_NO = {"yes": True, "no": False}
+WORDED_RULES: dict[str, tuple[str, dict[str, Any]]] = {
+    "open_routes": ("Finish at the last stop", _YES_OR_NO),
+    "waiting_counts": ("Waiting counts", _YES_OR_NO),
+    "allow_unserved": ("Leave out what does not fit", _YES_OR_NO),
+    "objective": ("Goal", {"cost": Objective.DISTANCE} | {goal.value: goal for goal in Objective}),
+    "backhauls": ("Collections", {order.value: order for order in Backhauls}),
+    "balance": ("Balance", {what.value: what for what in Balance}),
+    "rounding": ("Rounding", {way.value: way for way in Rounding}),
+}
+"""For each field of `Rules` that is a word, its label and its values."""
+UNWRITTEN = "Rules that no sheet can hold"
+BALANCE_WEIGHT, LOAD_UNIT = "Balance weight", "Unit of the load"
+_WORDED = {words_of(key): name for name, (label, _) in WORDED_RULES.items() for key in (label, name)}
+
+
+def stated_rules(
+    rows: Sequence[Row], columns: Sequence[ColumnMap], entries: Entries, findings: Findings
+) -> Stated:
+    """From labelled cells outside the list, and from a free column with one value throughout."""
+    stated = Stated()
+    for label, cell in _labelled(rows[:200]):
+        _take(stated, label, cell, entries, findings)
+    for column in filter(_is_constant, columns):
+        if _take(stated, column.header, column.sample[0], entries, findings):
+            column.take(Role.EXTRA)
+    return stated
+
+
+def says_rules(rows: Sequence[Row]) -> bool:
+    return stated_rules(rows, [], Entries(Choices()), Findings()) != Stated()
+
+
+def _take(stated: Stated, label: str, cell: Cell, entries: Entries, findings: Findings) -> bool:
+    if label == LOAD_UNIT:
+        stated.load_unit = text_of(cell)
+    if label == UNWRITTEN:
+        findings.fault(
+            "",
+            f"The problem had {text_of(cell)}, which a sheet cannot say. "
+            "Delete that row of the settings to plan without.",
+        )
+    if (name := _WORDED.get(words_of(label))) is None:
+        return _take_number(stated, label, cell, entries, findings)
+    word = "yes" if says_yes(cell) else "no" if says_no(cell) else key_of(cell)
+    if word in (values := WORDED_RULES[name][1]):
+        stated.words[name] = values[word]
+        findings.note(f"Going by the file, {quoted(label)} is {quoted(text_of(cell))}.")
+    return word in values
+
+
+def _take_number(stated: Stated, label: str, cell: Cell, entries: Entries, findings: Findings) -> bool:
+    text = text_of(cell)
+    rules = {
+        "capacity": words.capacity.occur_in(label)
+        and not words.terms("vehicle_detail", "depot").occur_in(label),
+        "max_duration": words.max_duration.occur_in(label),
+        "speed": words.speed.occur_in(label) and not words.factor.occur_in(label),
+        "max_vehicles": words.fleet_size.match(label),
+        "balance_weight": label == BALANCE_WEIGHT,
+    }
+    rule = next((name for name, is_so in rules.items() if is_so), None)
+    if rule == "capacity" and is_limitless(text):
+        stated.capacities[label] = math.inf
+    if rule == "max_duration" and ":" in text and (time := parse_time(text)):
+        cell = f"{time.value:g} min"
+    if rule is None or (found := numeral(cell)) is None or found.with_point <= 0 or is_limitless(text):
+        return False
+    value = found.under(settle_mark([cell], "", "", lambda _: f"beside {quoted(label)}", entries, findings))
+    if rule == "max_duration":  # as in a list of vehicles, a bare number up to 24 is hours
+        value *= factor(unit_in(found.unit or label, DURATIONS) or ("h" if value <= 24 else "min"), "min")
+    if rule == "capacity":
+        stated.capacities.setdefault(f"{label} {found.unit}".strip(), value)
+    if rule == "capacity" or rule not in stated.numbers:
+        stated.numbers.setdefault(rule, value)
+        findings.note(f"Going by {quoted(label)}, {_LABELS[rule]} is {amount(value)}.")
+    return True
+
+
+def stated_depots(main: Layout, mapping: Mapping) -> list[Stop]:
+    """Two numbers: in a row such as "Depot, 52.51, 13.37", or under the likes of "depot_lat"."""
+    kind = mapping.orders.coordinates if mapping.orders else ""
+    for row in main.margin if kind else ():
+        label, *rest = row.filled
+        if len(rest) == 2 and all(map(is_number, rest)) and words.depot.occur_in(text_of(label)):
+            point = [parse_degrees(cell) or 0.0 for cell in rest[:: -1 if kind == "latlon" else 1]]
+            return [
+                Stop("Depot", x=point[0], y=point[1], is_depot=True, source=main.grid.source, row=row.number)
+            ]
+    constant = [c for c in main.table.columns if kind and ANY_DEPOT.occur_in(c.header) and _is_constant(c)]
+    values = {
+        role: parse_degrees(column.sample[0]) for column in constant for role in meanings(column.header)
+    }
+    for axes in ((Role.LONGITUDE, Role.LATITUDE), (Role.X, Role.Y)):
+        if (x := values.get(axes[0])) is not None and (y := values.get(axes[1])) is not None:
+            x, y = (y, x) if axes[0] is Role.X and kind == "latlon" else (x, y)
+            return [Stop("Depot", x=x, y=y, is_depot=True, source=main.grid.source)]
+    return []
+
+
+def _is_constant(column: Column) -> bool:
+    return bool(column.sample) and len(set(column.cells) - {""}) == 1
+
+
+def _labelled(rows: Sequence[Row]) -> Iterator[tuple[str, Cell]]:
+    for row in rows:
+        cells = row.filled[:8]
+        for label, following in zip(cells, [*cells[1:], ""], strict=True):
+            name, colon, value = text_of(label).replace("=", ":").partition(":")
+            yield name, value.strip() if colon and value.strip() else following

@@ -1,0 +1,130 @@
+"""Finding a matrix on a sheet."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from solvers.io.spreadsheets import words
+from solvers.io.spreadsheets.cells.grid import Grid, Row, Square, key_of, text_of
+from solvers.io.spreadsheets.propose.headers import meanings
+from solvers.io.spreadsheets.roles import Role
+from solvers.io.spreadsheets.values.legs import is_closed, length_in
+from solvers.io.spreadsheets.values.numbers import is_number
+from solvers.io.spreadsheets.values.units import unit_in
+
+_STARTS_WITHIN_ROWS = 15
+_FOOTER = words.terms("total", "demand")
+_LABEL_ROLES = (Role.ID, Role.NAME, Role.TYPE)
+
+
+def captions(square: Square) -> list[str]:
+    """Whatever may say what the numbers are, the nearest first: the sheet's name, a corner cell, titles."""
+    grid, top = square.grid, square.header or square.rows[0]
+    above = [row for row in grid.rows[:_STARTS_WITHIN_ROWS] if row.number < top.number]
+    corner = square.header.cells[:1] if square.header and min(square.indices) == 1 else []
+    return [grid.name, *map(text_of, (*corner, *(cell for row in above for cell in row.filled))), grid.source]
+
+
+def find_square(grid: Grid, rows: Sequence[Row]) -> Square | None:
+    """A block as wide as it is high that ends the sheet, and has an empty diagonal or matching labels."""
+    rows = _without_footer(rows)
+    if rows and [*map(text_of, rows[0].filled[:2])] in (
+        [str(len(rows) - 1)],
+        [str(len(rows) - 2)],
+    ):  # its size
+        rows = rows[1:] or rows
+    # As programs print it, the row of labels has no cell over the column of labels.
+    if len(rows) > 2 and len(rows[0].filled) == rows[0].written == rows[1].written - 1 == len(rows) - 1:
+        rows = [rows[0]._replace(cells=["", *rows[0].cells[:-1]]), *rows[1:]]
+    for start in range(min(_STARTS_WITHIN_ROWS, len(rows) - 1)):
+        if start > 1 and not _is_title(rows[start - 2]):
+            break
+        body, above = rows[start:], rows[start - 1] if start else None
+        header = above if above and len(above.filled) >= len(body) else None
+        if above and not header and not _is_title(above):
+            break
+        for offset in range(min(60, len(body[0].cells) - len(body) + 1)):
+            square = Square(grid, header, body, range(offset, offset + len(body)))
+            if not _holds_distances(square):
+                continue
+            if matched := _matched_by_labels(square):
+                return matched
+            if _has_empty_diagonal(square) and not (_includes_labels(square) or _is_headed_as_list(square)):
+                return square
+    return None
+
+
+def _without_footer(rows: Sequence[Row]) -> Sequence[Row]:
+    """Below a matrix may stand totals, a row of demands, and after a gap remarks."""
+    end = len(rows)
+    for cut in range(len(rows) - 1, max(1, len(rows) - _STARTS_WITHIN_ROWS), -1):
+        label = text_of(rows[cut].filled[0])
+        if not (is_titled := _is_title(rows[cut])) and not _FOOTER.match(label):
+            break
+        is_apart = rows[cut].number > rows[cut - 1].number + 1
+        if is_apart or not is_titled or _FOOTER.match(label):
+            end = cut
+    return rows[:end]
+
+
+def _is_title(row: Row) -> bool:
+    return len(row.filled) <= 3 and not is_number(row.filled[0]) and sum(map(is_number, row.filled)) <= 1
+
+
+def _is_headed_as_list(square: Square) -> bool:
+    labels = square.column_labels[:30]
+    headers = [
+        label
+        for label in labels
+        if label.lower() not in ("a", "b", "e", "l", "q")
+        and any(role not in _LABEL_ROLES for role in meanings(label))
+    ]
+    return 3 * len(headers) >= max(1, len(labels))
+
+
+def is_travel_time(caption: str) -> bool:
+    unit = unit_in(caption)
+    return unit in ("min", "s", "h") if unit else words.travel_time.occur_in(caption)
+
+
+def _holds_distances(square: Square) -> bool:
+    cells = square.corner
+    lengths = np.array([0 if is_closed(cell) else length_in(cell) for cell in cells])
+    return bool((lengths > 0).mean() >= 0.25 and (lengths >= 0).mean() >= 0.8)
+
+
+def _has_empty_diagonal(square: Square) -> bool:
+    """Zeros, blanks, or one number so large that it means "no such leg"."""
+    diagonal = {row.cells[index] for row, index in zip(square.rows, square.indices, strict=True)}
+    marks = {length_in(c) for c in diagonal if not is_closed(c)}
+    if len(diagonal) == 1 and len(square.rows) > 2 and marks:
+        return marks == {0} or all(length_in(cell) <= max(marks) or is_closed(cell) for cell in square.corner)
+    return marks <= {0}
+
+
+def _includes_labels(square: Square) -> bool:
+    """Numbered places under an empty corner look like one more row and column of the matrix."""
+    across = [square.rows[0].cells[index] for index in square.indices]
+    down = [row.cells[square.indices[0]] for row in square.rows]
+    if square.header or across[1:] != down[1:] or len(across) < 3:
+        return False
+    counts_up = [text_of(cell) for cell in across[1:]] in (
+        [str(i + first) for i in range(len(across) - 1)] for first in (0, 1)
+    )
+    odd_corner = across[0] == "" and square.rows[1].cells[square.indices[1]] != ""
+    return odd_corner or (counts_up and (across[0] == "" or text_of(across[1]) == "0"))
+
+
+def _matched_by_labels(square: Square) -> Square | None:
+    columns = dict(zip(map(key_of, square.column_labels), square.indices, strict=False))
+    if square.header is None or len(columns) != len(square.rows):
+        return None
+    for index in [index for index in range(len(square.header.cells)) if index not in square.indices][:60]:
+        if is_number(square.header.cells[index]):  # the first row and column of a symmetric matrix also match
+            continue
+        keys = [key_of(row.cells[index]) for row in square.rows]
+        if set(keys) == set(columns):
+            return Square(square.grid, square.header, square.rows, [columns[key] for key in keys])
+    return None

@@ -1,0 +1,123 @@
+"""Finding the list of vehicles: a sheet or a file of its own, a block beside the stops, or typed rows."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from solvers.io.spreadsheets import words
+from solvers.io.spreadsheets.build.stops import identities
+from solvers.io.spreadsheets.cells.grid import Grid, Row, Table, text_of
+from solvers.io.spreadsheets.cells.reshaping import unmerged
+from solvers.io.spreadsheets.mapping import TableMap
+from solvers.io.spreadsheets.propose.headers import AXES, WHO_DRIVES, meanings, roles_named
+from solvers.io.spreadsheets.propose.layout import is_unit, lay_out, merged_header
+from solvers.io.spreadsheets.propose.marks import TYPED
+from solvers.io.spreadsheets.propose.settings import says_rules
+from solvers.io.spreadsheets.propose.vehicle_roles import vehicle_role
+from solvers.io.spreadsheets.roles import Role, locates
+from solvers.io.spreadsheets.values.numbers import is_number, numeral
+
+_HEADER_WITHIN_ROWS = 15
+_MOST_COLUMNS = 100
+
+
+def names_fleet(grid: Grid) -> bool:
+    """By its sheet's name. "Vehicle 1" is a route."""
+    return words.terms("fleet_sheet", "vehicle", "driver").match(grid.name)
+
+
+def _roles(row: Row) -> list[Role]:
+    if any(map(is_number, row.filled[:_MOST_COLUMNS])):
+        return []
+    return [role for cell in row.filled[:_MOST_COLUMNS] if (role := vehicle_role(text_of(cell)))]
+
+
+def fleet_table(grid: Grid, header_row: int | None = None) -> Table | None:
+    """Of a sheet that is about vehicles. None if it holds only settings, like "Capacity, 150"."""
+    top = grid.rows[:_HEADER_WITHIN_ROWS]
+    width = max(len(row.filled) for row in top)
+
+    def is_header(row: Row) -> bool:
+        is_wide, known = 2 * len(row.filled) > width, len(_roles(row))
+        return is_wide and (known > 2 or 2 * known >= len(row.filled))
+
+    def is_wordy(row: Row) -> bool:
+        return len(row.filled) == width and not any(map(is_number, row.filled))
+
+    start = next((i for test in (is_header, is_wordy) for i, row in enumerate(top) if test(row)), None)
+    if header_row is not None:
+        return lay_out(grid, header_row).table
+    if start is None or any(words.demand.match(text_of(cell)) for cell in top[start].filled):
+        return None
+    if not is_header(top[start]) and says_rules(grid.rows):
+        return None
+    return _table(grid, top[start], grid.rows[start + 1 :])
+
+
+def fleet_block(grid: Grid) -> Table | None:
+    """Rows that say by their own header that they are vehicles, up to the next gap."""
+    for position, row in enumerate(grid.rows):
+        before = grid.rows[position - 1]
+        starts_block = position < 3 or before.number < row.number - 1
+        if (starts_block or (position < 5000 and len(before.filled) == 1)) and _heads_vehicles(row):
+            rows = grid.rows[position + 1 :]
+            end = next((i for i, below in enumerate(rows) if below.number > row.number + i + 1), len(rows))
+            return _table(grid, row, rows[:end])
+    return None
+
+
+def _heads_vehicles(row: Row) -> bool:
+    roles, titles = _roles(row), [text_of(cell) for cell in row.filled[:_MOST_COLUMNS]]
+    if len(roles) < 2 or not {Role.CAPACITY, Role.FIXED_COST, Role.SHIFT_START} & set(roles):
+        return False
+    is_limit = any(map(words.terms("capacity", "cost", "shift").occur_in, titles))
+    is_named = WHO_DRIVES.occur_in(titles[0]) or (Role.COUNT in roles and not words.depot.occur_in(titles[0]))
+    own = [title for title in titles if vehicle_role(title) is not Role.CAPACITY]
+    is_placed = any(words.terms("home", "start").occur_in(t) for t in titles if meanings(t).keys() & AXES)
+    is_list = locates(roles_named(own) - {Role.POINT}) and not is_placed
+    return is_limit and is_named and not is_list and not any(map(words.demand.occur_in, titles))
+
+
+def _table(grid: Grid, header: Row, rows: Sequence[Row]) -> Table | None:
+    rows = [row for row in rows if not words.total.match(text_of(row.filled[0]))]
+    if rows and all(map(is_unit, rows[0].filled)):
+        header = merged_header(header, rows.pop(0))
+    indices = range(min(len(header.cells), _MOST_COLUMNS))
+    return unmerged(Table(grid.source, header, rows, grid.separator, indices), grid) if rows else None
+
+
+def typed_fleet(rows: Sequence[dict[str, str | float]]) -> Table:
+    headers = list(dict.fromkeys(header for row in rows for header in row))[:_MOST_COLUMNS]
+    cells = [
+        [c.strip() if isinstance(c := row.get(header, ""), str) else c for header in headers] for row in rows
+    ]
+    body = [row for number, own in enumerate(cells, 1) if (row := Row(number, own, len(own))).filled]
+    return Table(TYPED, Row(0, headers, len(headers)), body, "", range(len(headers)))
+
+
+def fleet_of_depots(depots: TableMap) -> Table | None:
+    """A row of vehicles for each depot, if the depots' rows say how many it has or what they carry."""
+    given = {
+        "Count" if words.fleet_size.match(column.header) else column.header: column
+        for column in depots.free
+        if words.fleet_size.match(column.header)
+        or (words.vehicle.occur_in(column.header) and words.capacity.occur_in(column.header))
+    }
+    rows = [
+        {"Name": name or own_id, "Depot": own_id, "Count": "unlimited"}
+        | {
+            header: column.cells[position]
+            for header, column in given.items()
+            if numeral(column.cells[position])
+        }
+        for position, (own_id, name, row) in enumerate(
+            zip(*identities(depots), depots.table.rows, strict=True)
+        )
+        if row.number in depots.depot_rows
+    ]
+    if not rows or not all(len(row) > 3 or row["Count"] != "unlimited" for row in rows):
+        return None
+    for column in given.values():
+        column.take(Role.EXTRA)
+    return replace(typed_fleet(rows), source=depots.source)

@@ -1,1 +1,0 @@
-"""Stage 4: which rows are the work to be planned."""

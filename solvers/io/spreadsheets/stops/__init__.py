@@ -1,1 +1,0 @@
-"""Stage 5: rows to stops and depots."""

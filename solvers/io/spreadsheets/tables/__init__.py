@@ -1,1 +1,0 @@
-"""Stage 2: which tables a grid holds, and what each is for."""

@@ -1,1 +1,0 @@
-"""Stage 7: matrices of distances and travel times."""

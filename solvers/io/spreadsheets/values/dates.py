@@ -1,0 +1,68 @@
+"""Dates in cells, in any order and with the names of months in any language."""
+
+from __future__ import annotations
+
+import datetime as dt
+import re
+import unicodedata
+from functools import lru_cache
+
+from dateutil import parser
+
+from solvers.io.spreadsheets import words
+from solvers.io.spreadsheets.cells.grid import Cell, text_of
+
+NUMERIC_DATE = r"\d{1,4}[-/.] ?\d{1,2}[-/.] ?\d{1,4}"
+_FILLER = words.date_filler.pattern
+_DATE = re.compile(
+    rf"(?:[^\W\d]{{2,12}}[.,]* )??(?P<date>\d{{1,4}}([-/.]) ?\d{{1,2}}\2 ?\d{{2,4}}"
+    r"|20\d\d[01]\d[0-3]\d|\d\d/\d\d"
+    rf"|\d{{4}}(?:[-/.]|{_FILLER}) ?\d\d?(?:[-/.]|{_FILLER}) ?\d\d?(?:{_FILLER})?"
+    r"|\d\d?(?:\.|[a-z]{2})?[- ](?:[a-z]{2} )?[^\W\d]{3,12}\.?,?[- ](?:[a-z]{2,3} )?\d{2,4}"
+    r"|[^\W\d]{3,12}\.? \d\d?(?:[a-z]{2})?,? \d{4})"
+    rf"(?: ?(?:{_FILLER}))?\.?(?: ?\(\w+\)| \w요일)?(?:[ t,]+\d\d?:\d\d.*)?"
+)
+
+
+class _Calendar(parser.parserinfo):
+    JUMP = [*parser.parserinfo.JUMP, *words.date_filler.phrases]
+    MONTHS = [tuple(words.terms(f"month_{number}").phrases) for number in range(1, 13)]
+    WEEKDAYS = ()  # "mar" is a month here
+
+
+_CALENDAR = _Calendar()
+
+
+@lru_cache(maxsize=8192)
+def date_in(cell: Cell) -> str:
+    """As written, without a weekday or a time: "2027-03-08", "8/3/27", "8 march 2027".
+
+    Empty if it is none.
+    """
+    found = _DATE.fullmatch(" ".join(unicodedata.normalize("NFKC", text_of(cell)[:80]).lower().split()))
+    return found["date"] if found else ""
+
+
+@lru_cache(maxsize=8192)
+def parse_date(written: str, order: str) -> dt.date | None:
+    """`order` is "dmy" or "mdy". It counts only where the date can be read both ways."""
+    spaced = re.sub(r"\.? ", " ", written.rstrip("."))
+    try:
+        found, other = (
+            parser.parse(
+                spaced,
+                _CALENDAR,
+                default=dt.datetime(year, 1, 1),
+                dayfirst=order == "dmy" and not re.match(r"\d{4}", written),
+            )
+            for year in (2000, 2004)
+        )
+    except (ValueError, OverflowError):
+        return None
+    return found.date() if found == other else None  # else it names no year
+
+
+def order_shown(written: str) -> str:
+    """Empty unless a number over 12 gives it away."""
+    found = re.match(r"(\d\d?)[-/.] ?(\d\d?)[-/.]", written)
+    return "" if not found else "dmy" if int(found[1]) > 12 else "mdy" if int(found[2]) > 12 else ""
