@@ -74,6 +74,8 @@ def _is_title(row: Row) -> bool:
 
 
 def _is_headed_as_list(square: Square) -> bool:
+    if len(square.rows) == 2 and square.header and len(square.header.filled) > 3:
+        return True  # two empty cells on a diagonal are chance
     labels = square.column_labels[:30]
     headers = [
         label
