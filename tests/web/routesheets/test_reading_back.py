@@ -84,11 +84,10 @@ def test_a_rule_that_no_sheet_can_hold_is_not_lost_in_silence():
     assert "service times that differ by vehicle" in faults_of(write_xlsx(sheets_of(typed)))[0]
 
 
-def test_sheets_without_their_service_times_are_not_planned_without_them():
+def test_a_sheet_without_service_times_shows_them_by_its_departures():
     rows = [
         ["Stop", "ID", "Arrival", "Waiting (min)", "Departure", "So far", "X", "Y"],
         ["Start", "D", "", "", "08:00", 0, 0, 0],
         [1, "A", "08:05", 0, "08:15", 5, 3, 4],
     ]
-    assert "do not say how much" in faults_of(rows)[0]
-    assert problem_of(rows, service=10).service.tolist() == [0, 10]
+    assert problem_of(rows).service.tolist() == [0, 10]

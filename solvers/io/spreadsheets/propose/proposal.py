@@ -240,7 +240,7 @@ def _take_roles(
         if column.title in (END, PAIR):
             column.take(Role.TYPE if column.title == END else Role.SHIPMENT)
     if is_route_sheet(table.table):
-        take_route_sheet(table, entries.choices.service, findings)
+        take_route_sheet(table, findings)
     if has_matrix:
         take_place_keys(table)
     take_links(table, entries)

@@ -17,7 +17,7 @@ from solvers.io.spreadsheets.propose.meanings import settle_words
 from solvers.io.spreadsheets.propose.route_sheets import is_route_sheet
 from solvers.io.spreadsheets.roles import ANY, BASES, NONE, Role
 from solvers.io.spreadsheets.values.points import is_pair
-from solvers.io.spreadsheets.values.types import is_answer, says_no, says_yes
+from solvers.io.spreadsheets.values.types import Type, is_answer, says_no, says_yes
 
 _EVERY = {ANY: "Every vehicle has it", NONE: "No vehicle has it, so those stops cannot be served"}
 
@@ -133,9 +133,8 @@ def settle_bases(vehicles: TableMap, stops: Sequence[Stop], may_locate: bool, en
         def place(text: str, column: ColumnMap = column) -> str | None:
             key = key_of(text)
             is_flag = column.role is Role.RELOAD and is_answer(text)
-            if is_flag and not (
-                key in known and (words.depot.occur_in(column.header) or column.header == column.label)
-            ):
+            names_depots = words.depot.occur_in(column.header) or column.header == column.label
+            if is_flag and not (key in known and (names_depots or Type.ANSWER not in column.type)):
                 return USUAL if says_yes(text) else NONE
             if stop := known.get(key):
                 vehicles.homes |= {key} if words.home.occur_in(f"{column.header} {stop.label}") else set()

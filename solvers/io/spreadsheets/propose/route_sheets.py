@@ -8,6 +8,7 @@ from solvers.io.spreadsheets.cells.grid import Cell, Grid, Row, Table
 from solvers.io.spreadsheets.findings import Findings
 from solvers.io.spreadsheets.mapping import TableMap
 from solvers.io.spreadsheets.roles import Role
+from solvers.io.spreadsheets.values.times import parse_time
 
 ALL_STOPS = "All stops"
 PLACE_KEY = "Place key"
@@ -44,7 +45,7 @@ def without_results(grids: list[Grid]) -> list[Grid]:
     ]
 
 
-def take_route_sheet(table: TableMap, service: float | None, findings: Findings) -> None:
+def take_route_sheet(table: TableMap, findings: Findings) -> None:
     """Each depot once, and no breaks. The list's other columns stand between the results and the rules."""
     findings.note("These are route sheets. Their stops were read as the list, and their times left out.")
     index = {column.header: column.index for column in reversed(table.columns)}
@@ -70,13 +71,22 @@ def take_route_sheet(table: TableMap, service: float | None, findings: Findings)
         others |= {row.number} if marks & {*_AT_DEPOT, "Break"} else set()
     table.depot_rows = frozenset(depots.values())
     table.leave_out(others - table.depot_rows)
-    if service is None and not any(h.startswith(("Service", "Set-up")) for h in index) and _stays(table):
-        cure = "Add a column Service (min), or give the minutes at each stop."
-        findings.fault(table.source, f"these sheets leave time at the stops, but do not say how much. {cure}")
+    if not any(header.startswith(("Service", "Set-up")) for header in index):
+        _take_stays(table)
 
 
-def _stays(table: TableMap) -> bool:
-    """Whether a vehicle leaves some stop later than it came, without having waited."""
-    cells = {column.header.removesuffix(" (min)"): column.cells for column in table.columns}
-    rows = zip(*(cells.get(title, ()) for title in ("Arrival", "Waiting", "Departure")), strict=False)
-    return any(came and left and came != left and waited in ("", "0", 0) for came, waited, left in rows)
+def _take_stays(table: TableMap) -> None:
+    """A driver's sheet has no service times, but its arrivals and departures show them."""
+    columns = {column.header.removesuffix(" (min)"): column for column in table.columns}
+    if not {"Arrival", "Waiting", "Departure"} <= columns.keys() or columns["Departure"].is_chosen:
+        return
+    times = (map(parse_time, columns[title].cells) for title in ("Arrival", "Waiting", "Departure"))
+    stays = [
+        max(0, round(left.value - came.value - (waited.value if waited else 0), 2)) if came and left else 0
+        for came, waited, left in zip(*times, strict=True)
+    ]
+    if any(stays):
+        column = columns["Departure"]
+        column.cells = [f"{stay:g} min" for stay in stays]
+        column.keep(range(table.size))
+        column.take(Role.SERVICE)

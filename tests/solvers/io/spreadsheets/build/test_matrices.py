@@ -5,11 +5,11 @@ from solvers.io.spreadsheets import Context
 from tests.solvers.io.spreadsheets.support import (
     as_csv,
     as_xlsx,
+    asked,
     faults_of,
     notes_of,
     problem_of,
     question_of,
-    warnings_of,
 )
 
 ONE_WAY = [[0, 5, 7, 3], [6, 0, 2, 8], [9, 4, 0, 1.5], [3, 8, 2.5, 0]]
@@ -93,7 +93,7 @@ def test_a_matrix_may_be_written_leg_by_leg():
     assert (problem.matrix.tolist(), problem.distance_unit) == (ONE_WAY, "km")
     holed = [["from", "to", "km"], *legs[1:3], *legs[4:]]
     assert problem_of(holed, depot="Yard").matrix[0].tolist() == [0, 7, 3, float("inf")]
-    assert "2 legs without a length count as closed" in notes_of(holed)
+    assert "2 legs, blank or marked as closed, will not be driven" in notes_of(holed)
 
 
 def test_totals_and_remarks_below_a_matrix_are_named():
@@ -134,9 +134,9 @@ def test_windows_under_from_and_to_are_not_legs():
 )
 def test_closed_legs(mark):
     matrix = [[mark, 5, 7, 3], [6, mark, mark, 8], [9, 4, mark, 1.5], [mark, 8, 2.5, mark]]
-    problem = problem_of(labelled(NAMES, "km", matrix), depot="Yard")
+    problem = problem_of(labelled(NAMES, "km", matrix), depot="Yard", blank_legs=None if mark else "closed")
     assert np.argwhere(np.isinf(problem.matrix)).tolist() == [[1, 2], [3, 0]]
-    assert len(warnings_of(labelled(NAMES, "km", matrix))) == (mark in ("", "99999"))
+    assert bool(asked(labelled(NAMES, "km", matrix), depot="Yard")) == (mark == "")
 
 
 def test_a_long_leg_is_not_taken_for_a_closed_one():
@@ -148,7 +148,7 @@ def test_distances_and_travel_times_are_used_together():
     data = as_xlsx({"Stops": LIST, "Fahrzeit (s)": seconds, "Entfernung (km)": labelled(NAMES)})
     problem = problem_of(data)
     assert (problem.matrix.tolist(), (problem.durations / 2).tolist()) == (ONE_WAY, ONE_WAY)
-    assert problem_of(data, matrix_sheet="Entfernung (km)").is_classic
+    assert problem_of(data, duration_sheet="none").is_classic
 
 
 def test_legs_may_have_both_a_distance_and_a_time():

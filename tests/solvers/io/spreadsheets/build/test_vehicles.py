@@ -230,7 +230,7 @@ def test_depots_may_say_how_many_vehicles_they_have():
         ("N", 2, 0, (500,)),
         ("S", 1, 1, (500,)),
     ]
-    assert 'whatever stands under "Capacity"' in warnings_of(customers, depots)[0]
+    assert 'whatever stands under "Capacity"' in notes_of(customers, depots)
 
 
 def with_column(header, *cells):
