@@ -145,11 +145,11 @@ def get_plan(request: TeamRequest, pk: int) -> Plan:
 @router.patch("/{int:pk}", response=PlanOut)
 def change_plan(request: TeamRequest, pk: int, body: PlanChangeIn) -> Plan:
     plan, values = get_plan(request, pk), body.model_dump(exclude_unset=True)
+    if "day" in values:
+        links.set_day(plan, values.pop("day"))
     for name, value in values.items():
         setattr(plan, name, value)
     plan.save(update_fields=list(values))
-    if "day" in values:
-        links.set_day(plan, plan.day)
     return plan
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
@@ -71,11 +72,17 @@ api.add_router("/reports", reports.router)
 api.add_router("/team", team.router)
 
 
+def _worded(fault: dict[str, Any]) -> str:
+    """A pattern that only lists words is said as a list."""
+    listed = re.fullmatch(r"\^(?:-\?)?\(([\w|]+)\)\$", fault.get("ctx", {}).get("pattern", ""))
+    return f"Choose from: {listed[1].replace('|', ', ')}" if listed else fault["msg"]
+
+
 def _refuse(request: HttpRequest, error: Any) -> HttpResponse:
     if isinstance(error, ValidationError):
         # A place starts with where it was sent, and for a body with the name of the view's argument.
         error = FieldsError.of_faults(
-            (fault["loc"][2 if fault["loc"][0] == "body" else 1 :], fault["msg"]) for fault in error.errors
+            (fault["loc"][2 if fault["loc"][0] == "body" else 1 :], _worded(fault)) for fault in error.errors
         )
     if isinstance(error, InputError):
         return errors.api_error(

@@ -55,9 +55,11 @@ def extend(plan: Plan) -> None:
 
 
 def set_day(plan: Plan, day: date | None) -> None:
-    """Without a day of its own, a plan has its instance's."""
+    """Without a day of its own, a plan has its instance's. Links follow the day, also back."""
+    dated = plan.links.filter(expires_at__gt=timezone.now(), expires_at=expiry(plan, timedelta()))
     plan.day = day or (plan.source.day if plan.source else None)
     plan.save(update_fields=["day"])
+    dated.update(expires_at=expiry(plan))
     extend(plan)
 
 

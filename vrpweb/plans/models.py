@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import secrets
+from datetime import datetime, timedelta
 from functools import cached_property
 from typing import Any
 
@@ -170,6 +171,11 @@ class DriverLink(TeamOwned):
     def secret(self) -> str:
         signature = salted_hmac("driver's link", f"{self.pk}:{self.salt}", algorithm="sha256")
         return f"{self.pk}-{signature.hexdigest()[:32]}"
+
+    @property
+    def last_second(self) -> datetime:
+        """Midnight would be shown with the date of the day after."""
+        return self.expires_at - timedelta(seconds=1)
 
     @property
     def state(self) -> str:

@@ -83,6 +83,7 @@ def test_a_list_is_filtered_or_refused(square, given_routes, api):
         f"/maps/locate?address={'a' * 501}": ["address"],
     }
     assert {path: list(api("GET", path).json()["error"]["fields"]) for path in refused} == refused
+    assert "Choose from: " in api("GET", "/runs?status=faild").text
 
 
 def test_a_plain_list_keeps_its_unit_and_its_way_of_writing(api, owner_client):

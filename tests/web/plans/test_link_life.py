@@ -34,6 +34,13 @@ def test_links_outlast_the_plans_day_in_the_teams_zone(owner, api):
     assert ends(plan) == "2033-01-07 00:00"
     cleared = api.patch(f"/api/plans/{plan.pk}", {"day": None}, content_type="application/json")
     assert cleared.json()["day"] == "2031-03-10"
+    assert ends(plan) == "2031-03-12 00:00"
+
+
+def test_the_sheets_say_when_a_code_has_ended(plan, owner_client):
+    assert "ended QR" not in owner_client.get(f"/plans/{plan.pk}/print/").text
+    owner_client.post(f"/plans/links/{plan.links.first().pk}/", {"revoke": ""})
+    assert "Renew 1 ended QR code" in owner_client.get(f"/plans/{plan.pk}/print/").text
 
 
 def test_links_outlast_routes_that_run_past_midnight(owner, api):
