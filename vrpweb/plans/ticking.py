@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Sequence
 
 from django.db import transaction
@@ -21,12 +22,19 @@ def tick(holder: Plan | Instance, columns: Sequence[Column], shown: Collection[s
     source = holder.source if isinstance(holder, Plan) else holder
     variants = Instance.objects.filter(dataset=source.dataset_id) if source else Instance.objects.none()
     TeamTicks.objects.get_or_create(team_id=holder.team_id)
-    merged = Func(F("column_ticks"), Value(changes, JSONField()), function="jsonb_concat")
+    # "Column E" is something else in the next file.
+    headed = {
+        key: is_shown for key, is_shown in changes.items() if not re.fullmatch("column [a-z]{1,3}", key)
+    }
+    TeamTicks.objects.filter(team=holder.team_id).update(column_ticks=_merged(headed))
     for rows in (
-        TeamTicks.objects.filter(team=holder.team_id),
         variants,
         Plan.objects.filter(source__in=variants),
         type(holder).objects.filter(pk=holder.pk),
     ):
-        rows.update(column_ticks=merged)
+        rows.update(column_ticks=_merged(changes))
     holder.refresh_from_db(fields=["column_ticks"])
+
+
+def _merged(changes: dict[str, bool]) -> Func:
+    return Func(F("column_ticks"), Value(changes, JSONField()), function="jsonb_concat")

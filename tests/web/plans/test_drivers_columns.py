@@ -110,3 +110,12 @@ def test_an_upload_can_name_the_drivers_columns(owner):
         "0161 496 0001",
         "blue gate",
     ]
+
+
+def test_a_tick_on_a_column_without_a_header_is_for_that_list_alone(owner, owner_client):
+    def planned(cell):
+        return plan_for(owner, replace(orders(), extras={"Column E": ("", *[cell] * 5)}))
+
+    first = planned("blue gate")
+    owner_client.post(f"/plans/{first.pk}/columns/", {"offered": "column e", "shown": "column e"})
+    assert (on_link(first), on_link(planned("bad payer"))) == (["blue gate"], [])
