@@ -11,6 +11,7 @@ import numpy as np
 from pydantic import Field
 
 from solvers.model.errors import InputError
+from solvers.model.limits import check_limits
 from solvers.model.problem import Floats, Problem, Profile, Shipment
 from solvers.model.validation import MAX_MAGNITUDE
 from solvers.planning.edits import Instruction
@@ -186,6 +187,7 @@ class OrderBook:
             ],
             extras={title: [order.details.get(title, "") for order in orders] for title in titles},
             fixed_edges=[(one, other) for one, other in edges if one is not None and other is not None],
+            was_stored=_is_past_limits(base),
             **columns,
             **self._matrices([entry.row for entry in entries]),
         )
@@ -255,3 +257,12 @@ class OrderBook:
 
 def _closed(window: tuple[float | None, float | None]) -> tuple[float, float]:
     return window[0] or 0.0, math.inf if window[1] is None else window[1]
+
+
+def _is_past_limits(problem: Problem) -> bool:
+    """One that was stored before a limit was set can still be changed."""
+    try:
+        check_limits(problem)
+    except InputError:
+        return True
+    return False

@@ -97,3 +97,10 @@ def test_a_lists_own_numbers_are_trusted():
         coords=[(0, 0), (2, 0), (3, 0), (1, 0)], ids="0234", names=["Works", "Birch", "Cedar", "Alder"]
     )
     assert with_ids_of(old, ordered_again).ids == tuple("0234")
+
+
+def test_a_plan_that_was_stored_past_a_limit_can_still_be_changed():
+    windows = {1: [(10 * n, 10 * n + 5) for n in range(120)]}
+    book = OrderBook(Problem.create(coords=[(0, 0), (1, 1), (2, 2)], windows=windows, was_stored=True))
+    book.cancel("2")
+    assert len(book.problem().windows_of(1)) == 120
