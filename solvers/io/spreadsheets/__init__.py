@@ -22,7 +22,7 @@ from solvers.io.spreadsheets.choices import (
 )
 from solvers.io.spreadsheets.entries import Entry
 from solvers.io.spreadsheets.findings import quoted
-from solvers.io.spreadsheets.mapping import TableMap
+from solvers.io.spreadsheets.mapping import ColumnMap, TableMap
 from solvers.io.spreadsheets.propose.drivers import (
     address_columns,
     drivers_columns,
@@ -49,6 +49,7 @@ __all__ = [
     "USUAL_SPEEDS",
     "USUAL_START",
     "Choices",
+    "ColumnMap",
     "Context",
     "Entry",
     "Kind",

@@ -82,13 +82,12 @@ def reread(source: Instance | None, like: Instance, upload: Upload) -> tuple[Pro
     Depots and vehicles that the file does not bring are those of `like`.
     """
     addresses, before = addresses_for(like.team), like.problem()
-    choices = Choices()
+    limits = {"max_vehicles": before.rules.max_vehicles, "max_duration": before.rules.max_duration}
+    choices, context = Choices(), Context(limits, like.team.time_zone)
     companions: list[Upload] = []
 
     def read(file: Upload, answers: Choices) -> Reading:
-        return read_sheet(
-            file, answers, companions, locate=addresses, context=Context(time_zone=like.team.time_zone)
-        )
+        return read_sheet(file, answers, companions, locate=addresses, context=context)
 
     if source and (recipe := _recipe_of(source)):
         given = Choices.model_validate(recipe.choices)

@@ -8,7 +8,16 @@ from typing import NamedTuple
 from django.http import QueryDict
 
 from solvers import InputError
-from solvers.io.spreadsheets import Kind, Reading, Role, match_loads, numeral, role_labels, vehicle_role
+from solvers.io.spreadsheets import (
+    ColumnMap,
+    Kind,
+    Reading,
+    Role,
+    match_loads,
+    numeral,
+    role_labels,
+    vehicle_role,
+)
 from vrpweb.accounts.models import Team, User
 from vrpweb.instances.sheets.forms import LONGEST_TEXT, plain_number
 from vrpweb.instances.sheets.models import SavedFleet
@@ -19,10 +28,10 @@ MOST_ROWS = 200
 _MOST_COLUMNS = 60
 _NAME_LENGTH = SavedFleet._meta.get_field("name").max_length or 0
 _HINTS = {
-    Role.NAME: "Van",
+    Role.NAME: "Name",
     Role.COUNT: "1",
     Role.CAPACITY: "Any",
-    Role.START: "The depot",
+    Role.START: "Depot",
     Role.END: "As start",
     Role.SHIFT: "8:00-16:00",
     Role.BREAK: "None",
@@ -87,27 +96,28 @@ def rows_of_file(reading: Reading) -> list[dict[str, str | float]]:
     """So that they mean the same without the file: with our own headers, and plain numbers."""
     if (table := reading.mapping.vehicles) is None:
         return []
+    told = {e.path[1] for e in reading.mapping.entries if e.path[1:] and e.state in ("chosen", "remembered")}
     columns: dict[str, list[str]] = {}
     for column in table.columns:
-        title = column.title
-        if column.is_chosen and column.role is not Role.EXTRA:
-            subject = (
-                column.match
-                if column.role in (Role.CAPACITY, Role.SKILL) and reading.mapping.loads.titles[1:]
-                else ""
-            )
-            unit = column.unit.replace("none", "")
-            title = (
-                column.title
-                if column.role is Role.SKILL
-                else " ".join(filter(None, [_TITLES[column.role], subject, unit and f"({unit})"]))
-            )
-        if column.role is not Role.EXTRA or not column.is_chosen:
-            columns[column.title if title in columns else title] = [
-                _plain(text, column.mark) for text in column.texts()
-            ]
+        title, cells = column.title, [_plain(text, column.mark) for text in column.texts()]
+        if column.address in told:
+            if column.role in (Role.EXTRA, Role.STATUS, Role.PLAN):
+                continue  # they set no rule, or have done their work
+            title = _own_title(column, has_several_loads=len(reading.mapping.loads.titles) > 1)
+            if column.role in (Role.SKILL, Role.RETURNS):
+                cells = column.meanings()
+        columns[column.title if title in columns else title] = cells
     rows = (zip(columns, cells, strict=True) for cells in zip(*columns.values(), strict=True))
     return [{title: cell for title, cell in row if cell} for row in rows]
+
+
+def _own_title(column: ColumnMap, *, has_several_loads: bool) -> str:
+    if column.role is Role.SKILL:
+        return column.title
+    subject = column.match if column.role is Role.CAPACITY and has_several_loads else ""
+    unit = column.unit.replace("none", "")
+    name = _TITLES[column.role].removesuffix(" (min)") if unit else _TITLES[column.role]
+    return " ".join(filter(None, [name, subject, unit and f"({unit})"]))
 
 
 def _plain(text: str, mark: str) -> str:

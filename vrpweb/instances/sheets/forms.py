@@ -21,7 +21,7 @@ _AIMS_OF_A_FLEET = [
 ]
 LONGEST_TEXT = 300
 LIMITS = ("capacity", "max_vehicles", "shift", "ending")
-_FOR_THE_FLEET = "Holds beside the fleet's own"
+_FOR_THE_FLEET = "Also applies to every vehicle of the fleet"
 _GOALS = ("priorities", "backhauls", "balance")
 
 

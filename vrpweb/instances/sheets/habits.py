@@ -7,6 +7,8 @@ from vrpweb.accounts.models import Team, User
 from vrpweb.instances.sheets.fleets import saved_as
 from vrpweb.instances.sheets.models import Habit
 
+TYPED_FLEET = "fleet"
+"""The key in `Habit.vehicles` for the rows of a fleet that has no name."""
 _MOST_RECALLED = 50
 
 
@@ -32,11 +34,13 @@ def remember(team: Team, user: User, reading: Reading, choices: Choices, vehicle
     is_from_outside = depot.has_place and not depot.is_home and depot.source != orders.source
     place = (depot.y, depot.x) if reading.mapping.is_geographic else (depot.x, depot.y)
     is_reset = not choices.remembered
+    saved = saved_as(team, choices.fleet)
+    typed = {TYPED_FLEET: list(choices.fleet)} if choices.fleet and not saved else {}
     values = {
         "created_by": user,
         "columns": (earlier.columns if earlier and not is_reset else {}) | to_remember(reading),
-        "vehicles": {name: value for name, value in vehicles.items() if name != "name"},
-        "fleet": saved_as(team, choices.fleet),
+        "vehicles": {name: value for name, value in vehicles.items() if name != "name"} | typed,
+        "fleet": saved,
         "depot_at": ", ".join(f"{value:.10g}" for value in place) if is_from_outside else "",
     }
     Habit.objects.update_or_create(team=team, headers_digest=reading.mapping.entries.layout, defaults=values)

@@ -17,7 +17,7 @@ from vrpweb.instances.road_review import RoadReview
 from vrpweb.instances.sheets.corrections import Control, Question
 from vrpweb.instances.sheets.fleets import FleetTable, fleet_table, rows_of_file
 from vrpweb.instances.sheets.forms import FURTHER_CAPACITY, LIMITS, VehiclesForm, stated_values
-from vrpweb.instances.sheets.habits import habit_for
+from vrpweb.instances.sheets.habits import TYPED_FLEET, habit_for
 from vrpweb.instances.sheets.models import Draft, SavedFleet
 from vrpweb.instances.sheets.picture import picture
 from vrpweb.instances.sheets.tables import TableView, table_view
@@ -41,6 +41,7 @@ class Preview:
         self.habit = habit = habit_for(draft.team, self.reading)
         usual = dict(habit.vehicles) if habit and draft.vehicles is None else {}
         fleet = habit.fleet.rows if habit and habit.fleet and draft.vehicles is None else ()
+        fleet = usual.pop(TYPED_FLEET, fleet)
         if self.reading.mapping.vehicles:  # the limits of another day's vehicles are not theirs
             usual, fleet = (
                 {n: v for n, v in usual.items() if n not in LIMITS and not n.startswith(FURTHER_CAPACITY)},

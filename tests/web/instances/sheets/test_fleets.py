@@ -14,6 +14,7 @@ from tests.solvers.io.spreadsheets.support import as_csv, read
 from tests.web.instances.sheets.test_preview import LIST, file_of, saved, send, upload
 from vrpweb.instances.models import Instance
 from vrpweb.instances.sheets.details import reread
+from vrpweb.instances.sheets.fleets import rows_of_file
 from vrpweb.instances.sheets.models import SavedFleet
 
 TWO_LOADS = [["Name", "X", "Y", "Weight", "Pallets"], ["Depot", 0, 0], ["A", 1, 1, 50, 2], ["B", 2, 2, 70, 1]]
@@ -219,3 +220,17 @@ def test_the_api_takes_vehicles_and_saved_fleets(owner):
     assert "Saved: Ours" in post(TWO_LOADS, fleet="Theirs").text
     assert "choices.only" in post(DAYS).text
     assert post(DAYS, choices=json.dumps({"only": {"date": "2027-03-08"}})).json()["customers"] == 1
+
+
+def test_a_typed_fleet_comes_back_though_it_was_given_no_name(owner_client):
+    send(owner_client, upload(owner_client, LIST), action="save", **TYPED)
+    tomorrow = owner_client.get(upload(owner_client, LIST[:-1])).context["preview"]
+    assert vehicles_of(tomorrow.problem) == [("Van", 2, (900,)), ("Lorry", 1, (2000,))]
+
+
+def test_a_files_fleet_keeps_the_units_that_were_chosen_for_it():
+    stops = [["Name", "Lat", "Lon", "Demand"], ["Depot", 52.5, 13.4, 0], ["A", 52.51, 13.41, 1]]
+    vans = [["Vehicle", "Capacity", "Max distance", "Max duration"], ["Van", 9, 20, 20]]
+    reading = read(stops, vans, units={"vehicles!Max distance": "mi", "vehicles!Max duration": "min"})
+    (van,) = read(stops, fleet=rows_of_file(reading)).problem.vehicles
+    assert (van.max_distance, van.max_duration) == (pytest.approx(32.187, abs=0.001), 20)
