@@ -14,7 +14,8 @@ from solvers.io.spreadsheets.cells.files import open_grids
 from solvers.io.spreadsheets.cells.grid import Grid, Row, is_blank, text_of, unwrapped
 from solvers.io.spreadsheets.entries import Entries
 from solvers.io.spreadsheets.findings import Findings
-from solvers.io.spreadsheets.propose.headers import ROUTE, meanings
+from solvers.io.spreadsheets.propose.fleet_rules import ROUTE
+from solvers.io.spreadsheets.propose.headers import meanings
 from solvers.io.spreadsheets.words import Terms
 from solvers.io.text import decode, opening
 from solvers.io.vroom.terms import read_answer

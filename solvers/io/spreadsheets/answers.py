@@ -20,9 +20,8 @@ _BY_ROW = ("skip_rows", "header_row")
 
 def to_remember(reading: Reading) -> dict[str, str]:
     """For `Choices.remembered`."""
-    return {
-        e.memory: e.value for e in reading.mapping.entries if e.memory and e.state in ("chosen", "remembered")
-    }
+    told = (entry for entry in reading.mapping.entries if entry.state in ("chosen", "remembered"))
+    return {entry.memory: entry.value for entry in told if entry.memory}
 
 
 def still_fitting(choices: Choices, read_old: Read, read_new: Read) -> Choices:
@@ -48,17 +47,14 @@ def _kept(path: Path, answer: Any, old: Reading, new: Reading) -> tuple[Path, An
         return (path, moved if name == "skip_rows" else moved[0]) if moved else None
     if name in BY_COLUMN:
         address = old.mapping.entries.address_of(path[1])
-        column = next(
-            (c for table in new.mapping.tables for c in table.columns if c.address == address), None
-        )
+        columns = (column for table in new.mapping.tables for column in table.columns)
+        column = next((column for column in columns if column.address == address), None)
         if column is None or (name == "columns" and not fits(column, answer)):
             return None
-        is_same = (
-            name != "only"
-            or old.mapping.plans.get(column.title, {}).keys()
-            == new.mapping.plans.get(column.title, {}).keys()
-        )
-        return ((name, column.address, *path[2:]), answer) if is_same else None
+        old_plans, new_plans = (set(reading.mapping.plans.get(column.title, ())) for reading in (old, new))
+        if name == "only" and old_plans != new_plans:
+            return None
+        return (name, column.address, *path[2:]), answer
     if name in ("sheet", "tables", "header_rows", "load", "matrix_key", "matrix_sheet", "duration_sheet"):
         entry = next((e for e in new.mapping.entries if [*map(key_of, e.path)] == [*map(key_of, path)]), None)
         return (path, answer) if entry and key_of(str(answer)) in map(key_of, entry.options) else None

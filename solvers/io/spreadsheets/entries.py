@@ -14,6 +14,11 @@ from solvers.io.spreadsheets.roles import Kind
 from solvers.model.errors import InputError
 from solvers.model.wording import listing
 
+Options = Mapping[str, str]
+"""Values and their labels."""
+_LISTED_ONLY = ("columns", "units", "matches", "words", "tables", "load", "matrix_key")
+"""The choices whose value must be one of the entry's options."""
+
 
 @dataclass(frozen=True)
 class Entry:
@@ -22,12 +27,12 @@ class Entry:
     label: str
     value: str
     """While it is open, the likeliest."""
-    options: Mapping[str, str]
-    """Values and their labels. Empty if it must be typed."""
+    options: Options
+    """Empty if it must be typed."""
     state: Literal["sure", "open", "chosen", "remembered"]
     question: str
     """Why the file leaves it open, if it does."""
-    answers: Mapping[str, str]
+    answers: Options
     """The options that the question offers."""
     memory: str
     """The key under which an answer is remembered; empty if it is about one day alone."""
@@ -36,8 +41,8 @@ class Entry:
 
 
 class Entries:
-    def __init__(self, choices: Choices) -> None:
-        self.choices = choices
+    def __init__(self, choices: Choices | None = None) -> None:
+        self.choices = choices = choices or Choices()
         self.recalled: dict[Path, str] = {}
         """The remembered answers that made a difference, in words."""
         self.layout = ""
@@ -77,10 +82,10 @@ class Entries:
         path: Path,
         label: str,
         proposal: str,
-        options: Mapping[str, str],
+        options: Options,
         question: str = "",
         *,
-        answers: Mapping[str, str] | None = None,
+        answers: Options | None = None,
         about: str | None = "",
         recalls: bool = True,
         affects_totals: bool = False,
@@ -130,29 +135,17 @@ class Entries:
             kind = next((kind for kind in Kind if reference.startswith(f"{kind}!")), Kind.ORDERS)
             titles = listing([*map(quoted, self._titles.get(kind, []))], 20) or "none"
             table = source if kind is Kind.ORDERS else f"The table of {kind}"
-            self.refuse(
-                paths, f"{table} has no column {quoted(reference.removeprefix(f'{kind}!'))}. It has {titles}."
-            )
+            title = quoted(reference.removeprefix(f"{kind}!"))
+            self.refuse(paths, f"{table} has no column {title}. It has {titles}.")
 
-    def _listed(self, chosen: str, options: Mapping[str, str], path: Path) -> str:
-        found = (
-            chosen
-            if chosen in options
-            else next((key for key in options if key_of(key) == key_of(chosen)), None)
-        )
-        if found is None and path[0] in (
-            "columns",
-            "units",
-            "matches",
-            "words",
-            "tables",
-            "load",
-            "matrix_key",
-        ):
+    def _listed(self, chosen: str, options: Options, path: Path) -> str:
+        if chosen in options:
+            return chosen
+        found = next((key for key in options if key_of(key) == key_of(chosen)), None)
+        if found is None and path[0] in _LISTED_ONLY:
             about = quoted(path[-1]) if path[1:] else f"The {path[0].replace('_', ' ')}"
-            self.refuse(
-                [path], f"{about} cannot be {quoted(chosen)}. Choose from: {listing(list(options), 50)}."
-            )
+            cure = f"Choose from: {listing(list(options), 50)}."
+            self.refuse([path], f"{about} cannot be {quoted(chosen)}. {cure}")
         return chosen if found is None else found
 
     def refuse(self, paths: list[Path], cause: str) -> NoReturn:
@@ -179,12 +172,9 @@ def address(kind: Kind, title: str) -> str:
 def find_column(columns: Sequence[Column], reference: str) -> Column | None:
     """By its title, in any case, or by its letter or number."""
     wanted = key_of(reference)
-    found = (
-        (column for column in columns if column.title == reference),
-        (column for column in columns if wanted in (key_of(column.title), key_of(column.header))),
-        (column for column in columns if wanted.upper() in (letter(column.index), str(column.index + 1))),
-    )
-    return next((column for matches in found for column in matches), None)
+    named = [column for column in columns if wanted in (key_of(column.title), key_of(column.header))]
+    placed = [column for column in columns if wanted.upper() in (letter(column.index), str(column.index + 1))]
+    return next((column for column in named if column.title == reference), next(iter(named + placed), None))
 
 
 def _plain(path: Path) -> Path:

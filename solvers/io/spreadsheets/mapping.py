@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from solvers.io.spreadsheets.cells.grid import Cell, Column, Grid, Square, Table, is_blank, items_of, key_of
 from solvers.io.spreadsheets.entries import Entries, address
+from solvers.io.spreadsheets.findings import Findings
 from solvers.io.spreadsheets.roles import Kind, Role, role_labels
 from solvers.io.spreadsheets.values.timeline import Timeline
 from solvers.io.spreadsheets.values.times import Time, TimePair, means_any_time, parse_time, parse_windows
@@ -37,9 +38,8 @@ class ColumnMap(Column):
 
     @classmethod
     def of(cls, column: Column, kind: Kind) -> ColumnMap:
-        return cls(
-            **{f.name: getattr(column, f.name) for f in fields(Column)}, kind=kind, type=type_of(column)
-        )
+        shared = {own.name: getattr(column, own.name) for own in fields(Column)}
+        return cls(**shared, kind=kind, type=type_of(column))
 
     @property
     def address(self) -> str:
@@ -58,11 +58,9 @@ class ColumnMap(Column):
 
     def listed(self, cell: Cell) -> tuple[str, ...]:
         """The meanings of a cell that may name several things."""
-        return (
-            (whole,)
-            if (whole := self.meaning(cell))
-            else tuple(filter(None, map(self.meaning, items_of(cell))))
-        )
+        if whole := self.meaning(cell):
+            return (whole,)
+        return tuple(filter(None, map(self.meaning, items_of(cell))))
 
     @property
     def holds_windows(self) -> bool:
@@ -71,12 +69,10 @@ class ColumnMap(Column):
     @cached_property
     def windows(self) -> dict[Cell, tuple[TimePair, ...]]:
         """For each cell. A single time is the first of a pair."""
+        cells = dict.fromkeys(self.cells)
         if self.holds_windows:
-            return {cell: parse_windows(cell) for cell in dict.fromkeys(self.cells)}
-        times = {
-            cell: None if means_any_time(cell) else parse_time(cell, self.mark)
-            for cell in dict.fromkeys(self.cells)
-        }
+            return {cell: parse_windows(cell) for cell in cells}
+        times = {cell: None if means_any_time(cell) else parse_time(cell, self.mark) for cell in cells}
         return {cell: ((time, None),) if time else () for cell, time in times.items()}
 
     @property
@@ -111,6 +107,10 @@ class TableMap:
         return len(self.table.rows)
 
     @property
+    def row_numbers(self) -> list[int]:
+        return [row.number for row in self.table.rows]
+
+    @property
     def free(self) -> list[ColumnMap]:
         return [column for column in self.columns if column.is_free]
 
@@ -131,9 +131,9 @@ class TableMap:
     def is_open(self, role: Role) -> bool:
         """Whether the proposal may still give a column this role."""
         taken = self.having(role)
-        return not taken or not (
-            role.takes_one_column or (role in _CLOSED_BY_CHOICE and any(c.is_chosen for c in taken))
-        )
+        if role in _CLOSED_BY_CHOICE and any(column.is_chosen for column in taken):
+            return False
+        return not (taken and role.takes_one_column)
 
     def leave_out(self, numbers: Collection[int]) -> None:
         kept = [position for position, row in enumerate(self.table.rows) if row.number not in numbers]
@@ -189,7 +189,8 @@ class Stated:
 
 @dataclass
 class Mapping:
-    entries: Entries
+    entries: Entries = field(default_factory=Entries)
+    findings: Findings = field(default_factory=Findings)
     grid: Grid | None = None
     """The sheet with the list."""
     orders: TableMap | None = None

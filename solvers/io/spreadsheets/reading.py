@@ -25,21 +25,11 @@ from solvers.io.spreadsheets.choices import Choices, Upload
 from solvers.io.spreadsheets.entries import Entries, Entry
 from solvers.io.spreadsheets.findings import Findings, quoted
 from solvers.io.spreadsheets.mapping import Mapping
-from solvers.io.spreadsheets.propose.coordinates import settle_strays
-from solvers.io.spreadsheets.propose.depots import (
-    settle_depot_rows,
-    settle_depots,
-    settle_vehicles_at,
-    typed_depot,
-)
+from solvers.io.spreadsheets.propose import coordinates, depots, references, settings, shipments, squares
 from solvers.io.spreadsheets.propose.layout import Layout, upright
-from solvers.io.spreadsheets.propose.legs import as_matrices
 from solvers.io.spreadsheets.propose.matrices import align
 from solvers.io.spreadsheets.propose.proposal import Context, propose
-from solvers.io.spreadsheets.propose.references import settle_bases
-from solvers.io.spreadsheets.propose.settings import stated_depots
 from solvers.io.spreadsheets.propose.sheets import sort_sheets
-from solvers.io.spreadsheets.propose.shipments import settle_lone_ends
 from solvers.model.errors import InputError
 from solvers.model.problem import Problem
 from solvers.model.wording import listing
@@ -58,8 +48,11 @@ class Reading:
 
     mapping: Mapping
     records: Records = field(default_factory=Records)
-    findings: Findings = field(default_factory=Findings)
     problem: Problem | None = None
+
+    @property
+    def findings(self) -> Findings:
+        return self.mapping.findings
 
     @property
     def questions(self) -> list[Entry]:
@@ -106,28 +99,23 @@ def read_sheet(
     `locate` is given the addresses of the places that have no coordinates.
     Bad input raises nothing: it is in `findings.faults`, beside whatever else was understood.
     """
-    reading = Reading(Mapping(entries := Entries(choices or Choices())))
+    reading = Reading(Mapping(entries := Entries(choices)))
     mapping, findings = reading.mapping, reading.findings
     try:
         with _collector_paused():
             own = _grids(upload, entries, findings)
             others = [grid for file in companions for grid in _grids(file, None, findings)]
-            sheets = sort_sheets(
-                own, others, _grids(vehicles, None, findings) if vehicles else [], entries, findings
-            )
-            propose(mapping, sheets, context or Context(), locate is not None, findings)
+            fleets = _grids(vehicles, None, findings) if vehicles else []
+            sheets = sort_sheets(own, others, fleets, mapping)
+            propose(mapping, sheets, context or Context(), locate is not None)
             if mapping.loads.units:
-                _build(reading.records, mapping, sheets.main, None if mapping.matrix else locate, findings)
+                _build(reading.records, mapping, sheets.main, None if mapping.matrix else locate)
             if reading.records.depots and not (findings.faults or entries.questions):
-                reading.problem = build_problem(
-                    PurePath(upload.filename).stem, reading.records, mapping, findings
-                )
+                reading.problem = build_problem(PurePath(upload.filename).stem, reading.records, mapping)
     except InputError as error:
         findings.fault("", str(error))
-    if entries.recalled:
-        findings.note(
-            f"As your team chose for an earlier file: {listing(list(entries.recalled.values()), 20)}."
-        )
+    if recalled := list(entries.recalled.values()):
+        findings.note(f"As your team chose for an earlier file: {listing(recalled, 20)}.")
     findings.faults.sort(key=lambda fault: (fault.source, fault.row or 0, fault.column))
     return reading
 
@@ -146,15 +134,15 @@ def _collector_paused() -> Iterator[None]:
 
 def _grids(upload: Upload, entries: Entries | None, findings: Findings) -> list[Grid]:
     """A further file was saved on its own, so its encoding and separator are its own too."""
-    grids = open_grids(upload, entries or Entries(Choices()), findings)
-    return [replace(part, holds=upload.holds) for grid in grids for part in as_matrices(upright(grid))]
+    grids = open_grids(upload, entries or Entries(), findings)
+    return [
+        replace(part, holds=upload.holds) for grid in grids for part in squares.as_matrices(upright(grid))
+    ]
 
 
-def _build(
-    records: Records, mapping: Mapping, main: Layout, locate: Locate | None, findings: Findings
-) -> None:
+def _build(records: Records, mapping: Mapping, main: Layout, locate: Locate | None) -> None:
     """Stops, vehicles and matrices, and the entries that only they bring to light."""
-    entries, orders = mapping.entries, mapping.orders
+    entries, findings, orders = mapping.entries, mapping.findings, mapping.orders
     assert orders
     may_locate = locate is not None and mapping.is_geographic
     records.listed = build_stops(orders, mapping, may_locate, findings)
@@ -162,54 +150,48 @@ def _build(
     for stop in spare if entries.choices.depot else ():
         stop.is_depot |= key_of(entries.choices.depot or "") in stop.keys
     outside = [stop for table in mapping.depots for stop in build_stops(table, mapping, may_locate, findings)]
-    stops = [*(outside or stated_depots(main, mapping)), *records.listed]
+    stops = [*(outside or settings.stated_depots(main, mapping)), *records.listed]
     bases = None
     if mapping.vehicles:
         records.fleet = VehicleRows(mapping.vehicles, mapping, findings)
-        settle_bases(mapping.vehicles, [*stops, *spare], may_locate, entries)
+        references.settle_bases(mapping.vehicles, [*stops, *spare], may_locate, entries)
         bases = Bases(mapping.vehicles, [*stops, *spare], mapping.is_geographic, findings)
     stops = [*(stop for stop in (*spare, *(bases.added.values() if bases else ())) if stop.is_depot), *stops]
-    typed = typed_depot(entries.choices.depot_at, mapping, may_locate) if entries.choices.depot_at else None
+    typed = depots.typed_depot(mapping, may_locate)
     everywhere = [typed, *stops] if typed else stops
     if locate and may_locate:
         look_up(everywhere, locate, findings)
     if mapping.matrix and mapping.matrix.square is main.square:
         place_in_own_matrix(records.listed, orders, mapping.matrix.square, findings)
     elif mapping.matrix:
-        stops = [stop for stop in align(everywhere, mapping, findings) if stop is not typed]
-    records.matrices = build_matrices(mapping, findings)
-    depots = records.depots = settle_depots(stops, typed, bases.used if bases else [], entries, findings)
-    records.other_depots = [
-        s for s in dict.fromkeys([*(s for s in stops if s.is_depot), *spare]) if s not in depots
-    ]
-    records.bases = settle_vehicles_at(bases.bases, depots, entries) if bases else []
-    customers = [stop for stop in stops if not stop.is_depot and stop not in depots]
-    gone = settle_strays(depots, customers, mapping, findings) | settle_lone_ends(
-        lone_ends(customers), entries, findings
-    )
+        stops = [stop for stop in align(everywhere, mapping) if stop is not typed]
+    records.matrices = build_matrices(mapping)
+    records.depots = depots.settle_depots(stops, typed, bases.used if bases else [], mapping)
+    candidates = dict.fromkeys([*(stop for stop in stops if stop.is_depot), *spare])
+    records.other_depots = [stop for stop in candidates if stop not in records.depots]
+    records.bases = depots.settle_vehicles_at(bases.bases, records.depots, entries) if bases else []
+    customers = [stop for stop in stops if not stop.is_depot and stop not in records.depots]
+    gone = coordinates.settle_strays(records.depots, customers, mapping)
+    gone |= shipments.settle_lone_ends(lone_ends(customers), mapping)
     records.customers, records.shipments = pair_up([stop for stop in customers if stop not in gone], findings)
-    settle_depot_rows(records, mapping, findings)
-    _check(records, mapping, findings)
+    depots.settle_depot_rows(records, mapping)
+    _check(records, mapping)
 
 
-def _check(records: Records, mapping: Mapping, findings: Findings) -> None:
-    if not records.customers and not findings.faults:
+def _check(records: Records, mapping: Mapping) -> None:
+    if not records.customers and not mapping.findings.faults:
         source = mapping.orders and mapping.orders.source
-        raise InputError(
-            f"{source} has no customers, only depots. Read the customer list, with this file for its depots."
-        )
-    for stop in () if findings.faults else records.nodes:
+        cure = "Read the customer list, with this file for its depots."
+        raise InputError(f"{source} has no customers, only depots. {cure}")
+    for stop in () if mapping.findings.faults else records.nodes:
         if stop.matrix_row is None if mapping.matrix else not stop.has_place:
             cause = "is not in the matrix" if mapping.matrix else "has no coordinates"
-            findings.fault(stop.source, f"{quoted(stop.label)} {cause}.", stop.row)
-    if repeated := [
-        quoted(own) for own, n in Counter(s.id for s in records.customers if not s.shipment).items() if n > 1
-    ]:
-        findings.note(
-            f"Some ids stand in several rows: {listing(repeated, 5)}. Each row is a stop of its own."
-        )
+            mapping.findings.fault(stop.source, f"{quoted(stop.label)} {cause}.", stop.row)
+    ids = Counter(stop.id for stop in records.customers if not stop.shipment)
+    if repeated := listing([quoted(own) for own, times in ids.items() if times > 1], 5):
+        mapping.findings.note(f"Some ids stand in several rows: {repeated}. Each row is a stop of its own.")
     if not (mapping.loads.titles or mapping.loads.counts_stops):
-        findings.note("No column was taken as the demand, so loads put no limit on a route.")
+        mapping.findings.note("No column was taken as the demand, so loads put no limit on a route.")
     unknown = [stop for stop in records.customers if math.isnan(stop.demand) and not stop.shipment]
-    if unknown and len(unknown) < len(records.customers) and not findings.faults:
-        findings.warn(f"No demand is given for {cite(unknown)}, so it counts as 0.")
+    if unknown and len(unknown) < len(records.customers) and not mapping.findings.faults:
+        mapping.findings.warn(f"No demand is given for {cite(unknown)}, so it counts as 0.")

@@ -124,6 +124,8 @@ WINDOW = (Role.READY, Role.DUE, Role.WINDOW)
 SHIFT = (Role.SHIFT_START, Role.SHIFT_END, Role.SHIFT)
 BREAK_WINDOW = (Role.BREAK_FROM, Role.BREAK_UNTIL, Role.BREAK_WINDOW)
 MOMENTS = (*WINDOW, *SHIFT, *BREAK_WINDOW, Role.RELEASE)
+AXES = frozenset(POSITION[:4])
+TIMES = frozenset({Role.SERVICE, *WINDOW})
 LINKS = (Role.PARTNER, Role.PICKUP_ROW, Role.DROP_ROW)
 BASES = (Role.DEPOT, Role.HOME, Role.START, Role.END, Role.RELOAD)
 VEHICLE_LABELS = (Role.NAME, Role.ID, Role.MODEL, Role.DRIVER, Role.PLATE)
@@ -156,9 +158,7 @@ STOP_ROLES = {
         Role.STATUS: "Order status", Role.PLAN: "Day or plan", Role.ROUTE: "Current vehicle",
         Role.SEQUENCE: "Current order",
     },
-    "Other": {
-        Role.EXTRA: "Extra detail", Role.IGNORE: "Leave out",
-    },
+    "Other": {Role.EXTRA: "Extra detail", Role.IGNORE: "Leave out"},
 }  # fmt: skip
 VEHICLE_ROLES = {
     "Which": {
@@ -189,9 +189,7 @@ VEHICLE_ROLES = {
         Role.DRIVING_COST: "Cost per hour driven", Role.DUTY_COST: "Cost per hour on duty",
         Role.SERVICE_COST: "Cost per hour at stops",
     },
-    "Other": {
-        Role.EXTRA: "Sets no rule",
-    },
+    "Other": {Role.EXTRA: "Sets no rule"},
 }  # fmt: skip
 
 KINDS: dict[str, str] = {

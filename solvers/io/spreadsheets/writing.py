@@ -21,18 +21,15 @@ Rows = list[list[Cell]]
 
 def problem_tables(problem: Problem, most_places: int) -> dict[str, Rows]:
     """By sheet. Matrices of more than `most_places` are left out."""
-    return {
-        "Stops": _stops(problem, problem.stops),
-        "Depots": _stops(problem, range(problem.depots)),
-    } | rule_tables(problem, most_places)
+    stops, depots = _stops(problem, problem.stops), _stops(problem, range(problem.depots))
+    return {"Stops": stops, "Depots": depots} | rule_tables(problem, most_places)
 
 
 def rule_tables(problem: Problem, most_places: int) -> dict[str, Rows]:
     """What a list of stops and depots does not say."""
     kinds = problem.vehicles or (problem.fleet.kinds if problem.allowed else ())
-    tables = (
-        {"Fleet": _table(_vehicle(problem, kind, index) for index, kind in enumerate(kinds))} if kinds else {}
-    )
+    fleet = _table(_vehicle(problem, kind, index) for index, kind in enumerate(kinds))
+    tables = {"Fleet": fleet} if kinds else {}
     return tables | {"Settings": _settings(problem)} | _matrices(problem, most_places)
 
 
@@ -69,9 +66,8 @@ def _moment(problem: Problem, time: float) -> Cell:
 
 def _windows(problem: Problem, windows: Sequence[Window]) -> str:
     ends = ([_moment(problem, time) for time in window] for window in windows if window != ALWAYS)
-    return "; ".join(
-        "-".join(end if isinstance(end, str) else f"{end:.15g}" for end in pair) for pair in ends
-    )
+    texts = ([end if isinstance(end, str) else f"{end:.15g}" for end in pair] for pair in ends)
+    return "; ".join(map("-".join, texts))
 
 
 def _loads(problem: Problem, title: str, amounts: Sequence[float]) -> dict[str, float]:
@@ -87,18 +83,11 @@ def _kind_name(problem: Problem, index: int) -> str:
 def _stops(problem: Problem, nodes: range) -> Rows:
     keys, positions, unit = place_keys(problem), problem.positions, "" if problem.clock_times else " (min)"
     axes = ("Longitude", "Latitude") if problem.geographic else ("X", "Y")
-    ends = {
-        node: (number, shipment)
-        for number, shipment in enumerate(problem.shipments, 1)
-        for node in shipment[:2]
-    }
+    ends = {node: (number, own) for number, own in enumerate(problem.shipments, 1) for node in own[:2]}
 
     def record(node: int) -> dict[str, Any]:
-        found: dict[str, Any] = {
-            "ID": problem.ids[node],
-            "Name": problem.names[node],
-            PLACE_KEY: keys and keys[node],
-        }
+        found: dict[str, Any] = {"ID": problem.ids[node], "Name": problem.names[node]}
+        found[PLACE_KEY] = keys and keys[node]
         if positions is not None:
             found |= list(zip(axes, positions[node], strict=True))[:: -1 if problem.geographic else 1]
         if problem.windows and node in problem.stops:
@@ -106,11 +95,11 @@ def _stops(problem: Problem, nodes: range) -> Rows:
         elif problem.has_windows or node not in problem.stops:
             found[f"Open from{unit}"] = _moment(problem, problem.ready[node])
             found[f"Open until{unit}"] = _moment(problem, problem.due[node])
-        return found | (_work(problem, node, ends.get(node)) if node in problem.stops else {})
+        if node in problem.stops:
+            found |= _work(problem, node, ends.get(node))
+        return found | {title: cells[node] for title, cells in problem.extras.items()}
 
-    return _table(
-        record(node) | {title: cells[node] for title, cells in problem.extras.items()} for node in nodes
-    )
+    return _table(map(record, nodes))
 
 
 def _work(problem: Problem, node: int, end: tuple[int, Any] | None) -> dict[str, Any]:
@@ -120,11 +109,13 @@ def _work(problem: Problem, node: int, end: tuple[int, Any] | None) -> dict[str,
     deliveries = problem.deliveries[node]
     pickups = np.zeros(problem.dimensions) if problem.pickup is None else problem.pickup[node]
     is_loading = end is not None and end[1].pickup == node
-    if end:
-        deliveries, pickups = (
-            (deliveries, pickups + end[1].amount) if is_loading else (deliveries + end[1].amount, pickups)
-        )
+    if end and is_loading:
+        pickups = pickups + end[1].amount
+    elif end:
+        deliveries = deliveries + end[1].amount
     collects = problem.pickup is not None or problem.shipments
+    may_skip = problem.optional is not None or problem.prize is not None
+    allowed = (_kind_name(problem, kind) for kind in sorted(problem.allowed.get(node, ())))
     return {
         **_loads(problem, "Demand", deliveries.tolist()),
         **(_loads(problem, "Pickup", pickups.tolist()) if collects else {}),
@@ -134,41 +125,30 @@ def _work(problem: Problem, node: int, end: tuple[int, Any] | None) -> dict[str,
         "Set-up (min)": of(problem.setup),
         "Release time": _moment(problem, release) if (release := of(problem.release)) else "",
         "Skills": "; ".join(sorted(problem.skills.get(node, ()))),
-        "Allowed vehicles": "; ".join(
-            _kind_name(problem, kind) for kind in sorted(problem.allowed.get(node, ()))
-        ),
-        "Optional": ("yes" if problem.is_optional(node) else "no") if _may_skip(problem) else "",
+        "Allowed vehicles": "; ".join(allowed),
+        "Optional": ("yes" if problem.is_optional(node) else "no") if may_skip else "",
         "Prize": of(problem.prize),
         HIGHEST_FIRST: of(problem.priority),
     }
-
-
-def _may_skip(problem: Problem) -> bool:
-    return problem.optional is not None or problem.prize is not None
 
 
 def _vehicle(problem: Problem, kind: Vehicle, index: int) -> dict[str, Any]:
     def place(node: int | None) -> str:
         if node is None:
             return "none"
-        return (
-            problem.ids[node]
-            if problem.ids[: problem.depots].count(problem.ids[node]) == 1
-            else problem.label(node)
-        )
+        is_unique = problem.ids[: problem.depots].count(problem.ids[node]) == 1
+        return problem.ids[node] if is_unique else problem.label(node)
 
     unit = problem.distance_unit if problem.distance_unit in ("km", "mi", "m") else ""
     times = "" if problem.clock_times else " (min)"
     capacity = [*kind.capacity, *[math.inf] * (problem.dimensions - len(kind.capacity))]
+    rooms = _loads(problem, "Capacity", capacity)
     found: dict[str, Any] = {
         "Name": _kind_name(problem, index),
         "Count": "unlimited" if kind.count is None else kind.count,
         "Start": place(kind.start),
         "End": place(kind.end),
-        **{
-            title: room if room < math.inf else "unlimited"
-            for title, room in _loads(problem, "Capacity", capacity).items()
-        },
+        **{title: room if room < math.inf else "unlimited" for title, room in rooms.items()},
         f"Shift start{times}": _moment(problem, kind.shift[0]),
         f"Shift end{times}": _moment(problem, kind.shift[1]),
         "Max duration (min)": kind.max_duration,
@@ -176,9 +156,7 @@ def _vehicle(problem: Problem, kind: Vehicle, index: int) -> dict[str, Any]:
         f"Max distance {unit}".strip(): kind.max_distance,
         "Max stops": kind.max_stops,
         "Fixed cost": kind.fixed_cost or None,
-        f"Cost per {unit}" if unit else "Cost per distance": kind.distance_cost
-        if problem.has_costs
-        else None,
+        f"Cost per {unit or 'distance'}": kind.distance_cost if problem.has_costs else None,
         "Cost per hour driven": 60 * kind.driving_cost or None,
         "Cost per hour on duty": 60 * kind.duty_cost or None,
         "Cost per hour at stops": 60 * kind.service_cost or None,
@@ -226,10 +204,7 @@ def _matrices(problem: Problem, most_places: int) -> dict[str, Rows]:
 
     def rows(matrix: Floats) -> Rows:
         lines = matrix[np.ix_(places, places)].tolist()
-        body = (
-            [label, *(leg if leg < math.inf else "closed" for leg in line)]
-            for label, line in zip(labels, lines, strict=True)
-        )
-        return [["", *labels], *body]
+        legs = ([leg if leg < math.inf else "closed" for leg in line] for line in lines)
+        return [["", *labels], *([label, *line] for label, line in zip(labels, legs, strict=True))]
 
     return {name: rows(matrix) for name, matrix in named.items() if matrix is not None}

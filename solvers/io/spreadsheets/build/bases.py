@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 from solvers.io.spreadsheets.build.places import point_in
@@ -25,6 +24,9 @@ class Base(NamedTuple):
     start: Stop | None
     end: Stop | None
     reloads: list[Stop]
+
+    def moved_to(self, depot: Stop) -> Base:
+        return Base(self.start and depot, self.end and depot, [depot] * len(self.reloads))
 
 
 def by_key(stops: Sequence[Stop]) -> dict[str, Stop]:
@@ -52,28 +54,22 @@ class Bases:
     def _base(self, position: int) -> Base:
         def place(role: Role, usual: Stop | None, home: Stop | None = None) -> Stop | None:
             column = self._table.first(role)
-            meaning = column.meaning(column.cells[position]) if column else ""
-            return (
-                self._place(meaning, column.texts()[position], position, home)
-                if column and meaning
-                else usual
-            )
+            if column and (meaning := column.meaning(column.cells[position])):
+                return self._place(meaning, column.texts()[position], position, home)
+            return usual
 
         table = self._table
         home = self._by_axes(position, Role.START_LONGITUDE, Role.START_LATITUDE) or place(Role.HOME, None)
         depot = place(Role.DEPOT, None, home)
         start = place(Role.START, home or depot or THE_DEPOT, home)
-        end = self._by_axes(position, Role.END_LONGITUDE, Role.END_LATITUDE) or place(
-            Role.END, start or depot or THE_DEPOT, home
-        )
+        end = self._by_axes(position, Role.END_LONGITUDE, Role.END_LATITUDE)
+        end = end or place(Role.END, start or depot or THE_DEPOT, home)
         if (returns := table.first(Role.RETURNS)) and returns.meaning(returns.cells[position]) == "no":
             end = None
         own = next(stop for stop in (depot, start, THE_DEPOT) if stop and not stop.is_home)
         if reload := table.first(Role.RELOAD):
-            found = (
-                own if meant == USUAL else self._place(meant, "", position, None)
-                for meant in reload.listed(reload.cells[position])
-            )
+            meanings = reload.listed(reload.cells[position])
+            found = (own if meant == USUAL else self._place(meant, "", position, None) for meant in meanings)
             return Base(start, end, [stop for stop in found if stop])
         return Base(start, end, [own] if table.first(Role.MAX_TRIPS, Role.MAX_RELOADS) else [])
 
@@ -90,17 +86,15 @@ class Bases:
 
     def _place(self, meaning: str, text: str, position: int, home: Stop | None) -> Stop | None:
         if meaning in (POINT, LOOKED_UP):
-            return self._home(
-                position, (point_in(text, self._geographic) if meaning == POINT else None) or text
-            )
+            point = point_in(text, self._geographic) if meaning == POINT else None
+            return self._home(position, point or text)
         if meaning in (USUAL, HOME, NONE) and not (meaning == key_of(text) and meaning in self._known):
             return None if meaning == NONE else home if meaning == HOME and home else THE_DEPOT
         stop = self._known[key_of(meaning)]
         if stop.has_load and not stop.is_depot:  # it stays a customer too
-            where = {
-                name: getattr(stop, name) for name in ("source", "row", "address", "location", "matrix_row")
-            }
-            stop = self.added.setdefault(stop, Stop(stop.id, stop.name, stop.x, stop.y, **where))
+            twin = Stop(stop.id, stop.name, stop.x, stop.y, source=stop.source, row=stop.row)
+            twin.address, twin.location, twin.matrix_row = stop.address, stop.location, stop.matrix_row
+            stop = self.added.setdefault(stop, twin)
         stop.is_home |= not stop.is_depot and key_of(meaning) in self._table.homes
         stop.is_depot = True
         return stop
@@ -111,40 +105,27 @@ class Bases:
         whose = self._names[position] or f"vehicle {position + 1}"
         is_second = any(stop.id == f"Home of {whose}" for key, stop in self.added.items() if key != where)
         row = self._table.table.rows[position].number
-        home = Stop(
-            f"{'End' if is_second else 'Home'} of {whose}",
-            is_depot=True,
-            is_home=True,
-            source=self._table.source,
-            row=row,
-        )
-        home = (
-            replace(home, address=where) if isinstance(where, str) else replace(home, x=where[0], y=where[1])
-        )
+        label = f"{'End' if is_second else 'Home'} of {whose}"
+        home = Stop(label, is_depot=True, is_home=True, source=self._table.source, row=row)
+        if isinstance(where, str):
+            home.address = where
+        else:
+            home.x, home.y = where
         return self.added.setdefault(where, home)
 
 
 def vehicle_names(table: TableMap) -> list[str]:
     """The first label that tells the rows apart. A bare number is a poor name."""
-    options = [
-        ["" if is_blank(text) else text for text in c.texts()]
-        for role in VEHICLE_LABELS
-        for c in table.having(role)
-    ]
+    options = [column.filled_texts() for role in VEHICLE_LABELS for column in table.having(role)]
     distinct = [texts for texts in options if all(texts) and len(set(texts)) == table.size]
-    names = next(
-        iter(sorted(distinct, key=lambda texts: "".join(texts[:1]).isdigit()) + options), [""] * table.size
-    )
-    times = Counter(names)
-    return [
-        f"{name} ({row.number})" if name and times[name] > 1 else name
-        for name, row in zip(names, table.table.rows, strict=True)
-    ]
+    distinct.sort(key=lambda texts: "".join(texts[:1]).isdigit())
+    names = next(iter(distinct + options), [""] * table.size)
+    times, rows = Counter(names), zip(names, table.row_numbers, strict=True)
+    return [f"{name} ({number})" if name and times[name] > 1 else name for name, number in rows]
 
 
 def vehicle_labels(table: TableMap) -> list[set[str]]:
     """Everything by which a stop may ask for each row's vehicles."""
     columns = [column.texts() for column in table.having(*VEHICLE_LABELS)]
-    return [
-        {key_of(text) for text in texts if text} for texts in zip(vehicle_names(table), *columns, strict=True)
-    ]
+    rows = zip(vehicle_names(table), *columns, strict=True)
+    return [{key_of(text) for text in texts if text} for texts in rows]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Sequence
+from functools import partial
 from itertools import zip_longest
 
 import numpy as np
@@ -23,42 +24,28 @@ from solvers.model.wording import MINUTES_A_DAY, moment
 
 Span = tuple[float, float]
 """NaN where the file sets no bound."""
+ByRow = list[tuple[Span, ...]]
 
 
-def amounts(
-    column: ColumnMap | None,
-    size: int,
-    findings: Findings,
-    what: str = "the value",
-    *,
-    is_limit: bool = False,
-) -> Floats:
+def amounts(column: ColumnMap, findings: Findings, what: str, *, is_limit: bool = False) -> Floats:
     """NaN for a blank cell and a bad one. A limit may be infinite."""
-    if column is None:
-        return np.full(size, math.nan)
     numerals = {cell: numeral(cell) for cell in dict.fromkeys(column.cells)}
     unit = next((found.unit for found in numerals.values() if found and found.unit), "")
-    known = {
-        cell: found.under(column.mark)
-        for cell, found in numerals.items()
-        if found and found.unit.rstrip("s") in ("", unit.rstrip("s"))
-    }
+    units = ("", unit.rstrip("s"))
+    known = {cell: n.under(column.mark) for cell, n in numerals.items() if n and n.unit.rstrip("s") in units}
     known |= {cell: math.inf for cell in numerals if is_limitless(cell)} if is_limit else {}
     values = np.array([known.get(cell, math.nan) for cell in column.cells])
     for position in np.flatnonzero(np.isnan(values)).tolist():
         if not is_blank(cell := column.cells[position]):
-            cause = (
-                f"is not in {unit}, as other rows are. Use one unit" if numerals[cell] else "is not a number"
-            )
+            other_unit = f"is not in {unit}, as other rows are. Use one unit"
+            cause = other_unit if numerals[cell] else "is not a number"
             column.fault(findings, position, f"{what} {quoted(text_of(cell))} {cause}.")
     return values
 
 
-def loads_in(
-    column: ColumnMap, table: TableMap, unit: str, findings: Findings, what: str, *, is_limit: bool = False
-) -> Floats:
-    """In `unit`, also where a column gives each row's own."""
-    values = amounts(column, table.size, findings, what, is_limit=is_limit)
+def loads_in(column: ColumnMap, table: TableMap, unit: str, findings: Findings, what: str) -> Floats:
+    """In `unit`, also where a column gives each row's own. A capacity may be infinite."""
+    values = amounts(column, findings, what, is_limit=column.role is Role.CAPACITY)
     for units in table.having(Role.UNIT):
         if units.match == column.title:
             values *= [factor(own, column.unit) for own in units.meanings()]
@@ -73,11 +60,9 @@ def durations(column: ColumnMap | None, size: int, findings: Findings, *, is_lim
     def minutes(cell: Cell) -> float:
         if found := numeral(cell):
             unit = {"m": "min"}.get(own := unit_in(found.unit), own) if found.unit else column.unit
-            return (
-                round(found.under(column.mark) * factor(unit, "min"), 9)
-                if converts(unit, "min")
-                else math.nan
-            )
+            if not converts(unit, "min"):
+                return math.nan
+            return round(found.under(column.mark) * factor(unit, "min"), 9)
         time = parse_time(re.sub(r"(?i)(?<=\d) ?h ?(\d\d) ?m(in)?$", r"h\1", text_of(cell)))
         return time.value if time and not time.date else math.nan
 
@@ -85,35 +70,23 @@ def durations(column: ColumnMap | None, size: int, findings: Findings, *, is_lim
     values = np.array([known.get(cell, math.nan) for cell in column.cells])
     for position in np.flatnonzero(~(values >= 0)).tolist():
         if not is_blank(cell := column.cells[position]) and (cell in known or not is_limit):
-            column.fault(
-                findings,
-                position,
-                f"{quoted(text_of(cell))} is not a length of time. Write minutes, like 15.",
-            )
+            text = f"{quoted(text_of(cell))} is not a length of time. Write minutes, like 15."
+            column.fault(findings, position, text)
     return values
 
 
-def bounds(column: ColumnMap, timeline: Timeline, findings: Findings) -> list[tuple[Span, ...]]:
+def bounds(column: ColumnMap, timeline: Timeline, findings: Findings) -> ByRow:
     """For each row, in minutes. A column of single times has them as the first of each pair."""
-    known = {
-        cell: tuple((timeline.minutes(a, column.unit), timeline.minutes(b, column.unit)) for a, b in windows)
-        for cell, windows in column.windows.items()
-    }
+    minutes = partial(timeline.minutes, unit=column.unit)
+    known = {cell: tuple((minutes(a), minutes(b)) for a, b in own) for cell, own in column.windows.items()}
+    what = "time window" if column.holds_windows else "time"
     example = "08:00-12:00, with a semicolon between several" if column.holds_windows else "14:30"
-    bad = {
-        cell: (
-            f"is not a time{' window' * column.holds_windows}. "
-            f"Write it like {example}, or leave it empty for any time"
-        )
-        for cell in known
-        if not known[cell] and not means_any_time(cell)
-    }
+    bad = {}
     for cell, windows in column.windows.items():
-        if any(
-            time and time.date and not parse_date(time.date, timeline.date_order)
-            for window in windows
-            for time in window
-        ):
+        dates = (time.date for window in windows for time in window if time and time.date)
+        if not windows and not means_any_time(cell):
+            bad[cell] = f"is not a {what}. Write it like {example}, or leave it empty for any time"
+        elif not all(parse_date(date, timeline.date_order) for date in dates):
             bad[cell] = "has a date that cannot be read. Write it like 2027-03-31 08:00"
     for position, cell in enumerate(column.cells) if bad else ():
         if cell in bad:
@@ -121,27 +94,22 @@ def bounds(column: ColumnMap, timeline: Timeline, findings: Findings) -> list[tu
     return [known[cell] for cell in column.cells]
 
 
-def spans(
-    columns: Sequence[Sequence[ColumnMap]], size: int, timeline: Timeline, findings: Findings
-) -> list[tuple[Span, ...]]:
+def moments(column: ColumnMap | None, size: int, timeline: Timeline, findings: Findings) -> list[float]:
+    """For each row of a column of single times, in minutes. NaN where there is none."""
+    if column is None:
+        return [math.nan] * size
+    return [own[0][0] if own else math.nan for own in bounds(column, timeline, findings)]
+
+
+def spans(columns: Sequence[Sequence[ColumnMap]], size: int, timeline: Timeline, findings: Findings) -> ByRow:
     """Each row's windows in order, from columns of starts, of ends and of whole windows. All of them hold."""
-
-    def single(column: ColumnMap | None) -> list[float]:
-        return (
-            [own[0][0] if own else math.nan for own in bounds(column, timeline, findings)]
-            if column
-            else [math.nan] * size
-        )
-
     starts, ends, wholes = columns
-    pairs: list[tuple[ColumnMap, list[tuple[Span, ...]]]] = [
-        (end or start, [(span,) for span in zip(single(start), single(end), strict=True)])
-        for start, end in zip_longest(starts, ends)
-    ]
+    pairs: list[tuple[ColumnMap, ByRow]] = []
+    for start, end in zip_longest(starts, ends):
+        times = [moments(column, size, timeline, findings) for column in (start, end)]
+        pairs.append((end or start, [(span,) for span in zip(*times, strict=True)]))
     ones = _either(pairs, size, timeline, findings)
-    others = _either(
-        [(column, bounds(column, timeline, findings)) for column in wholes], size, timeline, findings
-    )
+    others = _either([(c, bounds(c, timeline, findings)) for c in wholes], size, timeline, findings)
     if not (pairs and wholes):
         return ones if pairs else others
     found = []
@@ -154,31 +122,22 @@ def spans(
     return found
 
 
-def _either(
-    group: list[tuple[ColumnMap, list[tuple[Span, ...]]]], size: int, timeline: Timeline, findings: Findings
-) -> list[tuple[Span, ...]]:
-    rows: list[tuple[Span, ...]] = [()] * size
+def _either(group: list[tuple[ColumnMap, ByRow]], size: int, timeline: Timeline, findings: Findings) -> ByRow:
+    """Each row's windows from all the columns of a group."""
+    rows: ByRow = [()] * size
     for number, (column, cells) in enumerate(group):
-        # Programs write 0 and 0 for a second window that is not there.
-        known = {
-            c: tuple(
-                _span(s, timeline, findings) for s in c if not (np.isnan(s).all() or (number and s == (0, 0)))
-            )
-            for c in set(cells)
-        }
+        absent = (0, 0) if number else None  # as programs write a second window that is not there
+        given = {own: [s for s in own if s != absent and not np.isnan(s).all()] for own in set(cells)}
+        known = {own: tuple(_span(span, timeline, findings) for span in given[own]) for own in given}
         for position, cell in enumerate(cells):
             rows[position] += known[cell]
             for opens, closes in known[cell]:
                 if opens > closes or (closes < 0 and not timeline.first_day):
                     first, last = (moment(time, timeline.on_the_clock) for time in (max(0.0, opens), closes))
-                    cure = (
-                        "For a time after midnight, count on: 26:00 is 02:00."
-                        if timeline.on_the_clock
-                        else "Correct one of them."
-                    )
-                    column.fault(
-                        findings, position, f"the window closes ({last}) before it opens ({first}). {cure}"
-                    )
+                    cause = f"the window closes ({last}) before it opens ({first})."
+                    cure = "For a time after midnight, count on: 26:00 is 02:00."
+                    cure = cure if timeline.on_the_clock else "Correct one of them."
+                    column.fault(findings, position, f"{cause} {cure}")
     rows = list(map(_within_the_day, rows)) if timeline.is_one_of_several else rows
     return [row if len(row) < 2 else tuple(sorted(row, key=lambda span: max(0.0, span[0]))) for row in rows]
 
@@ -198,10 +157,6 @@ def _span(span: Span, timeline: Timeline, findings: Findings) -> Span:
 def _within_the_day(row: tuple[Span, ...]) -> tuple[Span, ...]:
     """A depot or a shift that is dated for another day has the same hours on this one."""
     today = [(a, b) for a, b in row if not (a >= MINUTES_A_DAY or b <= 0)]
-    today = today or [
-        (a - (days := MINUTES_A_DAY * (np.fmin(a, b) // MINUTES_A_DAY)), b - days) for a, b in row
-    ]
-    return tuple(
-        (0.0 if a < 0 else a, MINUTES_A_DAY if b > MINUTES_A_DAY and b - a > LONGEST_NIGHT else b)
-        for a, b in today
-    )
+    day = MINUTES_A_DAY
+    today = today or [(a - (offset := day * (np.fmin(a, b) // day)), b - offset) for a, b in row]
+    return tuple((0.0 if a < 0 else a, day if b > day and b - a > LONGEST_NIGHT else b) for a, b in today)

@@ -27,15 +27,15 @@ _LEAST_STAND_IN = 999
 _APART = 5  # a number like 9999 stands for "no road" if it is so many times the longest other leg
 
 
-def build_matrices(mapping: Mapping, findings: Findings) -> dict[Square, Floats]:
+def build_matrices(mapping: Mapping) -> dict[Square, Floats]:
     """All in the order of the main one's rows."""
     if (main := mapping.matrix) is None:
         return {}
-    found = {main.square: _matrix(main, findings)}
+    found = {main.square: _matrix(main, mapping.findings)}
     for matrix in (mapping.durations, *(matrix for own in mapping.profiles.values() for matrix in own)):
         if matrix and matrix.square not in found:
             rows = _rows_like(matrix.square, main.square)
-            found[matrix.square] = _matrix(matrix, findings)[np.ix_(rows, rows)]
+            found[matrix.square] = _matrix(matrix, mapping.findings)[np.ix_(rows, rows)]
     return found
 
 
@@ -70,35 +70,29 @@ def _matrix(matrix: MatrixMap, findings: Findings) -> Floats:
     for i, j in np.argwhere(~(values >= 0))[:1000].tolist():
         cell = square.rows[i].cells[square.indices[j]]
         cause = "is a formula without a result" if cell == UNCALCULATED else "is not a distance"
-        findings.fault(
-            source, f"{quoted(text_of(cell))} {cause}.", square.rows[i].number, letter(square.indices[j])
-        )
+        text = f"{quoted(text_of(cell))} {cause}."
+        findings.fault(source, text, square.rows[i].number, letter(square.indices[j]))
     return values / {"m": 1000, "s": 60, "h": 1 / 60}.get(matrix.unit, 1)
 
 
 def _rows_like(square: Square, main: Square) -> list[int]:
     """A further matrix's rows, in the order of the main one's."""
+    source, main_source = square.grid.source, main.grid.source
     rows, wanted = {key_of(label): position for position, label in enumerate(square.labels)}, main.labels
     if rows and wanted and len(set(wanted)) == len(wanted):
         if missing := [quoted(label) for label in wanted if key_of(label) not in rows]:
-            raise InputError(
-                f"{square.grid.source} lacks {listing(missing, 5)}, which {main.grid.source} has."
-            )
+            raise InputError(f"{source} lacks {listing(missing, 5)}, which {main_source} has.")
         return [rows[key_of(label)] for label in wanted]
     if len(square.rows) != len(main.rows):
-        raise InputError(
-            f"{square.grid.source} has {len(square.rows):,} places, and {main.grid.source} "
-            f"{len(main.rows):,}."
-        )
+        raise InputError(f"{source} has {len(square.rows):,} places, and {main_source} {len(main.rows):,}.")
     return list(range(len(main.rows)))
 
 
 def _close_legs(values: Floats, source: str, findings: Findings) -> None:
     closed = (values == _BLANK) | (values == -1) | (values == math.inf)
     if closed.any():
-        findings.note(
-            f"{source}: {counted(int(closed.sum()), 'leg')}, blank or marked as closed, will not be driven."
-        )
+        legs = counted(int(closed.sum()), "leg")
+        findings.note(f"{source}: {legs}, blank or marked as closed, will not be driven.")
     values[closed] = math.inf
     while (largest := float(values.max(where=values < math.inf, initial=0))) >= _LEAST_STAND_IN:
         is_it = values == largest
@@ -107,10 +101,8 @@ def _close_legs(values: Floats, source: str, findings: Findings) -> None:
         if not usual or not (is_limitless(largest) or largest >= usual * (_APART if is_round else _APART**4)):
             return
         values[is_it] = math.inf
-        findings.note(
-            f"{source}: {counted(int(is_it.sum()), 'leg')} of {largest:.15g} count as closed, "
-            "and will not be driven."
-        )
+        legs = counted(int(is_it.sum()), "leg")
+        findings.note(f"{source}: {legs} of {largest:.15g} count as closed, and will not be driven.")
 
 
 def _numbers(square: Square, mark: str) -> Floats:

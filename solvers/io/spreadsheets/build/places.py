@@ -28,9 +28,8 @@ def written_points(columns: Sequence[ColumnMap]) -> tuple[Floats, str]:
     """Read as degrees, in the order written, and that order if the cells tell it."""
     if len(columns) == 2:
         signs = [-1 if column.unit == "negated" else 1 for column in columns]
-        return np.array(
-            [list(map(parse_degrees, column.cells)) for column in columns], dtype=float
-        ).T * signs, ""
+        degrees = np.array([list(map(parse_degrees, column.cells)) for column in columns], dtype=float)
+        return degrees.T * signs, ""
     pairs = [parse_pair(cell) or Pair(math.nan, math.nan) for cell in columns[0].cells]
     order = next((pair.order for pair in pairs if pair.order), "")
     points = [pair[:2] if pair.order in ("", order) else pair[1::-1] for pair in pairs]
@@ -43,22 +42,18 @@ def points_of(table: TableMap, required: Sequence[bool], findings: Findings) -> 
         return np.full((table.size, 2), math.nan)
     on_a_plane = len(columns) == 2 and table.coordinates == "plane"
     if on_a_plane:  # here 1,234 may be over a thousand
-        written = np.column_stack(
-            [amounts(column, table.size, findings, "the coordinate") for column in columns]
-        )
+        written = np.column_stack([amounts(column, findings, "the coordinate") for column in columns])
     else:
         written = written_points(columns)[0]
     example = "52.5163" if columns[1:] else "52.5163, 13.3777"
     for column, values in zip(columns, written.T, strict=False):
         for position in np.flatnonzero(np.isnan(values)).tolist():
             if is_blank(cell := column.cells[position]) and required[position]:
-                column.fault(
-                    findings, position, "the coordinate is missing. Fill it in, or leave the row out."
-                )
+                text = "the coordinate is missing. Fill it in, or leave the row out."
+                column.fault(findings, position, text)
             elif not is_blank(cell) and not on_a_plane:
-                column.fault(
-                    findings, position, f"{quoted(text_of(cell))} is not a coordinate like {example}."
-                )
+                text = f"{quoted(text_of(cell))} is not a coordinate like {example}."
+                column.fault(findings, position, text)
     is_flipped = table.coordinates == "latlon" or (on_a_plane and columns[0].role is Role.Y)
     return written[:, ::-1] if is_flipped else written
 
@@ -73,15 +68,14 @@ def point_in(text: str, geographic: bool) -> tuple[float, float] | None:
 def addresses_of(table: TableMap) -> list[str]:
     """For each row, like "Main Street 5, 9490 Vaduz"."""
     columns = [table.first(role) for role in ADDRESS[:-1]] + [table.first(Role.TOWN) or table.town]
-    parts = (column.texts() if column else [""] * table.size for column in columns)
+    parts = (column.filled_texts() if column else [""] * table.size for column in columns)
     if not any(column for column in columns if column and column.role is not Role.HOUSE_NUMBER):
         return [""] * table.size
-    return [_joined(*("" if is_blank(part) else part for part in row)) for row in zip(*parts, strict=True)]
+    return list(map(_joined, *parts))
 
 
 def _joined(whole: str, street: str, number: str, postcode: str, town: str) -> str:
     line = f"{street or whole} {number}".strip() if street not in whole or not whole or not street else whole
-    locality = " ".join(
-        part for part in (postcode, town) if part and f" {part}" not in line.partition(",")[2]
-    )
+    given = line.partition(",")[2]
+    locality = " ".join(part for part in (postcode, town) if part and f" {part}" not in given)
     return ", ".join(part for part in (line, locality) if part)

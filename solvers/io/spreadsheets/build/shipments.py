@@ -47,29 +47,22 @@ def links_of(columns: Sequence[ColumnMap], ids: Column | None) -> list[Link]:
 def confirmed(links: Sequence[Link], signed: Sequence[float]) -> list[Link]:
     """Those whose other row links back, or drops what this one picks up."""
     ends = {link[1:] for link in links}
-    return [
-        link
-        for link in links
-        if link.other >= 0
-        and (
-            (link.other, link.position) in ends
-            or (signed and signed[link.position] == -signed[link.other] != 0)
-        )
-    ]
+
+    def is_confirmed(position: int, other: int) -> bool:
+        return (other, position) in ends or (bool(signed) and signed[position] == -signed[other] != 0)
+
+    return [link for link in links if link.other >= 0 and is_confirmed(link.position, link.other)]
 
 
 def shipment_keys(table: TableMap, signed: Sequence[float], collects: Any, findings: Findings) -> list[str]:
     """For each row. Where links tell which end is the pickup, it is marked in `collects`."""
     column = table.first(Role.SHIPMENT)
-    keys = ["" if is_blank(text) else text for text in column.texts()] if column else [""] * table.size
+    keys = column.filled_texts() if column else [""] * table.size
     if columns := table.having(*LINKS):
-        findings.note(
-            f"Going by {listing([quoted(c.title) for c in columns])}, rows are paired into shipments."
-        )
+        titles = listing([quoted(column.title) for column in columns])
+        findings.note(f"Going by {titles}, rows are paired into shipments.")
         links = links_of(columns, table.titled(columns[0].match))
-        sound = (
-            [link for link in links if link.other >= 0] if columns[0].is_chosen else confirmed(links, signed)
-        )
+        sound = [own for own in links if own.other >= 0] if columns[0].is_chosen else confirmed(links, signed)
         for column, position, _ in set(links) - set(sound):
             text = "is not the other end of this shipment. Let the two rows name each other."
             column.fault(findings, position, f"{quoted(text_of(column.cells[position]))} {text}")
@@ -88,21 +81,16 @@ def _groups(customers: Sequence[Stop]) -> dict[str, list[Stop]]:
     groups: dict[str, list[Stop]] = {}
     for stop in customers if has_keys or any(stop.collects for stop in customers) else ():
         groups.setdefault(stop.shipment if has_keys else stop.id, []).append(stop)
-    return {
-        key: own
-        for key, own in groups.items()
-        if key
-        and (
-            has_keys
-            or (len(own) == 2 and own[0].collects != own[1].collects and own[0].where != own[1].where)
-        )
-    }
+    return {key: own for key, own in groups.items() if key and (has_keys or _are_ends(own))}
+
+
+def _are_ends(stops: Sequence[Stop]) -> bool:
+    return len(stops) == 2 and stops[0].collects != stops[1].collects and stops[0].where != stops[1].where
 
 
 def lone_ends(customers: Sequence[Stop]) -> list[Stop]:
-    return [
-        stop for own in _groups(customers).values() if len({s.collects for s in own}) == 1 for stop in own
-    ]
+    groups = _groups(customers).values()
+    return [stop for own in groups if len({end.collects for end in own}) == 1 for stop in own]
 
 
 def pair_up(customers: list[Stop], findings: Findings) -> tuple[list[Stop], list[Ends]]:
@@ -110,9 +98,8 @@ def pair_up(customers: list[Stop], findings: Findings) -> tuple[list[Stop], list
     pairs, copies = [], []
     for key, stops in _groups(customers).items():
         pickups, drops = ([stop for stop in stops if stop.collects is collects] for collects in (True, False))
-        loaded, dropped = (
-            [math.fsum(parts) for parts in zip(*map(_amount, end), strict=True)] for end in (pickups, drops)
-        )
+        loaded = [math.fsum(parts) for parts in zip(*map(_amount, pickups), strict=True)]
+        dropped = [math.fsum(parts) for parts in zip(*map(_amount, drops), strict=True)]
         if len(pickups) > 1 < len(drops):
             text = "has several pickups and several drops. Give each pair its own key."
             findings.fault(stops[0].source, f"the shipment {quoted(key)} {text}", stops[0].row)
@@ -127,13 +114,11 @@ def pair_up(customers: list[Stop], findings: Findings) -> tuple[list[Stop], list
                 pickup, drop = (copies[-1], drop) if len(drops) > 1 else (pickup, copies[-1])
             pairs.append(Ends(pickup, drop, amount))
     if pairs and not pairs[0].pickup.shipment:
-        findings.note(
-            "An id with a pickup at one place and a delivery at another is a shipment between them."
-        )
+        rule = "An id with a pickup at one place and a delivery at another"
+        findings.note(f"{rule} is a shipment between them.")
     return customers + copies, pairs
 
 
 def _amount(stop: Stop) -> list[float]:
-    return [
-        0.0 if math.isnan(part) else part for part in (stop.pickups if stop.collects else stop.deliveries)
-    ]
+    parts = stop.pickups if stop.collects else stop.deliveries
+    return [0.0 if math.isnan(part) else part for part in parts]

@@ -7,11 +7,11 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import numpy as np
 
-from solvers.io.spreadsheets.build.columns import amounts, bounds, durations, loads_in, spans
+from solvers.io.spreadsheets.build.columns import amounts, durations, loads_in, moments, spans
 from solvers.io.spreadsheets.build.places import addresses_of, point_in, points_of
 from solvers.io.spreadsheets.build.shipments import shipment_keys
 from solvers.io.spreadsheets.build.stop import Stop
-from solvers.io.spreadsheets.cells.grid import Cell, is_blank, items_of
+from solvers.io.spreadsheets.cells.grid import Cell, items_of
 from solvers.io.spreadsheets.findings import Findings, quoted
 from solvers.io.spreadsheets.mapping import ColumnMap, Loads, Mapping, TableMap
 from solvers.io.spreadsheets.roles import ADDRESS, ANY, NONE, WINDOW, Kind, Role
@@ -22,17 +22,8 @@ Locate = Callable[[list[str]], Sequence[tuple[float, float] | str | None]]
 """For each address its longitude and latitude; or None, or the words to follow it that say why not."""
 
 # Read, and also kept with the stop as text.
-_DETAILS = (
-    *ADDRESS,
-    Role.PHONE,
-    Role.NOTE,
-    Role.LOCATION,
-    Role.STATUS,
-    Role.PLAN,
-    Role.ROUTE,
-    Role.SEQUENCE,
-    Role.EXTRA,
-)
+_ABOUT_ROWS = (Role.STATUS, Role.PLAN, Role.ROUTE, Role.SEQUENCE)
+_DETAILS = (*ADDRESS, *_ABOUT_ROWS, Role.PHONE, Role.NOTE, Role.LOCATION, Role.EXTRA, Role.TYPE)
 _IN_WORDS = (
     Role.ID, Role.TYPE, Role.SHIPMENT, Role.SKILLS, Role.SKILL, Role.ALLOWED, Role.FORBIDDEN, Role.DEPOT,
     Role.PRIORITY, Role.LOCATION, Role.OPTIONAL, Role.REQUIRED,
@@ -49,13 +40,11 @@ def build_stops(table: TableMap, mapping: Mapping, may_locate: bool, findings: F
     xs, ys = points_of(table, required, findings).T.tolist()
     release = table.first(Role.RELEASE)
     values: dict[str, Iterable[object]] = {
-        "row": (row.number for row in table.table.rows),
+        "row": table.row_numbers,
         "address": addresses,
         "service": durations(table.first(Role.SERVICE), size, findings).tolist(),
         "setup": durations(setup, size, findings).tolist() if (setup := table.first(Role.SETUP)) else (),
-        "release": (own[0][0] if own else math.nan for own in bounds(release, timeline, findings))
-        if release
-        else (),
+        "release": moments(release, size, timeline, findings) if release else (),
         **_rules(table, findings),
         **(_loads(table, mapping.loads, findings) if table.kind is Kind.ORDERS else {}),
     }
@@ -63,9 +52,8 @@ def build_stops(table: TableMap, mapping: Mapping, may_locate: bool, findings: F
     for name, by_row in values.items():
         for stop, value in zip(stops, by_row, strict=False):
             setattr(stop, name, value)
-    for stop, own in zip(
-        stops, spans([table.having(role) for role in WINDOW], size, timeline, findings), strict=True
-    ):
+    windows = spans([table.having(role) for role in WINDOW], size, timeline, findings)
+    for stop, own in zip(stops, windows, strict=True):
         stop.source, stop.is_depot = table.source, stop.row in table.depot_rows
         stop.open_in(own)
     for title, column in details(table, mapping.loads).items():
@@ -76,15 +64,10 @@ def build_stops(table: TableMap, mapping: Mapping, may_locate: bool, findings: F
 
 def identities(table: TableMap) -> tuple[list[str], list[str]]:
     """Ids and names. Without ids, distinct names serve; else rows count from 1."""
-    ids, names = (
-        column.texts() if (column := table.first(role)) else [""] * table.size
-        for role in (Role.ID, Role.NAME)
-    )
-    if table.first(Role.ID):
-        return [
-            own or name or f"row {row.number}"
-            for own, name, row in zip(ids, names, table.table.rows, strict=True)
-        ], names
+    names = column.texts() if (column := table.first(Role.NAME)) else [""] * table.size
+    if ids := table.first(Role.ID):
+        rows = zip(ids.texts(), names, table.row_numbers, strict=True)
+        return [own or name or f"row {number}" for own, name, number in rows], names
     if all(names) and len(set(names)) == len(names):
         return names, names
     if table.kind is Kind.DEPOTS:
@@ -93,38 +76,30 @@ def identities(table: TableMap) -> tuple[list[str], list[str]]:
 
 
 def details(table: TableMap, loads: Loads) -> dict[str, ColumnMap]:
-    """The columns that are kept as text, by the titles that they get.
-
-    A load stays one if nothing limits it.
-    """
-    found = {}
-    for column in table.having(
-        *_DETAILS, Role.TYPE, *((Role.DEMAND, Role.PICKUP) if loads.titles[1:] else ())
-    ):
-        if column.role is not Role.TYPE or (
-            len(set(column.cells)) > 2 and not {"pickup", "both"} & set(column.words.values())
-        ):
-            # What a person chose gets a title by which `current_routes` knows it.
-            is_renamed = column.is_chosen and column.role in (Role.ROUTE, Role.SEQUENCE)
-            is_shared = column.index in table.table.twins.values() and column.role not in (
-                Role.DEMAND,
-                Role.PICKUP,
-            )
-            title = column.label if is_renamed else column.header if is_shared else column.title
-            found[column.title if title in found else title] = column
+    """The columns that are kept as text, by the titles that they get. A load is one if nothing limits it."""
+    found, amounts = {}, (Role.DEMAND, Role.PICKUP)
+    for column in table.having(*_DETAILS, *(amounts if loads.titles[1:] else ())):
+        collects = {"pickup", "both"} & set(column.words.values())
+        if column.role is Role.TYPE and (collects or len(set(column.cells)) <= 2):
+            continue
+        # What a person chose gets a title by which `current_routes` knows it.
+        is_renamed = column.is_chosen and column.role in (Role.ROUTE, Role.SEQUENCE)
+        is_shared = column.index in table.table.twins.values() and column.role not in amounts
+        title = column.label if is_renamed else column.header if is_shared else column.title
+        found[column.title if title in found else title] = column
     return found
 
 
 def _rules(table: TableMap, findings: Findings) -> dict[str, Iterable[object]]:
     found: dict[str, Iterable[object]] = {}
     if column := table.first(Role.PRIZE):
-        prizes = amounts(column, table.size, findings, "the prize")
+        prizes = amounts(column, findings, "the prize")
         for position in np.flatnonzero(prizes < 0).tolist():
             column.fault(findings, position, "the prize is negative. Write 0 or more.")
         found["prize"] = prizes.tolist()
     for name, role in (("priority", Role.PRIORITY), ("location", Role.LOCATION)):
         if column := table.first(role):
-            found[name] = ["" if is_blank(text) else text for text in column.texts()]
+            found[name] = column.filled_texts()
     for name, role in (("allowed", Role.ALLOWED), ("forbidden", Role.FORBIDDEN), ("served_from", Role.DEPOT)):
         if column := table.first(role):
             found[name] = [() if ANY in (own := column.listed(cell)) else own for cell in column.cells]
@@ -134,9 +109,7 @@ def _rules(table: TableMap, findings: Findings) -> dict[str, Iterable[object]]:
         # An empty cell is an empty box, unless the column spells out both answers.
         is_blank_optional = column.role is Role.REQUIRED and "no" not in column.words.values()
         means_optional = "yes" if column.role is Role.OPTIONAL else "no"
-        found["optional"] = [
-            answer == means_optional if answer else is_blank_optional for answer in column.meanings()
-        ]
+        found["optional"] = [own == means_optional if own else is_blank_optional for own in column.meanings()]
     return found
 
 
@@ -148,16 +121,10 @@ def skills_of(table: TableMap) -> list[tuple[str, ...]]:
             meant = {column.header: column.match} if column.meaning(cell) == "yes" else {}
         else:
             meant = {item: column.meaning(item) for item in items_of(cell)}
-        return (
-            name if meaning == NONE else meaning
-            for name, meaning in meant.items()
-            if meaning not in ("", ANY)
-        )
+        return (name if own == NONE else own for name, own in meant.items() if own not in ("", ANY))
 
     columns = table.having(Role.SKILLS, Role.SKILL)
-    return [
-        tuple(skill for c in columns for skill in of(c, c.cells[position])) for position in range(table.size)
-    ]
+    return [tuple(skill for c in columns for skill in of(c, c.cells[row])) for row in range(table.size)]
 
 
 def _loads(table: TableMap, loads: Loads, findings: Findings) -> dict[str, Iterable[object]]:
@@ -167,16 +134,11 @@ def _loads(table: TableMap, loads: Loads, findings: Findings) -> dict[str, Itera
     for column in table.having(Role.DEMAND, Role.PICKUP):
         index = loads.titles.index(column.title if column.title in loads.titles else column.match)
         values = loads_in(column, table, loads.units[index], findings, f"the {column.label.lower()}")
-        merged = (
-            [p for p, n in enumerate(column.row_numbers) if (n, column.index) in table.table.merged]
-            if table.table.merged
-            else []
-        )
+        repeats = table.table.merged
+        merged = [p for p, n in enumerate(column.row_numbers) if repeats and (n, column.index) in repeats]
         if values[merged].any():
-            findings.note(
-                f"An amount under {quoted(column.title)} that is merged over several rows "
-                "counts once, for the first."
-            )
+            what = f"An amount under {quoted(column.title)} that is merged over several rows"
+            findings.note(f"{what} counts once, for the first.")
             values[merged] = 0
         if column.role is Role.DEMAND:
             deliveries[:, index] = values
@@ -188,16 +150,13 @@ def _loads(table: TableMap, loads: Loads, findings: Findings) -> dict[str, Itera
         collects, exchanges = collects | (tasks == "pickup"), exchanges | (tasks == "both")
     keys = shipment_keys(table, np.nan_to_num(deliveries[:, loads.main]).tolist(), collects, findings)
     is_paired = np.array(keys) != ""
-    if not collects.any() and not table.first(
-        Role.PICKUP
-    ):  # by their signs: what comes aboard, and what goes
+    if not collects.any() and not table.first(Role.PICKUP):  # then signs tell what comes aboard
         collects = is_paired & (deliveries > 0).any(axis=1)
     deliveries[is_paired | collects] = np.abs(deliveries[is_paired | collects])
     for position, index in np.argwhere(deliveries < 0).tolist():
+        cause = f"the demand {amount(deliveries[position, index])} is negative."
         cure = "For goods to collect, add a column Pickup, or a column Type that says Pickup."
-        table.having(Role.DEMAND)[index].fault(
-            findings, position, f"the demand {amount(deliveries[position, index])} is negative. {cure}"
-        )
+        table.having(Role.DEMAND)[index].fault(findings, position, f"{cause} {cure}")
     moved = (collects | exchanges) & ~pickups.any(axis=1)
     pickups[moved] = np.nan_to_num(deliveries[moved])
     deliveries[moved & collects] = 0
@@ -205,36 +164,25 @@ def _loads(table: TableMap, loads: Loads, findings: Findings) -> dict[str, Itera
     collects |= pickups.any(axis=1) & ~(deliveries > 0).any(axis=1)
     if loads.counts_stops:
         deliveries[[row.number in table.depot_rows for row in table.table.rows]] = 0
-    found: dict[str, Iterable[object]] = {
-        "demand": deliveries[:, loads.main].tolist(),
-        "deliveries": deliveries.tolist(),
-        "shipment": keys,
-    }
-    return found | (
-        {"pickups": pickups.tolist(), "collects": collects.tolist()}
-        if collects.any() or pickups.any()
-        else {}
-    )
+    found = {"demand": deliveries[:, loads.main], "deliveries": deliveries}
+    if collects.any() or pickups.any():
+        found |= {"pickups": pickups, "collects": collects}
+    return {"shipment": keys, **{name: values.tolist() for name, values in found.items()}}
 
 
 def look_up(stops: Sequence[Stop], locate: Locate, findings: Findings) -> None:
     """Gives coordinates to the stops that have only an address. One may be a position itself."""
     reported = {(fault.source, fault.row) for fault in findings.faults}
     lacking = [stop for stop in stops if not stop.has_place and (stop.source, stop.row) not in reported]
-    answers: dict[str, object] = {
-        s.address: point_in(s.address, True) for s in lacking if is_position(s.address)
-    }
+    positions = filter(is_position, (stop.address for stop in lacking))
+    answers: dict[str, object] = {text: point_in(text, True) for text in positions}
     addresses = [stop.address for stop in lacking if stop.address and stop.address not in answers]
     answers |= zip(addresses, locate(addresses) if addresses else (), strict=True)
     for stop in lacking:
         if isinstance(answer := answers.get(stop.address), tuple):
             stop.x, stop.y = answer
         else:
-            cause = (
-                f"{quoted(stop.address, 80)} {answer or 'was not found on the map'}"
-                if stop.address
-                else "there is no address"
-            )
-            findings.fault(
-                stop.source, f"{cause}. Correct it, give coordinates, or leave the row out.", stop.row
-            )
+            cause = f"{quoted(stop.address, 80)} {answer or 'was not found on the map'}"
+            cause = cause if stop.address else "there is no address"
+            cure = "Correct it, give coordinates, or leave the row out."
+            findings.fault(stop.source, f"{cause}. {cure}", stop.row)

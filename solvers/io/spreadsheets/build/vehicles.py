@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from itertools import compress, zip_longest
 from typing import Any
 
@@ -25,6 +24,7 @@ from solvers.model.wording import MINUTES_A_DAY, listing, moment
 
 _USUAL_SHIFT = 8 * 60.0
 _BREAK_LEEWAY = 60.0
+_Rest = tuple[float, tuple[Span, ...], float]  # a break's length, its windows, and the work before it
 _COUNTS = {"count": Role.COUNT, "max_stops": Role.MAX_STOPS, "max_reloads": Role.MAX_RELOADS}
 
 
@@ -36,37 +36,30 @@ class VehicleRows:
         for column in table.having(*VEHICLE_LABELS, *BASES, Role.SKILLS, Role.SKILL, Role.PROFILE):
             column.report_errors(findings)
         self.shifts: list[Window] = []
-        for position, own in enumerate(
-            spans([table.having(role) for role in SHIFT], size, timeline, findings)
-        ):
+        shifts = spans([table.having(role) for role in SHIFT], size, timeline, findings)
+        for position, own in enumerate(shifts):
             if len(own) > 1:
                 text = "a vehicle has one shift. Give each shift a row, or make the gap a break."
                 table.having(*SHIFT)[0].fault(findings, position, text)
             self.shifts.append(_bounded(own[0]) if own else ALWAYS)
         parts = zip_longest(*map(table.having, (Role.BREAK, Role.BREAK_AFTER, *BREAK_WINDOW)))
-        self._rests = [
-            (
-                durations(length, size, findings).tolist(),
-                spans([[column] if column else [] for column in window], size, timeline, findings),
-                durations(after, size, findings, is_limit=True).tolist(),
-            )
-            for length, after, *window in parts
-        ]
+        self._rests = []
+        for length, after, *window in parts:
+            lengths = durations(length, size, findings).tolist()
+            windows = spans([[column] if column else [] for column in window], size, timeline, findings)
+            self._rests.append((lengths, windows, durations(after, size, findings, is_limit=True).tolist()))
         self.is_timed = any(column.times for column in table.having(*MOMENTS))
         self.capacities: dict[int, Floats] = {}
         """For the index of each load that the table limits, each row's room."""
         for column in table.having(Role.CAPACITY):
             index = ([*mapping.loads.titles] or [""]).index(column.match) if column.match != NONE else None
             unit = NONE if index is None else mapping.loads.units[index]
-            room = self._checked(column, loads_in(column, table, unit, findings, "the value", is_limit=True))
+            room = self._checked(column, loads_in(column, table, unit, findings, "the value"))
             if index is not None:
                 self.capacities[index] = np.fmin(room, self.capacities.get(index, math.inf))
-                if rows := listing(
-                    [str(number) for number in compress(column.row_numbers, np.isnan(room))], 5
-                ):
-                    findings.warn(
-                        f"{table.source} has no {quoted(column.title)} in row {rows}, which is then no limit."
-                    )
+                if rows := listing([*map(str, compress(column.row_numbers, np.isnan(room)))], 5):
+                    lack = f"{table.source} has no {quoted(column.title)} in row {rows}"
+                    findings.warn(f"{lack}, which is then no limit.")
         unit = mapping.distance_unit
         self.speeds = self._figures(Role.SPEED) * self._in_unit(Role.SPEED, unit)
         """In the problem's distance units an hour."""
@@ -85,24 +78,21 @@ class VehicleRows:
         }
         trips = self._figures(Role.MAX_TRIPS, is_whole=True)
         self._fields["max_reloads"] = np.fmin(self._fields["max_reloads"], (trips - 1).clip(0))
-        if (
-            table.first(Role.FIXED_COST, Role.DRIVING_COST, Role.DUTY_COST)
-            and np.isnan(self._fields["distance_cost"]).any()
-        ):
+        has_costs = table.first(Role.FIXED_COST, Role.DRIVING_COST, Role.DUTY_COST)
+        if has_costs and np.isnan(self._fields["distance_cost"]).any():
             findings.note(f"Where no cost per distance is given, each {unit or 'unit of distance'} costs 1.")
 
     def _figures(self, role: Role, *, is_whole: bool = False) -> Floats:
         """NaN where there is none, and infinity for no limit."""
-        column = self.table.first(role)
-        values = amounts(column, self.table.size, self.findings, is_limit=True)
-        return self._checked(column, values, is_whole) if column else values
+        if (column := self.table.first(role)) is None:
+            return np.full(self.table.size, math.nan)
+        return self._checked(column, amounts(column, self.findings, "the value", is_limit=True), is_whole)
 
     def _checked(self, column: ColumnMap, values: Floats, is_whole: bool = False) -> Floats:
         for position in np.flatnonzero((values < 0) | (is_whole & (np.nan_to_num(values) % 1 > 0))).tolist():
             kind = "a whole number, 0 or more" if is_whole else "0 or more"
-            column.fault(
-                self.findings, position, f"the value must be {kind}, not {text_of(column.cells[position])}."
-            )
+            text = f"the value must be {kind}, not {text_of(column.cells[position])}."
+            column.fault(self.findings, position, text)
             values[position] = math.nan
         return values
 
@@ -111,40 +101,26 @@ class VehicleRows:
         return factor(column.unit, unit) if (column := self.table.first(role)) else 1.0
 
     def vehicles(
-        self,
-        bases: Sequence[Base],
-        depots: Sequence[Stop],
-        capacities: Sequence[Sequence[float]],
-        speed: float | None,
-        on_the_clock: bool,
+        self, bases: list[Base], depots: list[Stop], rooms: Floats, speed: float | None, on_the_clock: bool
     ) -> list[Vehicle]:
         """`speed` is the problem's, in an hour; None where travel times come from a matrix."""
         table, columns = self.table, dict(self._fields)
         if speed and not table.first(Role.SPEED_FACTOR):
             columns["speed_factor"] = self.speeds / speed
         elif column := table.first(Role.SPEED):
-            self.findings.warn(
-                f"The vehicles' {quoted(column.title)} is not used: their travel times are given."
-            )
-        nodes: dict[Stop | None, int | None] = {THE_DEPOT: 0, None: None} | {
-            s: n for n, s in enumerate(depots)
-        }
+            title = quoted(column.title)
+            self.findings.warn(f"The vehicles' {title} is not used: their travel times are given.")
+        nodes: dict[Stop | None, int | None] = {THE_DEPOT: 0, None: None}
+        nodes |= {depot: node for node, depot in enumerate(depots)}
         profiles = column.meanings() if (column := table.first(Role.PROFILE)) else [""] * table.size
-        about = zip(
-            vehicle_names(table), skills_of(table), profiles, bases, capacities, self.shifts, strict=True
-        )
+        about = zip(vehicle_names(table), skills_of(table), profiles, bases, rooms, self.shifts, strict=True)
         found = []
         for position, (name, skills, profile, base, capacity, shift) in enumerate(about):
-            given: dict[str, Any] = {
-                key: v.item(position) for key, v in columns.items() if not math.isnan(v[position])
-            }
-            given |= {
-                key: None if math.isinf(given[key]) else int(given[key])
-                for key in _COUNTS.keys() & given.keys()
-            }
-            reloads = (
-                () if given.get("max_reloads") == 0 else tuple(nodes[stop] or 0 for stop in base.reloads)
-            )
+            row: dict[str, Any] = {key: values.item(position) for key, values in columns.items()}
+            given = {key: value for key, value in row.items() if not math.isnan(value)}
+            for key in _COUNTS.keys() & given.keys():
+                given[key] = None if math.isinf(given[key]) else int(given[key])
+            reloads = () if given.get("max_reloads") == 0 else tuple(nodes[s] or 0 for s in base.reloads)
             if reloads:
                 given.setdefault("reload_time", max(depots[node].loading for node in reloads))
             else:
@@ -158,7 +134,7 @@ class VehicleRows:
                     name=name,
                     start=nodes[base.start],
                     end=nodes[base.end],
-                    capacity=tuple(capacity) if min(capacity) < math.inf else (),
+                    capacity=tuple(capacity.tolist()) if min(capacity) < math.inf else (),
                     shift=shift,
                     skills=frozenset(skills),
                     profile="" if profile == NONE else profile,
@@ -177,12 +153,7 @@ def _bounded(span: Span) -> Window:
 
 
 def _breaks(
-    rests: Sequence[tuple[float, tuple[Span, ...], float]],
-    day: Window,
-    longest: float,
-    name: str,
-    on_the_clock: bool,
-    findings: Findings,
+    rests: list[_Rest], day: Window, longest: float, name: str, on_the_clock: bool, findings: Findings
 ) -> list[Break]:
     """A route does without a break whose window outlasts it, so every break is given a window."""
     rests = [rest for rest in rests if rest[0] > 0 or (rest[1] and math.isnan(rest[0]))]
@@ -200,9 +171,7 @@ def _breaks(
         if not windows:
             middle = day[0] + (after - leeway if after > 0 else span * number / (len(rests) + 1) - length / 2)
             windows = ((round(middle - leeway), round(middle + leeway)),)
-            assumed.append(
-                f"between {moment(windows[0][0], on_the_clock)} and {moment(windows[0][1], on_the_clock)}"
-            )
+            assumed.append("between " + " and ".join(moment(time, on_the_clock) for time in windows[0]))
         elif math.isnan(windows[-1][1]):
             windows = (*windows[:-1], (windows[-1][0], windows[-1][0] + 2 * leeway))
             assumed.append(f"by {moment(windows[-1][1], on_the_clock)}")

@@ -8,7 +8,8 @@ from collections.abc import Sequence
 from solvers.io.spreadsheets.build.columns import Span
 from solvers.io.spreadsheets.build.stop import Stop
 from solvers.io.spreadsheets.findings import Findings, quoted
-from solvers.io.spreadsheets.values.timeline import LONGEST_NIGHT, Timeline
+from solvers.io.spreadsheets.mapping import Mapping
+from solvers.io.spreadsheets.values.timeline import LONGEST_NIGHT
 from solvers.io.spreadsheets.values.times import parse_time
 from solvers.model.errors import InputError
 from solvers.model.vehicles import Window
@@ -16,39 +17,28 @@ from solvers.model.wording import MINUTES_A_DAY, moment, span
 
 USUAL_START = 8 * 60.0
 _NOON, _EVENING = 12 * 60, 16 * 60
+Stops = Sequence[Stop]
+Shifts = Sequence[Window]
 
 
-def open_depots(
-    depots: Sequence[Stop],
-    customers: Sequence[Stop],
-    shifts: Sequence[Window],
-    chosen: str | None,
-    findings: Findings,
-    *,
-    on_the_clock: bool,
-    timeline: Timeline,
-) -> None:
+def open_depots(depots: Stops, stops: Stops, shifts: Shifts, mapping: Mapping, on_the_clock: bool) -> None:
     """Sets each depot's `ready`, and moves windows that are meant for after midnight there."""
+    chosen, findings = mapping.entries.choices.start, mapping.findings
     for depot in depots:
         depot.ready = _chosen_start(chosen) if chosen else depot.ready
-    if on_the_clock and not timeline.first_day:
-        _cross_midnight(depots, customers, shifts, timeline, findings)
+    if on_the_clock and not mapping.timeline.first_day:
+        _cross_midnight(depots, stops, shifts, mapping)
     usual = None
     for depot in depots:
         if math.isnan(depot.ready):
-            usual = (
-                _usual_start(customers, shifts, on_the_clock, depot.is_home, findings)
-                if usual is None
-                else usual
-            )
+            if usual is None:
+                usual = _usual_start(stops, shifts, on_the_clock, Findings() if depot.is_home else findings)
             depot.ready = usual
         if depot.is_depot and depot.service > 0:
             depot.loading = depot.service
             depot.ready += depot.service
-            findings.note(
-                f"The time at the depot {quoted(depot.label)}, {span(depot.service, True)}, is for loading: "
-                f"vehicles leave from {moment(depot.ready, on_the_clock)}."
-            )
+            stay = f"The time at the depot {quoted(depot.label)}, {span(depot.service, True)},"
+            findings.note(f"{stay} is for loading: vehicles leave from {moment(depot.ready, on_the_clock)}.")
 
 
 def _chosen_start(chosen: str) -> float:
@@ -58,46 +48,31 @@ def _chosen_start(chosen: str) -> float:
     return time.value * 60 if not time.is_clock and time.value <= 24 else time.value
 
 
-def _usual_start(
-    customers: Sequence[Stop],
-    shifts: Sequence[Window],
-    on_the_clock: bool,
-    is_quiet: bool,
-    findings: Findings,
-) -> float:
+def _usual_start(customers: Stops, shifts: Shifts, on_the_clock: bool, findings: Findings) -> float:
     starts = [opens for opens, _ in shifts if opens > -math.inf]
     if starts and len(starts) == len(shifts):
         return min(starts)
     # Where every stop opens at some time, each route leaves just in time for its first.
     if not on_the_clock or all(stop.ready > 0 for stop in customers):
         return 0.0
-    bounds = (
-        time - lead for stop in customers for time, lead in ((stop.ready, 60), (stop.due, 120)) if time > 0
-    )
-    start = max(0.0, min(USUAL_START, *starts, *bounds, math.inf))
-    if not is_quiet:
-        findings.note(f"The depot has no opening time, so vehicles leave from {moment(start, True)}.")
+    bounds = [stop.ready - 60 for stop in customers if stop.ready > 0]
+    bounds += [stop.due - 120 for stop in customers if stop.due > 0]
+    start = max(0.0, min([USUAL_START, *starts, *bounds]))
+    findings.note(f"The depot has no opening time, so vehicles leave from {moment(start, True)}.")
     return start
 
 
-def _cross_midnight(
-    depots: Sequence[Stop],
-    customers: Sequence[Stop],
-    shifts: Sequence[Window],
-    timeline: Timeline,
-    findings: Findings,
-) -> None:
+def _cross_midnight(depots: Stops, customers: Stops, shifts: Shifts, mapping: Mapping) -> None:
+    timeline, findings = mapping.timeline, mapping.findings
     opening = min((depot.ready for depot in depots if depot.ready >= 0), default=math.nan)
     closing = max((depot.due for depot in depots if depot.due > 0), default=math.inf)
-    start = max(
-        (time for time in (opening, min(shifts, default=(math.nan,))[0]) if time >= 0), default=math.nan
-    )
+    first_shift = min((opens for opens, _ in shifts), default=math.nan)
+    start = max((time for time in (opening, first_shift) if time >= 0), default=math.nan)
     end = min(closing, max((closes for _, closes in shifts), default=math.inf))
     spans = {window for stop in customers for window in stop.windows}
     if math.isnan(start):
-        is_night = any(closes > MINUTES_A_DAY for _, closes in spans) and all(
-            b <= _NOON or a >= _EVENING for a, b in spans
-        )
+        skips_afternoon = all(closes <= _NOON or opens >= _EVENING for opens, closes in spans)
+        is_night = skips_afternoon and any(closes > MINUTES_A_DAY for _, closes in spans)
         start = _EVENING if is_night else min(USUAL_START, *(a - 60 for a, _ in spans if a > 0), math.inf)
     if math.isinf(end):
         end = start + (LONGEST_NIGHT + 6 * 60 if start >= _EVENING else LONGEST_NIGHT)

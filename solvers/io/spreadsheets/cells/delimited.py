@@ -26,16 +26,13 @@ def read_delimited(upload: Upload, entries: Entries, findings: Findings) -> tupl
     """The records, empty ones included, and the separator."""
     text = _INVISIBLE.sub("", _text(upload, entries, findings)).replace("\r\r\n", "\n")
     if re.match(r"\s*(<[?!]|<html|<table|\{\s*\"|\[\s*\{)", text, re.IGNORECASE):
-        raise InputError(
-            f"{upload.filename} is a web page, XML or JSON, not a spreadsheet. "
-            "Open it in a spreadsheet program and save it as xlsx or CSV."
-        )
+        cure = "Open it in a spreadsheet program and save it as xlsx or CSV."
+        raise InputError(f"{upload.filename} is a web page, XML or JSON, not a spreadsheet. {cure}")
     text = _FENCE.sub("", text) if "```" in text else text
     if declared := _DECLARATION.match(text):
         text = text[declared.end() :]
-    separator = SEPARATORS.get(entries.choices.separator or "") or (
-        declared[1] if declared else _separator(text)
-    )
+    chosen = SEPARATORS.get(entries.choices.separator or "")
+    separator = chosen or (declared[1] if declared else _separator(text))
     names = {mark: name for name, mark in SEPARATORS.items()}
     options = {name: name.capitalize() for name in SEPARATORS}
     entries.settle(("separator",), "Separator", names.get(separator, separator), options, about=None)
@@ -50,18 +47,15 @@ def _text(upload: Upload, entries: Entries, findings: Findings) -> str:
     label = ENCODINGS.get(encoding, encoding)
     if not chosen and not encoding.startswith("utf") and (first := _NOT_ASCII.search(text)):
         word = _FOREIGN_WORD.findall(text, max(0, first.start() - 20), first.end() + 20)[0]
-        findings.note(
-            f"{upload.filename} does not name its encoding. It was read as {label}, "
-            f"which spells {quoted(word)}."
-        )
+        how = f"It was read as {label}, which spells {quoted(word)}."
+        findings.note(f"{upload.filename} does not name its encoding. {how}")
     if damaged := text.count("\ufffd"):
         line = text.count("\n", 0, text.index("\ufffd")) + 1
         place = f"{upload.filename}, line {line}"
         sound = len(text) - len(text.encode("ascii", "ignore")) - damaged
         if chosen and damaged > max(1, sound / 3) and "\ufffd".encode() not in upload.data:
-            raise InputError(
-                f"{place}: this is not {label} text. Choose another encoding, or save it again as UTF-8."
-            )
+            cure = "Choose another encoding, or save it again as UTF-8."
+            raise InputError(f"{place}: this is not {label} text. {cure}")
         others = f", as are {damaged - 1:,} more after it" if damaged > 1 else ""
         findings.warn(f"{place}: a character is damaged and is shown as \ufffd{others}.")
     return unicodedata.normalize("NFC", text)  # an accent may be stored apart from its letter

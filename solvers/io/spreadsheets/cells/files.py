@@ -90,10 +90,8 @@ def _rows(records: Iterable[list[Any]], source: str) -> list[Row]:
 
 def _workbook_sheets(upload: Upload) -> list[tuple[Any, ...]]:
     if upload.data.startswith(_ZIP) and (size := _unpacked_size(upload)) > MAX_UNPACKED_BYTES:
-        raise InputError(
-            f"{upload.filename} unpacks to {size // 10**6:,} MB; the limit is "
-            f"{MAX_UNPACKED_BYTES // 10**6} MB. Save the list alone, as CSV."
-        )
+        sizes = f"{size // 10**6:,} MB; the limit is {MAX_UNPACKED_BYTES // 10**6} MB"
+        raise InputError(f"{upload.filename} unpacks to {sizes}. Save the list alone, as CSV.")
     command = [sys.executable, "-P", str(Path(__file__).with_name("workbook_process.py")), str(MAX_CELLS)]
     try:
         done = subprocess.run(command, input=upload.data, capture_output=True, timeout=_WORKBOOK_SECONDS)
@@ -101,9 +99,8 @@ def _workbook_sheets(upload: Upload) -> list[tuple[Any, ...]]:
         raise InputError(f"{upload.filename} takes too long to open. Save the list alone, as CSV.") from None
     if done.returncode:
         refuse_wrong_file(upload.data, to_text(upload.data[:65536]).media_type, upload.filename)
-        is_sparse = b"Cell limit" in done.stderr or (
-            b"memory" in done.stderr.lower() and upload.data.startswith(_ZIP)
-        )
+        is_too_large = b"memory" in done.stderr.lower() and upload.data.startswith(_ZIP)
+        is_sparse = is_too_large or b"Cell limit" in done.stderr
         raise InputError(f"{upload.filename} {_TOO_MANY_CELLS if is_sparse else _DAMAGED}")
     sheets = marshal.loads(done.stdout)
     if sheets == "locked":

@@ -94,14 +94,16 @@ class Column:
     def texts(self) -> list[str]:
         return [c if isinstance(c, str) and c[:1] not in "='" else unwrapped(text_of(c)) for c in self.cells]
 
+    def filled_texts(self) -> list[str]:
+        """With "" for the likes of "n/a"."""
+        return ["" if is_blank(text) else text for text in self.texts()]
+
     def fault(self, findings: Findings, position: int, text: str) -> None:
         """A spreadsheet's error is its own cause, whatever the cell should have held."""
         cell, place = self.cells[position], letter(self.index if self.own_index is None else self.own_index)
         if cell == UNCALCULATED:
-            text = (
-                "the formula was saved without its result. Open the file in a spreadsheet program and save "
-                "it."
-            )
+            cure = "Open the file in a spreadsheet program and save it."
+            text = f"the formula was saved without its result. {cure}"
         elif is_error(cell):
             text = f"the cell holds the error {cell}. Mend its formula, or type the value."
         place = f"{place} ({self.header})" if self.header else place

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 from solvers.io.spreadsheets.cells.grid import Column, Grid, Origin, Table, is_blank, key_of, text_of
@@ -22,25 +21,20 @@ def unmerged(table: Table, grid: Grid) -> Table:
     for first, last, index in grid.merges:
         if first in tops and index < len(tops[first].cells):
             for number in filter(rows.__contains__, range(first + 1, last + 1)):
-                cells = rows[number].cells
-                rows[number] = rows[number]._replace(
-                    cells=[*cells[:index], tops[first].cells[index], *cells[index + 1 :]]
-                )
+                cells = list(rows[number].cells)
+                cells[index] = tops[first].cells[index]
+                rows[number] = rows[number]._replace(cells=cells)
                 merged.add((number, index))
     return replace(table, rows=list(rows.values()), merged=frozenset(merged))
 
 
-def unfolded(
-    table: Table, ends: Mapping[int, str], twins: Mapping[int, int], places: Collection[int]
-) -> Table:
+def unfolded(table: Table, ends: dict[int, str], twins: dict[int, int], places: list[int]) -> Table:
     """A row for each end of each shipment. All is by columns' indices; `places` are pickups' columns."""
     assert table.header
     rows = []
     for row in table.rows:
-        pickup, drop = (
-            ["" if ends.get(index) == other else cell for index, cell in enumerate(row.cells)]
-            for other in ("drop", "pickup")
-        )
+        pickup = ["" if ends.get(index) == "drop" else cell for index, cell in enumerate(row.cells)]
+        drop = ["" if ends.get(index) == "pickup" else cell for index, cell in enumerate(row.cells)]
         for index, twin in twins.items():
             pickup[twin] = row.cells[index]
         has_pickup = not all(is_blank(row.cells[index]) for index in places)

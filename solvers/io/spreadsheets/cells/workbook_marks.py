@@ -58,9 +58,8 @@ def restore(data: bytes, marks: dict[str, Marks]) -> None:
 
 
 def _position(letters: str, number: str) -> tuple[int, int]:
-    return int(number) - 1, functools.reduce(
-        lambda total, letter: 26 * total + ord(letter) - 64, letters, 0
-    ) - 1
+    column = functools.reduce(lambda total, letter: 26 * total + ord(letter) - 64, letters, 0)
+    return int(number) - 1, column - 1
 
 
 def _xlsx(archive: zipfile.ZipFile, marks: dict[str, Marks]) -> None:
@@ -71,9 +70,8 @@ def _xlsx(archive: zipfile.ZipFile, marks: dict[str, Marks]) -> None:
     codes = {f.get("numFmtId"): f.get("formatCode", "") for f in elements("styles.xml", "{*}numFmts/*")}
     styles = [codes.get(style.get("numFmtId"), "") for style in elements("styles.xml", "{*}cellXfs/*")]
     digits = {str(index): len(code) for index, code in enumerate(styles) if re.fullmatch("0{2,30}", code)}
-    recalculates = any(
-        e.get("fullCalcOnLoad") in ("1", "true") for e in elements("workbook.xml", "{*}calcPr")
-    )
+    settings = elements("workbook.xml", "{*}calcPr")
+    recalculates = any(setting.get("fullCalcOnLoad") in ("1", "true") for setting in settings)
     targets = {link.get("Id"): link.get("Target", "") for link in elements("_rels/workbook.xml.rels", "*")}
     for about in elements("workbook.xml", "{*}sheets/*"):
         if (sheet := marks.get(about.get("name", ""))) is None:
@@ -96,9 +94,8 @@ def _xlsx_formulas(text: str, sheet: Marks, recalculates: bool) -> None:
     for cell in _XLSX_CELL.finditer(text):
         attributes, content = cell.groups()
         is_error = ' t="e"' in attributes
-        if (is_error or _XLSX_FORMULA.search(content)) and (
-            at := re.search(r' r="([A-Z]+)(\d+)"', attributes)
-        ):
+        is_marked = is_error or _XLSX_FORMULA.search(content)
+        if is_marked and (at := re.search(r' r="([A-Z]+)(\d+)"', attributes)):
             position, value = _position(*at.groups()), _XLSX_VALUE.search(content)
             if is_error:
                 sheet.put(*position, html.unescape(value[1]) if value else "#N/A")
@@ -126,13 +123,10 @@ def _ods(archive: zipfile.ZipFile, marks: dict[str, Marks]) -> None:
                 sheet.merge(row, row + int(cell.get(f"{_ODS_TABLE}number-rows-spanned", 1)) - 1, column)
                 if cell.get(f"{_ODS_TABLE}formula"):
                     shown = "".join(cell.itertext()).strip()
+                    has_result = len(cell) or cell.get(f"{_ODS_OFFICE}value-type")
                     if shown.startswith(("#", "Err:")):
                         sheet.put(row, column, shown)
-                    elif (
-                        not len(cell)
-                        and sheet.get(row, column) == ""
-                        and not cell.get(f"{_ODS_OFFICE}value-type")
-                    ):
+                    elif not has_result and sheet.get(row, column) == "":
                         sheet.put(row, column, UNCALCULATED)
                 column += int(cell.get(f"{_ODS_TABLE}number-columns-repeated", 1))
             row = end
@@ -151,6 +145,5 @@ def _xls(data: bytes, marks: dict[str, Marks]) -> None:
         for row in range(found.nrows):
             for column, kind in enumerate(found.row_types(row)):
                 if kind == xlrd.XL_CELL_ERROR:
-                    sheet.put(
-                        row, column, xlrd.error_text_from_code.get(found.cell_value(row, column), "#N/A")
-                    )
+                    code = found.cell_value(row, column)
+                    sheet.put(row, column, xlrd.error_text_from_code.get(code, "#N/A"))

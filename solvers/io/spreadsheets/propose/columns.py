@@ -10,14 +10,24 @@ import numpy as np
 from solvers.io.spreadsheets.cells.grid import Column, Table, text_of
 from solvers.io.spreadsheets.cells.reshaping import END, PAIR
 from solvers.io.spreadsheets.entries import Entries
-from solvers.io.spreadsheets.findings import Findings, quoted
-from solvers.io.spreadsheets.mapping import ColumnMap, TableMap
-from solvers.io.spreadsheets.propose.headers import AXES
-from solvers.io.spreadsheets.roles import BASES, POSITION, Kind, Role, role_labels
+from solvers.io.spreadsheets.findings import quoted
+from solvers.io.spreadsheets.mapping import ColumnMap, Mapping, TableMap
+from solvers.io.spreadsheets.roles import (
+    AXES,
+    BASES,
+    BREAK_WINDOW,
+    POSITION,
+    SHIFT,
+    WINDOW,
+    Kind,
+    Role,
+    role_labels,
+)
 from solvers.io.spreadsheets.values.points import parse_degrees
 from solvers.io.spreadsheets.values.times import is_unix_time
 from solvers.io.spreadsheets.values.types import Type
 
+WITHOUT_IT = "Plan without it"
 STAYS = (Role.SERVICE, Role.SETUP, Role.RELOAD_TIME, Role.BREAK)
 _TAKES = {
     Type.DEGREES: (*AXES, Role.START_LATITUDE, Role.START_LONGITUDE, Role.END_LATITUDE, Role.END_LONGITUDE),
@@ -29,32 +39,28 @@ _TAKES = {
     ),
     Type.NUMBER | Type.SHORT_TIME: STAYS,
     Type.NUMBER | Type.TIME: (
-        Role.READY, Role.DUE, Role.RELEASE, Role.SHIFT_START, Role.SHIFT_END, Role.BREAK_FROM,
-        Role.BREAK_UNTIL,
-        Role.BREAK_AFTER, Role.MAX_DURATION, Role.MAX_DRIVING,
+        *WINDOW[:2], *SHIFT[:2], *BREAK_WINDOW[:2], Role.RELEASE, Role.BREAK_AFTER, Role.MAX_DURATION,
+        Role.MAX_DRIVING,
     ),
     Type.WINDOW: (Role.WINDOW, Role.SHIFT, Role.BREAK_WINDOW),
     Type.TEXT | Type.POSITION: BASES,
     Type.TEXT | Type.DATE: (Role.PLAN, Role.STATUS),
 }  # fmt: skip
 _TYPES = {role: types for types, roles in _TAKES.items() for role in roles}
-
-
-def is_figure(role: Role) -> bool:
-    return Type.NUMBER in _TYPES.get(role, Type.TEXT)
+FIGURES = {role for role, types in _TYPES.items() if Type.NUMBER in types}
 
 
 def fits(column: ColumnMap, role: Role) -> bool:
     """Whether its values are of a type that the role takes. A header only chooses among such roles."""
     if role in STAYS and Type.SHORT_TIME not in column.type:
-        return (
-            Type.NUMBER in column.type and Type.TIME not in column.type and column.share(is_unix_time) < 0.5
-        )
+        is_moment = Type.TIME in column.type or column.share(is_unix_time) >= 0.5
+        return Type.NUMBER in column.type and not is_moment
     return not role.is_read or bool(column.type & _TYPES.get(role, Type.TEXT))
 
 
-def map_table(kind: Kind, table: Table, name: str, entries: Entries, findings: Findings) -> TableMap:
+def map_table(kind: Kind, table: Table, name: str, mapping: Mapping) -> TableMap:
     """With the roles that a person chose, now or for an earlier file."""
+    entries, findings = mapping.entries, mapping.findings
     found = TableMap(kind, table, [ColumnMap.of(column, kind) for column in table.columns])
     entries.bind(kind, [name, Kind.PLACES] if kind is Kind.ORDERS else [name], found.columns)
     for column in found.columns:
@@ -67,9 +73,7 @@ def map_table(kind: Kind, table: Table, name: str, entries: Entries, findings: F
     for column in found.free:
         if (recalled := entries.told("columns", column.address)) in role_labels(kind):
             role = Role(recalled)
-            is_off_globe = role in POSITION[:2] and column.share(
-                lambda cell: abs(parse_degrees(cell) or 0) > 180
-            )
+            is_off_globe = role in POSITION[:2] and column.share(lambda c: abs(parse_degrees(c) or 0) > 180)
             is_taken = role.takes_one_column and found.first(role) and column.index not in table.twins
             if fits(column, role) and not (is_off_globe or is_taken):
                 column.take(role)
@@ -89,24 +93,21 @@ def settle_roles(table: TableMap, entries: Entries) -> None:
         elif column.is_free and not column.sample and table.kind is not Kind.VEHICLES:
             column.take(Role.IGNORE)
         question, answers = ("", {}) if column.is_chosen else column.doubt or ("", {})
-        entries.settle(
-            ("columns", column.address),
-            quoted(column.title),
-            "" if column.is_chosen else column.role,
-            role_labels(table.kind),
-            question,
-            answers=answers,
-            recalls=column.is_chosen,
-        )
+        path, label, roles = ("columns", column.address), quoted(column.title), role_labels(table.kind)
+        proposal = "" if column.is_chosen else column.role
+        entries.settle(path, label, proposal, roles, question, answers=answers, recalls=column.is_chosen)
 
 
-def doubt(column: ColumnMap, question: str, roles: Iterable[Role], otherwise: str) -> None:
+def is_flag(column: ColumnMap) -> bool:
+    """Whether it holds yes and no, and not as numbers."""
+    return Type.ANSWER in column.type and Type.NUMBER not in column.type
+
+
+def doubt(column: ColumnMap, question: str, roles: Iterable[Role], otherwise: str = WITHOUT_IT) -> None:
     """Asks which of the roles it has. `otherwise` says what follows if it has none of them."""
     labels = role_labels(column.kind)
-    column.doubt = (
-        question,
-        {role: labels[role] for role in roles if fits(column, role)} | {Role.EXTRA: otherwise},
-    )
+    answers: dict[str, str] = {role: labels[role] for role in roles if fits(column, role)}
+    column.doubt = question, answers | {Role.EXTRA: otherwise}
 
 
 def described(column: ColumnMap) -> str:

@@ -7,21 +7,12 @@ from collections.abc import Sequence
 
 from solvers.io.spreadsheets import words
 from solvers.io.spreadsheets.cells.grid import text_of
-from solvers.io.spreadsheets.entries import Entries
 from solvers.io.spreadsheets.findings import Findings, quoted
-from solvers.io.spreadsheets.mapping import ColumnMap, TableMap
+from solvers.io.spreadsheets.mapping import ColumnMap, Mapping, TableMap
+from solvers.io.spreadsheets.propose import headers
 from solvers.io.spreadsheets.propose.columns import counts_rows, described, doubt
-from solvers.io.spreadsheets.propose.headers import (
-    ABOUT_TIME,
-    TIMES,
-    WHO_DRIVES,
-    WHOLE_HEADER,
-    is_known,
-    is_label,
-    meanings,
-)
 from solvers.io.spreadsheets.propose.meanings import settle_words
-from solvers.io.spreadsheets.roles import POSITION, STATUSES, WINDOW, Role, role_labels
+from solvers.io.spreadsheets.roles import POSITION, STATUSES, TIMES, WINDOW, Role, role_labels
 from solvers.io.spreadsheets.values.dates import date_in
 from solvers.io.spreadsheets.values.numbers import is_number, numeral
 from solvers.io.spreadsheets.values.times import is_span_of_day, is_time_of_day, is_unix_time
@@ -30,45 +21,45 @@ from solvers.io.spreadsheets.words import words_of
 
 _TIME_IN_TEXT = re.compile(r"(?i)\b[012]?\d(?::[0-5]\d|h[0-5]\d| ?(?:am|pm|uhr|uur)\b|[点時시])")
 _TIMED = (Role.WINDOW, Role.READY, Role.DUE, Role.SERVICE, Role.SETUP, Role.RELEASE)
-_WITHOUT = "Plan without it"
 
 
-def raise_doubts(table: TableMap, entries: Entries, findings: Findings) -> None:
+def raise_doubts(table: TableMap, mapping: Mapping) -> None:
     own = [column for column in table.columns if column.header and column.role not in POSITION]
-    unknown = [column for column in own if not is_known(column.header) and column.sample]
+    unknown = [column for column in own if not headers.is_known(column.header) and column.sample]
     is_foreign = len(unknown) > 1 and 2 * len(unknown) >= len(own)
     for column in table.columns:
         if column.role is Role.NOTE or column.is_free:
-            _read_remarks(column, entries, findings)
+            _read_remarks(column, mapping)
         says_nothing = len(column.kinds) <= 3 and all(says_no(k) or k in ("0.0", "0,0") for k in column.kinds)
         if not column.is_free or column.doubt or says_nothing or words.remark.occur_in(column.header):
             continue
-        if found := _doubt(column, table, findings) or (
-            _foreign(column, table, is_foreign) if column in unknown else None
-        ):
-            doubt(column, f"{found[0]} What is {described(column)}?".strip(), found[1], _WITHOUT)
+        found = _doubt(column, table, mapping.findings)
+        if not found and column in unknown:
+            found = _foreign(column, table, is_foreign)
+        if found:
+            doubt(column, f"{found[0]} What is {described(column)}?".strip(), found[1])
 
 
-def _read_remarks(column: ColumnMap, entries: Entries, findings: Findings) -> None:
+def _read_remarks(column: ColumnMap, mapping: Mapping) -> None:
     if column.header and not words.terms("remark", "status").occur_in(column.header):
         return
     kinds = column.kinds[:5000]
-    called_off = [
-        kind for kind in kinds if any(words.called_off.match(" ".join(words_of(kind)[:n])) for n in (1, 2, 3))
-    ]
-    settle_words(column, entries, STATUSES, lambda _: ("skip", False), called_off[:100])
-    if (
-        not column.is_chosen
-        and words.remark.occur_in(column.header)
-        and any(map(_TIME_IN_TEXT.search, kinds))
-    ):
-        findings.warn(f"{quoted(column.title)} is free text: the times in it are no windows.")
+    called_off = list(filter(_is_called_off, kinds))
+    settle_words(column, mapping.entries, STATUSES, lambda _: ("skip", False), called_off[:100])
+    is_remark = not column.is_chosen and words.remark.occur_in(column.header)
+    if is_remark and any(map(_TIME_IN_TEXT.search, kinds)):
+        mapping.findings.warn(f"{quoted(column.title)} is free text: the times in it are no windows.")
+
+
+def _is_called_off(remark: str) -> bool:
+    return any(words.called_off.match(" ".join(words_of(remark)[:length])) for length in (1, 2, 3))
 
 
 def _doubt(column: ColumnMap, table: TableMap, findings: Findings) -> tuple[str, Sequence[Role]] | None:
     """What is at stake, and the roles that it may have."""
-    header, kinds, named = column.header, column.kinds, meanings(column.header)
+    header, kinds, named = column.header, column.kinds, headers.meanings(column.header)
     is_numeric, varies = column.share(numeral) >= 0.7, len(kinds) > 1
+    is_grouping = 1 < len(kinds) < 0.6 * len(column.cells)
     if words.precedence.occur_in(header):
         return "The order of stops can be tied only for a pickup and its drop.", (Role.SHIPMENT, Role.PARTNER)
     if words.recorded.occur_in(header) and (Type.DATE in column.type or Type.TIME in column.type):
@@ -78,63 +69,48 @@ def _doubt(column: ColumnMap, table: TableMap, findings: Findings) -> tuple[str,
             return "As a status, it would leave out the rows that have a date.", (Role.STATUS,)
         if len({date_in(kind) for kind in kinds[:2000]}) > 1 and Role.PLAN not in table.roles:
             return "It holds several dates.", (Role.PLAN, Role.READY, Role.DUE)
-        if not (Type.TIME in column.type and not table.first(*WINDOW)) or all(
-            k.endswith("00:00:00") for k in kinds
-        ):
+        if Type.TIME not in column.type or table.first(*WINDOW) or all(k.endswith("00:00:00") for k in kinds):
             return None
-    is_timed = ABOUT_TIME.occur_in(header) and bool(column.type & (Type.NUMBER | Type.TIME))
+    is_timed = headers.ABOUT_TIME.occur_in(header) and bool(column.type & (Type.NUMBER | Type.TIME))
     if is_timed and words.driving.occur_in(header):
         findings.warn(f"The driving times in {quoted(column.title)} are not used: the routes have their own.")
         return None
     if is_timed or _holds_times(column):
         is_record = words.happened.occur_in(header) and bool(table.first(*WINDOW))
         return None if is_record else ("", _TIMED)
-    misfits = (
-        role for role, strength in named.items() if strength >= WHOLE_HEADER and role not in table.roles
-    )
-    if len(header) > 3 and (role := next((r for r in misfits if r in (Role.DEMAND, *TIMES)), None)):
-        return f"Its header says {quoted(role_labels(table.kind)[role])}, and its values do not.", (
-            role,
-            Role.DEMAND,
-        )
-    if words.shipment.occur_in(header) and 1 < len(kinds) < 0.6 * len(column.cells) and is_label(header):
+    lacking = (role for role in named if role in (Role.DEMAND, *TIMES) and role not in table.roles)
+    if len(header) > 3 and (role := next((r for r in lacking if named[r] >= headers.WHOLE_HEADER), None)):
+        label = quoted(role_labels(table.kind)[role])
+        return f"Its header says {label}, and its values do not.", (role, Role.DEMAND)
+    if words.shipment.occur_in(header) and is_grouping and headers.is_label(header):
         return "", (Role.SHIPMENT,)
-    is_about_vehicles = (
-        WHO_DRIVES.occur_in(header) and Role.ROUTE not in table.roles and not named.keys() - {Role.TYPE}
-    )
+    names_vehicles = varies and headers.WHO_DRIVES.occur_in(header) and Role.ROUTE not in table.roles
+    is_detail = not named and words.terms("not_a_measure", "phone").occur_in(header)
     is_equipment = len(kinds) <= 6 and Role.NAME not in named and any(map(words.equipment.match, kinds))
-    is_limit = words.terms("skills", "equipment", "access").occur_in(header) and not is_label(header)
+    is_limit = words.terms("skills", "equipment", "access").occur_in(header) and not headers.is_label(header)
+    if is_limit or is_equipment or (names_vehicles and named.keys() <= {Role.TYPE} and not is_detail):
+        skill = Role.SKILL if Type.ANSWER in column.type else Role.SKILLS
+        return "It may limit which vehicle serves a stop.", (skill, Role.ALLOWED)
     if (
-        is_limit
-        or is_equipment
-        or (is_about_vehicles and varies and not words.terms("not_a_measure", "phone").occur_in(header))
-        or (is_about_vehicles and Role.TYPE in named and varies)
+        words.pickup.occur_in(header)
+        and (is_numeric or Type.ANSWER in column.type)
+        and not headers.is_label(header)
     ):
-        return "It may limit which vehicle serves a stop.", (
-            Role.SKILL if Type.ANSWER in column.type else Role.SKILLS,
-            Role.ALLOWED,
-        )
-    if words.pickup.occur_in(header) and (is_numeric or Type.ANSWER in column.type) and not is_label(header):
         return "", (Role.PICKUP, Role.TYPE)
     if is_numeric and words.capacity.occur_in(header):
         return "A list of vehicles gives capacities that differ.", (Role.DEMAND,)
     if varies and words.optional.occur_in(header):
         return "", (Role.OPTIONAL,)
     # A plan is never late, and a priority says already which stops go first.
-    is_moot = (
-        words.closes.occur_in(header) or ABOUT_TIME.occur_in(header) or table.first(Role.PRIORITY, Role.PRIZE)
-    )
+    is_about_time = words.closes.occur_in(header) or headers.ABOUT_TIME.occur_in(header)
+    is_moot = is_about_time or table.first(Role.PRIORITY, Role.PRIZE)
     if is_numeric and words.penalty.occur_in(header) and not is_moot:
         return "Only a penalty for leaving a stop out can be counted, as its prize.", (Role.PRIZE,)
     if words.frequency.occur_in(header) and kinds != ["1"]:
         return "A plan visits each row once.", (Role.PLAN,)
     if words.weekday.match(header) and (is_numeric or column.share(is_answer) >= 0.7):
         return "As a status, it would plan only that day's rows.", (Role.STATUS, Role.DEMAND)
-    if (
-        words.depot.occur_in(header)
-        and 1 < len(kinds) < 0.6 * len(column.cells)
-        and not column.share(is_number)
-    ):
+    if words.depot.occur_in(header) and is_grouping and not column.share(is_number):
         return "It names depots that this plan does not have.", (Role.PLAN,)
     if is_numeric and Role.DEMAND in named and not words.sequence.match(header):
         findings.note(f"The amounts in {quoted(column.title)} put no limit on a vehicle.")
@@ -144,39 +120,24 @@ def _doubt(column: ColumnMap, table: TableMap, findings: Findings) -> tuple[str,
 def _holds_times(column: ColumnMap) -> bool:
     """A telephone's 555-0130 and a postcode's 0150 only look like times."""
     header, kinds = column.header, column.kinds
-    if ABOUT_TIME.occur_in(header) and any(map(_TIME_IN_TEXT.search, kinds[:200])):
+    if headers.ABOUT_TIME.occur_in(header) and any(map(_TIME_IN_TEXT.search, kinds[:200])):
         return True
     if len(kinds) <= 6 and 2 * sum(map(words.part_of_day.match, kinds)) >= len(kinds):
         return True
-    is_labelled = is_label(header) or words.terms("not_a_name", "phone", "postal").occur_in(header)
-    are_times = (
-        max(column.share(is_time_of_day), column.share(is_span_of_day), column.share(is_unix_time)) >= 0.7
-    )
+    is_labelled = headers.is_label(header) or words.terms("not_a_name", "phone", "postal").occur_in(header)
+    are_times = any(column.share(test) >= 0.7 for test in (is_time_of_day, is_span_of_day, is_unix_time))
     return are_times and not (is_labelled and Type.TEXT in column.type)
 
 
 def _foreign(column: ColumnMap, table: TableMap, is_foreign: bool) -> tuple[str, Sequence[Role]] | None:
-    """Under a header in no known language.
-
-    Among known ones, only what looks like a missing time at the stop.
-    """
+    """For a header in no known language. In a list that is otherwise known, only a likely service time."""
     kinds = column.kinds
     if column.share(is_number) >= 0.7 and not counts_rows(column):
         values = [found.as_decimal for found in map(numeral, kinds[:200]) if found]
-        is_stay = (
-            bool(table.first(*WINDOW))
-            and Role.SERVICE not in table.roles
-            and all(v % 5 == 0 and v <= 60 for v in values)
-        )
-        is_figure = is_foreign and len(text_of(column.sample[0])) < 7
-        return (
-            ("", (Role.DEMAND, Role.PICKUP, Role.SERVICE, Role.READY, Role.DUE, Role.PRIORITY))
-            if is_stay or is_figure
-            else None
-        )
-    is_grouping = 1 < len(kinds) + (column.cells.count("") > 1) <= min(6, 0.7 * table.size)
-    return (
-        ("", (Role.STATUS, Role.TYPE, Role.PRIORITY, Role.PLAN, Role.SKILLS))
-        if is_foreign and is_grouping
-        else None
-    )
+        lacks_stay = table.first(*WINDOW) and Role.SERVICE not in table.roles
+        is_stay = lacks_stay and all(value % 5 == 0 and value <= 60 for value in values)
+        if is_stay or (is_foreign and len(text_of(column.sample[0])) < 7):
+            return "", (Role.DEMAND, Role.PICKUP, Role.SERVICE, Role.READY, Role.DUE, Role.PRIORITY)
+    elif is_foreign and 1 < len(kinds) + (column.cells.count("") > 1) <= min(6, 0.7 * table.size):
+        return "", (Role.STATUS, Role.TYPE, Role.PRIORITY, Role.PLAN, Role.SKILLS)
+    return None

@@ -36,19 +36,15 @@ def drivers_columns(columns: Columns) -> list[str]:
 def shown_to_drivers(problem: Problem, mapping: Mapping) -> list[str]:
     """The same, but for the columns whose roles a person chose."""
     columns = details(mapping.orders, mapping.loads) if mapping.orders else {}
-    chosen = {
-        title: c.role in (*ADDRESS, Role.PHONE, Role.NOTE)
-        for title, c in columns.items()
-        if c.is_chosen and c.role is not Role.DEMAND
-    }
+    roles = {title: c.role for title, c in columns.items() if c.is_chosen and c.role is not Role.DEMAND}
+    chosen = {title: role in (*ADDRESS, Role.PHONE, Role.NOTE) for title, role in roles.items()}
     usual = drivers_columns(problem.extras)
     return [title for title in problem.extras if chosen.get(title, title in usual)]
 
 
 def role_for_drivers(title: str, cells: Sequence[str]) -> Role | None:
-    if _says(title, [words.phone], [words.number_word, words.of_the_customer]) and _mostly(
-        cells, _DIGITS.search
-    ):
+    is_phone = _says(title, [words.phone], [words.number_word, words.of_the_customer])
+    if is_phone and _mostly(cells, _DIGITS.search):
         return Role.PHONE
     # A bare "Comment" is as likely the office's as the driver's.
     is_addressed = any(map(words.terms("of_the_delivery", "for_driver").occur_in, words_of(title)))
@@ -59,12 +55,11 @@ def role_for_drivers(title: str, cells: Sequence[str]) -> Role | None:
 def address_columns(columns: Columns) -> list[str]:
     """The titles that make up the delivery address, the street first."""
     streets, rest, previous = [], [], None
+    beside_street = [words.shown_address, words.number_word, words.of_the_customer]
     for title, cells in columns.items():
         if not _mostly(cells, _is_plain):
             pass
-        elif _says(
-            title, [words.shown_street], [words.shown_address, words.number_word, words.of_the_customer]
-        ):
+        elif _says(title, [words.shown_street], beside_street):
             streets.append(title)
         elif (
             _says(title, [words.shown_address], [words.of_the_customer])
@@ -86,9 +81,8 @@ def phone_numbers(title: str, text: str) -> list[tuple[str, str]]:
             dialled = re.sub(r"[^\d+]", "", number.replace("(0)", "") if number[:1] == "+" else number)
             has_country = dialled[:1] == "+" and len(dialled) > 10
             has_area = dialled[:1] == "0" and 9 <= len(dialled) < len(number) == len(text)
-            if (words.phone.occur_in(title) or has_country or has_area) and 6 <= len(
-                dialled.lstrip("+")
-            ) <= 15:
+            is_phone = words.phone.occur_in(title) or has_country or has_area
+            if is_phone and 6 <= len(dialled.lstrip("+")) <= 15:
                 found.append((number, dialled))
     return found
 
@@ -107,13 +101,11 @@ def _is_text(cell: str) -> bool:
 def _says(title: str, meanings: Sequence[Terms], beside: Sequence[Terms] = ()) -> bool:
     """Whether the title has a phrase of `meanings`, and no word that is not in those or `beside` them."""
     left = [word for word in words_of(title) if not word.isdigit()]
-    is_meant = False
+    is_meant, known = False, (*meanings, *beside, words.of_the_delivery, words.linking)
     while left:
         for length in range(min(3, len(left)), 0, -1):
             phrase = "".join(left[:length])
-            if any(
-                terms.match(phrase) for terms in (*meanings, *beside, words.of_the_delivery, words.linking)
-            ):
+            if any(terms.match(phrase) for terms in known):
                 is_meant |= any(terms.match(phrase) for terms in meanings)
                 del left[:length]
                 break

@@ -7,10 +7,10 @@ from dataclasses import replace
 from solvers.io.spreadsheets import words
 from solvers.io.spreadsheets.cells.grid import Column, Table
 from solvers.io.spreadsheets.cells.reshaping import unfolded
-from solvers.io.spreadsheets.entries import Entries
-from solvers.io.spreadsheets.findings import Findings, quoted
-from solvers.io.spreadsheets.propose.headers import AXES, TIMES, is_label, meanings
-from solvers.io.spreadsheets.roles import ADDRESS, POSITION, WINDOW, Kind, Role
+from solvers.io.spreadsheets.findings import quoted
+from solvers.io.spreadsheets.mapping import Mapping
+from solvers.io.spreadsheets.propose.headers import is_label, meanings
+from solvers.io.spreadsheets.roles import ADDRESS, AXES, POSITION, TIMES, WINDOW, Kind, Role
 from solvers.io.spreadsheets.values.numbers import numeral
 from solvers.io.spreadsheets.values.times import parse_time, parse_windows
 from solvers.io.spreadsheets.values.types import is_answer
@@ -21,15 +21,15 @@ _ROW_HOLDS = {"stop": "One stop", "shipment": "A pickup and its drop"}
 _ENDS = {"pickup": "The pickup", "drop": "The drop", "both": "Both ends"}
 
 
-def with_both_ends(table: Table, entries: Entries, findings: Findings) -> Table:
+def with_both_ends(table: Table, mapping: Mapping) -> Table:
     """With a row for each end, if its rows are shipments. If all start at one place, that is a depot."""
+    entries, findings = mapping.entries, mapping.findings
     if table.header is None:
         return table
     entries.bind(Kind.ORDERS, [], table.columns)
     origins = {c: rest for c in table.columns if (rest := _of_an_end(c, "pickup", "origin"))}
-    targets = {
-        c: _of_an_end(c, "delivery", "destination") or c.header for c in table.columns if c not in origins
-    }
+    others = [column for column in table.columns if column not in origins]
+    targets = {column: _of_an_end(column, "delivery", "destination") or column.header for column in others}
     twins = {column: _twin(rest, targets) for column, rest in origins.items()}
     places = [column for column, twin in twins.items() if twin and _says_where(origins[column], column)]
     places = [column for column in places if meanings(origins[column]).keys() & AXES] or places
@@ -41,9 +41,7 @@ def with_both_ends(table: Table, entries: Entries, findings: Findings) -> Table:
     ends = {}
     for column in table.columns:
         # A window, a name or an address without a twin belongs to the drop alone.
-        is_drops = column in targets and (
-            column in twins.values() or _is_of_the_drop(column, targets[column])
-        )
+        is_drops = column in twins.values() or _is_of_the_drop(column, targets.get(column, column.header))
         end = "pickup" if column in origins else "drop" if is_drops or roles[column] in WINDOW else "both"
         ends[column] = entries.settle(("ends", column.title), f"{quoted(column.title)} is about", end, _ENDS)
     pickups, drops = ([c for c in table.columns if (ends[c] == "pickup") == is_so] for is_so in (True, False))
@@ -54,19 +52,14 @@ def with_both_ends(table: Table, entries: Entries, findings: Findings) -> Table:
             paired[column] = twin
     places = [c for c in paired if c in places or roles[c] in (*POSITION, *ADDRESS, Role.LOCATION)]
     if not places:
-        raise InputError(
-            f"{table.source}: a shipment's row needs two places. Give two columns the same role, such as "
-            "Latitude, and say that one of them is about the pickup."
-        )
+        cause = f"{table.source}: a shipment's row needs two places. Give two columns the same role"
+        raise InputError(f"{cause}, such as Latitude, and say that one of them is about the pickup.")
     findings.note("A row with a place to pick up and one to deliver is a shipment: one vehicle serves both.")
     aliases = {column.index: origins.get(column, column.header) for column in pickups}
     aliases |= {twin.index: targets.get(twin, twin.header) for twin in paired.values()}
-    return unfolded(
-        replace(table, aliases=aliases),
-        {column.index: end for column, end in ends.items()},
-        {column.index: twin.index for column, twin in paired.items()},
-        [column.index for column in places],
-    )
+    end_of = {column.index: end for column, end in ends.items()}
+    twin_of = {column.index: twin.index for column, twin in paired.items()}
+    return unfolded(replace(table, aliases=aliases), end_of, twin_of, [column.index for column in places])
 
 
 def _of_an_end(column: Column, *side: str) -> str:
@@ -74,9 +67,8 @@ def _of_an_end(column: Column, *side: str) -> str:
     if (rest := _without_side(column.header, words.terms(*side))) is None:
         return ""
     # "Pickup weight" is the shipment's, and a bare "From" or "Start time" bounds a window.
-    if Role.DEMAND in meanings(rest) or (
-        not rest and column.share(lambda c: parse_time(c) or parse_windows(c))
-    ):
+    is_bound = not rest and column.share(lambda cell: parse_time(cell) or parse_windows(cell))
+    if Role.DEMAND in meanings(rest) or is_bound:
         return ""
     is_worded = words.terms("pickup", "delivery").occur_in(column.header)
     is_so = is_worded or not meanings(column.header).keys() & TIMES or _says_where(rest or "Location", column)
@@ -90,11 +82,8 @@ def _without_side(header: str, side: Terms) -> str | None:
             own = "".join(parts[start : start + size])
             if side.rank(own) is not None or (size == 1 and (stem := side.start_of(own))):
                 left = "" if side.rank(own) is not None else own.removeprefix(stem)
-                rest = [
-                    *parts[:start],
-                    left if len(left) > 3 or not left.isascii() else "",
-                    *parts[start + size :],
-                ]
+                left = left if len(left) > 3 or not left.isascii() else ""
+                rest = [*parts[:start], left, *parts[start + size :]]
                 return " ".join(part for part in rest if part and not words.of.match(part)).capitalize()
     return None
 

@@ -8,19 +8,10 @@ from typing import NamedTuple
 
 from solvers.io.spreadsheets import words
 from solvers.io.spreadsheets.cells.grid import Column, Row, Table, is_blank, items_of, key_of
-from solvers.io.spreadsheets.choices import Choices
-from solvers.io.spreadsheets.entries import Entries
 from solvers.io.spreadsheets.findings import Findings, quoted
-from solvers.io.spreadsheets.mapping import ColumnMap, TableMap
-from solvers.io.spreadsheets.propose.columns import fits, map_table
-from solvers.io.spreadsheets.propose.headers import (
-    ROUTE,
-    WHO_DRIVES,
-    is_label,
-    meanings,
-    skill_named,
-    without,
-)
+from solvers.io.spreadsheets.mapping import ColumnMap, Mapping, TableMap
+from solvers.io.spreadsheets.propose.columns import fits, is_flag, map_table
+from solvers.io.spreadsheets.propose.headers import WHO_DRIVES, is_label, meanings, skill_named, without
 from solvers.io.spreadsheets.propose.loads import subject_of
 from solvers.io.spreadsheets.propose.meanings import MOST_WORDS
 from solvers.io.spreadsheets.roles import Kind, Role
@@ -30,6 +21,8 @@ from solvers.io.spreadsheets.values.units import unit_in
 from solvers.io.spreadsheets.words import words_of
 from solvers.model.problem import Problem
 from solvers.model.wording import listing
+
+ROUTE = words.terms("route", "vehicle", "driver")
 
 
 class FleetHints(NamedTuple):
@@ -49,11 +42,7 @@ def _all_among(column: Column, keys: Collection[str], key: Callable[[str], str] 
 def names_vehicles(column: ColumnMap, hints: FleetHints) -> bool:
     """Whether it says which may serve a stop, or which may not."""
     header = column.header
-    if (
-        not hints.names
-        or not WHO_DRIVES.occur_in(header)
-        or (Type.ANSWER in column.type and Type.NUMBER not in column.type)
-    ):
+    if not hints.names or not WHO_DRIVES.occur_in(header) or is_flag(column):
         return False
     is_restricted = words.terms("allowed", "forbidden").occur_in(header) or Role.TYPE in meanings(header)
     return is_restricted or (not _names_routes(column) and _all_among(column, hints.names) == 1)
@@ -61,18 +50,16 @@ def names_vehicles(column: ColumnMap, hints: FleetHints) -> bool:
 
 def is_skill(column: ColumnMap, hints: FleetHints) -> bool:
     """Yes and no under the skill's name."""
-    is_needed = words.terms("skills", "equipment").occur_in(column.header) and any(
-        map(says_yes, column.kinds[:10])
-    )
+    is_named = words.terms("skills", "equipment").occur_in(column.header)
+    is_needed = is_named and any(map(says_yes, column.kinds[:10]))
     is_known = skill_named(column.header) in map(skill_named, hints.skills)
     return Type.ANSWER in column.type and bool(skill_named(column.header)) and (is_known or is_needed)
 
 
 def lists_skills(column: ColumnMap, hints: FleetHints) -> bool:
     if words.skills.occur_in(column.header) and not words.remark.occur_in(column.header):
-        return bool(hints.skills) or (
-            len(column.kinds) <= MOST_WORDS and not meanings(column.header).keys() - {Role.TYPE}
-        )
+        is_plain = len(column.kinds) <= MOST_WORDS and meanings(column.header).keys() <= {Role.TYPE}
+        return bool(hints.skills) or is_plain
     is_free_text = meanings(column.header) or words.remark.occur_in(column.header) or column.share(is_number)
     return not is_free_text and _all_among(column, {*map(skill_named, hints.skills)} - {""}, skill_named) == 1
 
@@ -83,7 +70,7 @@ def is_limited_load(column: ColumnMap, hints: FleetHints) -> bool:
     return bool(subject) and subject in map(subject_of, hints.capacities) and not meanings(column.header)
 
 
-def take_routes(table: TableMap, hints: FleetHints, entries: Entries, findings: Findings) -> None:
+def take_routes(table: TableMap, hints: FleetHints, mapping: Mapping) -> None:
     """A column of vehicles says who serves each stop now, or who may. Only the first has an order."""
     column = table.first(Role.ROUTE) or next(filter(_names_routes, table.free), None)
     if column is None:
@@ -94,17 +81,15 @@ def take_routes(table: TableMap, hints: FleetHints, entries: Entries, findings: 
         order.take(Role.SEQUENCE)
     title, now = quoted(column.title), "It is how the stops are shared out now, and may change"
     if column.is_chosen or words.current.occur_in(column.header) or table.first(Role.SEQUENCE, Role.ALLOWED):
-        findings.note(f"{title} was read as your current routes. Any stop may change vehicle.")
+        mapping.findings.note(f"{title} was read as your current routes. Any stop may change vehicle.")
     elif _all_among(column, hints.names) < 0.7:
-        if len(column.kinds) > 1 and not entries.chosen("only", column.title):
-            question = (
-                f"{title} puts the stops into groups: "
-                f"{listing([*map(quoted, column.kinds[:40])], 4)}. What are they?"
-            )
+        if len(column.kinds) > 1 and not mapping.entries.chosen("only", column.title):
+            groups = listing([*map(quoted, column.kinds[:40])], 4)
+            question = f"{title} puts the stops into groups: {groups}. What are they?"
             column.doubt = question, {Role.ROUTE: now, Role.PLAN: "Separate plans"}
     elif any(len(items_of(kind)) > 1 for kind in column.kinds) or 3 * column.cells.count("") > table.size:
         column.take(Role.ALLOWED)
-        findings.note(f"{title} was read as the only vehicles that may serve each stop.")
+        mapping.findings.note(f"{title} was read as the only vehicles that may serve each stop.")
     else:
         answers: dict[str, str] = {Role.ALLOWED: "Each stop must be served by that vehicle", Role.ROUTE: now}
         column.doubt = f"{title} names a vehicle for each stop. What does that mean?", answers
@@ -112,13 +97,10 @@ def take_routes(table: TableMap, hints: FleetHints, entries: Entries, findings: 
 
 def _names_routes(column: ColumnMap) -> bool:
     own = without(column.header, "id", "current", "assigned")
-    is_named = (
-        len(own) == 1 and ROUTE.match(own[0]) and not unit_in(column.header) and fits(column, Role.ROUTE)
-    )
+    if len(own) != 1 or not ROUTE.match(own[0]) or unit_in(column.header) or not fits(column, Role.ROUTE):
+        return False
     is_count = len(column.kinds) == 1 and words.fleet_size.match(column.header)
-    return (
-        is_named and not is_count and (len(column.kinds) < len(column.cells) or not is_label(column.header))
-    )
+    return not is_count and (len(column.kinds) < len(column.cells) or not is_label(column.header))
 
 
 def _counts_within(column: Column, groups: Column) -> bool:
@@ -130,25 +112,21 @@ def _counts_within(column: Column, groups: Column) -> bool:
 
 
 def take_depot_column(table: TableMap, depots: Collection[str], findings: Findings) -> None:
-    """One that names one of several depots for each stop."""
-    for column in table.free if table.is_open(Role.DEPOT) else ():
-        if _all_among(column, depots) >= 0.7 and (
-            words.depot.occur_in(column.header) or not column.share(is_number)
-        ):
+    """Finds the column that names one of several depots for each stop."""
+    for column in table.free:
+        is_meant = words.depot.occur_in(column.header) or not column.share(is_number)
+        if table.is_open(Role.DEPOT) and is_meant and _all_among(column, depots) >= 0.7:
             findings.note(f"Each stop is served from the depot that {quoted(column.title)} names.")
-            return column.take(Role.DEPOT)
-    return None
+            column.take(Role.DEPOT)
 
 
 def current_routes(problem: Problem) -> list[tuple[str, list[int]]]:
     """Each vehicle as the list names it, and its stops: in the order given, else in that of the rows."""
     titles = sorted(problem.extras, key=lambda title: not title.startswith("Current "))
-    rows = [
-        Row(node, [problem.extras[title][node] for title in titles], len(titles)) for node in problem.stops
-    ]
+    rows = [Row(node, [problem.extras[t][node] for t in titles], len(titles)) for node in problem.stops]
     table = Table("", Row(0, titles, len(titles)), rows, "", range(len(titles)))
-    mapped = map_table(Kind.ORDERS, table, "", Entries(Choices()), Findings())
-    take_routes(mapped, FleetHints(), Entries(Choices()), Findings())
+    mapped = map_table(Kind.ORDERS, table, "", Mapping())
+    take_routes(mapped, FleetHints(), Mapping())
     vehicles, order = mapped.first(Role.ROUTE), mapped.first(Role.SEQUENCE)
     numbers = map(numeral, order.cells if order else [""] * len(rows))
     places = {node: n.as_decimal if n else math.inf for node, n in zip(problem.stops, numbers, strict=True)}

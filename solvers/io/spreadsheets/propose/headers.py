@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from solvers.io.spreadsheets import words
 from solvers.io.spreadsheets.cells.grid import MOST_COLUMNS, Cell
-from solvers.io.spreadsheets.roles import POSITION, WINDOW, Role
+from solvers.io.spreadsheets.roles import TIMES, WINDOW, Role
 from solvers.io.spreadsheets.values.units import unit_in
 from solvers.io.spreadsheets.words import words_of
 
@@ -20,12 +20,9 @@ _LISTS = {
     Role.READY: ("opens",), Role.DUE: ("closes",), Role.TYPE: ("type", "depot"), Role.ID: ("id",),
     Role.NAME: ("name",),
 }  # fmt: skip
-AXES = frozenset(POSITION[:4])
-TIMES = frozenset({Role.SERVICE, *WINDOW})
 ABOUT_TIME = words.terms("about_time", "window")
 ANY_DEPOT = words.terms("depot", "depot_alias")
 WHO_DRIVES = words.terms("vehicle", "driver")
-ROUTE = words.terms("route", "vehicle", "driver")
 
 
 @lru_cache(maxsize=4096)
@@ -69,9 +66,8 @@ def _measures_something_else(header: str) -> bool:
     """ "Service job no" is a label, and "drive time to stop" is spent on the road."""
     if words.terms("not_a_measure", "driving").occur_in(header):
         return True
-    if (is_label(header) or words.label.occur_in(header)) and not (
-        ABOUT_TIME.occur_in(header) or unit_in(header)
-    ):
+    is_timed = ABOUT_TIME.occur_in(header) or unit_in(header)
+    if (is_label(header) or words.label.occur_in(header)) and not is_timed:
         return True
     # "Time from" bounds a window; "time from depot" does not.
     places = words.terms("depot", "end_of_leg", "party")
@@ -85,15 +81,18 @@ def is_label(header: str) -> bool:
     return ("#" in parts or "key" in parts or words.id.occur_in(header)) and not counts
 
 
+def names_rows(header: str) -> bool:
+    return bool(meanings(header).keys() & {Role.ID, Role.NAME})
+
+
 def is_known(header: str) -> bool:
     """Whether any language has a word of it."""
     return words.terms(*words.languages()["en"]).occur_in(header) or bool(meanings(header))
 
 
 def roles_named(cells: Sequence[Cell]) -> set[Role]:
-    return {
-        role for cell in cells[:MOST_COLUMNS] if isinstance(cell, str) and cell for role in meanings(cell)
-    }
+    headers = (cell for cell in cells[:MOST_COLUMNS] if isinstance(cell, str) and cell)
+    return {role for header in headers for role in meanings(header)}
 
 
 def without(header: str, *lists: str) -> list[str]:

@@ -10,8 +10,9 @@ from typing import NamedTuple
 from solvers.io.spreadsheets import words
 from solvers.io.spreadsheets.cells.grid import Column, Table, text_of
 from solvers.io.spreadsheets.cells.reshaping import joined, plain_key
-from solvers.io.spreadsheets.entries import Entries, address
-from solvers.io.spreadsheets.findings import Findings, quoted
+from solvers.io.spreadsheets.entries import address
+from solvers.io.spreadsheets.findings import quoted
+from solvers.io.spreadsheets.mapping import Mapping
 from solvers.io.spreadsheets.propose.headers import is_label, meanings
 from solvers.io.spreadsheets.roles import Kind, Role
 from solvers.io.spreadsheets.values.numbers import is_number
@@ -31,20 +32,18 @@ class Joined(NamedTuple):
     their_key: str
 
 
-def with_places(
-    orders: Table, places: Table, kind: Kind, entries: Entries, findings: Findings
-) -> Joined | None:
+def with_places(orders: Table, places: Table, kind: Kind, mapping: Mapping) -> Joined | None:
     """None while it is open which columns hold the keys."""
+    entries, findings = mapping.entries, mapping.findings
     if not (orders.header and places.header):
         raise InputError(f"{orders.source} and {places.source} both need a header, to look places up.")
     entries.bind(kind, [], orders.columns)
     own = [column for column in orders.columns if column.index not in orders.twins]
-    told = [
-        column
-        for column in own
-        if entries.told("columns", address(kind, column.title)) == Role.LOCATION
-        or entries.chosen("matches", address(kind, column.title))
-    ]
+
+    def is_told(name: str) -> bool:
+        return entries.told("columns", name) == Role.LOCATION or bool(entries.chosen("matches", name))
+
+    told = [column for column in own if is_told(address(kind, column.title))]
     found = find_key(orders, places, told)
     ours, theirs = found or _likeliest_key(told or own, places)
     options = {column.title: column.title for column in places.columns}
@@ -78,11 +77,10 @@ def find_key(orders: Table, places: Table, told: Sequence[Column] = ()) -> tuple
             own, other = (set(words_of(column.header)) for column in (ours, theirs))
             shared = {word for word in own & other if not is_label(word)}
             refers = any(word in sheet or is_label(_after(word, sheet)) for word in own)
+            names_place = words.ship_to.occur_in(ours.header) or any(Role.NAME in meanings(w) for w in own)
             # Two columns of numbers match by chance, unless their headers agree.
-            is_meant = (
-                told or own == other or shared or refers or not ours.share(is_number) or _names_a_place(ours)
-            )
-            if share > 0.5 and is_meant:
+            is_meant = told or own == other or shared or refers or names_place
+            if share > 0.5 and (is_meant or not ours.share(is_number)):
                 is_bare = len(own) == 1 and is_label(ours.header)
                 found.append(((not is_bare, round(share, 1), own == other, len(shared)), (ours, theirs)))
     return max(found, key=lambda option: option[0])[1] if found else None
@@ -100,12 +98,6 @@ def _share_in(column: Column, keys: set[str]) -> float:
 def _after(word: str, stems: Iterable[str]) -> str:
     """The "nr" of "Kundennr", which refers to a sheet "Kunden"."""
     return next((word.removeprefix(stem) for stem in stems if len(stem) > 2 and word.startswith(stem)), "")
-
-
-def _names_a_place(column: Column) -> bool:
-    return words.ship_to.occur_in(column.header) or any(
-        Role.NAME in meanings(w) for w in words_of(column.header)
-    )
 
 
 def _may_be_key(column: Column) -> bool:

@@ -66,13 +66,11 @@ def lay_out(grid: Grid, header_row: int | None = None, skipped: Collection[int] 
         beside = [index for index in range(width) if index not in square.indices]
         top, bottom = (square.header or square.rows[0]).number, square.rows[-1].number
         margin = [row for row in rows if not top <= row.number <= bottom]
-        if demands := next(
-            (r for r in margin if r.number > bottom and words.demand.match(text_of(r.cells[0]))), None
-        ):
+        below = (row for row in margin if row.number > bottom)
+        if demands := next((row for row in below if words.demand.match(text_of(row.cells[0]))), None):
             margin.remove(demands)
-            return Layout(
-                grid, table(*_with_demands(square, demands), [*beside, width]), square, margin=margin
-            )
+            header, lines = _with_demands(square, demands)
+            return Layout(grid, table(header, lines, [*beside, width]), square, margin=margin)
         return Layout(grid, table(square.header, square.rows, beside), square, margin=margin)
     headers = _header_positions(rows, header_row)
     if not headers:
@@ -81,16 +79,13 @@ def lay_out(grid: Grid, header_row: int | None = None, skipped: Collection[int] 
         body = rows[start + has_header :]
         return Layout(grid, table(rows[start] if has_header else None, body), margin=rows[:start])
     margin, blocks = rows[: headers[0]], _blocks(rows, headers)
-    main = max(
-        blocks,
-        key=lambda block: (locates(roles_named(block.header.cells)), not block.lists_depots, len(block.rows)),
-    )
+    main = max(blocks, key=lambda block: (block.has_places, not block.lists_depots, len(block.rows)))
     depots, body = [], []
     for block in blocks:
         if block is main or (block.header.cells == main.header.cells and not block.lists_depots):
             body += block.rows
             margin += block.trailing
-        elif block.lists_depots and block.rows and locates(roles_named(block.header.cells)):
+        elif block.lists_depots and block.rows and block.has_places:
             depots.append(table(block.header, block.rows))
             margin += block.trailing
         else:
@@ -102,10 +97,8 @@ def _with_demands(square: Square, demands: Row) -> tuple[Row, list[Row]]:
     """The matrix's rows, with the row of demands below it turned into one more column."""
     header = square.header or Row(0, [""] * len(demands.cells), 0)
     cells = [demands.cells[index] for index in (0, *square.indices)]
-    header, *rows = (
-        row._replace(cells=[*row.cells, cell])
-        for row, cell in zip((header, *square.rows), cells, strict=True)
-    )
+    pairs = zip((header, *square.rows), cells, strict=True)
+    header, *rows = (row._replace(cells=[*row.cells, cell]) for row, cell in pairs)
     return header, rows
 
 
@@ -115,6 +108,10 @@ class _Block:
     rows: list[Row]
     trailing: list[Row]  # after a gap, and too bare to be stops
     lists_depots: bool
+
+    @property
+    def has_places(self) -> bool:
+        return locates(roles_named(self.header.cells))
 
 
 def _blocks(rows: list[Row], headers: list[int]) -> list[_Block]:
@@ -152,9 +149,9 @@ def merged_header(upper: Row, lower: Row) -> Row:
 
 def is_unit(cell: Cell) -> bool:
     units = r"[(\[]\D*[)\]]|kg|t|lbs?|°|deg|degrees|hh:mm|pcs|units|:?-+:?"
-    return isinstance(cell, str) and bool(
-        re.fullmatch(units, cell.lower()) or (cell.isalpha() and cell.islower() and unit_in(cell))
-    )
+    if not isinstance(cell, str):
+        return False
+    return bool(re.fullmatch(units, cell.lower()) or (cell.isalpha() and cell.islower() and unit_in(cell)))
 
 
 def _holds_place(row: Row) -> bool:
@@ -184,15 +181,10 @@ def _header_positions(rows: list[Row], chosen: int | None) -> list[int]:
             break
         roles, numbers = roles_named(row.cells), sum(map(is_number, row.filled[:MOST_COLUMNS]))
         has_pair = locates(roles - {Role.POINT})
-        wordy = (
-            not numbers
-            and not _holds_place(row)
-            and not any(re.search(r"\d:\d", text_of(c)) for c in row.filled)
-        )
+        wordy = not (numbers or _holds_place(row) or any(re.search(r"\d:\d", text_of(c)) for c in row.filled))
         follows = bool(headers) and position == headers[-1] + 1
-        if len(row.filled) > 1 and (
-            has_pair or (wordy and len(roles) > 1 and (follows or not headers or locates(roles)))
-        ):
+        is_likely = wordy and len(roles) > 1 and (follows or not headers or locates(roles))
+        if len(row.filled) > 1 and (has_pair or is_likely):
             if follows and not has_pair and len(roles) < len(row.filled):
                 continue
             headers.append(position)
@@ -208,6 +200,5 @@ def _first_full_row(rows: list[Row]) -> int:
 
 
 def _is_header_of(row: Row, below: Row) -> bool:
-    return not _holds_place(row) and sum(map(is_number, row.filled)) < max(
-        1, sum(map(is_number, below.filled))
-    )
+    numbers, numbers_below = (sum(map(is_number, own.filled)) for own in (row, below))
+    return not _holds_place(row) and numbers < max(1, numbers_below)

@@ -8,13 +8,13 @@ from itertools import product
 
 from solvers.io.spreadsheets import words
 from solvers.io.spreadsheets.cells.grid import text_of
-from solvers.io.spreadsheets.findings import Findings, quoted
+from solvers.io.spreadsheets.findings import quoted
 from solvers.io.spreadsheets.mapping import ColumnMap, Mapping
 from solvers.io.spreadsheets.propose.columns import described, fits
-from solvers.io.spreadsheets.propose.headers import ABOUT_TIME, AXES, is_known, is_label, meanings, without
+from solvers.io.spreadsheets.propose.headers import ABOUT_TIME, is_known, is_label, meanings, without
 from solvers.io.spreadsheets.propose.marks import typed_mark
-from solvers.io.spreadsheets.roles import NONE, Role
-from solvers.io.spreadsheets.values.numbers import is_limitless, numeral
+from solvers.io.spreadsheets.roles import AXES, NONE, Role
+from solvers.io.spreadsheets.values.numbers import is_limitless, numeral, units_in
 from solvers.io.spreadsheets.values.units import LOADS, MASSES, factor, unit_in
 from solvers.model.errors import InputError
 from solvers.model.wording import counted, listing
@@ -47,45 +47,38 @@ def match_loads(headers: Sequence[str], loads: Sequence[str], main: int) -> list
         lambda header, load: set(subject_of(header)) & set(subject_of(load)) and agree(header, load),
     )
     for test, (position, header) in product(tests, enumerate(headers)):
-        free = (
-            index for index, load in enumerate(loads) if (index, True) not in found and test(header, load)
-        )
-        found[position] = found[position] if found[position][0] is not None else (next(free, None), True)
+        if found[position][0] is None:
+            free = (index for index in range(len(loads)) if (index, True) not in found)
+            found[position] = next((index for index in free if test(header, loads[index])), None), True
     left = [position for position, (index, _) in enumerate(found) if index is None]
     spare = sorted(set(range(len(loads))) - {index for index, _ in found})
-    is_plain = len(left) == 1 and (
-        len(spare) == 1 or sum(words.demand.occur_in(loads[i]) for i in spare) == 1
-    )
-    for position, index in zip(
-        left, spare if len(left) == len(spare) else [main] * (main in spare), strict=False
-    ):
+    demands = [index for index in spare if words.demand.occur_in(loads[index])]
+    is_plain = len(left) == 1 and (len(spare) == 1 or len(demands) == 1)
+    if len(left) != len(spare):
+        spare = [main] if main in spare else []
+    for position, index in zip(left, spare, strict=False):
         header, load = headers[position], loads[index]
         if agree(header, load):
             found[position] = index, is_plain and not (subject_of(header) and subject_of(load))
     return found
 
 
-def settle_loads(mapping: Mapping, findings: Findings) -> None:
+def settle_loads(mapping: Mapping) -> None:
     """Gives the list's columns that a capacity is for the role of a demand."""
+    findings = mapping.findings
     orders, entries, loads = mapping.orders, mapping.entries, mapping.loads
     assert orders
     limits = mapping.vehicles.having(Role.CAPACITY) if mapping.vehicles else []
-    spare = {
-        c.title: c
-        for c in orders.free
-        if c.share(numeral) >= 0.7 and fits(c, Role.DEMAND) and not _is_no_load(c)
-    }
+    spare = {column.title: column for column in orders.free if _may_be_a_load(column)}
     loads.candidates, given = list(spare), entries.choices.capacity
     is_limited = (
         any(given.values() if isinstance(given, dict) else given)
         or min(mapping.stated.capacities.values(), default=math.inf) < math.inf
+        or any(not all(map(is_limitless, column.sample)) for column in limits)
     )
-    is_limited = is_limited or any(not all(map(is_limitless, column.sample)) for column in limits)
     if not orders.first(Role.DEMAND, Role.PICKUP) and (is_limited or entries.chosen("load")):
         others = {_BY_STOPS: "Each stop takes one place", NONE: "Nothing: the capacity is no limit"}
-        options = {
-            column.title: column.title for column in orders.columns if column.role is Role.EXTRA
-        } | others
+        options = {c.title: c.title for c in orders.columns if c.role is Role.EXTRA} | others
         question = "A capacity is given, but no column of the list is known as a load. What fills a vehicle?"
         answers = {title: described(column) for title, column in spare.items()} | others
         load = entries.settle(("load",), "What fills a vehicle", NONE, options, question, answers=answers)
@@ -109,16 +102,11 @@ def settle_loads(mapping: Mapping, findings: Findings) -> None:
             findings.note(f"{quoted(column.match)} is limited by the vehicles' {quoted(column.title)}.")
 
 
-def _is_no_load(column: ColumnMap) -> bool:
-    is_other = words.terms(
-        "not_an_amount", "not_a_measure", "not_a_name", "postal", "cost", "phone"
-    ).occur_in(column.header)
-    return (
-        is_other
-        or is_label(column.header)
-        or ABOUT_TIME.occur_in(column.header)
-        or bool(meanings(column.header).keys() & AXES)
-    )
+def _may_be_a_load(column: ColumnMap) -> bool:
+    header = column.header
+    others = words.terms("not_an_amount", "not_a_measure", "not_a_name", "postal", "cost", "phone")
+    is_other = others.occur_in(header) or ABOUT_TIME.occur_in(header) or meanings(header).keys() & AXES
+    return column.share(numeral) >= 0.7 and fits(column, Role.DEMAND) and not (is_other or is_label(header))
 
 
 def _match(columns: list[ColumnMap], verb: str, others: dict[str, str], mapping: Mapping) -> None:
@@ -128,19 +116,14 @@ def _match(columns: list[ColumnMap], verb: str, others: dict[str, str], mapping:
         for position, column in enumerate(columns):
             column.match = "" if loads.counts_stops and not position else NONE
         return
-    headers = [
-        " ".join([c.header, *[n.unit for n in map(numeral, c.sample) if n and n.unit][:1]]) for c in columns
-    ]
+    headers = [" ".join([column.header, *units_in(column.sample)[:1]]) for column in columns]
     matches = match_loads(headers, loads.titles, loads.main)
-    unmatched = [
-        title for index, title in enumerate(loads.titles) if index not in {found for found, _ in matches}
-    ]
+    matched = {index for index, _ in matches}
+    unmatched = [title for index, title in enumerate(loads.titles) if index not in matched]
+    could_be = [title for title in unmatched if not (matched - {None} and measure_of(title))]
+    could_be += [title for title in others if title != NONE and not is_known(title)]
     for column, (index, is_sure) in zip(columns, matches, strict=True):
         if index is None and column.role is Role.CAPACITY:
-            could_be = [
-                *(t for t in unmatched if not measure_of(t) or len(unmatched) == len(loads.titles)),
-                *(t for t in others if t != NONE and not is_known(t)),
-            ]
             is_sure = not could_be
         elif column.role is Role.CAPACITY and len(columns) == len(loads.titles) == 1:
             is_sure = is_sure or mapping.entries.get("load") is not None  # that question covers it
@@ -151,7 +134,7 @@ def _match(columns: list[ColumnMap], verb: str, others: dict[str, str], mapping:
         column.match = mapping.entries.settle(("matches", column.address), label, likely, options, question)
 
 
-def settle_capacities(mapping: Mapping, findings: Findings) -> None:
+def settle_capacities(mapping: Mapping) -> None:
     """Those that hold for every vehicle: given by the person, else stated in the file."""
     loads, entries, orders = mapping.loads, mapping.entries, mapping.orders
     assert orders
@@ -159,56 +142,42 @@ def settle_capacities(mapping: Mapping, findings: Findings) -> None:
     loads.units = [column.unit if (column := orders.titled(title)) else NONE for title in titles]
     for label, (index, _) in zip(stated, match_loads(list(stated), titles, loads.main), strict=True):
         if index is None:
-            findings.note(f"{quoted(label)} limits no load of this list.")
+            mapping.findings.note(f"{quoted(label)} limits no load of this list.")
         else:
             loads.capacities[index] = stated[label] * factor(unit_in(label, LOADS), loads.units[index])
     loads.stated = dict(loads.capacities)
     is_single = len(given) == 1 and not isinstance(given, dict) and given[0] is not None
     if (is_single or (len(stated) == 1 and not given and not subject_of(next(iter(stated))))) and titles[1:]:
-        is_plain = sum(map(words.demand.occur_in, titles)) == 1
-        question = (
-            ""
-            if is_plain
-            else (
-                "One capacity is given, and more than one column could be what fills a vehicle. "
-                "Which one counts? To keep them all, give a capacity for each."
-            )
-        )
-        main = entries.settle(
-            ("load",),
-            "The capacity is for",
-            titles[loads.main],
-            {t: t for t in titles},
-            question,
-            affects_totals=True,
-        )
-        loads.capacities = (
-            {titles.index(main): value for value in loads.capacities.values()}
-            if not given
-            else loads.capacities
-        )
-        loads.main, loads.stated = titles.index(main), dict(loads.capacities)
+        _settle_main_load(mapping)
     if isinstance(given, dict):
         if unknown := [title for title in given if title and title not in titles]:
             cause = f"There is a capacity for {listing([*map(quoted, unknown)])}, which is no load column."
             entries.refuse([("capacity", title) for title in unknown], cause)
         mark = typed_mark([value for value in given.values() if isinstance(value, str)], entries)
-        loads.capacities |= {
-            titles.index(title) if title else loads.main: _typed(value, mark)
-            for title, value in given.items()
-        }
+        for title, value in given.items():
+            loads.capacities[titles.index(title) if title else loads.main] = _typed(value, mark)
     elif len(given) > 1 and len(given) != len(loads.titles):
-        found = (
-            f"{counted(len(titles), 'load column')}: {listing([*map(quoted, titles)])}"
-            if loads.titles
-            else "no load column"
-        )
+        found = f"{counted(len(titles), 'load column')}: {listing([*map(quoted, titles)])}"
+        found = found if loads.titles else "no load column"
         cure = "Give one for each from left to right, or choose which columns are the demand."
         raise InputError(f"{len(given)} capacities are given, but the list has {found}. {cure}")
     else:
-        loads.capacities |= {
-            i if given[1:] else loads.main: value or math.inf for i, value in enumerate(given)
-        }
+        for position, room in enumerate(given):
+            loads.capacities[position if given[1:] else loads.main] = room or math.inf
+
+
+def _settle_main_load(mapping: Mapping) -> None:
+    """Which of several loads a single capacity is for."""
+    loads, entries = mapping.loads, mapping.entries
+    cause = "One capacity is given, and more than one column could be what fills a vehicle."
+    question = f"{cause} Which one counts? To keep them all, give a capacity for each."
+    question = "" if sum(map(words.demand.occur_in, loads.titles)) == 1 else question
+    likely, options = loads.titles[loads.main], {title: title for title in loads.titles}
+    main = entries.settle(("load",), "The capacity is for", likely, options, question, affects_totals=True)
+    loads.main = loads.titles.index(main)
+    if loads.capacities and not entries.choices.capacity:  # the file states it
+        loads.capacities = {loads.main: loads.capacities.popitem()[1]}
+    loads.stated = dict(loads.capacities)
 
 
 def _typed(value: float | str | None, mark: str) -> float:

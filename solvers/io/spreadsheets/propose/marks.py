@@ -5,22 +5,20 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 
 from solvers.io.spreadsheets.cells.grid import Cell, text_of
-from solvers.io.spreadsheets.choices import Path
 from solvers.io.spreadsheets.entries import Entries
-from solvers.io.spreadsheets.findings import Findings, quoted
-from solvers.io.spreadsheets.mapping import ColumnMap, TableMap
-from solvers.io.spreadsheets.propose.columns import is_figure
-from solvers.io.spreadsheets.propose.headers import AXES
-from solvers.io.spreadsheets.roles import MOMENTS, Kind, Role
+from solvers.io.spreadsheets.findings import quoted
+from solvers.io.spreadsheets.mapping import ColumnMap, Mapping, TableMap
+from solvers.io.spreadsheets.propose.columns import FIGURES
+from solvers.io.spreadsheets.roles import AXES, MOMENTS, Kind, Role
 from solvers.io.spreadsheets.values.numbers import Numeral, mark_shown, numeral
 
 TYPED = "The table of vehicles"
-DECIMAL_MARKS = {"point": "Point, as in 1,234.5", "comma": "Comma, as in 1.234,5"}
+_MARKS = {"point": "Point, as in 1,234.5", "comma": "Comma, as in 1.234,5"}
 
 
-def settle_marks(table: TableMap, entries: Entries, findings: Findings) -> None:
+def settle_marks(table: TableMap, mapping: Mapping) -> None:
     """1.234 is settled by its own column, else by the rest of the table. What is typed has no such rest."""
-    figures = [c for c in table.columns if is_figure(c.role) and c.role not in (*MOMENTS, Role.SEQUENCE)]
+    figures = [c for c in table.columns if c.role in FIGURES - {*MOMENTS, Role.SEQUENCE}]
     usual = mark_shown(cell for column in [*figures, *table.having(*AXES)] for cell in column.sample)
     plane = AXES if table.coordinates == "plane" else ()
     for column in [*figures, *table.having(*MOMENTS, *plane)]:
@@ -30,20 +28,15 @@ def settle_marks(table: TableMap, entries: Entries, findings: Findings) -> None:
             return f"row {column.row_numbers[column.cells.index(cell)]}, {column.title}"
 
         if table.source == TYPED:
-            column.mark = typed_mark(cells, entries)
+            column.mark = typed_mark(cells, mapping.entries)
         else:
-            column.mark = settle_mark(cells, usual, table.table.separator, place, entries, findings)
+            column.mark = settle_mark(cells, usual, table.table.separator, place, mapping)
     if usual and table.kind is Kind.ORDERS:
-        entries.settle(("decimal",), "Decimal mark", usual, DECIMAL_MARKS, recalls=False)
+        mapping.entries.settle(("decimal",), "Decimal mark", usual, _MARKS, recalls=False)
 
 
 def settle_mark(
-    cells: Sequence[Cell],
-    usual: str,
-    separator: str,
-    place: Callable[[Cell], str],
-    entries: Entries,
-    findings: Findings,
+    cells: Sequence[Cell], usual: str, separator: str, place: Callable[[Cell], str], mapping: Mapping
 ) -> str:
     unclear = [text_of(cell) for cell in cells if (found := numeral(cell)) and found.is_ambiguous]
     if not unclear:
@@ -51,18 +44,14 @@ def settle_mark(
     own = mark_shown(cells)
     mark = own or usual or ("point" if separator == "," and not any("," in text for text in unclear) else "")
     # 1.500 among whole numbers: whoever wrote 800 without decimals would have written 1.5.
-    is_padded = any(
-        text.endswith("0") and {"point": ".", "comma": ","}.get(mark, "?") in text for text in unclear
-    )
+    written_mark = {"point": ".", "comma": ","}.get(mark, "?")
+    is_padded = any(text.endswith("0") and written_mark in text for text in unclear)
     has_whole = any(isinstance(cell, str) and cell.isdigit() and cell.strip("0") for cell in cells)
     is_open = not own and (not mark or (is_padded and has_whole))
     example = f"{quoted(unclear[0])} ({place(unclear[0])})"
-    mark = _ask_mark(("decimal",), "Decimal mark", unclear[0], example * is_open, mark or "point", entries)
-    if (
-        not (own or is_open)
-        and (meant := f"{(numeral(unclear[0]) or Numeral(0, 0)).under(mark):g}") != unclear[0]
-    ):
-        findings.note(f"{example} was read as {meant}, going by the file's other numbers.")
+    mark = _ask_mark("decimal", unclear[0], example if is_open else "", mark or "point", mapping.entries)
+    if not (own or is_open) and (meant := _read_as(unclear[0], mark)) != unclear[0]:
+        mapping.findings.note(f"{example} was read as {meant}, going by the file's other numbers.")
     return mark
 
 
@@ -72,25 +61,19 @@ def typed_mark(cells: Iterable[Cell], entries: Entries) -> str:
         return "point"
     usual = entries.chosen("decimal")
     example = "" if usual else f"{quoted(unclear)}, as typed for the vehicles,"
-    return _ask_mark(
-        ("typed_decimal",), "Decimal mark in what you type", unclear, example, usual or "point", entries
-    )
+    return _ask_mark("typed_decimal", unclear, example, usual or "point", entries)
 
 
-def _ask_mark(path: Path, label: str, text: str, example: str, mark: str, entries: Entries) -> str:
+def _read_as(text: str, mark: str) -> str:
+    return f"{(numeral(text) or Numeral(0, 0)).under(mark):g}"
+
+
+def _ask_mark(choice: str, text: str, example: str, mark: str, entries: Entries) -> str:
     """It is open if there is an `example` to ask about."""
-    means = {name: f"{(numeral(text) or Numeral(0, 0)).under(name):g}" for name in DECIMAL_MARKS}
-    question = (
-        example and f"{example} may mean {means['point']} or {means['comma']}. Which is the decimal mark?"
-    )
-    answers = {name: f"{shown}: it means {means[name]}" for name, shown in DECIMAL_MARKS.items()}
+    label = "Decimal mark" if choice == "decimal" else "Decimal mark in what you type"
+    either = f"{_read_as(text, 'point')} or {_read_as(text, 'comma')}"
+    question = example and f"{example} may mean {either}. Which is the decimal mark?"
+    answers = {name: f"{shown}: it means {_read_as(text, name)}" for name, shown in _MARKS.items()}
     return entries.settle(
-        path,
-        label,
-        mark,
-        DECIMAL_MARKS,
-        question,
-        answers=answers,
-        recalls=bool(question),
-        affects_totals=True,
+        (choice,), label, mark, _MARKS, question, answers=answers, recalls=bool(example), affects_totals=True
     )

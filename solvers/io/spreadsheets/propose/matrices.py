@@ -12,8 +12,8 @@ from solvers.io.spreadsheets.build.matrices import unit_of_cells
 from solvers.io.spreadsheets.build.stop import Stop
 from solvers.io.spreadsheets.cells.grid import Square, key_of
 from solvers.io.spreadsheets.entries import Entries
-from solvers.io.spreadsheets.findings import Findings, quoted
-from solvers.io.spreadsheets.mapping import ColumnMap, Mapping, MatrixMap, TableMap
+from solvers.io.spreadsheets.findings import quoted
+from solvers.io.spreadsheets.mapping import ColumnMap, Mapping, MatrixMap
 from solvers.io.spreadsheets.propose.marks import settle_mark
 from solvers.io.spreadsheets.propose.meanings import settle_words
 from solvers.io.spreadsheets.propose.squares import captions, is_travel_time
@@ -26,6 +26,7 @@ from solvers.model.wording import counted, listing
 
 MATRIX_UNITS = LENGTHS | {unit: f"{DURATIONS[unit]} of travel" for unit in ("min", "s", "h")}
 _BY_ORDER = "order"
+_TIMETABLE = "the timetable depends"
 
 
 class Matrices(NamedTuple):
@@ -44,26 +45,17 @@ def _holds_times(square: Square) -> bool:
     return is_travel_time(_says_what(square))
 
 
-def choose_matrices(
-    squares: list[Square], vehicles: TableMap | None, entries: Entries, findings: Findings
-) -> Matrices | None:
-    profile = vehicles.first(Role.PROFILE) if vehicles else None
+def choose_matrices(squares: list[Square], mapping: Mapping) -> Matrices | None:
+    profile = mapping.vehicles.first(Role.PROFILE) if mapping.vehicles else None
     names = {square.grid.title: square for square in squares}
-    own = {
-        name: [s for s in squares if set(words_of(name)) <= set(words_of(s.grid.title))]
-        for name in (profile.kinds if profile else ())
-    }
+    own: dict[str, list[Square]] = {}
     if profile:
-        options = {name: f"The matrices named {quoted(name)}" for name in own if own[name]} | {
-            title: title for title in names
-        }
-        settle_words(
-            profile,
-            entries,
-            options | {NONE: "They travel like the others"},
-            lambda name: (name, True) if own[name] else (NONE, False),
-            profile.kinds,
-        )
+        for kind in profile.kinds:
+            own[kind] = [s for s in squares if set(words_of(kind)) <= set(words_of(s.grid.title))]
+        options = {name: f"The matrices named {quoted(name)}" for name in own if own[name]}
+        options |= {title: title for title in names} | {NONE: "They travel like the others"}
+        guesses = {name: (name, True) if own[name] else (NONE, False) for name in own}
+        settle_words(profile, mapping.entries, options, guesses.__getitem__, profile.kinds)
         own = {meant: own.get(meant) or [names[meant]] for meant in set(profile.words.values()) - {NONE}}
     if not squares:
         return None
@@ -72,13 +64,11 @@ def choose_matrices(
     distances = [square for square in common if square not in times]
 
     def one(choice: str, label: str, likely: list[Square], otherwise: str, question: str) -> Square | None:
-        answers = {s.grid.title: s.grid.title for s in likely} | (
-            {NONE: otherwise} if choice == "duration_sheet" else {}
-        )
+        answers = {square.grid.title: square.grid.title for square in likely}
+        proposal = next(iter(answers), NONE)
+        answers |= {NONE: otherwise} if choice == "duration_sheet" else {}
         options = {name: name for name in names} | {NONE: otherwise}
-        name = entries.settle(
-            (choice,), label, likely[0].grid.title if likely else NONE, options, question, answers=answers
-        )
+        name = mapping.entries.settle((choice,), label, proposal, options, question, answers=answers)
         if name not in options:
             raise InputError(f"{quoted(name)} holds no matrix. Choose from {listing([*map(quoted, names)])}.")
         return names.get(name)
@@ -89,25 +79,20 @@ def choose_matrices(
         return None
     unsaid = [square for square in distances if square is not main and not _says_what(square)]
     likely = [] if main in times else times or unsaid
-    question = (
-        "Does one of the other matrices give the travel times?"
-        if likely[1:] or (likely and not times)
-        else ""
-    )
-    chosen = (
-        one("duration_sheet", "Travel times from", likely, "The speed", question)
-        if len(squares) > 1
-        else None
-    )
+    is_open = likely[1:] or (likely and not times)
+    question = "Does one of the other matrices give the travel times?" if is_open else ""
+    chosen = None
+    if len(squares) > 1:
+        chosen = one("duration_sheet", "Travel times from", likely, "The speed", question)
     for square in (main, chosen):
         if square and square.grid.remark:
-            findings.note(square.grid.remark)
+            mapping.findings.note(square.grid.remark)
     return Matrices(main, None if chosen is main else chosen, own)
 
 
-def settle_matrices(matrices: Matrices, mapping: Mapping, depends: str, findings: Findings) -> None:
+def settle_matrices(matrices: Matrices, mapping: Mapping, depends: str) -> None:
     """`depends` names what depends on the unit of the main one, if anything does."""
-    entries = mapping.entries
+    entries, findings = mapping.entries, mapping.findings
 
     def mapped(square: Square, are_times: bool, depends: str) -> MatrixMap:
         source, choice = square.grid.source, "duration_unit" if are_times else "matrix_unit"
@@ -115,89 +100,67 @@ def settle_matrices(matrices: Matrices, mapping: Mapping, depends: str, findings
         stated = unit_of_cells(square) or next(filter(None, map(unit_in, captions(square))), "")
         if are_times and stated in LENGTHS and not entries.chosen(choice):
             raise InputError(f"{source} holds distances, not travel times.")
-        answers = dict(
-            sorted(options.items(), key=lambda pair: (pair[0] in DURATIONS) != _holds_times(square))
-        )
-        question = (
-            f"The matrix in {source} has no unit, and {depends} on it. What are its numbers?"
-            if depends and not stated
-            else ""
-        )
+        answers = dict(sorted(options.items(), key=lambda o: (o[0] in DURATIONS) != _holds_times(square)))
+        question = f"The matrix in {source} has no unit, and {depends} on it. What are its numbers?"
+        question = question if depends and not stated else ""
         label = "The travel times are in" if are_times else "The matrix is in"
-        unit = entries.settle(
-            (choice,), label, stated, options, question, answers=answers, recalls=not stated
-        )
+        path = (choice,)
+        unit = entries.settle(path, label, stated, options, question, answers=answers, recalls=not stated)
         if unit:
             findings.note(f"The matrix in {source} was read as {MATRIX_UNITS[unit].lower()}.")
         elif not question:
             findings.note("The matrix does not say what it measures, so distances are shown without a unit.")
         step = len(square.rows) // 100 + 1
-        sample = list(
-            dict.fromkeys(row.cells[index] for row in square.rows[::step] for index in square.indices[::step])
-        )
-        mark = settle_mark(sample, "", square.grid.separator, lambda _: "in the matrix", entries, findings)
+        cells = (row.cells[index] for row in square.rows[::step] for index in square.indices[::step])
+        sample = list(dict.fromkeys(cells))
+        mark = settle_mark(sample, "", square.grid.separator, lambda _: "in the matrix", mapping)
         return MatrixMap(square, unit, mark, _blank_legs(square, entries))
 
     mapping.matrix = main = mapped(matrices.main, False, depends)
-    mapping.durations = mapped(matrices.times, True, "the timetable depends") if matrices.times else None
+    mapping.durations = mapped(matrices.times, True, _TIMETABLE) if matrices.times else None
     for name, squares in matrices.profiles.items():
-        is_timed = {square: _holds_times(square) and main.unit not in DURATIONS for square in squares}
-        mapping.profiles[name] = [
-            mapped(s, is_so, "the timetable depends" * is_so) for s, is_so in is_timed.items()
-        ]
+        mapping.profiles[name] = []
+        for square in squares:
+            is_timed = _holds_times(square) and main.unit not in DURATIONS
+            mapping.profiles[name].append(mapped(square, is_timed, _TIMETABLE if is_timed else ""))
 
 
 def _blank_legs(square: Square, entries: Entries) -> str:
-    """A leg may be blank because there is no road, or because it is given the other way.
-
-    A triangle is plain.
-    """
+    """A leg may be blank because there is no road, or because it is given the other way, as in a triangle."""
     if not any("" in row.cells for row in square.rows):
         return "closed"
     blank = np.array([[row.cells[index] == "" for index in square.indices] for row in square.rows])
     one_way = blank & ~blank.T
-    if (
-        not (np.triu(one_way).any() and np.tril(one_way).any())
-        and (blank | blank.T | np.eye(len(blank), dtype=bool)).all()
-    ) or not one_way.any():
+    on_both_sides = np.triu(one_way).any() and np.tril(one_way).any()
+    is_triangle = not on_both_sides and (blank | blank.T | np.eye(len(blank), dtype=bool)).all()
+    if is_triangle or not one_way.any():
         return "closed"
-    question = (
-        f"{square.grid.source} leaves {counted(int(one_way.sum()), 'leg')} blank that it gives the "
-        "other way. Are they closed?"
-    )
+    legs = counted(int(one_way.sum()), "leg")
+    question = f"{square.grid.source} leaves {legs} blank that it gives the other way. Are they closed?"
     options = {"closed": "They are closed", "reverse": "Each is as long as the way back"}
     return entries.settle(("blank_legs",), "Blank legs", "closed", options, question)
 
 
-def align(stops: list[Stop], mapping: Mapping, findings: Findings) -> list[Stop]:
+def align(stops: list[Stop], mapping: Mapping) -> list[Stop]:
     """Gives each stop its row of a matrix that stands apart from the list. A spare place is the depot."""
+    findings = mapping.findings
     assert mapping.matrix and mapping.orders
     square, left_out, orders = mapping.matrix.square, sorted(mapping.left_out), mapping.orders
     source, size, labels = square.grid.source, len(square.rows), square.labels
     rows = {key_of(label): position for position, label in enumerate(labels)}
 
-    def rows_by(column: ColumnMap) -> list[int | None]:
+    def row_of(stop: Stop, column: ColumnMap) -> int | None:
         """Several orders can share a place's key. Depots from elsewhere go by their own names."""
-        own = {Role.LOCATION: "location", Role.ID: "id", Role.NAME: "name"}.get(column.role)
-        keys = (
-            [
-                getattr(stop, own) if own else stop.extras.get(column.title, ""),
-                *(
-                    [stop.location, stop.name, stop.id]
-                    if stop.is_depot or stop.source != orders.source or not stop.row
-                    else []
-                ),
-            ]
-            for stop in stops
-        )
-        return [next((rows[key_of(key)] for key in each if key_of(key) in rows), None) for each in keys]
+        own = {Role.LOCATION: stop.location, Role.ID: stop.id, Role.NAME: stop.name}
+        keys = [own.get(column.role, stop.extras.get(column.title, ""))]
+        if stop.is_depot or stop.source != orders.source or not stop.row:
+            keys += own[Role.LOCATION], stop.name, stop.id
+        return next((rows[key] for key in map(key_of, keys) if key in rows), None)
 
-    details = sorted(
-        orders.having(Role.EXTRA, *ADDRESS), key=lambda column: not words.location.occur_in(column.header)
-    )
+    details = sorted(orders.having(Role.EXTRA, *ADDRESS), key=lambda c: not words.location.occur_in(c.header))
     named = [c for role in (Role.LOCATION, Role.ID, Role.NAME) for c in orders.having(role)]
     likely = [*named, *(c for c in details if words.location.occur_in(c.header) or not c.share(is_number))]
-    found = {column.title: rows_by(column) for column in likely[:20] if labels}
+    found = {column.title: [row_of(stop, column) for stop in stops] for column in likely[:20] if labels}
     best = min(found, key=lambda title: found[title].count(None), default=_BY_ORDER)
     missing = found[best].count(None) if found else len(stops)
     is_numbered = labels in ([str(start + i) for i in range(size)] for start in (0, 1))
@@ -205,49 +168,33 @@ def align(stops: list[Stop], mapping: Mapping, findings: Findings) -> list[Stop]
     question = ""
     if missing and (2 * missing >= len(stops) or (is_numbered and size == listed)):
         best = _BY_ORDER
-        question = (
-            f"No column of the list holds the labels of the matrix in {source}, such as "
-            f"{quoted(labels[0])}. How do they go together?"
-            if labels and not is_numbered
-            else ""
-        )
-    options = {_BY_ORDER: "Its rows follow the list's order"} | {
-        column.title: column.title for column in (*named, *details)
-    }
+        if labels and not is_numbered:
+            what = f"the labels of the matrix in {source}, such as {quoted(labels[0])}"
+            question = f"No column of the list holds {what}. How do they go together?"
+    options = {_BY_ORDER: "Its rows follow the list's order"} | {c.title: c.title for c in (*named, *details)}
     fitting = size - listed in (0, 1)
-    key = mapping.entries.settle(
-        ("matrix_key",),
-        "The matrix's labels are in",
-        best,
-        options,
-        question * fitting,
-        recalls=bool(question),
-    )
+    label, asked = "The matrix's labels are in", question if fitting else ""
+    key = mapping.entries.settle(("matrix_key",), label, best, options, asked, recalls=bool(question))
     if key != _BY_ORDER and (column := orders.titled(key)):
-        matches = found.get(key) or rows_by(column)
+        matches = found.get(key) or [row_of(stop, column) for stop in stops]
         findings.note(f"Distances come from the matrix in {source}, matched to the list by its labels.")
     elif fitting:
         gaps = left_out if listed > len(stops) else []
         before = [bisect(gaps, stop.row or 0) if stop.source == orders.source else 0 for stop in stops]
         matches = [size - listed + position + gap for position, gap in enumerate(before)]
-        findings.note(
-            f"Distances come from the matrix in {source}. Its rows were taken to follow the list's order."
-        )
+        how = "Its rows were taken to follow the list's order."
+        findings.note(f"Distances come from the matrix in {source}. {how}")
     else:
-        findings.fault(
-            source,
-            f"the matrix has {size:,} places and the list {len(stops):,}, and no labels match them up.",
-        )
+        sizes = f"the matrix has {size:,} places and the list {len(stops):,}"
+        findings.fault(source, f"{sizes}, and no labels match them up.")
         return stops
     for stop, position in zip(stops, matches, strict=True):
         stop.matrix_row = position
     spare, depots = sorted(set(range(size)) - set(matches)), [stop for stop in stops if stop.is_depot]
     wanted = key_of(mapping.entries.choices.depot or "")
-    as_depot = [
-        row
-        for row in spare
-        if labels and (key_of(labels[row]) == wanted if wanted else words.depot.occur_in(labels[row]))
-    ]
+    unvisited = {row: labels[row] for row in spare if labels}
+    is_depot = (lambda label: key_of(label) == wanted) if wanted else words.depot.occur_in
+    as_depot = [row for row, label in unvisited.items() if is_depot(label)]
     is_first = spare[:1] == [0] and len(spare) == 1 + len(left_out) and stops[0].demand != 0
     if len(spare) == 1 and len(depots) == 1 and depots[0].matrix_row is None:
         depots[0].matrix_row = spare[0]
@@ -255,9 +202,7 @@ def align(stops: list[Stop], mapping: Mapping, findings: Findings) -> list[Stop]
         row = as_depot[0] if len(as_depot) == 1 else 0
         name = labels[row] if labels else "Depot"
         return [Stop(name, is_depot=True, source=source, row=square.rows[row].number, matrix_row=row), *stops]
-    elif spare and labels and not left_out:
-        findings.note(
-            "In the matrix but not in the list, so not visited: "
-            f"{listing([quoted(labels[i]) for i in spare])}."
-        )
+    elif unvisited and not left_out:
+        names = listing([*map(quoted, unvisited.values())])
+        findings.note(f"In the matrix but not in the list, so not visited: {names}.")
     return stops

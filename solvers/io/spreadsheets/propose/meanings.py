@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
 from itertools import takewhile
 
 from solvers.io.spreadsheets import words
 from solvers.io.spreadsheets.cells.grid import Column, is_error, key_of, text_of
 from solvers.io.spreadsheets.cells.reshaping import END
-from solvers.io.spreadsheets.entries import Entries
-from solvers.io.spreadsheets.findings import Findings, quoted
-from solvers.io.spreadsheets.mapping import ColumnMap, TableMap
+from solvers.io.spreadsheets.entries import Entries, Options
+from solvers.io.spreadsheets.findings import quoted
+from solvers.io.spreadsheets.mapping import ColumnMap, Mapping, TableMap
 from solvers.io.spreadsheets.propose.headers import ANY_DEPOT, meanings
 from solvers.io.spreadsheets.propose.route_sheets import is_route_sheet
 from solvers.io.spreadsheets.roles import ANSWERS, LEVELS, STATUSES, TASKS, Kind, Role
@@ -25,37 +25,34 @@ from solvers.model.errors import InputError
 MOST_WORDS = 20
 """Of a column that is taken for one of words without being asked to."""
 _MOST_ENTRIES = 200
+_ASK = "{}: what does it mean?"
 _CIRCLES = frozenset("oO○◯〇")  # beside them, an X is no tick
 Guess = tuple[str, bool]
 """A meaning, and whether it is sure."""
+Guesser = Callable[[str], Guess]
 
 
 def settle_words(
     column: ColumnMap,
     entries: Entries,
-    options: dict[str, str],
-    guess: Callable[[str], Guess],
-    texts: Sequence[str],
-    question: str = "{}: what does it mean?",
+    options: Options,
+    guess: Guesser,
+    texts: list[str],
+    question: str = "",
 ) -> None:
     """An entry for each of `texts`, where "" is an empty cell."""
     if len(texts) > _MOST_ENTRIES:
+        cause = f"{quoted(column.title)} has {len(texts):,} different values."
         cure = f"It cannot be {quoted(column.label)}, which takes up to {_MOST_ENTRIES}."
-        raise InputError(
-            f"{column.source}: {quoted(column.title)} has {len(texts):,} different values. {cure}"
-        )
+        raise InputError(f"{column.source}: {cause} {cure}")
+    counts = options is STATUSES and column.kind is Kind.ORDERS
     for text in {key_of(text): text for text in texts if not is_error(text)}.values():
         meaning, is_sure = guess(text)
         is_sure = is_sure and not (text in ("x", "X") and _CIRCLES.intersection(texts))
         label = f"{quoted(text) if text else 'An empty cell'} under {quoted(column.title)}"
-        column.words[key_of(text)] = entries.settle(
-            ("words", column.address, text),
-            label,
-            meaning,
-            options,
-            "" if is_sure else question.format(label),
-            affects_totals=options is STATUSES and column.kind is Kind.ORDERS,
-        )
+        path, asked = ("words", column.address, text), "" if is_sure else (question or _ASK).format(label)
+        meaning = entries.settle(path, label, meaning, options, asked, affects_totals=counts)
+        column.words[key_of(text)] = meaning
 
 
 def settle_meanings(table: TableMap, entries: Entries) -> None:
@@ -75,12 +72,8 @@ def settle_meanings(table: TableMap, entries: Entries) -> None:
 
 def status_of(text: str) -> Guess:
     """ "Order cancelled by customer" is finished, and "not delivered" is not."""
-    parts = list(
-        takewhile(
-            lambda word: not words.by_whom.match(word),
-            words_of(text.split(" - ")[0].lstrip("0123456789 -.:") or text),
-        )
-    )
+    unnumbered = text.split(" - ")[0].lstrip("0123456789 -.:") or text
+    parts = takewhile(lambda word: not words.by_whom.match(word), words_of(unnumbered))
     own = " ".join(word for word in parts if not words.terms("order", "party").match(word)) or text
     if words.pending.match(text) or words.pending.match(own):
         return "plan", True
@@ -104,18 +97,17 @@ def _statuses(column: ColumnMap, entries: Entries) -> None:
             return "plan" if says_yes(text) == means_open else "skip", True
         if words.weekday.match(header) and (amount := numeral(text)):
             return "plan" if amount.with_point else "skip", True
-        if column.kind is Kind.VEHICLES and (
-            words.out_of_service.occur_in(text) or words.included.match(text)
-        ):
-            return "skip" if words.out_of_service.occur_in(text) else "plan", True
+        if column.kind is Kind.VEHICLES and words.out_of_service.occur_in(text):
+            return "skip", True
+        if column.kind is Kind.VEHICLES and words.included.match(text):
+            return "plan", True
         status, is_sure = status_of(text)
         return status, is_sure or (len(kinds) == 1 and status == "plan" and not is_ticked)
 
     has_blanks = column.cells.count("") > (column.kind is Kind.ORDERS and not is_flag)
     is_ticked = has_blanks and bool(kinds) and (all(map(says_yes, kinds)) or words.weekday.match(header))
-    settle_words(
-        column, entries, STATUSES, guess, [*kinds, *[""] * (is_ticked and (means_open or not is_flag))]
-    )
+    texts = [*kinds, ""] if is_ticked and (means_open or not is_flag) else kinds
+    settle_words(column, entries, STATUSES, guess, texts)
 
 
 def depot_words(column: Column) -> set[str]:
@@ -138,11 +130,8 @@ def depot_words(column: Column) -> set[str]:
     }
     rows = sum(counts[cell] for cell in marked)
     is_explicit = says_type and not words.depot.match(header) and all(map(words.depot.match, marked.values()))
-    return (
-        set(marked.values())
-        if 2 * rows <= len(column.cells) or (is_explicit and rows < len(column.cells))
-        else set()
-    )
+    is_credible = 2 * rows <= len(column.cells) or (is_explicit and rows < len(column.cells))
+    return set(marked.values()) if is_credible else set()
 
 
 def pickup_words(column: Column) -> set[str]:
@@ -171,28 +160,24 @@ def tells_tasks_apart(column: Column) -> bool:
 
 
 def _is_exchange(kind: str) -> bool:
-    return words.exchange.match(kind) or (
-        words.pickup.occur_in(kind) and words.delivery.occur_in(kind) and len(kind) < 30
-    )
+    names_both = words.pickup.occur_in(kind) and words.delivery.occur_in(kind) and len(kind) < 30
+    return names_both or words.exchange.match(kind)
 
 
 def _tasks(column: ColumnMap, table: TableMap, entries: Entries) -> None:
     depots, pickups = depot_words(column), pickup_words(column)
     is_plain = Type.ANSWER in column.type or all(len(kind) <= 2 for kind in column.kinds)
     are_tasks = bool(pickups) or tells_tasks_apart(column)
-    has_loads = any(
-        Role.DEMAND in meanings(other.header) or other.role is Role.DEMAND for other in table.columns
-    )
+    has_loads = any(Role.DEMAND in meanings(c.header) or c.role is Role.DEMAND for c in table.columns)
 
     def guess(text: str) -> Guess:
         if text in depots or (ANY_DEPOT.match(text) and are_tasks):
             return "depot", True
         if text in pickups or words.pickup.occur_in(text):
             return "both" if _is_exchange(text) else "pickup", text in pickups or words.pickup.match(text)
-        is_delivery = words.terms("delivery", "unloading", "party").occur_in(text) or (
-            is_plain and bool(depots or pickups)
-        )
-        return "delivery", is_delivery or (not has_loads if are_tasks else bool(depots))
+        if words.terms("delivery", "unloading", "party").occur_in(text) or (is_plain and (depots or pickups)):
+            return "delivery", True
+        return "delivery", not has_loads if are_tasks else bool(depots)
 
     if column.title == END:
         column.words = {"pickup": "pickup"}
@@ -215,37 +200,24 @@ def _level(column: ColumnMap, text: str) -> Guess:
     return level or "normal", level is not None or (len(column.kinds) == 1 and "" not in column.cells[1:])
 
 
-def settle_priority_order(table: TableMap, entries: Entries, findings: Findings, *, matters: bool) -> str:
-    """Which end of a scale of numbers is the most important.
-
-    It `matters` if stops may have to be left out.
-    """
+def settle_priority_order(table: TableMap, mapping: Mapping, *, matters: bool) -> str:
+    """Which end of a scale of numbers is the most important. It `matters` if stops may be left out."""
     column = table.first(Role.PRIORITY)
     if column is None or column.words:
         return "highest"
     header, values = column.header, {rank_of(kind) or 0.0 for kind in column.kinds}
     stated = "highest" if words.score.occur_in(header) or is_route_sheet(table.table) else ""
     stated = stated or ("lowest" if words.rank.occur_in(header) or not column.share(numeral) else "")
-    is_scale = (
-        len(values) > 1
-        and all(value % 1 == 0 for value in values)
-        and (max(values) <= 10 or max(values) - min(values) < len(values))
-    )
-    order = stated or ("lowest" if is_scale and min(values) >= 1 and max(values) <= 5 else "highest")
-    options = {
-        "lowest": "The lowest number is the most important",
-        "highest": "The highest number is the most important",
-    }
-    is_open = is_scale and not stated
-    question = (
-        f"{quoted(column.title)} runs from {min(values):g} to {max(values):g}. "
-        "Which end is the most important?"
-        if is_open and matters
-        else ""
-    )
-    order = entries.settle(
-        ("priority_order",), "Priorities", order, options, question, about=header.casefold()
-    )
+    least, most = min(values, default=0), max(values, default=0)
+    is_whole = all(value % 1 == 0 for value in values)
+    is_scale = len(values) > 1 and is_whole and (most <= 10 or most - least < len(values))
+    order = stated or ("lowest" if is_scale and least >= 1 and most <= 5 else "highest")
+    options = {end: f"The {end} number is the most important" for end in ("lowest", "highest")}
+    question = ""
+    if is_scale and matters and not stated:
+        question = f"{quoted(column.title)} runs from {least:g} to {most:g}. Which end is the most important?"
+    about = header.casefold()
+    order = mapping.entries.settle(("priority_order",), "Priorities", order, options, question, about=about)
     if len(values) > 1:
-        findings.note(f"Under {quoted(column.title)}, {options[order].lower()}.")
+        mapping.findings.note(f"Under {quoted(column.title)}, {options[order].lower()}.")
     return order

@@ -39,10 +39,8 @@ def without_results(grids: list[Grid]) -> list[Grid]:
     """Of our workbook, only the sheets that say what was to be planned."""
     if not any(grid.name == ALL_STOPS and heads_route_sheet(grid.rows[0]) for grid in grids):
         return grids
-    results = ("Summary", "Unserved")
-    return [
-        g for g in grids if g.name == ALL_STOPS or not (g.name in results or heads_route_sheet(g.rows[0]))
-    ]
+    results = [g for g in grids if g.name in ("Summary", "Unserved") or heads_route_sheet(g.rows[0])]
+    return [grid for grid in grids if grid.name == ALL_STOPS or grid not in results]
 
 
 def take_route_sheet(table: TableMap, findings: Findings) -> None:
@@ -65,9 +63,8 @@ def take_route_sheet(table: TableMap, findings: Findings) -> None:
     for row in table.table.rows:
         marks = {row.cells[index[header]] for header in ("Stop", "Type") if header in index}
         if marks & _AT_DEPOT:
-            depots.setdefault(
-                tuple(row.cells[index[h]] for h in ("ID", "Name", "X", "Latitude") if h in index), row.number
-            )
+            place = tuple(row.cells[index[h]] for h in ("ID", "Name", "X", "Latitude") if h in index)
+            depots.setdefault(place, row.number)
         others |= {row.number} if marks & {*_AT_DEPOT, "Break"} else set()
     table.depot_rows = frozenset(depots.values())
     table.leave_out(others - table.depot_rows)

@@ -8,18 +8,12 @@ from collections.abc import Callable
 from solvers.io.spreadsheets import words
 from solvers.io.spreadsheets.cells.grid import Cell, text_of
 from solvers.io.spreadsheets.mapping import ColumnMap, TableMap
+from solvers.io.spreadsheets.propose import fleet_rules
 from solvers.io.spreadsheets.propose.columns import fits
-from solvers.io.spreadsheets.propose.fleet_rules import (
-    FleetHints,
-    is_limited_load,
-    is_skill,
-    lists_skills,
-    names_vehicles,
-)
-from solvers.io.spreadsheets.propose.headers import ABOUT_TIME, AXES, TIMES, is_label, meanings, without
+from solvers.io.spreadsheets.propose.headers import ABOUT_TIME, is_label, meanings, without
 from solvers.io.spreadsheets.propose.meanings import MOST_WORDS, depot_words, pickup_words, status_of
 from solvers.io.spreadsheets.propose.route_sheets import HIGHEST_FIRST
-from solvers.io.spreadsheets.roles import Role
+from solvers.io.spreadsheets.roles import AXES, TIMES, Role
 from solvers.io.spreadsheets.values.dates import date_in
 from solvers.io.spreadsheets.values.numbers import numeral, rank_of
 from solvers.io.spreadsheets.values.types import Type, is_answer
@@ -28,7 +22,7 @@ from solvers.io.spreadsheets.words import words_of
 _MOST_PLANS = 62
 
 
-def take_rules(table: TableMap, hints: FleetHints) -> None:
+def take_rules(table: TableMap, hints: fleet_rules.FleetHints) -> None:
     """Before the plain roles, which would take "Pickup kg" for a demand and "Release time" for a window."""
     tests: dict[Role, Callable[[ColumnMap], object]] = {
         Role.TYPE: pickup_words,
@@ -41,11 +35,11 @@ def take_rules(table: TableMap, hints: FleetHints) -> None:
         Role.PRIORITY: _is_priority,
         Role.STATUS: _is_status,
         Role.PLAN: is_plan,
-        Role.FORBIDDEN: lambda c: words.forbidden.occur_in(c.header) and names_vehicles(c, hints),
-        Role.ALLOWED: lambda c: names_vehicles(c, hints),
-        Role.SKILL: lambda c: is_skill(c, hints),
-        Role.SKILLS: lambda c: lists_skills(c, hints),
-        Role.DEMAND: lambda c: is_limited_load(c, hints),
+        Role.FORBIDDEN: lambda c: words.forbidden.occur_in(c.header) and fleet_rules.names_vehicles(c, hints),
+        Role.ALLOWED: lambda c: fleet_rules.names_vehicles(c, hints),
+        Role.SKILL: lambda c: fleet_rules.is_skill(c, hints),
+        Role.SKILLS: lambda c: fleet_rules.lists_skills(c, hints),
+        Role.DEMAND: lambda c: fleet_rules.is_limited_load(c, hints),
         Role.UNIT: holds_units,
     }
     for column in table.free:
@@ -91,11 +85,8 @@ def _is_status(column: ColumnMap) -> bool:
     header, kinds = column.header, column.kinds
     if words.terms("included", "excluded", "finished").match(header):
         return column.share(is_answer) >= 0.9 and (len(kinds) > 1 or not all(map(numeral, kinds)))
-    if (
-        len(kinds) > MOST_WORDS
-        or words.terms("payment", "remark", "not_the_order").occur_in(header)
-        or Type.DATE in column.type
-    ):
+    is_other = words.terms("payment", "remark", "not_the_order").occur_in(header)
+    if is_other or len(kinds) > MOST_WORDS or Type.DATE in column.type:
         return False
     known = [status for status, is_sure in map(status_of, kinds) if is_sure]
     if words.status.occur_in(header):
@@ -111,19 +102,14 @@ def is_plan(column: ColumnMap) -> bool:
         return True
     if column.share(date_in) >= 0.7:
         is_bare = column.share(lambda cell: ":" in text_of(cell).removesuffix("00:00:00")) < 0.5
-        return is_bare and (
-            words.terms("date", "delivery", "plan").occur_in(header) or len(column.kinds) == 1
-        )
-    own = [
-        w
-        for w in words_of(header)
-        if words.date.match(w) or not (is_label(w) or w == "name" or words.delivery.match(w))
-    ]
+        is_named = words.terms("date", "delivery", "plan").occur_in(header)
+        return is_bare and (is_named or len(column.kinds) == 1)
+    fillers = {w for w in words_of(header) if is_label(w) or w == "name" or words.delivery.match(w)}
+    own = [word for word in words_of(header) if words.date.match(word) or word not in fillers]
     is_named = len(own) == 1 and words.terms("plan", "date").match(own[0]) and own[0] not in ("tag", "data")
     is_grouping = len(column.kinds) <= min(_MOST_PLANS, 0.6 * len(column.cells))
-    return (
-        is_named and is_grouping and Type.WINDOW not in column.type and "kW" not in header
-    )  # "KW" is a week
+    is_power = "kW" in header  # while "KW" is a week
+    return is_named and is_grouping and Type.WINDOW not in column.type and not is_power
 
 
 def holds_units(column: ColumnMap) -> bool:
@@ -137,14 +123,9 @@ def holds_units(column: ColumnMap) -> bool:
 
 def take_depot_marks(table: TableMap) -> None:
     if not any(map(depot_words, table.having(Role.TYPE))):
-        for column in table.free:
-            if (
-                not words.postal.occur_in(column.header)
-                and len(set(column.sample)) <= 4
-                and depot_words(column)
-            ):
-                return column.take(Role.TYPE)
-    return None
+        few = (c for c in table.free if len(set(c.sample)) <= 4 and not words.postal.occur_in(c.header))
+        if column := next(filter(depot_words, few), None):
+            column.take(Role.TYPE)
 
 
 def take_place_keys(table: TableMap) -> None:

@@ -9,9 +9,7 @@ from typing import Any
 from solvers.io.spreadsheets import words
 from solvers.io.spreadsheets.build.stop import Stop
 from solvers.io.spreadsheets.cells.grid import Cell, Column, Row, key_of, text_of
-from solvers.io.spreadsheets.choices import Choices
-from solvers.io.spreadsheets.entries import Entries
-from solvers.io.spreadsheets.findings import Findings, quoted
+from solvers.io.spreadsheets.findings import quoted
 from solvers.io.spreadsheets.mapping import ColumnMap, Mapping, Stated
 from solvers.io.spreadsheets.propose.headers import ANY_DEPOT, meanings
 from solvers.io.spreadsheets.propose.layout import Layout
@@ -49,46 +47,40 @@ BALANCE_WEIGHT, LOAD_UNIT = "Balance weight", "Unit of the load"
 _WORDED = {words_of(key): name for name, (label, _) in WORDED_RULES.items() for key in (label, name)}
 
 
-def stated_rules(
-    rows: Sequence[Row], columns: Sequence[ColumnMap], entries: Entries, findings: Findings
-) -> Stated:
+def stated_rules(rows: Sequence[Row], columns: Sequence[ColumnMap], mapping: Mapping) -> Stated:
     """From labelled cells outside the list, and from a free column with one value throughout."""
     stated = Stated()
     for label, cell in _labelled(rows[:200]):
-        _take(stated, label, cell, entries, findings)
+        _take(stated, label, cell, mapping)
     for column in filter(_is_constant, columns):
-        if _take(stated, column.header, column.sample[0], entries, findings):
+        if _take(stated, column.header, column.sample[0], mapping):
             column.take(Role.EXTRA)
     return stated
 
 
 def says_rules(rows: Sequence[Row]) -> bool:
-    return stated_rules(rows, [], Entries(Choices()), Findings()) != Stated()
+    return stated_rules(rows, [], Mapping()) != Stated()
 
 
-def _take(stated: Stated, label: str, cell: Cell, entries: Entries, findings: Findings) -> bool:
+def _take(stated: Stated, label: str, cell: Cell, mapping: Mapping) -> bool:
     if label == LOAD_UNIT:
         stated.load_unit = text_of(cell)
     if label == UNWRITTEN:
-        findings.fault(
-            "",
-            f"The problem had {text_of(cell)}, which a sheet cannot say. "
-            "Delete that row of the settings to plan without.",
-        )
+        cure = "Delete that row of the settings to plan without."
+        mapping.findings.fault("", f"The problem had {text_of(cell)}, which a sheet cannot say. {cure}")
     if (name := _WORDED.get(words_of(label))) is None:
-        return _take_number(stated, label, cell, entries, findings)
+        return _take_number(stated, label, cell, mapping)
     word = "yes" if says_yes(cell) else "no" if says_no(cell) else key_of(cell)
     if word in (values := WORDED_RULES[name][1]):
         stated.words[name] = values[word]
-        findings.note(f"Going by the file, {quoted(label)} is {quoted(text_of(cell))}.")
+        mapping.findings.note(f"Going by the file, {quoted(label)} is {quoted(text_of(cell))}.")
     return word in values
 
 
-def _take_number(stated: Stated, label: str, cell: Cell, entries: Entries, findings: Findings) -> bool:
-    text = text_of(cell)
+def _take_number(stated: Stated, label: str, cell: Cell, mapping: Mapping) -> bool:
+    text, is_detail = text_of(cell), words.terms("vehicle_detail", "depot").occur_in(label)
     rules = {
-        "capacity": words.capacity.occur_in(label)
-        and not words.terms("vehicle_detail", "depot").occur_in(label),
+        "capacity": words.capacity.occur_in(label) and not is_detail,
         "max_duration": words.max_duration.occur_in(label),
         "speed": words.speed.occur_in(label) and not words.factor.occur_in(label),
         "max_vehicles": words.fleet_size.match(label),
@@ -101,31 +93,28 @@ def _take_number(stated: Stated, label: str, cell: Cell, entries: Entries, findi
         cell = f"{time.value:g} min"
     if rule is None or (found := numeral(cell)) is None or found.with_point <= 0 or is_limitless(text):
         return False
-    value = found.under(settle_mark([cell], "", "", lambda _: f"beside {quoted(label)}", entries, findings))
+    value = found.under(settle_mark([cell], "", "", lambda _: f"beside {quoted(label)}", mapping))
     if rule == "max_duration":  # as in a list of vehicles, a bare number up to 24 is hours
         value *= factor(unit_in(found.unit or label, DURATIONS) or ("h" if value <= 24 else "min"), "min")
     if rule == "capacity":
         stated.capacities.setdefault(f"{label} {found.unit}".strip(), value)
     if rule == "capacity" or rule not in stated.numbers:
         stated.numbers.setdefault(rule, value)
-        findings.note(f"Going by {quoted(label)}, {_LABELS[rule]} is {amount(value)}.")
+        mapping.findings.note(f"Going by {quoted(label)}, {_LABELS[rule]} is {amount(value)}.")
     return True
 
 
 def stated_depots(main: Layout, mapping: Mapping) -> list[Stop]:
     """Two numbers: in a row such as "Depot, 52.51, 13.37", or under the likes of "depot_lat"."""
-    kind = mapping.orders.coordinates if mapping.orders else ""
-    for row in main.margin if kind else ():
+    if not (kind := mapping.orders and mapping.orders.coordinates):
+        return []
+    for row in main.margin:
         label, *rest = row.filled
         if len(rest) == 2 and all(map(is_number, rest)) and words.depot.occur_in(text_of(label)):
-            point = [parse_degrees(cell) or 0.0 for cell in rest[:: -1 if kind == "latlon" else 1]]
-            return [
-                Stop("Depot", x=point[0], y=point[1], is_depot=True, source=main.grid.source, row=row.number)
-            ]
-    constant = [c for c in main.table.columns if kind and ANY_DEPOT.occur_in(c.header) and _is_constant(c)]
-    values = {
-        role: parse_degrees(column.sample[0]) for column in constant for role in meanings(column.header)
-    }
+            a, b = (parse_degrees(cell) or 0.0 for cell in (rest[::-1] if kind == "latlon" else rest))
+            return [Stop("Depot", x=a, y=b, is_depot=True, source=main.grid.source, row=row.number)]
+    constant = [c for c in main.table.columns if ANY_DEPOT.occur_in(c.header) and _is_constant(c)]
+    values = {role: parse_degrees(c.sample[0]) for c in constant for role in meanings(c.header)}
     for axes in ((Role.LONGITUDE, Role.LATITUDE), (Role.X, Role.Y)):
         if (x := values.get(axes[0])) is not None and (y := values.get(axes[1])) is not None:
             x, y = (y, x) if axes[0] is Role.X and kind == "latlon" else (x, y)

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
 from solvers.io.spreadsheets import words
 from solvers.io.spreadsheets.cells.grid import MOST_COLUMNS, Grid, Row, Square, Table, key_of, text_of
-from solvers.io.spreadsheets.choices import Choices, Path
+from solvers.io.spreadsheets.choices import Path
 from solvers.io.spreadsheets.entries import Entries, digest_of
-from solvers.io.spreadsheets.findings import Findings, quoted
+from solvers.io.spreadsheets.findings import quoted
+from solvers.io.spreadsheets.mapping import Mapping
 from solvers.io.spreadsheets.propose.ends import with_both_ends
 from solvers.io.spreadsheets.propose.headers import is_label
 from solvers.io.spreadsheets.propose.keys import find_key
@@ -39,18 +39,15 @@ class Sheets:
     vehicles: list[tuple[Table, str]] = field(default_factory=list)
 
 
-def sort_sheets(
-    own: list[Grid], companions: list[Grid], fleets: list[Grid], entries: Entries, findings: Findings
-) -> Sheets:
+def sort_sheets(own: list[Grid], companions: list[Grid], fleets: list[Grid], mapping: Mapping) -> Sheets:
     """`own` are the sheets of the list's file, and `fleets` those of a file that is said to hold vehicles."""
+    entries, findings = mapping.entries, mapping.findings
     choices = entries.choices
     own = without_results(own) if choices.sheet in (None, ALL_STOPS) else own
     main, block = _list(own, entries)
     sheets = Sheets(main, [*main.margin], [main.square] if main.square else [])
     sheets.depots += [(table, "") for table in main.depots]
-    others = [
-        grid for grid in (*companions, *own) if grid.source != main.grid.source or grid.name != main.grid.name
-    ]
+    others = [g for g in (*companions, *own) if (g.source, g.name) != (main.grid.source, main.grid.name)]
     layouts = [lay_out(grid, _header_row(grid, entries)) for grid in others]
     has_matrix = any(layout.square for layout in (main, *layouts))
     for grid in sorted(fleets, key=lambda grid: not names_fleet(grid)):
@@ -67,28 +64,19 @@ def sort_sheets(
             doubt = doubt and kind is not Kind.IGNORE
         is_asked = any(entry.path == ("sheet",) for entry in entries.questions)
         question = f"What does {grid.source} hold?" if doubt and not grid.hidden and not is_asked else ""
-        options = {
-            key: label
-            for key, label in KINDS.items()
-            if key != Kind.ORDERS and (key != Kind.MATRIX or layout.square)
-        }
-        path, label = ("tables", grid.title), quoted(grid.title)
-        kind = Kind(
-            entries.settle(
-                path, label, kind, options, question, about=_digest(grid), affects_totals=kind is Kind.PLACES
-            )
-        )
+        impossible = {Kind.ORDERS} if layout.square else {Kind.ORDERS, Kind.MATRIX}
+        options = {key: label for key, label in KINDS.items() if key not in impossible}
+        path, label, counts = ("tables", grid.title), quoted(grid.title), kind is Kind.PLACES
+        about = _digest(grid)
+        kind = Kind(entries.settle(path, label, kind, options, question, about=about, affects_totals=counts))
         if kind is Kind.MATRIX and layout.square:
             sheets.matrices.append(layout.square)
         elif kind is Kind.SETTINGS:
             sheets.settings += grid.rows
         elif kind is Kind.VEHICLES:
-            table = (
-                (None if names_fleet(grid) else fleet_block(grid))
-                if _header_row(grid, entries) is None
-                else None
-            )
-            table = table or fleet_table(grid, _header_row(grid, entries)) or layout.table
+            header_row = _header_row(grid, entries)
+            table = fleet_block(grid) if header_row is None and not names_fleet(grid) else None
+            table = table or fleet_table(grid, header_row) or layout.table
             sheets.vehicles.append((_offer_header(grid, table, entries), grid.title))
         elif kind in (Kind.PLACES, Kind.DEPOTS):
             found = sheets.places if kind is Kind.PLACES else sheets.depots
@@ -101,10 +89,9 @@ def sort_sheets(
         findings.note(f"The list was read from {quoted(main.grid.title)}.{rest}")
     for name in choices.tables.keys() | choices.header_rows.keys():
         if key_of(name) not in (titles := {key_of(g.title): g.title for g in (*own, *companions, *fleets)}):
-            entries.refuse(
-                [("tables", name), ("header_rows", name)],
-                f"There is no sheet or file {quoted(name)}. There are {_names(titles.values())}.",
-            )
+            cure = f"There are {listing([*map(quoted, titles.values())], 20)}."
+            paths: list[Path] = [("tables", name), ("header_rows", name)]
+            entries.refuse(paths, f"There is no sheet or file {quoted(name)}. {cure}")
     return sheets
 
 
@@ -120,9 +107,8 @@ def _kind(
         return Kind.MATRIX, False
     if _lists_depots(layout):
         return Kind.DEPOTS, False
-    if _holds_places_of(main, layout) or (
-        has_matrix and roles & _WORK and not _is_list(layout) and _shares_key(main, layout)
-    ):
+    adds_work = has_matrix and roles & _WORK and not _is_list(layout)
+    if _holds_places_of(main, layout) or (adds_work and _shares_key(main, layout)):
         return Kind.PLACES, False
     is_located = _says_where(layout) or _has_addresses(layout) or (has_matrix and bool(roles))
     if grid.holds and not grid.hidden and (is_located or not grid.name):
@@ -131,10 +117,8 @@ def _kind(
         return Kind.DEPOTS, len(layout.table.rows) > MOST_DEPOTS
     if _holds_settings(layout):
         return Kind.SETTINGS, False
-    has_figures = layout.table.header is not None and any(
-        column.share(lambda cell: numeral(cell) or ":" in text_of(cell)[:3]) > 0.5
-        for column in layout.table.columns
-    )
+    headed = layout.table.columns if layout.table.header else []
+    has_figures = any(c.share(lambda cell: numeral(cell) or ":" in text_of(cell)[:3]) > 0.5 for c in headed)
     is_work = bool(layout.table.rows) and (_is_list(layout) or bool(roles & _WORK) or has_figures)
     return Kind.IGNORE, is_companion or (is_work and len(layout.table.columns) > 1)
 
@@ -142,21 +126,15 @@ def _kind(
 def _list(grids: list[Grid], entries: Entries) -> tuple[Layout, Table | None]:
     """The list, and a block of vehicles on its sheet."""
     choices = entries.choices
-    wanted = choices.sheet or next(
-        (name for name, kind in choices.tables.items() if kind is Kind.ORDERS), None
-    )
+    wanted = choices.sheet or next((n for n, kind in choices.tables.items() if kind is Kind.ORDERS), None)
     named = [grid for grid in grids if wanted and key_of(grid.title) == key_of(wanted)]
     if wanted and not named and len(grids) > 1:
-        raise InputError(
-            f"There is no sheet {quoted(wanted)} with data. There are {_names(g.name for g in grids)}."
-        )
+        names = listing([quoted(grid.name) for grid in grids], 20)
+        raise InputError(f"There is no sheet {quoted(wanted)} with data. There are {names}.")
     candidates: list[tuple[Grid, Table | None]] = []
     for grid in named or grids:
-        is_told = len(grids) > 1 and entries.told("tables", grid.title, about=_digest(grid)) not in (
-            None,
-            Kind.IGNORE,
-        )
-        is_told = is_told or entries.chosen("tables", grid.title) == Kind.IGNORE
+        told = entries.told("tables", grid.title, about=_digest(grid)) if len(grids) > 1 else None
+        is_told = told not in (None, Kind.IGNORE) or entries.chosen("tables", grid.title) == Kind.IGNORE
         if not named and (is_told or (names_fleet(grid) and fleet_table(grid))):
             continue
         if (block := fleet_block(grid)) and block.header:
@@ -167,20 +145,16 @@ def _list(grids: list[Grid], entries: Entries) -> tuple[Layout, Table | None]:
         if not block or (named and not candidates):
             candidates.append((grid, None))
     if not candidates:
-        raise InputError(
-            f"{grids[0].source} lists only vehicles. Read the customer list, with this file for them."
-        )
+        cure = "Read the customer list, with this file for them."
+        raise InputError(f"{grids[0].source} lists only vehicles. {cure}")
     likely = _likeliest([lay_out(grid) for grid, _ in candidates]) if candidates[1:] else []
     grid, block = next(pair for pair in candidates if not likely or pair[0] is likely[0].grid)
     if len(grids) > 1:
-        options = {
-            g.name: f"{g.name} ({len(g.rows):,} rows)"
-            for g in [s.grid for s in likely[1:] and likely] or grids
-        }
+        offered = [layout.grid for layout in likely] if likely[1:] else grids
+        options = {g.name: f"{g.name} ({len(g.rows):,} rows)" for g in offered}
         question = "Several sheets hold a list. Which one is to be planned?" if likely[1:] else ""
-        entries.settle(
-            ("sheet",), "Sheet with the list", grid.name, options, question, about=None, affects_totals=True
-        )
+        label = "Sheet with the list"
+        entries.settle(("sheet",), label, grid.name, options, question, about=None, affects_totals=True)
     layout = lay_out(grid, choices.header_row, set(choices.skip_rows))
     entries.layout = digest_of(column.header for column in layout.table.columns)
     _offer_header(grid, layout.table, entries, ("header_row",))
@@ -217,24 +191,17 @@ def _header_row(grid: Grid, entries: Entries) -> int | None:
 
 def _offer_header(grid: Grid, table: Table, entries: Entries, path: Path = ()) -> Table:
     options = {"0": "No header"} | {str(row.number): f"Row {row.number}" for row in grid.rows[:_HEADER_ROWS]}
-    number, label = (
-        table.header.number if table.header else 0,
-        "Header" if path else f"Header of {quoted(grid.title)}",
-    )
+    number = table.header.number if table.header else 0
+    label = "Header" if path else f"Header of {quoted(grid.title)}"
     entries.settle(path or ("header_rows", grid.title), label, str(number), options, about=None)
     return table
 
 
 def _digest(grid: Grid) -> str:
     """A sheet is known by its widest row of words, since the names of files change from day to day."""
-    rows = (
-        [text_of(c) for c in row.filled[:MOST_COLUMNS] if not numeral(c)] for row in grid.rows[:_HEADER_ROWS]
-    )
+    top = (row.filled[:MOST_COLUMNS] for row in grid.rows[:_HEADER_ROWS])
+    rows = ([text_of(cell) for cell in cells if not numeral(cell)] for cells in top)
     return digest_of([grid.name, *max(rows, key=len)])
-
-
-def _names(titles: Iterable[str]) -> str:
-    return listing([*map(quoted, titles)], 20)
 
 
 def _is_list(layout: Layout) -> bool:
@@ -264,22 +231,15 @@ def _lists_depots(layout: Layout) -> bool:
 
 
 def _holds_places_of(orders: Layout, places: Layout) -> bool:
-    if (
-        places.square
-        or orders.square
-        or _says_where(orders)
-        or _lists_depots(places)
-        or _lists_depots(orders)
-    ):
+    if any(layout.square or _lists_depots(layout) for layout in (orders, places)) or _says_where(orders):
         return False
     is_located = _says_where(places) or (_has_addresses(places) and not _has_addresses(orders))
     is_work = orders.suggested_roles & (_WORK - {Role.SERVICE}) or words.orders.occur_in(orders.grid.name)
-    return (
-        is_located and bool(is_work or words.location.match(places.grid.name)) and _shares_key(orders, places)
-    )
+    is_meant = bool(is_work) or words.location.match(places.grid.name)
+    return is_located and is_meant and _shares_key(orders, places)
 
 
 def _shares_key(orders: Layout, places: Layout) -> bool:
     if orders.square or not (orders.table.header and places.table.header):
         return False
-    return find_key(with_both_ends(orders.table, Entries(Choices()), Findings()), places.table) is not None
+    return find_key(with_both_ends(orders.table, Mapping()), places.table) is not None

@@ -8,8 +8,8 @@ from solvers.io.spreadsheets.build.stop import Stop, cite
 from solvers.io.spreadsheets.cells.grid import Column, is_blank, key_of
 from solvers.io.spreadsheets.entries import Entries
 from solvers.io.spreadsheets.findings import Findings, quoted
-from solvers.io.spreadsheets.mapping import TableMap
-from solvers.io.spreadsheets.propose.headers import is_label, meanings, without
+from solvers.io.spreadsheets.mapping import Mapping, TableMap
+from solvers.io.spreadsheets.propose.headers import is_label, meanings, names_rows, without
 from solvers.io.spreadsheets.roles import ADDRESS, LINKS, POSITION, Role
 from solvers.io.spreadsheets.values.numbers import numeral
 from solvers.model.wording import listing
@@ -21,28 +21,19 @@ def take_links(table: TableMap, entries: Entries) -> None:
 
     def role_of(header: str) -> Role:
         names_pickup, names_drop = words.pickup.occur_in(header), words.delivery.occur_in(header)
-        return (
-            Role.PARTNER if names_pickup == names_drop else Role.PICKUP_ROW if names_pickup else Role.DROP_ROW
-        )
+        if names_pickup == names_drop:
+            return Role.PARTNER
+        return Role.PICKUP_ROW if names_pickup else Role.DROP_ROW
 
-    ends, chosen = words.terms("pickup", "delivery"), table.having(*LINKS)
-    named = [
-        c
-        for c in table.free
-        if (ends.occur_in(c.header) or words.partner.occur_in(c.header)) and refers(c.header)
-    ]
-    bare = [column for column in table.free if ends.match(column.header)]
+    chosen, linking = table.having(*LINKS), words.terms("pickup", "delivery", "partner")
+    named = [column for column in table.free if linking.occur_in(column.header) and refers(column.header)]
+    bare = [column for column in table.free if words.terms("pickup", "delivery").match(column.header)]
     if not (chosen or named or bare):
         return
     others = [column for column in table.columns if column not in (*chosen, *named, *bare)]
-    signed = next(
-        (a for c in others if Role.DEMAND in meanings(c.header) and min(a := _signs(c), default=0) < 0), []
-    )
-    naming = [
-        c
-        for n, c in enumerate(others)
-        if n == 0 or c.role is Role.ID or meanings(c.header).keys() & {Role.ID, Role.NAME}
-    ]
+    demands = (_signs(column) for column in others if Role.DEMAND in meanings(column.header))
+    signed = next((amounts for amounts in demands if min(amounts, default=0) < 0), [])
+    naming = [c for c in others if c is others[0] or c.role is Role.ID or names_rows(c.header)]
     identities = [*(c for c in naming if len(set(c.cells)) == table.size), None]
     for group in (chosen,) if chosen else (named, [*named, *bare] if signed else []):
         for ids in identities if group else ():
@@ -51,17 +42,14 @@ def take_links(table: TableMap, entries: Entries) -> None:
             pairs = {frozenset(link[1:]) for link in sound}
             are_apart = len(set().union(*pairs)) == 2 * len(pairs)
             # Under a bare "Pickup", numbers that do not all agree are amounts.
-            is_enough = (
-                len(sound) == len(links) if bare and set(bare) <= set(group) else 2 * len(sound) > len(links)
-            )
+            may_be_amounts = bare and set(bare) <= set(group)
+            is_enough = len(sound) == len(links) if may_be_amounts else 2 * len(sound) > len(links)
             if (pairs and are_apart and is_enough) or (chosen and ids is None):
                 options = {c.title: c.title for c in others} | {BY_ORDER: "Its place in the list, from 0"}
                 for column in group:
                     column.take(column.role if chosen else role_of(column.header))
-                    label = f"{quoted(column.title)} names a row by"
-                    column.match = entries.settle(
-                        ("matches", column.address), label, ids.title if ids else BY_ORDER, options
-                    )
+                    label, likely = f"{quoted(column.title)} names a row by", ids.title if ids else BY_ORDER
+                    column.match = entries.settle(("matches", column.address), label, likely, options)
                 return
 
 
@@ -75,29 +63,25 @@ def take_shipment_keys(table: TableMap, findings: Findings) -> None:
         return None
     collects = _collecting(table)
     has_signs = any(min(_signs(column), default=0) < 0 for column in table.having(Role.DEMAND))
-    for column in table.columns if any(collects) or has_signs else ():
+    if not (any(collects) or has_signs):
+        return None
+    for column in table.free:
         own, filled = without(column.header, "id"), len(column.cells) - column.cells.count("")
         is_named = len(own) == 1 and words.shipment.match(own[0]) and bool(column.kinds)
-        if (
-            column.is_free
-            and is_named
-            and (len(column.kinds) < filled or (any(collects) and filled < table.size - 1))
-        ):
+        if is_named and (len(column.kinds) < filled or (any(collects) and filled < table.size - 1)):
             return column.take(Role.SHIPMENT)
     # An order's number that stands on a pickup and on a delivery somewhere else makes them a shipment.
     where = table.having(*POSITION) or table.having(*ADDRESS, Role.LOCATION)
-    places = list(zip(*(column.cells for column in where), strict=True))
+    at = list(zip(*(column.cells for column in where), strict=True))
     for column in table.free if any(collects) and where else ():
-        if words.order.match(column.header) or (
-            is_label(column.header) and words.order.occur_in(column.header)
-        ):
+        header = column.header
+        if words.order.match(header) or (is_label(header) and words.order.occur_in(header)):
             groups: dict[str, list[int]] = {}
             for position, cell in enumerate(column.cells):
                 groups.setdefault("" if is_blank(cell) else key_of(cell), []).append(position)
             shared = [group for key, group in groups.items() if key and len(group) > 1]
-            if shared and all(
-                len(g) == len({collects[p] for p in g}) == len({places[p] for p in g}) for g in shared
-            ):
+            are_ends = (len(g) == len({collects[p] for p in g}) == len({at[p] for p in g}) for g in shared)
+            if shared and all(are_ends):
                 findings.note(f"A pickup and a delivery with the same {quoted(column.title)} are a shipment.")
                 return column.take(Role.SHIPMENT)
     return None
@@ -111,20 +95,16 @@ def _collecting(table: TableMap) -> list[bool]:
     return [any(row) for row in zip(*map(_signs, table.having(Role.PICKUP)), strict=True)]
 
 
-def settle_lone_ends(lone: list[Stop], entries: Entries, findings: Findings) -> set[Stop]:
-    """Those to leave out."""
+def settle_lone_ends(lone: list[Stop], mapping: Mapping) -> set[Stop]:
+    """Asks about shipments with one end. Returns the stops to leave out."""
     if not lone:
         return set()
     named = listing([f"{quoted(stop.shipment)} (row {stop.row})" for stop in lone], 6)
-    question = (
-        f"A shipment needs a pickup and a drop, and these have only one: {named}. "
-        "Correct the file, or say what they are."
-    )
+    cure = "Correct the file, or say what they are."
+    question = f"A shipment needs a pickup and a drop, and these have only one: {named}. {cure}"
     options = {"depot": "Their other end is the depot", "skip": "Leave them out"}
-    if (
-        entries.settle(("lone_ends",), "Shipments with one end", "depot", options, question, about=None)
-        == "depot"
-    ):
+    label = "Shipments with one end"
+    if mapping.entries.settle(("lone_ends",), label, "depot", options, question, about=None) == "depot":
         return set()
-    findings.warn(f"Not planned, as each is a shipment with one end: {cite(lone)}.")
+    mapping.findings.warn(f"Not planned, as each is a shipment with one end: {cite(lone)}.")
     return set(lone)

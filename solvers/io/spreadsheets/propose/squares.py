@@ -1,4 +1,4 @@
-"""Finding a matrix on a sheet."""
+"""Finding a matrix on a sheet: a square of numbers, or a list of legs with from, to and distance."""
 
 from __future__ import annotations
 
@@ -7,16 +7,20 @@ from collections.abc import Sequence
 import numpy as np
 
 from solvers.io.spreadsheets import words
-from solvers.io.spreadsheets.cells.grid import Grid, Row, Square, key_of, text_of
+from solvers.io.spreadsheets.cells.grid import Cell, Grid, Row, Square, key_of, text_of
+from solvers.io.spreadsheets.findings import quoted
 from solvers.io.spreadsheets.propose.headers import meanings
 from solvers.io.spreadsheets.roles import Role
 from solvers.io.spreadsheets.values.legs import is_closed, length_in
 from solvers.io.spreadsheets.values.numbers import is_number
 from solvers.io.spreadsheets.values.units import unit_in
+from solvers.model.errors import InputError
+from solvers.model.validation import MAX_MATRIX_NODES
 
 _STARTS_WITHIN_ROWS = 15
 _FOOTER = words.terms("total", "demand")
 _LABEL_ROLES = (Role.ID, Role.NAME, Role.TYPE)
+_LIST_ROLES = {Role.LATITUDE, Role.X, Role.POINT, Role.DEMAND}
 
 
 def captions(square: Square) -> list[str]:
@@ -30,10 +34,8 @@ def captions(square: Square) -> list[str]:
 def find_square(grid: Grid, rows: Sequence[Row]) -> Square | None:
     """A block as wide as it is high that ends the sheet, and has an empty diagonal or matching labels."""
     rows = _without_footer(rows)
-    if rows and [*map(text_of, rows[0].filled[:2])] in (
-        [str(len(rows) - 1)],
-        [str(len(rows) - 2)],
-    ):  # its size
+    sizes = [str(len(rows) - 1)], [str(len(rows) - 2)]
+    if rows and [*map(text_of, rows[0].filled[:2])] in sizes:  # a first line may give the size
         rows = rows[1:] or rows
     # As programs print it, the row of labels has no cell over the column of labels.
     if len(rows) > 2 and len(rows[0].filled) == rows[0].written == rows[1].written - 1 == len(rows) - 1:
@@ -77,12 +79,8 @@ def _is_headed_as_list(square: Square) -> bool:
     if len(square.rows) == 2 and square.header and len(square.header.filled) > 3:
         return True  # two empty cells on a diagonal are chance
     labels = square.column_labels[:30]
-    headers = [
-        label
-        for label in labels
-        if label.lower() not in ("a", "b", "e", "l", "q")
-        and any(role not in _LABEL_ROLES for role in meanings(label))
-    ]
+    words_only = (label for label in labels if label.lower() not in ("a", "b", "e", "l", "q"))
+    headers = [label for label in words_only if meanings(label).keys() - _LABEL_ROLES]
     return 3 * len(headers) >= max(1, len(labels))
 
 
@@ -112,9 +110,8 @@ def _includes_labels(square: Square) -> bool:
     down = [row.cells[square.indices[0]] for row in square.rows]
     if square.header or across[1:] != down[1:] or len(across) < 3:
         return False
-    counts_up = [text_of(cell) for cell in across[1:]] in (
-        [str(i + first) for i in range(len(across) - 1)] for first in (0, 1)
-    )
+    numberings = ([str(i + first) for i in range(len(across) - 1)] for first in (0, 1))
+    counts_up = [text_of(cell) for cell in across[1:]] in numberings
     odd_corner = across[0] == "" and square.rows[1].cells[square.indices[1]] != ""
     return odd_corner or (counts_up and (across[0] == "" or text_of(across[1]) == "0"))
 
@@ -130,3 +127,52 @@ def _matched_by_labels(square: Square) -> Square | None:
         if set(keys) == set(columns):
             return Square(square.grid, square.header, square.rows, [columns[key] for key in keys])
     return None
+
+
+def as_matrices(grid: Grid) -> list[Grid]:
+    """The same legs with a row and a column for each place: distances, then times. Any other grid as it is.
+
+    A leg given in one direction only is as long in the other.
+    """
+    header, *rows = grid.rows
+    titles = [text_of(cell) for cell in header.cells]
+    if not rows or len(header.filled) > 6 or any(_LIST_ROLES & meanings(title).keys() for title in titles):
+        return [grid]
+    measured = words.terms("leg_length", "travel_time")
+    measures = [i for i, title in enumerate(titles) if measured.occur_in(title) or unit_in(title)]
+    if not measures or not any(is_number(row.cells[measures[0]]) for row in rows[:5]):
+        return [grid]
+    others = [index for index in range(len(titles)) if index not in measures]
+    origins = [index for index in others if words.leg_from.occur_in(titles[index])]
+    targets = [index for index in others if words.leg_to.occur_in(titles[index])]
+    if len(origins) != 1 or len(targets) != 1:
+        return [grid]
+    pairs = [(text_of(row.cells[origins[0]]), text_of(row.cells[targets[0]])) for row in rows]
+    places = list(dict.fromkeys(place for pair in pairs for place in pair))
+    is_network = len(set(pairs)) > 0.9 * len(pairs) and not any(":" in place for place in places)
+    is_sparse = 4 * len(set(pairs)) < len(places) * (len(places) - 1)
+    if not is_network or is_sparse or len(places) > MAX_MATRIX_NODES:
+        return [grid]
+    by_kind = {is_travel_time(titles[index]): index for index in reversed(measures)}
+    kinds = [index for _, index in sorted(by_kind.items())]
+    return [_matrix(grid, pairs, places, index, len(kinds) > 1) for index in kinds]
+
+
+def _matrix(grid: Grid, pairs: list[tuple[str, str]], places: list[str], index: int, is_named: bool) -> Grid:
+    header, *rows = grid.rows
+    title = text_of(header.cells[index])
+    legs: dict[tuple[str, str], Cell] = {}
+    for pair, row in zip(pairs, rows, strict=True):
+        length = row.cells[index]
+        leg = f"{grid.source}, row {row.number}: the leg from {quoted(pair[0])} to {quoted(pair[1])}"
+        if not (is_number(length) or is_closed(length)) and pair[0] != pair[1]:
+            raise InputError(f"{leg} has {quoted(text_of(length))} for its length, which is not a number.")
+        if legs.setdefault(pair, length) != length:
+            raise InputError(f"{leg} was given before, with another length. Keep one.")
+    square = [Row(header.number, [title, *places], len(places) + 1)]
+    for number, place in enumerate(places, header.number + 1):
+        lengths = [0.0 if place == to else legs.get((place, to), legs.get((to, place), "")) for to in places]
+        square.append(Row(number, [place, *lengths], len(places) + 1))
+    how = f"They were read as a matrix of {quoted(title)}; a leg given one way only counts both ways."
+    remark = f"{grid.source} lists legs. {how}"
+    return Grid(grid.source, title if is_named else grid.name, square, grid.separator, grid.hidden, remark)

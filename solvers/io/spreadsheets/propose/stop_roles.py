@@ -12,17 +12,9 @@ from solvers.io.spreadsheets.cells.grid import Column, text_of
 from solvers.io.spreadsheets.findings import Findings, quoted
 from solvers.io.spreadsheets.mapping import ColumnMap, TableMap
 from solvers.io.spreadsheets.propose.columns import counts_rows, fits
-from solvers.io.spreadsheets.propose.headers import (
-    ABOUT_TIME,
-    AXES,
-    TIMES,
-    VAGUE,
-    WHOLE_HEADER,
-    meanings,
-    without,
-)
+from solvers.io.spreadsheets.propose.headers import ABOUT_TIME, VAGUE, WHOLE_HEADER, meanings, without
 from solvers.io.spreadsheets.propose.meanings import depot_words
-from solvers.io.spreadsheets.roles import POSITION, WINDOW, Role, locates
+from solvers.io.spreadsheets.roles import AXES, POSITION, TIMES, WINDOW, Role, locates
 from solvers.io.spreadsheets.values.numbers import is_number, numeral
 from solvers.io.spreadsheets.values.times import is_span_of_day, is_time_of_day, is_unix_time, parse_time
 from solvers.io.spreadsheets.values.types import Type
@@ -40,32 +32,24 @@ class _Suggestion(NamedTuple):
 
 def take_addresses(table: TableMap) -> None:
     """In a list of towns, the town is the stop's name."""
-    has_names = any(
-        Role.NAME in meanings(c.header) for c in table.columns if not words.town.occur_in(c.header)
-    )
+    others = (column.header for column in table.columns if not words.town.occur_in(column.header))
+    has_names = any(Role.NAME in meanings(header) for header in others)
     for before, column in pairwise([None, *table.columns]):
         assert column
         header = column.header
-        is_postal = not words.not_postal.occur_in(header) and not meanings(header).keys() & AXES
         is_depots = words.depot.occur_in(header) and not words.address.occur_in(header)
+        is_postal = not (is_depots or words.not_postal.occur_in(header) or meanings(header).keys() & AXES)
         follows_street = before is not None and words.street.occur_in(before.header)
+        is_house = words.house_number.match(header) or (follows_street and words.bare_number.match(header))
         tests = {
             Role.POSTCODE: words.postcode.occur_in(header) and not words.address.match(header),
-            Role.HOUSE_NUMBER: words.house_number.match(header)
-            or (follows_street and words.bare_number.match(header)),
+            Role.HOUSE_NUMBER: is_house,
             Role.STREET: words.street.occur_in(header),
             Role.TOWN: has_names and words.town.occur_in(header) and not column.share(is_number),
             Role.ADDRESS: words.address.occur_in(header) and column.share(is_number) < 0.5,
         }
-        role = next((role for role, holds in tests.items() if holds), None)
-        if (
-            role
-            and column.is_free
-            and is_postal
-            and not is_depots
-            and fits(column, role)
-            and table.is_open(role)
-        ):
+        role = next(filter(tests.get, tests), None)
+        if role and column.is_free and is_postal and table.is_open(role) and fits(column, role):
             column.take(role)
         elif words.town.occur_in(header) and not has_names:
             table.town = column
@@ -88,10 +72,8 @@ def take_by_headers(table: TableMap, findings: Findings) -> None:
             _take_further_windows(table, column)
         rivals = (o.column for o in others if o.role is role and o.strength == strength and o.column.is_free)
         for rival in rivals if role in (*POSITION, *TIMES) else ():
-            question = (
-                f"Both {quoted(column.title)} and {quoted(rival.title)} could be "
-                f"{quoted(column.label)}. Which one counts?"
-            )
+            both = f"{quoted(column.title)} and {quoted(rival.title)}"
+            question = f"Both {both} could be {quoted(column.label)}. Which one counts?"
             rival.doubt = question, {Role.EXTRA: column.title, role: rival.title}
     # Someone who calls Y the latitude means X for the longitude.
     for known, partner in ((Role.LATITUDE, Role.LONGITUDE), (Role.LONGITUDE, Role.LATITUDE)):
@@ -143,11 +125,8 @@ def _is_covered(role: Role, table: TableMap, others: list[_Suggestion]) -> bool:
 def _take_further_loads(table: TableMap, others: list[_Suggestion], findings: Findings) -> None:
     for strength, role, column in others:
         is_amount = role is Role.DEMAND and column.is_free and column.share(numeral) >= 0.7
-        if (
-            is_amount
-            and strength == max(meanings(column.header).values())
-            and not words.counts_orders.match(column.header)
-        ):
+        is_strongest = strength == max(meanings(column.header).values())
+        if is_amount and is_strongest and not words.counts_orders.match(column.header):
             column.take(role)
     first, *more = table.having(Role.DEMAND)
     if not more and not words.demand.occur_in(first.header):
@@ -158,20 +137,14 @@ def _take_further_windows(table: TableMap, first: ColumnMap) -> None:
     """ "From 2" beside "From", or "Window PM" beside "Window AM"."""
 
     def unnumbered(header: str) -> list[str]:
-        return [
-            word
-            for word in without(re.sub(r"(?i)\d(st|nd|rd)\b", " ", header), "ordinal")
-            if not word.isdigit()
-        ]
+        own = without(re.sub(r"(?i)\d(st|nd|rd)\b", " ", header), "ordinal")
+        return [word for word in own if not word.isdigit()]
 
     for column in table.free:
         own = meanings(column.header)
         is_nothing_else = own.get(first.role, 0) >= max(own.values(), default=0)
-        if (
-            unnumbered(column.header) == unnumbered(first.header)
-            and fits(column, first.role)
-            and is_nothing_else
-        ):
+        is_alike = unnumbered(column.header) == unnumbered(first.header)
+        if is_alike and is_nothing_else and fits(column, first.role):
             column.take(first.role)
 
 
@@ -180,9 +153,8 @@ def take_by_values(table: TableMap, has_matrix: bool, findings: Findings) -> boo
     guessed = []
 
     def take(role: Role, candidates: Iterable[ColumnMap]) -> None:
-        if role not in table.roles and (
-            column := next((c for c in candidates if c.is_free and fits(c, role)), None)
-        ):
+        fitting = (column for column in candidates if column.is_free and fits(column, role))
+        if role not in table.roles and (column := next(fitting, None)):
             column.take(role)
             guessed.append(f"{quoted(column.title)} as {quoted(column.label)}")
 
@@ -205,9 +177,7 @@ def take_by_values(table: TableMap, has_matrix: bool, findings: Findings) -> boo
         leading = [c for c in table.free if c.sample and (place is None or c.index < place.index)]
         distinct = [c for c in leading if len(set(c.cells)) >= 0.9 * len(c.cells)]
         if Role.NAME not in table.roles or not is_headed:
-            codes = [
-                c for c in distinct if c.share(lambda cell: re.fullmatch(r"\S*\d\S*", text_of(cell))) >= 0.7
-            ]
+            codes = [c for c in distinct if c.share(lambda v: re.fullmatch(r"\S*\d\S*", text_of(v))) >= 0.7]
             take(Role.ID, codes or (distinct if place is None else []))
         if not is_headed:
             take(Role.WINDOW, (c for c in table.free if c.share(is_span_of_day) >= 0.7))
@@ -238,10 +208,9 @@ def _bound_a_window(left: Column, right: Column) -> bool:
     """Times that record what happened, such as an arrival and a departure, do not."""
     headers = left.header, right.header
     are_clocks = min(left.share(is_time_of_day), right.share(is_time_of_day)) >= 0.7
-    are_limits = all(map(ABOUT_TIME.occur_in, headers)) and (
-        words.lower_bound.occur_in(left.header) and words.upper_bound.occur_in(right.header)
-    )
-    are_limits = are_limits or (words.not_before.match(left.header) and words.not_after.match(right.header))
+    are_bounds = words.lower_bound.occur_in(left.header) and words.upper_bound.occur_in(right.header)
+    are_worded = words.not_before.match(left.header) and words.not_after.match(right.header)
+    are_limits = are_worded or (are_bounds and all(map(ABOUT_TIME.occur_in, headers)))
     if not (are_clocks or are_limits) or any(map(words.terms("pickup", "happened").occur_in, headers)):
         return False
     rows = zip(map(parse_time, left.cells[:200]), map(parse_time, right.cells[:200]), strict=True)
@@ -256,10 +225,6 @@ def take_row_numbers(table: TableMap) -> None:
         first.take(Role.IGNORE if Role.ID in table.roles else Role.ID)
     for column in table.free:  # and so does "Order" over the likes of A701
         is_distinct = len(column.kinds) >= 0.9 * table.size - 1 and not column.share(is_number)
-        if (
-            is_distinct
-            and words.order.match(column.header)
-            and fits(column, Role.ID)
-            and table.is_open(Role.ID)
-        ):
+        is_order = words.order.match(column.header) and fits(column, Role.ID)
+        if is_order and is_distinct and table.is_open(Role.ID):
             column.take(Role.ID)

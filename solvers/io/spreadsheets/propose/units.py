@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from statistics import median
 
-from solvers.io.spreadsheets.cells.grid import Column, key_of
+from solvers.io.spreadsheets.cells.grid import key_of
 from solvers.io.spreadsheets.entries import Entries
-from solvers.io.spreadsheets.findings import Findings, quoted
+from solvers.io.spreadsheets.findings import quoted
 from solvers.io.spreadsheets.mapping import ColumnMap, Mapping, TableMap
 from solvers.io.spreadsheets.propose.columns import STAYS, described
 from solvers.io.spreadsheets.propose.meanings import Guess, settle_words
 from solvers.io.spreadsheets.roles import MOMENTS, NONE, Role
-from solvers.io.spreadsheets.values.numbers import is_number, numeral
+from solvers.io.spreadsheets.values.numbers import is_number, numeral, units_in
 from solvers.io.spreadsheets.values.timeline import SERIAL_DAYS, UNIX_SECONDS
 from solvers.io.spreadsheets.values.units import DURATIONS, LENGTHS, LOADS, converts, unit_in
 from solvers.io.spreadsheets.words import words_of
@@ -33,11 +32,8 @@ _BY_LENGTH = (Role.MAX_DISTANCE, Role.DISTANCE_COST, Role.SPEED)
 _BY_TIME = (Role.DRIVING_COST, Role.DUTY_COST, Role.SERVICE_COST)
 
 
-def settle_time_units(mapping: Mapping, findings: Findings) -> None:
-    """Of windows and shifts that are bare numbers.
-
-    The first table that has any sets the unit for the others.
-    """
+def settle_time_units(mapping: Mapping) -> None:
+    """Of windows and shifts that are bare numbers. The first table with any sets the unit for the others."""
     usual, latest, entries = "", 0.0, mapping.entries
     mapping.timeline.on_the_clock = mapping.is_geographic
     for table in mapping.tables:
@@ -47,40 +43,25 @@ def settle_time_units(mapping: Mapping, findings: Findings) -> None:
         columns = [column for column, own in times.items() if any(t.value and not t.is_clock for t in own)]
         if columns:
             likely = _likely_units(bare, columns, has_clock, mapping.is_geographic)
-            found = f"The time windows hold bare numbers, from {bare[0]:g} to {bare[-1]:g}"
+            is_stated = unit_in(columns[0].header)
             if not usual:
-                answers = {unit: TIME_UNITS[unit] for unit in likely}
+                found = f"The time windows hold bare numbers, from {bare[0]:g} to {bare[-1]:g}"
                 question = f"{found}. What are they?" if likely[1:] else ""
-                unit = usual = entries.settle(
-                    ("time_unit",),
-                    "Numbers in time windows",
-                    likely[0],
-                    TIME_UNITS,
-                    question,
-                    answers=answers,
-                )
-                latest = bare[-1]
-                if not question and not (unit_in(columns[0].header) and unit != "unix"):
-                    findings.note(
-                        f"{found}. They were read as {TIME_UNITS[unit][0].lower()}{TIME_UNITS[unit][1:]}."
-                    )
+                label, answers = "Numbers in time windows", {unit: TIME_UNITS[unit] for unit in likely}
+                unit = entries.settle(("time_unit",), label, likely[0], TIME_UNITS, question, answers=answers)
+                usual, latest, shown = unit, bare[-1], TIME_UNITS[unit]
+                if not question and (unit == "unix" or not is_stated):
+                    mapping.findings.note(f"{found}. They were read as {shown[0].lower()}{shown[1:]}.")
             else:  # shifts from 8 to 17 are hours, though the windows beside them count minutes
-                is_own = (
-                    unit_in(columns[0].header)
-                    or (bare[-1] <= 24 and latest > 48)
-                    or "unix" in (usual, likely[0])
-                )
+                is_own = is_stated or (bare[-1] <= 24 and latest > 48) or "unix" in (usual, likely[0])
                 unit = likely[0] if is_own else usual
             for column in columns:
-                column.unit = entries.settle(
-                    ("units", column.address), f"Numbers under {quoted(column.title)}", unit, TIME_UNITS
-                )
+                label = f"Numbers under {quoted(column.title)}"
+                column.unit = entries.settle(("units", column.address), label, unit, TIME_UNITS)
         mapping.timeline.on_the_clock |= has_clock or any(column.unit != "minutes" for column in columns)
 
 
-def _likely_units(
-    values: list[float], columns: Sequence[Column], has_clock: bool, geographic: bool
-) -> list[str]:
+def _likely_units(values: list[float], columns: list[ColumnMap], has_clock: bool, on_map: bool) -> list[str]:
     least, largest = next(value for value in values if value), values[-1]
     has_fractions = any(value % 1 for value in values)
     if least > UNIX_SECONDS:
@@ -98,20 +79,17 @@ def _likely_units(
         is_dotted = has_fractions and all(round(value % 1 * 100) in (0, 15, 30, 45) for value in values)
         return ["hhmm" if is_dotted else "hours", *["minutes"] * (not has_clock)]
     spells_clock = all(value % 100 < 60 and (value == 0 or 400 <= value <= 2400) for value in values)
-    if spells_clock and (
-        has_clock or any(value % 15 for value in values) or (geographic and largest > MINUTES_A_DAY)
-    ):
+    unlike_minutes = any(value % 15 for value in values) or (on_map and largest > MINUTES_A_DAY)
+    if spells_clock and (has_clock or unlike_minutes):
         return ["hhmm", *["minutes"] * (not has_clock)]
-    return ["seconds", "minutes"] if geographic and largest > 2 * MINUTES_A_DAY else ["minutes"]
+    return ["seconds", "minutes"] if on_map and largest > 2 * MINUTES_A_DAY else ["minutes"]
 
 
-def settle_units(table: TableMap, mapping: Mapping, findings: Findings) -> None:
+def settle_units(table: TableMap, mapping: Mapping) -> None:
     """Of loads, lengths of time, distances and rates."""
     entries = mapping.entries
     for column in table.having(*_LOADS, *_BY_LENGTH, *_BY_TIME, *STAYS, *_SPANS):
-        written = " ".join(
-            [column.header, *(n.unit for n in map(numeral, column.sample[:5]) if n and n.unit)]
-        )
+        written, title = " ".join([column.header, *units_in(column.sample[:5])]), quoted(column.title)
         likely, question = [], ""
         if column.role in _LOADS:
             options = {NONE: "Pieces, or not stated", **LOADS}
@@ -123,33 +101,21 @@ def settle_units(table: TableMap, mapping: Mapping, findings: Findings) -> None:
             options, unit = {"h": "An hour", "min": "A minute"}, unit_in(column.header, ["min"]) or "h"
         else:
             options, likely = DURATIONS | {"days": "Parts of a day"}, _likely_durations(column, mapping)
-            unit, question = (
-                likely[0],
-                f"Is {described(column)} in {' or in '.join(options[u].lower() for u in likely)}?"
-                if likely[1:]
-                else "",
-            )
-            if not question and not unit_in(column.header) and column.share(is_number):
-                findings.note(
-                    f"{quoted(column.title)} was read as {quoted(column.label)}, in {options[unit].lower()}."
-                )
-        answers = {unit: options[unit] for unit in likely}
-        column.unit = entries.settle(
-            ("units", column.address),
-            f"Unit of {quoted(column.title)}",
-            unit,
-            options,
-            question,
-            answers=answers,
-        )
+            unit = likely[0]
+            if likely[1:]:
+                question = f"Is {described(column)} in {' or in '.join(options[u].lower() for u in likely)}?"
+            elif not unit_in(column.header) and column.share(is_number):
+                read_as = f"{quoted(column.label)}, in {options[unit].lower()}"
+                mapping.findings.note(f"{title} was read as {read_as}.")
+        path, answers = ("units", column.address), {unit: options[unit] for unit in likely}
+        column.unit = entries.settle(path, f"Unit of {title}", unit, options, question, answers=answers)
     for column in table.having(Role.UNIT):
         _settle_row_units(column, table, entries)
 
 
 def _likely_durations(column: ColumnMap, mapping: Mapping) -> list[str]:
-    bare = sorted(
-        n.under(column.mark) for n in map(numeral, column.kinds[:2000]) if n and not n.unit and n.with_point
-    )
+    numerals = map(numeral, column.kinds[:2000])
+    bare = sorted(n.under(column.mark) for n in numerals if n and not n.unit and n.with_point)
     if unit := {"m": "min"}.get(stated := unit_in(column.header, ["m", *DURATIONS]), stated):
         return [unit]
     if not bare:
@@ -157,14 +123,10 @@ def _likely_durations(column: ColumnMap, mapping: Mapping) -> list[str]:
     usual = entry.value if (entry := mapping.entries.get("time_unit")) else ""
     if usual == "seconds" or (usual == "unix" and bare[0] >= 60):
         return ["s"]
+    if column.role in _SPANS and bare[-1] <= 24:
+        return ["h"]
     if column.role in _SPANS:
-        return (
-            ["h"]
-            if bare[-1] <= 24
-            else ["s", "min"]
-            if mapping.timeline.on_the_clock and bare[0] > 2 * MINUTES_A_DAY
-            else ["min"]
-        )
+        return ["s", "min"] if mapping.timeline.on_the_clock and bare[0] > 2 * MINUTES_A_DAY else ["min"]
     if usual in ("days", "hours") and bare[-1] < 1:
         return ["days" if usual == "days" else "h"]
     if mapping.timeline.on_the_clock and median(bare) >= 180:
@@ -176,11 +138,11 @@ def _likely_durations(column: ColumnMap, mapping: Mapping) -> list[str]:
 def _described_by(units: ColumnMap, table: TableMap) -> ColumnMap | None:
     """The load that a column of units is about: one that it names, else the nearest."""
     own = set(words_of(units.header))
-    return min(
-        table.having(*_LOADS),
-        key=lambda c: (not own & set(words_of(c.header)), abs(units.index - c.index - 0.4)),
-        default=None,
-    )
+
+    def distance(load: ColumnMap) -> tuple[bool, float]:
+        return own.isdisjoint(words_of(load.header)), abs(units.index - load.index - 0.4)
+
+    return min(table.having(*_LOADS), key=distance, default=None)
 
 
 def _unit_beside(column: ColumnMap, table: TableMap) -> str:
@@ -191,9 +153,8 @@ def _unit_beside(column: ColumnMap, table: TableMap) -> str:
 def _settle_row_units(column: ColumnMap, table: TableMap, entries: Entries) -> None:
     if likely := _described_by(column, table):
         loads = {load.title: load.title for load in table.having(*_LOADS)}
-        column.match = entries.settle(
-            ("matches", column.address), f"{quoted(column.title)} is the unit of", likely.title, loads
-        )
+        label = f"{quoted(column.title)} is the unit of"
+        column.match = entries.settle(("matches", column.address), label, likely.title, loads)
         unit = (table.titled(column.match) or likely).unit
         is_mixed = len({key_of(kind).rstrip("s.") for kind in column.kinds}) > 1
 
@@ -201,7 +162,6 @@ def _settle_row_units(column: ColumnMap, table: TableMap, entries: Entries) -> N
             own = unit_in(text, LOADS)
             return (own, True) if converts(own, unit) else (NONE, not is_mixed and not own)
 
-        options = {u: label for u, label in LOADS.items() if converts(u, unit)} | {
-            NONE: "Count these amounts as they stand"
-        }
+        options = {own: label for own, label in LOADS.items() if converts(own, unit)}
+        options[NONE] = "Count these amounts as they stand"
         settle_words(column, entries, options, guess, column.kinds)

@@ -7,7 +7,7 @@ from collections.abc import Collection
 from solvers.io.spreadsheets import words
 from solvers.io.spreadsheets.cells.grid import key_of
 from solvers.io.spreadsheets.mapping import ColumnMap, TableMap
-from solvers.io.spreadsheets.propose.columns import counts_rows, described, doubt, fits
+from solvers.io.spreadsheets.propose.columns import counts_rows, described, doubt, fits, is_flag
 from solvers.io.spreadsheets.propose.headers import ABOUT_TIME, WHO_DRIVES, is_label, meanings, without
 from solvers.io.spreadsheets.propose.loads import measure_of
 from solvers.io.spreadsheets.propose.marks import TYPED
@@ -37,24 +37,15 @@ def take_vehicle_roles(table: TableMap, places: Collection[str]) -> None:
         # The typed table's headers are our own, so a cell that does not fit one is a fault.
         role = role or (vehicle_role(column.header) if words.count.match(column.header) else None)
         is_fit = role is not None and (fits(column, role) or not column.sample or table.source == TYPED)
+        may_be_a_rule = column.type & ~Type.TEXT & ~Type.DATE and not all(map(says_no, column.kinds))
         if role and is_fit and table.is_open(role):
             column.take(role if any(column.cells) or column.sample else Role.EXTRA)
-        elif column.sample and (role or _may_be_a_rule(column)):
-            roles = (
-                [role]
-                if role
-                else [*_ANY_RULE]
-                if Type.ANSWER not in column.type or Type.NUMBER in column.type
-                else []
-            )
+        elif column.sample and (role or may_be_a_rule):
+            roles = [role] if role else [] if is_flag(column) else [*_ANY_RULE]
             roles += [Role.SKILL, Role.STATUS] if Type.ANSWER in column.type else []
             roles += [Role.START, Role.END] if are_places or Type.POSITION in column.type else []
             doubt(column, f"What is {described(column)}?", roles, "It sets no rule")
             column.doubt = column.doubt if role not in VEHICLE_LABELS else None
-
-
-def _may_be_a_rule(column: ColumnMap) -> bool:
-    return bool(column.type & ~Type.TEXT & ~Type.DATE) and not all(map(says_no, column.kinds))
 
 
 def vehicle_role(header: str, column: ColumnMap | None = None, are_places: bool = False) -> Role | None:
@@ -65,12 +56,8 @@ def vehicle_role(header: str, column: ColumnMap | None = None, are_places: bool 
         return _cost(header)
     if words.vehicle_detail.occur_in(header) and not words.terms("distance", "plate").occur_in(header):
         return Role.EXTRA
-    return (
-        _limit(header, column)
-        or _pause(header, column)
-        or _where_or_when(header, column, are_places)
-        or _label(header, column)
-    )
+    role = _limit(header, column) or _pause(header, column)
+    return role or _where_or_when(header, column, are_places) or _label(header, column)
 
 
 def _cost(header: str) -> Role | None:
@@ -89,9 +76,8 @@ def _limit(header: str, column: ColumnMap | None) -> Role | None:
     is_most = words.maximum.occur_in(header)
     if words.speed.occur_in(header):
         return Role.SPEED_FACTOR if words.factor.occur_in(header) else Role.SPEED
-    if words.stops.occur_in(header) and (
-        is_most or words.stops.match(header) or words.terms("trips", "route").occur_in(header)
-    ):
+    is_per_route = words.terms("trips", "route").occur_in(header)
+    if words.stops.occur_in(header) and (is_most or is_per_route or words.stops.match(header)):
         return Role.MAX_STOPS
     if words.capacity.occur_in(header) or (measure_of(header) and words.trips.occur_in(header)):
         return Role.CAPACITY
@@ -102,11 +88,8 @@ def _limit(header: str, column: ColumnMap | None) -> Role | None:
     is_bound = words.terms("start", "end").occur_in(header)
     if words.driving.occur_in(header) and not words.trips.occur_in(header) and not is_bound:
         is_timed = is_most or ABOUT_TIME.occur_in(header) or words.driving.match(header)
-        return (
-            Role.MAX_DRIVING
-            if is_timed and not (column and Type.NUMBER not in column.type and Type.TIME not in column.type)
-            else None
-        )
+        has_figures = column is None or column.type & (Type.NUMBER | Type.TIME)
+        return Role.MAX_DRIVING if is_timed and has_figures else None
     is_length = words.terms("duration", "about_time", "shift").occur_in(header)
     return Role.MAX_DURATION if is_most and is_length and not is_bound else None
 
@@ -115,47 +98,28 @@ def _pause(header: str, column: ColumnMap | None) -> Role | None:
     if words.rest.occur_in(header):
         if (column and column.share(is_span_of_day) > 0.5) or Role.WINDOW in meanings(header):
             return Role.BREAK_WINDOW
-        bounds = (
-            (words.after, Role.BREAK_AFTER),
-            (words.end, Role.BREAK_UNTIL),
-            (words.start, Role.BREAK_FROM),
-        )
+        if words.after.occur_in(header):
+            return Role.BREAK_AFTER
+        if words.end.occur_in(header):
+            return Role.BREAK_UNTIL
         is_moment = column is not None and Type.TIME in column.type and Type.SHORT_TIME not in column.type
-        return next(
-            (role for terms, role in bounds if terms.occur_in(header)),
-            Role.BREAK_FROM if is_moment else Role.BREAK,
-        )
+        return Role.BREAK_FROM if is_moment or words.start.occur_in(header) else Role.BREAK
     if words.reload.occur_in(header) and not measure_of(header):
-        is_timed = (
-            ABOUT_TIME.occur_in(header)
-            or unit_in(header)
-            or words.duration.occur_in(header)
-            or "zeit" in header
-        )
-        return (
-            Role.MAX_RELOADS
-            if words.maximum.occur_in(header)
-            else Role.RELOAD_TIME
-            if is_timed
-            else Role.RELOAD
-        )
+        if words.maximum.occur_in(header):
+            return Role.MAX_RELOADS
+        is_timed = ABOUT_TIME.occur_in(header) or words.duration.occur_in(header) or "zeit" in header
+        return Role.RELOAD_TIME if is_timed or unit_in(header) else Role.RELOAD
     if words.trips.occur_in(header):
-        if column and _is_flag(column):
+        if column and is_flag(column):
             return Role.RELOAD
         # In "Boxes on trips", the trips are not what is counted.
-        rest = without(
-            header, "trips", "maximum", "count", "id", "of", "date", "fixed", "vehicle", "allowed", "per"
-        )
-        return None if rest else Role.MAX_TRIPS
+        usual = ("trips", "maximum", "count", "id", "of", "date", "fixed", "vehicle", "allowed", "per")
+        return None if without(header, *usual) else Role.MAX_TRIPS
     return None
 
 
-def _is_flag(column: ColumnMap) -> bool:
-    return Type.ANSWER in column.type and Type.NUMBER not in column.type
-
-
 def _where_or_when(header: str, column: ColumnMap | None, are_places: bool) -> Role | None:
-    named, is_end = meanings(header), words.end.occur_in(header)
+    named, is_end, says_returns = meanings(header), words.end.occur_in(header), words.returns.occur_in(header)
     if axis := next((_AXES[role] for role in _AXES if role in named), None):
         return Role[f"{'END' if is_end else 'START'}_{axis}"]
     if column and column.share(is_span_of_day) > 0.5:
@@ -163,13 +127,8 @@ def _where_or_when(header: str, column: ColumnMap | None, are_places: bool) -> R
     for terms, role in ((words.not_before, Role.SHIFT_START), (words.not_after, Role.SHIFT_END)):
         if column and terms.match(header) and column.share(is_time_of_day) >= 0.7:
             return role
-    if (
-        is_end
-        and column
-        and Type.ANSWER in column.type
-        and (words.returns.occur_in(header) or _is_flag(column))
-        and not are_places
-    ):
+    is_answered = column and Type.ANSWER in column.type and (says_returns or is_flag(column))
+    if is_end and is_answered and not are_places:
         return Role.RETURNS
     if is_end or words.start.occur_in(header):
         says_time = words.terms("about_time", "shift").occur_in(header) and len(words_of(header)) > 1
@@ -179,10 +138,9 @@ def _where_or_when(header: str, column: ColumnMap | None, are_places: bool) -> R
             is_id = are_places and not says_time and not words.bound.occur_in(header)
             says_place = words.terms("depot", "location", "base").occur_in(header)
             is_time = Type.TEXT not in column.type and Type.TIME in column.type
-            is_time = is_time or (
-                bool(column.type & (Type.NUMBER | Type.TIME)) and not is_id and not says_place
-            )
-        return [[Role.START, Role.END], [Role.SHIFT_START, Role.SHIFT_END]][is_time][is_end]
+            is_time |= bool(column.type & (Type.NUMBER | Type.TIME)) and not is_id and not says_place
+        start, end = (Role.SHIFT_START, Role.SHIFT_END) if is_time else (Role.START, Role.END)
+        return end if is_end else start
     if words.terms("duration", "shift").occur_in(header) or Role.WINDOW in named:
         if column is None or Type.WINDOW in column.type or not column.sample:
             return Role.SHIFT
@@ -194,43 +152,31 @@ def _where_or_when(header: str, column: ColumnMap | None, are_places: bool) -> R
 
 
 def _label(header: str, column: ColumnMap | None) -> Role | None:
-    named, are_numbers = meanings(header), column is None or Type.NUMBER in column.type
-    is_flag = column is not None and _is_flag(column)
+    named, types = meanings(header), column.type if column else Type(0)
+    are_numbers, is_yes_or_no = column is None or Type.NUMBER in types, column and is_flag(column)
     is_count = words.count.match(header) or words.fleet_size.match(header) or _counts_vehicles(header)
-    numbers_rows = column is not None and is_label(header) and len(column.kinds) > 1 and counts_rows(column)
+    numbers_rows = column and is_label(header) and len(column.kinds) > 1 and counts_rows(column)
+    is_available = words.included.match(header) and (is_yes_or_no or not is_count)
+    is_french_count = column and words_of(header) == ("nombre",)  # in Spanish it is the name
+    is_most_load = words.maximum.occur_in(header) and words.load.occur_in(header)
     tests = {
-        Role.STATUS: words.status.occur_in(header)
-        or (words.included.match(header) and (is_flag or not is_count)),
-        Role.COUNT: are_numbers
-        and not numbers_rows
-        and (is_count or (column is not None and words_of(header) == ("nombre",))),
-        Role.PLAN: column is not None
-        and words.terms("date", "plan").match(header)
-        and Type.ANSWER not in column.type,
-        Role.SKILL: is_flag
-        or (column is not None and words.equipment.occur_in(header) and Type.ANSWER in column.type),
+        Role.STATUS: words.status.occur_in(header) or is_available,
+        Role.COUNT: are_numbers and not numbers_rows and (is_count or is_french_count),
+        Role.PLAN: column and words.terms("date", "plan").match(header) and Type.ANSWER not in types,
+        Role.SKILL: is_yes_or_no or (words.equipment.occur_in(header) and Type.ANSWER in types),
         Role.PLATE: words.plate.occur_in(header),
         Role.EXTRA: words.remark.occur_in(header),
         Role.SKILLS: words.terms("skills", "features").occur_in(header),
         Role.PROFILE: words.profile.occur_in(header),
-        Role.CAPACITY: are_numbers
-        and (
-            bool(measure_of(header))
-            or Role.DEMAND in named
-            or (words.maximum.occur_in(header) and words.load.occur_in(header))
-        ),
+        Role.CAPACITY: are_numbers and (measure_of(header) or Role.DEMAND in named or is_most_load),
         Role.MODEL: Role.TYPE in named,
         Role.DRIVER: words.driver.occur_in(header),
         Role.ID: is_label(header),
         Role.NAME: Role.NAME in named or words.vehicle.occur_in(header),
     }
-    role = next((role for role, holds in tests.items() if holds), None)
+    role = next(filter(tests.get, tests), None)
     # "Vehicle size" over numbers is no name, and may be a limit.
-    is_figure = (
-        column is not None
-        and Type.NUMBER in column.type
-        and bool(without(header, "vehicle", "driver", "name", "id", "type", "of"))
-    )
+    is_figure = Type.NUMBER in types and without(header, "vehicle", "driver", "name", "id", "type", "of")
     return None if is_figure and role in (Role.NAME, Role.DRIVER) else role
 
 
@@ -243,7 +189,6 @@ def _counts_vehicles(header: str) -> bool:
         return False
     if all(is_label(word) or word in ("n", "nombre", "nb") for word in rest):
         return any(word.endswith("s") or words.several_vehicles.match(word) for word in vehicles)
-    is_flag = bool(vehicles) and all(map(words.included.match, rest)) and not vehicles[0].endswith("s")
-    return not is_flag and all(
-        words.terms("count", "included").match(word) or is_label(word) for word in rest
-    )
+    if vehicles and all(map(words.included.match, rest)) and not vehicles[0].endswith("s"):
+        return False  # "Vehicle available" is a status
+    return all(words.terms("count", "included").match(word) or is_label(word) for word in rest)

@@ -10,12 +10,12 @@ from solvers.io.spreadsheets.build.stops import identities
 from solvers.io.spreadsheets.cells.grid import Grid, Row, Table, text_of
 from solvers.io.spreadsheets.cells.reshaping import unmerged
 from solvers.io.spreadsheets.mapping import TableMap
-from solvers.io.spreadsheets.propose.headers import AXES, WHO_DRIVES, meanings, roles_named
+from solvers.io.spreadsheets.propose.headers import WHO_DRIVES, meanings, roles_named
 from solvers.io.spreadsheets.propose.layout import is_unit, lay_out, merged_header
 from solvers.io.spreadsheets.propose.marks import TYPED
 from solvers.io.spreadsheets.propose.settings import says_rules
 from solvers.io.spreadsheets.propose.vehicle_roles import vehicle_role
-from solvers.io.spreadsheets.roles import Role, locates
+from solvers.io.spreadsheets.roles import AXES, Role, locates
 from solvers.io.spreadsheets.values.numbers import is_number, numeral
 
 _HEADER_WITHIN_ROWS = 15
@@ -45,9 +45,9 @@ def fleet_table(grid: Grid, header_row: int | None = None) -> Table | None:
     def is_wordy(row: Row) -> bool:
         return len(row.filled) == width and not any(map(is_number, row.filled))
 
-    start = next((i for test in (is_header, is_wordy) for i, row in enumerate(top) if test(row)), None)
     if header_row is not None:
         return lay_out(grid, header_row).table
+    start = next((i for test in (is_header, is_wordy) for i, row in enumerate(top) if test(row)), None)
     if start is None or any(words.demand.match(text_of(cell)) for cell in top[start].filled):
         return None
     if not is_header(top[start]) and says_rules(grid.rows):
@@ -89,33 +89,26 @@ def _table(grid: Grid, header: Row, rows: Sequence[Row]) -> Table | None:
 
 def typed_fleet(rows: Sequence[dict[str, str | float]]) -> Table:
     headers = list(dict.fromkeys(header for row in rows for header in row))[:_MOST_COLUMNS]
-    cells = [
-        [c.strip() if isinstance(c := row.get(header, ""), str) else c for header in headers] for row in rows
-    ]
+    given = ([row.get(header, "") for header in headers] for row in rows)
+    cells = ([cell.strip() if isinstance(cell, str) else cell for cell in own] for own in given)
     body = [row for number, own in enumerate(cells, 1) if (row := Row(number, own, len(own))).filled]
     return Table(TYPED, Row(0, headers, len(headers)), body, "", range(len(headers)))
 
 
 def fleet_of_depots(depots: TableMap) -> Table | None:
     """A row of vehicles for each depot, if the depots' rows say how many it has or what they carry."""
-    given = {
-        "Count" if words.fleet_size.match(column.header) else column.header: column
-        for column in depots.free
-        if words.fleet_size.match(column.header)
-        or (words.vehicle.occur_in(column.header) and words.capacity.occur_in(column.header))
-    }
-    rows = [
-        {"Name": name or own_id, "Depot": own_id, "Count": "unlimited"}
-        | {
-            header: column.cells[position]
-            for header, column in given.items()
-            if numeral(column.cells[position])
-        }
-        for position, (own_id, name, row) in enumerate(
-            zip(*identities(depots), depots.table.rows, strict=True)
-        )
-        if row.number in depots.depot_rows
-    ]
+    given = {}
+    for column in depots.free:
+        if words.fleet_size.match(column.header):
+            given["Count"] = column
+        elif words.vehicle.occur_in(column.header) and words.capacity.occur_in(column.header):
+            given[column.header] = column
+    rows = []
+    labels = zip(depots.row_numbers, *identities(depots), strict=True)
+    for position, (number, own_id, name) in enumerate(labels):
+        if number in depots.depot_rows:
+            figures = {title: c.cells[position] for title, c in given.items() if numeral(c.cells[position])}
+            rows.append({"Name": name or own_id, "Depot": own_id, "Count": "unlimited"} | figures)
     if not rows or not all(len(row) > 3 or row["Count"] != "unlimited" for row in rows):
         return None
     for column in given.values():

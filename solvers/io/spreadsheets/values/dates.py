@@ -35,10 +35,7 @@ _CALENDAR = _Calendar()
 
 @lru_cache(maxsize=8192)
 def date_in(cell: Cell) -> str:
-    """As written, without a weekday or a time: "2027-03-08", "8/3/27", "8 march 2027".
-
-    Empty if it is none.
-    """
+    """The date as written, without a weekday or a time: "8/3/27", "8 march 2027". Empty if there is none."""
     found = _DATE.fullmatch(" ".join(unicodedata.normalize("NFKC", text_of(cell)[:80]).lower().split()))
     return found["date"] if found else ""
 
@@ -47,16 +44,10 @@ def date_in(cell: Cell) -> str:
 def parse_date(written: str, order: str) -> dt.date | None:
     """`order` is "dmy" or "mdy". It counts only where the date can be read both ways."""
     spaced = re.sub(r"\.? ", " ", written.rstrip("."))
+    day_first = order == "dmy" and not re.match(r"\d{4}", written)
     try:
-        found, other = (
-            parser.parse(
-                spaced,
-                _CALENDAR,
-                default=dt.datetime(year, 1, 1),
-                dayfirst=order == "dmy" and not re.match(r"\d{4}", written),
-            )
-            for year in (2000, 2004)
-        )
+        found = parser.parse(spaced, _CALENDAR, default=dt.datetime(2000, 1, 1), dayfirst=day_first)
+        other = parser.parse(spaced, _CALENDAR, default=dt.datetime(2004, 1, 1), dayfirst=day_first)
     except (ValueError, OverflowError):
         return None
     return found.date() if found == other else None  # else it names no year

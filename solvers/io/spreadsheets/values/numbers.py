@@ -106,3 +106,8 @@ def rank_of(cell: Cell) -> float | None:
     if re.fullmatch(r"[A-E]|P[0-9]", text):
         return ord(text) - ord("A") + 1 if len(text) == 1 else int(text[1])
     return found.as_decimal if (found := numeral(cell)) and not found.unit else None
+
+
+def units_in(cells: Iterable[Cell]) -> list[str]:
+    """Those written after numbers, as in "12 kg"."""
+    return [found.unit for found in map(numeral, cells) if found and found.unit]

@@ -60,13 +60,9 @@ def parse_degrees(cell: Cell) -> float | None:
     return math.copysign(parts[0] + parts[1] / 60 + parts[2] / 3600, -1 if negative else 1)
 
 
-def is_link(cell: Cell) -> bool:
-    return isinstance(cell, str) and cell.startswith(("http", "geo:", "www."))
-
-
 def parse_pair(cell: Cell) -> Pair | None:
-    if is_link(cell):
-        found = next(filter(None, (link.match(unquote(text_of(cell)[:2000])) for link in _MAP_LINKS)), None)
+    if isinstance(cell, str) and cell.startswith(("http", "geo:", "www.")):
+        found = next(filter(None, (link.match(unquote(cell[:2000])) for link in _MAP_LINKS)), None)
         return _pair(found["lat"], found["lon"], "latlon") if found else None
     if not isinstance(cell, str) or len(cell) > 120:
         return None
@@ -79,9 +75,8 @@ def parse_pair(cell: Cell) -> Pair | None:
     for separator in _PAIR_SEPARATORS:
         parts = text.split(separator)
         half = len(parts) // 2
-        if len(parts) % 2 == 0 and (
-            pair := _pair(separator.join(parts[:half]), separator.join(parts[half:]), order)
-        ):
+        left, right = separator.join(parts[:half]), separator.join(parts[half:])
+        if len(parts) % 2 == 0 and (pair := _pair(left, right, order)):
             return pair
     return None
 

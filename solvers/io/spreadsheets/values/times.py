@@ -60,7 +60,7 @@ def parse_time(cell: Cell, mark: str = "point") -> Time | None:
     if re.fullmatch(r"0\d[0-5]\d", text, re.ASCII):
         text = f"{text[:2]}:{text[2:]}"
     elif (number := numeral(cell)) and (not number.unit or unit_in(number.unit) == "min"):
-        return Time(number.with_comma if mark == "comma" else number.with_point, False)
+        return Time(number.under(mark), False)
     found = _CLOCK.fullmatch({"noon": "12:00", "midnight": "24:00"}.get(text, text))
     if not found or not (found["minutes"] or found["after"] or found["word"]):
         return None

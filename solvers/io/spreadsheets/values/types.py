@@ -61,10 +61,7 @@ def type_of(column: Column) -> Type:
 
 def _is_plainly_typed(cell: Cell) -> bool:
     """An id may look like 0830 or 12-15, but not like 08:30 or a position."""
-    text = text_of(cell)
-    if ":" in text and (parse_time(cell) or is_span_of_day(cell)):
-        return True
-    return is_position(cell)
+    return bool(":" in text_of(cell) and (parse_time(cell) or is_span_of_day(cell))) or is_position(cell)
 
 
 def says_yes(cell: Cell) -> bool:

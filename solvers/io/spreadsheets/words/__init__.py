@@ -22,10 +22,8 @@ _IN_COMPOUNDS = frozenset({
 def languages() -> dict[str, dict[str, str]]:
     """Each language's lists, by its code. English comes first, and has every list."""
     files = (file for file in resources.files(__name__).iterdir() if file.name.endswith(".toml"))
-    return {
-        file.name.removesuffix(".toml"): tomllib.loads(file.read_text(encoding="utf-8"))
-        for file in sorted(files, key=lambda file: (file.name != "en.toml", file.name))
-    }
+    ordered = sorted(files, key=lambda file: (file.name != "en.toml", file.name))
+    return {file.name.removesuffix(".toml"): tomllib.loads(file.read_text("utf-8")) for file in ordered}
 
 
 def _phrases(name: str) -> list[str]:

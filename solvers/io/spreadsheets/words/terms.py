@@ -63,9 +63,8 @@ class Terms:
 
     def start_of(self, word: str) -> str:
         """The longest phrase that a compound starts with, as "abhol" in "abholadresse"."""
-        return max(
-            (key for key in (*self._starts, *self._unspaced) if word.startswith(key)), key=len, default=""
-        )
+        starts = (key for key in (*self._starts, *self._unspaced) if word.startswith(key))
+        return max(starts, key=len, default="")
 
     def occur_in(self, text: str) -> bool:
         words = words_of(text)

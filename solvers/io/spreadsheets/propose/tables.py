@@ -1,0 +1,204 @@
+"""Maps each table of an upload: the vehicles, the list with its places, and the depots."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from solvers.io.spreadsheets import words
+from solvers.io.spreadsheets.build.bases import vehicle_labels
+from solvers.io.spreadsheets.build.stops import identities
+from solvers.io.spreadsheets.cells.grid import Table, key_of, text_of
+from solvers.io.spreadsheets.cells.reshaping import END, PAIR
+from solvers.io.spreadsheets.entries import Entries
+from solvers.io.spreadsheets.findings import Findings, quoted
+from solvers.io.spreadsheets.mapping import Mapping, TableMap
+from solvers.io.spreadsheets.propose import coordinates, route_sheets, rule_roles, shipments, stop_roles
+from solvers.io.spreadsheets.propose.columns import described, doubt, map_table
+from solvers.io.spreadsheets.propose.depots import marked_rows, named_rows, unloaded_rows
+from solvers.io.spreadsheets.propose.drivers import role_for_drivers
+from solvers.io.spreadsheets.propose.ends import with_both_ends
+from solvers.io.spreadsheets.propose.fleet_rules import FleetHints, take_depot_column, take_routes
+from solvers.io.spreadsheets.propose.headers import meanings, names_rows, roles_named
+from solvers.io.spreadsheets.propose.keys import Joined, find_key, with_places
+from solvers.io.spreadsheets.propose.marks import TYPED
+from solvers.io.spreadsheets.propose.meanings import settle_meanings, tells_tasks_apart
+from solvers.io.spreadsheets.propose.references import own_skills, settle_served_from
+from solvers.io.spreadsheets.propose.rows import leave_out_totals
+from solvers.io.spreadsheets.propose.sheets import Sheets
+from solvers.io.spreadsheets.propose.vehicle_roles import take_vehicle_roles
+from solvers.io.spreadsheets.propose.vehicle_tables import typed_fleet
+from solvers.io.spreadsheets.roles import ADDRESS, POSITION, WINDOW, Kind, Role, locates
+from solvers.io.spreadsheets.values.types import Type
+from solvers.model.errors import InputError
+
+
+def map_vehicles(mapping: Mapping, sheets: Sheets) -> FleetHints:
+    """Typed vehicles replace those of a sheet. Returns what they tell about the list's columns."""
+    entries, findings, typed = mapping.entries, mapping.findings, mapping.entries.choices.fleet
+    found = [(typed_fleet(typed), ""), *sheets.vehicles] if typed else sheets.vehicles
+    if not found:
+        return FleetHints()
+    table, name = found[0]
+    for other, _ in found[1:]:
+        findings.warn(f"The vehicles in {other.source} are not used: they come from {table.source}.")
+    widths = [len(row.filled) for row in table.rows]
+    if table.source != TYPED and widths[1:] and widths[-1] == 1 and min(widths[:-1]) > 2:
+        findings.warn(f"{table.source}, row {table.rows[-1].number} was taken for a remark, not a vehicle.")
+        table = replace(table, rows=table.rows[:-1])
+    vehicles = mapping.vehicles = map_table(Kind.VEHICLES, table, name, mapping)
+    lists = [table for table, _ in (*sheets.depots, *sheets.places)] + [sheets.main.table]
+    naming = (c for own in lists for c in own.columns if c is own.columns[0] or names_rows(c.header))
+    take_vehicle_roles(vehicles, {key_of(cell) for column in naming for cell in column.cells[:5000]})
+    settle_meanings(vehicles, entries)
+    own_skills(vehicles)
+    skills = {column.match for column in vehicles.having(Role.SKILL)}
+    skills.update(*(column.words.values() for column in vehicles.having(Role.SKILLS)))
+    capacities = [column.header for column in vehicles.having(Role.CAPACITY)]
+    return FleetHints(set().union(*vehicle_labels(vehicles)), skills, capacities)
+
+
+def map_lists(
+    mapping: Mapping, sheets: Sheets, hints: FleetHints, has_matrix: bool, may_locate: bool
+) -> TableMap | None:
+    """Maps the list, its places and its depots. Returns the list, unless it is open how places join it."""
+    entries, findings, main = mapping.entries, mapping.findings, sheets.main
+    table = main.table if main.square else with_both_ends(main.table, mapping)
+    joins: list[Joined] = []
+    for places, _ in sheets.places:
+        if (found := with_places(table, places, Kind.ORDERS, mapping)) is None:
+            break
+        table = found.table
+        joins.append(found)
+    orders = mapping.orders = map_table(Kind.ORDERS, table, main.grid.title, mapping)
+    if len(joins) < len(sheets.places):
+        return None
+    _take_place_key(orders, [join.key for join in joins], has_matrix)
+    by_values = _take_roles(orders, hints, has_matrix, mapping)
+    if not table.rows and not findings.faults:
+        raise InputError(f"{table.source} has a header but no rows below it.")
+    if not has_matrix:
+        coordinates.require_places(orders, may_locate)
+    if not main.square:
+        leave_out_totals(orders, findings)
+        _report_overlong_rows(orders.table, findings)
+    if not orders.size:
+        raise InputError(f"{table.source} has no row that is a stop.")
+    coordinates.settle_coordinates(orders, by_values, None, mapping)
+    if may_locate and not orders.coordinates:
+        orders.coordinates = "latlon"
+    for table, name in sheets.depots:
+        is_located = locates(roles_named(table.header.cells if table.header else ()) - {Role.POINT})
+        if sheets.places and not is_located and find_key(table, places := sheets.places[0][0]):
+            found = with_places(table, places, Kind.DEPOTS, mapping)
+            table = found.table if found else table
+        mapping.depots.append(depots := map_table(Kind.DEPOTS, table, name, mapping))
+        _take_outside_roles(depots, orders, has_matrix, entries)
+        depots.depot_rows = frozenset(depots.row_numbers)
+        if not has_matrix:
+            coordinates.require_places(depots, may_locate)
+    if joins and joins[0].spare.rows:
+        mapping.places = _spare_places(joins[0], orders, has_matrix)
+    _mark_depots(mapping, orders)
+    return orders
+
+
+def _take_place_key(orders: TableMap, keys: list[str], has_matrix: bool) -> None:
+    """The key by which places were joined is the orders' id too, if they have no other."""
+    headers = (c.header for c in orders.columns if c.title not in keys and c.own_index is None)
+    has_own_ids = any(Role.ID in meanings(header) or words.order.match(header) for header in headers)
+    if keys and (key := orders.titled(keys[0])) and key.is_free and (has_own_ids or has_matrix):
+        key.take(Role.LOCATION)
+
+
+def _spare_places(join: Joined, orders: TableMap, has_matrix: bool) -> TableMap:
+    """The places that no order goes to. Their columns are read as they are among the list's."""
+    places = map_table(Kind.PLACES, join.spare, "", Mapping())
+    for column in places.columns:
+        twin = orders.titled(column.title)
+        if column.title == join.their_key:
+            column.take(Role.ID)
+        elif twin and twin.role in (*POSITION, *ADDRESS, *WINDOW, Role.NAME, Role.SERVICE):
+            column.take(twin.role)
+    _take_outside_roles(places, orders, has_matrix, Entries())
+    return places
+
+
+def _take_roles(table: TableMap, hints: FleetHints, has_matrix: bool, mapping: Mapping) -> bool:
+    """Gives the list's columns their roles. Says whether the coordinates were found by their values alone."""
+    entries, findings = mapping.entries, mapping.findings
+    for column in table.free:
+        if column.title in (END, PAIR):
+            column.take(Role.TYPE if column.title == END else Role.SHIPMENT)
+    if route_sheets.is_route_sheet(table.table):
+        route_sheets.take_route_sheet(table, findings)
+    if has_matrix:
+        rule_roles.take_place_keys(table)
+    shipments.take_links(table, entries)
+    rule_roles.take_rules(table, hints)
+    take_routes(table, hints, mapping)
+    stop_roles.take_addresses(table)
+    stop_roles.take_by_headers(table, findings)
+    by_values = stop_roles.take_by_values(table, has_matrix, findings)
+    stop_roles.take_row_numbers(table)
+    rule_roles.take_depot_marks(table)
+    for column in table.free:
+        if tells_tasks_apart(column) and table.first(Role.DEMAND) and not table.first(Role.PICKUP):
+            column.take(Role.TYPE)
+        elif column.sample and (role := role_for_drivers(column.header, [*map(text_of, column.sample)])):
+            column.take(role)
+    settle_meanings(table, entries)
+    shipments.take_shipment_keys(table, findings)
+    return by_values
+
+
+def _take_outside_roles(table: TableMap, orders: TableMap, has_matrix: bool, entries: Entries) -> None:
+    """The same for depots and places, without repeating the notes that the list has had."""
+    quiet = Findings()
+    if has_matrix:
+        rule_roles.take_place_keys(table)
+    stop_roles.take_addresses(table)
+    stop_roles.take_by_headers(table, quiet)
+    by_values = stop_roles.take_by_values(table, has_matrix, quiet)
+    first = table.columns[0]
+    is_spare = not first.is_chosen and first.role in (Role.EXTRA, Role.TYPE)
+    if is_spare and table.is_open(Role.ID) and len(first.kinds) == table.size:
+        first.take(Role.ID)  # under the likes of "Depot"
+    rule_roles.take_depot_marks(table)
+    settle_meanings(table, Entries())
+    leave_out_totals(table, quiet)
+    listed = orders.coordinates or None
+    coordinates.settle_coordinates(table, by_values, listed, Mapping(entries) if listed else Mapping())
+    for column in table.free:
+        if column.type & (Type.TIME | Type.WINDOW) and Type.TEXT not in column.type:
+            doubt(column, f"What is {described(column)}?", (*WINDOW, Role.SERVICE))
+
+
+def _mark_depots(mapping: Mapping, orders: TableMap) -> None:
+    """Rows are taken for depots by their names only if nothing else marks any."""
+    tables = [table for table in (orders, mapping.places) if table]
+    for table in tables:
+        table.depot_rows = marked_rows(table)
+    if not mapping.depots and not any(table.depot_rows for table in tables):
+        for table in tables:
+            table.depot_rows = named_rows(table, not all(unloaded_rows(orders)))
+    labels: list[list[str]] = []
+    for table in (*mapping.depots, *tables):
+        if table.depot_rows:
+            rows = zip(table.row_numbers, *identities(table), strict=True)
+            labels += [own for number, *own in rows if number in table.depot_rows]
+    depots = {key_of(text): text for own in labels for text in own if text}
+    if len(labels) > 1:
+        take_depot_column(orders, depots, mapping.findings)
+    settle_served_from(orders, depots, mapping.entries)
+
+
+def _report_overlong_rows(table: Table, findings: Findings) -> None:
+    """A separator inside an unquoted cell shifts every cell after it."""
+    if not (table.header and table.separator):
+        return
+    width = table.header.written
+    cause = f"there are more cells than the header's {width}."
+    cure = f"Put quotation marks around any cell that contains {quoted(table.separator.strip() or 'a gap')}."
+    for row in table.rows:
+        if row.written > width and any(row.cells[width : row.written]):
+            findings.fault(table.source, f"{cause} {cure}", row.number)
