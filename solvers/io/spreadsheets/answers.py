@@ -14,8 +14,6 @@ from solvers.io.spreadsheets.propose.columns import fits
 from solvers.io.spreadsheets.reading import Reading
 
 Read = Callable[[Choices], Reading]
-# About one file's rows, which a changed copy may have moved.
-_BY_ROW = ("skip_rows", "header_row")
 
 
 def to_remember(reading: Reading) -> dict[str, str]:
@@ -40,7 +38,7 @@ def still_fitting(choices: Choices, read_old: Read, read_new: Read) -> Choices:
 
 def _kept(path: Path, answer: Any, old: Reading, new: Reading) -> tuple[Path, Any] | None:
     name = path[0]
-    if name in _BY_ROW and answer:  # by what the rows hold, wherever they now stand
+    if name in ("skip_rows", "header_row") and answer:  # by what the rows hold, wherever they now stand
         before, after = (reading.mapping.grid.rows if reading.mapping.grid else () for reading in (old, new))
         held = {tuple(row.filled) for row in before if row.number in np.atleast_1d(answer)}
         moved = tuple(row.number for row in after if tuple(row.filled) in held)

@@ -135,9 +135,8 @@ def _collector_paused() -> Iterator[None]:
 def _grids(upload: Upload, entries: Entries | None, findings: Findings) -> list[Grid]:
     """A further file was saved on its own, so its encoding and separator are its own too."""
     grids = open_grids(upload, entries or Entries(), findings)
-    return [
-        replace(part, holds=upload.holds) for grid in grids for part in squares.as_matrices(upright(grid))
-    ]
+    parts = (part for grid in grids for part in squares.as_matrices(upright(grid)))
+    return [replace(part, holds=upload.holds) for part in parts]
 
 
 def _build(records: Records, mapping: Mapping, main: Layout, locate: Locate | None) -> None:

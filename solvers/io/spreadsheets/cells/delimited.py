@@ -75,17 +75,14 @@ def _separator(text: str) -> str:
     return (dialect and dialect.delimiter) or ","
 
 
-def _records(text: str, separator: str) -> Iterator[list[str]]:
-    if separator == " ":
-        text = "\n".join(" ".join(line.split()) for line in text.splitlines())
-    return csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
-
-
 def checked_records(text: str, separator: str, filename: str) -> Iterator[list[str]]:
     unclosed = "a quotation mark opens a cell and is not closed, so the rows below run into it. Remove it."
+    if separator == " ":
+        text = "\n".join(" ".join(line.split()) for line in text.splitlines())
+    records = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
     number = 0
     try:
-        for number, record in enumerate(_records(text, separator), 1):
+        for number, record in enumerate(records, 1):
             if "\n" in (joined := "".join(record)) or "\r" in joined:
                 lines = max((cell.splitlines() for cell in record), key=len)[1:]
                 if lines and max(line.count(separator) for line in lines) >= max(2, len(record) - 1):

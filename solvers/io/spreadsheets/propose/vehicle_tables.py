@@ -42,12 +42,10 @@ def fleet_table(grid: Grid, header_row: int | None = None) -> Table | None:
         is_wide, known = 2 * len(row.filled) > width, len(_roles(row))
         return is_wide and (known > 2 or 2 * known >= len(row.filled))
 
-    def is_wordy(row: Row) -> bool:
-        return len(row.filled) == width and not any(map(is_number, row.filled))
-
     if header_row is not None:
         return lay_out(grid, header_row).table
-    start = next((i for test in (is_header, is_wordy) for i, row in enumerate(top) if test(row)), None)
+    wordy = (i for i, r in enumerate(top) if len(r.filled) == width and not any(map(is_number, r.filled)))
+    start = next((i for i, row in enumerate(top) if is_header(row)), next(wordy, None))
     if start is None or any(words.demand.match(text_of(cell)) for cell in top[start].filled):
         return None
     if not is_header(top[start]) and says_rules(grid.rows):
