@@ -6,7 +6,7 @@
 leaves open is a question, and there is no problem until it is answered.
 """
 
-from solvers.io.spreadsheets.answers import still_fitting, to_remember
+from solvers.io.spreadsheets.answers import recollected, still_fitting, to_remember
 from solvers.io.spreadsheets.build.problem import USUAL_SPEEDS
 from solvers.io.spreadsheets.build.stop import Stop
 from solvers.io.spreadsheets.build.stops import Locate
@@ -75,6 +75,7 @@ __all__ = [
     "problem_tables",
     "quoted",
     "read_sheet",
+    "recollected",
     "role_groups",
     "role_labels",
     "row_numbers",

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
 
 from solvers.io.spreadsheets.cells.grid import key_of
 from solvers.io.spreadsheets.choices import ABOUT_THE_FILE, BY_COLUMN, Choices, Path
+from solvers.io.spreadsheets.entries import in_layout
 from solvers.io.spreadsheets.propose.columns import fits
 from solvers.io.spreadsheets.reading import Reading
 
@@ -17,9 +18,15 @@ Read = Callable[[Choices], Reading]
 
 
 def to_remember(reading: Reading) -> dict[str, str]:
-    """For `Choices.remembered`."""
+    """The answers to keep, for `recollected`."""
     told = (entry for entry in reading.mapping.entries if entry.state in ("chosen", "remembered"))
     return {entry.memory: entry.value for entry in told if entry.memory}
+
+
+def recollected(answers: Iterable[tuple[str, dict[str, str]]]) -> dict[str, str]:
+    """`Choices.remembered`, from each layout and its answers. Of those about one thing, the last wins."""
+    pairs = [(layout, key, value) for layout, own in answers for key, value in own.items()]
+    return {name: value for layout, key, value in pairs for name in (key, in_layout(layout, key))}
 
 
 def still_fitting(choices: Choices, read_old: Read, read_new: Read) -> Choices:

@@ -85,6 +85,12 @@ class Choices(BaseModel):
     words: dict[str, dict[str, str]] = {}
     """For a column, the meaning of each word in it."""
     hidden_rows: Literal["skip", "keep"] | None = None
+    odd_rows: Literal["skip", "keep"] | None = None
+    """For rows that look like totals or remarks."""
+    repeated_rows: Literal["once", "each"] | None = None
+    """For rows that repeat an order and its amounts."""
+    unread_rules: Literal["ignore"] | None = None
+    """For rules beside the list that the reader cannot take from there."""
     decimal: Mark | None = None
     typed_decimal: Mark | None = None
     """Of capacities and vehicles that were typed in, if it is not `decimal`."""
@@ -95,7 +101,7 @@ class Choices(BaseModel):
     units: dict[str, str] = {}
     time_zone: str | None = None
     """Such as "Europe/Berlin" or "+01:00": where Unix times and times with an offset are converted to."""
-    date_order: Literal["dmy", "mdy"] | None = None
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
     only: dict[str, str] = {}
     """For a column, the value whose rows are planned; "*" plans them all together."""
     priority_order: Literal["lowest", "highest"] | None = None

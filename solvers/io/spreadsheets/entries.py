@@ -10,12 +10,13 @@ from typing import Literal, NoReturn
 from solvers.io.spreadsheets.cells.grid import Column, key_of, letter
 from solvers.io.spreadsheets.choices import BY_COLUMN, Choices, Path
 from solvers.io.spreadsheets.findings import quoted
-from solvers.io.spreadsheets.roles import Kind
+from solvers.io.spreadsheets.roles import Kind, Role
 from solvers.model.errors import InputError
 from solvers.model.wording import listing
 
 Options = Mapping[str, str]
 """Values and their labels."""
+_OF_ONE_LAYOUT = (Role.EXTRA, Role.IGNORE, Role.NOTE, Role.PHONE)
 _LISTED_ONLY = ("columns", "units", "matches", "words", "tables", "load", "matrix_key")
 """The choices whose value must be one of the entry's options."""
 
@@ -75,7 +76,7 @@ class Entries:
 
     def told(self, *path: str, about: str = "") -> str | None:
         """Chosen now or before."""
-        return self.chosen(*path) or self.choices.remembered.get(self._memory(path, about))
+        return self.chosen(*path) or self._recall(path, self._memory(path, about))
 
     def settle(
         self,
@@ -96,7 +97,13 @@ class Entries:
         `about`: by default its column or the list's layout, and with None for nothing.
         """
         memory = "" if about is None else self._memory(path, about)
-        chosen, recalled = self.chosen(*path), self.choices.remembered.get(memory) if recalls else None
+        chosen, recalled = self.chosen(*path), self._recall(path, memory) if recalls else None
+        if recalled and answers and recalled not in answers and path[0] in ("units", "time_unit"):
+            question = (
+                question or f"{label}: today's numbers do not look like the last file's. What are they?"
+            )
+            answers = {key: options[key] for key in (*answers, recalled) if key in options}
+            recalled = None
         state: Literal["sure", "open", "chosen", "remembered"]
         if chosen is not None:
             value, state = self._listed(chosen, options, path), "chosen"
@@ -152,12 +159,25 @@ class Entries:
         self.refused += paths
         raise InputError(cause)
 
+    def _recall(self, path: Path, memory: str) -> str | None:
+        """An answer from another layout must not drop a column, show it to drivers, or scale its numbers."""
+        own, general = (self.choices.remembered.get(key) for key in (in_layout(self.layout, memory), memory))
+        is_portable = path[0] not in ("units", "ends") and not (
+            path[0] == "columns" and general in _OF_ONE_LAYOUT
+        )
+        return own or (general if is_portable else None)
+
     def _memory(self, path: Path, about: str) -> str:
         if about or path[0] not in BY_COLUMN:
             return f"{path[0]}|{about or self.layout}"
         # "Column C" names nothing that another layout has.
         layout = [self.layout] if path[1].rpartition("!")[2].startswith("Column ") else []
         return "|".join([*path[path[0] == "columns" :], *layout]).casefold()
+
+
+def in_layout(layout: str, memory: str) -> str:
+    """The key in `Choices.remembered` of an answer that was given for a list with these very headers."""
+    return f"{layout}|{memory}"
 
 
 def digest_of(headers: Iterable[str]) -> str:

@@ -14,7 +14,14 @@ from solvers.io.spreadsheets.entries import Entries, address
 from solvers.io.spreadsheets.findings import Findings
 from solvers.io.spreadsheets.roles import Kind, Role, role_labels
 from solvers.io.spreadsheets.values.timeline import Timeline
-from solvers.io.spreadsheets.values.times import Time, TimePair, means_any_time, parse_time, parse_windows
+from solvers.io.spreadsheets.values.times import (
+    Time,
+    TimePair,
+    in_utc,
+    means_any_time,
+    parse_time,
+    parse_windows,
+)
 from solvers.io.spreadsheets.values.types import Type, type_of
 
 
@@ -64,16 +71,20 @@ class ColumnMap(Column):
 
     @property
     def holds_windows(self) -> bool:
-        return self.role in (Role.WINDOW, Role.SHIFT, Role.BREAK_WINDOW)
+        return self.role in (Role.WINDOW, Role.SHIFT, Role.BREAK_WINDOW, Role.CLOSED)
 
     @cached_property
     def windows(self) -> dict[Cell, tuple[TimePair, ...]]:
         """For each cell. A single time is the first of a pair."""
         cells = dict.fromkeys(self.cells)
         if self.holds_windows:
-            return {cell: parse_windows(cell) for cell in cells}
-        times = {cell: None if means_any_time(cell) else parse_time(cell, self.mark) for cell in cells}
-        return {cell: ((time, None),) if time else () for cell, time in times.items()}
+            found = {cell: parse_windows(self.meaning(cell) or cell) for cell in cells}
+        else:
+            times = {cell: None if means_any_time(cell) else parse_time(cell, self.mark) for cell in cells}
+            found = {cell: ((time, None),) if time else () for cell, time in times.items()}
+        if self.unit == "utc":
+            return {cell: tuple((in_utc(a), in_utc(b)) for a, b in own) for cell, own in found.items()}
+        return found
 
     @property
     def times(self) -> list[Time]:

@@ -47,6 +47,9 @@ class Role(StrEnum):
     READY = "from"
     DUE = "until"
     WINDOW = "window"
+    CLOSED = "closed"
+    CLOSED_FROM = "closed_from"
+    CLOSED_UNTIL = "closed_until"
     SERVICE = "service"
     SETUP = "setup"
     RELEASE = "release"
@@ -123,7 +126,8 @@ ADDRESS = (Role.ADDRESS, Role.STREET, Role.HOUSE_NUMBER, Role.POSTCODE, Role.TOW
 WINDOW = (Role.READY, Role.DUE, Role.WINDOW)
 SHIFT = (Role.SHIFT_START, Role.SHIFT_END, Role.SHIFT)
 BREAK_WINDOW = (Role.BREAK_FROM, Role.BREAK_UNTIL, Role.BREAK_WINDOW)
-MOMENTS = (*WINDOW, *SHIFT, *BREAK_WINDOW, Role.RELEASE)
+CLOSURE = (Role.CLOSED_FROM, Role.CLOSED_UNTIL, Role.CLOSED)
+MOMENTS = (*WINDOW, *CLOSURE, *SHIFT, *BREAK_WINDOW, Role.RELEASE)
 AXES = frozenset(POSITION[:4])
 TIMES = frozenset({Role.SERVICE, *WINDOW})
 LINKS = (Role.PARTNER, Role.PICKUP_ROW, Role.DROP_ROW)
@@ -147,6 +151,7 @@ STOP_ROLES = {
     },
     "Times": {
         Role.READY: "Open from", Role.DUE: "Open until", Role.WINDOW: "Time window",
+        Role.CLOSED_FROM: "Closed from", Role.CLOSED_UNTIL: "Closed until", Role.CLOSED: "Closed hours",
         Role.SERVICE: "Time at the stop", Role.SETUP: "Set-up time", Role.RELEASE: "Goods ready at",
     },
     "Rules": {

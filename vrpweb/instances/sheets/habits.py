@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from solvers.io.spreadsheets import Choices, Reading, to_remember
+from solvers.io.spreadsheets import Choices, Reading, recollected, to_remember
 from vrpweb.accounts.models import Team, User
 from vrpweb.instances.sheets.fleets import saved_as
 from vrpweb.instances.sheets.models import Habit
@@ -13,9 +13,8 @@ _MOST_RECALLED = 50
 
 
 def remembered_answers(team: Team) -> dict[str, str]:
-    """What is said of a header holds in files of any layout. The latest answer wins."""
-    latest = Habit.objects.filter(team=team).order_by("-updated_at").values_list("columns", flat=True)
-    return {key: answer for answers in reversed(latest[:_MOST_RECALLED]) for key, answer in answers.items()}
+    latest = Habit.objects.filter(team=team).order_by("-updated_at").values_list("headers_digest", "columns")
+    return recollected(reversed(latest[:_MOST_RECALLED]))
 
 
 def habit_for(team: Team, reading: Reading) -> Habit | None:

@@ -18,7 +18,7 @@ from solvers.io.spreadsheets.values.dates import parse_date
 from solvers.io.spreadsheets.values.numbers import is_limitless, numeral
 from solvers.io.spreadsheets.values.timeline import LONGEST_NIGHT, Timeline
 from solvers.io.spreadsheets.values.times import means_any_time, parse_time
-from solvers.io.spreadsheets.values.units import converts, factor, unit_in
+from solvers.io.spreadsheets.values.units import LOADS, converts, factor, unit_in
 from solvers.model.problem import Floats
 from solvers.model.wording import MINUTES_A_DAY, moment
 
@@ -33,6 +33,9 @@ def amounts(column: ColumnMap, findings: Findings, what: str, *, is_limit: bool 
     unit = next((found.unit for found in numerals.values() if found and found.unit), "")
     units = ("", unit.rstrip("s"))
     known = {cell: n.under(column.mark) for cell, n in numerals.items() if n and n.unit.rstrip("s") in units}
+    for cell, found in numerals.items():
+        if found and found.unit and converts(own := unit_in(found.unit, LOADS), column.unit):
+            known[cell] = found.under(column.mark) * factor(own, column.unit)
     known |= {cell: math.inf for cell in numerals if is_limitless(cell)} if is_limit else {}
     values = np.array([known.get(cell, math.nan) for cell in column.cells])
     for position in np.flatnonzero(np.isnan(values)).tolist():
@@ -64,7 +67,9 @@ def durations(column: ColumnMap | None, size: int, findings: Findings, *, is_lim
                 return math.nan
             return round(found.under(column.mark) * factor(unit, "min"), 9)
         time = parse_time(re.sub(r"(?i)(?<=\d) ?h ?(\d\d) ?m(in)?$", r"h\1", text_of(cell)))
-        return time.value if time and not time.date else math.nan
+        if time is None or time.date:
+            return math.nan
+        return time.value / 60 if column.unit == "s" and text_of(cell).count(":") == 1 else time.value
 
     known = {cell: minutes(cell) for cell in dict.fromkeys(column.cells) if not is_limitless(cell)}
     values = np.array([known.get(cell, math.nan) for cell in column.cells])
@@ -84,7 +89,7 @@ def bounds(column: ColumnMap, timeline: Timeline, findings: Findings) -> ByRow:
     bad = {}
     for cell, windows in column.windows.items():
         dates = (time.date for window in windows for time in window if time and time.date)
-        if not windows and not means_any_time(cell):
+        if not windows and not means_any_time(column.meaning(cell) or cell):
             bad[cell] = f"is not a {what}. Write it like {example}, or leave it empty for any time"
         elif not all(parse_date(date, timeline.date_order) for date in dates):
             bad[cell] = "has a date that cannot be read. Write it like 2027-03-31 08:00"
@@ -120,6 +125,16 @@ def spans(columns: Sequence[Sequence[ColumnMap]], size: int, timeline: Timeline,
             text = f"this window has no time in common with that under {quoted(pairs[0][0].title)}."
             wholes[0].fault(findings, position, f"{text} Leave one of the columns out.")
     return found
+
+
+def open_spans(windows: Sequence[Span], closures: Sequence[Span]) -> tuple[Span, ...]:
+    """What is left of the windows, or of the whole day, outside the closed hours."""
+    left = list(windows) or [(math.nan, math.nan)]
+    for closes, reopens in closures:
+        before = [(a, float(np.fmin(b, closes))) for a, b in left if closes > np.fmax(a, 0)]
+        after = [(float(np.fmax(a, reopens)), b) for a, b in left if reopens < np.fmin(b, math.inf)]
+        left = before + after
+    return tuple(sorted(left, key=lambda span: max(0.0, span[0])))
 
 
 def _either(group: list[tuple[ColumnMap, ByRow]], size: int, timeline: Timeline, findings: Findings) -> ByRow:

@@ -7,14 +7,14 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import numpy as np
 
-from solvers.io.spreadsheets.build.columns import amounts, durations, loads_in, moments, spans
+from solvers.io.spreadsheets.build.columns import amounts, durations, loads_in, moments, open_spans, spans
 from solvers.io.spreadsheets.build.places import addresses_of, point_in, points_of
 from solvers.io.spreadsheets.build.shipments import shipment_keys
 from solvers.io.spreadsheets.build.stop import Stop
 from solvers.io.spreadsheets.cells.grid import Cell, items_of
 from solvers.io.spreadsheets.findings import Findings, quoted
 from solvers.io.spreadsheets.mapping import ColumnMap, Loads, Mapping, TableMap
-from solvers.io.spreadsheets.roles import ADDRESS, ANY, NONE, WINDOW, Kind, Role
+from solvers.io.spreadsheets.roles import ADDRESS, ANY, CLOSURE, NONE, WINDOW, Kind, Role
 from solvers.io.spreadsheets.values.points import is_position
 from solvers.model.wording import amount
 
@@ -53,7 +53,10 @@ def build_stops(table: TableMap, mapping: Mapping, may_locate: bool, findings: F
         for stop, value in zip(stops, by_row, strict=False):
             setattr(stop, name, value)
     windows = spans([table.having(role) for role in WINDOW], size, timeline, findings)
-    for stop, own in zip(stops, windows, strict=True):
+    closures = spans([table.having(role) for role in CLOSURE], size, timeline, findings)
+    for stop, own, closed in zip(stops, windows, closures, strict=True):
+        if closed and not (own := open_spans(own, closed)):
+            findings.fault(table.source, "it is closed for the whole of its window.", stop.row)
         stop.source, stop.is_depot = table.source, stop.row in table.depot_rows
         stop.open_in(own)
     for title, column in details(table, mapping.loads).items():
@@ -135,7 +138,7 @@ def _loads(table: TableMap, loads: Loads, findings: Findings) -> dict[str, Itera
         index = loads.titles.index(column.title if column.title in loads.titles else column.match)
         values = loads_in(column, table, loads.units[index], findings, f"the {column.label.lower()}")
         repeats = table.table.merged
-        merged = [p for p, n in enumerate(column.row_numbers) if repeats and (n, column.index) in repeats]
+        merged = [p for p, n in enumerate(table.row_numbers) if repeats and (n, column.index) in repeats]
         if values[merged].any():
             what = f"An amount under {quoted(column.title)} that is merged over several rows"
             findings.note(f"{what} counts once, for the first.")

@@ -66,10 +66,15 @@ def _separator(text: str) -> str:
 
     # Padding, of columns or of the ends of lines, would pass for empty cells.
     lines = (re.sub(" +", " ", line).rstrip(",;\t ").lstrip(" ") for line in text[:20_000].splitlines())
-    sample = "\n".join([line for line in lines if line][:60])
+    sample = re.sub(r"[^\s,;|\"]{100,}", "long", "\n".join([line for line in lines if line][:60]))
     # Spaces separate numbers. Among words they are part of a name or an address.
     words = re.split("[ \n]", sample)
     is_numeric = 2 * sum(bool(_NUMBER.fullmatch(word)) for word in words) > len(words)
+    if (
+        not re.search("[,;\t|]", sample)
+        and len(gaps := {line.count(" ") for line in sample.split("\n")}) == 1
+    ):
+        return " " if min(gaps) > 1 or is_numeric else ","
     marks = [mark for mark in SEPARATORS.values() if mark != " " or is_numeric]
     dialect = Detector().detect(sample, delimiters=marks, method="consistency")
     return (dialect and dialect.delimiter) or ","
@@ -80,6 +85,8 @@ def checked_records(text: str, separator: str, filename: str) -> Iterator[list[s
     if separator == " ":
         text = "\n".join(" ".join(line.split()) for line in text.splitlines())
     records = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
+    # A file that was opened and saved with the wrong separator is padded with that one, outside any quotes.
+    is_padded = any(re.search(rf"{mark} *\r?$", text, re.MULTILINE) for mark in ",;\t" if mark != separator)
     number = 0
     try:
         for number, record in enumerate(records, 1):
@@ -87,7 +94,7 @@ def checked_records(text: str, separator: str, filename: str) -> Iterator[list[s
                 lines = max((cell.splitlines() for cell in record), key=len)[1:]
                 if lines and max(line.count(separator) for line in lines) >= max(2, len(record) - 1):
                     raise InputError(f"{filename}, row {number}: {unclosed}")
-            if record:  # a file that was opened and saved with the wrong separator is padded with that one
+            if record and is_padded:
                 record[-1] = record[-1].rstrip(",;\t ")
             yield list(map(str.strip, record))
     except csv.Error:

@@ -17,6 +17,7 @@ from solvers.io.spreadsheets.values.dates import date_in, order_shown, parse_dat
 from solvers.io.spreadsheets.values.timeline import LONGEST_NIGHT, Timeline, zone_named
 from solvers.io.spreadsheets.values.times import Time
 
+_YEAR_FIRST = {"ymd": "Year, month, day"}
 _ORDERS = {"dmy": "Day, then month", "mdy": "Month, then day"}
 _NIGHT, _SECOND = dt.timedelta(minutes=LONGEST_NIGHT), dt.timedelta(seconds=1)
 
@@ -55,9 +56,13 @@ def settle_date_order(mapping: Mapping, keeps_day: bool) -> None:
     columns = [column for table in mapping.tables for column in table.columns]
     columns = [c for c in columns if c.role is Role.PLAN or entries.chosen("only", c.address)]
     dates = windows | {written for column in columns for kind in column.kinds if (written := date_in(kind))}
+    if dates and all(re.fullmatch(r"(2[4-9]|3[01])[-/.]\d\d?[-/.]([01]?\d|2[0-3])", date) for date in dates):
+        _ask_if_year_first(min(dates), mapping)
+        return
     days = {order: {written: parse_date(written, order) for written in sorted(dates)} for order in _ORDERS}
     example = next((written for written in days["dmy"] if days["dmy"][written] != days["mdy"][written]), None)
     if example is None:
+        mapping.timeline.date_order = entries.chosen("date_order") or "dmy"
         return
     chosen = {parse_date(date_in(v), "") for v in entries.choices.only.values() if re.match(r"\d{4}", v)}
 
@@ -76,7 +81,19 @@ def settle_date_order(mapping: Mapping, keeps_day: bool) -> None:
     question = f"{quoted(example)} can be read two ways. Does the day or the month come first?"
     question = question if is_open else ""
     path, likely = ("date_order",), min(shown, default="dmy")
-    order = entries.settle(path, "Dates", likely, _ORDERS, question, answers=answers, recalls=is_open)
+    order = entries.settle(
+        path, "Dates", likely, _ORDERS | _YEAR_FIRST, question, answers=answers, recalls=is_open
+    )
+    mapping.timeline.date_order = order
+
+
+def _ask_if_year_first(example: str, mapping: Mapping) -> None:
+    """With the day first, 27/01/05 would be long past."""
+    options = _YEAR_FIRST | {"dmy": _ORDERS["dmy"]}
+    days = {order: parse_date(example, order) for order in options}
+    answers = {order: f"{options[order]}: {day:%-d %B %Y}" for order, day in days.items() if day}
+    question = f"{quoted(example)} can be read two ways. Does the year or the day come first?"
+    order = mapping.entries.settle(("date_order",), "Dates", "ymd", options, question, answers=answers)
     mapping.timeline.date_order = order
 
 
@@ -97,7 +114,7 @@ def settle_day(mapping: Mapping, staying: Collection[int]) -> list[str]:
     told = next((column for column in columns if mapping.entries.chosen("only", column.title)), None)
     is_one_shift = not spread or max(spread) - min(spread) <= _NIGHT
     if told or not (is_one_shift or min(spread).date() == (max(spread) - _SECOND).date()):
-        days = [_days(moments[number]) for number in columns[0].row_numbers]
+        days = [_days(moments[number]) for number in table.row_numbers]
         together = "One trip of several days, without nights"
         value = choose_plan(mapping, told or columns[0], days, staying, together)
         if value and value != ALL_TOGETHER:
@@ -123,7 +140,7 @@ def _moments(table: TableMap, timeline: Timeline) -> dict[int, list[dt.datetime]
             dated = (timeline.dated(time, column.unit) for window in windows for time in window if time)
             real = ((day, minutes) for day, minutes in dated if day and day.year < 9000)
             known[cell] = [dt.datetime.combine(day, dt.time()) + dt.timedelta(minutes=m) for day, m in real]
-        for number, cell in zip(column.row_numbers, column.cells, strict=True) if any(known.values()) else ():
+        for number, cell in zip(table.row_numbers, column.cells, strict=True) if any(known.values()) else ():
             found[number] = sorted([*found[number], *known[cell]])
     return found
 

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from solvers.io.spreadsheets import words
 from solvers.io.spreadsheets.cells.grid import Column, Table, text_of
 from solvers.io.spreadsheets.cells.reshaping import END, PAIR
 from solvers.io.spreadsheets.entries import Entries
@@ -16,6 +17,7 @@ from solvers.io.spreadsheets.roles import (
     AXES,
     BASES,
     BREAK_WINDOW,
+    CLOSURE,
     POSITION,
     SHIFT,
     WINDOW,
@@ -40,9 +42,9 @@ _TAKES = {
     Type.NUMBER | Type.SHORT_TIME: STAYS,
     Type.NUMBER | Type.TIME: (
         *WINDOW[:2], *SHIFT[:2], *BREAK_WINDOW[:2], Role.RELEASE, Role.BREAK_AFTER, Role.MAX_DURATION,
-        Role.MAX_DRIVING,
+        Role.MAX_DRIVING, *CLOSURE[:2],
     ),
-    Type.WINDOW: (Role.WINDOW, Role.SHIFT, Role.BREAK_WINDOW),
+    Type.WINDOW: (Role.WINDOW, Role.SHIFT, Role.BREAK_WINDOW, Role.CLOSED),
     Type.TEXT | Type.POSITION: BASES,
     Type.TEXT | Type.DATE: (Role.PLAN, Role.STATUS),
 }  # fmt: skip
@@ -65,14 +67,14 @@ def map_table(kind: Kind, table: Table, name: str, mapping: Mapping) -> TableMap
     entries.bind(kind, [name, Kind.PLACES] if kind is Kind.ORDERS else [name], found.columns)
     for column in found.columns:
         if (chosen := entries.chosen("columns", column.address)) in role_labels(kind):
-            role = Role(chosen)
+            role = _precisely(Role(chosen), column)
             if role.takes_one_column and (other := found.first(role)) and column.index not in table.twins:
                 both = f"{quoted(other.title)} and {quoted(column.title)}"
                 findings.fault(table.source, f"{both} are both set to {quoted(other.label)}. Choose one.")
             column.take(role)
     for column in found.free:
         if (recalled := entries.told("columns", column.address)) in role_labels(kind):
-            role = Role(recalled)
+            role = _precisely(Role(recalled), column)
             is_off_globe = role in POSITION[:2] and column.share(lambda c: abs(parse_degrees(c) or 0) > 180)
             is_taken = role.takes_one_column and found.first(role) and column.index not in table.twins
             if fits(column, role) and not (is_off_globe or is_taken):
@@ -81,6 +83,18 @@ def map_table(kind: Kind, table: Table, name: str, mapping: Mapping) -> TableMap
         column.is_chosen = not column.is_free
         column.is_free &= column.index not in table.twins
     return found
+
+
+def _precisely(role: Role, column: ColumnMap) -> Role:
+    """A role may be given by its broader name, as "allowed" is for a column "Forbidden vehicles"."""
+    if role is Role.ALLOWED and words.forbidden.occur_in(column.header):
+        return Role.FORBIDDEN
+    if role is Role.SKILLS and is_flag(column):
+        return Role.SKILL
+    is_one_each = len(column.kinds) > 0.6 * len(column.cells)
+    return (
+        Role.PARTNER if role is Role.SHIPMENT and is_one_each and words.partner.match(column.header) else role
+    )
 
 
 def settle_roles(table: TableMap, entries: Entries) -> None:

@@ -93,7 +93,9 @@ def settle_coordinates(table: TableMap, by_values: bool, listed: str | None, map
     if len(written):
         kinds, question = _likeliest(written, stated, columns, by_values, mapping.findings)
     answers = {kind: COORDINATES[kind] + _around(written, kind) for kind in kinds}
-    about = digest_of(column.title for column in columns) if all(column.header for column in columns) else ""
+    about = (
+        digest_of(["|".join(c.title for c in columns)]) if all(column.header for column in columns) else ""
+    )
     path, label = ("coordinates",), "Coordinates"
     table.coordinates = mapping.entries.settle(
         path, label, kinds[0], COORDINATES, question, answers=answers, about=about, recalls=bool(question)

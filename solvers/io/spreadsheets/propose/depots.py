@@ -33,8 +33,8 @@ def marked_rows(table: TableMap) -> frozenset[int]:
     for first in table.columns[:1]:
         is_numbered = Role.ID in meanings(first.header) and ANY_DEPOT.occur_in(first.header)
         if is_numbered and not table.first(Role.DEMAND, Role.TYPE) and len(set(first.cells)) == table.size:
-            return frozenset(first.row_numbers)
-    tasks = (zip(c.row_numbers, c.meanings(), strict=True) for c in table.having(Role.TYPE))
+            return frozenset(table.row_numbers)
+    tasks = (zip(table.row_numbers, c.meanings(), strict=True) for c in table.having(Role.TYPE))
     return table.depot_rows.union(number for rows in tasks for number, task in rows if task == "depot")
 
 

@@ -11,8 +11,10 @@ from solvers.io.spreadsheets.findings import Findings, quoted
 from solvers.io.spreadsheets.mapping import ColumnMap, Mapping, TableMap
 from solvers.io.spreadsheets.propose import headers
 from solvers.io.spreadsheets.propose.columns import counts_rows, described, doubt
+from solvers.io.spreadsheets.propose.loads import measure_of
+from solvers.io.spreadsheets.propose.marks import TYPED
 from solvers.io.spreadsheets.propose.meanings import settle_words
-from solvers.io.spreadsheets.roles import POSITION, STATUSES, TIMES, WINDOW, Role, role_labels
+from solvers.io.spreadsheets.roles import POSITION, STATUSES, TIMES, WINDOW, Kind, Role, role_labels
 from solvers.io.spreadsheets.values.dates import date_in
 from solvers.io.spreadsheets.values.numbers import is_number, numeral
 from solvers.io.spreadsheets.values.times import is_span_of_day, is_time_of_day, is_unix_time
@@ -20,7 +22,7 @@ from solvers.io.spreadsheets.values.types import Type, is_answer, says_no
 from solvers.io.spreadsheets.words import words_of
 
 _TIME_IN_TEXT = re.compile(r"(?i)\b[012]?\d(?::[0-5]\d|h[0-5]\d| ?(?:am|pm|uhr|uur)\b|[点時시])")
-_TIMED = (Role.WINDOW, Role.READY, Role.DUE, Role.SERVICE, Role.SETUP, Role.RELEASE)
+_TIMED = (Role.WINDOW, Role.READY, Role.DUE, Role.SERVICE, Role.SETUP, Role.RELEASE, Role.CLOSED)
 
 
 def raise_doubts(table: TableMap, mapping: Mapping) -> None:
@@ -29,24 +31,27 @@ def raise_doubts(table: TableMap, mapping: Mapping) -> None:
     is_foreign = len(unknown) > 1 and 2 * len(unknown) >= len(own)
     for column in table.columns:
         if column.role is Role.NOTE or column.is_free:
-            _read_remarks(column, mapping)
+            read_remarks(column, mapping)
         says_nothing = len(column.kinds) <= 3 and all(says_no(k) or k in ("0.0", "0,0") for k in column.kinds)
         if not column.is_free or column.doubt or says_nothing or words.remark.occur_in(column.header):
             continue
         found = _doubt(column, table, mapping.findings)
-        if not found and column in unknown:
-            found = _foreign(column, table, is_foreign)
+        if not found and (column in unknown or (column.sample and table.table.header is None)):
+            has_accents = not "".join([column.header, *column.kinds[:6]]).isascii()
+            is_strange = is_foreign or not column.header or (has_accents and not column.share(is_number))
+            found = _foreign(column, table, is_strange)
         if found:
-            doubt(column, f"{found[0]} What is {described(column)}?".strip(), found[1])
+            doubt(column, f"{found[0]} What is {described(column)}?".strip(), filter(table.is_open, found[1]))
 
 
-def _read_remarks(column: ColumnMap, mapping: Mapping) -> None:
+def read_remarks(column: ColumnMap, mapping: Mapping) -> None:
     if column.header and not words.terms("remark", "status").occur_in(column.header):
         return
     kinds = column.kinds[:5000]
-    called_off = list(filter(_is_called_off, kinds))
+    is_of_stops = column.kind is Kind.ORDERS
+    called_off = list(filter(_is_called_off if is_of_stops else words.out_of_service.occur_in, kinds))
     settle_words(column, mapping.entries, STATUSES, lambda _: ("skip", False), called_off[:100])
-    is_remark = not column.is_chosen and words.remark.occur_in(column.header)
+    is_remark = is_of_stops and not column.is_chosen and words.remark.occur_in(column.header)
     if is_remark and any(map(_TIME_IN_TEXT.search, kinds)):
         mapping.findings.warn(f"{quoted(column.title)} is free text: the times in it are no windows.")
 
@@ -62,6 +67,14 @@ def _doubt(column: ColumnMap, table: TableMap, findings: Findings) -> tuple[str,
     is_grouping = 1 < len(kinds) < 0.6 * len(column.cells)
     if words.precedence.occur_in(header):
         return "The order of stops can be tied only for a pickup and its drop.", (Role.SHIPMENT, Role.PARTNER)
+    if is_numeric and words.margin.occur_in(header):
+        return "As a prize, it would leave out each stop that costs more to reach.", (Role.PRIZE,)
+    if Type.ANSWER in column.type and words.terms("finished", "excluded").occur_in(header):
+        return "As a status, it would leave some rows out.", (Role.STATUS,)
+    if is_numeric and words.money.occur_in(header) and words.closes.occur_in(header):
+        return None
+    if named.keys() & set(WINDOW) and not table.first(*WINDOW) and _may_bound_windows(column, table):
+        return "", _TIMED
     if words.recorded.occur_in(header) and (Type.DATE in column.type or Type.TIME in column.type):
         return None
     if Type.DATE in column.type and Type.WINDOW not in column.type:
@@ -112,9 +125,20 @@ def _doubt(column: ColumnMap, table: TableMap, findings: Findings) -> tuple[str,
         return "As a status, it would plan only that day's rows.", (Role.STATUS, Role.DEMAND)
     if words.depot.occur_in(header) and is_grouping and not column.share(is_number):
         return "It names depots that this plan does not have.", (Role.PLAN,)
+    is_per_piece = is_numeric and measure_of(header) and words.terms("unit", "per").occur_in(header)
+    if is_per_piece and measure_of(header) not in [measure_of(c.header) for c in table.having(Role.DEMAND)]:
+        return "An amount for each piece is not multiplied: add a column with the product.", (Role.DEMAND,)
     if is_numeric and Role.DEMAND in named and not words.sequence.match(header):
         findings.note(f"The amounts in {quoted(column.title)} put no limit on a vehicle.")
     return None
+
+
+def _may_bound_windows(column: ColumnMap, table: TableMap) -> bool:
+    """Whether it has times that were not understood, or is one of a pair "from" and "to" over numbers."""
+    numeric = (headers.meanings(c.header) for c in table.free if c.share(is_number) >= 0.7)
+    is_paired = column.share(is_number) >= 0.7 and {Role.READY, Role.DUE} <= set().union(*numeric)
+    times = (kind for kind in column.kinds[:200] if not kind.endswith("00:00:00"))
+    return is_paired or (not words.recorded.occur_in(column.header) and any(map(_TIME_IN_TEXT.search, times)))
 
 
 def _holds_times(column: ColumnMap) -> bool:
@@ -141,3 +165,20 @@ def _foreign(column: ColumnMap, table: TableMap, is_foreign: bool) -> tuple[str,
     elif is_foreign and 1 < len(kinds) + (column.cells.count("") > 1) <= min(6, 0.7 * table.size):
         return "", (Role.STATUS, Role.TYPE, Role.PRIORITY, Role.PLAN, Role.SKILLS)
     return None
+
+
+def doubt_unused_rules(orders: TableMap, vehicles: TableMap | None) -> None:
+    """A column of the vehicles that has no effect in its role may have been meant otherwise."""
+    if vehicles is None or vehicles.source == TYPED:
+        return
+    needed = {column.match for column in orders.having(Role.SKILL)}
+    needed.update(*(column.words.values() for column in orders.having(Role.SKILLS)))
+    for column in vehicles.having(Role.SKILL):
+        if column.match not in needed and not words.terms("equipment", "skills", "has").occur_in(
+            column.header
+        ):
+            doubt(column, f"No stop asks for {described(column)}. What is it?", (Role.SKILL, Role.STATUS))
+    stay = vehicles.first(Role.RELOAD_TIME)
+    if stay and not vehicles.first(Role.RELOAD, Role.MAX_RELOADS, Role.MAX_TRIPS):
+        cause = f"No vehicle reloads, so {described(stay)} has no effect."
+        doubt(stay, f"{cause} For the first loading, give the depot a service time or start later.", ())

@@ -33,6 +33,9 @@ def with_both_ends(table: Table, mapping: Mapping) -> Table:
     twins = {column: _twin(rest, targets) for column, rest in origins.items()}
     places = [column for column, twin in twins.items() if twin and _says_where(origins[column], column)]
     places = [column for column in places if meanings(origins[column]).keys() & AXES] or places
+    # Beside coordinates of its own, a row's "From" and "To" are details.
+    if places and not meanings(origins[places[0]]).keys() & AXES:
+        places = [] if any(meanings(column.header).keys() & AXES for column in others) else places
     is_told = any(entries.chosen("ends", column.title) for column in table.columns)
     holds = "shipment" if is_told or any(len(set(column.cells)) > 1 for column in places) else "stop"
     if entries.settle(("row_holds",), "Each row is", holds, _ROW_HOLDS) == "stop":

@@ -66,6 +66,8 @@ def _measures_something_else(header: str) -> bool:
     """ "Service job no" is a label, and "drive time to stop" is spent on the road."""
     if words.terms("not_a_measure", "driving").occur_in(header):
         return True
+    if words.money.occur_in(header) and words.closes.occur_in(header):  # "amount due"
+        return True
     is_timed = ABOUT_TIME.occur_in(header) or unit_in(header)
     if (is_label(header) or words.label.occur_in(header)) and not is_timed:
         return True

@@ -11,7 +11,7 @@ from solvers.io.spreadsheets.cells.grid import text_of
 from solvers.io.spreadsheets.findings import quoted
 from solvers.io.spreadsheets.mapping import ColumnMap, Mapping
 from solvers.io.spreadsheets.propose.columns import described, fits
-from solvers.io.spreadsheets.propose.headers import ABOUT_TIME, is_known, is_label, meanings, without
+from solvers.io.spreadsheets.propose.headers import ABOUT_TIME, is_label, meanings, without
 from solvers.io.spreadsheets.propose.marks import typed_mark
 from solvers.io.spreadsheets.roles import AXES, NONE, Role
 from solvers.io.spreadsheets.values.numbers import is_limitless, numeral, units_in
@@ -121,12 +121,12 @@ def _match(columns: list[ColumnMap], verb: str, others: dict[str, str], mapping:
     matched = {index for index, _ in matches}
     unmatched = [title for index, title in enumerate(loads.titles) if index not in matched]
     could_be = [title for title in unmatched if not (matched - {None} and measure_of(title))]
-    could_be += [title for title in others if title != NONE and not is_known(title)]
+    could_be += [title for title in others if title != NONE]
     for column, (index, is_sure) in zip(columns, matches, strict=True):
         if index is None and column.role is Role.CAPACITY:
             is_sure = not could_be
         elif column.role is Role.CAPACITY and len(columns) == len(loads.titles) == 1:
-            is_sure = is_sure or mapping.entries.get("load") is not None  # that question covers it
+            is_sure = is_sure or not could_be or mapping.entries.get("load") is not None
         question = "" if is_sure else f"Which load of the list is {described(column)} about?"
         options = {title: title for title in loads.titles} | others
         likely = NONE if index is None else loads.titles[index]
@@ -141,6 +141,11 @@ def settle_capacities(mapping: Mapping) -> None:
     titles, given, stated = loads.titles or [""], entries.choices.capacity, mapping.stated.capacities
     loads.units = [column.unit if (column := orders.titled(title)) else NONE for title in titles]
     for label, (index, _) in zip(stated, match_loads(list(stated), titles, loads.main), strict=True):
+        if index is None and len(stated) == 1 and not given and stated[label] < math.inf:
+            question = f"No load of the list goes with {quoted(label)}. What does it limit?"
+            options = {title: title for title in loads.titles} | {NONE: "Nothing in this list"}
+            load = entries.settle(("load",), "The capacity is for", NONE, options, question)
+            index = None if load == NONE else titles.index(load)
         if index is None:
             mapping.findings.note(f"{quoted(label)} limits no load of this list.")
         else:

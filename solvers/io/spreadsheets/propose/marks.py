@@ -47,7 +47,7 @@ def settle_mark(
     written_mark = {"point": ".", "comma": ","}.get(mark, "?")
     is_padded = any(text.endswith("0") and written_mark in text for text in unclear)
     has_whole = any(isinstance(cell, str) and cell.isdigit() and cell.strip("0") for cell in cells)
-    is_open = not own and (not mark or (is_padded and has_whole))
+    is_open = not own and (not mark or (is_padded and (has_whole or (separator, mark) == (";", "point"))))
     example = f"{quoted(unclear[0])} ({place(unclear[0])})"
     mark = _ask_mark("decimal", unclear[0], example if is_open else "", mark or "point", mapping.entries)
     if not (own or is_open) and (meant := _read_as(unclear[0], mark)) != unclear[0]:

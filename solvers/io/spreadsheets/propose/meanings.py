@@ -16,8 +16,9 @@ from solvers.io.spreadsheets.findings import quoted
 from solvers.io.spreadsheets.mapping import ColumnMap, Mapping, TableMap
 from solvers.io.spreadsheets.propose.headers import ANY_DEPOT, meanings
 from solvers.io.spreadsheets.propose.route_sheets import is_route_sheet
-from solvers.io.spreadsheets.roles import ANSWERS, LEVELS, STATUSES, TASKS, Kind, Role
+from solvers.io.spreadsheets.roles import ANSWERS, ANY, LEVELS, STATUSES, TASKS, Kind, Role
 from solvers.io.spreadsheets.values.numbers import numeral, rank_of
+from solvers.io.spreadsheets.values.times import means_any_time, parse_windows
 from solvers.io.spreadsheets.values.types import Type, is_answer, says_no, says_yes
 from solvers.io.spreadsheets.words import words_of
 from solvers.model.errors import InputError
@@ -25,6 +26,7 @@ from solvers.model.errors import InputError
 MOST_WORDS = 20
 """Of a column that is taken for one of words without being asked to."""
 _MOST_ENTRIES = 200
+_USUAL_WINDOWS = ("06:00-12:00", "08:00-12:00", "09:00-12:00", "12:00-17:00", "13:00-18:00", "17:00-21:00")
 _ASK = "{}: what does it mean?"
 _CIRCLES = frozenset("oO○◯〇")  # beside them, an X is no tick
 Guess = tuple[str, bool]
@@ -61,13 +63,26 @@ def settle_meanings(table: TableMap, entries: Entries) -> None:
         if column.words or column.index in table.table.twins:
             continue
         if column.role is Role.STATUS:
-            _statuses(column, entries)
+            settle_statuses(column, entries)
         elif column.role is Role.TYPE:
             _tasks(column, table, entries)
         elif column.role in (Role.OPTIONAL, Role.REQUIRED, Role.SKILL, Role.RETURNS):
             settle_words(column, entries, ANSWERS, partial(_answer, column), column.kinds)
+        elif column.holds_windows:
+            _parts_of_day(column, entries)
         elif column.role is Role.PRIORITY and any(rank_of(kind) is None for kind in column.kinds):
             settle_words(column, entries, LEVELS, partial(_level, column), column.kinds)
+
+
+def _parts_of_day(column: ColumnMap, entries: Entries) -> None:
+    """Only the planner knows when a "morning" ends. Any window may be given for it."""
+    named = [kind for kind in column.kinds[:2000] if not (re.search(r"\d", kind) or means_any_time(kind))]
+    named = [kind for kind in named if not parse_windows(kind)]
+    if len(named) <= MOST_WORDS and (column.is_chosen or any(map(words.part_of_day.match, named))):
+        told = (entries.told("words", column.address, text) or "" for text in named)
+        options = {window: window for window in (*_USUAL_WINDOWS, *told) if parse_windows(window)}
+        options[ANY] = "Any time"
+        settle_words(column, entries, options, lambda _: (ANY, False), named, "{}: what times are meant?")
 
 
 def status_of(text: str) -> Guess:
@@ -82,13 +97,19 @@ def status_of(text: str) -> Guess:
     return "skip" if is_finished or seems_finished else "plan", is_finished
 
 
-def _statuses(column: ColumnMap, entries: Entries) -> None:
+def settle_statuses(column: ColumnMap, entries: Entries) -> None:
     header, kinds = column.header, column.kinds
-    if Type.DATE in column.type:  # as under "Cancelled on"
-        column.words = dict.fromkeys(map(key_of, kinds), "skip")
+    if Type.DATE in column.type:  # as under "Cancelled on": the rows with a date are the others
+        is_sure = words.finished.occur_in(header)
+        settle_words(column, entries, STATUSES, lambda _: ("plan", is_sure), [""])
+        column.words |= dict.fromkeys(map(key_of, kinds), "skip" if column.meaning("") == "plan" else "plan")
         return
-    means_open = words.terms("included", "weekday").match(header) or column.kind is Kind.VEHICLES
-    is_flag = Type.ANSWER in column.type and (means_open or words.terms("excluded", "finished").match(header))
+    means_open = words.terms("included", "weekday").match(header)
+    means_shut = words.terms("excluded", "finished").match(header)
+    if column.kind is Kind.VEHICLES:
+        means_shut = means_shut or words.out_of_service.occur_in(header)
+        means_open = not means_shut and words.terms("included", "weekday", "status").occur_in(header)
+    is_flag = Type.ANSWER in column.type and (means_open or means_shut)
 
     def guess(text: str) -> Guess:
         if not text:  # only the rows to be planned are ticked
@@ -102,7 +123,7 @@ def _statuses(column: ColumnMap, entries: Entries) -> None:
         if column.kind is Kind.VEHICLES and words.included.match(text):
             return "plan", True
         status, is_sure = status_of(text)
-        return status, is_sure or (len(kinds) == 1 and status == "plan" and not is_ticked)
+        return status, is_sure or (len(kinds) == 1 and status == "plan" and not has_blanks)
 
     has_blanks = column.cells.count("") > (column.kind is Kind.ORDERS and not is_flag)
     is_ticked = has_blanks and bool(kinds) and (all(map(says_yes, kinds)) or words.weekday.match(header))
@@ -216,8 +237,9 @@ def settle_priority_order(table: TableMap, mapping: Mapping, *, matters: bool) -
     question = ""
     if is_scale and matters and not stated:
         question = f"{quoted(column.title)} runs from {least:g} to {most:g}. Which end is the most important?"
-    about = header.casefold()
-    order = mapping.entries.settle(("priority_order",), "Priorities", order, options, question, about=about)
+    order = mapping.entries.settle(
+        ("priority_order",), "Priorities", order, options, question, recalls=is_scale
+    )
     if len(values) > 1:
         mapping.findings.note(f"Under {quoted(column.title)}, {options[order].lower()}.")
     return order

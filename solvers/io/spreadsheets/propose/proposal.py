@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 from solvers.io.spreadsheets.choices import row_ranges
 from solvers.io.spreadsheets.mapping import ColumnMap, Mapping, TableMap
-from solvers.io.spreadsheets.propose import calendar, loads, marks, rows, settings, tables, units
+from solvers.io.spreadsheets.propose import calendar, loads, marks, odd_rows, rows, settings, tables, units
 from solvers.io.spreadsheets.propose.columns import described, doubt, settle_roles
 from solvers.io.spreadsheets.propose.depots import doubt_depot_capacities, unloaded_rows
-from solvers.io.spreadsheets.propose.doubts import raise_doubts
+from solvers.io.spreadsheets.propose.doubts import doubt_unused_rules, raise_doubts
 from solvers.io.spreadsheets.propose.layout import Layout
 from solvers.io.spreadsheets.propose.matrices import Matrices, choose_matrices, settle_matrices
 from solvers.io.spreadsheets.propose.meanings import settle_priority_order
@@ -55,6 +55,8 @@ def propose(mapping: Mapping, sheets: Sheets, context: Context, may_locate: bool
         _settle_rows(mapping, orders, context)
         loads.settle_capacities(mapping)
         settle_needs(orders, mapping.vehicles, hints, entries)
+        doubt_unused_rules(orders, mapping.vehicles)
+        settings.ask_about_unread(sheets.settings, mapping)
         rules = {**mapping.stated.numbers, **context.rules}
         may_skip = orders.first(Role.OPTIONAL, Role.REQUIRED, Role.PRIZE)
         matters = bool(context.is_kept or mapping.vehicles or rules.get("max_vehicles") or may_skip)
@@ -73,9 +75,9 @@ def _note_layout(main: Layout, mapping: Mapping) -> None:
     if main.grid.remark and not main.square:
         mapping.findings.note(main.grid.remark)
     if main.margin:
-        mapping.findings.note(f"Outside the list, so not stops: {rows.describe_rows(main.margin)}.")
+        mapping.findings.note(f"Outside the list, so not stops: {odd_rows.describe_rows(main.margin)}.")
     if skipped := mapping.entries.choices.skip_rows:
-        mapping.findings.note(f"Left out, as you chose: row {row_ranges(skipped)}.")
+        mapping.findings.note(f"Left out, as you chose: row{'s' * (len(skipped) > 1)} {row_ranges(skipped)}.")
 
 
 def _settle_rows(mapping: Mapping, orders: TableMap, context: Context) -> None:
@@ -95,6 +97,7 @@ def _settle_rows(mapping: Mapping, orders: TableMap, context: Context) -> None:
     calendar.settle_zone(mapping, context.time_zone)
     calendar.settle_date_order(mapping, context.is_kept)
     chosen = calendar.settle_day(mapping, staying)
+    odd_rows.leave_out_repeats(orders, mapping)
     mapping.left_out = sorted(set(before) - set(orders.row_numbers))
     if vehicles := mapping.vehicles:
         rows.keep_vehicles_of(vehicles, chosen, mapping)

@@ -1,10 +1,9 @@
-"""Which rows are today's work: not totals, remarks, hidden rows, finished orders, or another day's."""
+"""Which rows are today's work: not hidden rows, finished orders, or another day's."""
 
 from __future__ import annotations
 
-import math
 from collections import Counter
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 
 from solvers.io.spreadsheets import words
 from solvers.io.spreadsheets.cells import grid
@@ -12,81 +11,14 @@ from solvers.io.spreadsheets.choices import ALL_TOGETHER
 from solvers.io.spreadsheets.findings import Findings, quoted
 from solvers.io.spreadsheets.mapping import ColumnMap, Mapping, TableMap
 from solvers.io.spreadsheets.propose.meanings import settle_words
-from solvers.io.spreadsheets.roles import ADDRESS, POSITION, STATUSES, WINDOW, Kind, Role
+from solvers.io.spreadsheets.roles import STATUSES, WINDOW, Kind, Role
 from solvers.io.spreadsheets.values.dates import date_in, parse_date
-from solvers.io.spreadsheets.values.numbers import Numeral, numeral
-from solvers.io.spreadsheets.values.points import parse_degrees, parse_pair
 from solvers.model.wording import counted, listing
 
-_CLOSING_ROWS = 5
 _MOST_OPTIONS = 62
 _HIDDEN = {"skip": "Leave them out", "keep": "Use them too"}
 Values = Sequence[Sequence[str]]
 """For each row, the days or plans that it belongs to. With none, it belongs to all."""
-
-
-def leave_out_totals(table: TableMap, findings: Findings) -> None:
-    """And remarks. A customer may be called Total, but then has a place and no such sum."""
-    rows, where = table.table.rows, [c for c in table.having(*POSITION, *ADDRESS) if c.sample]
-    labels = [*table.having(Role.ID, Role.NAME), *table.columns[:1]]
-    amounts = [numeral(cell) for c in table.having(Role.DEMAND, Role.PICKUP)[:1] for cell in c.cells]
-    totals: list[grid.Row] = []
-    remarks, block = [], 0
-    for position, row in enumerate(rows):
-        closes = position >= len(rows) - _CLOSING_ROWS
-        has_place = any(_is_place(column, position) for column in where)
-        if has_place and not closes:
-            continue
-        texts = [c for c in row.filled if isinstance(c, str) and not (numeral(c) or grid.is_error(c))]
-        is_called = any(map(words.total.occur_in, texts[:2]))
-        is_bare = any(map(words.total.match, texts[:2]))
-        if not (where or closes or is_called):
-            continue
-        adds_up = False
-        if amounts and len(totals) < 500 and (is_called or closes):
-            taken = {row.number, *(total.number for total in totals)}
-            others = (p for p, other in enumerate(rows) if other.number not in taken)
-            adds_up = any(_adds_up(amounts, position, part) for part in (range(block, position), others))
-        is_unnamed = all(grid.is_blank(column.cells[position]) for column in labels)
-        if where and not has_place:
-            is_sum = adds_up and len(texts) < 2 and (is_unnamed or position - block > 2)
-            is_total = is_bare or is_sum or (is_called and (closes or adds_up))
-        else:
-            is_total = (adds_up and (is_called or (is_unnamed and not where))) or (is_bare and not where)
-        if is_total or (row is rows[-1] and set(row.filled) == {grid.UNCALCULATED}):
-            totals.append(row)
-            block = position + 1
-        elif not has_place and texts and _is_remark(row, texts[0], closes):
-            remarks.append(row)
-    for what, found in (("totals", totals), ("remarks", remarks)):
-        if found:
-            findings.note(f"Left out as {what}: {describe_rows(found)}.")
-    table.leave_out({row.number for row in (*totals, *remarks)})
-
-
-def describe_rows(rows: Sequence[grid.Row]) -> str:
-    return listing([f"row {row.number} ({quoted(grid.text_of(row.filled[0]), 30)})" for row in rows], 6)
-
-
-def _is_place(column: ColumnMap, position: int) -> bool:
-    cell = column.cells[position]
-    if column.role in ADDRESS:
-        return not grid.is_blank(cell) and not words.total.match(grid.text_of(cell))
-    return parse_degrees(cell) is not None or parse_pair(cell) is not None
-
-
-def _is_remark(row: grid.Row, text: str, closes: bool) -> bool:
-    if text.startswith("#") and row.filled[0] == text and not text[1:2].isdigit():
-        return True
-    return closes and row.filled == [row.cells[0]] and (": " in text or len(text.split()) >= 4)
-
-
-def _adds_up(amounts: Sequence[Numeral | None], position: int, others: Iterable[int]) -> bool:
-    total, parts = amounts[position], [part for other in others if (part := amounts[other])]
-    if total is None or not total.with_point:
-        return False
-    sums = {mark: math.fsum(part.under(mark) for part in parts) for mark in ("point", "comma")}
-    return any(math.isclose(own, total.under(mark), rel_tol=1e-4) for mark, own in sums.items())
 
 
 def leave_out_hidden(table: TableMap, staying: Collection[int], mapping: Mapping) -> None:
@@ -103,7 +35,7 @@ def leave_out_finished(table: TableMap, staying: Collection[int], findings: Find
         if column.role is Role.STATUS:
             column.report_errors(findings)
         if "skip" in column.words.values() and column.role in (Role.STATUS, Role.EXTRA, Role.NOTE):
-            rows = zip(column.row_numbers, column.texts(), column.meanings(), strict=True)
+            rows = zip(table.row_numbers, column.texts(), column.meanings(), strict=True)
             gone = {n: text for n, text, meaning in rows if meaning == "skip" and n not in staying}
             counts = Counter(gone.values())
             kinds = listing([f"{n:,} {quoted(text) if text else 'empty'}" for text, n in counts.items()], 5)
@@ -136,7 +68,7 @@ def choose_plan(
     """Keeps the rows of one day or plan, and returns its value. `together` labels keeping them all."""
     table, entries, title = mapping.orders, mapping.entries, quoted(column.title)
     assert table
-    own = dict(zip(column.row_numbers, values, strict=True))
+    own = dict(zip(table.row_numbers, values, strict=True))
     orders = {number: found for number, found in own.items() if number not in staying}
     spellings: dict[str, str] = {}
     groups = Counter(spellings.setdefault(grid.key_of(v), v) for found in orders.values() for v in found)
@@ -185,7 +117,7 @@ def keep_vehicles_of(table: TableMap, plans: Collection[str], mapping: Mapping) 
     """A rota keeps the rows of the day or plan that is chosen for the list, or for itself."""
     wanted = set(map(grid.key_of, plans))
     for column in table.having(Role.PLAN):
-        own = dict(zip(column.row_numbers, plan_values(column, mapping.timeline.date_order), strict=True))
+        own = dict(zip(table.row_numbers, plan_values(column, mapping.timeline.date_order), strict=True))
         options, title = {value: value for found in own.values() for value in found}, quoted(column.title)
         if len(options) < 2:
             continue

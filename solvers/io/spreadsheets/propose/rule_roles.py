@@ -16,6 +16,7 @@ from solvers.io.spreadsheets.propose.route_sheets import HIGHEST_FIRST
 from solvers.io.spreadsheets.roles import AXES, TIMES, Role
 from solvers.io.spreadsheets.values.dates import date_in
 from solvers.io.spreadsheets.values.numbers import numeral, rank_of
+from solvers.io.spreadsheets.values.times import is_span_of_day
 from solvers.io.spreadsheets.values.types import Type, is_answer
 from solvers.io.spreadsheets.words import words_of
 
@@ -29,11 +30,14 @@ def take_rules(table: TableMap, hints: fleet_rules.FleetHints) -> None:
         Role.PICKUP: lambda c: _is_pickup(c, table),
         Role.SETUP: lambda c: words.setup.occur_in(c.header) and not words.refers.occur_in(c.header),
         Role.RELEASE: lambda c: words.release.occur_in(c.header) and not is_label(c.header),
+        Role.CLOSED: lambda c: words.closed.occur_in(c.header) and c.share(is_span_of_day) >= 0.7,
+        Role.CLOSED_UNTIL: lambda c: _bounds_closure(c, words.end),
+        Role.CLOSED_FROM: lambda c: _bounds_closure(c, words.start),
         Role.OPTIONAL: _is_optional,
         Role.REQUIRED: lambda c: words.required.match(c.header) and c.share(_says_need) >= 0.4,
-        Role.PRIZE: lambda c: words.prize.occur_in(c.header),
+        Role.PRIZE: lambda c: _is_prize(c, table),
         Role.PRIORITY: _is_priority,
-        Role.STATUS: _is_status,
+        Role.STATUS: is_status,
         Role.PLAN: is_plan,
         Role.FORBIDDEN: lambda c: words.forbidden.occur_in(c.header) and fleet_rules.names_vehicles(c, hints),
         Role.ALLOWED: lambda c: fleet_rules.names_vehicles(c, hints),
@@ -47,6 +51,16 @@ def take_rules(table: TableMap, hints: fleet_rules.FleetHints) -> None:
             fitting = (role for role in tests if table.is_open(role) and fits(column, role))
             if role := next((role for role in fitting if tests[role](column)), None):
                 column.take(role)
+
+
+def _bounds_closure(column: ColumnMap, bound: words.Terms) -> bool:
+    return words.closed.occur_in(column.header) and bound.occur_in(" ".join(without(column.header, "closed")))
+
+
+def _is_prize(column: ColumnMap, table: TableMap) -> bool:
+    """A "Profit" is one in the literature's lists, which lie on a plane. In an order book it is a margin."""
+    is_planar = any(Role.X in meanings(other.header) for other in table.columns)
+    return words.prize.occur_in(column.header) and (is_planar or not words.margin.occur_in(column.header))
 
 
 def _is_pickup(column: ColumnMap, table: TableMap) -> bool:
@@ -81,7 +95,7 @@ def _is_priority(column: ColumnMap) -> bool:
     return column.header == HIGHEST_FIRST or (varies and is_ranked)
 
 
-def _is_status(column: ColumnMap) -> bool:
+def is_status(column: ColumnMap) -> bool:
     header, kinds = column.header, column.kinds
     if words.terms("included", "excluded", "finished").match(header):
         return column.share(is_answer) >= 0.9 and (len(kinds) > 1 or not all(map(numeral, kinds)))
@@ -90,7 +104,8 @@ def _is_status(column: ColumnMap) -> bool:
         return False
     known = [status for status, is_sure in map(status_of, kinds) if is_sure]
     if words.status.occur_in(header):
-        return bool(known) or (len(kinds) > 1 and not words.state.occur_in(header))
+        varies = len(kinds) > 1 or column.cells.count("") > 1
+        return bool(known) or (varies and not words.state.occur_in(header))
     return 2 * len(known) > len(kinds) and "skip" in known and not meanings(header)
 
 
@@ -118,7 +133,7 @@ def holds_units(column: ColumnMap) -> bool:
     is_named = words.unit.match(column.header) or words.unit.match(" ".join(own))
     kinds = column.kinds
     is_worded = all(re.fullmatch(r"\D+[23]?", kind) for kind in kinds) and len(kinds) <= MOST_WORDS
-    return is_named and is_worded and any(len(kind) > 1 or kind in "tl" for kind in kinds)
+    return is_named and is_worded and any(len(kind) > 1 or kind in "tlg" for kind in kinds)
 
 
 def take_depot_marks(table: TableMap) -> None:

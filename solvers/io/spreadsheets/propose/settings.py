@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -14,15 +15,16 @@ from solvers.io.spreadsheets.mapping import ColumnMap, Mapping, Stated
 from solvers.io.spreadsheets.propose.headers import ANY_DEPOT, meanings
 from solvers.io.spreadsheets.propose.layout import Layout
 from solvers.io.spreadsheets.propose.marks import settle_mark
-from solvers.io.spreadsheets.roles import Role
+from solvers.io.spreadsheets.propose.vehicle_roles import counts_vehicles, vehicle_role
+from solvers.io.spreadsheets.roles import VEHICLE_LABELS, Role
 from solvers.io.spreadsheets.values.numbers import is_limitless, is_number, numeral
 from solvers.io.spreadsheets.values.points import parse_degrees
-from solvers.io.spreadsheets.values.times import parse_time
+from solvers.io.spreadsheets.values.times import is_span_of_day, is_time_of_day, parse_time
 from solvers.io.spreadsheets.values.types import says_no, says_yes
 from solvers.io.spreadsheets.values.units import DURATIONS, factor, unit_in
 from solvers.io.spreadsheets.words import words_of
 from solvers.model.rules import Backhauls, Balance, Objective, Rounding
-from solvers.model.wording import amount
+from solvers.model.wording import amount, listing
 
 _LABELS = {
     "capacity": "a vehicle's capacity",
@@ -58,6 +60,41 @@ def stated_rules(rows: Sequence[Row], columns: Sequence[ColumnMap], mapping: Map
     return stated
 
 
+def ask_about_unread(rows: Sequence[Row], mapping: Mapping) -> None:
+    """Other rules beside the list must be given where they are read, or be waived."""
+    unread = [
+        quoted(f"{label} {text_of(cell)}".strip(), 50)
+        for label, cell in _labelled(rows[:200])
+        if _states_a_rule(label, cell) and not _take(Stated(), label, cell, Mapping())
+    ]
+    if unread:
+        cause = f"These look like rules, and are not read from where they stand: {listing(unread, 8)}."
+        question = f"{cause} Give them with the vehicles or the stops, if they count."
+        options = {"ignore": "Go on without reading them"}
+        mapping.entries.settle(("unread_rules",), "Rules beside the list", "ignore", options, question)
+
+
+def _states_a_rule(label: str, cell: Cell) -> bool:
+    if is_number(label) or words.terms("total", "recorded").occur_in(label) or ANY_DEPOT.match(label):
+        return False
+    if re.search(r"\d", label):  # as in a title: "3 vans, max 400 kg each"
+        return words.terms("maximum", "capacity").occur_in(label)
+    has_value = (found := numeral(cell)) and found.with_point > 0 and not is_limitless(cell)
+    has_value = has_value or is_time_of_day(cell) or is_span_of_day(cell) or says_no(cell)
+    role = vehicle_role(label)
+    is_rule = role is not None and role not in (
+        *VEHICLE_LABELS,
+        Role.EXTRA,
+        Role.STATUS,
+        Role.PLAN,
+        Role.COUNT,
+    )
+    is_rule = is_rule and (
+        role is not Role.MAX_STOPS or words.maximum.occur_in(label)
+    )  # else it counts the rows
+    return bool(has_value and (is_rule or Role.SERVICE in meanings(label)))
+
+
 def says_rules(rows: Sequence[Row]) -> bool:
     return stated_rules(rows, [], Mapping()) != Stated()
 
@@ -83,7 +120,7 @@ def _take_number(stated: Stated, label: str, cell: Cell, mapping: Mapping) -> bo
         "capacity": words.capacity.occur_in(label) and not is_detail,
         "max_duration": words.max_duration.occur_in(label),
         "speed": words.speed.occur_in(label) and not words.factor.occur_in(label),
-        "max_vehicles": words.fleet_size.match(label),
+        "max_vehicles": words.fleet_size.match(label) or counts_vehicles(label),
         "balance_weight": label == BALANCE_WEIGHT,
     }
     rule = next((name for name, is_so in rules.items() if is_so), None)

@@ -12,7 +12,14 @@ from solvers.io.spreadsheets.cells.grid import Column, text_of
 from solvers.io.spreadsheets.findings import Findings, quoted
 from solvers.io.spreadsheets.mapping import ColumnMap, TableMap
 from solvers.io.spreadsheets.propose.columns import counts_rows, fits
-from solvers.io.spreadsheets.propose.headers import ABOUT_TIME, VAGUE, WHOLE_HEADER, meanings, without
+from solvers.io.spreadsheets.propose.headers import (
+    ABOUT_TIME,
+    VAGUE,
+    WHOLE_HEADER,
+    is_label,
+    meanings,
+    without,
+)
 from solvers.io.spreadsheets.propose.meanings import depot_words
 from solvers.io.spreadsheets.roles import AXES, POSITION, TIMES, WINDOW, Role, locates
 from solvers.io.spreadsheets.values.numbers import is_number, numeral
@@ -87,6 +94,10 @@ def _is_credible(suggestion: _Suggestion, table: TableMap) -> bool:
     if is_whole and Type.TEXT in column.type and (role in POSITION[:2] or words.demand.match(header)):
         return True  # bad values here are faults to report, not a sign of some other meaning
     if not fits(column, role) or (role is Role.TYPE and not depot_words(column)):
+        return False
+    if role in (Role.DEMAND, *TIMES) and column.share(lambda cell: re.search("[€$£¥₩₽]", text_of(cell))):
+        return False
+    if role is Role.DEMAND and is_label(header) and column.share(lambda c: len(text_of(c)) > 4) == 1:
         return False
     if role in (Role.READY, Role.DUE):
         if len(header) == 1 and header.isascii():

@@ -13,23 +13,28 @@ from solvers.io.spreadsheets.entries import Entries
 from solvers.io.spreadsheets.findings import Findings, quoted
 from solvers.io.spreadsheets.mapping import Mapping, TableMap
 from solvers.io.spreadsheets.propose import coordinates, route_sheets, rule_roles, shipments, stop_roles
-from solvers.io.spreadsheets.propose.columns import described, doubt, map_table
+from solvers.io.spreadsheets.propose.columns import described, doubt, fits, map_table
 from solvers.io.spreadsheets.propose.depots import marked_rows, named_rows, unloaded_rows
+from solvers.io.spreadsheets.propose.doubts import read_remarks
 from solvers.io.spreadsheets.propose.drivers import role_for_drivers
 from solvers.io.spreadsheets.propose.ends import with_both_ends
 from solvers.io.spreadsheets.propose.fleet_rules import FleetHints, take_depot_column, take_routes
 from solvers.io.spreadsheets.propose.headers import meanings, names_rows, roles_named
 from solvers.io.spreadsheets.propose.keys import Joined, find_key, with_places
 from solvers.io.spreadsheets.propose.marks import TYPED
-from solvers.io.spreadsheets.propose.meanings import settle_meanings, tells_tasks_apart
+from solvers.io.spreadsheets.propose.meanings import settle_meanings, settle_statuses, tells_tasks_apart
+from solvers.io.spreadsheets.propose.odd_rows import leave_out_totals
 from solvers.io.spreadsheets.propose.references import own_skills, settle_served_from
-from solvers.io.spreadsheets.propose.rows import leave_out_totals
 from solvers.io.spreadsheets.propose.sheets import Sheets
 from solvers.io.spreadsheets.propose.vehicle_roles import take_vehicle_roles
 from solvers.io.spreadsheets.propose.vehicle_tables import typed_fleet
 from solvers.io.spreadsheets.roles import ADDRESS, POSITION, WINDOW, Kind, Role, locates
 from solvers.io.spreadsheets.values.types import Type
 from solvers.model.errors import InputError
+from solvers.model.limits import MAX_LISTED_VEHICLES
+from solvers.model.validation import MAX_NODES
+
+_MOST_VEHICLE_ROWS = 7 * MAX_LISTED_VEHICLES  # a rota for a week
 
 
 def map_vehicles(mapping: Mapping, sheets: Sheets) -> FleetHints:
@@ -41,8 +46,12 @@ def map_vehicles(mapping: Mapping, sheets: Sheets) -> FleetHints:
     table, name = found[0]
     for other, _ in found[1:]:
         findings.warn(f"The vehicles in {other.source} are not used: they come from {table.source}.")
+    if len(table.rows) > _MOST_VEHICLE_ROWS:
+        cure = "Give vehicles that are alike one row, with their Count."
+        raise InputError(f"{table.source} has more than the limit of {_MOST_VEHICLE_ROWS:,} rows. {cure}")
     widths = [len(row.filled) for row in table.rows]
-    if table.source != TYPED and widths[1:] and widths[-1] == 1 and min(widths[:-1]) > 2:
+    ends_in_prose = widths[1:] and widths[-1] == 1 and text_of(table.rows[-1].filled[0]).count(" ") > 1
+    if table.source != TYPED and ends_in_prose and min(widths[:-1]) > 2:
         findings.warn(f"{table.source}, row {table.rows[-1].number} was taken for a remark, not a vehicle.")
         table = replace(table, rows=table.rows[:-1])
     vehicles = mapping.vehicles = map_table(Kind.VEHICLES, table, name, mapping)
@@ -50,6 +59,8 @@ def map_vehicles(mapping: Mapping, sheets: Sheets) -> FleetHints:
     naming = (c for own in lists for c in own.columns if c is own.columns[0] or names_rows(c.header))
     take_vehicle_roles(vehicles, {key_of(cell) for column in naming for cell in column.cells[:5000]})
     settle_meanings(vehicles, entries)
+    for column in vehicles.having(Role.EXTRA):
+        read_remarks(column, mapping)
     own_skills(vehicles)
     skills = {column.match for column in vehicles.having(Role.SKILL)}
     skills.update(*(column.words.values() for column in vehicles.having(Role.SKILLS)))
@@ -74,15 +85,20 @@ def map_lists(
         return None
     _take_place_key(orders, [join.key for join in joins], has_matrix)
     by_values = _take_roles(orders, hints, has_matrix, mapping)
+    for column in orders.free:
+        if column.title in (join.key for join in joins):
+            column.take(Role.EXTRA)  # it has done its work, and needs no question
     if not table.rows and not findings.faults:
         raise InputError(f"{table.source} has a header but no rows below it.")
     if not has_matrix:
         coordinates.require_places(orders, may_locate)
     if not main.square:
-        leave_out_totals(orders, findings)
+        leave_out_totals(orders, mapping)
         _report_overlong_rows(orders.table, findings)
     if not orders.size:
         raise InputError(f"{table.source} has no row that is a stop.")
+    if orders.size > MAX_NODES and not orders.first(Role.PLAN, Role.STATUS):
+        raise InputError(f"{table.source} has more than the limit of {MAX_NODES:,} places. Split the list.")
     coordinates.settle_coordinates(orders, by_values, None, mapping)
     if may_locate and not orders.coordinates:
         orders.coordinates = "latlon"
@@ -164,8 +180,13 @@ def _take_outside_roles(table: TableMap, orders: TableMap, has_matrix: bool, ent
     if is_spare and table.is_open(Role.ID) and len(first.kinds) == table.size:
         first.take(Role.ID)  # under the likes of "Depot"
     rule_roles.take_depot_marks(table)
+    for column in table.free if table.kind is Kind.DEPOTS else ():
+        if column.sample and fits(column, Role.STATUS) and rule_roles.is_status(column):
+            column.take(Role.STATUS)
+    for column in table.having(Role.STATUS):
+        settle_statuses(column, entries)
     settle_meanings(table, Entries())
-    leave_out_totals(table, quiet)
+    leave_out_totals(table, Mapping(entries))
     listed = orders.coordinates or None
     coordinates.settle_coordinates(table, by_values, listed, Mapping(entries) if listed else Mapping())
     for column in table.free:

@@ -20,7 +20,7 @@ from solvers.model.wording import MINUTES_A_DAY
 TIME_UNITS = {
     "minutes": "Minutes (510 is 08:30)",
     "hours": "Hours (8.5 is 08:30)",
-    "hhmm": "Hours and minutes (830 or 8.30 is 08:30)",
+    "hhmm": "Hours and minutes (830, 8.30 or 083000 is 08:30)",
     "seconds": "Seconds (30600 is 08:30)",
     "days": "Parts of a day (0.5 is noon)",
     "unix": "Unix times (seconds since 1970)",
@@ -37,6 +37,10 @@ def settle_time_units(mapping: Mapping) -> None:
     usual, latest, entries = "", 0.0, mapping.entries
     mapping.timeline.on_the_clock = mapping.is_geographic
     for table in mapping.tables:
+        for column in table.having(*MOMENTS):
+            if {"utc", "gmt"} & set(words_of(column.header)[-1:]) and not column.share(is_number):
+                label, zones = f"Times under {quoted(column.title)}", {"utc": "In UTC", "local": "Local"}
+                column.unit = entries.settle(("units", column.address), label, "utc", zones)
         times = {column: column.times for column in table.having(*MOMENTS)}
         bare = sorted(time.value for own in times.values() for time in own if not time.is_clock)
         has_clock = any(time.is_clock for own in times.values() for time in own)
@@ -78,6 +82,8 @@ def _likely_units(values: list[float], columns: list[ColumnMap], has_clock: bool
     if largest <= 24:
         is_dotted = has_fractions and all(round(value % 1 * 100) in (0, 15, 30, 45) for value in values)
         return ["hhmm" if is_dotted else "hours", *["minutes"] * (not has_clock)]
+    if least >= 40_000 and all(v % 100 == 0 and v % 10_000 < 6000 and v <= 240_000 for v in values):
+        return ["hhmm", "seconds"]  # 083000, with seconds
     spells_clock = all(value % 100 < 60 and (value == 0 or 400 <= value <= 2400) for value in values)
     unlike_minutes = any(value % 15 for value in values) or (on_map and largest > MINUTES_A_DAY)
     if spells_clock and (has_clock or unlike_minutes):
@@ -97,6 +103,9 @@ def settle_units(table: TableMap, mapping: Mapping) -> None:
             unit = unit_in(written, LOADS) or _unit_beside(column, table) or stated or NONE
         elif column.role in _BY_LENGTH:
             options, unit = {NONE: "As the plan's distances", **LENGTHS}, unit_in(written, LENGTHS) or NONE
+            if column.role is Role.DISTANCE_COST:
+                options |= {"100km": "100 kilometres", "100mi": "100 miles"}
+                unit = f"100{unit}" if "100" in words_of(column.header) and unit in ("km", "mi") else unit
         elif column.role in _BY_TIME:
             options, unit = {"h": "An hour", "min": "A minute"}, unit_in(column.header, ["min"]) or "h"
         else:
@@ -104,11 +113,11 @@ def settle_units(table: TableMap, mapping: Mapping) -> None:
             unit = likely[0]
             if likely[1:]:
                 question = f"Is {described(column)} in {' or in '.join(options[u].lower() for u in likely)}?"
-            elif not unit_in(column.header) and column.share(is_number):
-                read_as = f"{quoted(column.label)}, in {options[unit].lower()}"
-                mapping.findings.note(f"{title} was read as {read_as}.")
         path, answers = ("units", column.address), {unit: options[unit] for unit in likely}
         column.unit = entries.settle(path, f"Unit of {title}", unit, options, question, answers=answers)
+        if likely and not question and not unit_in(column.header) and column.share(is_number):
+            read_as = f"{quoted(column.label)}, in {options[column.unit].lower()}"
+            mapping.findings.note(f"{title} was read as {read_as}.")
     for column in table.having(Role.UNIT):
         _settle_row_units(column, table, entries)
 
@@ -118,6 +127,8 @@ def _likely_durations(column: ColumnMap, mapping: Mapping) -> list[str]:
     bare = sorted(n.under(column.mark) for n in numerals if n and not n.unit and n.with_point)
     if unit := {"m": "min"}.get(stated := unit_in(column.header, ["m", *DURATIONS]), stated):
         return [unit]
+    if words_of(column.header)[-2:] == ("mm", "ss") and "hh" not in words_of(column.header):
+        return ["s"]
     if not bare:
         return ["min"]
     usual = entry.value if (entry := mapping.entries.get("time_unit")) else ""

@@ -56,6 +56,10 @@ def vehicle_role(header: str, column: ColumnMap | None = None, are_places: bool 
         return _cost(header)
     if words.vehicle_detail.occur_in(header) and not words.terms("distance", "plate").occur_in(header):
         return Role.EXTRA
+    if words.vehicle_detail.occur_in(header) and words.per.occur_in(header):  # "CO2 per km"
+        return Role.EXTRA
+    if words.factor.occur_in(header) and not words.speed.occur_in(header):
+        return None
     role = _limit(header, column) or _pause(header, column)
     return role or _where_or_when(header, column, are_places) or _label(header, column)
 
@@ -148,19 +152,20 @@ def _where_or_when(header: str, column: ColumnMap | None, are_places: bool) -> R
     if words.home.occur_in(header) and not words.depot.occur_in(header):
         return Role.HOME
     is_base = words.terms("depot", "base").occur_in(header) or Role.POINT in named
-    return Role.DEPOT if is_base and not _counts_vehicles(header) else None
+    return Role.DEPOT if is_base and not counts_vehicles(header) else None
 
 
 def _label(header: str, column: ColumnMap | None) -> Role | None:
     named, types = meanings(header), column.type if column else Type(0)
     are_numbers, is_yes_or_no = column is None or Type.NUMBER in types, column and is_flag(column)
-    is_count = words.count.match(header) or words.fleet_size.match(header) or _counts_vehicles(header)
+    is_count = words.count.match(header) or words.fleet_size.match(header) or counts_vehicles(header)
     numbers_rows = column and is_label(header) and len(column.kinds) > 1 and counts_rows(column)
     is_available = words.included.match(header) and (is_yes_or_no or not is_count)
+    is_laid_up = is_yes_or_no and words.out_of_service.occur_in(header)
     is_french_count = column and words_of(header) == ("nombre",)  # in Spanish it is the name
     is_most_load = words.maximum.occur_in(header) and words.load.occur_in(header)
     tests = {
-        Role.STATUS: words.status.occur_in(header) or is_available,
+        Role.STATUS: words.status.occur_in(header) or is_available or is_laid_up,
         Role.COUNT: are_numbers and not numbers_rows and (is_count or is_french_count),
         Role.PLAN: column and words.terms("date", "plan").match(header) and Type.ANSWER not in types,
         Role.SKILL: is_yes_or_no or (words.equipment.occur_in(header) and Type.ANSWER in types),
@@ -180,7 +185,7 @@ def _label(header: str, column: ColumnMap | None) -> Role | None:
     return None if is_figure and role in (Role.NAME, Role.DRIVER) else role
 
 
-def _counts_vehicles(header: str) -> bool:
+def counts_vehicles(header: str) -> bool:
     """ "No. of trucks" and "Units available" do, and "Truck no." names one."""
     parts = without(header, "of")
     vehicles = [word for word in parts if WHO_DRIVES.match(word)]

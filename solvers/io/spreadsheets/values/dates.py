@@ -5,7 +5,7 @@ from __future__ import annotations
 import datetime as dt
 import re
 import unicodedata
-from functools import lru_cache
+from functools import lru_cache, partial
 
 from dateutil import parser
 
@@ -42,12 +42,12 @@ def date_in(cell: Cell) -> str:
 
 @lru_cache(maxsize=8192)
 def parse_date(written: str, order: str) -> dt.date | None:
-    """`order` is "dmy" or "mdy". It counts only where the date can be read both ways."""
+    """`order` is "dmy", "mdy" or "ymd". It counts only where the date can be read several ways."""
     spaced = re.sub(r"\.? ", " ", written.rstrip("."))
     day_first = order == "dmy" and not re.match(r"\d{4}", written)
+    parse = partial(parser.parse, spaced, _CALENDAR, dayfirst=day_first, yearfirst=order == "ymd")
     try:
-        found = parser.parse(spaced, _CALENDAR, default=dt.datetime(2000, 1, 1), dayfirst=day_first)
-        other = parser.parse(spaced, _CALENDAR, default=dt.datetime(2004, 1, 1), dayfirst=day_first)
+        found, other = (parse(default=dt.datetime(year, 1, 1)) for year in (2000, 2004))
     except (ValueError, OverflowError):
         return None
     return found.date() if found == other else None  # else it names no year

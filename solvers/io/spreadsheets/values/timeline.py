@@ -61,6 +61,7 @@ class Timeline:
 
 def _minutes(value: float, unit: str) -> float:
     if unit == "hhmm":
+        value = value / 100 if value >= 10_000 else value
         hours, minutes = divmod(round(value * 100) if value <= 24 else value, 100)
         return 60 * hours + minutes
     minutes = value * _MINUTES_IN[unit]

@@ -15,6 +15,10 @@ from solvers.io.spreadsheets.values.units import unit_in
 
 _HALF = words.terms("am", "pm").pattern
 _PM = re.compile(words.pm.pattern)
+_ZONES = {
+    "wet": 0, "west": 1, "bst": 1, "cet": 1, "cest": 2, "mez": 1, "mesz": 2, "eet": 2, "eest": 3, "jst": 9,
+    "kst": 9, "edt": -4, "est": -5, "cdt": -5, "mdt": -6, "mst": -7, "pdt": -7, "pst": -8,
+}  # fmt: skip
 _CLOCK = re.compile(
     rf"(?:(?P<date>{NUMERIC_DATE})[ t,]+)?(?P<before>{_HALF})? ?(?P<hours>\d{{1,2}})"
     rf"(?: ?(?:(?P<word>{words.hour_mark.pattern})|[:.]) ?(?P<minutes>[0-5]\d)?"
@@ -22,7 +26,8 @@ _CLOCK = re.compile(
     rf"(?P<half_past> ?(?:{words.half_past.pattern}))?"
     rf"(?::(?P<seconds>[0-5]\d)(?:[.,]\d+)?)?)? ?(?P<after>{_HALF}|{words.oclock.pattern})?"
     # Only after a date or seconds is -05:00 an offset, and not the end of a window.
-    r"(?P<zone>z|utc|gmt|(?:utc|gmt)?(?(date)[-+]|(?(seconds)[-+]|\+))[01]\d(?::?[0-5]\d)?)?",
+    rf"(?P<zone> ?(?:{'|'.join(_ZONES)})|"
+    r"z|utc|gmt|(?:utc|gmt)?(?(date)[-+]|(?(seconds)[-+]|\+))[01]\d(?::?[0-5]\d)?)?",
     re.ASCII,
 )
 _UNIX_TIME = re.compile(r"1[3-9]\d{8}(?:\d{3})?", re.ASCII)  # in seconds or milliseconds
@@ -77,6 +82,8 @@ def parse_time(cell: Cell, mark: str = "point") -> Time | None:
 def _offset(zone: str | None) -> int | None:
     if zone is None:
         return None
+    if zone.strip() in _ZONES:
+        return 60 * _ZONES[zone.strip()]
     digits = re.sub(r"\D", "", zone).ljust(4, "0")
     return (60 * int(digits[:2]) + int(digits[2:])) * (-1 if "-" in zone else 1)
 
@@ -84,6 +91,8 @@ def _offset(zone: str | None) -> int | None:
 @lru_cache(maxsize=8192)
 def parse_window(cell: Cell) -> TimePair | None:
     """Both ends in one cell: "08:00-12:00", "9 to 11 am", "[480, 600]", "before 12:00"."""
+    if len(text_of(cell)) > 100:
+        return None
     text = _SPAN.sub(r"\1-", _tidy(cell).strip("[]() "))
     if (end := parse_time(_UNTIL.sub("", text, count=1))) and _UNTIL.search(text):
         return None, end
@@ -110,6 +119,10 @@ def parse_window(cell: Cell) -> TimePair | None:
         if (start or not left) and (end or not right) and (start or (end and end.is_clock)):
             return start, end
     return None
+
+
+def in_utc(time: Time | None) -> Time | None:
+    return time._replace(offset=0) if time and time.is_clock and time.offset is None else time
 
 
 def is_time_of_day(cell: Cell) -> bool:

@@ -52,7 +52,7 @@ def type_of(column: Column) -> Type:
         Type.DATE: holds(date_in),
         Type.TIME: is_timed,
         Type.SHORT_TIME: is_timed and median(t.value for t in clocks) < _LONGEST_STAY and not clocks[0].date,
-        Type.WINDOW: holds(parse_windows),
+        Type.WINDOW: holds(lambda cell: parse_windows(cell) or words.part_of_day.match(text_of(cell))),
         Type.ANSWER: all(map(is_answer, cells)),
         Type.TEXT: sum(map(_is_plainly_typed, cells)) < 0.7 * len(cells),
     }

@@ -95,7 +95,7 @@ def test_decimal_commas_elsewhere_settle_a_thousands_separator():
 def test_problems_are_listed_together_by_row_and_column():
     text = (
         "name,x,y,demand,from,to\nDepot,0,0,0,,\nA,one,1,2 kg,8:00,9:00\nB,1,1,-3,9:00,8:00\nC,1,2,1 "
-        "t,soon,9:00\nD,2,2,1,8:00,9:00\n"
+        "box,soon,9:00\nD,2,2,1,8:00,9:00\n"
     )
     places = [fault.split(": ")[0].removeprefix("stops.csv, ") for fault in faults_of(text)]
     assert sorted(places) == [
@@ -165,7 +165,6 @@ def test_labels_and_driving_times_are_not_times_at_a_stop(header):
         ("Predecessor", ["S1", ""], "partner"),
         ("Penalty", [5, 9], "prize"),
         ("Termin", ["2027-03-08", "2027-03-09"], "plan"),
-        ("Slot wanted", ["Morning", "Afternoon"], "extra"),
         ("Cancelled on", ["", "2027-03-01", ""], "status"),
         ("Preferred time", ["not at lunch", "ideally around 2pm"], "extra"),
         ("Xyzzy", ["10:30", "14:00"], "until"),

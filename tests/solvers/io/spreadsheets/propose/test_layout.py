@@ -1,6 +1,6 @@
 import pytest
 
-from solvers.io.spreadsheets import Upload, read_sheet
+from solvers.io.spreadsheets import Choices, Upload, read_sheet
 from tests.solvers.io.spreadsheets.support import (
     HEADER,
     ROWS,
@@ -103,7 +103,8 @@ def test_a_totals_row_beside_a_matrix(label):
 @pytest.mark.parametrize("label", ["Total", "Yhteensä", "3 orders"])
 def test_a_totals_row_among_addresses(label):
     text = f"Name,Address,Demand\nDepot,Quay 1,\nA,Mill 2,4\nB,Pier 3,6\nC,Farm 4,5\n{label},,15"
-    reading = read_sheet(Upload(text.encode(), "a.csv"), locate=lambda found: [(9.5, 47.1)] * len(found))
+    upload, choices = Upload(text.encode(), "a.csv"), Choices(odd_rows=None if label == "Total" else "skip")
+    reading = read_sheet(upload, choices, locate=lambda found: [(9.5, 47.1)] * len(found))
     assert reading.problem.demand.tolist() == [0, 4, 6, 5]
 
 
