@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
+from dataclasses import replace
+from datetime import timedelta
 
 import numpy as np
 
@@ -26,9 +28,11 @@ from solvers.io.spreadsheets.roles import (
     role_labels,
 )
 from solvers.io.spreadsheets.values.points import parse_degrees
+from solvers.io.spreadsheets.values.timeline import SERIAL_DAY
 from solvers.io.spreadsheets.values.times import is_unix_time
 from solvers.io.spreadsheets.values.types import Type
 
+_SERIAL = re.compile("4[4-9][0-9]{3}")  # 2020 to 2036
 WITHOUT_IT = "Plan without it"
 STAYS = (Role.SERVICE, Role.SETUP, Role.RELOAD_TIME, Role.BREAK)
 _TAKES = {
@@ -63,7 +67,7 @@ def fits(column: ColumnMap, role: Role) -> bool:
 def map_table(kind: Kind, table: Table, name: str, mapping: Mapping) -> TableMap:
     """With the roles that a person chose, now or for an earlier file."""
     entries, findings = mapping.entries, mapping.findings
-    found = TableMap(kind, table, [ColumnMap.of(column, kind) for column in table.columns])
+    found = TableMap(kind, table, [ColumnMap.of(_with_dates(column), kind) for column in table.columns])
     entries.bind(kind, [name, Kind.PLACES] if kind is Kind.ORDERS else [name], found.columns)
     for column in found.columns:
         if (chosen := entries.chosen("columns", column.address)) in role_labels(kind):
@@ -83,6 +87,16 @@ def map_table(kind: Kind, table: Table, name: str, mapping: Mapping) -> TableMap
         column.is_chosen = not column.is_free
         column.is_free &= column.index not in table.twins
     return found
+
+
+def _with_dates(column: Column) -> Column:
+    """Dates that lost their format on the way are a spreadsheet's numbers for days."""
+    is_dated = words.date.occur_in(column.header) and not words.about_time.occur_in(column.header)
+    if not (is_dated and column.share(lambda cell: _SERIAL.fullmatch(text_of(cell))) == 1):
+        return column
+    texts = (text_of(cell) for cell in column.cells)
+    days = [str(SERIAL_DAY + timedelta(int(text))) if _SERIAL.fullmatch(text) else text for text in texts]
+    return replace(column, cells=days)
 
 
 def _precisely(role: Role, column: ColumnMap) -> Role:

@@ -240,6 +240,6 @@ def settle_priority_order(table: TableMap, mapping: Mapping, *, matters: bool) -
     order = mapping.entries.settle(
         ("priority_order",), "Priorities", order, options, question, recalls=is_scale
     )
-    if len(values) > 1:
+    if len(values) > 1 and mapping.entries.get("priority_order") not in mapping.entries.questions:
         mapping.findings.note(f"Under {quoted(column.title)}, {options[order].lower()}.")
     return order

@@ -66,7 +66,7 @@ def sort_sheets(own: list[Grid], companions: list[Grid], fleets: list[Grid], map
         question = f"What does {grid.source} hold?" if doubt and not grid.hidden and not is_asked else ""
         impossible = {Kind.ORDERS} if layout.square else {Kind.ORDERS, Kind.MATRIX}
         options = {key: label for key, label in KINDS.items() if key not in impossible}
-        path, label, counts = ("tables", grid.title), quoted(grid.title), kind is Kind.PLACES
+        path, label, counts = ("tables", grid.title), f"{quoted(grid.title)} holds", kind is Kind.PLACES
         about = _digest(grid)
         kind = Kind(entries.settle(path, label, kind, options, question, about=about, affects_totals=counts))
         if kind is Kind.MATRIX and layout.square:

@@ -16,7 +16,7 @@ from solvers.model.wording import MINUTES_A_DAY
 LONGEST_NIGHT = 14 * 60  # a longer window that closes before it opens is more likely a slip
 UNIX_SECONDS, _UNIX_MILLISECONDS, _UNIX_END = 9e8, 9e11, 9e9  # from 1998 on
 SERIAL_DAYS = (36_526, 73_051)  # a spreadsheet's numbers for this century
-_SERIAL_DAY = dt.date(1899, 12, 30)
+SERIAL_DAY = dt.date(1899, 12, 30)
 _MINUTES_IN = {"minutes": 1.0, "hours": 60.0, "seconds": 1 / 60, "unix": 1 / 60, "days": float(MINUTES_A_DAY)}
 
 
@@ -51,7 +51,7 @@ class Timeline:
         if unit == "unix" and time.value > UNIX_SECONDS:
             return self._local(time.value / (1000 if time.value > _UNIX_MILLISECONDS else 1))
         if unit == "days" and SERIAL_DAYS[0] <= time.value < SERIAL_DAYS[1]:
-            return _SERIAL_DAY + dt.timedelta(int(time.value)), _minutes(time.value % 1, unit)
+            return SERIAL_DAY + dt.timedelta(int(time.value)), _minutes(time.value % 1, unit)
         return None, _minutes(time.value, unit or "minutes")
 
     def _local(self, seconds: float) -> tuple[dt.date, float]:

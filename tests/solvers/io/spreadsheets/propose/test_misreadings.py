@@ -176,3 +176,11 @@ def test_remembered_coordinates_go_by_their_headers():
 def test_words_between_spaces_and_a_quoted_last_cell():
     assert problem_of("ID Name Street X Y\nD Depot Quay 0 0\nA Anna High 1 2").names == ("Depot", "Anna")
     assert problem_of(listed("Note", '"ring twice;"')).extras["Note"][1] == "ring twice;"
+
+
+def test_dates_may_be_a_spreadsheets_numbers():
+    assert set(question_of(listed("Delivery date", 46464, 46465)).answers) == {
+        "2027-03-18",
+        "2027-03-19",
+        "*",
+    }
