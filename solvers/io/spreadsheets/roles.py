@@ -212,6 +212,7 @@ TASKS = {
     "pickup": "A pickup",
     "both": "Delivers, and collects as much",
     "depot": "A depot",
+    "skip": "No visit: leave these rows out",
 }
 ANSWERS = {"yes": "Yes", "no": "No"}
 LEVELS = {level: level.capitalize() for level in ("lowest", "low", "normal", "high", "urgent", "critical")}

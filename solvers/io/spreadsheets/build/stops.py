@@ -159,6 +159,8 @@ def _loads(table: TableMap, loads: Loads, findings: Findings) -> dict[str, Itera
     for position, index in np.argwhere(deliveries < 0).tolist():
         cause = f"the demand {amount(deliveries[position, index])} is negative."
         cure = "For goods to collect, add a column Pickup, or a column Type that says Pickup."
+        if collects.any():
+            cure = "For the drop of a shipment, add a column Shipment with the same key in both of its rows."
         table.having(Role.DEMAND)[index].fault(findings, position, f"{cause} {cure}")
     moved = (collects | exchanges) & ~pickups.any(axis=1)
     pickups[moved] = np.nan_to_num(deliveries[moved])

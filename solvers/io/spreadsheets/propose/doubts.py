@@ -29,6 +29,8 @@ def raise_doubts(table: TableMap, mapping: Mapping) -> None:
     own = [column for column in table.columns if column.header and column.role not in POSITION]
     unknown = [column for column in own if not headers.is_known(column.header) and column.sample]
     is_foreign = len(unknown) > 1 and 2 * len(unknown) >= len(own)
+    # In a known language, a status would have a known header.
+    is_in_english = all(headers.is_english(c.header) for c in own if headers.meanings(c.header))
     for column in table.columns:
         if column.role is Role.NOTE or column.is_free:
             read_remarks(column, mapping)
@@ -37,7 +39,7 @@ def raise_doubts(table: TableMap, mapping: Mapping) -> None:
             continue
         found = _doubt(column, table, mapping.findings)
         if not found and (column in unknown or (column.sample and table.table.header is None)):
-            has_accents = not "".join([column.header, *column.kinds[:6]]).isascii()
+            has_accents = is_in_english and not "".join([column.header, *column.kinds[:6]]).isascii()
             is_strange = is_foreign or not column.header or (has_accents and not column.share(is_number))
             found = _foreign(column, table, is_strange)
         if found:
@@ -90,11 +92,11 @@ def _doubt(column: ColumnMap, table: TableMap, findings: Findings) -> tuple[str,
         return None
     if is_timed or _holds_times(column):
         is_record = words.happened.occur_in(header) and bool(table.first(*WINDOW))
-        return None if is_record else ("", _TIMED)
+        return None if is_record else ("", (*_TIMED, Role.PLAN) if Type.DATE in column.type else _TIMED)
     lacking = (role for role in named if role in (Role.DEMAND, *TIMES) and role not in table.roles)
     if len(header) > 3 and (role := next((r for r in lacking if named[r] >= headers.WHOLE_HEADER), None)):
         label = quoted(role_labels(table.kind)[role])
-        return f"Its header says {label}, and its values do not.", (role, Role.DEMAND)
+        return f"Its header says {label}, and its values do not.", (role, Role.DEMAND, Role.SKILLS, Role.TYPE)
     if words.shipment.occur_in(header) and is_grouping and headers.is_label(header):
         return "", (Role.SHIPMENT,)
     names_vehicles = varies and headers.WHO_DRIVES.occur_in(header) and Role.ROUTE not in table.roles

@@ -92,6 +92,10 @@ def is_known(header: str) -> bool:
     return words.terms(*words.languages()["en"]).occur_in(header) or bool(meanings(header))
 
 
+def is_english(header: str) -> bool:
+    return words.english().occur_in(header) or words.english().match(header)
+
+
 def roles_named(cells: Sequence[Cell]) -> set[Role]:
     headers = (cell for cell in cells[:MOST_COLUMNS] if isinstance(cell, str) and cell)
     return {role for header in headers for role in meanings(header)}

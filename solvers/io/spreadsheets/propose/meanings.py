@@ -76,9 +76,10 @@ def settle_meanings(table: TableMap, entries: Entries) -> None:
 
 def _parts_of_day(column: ColumnMap, entries: Entries) -> None:
     """Only the planner knows when a "morning" ends. Any window may be given for it."""
-    named = [kind for kind in column.kinds[:2000] if not (re.search(r"\d", kind) or means_any_time(kind))]
-    named = [kind for kind in named if not parse_windows(kind)]
-    if len(named) <= MOST_WORDS and (column.is_chosen or any(map(words.part_of_day.match, named))):
+    unread = [kind for kind in column.kinds[:2000] if not (parse_windows(kind) or means_any_time(kind))]
+    named = [k for k in unread if not re.search(r"\d", k) or entries.told("words", column.address, k)]
+    is_worded = any(words.part_of_day.match(k) or entries.told("words", column.address, k) for k in named)
+    if len(named) <= MOST_WORDS and (column.is_chosen or is_worded):
         told = (entries.told("words", column.address, text) or "" for text in named)
         options = {window: window for window in (*_USUAL_WINDOWS, *told) if parse_windows(window)}
         options[ANY] = "Any time"
@@ -216,6 +217,8 @@ def _level(column: ColumnMap, text: str) -> Guess:
     """Of a word such as "high" or "2 - Medium"."""
     if Type.ANSWER in column.type:
         return "high" if says_yes(text) else "normal", True
+    if ANY_DEPOT.match(text):
+        return "normal", True
     word = re.sub(r"^[Pp]?\d\W+", "", text)
     level = next((level for level in LEVELS if words.terms(f"priority_{level}").match(word)), None)
     return level or "normal", level is not None or (len(column.kinds) == 1 and "" not in column.cells[1:])

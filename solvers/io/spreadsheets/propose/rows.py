@@ -34,7 +34,7 @@ def leave_out_finished(table: TableMap, staying: Collection[int], findings: Find
     for column in table.columns:
         if column.role is Role.STATUS:
             column.report_errors(findings)
-        if "skip" in column.words.values() and column.role in (Role.STATUS, Role.EXTRA, Role.NOTE):
+        if "skip" in column.words.values() and column.role in (Role.STATUS, Role.TYPE, Role.EXTRA, Role.NOTE):
             rows = zip(table.row_numbers, column.texts(), column.meanings(), strict=True)
             gone = {n: text for n, text, meaning in rows if meaning == "skip" and n not in staying}
             counts = Counter(gone.values())

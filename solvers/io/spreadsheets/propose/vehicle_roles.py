@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection
 
 from solvers.io.spreadsheets import words
@@ -38,9 +39,11 @@ def take_vehicle_roles(table: TableMap, places: Collection[str]) -> None:
         role = role or (vehicle_role(column.header) if words.count.match(column.header) else None)
         is_fit = role is not None and (fits(column, role) or not column.sample or table.source == TYPED)
         may_be_a_rule = column.type & ~Type.TEXT & ~Type.DATE and not all(map(says_no, column.kinds))
-        if role and is_fit and table.is_open(role):
+        if role is Role.SPEED and words.maximum.occur_in(column.header) and table.source != TYPED:
+            doubt(column, f"Is {described(column)} the speed to plan with?", [role], "It sets no rule")
+        elif role and is_fit and table.is_open(role):
             column.take(role if any(column.cells) or column.sample else Role.EXTRA)
-        elif column.sample and (role or may_be_a_rule):
+        elif column.sample and (role or (may_be_a_rule and not _holds_years(column))):
             roles = [role] if role else [] if is_flag(column) else [*_ANY_RULE]
             roles += [Role.SKILL, Role.STATUS] if Type.ANSWER in column.type else []
             roles += [Role.START, Role.END] if are_places or Type.POSITION in column.type else []
@@ -48,15 +51,25 @@ def take_vehicle_roles(table: TableMap, places: Collection[str]) -> None:
             column.doubt = column.doubt if role not in VEHICLE_LABELS else None
 
 
+def _holds_years(column: ColumnMap) -> bool:
+    kinds = column.kinds
+    return all(re.fullmatch("20[0-3][0-9]", kind) for kind in kinds) and not set(kinds) <= {"2000"}
+
+
 def vehicle_role(header: str, column: ColumnMap | None = None, are_places: bool = False) -> Role | None:
     """Without the column's values, "Start" is taken for a place. EXTRA is what is known to set no rule."""
     if column and holds_units(column):
         return Role.UNIT
+    is_detail = words.vehicle_detail.occur_in(header) or words.vehicle_detail.match(header)
     if words.cost.occur_in(header) or ("/" in header and any(sign in header for sign in "€$£")):
-        return _cost(header)
-    if words.vehicle_detail.occur_in(header) and not words.terms("distance", "plate").occur_in(header):
+        return _cost(header) or (Role.EXTRA if is_detail else None)
+    is_limit = words.terms("distance", "plate").occur_in(" ".join(without(header, "unit_km", "unit_mi")))
+    # "Length (m)" is the vehicle's, but "Break (m)" is in minutes, and loading metres are a capacity.
+    is_measure = words.terms("capacity", "amount", "rest", "reload", "about_time", "maximum").occur_in(header)
+    is_size = words_of(header)[-1:] == ("m",) and not is_measure
+    if words.vehicle_detail.match(header) and not words.plate.occur_in(header):
         return Role.EXTRA
-    if words.vehicle_detail.occur_in(header) and words.per.occur_in(header):  # "CO2 per km"
+    if (is_detail or is_size) and not is_limit:
         return Role.EXTRA
     if words.factor.occur_in(header) and not words.speed.occur_in(header):
         return None

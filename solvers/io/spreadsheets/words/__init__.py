@@ -9,7 +9,7 @@ from itertools import chain, zip_longest
 
 from solvers.io.spreadsheets.words.terms import Terms, words_of
 
-__all__ = ["Terms", "languages", "terms", "words_of"]
+__all__ = ["Terms", "english", "languages", "terms", "words_of"]
 
 # A long word of these lists also counts at either end of a compound, as in "Gesamtgewicht".
 _IN_COMPOUNDS = frozenset({
@@ -39,6 +39,13 @@ def terms(*names: str) -> Terms:
     """Several lists as one."""
     stems = [phrase for name in names if name in _IN_COMPOUNDS for phrase in _phrases(name)]
     return Terms([phrase for name in names for phrase in _phrases(name)], stems, _units())
+
+
+@cache
+def english() -> Terms:
+    """All of its lists as one."""
+    phrases = ",".join(languages()["en"].values()).split(",")
+    return Terms([phrase.strip() for phrase in phrases if phrase.strip()], (), _units())
 
 
 @cache

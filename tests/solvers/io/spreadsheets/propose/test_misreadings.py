@@ -184,3 +184,45 @@ def test_dates_may_be_a_spreadsheets_numbers():
         "2027-03-19",
         "*",
     }
+
+
+@pytest.mark.parametrize(
+    ("header", "cell"),
+    [
+        ("Length", 6),
+        ("Length (m)", 4.5),
+        ("Länge (m)", 4.5),
+        ("Odometer (km)", 81234),
+        ("Mileage", 900),
+        ("Baujahr", 2019),
+        ("Purchase price", 30000),
+        ("Consumption (l/100km)", 9),
+    ],
+)
+def test_a_vehicles_particulars_set_no_rule(header, cell):
+    stops, fleet = listed("Demand", 1), "Vehicle,Capacity{}\nVan,6{}"
+    plain = problem_of(stops, fleet.format("", "")).vehicles
+    assert problem_of(stops, fleet.format(f",{header}", f",{cell}")).vehicles == plain
+
+
+def test_a_top_speed_is_not_planned_with_unasked():
+    question = question_of(listed("Demand", 1), "Vehicle,Capacity,Max speed\nVan,6,160")
+    assert set(question.answers) == {"speed", "extra"}
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        ("Menge,Gebiet", ["1,Süd", "2,Nord", "3,Süd"]),
+        ("Weight,Delivery charge", ["1,4.5", "2,6"]),
+        ("Weight,Paid at", ["1,2027-01-02 10:15", "2,2027-01-03 11:40"]),
+        ("Weight,Opening hours", ["1,24h", "2,8:00-12:00"]),
+    ],
+)
+def test_a_harmless_column_gets_no_question(header, cells):
+    assert problem_of(listed(header, *cells), capacity=[9]).demand[1] == 1
+
+
+def test_a_task_may_need_no_visit():
+    text = listed("Weight,Method", "1,Delivery", "2,Click & Collect", "4,Delivery")
+    assert problem_of(text, words={"Method": {"Click & Collect": "skip"}}).total_demand == 5
