@@ -7,10 +7,10 @@ leaves open is a question, and there is no problem until it is answered.
 """
 
 from solvers.io.spreadsheets.answers import recollected, still_fitting, to_remember
-from solvers.io.spreadsheets.build.problem import USUAL_SPEEDS
-from solvers.io.spreadsheets.build.stop import Stop
-from solvers.io.spreadsheets.build.stops import Locate
-from solvers.io.spreadsheets.build.working_day import USUAL_START
+from solvers.io.spreadsheets.builder.problem import USUAL_SPEEDS
+from solvers.io.spreadsheets.builder.stop import Stop
+from solvers.io.spreadsheets.builder.stops import Locate
+from solvers.io.spreadsheets.builder.working_day import USUAL_START
 from solvers.io.spreadsheets.cells.grid import text_of
 from solvers.io.spreadsheets.choices import (
     ABOUT_THE_FILE,

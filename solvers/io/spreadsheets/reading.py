@@ -12,13 +12,13 @@ from dataclasses import dataclass, field, replace
 from pathlib import PurePath
 from typing import NamedTuple
 
-from solvers.io.spreadsheets.build.bases import Bases
-from solvers.io.spreadsheets.build.matrices import build_matrices, place_in_own_matrix
-from solvers.io.spreadsheets.build.problem import Records, build_problem
-from solvers.io.spreadsheets.build.shipments import lone_ends, pair_up
-from solvers.io.spreadsheets.build.stop import cite
-from solvers.io.spreadsheets.build.stops import Locate, build_stops, look_up
-from solvers.io.spreadsheets.build.vehicles import VehicleRows
+from solvers.io.spreadsheets.builder.bases import Bases
+from solvers.io.spreadsheets.builder.matrices import build_matrices, place_in_own_matrix
+from solvers.io.spreadsheets.builder.problem import Records, build_problem
+from solvers.io.spreadsheets.builder.shipments import lone_ends, pair_up
+from solvers.io.spreadsheets.builder.stop import cite
+from solvers.io.spreadsheets.builder.stops import Locate, build_stops, look_up
+from solvers.io.spreadsheets.builder.vehicles import VehicleRows
 from solvers.io.spreadsheets.cells.files import open_grids
 from solvers.io.spreadsheets.cells.grid import Grid, key_of
 from solvers.io.spreadsheets.choices import Choices, Upload

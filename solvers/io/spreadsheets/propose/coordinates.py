@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers.io.spreadsheets import words
-from solvers.io.spreadsheets.build.places import addresses_of, position_columns, written_points
-from solvers.io.spreadsheets.build.stop import Stop, cite
+from solvers.io.spreadsheets.builder.places import addresses_of, position_columns, written_points
+from solvers.io.spreadsheets.builder.stop import Stop, cite
 from solvers.io.spreadsheets.entries import digest_of
 from solvers.io.spreadsheets.findings import Findings, quoted
 from solvers.io.spreadsheets.mapping import ColumnMap, Mapping, TableMap

@@ -7,12 +7,12 @@ from collections import Counter
 from collections.abc import Sequence
 
 from solvers.io.spreadsheets import words
-from solvers.io.spreadsheets.build.bases import THE_DEPOT, Base
-from solvers.io.spreadsheets.build.columns import Span
-from solvers.io.spreadsheets.build.places import point_in
-from solvers.io.spreadsheets.build.problem import Records
-from solvers.io.spreadsheets.build.stop import Stop, cite
-from solvers.io.spreadsheets.build.stops import identities
+from solvers.io.spreadsheets.builder.bases import THE_DEPOT, Base
+from solvers.io.spreadsheets.builder.columns import Span
+from solvers.io.spreadsheets.builder.places import point_in
+from solvers.io.spreadsheets.builder.problem import Records
+from solvers.io.spreadsheets.builder.stop import Stop, cite
+from solvers.io.spreadsheets.builder.stops import identities
 from solvers.io.spreadsheets.cells.grid import Column, key_of
 from solvers.io.spreadsheets.entries import Entries
 from solvers.io.spreadsheets.findings import Findings, quoted

@@ -12,7 +12,7 @@ from collections import abc
 from collections.abc import Callable, Sequence
 
 from solvers.io.spreadsheets import words
-from solvers.io.spreadsheets.build.stops import details
+from solvers.io.spreadsheets.builder.stops import details
 from solvers.io.spreadsheets.mapping import Mapping
 from solvers.io.spreadsheets.roles import ADDRESS, Role
 from solvers.io.spreadsheets.words import Terms, words_of

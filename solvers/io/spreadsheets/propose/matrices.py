@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.io.spreadsheets import words
-from solvers.io.spreadsheets.build.matrices import unit_of_cells
-from solvers.io.spreadsheets.build.stop import Stop
+from solvers.io.spreadsheets.builder.matrices import unit_of_cells
+from solvers.io.spreadsheets.builder.stop import Stop
 from solvers.io.spreadsheets.cells.grid import Square, key_of
 from solvers.io.spreadsheets.entries import Entries
 from solvers.io.spreadsheets.findings import quoted

@@ -6,8 +6,8 @@ from collections.abc import Callable, Collection, Sequence
 from functools import partial
 
 from solvers.io.spreadsheets import words
-from solvers.io.spreadsheets.build.bases import HOME, LOOKED_UP, POINT, USUAL, by_key, vehicle_names
-from solvers.io.spreadsheets.build.stop import Stop
+from solvers.io.spreadsheets.builder.bases import HOME, LOOKED_UP, POINT, USUAL, by_key, vehicle_names
+from solvers.io.spreadsheets.builder.stop import Stop
 from solvers.io.spreadsheets.cells.grid import is_blank, is_error, items_of, key_of, text_of
 from solvers.io.spreadsheets.entries import Entries, Options
 from solvers.io.spreadsheets.findings import quoted

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from solvers.io.spreadsheets import words
-from solvers.io.spreadsheets.build.stop import Stop
+from solvers.io.spreadsheets.builder.stop import Stop
 from solvers.io.spreadsheets.cells.grid import Cell, Column, Row, key_of, text_of
 from solvers.io.spreadsheets.findings import quoted
 from solvers.io.spreadsheets.mapping import ColumnMap, Mapping, Stated

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from solvers.io.spreadsheets import words
-from solvers.io.spreadsheets.build.shipments import BY_ORDER, confirmed, links_of
-from solvers.io.spreadsheets.build.stop import Stop, cite
+from solvers.io.spreadsheets.builder.shipments import BY_ORDER, confirmed, links_of
+from solvers.io.spreadsheets.builder.stop import Stop, cite
 from solvers.io.spreadsheets.cells.grid import Column, is_blank, key_of
 from solvers.io.spreadsheets.entries import Entries
 from solvers.io.spreadsheets.findings import Findings, quoted

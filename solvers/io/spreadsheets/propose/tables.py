@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import replace
 
 from solvers.io.spreadsheets import words
-from solvers.io.spreadsheets.build.bases import vehicle_labels
-from solvers.io.spreadsheets.build.stops import identities
+from solvers.io.spreadsheets.builder.bases import vehicle_labels
+from solvers.io.spreadsheets.builder.stops import identities
 from solvers.io.spreadsheets.cells.grid import Table, key_of, text_of
 from solvers.io.spreadsheets.cells.reshaping import END, PAIR
 from solvers.io.spreadsheets.entries import Entries

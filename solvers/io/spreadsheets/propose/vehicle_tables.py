@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from solvers.io.spreadsheets import words
-from solvers.io.spreadsheets.build.stops import identities
+from solvers.io.spreadsheets.builder.stops import identities
 from solvers.io.spreadsheets.cells.grid import Grid, Row, Table, text_of
 from solvers.io.spreadsheets.cells.reshaping import unmerged
 from solvers.io.spreadsheets.mapping import TableMap

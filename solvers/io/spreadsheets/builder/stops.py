@@ -7,10 +7,10 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import numpy as np
 
-from solvers.io.spreadsheets.build.columns import amounts, durations, loads_in, moments, open_spans, spans
-from solvers.io.spreadsheets.build.places import addresses_of, point_in, points_of
-from solvers.io.spreadsheets.build.shipments import shipment_keys
-from solvers.io.spreadsheets.build.stop import Stop
+from solvers.io.spreadsheets.builder.columns import amounts, durations, loads_in, moments, open_spans, spans
+from solvers.io.spreadsheets.builder.places import addresses_of, point_in, points_of
+from solvers.io.spreadsheets.builder.shipments import shipment_keys
+from solvers.io.spreadsheets.builder.stop import Stop
 from solvers.io.spreadsheets.cells.grid import Cell, items_of
 from solvers.io.spreadsheets.findings import Findings, quoted
 from solvers.io.spreadsheets.mapping import ColumnMap, Loads, Mapping, TableMap

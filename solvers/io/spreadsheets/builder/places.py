@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from solvers.io.spreadsheets.build.columns import amounts
+from solvers.io.spreadsheets.builder.columns import amounts
 from solvers.io.spreadsheets.cells.grid import is_blank, text_of
 from solvers.io.spreadsheets.findings import Findings, quoted
 from solvers.io.spreadsheets.mapping import ColumnMap, TableMap

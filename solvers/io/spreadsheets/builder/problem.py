@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from solvers.io.spreadsheets.build.bases import Base, vehicle_labels
-from solvers.io.spreadsheets.build.shipments import Ends
-from solvers.io.spreadsheets.build.stop import Stop, cite
-from solvers.io.spreadsheets.build.vehicles import VehicleRows
-from solvers.io.spreadsheets.build.working_day import open_depots
+from solvers.io.spreadsheets.builder.bases import Base, vehicle_labels
+from solvers.io.spreadsheets.builder.shipments import Ends
+from solvers.io.spreadsheets.builder.stop import Stop, cite
+from solvers.io.spreadsheets.builder.vehicles import VehicleRows
+from solvers.io.spreadsheets.builder.working_day import open_depots
 from solvers.io.spreadsheets.cells.grid import Square
 from solvers.io.spreadsheets.findings import Findings, quoted
 from solvers.io.spreadsheets.mapping import ColumnMap, Loads, Mapping, MatrixMap

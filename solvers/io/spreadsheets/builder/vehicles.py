@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from solvers.io.spreadsheets.build.bases import THE_DEPOT, Base, vehicle_names
-from solvers.io.spreadsheets.build.columns import Span, amounts, durations, loads_in, spans
-from solvers.io.spreadsheets.build.stop import Stop
-from solvers.io.spreadsheets.build.stops import skills_of
+from solvers.io.spreadsheets.builder.bases import THE_DEPOT, Base, vehicle_names
+from solvers.io.spreadsheets.builder.columns import Span, amounts, durations, loads_in, spans
+from solvers.io.spreadsheets.builder.stop import Stop
+from solvers.io.spreadsheets.builder.stops import skills_of
 from solvers.io.spreadsheets.cells.grid import text_of
 from solvers.io.spreadsheets.findings import Findings, quoted
 from solvers.io.spreadsheets.mapping import ColumnMap, Mapping, TableMap

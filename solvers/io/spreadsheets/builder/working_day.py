@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
-from solvers.io.spreadsheets.build.columns import Span
-from solvers.io.spreadsheets.build.stop import Stop
+from solvers.io.spreadsheets.builder.columns import Span
+from solvers.io.spreadsheets.builder.stop import Stop
 from solvers.io.spreadsheets.findings import Findings, quoted
 from solvers.io.spreadsheets.mapping import Mapping
 from solvers.io.spreadsheets.values.timeline import LONGEST_NIGHT

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from solvers.io.spreadsheets.build.stop import Stop
+from solvers.io.spreadsheets.builder.stop import Stop
 from solvers.io.spreadsheets.cells.grid import UNCALCULATED, Cell, Square, is_blank, key_of, letter, text_of
 from solvers.io.spreadsheets.findings import Findings, quoted
 from solvers.io.spreadsheets.mapping import Mapping, MatrixMap, TableMap

@@ -6,8 +6,8 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from solvers.io.spreadsheets.build.places import point_in
-from solvers.io.spreadsheets.build.stop import Stop
+from solvers.io.spreadsheets.builder.places import point_in
+from solvers.io.spreadsheets.builder.stop import Stop
 from solvers.io.spreadsheets.cells.grid import is_blank, key_of
 from solvers.io.spreadsheets.findings import Findings
 from solvers.io.spreadsheets.mapping import TableMap

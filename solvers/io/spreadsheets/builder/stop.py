@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from solvers.io.spreadsheets.build.columns import Span
+from solvers.io.spreadsheets.builder.columns import Span
 from solvers.io.spreadsheets.cells.grid import key_of
 from solvers.io.spreadsheets.findings import quoted
 from solvers.model.wording import listing
