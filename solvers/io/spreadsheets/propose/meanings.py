@@ -158,6 +158,8 @@ def depot_words(column: Column) -> set[str]:
 
 def pickup_words(column: Column) -> set[str]:
     """The texts with which a column marks the stops that collect."""
+    if len(set(column.sample)) > 12:  # spares a long list the look at every cell
+        return set()
     kinds, header = column.kinds, column.header
     if len(kinds) > 12 or words.terms("vehicle", "remark").occur_in(header):
         return set()

@@ -43,7 +43,10 @@ def leave_out_totals(table: TableMap, mapping: Mapping) -> None:
 
 def _totals_and_remarks(table: TableMap) -> tuple[list[Row], list[Row]]:
     """Those that plainly are, and those that may be."""
-    rows, where = table.table.rows, [c for c in table.having(*POSITION, *ADDRESS) if c.sample]
+    rows, where = (
+        table.table.rows,
+        [c for c in (*table.having(*POSITION), *table.having(*ADDRESS)) if c.sample],
+    )
     labels = [*table.having(Role.ID, Role.NAME), *table.columns[:1]]
     amounts = _numbers(table.first(Role.DEMAND, Role.PICKUP), table.size)
     sums = np.vstack([np.zeros(2), amounts.cumsum(axis=0)])
