@@ -2,7 +2,7 @@
 
 Routes grow a stop at a time. At first a partial route is dropped if another with the same stops and end uses
 no more of anything. That overlooks breaks and some rules of order, so it can only err towards a solution; if
-the solution fails, every route is grown and judged.
+the solution fails, every route is grown and evaluated.
 """
 
 from __future__ import annotations
@@ -16,8 +16,9 @@ from operator import le
 import numpy as np
 
 from solvers.evaluation.legs import leg_length, leg_time
+from solvers.evaluation.routes import RouteEvaluator
 from solvers.evaluation.schedules import TOLERANCE
-from solvers.evaluation.verification import Walker, verify
+from solvers.evaluation.verification import verify
 from solvers.model.problem import Problem
 
 _MOST_CUSTOMERS = 30
@@ -59,10 +60,10 @@ class _Search:
     """A set of stops is a number, with a bit for each node."""
 
     def __init__(self, problem: Problem, effort: int) -> None:
-        self.problem, self.walker, self.effort = problem, Walker(problem), effort
+        self.problem, self.evaluator, self.effort = problem, RouteEvaluator(problem), effort
         self.required = sum(1 << stop for stop in problem.stops if not problem.is_optional(stop))
         self.counts = [
-            problem.customers if kind.count is None else kind.count for kind in problem.fleet.kinds
+            problem.customers if vtype.count is None else vtype.count for vtype in problem.fleet.kinds
         ]
         self.fleet = min(problem.rules.max_vehicles or problem.customers, sum(self.counts))
 
@@ -72,12 +73,12 @@ class _Search:
             raise _UndecidedError
 
     def solution(self, is_exact: bool) -> list[tuple[int, _Path]] | None:
-        """Each route with its kind of vehicle."""
+        """Each route with its vehicle type."""
         routes = [
-            (stops, kind, path)
-            for kind, count in enumerate(self.counts)
+            (stops, vtype, path)
+            for vtype, count in enumerate(self.counts)
             if count
-            for stops, path in _Grower(self, kind).routes(is_exact).items()
+            for stops, path in _Grower(self, vtype).routes(is_exact).items()
         ]
         routes.sort(key=lambda route: -route[0].bit_count())
         by_first, by_required = defaultdict(list), defaultdict(list)
@@ -96,12 +97,12 @@ class _Search:
                 return None
             options = by_required[left] if vehicles == 1 else by_first[left & -left]
             self.spend(1 + len(options) // 20)
-            for stops, kind, path in options:
-                if not stops & served and used[kind] < self.counts[kind]:
-                    more = (*used[:kind], used[kind] + 1, *used[kind + 1 :])
+            for stops, vtype, path in options:
+                if not stops & served and used[vtype] < self.counts[vtype]:
+                    more = (*used[:vtype], used[vtype] + 1, *used[vtype + 1 :])
                     self.spend(1)
                     if (rest := complete(served | stops, more)) is not None:
-                        return [(kind, path), *rest]
+                        return [(vtype, path), *rest]
             failed.add((served, *used))
             return None
 
@@ -109,14 +110,14 @@ class _Search:
 
 
 class _Grower:
-    """The routes of one kind of vehicle."""
+    """The routes of one vehicle type."""
 
-    def __init__(self, search: _Search, kind: int) -> None:
+    def __init__(self, search: _Search, vtype: int) -> None:
         problem = self.problem = search.problem
-        vehicle = self.vehicle = problem.fleet.kinds[kind]
-        self.search, self.number = search, problem.fleet.number(kind, 0)
+        vehicle = self.vehicle = problem.fleet.kinds[vtype]
+        self.search, self.number = search, problem.fleet.number(vtype, 0)
         self.times = problem.stop_times(vehicle)
-        self.stops = [stop for stop in problem.stops if problem.may_serve(kind, stop)]
+        self.stops = [stop for stop in problem.stops if problem.may_serve(vtype, stop)]
         length, time = leg_length(problem, vehicle), leg_time(problem, vehicle)
         self.legs = {
             (a, b): (0.0, 0.0) if a is None or b is None else (length(a, b), time(a, b))
@@ -171,7 +172,7 @@ class _Grower:
         vehicle, search = self.vehicle, self.search
         left = [stop for stop in self.stops if not served >> stop & 1]
         if search.fleet == 1 and any(
-            search.walker.due[stop] + _SLACK < label[0] and search.required >> stop & 1 for stop in left
+            search.evaluator.due[stop] + _SLACK < label[0] and search.required >> stop & 1 for stop in left
         ):
             return
         if vehicle.max_stops is None or served.bit_count() < vehicle.max_stops:
@@ -184,7 +185,7 @@ class _Grower:
         return all(served >> pickup & 1 == served >> drop & 1 for drop, pickup in self.pickup_of.items())
 
     def _extended(self, label: _Label, here: int | None, node: int) -> _Label | None:
-        problem, vehicle, walker = self.problem, self.vehicle, self.search.walker
+        problem, vehicle, evaluator = self.problem, self.vehicle, self.search.evaluator
         clock, work, hurry, driving, distance, reloads, *loads = label
         length, time = self.legs[here, node]
         if length + time == math.inf:
@@ -209,7 +210,7 @@ class _Grower:
             clock = max(arrival, window[0]) + stay
         if vehicle.max_duration < math.inf:
             if problem.rules.waiting_counts:
-                hurry = max(hurry, work + time - walker.due[node])
+                hurry = max(hurry, work + time - evaluator.due[node])
             work += time + stay
         driving += time * (vehicle.max_driving < math.inf)
         distance += length * (vehicle.max_distance < math.inf)
@@ -237,4 +238,4 @@ class _Grower:
         between_stops = (edge for edge in self.problem.fixed_edges if min(edge) >= self.problem.depots)
         if any(frozenset((a, b)) not in legs for a, b in between_stops if a in path or b in path):
             return False
-        return not self.search.walker.judge(path, self.number)[1]
+        return not self.search.evaluator.evaluate(path, self.number)[1]

@@ -21,7 +21,7 @@ def fleet_bound(problem: Problem) -> Bound:
 
 
 def _bounds(problem: Problem) -> Iterator[Bound]:
-    kinds = [kind for kind in problem.fleet.kinds if kind.count != 0]
+    types = [vtype for vtype in problem.fleet.kinds if vtype.count != 0]
     is_required = np.arange(problem.size) >= problem.depots
     if problem.optional is not None:
         is_required &= ~problem.optional
@@ -32,7 +32,7 @@ def _bounds(problem: Problem) -> Iterator[Bound]:
         need: float, each: Callable[[Vehicle], float], show: Callable[[float], str], verb: str
     ) -> Bound:
         """The vehicles that it takes, the ablest first, and what they offer."""
-        offers = sorted(((each(kind), kind.count or math.inf) for kind in kinds), reverse=True)
+        offers = sorted(((each(vtype), vtype.count or math.inf) for vtype in types), reverse=True)
         used, left = 0, need
         for offer, count in offers:
             if left > 0:
@@ -49,18 +49,18 @@ def _bounds(problem: Problem) -> Iterator[Bound]:
     for what, loads in (("demand", problem.deliveries), ("to collect", problem.pickup)):
         for index, column in enumerate([] if loads is None else loads[is_required].T):
             unit = f" ({problem.load_name(index)})" if problem.dimensions > 1 else ""
-            rooms = {kind: _over_its_trips(kind, kind.capacity[index]) for kind in kinds}
+            rooms = {vtype: _over_its_trips(vtype, vtype.capacity[index]) for vtype in types}
             total = math.fsum(column)
             count, offer = covering(total, rooms.__getitem__, amount, "carries")
             yield count, f"the total {what} is {amount(total)}{unit} and {offer}"
-            if stops and not any(kind.reload_depots for kind in kinds):
+            if stops and not any(vtype.reload_depots for vtype in types):
                 yield _by_count(column, max(rooms.values()), unit)
 
     def lasting(time: float) -> str:
         return span(time, problem.clock_times)
 
     work = math.fsum(problem.least_service[is_required])
-    count, offer = covering(work, lambda kind: _longest_route(problem, kind), lasting, "works at most")
+    count, offer = covering(work, lambda vtype: _longest_route(problem, vtype), lasting, "works at most")
     yield count, f"service alone takes {lasting(work)} and {offer}"
     count, offer = covering(
         stops, lambda k: math.inf if k.max_stops is None else k.max_stops, amount, "makes at most"
@@ -68,15 +68,15 @@ def _bounds(problem: Problem) -> Iterator[Bound]:
     yield count, f"there are {counted(stops, 'stop')} and {offer}"
 
 
-def _over_its_trips(kind: Vehicle, room: float) -> float:
-    if not kind.reload_depots:
+def _over_its_trips(vtype: Vehicle, room: float) -> float:
+    if not vtype.reload_depots:
         return room
-    return math.inf if kind.max_reloads is None else room * (1 + kind.max_reloads)
+    return math.inf if vtype.max_reloads is None else room * (1 + vtype.max_reloads)
 
 
-def _longest_route(problem: Problem, kind: Vehicle) -> float:
-    closes = min(kind.shift[1], math.inf if kind.end is None else problem.due.item(kind.end))
-    return max(0.0, min(kind.max_duration, closes - problem.earliest_start(kind)))
+def _longest_route(problem: Problem, vtype: Vehicle) -> float:
+    closes = min(vtype.shift[1], math.inf if vtype.end is None else problem.due.item(vtype.end))
+    return max(0.0, min(vtype.max_duration, closes - problem.earliest_start(vtype)))
 
 
 def _by_count(loads: Floats, room: float, unit: str) -> Bound:

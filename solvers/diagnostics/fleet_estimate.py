@@ -8,9 +8,10 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from solvers.diagnostics.obstacles import Obstacles, orders_of
-from solvers.diagnostics.openings import Openings
-from solvers.evaluation.verification import Walker, verify
+from solvers.diagnostics.insertion import InsertionEvaluator
+from solvers.diagnostics.reasons import InfeasibilityChecker, orders_of
+from solvers.evaluation.routes import RouteEvaluator
+from solvers.evaluation.verification import verify
 from solvers.model.drawing import drawing_positions
 from solvers.model.problem import Problem
 from solvers.model.solution import Solution
@@ -30,7 +31,9 @@ def sufficient_fleet(problem: Problem) -> Solution | None:
         return None
     unlimited = problem.with_rules(max_vehicles=None, allow_unserved=False)
     if not unlimited.is_classic:
-        vehicles = tuple(replace(kind, count=None if kind.count else kind.count) for kind in problem.vehicles)
+        vehicles = tuple(
+            replace(vtype, count=None if vtype.count else vtype.count) for vtype in problem.vehicles
+        )
         return by_insertion(replace(unlimited, vehicles=vehicles, baseline=None))
     attempts = (verify(unlimited, _Builder(unlimited).build(order)) for order in _orders(problem))
     return min(
@@ -45,23 +48,23 @@ def by_insertion(problem: Problem) -> Solution | None:
 
 def insertions(problem: Problem) -> Iterator[Solution]:
     """What each order of insertion gives, if that is feasible."""
-    obstacles = Obstacles(problem)
+    checker = InfeasibilityChecker(problem)
     order_at = {order[0]: order for order in orders_of(problem) if not problem.is_optional(order[0])}
     for stops in _orders(problem):
-        openings = Openings(obstacles, {})
+        inserter = InsertionEvaluator(checker, {})
         # A trip that only collects may be ruled out, so the deliveries go first.
         for stop in sorted(filter(order_at.__contains__, stops), key=problem.only_collects.item):
-            places = openings.among_routes(order_at[stop], _PLACES_TRIED)
+            places = inserter.among_routes(order_at[stop], _PLACES_TRIED)
             fitting = next((place for place in places if not place.faults), None) or max(
-                (place for place in openings.alone(order_at[stop], is_idle=True) if not place.faults),
+                (place for place in inserter.alone(order_at[stop], is_idle=True) if not place.faults),
                 key=lambda place: (problem.fleet[place.route.vehicle].capacity, -place.extra_cost),
                 default=None,
             )
             if fitting is None:
                 break
-            openings.accept(fitting.route)
+            inserter.accept(fitting.route)
         else:
-            found = verify(problem, by_vehicle({k: list(r.stops) for k, r in openings.routes.items()}))
+            found = verify(problem, by_vehicle({k: list(r.stops) for k, r in inserter.routes.items()}))
             if found.feasible:
                 yield found
 
@@ -88,16 +91,16 @@ class _Builder:
     """Cheapest insertion, opening a route only for a customer that fits in no other."""
 
     def __init__(self, problem: Problem) -> None:
-        self.walker, self.rules = Walker(problem), problem.rules
+        self.evaluator, self.rules = RouteEvaluator(problem), problem.rules
         self.gaps_each = _GAPS_IN_ALL // max(1, problem.customers)
 
     def build(self, order: list[int]) -> list[list[int]]:
         routes: list[_Route] = []
         for customer in order:
-            for _, number, position in sorted(self._openings(routes, customer))[:_JUDGED]:
+            for _, number, position in sorted(self._positions(routes, customer))[:_JUDGED]:
                 route = routes[number]
                 stops = [*route.stops[:position], customer, *route.stops[position:]]
-                if not self.walker.judge(tuple(stops))[1]:
+                if not self.evaluator.evaluate(tuple(stops))[1]:
                     routes[number] = self._route(stops)
                     break
             else:
@@ -105,27 +108,27 @@ class _Builder:
         return [route.stops for route in routes]
 
     def _length(self, origin: int, target: int) -> float:
-        return 0.0 if target == 0 and self.rules.open_routes else self.walker.length(origin, target)
+        return 0.0 if target == 0 and self.rules.open_routes else self.evaluator.length(origin, target)
 
-    def _openings(self, routes: list[_Route], customer: int) -> Iterator[tuple[float, int, int]]:
+    def _positions(self, routes: list[_Route], customer: int) -> Iterator[tuple[float, int, int]]:
         """The cheapest place in each recent route where the load and the windows leave room."""
-        walker, speed, tried = self.walker, self.rules.speed, 0
+        evaluator, speed, tried = self.evaluator, self.rules.speed, 0
         for number in reversed(range(len(routes))):
             route = routes[number]
             tried += 1
-            if route.load + walker.demand[customer] > self.rules.capacity:
+            if route.load + evaluator.demand[customer] > self.rules.capacity:
                 continue
             fitting = []
             for position, (before, after, length, earliest, latest) in enumerate(
                 route.gaps[-self.gaps_each :], max(0, len(route.gaps) - self.gaps_each)
             ):
-                if earliest > walker.due[customer] or latest < walker.ready[customer]:
+                if earliest > evaluator.due[customer] or latest < evaluator.ready[customer]:
                     continue
-                there, onward = walker.length(before, customer), self._length(customer, after)
-                start = max(earliest + there / speed, walker.ready[customer])
+                there, onward = evaluator.length(before, customer), self._length(customer, after)
+                start = max(earliest + there / speed, evaluator.ready[customer])
                 if (
-                    start <= walker.due[customer]
-                    and start + walker.service[customer] + onward / speed <= latest
+                    start <= evaluator.due[customer]
+                    and start + evaluator.service[customer] + onward / speed <= latest
                 ):
                     fitting.append((there + onward - length, number, position))
             if fitting:
@@ -135,14 +138,16 @@ class _Builder:
                 return
 
     def _route(self, stops: list[int]) -> _Route:
-        walker, speed = self.walker, self.rules.speed
+        evaluator, speed = self.evaluator, self.rules.speed
         origins, targets = [0, *stops], [*stops, 0]
         lengths = list(map(self._length, origins, targets))
-        earliest = [walker.ready[0]]
+        earliest = [evaluator.ready[0]]
         for stop, length in zip(stops, lengths, strict=False):
-            earliest.append(max(earliest[-1] + length / speed, walker.ready[stop]) + walker.service[stop])
-        latest = [math.inf if self.rules.open_routes else walker.due[0]]
+            earliest.append(
+                max(earliest[-1] + length / speed, evaluator.ready[stop]) + evaluator.service[stop]
+            )
+        latest = [math.inf if self.rules.open_routes else evaluator.due[0]]
         for stop, length in zip(reversed(stops), reversed(lengths), strict=False):
-            latest.append(min(latest[-1] - length / speed - walker.service[stop], walker.due[stop]))
+            latest.append(min(latest[-1] - length / speed - evaluator.service[stop], evaluator.due[stop]))
         gaps = list(zip(origins, targets, lengths, earliest, reversed(latest), strict=True))
-        return _Route(stops, sum(walker.demand[stop] for stop in stops), gaps)
+        return _Route(stops, sum(evaluator.demand[stop] for stop in stops), gaps)

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from solvers.diagnostics import exhaustive
 from solvers.diagnostics.fleet_bound import fleet_bound
-from solvers.diagnostics.obstacles import Obstacles, orders_of
+from solvers.diagnostics.reasons import InfeasibilityChecker, orders_of
 from solvers.diagnostics.sharing import cannot_be_shared
 from solvers.model.problem import Problem
 from solvers.model.wording import counted
@@ -21,13 +21,13 @@ def impossibilities(problem: Problem) -> list[str]:
     """Each reason, naming the customer and the rule. A stop that may be left out is never one."""
     if problem.rules.allow_unserved:
         return []
-    obstacles = Obstacles(problem)
+    checker = InfeasibilityChecker(problem)
     orders = [order for order in orders_of(problem) if not problem.is_optional(order[0])]
     reasons = [
         f"{'Customer' if len(order) == 1 else 'The shipment from'} {' to '.join(map(problem.label, order))}: "
         f"{found.reason}. {found.cure}"
         for order in orders
-        if (found := obstacles.of(order))
+        if (found := checker.reason(order))
     ]
     reasons += _crowded_edges(problem)
     if len(reasons) > MOST_NAMED:
@@ -39,7 +39,7 @@ def impossibilities(problem: Problem) -> list[str]:
             reasons.append(
                 f"The fleet has {counted(fleet, 'vehicle')}, but at least {needed} are needed: {why}."
             )
-        elif not reasons and (rules := cannot_be_shared(obstacles, orders, fleet)):
+        elif not reasons and (rules := cannot_be_shared(checker, orders, fleet)):
             reasons.append(
                 f"The fleet has {counted(fleet, 'vehicle')}, and every way to share out the orders "
                 f"breaks {rules}. Add a vehicle, or leave some orders out."

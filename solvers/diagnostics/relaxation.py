@@ -40,7 +40,7 @@ def cures(problem: Problem) -> list[str]:
         if ample.vehicles > min(limits):
             found.append(f"Routes exist with {ample.vehicles} vehicles; the fleet has {min(limits)}.")
         elif problem.vehicles:
-            found.append("Routes exist with more vehicles of some kinds.")
+            found.append("Routes exist with more vehicles of some types.")
     easings = _easings(problem)
 
     def has_routes_without(rules: Iterable[str]) -> bool:
@@ -63,13 +63,13 @@ def cures(problem: Problem) -> list[str]:
 
 def _easings(problem: Problem) -> dict[str, _Easing]:
     """For each of its rules, how to drop it."""
-    kinds, easings = problem.fleet.kinds, {}
-    if any(math.isfinite(room) for kind in kinds for room in kind.capacity):
+    types, easings = problem.fleet.kinds, {}
+    if any(math.isfinite(room) for vtype in types for room in vtype.capacity):
         easings["the limits on load"] = _setting({"capacity": math.inf}, capacity=())
     if problem.has_windows:
         ready, due = np.full(problem.size, problem.ready.min()), np.full(problem.size, math.inf)
         easings["the time windows"] = partial(replace, ready=ready, due=due, windows={})
-    if any(math.isfinite(kind.max_duration) for kind in kinds):
+    if any(math.isfinite(vtype.max_duration) for vtype in types):
         easings["the duration limit"] = _setting({"max_duration": math.inf}, max_duration=math.inf)
     by_feature: dict[Feature, _Easing] = {
         Feature.SHIFTS: _setting({}, shift=ALWAYS),
@@ -95,7 +95,7 @@ def _setting(rules: dict[str, Any], **fields: Any) -> _Easing:
 
 
 def _with_any_number(problem: Problem) -> Problem:
-    vehicles = tuple(replace(kind, count=None if kind.count else kind.count) for kind in problem.vehicles)
+    vehicles = tuple(replace(vtype, count=None if vtype.count else vtype.count) for vtype in problem.vehicles)
     return replace(problem.with_rules(max_vehicles=None), vehicles=vehicles, baseline=None)
 
 

@@ -8,7 +8,7 @@ from itertools import combinations
 
 import numpy as np
 
-from solvers.diagnostics.obstacles import Obstacles, Order
+from solvers.diagnostics.reasons import InfeasibilityChecker, Order
 from solvers.evaluation.schedules import TOLERANCE
 from solvers.model.problem import Floats
 
@@ -18,7 +18,7 @@ _MOST_TRIES = 5_000
 
 @dataclass
 class _Load:
-    kind: int
+    vtype: int
     room: Floats
     orders: frozenset[int] = frozenset()
 
@@ -27,11 +27,11 @@ class _UndecidedError(Exception):
     """There are too many ways to try."""
 
 
-def cannot_be_shared(obstacles: Obstacles, orders: list[Order], fleet: int) -> str | None:
+def cannot_be_shared(checker: InfeasibilityChecker, orders: list[Order], fleet: int) -> str | None:
     """The rules that rule out every way, in words. None if there may be a way."""
     if not 1 < len(orders) <= MOST_ORDERS:
         return None
-    sharing = _Sharing(obstacles, orders, fleet)
+    sharing = _Sharing(checker, orders, fleet)
     try:
         return None if sharing.place(0, []) else " or ".join(sorted(sharing.broken)) or "a limit on vehicles"
     except _UndecidedError:
@@ -39,9 +39,9 @@ def cannot_be_shared(obstacles: Obstacles, orders: list[Order], fleet: int) -> s
 
 
 class _Sharing:
-    def __init__(self, obstacles: Obstacles, orders: list[Order], fleet: int) -> None:
-        problem = self.problem = obstacles.problem
-        self.obstacles, self.fleet, self.tries = obstacles, fleet, 0
+    def __init__(self, checker: InfeasibilityChecker, orders: list[Order], fleet: int) -> None:
+        problem = self.problem = checker.problem
+        self.checker, self.fleet, self.tries = checker, fleet, 0
         self.broken: set[str] = set()
         collected = np.zeros_like(problem.deliveries) if problem.pickup is None else problem.pickup
         # What is aboard on setting out, what is aboard at the end, and stops: each adds up along a route.
@@ -61,31 +61,31 @@ class _Sharing:
         self.tries = tries
         for load in [*loads, *self._idle(loads)]:
             room = load.room - self.needs[index]
-            if not self.obstacles.may_serve(load.kind, self.orders[index]):
+            if not self.checker.may_serve(load.vtype, self.orders[index]):
                 self.broken.add("a rule on which vehicle may serve a stop")
             elif room.min() < -TOLERANCE:
                 self.broken.add("a limit on stops" if room[-1] < 0 else "a capacity")
             elif load.orders & self.clashes[index]:
                 self.broken.add("a time window")
             else:
-                filled = _Load(load.kind, room, load.orders | {index})
+                filled = _Load(load.vtype, room, load.orders | {index})
                 if self.place(index + 1, [*(other for other in loads if other is not load), filled]):
                     return True
         return False
 
     def _idle(self, loads: list[_Load]) -> list[_Load]:
         idle = []
-        for index, kind in self.obstacles.kinds.items() if len(loads) < self.fleet else ():
-            if kind.count is None or sum(load.kind == index for load in loads) < kind.count:
-                room = [math.inf if kind.reload_depots else room for room in kind.capacity]
-                stops = math.inf if kind.max_stops is None else kind.max_stops
+        for index, vtype in self.checker.types.items() if len(loads) < self.fleet else ():
+            if vtype.count is None or sum(load.vtype == index for load in loads) < vtype.count:
+                room = [math.inf if vtype.reload_depots else room for room in vtype.capacity]
+                stops = math.inf if vtype.max_stops is None else vtype.max_stops
                 idle.append(_Load(index, np.array([*room, *room, stops])))
         return idle
 
     def _clash(self, one: int, other: int) -> bool:
         """Whether no vehicle can serve both stops, in either order."""
         problem = self.problem
-        for travel in {self.obstacles.travel(kind) for kind in self.obstacles.kinds.values()}:
+        for travel in {self.checker.travel(vtype) for vtype in self.checker.types.values()}:
             for legs in (travel.direct, travel.least):
                 for first, then in ((one, other), (other, one)):
                     arrival = problem.ready[first] + problem.least_service[first] + legs("time")(first, then)

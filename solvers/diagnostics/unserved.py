@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from itertools import takewhile
 from typing import NamedTuple
 
-from solvers.diagnostics.obstacles import Obstacles, Order, orders_of
-from solvers.diagnostics.openings import Opening, Openings
+from solvers.diagnostics.insertion import Insertion, InsertionEvaluator
+from solvers.diagnostics.reasons import InfeasibilityChecker, Order, orders_of
 from solvers.evaluation.routes import CARRIES
 from solvers.evaluation.verification import route_name
 from solvers.model.problem import Problem
@@ -58,29 +58,31 @@ _HALF_SERVED = _Verdict("The other end of its shipment is on a route.", "Put bot
 
 class _Explainer:
     def __init__(self, problem: Problem, solution: Solution, orders: int) -> None:
-        self.problem, self.obstacles = problem, Obstacles(problem)
-        self.openings = Openings(self.obstacles, {route.vehicle: route for route in solution.routes})
+        self.problem, self.checker = problem, InfeasibilityChecker(problem)
+        self.inserter = InsertionEvaluator(self.checker, {route.vehicle: route for route in solution.routes})
         stops_a_route = 2 + (problem.customers - len(solution.unserved)) // max(1, solution.vehicles)
-        effort = 1 + max(len(kind.breaks) for kind in problem.fleet.kinds) ** 2 // 4  # of timing a stop
+        effort = 1 + max(len(vtype.breaks) for vtype in problem.fleet.kinds) ** 2 // 4  # of timing a stop
         self.places = max(1, min(_MOST_PLACES, _STOPS_WALKED // (orders * stops_a_route * effort)))
 
     def explain(self, order: Order) -> _Verdict:
-        if obstacle := self.obstacles.of(order):
-            return _Verdict(f"{obstacle.reason[0].upper()}{obstacle.reason[1:]}.", obstacle.cure, True)
+        if proof := self.checker.reason(order):
+            return _Verdict(f"{proof.reason[0].upper()}{proof.reason[1:]}.", proof.cure, True)
         tried = []
-        for opening in self.openings.among_routes(order, self.places):
-            tried.append(opening)
-            if not opening.faults:
+        for insertion in self.inserter.among_routes(order, self.places):
+            tried.append(insertion)
+            if not insertion.faults:
                 break
         idle = []
-        for opening in self.openings.alone(order, is_idle=True):
-            idle.append(opening)
-            if not opening.faults and self.problem.prize is None:  # only a prize needs the cheapest
+        for insertion in self.inserter.alone(order, is_idle=True):
+            idle.append(insertion)
+            if not insertion.faults and self.problem.prize is None:  # only a prize needs the cheapest
                 break
-        if fitting := [opening for opening in tried + idle if not opening.faults]:
+        if fitting := [insertion for insertion in tried + idle if not insertion.faults]:
             return self._not_worth_it(order, min(fitting, key=self._extra))
-        if not any(not opening.faults for opening in self.openings.alone(order, is_idle=False)):
-            nearest = min(self.openings.alone(order, is_idle=False), key=lambda opening: len(opening.faults))
+        if not any(not insertion.faults for insertion in self.inserter.alone(order, is_idle=False)):
+            nearest = min(
+                self.inserter.alone(order, is_idle=False), key=lambda insertion: len(insertion.faults)
+            )
             reason = f"No room was found for it. Even on a route of its own, {self._fault(nearest)}."
             return _Verdict(reason, "Ease that rule.")
         vehicles = "the vehicles that could serve it are in use" if idle else "the fleet is full"
@@ -93,14 +95,14 @@ class _Explainer:
             reason, f"Add a vehicle, or {'raise its priority' if is_ranked else 'leave out another stop'}."
         )
 
-    def _extra(self, opening: Opening) -> tuple[bool, float]:
-        is_new = opening.route.vehicle not in self.openings.routes
-        return is_new and self.problem.rules.objective is Objective.VEHICLES, opening.extra_cost
+    def _extra(self, insertion: Insertion) -> tuple[bool, float]:
+        is_new = insertion.route.vehicle not in self.inserter.routes
+        return is_new and self.problem.rules.objective is Objective.VEHICLES, insertion.extra_cost
 
-    def _not_worth_it(self, order: Order, opening: Opening) -> _Verdict:
+    def _not_worth_it(self, order: Order, insertion: Insertion) -> _Verdict:
         problem = self.problem
         if problem.prize is not None and problem.is_optional(order[0]) and not problem.wanted[order[0]]:
-            prize, (needs_vehicle, extra) = problem.prize[list(order)].sum(), self._extra(opening)
+            prize, (needs_vehicle, extra) = problem.prize[list(order)].sum(), self._extra(insertion)
             worth, cost = amount(round(prize, 2)), amount(round(extra, 2))
             if prize <= extra:
                 reason = f"Its prize ({worth}) does not cover the cost of the cheapest detour found ({cost})."
@@ -115,12 +117,11 @@ class _Explainer:
                     f"Its prize ({worth}) covers the detour ({cost}), but the routes' balance has a cost too."
                 )
                 return _Verdict(reason, "Raise its prize, or make it required.")
-        where = route_name(problem, opening.route.vehicle)
+        where = route_name(problem, insertion.route.vehicle)
         return _Verdict(f"No rule keeps it out: it fits on {where}.", "Add it there, or solve for longer.")
 
-    def _fault(self, opening: Opening) -> str:
+    def _fault(self, insertion: Insertion) -> str:
         """The first; if that is a load, every load that is too much."""
-        loads = list(takewhile(lambda fault: fault.startswith(CARRIES), opening.faults))
-        return (
-            f"{route_name(self.problem, opening.route.vehicle)} {', and '.join(loads or opening.faults[:1])}"
-        )
+        loads = list(takewhile(lambda fault: fault.startswith(CARRIES), insertion.faults))
+        faults = ", and ".join(loads or insertion.faults[:1])
+        return f"{route_name(self.problem, insertion.route.vehicle)} {faults}"

@@ -1,6 +1,7 @@
 """Costs routes and checks their rules, in plain Python that shares nothing with the search."""
 
-from solvers.evaluation.routes import Loads
-from solvers.evaluation.verification import TOLERANCE, Verifier, Walker
+from solvers.evaluation.routes import Loads, RouteEvaluator
+from solvers.evaluation.schedules import TOLERANCE
+from solvers.evaluation.verification import Verifier
 
-__all__ = ["TOLERANCE", "Loads", "Verifier", "Walker"]
+__all__ = ["TOLERANCE", "Loads", "RouteEvaluator", "Verifier"]

@@ -36,6 +36,6 @@ def balance_weight(problem: Problem) -> float:
     distance, duration = map(
         fmean, zip(*[leg for leg in legs if math.inf not in leg] or [(1, 1)], strict=True)
     )
-    kinds = problem.fleet.kinds
-    cost = fmean(k.distance_cost * distance + (k.driving_cost + k.duty_cost) * duration for k in kinds) or 1.0
+    types = problem.fleet.kinds
+    cost = fmean(k.distance_cost * distance + (k.driving_cost + k.duty_cost) * duration for k in types) or 1.0
     return _STOP_WEIGHT * cost if rules.balance is Balance.STOPS else _TIME_WEIGHT * cost / (duration or 1.0)

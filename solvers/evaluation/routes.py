@@ -9,7 +9,7 @@ from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from solvers.evaluation.legs import LegLength, duration_matrix, leg_length, leg_time
-from solvers.evaluation.schedules import TOLERANCE, Call, Scheduler, Step, Timetable
+from solvers.evaluation.schedules import TOLERANCE, Call, Schedule, Scheduler, Step
 from solvers.model.features import Feature
 from solvers.model.problem import Floats, Problem
 from solvers.model.rules import Backhauls, Balance
@@ -22,8 +22,8 @@ CARRIES = "carries"
 """How a fault of overloading begins."""
 
 
-class _Kind(NamedTuple):
-    """What is worked out once for a kind of vehicle."""
+class _VehicleType(NamedTuple):
+    """What is worked out once for a vehicle type."""
 
     number: int
     vehicle: Vehicle
@@ -44,7 +44,7 @@ class _Drive(NamedTuple):
     closed: list[tuple[int, int]]
 
 
-class Walker:
+class RouteEvaluator:
     def __init__(self, problem: Problem) -> None:
         self.problem, self.rules, self.depots = problem, problem.rules, problem.depots
         self.length = leg_length(problem)
@@ -58,36 +58,36 @@ class Walker:
             change[pickup] += load
             change[delivery] -= load
         self._change = change.T.tolist()
-        self._kinds = cache(self._prepare)
+        self._types = cache(self._prepare)
         self._services = cache(lambda name: problem.times_by_type[name].service.tolist())
 
-    def judge(self, stops: tuple[int, ...], vehicle: int = 0) -> tuple[Route, list[str]]:
+    def evaluate(self, stops: tuple[int, ...], vehicle: int = 0) -> tuple[Route, list[str]]:
         """The faults are worded to follow the route's name."""
-        kind = self._kind_of(vehicle)
-        rates, drive = kind.vehicle, self._drive(kind, stops)
+        vtype = self._type_of(vehicle)
+        rates, drive = vtype.vehicle, self._drive(vtype, stops)
         customers = stops if min(stops) >= self.depots else tuple(s for s in stops if s >= self.depots)
         distance = math.fsum(drive.lengths)
-        driving = math.fsum(drive.times) if kind.time else distance / kind.speed
-        stays = self._stays(kind, stops)
+        driving = math.fsum(drive.times) if vtype.time else distance / vtype.speed
+        stays = self._stays(vtype, stops)
         working = driving + math.fsum(stays)
-        start, waiting, resting = kind.scheduler.departures[0], 0.0, 0.0
+        start, waiting, on_break = vtype.scheduler.departures[0], 0.0, 0.0
         faults = [f"drives the closed leg from {self._name(a)} to {self._name(b)}" for a, b in drive.closed]
         aboard = self._aboard(stops)
-        if kind.is_timed:
-            steps = self._steps(kind, stops, drive, stays)
-            timetable, is_too_laden = self._timetable(kind, stops, steps, aboard)
-            start, waiting = timetable.start, timetable.waiting
-            resting = timetable.label.work - working if rates.breaks else 0.0
-            faults += [self._lateness(kind, stops, *late) for late in timetable.late]
+        if vtype.is_timed:
+            steps = self._steps(vtype, stops, drive, stays)
+            schedule, is_too_laden = self._schedule(vtype, stops, steps, aboard)
+            start, waiting = schedule.start, schedule.waiting
+            on_break = schedule.label.work - working if rates.breaks else 0.0
+            faults += [self._lateness(vtype, stops, *late) for late in schedule.late]
             faults += [self._laden_breaks(rates)] if is_too_laden else []
-        elapsed = working + resting + waiting
+        elapsed = working + on_break + waiting
         serving = (stay for stop, stay in zip(stops, stays, strict=True) if stop >= self.depots)
         route = Route(
             customers=customers,
             distance=distance,
             load=max(aboard[0]),
             start=start,
-            end=start + working + resting + waiting,
+            end=start + working + on_break + waiting,
             waiting=waiting,
             duration=elapsed if self.rules.waiting_counts else working,
             vehicle=vehicle,
@@ -105,45 +105,45 @@ class Walker:
         )
         faults += self._limit_faults(rates, route)
         if not self.problem.is_classic:
-            faults += [*self._access_faults(kind, route), *self._order_faults(stops)]
+            faults += [*self._access_faults(vtype, route), *self._order_faults(stops)]
         return route, faults
 
-    def visits(self, route: Route, start: float | None = None) -> Iterator[Visit]:
-        """The route's timetable. `start` may be earlier than the route's own, to keep time in hand."""
-        kind, stops = self._kind_of(route.vehicle), route.stops
-        steps = self._steps(kind, stops, self._drive(kind, stops), self._stays(kind, stops))
-        timetable = self._timetable(kind, stops, steps, self._aboard(stops))[0]
-        timetable = timetable._replace(start=route.start if start is None else start)
-        return self._visits(kind, stops, kind.scheduler.calls(timetable, steps))
+    def schedule(self, route: Route, start: float | None = None) -> Iterator[Visit]:
+        """The route's schedule. `start` may be earlier than the route's own, to keep time in hand."""
+        vtype, stops = self._type_of(route.vehicle), route.stops
+        steps = self._steps(vtype, stops, self._drive(vtype, stops), self._stays(vtype, stops))
+        schedule = self._schedule(vtype, stops, steps, self._aboard(stops))[0]
+        schedule = schedule._replace(start=route.start if start is None else start)
+        return self._visits(vtype, stops, vtype.scheduler.calls(schedule, steps))
 
     def with_every_break(self, route: Route) -> tuple[float, list[Visit]]:
-        """The start and the timetable of a feasible route, if it may not do without any break."""
-        kind, stops = self._kind_of(route.vehicle), route.stops
-        if not kind.vehicle.breaks:
-            return route.start, list(self.visits(route))
-        steps = self._steps(kind, stops, self._drive(kind, stops), self._stays(kind, stops))
-        steps = _with_loads(kind.vehicle, steps, self._aboard(stops))
+        """The start and the schedule of a feasible route, if it may not do without any break."""
+        vtype, stops = self._type_of(route.vehicle), route.stops
+        if not vtype.vehicle.breaks:
+            return route.start, list(self.schedule(route))
+        steps = self._steps(vtype, stops, self._drive(vtype, stops), self._stays(vtype, stops))
+        steps = _with_loads(vtype.vehicle, steps, self._aboard(stops))
         # Breaks may come before the goods are released, and after the depot has closed.
-        before = Step(0, [(self._release(stops), self._last_departure(kind))], 0, steps[0].barred)
-        after = Step(0, [kind.vehicle.shift], 0, steps[-1].barred)
-        edge = Step(0, [ALWAYS], 0, frozenset(range(len(kind.vehicle.breaks))))
-        is_open_late = steps[-1].windows[0][1] >= kind.vehicle.shift[1]
+        before = Step(0, [(self._release(stops), self._last_departure(vtype))], 0, steps[0].barred)
+        after = Step(0, [vtype.vehicle.shift], 0, steps[-1].barred)
+        edge = Step(0, [ALWAYS], 0, frozenset(range(len(vtype.vehicle.breaks))))
+        is_open_late = steps[-1].windows[0][1] >= vtype.vehicle.shift[1]
         steps = [edge, before, *steps, edge if is_open_late else after, edge]
-        timetable = kind.scheduler.plan(steps, -math.inf, math.inf)
-        _, early, first, *calls, last, late, _ = kind.scheduler.calls(timetable, steps)
+        schedule = vtype.scheduler.plan(steps, -math.inf, math.inf)
+        _, early, first, *calls, last, late, _ = vtype.scheduler.calls(schedule, steps)
         first, last = (
-            first._replace(rests=early.rests + first.rests),
-            last._replace(rests=last.rests + late.rests),
+            first._replace(breaks=early.breaks + first.breaks),
+            last._replace(breaks=last.breaks + late.breaks),
         )
-        return timetable.start, list(self._visits(kind, stops, [first, *calls, last]))
+        return schedule.start, list(self._visits(vtype, stops, [first, *calls, last]))
 
-    def _visits(self, kind: _Kind, stops: Sequence[int], calls: Iterable[Call]) -> Iterator[Visit]:
-        drive, stays = self._drive(kind, stops), self._stays(kind, stops)
+    def _visits(self, vtype: _VehicleType, stops: Sequence[int], calls: Iterable[Call]) -> Iterator[Visit]:
+        drive, stays = self._drive(vtype, stops), self._stays(vtype, stops)
         aboard = list(zip(*self._aboard(stops), strict=True))
         for index, call in enumerate(calls):
             loads = aboard[index]
-            for number, waiting, begins in call.rests:
-                ends = begins + kind.vehicle.breaks[number].duration
+            for number, waiting, begins in call.breaks:
+                ends = begins + vtype.vehicle.breaks[number].duration
                 yield Visit(number, 0.0, begins - waiting, waiting, ends, loads[0], Activity.BREAK, loads)
             if index < len(stops):
                 node, loads = stops[index], aboard[index + 1]
@@ -158,13 +158,13 @@ class Walker:
                     activity=Activity.STOP if is_stop else Activity.RELOAD,
                     loads=loads,
                     driving=drive.times[index],
-                    setup=stays[index] - kind.service[node] if is_stop else 0.0,
+                    setup=stays[index] - vtype.service[node] if is_stop else 0.0,
                 )
 
-    def _kind_of(self, vehicle: int) -> _Kind:
-        return self._kinds(self.problem.fleet.identify(vehicle)[0])
+    def _type_of(self, vehicle: int) -> _VehicleType:
+        return self._types(self.problem.fleet.identify(vehicle)[0])
 
-    def _prepare(self, index: int) -> _Kind:
+    def _prepare(self, index: int) -> _VehicleType:
         problem, rules = self.problem, self.rules
         vehicle = problem.fleet.kinds[index]
         scheduler = Scheduler(
@@ -173,7 +173,7 @@ class Walker:
             longest=vehicle.max_duration if rules.waiting_counts else math.inf,
             shortest_first=vehicle.duty_cost > 0 or rules.balance is Balance.DURATION,
         )
-        return _Kind(
+        return _VehicleType(
             index,
             vehicle,
             leg_length(problem, vehicle) if vehicle.profile else self.length,
@@ -185,14 +185,14 @@ class Walker:
             setup=problem.stop_times(vehicle).setup if Feature.SETUP in problem.features else None,
         )
 
-    def _drive(self, kind: _Kind, stops: Sequence[int]) -> _Drive:
-        legs = list(pairwise((kind.vehicle.start, *stops, kind.vehicle.end)))
+    def _drive(self, vtype: _VehicleType, stops: Sequence[int]) -> _Drive:
+        legs = list(pairwise((vtype.vehicle.start, *stops, vtype.vehicle.end)))
 
         def measured(measure: LegLength) -> list[float]:
             return [0.0 if a is None or b is None else measure(a, b) for a, b in legs]
 
-        lengths = measured(kind.length)
-        times = measured(kind.time) if kind.time else [length / kind.speed for length in lengths]
+        lengths = measured(vtype.length)
+        times = measured(vtype.time) if vtype.time else [length / vtype.speed for length in lengths]
         closed = []
         if math.inf in lengths or math.inf in times:
             for index, (origin, target) in enumerate(legs):
@@ -201,41 +201,43 @@ class Walker:
                     closed.append((origin or 0, target or 0))
         return _Drive(lengths, times, closed)
 
-    def _stays(self, kind: _Kind, stops: Sequence[int]) -> list[float]:
-        stays = [kind.service[stop] if stop >= self.depots else kind.vehicle.reload_time for stop in stops]
-        if (setup := kind.setup) is not None:
-            place, previous = self.problem.locations, kind.vehicle.start
+    def _stays(self, vtype: _VehicleType, stops: Sequence[int]) -> list[float]:
+        stays = [vtype.service[stop] if stop >= self.depots else vtype.vehicle.reload_time for stop in stops]
+        if (setup := vtype.setup) is not None:
+            place, previous = self.problem.locations, vtype.vehicle.start
             for index, stop in enumerate(stops):
                 if stop >= self.depots and (previous is None or place[previous] != place[stop]):
                     stays[index] += setup.item(stop)
                 previous = stop
         return stays
 
-    def _steps(self, kind: _Kind, stops: Sequence[int], drive: _Drive, stays: list[float]) -> list[Step]:
+    def _steps(
+        self, vtype: _VehicleType, stops: Sequence[int], drive: _Drive, stays: list[float]
+    ) -> list[Step]:
         windows = [self.problem.windows.get(stop) or ((self.ready[stop], self.due[stop]),) for stop in stops]
         for index, stop in enumerate(stops):
             if stop < self.depots:
                 windows[index] = ((max(self.ready[stop], self._release(stops[index + 1 :])), self.due[stop]),)
-        end, closes = kind.vehicle.end, kind.vehicle.shift[1]
+        end, closes = vtype.vehicle.end, vtype.vehicle.shift[1]
         windows.append(((-math.inf, closes if end is None else min(closes, self.due[end])),))
         return list(map(Step, drive.times, windows, [*stays, 0.0]))
 
-    def _timetable(
-        self, kind: _Kind, stops: Sequence[int], steps: list[Step], aboard: list[list[float]]
-    ) -> tuple[Timetable, bool]:
+    def _schedule(
+        self, vtype: _VehicleType, stops: Sequence[int], steps: list[Step], aboard: list[list[float]]
+    ) -> tuple[Schedule, bool]:
         """And whether the route is on time only with too much aboard during a break."""
         plan = partial(
-            kind.scheduler.plan, release=self._release(stops), last_departure=self._last_departure(kind)
+            vtype.scheduler.plan, release=self._release(stops), last_departure=self._last_departure(vtype)
         )
-        if not kind.vehicle.limits_break_loads:
+        if not vtype.vehicle.limits_break_loads:
             return plan(steps), False
-        if not (timetable := plan(_with_loads(kind.vehicle, steps, aboard))).late:
-            return timetable, False
-        timetable = plan(steps)
-        return timetable, not timetable.late
+        if not (schedule := plan(_with_loads(vtype.vehicle, steps, aboard))).late:
+            return schedule, False
+        schedule = plan(steps)
+        return schedule, not schedule.late
 
-    def _last_departure(self, kind: _Kind) -> float:
-        start = kind.vehicle.start
+    def _last_departure(self, vtype: _VehicleType) -> float:
+        start = vtype.vehicle.start
         return math.inf if start is None or not self.problem.vehicles else float(self.due[start])
 
     def _release(self, stops: Sequence[int]) -> float:
@@ -282,12 +284,12 @@ class Walker:
         if vehicle.max_stops is not None and len(route.customers) > vehicle.max_stops:
             yield f"has {counted(len(route.customers), 'stop')}; the limit is {vehicle.max_stops}"
 
-    def _access_faults(self, kind: _Kind, route: Route) -> Iterator[str]:
-        problem, vehicle = self.problem, kind.vehicle
+    def _access_faults(self, vtype: _VehicleType, route: Route) -> Iterator[str]:
+        problem, vehicle = self.problem, vtype.vehicle
         for stop in route.customers if problem.skills or problem.allowed else ():
             if lacking := problem.skills.get(stop, frozenset()) - vehicle.skills:
                 yield f"lacks {listing(sorted(lacking))}, which {self._name(stop)} needs"
-            elif not problem.may_serve(kind.number, stop):
+            elif not problem.may_serve(vtype.number, stop):
                 yield f"visits {self._name(stop)}, where its vehicle is not allowed"
         reloads = [stop for stop in route.stops if stop < self.depots]
         for depot in sorted(set(reloads).difference(vehicle.reload_depots)):
@@ -318,17 +320,19 @@ class Walker:
         ):
             yield "makes a trip that collects but delivers nothing"
 
-    def _lateness(self, kind: _Kind, stops: Sequence[int], index: int, arrival: float, closes: float) -> str:
+    def _lateness(
+        self, vtype: _VehicleType, stops: Sequence[int], index: int, arrival: float, closes: float
+    ) -> str:
         arrives, limit = (moment(time, self.problem.clock_times) for time in (arrival, closes))
         if index < 0:
             return f"cannot set out before {arrives}, and must by {limit}"
-        node = stops[index] if index < len(stops) else kind.vehicle.end
+        node = stops[index] if index < len(stops) else vtype.vehicle.end
         if node is None or (index == len(stops) and closes < self.due[node]):
             return f"ends at {arrives}, after its shift ends at {limit}"
         return f"reaches {self._name(node)} at {arrives}, after it closes at {limit}"
 
     def _laden_breaks(self, vehicle: Vehicle) -> str:
-        names = [rest.name or f"break {n}" for n, rest in enumerate(vehicle.breaks, 1) if rest.max_load]
+        names = [pause.name or f"break {n}" for n, pause in enumerate(vehicle.breaks, 1) if pause.max_load]
         return f"has too much aboard whenever it could take {' or '.join(names)}"
 
     def _name(self, node: int) -> str:
@@ -346,6 +350,6 @@ def _barred(vehicle: Vehicle, loads: Loads) -> frozenset[int]:
     """The breaks that may not be taken with these loads aboard."""
     return frozenset(
         number
-        for number, rest in enumerate(vehicle.breaks)
-        if any(load > most + TOLERANCE for load, most in zip(loads, rest.max_load, strict=False))
+        for number, pause in enumerate(vehicle.breaks)
+        if any(load > most + TOLERANCE for load, most in zip(loads, pause.max_load, strict=False))
     )

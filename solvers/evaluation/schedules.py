@@ -1,4 +1,4 @@
-"""When a vehicle does what along a given route: which window it uses at each stop, and where it rests.
+"""The schedule of a route: which time window it uses at each stop, and where it takes its breaks.
 
 Each way to get so far is a label. Setting out at time t, no later than `latest`, the vehicle is done at
 max(t + `work`, `ready`). Labels that another beats in all three are dropped, so the result is exact.
@@ -39,27 +39,27 @@ class Label(NamedTuple):
     work: float
     ready: float
     latest: float
-    rested: int  # breaks that are behind it
+    taken: int  # breaks that are behind it
     before: Label | None = None
     opens: float = -math.inf  # of the window used in this step
-    rests: tuple[float, ...] = ()  # the same for each break taken on this step's leg
+    breaks: tuple[float, ...] = ()  # the same for each break taken on this step's leg
 
     @property
     def elapsed(self) -> float:
         return max(self.work, self.ready - self.latest)
 
 
-class _Resting(NamedTuple):
+class _AfterBreak(NamedTuple):
     """A label partway along a leg, having just taken a break."""
 
     work: float
     ready: float
     latest: float
     origin: Label
-    rests: tuple[float, ...]
+    breaks: tuple[float, ...]
 
 
-class Rest(NamedTuple):
+class TakenBreak(NamedTuple):
     number: int
     waiting: float
     start: float
@@ -68,12 +68,12 @@ class Rest(NamedTuple):
 class Call(NamedTuple):
     """One step as it is carried out."""
 
-    rests: list[Rest]
+    breaks: list[TakenBreak]
     arrival: float
     start: float
 
 
-class Timetable(NamedTuple):
+class Schedule(NamedTuple):
     start: float
     end: float
     waiting: float
@@ -83,49 +83,49 @@ class Timetable(NamedTuple):
 
 
 class Scheduler:
-    """Times the routes of one kind of vehicle. The last step of a route is its end."""
+    """Times the routes of one vehicle type. The last step of a route is its end."""
 
     def __init__(self, vehicle: Vehicle, earliest: float, longest: float, shortest_first: bool) -> None:
-        """It prefers the timetable that ends first within `longest`, unless `shortest_first`."""
+        """It prefers the schedule that ends first within `longest`, unless `shortest_first`."""
         self.breaks, self.deadlines = vehicle.breaks, latest_break_starts(vehicle)
         self.longest, self.shortest_first = longest, shortest_first
-        self._break_windows = sum(len(rest.windows) for rest in self.breaks)
+        self._break_windows = sum(len(pause.windows) for pause in self.breaks)
         self.departures = [earliest]
         """The earliest time to set out with so many breaks behind it."""
         free = earliest
-        for rest in self.breaks:
-            free = min(max(free, a) for a, b in rest.windows if free <= b + TOLERANCE) + rest.duration
-            self.departures.append(max(free, rest.windows[-1][1], self.departures[-1]))
+        for pause in self.breaks:
+            free = min(max(free, a) for a, b in pause.windows if free <= b + TOLERANCE) + pause.duration
+            self.departures.append(max(free, pause.windows[-1][1], self.departures[-1]))
 
-    def plan(self, steps: Sequence[Step], release: float, last_departure: float) -> Timetable:
+    def plan(self, steps: Sequence[Step], release: float, last_departure: float) -> Schedule:
         """A break that the route does without counts as taken on its first or its last leg."""
         labels = [
-            Label(0.0, ready, max(ready, min(last_departure, self.deadlines[rested])), rested)
-            for rested, earliest in enumerate(self.departures)
-            if (ready := max(earliest, release)) <= min(last_departure, self.deadlines[rested]) + TOLERANCE
+            Label(0.0, ready, max(ready, min(last_departure, self.deadlines[taken])), taken)
+            for taken, earliest in enumerate(self.departures)
+            if (ready := max(earliest, release)) <= min(last_departure, self.deadlines[taken]) + TOLERANCE
             and ready < math.inf
-            and rested <= min(steps[0].barred, default=rested)
+            and taken <= min(steps[0].barred, default=taken)
         ]
         if not labels:
             ready = max(self.departures[0], release)
-            timetable = self._best([Label(0.0, ready, ready, len(self.breaks))], steps)
-            timetable.late.insert(0, (-1, ready, min(last_departure, self.deadlines[0])))
-            return timetable
+            schedule = self._best([Label(0.0, ready, ready, len(self.breaks))], steps)
+            schedule.late.insert(0, (-1, ready, min(last_departure, self.deadlines[0])))
+            return schedule
         windows = max(len(step.windows) for step in steps) + self._break_windows
         if windows * (1 + len(self.breaks)) <= _FEW_LABELS:
             return self._best(labels, steps)
-        timetable = self._ending_first(labels, steps)
-        if timetable.late or not self._preference(timetable.label)[0]:
-            return timetable
-        return self._best(labels, steps, timetable.label.elapsed)
+        schedule = self._ending_first(labels, steps)
+        if schedule.late or not self._preference(schedule.label)[0]:
+            return schedule
+        return self._best(labels, steps, schedule.label.elapsed)
 
-    def _ending_first(self, starts: list[Label], steps: Sequence[Step]) -> Timetable:
+    def _ending_first(self, starts: list[Label], steps: Sequence[Step]) -> Schedule:
         # Labels that differ only in when they are ready leave one for each number of breaks.
-        rested = list(accumulate((rest.duration for rest in self.breaks), initial=0.0))
-        soonest = self._best([Label(rested[s.rested], s.ready, -math.inf, s.rested) for s in starts], steps)
+        taken = list(accumulate((pause.duration for pause in self.breaks), initial=0.0))
+        soonest = self._best([Label(taken[s.taken], s.ready, -math.inf, s.taken) for s in starts], steps)
         latest = self._latest_departures(steps, soonest.end)
         times = [
-            (min(s.latest, latest[s.rested]), s) for s in starts if latest[s.rested] >= s.ready - TOLERANCE
+            (min(s.latest, latest[s.taken]), s) for s in starts if latest[s.taken] >= s.ready - TOLERANCE
         ]
         if soonest.late or not times:
             first = soonest.label
@@ -134,32 +134,32 @@ class Scheduler:
             times = [(first.ready, first)]
         time, start = max(times, key=itemgetter(0))
         time = max(time, start.ready)
-        return self._best([Label(0.0, time, time, start.rested)], steps)
+        return self._best([Label(0.0, time, time, start.taken)], steps)
 
     def _latest_departures(self, steps: Sequence[Step], end: float) -> list[float]:
         """To be over by `end`, for each number of breaks done without."""
         count, owed = len(self.breaks), max(steps[-1].barred, default=-1)
-        latest = [end if rested > owed else -math.inf for rested in range(count + 1)]
+        latest = [end if taken > owed else -math.inf for taken in range(count + 1)]
         for step in reversed(steps):
             leaving = [-math.inf] * (count + 1)
             for goal, time in enumerate(latest):
-                resting = _start_by(step.windows, min(time, self._deadline(goal)) - step.stay)
-                driving, rested = resting - step.driving, goal
-                while resting > -math.inf:
-                    leaving[rested] = max(leaving[rested], min(resting, driving))
-                    if (rested := rested - 1) < 0 or rested in step.barred:
+                on_break = _start_by(step.windows, min(time, self._deadline(goal)) - step.stay)
+                driving, taken = on_break - step.driving, goal
+                while on_break > -math.inf:
+                    leaving[taken] = max(leaving[taken], min(on_break, driving))
+                    if (taken := taken - 1) < 0 or taken in step.barred:
                         break
-                    rest = self.breaks[rested]
-                    resting = _start_by(rest.windows, min(resting - rest.duration, self.deadlines[rested]))
-                    driving -= rest.duration
+                    pause = self.breaks[taken]
+                    on_break = _start_by(pause.windows, min(on_break - pause.duration, self.deadlines[taken]))
+                    driving -= pause.duration
             latest = leaving
         return latest
 
-    def _deadline(self, rested: int) -> float:
-        return self.deadlines[rested] if rested < len(self.breaks) else math.inf
+    def _deadline(self, taken: int) -> float:
+        return self.deadlines[taken] if taken < len(self.breaks) else math.inf
 
-    def _best(self, labels: list[Label], steps: Sequence[Step], longest: float = math.inf) -> Timetable:
-        """Of the timetables from these starts. One that lasts no longer than `longest` is known to exist."""
+    def _best(self, labels: list[Label], steps: Sequence[Step], longest: float = math.inf) -> Schedule:
+        """Of the schedules from these starts. One that lasts no longer than `longest` is known to exist."""
         late = []
         spare = (
             longest + TOLERANCE - sum(step.driving + step.stay for step in steps)
@@ -173,11 +173,11 @@ class Scheduler:
                 spare += step.driving + step.stay
                 labels = [label for label in labels if label.elapsed <= spare]
             if step.barred and index == len(steps) - 1:
-                labels = [label for label in labels if label.rested > max(step.barred)]
+                labels = [label for label in labels if label.taken > max(step.barred)]
             if len(labels) > 1:
                 labels = _undominated(labels)
             elif not labels:
-                arrival = min(arrivals, key=lambda label: (-label.rested, label.ready))
+                arrival = min(arrivals, key=lambda label: (-label.taken, label.ready))
                 start = max(arrival.ready, step.windows[0][0])
                 late.append((index, start, step.windows[-1][1]))
                 latest = min(arrival.latest, arrival.ready - arrival.work)
@@ -186,22 +186,22 @@ class Scheduler:
                 ]
         best = min(labels, key=self._preference)
         start = min(best.latest, best.ready - best.work)
-        return Timetable(start, best.ready, best.elapsed - best.work, late, best)
+        return Schedule(start, best.ready, best.elapsed - best.work, late, best)
 
-    def calls(self, timetable: Timetable, steps: Sequence[Step]) -> Iterator[Call]:
-        chain, label = [], timetable.label
+    def calls(self, schedule: Schedule, steps: Sequence[Step]) -> Iterator[Call]:
+        chain, label = [], schedule.label
         while label.before is not None:
             chain.append(label)
             label = label.before
-        clock = timetable.start
+        clock = schedule.start
         for label, step in zip(reversed(chain), steps, strict=True):
-            left, rests = step.driving, []
-            for number, opens in enumerate(label.rests, label.rested - len(label.rests)):
+            left, breaks = step.driving, []
+            for number, opens in enumerate(label.breaks, label.taken - len(label.breaks)):
                 start = max(clock, opens)
-                rests.append(Rest(number, max(0.0, start - clock - left), start))
+                breaks.append(TakenBreak(number, max(0.0, start - clock - left), start))
                 left, clock = max(0.0, left - (start - clock)), start + self.breaks[number].duration
             start = max(clock + left, label.opens)
-            yield Call(rests, clock + left, start)
+            yield Call(breaks, clock + left, start)
             clock = start + step.stay
 
     def _preference(self, label: Label) -> tuple[float, ...]:
@@ -213,35 +213,37 @@ class Scheduler:
         """With no break on the leg, one, and so on. Time spent waiting for a break is spent driving."""
         driving = step.driving
         arrivals = [
-            Label(old.work + driving, old.ready + driving, old.latest, old.rested, old) for old in labels
+            Label(old.work + driving, old.ready + driving, old.latest, old.taken, old) for old in labels
         ]
         if not self.breaks:
             return arrivals
-        joining: dict[int, list[_Resting]] = defaultdict(list)
+        joining: dict[int, list[_AfterBreak]] = defaultdict(list)
         for label in labels:
-            joining[label.rested].append(_Resting(label.work, label.ready, label.latest, label, ()))
-        resting: list[_Resting] = []
+            joining[label.taken].append(_AfterBreak(label.work, label.ready, label.latest, label, ()))
+        on_break: list[_AfterBreak] = []
         for number in range(min(joining), len(self.breaks)):
-            resting = [] if number in step.barred else self._rested([*resting, *joining[number]], number)
-            for work, ready, latest, origin, rests in resting:
+            on_break = (
+                [] if number in step.barred else self._after_break([*on_break, *joining[number]], number)
+            )
+            for work, ready, latest, origin, breaks in on_break:
                 arrival = max(ready, origin.ready + work - origin.work + driving)
-                arrivals.append(Label(work + driving, arrival, latest, number + 1, origin, rests=rests))
-        # The sort is stable, so that of two equal labels the one that rested later stays first.
-        return sorted(arrivals, key=lambda label: -len(label.rests))
+                arrivals.append(Label(work + driving, arrival, latest, number + 1, origin, breaks=breaks))
+        # The sort is stable, so that of two equal labels the one that took its break later stays first.
+        return sorted(arrivals, key=lambda label: -len(label.breaks))
 
-    def _rested(self, labels: list[_Resting], number: int) -> list[_Resting]:
+    def _after_break(self, labels: list[_AfterBreak], number: int) -> list[_AfterBreak]:
         """After that break, without those that another beats whatever is left to drive."""
-        rest = self.breaks[number]
-        rested = [
-            _Resting(work + rest.duration, start + rest.duration, bound, origin, (*rests, opens))
-            for work, ready, latest, origin, rests in labels
-            for opens, start, bound in _starts(rest.windows, work, ready, latest, self.deadlines[number])
+        pause = self.breaks[number]
+        taken = [
+            _AfterBreak(work + pause.duration, start + pause.duration, bound, origin, (*breaks, opens))
+            for work, ready, latest, origin, breaks in labels
+            for opens, start, bound in _starts(pause.windows, work, ready, latest, self.deadlines[number])
         ]
-        if len(rested) < 2:
-            return rested
-        rested.sort(key=lambda label: (label.ready, -label.latest, label.work))
-        kept: list[_Resting] = []
-        for label in rested:
+        if len(taken) < 2:
+            return taken
+        taken.sort(key=lambda label: (label.ready, -label.latest, label.work))
+        kept: list[_AfterBreak] = []
+        for label in taken:
             # The rivals that can beat it are nearly always the last few.
             if not any(_beats(rival, label) for rival in kept[: -_RIVALS - 1 : -1]):
                 kept.append(label)
@@ -249,10 +251,10 @@ class Scheduler:
 
     def _served(self, arrival: Label, step: Step) -> Iterator[Label]:
         """In each window that can be met, if the breaks that remain can still be taken afterwards."""
-        work, ready, latest, rested, before, _, rests = arrival
-        deadline = self._deadline(rested) - step.stay
+        work, ready, latest, taken, before, _, breaks = arrival
+        deadline = self._deadline(taken) - step.stay
         for opens, start, bound in _starts(step.windows, work, ready, latest, deadline):
-            yield Label(work + step.stay, start + step.stay, bound, rested, before, opens, rests)
+            yield Label(work + step.stay, start + step.stay, bound, taken, before, opens, breaks)
 
 
 def _starts(
@@ -277,7 +279,7 @@ def _start_by(windows: Sequence[Window], bound: float) -> float:
     return min(bound, windows[index - 1][1]) if index else -math.inf
 
 
-def _beats(one: _Resting, other: _Resting) -> bool:
+def _beats(one: _AfterBreak, other: _AfterBreak) -> bool:
     """Given that it is ready no later. Less of the leg is left to a label that was at its start sooner."""
     if one.latest < other.latest or one.work > other.work + _NOISE:
         return False
@@ -294,7 +296,7 @@ def _undominated(labels: list[Label]) -> list[Label]:
         list
     )  # by breaks taken: the best so far in `latest` and `work`
     for label in sorted(labels, key=lambda label: (label.ready, -label.latest, label.work)):
-        front = fronts[label.rested]
+        front = fronts[label.taken]
         if not any(k.latest >= label.latest and k.work <= label.work + _NOISE for k in front):
             front[:] = [label, *(k for k in front if k.latest > label.latest or k.work < label.work - _NOISE)]
             kept.append(label)

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from solvers.evaluation.balance import imbalance_cost
-from solvers.evaluation.routes import Walker as Walker
+from solvers.evaluation.routes import RouteEvaluator
 from solvers.evaluation.schedules import TOLERANCE as TOLERANCE
 from solvers.model.problem import Problem
 from solvers.model.rules import Objective
@@ -25,17 +25,17 @@ def verify(problem: Problem, routes: Routes) -> Solution:
 
 
 def schedule(problem: Problem, solution: Solution) -> list[list[Visit]]:
-    """The timetable of each route, stop by stop."""
-    walker = Walker(problem)
-    return [list(walker.visits(route)) for route in solution.routes]
+    """The schedule of each route, stop by stop."""
+    evaluator = RouteEvaluator(problem)
+    return [list(evaluator.schedule(route)) for route in solution.routes]
 
 
 class Verifier:
     """Verifies one set of routes after another, and walks only those that the last set did not have."""
 
     def __init__(self, problem: Problem) -> None:
-        self.problem, self.walker = problem, Walker(problem)
-        self._judged: dict[tuple[int, tuple[int, ...]], tuple[Route, list[str]]] = {}
+        self.problem, self.evaluator = problem, RouteEvaluator(problem)
+        self._evaluated: dict[tuple[int, tuple[int, ...]], tuple[Route, list[str]]] = {}
 
     def verify(self, routes: Routes) -> Solution:
         problem = self.problem
@@ -59,7 +59,7 @@ class Verifier:
         if size is not None and max(claims, default=0) >= size:
             violations.append(f"There is a route for vehicle {max(claims) + 1}; the fleet has {size}.")
             claims, is_garbled = {k: stops for k, stops in claims.items() if k < size}, True
-        costed = self._judge(claims, violations)
+        costed = self._evaluate(claims, violations)
         fleet = problem.rules.max_vehicles
         if fleet is not None and len(costed) > fleet:
             violations.append(f"The routes need {len(costed)} vehicles; the fleet has {fleet}.")
@@ -79,15 +79,15 @@ class Verifier:
             is_classic=problem.is_classic,
         )
 
-    def _judge(self, claims: _Claims, violations: list[str]) -> tuple[Route, ...]:
+    def _evaluate(self, claims: _Claims, violations: list[str]) -> tuple[Route, ...]:
         problem = self.problem
-        self._judged = {
-            claim: self._judged.get(claim) or self.walker.judge(claim[1], claim[0])
+        self._evaluated = {
+            claim: self._evaluated.get(claim) or self.evaluator.evaluate(claim[1], claim[0])
             for claim in claims.items()
         }
-        for route, faults in self._judged.values():
+        for route, faults in self._evaluated.values():
             violations += [f"{route_name(problem, route.vehicle)} {fault}." for fault in faults]
-        return tuple(route for route, _ in self._judged.values())
+        return tuple(route for route, _ in self._evaluated.values())
 
     def _coverage_faults(self, seen: Counter[int], known: range, missing: list[int]) -> Iterator[str]:
         problem, stops = self.problem, self.problem.stops

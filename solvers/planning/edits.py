@@ -8,7 +8,7 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from solvers.evaluation.routes import Walker
+from solvers.evaluation.routes import RouteEvaluator
 from solvers.model.baseline import Baseline
 from solvers.model.errors import InputError
 from solvers.model.vehicles import by_vehicle
@@ -56,8 +56,8 @@ Edit = Annotated[Move | Pin | Lock | Reload, Field(discriminator="op")]
 class Editor:
     """Refuses an edit that goes against a pin, a lock or a visit. Any other rule is for `verify` to name."""
 
-    def __init__(self, walker: Walker, plan: Baseline, visited: Collection[int] = ()) -> None:
-        self.walker, self.problem, self.visited = walker, walker.problem, visited
+    def __init__(self, evaluator: RouteEvaluator, plan: Baseline, visited: Collection[int] = ()) -> None:
+        self.evaluator, self.problem, self.visited = evaluator, evaluator.problem, visited
         self.routes = {vehicle: list(route) for vehicle, route in enumerate(plan.routes)}
         self.pinned, self.locked, self.sealed = set(plan.pinned), dict(plan.locked), set(plan.sealed)
         self._vehicle_of, self._node_of = dict(plan.vehicle_of), nodes_by_id(self.problem)
@@ -140,7 +140,7 @@ class Editor:
 
     def _indices(self, vehicle: int, stop: int) -> list[int]:
         """Where the stop may go, the shortest detour first."""
-        route, kind, length = self.routes[vehicle], self.problem.fleet[vehicle], self.walker.length
+        route, vtype, length = self.routes[vehicle], self.problem.fleet[vehicle], self.evaluator.length
         first, last = self.fixed(vehicle), len(route)
         if (partner := self._partner.get(stop)) in route:
             at = route.index(partner)
@@ -149,7 +149,7 @@ class Editor:
         def leg(origin: int | None, target: int | None) -> float:
             return 0.0 if origin is None or target is None else min(length(origin, target), 1e18)
 
-        legs = pairwise((kind.start, *route, kind.end))
+        legs = pairwise((vtype.start, *route, vtype.end))
         detours = [leg(before, stop) + leg(stop, after) - leg(before, after) for before, after in legs]
         return sorted(range(first, last + 1), key=detours.__getitem__)
 
@@ -157,8 +157,8 @@ class Editor:
         route = self.routes[vehicle]
 
         def harm(index: int) -> tuple[int, float]:
-            walked, faults = self.walker.judge((*route[:index], stop, *route[index:]), vehicle)
-            return len(faults), walked.cost
+            evaluated, faults = self.evaluator.evaluate((*route[:index], stop, *route[index:]), vehicle)
+            return len(faults), evaluated.cost
 
         return min(self._indices(vehicle, stop)[: 1 + _STOPS_WALKED // (len(route) + 1)], key=harm)
 
@@ -193,7 +193,7 @@ class Editor:
         elif not 0 < index < len(route) or min(route[index - 1 : index + 1]) < self.problem.depots:
             raise InputError("A reload goes between two stops.")
         else:
-            length, (before, after) = self.walker.length, route[index - 1 : index + 1]
+            length, (before, after) = self.evaluator.length, route[index - 1 : index + 1]
             route.insert(index, min(depots, key=lambda depot: length(before, depot) + length(depot, after)))
 
     def _tidy(self, vehicle: int | None) -> None:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from solvers.evaluation.routes import Walker
+from solvers.evaluation.routes import RouteEvaluator
 from solvers.evaluation.schedules import TOLERANCE
 from solvers.model.problem import Problem
 from solvers.model.solution import Activity, Route, Solution, Visit
@@ -33,11 +33,9 @@ def is_late(problem: Problem, visit: Visit) -> bool:
     return visit.activity is Activity.STOP and start > problem.due.item(visit.customer) + TOLERANCE
 
 
-def figures_of(
-    problem: Problem, solution: Solution, timetable: Callable[[Route], Iterable[Visit]]
-) -> Figures:
+def figures_of(problem: Problem, solution: Solution, schedule: Callable[[Route], Iterable[Visit]]) -> Figures:
     routes = solution.routes
-    visits = (visit for route in routes for visit in timetable(route))
+    visits = (visit for route in routes for visit in schedule(route))
     return Figures(
         vehicles=solution.vehicles,
         stops=sum(len(route.customers) for route in routes),
@@ -154,12 +152,12 @@ def impact(
 
 
 def _calls(problem: Problem, solution: Solution) -> dict[str, _Call]:
-    walker = Walker(problem)
+    evaluator = RouteEvaluator(problem)
     return {
         problem.ids[visit.customer]: _Call(
             problem.fleet.name(route.vehicle), problem.label(visit.customer), visit.arrival + visit.waiting
         )
         for route in solution.routes
-        for visit in walker.visits(route)
+        for visit in evaluator.schedule(route)
         if visit.activity is Activity.STOP
     }

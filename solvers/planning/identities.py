@@ -54,9 +54,9 @@ def find_vehicle(fleet: Fleet, name: str) -> int | None:
     ordinal = int(numbered[0]) - 1 if numbered else -1
     candidates = [
         fleet.number(index, copy)
-        for index, kind in enumerate(fleet.kinds)
+        for index, vtype in enumerate(fleet.kinds)
         for copy in (0, ordinal)
-        if kind.name and 0 <= copy < (MAX_VEHICLES if kind.count is None else kind.count)
+        if vtype.name and 0 <= copy < (MAX_VEHICLES if vtype.count is None else vtype.count)
     ]
     if 0 <= ordinal < (MAX_VEHICLES if fleet.size is None else fleet.size):
         candidates.append(ordinal)

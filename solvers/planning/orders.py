@@ -51,7 +51,7 @@ class Order(Instruction):
     priority: Amount = 0
     skills: list[Text] = []
     vehicles: list[str] | None = None
-    """Only vehicles of the kinds of these may serve it."""
+    """Only vehicles of the types of these may serve it."""
     picked_up_at: str | None = None
     """For the drop of a shipment, the id of the stop at which it is picked up."""
     shipped: list[Amount] = []
@@ -65,7 +65,7 @@ class _Entry(NamedTuple):
     row: int | None
     """In the matrices. None for a place that they do not have."""
     height: tuple[float, ...] = ()
-    kinds: frozenset[int] | None = None
+    types: frozenset[int] | None = None
 
 
 def order_of(problem: Problem, node: int, pickups: dict[int, Shipment] | None = None) -> Order:
@@ -74,7 +74,7 @@ def order_of(problem: Problem, node: int, pickups: dict[int, Shipment] | None = 
         pickups = {shipment.delivery: shipment for shipment in problem.shipments}
     shipment, fleet = pickups.get(node), problem.fleet
     windows = [(opens, closes if closes < math.inf else None) for opens, closes in problem.windows_of(node)]
-    kinds = [kind for kind in sorted(problem.allowed.get(node, ())) if fleet.kinds[kind].count != 0]
+    types = [vtype for vtype in sorted(problem.allowed.get(node, ())) if fleet.kinds[vtype].count != 0]
     numbers = {name: getattr(problem, name) for name in ("setup", "release", "prize", "priority")}
     return Order.model_construct(
         None,
@@ -90,7 +90,7 @@ def order_of(problem: Problem, node: int, pickups: dict[int, Shipment] | None = 
         windows=[] if windows == [(0, None)] else windows,
         optional=problem.is_optional(node),
         skills=sorted(problem.skills.get(node, ())),
-        vehicles=[fleet.name(fleet.number(kind, 0)) for kind in kinds] if node in problem.allowed else None,
+        vehicles=[fleet.name(fleet.number(vtype, 0)) for vtype in types] if node in problem.allowed else None,
         picked_up_at=problem.ids[shipment.pickup] if shipment else None,
         shipped=list(shipment.amount) if shipment else [],
         details={title: cells[node] for title, cells in problem.extras.items() if cells[node]},
@@ -116,7 +116,7 @@ class OrderBook:
                 order,
                 row=node if problem.place is None else problem.place.item(node),
                 height=() if problem.coords is None else tuple(problem.coords[node, 2:]),
-                kinds=problem.allowed.get(node),
+                types=problem.allowed.get(node),
             )
             for node, (own_id, order) in enumerate(orders_of(problem).items())
         }
@@ -179,7 +179,7 @@ class OrderBook:
             pickup=[self._padded(order.pickup) for order in orders],
             windows={node: list(map(_closed, order.windows)) for node, order in enumerate(orders)},
             skills={node: order.skills for node, order in enumerate(orders)},
-            allowed={node: entry.kinds for node, entry in enumerate(entries) if entry.kinds is not None},
+            allowed={node: entry.types for node, entry in enumerate(entries) if entry.types is not None},
             shipments=[
                 Shipment(node_of[order.picked_up_at], node, self._padded(order.shipped))
                 for node, order in enumerate(orders)
@@ -215,10 +215,10 @@ class OrderBook:
             )
             entry = entry._replace(row=next(twins, None))
         if "vehicles" in given and changes.vehicles != entry.order.vehicles:
-            kinds = (
+            types = (
                 base.fleet.identify(vehicle_named(base.fleet, name))[0] for name in changes.vehicles or ()
             )
-            entry = entry._replace(kinds=None if changes.vehicles is None else frozenset(kinds))
+            entry = entry._replace(types=None if changes.vehicles is None else frozenset(types))
         if changes.picked_up_at is not None:
             if changes.picked_up_at == own_id:
                 raise InputError(f"Order {own_id} cannot be picked up at itself.")

@@ -88,22 +88,22 @@ def without_handovers(problem: Problem, plan: Baseline, on_the_road: Collection[
     }
     if not barred:
         return problem
-    # A stop allows kinds, so each vehicle up to the last of these becomes a kind of its own.
-    fleet, kinds = problem.fleet, problem.vehicles or problem.fleet.kinds
-    last, counted = max(on_the_road) + 1, sum(kind.count or 0 for kind in kinds)
+    # A stop allows types, so each vehicle up to the last of these becomes a type of its own.
+    fleet, types = problem.fleet, problem.vehicles or problem.fleet.kinds
+    last, counted = max(on_the_road) + 1, sum(vtype.count or 0 for vtype in types)
     if last > counted:
-        turn = sum(kind.count is None for kind in kinds)
+        turn = sum(vtype.count is None for vtype in types)
         last = counted + turn * math.ceil((last - counted) / turn)
     origins = [fleet.identify(vehicle)[0] for vehicle in range(last)]
-    vehicles = [replace(kinds[origin], name=fleet.name(k), count=1) for k, origin in enumerate(origins)]
+    vehicles = [replace(types[origin], name=fleet.name(k), count=1) for k, origin in enumerate(origins)]
     used = Counter(origins)
-    for origin, kind in enumerate(kinds):
-        if kind.count != used[origin]:
+    for origin, vtype in enumerate(types):
+        if vtype.count != used[origin]:
             origins.append(origin)
-            vehicles.append(replace(kind, count=kind.count and kind.count - used[origin]))
+            vehicles.append(replace(vtype, count=vtype.count and vtype.count - used[origin]))
 
     def allowed(stop: int) -> frozenset[int]:
-        before = problem.allowed.get(stop, range(len(kinds)))
+        before = problem.allowed.get(stop, range(len(types)))
         return frozenset(k for k, origin in enumerate(origins) if origin in before) - barred.get(stop, set())
 
     stops = {*problem.allowed, *barred}

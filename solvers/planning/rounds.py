@@ -8,7 +8,7 @@ from dataclasses import replace
 from itertools import count
 from typing import NamedTuple
 
-from solvers.evaluation.routes import Walker
+from solvers.evaluation.routes import RouteEvaluator
 from solvers.model.baseline import Baseline
 from solvers.model.problem import Problem
 from solvers.model.vehicles import by_vehicle
@@ -59,10 +59,10 @@ def place(problem: Problem, rounds: Sequence[Round], *, hire: bool = False) -> P
         vehicle = found[name] if found[name] is not None else find_vehicle(problem.fleet, f"Vehicle {name}")
         if vehicle is None or taken.setdefault(vehicle, route) is not route:
             strays[name] = route
-    walker, spare, lent = Walker(problem), {}, []
+    evaluator, spare, lent = RouteEvaluator(problem), {}, []
     for name, route in sorted(strays.items(), key=lambda stray: -problem.demand[stray[1]].sum()):
         if free := _free_vehicles(problem, taken):
-            taken[vehicle := _best(walker, route, free)] = route
+            taken[vehicle := _best(evaluator, route, free)] = route
             lent.append(f"{name} is taken for {problem.fleet.name(vehicle)}")
         else:
             spare[name] = route
@@ -136,33 +136,33 @@ def _loosely(own_id: str) -> str:
 
 
 def _free_vehicles(problem: Problem, taken: dict[int, list[int]]) -> list[int]:
-    """One of each kind that has any."""
+    """One of each type that has any."""
     fleet, free = problem.fleet, []
-    for index, kind in enumerate(fleet.kinds):
+    for index, vtype in enumerate(fleet.kinds):
         numbers = (
-            fleet.number(index, copy) for copy in (count() if kind.count is None else range(kind.count))
+            fleet.number(index, copy) for copy in (count() if vtype.count is None else range(vtype.count))
         )
         free.append(next((vehicle for vehicle in numbers if vehicle not in taken), None))
     return [vehicle for vehicle in free if vehicle is not None]
 
 
-def _best(walker: Walker, route: list[int], vehicles: list[int]) -> int:
+def _best(evaluator: RouteEvaluator, route: list[int], vehicles: list[int]) -> int:
     def misfit(vehicle: int) -> tuple[int, float]:
-        walked, faults = walker.judge(tuple(route), vehicle)
-        return len(faults), walked.cost
+        evaluated, faults = evaluator.evaluate(tuple(route), vehicle)
+        return len(faults), evaluated.cost
 
     return min(vehicles, key=misfit)
 
 
 def _with_vehicles(problem: Problem, routes: dict[str, list[int]]) -> Problem:
-    """One more for each route, under its name and of the kind that suits it."""
-    fleet, walker = problem.fleet, Walker(problem)
-    samples = [fleet.number(index, 0) for index, kind in enumerate(fleet.kinds) if kind.count != 0]
-    models = [fleet.identify(_best(walker, route, samples))[0] for route in routes.values()]
-    kinds = problem.vehicles or fleet.kinds
-    more = [replace(kinds[model], name=name, count=1) for name, model in zip(routes, models, strict=True)]
+    """One more for each route, under its name and of the type that suits it."""
+    fleet, evaluator = problem.fleet, RouteEvaluator(problem)
+    samples = [fleet.number(index, 0) for index, vtype in enumerate(fleet.kinds) if vtype.count != 0]
+    models = [fleet.identify(_best(evaluator, route, samples))[0] for route in routes.values()]
+    types = problem.vehicles or fleet.kinds
+    more = [replace(types[model], name=name, count=1) for name, model in zip(routes, models, strict=True)]
     allowed = {
-        stop: permitted | {index for index, model in enumerate(models, len(kinds)) if model in permitted}
+        stop: permitted | {index for index, model in enumerate(models, len(types)) if model in permitted}
         for stop, permitted in problem.allowed.items()
     }
-    return replace(problem, vehicles=(*kinds, *more), allowed=allowed)
+    return replace(problem, vehicles=(*types, *more), allowed=allowed)

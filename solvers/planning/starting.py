@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from solvers.evaluation.routes import Walker
+from solvers.evaluation.routes import RouteEvaluator
 from solvers.model.baseline import Baseline
 from solvers.model.problem import Problem
 from solvers.model.vehicles import MAX_VEHICLES, Vehicle, by_vehicle
@@ -20,8 +20,8 @@ CLEAR_GAIN = 0.5
 
 def steady(problem: Problem, plan: Baseline) -> Baseline:
     """The plan as a start from which a stop changes vehicle only for a clear gain."""
-    walker = Walker(problem)
-    routes = [walker.judge(stops, vehicle)[0] for vehicle, stops in enumerate(plan.routes) if stops]
+    evaluator = RouteEvaluator(problem)
+    routes = [evaluator.evaluate(stops, vehicle)[0] for vehicle, stops in enumerate(plan.routes) if stops]
     running = math.fsum(route.cost - route.costs.fixed for route in routes)
     stops = sum(len(route.customers) for route in routes)
     return replace(plan, switch_cost=CLEAR_GAIN * running / max(1, stops))
@@ -29,9 +29,9 @@ def steady(problem: Problem, plan: Baseline) -> Baseline:
 
 def with_counted_fleet(problem: Problem, plan: Baseline) -> Problem:
     """Under a bare limit on their number, a vehicle that is out would just be replaced by the next."""
-    limit, (kind, *others) = problem.rules.max_vehicles, problem.fleet.kinds
+    limit, (vtype, *others) = problem.rules.max_vehicles, problem.fleet.kinds
     is_any_out = any(not plan.route(vehicle) for vehicle in plan.sealed)
-    if not is_any_out or others or kind.count is not None or limit is None or limit > MAX_VEHICLES:
+    if not is_any_out or others or vtype.count is not None or limit is None or limit > MAX_VEHICLES:
         return problem
     return replace(problem, vehicles=(replace((*problem.vehicles, Vehicle())[0], count=limit),))
 
@@ -44,13 +44,18 @@ def keeps_holds(plan: Baseline, routes: Sequence[Sequence[int]]) -> bool:
     return all(other.vehicle_of.get(stop) == plan.vehicle_of[stop] for stop in plan.pinned)
 
 
-def undisturbed(walker: Walker, plan: Baseline, routes: Sequence[Sequence[int]]) -> list[list[int]]:
+def undisturbed(
+    evaluator: RouteEvaluator, plan: Baseline, routes: Sequence[Sequence[int]]
+) -> list[list[int]]:
     """A driver who neither gains nor loses a stop keeps their order too, unless another is a clear gain."""
-    problem, result = walker.problem, list(map(list, routes))
+    problem, result = evaluator.problem, list(map(list, routes))
     for vehicle, route in enumerate(result):
         was = plan.route(vehicle)
         if route and set(was) == set(route) and not problem.fixed_edges:
-            (old, faults), (new, _) = walker.judge(was, vehicle), walker.judge(tuple(route), vehicle)
+            (old, faults), (new, _) = (
+                evaluator.evaluate(was, vehicle),
+                evaluator.evaluate(tuple(route), vehicle),
+            )
             if not faults and old.cost - new.cost < plan.switch_cost:
                 result[vehicle] = list(was)
     return result
@@ -65,8 +70,8 @@ def familiar(problem: Problem, plan: Baseline, routes: Sequence[Sequence[int]]) 
     alike = defaultdict(list)
     for vehicle in range(max(len(routes), len(plan.routes))):
         if vehicle not in held and (plan.route(vehicle) or result.get(vehicle)):
-            kind = problem.fleet.identify(vehicle)[0]
-            alike[kind if problem.allowed else replace(problem.fleet[vehicle], name="", count=1)].append(
+            vtype = problem.fleet.identify(vehicle)[0]
+            alike[vtype if problem.allowed else replace(problem.fleet[vehicle], name="", count=1)].append(
                 vehicle
             )
     for vehicles in alike.values():

@@ -66,7 +66,7 @@ class Algorithm(Generic[P]):
     name: str
     search: Callable[[Problem, P, Budget], Iterator[Routes | None]]
     """Works in slices of some 50 ms at most. After each it adds to `budget.iterations` and yields its
-    best routes so far, or None if they have not changed. The driver stops it; it may also end itself."""
+    best routes so far, or None if they have not changed. The runner stops it; it may also end itself."""
     title: str = ""
     summary: str = ""
     parameters: type[P] = Parameters  # type: ignore[assignment]

@@ -163,7 +163,7 @@ def _good_routes(verifier, vehicle, group):
     for order, reloads in product(permutations(group), product(gaps, repeat=len(group) - 1)):
         stops = sum(((stop, *reload) for stop, reload in zip(order, (*reloads, ()), strict=True)), ())
         if stops[: len(fixed)] == fixed and len(stops) - len(group) <= (kind.max_reloads or math.inf):
-            route, faults = verifier.walker.judge(stops, vehicle)
+            route, faults = verifier.evaluator.evaluate(stops, vehicle)
             routes += [] if faults else [route]
     routes.sort(key=lambda route: route.cost)
     return [route.stops for route in (routes if problem.rules.balance == "duration" else routes[:1])]

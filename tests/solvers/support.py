@@ -6,19 +6,19 @@ from itertools import combinations, permutations
 import numpy as np
 
 from solvers import Objective, Problem, Rules, verify
-from solvers.evaluation.verification import Walker
+from solvers.evaluation.routes import RouteEvaluator
 
 
 def brute_force(problem):
     """The optimal Solution, or None if there is none. For up to 7 or 8 customers."""
-    walker = Walker(problem)
+    evaluator = RouteEvaluator(problem)
     customers = range(1, problem.size)
     best_route = {}
     for count in customers:
         for group in combinations(customers, count):
             if sum(problem.demand[c] for c in group) <= problem.rules.capacity + 1e-6:
-                judged = (walker.judge(order) for order in permutations(group))
-                if feasible := [route for route, faults in judged if not faults]:
+                evaluated = (evaluator.evaluate(order) for order in permutations(group))
+                if feasible := [route for route, faults in evaluated if not faults]:
                     best_route[group] = min(feasible, key=lambda route: route.distance).customers
 
     def partitions(left):

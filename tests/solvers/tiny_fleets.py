@@ -6,7 +6,7 @@ from itertools import combinations, permutations
 import numpy as np
 
 from solvers import Break, Problem, Profile, Rules, Shipment, Vehicle, verify
-from solvers.evaluation.verification import Walker
+from solvers.evaluation.routes import RouteEvaluator
 
 
 def tight_problem(seed, stops=4, **rules):
@@ -77,7 +77,7 @@ def tight_problem(seed, stops=4, **rules):
 
 def feasible_routes(problem):
     """For each kind of vehicle, one feasible route for each set of stops that has any."""
-    walker, found = Walker(problem), []
+    evaluator, found = RouteEvaluator(problem), []
     for index, kind in enumerate(problem.fleet.kinds):
         routes = {}
         for count in range(1, problem.customers + 1):
@@ -88,7 +88,7 @@ def feasible_routes(problem):
                     for o in permutations(group + extra)
                 )
                 for order in orders:
-                    if not walker.judge(order, problem.fleet.number(index, 0))[1]:
+                    if not evaluator.evaluate(order, problem.fleet.number(index, 0))[1]:
                         routes[frozenset(group)] = list(order)
                         break
         found.append(routes)

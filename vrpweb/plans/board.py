@@ -15,7 +15,7 @@ from solvers.planning import Figures, is_late, visited_up_to
 from vrpweb.plans.units import Units
 from vrpweb.plans.workbench import Workbench
 
-_IDLE_OF_A_KIND = 3
+_IDLE_OF_A_TYPE = 3
 
 
 def stops_of(problem: Problem) -> list[dict[str, str]]:
@@ -56,14 +56,14 @@ def board_of(bench: Workbench, plan: Baseline, marks: Mapping[str, str], saved: 
 
 
 def vehicles_shown(problem: Problem, plan: Baseline) -> list[int]:
-    """Those in use or out of service, and a few of each kind that stand idle."""
+    """Those in use or out of service, and a few of each type that stand idle."""
     fleet, used = problem.fleet, {k for k, route in enumerate(plan.routes) if route}
     held, idle = used | plan.sealed, list[int]()
-    for index, kind in enumerate(fleet.kinds):
+    for index, vtype in enumerate(fleet.kinds):
         numbers = (
-            fleet.number(index, copy) for copy in (count() if kind.count is None else range(kind.count))
+            fleet.number(index, copy) for copy in (count() if vtype.count is None else range(vtype.count))
         )
-        idle += islice((k for k in numbers if k not in held), _IDLE_OF_A_KIND if kind.count else 1)
+        idle += islice((k for k in numbers if k not in held), _IDLE_OF_A_TYPE if vtype.count else 1)
     return [*sorted(used), *sorted(plan.sealed.union(idle) - used)]
 
 
@@ -71,14 +71,14 @@ def _card(
     bench: Workbench, units: Units, plan: Baseline, vehicle: int, marked: dict[int, str]
 ) -> dict[str, Any]:
     problem, stops = bench.problem, plan.route(vehicle)
-    kind, locked = problem.fleet[vehicle], len(plan.fixed_start(vehicle))
+    vtype, locked = problem.fleet[vehicle], len(plan.fixed_start(vehicle))
     card = {
         "vehicle": vehicle,
         "name": problem.fleet.name(vehicle),
         "sealed": vehicle in plan.sealed,
         "locked": locked,
         "fixed": max(locked, visited_up_to(stops, marked)),
-        "reloads": bool(kind.reload_depots),
+        "reloads": bool(vtype.reload_depots),
     }
     if not stops:
         return card | {
@@ -91,7 +91,7 @@ def _card(
         counted(len(route.customers), "stop"),
         units.distance(route.distance),
         f"{units.moment(route.start)}–{units.moment(route.end)}" if units.is_timed else "",
-        _loads(problem, route.peak_loads, kind.capacity),
+        _loads(problem, route.peak_loads, vtype.capacity),
     ]
     calls = [
         {

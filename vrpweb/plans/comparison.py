@@ -68,7 +68,7 @@ def compare(
     source: str,
     warnings: Sequence[str],
 ) -> Comparison:
-    """Both sides are judged on one problem, which is `plannable`."""
+    """Both sides are evaluated on one problem, which is `plannable`."""
     placed = place(problem, rounds, hire=True)
     own, ours = Side(placed.problem, placed.routes), Side(problem, routes)
     notes = [*warnings, *placed.warnings]

@@ -67,7 +67,7 @@ class Proposal:
         if self.run.active or routes is None or self.bench.verify(routes).is_garbled:
             return None
         start = Baseline(**self.run.baseline or {})
-        routes = undisturbed(self.bench.walker, start, familiar(self.problem, start, routes))
+        routes = undisturbed(self.bench.evaluator, start, familiar(self.problem, start, routes))
         return self.bench.verify(routes) if keeps_holds(start, routes) else None
 
     @cached_property

@@ -128,7 +128,7 @@ def edited(version: Version, edits: Sequence[Edit]) -> tuple[Baseline, list[Edit
             "Give positions, send fewer at a time, or re-plan."
         )
     bench = workbench(version.orders)
-    editor = Editor(bench.walker, version.baseline, bench.nodes(visited(version.plan)))
+    editor = Editor(bench.evaluator, version.baseline, bench.nodes(visited(version.plan)))
     applied = [editor.apply(edit) for edit in edits]
     return editor.plan, applied
 

@@ -29,7 +29,7 @@ class Workbench:
     def __init__(self, problem: Problem) -> None:
         self.problem, self.node_of = problem, nodes_by_id(problem)
         self._verifier, self._lock = Verifier(problem), threading.Lock()
-        self.walker = self._verifier.walker
+        self.evaluator = self._verifier.evaluator
         self.walk = lru_cache(_ROUTES_KEPT)(self._walk)
 
     def verify(self, routes: Iterable[Sequence[int]]) -> Solution:
@@ -46,9 +46,9 @@ class Workbench:
         return {self.node_of[own_id] for own_id in ids if own_id in self.node_of}
 
     def _walk(self, vehicle: int, stops: tuple[int, ...]) -> Walk:
-        route, faults = self.walker.judge(stops, vehicle)
-        route = with_margin(self.problem, self.walker, route)
-        return Walk(route, faults, list(self.walker.visits(route)))
+        route, faults = self.evaluator.evaluate(stops, vehicle)
+        route = with_margin(self.problem, self.evaluator, route)
+        return Walk(route, faults, list(self.evaluator.schedule(route)))
 
 
 def workbench(orders: Instance) -> Workbench:

@@ -73,7 +73,7 @@ def _time(sheets: RouteSheets, value: float | None) -> str | float | None:
 
 def _of_route(sheets: RouteSheets, sheet: RouteSheet) -> dict[str, Any]:
     route, vehicle, ids = sheet.route, sheet.vehicle, sheets.problem.ids
-    rests = (line for line in sheet.lines if line.call is Call.BREAK)
+    breaks = (line for line in sheet.lines if line.call is Call.BREAK)
     return {
         "stops": len(route.customers),
         "distance": route.distance,
@@ -84,7 +84,7 @@ def _of_route(sheets: RouteSheets, sheet: RouteSheet) -> dict[str, Any]:
         "start_depot": None if vehicle.start is None else ids[vehicle.start],
         "end_depot": None if vehicle.end is None else ids[vehicle.end],
         "reloads": sheet.reloads,
-        "breaks": [[_time(sheets, line.begins), _time(sheets, line.departure)] for line in rests],
+        "breaks": [[_time(sheets, line.begins), _time(sheets, line.departure)] for line in breaks],
     }
 
 

@@ -8,7 +8,7 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from solvers import Problem
-from solvers.evaluation import Loads, Walker
+from solvers.evaluation import Loads, RouteEvaluator
 from solvers.model import Activity, Route, Visit, Window
 
 
@@ -68,7 +68,7 @@ class Line(NamedTuple):
 
 class LineWriter:
     def __init__(self, problem: Problem) -> None:
-        self.problem, self.walker = problem, Walker(problem)
+        self.problem, self.evaluator = problem, RouteEvaluator(problem)
         self._shipments = {node: n for n, shipment in enumerate(problem.shipments) for node in shipment[:2]}
         collected = 0 * problem.deliveries if problem.pickup is None else problem.pickup.copy()
         delivered = problem.deliveries.copy()
@@ -100,7 +100,7 @@ class LineWriter:
         if vehicle.start is not None:
             start = self.of_node(Call.START, vehicle.start)
             yield start._replace(departure=route.start, loads=loads, travelled=0.0)
-        for visit in self.walker.visits(route):
+        for visit in self.evaluator.schedule(route):
             loads, travelled = visit.loads, travelled + visit.leg
             order += visit.activity is Activity.STOP
             yield self._of_visit(route, visit)._replace(
@@ -121,8 +121,8 @@ class LineWriter:
 
     def _of_visit(self, route: Route, visit: Visit) -> Line:
         if visit.activity is Activity.BREAK:
-            rest = self.problem.fleet[route.vehicle].breaks[visit.customer]
-            windows = tuple(window for window in rest.windows if any(map(math.isfinite, window)))
-            return Line(Call.BREAK, name=rest.name, windows=windows)
+            pause = self.problem.fleet[route.vehicle].breaks[visit.customer]
+            windows = tuple(window for window in pause.windows if any(map(math.isfinite, window)))
+            return Line(Call.BREAK, name=pause.name, windows=windows)
         call = Call.STOP if visit.activity is Activity.STOP else Call.RELOAD
         return self.of_node(call, visit.customer)._replace(leg=visit.leg)

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import accumulate, pairwise
 
 from solvers.evaluation.legs import leg_length, leg_time
-from solvers.evaluation.routes import Walker
+from solvers.evaluation.routes import RouteEvaluator
 from solvers.io.vroom.terms import Json, Terms, tidy
 from solvers.model.problem import Problem
 from solvers.model.solution import Activity, Route, Solution, Visit
@@ -24,12 +24,12 @@ def vroom_answer(problem: Problem, solution: Solution, paths: Callable[[], Paths
     VROOM's routes take every break, so one that would be over before a break sets out later to wait less.
     `paths` is asked if the problem wants geometry. Without it, that is straight lines between the steps.
     """
-    terms, walker = Terms(problem), Walker(problem)
+    terms, evaluator = Terms(problem), RouteEvaluator(problem)
     # VROOM's costs are whole. Rounding the running total keeps the routes' sum true.
     running = accumulate((route.cost for route in solution.routes), initial=0.0)
     totals = [round(total) if terms.own else total for total in running]
     routes = [
-        _RouteWriter(terms, route, *walker.with_every_break(route)).fields(tidy(after - before))
+        _RouteWriter(terms, route, *evaluator.with_every_break(route)).fields(tidy(after - before))
         for route, (before, after) in zip(solution.routes, pairwise(totals), strict=True)
     ]
     if terms.options.get("g"):
@@ -81,23 +81,23 @@ class _RouteWriter:
     def _steps(self) -> Iterator[Json]:
         vehicle, route, terms = self.vehicle, self.route, self.terms
         yield self._step({"type": "start", **terms.place(_or(vehicle.start, route.stops[0]))})
-        rests, here = [], route.stops[-1]
+        breaks, here = [], route.stops[-1]
         for visit in self.visits:
             if visit.activity is Activity.BREAK:
-                rests.append(visit)
+                breaks.append(visit)
                 continue
-            yield from self._leg(visit.leg, visit.driving, rests)
+            yield from self._leg(visit.leg, visit.driving, breaks)
             yield self._visit(visit)
-            rests = []
+            breaks = []
         home = _or(vehicle.end, here)
         length, time = (
             0.0 if vehicle.end is None else leg(self.problem, vehicle)(here, home)
             for leg in (leg_length, leg_time)
         )
-        yield from self._leg(length, time, rests)
+        yield from self._leg(length, time, breaks)
         yield self._step({"type": "end", **terms.place(home)})
 
-    def _leg(self, length: float, time: float, rests: list[Visit]) -> Iterator[Json]:
+    def _leg(self, length: float, time: float, breaks: list[Visit]) -> Iterator[Json]:
         left = time
 
         def drive(minutes: float) -> None:
@@ -106,9 +106,9 @@ class _RouteWriter:
             self.clock, self.driving = self.clock + minutes, self.driving + minutes
             self.distance += length * minutes / time if time else 0.0
 
-        for rest in rests:
-            drive(min(left, rest.arrival + rest.waiting - self.clock))
-            yield self._break(rest.customer, rest.arrival + rest.waiting)
+        for pause in breaks:
+            drive(min(left, pause.arrival + pause.waiting - self.clock))
+            yield self._break(pause.customer, pause.arrival + pause.waiting)
         drive(left)
         self.distance += 0.0 if time else length
 
@@ -122,10 +122,10 @@ class _RouteWriter:
         return self._step(fields, visit.arrival + visit.waiting, visit.setup, visit.departure)
 
     def _break(self, number: int, start: float) -> Json:
-        rest = self.vehicle.breaks[number]
-        named = {"description": rest.name} if rest.name else {}
+        pause = self.vehicle.breaks[number]
+        named = {"description": pause.name} if pause.name else {}
         fields = {"type": "break", "id": self.labels["breaks"][number], **named}
-        return self._step(fields, start, 0.0, start + rest.duration)
+        return self._step(fields, start, 0.0, start + pause.duration)
 
     def _step(
         self, fields: Json, start: float | None = None, setup: float = 0.0, end: float | None = None

@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from solvers import Baseline, InputError, Problem, Shipment, Vehicle
-from solvers.evaluation.routes import Walker
+from solvers.evaluation.routes import RouteEvaluator
 from solvers.planning.edits import Editor, Lock, Move, Pin, Reload
 from solvers.planning.progress import after_visits, on_board, take_out, without_handovers
 
@@ -19,7 +19,7 @@ PROBLEM = Problem.create(
 
 
 def after(*edits, visited=(), routes=((1, 2), (3, 4, 5))):
-    editor = Editor(Walker(PROBLEM), Baseline(routes=routes), visited)
+    editor = Editor(RouteEvaluator(PROBLEM), Baseline(routes=routes), visited)
     for edit in edits:
         editor.apply(edit)
     return ["".join(PROBLEM.ids[node] for node in route) for route in editor.plan.routes]

@@ -6,7 +6,7 @@ import numpy as np
 
 from solvers.algorithms.auto.packing.packer import Load, Packer
 from solvers.algorithms.auto.tours import Indices, Sliced
-from solvers.diagnostics.obstacles import Obstacles
+from solvers.diagnostics.reasons import InfeasibilityChecker
 
 
 def fill(packer: Packer, fleet: int) -> float:
@@ -22,8 +22,8 @@ def fit_fleet(
     loads = [Load(kind, stops[packer.is_required[stops]]) for kind, stops in loads]
     loads.sort(key=lambda load: -packer.sizes[load.stops].sum())
     unserved = _left_out(packer, loads)
-    obstacles = Obstacles(packer.problem)
-    hopeless = [stop for stop in unserved.tolist() if obstacles.of((stop,))]
+    checker = InfeasibilityChecker(packer.problem)
+    hopeless = [stop for stop in unserved.tolist() if checker.reason((stop,))]
     if len(loads) <= fleet and len(hopeless) == len(unserved):
         return None
     loads = _with_enough_room(packer, loads[:fleet], fleet)

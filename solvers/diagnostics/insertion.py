@@ -1,4 +1,4 @@
-"""Where an order could go among given routes. Arrays rank the places; the walker has the last word."""
+"""Where an order could go among given routes. Arrays rank the places; the evaluator has the last word."""
 
 from __future__ import annotations
 
@@ -9,16 +9,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.diagnostics.obstacles import Obstacles, Order
+from solvers.diagnostics.reasons import InfeasibilityChecker, Order
 from solvers.diagnostics.travel import Travel
-from solvers.evaluation.routes import Walker
+from solvers.evaluation.routes import RouteEvaluator
 from solvers.model.problem import Floats
 from solvers.model.solution import Route
 
 _NOWHERE = -1  # the missing start or end of an open route
 
 
-class Opening(NamedTuple):
+class Insertion(NamedTuple):
     route: Route
     """With the order in it."""
     faults: list[str]
@@ -29,7 +29,7 @@ class _Gaps(NamedTuple):
     """The legs of routes that can take another stop, an array for each field."""
 
     vehicle: Floats
-    kind: Floats
+    vtype: Floats
     position: Floats
     before: Floats
     after: Floats
@@ -38,44 +38,44 @@ class _Gaps(NamedTuple):
     room: Floats  # for one more stop, then for what is loaded at the start; a column for each
 
 
-class Openings:
-    def __init__(self, obstacles: Obstacles, routes: Mapping[int, Route]) -> None:
-        self.obstacles, self.problem = obstacles, obstacles.problem
-        self.walker, self.routes = Walker(self.problem), dict(routes)
+class InsertionEvaluator:
+    def __init__(self, checker: InfeasibilityChecker, routes: Mapping[int, Route]) -> None:
+        self.checker, self.problem = checker, checker.problem
+        self.evaluator, self.routes = RouteEvaluator(self.problem), dict(routes)
         self._gaps = {vehicle: self._gaps_of(route) for vehicle, route in self.routes.items()}
         self._groups: list[tuple[Travel, _Gaps]] | None = None
-        kinds = self.problem.fleet.kinds
-        self._rates = np.array([(kind.distance_cost, kind.driving_cost) for kind in kinds])
+        types = self.problem.fleet.kinds
+        self._rates = np.array([(vtype.distance_cost, vtype.driving_cost) for vtype in types])
 
     def accept(self, route: Route) -> None:
         self.routes[route.vehicle], self._gaps[route.vehicle] = route, self._gaps_of(route)
         self._groups = None
 
-    def alone(self, order: Order, *, is_idle: bool) -> Iterator[Opening]:
+    def alone(self, order: Order, *, is_idle: bool) -> Iterator[Insertion]:
         """On a route of its own, once for each group alike: of any vehicle, or only of an idle one."""
         fleet, most, baseline = self.problem.fleet, self.problem.rules.max_vehicles, self.problem.baseline
         if is_idle and most is not None and len(self.routes) >= most:
             return
         taken = {*self.routes, *(baseline.sealed if baseline else ())} if is_idle else ()
-        for group in self.obstacles.alike:
+        for group in self.checker.alike:
             numbers = (
                 fleet.number(index, copy)
                 for index in group
-                if self.obstacles.may_serve(index, order)
+                if self.checker.may_serve(index, order)
                 for copy in islice(count(), fleet.kinds[index].count)
             )
             if (vehicle := next((number for number in numbers if number not in taken), None)) is not None:
-                route, faults = self.walker.judge(order, vehicle)
-                yield Opening(route, faults, route.cost)
+                route, faults = self.evaluator.evaluate(order, vehicle)
+                yield Insertion(route, faults, route.cost)
 
-    def among_routes(self, order: Order, most: int) -> Iterator[Opening]:
+    def among_routes(self, order: Order, most: int) -> Iterator[Insertion]:
         """The likeliest places first, the cheaper before the dearer; then a further trip after a reload."""
-        may_serve = np.array([self.obstacles.may_serve(k, order) for k in range(len(self._rates))])
+        may_serve = np.array([self.checker.may_serve(k, order) for k in range(len(self._rates))])
         ranked: list[tuple[float, float, int, tuple[int, ...]]] = []
         for travel, gaps in self._grouped():
             doubt, cost = self._rated(travel, gaps, order[0], len(order))
             likeliest = np.lexsort((cost, doubt))
-            likeliest = likeliest[may_serve[gaps.kind[likeliest].astype(int)]][:most]
+            likeliest = likeliest[may_serve[gaps.vtype[likeliest].astype(int)]][:most]
             ends = self._rated(travel, gaps, order[1], 0) if len(order) > 1 else None
             for gap in likeliest.tolist():
                 vehicle, position = int(gaps.vehicle[gap]), int(gaps.position[gap])
@@ -97,18 +97,18 @@ class Openings:
         trips = [
             (vehicle, (*route.stops, depot, *order))
             for vehicle, route in sorted(self.routes.items(), key=lambda item: item[1].end)
-            if len(self._gaps[vehicle].kind) and may_serve[int(self._gaps[vehicle].kind[0])]
+            if len(self._gaps[vehicle].vtype) and may_serve[int(self._gaps[vehicle].vtype[0])]
             for depot in self.problem.fleet[vehicle].reload_depots
         ]
         for vehicle, stops in tries + trips[:most]:
-            route, faults = self.walker.judge(stops, vehicle)
-            yield Opening(route, faults, route.cost - self.routes[vehicle].cost)
+            route, faults = self.evaluator.evaluate(stops, vehicle)
+            yield Insertion(route, faults, route.cost - self.routes[vehicle].cost)
 
     def _grouped(self) -> list[tuple[Travel, _Gaps]]:
         if self._groups is None:
             alike: dict[Travel, list[_Gaps]] = {}
             for vehicle, gaps in self._gaps.items():
-                alike.setdefault(self.obstacles.travel(self.problem.fleet[vehicle]), []).append(gaps)
+                alike.setdefault(self.checker.travel(self.problem.fleet[vehicle]), []).append(gaps)
             self._groups = [
                 (travel, _Gaps(*map(np.concatenate, zip(*parts, strict=True))))
                 for travel, parts in alike.items()
@@ -130,7 +130,7 @@ class Openings:
             start + problem.least_service[stop] + times[1] > gaps.closing
         )
         is_full = (gaps.room < [stops, *problem.deliveries[stop]]).any(axis=1)
-        rates = self._rates[gaps.kind.astype(int)]
+        rates = self._rates[gaps.vtype.astype(int)]
         with np.errstate(invalid="ignore"):  # closed legs
             cost = sum(
                 rates[:, i] * (to + onward - direct)
@@ -140,18 +140,18 @@ class Openings:
 
     def _gaps_of(self, route: Route) -> _Gaps:
         problem, vehicle, stops = self.problem, route.vehicle, route.stops
-        kind, baseline = problem.fleet[vehicle], problem.baseline
-        path = np.array([_NOWHERE if node is None else node for node in (kind.start, *stops, kind.end)])
+        vtype, baseline = problem.fleet[vehicle], problem.baseline
+        path = np.array([_NOWHERE if node is None else node for node in (vtype.start, *stops, vtype.end)])
         before, after = path[:-1], path[1:]
         real = (before != _NOWHERE) & (after != _NOWHERE)
-        times = np.where(real, self.obstacles.travel(kind).times(before, after), 0.0).tolist()
-        leaving = [problem.earliest_start(kind)]
+        times = np.where(real, self.checker.travel(vtype).times(before, after), 0.0).tolist()
+        leaving = [problem.earliest_start(vtype)]
         for stop, time in zip(stops, times, strict=False):
-            leaving.append(max(leaving[-1] + time, self.walker.ready[stop]) + self.walker.service[stop])
-        closing = [min(kind.shift[1], math.inf if kind.end is None else self.walker.due[kind.end])]
+            leaving.append(max(leaving[-1] + time, self.evaluator.ready[stop]) + self.evaluator.service[stop])
+        closing = [min(vtype.shift[1], math.inf if vtype.end is None else self.evaluator.due[vtype.end])]
         for stop, time in zip(reversed(stops), reversed(times), strict=False):
-            closing.append(min(closing[-1] - time - self.walker.service[stop], self.walker.due[stop]))
-        spare = (math.inf if kind.max_stops is None else kind.max_stops) - len(route.customers)
+            closing.append(min(closing[-1] - time - self.evaluator.service[stop], self.evaluator.due[stop]))
+        spare = (math.inf if vtype.max_stops is None else vtype.max_stops) - len(route.customers)
         trip = np.cumsum([0, *(stop < problem.depots for stop in stops)])
         loaded = np.zeros((trip[-1] + 1, problem.dimensions))
         np.add.at(loaded, trip[1:], problem.deliveries[list(stops)])
@@ -161,6 +161,6 @@ class Openings:
         for one, other in problem.fixed_edges:
             is_open &= ~(((before == one) & (after == other)) | ((before == other) & (after == one)))
         each = np.ones(len(before))
-        room = np.column_stack([spare * each, kind.capacity - loaded[trip]])
+        room = np.column_stack([spare * each, vtype.capacity - loaded[trip]])
         columns = vehicle * each, problem.fleet.identify(vehicle)[0] * each, position, before, after
         return _Gaps(*(np.asarray(column)[is_open] for column in (*columns, leaving, closing[::-1], room)))

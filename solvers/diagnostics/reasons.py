@@ -39,7 +39,7 @@ class _Hurdle(IntEnum):
     DISTANCE = auto()
 
 
-class Obstacle(NamedTuple):
+class InfeasibilityReason(NamedTuple):
     reason: str
     """A clause, to follow the order's name."""
     cure: str
@@ -60,15 +60,15 @@ def orders_of(problem: Problem) -> list[Order]:
     ]
 
 
-class Obstacles:
+class InfeasibilityChecker:
     def __init__(self, problem: Problem) -> None:
         self.problem, self.travel = problem, travel_for(problem)
-        self.kinds = {index: kind for index, kind in enumerate(problem.fleet.kinds) if kind.count != 0}
+        self.types = {index: vtype for index, vtype in enumerate(problem.fleet.kinds) if vtype.count != 0}
         alike = defaultdict(list)
-        for index, kind in self.kinds.items():
-            alike[replace(kind, name="", count=1)].append(index)
+        for index, vtype in self.types.items():
+            alike[replace(vtype, name="", count=1)].append(index)
         self.alike = list(alike.values())
-        """The kinds, in groups that differ only in name and number."""
+        """The types, in groups that differ only in name and number."""
         on_arrival = problem.deliveries.copy()
         on_leaving = np.zeros_like(on_arrival) if problem.pickup is None else problem.pickup.copy()
         for pickup, delivery, load in problem.shipments:
@@ -77,23 +77,23 @@ class Obstacles:
         self._loads = np.maximum(on_arrival, on_leaving).tolist()
         self._has_closed_legs = Feature.CLOSED_LEGS in problem.features
 
-    def of(self, order: Order) -> Obstacle | None:
+    def reason(self, order: Order) -> InfeasibilityReason | None:
         """None proves nothing."""
         able, misses = [], []
         for group in self.alike:
             if any(self.may_serve(index, order) for index in group):
-                able.append(kind := self.kinds[group[0]])
-                if self._miss(kind, order, self.travel(kind).direct) is None:
+                able.append(vtype := self.types[group[0]])
+                if self._miss(vtype, order, self.travel(vtype).direct) is None:
                     return None
         if not able:
             return self._barred(order)
-        for kind in able:
-            if (miss := self._miss(kind, order, self.travel(kind).least)) is None:
+        for vtype in able:
+            if (miss := self._miss(vtype, order, self.travel(vtype).least)) is None:
                 return None
             misses.append(miss)
         nearest = max(misses, key=lambda miss: (miss.hurdle, -miss.excess))
         is_every = all(miss.hurdle is nearest.hurdle for miss in misses)
-        is_every &= all(self.may_serve(index, order) for index in self.kinds)
+        is_every &= all(self.may_serve(index, order) for index in self.types)
         words = {
             "{vehicle}": "vehicle" if is_every else "suitable vehicle",
             "{a vehicle}": "a vehicle" if self._are_alike else "the best-suited vehicle",
@@ -101,45 +101,51 @@ class Obstacles:
         reason = nearest.reason
         for mark, word in words.items():
             reason = reason.replace(mark, word)
-        return Obstacle(reason, nearest.cure)
+        return InfeasibilityReason(reason, nearest.cure)
 
-    def may_serve(self, kind: int, order: Order) -> bool:
+    def may_serve(self, vtype: int, order: Order) -> bool:
         problem = self.problem
-        return not (problem.skills or problem.allowed) or all(problem.may_serve(kind, stop) for stop in order)
+        return not (problem.skills or problem.allowed) or all(
+            problem.may_serve(vtype, stop) for stop in order
+        )
 
     @cached_property
     def _are_alike(self) -> bool:
-        return len({kind.capacity for kind in self.kinds.values()}) == 1
+        return len({vtype.capacity for vtype in self.types.values()}) == 1
 
     @cached_property
     def _is_alone(self) -> list[bool]:
         locations = self.problem.locations
         return list((np.bincount(locations)[locations] == 1).tolist())
 
-    def _stay(self, kind: Vehicle, stop: int) -> float:
+    def _stay(self, vtype: Vehicle, stop: int) -> float:
         """Set-up is certain only where no other node shares the place."""
-        service, setup = (times.item(stop) for times in self.problem.stop_times(kind))
+        service, setup = (times.item(stop) for times in self.problem.stop_times(vtype))
         return float(service + setup if setup and self._is_alone[stop] else service)
 
-    def _barred(self, order: Order) -> Obstacle:
+    def _barred(self, order: Order) -> InfeasibilityReason:
         needed = frozenset().union(*(self.problem.skills.get(stop, ()) for stop in order))
-        offered = [kind.skills for kind in self.kinds.values()]
+        offered = [vtype.skills for vtype in self.types.values()]
         if lacking := needed.difference(*offered):
             cure = "Add a vehicle that has, or drop the need."
-            return Obstacle(f"it needs {listing(sorted(lacking))}, which no vehicle has", cure)
+            return InfeasibilityReason(f"it needs {listing(sorted(lacking))}, which no vehicle has", cure)
         if not any(needed <= skills for skills in offered):
             cure = "Give one vehicle all of them."
-            return Obstacle(f"it needs {listing(sorted(needed))}, and no one vehicle has them all", cure)
+            return InfeasibilityReason(
+                f"it needs {listing(sorted(needed))}, and no one vehicle has them all", cure
+            )
         which = f"that has {listing(sorted(needed))} " if needed else ""
-        return Obstacle(f"no vehicle {which}is allowed to serve it", "Allow another vehicle there.")
+        return InfeasibilityReason(
+            f"no vehicle {which}is allowed to serve it", "Allow another vehicle there."
+        )
 
-    def _miss(self, kind: Vehicle, order: Order, legs: _Legs) -> _Miss | None:
-        return next(self._misses(kind, order, legs), None)
+    def _miss(self, vtype: Vehicle, order: Order, legs: _Legs) -> _Miss | None:
+        return next(self._misses(vtype, order, legs), None)
 
-    def _misses(self, kind: Vehicle, order: Order, legs: _Legs) -> Iterator[_Miss]:
+    def _misses(self, vtype: Vehicle, order: Order, legs: _Legs) -> Iterator[_Miss]:
         problem = self.problem
         for stop in order:
-            pairs = enumerate(zip(self._loads[stop], kind.capacity, strict=True))
+            pairs = enumerate(zip(self._loads[stop], vtype.capacity, strict=True))
             if over := [(index, load, room) for index, (load, room) in pairs if load > room + TOLERANCE]:
                 what = "demand" if problem.delivers[stop] else "load"
                 loads = " and ".join(
@@ -150,13 +156,13 @@ class Obstacles:
                 reason = f"{what} {loads} is more than {{a vehicle}} carries ({rooms})"
                 excess = sum(1 - room / load for _, load, room in over)
                 yield _Miss(_Hurdle.LOAD, excess, reason, "Raise the capacity or split the order.")
-        if kind.max_stops is not None and kind.max_stops < len(order):
+        if vtype.max_stops is not None and vtype.max_stops < len(order):
             yield _Miss(
                 _Hurdle.STOPS, 0, "no {vehicle} may make that many stops", "Raise the limit on stops."
             )
 
         def along(measure: Measure) -> list[float]:
-            leg, path = legs(measure), (kind.start, *order, kind.end)
+            leg, path = legs(measure), (vtype.start, *order, vtype.end)
             return [0.0 if a is None or b is None else leg(a, b) for a, b in pairwise(path)]
 
         if self._has_closed_legs:
@@ -168,29 +174,31 @@ class Obstacles:
                 way = "to it" if any(closed[:-1]) else "back from it"
                 reason = f"it is out of reach: every way {way} has a closed leg"
                 yield _Miss(_Hurdle.ROAD, 0, reason, "Check its place, or open a leg.")
-        if problem.has_windows or min(kind.shift[1], kind.max_duration) < math.inf:
-            yield from self._lateness(kind, order, along("time"))
+        if problem.has_windows or min(vtype.shift[1], vtype.max_duration) < math.inf:
+            yield from self._lateness(vtype, order, along("time"))
         if (
-            math.isfinite(kind.max_driving)
-            and (takes := sum(along("driving"))) > kind.max_driving + TOLERANCE
+            math.isfinite(vtype.max_driving)
+            and (takes := sum(along("driving"))) > vtype.max_driving + TOLERANCE
         ):
-            drive, limit = (span(time, problem.clock_times) for time in (takes, kind.max_driving))
+            drive, limit = (span(time, problem.clock_times) for time in (takes, vtype.max_driving))
             reason = f"serving it alone takes {drive} of driving, more than the limit ({limit})"
-            yield _Miss(_Hurdle.DRIVING, takes - kind.max_driving, reason, "Raise the limit on driving time.")
+            yield _Miss(
+                _Hurdle.DRIVING, takes - vtype.max_driving, reason, "Raise the limit on driving time."
+            )
         if (
-            math.isfinite(kind.max_distance)
-            and (far := sum(along("distance"))) > kind.max_distance + TOLERANCE
+            math.isfinite(vtype.max_distance)
+            and (far := sum(along("distance"))) > vtype.max_distance + TOLERANCE
         ):
             drive, limit = (
-                f"{amount(round(d, 2))} {problem.distance_unit}".strip() for d in (far, kind.max_distance)
+                f"{amount(round(d, 2))} {problem.distance_unit}".strip() for d in (far, vtype.max_distance)
             )
             reason = f"serving it alone is a drive of {drive}, more than the limit ({limit})"
-            yield _Miss(_Hurdle.DISTANCE, far - kind.max_distance, reason, "Raise the limit on distance.")
+            yield _Miss(_Hurdle.DISTANCE, far - vtype.max_distance, reason, "Raise the limit on distance.")
 
-    def _lateness(self, kind: Vehicle, order: Order, times: list[float]) -> Iterator[_Miss]:
-        problem, clock = self.problem, self.problem.earliest_start(kind)
+    def _lateness(self, vtype: Vehicle, order: Order, times: list[float]) -> Iterator[_Miss]:
+        problem, clock = self.problem, self.problem.earliest_start(vtype)
         release = -math.inf if problem.release is None else problem.release[list(order)].max()
-        if not kind.reload_depots:
+        if not vtype.reload_depots:
             clock = max(clock, release)
 
         def at(time: float) -> str:
@@ -205,25 +213,25 @@ class Obstacles:
                     f"{end}{last} time window closes at {at(due)}, "
                     f"but no {{vehicle}} can be there before {at(clock)}"
                 )
-                is_held = release > problem.earliest_start(kind)
+                is_held = release > problem.earliest_start(vtype)
                 cure = "Widen the window, or release the goods sooner." if is_held else "Widen the window."
                 yield _Miss(_Hurdle.WINDOW, clock - due, reason, cure)
                 return
             start = next(max(clock, a) for a, b in problem.windows_of(stop) if clock <= b + TOLERANCE)
-            clock = start + self._stay(kind, stop)
+            clock = start + self._stay(vtype, stop)
         clock += times[-1]
-        closes = math.inf if kind.end is None else problem.due.item(kind.end)
-        if clock > (latest := min(closes, kind.shift[1])) + TOLERANCE:
-            state = "done" if kind.end is None else "back"
+        closes = math.inf if vtype.end is None else problem.due.item(vtype.end)
+        if clock > (latest := min(closes, vtype.shift[1])) + TOLERANCE:
+            state = "done" if vtype.end is None else "back"
             limit, cure = "the depot's time window closes", "Widen one of the two windows."
             if latest < closes:
                 limit, cure = "the shift ends", "Lengthen the shift, or serve it sooner."
-            who = "no vehicle can" if len(self.kinds) == 1 else "the best-suited vehicle cannot"
+            who = "no vehicle can" if len(self.types) == 1 else "the best-suited vehicle cannot"
             reason = f"after serving it, {who} be {state} before {at(clock)}, but {limit} at {at(latest)}"
             yield _Miss(_Hurdle.RETURN, clock - latest, reason, cure)
         if (
-            trip := sum(times) + sum(self._stay(kind, stop) for stop in order)
-        ) > kind.max_duration + TOLERANCE:
-            takes, most = (span(time, problem.clock_times) for time in (trip, kind.max_duration))
+            trip := sum(times) + sum(self._stay(vtype, stop) for stop in order)
+        ) > vtype.max_duration + TOLERANCE:
+            takes, most = (span(time, problem.clock_times) for time in (trip, vtype.max_duration))
             reason = f"serving it alone takes {takes}, more than the duration limit ({most})"
-            yield _Miss(_Hurdle.DURATION, trip - kind.max_duration, reason, "Raise the limit.")
+            yield _Miss(_Hurdle.DURATION, trip - vtype.max_duration, reason, "Raise the limit.")
