@@ -40,7 +40,7 @@ def sparse_twin(problem: Problem) -> Problem | None:
     if not dear.are_many or problem.matrix is None:
         return None
     closed = replace(problem, matrix=np.where(problem.matrix > _HUGE * dear.beyond, np.inf, problem.matrix))
-    return problem if closed.is_classic or impossibilities(closed) else closed
+    return problem if not closed.features or impossibilities(closed) else closed
 
 
 def with_every_stop(problem: Problem, search: Iterator[Routes | None]) -> Iterator[Routes | None]:

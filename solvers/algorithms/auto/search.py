@@ -38,7 +38,7 @@ _BRIEF_START = 2.0  # seconds
 
 
 def search(problem: Problem, _: Parameters, budget: Budget) -> Iterator[Routes | None]:
-    classic = problem if problem.is_classic else classic_twin(problem)
+    classic = classic_twin(problem) if problem.features else problem
     if classic and classic.kind == "TSP":
         budget.threads = 1
         yield from search_tour(classic, budget)
@@ -51,7 +51,7 @@ def search(problem: Problem, _: Parameters, budget: Budget) -> Iterator[Routes |
     if classic is None:
         yield from _search_fleet(problem, budget)
         return
-    if problem.is_classic and (sparse := sparse_twin(problem)):
+    if not problem.features and (sparse := sparse_twin(problem)):
         yield from with_every_stop(problem, _search_fleet(sparse, budget))
         return
     network = Network(classic)

@@ -21,7 +21,7 @@ class Nest:
         self.heuristic = np.ones((size, size))
         nearest = np.empty((size, size - 1), np.int32)
         self.guide = Guide(self.pheromone, np.ones((size, size)), nearest, candidates, float(greed), homing)
-        self._both_ways = problem.is_symmetric and not problem.rules.open_routes
+        self._both_ways = problem.is_symmetric and problem.fleet.kinds[0].end is not None
 
     def survey(self, visibility: float, savings: float, open_savings: bool = False) -> Work[None]:
         """Sort the customers by nearness, and raise each leg's visibility and saving to these powers.

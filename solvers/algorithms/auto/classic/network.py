@@ -22,17 +22,17 @@ def spans(starts: Indices, ends: Indices) -> Indices:
 
 class Network:
     def __init__(self, problem: Problem) -> None:
-        rules = problem.rules
-        self.problem = problem
+        rules, vehicle = problem.rules, problem.fleet.kinds[0]
+        self.problem, self.is_open = problem, vehicle.end is None
         self.fleet = min(rules.max_vehicles or problem.customers, problem.customers)
         self.fewest_first = rules.objective is Objective.VEHICLES
         self.limits = Limits(
             # Finite, so that the room left in a vehicle is a number.
-            capacity=min(rules.capacity, 2 * problem.total_demand + 1) + SLACK,
-            max_duration=rules.max_duration,
+            capacity=min(vehicle.capacity[0], 2 * problem.total_demand + 1) + SLACK,
+            max_duration=vehicle.max_duration,
             pace=1 / rules.speed,
             waiting_counts=bool(rules.waiting_counts),
-            reversible=problem.is_symmetric and not (problem.has_windows or rules.open_routes),
+            reversible=problem.is_symmetric and not (problem.has_windows or self.is_open),
         )
         self.distances = distances_of(problem)
         self.places = None if problem.matrix is not None else embedding(problem)
@@ -42,7 +42,7 @@ class Network:
         self.nodes[1:, segments.SERVICE] = self.nodes[1:, segments.SPAN] = problem.service[1:]
         self.nodes[:, segments.READY] = problem.ready
         self.nodes[:, segments.DUE] = problem.due
-        if rules.open_routes:
+        if self.is_open:
             self.nodes[0, segments.DUE] = np.inf
 
     def legs(self, origins: Indices | int, targets: Indices | int) -> Table:
@@ -52,7 +52,7 @@ class Network:
         )
         legs = np.empty(origins.shape)
         segments.measure(self.distances, origins.ravel(), targets.ravel(), legs.ravel())
-        if self.problem.rules.open_routes:
+        if self.is_open:
             legs[targets == 0] = 0.0
         return legs
 

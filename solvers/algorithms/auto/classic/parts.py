@@ -101,7 +101,7 @@ class Part:
 
     def _tabulate(self, sites: Sites) -> Sliced[Table]:
         problem, width = self.network.problem, self.count + 2
-        is_symmetric = problem.is_symmetric and not problem.rules.open_routes and self.movable == self.count
+        is_symmetric = problem.is_symmetric and not self.network.is_open and self.movable == self.count
         sites.stride, sites.transposed = width, 0 if is_symmetric else width * width
         firsts, lasts = self.order[self.bounds[self.pieces]], self.order[self.bounds[self.pieces + 1] - 1]
         legs = sites.legs[: width * width].reshape(width, width)[1:, 1:]
@@ -110,7 +110,7 @@ class Part:
             corner = (block.start + 1) * width + 1
             tabulate(self.network.distances, lasts[block], firsts, sites.legs[corner:], width)
             yield
-        if problem.rules.open_routes:
+        if self.network.is_open:
             legs[:, -1] = 0
         return legs
 

@@ -44,15 +44,17 @@ def search_by_objective(job: Job, reporter: Reporter, attempt: Attempt, ample: i
 def ample_fleet(job: Job) -> int:
     """Enough not to bind, for solvers that slow down with each idle vehicle. It is HGS's rule at least."""
     problem = job.problem
-    by_load = math.ceil(1.3 * problem.total_demand / problem.rules.capacity)
+    by_load = math.ceil(1.3 * problem.total_demand / job.vehicle.capacity[0])
     return min(problem.customers, max(by_load, _routes_by_nearest_neighbour(job)) + _SPARE_VEHICLES)
 
 
 def _routes_by_nearest_neighbour(job: Job) -> int:
-    problem, rules = job.problem, job.problem.rules
+    problem, rules, vehicle = job.problem, job.problem.rules, job.vehicle
     assert job.matrix is not None
-    home = np.zeros(problem.size) if rules.open_routes else job.matrix[:, 0] / rules.speed
-    closing = min(math.inf if rules.open_routes else problem.due[0], problem.ready[0] + rules.max_duration)
+    home = np.zeros(problem.size) if vehicle.end is None else job.matrix[:, 0] / rules.speed
+    closing = min(
+        math.inf if vehicle.end is None else problem.due[0], problem.ready[0] + vehicle.max_duration
+    )
     waiting = np.arange(problem.size) > 0
     routes = 0
     while waiting.any():
@@ -60,7 +62,7 @@ def _routes_by_nearest_neighbour(job: Job) -> int:
         here, load, clock = 0, 0.0, problem.ready[0]
         while True:
             start = np.maximum(clock + job.matrix[here] / rules.speed, problem.ready)
-            fits = waiting & (load + problem.demand <= rules.capacity) & (start <= problem.due)
+            fits = waiting & (load + problem.demand <= vehicle.capacity[0]) & (start <= problem.due)
             fits &= start + problem.service + home <= closing
             if not fits.any():
                 break

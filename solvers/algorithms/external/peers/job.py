@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from typing import IO, Any
 
 from solvers.model.problem import Floats, Problem
+from solvers.model.vehicles import Vehicle
 
 RouteLists = list[list[int]]
 
@@ -22,7 +23,7 @@ _MARGIN_SECONDS, _MARGIN_SHARE = 0.03, 0.003  # for a library to notice the time
 class Job:
     problem: Problem
     matrix: Floats | None
-    """None where it would be too large, and for a problem that is not classic."""
+    """None where it would be too large, and for a problem with `features`."""
     seed: int
     seconds: float
     counts_cpu: bool
@@ -30,6 +31,11 @@ class Job:
     # The peers' parameters.
     fleet: int | None = None
     exploration: int | None = None
+
+    @property
+    def vehicle(self) -> Vehicle:
+        """The one vehicle type of a problem without `features`."""
+        return self.problem.fleet.kinds[0]
 
 
 class Reporter:

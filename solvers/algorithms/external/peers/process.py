@@ -42,7 +42,7 @@ def run_peer(
     """`adapter` names a module of this package with a function `solve(job, reporter)`."""
     from solvers.search.distances import dense_matrix  # imports Numba, which the child does without
 
-    if problem.is_classic and problem.customers == 1:
+    if not problem.features and problem.customers == 1:
         yield [[1]]
         return
     with tempfile.TemporaryFile() as errors, _Child(adapter, errors) as child:
@@ -52,7 +52,7 @@ def run_peer(
             Job(
                 problem=problem,
                 matrix=dense_matrix(problem)
-                if problem.is_classic and problem.size <= MAX_MATRIX_NODES
+                if not problem.features and problem.size <= MAX_MATRIX_NODES
                 else None,
                 seed=budget.seed,
                 seconds=budget.seconds_left,

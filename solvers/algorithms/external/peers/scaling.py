@@ -38,7 +38,7 @@ class WholeProblem:
 def legs_of(job: Job) -> Floats:
     assert job.matrix is not None
     legs = job.matrix.copy()
-    if job.problem.rules.open_routes:
+    if job.vehicle.end is None:
         legs[:, 0] = 0
     return legs
 
@@ -60,12 +60,12 @@ def scale_for(*arrays: ArrayLike, finest: float = _FINEST, largest: float = _LAR
 
 
 def in_whole_numbers(job: Job) -> WholeProblem:
-    problem, rules, legs = job.problem, job.problem.rules, legs_of(job)
+    problem, vehicle, legs = job.problem, job.vehicle, legs_of(job)
     distance = np.rint(legs * scale_for(legs)).astype(np.int64)
 
     is_customer = np.arange(problem.size) > 0
     demand, service = problem.demand * is_customer, problem.service * is_customer
-    capacity = rules.capacity if problem.total_demand > rules.capacity else math.inf
+    capacity = vehicle.capacity[0] if problem.total_demand > vehicle.capacity[0] else math.inf
     load_scale = scale_for(demand, [capacity] if math.isfinite(capacity) else [])
     while 0 < demand.max() * load_scale * _LONGEST_LEG_PER_LOAD < distance.max():
         load_scale *= 10
@@ -74,12 +74,12 @@ def in_whole_numbers(job: Job) -> WholeProblem:
         np.maximum(0, problem.ready - problem.ready[0]),
         np.maximum(0, problem.due - problem.ready[0]),
     )
-    if rules.open_routes:
+    if vehicle.end is None:
         due[0] = math.inf
-    timed = problem.has_windows or math.isfinite(rules.max_duration)
-    travel = legs / rules.speed if timed else np.zeros(1)
+    timed = problem.has_windows or math.isfinite(vehicle.max_duration)
+    travel = legs / problem.rules.speed if timed else np.zeros(1)
     # Only the deadlines' fractions count, or one that is far off would coarsen every leg.
-    deadlines = np.concatenate([ready, due, [rules.max_duration]])
+    deadlines = np.concatenate([ready, due, [vehicle.max_duration]])
     time_scale = scale_for(travel, service, deadlines[np.isfinite(deadlines)] % 1)
     whole_due = rounded_down(due * time_scale)
     return WholeProblem(
@@ -90,7 +90,7 @@ def in_whole_numbers(job: Job) -> WholeProblem:
         service=rounded_up(service * time_scale),
         ready=np.minimum(rounded_up(ready * time_scale), whole_due),
         due=whole_due,
-        max_duration=int(rounded_down(rules.max_duration * time_scale)),
+        max_duration=int(rounded_down(vehicle.max_duration * time_scale)),
     )
 
 

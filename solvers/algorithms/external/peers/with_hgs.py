@@ -49,11 +49,11 @@ def solve(job: Job, reporter: Reporter) -> None:
 def _data(job: Job) -> dict[str, Any]:
     problem, rules, legs = job.problem, job.problem.rules, legs_of(job)
     is_customer = np.arange(problem.size) > 0
-    demand, capacity = problem.demand * is_customer, rules.capacity
+    demand, capacity = problem.demand * is_customer, job.vehicle.capacity[0]
     if problem.total_demand <= capacity:
         demand, capacity = is_customer.astype(float), problem.size
     if not legs.any():
-        legs += (1 - np.eye(problem.size)) * math.isinf(rules.max_duration)
+        legs += (1 - np.eye(problem.size)) * math.isinf(job.vehicle.max_duration)
     length_scale, load_scale = _into_range(legs.max()), _into_range(demand.max())
     data = {
         "distance_matrix": legs * length_scale,
@@ -61,8 +61,8 @@ def _data(job: Job) -> dict[str, Any]:
         "vehicle_capacity": capacity * load_scale,
         "service_times": problem.service * is_customer * rules.speed * length_scale,
     }
-    if math.isfinite(rules.max_duration):
-        data["duration_limit"] = rules.max_duration * rules.speed * length_scale
+    if math.isfinite(job.vehicle.max_duration):
+        data["duration_limit"] = job.vehicle.max_duration * rules.speed * length_scale
     if problem.positions is not None:  # they switch its SWAP* neighbourhood on
         data["x_coordinates"], data["y_coordinates"] = (problem.positions - problem.positions.min(axis=0)).T
     return data

@@ -60,7 +60,7 @@ def _first_routes(job: Job, whole: WholeProblem) -> RouteLists:
 def _settings(problem: Problem, solutions: int | None) -> Any:
     settings = pywrapcp.DefaultRoutingSearchParameters()
     strategies = routing_enums_pb2.FirstSolutionStrategy
-    timed = problem.has_windows or math.isfinite(problem.rules.max_duration)
+    timed = problem.has_windows or math.isfinite(problem.fleet.kinds[0].max_duration)
     settings.first_solution_strategy = strategies.PARALLEL_CHEAPEST_INSERTION if timed else strategies.SAVINGS
     if problem.is_tsp:
         settings.first_solution_strategy = strategies.PATH_CHEAPEST_ARC

@@ -16,7 +16,7 @@ from solvers.algorithms.external.peers.scaling import NO_LIMIT, in_whole_numbers
 
 def solve(job: Job, reporter: Reporter) -> None:
     problem = job.problem
-    model = _ClassicModel(job) if problem.is_classic else FleetModel(problem)
+    model = FleetModel(problem) if problem.features else _ClassicModel(job)
     watcher = _Watcher(reporter, model.routes)
 
     def attempt(vehicles: int | None, until: float, *, any_will_do: bool, start: RouteLists) -> RouteLists:

@@ -55,7 +55,7 @@ class _Request:
         _, rows, index_of = np.unique(problem.locations, return_index=True, return_inverse=True)
         self.index_of, self.nowhere = index_of.tolist(), len(rows)
         self.scaled = ScaledFleet(problem, rows, min(2e6, _LARGEST / 8 / problem.size), _LARGEST / 4)
-        ample = ample_fleet(job) if problem.is_classic else max(2 * fleet_lower_bound(problem), 12)
+        ample = max(2 * fleet_lower_bound(problem), 12) if problem.features else ample_fleet(job)
         most = problem.rules.max_vehicles
         if problem.rules.objective is Objective.VEHICLES and job.fleet:
             most = min(job.fleet, most or job.fleet)
@@ -97,7 +97,7 @@ class _Request:
 
     def routes(self, answer: Json) -> RouteLists:
         """VROOM leaves out what it cannot place, which in a classic problem is no answer at all."""
-        if self.problem.is_classic and answer["unassigned"]:
+        if not self.problem.features and answer["unassigned"]:
             return []
         return self.scaled.numbered(
             [

@@ -43,13 +43,13 @@ def instance_text(problem: Problem, *, as_matrix: bool) -> str:
 
 
 def _is_timed(problem: Problem) -> bool:
-    return problem.has_windows or math.isfinite(problem.rules.max_duration)
+    return problem.has_windows or math.isfinite(problem.fleet.kinds[0].max_duration)
 
 
 def _as_given(problem: Problem) -> _Figures:
-    rules = problem.rules
+    vehicle = problem.fleet.kinds[0]
     return _Figures(
-        problem.demand, rules.capacity, problem.service, problem.ready, problem.due, rules.max_duration
+        problem.demand, vehicle.capacity[0], problem.service, problem.ready, problem.due, vehicle.max_duration
     )
 
 

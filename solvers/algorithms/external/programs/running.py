@@ -107,7 +107,7 @@ class _Answers:
             self.fault = f"{path.name} does not visit each customer once."
             return None
         self.any_were_whole = True
-        return routes
+        return [route for route in routes if route]
 
 
 class _Family:

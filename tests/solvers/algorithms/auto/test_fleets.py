@@ -115,7 +115,7 @@ def test_an_order_that_no_vehicle_can_serve_is_left_out_and_spoils_nothing():
 def test_leaving_stops_out_costs_nothing_while_all_fit():
     problem = random_problem(1, 30)
     allowing = problem.with_rules(allow_unserved=True)
-    assert classic_twin(allowing).is_classic
+    assert not classic_twin(allowing).features
     assert (
         solve(allowing, iterations=2_000).solution.as_lists()
         == solve(problem, iterations=2_000).solution.as_lists()

@@ -51,7 +51,7 @@ def best_offers(name, cases, folder):
     jobs = {
         case: Job(
             problem=problem,
-            matrix=dense_matrix(problem) if problem.is_classic else None,
+            matrix=None if problem.features else dense_matrix(problem),
             seed=1,
             seconds=math.inf,
             counts_cpu=False,
