@@ -13,7 +13,7 @@ from solvers.benchmarking.loading import load_problem
 from solvers.benchmarking.runner import append_outcome, read_outcomes, run_trials, usable_cores
 from solvers.benchmarking.selection import select
 from solvers.benchmarking.table import gap_table
-from solvers.benchmarking.trials import Trial
+from solvers.benchmarking.trials import BenchmarkTrial
 from solvers.runtime.registry import get_algorithm
 
 
@@ -41,11 +41,11 @@ def main() -> None:
     print(gap_table([(trial, outcomes[trial.key]) for trial in trials]))
 
 
-def _trial(name: str, path: Path, seconds: float) -> Trial:
+def _trial(name: str, path: Path, seconds: float) -> BenchmarkTrial:
     best_known = load_problem(path).best_known
     if best_known is None:
         raise SystemExit(f"{path} is not {name}.")
-    return Trial(
+    return BenchmarkTrial(
         instance=name,
         path=path,
         best_known=best_known,

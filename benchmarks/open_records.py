@@ -15,7 +15,7 @@ from solvers.benchmarking.library.own_records import FILE, OwnRecord, own_record
 from solvers.benchmarking.loading import load_problem
 from solvers.benchmarking.runner import append_outcome, read_outcomes, run_trials
 from solvers.benchmarking.selection import select
-from solvers.benchmarking.trials import Outcome, Trial
+from solvers.benchmarking.trials import BenchmarkTrial, Outcome
 from solvers.evaluation.verification import verify
 from solvers.runtime.registry import get_algorithm
 
@@ -46,7 +46,7 @@ def main() -> None:
         print(f"{trial.instance}, {trial.title}, seed {trial.seed}: {verdict}{kept}", flush=True)
 
 
-def keep(trial: Trial, outcome: Outcome, file: Path = FILE) -> bool:
+def keep(trial: BenchmarkTrial, outcome: Outcome, file: Path = FILE) -> bool:
     """Whether the routes, verified afresh, beat both the published value and the routes kept so far."""
     assert trial.best_known
     objective, benchmark = trial.best_known.rules.objective, find_benchmark(trial.instance)
@@ -71,7 +71,7 @@ def keep(trial: Trial, outcome: Outcome, file: Path = FILE) -> bool:
     return True
 
 
-def _trials(args: argparse.Namespace) -> Iterator[Trial]:
+def _trials(args: argparse.Namespace) -> Iterator[BenchmarkTrial]:
     """Seed by seed, so that a short sitting still visits every instance."""
     paths = select(args.folder, [], [], [f"ovrp/{name}" for name in args.instances])
     conventions = []
@@ -85,7 +85,7 @@ def _trials(args: argparse.Namespace) -> Iterator[Trial]:
     for seed in range(1, args.seeds + 1):
         for algorithm in map(get_algorithm, args.algorithms):
             for name, path, best_known in conventions:
-                yield Trial(
+                yield BenchmarkTrial(
                     instance=name,
                     path=path,
                     best_known=best_known,

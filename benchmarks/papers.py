@@ -25,7 +25,7 @@ from solvers.benchmarking.library import (
 from solvers.benchmarking.runner import append_outcome, read_outcomes, run_trials
 from solvers.benchmarking.selection import select
 from solvers.benchmarking.table import markdown
-from solvers.benchmarking.trials import Outcome, Trial
+from solvers.benchmarking.trials import BenchmarkTrial, Outcome
 from solvers.model.rules import Objective
 from solvers.runtime.registry import CONTROL, get_algorithm
 from solvers.search.state import MAX_CUSTOMERS
@@ -110,13 +110,13 @@ def _reference(benchmark: Benchmark, objective: Objective) -> tuple[BestKnown, b
     return replace(known[0], rules=replace(known[0].rules, objective=objective), source=""), False
 
 
-def _trials(row: Row, label: str, args: argparse.Namespace) -> Iterator[Trial]:
+def _trials(row: Row, label: str, args: argparse.Namespace) -> Iterator[BenchmarkTrial]:
     name, _, preset = label.partition(":")
     pace = CITIES_A_SECOND if row.paper.set == "tsplib" else CUSTOMERS_A_SECOND
     for benchmark, path in select(args.folder, [], [], [b.key for b in row.benchmarks]).items():
         best_known, is_own = _reference(benchmark, row.paper.objective)
         for seed in range(1, args.seeds + 1):
-            yield Trial(
+            yield BenchmarkTrial(
                 instance=benchmark.name,
                 path=path,
                 best_known=best_known,

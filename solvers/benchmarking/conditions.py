@@ -1,26 +1,29 @@
-"""What a reader of the table must know of the conditions that its runs had."""
+"""Caveats for a gap table: overruns, shared cores, ignored seeds and solver versions."""
 
 from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from solvers.benchmarking.trials import Outcome, Trial
+from solvers.benchmarking.trials import BenchmarkTrial, Outcome
 from solvers.model.wording import amount, counted, listing
 from solvers.runtime.registry import get_algorithm
 
-FULL_CORE = 0.9  # processor seconds for each second
-_SHORTEST_MEASURED = 0.5  # seconds; in less, starting up is too large a part
+FULL_CORE = 0.9  # CPU seconds for each second of wall time
+_SHORTEST_MEASURED = 0.5  # seconds; a shorter run is mostly start-up
 
 
 def core_share(cpu_seconds: float | None, seconds: float | None, limit: float | None) -> float | None:
-    """None unless the clock ended the run, as only then would it have done more with more."""
+    """The share of a core that a run had.
+
+    None unless its time limit ended it, as only then does it matter.
+    """
     if cpu_seconds is None or not seconds or not limit or seconds < max(_SHORTEST_MEASURED, 0.9 * limit):
         return None
     return cpu_seconds / seconds
 
 
-def caveats(results: Sequence[tuple[Trial, Outcome]]) -> Iterator[str]:
+def caveats(results: Sequence[tuple[BenchmarkTrial, Outcome]]) -> Iterator[str]:
     columns = defaultdict(list)
     for trial, outcome in results:
         columns[trial.title].append((trial, outcome))

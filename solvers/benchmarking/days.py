@@ -1,4 +1,7 @@
-"""Working days have no best-known value, so the algorithms stand side by side, beside any recorded answer."""
+"""The table for VROOM problems.
+
+They have no best-known value, so algorithms are compared with each other and with any recorded answer.
+"""
 
 from __future__ import annotations
 
@@ -8,7 +11,7 @@ from statistics import fmean, median
 
 from solvers.benchmarking.loading import load_problem, read_file
 from solvers.benchmarking.table import markdown
-from solvers.benchmarking.trials import Outcome, Score, Trial
+from solvers.benchmarking.trials import BenchmarkTrial, Outcome, Score
 from solvers.evaluation.verification import verify
 from solvers.io import read_routes
 from solvers.model.wording import amount
@@ -26,7 +29,7 @@ def describe_outcome(outcome: Outcome) -> str:
     return f"priority {amount(outcome.priority or 0)}, {outcome.served} served, cost {outcome.cost:,.2f}"
 
 
-def day_table(results: Sequence[tuple[Trial, Outcome]]) -> str:
+def day_table(results: Sequence[tuple[BenchmarkTrial, Outcome]]) -> str:
     days: dict[Path, dict[str, list[Score | None]]] = {}
     for trial, outcome in results:
         if trial.path not in days:

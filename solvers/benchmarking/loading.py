@@ -1,4 +1,4 @@
-"""From a file to the problem to solve: each rule from the caller, else the convention, else the file."""
+"""Loads a problem from a file. Each rule comes from the caller, else the convention, else the file."""
 
 from __future__ import annotations
 
@@ -20,10 +20,10 @@ from solvers.model.rules import Objective
 class Loaded:
     problem: Problem
     best_known: BestKnown | None
-    """For this data under these rules."""
+    """The best-known value for this data under these rules."""
     recognition: Recognition | None
     warnings: tuple[str, ...] = ()
-    """What was read in a way that its owner should know of, as sentences."""
+    """Sentences on what was left out or read in a particular way."""
 
 
 def load_problem(

@@ -1,41 +1,45 @@
-"""Runs trials, a core for each thread, and keeps each outcome as it arrives so that a run can resume."""
+"""Runs trials, with a core for each thread, and saves each outcome at once so that `bench` can resume."""
 
 from __future__ import annotations
 
 import json
 import multiprocessing
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
-from dataclasses import asdict
+from contextlib import suppress
+from dataclasses import asdict, fields
 from pathlib import Path
 
-from solvers.benchmarking.trials import Outcome, Trial, run_trial
+from solvers.benchmarking.trials import BenchmarkTrial, Outcome, run_trial
 from solvers.model.errors import InputError
+from solvers.model.wording import counted
 from solvers.runtime.machine import usable_cores
+from solvers.version import VERSION
 
 
-def read_outcomes(path: Path) -> dict[str, Outcome]:
-    """By trial key. Failed runs, and a line that an interruption cut short, are left to run again."""
+def read_outcomes(path: Path, warn: Callable[[str], None] = print) -> dict[str, Outcome]:
+    """The outcomes in a results file, by trial key.
+
+    Failed runs, runs of another version and a line that an interruption cut short are left to run again.
+    """
     try:
         path.touch()
         lines = path.read_bytes().splitlines()
     except OSError as error:
         raise InputError(f"Cannot keep results in {path}: {error.strerror}.") from None
-    outcomes = {}
-    for line in filter(None, lines):
-        try:
-            outcome = Outcome(**json.loads(line))
-        except (ValueError, TypeError):
-            if b'{"key": '.startswith(line[:8]):
-                continue
-            raise InputError(
-                f"{path} is not a results file. Name a new file, or one that bench wrote."
-            ) from None
-        if not outcome.error:
-            outcomes[outcome.key] = outcome
-    return outcomes
+    if not all(b'{"key": '.startswith(line[:8]) for line in lines):
+        raise InputError(f"{path} is not a results file. Name a new file, or one that bench wrote.")
+    rows = []
+    for line in lines:
+        with suppress(ValueError):
+            rows.append(json.loads(line))
+    names = {field.name for field in fields(Outcome)}
+    current = [Outcome(**row) for row in rows if row.keys() == names and row["version"] == VERSION]
+    if others := len(rows) - len(current):
+        warn(f"{path} has {counted(others, 'run')} from another version of vrpweb, which cannot be reused.")
+    return {outcome.key: outcome for outcome in current if not outcome.error}
 
 
 def append_outcome(path: Path, outcome: Outcome) -> None:
@@ -45,18 +49,13 @@ def append_outcome(path: Path, outcome: Outcome) -> None:
         file.write(fresh_line + json.dumps(asdict(outcome)).encode() + b"\n")
 
 
-def is_done(trial: Trial, outcomes: dict[str, Outcome]) -> bool:
-    """An older file may hold routes that came after the limit, and not those that stood at it."""
-    return trial.key in outcomes and not trial.is_late(outcomes[trial.key].seconds_to_best)
-
-
-def most_jobs(trials: Sequence[Trial]) -> int:
-    """Runs that shared a core would get less done in their time."""
+def most_jobs(trials: Sequence[BenchmarkTrial]) -> int:
+    """The most trials that can run at once without sharing a core."""
     return max(1, usable_cores() // max((trial.threads for trial in trials), default=1))
 
 
-def run_trials(trials: Sequence[Trial], jobs: int) -> Iterator[tuple[Trial, Outcome]]:
-    """In the order they finish."""
+def run_trials(trials: Sequence[BenchmarkTrial], jobs: int) -> Iterator[tuple[BenchmarkTrial, Outcome]]:
+    """Run the trials, and yield each with its outcome as it finishes."""
     jobs = min(jobs, most_jobs(trials))
     if jobs == 1:
         yield from ((trial, run_trial(trial)) for trial in trials)

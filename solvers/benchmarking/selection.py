@@ -61,7 +61,7 @@ PANELS["fleets"] = tuple(member for name in _FLEET_PANELS for member in PANELS[n
 def select(
     folder: Path, panels: Sequence[str], sets: Sequence[str], names: Sequence[str]
 ) -> dict[Benchmark, Path]:
-    """Each benchmark's file. Panels and names must be there in full; of a set, what is there is taken."""
+    """The file of each chosen benchmark. Panels and names must be complete; a set may lack files."""
     _require_folder(folder)
     named = [_find(folder, name) for name in (*(n for panel in panels for n in PANELS[panel]), *names)]
     paths = {benchmark: _locate(folder, benchmark) for benchmark in named}
@@ -95,7 +95,7 @@ def _require_folder(folder: Path) -> None:
 
 
 def _find(folder: Path, name: str) -> Benchmark:
-    """Of the sets that share a bare name, the first whose folder has the file."""
+    """The benchmark with this name. If several sets have it, the first whose file is in the folder."""
     namesakes = (b for b in catalogue() if b.name.casefold() == name.casefold())
     return next((b for b in namesakes if _locate(folder, b)), None) or find_benchmark(name)
 

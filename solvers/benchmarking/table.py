@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from statistics import fmean, median
 
 from solvers.benchmarking.library import BestKnown
-from solvers.benchmarking.trials import Outcome, Trial
+from solvers.benchmarking.trials import BenchmarkTrial, Outcome
 from solvers.model.rules import Objective
 
 _HEADINGS = ("gap", "mean gap", "median gap", "s to best")
@@ -38,7 +38,7 @@ class _Cell:
 
     @property
     def percents(self) -> list[float]:
-        """Of the runs that have a gap in cost."""
+        """The percentage gaps of the runs that have one."""
         gaps = (outcome.gap(self.best_known) for outcome in self.outcomes)
         return [gap.percent for gap in gaps if gap and gap.percent is not None]
 
@@ -57,7 +57,7 @@ class _Cell:
         ]
 
 
-def gap_table(results: Sequence[tuple[Trial, Outcome]]) -> str:
+def gap_table(results: Sequence[tuple[BenchmarkTrial, Outcome]]) -> str:
     cells: dict[str, dict[str, _Cell]] = {}
     references: dict[str, BestKnown] = {}
     for trial, outcome in results:

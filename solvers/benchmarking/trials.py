@@ -21,13 +21,13 @@ from solvers.version import VERSION
 
 
 @dataclass(frozen=True, kw_only=True)
-class Trial:
+class BenchmarkTrial:
     instance: str
     path: Path
     best_known: BestKnown | None
-    """None for a day, which is solved under its file's rules."""
+    """The reference value. None for a VROOM problem, which is solved under its file's rules."""
     label: str
-    """As it was asked for: NAME[:PRESET][,KEY=VALUE]."""
+    """The algorithm as it was typed: NAME[:PRESET][,KEY=VALUE]."""
     algorithm: str
     parameters: dict[str, Any]
     seed: int
@@ -44,7 +44,7 @@ class Trial:
 
     @property
     def title(self) -> str:
-        """Names the preset, as a paper's bare name would be read as the algorithm that was printed."""
+        """The column's heading. It names the preset, as a bare name would be read as the published one."""
         head = ":".join(filter(None, (self.algorithm, self.preset)))
         threads = f" ({self.threads} threads)" if self.threads > 1 else ""
         return ",".join((head, *self.label.split(",")[1:])) + threads
@@ -58,14 +58,12 @@ class Trial:
 
     @property
     def key(self) -> str:
-        """Covers all that bears on the outcome, so that a resumed table never mixes settings."""
+        """A hash of all that affects the outcome, so that a resumed table never mixes settings."""
         settings = asdict(self) | {
             "path": None,
             "best_known": self.best_known.rules.to_json() if self.best_known else _hash_of(self.path),
             "version": VERSION,
         }
-        if self.threads == 1:
-            del settings["threads"]  # as in the results files that were written without it
         return hashlib.sha256(json.dumps(settings, sort_keys=True).encode()).hexdigest()[:16]
 
 
@@ -89,25 +87,22 @@ class Outcome:
     cost: float | None = None
     served: int | None = None
     priority: float | None = None
-    preset: str = ""
-    threads: int = 1
-    cpu_seconds: float | None = None
-    overran: bool = False
-    algorithm_version: str = ""
-
-    def __post_init__(self) -> None:
-        if self.cost is None:  # older results files have distances alone
-            object.__setattr__(self, "cost", self.distance)
+    preset: str
+    threads: int
+    cpu_seconds: float
+    overran: bool
+    algorithm_version: str
+    version: str = VERSION
 
     def gap(self, best_known: BestKnown | None) -> Gap | None:
-        """None for a run with no feasible solution."""
+        """The gap to the best-known value. None without one, or without a feasible solution."""
         if not self.feasible or self.vehicles is None or self.cost is None or best_known is None:
             return None
         return best_known.gap(self.vehicles, self.cost)
 
 
 class Score(NamedTuple):
-    """What a day's plans are compared on, in this order."""
+    """The criteria that rank solutions of a VROOM problem, the most important first."""
 
     priority: float
     served: int
@@ -120,7 +115,7 @@ class Score(NamedTuple):
         return cls(priority, len(served), solution.cost)
 
 
-def run_trial(trial: Trial) -> Outcome:
+def run_trial(trial: BenchmarkTrial) -> Outcome:
     best_known = trial.best_known
     algorithm = get_algorithm(trial.algorithm)
     in_time: Result | None = None

@@ -1,1 +1,1 @@
-"""`python -m solvers`."""
+"""The command line: `python -m solvers`."""

@@ -10,10 +10,10 @@ from solvers.benchmarking.conditions import caveats
 from solvers.benchmarking.days import day_table, describe_outcome
 from solvers.benchmarking.library import SET_AUTHORS
 from solvers.benchmarking.loading import Loaded, load_problem
-from solvers.benchmarking.runner import append_outcome, is_done, most_jobs, read_outcomes, run_trials
+from solvers.benchmarking.runner import append_outcome, most_jobs, read_outcomes, run_trials
 from solvers.benchmarking.selection import PANELS, select, select_days
 from solvers.benchmarking.table import gap_table
-from solvers.benchmarking.trials import Trial
+from solvers.benchmarking.trials import BenchmarkTrial
 from solvers.cli.output import Exit, say
 from solvers.cli.solve import parse_settings
 from solvers.model.errors import InputError
@@ -91,8 +91,8 @@ def run(args: Namespace) -> Exit:
     trials = list({(trial.instance, trial.title, trial.seed): trial for trial in _plan(args)}.values())
     if not trials:
         raise InputError("None of these algorithms handles any of these instances.")
-    outcomes = read_outcomes(args.results) if args.results else {}
-    waiting = [trial for trial in trials if not is_done(trial, outcomes)]
+    outcomes = read_outcomes(args.results, say) if args.results else {}
+    waiting = [trial for trial in trials if trial.key not in outcomes]
     say(f"{counted(len(trials), 'run')}, {len(trials) - len(waiting)} of them already done.")
     jobs = most_jobs(waiting)
     if args.jobs and args.jobs > jobs:
@@ -117,8 +117,8 @@ def run(args: Namespace) -> Exit:
     )
 
 
-def _plan(args: Namespace) -> Iterator[Trial]:
-    """Instance by instance, so that the algorithms meet the machine in the same state."""
+def _plan(args: Namespace) -> Iterator[BenchmarkTrial]:
+    """The trials, instance by instance, so that all algorithms meet the machine in the same state."""
     for name, path, loaded in _days(args) if args.days else _benchmarks(args):
         for label in dict.fromkeys(args.algorithms):
             algorithm, parameters = _configure(label, loaded)
@@ -126,7 +126,7 @@ def _plan(args: Namespace) -> Iterator[Trial]:
                 say(f"Left out for {name}: {algorithm} {objection}.")
                 continue
             for seed in range(1, args.seeds + 1):
-                yield Trial(
+                yield BenchmarkTrial(
                     instance=name,
                     path=path,
                     best_known=loaded.best_known,

@@ -96,7 +96,7 @@ def _fleet_fields(problem: Problem) -> dict[str, Any]:
 
 
 def _digest(problem: Problem) -> str:
-    """Unlike the fingerprint, this covers the nodes' order, ids and names, and the rules."""
+    """A hash of the values read. Unlike the fingerprint, it covers order, ids, names and rules."""
     digest = hashlib.sha256(json.dumps([problem.ids, problem.names, problem.rules.to_json()]).encode())
     for values in (
         problem.coords,
@@ -109,7 +109,7 @@ def _digest(problem: Problem) -> str:
         if values is not None:
             digest.update((values.round(9) + 0.0).astype("<f8").tobytes())
     if has_fleet_fields(problem):
-        vehicles = [(kind.name, kind.count, kind.capacity) for kind in problem.vehicles]
+        vehicles = [(vehicle.name, vehicle.count, vehicle.capacity) for vehicle in problem.vehicles]
         digest.update(json.dumps([fingerprint(problem), vehicles, problem.load_names]).encode())
     return digest.hexdigest()[:24]
 

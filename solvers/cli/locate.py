@@ -47,7 +47,7 @@ def run(args: Namespace) -> Exit:
 
 
 def _stops(args: Namespace) -> list[Stop]:
-    """Every row, whether or not the list could be planned: it needs no depot, nor any demand."""
+    """Every row of the list, even if the list has no depot or demand and so could not be planned."""
     reading = spreadsheets.read_as_flagged(read_file(args.file), args, lambda a: [None] * len(a), {})
     if not reading.records.listed:
         raise InputError(spreadsheets.complaint(reading))

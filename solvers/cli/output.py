@@ -35,7 +35,7 @@ def print_json(values: Mapping[str, Any]) -> None:
 def best_known_fields(loaded: Loaded) -> dict[str, Any] | None:
     if (best := loaded.best_known) is None:
         return None
-    return {name: getattr(best, name) for name in ("set", "name", "vehicles", "distance", "cost", "source")}
+    return {name: getattr(best, name) for name in ("set", "name", "vehicles", "cost", "source")}
 
 
 def verdict_fields(loaded: Loaded, solution: Solution | None) -> dict[str, Any]:

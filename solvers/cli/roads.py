@@ -17,7 +17,7 @@ from solvers.roads.addresses import Gazetteer, Located, locate
 from solvers.roads.engines import HttpEngine
 from solvers.roads.extract import CREDIT, LICENCE_URL
 from solvers.roads.measuring import holds_on_roads, on_roads, places_of
-from solvers.roads.network import Network
+from solvers.roads.network import RoadNetwork
 from solvers.roads.prepared import NO_ENGINE, TRAVEL_MODES, PreparedMap, engine_version, open_extract
 from solvers.roads.progress import Progress
 
@@ -36,7 +36,7 @@ def prepared_map(args: Namespace) -> PreparedMap:
 
 
 def finder(args: Namespace) -> Callable[[str], Located]:
-    """The map is opened when the first address is asked for."""
+    """A geocoder for `--map`, which opens the map when it is first called."""
     gazetteer = cache(lambda: Gazetteer(prepared_map(args).index))
     return lambda address: locate(address, gazetteer())
 
@@ -47,7 +47,7 @@ def with_roads(loaded: Loaded, args: Namespace, rows: Sequence[str] = ()) -> Loa
         if problem.metric is Metric.GREAT_CIRCLE and not problem.matrices:
             say("Distances and times are along straight lines. For real roads, add --map FILE.osm.pbf.")
         return loaded
-    places_of(problem)  # refuses a plane before the map is prepared for nothing
+    places_of(problem)  # refuses planar coordinates before the map is prepared
     progress = Progress()
     report = (lambda share: progress(share, "Measuring the roads")) if problem.size > _SILENT_UP_TO else None
     with _network(args) as network:
@@ -58,9 +58,9 @@ def with_roads(loaded: Loaded, args: Namespace, rows: Sequence[str] = ()) -> Loa
     return replace(loaded, problem=measured.problem, best_known=None, recognition=None, warnings=warnings)
 
 
-def _network(args: Namespace) -> Network:
+def _network(args: Namespace) -> RoadNetwork:
     if engine_version():
         return prepared_map(args).network()
     if url := os.environ.get("VRPWEB_OSRM_URL"):
-        return Network(HttpEngine(url))
+        return RoadNetwork(HttpEngine(url))
     raise InputError(NO_ENGINE)

@@ -18,7 +18,7 @@ from solvers.cli.problems import add_problem_arguments, load
 from solvers.diagnostics.infeasibility import impossibilities
 from solvers.diagnostics.relaxation import rules_in_the_way
 from solvers.io import vroom_answer, write_sol, write_tour
-from solvers.io.solutions import require_one_kind
+from solvers.io.solutions import require_one_vehicle_type
 from solvers.io.vroom import time_limit_of
 from solvers.model.errors import InputError, UnsupportedError
 from solvers.model.problem import Problem
@@ -70,7 +70,7 @@ def run(args: Namespace) -> Exit:
     if objection := algorithm.supports.objection(loaded.problem):
         raise UnsupportedError(f"{algorithm.name} {objection}.")
     if args.out and args.out.suffix.lower() == ".tour":
-        require_one_kind(loaded.problem)
+        require_one_vehicle_type(loaded.problem)
     if reasons := impossibilities(loaded.problem):
         say("\n  ".join(["Impossible: no routes can meet these rules.", *reasons]))
         say(_PLAN_THE_REST)
@@ -167,7 +167,7 @@ def _report(args: Namespace, loaded: Loaded, result: Result) -> None:
 
 
 def _check_destination(args: Namespace) -> None:
-    """Before the search, so that its time is not lost to a typing error."""
+    """Refuse a bad `--out` before the search, so that no time is lost to a typing error."""
     if args.out is None:
         return
     if args.out.is_dir() or not args.out.parent.is_dir():

@@ -11,16 +11,16 @@ from solvers.model.problem import MAX_MAGNITUDE, Floats
 from solvers.model.wording import counted, listing
 
 _LARGEST_INTEGERS = frozenset(2.0**bits - less for bits in (15, 16, 30, 31, 32) for less in (0, 1, 2))
-_MOST_STAND_INS = 4
+_MOST_BIG_M_VALUES = 4
 
 
 def close_legs(matrix: Floats) -> str | None:
-    """Empty the diagonal, and turn -1 and huge stand-ins into infinity, in place.
+    """Empty the diagonal, and turn -1 and big-M values into infinity, in place.
 
     Returns a warning if any finite number was so read.
     """
     np.fill_diagonal(matrix, 0)
-    taken = _stand_ins(matrix) + ([-1.0] if (matrix == -1).any() else [])
+    taken = _big_m_values(matrix) + ([-1.0] if (matrix == -1).any() else [])
     if not taken:
         return None
     closed = np.isin(matrix, taken)
@@ -30,10 +30,10 @@ def close_legs(matrix: Floats) -> str | None:
     return f"In the matrix, {values} is read as a closed leg, so no route drives the {legs} marked so."
 
 
-def _stand_ins(matrix: Floats) -> list[float]:
-    """The largest values, as far down as there is a gap that no real distances would leave."""
+def _big_m_values(matrix: Floats) -> list[float]:
+    """The largest values, if a gap that no real distances would leave separates them from the rest."""
     largest = [math.inf]
-    while len(largest) <= _MOST_STAND_INS + 1 and largest[-1] >= 9999:
+    while len(largest) <= _MOST_BIG_M_VALUES + 1 and largest[-1] >= 9999:
         largest.append(float(np.max(matrix, where=matrix < largest[-1], initial=0)))
     values, found = largest[1:], 0
     for count, (value, below) in enumerate(pairwise(values), 1):
@@ -43,7 +43,9 @@ def _stand_ins(matrix: Floats) -> list[float]:
 
 
 def _least_gap(value: float) -> float:
-    """How many times the next distance a value must be to count as a stand-in: the odder, the fewer."""
+    """The ratio to the next smaller distance from which a value counts as a big M. It is lower for typical
+    placeholders such as 99999.
+    """
     digits = f"{value:.0f}"
     if value in _LARGEST_INTEGERS or set(digits) == {"9"}:
         return 3 if value > 1e5 else 10

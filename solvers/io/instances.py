@@ -1,4 +1,4 @@
-"""Tells the problem formats apart by content: a file's name proves nothing."""
+"""Reads a problem file, telling its format by its content and never by its name."""
 
 from __future__ import annotations
 
@@ -33,7 +33,7 @@ def read_problem(
     warnings: list[str] | None = None,
     time_zone: str | None = None,
 ) -> Problem:
-    """An instance under the file's own rules. `depot` picks another node; `warnings` is added to.
+    """Read an instance under its file's rules. `depot` picks another node, and `warnings` is added to.
 
     Unix times become times of day in `time_zone`, an IANA name; by default in UTC.
     """
@@ -62,6 +62,6 @@ def _with_own_depot(problem: Problem, depot: str | None, filename: str) -> Probl
 
 
 def _is_solomon(head: str) -> bool:
-    """Solomon's columns with no fleet above them are a customer list."""
+    """Whether the file is Solomon's. His columns with no fleet above them are a customer list."""
     titles = COLUMN_TITLES.search(head)
     return bool(titles and _FLEET_TITLE.search(head, 0, titles.start()))

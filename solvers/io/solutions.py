@@ -20,7 +20,7 @@ _TOUR = re.compile(r"^[ \t]*TOUR_SECTION", re.IGNORECASE | re.MULTILINE)
 
 
 def read_routes(data: bytes, filename: str, problem: Problem) -> list[list[int]]:
-    """The routes alone: a cost in the file is a claim, and `verify` has the last word."""
+    """The routes in a solution file. Any cost in the file is ignored, as `verify` computes its own."""
     text = tidy(decode(data, filename))
     if text.lstrip().startswith("{"):
         return read_answer(text, filename, problem)
@@ -28,7 +28,10 @@ def read_routes(data: bytes, filename: str, problem: Problem) -> list[list[int]]
 
 
 def write_sol(solution: Solution) -> str:
-    """In a fleet, route k is vehicle k's and may be empty, and a depot within it is a reload."""
+    """The text of a `.sol` file.
+
+    In a fleet, route k is vehicle k's and may be empty, and a depot within it is a reload.
+    """
     return sol_text(solution.as_lists(), solution.cost)
 
 
@@ -38,8 +41,8 @@ def sol_text(routes: list[list[int]], cost: float) -> str:
 
 
 def write_tour(problem: Problem, solution: Solution) -> str:
-    """One tour through all routes. As LKH does, each further route starts at a copy of the depot."""
-    require_one_kind(problem)
+    """The text of a `.tour` file. As in LKH, each further route starts at a copy of the depot."""
+    require_one_vehicle_type(problem)
     numbers = _node_numbers(problem)
     tour: list[int] = []
     for index, route in enumerate(solution.routes):
@@ -50,7 +53,7 @@ def write_tour(problem: Problem, solution: Solution) -> str:
     return "\n".join([*head, f"DIMENSION : {len(tour)}", "TOUR_SECTION", *map(str, tour), "-1", "EOF", ""])
 
 
-def require_one_kind(problem: Problem) -> None:
+def require_one_vehicle_type(problem: Problem) -> None:
     if problem.vehicles or problem.depots > 1:
         raise InputError("A tour cannot say which vehicle drives each route. Use a .sol file.")
 
@@ -78,7 +81,7 @@ def _read_sol(text: str, filename: str, problem: Problem) -> list[list[int]]:
 
 
 def _by_number(routes: list[list[int]], numbers: list[tuple[int, int]], filename: str) -> list[list[int]]:
-    """Each route at its vehicle's place, as a file may leave out the empty ones."""
+    """The routes indexed by vehicle. The file may leave out the empty ones."""
     first = min([1, *(number for _, number in numbers)])
     numbered: dict[int, list[int]] = {}
     for route, (line, number) in zip(routes, numbers, strict=True):
@@ -90,7 +93,7 @@ def _by_number(routes: list[list[int]], numbers: list[tuple[int, int]], filename
 
 
 def _read_tour(text: str, filename: str, problem: Problem) -> list[list[int]]:
-    require_one_kind(problem)
+    require_one_vehicle_type(problem)
     section = next((entry for entry in entries(text, filename) if entry.key == "TOUR_SECTION"), None)
     words = [(line, word) for line, row in section.rows() for word in row] if section else []
     listed = [(line, whole_number(word, filename, line)) for line, word in words]
@@ -122,6 +125,6 @@ def _read_tour(text: str, filename: str, problem: Problem) -> list[list[int]]:
 
 
 def _node_numbers(problem: Problem) -> list[int]:
-    """The file's own numbers where the nodes are numbered 1 to n; else their places, from 1."""
+    """Each node's number in a tour: its id if the ids are 1 to n, else its position from 1."""
     places = list(range(1, problem.size + 1))
     return [int(own) for own in problem.ids] if set(problem.ids) == set(map(str, places)) else places

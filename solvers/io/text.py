@@ -1,4 +1,4 @@
-"""From a file's bytes to its text, and errors that name the line."""
+"""Decodes files to text, and makes errors that name a line."""
 
 from __future__ import annotations
 
@@ -29,7 +29,7 @@ ENCODINGS = {
     "cp949": "Korean (Windows-949)",
 }
 
-# A short list says little about its code page, so the fewer rivals, the better the guess.
+# A short list says little about its code page, so fewer candidates give a better guess.
 _CANDIDATES = (*ENCODINGS, "ascii", "utf-8-sig", "utf-16-le", "utf-16-be", "utf-32", "utf-32-le", "utf-32-be")
 _ASCII = bytes(range(128))
 _FIGURES = re.compile(rb"([-0-9.,;\t])[-0-9.,;\t]{4,}")
@@ -40,7 +40,7 @@ _ODD_SPACES = re.compile("[\xa0\u2007\u2009\u202f\u3000\f\v]")
 
 class Decoded(NamedTuple):
     text: str
-    """With U+FFFD for each byte that the encoding does not have."""
+    """The text, with U+FFFD for each byte that the encoding does not have."""
     encoding: str
     media_type: str
 
@@ -62,7 +62,7 @@ def to_text(data: bytes, encoding: str | None = None) -> Decoded:
 
 
 def read_text(data: bytes, filename: str, encoding: str | None = None) -> Decoded:
-    """Refuses what is not text. A stray control character counts as damage."""
+    """Decode a file, or refuse it if it is not text. A stray control character becomes U+FFFD."""
     check_size(len(data), filename)
     try:
         decoded = to_text(data, encoding)
@@ -85,7 +85,7 @@ def opening(data: bytes, size: int = 65536) -> str:
 
 
 def tidy(text: str) -> str:
-    """One kind of line end, space and minus sign."""
+    """The text with its line ends, spaces and minus signs normalised."""
     text = _INVISIBLE.sub("", text.replace("\r\n", "\n").replace("\r", "\n"))
     return _ODD_SPACES.sub(" ", text).replace("\u2212", "-")
 
@@ -99,7 +99,7 @@ def quoted(text: str) -> str:
 
 
 def csv_cell(value: Any) -> Any:
-    """A leading apostrophe keeps a spreadsheet from running text as a formula."""
+    """The value for a CSV cell. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
     return (
         f"'{value}"
         if isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r"))

@@ -21,7 +21,7 @@ _PDF_HEADER = re.compile(rb"(?m)^\W{0,9}%PDF-\d")  # which may follow other line
 
 
 def refuse_wrong_file(data: bytes, media_type: str, filename: str) -> None:
-    """Passes text, workbooks, and whatever has no name here."""
+    """Refuse a PDF, picture, document or archive. Text, workbooks and unknown types pass."""
     # The media type does not tell these three.
     if _PDF_HEADER.search(data[:1024]):
         kind = _PDF

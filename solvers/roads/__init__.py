@@ -20,7 +20,7 @@ from solvers.roads.measuring import (
     on_roads,
     places_of,
 )
-from solvers.roads.network import Box, Network, Point
+from solvers.roads.network import Box, Point, RoadNetwork
 from solvers.roads.prepared import (
     INDEX_VERSION,
     NO_ENGINE,
@@ -46,12 +46,12 @@ __all__ = [
     "EngineError",
     "HttpEngine",
     "Measured",
-    "Network",
     "Point",
     "PreparedMap",
     "Progress",
     "Remark",
     "Report",
+    "RoadNetwork",
     "build",
     "cache_folder",
     "check_extract",

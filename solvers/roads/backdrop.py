@@ -33,7 +33,10 @@ def open_index(index: Path) -> sqlite3.Connection:
 
 
 def roads_within(index: Path, box: Box, room: float = _MOST_POINTS) -> dict[str, list[list[list[float]]]]:
-    """Lines of longitude and latitude, `main` and `minor`: the larger roads first, while there is room."""
+    """The `main` and `minor` roads in a box, as lines of longitude and latitude.
+
+    Larger roads come first, up to about `room` points.
+    """
     roads: dict[str, list[list[list[float]]]] = {"main": [], "minor": []}
     where = "FROM road WHERE rank = ? AND east >= ? AND north >= ? AND west <= ? AND south <= ?"
     with closing(open_index(index)) as database:
@@ -50,7 +53,7 @@ def roads_within(index: Path, box: Box, room: float = _MOST_POINTS) -> dict[str,
 
 
 def simplified(line: Sequence[Point], tolerance: float = _TOLERANCE) -> list[Point]:
-    """Douglas and Peucker's method."""
+    """The line simplified by Douglas and Peucker's method."""
     kept, spans = {0, len(line) - 1}, [(0, len(line) - 1)]
     while spans:
         first, last = spans.pop()

@@ -53,7 +53,7 @@ def _build_graph(extract: Path, mode: str, folder: Path) -> None:
     _run([package / "bin" / "osrm-extract", *arguments], folder, mode, _milestone)
     # Contraction takes longer than partitioning, but its tables are several times faster.
     _tell(share=0.7, step="Working out short cuts")
-    # It counts to 100% an unknown number of times.
+    # osrm-contract counts to 100% an unknown number of times.
     creeping = (0.98 - 0.28 * 0.97**tick for tick in count())
     _run(
         [package / "bin" / "osrm-contract", GRAPH],

@@ -26,7 +26,7 @@ _TIMEOUT_SECONDS = 60
 
 
 class EngineError(InputError):
-    """OSRM cannot be reached, or makes no sense. The stops are not to blame."""
+    """OSRM cannot be reached, or its answer is unusable. The stops are not the cause."""
 
 
 class Engine(Protocol):
@@ -41,7 +41,7 @@ class Engine(Protocol):
 
 
 class ChildEngine:
-    """OSRM holds the GIL, and a damaged graph ends its process, so it gets one of its own."""
+    """OSRM in a child process, because it holds the GIL and a damaged graph ends its process."""
 
     block = (250, 5000)
     waypoints = 500
@@ -76,7 +76,7 @@ class ChildEngine:
 
 
 class HttpEngine:
-    """Starts from the limits that osrm-routed has by default."""
+    """An OSRM server. Requests start at the default size limits of osrm-routed."""
 
     block = (100, 100)
     waypoints = 300  # of 500: proxies refuse addresses above 8 KB

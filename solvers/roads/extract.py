@@ -1,4 +1,4 @@
-"""Checks an OpenStreetMap extract by its frames alone, so that a bad one is refused in moments."""
+"""Checks an OpenStreetMap extract by its block headers alone, so that a bad one is refused quickly."""
 
 from __future__ import annotations
 

@@ -13,11 +13,11 @@ from numpy.typing import NDArray
 from solvers.io.vroom import STRAIGHT_LINES
 from solvers.model.errors import InputError
 from solvers.model.problem import MAX_MATRIX_NODES, Floats, Metric, Problem
-from solvers.roads.network import Network, Point
+from solvers.roads.network import Point, RoadNetwork
 
 FAR_METRES = 500
 OUTSIDE_METRES = 10_000
-"""A map is seldom a rectangle, so this far from its roads is outside it too."""
+"""A stop this far from any road is outside the map, even within its bounding box."""
 _DETOUR_METRES = 150  # a yard behind a gate is cut off as well, but its street is near
 _MOST_NAMED = 20
 
@@ -32,12 +32,12 @@ class Remark(NamedTuple):
     node: int
     trouble: Trouble
     text: str
-    """To follow the stop's name."""
+    """The rest of a sentence that starts with the stop's name."""
     is_fault: bool
-    """Whether it stops the planning."""
+    """Whether it prevents planning."""
 
     def sentence(self, problem: Problem, rows: Sequence[str] = ()) -> str:
-        """`rows` says where each node stands in its file."""
+        """The remark as a sentence. `rows` says where each node stands in its file."""
         place = f"{rows[self.node]}: " if rows and rows[self.node] else ""
         noun = "depot" if self.node < problem.depots else "stop"
         return f"{place}{noun if place else noun.title()} {problem.label(self.node)} {self.text}"
@@ -56,7 +56,7 @@ class Measured(NamedTuple):
 
 def on_roads(
     problem: Problem,
-    network: Network,
+    network: RoadNetwork,
     rows: Sequence[str] = (),
     report: Callable[[float], None] | None = None,
 ) -> Measured:
@@ -72,8 +72,11 @@ def on_roads(
     return Measured(_with_matrices(problem, kilometres, minutes, place), warnings)
 
 
-def inspect_stops(problem: Problem, network: Network) -> list[Remark]:
-    """Quick even for a long list: it measures only from the depots and back."""
+def inspect_stops(problem: Problem, network: RoadNetwork) -> list[Remark]:
+    """Remarks on stops that are far from the roads or unreachable.
+
+    This is quick even for a long list, as it measures only from the depots and back.
+    """
     points, place = places_of(problem)
     depots = points[: place[: problem.depots].max() + 1]
     there, back = network.table(depots, points), network.table(points, depots)
@@ -115,7 +118,7 @@ def inspect_stops(problem: Problem, network: Network) -> list[Remark]:
 
 
 def holds_on_roads(remark: str) -> bool:
-    """False for what a reader says of straight lines, and of the speed that it assumes on them."""
+    """Whether a reader's remark is still true on roads. Those on straight lines and speed are not."""
     return remark != STRAIGHT_LINES and not remark.startswith("No speed is given")
 
 

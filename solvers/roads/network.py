@@ -1,4 +1,4 @@
-"""What we ask of the roads: tables in blocks, the nearest road, and the path of a route."""
+"""Queries of a road network: matrices in blocks, the nearest road, and the path of a route."""
 
 from __future__ import annotations
 
@@ -28,7 +28,7 @@ class Box(NamedTuple):
         return np.asarray(((points >= self[:2]) & (points <= self[2:])).all(axis=1))
 
     def overlap(self, other: Box) -> float:
-        """In square degrees."""
+        """The area of the intersection, in square degrees."""
         width = min(other.east, self.east) - max(other.west, self.west)
         height = min(other.north, self.north) - max(other.south, self.south)
         return width * height if width > 0 and height > 0 else 0.0
@@ -38,23 +38,23 @@ class Box(NamedTuple):
 
 
 class Table(NamedTuple):
-    """Infinity where there is no way."""
+    """Distances and travel times from origins to targets, with infinity where there is no way."""
 
     kilometres: Floats
     minutes: Floats
     offsets: Floats
-    """For each column, the metres from its point to the road that stands for it."""
+    """The metres from each target to the road that it was snapped to."""
 
 
-class Network:
-    """Close it after use. `box` is the map's extent, where that is known."""
+class RoadNetwork:
+    """A road network, used as a context manager. `box` is the map's extent, if that is known."""
 
     def __init__(self, engine: Engine, box: Box | None = None) -> None:
         self.box = box
         self._engine = engine
         self._block, self._waypoints = engine.block, engine.waypoints
 
-    def __enter__(self) -> Network:
+    def __enter__(self) -> RoadNetwork:
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -66,7 +66,7 @@ class Network:
         targets: Sequence[Point],
         report: Callable[[float], None] | None = None,
     ) -> Table:
-        """Along the fastest ways."""
+        """The distances and times of the fastest ways from each origin to each target."""
         shape = len(origins), len(targets)
         table = Table(np.empty(shape), np.empty(shape), np.empty(shape[1]))
         top = 0
@@ -83,7 +83,7 @@ class Network:
         return table
 
     def _fill(self, table: Table, origins: Sequence[Point], targets: Sequence[Point], rows: slice) -> bool:
-        """False if the server finds the blocks too big."""
+        """Fill these rows of the table. Returns False if the server refuses the blocks as too big."""
         for left in range(0, len(targets), self._block[1]):
             columns = slice(left, left + self._block[1])
             # OSRM keeps to a cut-off piece of road only if all of a request's points lie on it. With the
@@ -107,7 +107,7 @@ class Network:
         return True
 
     def offset(self, point: Point) -> float:
-        """Metres to the very nearest road, even one that leads nowhere."""
+        """The metres to the nearest road, even one that is not connected to the rest."""
         answer = self._engine.ask("nearest", [point])
         if answer["code"] == "NoSegment":
             return np.inf
@@ -115,7 +115,7 @@ class Network:
             return float(answer["waypoints"][0]["distance"])
 
     def path(self, stops: Sequence[Point]) -> list[Point]:
-        """Along the streets, through every stop. A leg that has no way is a straight line."""
+        """The line along the streets through every stop. A leg that has no way is straight."""
         line: list[Point] = []
         first = 0
         while first < len(stops) - 1:

@@ -25,7 +25,7 @@ import platformdirs
 from solvers.model.errors import InputError
 from solvers.roads.engines import ChildEngine
 from solvers.roads.extract import check_extract, memory_needed
-from solvers.roads.network import Box, Network
+from solvers.roads.network import Box, RoadNetwork
 
 TRAVEL_MODES = ("car", "bicycle", "foot")
 INDEX_VERSION = 1
@@ -36,7 +36,7 @@ NO_ENGINE = (
 )
 
 Report = Callable[[float, str], None]
-"""Takes the share that is done, and what is being done."""
+"""A progress callback, which takes the share that is done and the current step."""
 
 
 @cache
@@ -48,7 +48,7 @@ def engine_version() -> str | None:
 
 
 def layout() -> str:
-    """A folder that was prepared under another layout cannot be opened."""
+    """The version of a prepared folder's format. A folder of another version cannot be opened."""
     return f"{engine_version() or 'none'}-{INDEX_VERSION}"
 
 
@@ -58,17 +58,17 @@ class PreparedMap:
 
     @cached_property
     def facts(self) -> dict[str, Any]:
-        """`box`, `addresses`, `streets`, and the `date` of the data if the extract gives it."""
+        """The map's `box`, its counts of `addresses` and `streets`, and its `date` if the extract has one."""
         return json.loads((self.folder / FACTS).read_text())
 
     @property
     def index(self) -> Path:
         return self.folder / INDEX
 
-    def network(self) -> Network:
+    def network(self) -> RoadNetwork:
         if not engine_version():
             raise InputError(NO_ENGINE)
-        return Network(ChildEngine(self.folder / GRAPH), Box(*self.facts["box"]))
+        return RoadNetwork(ChildEngine(self.folder / GRAPH), Box(*self.facts["box"]))
 
 
 def cache_folder(root: Path, sha256: str, mode: str) -> Path:
@@ -120,7 +120,10 @@ def _locked(folder: Path) -> Iterator[None]:
 
 
 def build(extract: Path, name: str, mode: str, folder: Path, report: Report) -> None:
-    """`report` is called at least once a second, and may raise to stop the work."""
+    """Prepare an extract in a child process.
+
+    `report` is called at least once a second, and may raise to stop the work.
+    """
     paths = os.pathsep.join(filter(None, [str(Path(__file__).parents[2]), os.environ.get("PYTHONPATH")]))
     command = [sys.executable, "-P", "-m", "solvers.roads.builder", str(extract.resolve()), mode, str(folder)]
     lines: SimpleQueue[bytes] = SimpleQueue()

@@ -6,7 +6,7 @@ import sys
 
 
 class Progress:
-    """A line for each step, and for each further tenth of the work."""
+    """Prints a line for each step, and for each further tenth of the work."""
 
     def __init__(self) -> None:
         self._shown: tuple[int, str] | None = None

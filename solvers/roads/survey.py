@@ -85,7 +85,7 @@ class _Surveyor:
         self.street_of: dict[tuple[str, int], str] = {}
 
     def read_relations(self, source: osmium.io.File) -> None:
-        """In France and elsewhere, a house's street is often given only by a relation."""
+        """Read region names, and the relations that often give a house its street, as in France."""
         for relation in osmium.FileProcessor(source, osmium.osm.RELATION):
             assert isinstance(relation, osmium.osm.Relation)
             tags = relation.tags

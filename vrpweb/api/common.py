@@ -57,7 +57,6 @@ class Page(BaseModel, Generic[T]):
     count: int = Field(description="Of all pages together.")
     next: str | None = Field(description="The address of the next page, if there is one.")
     items: list[T]
-    ignored: list[str] = Field([], description="Always empty: an unknown query parameter is refused.")
 
 
 def paged(

@@ -50,8 +50,7 @@ class RuleValues(Input):
 
 class BestKnownOut(Schema):
     vehicles: int
-    distance: float = Field(description="The same as `cost`.")
-    cost: float = Field(validation_alias="distance")
+    cost: float
     source: str
 
 

@@ -122,7 +122,7 @@ class Instance(TeamOwned):
             name=self.benchmark_name,
             rules=self.rules,
             vehicles=vehicles,
-            distance=cost,
+            cost=cost,
             source=source,
         )
 

@@ -206,7 +206,7 @@ def _store_instance(
         benchmark_set=found.benchmark.set if found else "",
         benchmark_name=found.benchmark.name if found else "",
         known_vehicles=known.vehicles if known else None,
-        known_cost=known.distance if known else None,
+        known_cost=known.cost if known else None,
         known_source=known.source if known else "",
         **upload,
     )

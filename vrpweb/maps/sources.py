@@ -13,7 +13,15 @@ from django.utils import timezone
 
 from solvers import InputError, Problem
 from solvers.model import Floats
-from solvers.roads import OUTSIDE_METRES, EngineError, HttpEngine, Measured, Network, engine_version, on_roads
+from solvers.roads import (
+    OUTSIDE_METRES,
+    EngineError,
+    HttpEngine,
+    Measured,
+    RoadNetwork,
+    engine_version,
+    on_roads,
+)
 from vrpweb.accounts.models import Team
 from vrpweb.maps.files import open_map
 from vrpweb.maps.models import Map, Mode
@@ -48,8 +56,8 @@ class Source:
         made = {"data_date": self.map.facts.get("date", ""), "engine": f"OSRM {engine_version()}"}
         return {"source": "map", **named, **made, **measured}
 
-    def network(self) -> Network:
-        return open_map(self.map).network() if self.map else Network(HttpEngine(settings.OSRM_URL))
+    def network(self) -> RoadNetwork:
+        return open_map(self.map).network() if self.map else RoadNetwork(HttpEngine(settings.OSRM_URL))
 
     def measure(
         self, problem: Problem, rows: Sequence[str] = (), report: Callable[[float], None] | None = None

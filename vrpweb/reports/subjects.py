@@ -61,7 +61,7 @@ def subject_of(instance: Instance, name: str, reference: Reference) -> Subject:
         set=instance.benchmark_set,
         family=_family(instance.benchmark_set, instance.benchmark_name),
         vehicles=value.vehicles if value else None,
-        distance=value.distance if value else None,
+        distance=value.cost if value else None,
         source=value.source if value else "",
     )
 

@@ -24,7 +24,7 @@ _COLUMNS = {
     "configuration": "label",
     **{name: name for name in ("seed", "status", "vehicles", "distance", "gap", "extra_vehicles")},
     "best_known_vehicles": "instance__known_vehicles",
-    "best_known_distance": "instance__known_cost",
+    "best_known_cost": "instance__known_cost",
     **{name: name for name in ("time_limit", "iteration_limit", "seconds", "cpu_seconds", "time_to_best")},
     **{name: name for name in ("iterations", "ending", "error", "parameters", "cpu", "version")},
     "experiment": "batch__name",

@@ -57,12 +57,7 @@ class Record:
     source: str
     rechecked: bool  # re-costed from its routes, rather than a published figure alone
     published: Record | None = None
-    """Where this one is the project's own: the published value that it beats."""
-
-    @property
-    def distance(self) -> float:
-        """`cost`, which is a distance in the classic sets."""
-        return self.cost
+    """The published value that this one beats, if this one is the project's own."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,17 +66,12 @@ class BestKnown:
     name: str
     rules: Rules
     vehicles: int
-    distance: float
-    """The value of the goal: a distance in the classic sets. Read it as `cost`."""
+    cost: float
     source: str
 
-    @property
-    def cost(self) -> float:
-        return self.distance
-
-    def gap(self, vehicles: int, distance: float) -> Gap:
-        """Give a solution's cost, which in a classic problem is its distance."""
-        return Gap.between(self.rules.objective, vehicles, distance, self.vehicles, self.distance)
+    def gap(self, vehicles: int, cost: float) -> Gap:
+        """The gap of a solution with these vehicles and this cost."""
+        return Gap.between(self.rules.objective, vehicles, cost, self.vehicles, self.cost)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -95,14 +85,14 @@ class Benchmark:
     sha256: str
     url: str
     records: tuple[Record, ...]
-    """One for each convention, the default first."""
+    """The best-known value under each convention, the default first."""
     fingerprint: str
     file_rules: Rules | None
-    """With `fingerprint`, unknown for a file that is catalogued by its hash alone."""
+    """The rules in the file. None, with an empty `fingerprint`, if it is catalogued by its hash alone."""
 
     @property
     def key(self) -> str:
-        """What `find_benchmark` knows it by: its name, behind its set if an earlier one has that name."""
+        """The name that `find_benchmark` takes: "set/name" if an earlier set has the same name."""
         return self.name if find_benchmark(self.name) is self else f"{self.set}/{self.name}"
 
     def conventions(self, file_rules: Rules) -> tuple[BestKnown, ...]:
@@ -119,7 +109,7 @@ class Benchmark:
                     max_vehicles=None if self.kind == "OVRP" else file_rules.max_vehicles,
                 ),
                 vehicles=record.vehicles,
-                distance=record.cost,
+                cost=record.cost,
                 source=record.source,
             )
             for record in self.records
@@ -152,7 +142,10 @@ def catalogue() -> tuple[Benchmark, ...]:
 
 
 def find_benchmark(name: str) -> Benchmark:
-    """By "set/name", in any case. A bare name that several sets have means the first in the catalogue."""
+    """The benchmark called "name" or "set/name", in any case.
+
+    A name that several sets share means the first in the catalogue.
+    """
     if benchmark := _by_name().get(name.casefold()):
         return benchmark
     raise InputError(f"The catalogue has no benchmark named {name!r}.")

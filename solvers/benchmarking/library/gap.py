@@ -11,30 +11,30 @@ PUBLISHED_PRECISION = 0.01
 
 
 def tolerance(best: float) -> float:
-    """How near counts as equal. The second bound keeps small distances from all doing so."""
+    """The difference within which a cost equals `best`. The relative bound is for small costs."""
     return min(PUBLISHED_PRECISION, 1e-4 * best)
 
 
 @dataclass(frozen=True)
 class Gap:
     percent: float | None
-    """None where vehicles come first and the fleets differ: those distances cannot be compared."""
+    """The gap in cost. None if vehicles come first and their numbers differ, as costs then do not compare."""
     extra_vehicles: int = 0
 
     @classmethod
     def between(
-        cls, objective: Objective, vehicles: int, distance: float, best_vehicles: int, best_distance: float
+        cls, objective: Objective, vehicles: int, cost: float, best_vehicles: int, best_cost: float
     ) -> Gap:
         if objective is Objective.VEHICLES and vehicles != best_vehicles:
             return cls(None, vehicles - best_vehicles)
-        excess = distance - best_distance
-        if abs(excess) <= tolerance(best_distance):
+        excess = cost - best_cost
+        if abs(excess) <= tolerance(best_cost):
             return cls(0.0)
-        return cls(100 * excess / best_distance if best_distance else None)
+        return cls(100 * excess / best_cost if best_cost else None)
 
     @property
     def is_hit(self) -> bool:
-        """As good as the reference, or better."""
+        """Whether the solution is as good as the reference, or better."""
         return self.percent == 0 or self.is_record
 
     @property

@@ -18,7 +18,7 @@ class OwnRecord:
     name: str
     objective: Objective
     cost: float
-    """To two decimals, like the published values."""
+    """The cost to two decimals, like the published values."""
     found_by: str
     routes: tuple[tuple[int, ...], ...]
     """Customers count from 1 in the file's order, as in a .sol file."""

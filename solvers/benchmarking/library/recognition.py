@@ -1,4 +1,7 @@
-"""Knows a benchmark by its hash or its content. A name only chooses among those of one content."""
+"""Recognises a benchmark by its hash or its content.
+
+The name only decides between files with the same content.
+"""
 
 from __future__ import annotations
 
@@ -26,11 +29,11 @@ class Recognition:
     conventions: tuple[BestKnown, ...]
     """The rules to solve this file under, the default first."""
     _known: tuple[BestKnown, ...]
-    """Every value for this data: CMT1 with open routes is C1."""
+    """Every best-known value for this data, under any name: CMT1 with open routes is C1."""
     _takes_rounding: bool
 
     def best_known(self, rules: Rules) -> BestKnown | None:
-        """None unless a value was published for just these rules."""
+        """The value that was published for exactly these rules, if there is one."""
         return next((best for best in self._known if self._same(rules, best.rules)), None)
 
     def _same(self, rules: Rules, published: Rules) -> bool:
@@ -46,7 +49,10 @@ class Recognition:
 
 
 def recognise(problem: Problem, sha256: str = "") -> Recognition | None:
-    """Give the problem as read, and its file's hash. A file with an edited rule is another problem."""
+    """The benchmark that a problem is, if any.
+
+    Pass the problem as read, and its file's hash. A file with an edited rule is another problem.
+    """
     alike = _by_fingerprint().get(fingerprint(problem), []) if problem.customers in _sizes() else []
     benchmark = _by_hash().get(sha256)
     if benchmark is None or (benchmark.set in FLEET_SETS) != has_fleet_fields(problem):
@@ -70,7 +76,10 @@ def recognise(problem: Problem, sha256: str = "") -> Recognition | None:
 
 
 def _likeness(benchmark: Benchmark, problem: Problem) -> tuple[bool, bool]:
-    """E-n51-k5 is CMT1 with rounded legs, and both files say EUC_2D. Under another name, that word holds."""
+    """A key that ranks benchmarks with the same data: by name, then by keeping the file's rounding.
+
+    E-n51-k5 is CMT1 with rounded legs, and both files say EUC_2D.
+    """
     is_named = problem.name.casefold().removesuffix(".vrp") == benchmark.name.casefold()
     keeps_rounding = any(record.rounding in (None, problem.rules.rounding) for record in benchmark.records)
     return is_named, keeps_rounding

@@ -21,7 +21,7 @@ _SYNONYMS = {"SALESMEN": "VEHICLES", "LINEHAUL_SECTION": "DEMAND_SECTION"}
 
 
 class KeywordFile:
-    """Per-node arrays are in the order of the nodes' numbers."""
+    """A parsed TSPLIB file. Its per-node arrays are in the order of the nodes' numbers."""
 
     def __init__(self, text: str, filename: str, keywords: Collection[str], types: Collection[str]) -> None:
         self.filename = filename
@@ -90,7 +90,7 @@ class KeywordFile:
         return whole_number(entry.value, self.filename, entry.line)
 
     def amounts(self, name: str, what: str, width: int = 1) -> Floats:
-        """A section of values that are 0 or more. Without it, each node has the keyword's value, or 0."""
+        """A section's non-negative values. If it is missing, each node has the keyword's value, or 0."""
         if f"{name}_SECTION" in self:
             values, lines = self.table(name, width)
         elif entry := self.found.get(name):
@@ -106,7 +106,7 @@ class KeywordFile:
         section = self.required(f"{name}_SECTION")
         rows: dict[int, tuple[int, list[float]]] = {}
         for line, words in section.rows():
-            if words == ["-1"]:  # some writers close every section so
+            if words == ["-1"]:  # some writers end every section with it
                 continue
             values = [
                 number(word, self.filename, line, may_be_infinite=column in limits)

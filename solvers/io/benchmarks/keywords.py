@@ -20,7 +20,7 @@ class Entry:
     body: str  # from here to the next keyword; its first line is the keyword's own
 
     def rows(self) -> Iterator[tuple[int, list[str]]]:
-        """Each line of the body that is not empty: its number in the file, and its words."""
+        """The line number and words of each non-empty line of the body."""
         for line, text in enumerate(self.body.split("\n"), self.line):
             if words := text.partition("#")[0].split():
                 yield line, words

@@ -58,7 +58,7 @@ def require_ordered_windows(ready: Floats, due: Floats, lines: Sequence[int], fi
 
 
 def depot_first(ids: Sequence[str], depot: str, filename: str) -> list[int]:
-    """Row numbers: the depot's, then the others in file order, as `.sol` files count them."""
+    """The row numbers in the order of `.sol` files: the depot's, then the others in file order."""
     if depot not in ids:
         raise InputError(
             f"{filename} has no node {quoted(depot)} to be the depot. Its nodes are {ids[0]} to {ids[-1]}."

@@ -11,7 +11,10 @@ from solvers.model.problem import Floats, Shipment
 def shipments_of(
     numbers: Sequence[int], table: Floats, lines: Sequence[int], filename: str
 ) -> list[Shipment]:
-    """`table` has each node's load, its pickup's number and its delivery's, or 0. The ends are rows."""
+    """The shipments, whose ends are rows of `table`.
+
+    A row holds a node's load, its pickup's number and its delivery's number, or 0.
+    """
     row_of: dict[float, int] = {number: row for row, number in enumerate(numbers)}
     rows, shipments = table.tolist(), []
     for row, (load, pickup, delivery) in enumerate(rows):

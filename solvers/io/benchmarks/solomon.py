@@ -70,7 +70,7 @@ def read_solomon(text: str, filename: str, depot: str | None) -> Problem:
 
 
 def _read_preamble(lines: list[str], filename: str) -> tuple[str, Rules]:
-    """The name, then the fleet's size and capacity: under their titles, or each after its own."""
+    """The instance's name, and its fleet size and capacity. Values stand under or after their titles."""
     name = ""
     titles: list[str] = []
     fleet: list[tuple[int, str]] = []

@@ -59,8 +59,8 @@ KEYWORDS = vrplib_vehicles.KEYWORDS.union(
 )
 
 
-class _Needs(NamedTuple):
-    """A row for each node, in the file's order."""
+class _NodeData(NamedTuple):
+    """The nodes' demands and times, in the file's order."""
 
     demand: Floats
     pickup: Floats
@@ -76,17 +76,17 @@ def read_tsplib(text: str, filename: str, depot: str | None, warnings: list[str]
     rounding, scale = _scaled(file, metric, rounding, warnings)
     matrix = _matrix(file, warnings) if metric is Metric.MATRIX else None
     coords = _coordinates(file, width, required=matrix is None)
-    needs = _exchanges(file, kind) if "PICKUP_AND_DELIVERY_SECTION" in file else _needs(file, kind)
+    nodes = _exchanges(file, kind) if "PICKUP_AND_DELIVERY_SECTION" in file else _node_data(file, kind)
     prize, release = file.amounts("PRIZE", "prize")[:, 0], file.amounts("RELEASE_TIME", "release time")[:, 0]
     if kind.startswith("PC"):
         file.required("PRIZE_SECTION")
     ids = [str(node) for node in file.numbers]
     order, depots = _depots_first(file, ids, depot)
     node_of = np.argsort(order).tolist()
-    for values in (needs.demand, needs.pickup, needs.service, prize, release):
+    for values in (nodes.demand, nodes.pickup, nodes.service, prize, release):
         values[order[:depots]] = 0
     vehicles = vrplib_vehicles.read_vehicles(file, node_of, depots)
-    if scale != 1 and (vehicles.kinds or prize.any()):
+    if scale != 1 and (vehicles.types or prize.any()):
         raise file.error(file.found["SCALE"], "SCALE cannot be combined with prizes or a list of vehicles.")
     has_shifts = "VEHICLES_MAX_DURATION" in file or "VEHICLES_MAX_DURATION_SECTION" in file
     if has_shifts and math.isfinite(file.limit("DISTANCE")):
@@ -96,7 +96,7 @@ def read_tsplib(text: str, filename: str, depot: str | None, warnings: list[str]
         max_duration=scale * file.limit("VEHICLES_MAX_DURATION" if has_shifts else "DISTANCE"),
         waiting_counts=has_shifts,
         max_vehicles=None
-        if vehicles.kinds
+        if vehicles.types
         else file.count("VEHICLES") or (1 if kind in TOUR_TYPES else None),
         open_routes=kind in OPEN_TYPES,
         rounding=rounding,
@@ -109,18 +109,18 @@ def read_tsplib(text: str, filename: str, depot: str | None, warnings: list[str]
         metric=metric,
         coords=None if coords is None else scale * coords[order],
         matrix=None if matrix is None else matrix[np.ix_(order, order)],
-        demand=needs.demand[order],
-        pickup=needs.pickup[order],
-        service=scale * needs.service[order],
-        ready=scale * needs.windows[order, 0],
-        due=scale * needs.windows[order, 1],
+        demand=nodes.demand[order],
+        pickup=nodes.pickup[order],
+        service=scale * nodes.service[order],
+        ready=scale * nodes.windows[order, 0],
+        due=scale * nodes.windows[order, 1],
         release=scale * release[order],
         prize=prize[order],
         rules=rules,
         depots=depots,
-        vehicles=vehicles.kinds,
+        vehicles=vehicles.types,
         allowed=vehicles.allowed,
-        shipments=[Shipment(node_of[start], node_of[end], load) for start, end, load in needs.shipments],
+        shipments=[Shipment(node_of[start], node_of[end], load) for start, end, load in nodes.shipments],
         fixed_edges=[(node_of[one], node_of[other]) for one, other in _fixed_edges(file)],
     )
 
@@ -128,7 +128,10 @@ def read_tsplib(text: str, filename: str, depot: str | None, warnings: list[str]
 def _scaled(
     file: KeywordFile, metric: Metric, rounding: Rounding, warnings: list[str]
 ) -> tuple[Rounding, int]:
-    """LKH multiplies each leg by SCALE before it rounds. That changes nothing where nothing is rounded."""
+    """The rounding and the factor that SCALE stands for.
+
+    LKH multiplies each leg by SCALE before it rounds, which changes nothing where nothing is rounded.
+    """
     scale = file.count("SCALE") or 1
     if scale == 1 or metric is Metric.MATRIX or (metric.takes_rounding and rounding is Rounding.EXACT):
         return rounding, 1
@@ -155,7 +158,7 @@ def _coordinates(file: KeywordFile, width: int, *, required: bool) -> Floats | N
     return file.table("DISPLAY_DATA", 2)[0] if "DISPLAY_DATA_SECTION" in file else None
 
 
-def _needs(file: KeywordFile, kind: str) -> _Needs:
+def _node_data(file: KeywordFile, kind: str) -> _NodeData:
     if kind == "PDPTW":
         file.required("PICKUP_AND_DELIVERY_SECTION")
     if "CAPACITY" in file or "CAPACITY_SECTION" in file:
@@ -173,18 +176,20 @@ def _needs(file: KeywordFile, kind: str) -> _Needs:
     if "TW" in kind or "TIME_WINDOW_SECTION" in file:
         windows, lines = file.table("TIME_WINDOW", 2, limits=(0, 1))
         require_ordered_windows(windows[:, 0], windows[:, 1], lines, file.filename)
-    return _Needs(demand, pickup, file.amounts("SERVICE_TIME", "service time")[:, 0], windows, [])
+    return _NodeData(demand, pickup, file.amounts("SERVICE_TIME", "service time")[:, 0], windows, [])
 
 
 def _lists_backhauls(file: KeywordFile) -> bool:
-    """LKH lists the nodes whose demand is collected, and ends with -1. PyVRP gives each node an amount."""
+    """Whether BACKHAUL_SECTION lists nodes and ends with -1, as in LKH. PyVRP gives each node an amount."""
     section = file.found.get("BACKHAUL_SECTION")
     words = [word for _, row in section.rows() for word in row] if section else []
     return words[-1:] == ["-1"] and len(words) <= file.size
 
 
-def _exchanges(file: KeywordFile, kind: str) -> _Needs:
-    """LKH's rows: demand, window, service, and either the other end of a shipment or two amounts."""
+def _exchanges(file: KeywordFile, kind: str) -> _NodeData:
+    """The data in LKH's PICKUP_AND_DELIVERY_SECTION. A row has a demand, a window, a service time, and either
+    the other end of a shipment or two amounts.
+    """
     section = file.found["PICKUP_AND_DELIVERY_SECTION"]
     if kind not in ("PDPTW", *EXCHANGE_TYPES):
         raise file.error(section, f"{section.key} needs the TYPE PDPTW, {', '.join(EXCHANGE_TYPES)}.")
@@ -201,9 +206,9 @@ def _exchanges(file: KeywordFile, kind: str) -> _Needs:
         windows[:, 1] = math.inf
     if kind in EXCHANGE_TYPES:
         require_not_negative(table[:, 4:].min(axis=1), lines, "amount", file.filename)
-        return _Needs(table[:, 5:], table[:, 4:5], service, windows, [])
+        return _NodeData(table[:, 5:], table[:, 4:5], service, windows, [])
     shipments = shipments_of(file.numbers, table[:, [0, 4, 5]], lines, file.filename)
-    return _Needs(np.zeros((file.size, 1)), np.zeros((file.size, 1)), service, windows, shipments)
+    return _NodeData(np.zeros((file.size, 1)), np.zeros((file.size, 1)), service, windows, shipments)
 
 
 def _depots_first(file: KeywordFile, ids: list[str], chosen: str | None) -> tuple[list[int], int]:

@@ -28,7 +28,7 @@ _RULES = frozenset(("CAPACITY", "VEHICLES_MAX_DURATION"))  # as keywords, they n
 
 
 class Vehicles(NamedTuple):
-    kinds: list[Vehicle]
+    types: list[Vehicle]
     allowed: dict[int, list[int]]
 
 
@@ -38,27 +38,30 @@ def load_dimensions(file: KeywordFile) -> int:
 
 
 def read_vehicles(file: KeywordFile, node_of: Sequence[int], depots: int) -> Vehicles:
-    """None are listed if `Rules` says it all. Neighbours that are alike merge, so numbers are kept."""
+    """The file's vehicle types, or none if `Rules` covers them.
+
+    Only consecutive vehicles that are alike merge into a type, so that vehicles keep their numbers.
+    """
     if not any(key in file for key in KEYWORDS - _RULES):
         return Vehicles([], {})
     reader = _Reader(file, node_of, depots)
-    kinds, served = [], []
+    types, served = [], []
     for (vehicle, clients), alike in groupby(reader.vehicles()):
-        kinds.append(replace(vehicle, count=len(list(alike)) if reader.count else None))
+        types.append(replace(vehicle, count=len(list(alike)) if reader.count else None))
         served.append(clients)
-        if len(kinds) > MAX_LISTED_VEHICLES:
+        if len(types) > MAX_LISTED_VEHICLES:
             raise file.error(
                 file.found["VEHICLES"], f"up to {MAX_LISTED_VEHICLES:,} vehicles may differ from each other."
             )
     if all(own is None for own in served):
-        return Vehicles(kinds, {})
+        return Vehicles(types, {})
     allowed = {
         stop: permitted
         for stop in range(depots, file.size)
-        if len(permitted := [kind for kind, own in enumerate(served) if own is None or stop in own])
-        < len(kinds)
+        if len(permitted := [index for index, own in enumerate(served) if own is None or stop in own])
+        < len(types)
     }
-    return Vehicles(kinds, allowed)
+    return Vehicles(types, allowed)
 
 
 class _Reader:
@@ -102,7 +105,7 @@ class _Reader:
         return replace(vehicle, **{field: tuple(values) if field == "capacity" else values[0]})  # type: ignore[arg-type]
 
     def _rows(self, setting: str) -> dict[int, tuple[int, list[str]]]:
-        """For each vehicle, the line and the words of the setting."""
+        """The line and the words of a setting, by vehicle."""
         file, count = self.file, self.count or 1
         section, keyword = file.found.get(f"{setting}_SECTION"), file.found.get(setting)
         if section is None:

@@ -19,7 +19,7 @@ _SUMMED = ("setup", "service", "duration", "waiting_time", "priority")
 
 
 def vroom_answer(problem: Problem, solution: Solution, paths: Callable[[], Paths] | None = None) -> Json:
-    """For a feasible solution of any problem. A reload, which VROOM lacks, is a step of type "reload".
+    """A feasible solution of any problem as VROOM's answer. A reload is a step of our own type "reload".
 
     VROOM's routes take every break, so one that would be over before a break sets out later to wait less.
     `paths` is asked if the problem wants geometry. Without it, that is straight lines between the steps.
@@ -55,7 +55,7 @@ class _RouteWriter:
     def __init__(self, terms: Terms, route: Route, start: float, visits: list[Visit]) -> None:
         self.terms, self.problem, self.route, self.visits = terms, terms.problem, route, visits
         self.vehicle, self.labels = self.problem.fleet[route.vehicle], terms.vehicle(route.vehicle)
-        # Where the vehicle has got to.
+        # The vehicle's state after the steps written so far.
         self.clock, self.driving, self.distance, self.loads = start, 0.0, 0.0, route.start_loads
 
     def fields(self, cost: float) -> Json:
@@ -130,7 +130,7 @@ class _RouteWriter:
     def _step(
         self, fields: Json, start: float | None = None, setup: float = 0.0, end: float | None = None
     ) -> Json:
-        """Arriving now. The clock moves on to the step's end."""
+        """A step that the vehicle reaches at `self.clock`, which then moves to the step's end."""
         terms, arrival = self.terms, self.clock
         start, self.clock = arrival if start is None else start, arrival if end is None else end
         fields |= {
@@ -149,7 +149,7 @@ class _RouteWriter:
 
 
 def _polyline(points: Iterable[Sequence[float]]) -> str:
-    """Google's encoding: each change of latitude and longitude, in 1e-5 degrees, five bits a letter."""
+    """The points as Google's encoded polyline: differences in 1e-5 degrees, five bits a character."""
     whole = [(0, 0), *((round(1e5 * point[1]), round(1e5 * point[0])) for point in points)]
     letters = []
     for change in (b - a for before, after in pairwise(whole) for a, b in zip(before, after, strict=True)):

@@ -26,8 +26,8 @@ _OBJECT = re.compile(r"\s*(?:(?://|#|```).*\n\s*){0,9}\{")
 _LISTS = re.compile(r'"(?:vehicles|jobs|shipments)"\s*:')
 _DAY = 86_400
 _FIRST_TIMESTAMP = 10**8  # in 1973: no planning horizon is three years long
-_NO_LIMIT = 2**31 - 1  # and above
-_LAST_TIME = 2**32 - 1  # that VROOM can hold
+_NO_LIMIT = 2**31 - 1  # this and any larger value
+_LAST_TIME = 2**32 - 1  # the largest that VROOM can hold
 
 
 def is_vroom(head: str, data: bytes) -> bool:
@@ -35,7 +35,7 @@ def is_vroom(head: str, data: bytes) -> bool:
 
 
 def read_vroom(text: str, filename: str, warnings: list[str], time_zone: str | None = None) -> Problem:
-    """`time_zone` is the IANA name of the zone that Unix times are shown in; by default UTC."""
+    """Read a VROOM problem. Unix times are shown in `time_zone`, an IANA name; by default in UTC."""
     document = parse_json(text, filename)
     try:
         request = checked_request(document, warnings)
@@ -45,20 +45,20 @@ def read_vroom(text: str, filename: str, warnings: list[str], time_zone: str | N
 
 
 class _Clock:
-    """From seconds to minutes. Timestamps count from the local midnight before the first of them."""
+    """Converts seconds to minutes. Unix times count from the local midnight before the first of them."""
 
     def __init__(self, request: Request, time_zone: str | None) -> None:
         windows = [vehicle.time_window for vehicle in request.vehicles if vehicle.time_window]
         is_bounded = sum(opens > 0 for opens, _ in windows) == len(request.vehicles)
         owners: list[Any] = [task for _, _, task in request.tasks()]
-        owners += [rest for vehicle in request.vehicles for rest in vehicle.breaks]
+        owners += [break_ for vehicle in request.vehicles for break_ in vehicle.breaks]
         windows += [window for owner in owners for window in owner.time_windows or ()]
         times = [time for window in windows for time in window if 0 < time < _NO_LIMIT]
         first = min(times, default=0)
         self.epoch, self.day = 0, None
         if first >= _FIRST_TIMESTAMP:
             local = datetime.fromtimestamp(int(first), ZoneInfo(time_zone) if time_zone else UTC)
-            # By the clock's reading, so that times are right on a day on which it was put forward or back.
+            # Count from the wall-clock time, so that times are right on a day when daylight saving changes.
             self.epoch = int(first) - 3600 * local.hour - 60 * local.minute - local.second
             self.day = local.date().isoformat()
         # An end beyond VROOM's times stands for none, unless the windows open that late too.
@@ -77,7 +77,7 @@ class _Reader:
         self.tasks = list(request.tasks())
         self.width = len(request.vehicles[0].capacity)
         self.has_matrices = bool(given_matrices(request))
-        self.crews = {(vehicle.type, frozenset(vehicle.skills)) for vehicle in request.vehicles}
+        self.types_and_skills = {(vehicle.type, frozenset(vehicle.skills)) for vehicle in request.vehicles}
         self.depots: dict[object, tuple[int, Location]] = {}
 
     def problem(self, name: str) -> Problem:
@@ -146,7 +146,7 @@ class _Reader:
         )
 
     def _ends(self, path: str, vehicle: fields.Vehicle) -> list[int | None]:
-        """Vehicles that start or end at one place share its depot node."""
+        """The depot nodes of a vehicle's start and end. Vehicles with the same location share a node."""
         nodes: list[int | None] = []
         for location in (
             Location(f"{path}.start", vehicle.start, vehicle.start_index),
@@ -162,7 +162,7 @@ class _Reader:
         return nodes
 
     def _ids(self) -> list[str]:
-        """A job, a pickup and a delivery may share a number."""
+        """A unique id for each node. In VROOM a job, a pickup and a delivery may share a number."""
         uses = Counter(task.id for _, _, task in self.tasks)
         own = [
             str(t.id) if kind == "job" or uses[t.id] == 1 else f"{kind} {t.id}" for _, kind, t in self.tasks
@@ -193,9 +193,15 @@ class _Reader:
     def _minutes(
         self, task: fields.Task, what: str, order: fields.Job | fields.Shipment
     ) -> tuple[float, dict[str, float]]:
-        """The usual time, and those by type if they differ among the vehicles that have the task's skills."""
+        """A task's default service or setup time, and its times by vehicle type if those differ among the
+        vehicles with its skills.
+        """
         usual, per_type = getattr(task, what), getattr(task, f"{what}_per_type")
-        able = (name for name, skills in self.crews if skills.issuperset(order.skills)) if per_type else ()
+        able = (
+            (name for name, skills in self.types_and_skills if skills.issuperset(order.skills))
+            if per_type
+            else ()
+        )
         times = {name: per_type.get(name, usual) for name in able}
         if len(set(times.values())) > 1:
             return usual / 60, {name: time / 60 for name, time in times.items() if time != usual}
@@ -207,7 +213,7 @@ class _Reader:
         given, path, clock = self.request.vehicles[index], f"vehicles[{index}]", self.clock
         self._amount(f"{path}.capacity", given.capacity)
         # VROOM lists every break of a vehicle that is used, and charges for them as for time at tasks.
-        paid_breaks = given.costs.per_task_hour * sum(rest.service for rest in given.breaks) / 3600
+        paid_breaks = given.costs.per_task_hour * sum(break_.service for break_ in given.breaks) / 3600
         is_priced = given.profile in travel.priced
         return Vehicle(
             name=name,
@@ -228,22 +234,22 @@ class _Reader:
             profile=given.profile if self.has_matrices and given.profile != travel.main_profile else "",
             breaks=tuple(
                 Break(
-                    duration=rest.service / 60,
-                    windows=tuple(map(clock.window, rest.time_windows or ())),
-                    name=rest.description,
-                    max_load=self._max_load(f"{path}.breaks: max_load", rest.max_load, given.capacity),
+                    duration=break_.service / 60,
+                    windows=tuple(map(clock.window, break_.time_windows or ())),
+                    name=break_.description,
+                    max_load=self._max_load(f"{path}.breaks: max_load", break_.max_load, given.capacity),
                 )
-                for rest in given.breaks
+                for break_ in given.breaks
             ),
         )
 
     def _max_load(self, path: str, limits: list[float] | None, capacity: list[float]) -> tuple[float, ...]:
-        """None where the capacity already sees to it."""
+        """A break's load limit, or an empty tuple if it is no tighter than the capacity."""
         most = self._amount(path, limits) if limits else capacity
         return tuple(most) if any(load < room for load, room in zip(most, capacity, strict=True)) else ()
 
     def _baseline(self) -> Baseline | None:
-        """`steps` are routes to start the search from."""
+        """The vehicles' `steps`, as routes to start the search from."""
         node_of = {(kind, t.id): node for node, (_, kind, t) in enumerate(self.tasks, len(self.depots))}
         routes: list[tuple[int, ...]] = []
         for index, vehicle in enumerate(self.request.vehicles):
@@ -279,7 +285,7 @@ class _Reader:
                 for own, number, place in zip(ids, numbers, places, strict=True)
             },
             "vehicles": {
-                name: vehicle.model_dump(include=shown) | {"breaks": [rest.id for rest in vehicle.breaks]}
+                name: vehicle.model_dump(include=shown) | {"breaks": [break_.id for break_ in vehicle.breaks]}
                 for name, vehicle in zip(names, self.request.vehicles, strict=True)
             },
         }

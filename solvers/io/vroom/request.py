@@ -26,7 +26,7 @@ from solvers.model.limits import MAX_BREAKS, MAX_LISTED_VEHICLES, MAX_WINDOWS
 from solvers.model.validation import MAX_DIMENSIONS, MAX_MAGNITUDE, MAX_NODES
 from solvers.model.wording import listing
 
-_MOST_COMPARED = 100  # unknown fields, with the known ones
+_MOST_COMPARED = 100  # the most unknown fields that are checked for a misspelling
 
 
 def _in_order(window: list[float]) -> list[float]:
@@ -40,12 +40,12 @@ def _without_point(value: Any) -> Any:
 
 
 def _first_two(value: Any) -> Any:
-    """VROOM reads no further in a pair of coordinates or a window."""
+    """The first two items of a point or a window, which are all that VROOM reads."""
     return value[:2] if isinstance(value, list) else value
 
 
 def _at_most(limit: int, things: str) -> BeforeValidator:
-    """Counted before the items are read, which would take long."""
+    """A validator of a list's length. It runs before the items are parsed, which would take long."""
 
     def check(value: Any) -> Any:
         if isinstance(value, list) and len(value) > limit:
@@ -83,7 +83,7 @@ class _Part(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _without_nulls(cls, given: Any) -> Any:
-        """Many clients write null for a field that they leave out."""
+        """Drop nulls, which many clients write for a field that they leave out."""
         if not isinstance(given, dict):
             return given
         return {key: value for key, value in given.items() if value is not None}
@@ -111,7 +111,7 @@ class Job(Task):
     @model_validator(mode="before")
     @classmethod
     def _amount_is_a_delivery(cls, given: Any) -> Any:
-        """The older `amount` is read only where there is neither of the two."""
+        """Drop `amount` beside `delivery` or `pickup`, as VROOM does."""
         if isinstance(given, dict) and any(given.get(key) is not None for key in ("delivery", "pickup")):
             return given | {"amount": None}
         return given
@@ -170,14 +170,14 @@ class Vehicle(_Part):
 
     @model_validator(mode="after")
     def _as_vroom_reads_it(self) -> Self:
-        """It takes the breaks in the order of their first windows, whatever order they are listed in."""
-        self.breaks.sort(key=lambda rest: min(rest.time_windows or [[0, math.inf]]))
+        """Sort the breaks by their first windows and fill in an empty profile, as VROOM does."""
+        self.breaks.sort(key=lambda break_: min(break_.time_windows or [[0, math.inf]]))
         self.profile = self.profile or "car"
         return self
 
 
 class Matrices(_Part):
-    """The cells are checked as arrays, which is far quicker."""
+    """A profile's matrices. Their cells are checked later as arrays, which is far quicker."""
 
     durations: list[Any] | None = None
     distances: list[Any] | None = None
@@ -218,7 +218,7 @@ class Request(_Part):
         return given | {"options": None} if given.get("options") == [] else given
 
     def tasks(self) -> Iterator[tuple[str, str, Task]]:
-        """Each task's path, its type and itself: the jobs, then each shipment's two ends."""
+        """The path, type and fields of each task: the jobs, then each shipment's two ends."""
         for index, job in enumerate(self.jobs):
             yield f"jobs[{index}]", "job", job
         for index, shipment in enumerate(self.shipments):
@@ -256,7 +256,7 @@ def checked_request(document: Any, warnings: list[str]) -> Request:
         raise FieldError("jobs", "there is no job and no shipment to plan.")
     _require_unique("id", [f"{kind} {task.id}" for _, kind, task in request.tasks()])
     for index, vehicle in enumerate(request.vehicles):
-        _require_unique(f"vehicles[{index}].breaks", [f"break {rest.id}" for rest in vehicle.breaks])
+        _require_unique(f"vehicles[{index}].breaks", [f"break {break_.id}" for break_ in vehicle.breaks])
     if unknown := _unknown_fields(request):
         warnings.append(f"Left out, as VROOM's format has no such field: {listing(unknown)}.")
     if request.options.c:
@@ -273,7 +273,7 @@ def _require_unique(path: str, names: Iterable[str]) -> None:
 
 
 def _unknown_fields(request: Request) -> list[str]:
-    """VROOM passes over a client's own fields. Those that look misspelt come first, with the right name."""
+    """The paths of fields that VROOM does not know. Likely misspellings come first, with a suggestion."""
     vehicles, shipments = request.vehicles, request.shipments
     parts: dict[str, Iterable[_Part]] = {
         "": [request],
@@ -285,7 +285,7 @@ def _unknown_fields(request: Request) -> list[str]:
         "shipments.delivery.": (shipment.delivery for shipment in shipments),
         "vehicles.": vehicles,
         "vehicles.costs.": (vehicle.costs for vehicle in vehicles),
-        "vehicles.breaks.": (rest for vehicle in vehicles for rest in vehicle.breaks),
+        "vehicles.breaks.": (break_ for vehicle in vehicles for break_ in vehicle.breaks),
         "vehicles.steps.": (step for vehicle in vehicles for step in vehicle.steps),
     }
     found = {

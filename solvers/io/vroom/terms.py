@@ -1,4 +1,4 @@
-"""A problem's nodes, vehicles and units as VROOM's answers name them: the file's own, if it was VROOM's."""
+"""The ids and units of a problem in VROOM's answers. A problem read from VROOM's JSON keeps its own."""
 
 from __future__ import annotations
 
@@ -27,7 +27,7 @@ class Terms:
         self.has_distances: bool = self.own.get("has_distances", problem.distance_unit != "min")
 
     def seconds(self, time: float) -> float:
-        """A benchmark's times have no unit, and stay as they are."""
+        """A duration in seconds. A benchmark's times have no unit, and stay as they are."""
         return round(60 * time) if self.problem.clock_times else tidy(time)
 
     def moment(self, time: float) -> float:
@@ -55,7 +55,7 @@ class Terms:
         return {"type": self.types.get(node, "job"), "id": number, **named, **self.place(node)}
 
     def vehicle(self, number: int) -> Json:
-        """Its `id`, its `description` and the ids of its `breaks`."""
+        """A vehicle's `id`, its `description` and the ids of its `breaks`."""
         fleet = self.problem.fleet
         name, breaks = fleet.name(number), list(range(1, len(fleet[number].breaks) + 1))
         if own := self.own.get("vehicles", {}).get(name):
@@ -64,7 +64,7 @@ class Terms:
 
     @cached_property
     def _numbers(self) -> dict[int, int]:
-        """VROOM's ids are whole numbers. Where the stops' own are not, the nodes' numbers serve."""
+        """Each stop's VROOM id: its own if all ids are distinct whole numbers, else its node number."""
         known, ids = self.own.get("nodes", {}), self.problem.ids
         own = {node: str(known.get(ids[node], {"id": ids[node]})["id"]) for node in self.problem.stops}
         if all(text.isdecimal() and len(text) <= 20 for text in own.values()):

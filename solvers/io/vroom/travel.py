@@ -1,4 +1,4 @@
-"""Where a VROOM problem's nodes are, and what the legs between them take."""
+"""The locations and travel matrices of a VROOM problem."""
 
 from __future__ import annotations
 
@@ -30,11 +30,11 @@ class Location(NamedTuple):
 @dataclass
 class Travel:
     arguments: dict[str, Any]
-    """For `Problem.create`."""
+    """Keyword arguments for `Problem.create`."""
     speed: float = 1.0
     has_distances: bool = True
     main_profile: str = ""
-    """The one whose matrices are the problem's own."""
+    """The profile whose matrices are the problem's own."""
     priced: set[str] = field(default_factory=set)
     """The profiles with a matrix of costs, which stands in the place of their distances."""
 
@@ -147,7 +147,7 @@ def _matrix(rows: list[Any], path: str, warnings: list[str]) -> Floats:
 
 
 def _straight_lines(coords: Floats, place: list[Any], size: int) -> Floats:
-    """In metres, between the rows of a matrix."""
+    """A matrix of great-circle distances in metres."""
     points = np.zeros((size, 2))
     points[place] = coords
     return np.asarray(np.rint(1000 * great_circles(points[:, None], points)))

@@ -19,8 +19,8 @@ from solvers.roads.backdrop import open_index
 
 _SHORTEST_CORE = 3
 _LONG_CORE = 6  # in a shorter name, one other letter makes another name: Mill Lane, Hill Lane
-_TWO_SLIPS_FROM = 10
-# Where the kind of street comes first, people leave out first names. Old Mill Lane is not Mill Lane.
+_TWO_TYPOS_FROM = 10
+# Where the street type comes first, people leave out first names. Old Mill Lane is not Mill Lane.
 _KIND_FIRST = (
     "via",
     "corso",
@@ -38,7 +38,7 @@ _KIND_FIRST = (
 
 class Likeness(IntEnum):
     SAME = 0
-    SHORTENED = 1  # words in another order, or no kind of street or compass point
+    SHORTENED = 1  # words in another order, or no street type or compass point
     MISTYPED = 2
     SIMILAR = 3  # may well be another street
 
@@ -104,13 +104,13 @@ class Gazetteer:
     def _near(self, typed: StreetKeys) -> Iterator[tuple[int, Likeness]]:
         for name, table in self._by.items():
             key = getattr(typed, name)
-            most = 2 if len(typed.core) >= _TWO_SLIPS_FROM else 1
+            most = 2 if len(typed.core) >= _TWO_TYPOS_FROM else 1
             near = process.extract(key, self._lists[name], scorer=OSA.distance, score_cutoff=most, limit=20)
-            for other, slips, _ in near:
+            for other, typos, _ in near:
                 for street, keys in table[other]:
-                    if slips and _digits(key) == _digits(other) and (name != "core" or _fits(typed, keys)):
-                        is_slip = _is_slip(typed, keys, slips, sorted(key) == sorted(other))
-                        yield street, Likeness.MISTYPED if is_slip else Likeness.SIMILAR
+                    if typos and _digits(key) == _digits(other) and (name != "core" or _fits(typed, keys)):
+                        is_typo = _is_typo(typed, keys, typos, sorted(key) == sorted(other))
+                        yield street, Likeness.MISTYPED if is_typo else Likeness.SIMILAR
 
     def _spots(self, street: int) -> list[Spot]:
         columns = ", ".join(Spot._fields)
@@ -120,25 +120,28 @@ class Gazetteer:
 
 
 def _fits(typed: StreetKeys, street: StreetKeys) -> bool:
-    """Words may be left out, but not contradicted. Polish maps leave out "ulica" themselves."""
+    """Whether the typed street type and compass point agree with the street's, or are left out.
+
+    Polish maps leave out "ulica" themselves.
+    """
     kinds_fit = set(typed.kinds.split()) <= set(street.kinds.split() or ["ul"])
     return kinds_fit and typed.sides in ("", street.sides)
 
 
 def _is_surname(typed: StreetKeys, street: StreetKeys) -> bool:
-    """Via Garibaldi and Via G. Garibaldi are Via Giuseppe Garibaldi."""
+    """Whether the typed name drops or shortens first names: Via G. Garibaldi, Via Garibaldi."""
     given, full = typed.words.split()[:-1], street.words.split()[:-1]
     has_initials = len(given) == len(full) and all(map(str.startswith, full, given))
     return bool(typed.core and full) and _fits(typed, street) and (has_initials or not given)
 
 
-def _is_slip(typed: StreetKeys, street: StreetKeys, slips: int, has_same_letters: bool) -> bool:
+def _is_typo(typed: StreetKeys, street: StreetKeys, typos: int, has_same_letters: bool) -> bool:
     if typed.core == street.core or (typed.sides and street.sides and typed.sides != street.sides):
         return False
-    if slips == 1 and len(typed.kinds) < len(street.kinds) and street.core in typed.full:
-        return True  # in the kind of street
-    if slips > 1:
-        return len(street.core) >= _TWO_SLIPS_FROM and typed.core[0] == street.core[0]
+    if typos == 1 and len(typed.kinds) < len(street.kinds) and street.core in typed.full:
+        return True  # a typo in the street type
+    if typos > 1:
+        return len(street.core) >= _TWO_TYPOS_FROM and typed.core[0] == street.core[0]
     is_replaced = len(typed.core) == len(street.core) and not has_same_letters
     return len(street.core) >= (_LONG_CORE if is_replaced else _SHORTEST_CORE + 1)
 

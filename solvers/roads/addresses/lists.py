@@ -1,4 +1,4 @@
-"""The addresses of one customer list: looked up for the reader, and kept to be told to the planner."""
+"""Geocodes the addresses of one customer list, and keeps the answers for warnings."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ def place_in_file(stop: Stop) -> str:
 
 
 class AddressList:
-    """Give it to the reader as `locate`."""
+    """A geocoder with a memory, to pass to the spreadsheet reader as `locate`."""
 
     def __init__(self, find: Callable[[str], Located]) -> None:
         self._find = find
@@ -25,7 +25,10 @@ class AddressList:
         return [_for_the_reader(self._answers[address]) for address in addresses]
 
     def of(self, stops: Sequence[Stop]) -> Iterator[tuple[Stop, Located]]:
-        """Those that were looked up, not those with coordinates of their own."""
+        """The stops that were geocoded, each with its answer.
+
+        Those with their own coordinates are left out.
+        """
         for stop in stops:
             if located := self._answers.get(stop.address):
                 place = located.place
@@ -33,7 +36,10 @@ class AddressList:
                     yield stop, located
 
     def warnings(self, stops: Sequence[Stop]) -> list[str]:
-        """For each address that was placed, but not exactly as written. The least sure come first."""
+        """A warning for each address that was placed, but not exactly as written.
+
+        The least sure come first.
+        """
         return [
             f"{_cited(stop)} was placed at {located.place.address}. {located.remark}"
             for stop, located in sorted(self.of(stops), key=lambda pair: pair[1].match is Match.FOUND)

@@ -1,4 +1,4 @@
-"""Weighs the readings of an address. It is found only when one place fits and nothing speaks against it."""
+"""Ranks the parses of an address. It counts as found only if one place fits and nothing contradicts it."""
 
 from __future__ import annotations
 
@@ -39,12 +39,12 @@ class Candidate(NamedTuple):
 class Located(NamedTuple):
     match: Match
     candidates: tuple[Candidate, ...] = ()
-    """The likeliest first."""
+    """The possible places, the likeliest first."""
     remark: str = ""
 
     @property
     def place(self) -> Candidate | None:
-        """None until a person has chosen."""
+        """The place that was found. None if there is none, or a person must choose."""
         return self.candidates[0] if self.match in (Match.FOUND, Match.APPROXIMATE) else None
 
 
@@ -82,7 +82,7 @@ def locate(address: str, gazetteer: Gazetteer) -> Located:
 
 
 def best_of(answers: Sequence[Located]) -> Located:
-    """Of several maps' answers. Maps that overlap may well give the same place."""
+    """The best of several maps' answers. It is ambiguous if equally good answers lie far apart."""
     if not answers:
         return Located(Match.NONE, remark="There is no map to look it up in.")
     best, *others = sorted(answers, key=lambda one: (list(Match).index(one.match), not one.candidates))
@@ -96,7 +96,7 @@ def best_of(answers: Sequence[Located]) -> Located:
 
 
 def _options(tokens: Sequence[Token], gazetteer: Gazetteer, *, allow_typos: bool) -> list[_Option]:
-    """The best first, and one for each place."""
+    """The places that the address may mean, the best first and each once."""
     readings = list(parses(tokens, gazetteer, allow_typos=allow_typos))
     exact = [set(parse.span) for parse in readings if Likeness.SAME in parse.streets.values()]
     options = [
@@ -147,7 +147,7 @@ def _on_street(parse: Parse, street: int, gazetteer: Gazetteer) -> Iterator[_Opt
     yield from (option(index, True) for index in houses)
     for piece in pieces:
         if not set(piece.tolist()) & set(houses):
-            yield option(_stand_in(parse, spots, points, piece), False)
+            yield option(_nearest_spot(parse, spots, points, piece), False)
 
 
 def _fit(parse: Parse, spots: Sequence[Spot], points: Floats, gazetteer: Gazetteer) -> np.ndarray:
@@ -169,7 +169,7 @@ def _fit(parse: Parse, spots: Sequence[Spot], points: Floats, gazetteer: Gazette
 
 
 def _pieces(points: Floats, chosen: np.ndarray) -> list[np.ndarray]:
-    """Groups of points that hang together: those in the same or adjoining squares."""
+    """The chosen points in clusters: those in the same or adjoining grid squares belong together."""
     scale = np.array([np.cos(np.radians(points[0, 1])), 1]) * 111.2 / _SAME_STREET_KM
     squares: dict[tuple[int, int], list[int]] = {}
     for index, (x, y) in zip(chosen.tolist(), (points[chosen] * scale // 1).tolist(), strict=True):
@@ -186,7 +186,7 @@ def _pieces(points: Floats, chosen: np.ndarray) -> list[np.ndarray]:
     return pieces
 
 
-def _stand_in(parse: Parse, spots: Sequence[Spot], points: Floats, piece: np.ndarray) -> int:
+def _nearest_spot(parse: Parse, spots: Sequence[Spot], points: Floats, piece: np.ndarray) -> int:
     """The house with the nearest number, if possible on the same side, else the middle of the street."""
     if parse.number:
         wanted = parse.number.value

@@ -19,7 +19,7 @@ _MOST_DIGITS = 6
 
 class Number(NamedTuple):
     keys: tuple[str, ...]
-    """To look for, the most exact first."""
+    """The spellings to look up, the most exact first."""
     value: int
     tokens: range
 

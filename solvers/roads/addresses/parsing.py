@@ -24,7 +24,7 @@ class Parse(NamedTuple):
     towns: list[str]
     has_unknown_words: bool
     is_part_of_a_name: bool
-    """An unknown word touches the street's name, as Alte does in "Alte Landstrasse"."""
+    """Whether an unknown word touches the street's name, as Alte does in "Alte Landstrasse"."""
 
 
 def parses(tokens: Sequence[Token], gazetteer: Gazetteer, *, allow_typos: bool) -> Iterator[Parse]:
@@ -39,7 +39,7 @@ def parses(tokens: Sequence[Token], gazetteer: Gazetteer, *, allow_typos: bool) 
             continue
         streets = gazetteer.named(keys)
         if allow_typos and not is_town and (number or keys.kinds):
-            # A name that the map has is no typo, though its like may be what was meant.
+            # A name that the map has is no typo, though a similar name may be what was meant.
             floor = Likeness.SIMILAR if min(streets.values(), default=9) < Likeness.SIMILAR else Likeness.SAME
             streets = {
                 street: max(floor, how) for street, how in gazetteer.resembling(keys).items()
@@ -55,7 +55,7 @@ def towns_in(tokens: Sequence[Token], towns: Towns) -> list[str]:
 
 
 def _is_in_part(tokens: Sequence[Token], number: Number, span: range, postcodes: set[int]) -> bool:
-    """In a village without street names, the number follows the village's."""
+    """Whether the number follows the name directly, as it does in a village without street names."""
     first = number.tokens.start
     return first > span.start and tokens[first].part == tokens[span.start].part and first not in postcodes
 
@@ -109,7 +109,7 @@ def _short_words_after(tokens: Sequence[Token], index: int) -> Iterator[int]:
 
 
 def _spans(tokens: Sequence[Token], longest: int) -> Iterator[range]:
-    """Within one part, the longest first."""
+    """Every range of tokens within one part of the address, the longest first."""
     for length in range(min(longest, len(tokens)), 0, -1):
         for start in range(len(tokens) - length + 1):
             if tokens[start].part == tokens[start + length - 1].part:

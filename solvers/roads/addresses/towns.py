@@ -33,7 +33,7 @@ _SHORTEST_MISTYPED = 5
 
 
 def kilometres(points: Floats, others: Floats) -> Floats:
-    """From each point to each other one. Flat, which is near enough within a town."""
+    """The distance from each point to each of `others`, on a flat earth: near enough within a town."""
     east = (points[:, None, 0] - others[None, :, 0]) * np.cos(np.radians(points[:, None, 1]))
     return np.hypot(east, points[:, None, 1] - others[None, :, 1]) * _KM_A_DEGREE
 
@@ -60,7 +60,7 @@ class Towns:
         self.mistyped = lru_cache(maxsize=4096)(self._mistyped)
 
     def _mistyped(self, key: str) -> str | None:
-        """The one town that is a single slip away."""
+        """The key of the only town that is one typo away, if there is one."""
         if len(key) < _SHORTEST_MISTYPED - 1:
             return None
         near = process.extract(key, list(self.keys), scorer=OSA.distance, score_cutoff=1, limit=2)
@@ -88,7 +88,7 @@ class Towns:
         return [(name, lon, lat) for name, _, lon, lat in self._places.get(key, ())]
 
     def name_at(self, lon: float, lat: float) -> str:
-        """For telling candidates apart."""
+        """The name of the town at a point, for telling candidates apart."""
         if not self._names:
             return ""
         remoteness = self._remoteness(np.array([[lon, lat]]))[0]
@@ -108,6 +108,6 @@ class Towns:
 
 
 def _encloses(edges: Floats, lon: float, lat: float) -> bool:
-    """A ray from inside crosses the border an odd number of times."""
+    """Whether a polygon holds the point, by ray casting."""
     x1, y1, x2, y2 = edges[(edges[:, 1] > lat) != (edges[:, 3] > lat)].T
     return bool(np.count_nonzero(lon < x1 + (lat - y1) * (x2 - x1) / (y2 - y1)) % 2)

@@ -1,4 +1,4 @@
-"""Folds the ways in which one name is written onto the same keys."""
+"""Normalises names, so that different spellings of one name have the same keys."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ _TOKEN = re.compile(rf"(\W*)([0-9]+|[{_UNSPACED}]|[^\W0-9{_UNSPACED}]+)")
 class Token(NamedTuple):
     text: str
     part: int
-    """Parts are divided by commas and line ends."""
+    """The number of its part of the address. Commas and line ends divide the parts."""
     before: str
     """The marks between it and the token before."""
 
@@ -35,11 +35,11 @@ class Token(NamedTuple):
 class StreetKeys(NamedTuple):
     full: str
     short: str
-    """With every word that has an abbreviation abbreviated."""
+    """The name with every word abbreviated that can be."""
     core: str
-    """Without the kind of street, compass points and particles, and in alphabetical order."""
+    """The name without street type, compass points and particles, its words in alphabetical order."""
     words: str
-    """Of the core, in their own order."""
+    """The words of `core` in their written order."""
     kinds: str
     sides: str
 
@@ -71,7 +71,7 @@ _ENDING = re.compile(f"(.{{2,}}?)({'|'.join(words_of(vocabulary.ENDINGS))})")
 
 
 def squashed(words: Sequence[str]) -> str:
-    """People disagree about spaces and hyphens, but two numbers must stay two."""
+    """The words joined without spaces, on which people disagree. Two numbers keep the space between them."""
     return re.sub(r"(?<!\d) | (?!\d)", "", " ".join(words))
 
 
@@ -81,7 +81,7 @@ def plain_key(text: str) -> str:
 
 
 def town_key(words: Sequence[str]) -> str:
-    """Also for postcodes."""
+    """The lookup key of a town or a postcode."""
     return "".join("st" if word in ("saint", "sainte", "ste", "sankt", "sint") else word for word in words)
 
 

@@ -9,13 +9,13 @@ from solvers.benchmarking import runner, trials
 from solvers.benchmarking.conditions import caveats
 from solvers.benchmarking.library import generated_benchmarks, recognise
 from solvers.benchmarking.table import gap_table
-from solvers.benchmarking.trials import Outcome, Trial, run_trial
+from solvers.benchmarking.trials import BenchmarkTrial, Outcome, run_trial
 from solvers.cli.main import main
 from tests.solvers.io.samples import VRPLIB
 from tests.solvers.io.vroom_days import small_day
 
 O1 = generated_benchmarks()[0]
-TRIAL = Trial(
+TRIAL = BenchmarkTrial(
     instance="O1",
     path=Path("O1.vrp"),
     best_known=recognise(O1).best_known(O1.rules),
@@ -33,7 +33,9 @@ TRIAL = Trial(
 def outcome(gap=0.0, **changes):
     facts = {"key": "", "instance": "O1", "algorithm": "auto", "seed": 1, "feasible": True, "vehicles": 5}
     effort = {"seconds": 10, "seconds_to_best": 1, "iterations": 1, "error": "", "routes": []}
-    return Outcome(**facts | effort | changes, distance=6018.52 * (1 + gap / 100))
+    setting = {"preset": "", "threads": 1, "cpu_seconds": 10, "overran": False, "algorithm_version": ""}
+    cost = 6018.52 * (1 + gap / 100)
+    return Outcome(**facts | effort | setting | changes, distance=cost, cost=cost)
 
 
 @pytest.mark.parametrize(("first_at", "routes"), [(9, [[1], [2], [3]]), (12, [])])
@@ -83,16 +85,17 @@ def test_a_label_names_the_preset_and_the_threads(label, threads, title):
 
 
 def test_a_run_on_a_shared_core_is_flagged():
-    runs = [(TRIAL, outcome(cpu_seconds=cpu)) for cpu in (9.9, 5, None)]
+    runs = [(TRIAL, outcome(cpu_seconds=cpu)) for cpu in (9.9, 5)]
     assert list(caveats(runs)) == ["auto had less than a full core in 1 run, down to 50%."]
 
 
-def test_an_older_results_file_resumes_but_for_routes_that_came_late(monkeypatch):
-    monkeypatch.setattr(trials, "VERSION", "0.3.0")
-    key = "67f9add54854554d"  # as that version wrote it
-    assert runner.is_done(TRIAL, {key: outcome()})
-    assert not runner.is_done(TRIAL, {key: outcome(seconds_to_best=150)})
-    assert not runner.is_done(replace(TRIAL, threads=2), {key: outcome()})
+def test_runs_of_another_version_are_named_and_not_reused(tmp_path):
+    path, warnings = tmp_path / "results.jsonl", []
+    path.write_text(json.dumps({"key": "old", "instance": "O1", "distance": 6018.52}) + "\n")
+    for kept in outcome(key="other", version="0.5.0"), outcome(key="current"):
+        runner.append_outcome(path, kept)
+    assert runner.read_outcomes(path, warnings.append) == {"current": outcome(key="current")}
+    assert warnings == [f"{path} has 2 runs from another version of vrpweb, which cannot be reused."]
 
 
 def test_threads_are_recorded_and_each_has_a_core(tmp_path, monkeypatch, capsys):

@@ -10,7 +10,7 @@ import pytest
 
 from solvers import InputError
 from solvers.roads.engines import HttpEngine
-from solvers.roads.network import Network
+from solvers.roads.network import RoadNetwork
 from tests.fixtures.streets import ISLAND, at, needs_engine
 
 POINTS = [at(x + 0.5, y) for x in range(5) for y in range(5)]
@@ -43,7 +43,7 @@ def answering(status, body, seen=None):
 @needs_engine
 def test_tables_keep_to_the_servers_limit_and_nulls_close_legs(osrm_server, grid_map):
     points, shares = [*POINTS, ISLAND], []
-    table = Network(HttpEngine(osrm_server)).table(points, points, shares.append)
+    table = RoadNetwork(HttpEngine(osrm_server)).table(points, points, shares.append)
     with grid_map.network() as local:
         for ours, expected in zip(table, local.table(points, points), strict=True):
             np.testing.assert_allclose(ours, expected, atol=1e-3)
@@ -57,14 +57,14 @@ def test_a_long_route_is_asked_for_in_parts(osrm_server, grid_map):
         return np.abs(np.diff(path, axis=0)).sum()
 
     with grid_map.network() as local:
-        assert length(Network(HttpEngine(osrm_server)).path(POINTS)) == pytest.approx(
+        assert length(RoadNetwork(HttpEngine(osrm_server)).path(POINTS)) == pytest.approx(
             length(local.path(POINTS))
         )
 
 
 @needs_engine
 def test_a_leg_with_no_route_is_a_straight_line(osrm_server):
-    path = Network(HttpEngine(osrm_server)).path([at(0.5, 0), at(1, 0.5), ISLAND])
+    path = RoadNetwork(HttpEngine(osrm_server)).path([at(0.5, 0), at(1, 0.5), ISLAND])
     assert at(1, 0) in path and path[-2:] == [at(1, 0.5), ISLAND]
 
 
@@ -82,13 +82,13 @@ def test_a_leg_with_no_route_is_a_straight_line(osrm_server):
 )
 def test_a_bad_answer_is_explained(status, body, cause):
     with answering(status, body) as host, pytest.raises(InputError, match=cause):
-        Network(HttpEngine(f"http://{host}")).table(POINTS[:2], POINTS[:2])
+        RoadNetwork(HttpEngine(f"http://{host}")).table(POINTS[:2], POINTS[:2])
 
 
 def test_a_login_and_a_path_are_sent_and_never_shown():
     seen = []
     with answering(401, b"", seen) as host, pytest.raises(InputError) as refusal:
-        Network(HttpEngine(f"http://me:secret@{host}/osrm/")).offset((9.5, 47.25))
+        RoadNetwork(HttpEngine(f"http://me:secret@{host}/osrm/")).offset((9.5, 47.25))
     assert seen == [
         ("/osrm/nearest/v1/driving/9.500000,47.250000?generate_hints=false", "Basic bWU6c2VjcmV0")
     ]
@@ -98,4 +98,4 @@ def test_a_login_and_a_path_are_sent_and_never_shown():
 def test_a_server_that_is_down_is_named():
     with socket.socket() as unheard, pytest.raises(InputError, match="does not answer"):
         unheard.bind(("127.0.0.1", 0))
-        Network(HttpEngine(f"http://127.0.0.1:{unheard.getsockname()[1]}")).offset(POINTS[0])
+        RoadNetwork(HttpEngine(f"http://127.0.0.1:{unheard.getsockname()[1]}")).offset(POINTS[0])

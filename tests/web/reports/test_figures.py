@@ -70,7 +70,7 @@ def test_a_box_spans_the_quartiles_and_its_whiskers_leave_outliers_out():
 
 
 def test_gaps_over_time_go_by_the_fleet_first():
-    best = BestKnown(set="", name="", rules=Rules(objective="vehicles"), vehicles=5, distance=200, source="")
+    best = BestKnown(set="", name="", rules=Rules(objective="vehicles"), vehicles=5, cost=200, source="")
     points = np.array([(1, 6, 190), (2, 5, 210), (3, 5, 200.005), (4, 4, 300)])
     assert gaps_at(np.arange(5) + 0.5, points, best) == (None, None, 5, 0, 0)
 

@@ -166,5 +166,5 @@ def _convergence(run: Run, reference: Reference) -> dict[str, Any]:
         "measure": _measure(run.instance),
         "seconds": run.seconds,
         "vehiclesFirst": run.instance.rules.objective is Objective.VEHICLES,
-        "reference": value and {"label": reference.label, "vehicles": value.vehicles, "cost": value.distance},
+        "reference": value and {"label": reference.label, "vehicles": value.vehicles, "cost": value.cost},
     }

@@ -1,6 +1,6 @@
 """Cordeau's layout: type, vehicles, customers and groups; each group's limits; then a row for each node.
 
-A group is a depot, a kind of vehicle or a day, as the type says. Each group has that many vehicles.
+A group is a depot, a vehicle type or a day, as the type says. Each group has that many vehicles.
 """
 
 from __future__ import annotations
@@ -97,7 +97,7 @@ def _node(rows: Rows, *, has_window: bool) -> _Node:
 
 
 def _fleet(limits: list[list[float]], count: int, depots: int) -> tuple[Rules, list[Vehicle]]:
-    """A limit that all groups share is a rule, and so can be changed as one."""
+    """The rules and vehicle types. A limit that all groups share becomes a rule, so users can change it."""
     durations, capacities = (set(column) for column in zip(*limits, strict=True))
     rules = Rules(
         capacity=min(capacities) if len(capacities) == 1 else math.inf,

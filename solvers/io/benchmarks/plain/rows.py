@@ -35,7 +35,7 @@ class Rows:
         self._rows, self._taken = list(worded_rows(text)), 0
 
     def __len__(self) -> int:
-        """The rows that are left."""
+        """The number of rows that are left."""
         return len(self._rows) - self._taken
 
     def take(self, what: str, limits: Collection[int] = ()) -> tuple[int, list[float]]:

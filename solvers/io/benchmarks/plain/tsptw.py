@@ -15,7 +15,7 @@ from solvers.model.rules import Rules
 
 
 def fits(rows: list[list[float]], data: bytes) -> bool:
-    """A count above a bare matrix, or above points, is left to the spreadsheet reader."""
+    """Whether the file has this layout. A count above a bare matrix, or above points, is a spreadsheet."""
     if len(rows[0]) != 1 or not is_count(size := rows[0][0]) or len(rows[1]) != size:
         return False
     ((count, (_, last)),) = deque(enumerate(worded_rows(opening(data, len(data)))), maxlen=1)

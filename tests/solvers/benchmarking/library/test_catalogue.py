@@ -37,7 +37,7 @@ def test_the_generated_benchmarks_have_their_best_known_values():
     values = {p.name: recognise(p).best_known(p.rules) for p in generated_benchmarks()}
     assert len(values) == 16
     assert all(best.name == name for name, best in values.items())
-    assert (values["O1"].vehicles, values["O1"].distance, values["Golden_1"].distance) == (
+    assert (values["O1"].vehicles, values["O1"].cost, values["Golden_1"].cost) == (
         5,
         6018.52,
         5623.47,
@@ -91,7 +91,7 @@ def test_only_flagged_published_results_beat_the_best_known():
         if not (result.flagged or result.is_class_mean):
             for record in find_benchmark(result.name).records:
                 if record.objective is result.objective and result.vehicles in (None, record.vehicles):
-                    assert result.distance > record.distance - 0.011, result
+                    assert result.distance > record.cost - 0.011, result
     assert [len(paper.instances) for paper in papers() if paper.algorithm == "bcia"] == [56]
 
 
@@ -132,7 +132,7 @@ def test_check_reproduces_every_best_known_solution(capsys):
 @needs_shared
 def test_conventions_overrule_the_traps_in_the_files():
     resaved = (BENCHMARKS / "cmt/CMT6.vrp").read_bytes().replace(b"CMT6", b"mine")
-    assert load_bytes(resaved, "mine.vrp", None, {}).best_known.distance == 555.43
+    assert load_bytes(resaved, "mine.vrp", None, {}).best_known.cost == 555.43
     assert load_problem(BENCHMARKS / "x/X-n101-k25.vrp").problem.rules.rounding == "round"
     open_rules = load_problem(BENCHMARKS / "ovrp/O1.vrp").problem.rules
     assert (open_rules.max_duration, open_rules.max_vehicles) == (np.inf, None)

@@ -40,7 +40,7 @@ def test_a_shuffled_grid_gets_a_tour_of_unit_steps():
 @pytest.mark.parametrize("name", ["gr96", "si175", "pcb442", "rat783"])
 def test_published_optima_are_reached(name):
     loaded = load_problem(SHARED / "benchmarks" / "tsplib" / f"{name}.tsp")
-    assert solve(loaded.problem, TOURS, iterations=4_500).solution.distance == loaded.best_known.distance
+    assert solve(loaded.problem, TOURS, iterations=4_500).solution.distance == loaded.best_known.cost
 
 
 def test_a_seed_and_an_iteration_limit_fix_the_search_whatever_the_clock_says():
