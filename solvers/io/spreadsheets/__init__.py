@@ -1,6 +1,6 @@
 """Customer lists and matrices as people save them: CSV, TSV, xlsx, xls, ods and pasted rows.
 
-    bytes → cells/ → propose/ → Mapping → build/ → Problem
+    bytes → cells/ → propose/ → Mapping → builder/ → Problem
 
 `propose/` makes every guess, each as an entry of the mapping that `Choices` can set. An entry that the file
 leaves open is a question, and there is no problem until it is answered.

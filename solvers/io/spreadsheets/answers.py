@@ -18,19 +18,19 @@ Read = Callable[[Choices], Reading]
 
 
 def to_remember(reading: Reading) -> dict[str, str]:
-    """The answers to keep, for `recollected`."""
+    """The person's answers in this reading, to be stored and passed to `recollected` later."""
     told = (entry for entry in reading.mapping.entries if entry.state in ("chosen", "remembered"))
     return {entry.memory: entry.value for entry in told if entry.memory}
 
 
 def recollected(answers: Iterable[tuple[str, dict[str, str]]]) -> dict[str, str]:
-    """`Choices.remembered`, from each layout and its answers. Of those about one thing, the last wins."""
+    """The value of `Choices.remembered`, from each layout's stored answers. On a clash, the last wins."""
     pairs = [(layout, key, value) for layout, own in answers for key, value in own.items()]
     return {name: value for layout, key, value in pairs for name in (key, in_layout(layout, key))}
 
 
 def still_fitting(choices: Choices, read_old: Read, read_new: Read) -> Choices:
-    """An answer is kept if the new file leaves the same thing open as the old one did."""
+    """The choices that carry over to a new file: those for which it leaves the same thing open as the old."""
     usual = Choices()
     old = new = choices.model_copy(update={name: getattr(usual, name) for name in ABOUT_THE_FILE})
     for name in ABOUT_THE_FILE:
@@ -45,7 +45,7 @@ def still_fitting(choices: Choices, read_old: Read, read_new: Read) -> Choices:
 
 def _kept(path: Path, answer: Any, old: Reading, new: Reading) -> tuple[Path, Any] | None:
     name = path[0]
-    if name in ("skip_rows", "header_row") and answer:  # by what the rows hold, wherever they now stand
+    if name in ("skip_rows", "header_row") and answer:  # rows are matched by content, as they may have moved
         before, after = (reading.mapping.grid.rows if reading.mapping.grid else () for reading in (old, new))
         held = {tuple(row.filled) for row in before if row.number in np.atleast_1d(answer)}
         moved = tuple(row.number for row in after if tuple(row.filled) in held)
@@ -80,5 +80,5 @@ def _situation(name: str, reading: Reading) -> object:
         return [depot.label for depot in reading.records.depots]
     if (entry := reading.mapping.entries.get(name)) is None or not entry.question:
         return entry and entry.value
-    # One that is not remembered is about particular stops, wherever they now stand.
+    # An entry that is not remembered is about particular stops, which may have moved.
     return list(entry.answers) if entry.memory else re.sub(r"row \d+", "", entry.question)

@@ -15,7 +15,7 @@ from solvers.model.errors import InputError
 from solvers.model.wording import listing
 
 Options = Mapping[str, str]
-"""Values and their labels."""
+"""The label of each value that an entry can take."""
 _OF_ONE_LAYOUT = (Role.EXTRA, Role.IGNORE, Role.NOTE, Role.PHONE)
 _LISTED_ONLY = ("columns", "units", "matches", "words", "tables", "load", "matrix_key")
 """The choices whose value must be one of the entry's options."""
@@ -27,9 +27,9 @@ class Entry:
     """Where in `Choices` it is set."""
     label: str
     value: str
-    """While it is open, the likeliest."""
+    """The value in force. While the entry is open, it is the likeliest one."""
     options: Options
-    """Empty if it must be typed."""
+    """The values to choose from. Empty if one must be typed."""
     state: Literal["sure", "open", "chosen", "remembered"]
     question: str
     """Why the file leaves it open, if it does."""
@@ -71,11 +71,11 @@ class Entries:
         return self._chosen.get(_plain(path))
 
     def forget(self, *path: str) -> None:
-        """For an answer that the file rules out, so that it is asked again."""
+        """Drop an answer that the file rules out, so that it is asked again."""
         self._chosen.pop(_plain(path), None)
 
     def told(self, *path: str, about: str = "") -> str | None:
-        """Chosen now or before."""
+        """The answer that was chosen for this file, else the one remembered from an earlier file."""
         return self.chosen(*path) or self._recall(path, self._memory(path, about))
 
     def settle(
@@ -91,7 +91,7 @@ class Entries:
         recalls: bool = True,
         affects_totals: bool = False,
     ) -> str:
-        """The person's answer, else the remembered one if it `recalls`, else the proposal.
+        """Record an entry. Returns the person's answer, else a remembered one, else the proposal.
 
         With a `question`, the proposal leaves the entry open. An answer is remembered for what it is
         `about`: by default its column or the list's layout, and with None for nothing.
@@ -120,7 +120,7 @@ class Entries:
         return value
 
     def bind(self, kind: Kind, names: Sequence[str], columns: Sequence[Column]) -> None:
-        """Ties the choices to a table's columns. `names` may stand before the "!" in place of its kind."""
+        """Tie the choices to a table's columns. `names` may stand before the "!" in place of its kind."""
         self._titles[kind] = [column.title for column in columns]
         prefixes = {key_of(name) for name in (kind, *names) if name}
         for path, value in self._unbound.items():
@@ -132,11 +132,11 @@ class Entries:
                 self._bound[path[1]] = address(kind, column.title)
 
     def address_of(self, reference: str) -> str:
-        """Of the column that a choice names, perhaps by its letter."""
+        """The address of the column that a choice names, perhaps by its letter."""
         return self._bound.get(reference, reference)
 
     def check_bound(self, source: str) -> None:
-        """Refuses a choice about a column that no table has."""
+        """Refuse a choice about a column that no table has."""
         if paths := [path for path in self._unbound if path[1] not in self._bound]:
             reference = paths[0][1]
             kind = next((kind for kind in Kind if reference.startswith(f"{kind}!")), Kind.ORDERS)
@@ -160,7 +160,10 @@ class Entries:
         raise InputError(cause)
 
     def _recall(self, path: Path, memory: str) -> str | None:
-        """An answer from another layout must not drop a column, show it to drivers, or scale its numbers."""
+        """The remembered answer, if any.
+
+        One from another layout may not drop a column, show it to drivers or scale its numbers.
+        """
         own, general = (self.choices.remembered.get(key) for key in (in_layout(self.layout, memory), memory))
         is_portable = path[0] not in ("units", "ends") and not (
             path[0] == "columns" and general in _OF_ONE_LAYOUT
@@ -190,7 +193,7 @@ def address(kind: Kind, title: str) -> str:
 
 
 def find_column(columns: Sequence[Column], reference: str) -> Column | None:
-    """By its title, in any case, or by its letter or number."""
+    """The column with this title, in any case, or with this letter or number."""
     wanted = key_of(reference)
     named = [column for column in columns if wanted in (key_of(column.title), key_of(column.header))]
     placed = [column for column in columns if wanted.upper() in (letter(column.index), str(column.index + 1))]
@@ -198,5 +201,5 @@ def find_column(columns: Sequence[Column], reference: str) -> Column | None:
 
 
 def _plain(path: Path) -> Path:
-    """Words and the names of sheets match in any case."""
+    """The path with its last part normalised where that is a word or a sheet's name."""
     return (*path[:-1], key_of(path[-1])) if path[0] in ("words", "tables", "header_rows") else path

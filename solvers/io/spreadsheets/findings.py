@@ -25,9 +25,9 @@ class Findings:
     notes: list[str] = field(default_factory=list)
     """How the file was understood."""
     warnings: list[str] = field(default_factory=list)
-    """What the file holds and the plan does not. Whatever is in doubt is a question instead."""
+    """What the file holds that the plan leaves out. Anything in doubt is a question instead."""
     faults: list[Fault] = field(default_factory=list)
-    """The first `MOST_FAULTS` of `fault_count`."""
+    """The first `MOST_FAULTS` faults. `fault_count` counts them all."""
     fault_count: int = 0
 
     def note(self, text: str) -> None:

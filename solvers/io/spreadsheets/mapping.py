@@ -54,7 +54,7 @@ class ColumnMap(Column):
 
     @property
     def label(self) -> str:
-        """Of its role."""
+        """The label of the column's role."""
         return role_labels(self.kind)[self.role]
 
     def take(self, role: Role) -> None:
@@ -75,7 +75,7 @@ class ColumnMap(Column):
 
     @cached_property
     def windows(self) -> dict[Cell, tuple[TimePair, ...]]:
-        """For each cell. A single time is the first of a pair."""
+        """The windows in each distinct cell. A single time is the first of a pair."""
         cells = dict.fromkeys(self.cells)
         if self.holds_windows:
             found = {cell: parse_windows(self.meaning(cell) or cell) for cell in cells}
@@ -91,7 +91,7 @@ class ColumnMap(Column):
         return [time for windows in self.windows.values() for window in windows for time in window if time]
 
     def meanings(self) -> list[str]:
-        """For each row."""
+        """The meaning of each row's cell."""
         known = {cell: self.meaning(cell) for cell in set(self.cells)}
         return [known[cell] for cell in self.cells]
 
@@ -102,12 +102,12 @@ class TableMap:
     table: Table
     columns: list[ColumnMap]
     coordinates: str = ""
-    """Of its two coordinates from left to right: "latlon", "lonlat" or "plane". Empty if it has none."""
+    """What its coordinates are, from left to right: "latlon", "lonlat" or "plane". Empty if it has none."""
     depot_rows: frozenset[int] = frozenset()
     town: ColumnMap | None = None
     """The column of names, if they are towns."""
     homes: set[str] = field(default_factory=set)
-    """Of vehicles: the keys of the list's rows that are drivers' homes."""
+    """In a table of vehicles, the keys of the list's rows that are drivers' homes."""
 
     @property
     def source(self) -> str:
@@ -130,7 +130,7 @@ class TableMap:
         return {column.role for column in self.columns}
 
     def having(self, *roles: Role) -> list[ColumnMap]:
-        """From left to right. A pickup's column is read through its twin."""
+        """The columns with these roles, from left to right. A pickup's column is read through its twin."""
         return [c for c in self.columns if c.role in roles and c.index not in self.table.twins]
 
     def first(self, *roles: Role) -> ColumnMap | None:
@@ -160,7 +160,7 @@ _CLOSED_BY_CHOICE = (Role.DEMAND, Role.READY, Role.DUE, Role.WINDOW)
 class MatrixMap(NamedTuple):
     square: Square
     unit: str
-    """Empty if nobody has said."""
+    """The unit of its numbers. Empty if neither the file nor the person says."""
     mark: str
     blank_legs: str
 
@@ -172,15 +172,15 @@ class Loads:
     titles: list[str] = field(default_factory=list)
     units: list[str] = field(default_factory=list)
     main: int = 0
-    """The one that a single capacity is for."""
+    """The index of the load that a single capacity is for."""
     candidates: list[str] = field(default_factory=list)
     """The titles of other columns of numbers that could be loads."""
     counts_stops: bool = False
     """Whether there is no column, and each stop takes one place."""
     capacities: dict[int, float] = field(default_factory=dict)
-    """Those that hold for every vehicle."""
+    """The capacities that hold for every vehicle, by load."""
     stated: dict[int, float] = field(default_factory=dict)
-    """Those that the file gives."""
+    """The capacities that the file states, by load."""
 
     def name(self, index: int) -> str:
         named = re.fullmatch(r"(?i)(?:demand|deliver|pickup) \((.+)\)", self.titles[index])
@@ -193,7 +193,7 @@ class Stated:
 
     numbers: dict[str, float] = field(default_factory=dict)
     capacities: dict[str, float] = field(default_factory=dict)
-    """By label, which may name a load."""
+    """The capacities by their labels, which may name a load."""
     words: dict[str, Any] = field(default_factory=dict)
     load_unit: str = ""
 
@@ -206,7 +206,7 @@ class Mapping:
     """The sheet with the list."""
     orders: TableMap | None = None
     places: TableMap | None = None
-    """Those that no order goes to. The others are columns of `orders`."""
+    """The places that no order goes to. The others are joined to `orders` as columns."""
     depots: list[TableMap] = field(default_factory=list)
     vehicles: TableMap | None = None
     matrix: MatrixMap | None = None
@@ -217,7 +217,8 @@ class Mapping:
     stated: Stated = field(default_factory=Stated)
     priority_order: str = "highest"
     plans: dict[str, dict[str, int]] = field(default_factory=dict)
-    """For each column that divides the list into days, plans or routes: how many rows each value has."""
+    """The number of rows with each value, for each column that divides the list into days, plans or routes.
+    """
     left_out: Sequence[int] = ()
     """The numbers of the list's rows that are not today's work."""
     day: dt.date | None = None

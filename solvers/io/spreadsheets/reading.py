@@ -1,4 +1,4 @@
-"""The reader's one way in, for the command line and the web alike."""
+"""The spreadsheet reader's entry point, for the command line and the web alike."""
 
 from __future__ import annotations
 
@@ -44,7 +44,7 @@ class Dialect(NamedTuple):
 
 @dataclass
 class Reading:
-    """As much as could be understood. There is a `problem` once nothing is left to ask or to mend."""
+    """The result of reading an upload. It has a `problem` once no question or fault is left."""
 
     mapping: Mapping
     records: Records = field(default_factory=Records)
@@ -68,7 +68,10 @@ class Reading:
 
     @property
     def dialect(self) -> Dialect:
-        """A workbook shows neither separator nor decimal mark, and gets the default."""
+        """The upload's CSV dialect.
+
+        A workbook shows neither separator nor decimal mark, and gets the default.
+        """
         grid, mark = self.mapping.grid, self.mapping.entries.get("decimal")
         if grid is None or not grid.separator:
             return Dialect()
@@ -77,7 +80,7 @@ class Reading:
 
     @property
     def digest(self) -> str:
-        """Of the values read so far, to tell whether two files say the same."""
+        """A hash of the values read so far, to tell whether two files say the same."""
         values = [
             (s.id, s.name, *(f"{v:.12g}" for v in (s.x, s.y, s.demand, s.service, s.ready, s.due)))
             for s in self.records.nodes
@@ -122,7 +125,7 @@ def read_sheet(
 
 @contextmanager
 def _collector_paused() -> Iterator[None]:
-    """A long list is a million objects without cycles, which the collector would walk again and again."""
+    """Pause the garbage collector, which would scan a long list's million acyclic objects again and again."""
     was_on = gc.isenabled()
     gc.disable()
     try:
@@ -133,14 +136,14 @@ def _collector_paused() -> Iterator[None]:
 
 
 def _grids(upload: Upload, entries: Entries | None, findings: Findings) -> list[Grid]:
-    """A further file was saved on its own, so its encoding and separator are its own too."""
+    """A file's grids. A further file has no `entries`, as its encoding and separator are its own."""
     grids = open_grids(upload, entries or Entries(), findings)
     parts = (part for grid in grids for part in squares.as_matrices(upright(grid)))
     return [replace(part, holds=upload.holds) for part in parts]
 
 
 def _build(records: Records, mapping: Mapping, main: Layout, locate: Locate | None) -> None:
-    """Stops, vehicles and matrices, and the entries that only they bring to light."""
+    """Build the stops, vehicles and matrices, and settle the entries that depend on them."""
     entries, findings, orders = mapping.entries, mapping.findings, mapping.orders
     assert orders
     may_locate = locate is not None and mapping.is_geographic

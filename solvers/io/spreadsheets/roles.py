@@ -68,7 +68,7 @@ class Role(StrEnum):
     SEQUENCE = "sequence"
     EXTRA = "extra"
     IGNORE = "ignore"
-    # Of vehicles alone
+    # Roles that only vehicles have.
     MODEL = "model"
     DRIVER = "driver"
     PLATE = "plate"

@@ -20,21 +20,21 @@ Rows = list[list[Cell]]
 
 
 def problem_tables(problem: Problem, most_places: int) -> dict[str, Rows]:
-    """By sheet. Matrices of more than `most_places` are left out."""
+    """A problem's tables, by sheet name. Matrices of more than `most_places` places are left out."""
     stops, depots = _stops(problem, problem.stops), _stops(problem, range(problem.depots))
     return {"Stops": stops, "Depots": depots} | rule_tables(problem, most_places)
 
 
 def rule_tables(problem: Problem, most_places: int) -> dict[str, Rows]:
-    """What a list of stops and depots does not say."""
-    kinds = problem.vehicles or (problem.fleet.kinds if problem.allowed else ())
-    fleet = _table(_vehicle(problem, kind, index) for index, kind in enumerate(kinds))
-    tables = {"Fleet": fleet} if kinds else {}
+    """The tables beyond stops and depots: the fleet, the settings and the matrices."""
+    vehicle_types = problem.vehicles or (problem.fleet.kinds if problem.allowed else ())
+    fleet = _table(_vehicle(problem, vehicle, index) for index, vehicle in enumerate(vehicle_types))
+    tables = {"Fleet": fleet} if vehicle_types else {}
     return tables | {"Settings": _settings(problem)} | _matrices(problem, most_places)
 
 
 def place_keys(problem: Problem) -> list[str] | None:
-    """Each node's label in the matrices, where its id cannot be."""
+    """Each node's label in the matrices. None if the ids can serve as labels."""
     ids = {own.casefold() for own in problem.ids}
     if not problem.matrices or (problem.place is None and len(ids) == problem.size):
         return None
@@ -42,7 +42,7 @@ def place_keys(problem: Problem) -> list[str] | None:
 
 
 def _table(records: Iterable[dict[str, Any]]) -> Rows:
-    """Without the columns that are empty."""
+    """The records as a header and rows, without the columns that are empty."""
     rows = [{title: _cell(value) for title, value in record.items()} for record in records]
     titles = list(dict.fromkeys(title for row in rows for title in row))
     titles = [title for title in titles if any(row.get(title, "") != "" for row in rows)]
@@ -76,7 +76,7 @@ def _loads(problem: Problem, title: str, amounts: Sequence[float]) -> dict[str, 
     return {f"{title} ({problem.load_name(index)})": amount for index, amount in enumerate(amounts)}
 
 
-def _kind_name(problem: Problem, index: int) -> str:
+def _type_name(problem: Problem, index: int) -> str:
     return problem.fleet.kinds[index].name or (f"Vehicle {index + 1}" if problem.allowed else "")
 
 
@@ -115,7 +115,7 @@ def _work(problem: Problem, node: int, end: tuple[int, Any] | None) -> dict[str,
         deliveries = deliveries + end[1].amount
     collects = problem.pickup is not None or problem.shipments
     may_skip = problem.optional is not None or problem.prize is not None
-    allowed = (_kind_name(problem, kind) for kind in sorted(problem.allowed.get(node, ())))
+    allowed = (_type_name(problem, index) for index in sorted(problem.allowed.get(node, ())))
     return {
         **_loads(problem, "Demand", deliveries.tolist()),
         **(_loads(problem, "Pickup", pickups.tolist()) if collects else {}),
@@ -132,7 +132,7 @@ def _work(problem: Problem, node: int, end: tuple[int, Any] | None) -> dict[str,
     }
 
 
-def _vehicle(problem: Problem, kind: Vehicle, index: int) -> dict[str, Any]:
+def _vehicle(problem: Problem, vehicle: Vehicle, index: int) -> dict[str, Any]:
     def place(node: int | None) -> str:
         if node is None:
             return "none"
@@ -141,35 +141,38 @@ def _vehicle(problem: Problem, kind: Vehicle, index: int) -> dict[str, Any]:
 
     unit = problem.distance_unit if problem.distance_unit in ("km", "mi", "m") else ""
     times = "" if problem.clock_times else " (min)"
-    capacity = [*kind.capacity, *[math.inf] * (problem.dimensions - len(kind.capacity))]
+    capacity = [*vehicle.capacity, *[math.inf] * (problem.dimensions - len(vehicle.capacity))]
     rooms = _loads(problem, "Capacity", capacity)
     found: dict[str, Any] = {
-        "Name": _kind_name(problem, index),
-        "Count": "unlimited" if kind.count is None else kind.count,
-        "Start": place(kind.start),
-        "End": place(kind.end),
+        "Name": _type_name(problem, index),
+        "Count": "unlimited" if vehicle.count is None else vehicle.count,
+        "Start": place(vehicle.start),
+        "End": place(vehicle.end),
         **{title: room if room < math.inf else "unlimited" for title, room in rooms.items()},
-        f"Shift start{times}": _moment(problem, kind.shift[0]),
-        f"Shift end{times}": _moment(problem, kind.shift[1]),
-        "Max duration (min)": kind.max_duration,
-        "Max driving (min)": kind.max_driving,
-        f"Max distance {unit}".strip(): kind.max_distance,
-        "Max stops": kind.max_stops,
-        "Fixed cost": kind.fixed_cost or None,
-        f"Cost per {unit or 'distance'}": kind.distance_cost if problem.has_costs else None,
-        "Cost per hour driven": 60 * kind.driving_cost or None,
-        "Cost per hour on duty": 60 * kind.duty_cost or None,
-        "Cost per hour at stops": 60 * kind.service_cost or None,
-        "Skills": "; ".join(sorted(kind.skills)),
-        "Speed factor": None if kind.speed_factor == 1 else kind.speed_factor,
-        "Profile": kind.profile,
-        "Reload at": "; ".join(map(place, kind.reload_depots)),
-        "Reload time (min)": kind.reload_time if kind.reload_depots else None,
-        "Max reloads": kind.max_reloads if kind.reload_depots else None,
+        f"Shift start{times}": _moment(problem, vehicle.shift[0]),
+        f"Shift end{times}": _moment(problem, vehicle.shift[1]),
+        "Max duration (min)": vehicle.max_duration,
+        "Max driving (min)": vehicle.max_driving,
+        f"Max distance {unit}".strip(): vehicle.max_distance,
+        "Max stops": vehicle.max_stops,
+        "Fixed cost": vehicle.fixed_cost or None,
+        f"Cost per {unit or 'distance'}": vehicle.distance_cost if problem.has_costs else None,
+        "Cost per hour driven": 60 * vehicle.driving_cost or None,
+        "Cost per hour on duty": 60 * vehicle.duty_cost or None,
+        "Cost per hour at stops": 60 * vehicle.service_cost or None,
+        "Skills": "; ".join(sorted(vehicle.skills)),
+        "Speed factor": None if vehicle.speed_factor == 1 else vehicle.speed_factor,
+        "Profile": vehicle.profile,
+        "Reload at": "; ".join(map(place, vehicle.reload_depots)),
+        "Reload time (min)": vehicle.reload_time if vehicle.reload_depots else None,
+        "Max reloads": vehicle.max_reloads if vehicle.reload_depots else None,
     }
-    for number, rest in enumerate(kind.breaks, 1):
+    for number, break_ in enumerate(vehicle.breaks, 1):
         name = "Break" if number == 1 else f"Break {number}"
-        found |= {f"{name} (min)": rest.duration, f"{name} window{times}": _windows(problem, rest.windows)}
+        found |= {
+            f"{name} (min)": break_.duration,
+            f"{name} window{times}": _windows(problem, break_.windows),
+        }
     return found
 
 

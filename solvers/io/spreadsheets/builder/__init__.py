@@ -1,1 +1,1 @@
-"""Cells and a `Mapping` to stops, vehicles, matrices and a `Problem`. Nothing here guesses or asks."""
+"""Builds stops, vehicles, matrices and a `Problem` from cells and a `Mapping`. It never guesses or asks."""

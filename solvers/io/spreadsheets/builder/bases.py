@@ -1,4 +1,4 @@
-"""Where each kind of vehicle starts, ends and reloads."""
+"""Where each vehicle type starts, ends and reloads."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ from solvers.io.spreadsheets.values.points import parse_degrees
 # What a cell may mean, besides the key of a row.
 USUAL, HOME, POINT, LOOKED_UP = "depot", "home", "position", "address"
 THE_DEPOT = Stop("the depot")
-"""Stands for the first depot, before it is settled which that is."""
+"""A placeholder for the first depot, until it is settled which stop that is."""
 
 
 class Base(NamedTuple):
@@ -30,13 +30,16 @@ class Base(NamedTuple):
 
 
 def by_key(stops: Sequence[Stop]) -> dict[str, Stop]:
-    """Of rows with one key, a depot counts first, then a row without a load, then the earliest."""
+    """The stops by each of their keys.
+
+    On a clash a depot wins, then a row with no load, then the earliest.
+    """
     ranked = sorted(stops, key=lambda stop: (stop.is_depot, not stop.has_load, -(stop.row or 0)))
     return {key: stop for stop in ranked for key in stop.keys}
 
 
 class Bases:
-    """A row of the list that a vehicle starts from becomes a depot, and so does a home."""
+    """The start, end and reload places of each row of vehicles. Every such place becomes a depot."""
 
     def __init__(self, table: TableMap, known: Sequence[Stop], geographic: bool, findings: Findings) -> None:
         self._table, self._geographic, self._findings = table, geographic, findings
@@ -115,7 +118,7 @@ class Bases:
 
 
 def vehicle_names(table: TableMap) -> list[str]:
-    """The first label that tells the rows apart. A bare number is a poor name."""
+    """Each row's name, from the first label column that tells the rows apart. Words beat bare numbers."""
     options = [column.filled_texts() for role in VEHICLE_LABELS for column in table.having(role)]
     distinct = [texts for texts in options if all(texts) and len(set(texts)) == table.size]
     distinct.sort(key=lambda texts: "".join(texts[:1]).isdigit())
@@ -125,7 +128,7 @@ def vehicle_names(table: TableMap) -> list[str]:
 
 
 def vehicle_labels(table: TableMap) -> list[set[str]]:
-    """Everything by which a stop may ask for each row's vehicles."""
+    """The labels by which a stop may ask for each row's vehicles."""
     columns = [column.texts() for column in table.having(*VEHICLE_LABELS)]
     rows = zip(vehicle_names(table), *columns, strict=True)
     return [{key_of(text) for text in texts if text} for texts in rows]

@@ -23,12 +23,12 @@ from solvers.model.problem import Floats
 from solvers.model.wording import MINUTES_A_DAY, moment
 
 Span = tuple[float, float]
-"""NaN where the file sets no bound."""
+"""A window's opening and closing time, with NaN where the file sets no bound."""
 ByRow = list[tuple[Span, ...]]
 
 
 def amounts(column: ColumnMap, findings: Findings, what: str, *, is_limit: bool = False) -> Floats:
-    """NaN for a blank cell and a bad one. A limit may be infinite."""
+    """A column's numbers, with NaN for a blank or bad cell. A limit may be infinite."""
     numerals = {cell: numeral(cell) for cell in dict.fromkeys(column.cells)}
     unit = next((found.unit for found in numerals.values() if found and found.unit), "")
     units = ("", unit.rstrip("s"))
@@ -47,7 +47,7 @@ def amounts(column: ColumnMap, findings: Findings, what: str, *, is_limit: bool 
 
 
 def loads_in(column: ColumnMap, table: TableMap, unit: str, findings: Findings, what: str) -> Floats:
-    """In `unit`, also where a column gives each row's own. A capacity may be infinite."""
+    """A column's loads converted to `unit`, also where each row has its own. A capacity may be infinite."""
     values = amounts(column, findings, what, is_limit=column.role is Role.CAPACITY)
     for units in table.having(Role.UNIT):
         if units.match == column.title:
@@ -56,7 +56,7 @@ def loads_in(column: ColumnMap, table: TableMap, unit: str, findings: Findings, 
 
 
 def durations(column: ColumnMap | None, size: int, findings: Findings, *, is_limit: bool = False) -> Floats:
-    """In minutes, from "15", "15 min", "0:15" or "1h30". NaN where there is none."""
+    """A column's durations in minutes, from "15", "15 min", "0:15" or "1h30". A blank cell is NaN."""
     if column is None:
         return np.full(size, math.nan)
 
@@ -81,7 +81,7 @@ def durations(column: ColumnMap | None, size: int, findings: Findings, *, is_lim
 
 
 def bounds(column: ColumnMap, timeline: Timeline, findings: Findings) -> ByRow:
-    """For each row, in minutes. A column of single times has them as the first of each pair."""
+    """Each row's windows in minutes. In a column of single times, the time is the first of a pair."""
     minutes = partial(timeline.minutes, unit=column.unit)
     known = {cell: tuple((minutes(a), minutes(b)) for a, b in own) for cell, own in column.windows.items()}
     what = "time window" if column.holds_windows else "time"
@@ -100,14 +100,17 @@ def bounds(column: ColumnMap, timeline: Timeline, findings: Findings) -> ByRow:
 
 
 def moments(column: ColumnMap | None, size: int, timeline: Timeline, findings: Findings) -> list[float]:
-    """For each row of a column of single times, in minutes. NaN where there is none."""
+    """Each row's time in minutes, from a column of single times. A blank cell is NaN."""
     if column is None:
         return [math.nan] * size
     return [own[0][0] if own else math.nan for own in bounds(column, timeline, findings)]
 
 
 def spans(columns: Sequence[Sequence[ColumnMap]], size: int, timeline: Timeline, findings: Findings) -> ByRow:
-    """Each row's windows in order, from columns of starts, of ends and of whole windows. All of them hold."""
+    """Each row's windows in order, from columns of starts, of ends and of whole windows.
+
+    Where a row has both forms, their intersection counts.
+    """
     starts, ends, wholes = columns
     pairs: list[tuple[ColumnMap, ByRow]] = []
     for start, end in zip_longest(starts, ends):
@@ -170,7 +173,7 @@ def _span(span: Span, timeline: Timeline, findings: Findings) -> Span:
 
 
 def _within_the_day(row: tuple[Span, ...]) -> tuple[Span, ...]:
-    """A depot or a shift that is dated for another day has the same hours on this one."""
+    """The windows moved or clipped to the planned day: a depot or shift of another date keeps its hours."""
     today = [(a, b) for a, b in row if not (a >= MINUTES_A_DAY or b <= 0)]
     day = MINUTES_A_DAY
     today = today or [(a - (offset := day * (np.fmin(a, b) // day)), b - offset) for a, b in row]

@@ -23,12 +23,12 @@ from solvers.model.validation import MAX_MAGNITUDE, MAX_MATRIX_NODES
 from solvers.model.wording import counted, listing
 
 _BLANK = -math.inf
-_LEAST_STAND_IN = 999
+_LEAST_BIG_M = 999
 _APART = 5  # a number like 9999 stands for "no road" if it is so many times the longest other leg
 
 
 def build_matrices(mapping: Mapping) -> dict[Square, Floats]:
-    """All in the order of the main one's rows."""
+    """The numbers of every matrix, with rows and columns in the order of the main matrix."""
     if (main := mapping.matrix) is None:
         return {}
     found = {main.square: _matrix(main, mapping.findings)}
@@ -40,7 +40,7 @@ def build_matrices(mapping: Mapping) -> dict[Square, Floats]:
 
 
 def place_in_own_matrix(stops: Sequence[Stop], table: TableMap, square: Square, findings: Findings) -> None:
-    """Of a list whose rows are those of the matrix."""
+    """Set each stop's `matrix_row`, where the list and the matrix share their rows."""
     positions = {row.number: position for position, row in enumerate(square.rows)}
     labels = [] if table.first(Role.ID, Role.NAME) else square.column_labels
     for stop in stops:
@@ -51,7 +51,7 @@ def place_in_own_matrix(stops: Sequence[Stop], table: TableMap, square: Square, 
 
 
 def _matrix(matrix: MatrixMap, findings: Findings) -> Floats:
-    """In kilometres, miles or minutes, in the file's order."""
+    """A matrix's numbers in kilometres, miles or minutes, in the file's order."""
     square = matrix.square
     size, source = len(square.rows), square.grid.source
     if size > MAX_MATRIX_NODES:
@@ -94,7 +94,7 @@ def _close_legs(values: Floats, source: str, findings: Findings) -> None:
         legs = counted(int(closed.sum()), "leg")
         findings.note(f"{source}: {legs}, blank or marked as closed, will not be driven.")
     values[closed] = math.inf
-    while (largest := float(values.max(where=values < math.inf, initial=0))) >= _LEAST_STAND_IN:
+    while (largest := float(values.max(where=values < math.inf, initial=0))) >= _LEAST_BIG_M:
         is_it = values == largest
         usual = float(values.max(where=values < largest, initial=0))
         is_round = re.fullmatch(r"9+(\.9+)?|10+|32767|65535|16777215", f"{largest:.15g}")
@@ -128,7 +128,7 @@ def _numbers(square: Square, mark: str) -> Floats:
 
 
 def unit_of_cells(square: Square) -> str:
-    """As in "12 km" or "0:45"."""
+    """The unit that a matrix's cells show, as in "12 km" or "0:45". Empty if they show none."""
     for cell in square.corner:
         if (found := numeral(cell)) and found.unit:
             return unit_in(found.unit)

@@ -17,7 +17,7 @@ from solvers.model.problem import Floats
 
 
 def position_columns(table: TableMap) -> list[ColumnMap]:
-    """From left to right. Empty if the table has no coordinates."""
+    """The columns with a table's coordinates, from left to right. Empty if it has none."""
     for roles in (POSITION[:2], POSITION[2:4], POSITION[4:]):
         if len(columns := table.having(*roles)) == len(roles) and any(column.sample for column in columns):
             return columns
@@ -25,7 +25,7 @@ def position_columns(table: TableMap) -> list[ColumnMap]:
 
 
 def written_points(columns: Sequence[ColumnMap]) -> tuple[Floats, str]:
-    """Read as degrees, in the order written, and that order if the cells tell it."""
+    """The coordinates as degrees in the order written, and that order's name if the cells tell it."""
     if len(columns) == 2:
         signs = [-1 if column.unit == "negated" else 1 for column in columns]
         degrees = np.array([list(map(parse_degrees, column.cells)) for column in columns], dtype=float)
@@ -37,7 +37,7 @@ def written_points(columns: Sequence[ColumnMap]) -> tuple[Floats, str]:
 
 
 def points_of(table: TableMap, required: Sequence[bool], findings: Findings) -> Floats:
-    """X and y, or longitude and latitude; NaN where a row has none. `required` says which rows must."""
+    """Each row's x and y, or longitude and latitude, or NaN. `required` says which rows must have them."""
     if not (columns := position_columns(table)):
         return np.full((table.size, 2), math.nan)
     on_a_plane = len(columns) == 2 and table.coordinates == "plane"
@@ -59,14 +59,14 @@ def points_of(table: TableMap, required: Sequence[bool], findings: Findings) -> 
 
 
 def point_in(text: str, geographic: bool) -> tuple[float, float] | None:
-    """Of a typed position, whose latitude comes first unless it says otherwise."""
+    """The x and y of a typed position. A latitude comes first unless the text says otherwise."""
     if (pair := parse_pair(text.strip())) is None:
         return None
     return (pair.second, pair.first) if geographic and pair.order != "lonlat" else (pair.first, pair.second)
 
 
 def addresses_of(table: TableMap) -> list[str]:
-    """For each row, like "Main Street 5, 9490 Vaduz"."""
+    """Each row's address as one line, such as "Main Street 5, 9490 Vaduz"."""
     columns = [table.first(role) for role in ADDRESS[:-1]] + [table.first(Role.TOWN) or table.town]
     parts = (column.filled_texts() if column else [""] * table.size for column in columns)
     if not any(column for column in columns if column and column.role is not Role.HOUSE_NUMBER):

@@ -1,4 +1,4 @@
-"""The last stage: stops, vehicles and matrices become a `Problem`. What uses no new rule stays classic."""
+"""The reader's last stage, in which stops, vehicles and matrices become a `Problem`."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ from solvers.model.rules import Objective, Rules
 from solvers.model.vehicles import Vehicle
 from solvers.model.wording import amount, listing
 
-USUAL_SPEEDS = {"km": 40.0, "mi": 25.0, "": 60.0}  # in an hour
+USUAL_SPEEDS = {"km": 40.0, "mi": 25.0, "": 60.0}  # distance units an hour
 _MOST_REPEATED_ROWS = 2000  # up to here a classic problem repeats a place's row for each of its stops
 _MOST_LEVELS = 6
 
@@ -38,25 +38,25 @@ class Records:
     listed: list[Stop] = field(default_factory=list)
     """The rows of the list itself, in their order."""
     depots: list[Stop] = field(default_factory=list)
-    """Drivers' homes come last."""
+    """The depots, with drivers' homes last."""
     customers: list[Stop] = field(default_factory=list)
     other_depots: list[Stop] = field(default_factory=list)
     """Depots and places that are not in this plan."""
     shipments: list[Ends] = field(default_factory=list)
     fleet: VehicleRows | None = None
     bases: list[list[Base]] = field(default_factory=list)
-    """For each row of vehicles; again for each depot, if every one has such vehicles."""
+    """The base of each row of vehicles. There is one such list for each depot, if all have these vehicles."""
     matrices: dict[Square, Floats] = field(default_factory=dict)
-    """In the order of the main one's rows; each stop has its `matrix_row`."""
+    """Each matrix, in the order of the main one's rows. A stop's `matrix_row` indexes them."""
 
     @property
     def nodes(self) -> list[Stop]:
-        """In the problem's order."""
+        """The depots and customers, in the problem's order."""
         return [*self.depots, *self.customers]
 
 
 def build_problem(name: str, records: Records, mapping: Mapping) -> Problem | None:
-    """None if that brought faults to light."""
+    """The problem that the records describe, or None if building it finds faults."""
     choices, findings = mapping.entries.choices, mapping.findings
     nodes, depots = records.nodes, len(records.depots)
     has_windows = any(stop.windows or stop.release >= 0 for stop in nodes)
@@ -121,14 +121,14 @@ def build_problem(name: str, records: Records, mapping: Mapping) -> Problem | No
 
 
 def limited_loads(records: Records, loads: Loads) -> list[int]:
-    """Those that become the problem's dimensions. One that nothing limits is only a detail."""
+    """The indices of the loads that become the problem's dimensions: those with a capacity."""
     limited = {index for index, room in loads.capacities.items() if room < math.inf}
     limited |= {index for index, room in loads.stated.items() if room == math.inf}
     return sorted(limited.union(records.fleet.capacities if records.fleet else ())) or [loads.main]
 
 
 def _speed(records: Records, mapping: Mapping, on_the_clock: bool) -> float | None:
-    """In an hour. None where a matrix gives the travel times."""
+    """The speed in distance units an hour, or None if a matrix gives the travel times."""
     if (unit := mapping.distance_unit) == "min" or mapping.durations:
         return None
     speeds = records.fleet.speeds.tolist() if records.fleet else []
@@ -187,7 +187,7 @@ def _loads(records: Records, loads: Loads, kept: list[int]) -> dict[str, Any]:
 
 
 def _rules_of_stops(records: Records, mapping: Mapping, vehicles: Sequence[Vehicle]) -> dict[str, Any]:
-    """Only those that are used."""
+    """The arguments of `Problem.create` for those per-stop rules that the list uses."""
     findings = mapping.findings
     nodes, depots = records.nodes, len(records.depots)
     values = np.nan_to_num([(stop.setup, stop.release, stop.prize, 0) for stop in nodes])
@@ -221,7 +221,7 @@ def _rules_of_stops(records: Records, mapping: Mapping, vehicles: Sequence[Vehic
 
 
 def _priorities(stops: Sequence[Stop], column: ColumnMap, order: str, findings: Findings) -> list[float]:
-    """As weights. On a scale of ranks or words, one stop outweighs nine of the next level down."""
+    """Each stop's priority as a weight. On a short scale, a level weighs ten times the one below."""
     texts = {stop.priority for stop in stops}
     levels: dict[str, float]
     if column.words:
@@ -240,7 +240,10 @@ def _priorities(stops: Sequence[Stop], column: ColumnMap, order: str, findings: 
 
 
 def _allowed(records: Records, vehicles: Sequence[Vehicle]) -> dict[int, set[int]]:
-    """By the vehicles' names and depots. Without a list of vehicles, each depot has one kind."""
+    """The vehicle types allowed at each restricted stop, going by the vehicles' names and depots.
+
+    Without a list of vehicles, each depot has one type.
+    """
     nodes, depots = records.nodes, len(records.depots)
     ends = [{vehicle.start, vehicle.end} for vehicle in vehicles] or [{depot} for depot in range(depots)]
     homes = [{key for node in own if node is not None for key in nodes[node].keys} for own in ends]
@@ -248,13 +251,15 @@ def _allowed(records: Records, vehicles: Sequence[Vehicle]) -> dict[int, set[int
     labels = vehicle_labels(fleet.table) * len(records.bases) if fleet else [set()] * len(ends)
 
     @cache
-    def kinds(allowed: tuple[str, ...], forbidden: tuple[str, ...], served_from: tuple[str, ...]) -> set[int]:
-        named = {kind for kind, own in enumerate(labels) if not allowed or own.intersection(allowed)}
-        based = {kind for kind, own in enumerate(homes) if not served_from or own.intersection(served_from)}
-        return {kind for kind in named & based if labels[kind].isdisjoint(forbidden)}
+    def serving(
+        allowed: tuple[str, ...], forbidden: tuple[str, ...], served_from: tuple[str, ...]
+    ) -> set[int]:
+        named = {index for index, own in enumerate(labels) if not allowed or own.intersection(allowed)}
+        based = {index for index, own in enumerate(homes) if not served_from or own.intersection(served_from)}
+        return {index for index in named & based if labels[index].isdisjoint(forbidden)}
 
     customers = enumerate(records.customers, depots)
-    found = {node: kinds(stop.allowed, stop.forbidden, stop.served_from) for node, stop in customers}
+    found = {node: serving(stop.allowed, stop.forbidden, stop.served_from) for node, stop in customers}
     return {node: own for node, own in found.items() if len(own) < len(ends)}
 
 

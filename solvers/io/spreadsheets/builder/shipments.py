@@ -33,7 +33,7 @@ class Ends(NamedTuple):
 
 
 def links_of(columns: Sequence[ColumnMap], ids: Column | None) -> list[Link]:
-    """Without `ids`, rows count from 0."""
+    """The links that these columns make between rows. Without `ids`, rows are numbered from 0."""
     keys = list(map(key_of, ids.cells if ids else map(str, range(len(columns[0].cells)))))
     positions = {key: position for position, key in enumerate(keys)}
     return [
@@ -45,7 +45,7 @@ def links_of(columns: Sequence[ColumnMap], ids: Column | None) -> list[Link]:
 
 
 def confirmed(links: Sequence[Link], signed: Sequence[float]) -> list[Link]:
-    """Those whose other row links back, or drops what this one picks up."""
+    """The links whose other row links back, or drops what this one picks up."""
     ends = {link[1:] for link in links}
 
     def is_confirmed(position: int, other: int) -> bool:
@@ -55,7 +55,7 @@ def confirmed(links: Sequence[Link], signed: Sequence[float]) -> list[Link]:
 
 
 def shipment_keys(table: TableMap, signed: Sequence[float], collects: Any, findings: Findings) -> list[str]:
-    """For each row. Where links tell which end is the pickup, it is marked in `collects`."""
+    """Each row's shipment key. Where links tell which end is the pickup, it is marked in `collects`."""
     column = table.first(Role.SHIPMENT)
     keys = column.filled_texts() if column else [""] * table.size
     if columns := table.having(*LINKS):
@@ -76,7 +76,7 @@ def shipment_keys(table: TableMap, signed: Sequence[float], collects: Any, findi
 
 
 def _groups(customers: Sequence[Stop]) -> dict[str, list[Stop]]:
-    """By a shipment's key. Without any, by an id that has a pickup at one place and a delivery at another."""
+    """The stops by shipment key. If none has a key, by an id with a pickup and a delivery at two places."""
     has_keys = any(stop.shipment for stop in customers)
     groups: dict[str, list[Stop]] = {}
     for stop in customers if has_keys or any(stop.collects for stop in customers) else ():

@@ -16,7 +16,7 @@ from solvers.model.wording import listing
 
 @dataclass(slots=True, eq=False)
 class Stop:
-    """NaN stands for whatever the file does not give."""
+    """A depot or customer as it was read. NaN stands for a number that the file does not give."""
 
     id: str
     name: str = ""
@@ -36,13 +36,13 @@ class Stop:
     """The key of its place."""
     is_home: bool = False
     loading: float = 0.0
-    """At a depot, the time before a vehicle can leave."""
+    """The minutes at a depot before a vehicle can leave."""
     deliveries: Sequence[float] = ()
-    """For each load column. `demand` is the main one's."""
+    """The amount delivered in each load dimension. `demand` repeats the main one."""
     pickups: Sequence[float] = ()
     collects: bool = False
     windows: tuple[Span, ...] = ()
-    """`ready` and `due` span them."""
+    """The time windows, which `ready` and `due` span."""
     setup: float = math.nan
     release: float = math.nan
     shipment: str = ""
@@ -69,7 +69,7 @@ class Stop:
 
     @property
     def keys(self) -> set[str]:
-        """Whatever another table may call it."""
+        """The keys by which another table may refer to this stop."""
         return {key_of(key) for key in (self.location, self.name, self.label, self.id) if key}
 
     @property

@@ -19,9 +19,9 @@ from solvers.io.spreadsheets.values.points import is_position
 from solvers.model.wording import amount
 
 Locate = Callable[[list[str]], Sequence[tuple[float, float] | str | None]]
-"""For each address its longitude and latitude; or None, or the words to follow it that say why not."""
+"""A geocoder. For each address it returns a longitude and latitude, None, or a reason for failing."""
 
-# Read, and also kept with the stop as text.
+# These columns are read, and also kept with the stop as text.
 _ABOUT_ROWS = (Role.STATUS, Role.PLAN, Role.ROUTE, Role.SEQUENCE)
 _DETAILS = (*ADDRESS, *_ABOUT_ROWS, Role.PHONE, Role.NOTE, Role.LOCATION, Role.EXTRA, Role.TYPE)
 _IN_WORDS = (
@@ -31,7 +31,7 @@ _IN_WORDS = (
 
 
 def build_stops(table: TableMap, mapping: Mapping, may_locate: bool, findings: Findings) -> list[Stop]:
-    """With `may_locate`, a row that has an address needs no coordinates; beside a matrix, none does."""
+    """A stop for each row. It needs no coordinates beside a matrix, or with an address and `may_locate`."""
     size, timeline = table.size, mapping.timeline
     for worded in table.having(*_IN_WORDS):
         worded.report_errors(findings)
@@ -66,7 +66,7 @@ def build_stops(table: TableMap, mapping: Mapping, may_locate: bool, findings: F
 
 
 def identities(table: TableMap) -> tuple[list[str], list[str]]:
-    """Ids and names. Without ids, distinct names serve; else rows count from 1."""
+    """Each row's id and name. Without ids, distinct names serve as ids; else rows count from 1."""
     names = column.texts() if (column := table.first(Role.NAME)) else [""] * table.size
     if ids := table.first(Role.ID):
         rows = zip(ids.texts(), names, table.row_numbers, strict=True)
@@ -79,7 +79,7 @@ def identities(table: TableMap) -> tuple[list[str], list[str]]:
 
 
 def details(table: TableMap, loads: Loads) -> dict[str, ColumnMap]:
-    """The columns that are kept as text, by the titles that they get. A load is one if nothing limits it."""
+    """The columns that are kept as text, by title. They include loads, in case nothing limits those."""
     found, amounts = {}, (Role.DEMAND, Role.PICKUP)
     for column in table.having(*_DETAILS, *(amounts if loads.titles[1:] else ())):
         collects = {"pickup", "both"} & set(column.words.values())
@@ -117,7 +117,7 @@ def _rules(table: TableMap, findings: Findings) -> dict[str, Iterable[object]]:
 
 
 def skills_of(table: TableMap) -> list[tuple[str, ...]]:
-    """Of each stop or vehicle."""
+    """The skills of each row, which is a stop or a vehicle."""
 
     def of(column: ColumnMap, cell: Cell) -> Iterator[str]:
         if column.role is Role.SKILL:
@@ -176,7 +176,7 @@ def _loads(table: TableMap, loads: Loads, findings: Findings) -> dict[str, Itera
 
 
 def look_up(stops: Sequence[Stop], locate: Locate, findings: Findings) -> None:
-    """Gives coordinates to the stops that have only an address. One may be a position itself."""
+    """Set the coordinates of the stops that have only an address, which may itself be a position."""
     reported = {(fault.source, fault.row) for fault in findings.faults}
     lacking = [stop for stop in stops if not stop.has_place and (stop.source, stop.row) not in reported]
     positions = filter(is_position, (stop.address for stop in lacking))

@@ -24,12 +24,12 @@ from solvers.model.wording import MINUTES_A_DAY, listing, moment
 
 _USUAL_SHIFT = 8 * 60.0
 _BREAK_LEEWAY = 60.0
-_Rest = tuple[float, tuple[Span, ...], float]  # a break's length, its windows, and the work before it
+_BreakRow = tuple[float, tuple[Span, ...], float]  # a break's length, its windows, and the work before it
 _COUNTS = {"count": Role.COUNT, "max_stops": Role.MAX_STOPS, "max_reloads": Role.MAX_RELOADS}
 
 
 class VehicleRows:
-    """The table's cells are read at once, for their faults and since the shifts say when the day starts."""
+    """A table of vehicles. It is parsed early, to report its faults and as shifts set the day's start."""
 
     def __init__(self, table: TableMap, mapping: Mapping, findings: Findings) -> None:
         self.table, self.findings, size, timeline = table, findings, table.size, mapping.timeline
@@ -43,14 +43,16 @@ class VehicleRows:
                 table.having(*SHIFT)[0].fault(findings, position, text)
             self.shifts.append(_bounded(own[0]) if own else ALWAYS)
         parts = zip_longest(*map(table.having, (Role.BREAK, Role.BREAK_AFTER, *BREAK_WINDOW)))
-        self._rests = []
+        self._break_columns = []
         for length, after, *window in parts:
             lengths = durations(length, size, findings).tolist()
             windows = spans([[column] if column else [] for column in window], size, timeline, findings)
-            self._rests.append((lengths, windows, durations(after, size, findings, is_limit=True).tolist()))
+            self._break_columns.append(
+                (lengths, windows, durations(after, size, findings, is_limit=True).tolist())
+            )
         self.is_timed = any(column.times for column in table.having(*MOMENTS))
         self.capacities: dict[int, Floats] = {}
-        """For the index of each load that the table limits, each row's room."""
+        """Each row's capacity, by the index of each load that the table limits."""
         for column in table.having(Role.CAPACITY):
             index = ([*mapping.loads.titles] or [""]).index(column.match) if column.match != NONE else None
             unit = NONE if index is None else mapping.loads.units[index]
@@ -62,7 +64,7 @@ class VehicleRows:
                     findings.warn(f"{lack}, which is then no limit.")
         unit = mapping.distance_unit
         self.speeds = self._figures(Role.SPEED) * self._in_unit(Role.SPEED, unit)
-        """In the problem's distance units an hour."""
+        """Each row's speed, in the problem's distance units an hour."""
         self._fields = {
             **{name: self._figures(role, is_whole=True) for name, role in _COUNTS.items()},
             "max_distance": self._figures(Role.MAX_DISTANCE) * self._in_unit(Role.MAX_DISTANCE, unit),
@@ -83,7 +85,7 @@ class VehicleRows:
             findings.note(f"Where no cost per distance is given, each {unit or 'unit of distance'} costs 1.")
 
     def _figures(self, role: Role, *, is_whole: bool = False) -> Floats:
-        """NaN where there is none, and infinity for no limit."""
+        """The numbers in the column with this role: NaN for a blank, and infinity for no limit."""
         if (column := self.table.first(role)) is None:
             return np.full(self.table.size, math.nan)
         return self._checked(column, amounts(column, self.findings, "the value", is_limit=True), is_whole)
@@ -103,7 +105,7 @@ class VehicleRows:
     def vehicles(
         self, bases: list[Base], depots: list[Stop], rooms: Floats, speed: float | None, on_the_clock: bool
     ) -> list[Vehicle]:
-        """`speed` is the problem's, in an hour; None where travel times come from a matrix."""
+        """A `Vehicle` for each row. `speed` is the problem's, by the hour; None if a matrix gives times."""
         table, columns = self.table, dict(self._fields)
         if speed and not table.first(Role.SPEED_FACTOR):
             columns["speed_factor"] = self.speeds / speed
@@ -127,7 +129,10 @@ class VehicleRows:
                 given = {key: value for key, value in given.items() if "reload" not in key}
             first, last = (depots[nodes[stop] or 0] for stop in (base.start, base.end))
             day = max(shift[0], first.ready), min(shift[1], last.due if last.due > 0 else math.inf)
-            rests = [(length[position], own[position], after[position]) for length, own, after in self._rests]
+            break_rows = [
+                (length[position], own[position], after[position])
+                for length, own, after in self._break_columns
+            ]
             try:
                 whose, longest = name or f"Vehicle {position + 1}", given.get("max_duration", math.inf)
                 vehicle = Vehicle(
@@ -138,7 +143,7 @@ class VehicleRows:
                     shift=shift,
                     skills=frozenset(skills),
                     profile="" if profile == NONE else profile,
-                    breaks=tuple(_breaks(rests, day, longest, whose, on_the_clock, self.findings)),
+                    breaks=tuple(_breaks(break_rows, day, longest, whose, on_the_clock, self.findings)),
                     reload_depots=reloads,
                     **given,
                 )
@@ -153,23 +158,30 @@ def _bounded(span: Span) -> Window:
 
 
 def _breaks(
-    rests: list[_Rest], day: Window, longest: float, name: str, on_the_clock: bool, findings: Findings
+    break_rows: list[_BreakRow],
+    day: Window,
+    longest: float,
+    name: str,
+    on_the_clock: bool,
+    findings: Findings,
 ) -> list[Break]:
-    """A route does without a break whose window outlasts it, so every break is given a window."""
-    rests = [rest for rest in rests if rest[0] > 0 or (rest[1] and math.isnan(rest[0]))]
+    """A vehicle's breaks, each given a window's end: a route skips a break whose window outlasts it."""
+    break_rows = [break_ for break_ in break_rows if break_[0] > 0 or (break_[1] and math.isnan(break_[0]))]
     span = min(day[1] - day[0], longest)
     span = span if span <= 1.5 * _USUAL_SHIFT or (not on_the_clock and span < math.inf) else _USUAL_SHIFT
     breaks, assumed = [], []
-    for number, (length, windows, after) in enumerate(rests, 1):
+    for number, (length, windows, after) in enumerate(break_rows, 1):
         if windows and windows[-1][1] < day[0] and day[1] > MINUTES_A_DAY:
             windows = tuple((opens + MINUTES_A_DAY, closes + MINUTES_A_DAY) for opens, closes in windows)
         if math.isnan(length):  # "12:00-12:30" is the break itself
             length, windows = windows[0][1] - windows[0][0], ((windows[0][0], windows[0][0]),)
             if math.isnan(length):
                 raise InputError("the break has no length. Add a column for it, or give its start and end.")
-        leeway = min(_BREAK_LEEWAY, span / (4 * (len(rests) + 1)))
+        leeway = min(_BREAK_LEEWAY, span / (4 * (len(break_rows) + 1)))
         if not windows:
-            middle = day[0] + (after - leeway if after > 0 else span * number / (len(rests) + 1) - length / 2)
+            middle = day[0] + (
+                after - leeway if after > 0 else span * number / (len(break_rows) + 1) - length / 2
+            )
             windows = ((round(middle - leeway), round(middle + leeway)),)
             assumed.append("between " + " and ".join(moment(time, on_the_clock) for time in windows[0]))
         elif math.isnan(windows[-1][1]):
@@ -178,4 +190,4 @@ def _breaks(
         breaks.append(Break(duration=length, windows=tuple(map(_bounded, windows))))
     if assumed:
         findings.note(f"{name} has a break without a window. It starts {listing(assumed)}.")
-    return sorted(breaks, key=lambda rest: rest.windows[0])
+    return sorted(breaks, key=lambda break_: break_.windows[0])

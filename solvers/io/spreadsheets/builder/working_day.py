@@ -22,7 +22,7 @@ Shifts = Sequence[Window]
 
 
 def open_depots(depots: Stops, stops: Stops, shifts: Shifts, mapping: Mapping, on_the_clock: bool) -> None:
-    """Sets each depot's `ready`, and moves windows that are meant for after midnight there."""
+    """Set each depot's `ready`, and shift windows that are meant for after midnight to the next day."""
     chosen, findings = mapping.entries.choices.start, mapping.findings
     for depot in depots:
         depot.ready = _chosen_start(chosen) if chosen else depot.ready

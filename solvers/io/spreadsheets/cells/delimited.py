@@ -40,7 +40,7 @@ def read_delimited(upload: Upload, entries: Entries, findings: Findings) -> tupl
 
 
 def _text(upload: Upload, entries: Entries, findings: Findings) -> str:
-    """Says which code page was guessed, and where the text is damaged."""
+    """The decoded text. It notes which code page was guessed, and warns of damaged characters."""
     chosen = entries.choices.encoding
     text, encoding, _ = read_text(upload.data, upload.filename, chosen)
     entries.settle(("encoding",), "Encoding", encoding, ENCODINGS, about=None)

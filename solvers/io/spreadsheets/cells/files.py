@@ -33,7 +33,7 @@ _DAMAGED = "is damaged, or is not a workbook. Open it in a spreadsheet program a
 
 
 def open_grids(upload: Upload, entries: Entries, findings: Findings) -> list[Grid]:
-    """The sheets that hold anything; at least one."""
+    """The file's non-empty sheets. There is at least one."""
     name = upload.filename
     check_size(len(upload.data), name)
     if upload.data.startswith((_ZIP, _OLE)):
@@ -53,7 +53,7 @@ def open_grids(upload: Upload, entries: Entries, findings: Findings) -> list[Gri
 
 
 def _split_again(grid: Grid) -> Grid:
-    """A CSV opened with the wrong separator has each whole line in its first column, and is saved so."""
+    """The grid split into columns, if it is a CSV that was opened with the wrong separator and saved."""
     first = text_of(grid.rows[0].cells[0])
     separator = max(";\t,", key=first.count)
     if len(grid.rows[0].cells) > 1 or first.count(separator) < 2:

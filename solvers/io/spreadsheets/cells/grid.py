@@ -16,7 +16,7 @@ Cell = str | float
 MOST_COLUMNS = 500  # of a list; a matrix may have more
 _NOTHING = frozenset({"", "-", "--", "–", "—", "n/a", "na", "nan", "null", "none", "nil", "/"})
 UNCALCULATED = "#FORMULA!"
-"""Stands for a formula that was saved without its result."""
+"""The placeholder for a formula that was saved without its result."""
 # As spreadsheet programs write them in each language: #N/A, #NV, #DIV/0!, #¡VALOR!, #NAME?, Err:502.
 _ERROR = re.compile(r"#(?:N/[AD]|N\.?V|N/B|Н/Д|YOK|[¡¿]?[^\W\d]{2,12}(?:/0)?[!?]|#{2,})|Err:\d{3}")
 
@@ -54,12 +54,12 @@ class Grid:
 
 
 class Origin(NamedTuple):
-    """Where a column came from that was joined to a table."""
+    """The source of a column that was joined to a table."""
 
     source: str
     position: int
     rows: Mapping[str, int]
-    """For each key, the row's number there."""
+    """The row number in the source table, by key."""
     key: int
     """The index of the table's own column of keys."""
 
@@ -74,7 +74,7 @@ class Column:
     cells: Sequence[Cell]
     row_numbers: Sequence[int]
     own_index: int | None = None
-    """On its own sheet, if it was joined to this table."""
+    """The column's index on its own sheet, if it was joined to this table."""
 
     @cached_property
     def sample(self) -> list[Cell]:
@@ -85,7 +85,7 @@ class Column:
     def keep(self, positions: Sequence[int]) -> None:
         self.cells = [self.cells[position] for position in positions]
         self.row_numbers = [self.row_numbers[position] for position in positions]
-        for stale in ("sample", "kinds", "windows"):
+        for stale in ("sample", "distinct", "windows"):
             self.__dict__.pop(stale, None)
 
     def share(self, fits: Callable[[Cell], object]) -> float:
@@ -95,11 +95,11 @@ class Column:
         return [c if isinstance(c, str) and c[:1] not in "='" else unwrapped(text_of(c)) for c in self.cells]
 
     def filled_texts(self) -> list[str]:
-        """With "" for the likes of "n/a"."""
+        """The cells as texts, with "" for placeholders such as "n/a"."""
         return ["" if is_blank(text) else text for text in self.texts()]
 
     def fault(self, findings: Findings, position: int, text: str) -> None:
-        """A spreadsheet's error is its own cause, whatever the cell should have held."""
+        """Report a bad cell. For an error value such as #N/A, the message names that in place of `text`."""
         cell, place = self.cells[position], letter(self.index if self.own_index is None else self.own_index)
         if cell == UNCALCULATED:
             cure = "Open the file in a spreadsheet program and save it."
@@ -110,15 +110,15 @@ class Column:
         findings.fault(self.source, text, self.row_numbers[position], place)
 
     def report_errors(self, findings: Findings) -> None:
-        """For a column of words, where any text would pass."""
+        """Report the error values in a column of words, where they would otherwise pass as text."""
         if errors := set(filter(is_error, set(self.cells))):
             for position, cell in enumerate(self.cells):
                 if cell in errors:
                     self.fault(findings, position, "")
 
     @cached_property
-    def kinds(self) -> list[str]:
-        """The different texts, in order, without the blank ones."""
+    def distinct(self) -> list[str]:
+        """The distinct texts in order, without the blank ones."""
         return [unwrapped(text_of(cell)) for cell in dict.fromkeys(self.cells) if not is_blank(cell)]
 
 
@@ -134,13 +134,13 @@ class Table:
     """The row's number and the column's index of each cell that repeats a merged one above it."""
     origins: Mapping[int, Origin] = field(default_factory=dict)
     twins: Mapping[int, int] = field(default_factory=dict)
-    """Where each row was a shipment: for a pickup's column, the drop's column that now holds both."""
+    """The index of the drop's column that now holds both ends, by the pickup's, if rows were shipments."""
     aliases: Mapping[int, str] = field(default_factory=dict)
     """Headers without their word for one end of a shipment."""
 
     @cached_property
     def columns(self) -> list[Column]:
-        """Those that have a header or a value."""
+        """The columns that have a header or a value."""
         numbers = [row.number for row in self.rows]
         columns: dict[str, Column] = {}
         for index in self.indices:
@@ -189,14 +189,14 @@ def text_of(cell: Cell) -> str:
 
 
 def unwrapped(text: str) -> str:
-    """Exports write ="007" to keep a spreadsheet from dropping the zeros, and '=1 to keep text text."""
+    """The text without the guards that exports add against spreadsheets, as in ="007" and '=1."""
     if text[:2] in ("'=", "'+", "'-", "'@"):
         return text[1:]
     return text[2:-1] if text.startswith('="') and text.endswith('"') and text.count('"') == 2 else text
 
 
 def is_blank(cell: Cell) -> bool:
-    """Empty, or one of the usual ways to write "nothing here"."""
+    """Whether a cell is empty, or one of the usual ways to write "nothing here"."""
     return isinstance(cell, str) and len(cell) < 5 and cell.lower() in _NOTHING
 
 
@@ -205,13 +205,13 @@ def is_error(cell: Cell) -> bool:
 
 
 def key_of(cell: Cell) -> str:
-    """For matching a cell with one on another sheet."""
+    """A cell normalised for matching with a cell on another sheet."""
     return " ".join(unwrapped(text_of(cell)).casefold().split())
 
 
 @lru_cache(maxsize=4096)
 def items_of(cell: Cell) -> tuple[str, ...]:
-    """From "crane; cold", "crane, cold", "crane|cold" or "['crane', 'cold']"."""
+    """The items of a list in a cell: "crane; cold", "crane, cold", "crane|cold" or "['crane', 'cold']"."""
     text = unwrapped(text_of(cell))
     separator = "[;\n]" if ";" in text else r"[,|/+\n，、；]"
     items = (item.strip(" []{}'\"") for item in re.split(separator, text))
@@ -219,6 +219,6 @@ def items_of(cell: Cell) -> tuple[str, ...]:
 
 
 def letter(index: int) -> str:
-    """A, B, ... Z, AA."""
+    """A column's letters in a spreadsheet: A, B, ... Z, AA."""
     before, last = divmod(index, 26)
     return (letter(before - 1) if before else "") + chr(ord("A") + last)

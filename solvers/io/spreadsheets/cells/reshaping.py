@@ -12,7 +12,7 @@ END, PAIR = "End of the shipment", "Shipment of the row"
 
 
 def unmerged(table: Table, grid: Grid) -> Table:
-    """A cell that is merged over several of the table's rows stands in each of them."""
+    """The table with each vertically merged cell repeated in all of its rows."""
     if not grid.merges:
         return table
     rows = {row.number: row for row in table.rows}
@@ -29,7 +29,10 @@ def unmerged(table: Table, grid: Grid) -> Table:
 
 
 def unfolded(table: Table, ends: dict[int, str], twins: dict[int, int], places: list[int]) -> Table:
-    """A row for each end of each shipment. All is by columns' indices; `places` are pickups' columns."""
+    """The table with a row for each end of each shipment.
+
+    Columns are given by index, and `places` are those that locate the pickup.
+    """
     assert table.header
     rows = []
     for row in table.rows:
@@ -48,7 +51,7 @@ def unfolded(table: Table, ends: dict[int, str], twins: dict[int, int], places: 
 
 
 def plain_key(cell: str | float) -> str:
-    """One sheet may have lost the zeros of 007."""
+    """A key without leading zeros, since one sheet may have lost those of 007."""
     return key_of(cell).lstrip("0") or "0"
 
 
@@ -58,7 +61,7 @@ def joined(
     """The orders with their places' columns, and the numbers of the places that have an order."""
     assert orders.header and places.header
     rows = {plain_key(row.cells[theirs.index]): row for row in reversed(places.rows)}
-    wanted = {plain_key(kind) for kind in ours.kinds}
+    wanted = {plain_key(value) for value in ours.distinct}
     times = Counter(map(plain_key, theirs.cells))
     for position, row in enumerate(places.rows):
         key = plain_key(row.cells[theirs.index])

@@ -25,7 +25,7 @@ _ODS_OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
 
 
 class Marks:
-    """Rows and columns count from 0 in the methods; what is kept has the rows' numbers."""
+    """A sheet's rows, hidden rows and merges. Arguments count from 0, and stored row numbers from 1."""
 
     def __init__(self, rows: Rows) -> None:
         self.rows = rows
@@ -36,7 +36,7 @@ class Marks:
         return self.rows[row][column] if row < len(self.rows) and column < len(self.rows[row]) else ""
 
     def put(self, row: int, column: int, text: str) -> None:
-        """Below the last value, a formula belongs to no stop."""
+        """Set a cell, unless it is below the last value, where a formula belongs to no stop."""
         if row < len(self.rows) and column < _MOST_COLUMNS:
             self.rows[row] += [""] * (column + 1 - len(self.rows[row]))
             self.rows[row][column] = text
@@ -47,7 +47,7 @@ class Marks:
 
 
 def restore(data: bytes, marks: dict[str, Marks]) -> None:
-    """Mends each sheet's rows in place."""
+    """Put what the native reader missed into each sheet's `Marks`."""
     if not data.startswith(b"PK"):
         _xls(data, marks)
         return

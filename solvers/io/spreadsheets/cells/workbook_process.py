@@ -61,7 +61,7 @@ def sheets_of(data: bytes, cells_left: int) -> list[tuple[Any, ...]] | str:
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
     except PasswordError:
         return "locked"
-    # By path: importing the package would cost more than reading most workbooks.
+    # Loaded by path, as importing the package would cost more than reading most workbooks.
     marking = runpy.run_path(str(Path(__file__).with_name("workbook_marks.py")))
     marks, hidden = {}, {}
     for about in workbook.sheets_metadata:

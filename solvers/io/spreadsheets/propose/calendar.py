@@ -28,7 +28,7 @@ def _times(mapping: Mapping) -> list[tuple[Time, str]]:
 
 
 def settle_zone(mapping: Mapping, home: str) -> None:
-    """Where Unix times and times with an offset are converted to. `home` is the team's zone, if any."""
+    """Settle the zone that Unix times and times with an offset are converted to. `home` is the team's."""
     times = _times(mapping)
     zoned = [t for t, unit in times if t.offset is not None or (unit == "unix" and not t.is_clock)]
     if not zoned:
@@ -50,12 +50,17 @@ def settle_zone(mapping: Mapping, home: str) -> None:
 
 
 def settle_date_order(mapping: Mapping, keeps_day: bool) -> None:
-    """It is asked if the day is kept with the plan, or if the routes depend on it."""
+    """Settle whether day or month comes first.
+
+    It is asked only if the day is stored or affects the routes.
+    """
     entries = mapping.entries
     windows = {time.date for time, _ in _times(mapping)} - {""}
     columns = [column for table in mapping.tables for column in table.columns]
     columns = [c for c in columns if c.role is Role.PLAN or entries.chosen("only", c.address)]
-    dates = windows | {written for column in columns for kind in column.kinds if (written := date_in(kind))}
+    dates = windows | {
+        written for column in columns for text in column.distinct if (written := date_in(text))
+    }
     if dates and all(re.fullmatch(r"(2[4-9]|3[01])[-/.]\d\d?[-/.]([01]?\d|2[0-3])", date) for date in dates):
         _ask_if_year_first(min(dates), mapping)
         return
@@ -88,7 +93,7 @@ def settle_date_order(mapping: Mapping, keeps_day: bool) -> None:
 
 
 def _ask_if_year_first(example: str, mapping: Mapping) -> None:
-    """With the day first, 27/01/05 would be long past."""
+    """Ask whether the year comes first in a date such as 27/01/05, which day-first would be long past."""
     options = _YEAR_FIRST | {"dmy": _ORDERS["dmy"]}
     days = {order: parse_date(example, order) for order in options}
     answers = {order: f"{options[order]}: {day:%-d %B %Y}" for order, day in days.items() if day}
@@ -98,7 +103,7 @@ def _ask_if_year_first(example: str, mapping: Mapping) -> None:
 
 
 def settle_day(mapping: Mapping, staying: Collection[int]) -> list[str]:
-    """Keeps the rows of one day or plan. Returns the values that were chosen."""
+    """Keep the rows of one day or plan, and return the values that were chosen."""
     table, timeline, chosen = mapping.orders, mapping.timeline, []
     assert table
     for column in table.columns:
@@ -132,7 +137,7 @@ def settle_day(mapping: Mapping, staying: Collection[int]) -> list[str]:
 
 
 def _moments(table: TableMap, timeline: Timeline) -> dict[int, list[dt.datetime]]:
-    """For each row's number, the ends of its windows that have a date, in order."""
+    """The dated ends of each row's windows in order, by row number."""
     found: dict[int, list[dt.datetime]] = {row.number: [] for row in table.table.rows}
     for column in table.having(*WINDOW):
         known = {}
@@ -146,7 +151,10 @@ def _moments(table: TableMap, timeline: Timeline) -> dict[int, list[dt.datetime]
 
 
 def _days(moments: Sequence[dt.datetime]) -> list[str]:
-    """Those on which a row can be served. A window that only runs into the night belongs to its first day."""
+    """The days on which a row can be served.
+
+    A window that only runs into the night counts for its first day.
+    """
     if not moments:
         return []
     first, last = moments[0], moments[-1]

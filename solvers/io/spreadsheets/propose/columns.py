@@ -65,7 +65,7 @@ def fits(column: ColumnMap, role: Role) -> bool:
 
 
 def map_table(kind: Kind, table: Table, name: str, mapping: Mapping) -> TableMap:
-    """With the roles that a person chose, now or for an earlier file."""
+    """A table's map, with the roles that a person chose now or for an earlier file."""
     entries, findings = mapping.entries, mapping.findings
     found = TableMap(kind, table, [ColumnMap.of(_with_dates(column), kind) for column in table.columns])
     entries.bind(kind, [name, Kind.PLACES] if kind is Kind.ORDERS else [name], found.columns)
@@ -90,7 +90,7 @@ def map_table(kind: Kind, table: Table, name: str, mapping: Mapping) -> TableMap
 
 
 def _with_dates(column: Column) -> Column:
-    """Dates that lost their format on the way are a spreadsheet's numbers for days."""
+    """The column with a spreadsheet's serial day numbers as dates, if its header says that it holds dates."""
     is_dated = words.date.occur_in(column.header) and not words.about_time.occur_in(column.header)
     if not (is_dated and column.share(lambda cell: _SERIAL.fullmatch(text_of(cell))) == 1):
         return column
@@ -100,12 +100,12 @@ def _with_dates(column: Column) -> Column:
 
 
 def _precisely(role: Role, column: ColumnMap) -> Role:
-    """A role may be given by its broader name, as "allowed" is for a column "Forbidden vehicles"."""
+    """The exact role for one chosen by a broader name: "allowed" for a column "Forbidden vehicles"."""
     if role is Role.ALLOWED and words.forbidden.occur_in(column.header):
         return Role.FORBIDDEN
     if role is Role.SKILLS and is_flag(column):
         return Role.SKILL
-    is_one_each = len(column.kinds) > 0.6 * len(column.cells)
+    is_one_each = len(column.distinct) > 0.6 * len(column.cells)
     return (
         Role.PARTNER if role is Role.SHIPMENT and is_one_each and words.partner.match(column.header) else role
     )
@@ -132,20 +132,20 @@ def is_flag(column: ColumnMap) -> bool:
 
 
 def doubt(column: ColumnMap, question: str, roles: Iterable[Role], otherwise: str = WITHOUT_IT) -> None:
-    """Asks which of the roles it has. `otherwise` says what follows if it has none of them."""
+    """Ask which of `roles` the column has. `otherwise` says what follows if it has none of them."""
     labels = role_labels(column.kind)
     answers: dict[str, str] = {role: labels[role] for role in roles if fits(column, role)}
     column.doubt = question, answers | {Role.EXTRA: otherwise}
 
 
 def described(column: ColumnMap) -> str:
-    """With some of its values."""
+    """A column's title with some of its values, for a question."""
     whose = "" if column.kind is Kind.ORDERS else f"the {column.kind}' "
-    return f"{whose}{quoted(column.title)} ({', '.join(quoted(kind, 20) for kind in column.kinds[:2])})"
+    return f"{whose}{quoted(column.title)} ({', '.join(quoted(text, 20) for text in column.distinct[:2])})"
 
 
 def counts_rows(column: Column) -> bool:
-    """Whole numbers that mostly go up by one, or have leading zeros."""
+    """Whether a column numbers its rows: whole numbers that mostly go up by one, or have leading zeros."""
     texts = [text for text in map(text_of, column.cells[:200]) if re.fullmatch("[0-9]{1,15}", text)]
     if len(texts) < max(2, 0.7 * min(200, len(column.cells))):
         return False

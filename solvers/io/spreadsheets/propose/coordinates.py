@@ -64,7 +64,10 @@ def require_places(table: TableMap, may_locate: bool) -> None:
 
 
 def settle_coordinates(table: TableMap, by_values: bool, listed: str | None, mapping: Mapping) -> None:
-    """A table of depots or places goes by its headers where they are plain, else as the list is `listed`."""
+    """Settle what a table's coordinates are.
+
+    Depots and places go by their own headers if those are clear, else by the list's, which is `listed`.
+    """
     if not (columns := position_columns(table)):
         return
     for column in columns:
@@ -89,29 +92,29 @@ def settle_coordinates(table: TableMap, by_values: bool, listed: str | None, map
     if listed:
         table.coordinates = stated if stated and listed != "plane" else listed
         return
-    kinds, question = [stated or "plane"], ""
+    readings, question = [stated or "plane"], ""
     if len(written):
-        kinds, question = _likeliest(written, stated, columns, by_values, mapping.findings)
-    answers = {kind: COORDINATES[kind] + _around(written, kind) for kind in kinds}
+        readings, question = _likeliest(written, stated, columns, by_values, mapping.findings)
+    answers = {reading: COORDINATES[reading] + _around(written, reading) for reading in readings}
     about = (
         digest_of(["|".join(c.title for c in columns)]) if all(column.header for column in columns) else ""
     )
     path, label = ("coordinates",), "Coordinates"
     table.coordinates = mapping.entries.settle(
-        path, label, kinds[0], COORDINATES, question, answers=answers, about=about, recalls=bool(question)
+        path, label, readings[0], COORDINATES, question, answers=answers, about=about, recalls=bool(question)
     )
 
 
-def _around(written: Floats, kind: str) -> str:
-    if kind == "plane" or not len(written):
+def _around(written: Floats, reading: str) -> str:
+    if reading == "plane" or not len(written):
         return ""
-    return f" (around {_describe(*np.median(written[:, ::-1] if kind == 'latlon' else written, axis=0))})"
+    return f" (around {_describe(*np.median(written[:, ::-1] if reading == 'latlon' else written, axis=0))})"
 
 
 def _likeliest(
     written: Floats, stated: str, columns: list[ColumnMap], by_values: bool, findings: Findings
 ) -> tuple[list[str], str]:
-    """The kinds that it may be, and the question if there is one."""
+    """The possible readings of the coordinates, the likeliest first, and the question if there is one."""
     fit = {"latlon": _plausibility(written[:, ::-1]), "lonlat": _plausibility(written)}
     titles = " and ".join(quoted(column.title) for column in columns)
     if stated:
@@ -135,15 +138,15 @@ def _likeliest(
     # Maps write a pair latitude first; under X and Y it is usually longitude first.
     is_latitude_first = in_one_cell or by_values or columns[0].role is Role.Y
     usual = ["latlon", "lonlat"] if is_latitude_first else ["lonlat", "latlon"]
-    kinds = [kind for kind in sorted(usual, key=lambda kind: -fit[kind]) if fit[kind]]
-    if in_one_cell and (fit["latlon"] > fit["lonlat"] or len(kinds) == 1):
-        findings.note(f"{titles} was read as {COORDINATES[kinds[0]].lower()}.")
-        return kinds, ""
-    return [*kinds, "plane"], f"The numbers in {titles} look like degrees on a map. What are they?"
+    readings = [reading for reading in sorted(usual, key=lambda reading: -fit[reading]) if fit[reading]]
+    if in_one_cell and (fit["latlon"] > fit["lonlat"] or len(readings) == 1):
+        findings.note(f"{titles} was read as {COORDINATES[readings[0]].lower()}.")
+        return readings, ""
+    return [*readings, "plane"], f"The numbers in {titles} look like degrees on a map. What are they?"
 
 
 def settle_strays(depots: list[Stop], customers: list[Stop], mapping: Mapping) -> set[Stop]:
-    """Asks about single points far from the rest, which may be swapped. Returns those to leave out."""
+    """Ask about single points far from the rest, which may be swapped. Returns the stops to leave out."""
     entries, geographic = mapping.entries, mapping.is_geographic
     placed = [stop for stop in (*depots, *customers) if stop.has_place]
     if not placed:
@@ -177,12 +180,12 @@ def settle_strays(depots: list[Stop], customers: list[Stop], mapping: Mapping) -
 
 
 def _on_globe(points: Floats) -> Mask:
-    """Points are longitude, then latitude."""
+    """Which points, given as longitude and latitude, are within range."""
     return (np.abs(points[:, 0]) <= 180) & (np.abs(points[:, 1]) <= 90)
 
 
 def _plausibility(points: Floats) -> int:
-    """0 if most points are off the globe, 1 if they lie at sea or in the wilds, 2 where people live."""
+    """A score: 0 if most points are off the globe, 1 if at sea or in the wilds, 2 if where people live."""
     if _on_globe(points).mean() <= 0.5:
         return 0
     x, y = points[:: len(points) // 500 + 1].T
@@ -191,7 +194,7 @@ def _plausibility(points: Floats) -> int:
 
 
 def _look_like_degrees(points: Floats) -> bool:
-    """Finely given, and huddled far from the origin: a plane's points seldom are."""
+    """Whether the points have many decimals and cluster far from the origin, as planar points seldom do."""
     if not (_plausibility(points) or _plausibility(points[:, ::-1])):
         return False
     low, middle, high = np.percentile(points, (10, 50, 90), axis=0, method="nearest")
@@ -202,7 +205,7 @@ def _look_like_degrees(points: Floats) -> bool:
 
 
 def _strays(points: Floats, geographic: bool) -> tuple[Mask, Mask]:
-    """Points far from all the others, and those of them that swapping the coordinates would bring home."""
+    """Masks of the outliers, and of those that swapping the coordinates would bring near the rest."""
     centre = np.median(points, axis=0)
     scale = _KM_A_DEGREE * np.array([np.cos(np.radians(centre[1])), 1]) if geographic else np.ones(2)
 

@@ -29,7 +29,7 @@ _TYPED = "The depot's position"
 
 
 def marked_rows(table: TableMap) -> frozenset[int]:
-    """By a type column, or in a list that is numbered by "depot_id" and has nothing to deliver."""
+    """The rows marked as depots: by a type column, or all rows of a "depot_id" list with no demand."""
     for first in table.columns[:1]:
         is_numbered = Role.ID in meanings(first.header) and ANY_DEPOT.occur_in(first.header)
         if is_numbered and not table.first(Role.DEMAND, Role.TYPE) and len(set(first.cells)) == table.size:
@@ -46,7 +46,7 @@ def unloaded_rows(table: TableMap) -> list[bool]:
 
 
 def named_rows(table: TableMap, has_loads: bool) -> frozenset[int]:
-    """ "Depot" is one. "Home Depot" is one only if nothing is delivered to it, while others get something."""
+    """The rows whose names make them depots. "Home Depot" is one only if it gets nothing while others do."""
     marked = set()
     rows = zip(unloaded_rows(table), *identities(table), strict=True)
     for position, (is_empty, own_id, name) in enumerate(rows):
@@ -90,7 +90,10 @@ def _ask(entries: Entries, question: str, options: dict[str, str], affects_total
 
 
 def settle_depots(stops: list[Stop], typed: Stop | None, bases: list[Stop], mapping: Mapping) -> list[Stop]:
-    """None while it is open. `bases` are those that vehicles name."""
+    """The plan's depots, or none while that is an open question.
+
+    `bases` are the places that vehicles name.
+    """
     entries, findings = mapping.entries, mapping.findings
     choices = entries.choices
     depots = marked = _each_once([stop for stop in stops if stop.is_depot and not stop.is_home], bases)
@@ -114,7 +117,7 @@ def settle_depots(stops: list[Stop], typed: Stop | None, bases: list[Stop], mapp
 
 
 def _each_once(depots: Sequence[Stop], bases: Sequence[Stop]) -> list[Stop]:
-    """Some lists repeat the depot at their end, or on a sheet of depots."""
+    """The depots without repeats. Some lists repeat the depot at their end, or on a sheet of depots."""
     first = {((s.x, s.y) if s.has_place else s.address or s.label): s for s in reversed(depots)}
     return [stop for stop in depots if stop in first.values() or stop in bases]
 
@@ -153,7 +156,7 @@ def _named(reference: str, stops: Sequence[Stop], entries: Entries) -> list[Stop
 
 
 def settle_depot_rows(records: Records, mapping: Mapping) -> None:
-    """What the windows and amounts in the depots' rows mean."""
+    """Settle what the windows and amounts in the depots' rows mean."""
     entries, loads = mapping.entries, mapping.loads
     for depot in records.depots:
         if len(depot.windows) > 1:
@@ -184,7 +187,7 @@ def _working_day(depot: Stop, mapping: Mapping) -> Span:
 
 
 def settle_vehicles_at(bases: list[Base], depots: Sequence[Stop], entries: Entries) -> list[list[Base]]:
-    """Vehicles that name no depot are at the first, or there are such vehicles at each."""
+    """Settle whether vehicles that name no depot are all at the first, or each depot has such vehicles."""
     places = {stop for base in bases for stop in (base.start, base.end, *base.reloads)}
     if len(depots) < 2 or places - {THE_DEPOT, None} or not any(base.start or base.end for base in bases):
         return [bases]
@@ -197,7 +200,7 @@ def settle_vehicles_at(bases: list[Base], depots: Sequence[Stop], entries: Entri
 
 
 def doubt_depot_capacities(table: TableMap, orders: TableMap, findings: Findings) -> None:
-    """What a depot can send out is not modelled. That matters only if it is less than what is ordered."""
+    """Ask about depot capacities, which are not modelled, if one is less than the total demand."""
 
     def amounts_in(column: Column) -> list[float]:
         return [n.under("point") for n in map(numeral, column.cells) if n and n.with_point > 0]

@@ -34,12 +34,14 @@ def raise_doubts(table: TableMap, mapping: Mapping) -> None:
     for column in table.columns:
         if column.role is Role.NOTE or column.is_free:
             read_remarks(column, mapping)
-        says_nothing = len(column.kinds) <= 3 and all(says_no(k) or k in ("0.0", "0,0") for k in column.kinds)
+        says_nothing = len(column.distinct) <= 3 and all(
+            says_no(k) or k in ("0.0", "0,0") for k in column.distinct
+        )
         if not column.is_free or column.doubt or says_nothing or words.remark.occur_in(column.header):
             continue
         found = _doubt(column, table, mapping.findings)
         if not found and (column in unknown or (column.sample and table.table.header is None)):
-            has_accents = is_in_english and not "".join([column.header, *column.kinds[:6]]).isascii()
+            has_accents = is_in_english and not "".join([column.header, *column.distinct[:6]]).isascii()
             is_strange = is_foreign or not column.header or (has_accents and not column.share(is_number))
             found = _foreign(column, table, is_strange)
         if found:
@@ -49,12 +51,12 @@ def raise_doubts(table: TableMap, mapping: Mapping) -> None:
 def read_remarks(column: ColumnMap, mapping: Mapping) -> None:
     if column.header and not words.terms("remark", "status").occur_in(column.header):
         return
-    kinds = column.kinds[:5000]
+    distinct = column.distinct[:5000]
     is_of_stops = column.kind is Kind.ORDERS
-    called_off = list(filter(_is_called_off if is_of_stops else words.out_of_service.occur_in, kinds))
+    called_off = list(filter(_is_called_off if is_of_stops else words.out_of_service.occur_in, distinct))
     settle_words(column, mapping.entries, STATUSES, lambda _: ("skip", False), called_off[:100])
     is_remark = is_of_stops and not column.is_chosen and words.remark.occur_in(column.header)
-    if is_remark and any(map(_TIME_IN_TEXT.search, kinds)):
+    if is_remark and any(map(_TIME_IN_TEXT.search, distinct)):
         mapping.findings.warn(f"{quoted(column.title)} is free text: the times in it are no windows.")
 
 
@@ -63,10 +65,10 @@ def _is_called_off(remark: str) -> bool:
 
 
 def _doubt(column: ColumnMap, table: TableMap, findings: Findings) -> tuple[str, Sequence[Role]] | None:
-    """What is at stake, and the roles that it may have."""
-    header, kinds, named = column.header, column.kinds, headers.meanings(column.header)
-    is_numeric, varies = column.share(numeral) >= 0.7, len(kinds) > 1
-    is_grouping = 1 < len(kinds) < 0.6 * len(column.cells)
+    """For a column that could change the plan: what is at stake, and the roles that it may have."""
+    header, distinct, named = column.header, column.distinct, headers.meanings(column.header)
+    is_numeric, varies = column.share(numeral) >= 0.7, len(distinct) > 1
+    is_grouping = 1 < len(distinct) < 0.6 * len(column.cells)
     if words.precedence.occur_in(header):
         return "The order of stops can be tied only for a pickup and its drop.", (Role.SHIPMENT, Role.PARTNER)
     if is_numeric and words.margin.occur_in(header):
@@ -82,9 +84,13 @@ def _doubt(column: ColumnMap, table: TableMap, findings: Findings) -> tuple[str,
     if Type.DATE in column.type and Type.WINDOW not in column.type:
         if any(map(words.finished.match, words_of(header)[:1])) and column.cells.count("") > 1:
             return "As a status, it would leave out the rows that have a date.", (Role.STATUS,)
-        if len({date_in(kind) for kind in kinds[:2000]}) > 1 and Role.PLAN not in table.roles:
+        if len({date_in(text) for text in distinct[:2000]}) > 1 and Role.PLAN not in table.roles:
             return "It holds several dates.", (Role.PLAN, Role.READY, Role.DUE)
-        if Type.TIME not in column.type or table.first(*WINDOW) or all(k.endswith("00:00:00") for k in kinds):
+        if (
+            Type.TIME not in column.type
+            or table.first(*WINDOW)
+            or all(k.endswith("00:00:00") for k in distinct)
+        ):
             return None
     is_timed = headers.ABOUT_TIME.occur_in(header) and bool(column.type & (Type.NUMBER | Type.TIME))
     if is_timed and words.driving.occur_in(header):
@@ -101,7 +107,7 @@ def _doubt(column: ColumnMap, table: TableMap, findings: Findings) -> tuple[str,
         return "", (Role.SHIPMENT,)
     names_vehicles = varies and headers.WHO_DRIVES.occur_in(header) and Role.ROUTE not in table.roles
     is_detail = not named and words.terms("not_a_measure", "phone").occur_in(header)
-    is_equipment = len(kinds) <= 6 and Role.NAME not in named and any(map(words.equipment.match, kinds))
+    is_equipment = len(distinct) <= 6 and Role.NAME not in named and any(map(words.equipment.match, distinct))
     is_limit = words.terms("skills", "equipment", "access").occur_in(header) and not headers.is_label(header)
     if is_limit or is_equipment or (names_vehicles and named.keys() <= {Role.TYPE} and not is_detail):
         skill = Role.SKILL if Type.ANSWER in column.type else Role.SKILLS
@@ -121,7 +127,7 @@ def _doubt(column: ColumnMap, table: TableMap, findings: Findings) -> tuple[str,
     is_moot = is_about_time or table.first(Role.PRIORITY, Role.PRIZE)
     if is_numeric and words.penalty.occur_in(header) and not is_moot:
         return "Only a penalty for leaving a stop out can be counted, as its prize.", (Role.PRIZE,)
-    if words.frequency.occur_in(header) and kinds != ["1"]:
+    if words.frequency.occur_in(header) and distinct != ["1"]:
         return "A plan visits each row once.", (Role.PLAN,)
     if words.weekday.match(header) and (is_numeric or column.share(is_answer) >= 0.7):
         return "As a status, it would plan only that day's rows.", (Role.STATUS, Role.DEMAND)
@@ -139,16 +145,16 @@ def _may_bound_windows(column: ColumnMap, table: TableMap) -> bool:
     """Whether it has times that were not understood, or is one of a pair "from" and "to" over numbers."""
     numeric = (headers.meanings(c.header) for c in table.free if c.share(is_number) >= 0.7)
     is_paired = column.share(is_number) >= 0.7 and {Role.READY, Role.DUE} <= set().union(*numeric)
-    times = (kind for kind in column.kinds[:200] if not kind.endswith("00:00:00"))
+    times = (text for text in column.distinct[:200] if not text.endswith("00:00:00"))
     return is_paired or (not words.recorded.occur_in(column.header) and any(map(_TIME_IN_TEXT.search, times)))
 
 
 def _holds_times(column: ColumnMap) -> bool:
-    """A telephone's 555-0130 and a postcode's 0150 only look like times."""
-    header, kinds = column.header, column.kinds
-    if headers.ABOUT_TIME.occur_in(header) and any(map(_TIME_IN_TEXT.search, kinds[:200])):
+    """Whether a column holds times. A telephone's 555-0130 and a postcode's 0150 only look like them."""
+    header, distinct = column.header, column.distinct
+    if headers.ABOUT_TIME.occur_in(header) and any(map(_TIME_IN_TEXT.search, distinct[:200])):
         return True
-    if len(kinds) <= 6 and 2 * sum(map(words.part_of_day.match, kinds)) >= len(kinds):
+    if len(distinct) <= 6 and 2 * sum(map(words.part_of_day.match, distinct)) >= len(distinct):
         return True
     is_labelled = headers.is_label(header) or words.terms("not_a_name", "phone", "postal").occur_in(header)
     are_times = any(column.share(test) >= 0.7 for test in (is_time_of_day, is_span_of_day, is_unix_time))
@@ -156,21 +162,24 @@ def _holds_times(column: ColumnMap) -> bool:
 
 
 def _foreign(column: ColumnMap, table: TableMap, is_foreign: bool) -> tuple[str, Sequence[Role]] | None:
-    """For a header in no known language. In a list that is otherwise known, only a likely service time."""
-    kinds = column.kinds
+    """The doubt about a header in no known language.
+
+    In a known list, only a likely service time raises one.
+    """
+    distinct = column.distinct
     if column.share(is_number) >= 0.7 and not counts_rows(column):
-        values = [found.as_decimal for found in map(numeral, kinds[:200]) if found]
+        values = [found.as_decimal for found in map(numeral, distinct[:200]) if found]
         lacks_stay = table.first(*WINDOW) and Role.SERVICE not in table.roles
         is_stay = lacks_stay and all(value % 5 == 0 and value <= 60 for value in values)
         if is_stay or (is_foreign and len(text_of(column.sample[0])) < 7):
             return "", (Role.DEMAND, Role.PICKUP, Role.SERVICE, Role.READY, Role.DUE, Role.PRIORITY)
-    elif is_foreign and 1 < len(kinds) + (column.cells.count("") > 1) <= min(6, 0.7 * table.size):
+    elif is_foreign and 1 < len(distinct) + (column.cells.count("") > 1) <= min(6, 0.7 * table.size):
         return "", (Role.STATUS, Role.TYPE, Role.PRIORITY, Role.PLAN, Role.SKILLS)
     return None
 
 
 def doubt_unused_rules(orders: TableMap, vehicles: TableMap | None) -> None:
-    """A column of the vehicles that has no effect in its role may have been meant otherwise."""
+    """Ask about vehicle columns that have no effect in their roles, and may have been meant otherwise."""
     if vehicles is None or vehicles.source == TYPED:
         return
     needed = {column.match for column in orders.having(Role.SKILL)}

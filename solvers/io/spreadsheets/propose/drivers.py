@@ -34,7 +34,7 @@ def drivers_columns(columns: Columns) -> list[str]:
 
 
 def shown_to_drivers(problem: Problem, mapping: Mapping) -> list[str]:
-    """The same, but for the columns whose roles a person chose."""
+    """The titles that drivers are shown, where a role that a person chose overrides the allow-list."""
     columns = details(mapping.orders, mapping.loads) if mapping.orders else {}
     roles = {title: c.role for title, c in columns.items() if c.is_chosen and c.role is not Role.DEMAND}
     chosen = {title: role in (*ADDRESS, Role.PHONE, Role.NOTE) for title, role in roles.items()}
@@ -72,7 +72,10 @@ def address_columns(columns: Columns) -> list[str]:
 
 
 def phone_numbers(title: str, text: str) -> list[tuple[str, str]]:
-    """Each as it is written and as it is dialled. Under another title, only what can be nothing else."""
+    """The telephone numbers in a text, each as written and as dialled.
+
+    Unless the title says telephone, only unmistakable ones count.
+    """
     found = []
     for written in _DIGITS.findall(text):
         first, _, second = written.partition("/")
@@ -115,11 +118,11 @@ def _says(title: str, meanings: Sequence[Terms], beside: Sequence[Terms] = ()) -
 
 
 def _is_plain(text: str) -> bool:
-    """Neither money nor an address on the internet."""
+    """Whether a text is free of currency signs, and of mail and web addresses."""
     return not ("@" in text or "://" in text or any(unicodedata.category(mark) == "Sc" for mark in text))
 
 
 def _mostly(cells: Sequence[str], test: Callable[[str], object]) -> bool:
-    """An empty column passes, and so is shown once an order fills it."""
+    """Whether most filled cells pass the test. An empty column passes, so it shows once an order fills it."""
     filled = [cell for cell in cells if cell][:_CELLS_JUDGED]
     return not filled or 2 * sum(bool(test(cell)) for cell in filled) > len(filled)

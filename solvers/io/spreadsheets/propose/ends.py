@@ -22,7 +22,7 @@ _ENDS = {"pickup": "The pickup", "drop": "The drop", "both": "Both ends"}
 
 
 def with_both_ends(table: Table, mapping: Mapping) -> Table:
-    """With a row for each end, if its rows are shipments. If all start at one place, that is a depot."""
+    """The table with a row for each end, if its rows are shipments. A start that all share is a depot."""
     entries, findings = mapping.entries, mapping.findings
     if table.header is None:
         return table
@@ -66,7 +66,10 @@ def with_both_ends(table: Table, mapping: Mapping) -> Table:
 
 
 def _of_an_end(column: Column, *side: str) -> str:
-    """Its header without the word for that end; empty if it is not about that end alone."""
+    """A column's header without its word for one end of a shipment.
+
+    Empty if it is not about that end alone.
+    """
     if (rest := _without_side(column.header, words.terms(*side))) is None:
         return ""
     # "Pickup weight" is the shipment's, and a bare "From" or "Start time" bounds a window.

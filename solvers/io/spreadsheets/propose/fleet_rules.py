@@ -26,13 +26,13 @@ ROUTE = words.terms("route", "vehicle", "driver")
 
 
 class FleetHints(NamedTuple):
-    """What the vehicles say, which is evidence for the list's columns."""
+    """What the table of vehicles says, as evidence for the roles of the list's columns."""
 
     names: Collection[str] = ()
     """Names, types and drivers, as `key_of` writes them."""
     skills: Collection[str] = ()
     capacities: Sequence[str] = ()
-    """Their headers."""
+    """The headers of the capacity columns."""
 
 
 def _all_among(column: Column, keys: Collection[str], key: Callable[[str], str] = key_of) -> float:
@@ -40,7 +40,7 @@ def _all_among(column: Column, keys: Collection[str], key: Callable[[str], str] 
 
 
 def names_vehicles(column: ColumnMap, hints: FleetHints) -> bool:
-    """Whether it says which may serve a stop, or which may not."""
+    """Whether a column says which vehicles may serve a stop, or which may not."""
     header = column.header
     if not hints.names or not WHO_DRIVES.occur_in(header) or is_flag(column):
         return False
@@ -49,29 +49,32 @@ def names_vehicles(column: ColumnMap, hints: FleetHints) -> bool:
 
 
 def is_skill(column: ColumnMap, hints: FleetHints) -> bool:
-    """Yes and no under the skill's name."""
+    """Whether a column holds yes and no under the name of a skill."""
     is_named = words.terms("skills", "equipment").occur_in(column.header)
-    is_needed = is_named and any(map(says_yes, column.kinds[:10]))
+    is_needed = is_named and any(map(says_yes, column.distinct[:10]))
     is_known = skill_named(column.header) in map(skill_named, hints.skills)
     return Type.ANSWER in column.type and bool(skill_named(column.header)) and (is_known or is_needed)
 
 
 def lists_skills(column: ColumnMap, hints: FleetHints) -> bool:
     if words.skills.occur_in(column.header) and not words.remark.occur_in(column.header):
-        is_plain = len(column.kinds) <= MOST_WORDS and meanings(column.header).keys() <= {Role.TYPE}
+        is_plain = len(column.distinct) <= MOST_WORDS and meanings(column.header).keys() <= {Role.TYPE}
         return bool(hints.skills) or is_plain
     is_free_text = meanings(column.header) or words.remark.occur_in(column.header) or column.share(is_number)
     return not is_free_text and _all_among(column, {*map(skill_named, hints.skills)} - {""}, skill_named) == 1
 
 
 def is_limited_load(column: ColumnMap, hints: FleetHints) -> bool:
-    """Whatever a vehicle has a capacity for is a load, even in words that are not known here."""
+    """Whether the vehicles have a capacity for this column, which makes it a load in any language."""
     subject = subject_of(column.header)
     return bool(subject) and subject in map(subject_of, hints.capacities) and not meanings(column.header)
 
 
 def take_routes(table: TableMap, hints: FleetHints, mapping: Mapping) -> None:
-    """A column of vehicles says who serves each stop now, or who may. Only the first has an order."""
+    """Give a column of vehicles its role: who serves each stop now, or who may.
+
+    Only the first has an order.
+    """
     column = table.first(Role.ROUTE) or next(filter(_names_routes, table.free), None)
     if column is None:
         return
@@ -83,11 +86,11 @@ def take_routes(table: TableMap, hints: FleetHints, mapping: Mapping) -> None:
     if column.is_chosen or words.current.occur_in(column.header) or table.first(Role.SEQUENCE, Role.ALLOWED):
         mapping.findings.note(f"{title} was read as your current routes. Any stop may change vehicle.")
     elif _all_among(column, hints.names) < 0.7:
-        if len(column.kinds) > 1 and not mapping.entries.chosen("only", column.title):
-            groups = listing([*map(quoted, column.kinds[:40])], 4)
+        if len(column.distinct) > 1 and not mapping.entries.chosen("only", column.title):
+            groups = listing([*map(quoted, column.distinct[:40])], 4)
             question = f"{title} puts the stops into groups: {groups}. What are they?"
             column.doubt = question, {Role.ROUTE: now, Role.PLAN: "Separate plans"}
-    elif any(len(items_of(kind)) > 1 for kind in column.kinds) or 3 * column.cells.count("") > table.size:
+    elif any(len(items_of(text)) > 1 for text in column.distinct) or 3 * column.cells.count("") > table.size:
         column.take(Role.ALLOWED)
         mapping.findings.note(f"{title} was read as the only vehicles that may serve each stop.")
     else:
@@ -99,20 +102,20 @@ def _names_routes(column: ColumnMap) -> bool:
     own = without(column.header, "id", "current", "assigned")
     if len(own) != 1 or not ROUTE.match(own[0]) or unit_in(column.header) or not fits(column, Role.ROUTE):
         return False
-    is_count = len(column.kinds) == 1 and words.fleet_size.match(column.header)
-    return not is_count and (len(column.kinds) < len(column.cells) or not is_label(column.header))
+    is_count = len(column.distinct) == 1 and words.fleet_size.match(column.header)
+    return not is_count and (len(column.distinct) < len(column.cells) or not is_label(column.header))
 
 
 def _counts_within(column: Column, groups: Column) -> bool:
-    """Whole numbers that no group has twice, and that start again in each."""
+    """Whether a column numbers the rows within each group: no number twice, starting again in each."""
     pairs = [(group, cell) for group, cell in zip(groups.cells, column.cells, strict=True) if is_number(cell)]
-    restarts = len({cell for _, cell in pairs}) < len(pairs) or len(groups.kinds) == 1
+    restarts = len({cell for _, cell in pairs}) < len(pairs) or len(groups.distinct) == 1
     is_plain = restarts or len(words_of(column.header)[0]) > 5
     return column.share(is_number) >= 0.5 and len(set(pairs)) >= 0.8 * len(pairs) and is_plain
 
 
 def take_depot_column(table: TableMap, depots: Collection[str], findings: Findings) -> None:
-    """Finds the column that names one of several depots for each stop."""
+    """Find the column that names one of several depots for each stop."""
     for column in table.free:
         is_meant = words.depot.occur_in(column.header) or not column.share(is_number)
         if table.is_open(Role.DEPOT) and is_meant and _all_among(column, depots) >= 0.7:

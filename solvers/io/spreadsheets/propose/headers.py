@@ -63,7 +63,7 @@ def meanings(header: str) -> dict[Role, int]:
 
 
 def _measures_something_else(header: str) -> bool:
-    """ "Service job no" is a label, and "drive time to stop" is spent on the road."""
+    """Whether a header only seems to give a stop's time, as "Service job no" and "drive time to stop" do."""
     if words.terms("not_a_measure", "driving").occur_in(header):
         return True
     if words.money.occur_in(header) and words.closes.occur_in(header):  # "amount due"
@@ -77,7 +77,7 @@ def _measures_something_else(header: str) -> bool:
 
 
 def is_label(header: str) -> bool:
-    """Whether it heads numbers that only name something, unlike "No. of boxes"."""
+    """Whether a header is over numbers that only name something, unlike "No. of boxes"."""
     parts = words_of(header)
     counts = len(parts) > 2 and words.bare_number.match(parts[0]) and parts[1] == "of"
     return ("#" in parts or "key" in parts or words.id.occur_in(header)) and not counts
@@ -88,7 +88,7 @@ def names_rows(header: str) -> bool:
 
 
 def is_known(header: str) -> bool:
-    """Whether any language has a word of it."""
+    """Whether any language's lists have a word of the header."""
     return words.terms(*words.languages()["en"]).occur_in(header) or bool(meanings(header))
 
 
@@ -102,11 +102,11 @@ def roles_named(cells: Sequence[Cell]) -> set[Role]:
 
 
 def without(header: str, *lists: str) -> list[str]:
-    """Its words, but for those of some lists."""
+    """A header's words, without those in the named word lists."""
     terms = words.terms(*lists)
     return [word for word in words_of(header) if not terms.match(word) and word != "#"]
 
 
 def skill_named(text: str) -> str:
-    """ "Needs tail lift" and "Tail_lift?" are about the same thing."""
+    """The skill that a text names, normalised: "Needs tail lift" and "Tail_lift?" give the same."""
     return " ".join(without(text, "skills", "allowed", "has"))

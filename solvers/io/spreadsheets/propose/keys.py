@@ -33,7 +33,7 @@ class Joined(NamedTuple):
 
 
 def with_places(orders: Table, places: Table, kind: Kind, mapping: Mapping) -> Joined | None:
-    """None while it is open which columns hold the keys."""
+    """The orders joined with their places. None while it is open which columns hold the keys."""
     entries, findings = mapping.entries, mapping.findings
     if not (orders.header and places.header):
         raise InputError(f"{orders.source} and {places.source} both need a header, to look places up.")
@@ -66,12 +66,12 @@ def with_places(orders: Table, places: Table, kind: Kind, mapping: Mapping) -> J
 
 
 def find_key(orders: Table, places: Table, told: Sequence[Column] = ()) -> tuple[Column, Column] | None:
-    """A column of the places with hardly a value twice, which most values of one of the orders' are in."""
+    """The columns to join on: one of the orders, and a nearly unique one of the places that it matches."""
     found = []
     sheet = words_of(places.source.rpartition("sheet")[2].rstrip('s"'))
     candidates = told or [c for c in orders.columns if _may_be_key(c) and c.index not in orders.twins]
     for theirs in filter(_may_be_key, places.columns):
-        keys = set(map(plain_key, theirs.kinds))
+        keys = set(map(plain_key, theirs.distinct))
         for ours in candidates if len(keys) >= 0.8 * len(places.rows) else ():
             share = _share_in(ours, keys)
             own, other = (set(words_of(column.header)) for column in (ours, theirs))
@@ -87,7 +87,7 @@ def find_key(orders: Table, places: Table, told: Sequence[Column] = ()) -> tuple
 
 
 def _likeliest_key(own: Sequence[Column], places: Table) -> tuple[Column, Column]:
-    keys = {theirs: set(map(plain_key, theirs.kinds)) for theirs in places.columns}
+    keys = {theirs: set(map(plain_key, theirs.distinct)) for theirs in places.columns}
     return max(product(own, keys), key=lambda pair: _share_in(pair[0], keys[pair[1]]))
 
 
@@ -96,12 +96,12 @@ def _share_in(column: Column, keys: set[str]) -> float:
 
 
 def _after(word: str, stems: Iterable[str]) -> str:
-    """The "nr" of "Kundennr", which refers to a sheet "Kunden"."""
+    """The rest of a word after one of the stems: the "nr" of "Kundennr", beside a sheet "Kunden"."""
     return next((word.removeprefix(stem) for stem in stems if len(stem) > 2 and word.startswith(stem)), "")
 
 
 def _may_be_key(column: Column) -> bool:
-    """The "to" of "Ship to" bounds no window, unless there are times under it."""
+    """Whether a column may hold keys. The "to" of "Ship to" bounds no window, unless times stand under it."""
     roles = set(meanings(column.header))
     if words.ship_to.occur_in(column.header) or not column.share(parse_time):
         roles -= {Role.READY, Role.DUE}

@@ -40,7 +40,7 @@ class Layout:
 
 
 def upright(grid: Grid) -> Grid:
-    """Some lists run across the page: a row of x, a row of y, and a column for each stop."""
+    """The grid transposed if its list runs across the page, with a column for each stop."""
     if len(grid.rows) > _MOST_FIELDS or locates(roles_named(grid.rows[0].cells)):
         return grid
     labels = roles_named([row.cells[0] for row in grid.rows]) - {Role.POINT}
@@ -139,7 +139,7 @@ def _blocks(rows: list[Row], headers: list[int]) -> list[_Block]:
 
 
 def merged_header(upper: Row, lower: Row) -> Row:
-    """A header of two rows: "Coordinates" over "lat" and "lon", or "Weight" over "kg"."""
+    """One header from two rows: "Coordinates" over "lat" and "lon", or "Weight" over "kg"."""
     cells = [
         f"{text_of(above)} {text_of(below).strip(':-')}".strip() if is_unit(below) else below or above
         for above, below in zip(upper.cells, lower.cells, strict=True)

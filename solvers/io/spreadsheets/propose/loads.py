@@ -30,7 +30,7 @@ def measure_of(header: str) -> str:
 
 
 def subject_of(header: str) -> tuple[str, ...]:
-    """ "Crates", "Capacity (crate)" and "Pickup crates" have the same one."""
+    """The goods that a header is about: the same for "Crates", "Capacity (crate)" and "Pickup crates"."""
     return tuple(word.removesuffix("s") for word in without(header, *_GENERAL))
 
 
@@ -64,7 +64,7 @@ def match_loads(headers: Sequence[str], loads: Sequence[str], main: int) -> list
 
 
 def settle_loads(mapping: Mapping) -> None:
-    """Gives the list's columns that a capacity is for the role of a demand."""
+    """Settle which of the list's columns are loads, and which pickup and capacity goes with each."""
     findings = mapping.findings
     orders, entries, loads = mapping.orders, mapping.entries, mapping.loads
     assert orders
@@ -110,7 +110,7 @@ def _may_be_a_load(column: ColumnMap) -> bool:
 
 
 def _match(columns: list[ColumnMap], verb: str, others: dict[str, str], mapping: Mapping) -> None:
-    """Each column's load. One that matches none is in doubt while a column is left that it could be for."""
+    """Settle each column's load. One that matches none is asked about if an unmatched load is left."""
     loads, orders = mapping.loads, mapping.orders
     if not (loads.titles and orders):
         for position, column in enumerate(columns):
@@ -135,7 +135,7 @@ def _match(columns: list[ColumnMap], verb: str, others: dict[str, str], mapping:
 
 
 def settle_capacities(mapping: Mapping) -> None:
-    """Those that hold for every vehicle: given by the person, else stated in the file."""
+    """Settle the capacities that hold for every vehicle: the person's, else those stated in the file."""
     loads, entries, orders = mapping.loads, mapping.entries, mapping.orders
     assert orders
     titles, given, stated = loads.titles or [""], entries.choices.capacity, mapping.stated.capacities
@@ -172,7 +172,7 @@ def settle_capacities(mapping: Mapping) -> None:
 
 
 def _settle_main_load(mapping: Mapping) -> None:
-    """Which of several loads a single capacity is for."""
+    """Settle which of several loads a single capacity is for."""
     loads, entries = mapping.loads, mapping.entries
     cause = "One capacity is given, and more than one column could be what fills a vehicle."
     question = f"{cause} Which one counts? To keep them all, give a capacity for each."

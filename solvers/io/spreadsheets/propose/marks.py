@@ -17,7 +17,7 @@ _MARKS = {"point": "Point, as in 1,234.5", "comma": "Comma, as in 1.234,5"}
 
 
 def settle_marks(table: TableMap, mapping: Mapping) -> None:
-    """1.234 is settled by its own column, else by the rest of the table. What is typed has no such rest."""
+    """Settle each column's decimal mark: by its own cells, else by the rest of an uploaded table."""
     figures = [c for c in table.columns if c.role in FIGURES - {*MOMENTS, Role.SEQUENCE}]
     usual = mark_shown(cell for column in [*figures, *table.having(*AXES)] for cell in column.sample)
     plane = AXES if table.coordinates == "plane" else ()
@@ -69,7 +69,7 @@ def _read_as(text: str, mark: str) -> str:
 
 
 def _ask_mark(choice: str, text: str, example: str, mark: str, entries: Entries) -> str:
-    """It is open if there is an `example` to ask about."""
+    """Settle a decimal mark. It is a question if there is an `example` to ask about."""
     label = "Decimal mark" if choice == "decimal" else "Decimal mark in what you type"
     either = f"{_read_as(text, 'point')} or {_read_as(text, 'comma')}"
     question = example and f"{example} may mean {either}. Which is the decimal mark?"

@@ -36,7 +36,10 @@ class Matrices(NamedTuple):
 
 
 def _says_what(square: Square) -> str:
-    """The nearest caption that does: a file's name may speak of both distances and times."""
+    """The nearest caption that says what a matrix holds.
+
+    A file's name may mention both distances and times.
+    """
     told = words.terms("travel_time", "leg_length")
     return next((text for text in captions(square) if told.occur_in(text) or unit_in(text)), "")
 
@@ -50,12 +53,12 @@ def choose_matrices(squares: list[Square], mapping: Mapping) -> Matrices | None:
     names = {square.grid.title: square for square in squares}
     own: dict[str, list[Square]] = {}
     if profile:
-        for kind in profile.kinds:
-            own[kind] = [s for s in squares if set(words_of(kind)) <= set(words_of(s.grid.title))]
+        for text in profile.distinct:
+            own[text] = [s for s in squares if set(words_of(text)) <= set(words_of(s.grid.title))]
         options = {name: f"The matrices named {quoted(name)}" for name in own if own[name]}
         options |= {title: title for title in names} | {NONE: "They travel like the others"}
         guesses = {name: (name, True) if own[name] else (NONE, False) for name in own}
-        settle_words(profile, mapping.entries, options, guesses.__getitem__, profile.kinds)
+        settle_words(profile, mapping.entries, options, guesses.__getitem__, profile.distinct)
         own = {meant: own.get(meant) or [names[meant]] for meant in set(profile.words.values()) - {NONE}}
     if not squares:
         return None
@@ -91,7 +94,10 @@ def choose_matrices(squares: list[Square], mapping: Mapping) -> Matrices | None:
 
 
 def settle_matrices(matrices: Matrices, mapping: Mapping, depends: str) -> None:
-    """`depends` names what depends on the unit of the main one, if anything does."""
+    """Settle each matrix's unit and blanks.
+
+    `depends` names what depends on the main one's unit, if anything.
+    """
     entries, findings = mapping.entries, mapping.findings
 
     def mapped(square: Square, are_times: bool, depends: str) -> MatrixMap:
@@ -126,7 +132,7 @@ def settle_matrices(matrices: Matrices, mapping: Mapping, depends: str) -> None:
 
 
 def _blank_legs(square: Square, entries: Entries) -> str:
-    """A leg may be blank because there is no road, or because it is given the other way, as in a triangle."""
+    """What a blank leg means: that there is no road, or that it is as long as its reverse."""
     if not any("" in row.cells for row in square.rows):
         return "closed"
     blank = np.array([[row.cells[index] == "" for index in square.indices] for row in square.rows])
@@ -142,7 +148,7 @@ def _blank_legs(square: Square, entries: Entries) -> str:
 
 
 def align(stops: list[Stop], mapping: Mapping) -> list[Stop]:
-    """Gives each stop its row of a matrix that stands apart from the list. A spare place is the depot."""
+    """Give each stop its row of a matrix that stands apart from the list. A spare place becomes the depot."""
     findings = mapping.findings
     assert mapping.matrix and mapping.orders
     square, left_out, orders = mapping.matrix.square, sorted(mapping.left_out), mapping.orders
@@ -150,7 +156,7 @@ def align(stops: list[Stop], mapping: Mapping) -> list[Stop]:
     rows = {key_of(label): position for position, label in enumerate(labels)}
 
     def row_of(stop: Stop, column: ColumnMap) -> int | None:
-        """Several orders can share a place's key. Depots from elsewhere go by their own names."""
+        """A stop's row by this column. Depots from another table go by their own names."""
         own = {Role.LOCATION: stop.location, Role.ID: stop.id, Role.NAME: stop.name}
         keys = [own.get(column.role, stop.extras.get(column.title, ""))]
         if stop.is_depot or stop.source != orders.source or not stop.row:

@@ -24,7 +24,7 @@ from solvers.io.spreadsheets.words import words_of
 from solvers.model.errors import InputError
 
 MOST_WORDS = 20
-"""Of a column that is taken for one of words without being asked to."""
+"""The most distinct texts that a column may have to be taken, unasked, for a column of words."""
 _MOST_ENTRIES = 200
 _USUAL_WINDOWS = ("06:00-12:00", "08:00-12:00", "09:00-12:00", "12:00-17:00", "13:00-18:00", "17:00-21:00")
 _ASK = "{}: what does it mean?"
@@ -42,7 +42,7 @@ def settle_words(
     texts: list[str],
     question: str = "",
 ) -> None:
-    """An entry for each of `texts`, where "" is an empty cell."""
+    """Settle the meaning of each of `texts`, where "" is an empty cell."""
     if len(texts) > _MOST_ENTRIES:
         cause = f"{quoted(column.title)} has {len(texts):,} different values."
         cure = f"It cannot be {quoted(column.label)}, which takes up to {_MOST_ENTRIES}."
@@ -58,7 +58,7 @@ def settle_words(
 
 
 def settle_meanings(table: TableMap, entries: Entries) -> None:
-    """Of the columns that have a role and no words yet."""
+    """Settle the words of the columns that have a role and no meanings yet."""
     for column in table.columns:
         if column.words or column.index in table.table.twins:
             continue
@@ -67,16 +67,18 @@ def settle_meanings(table: TableMap, entries: Entries) -> None:
         elif column.role is Role.TYPE:
             _tasks(column, table, entries)
         elif column.role in (Role.OPTIONAL, Role.REQUIRED, Role.SKILL, Role.RETURNS):
-            settle_words(column, entries, ANSWERS, partial(_answer, column), column.kinds)
+            settle_words(column, entries, ANSWERS, partial(_answer, column), column.distinct)
         elif column.holds_windows:
             _parts_of_day(column, entries)
-        elif column.role is Role.PRIORITY and any(rank_of(kind) is None for kind in column.kinds):
-            settle_words(column, entries, LEVELS, partial(_level, column), column.kinds)
+        elif column.role is Role.PRIORITY and any(rank_of(text) is None for text in column.distinct):
+            settle_words(column, entries, LEVELS, partial(_level, column), column.distinct)
 
 
 def _parts_of_day(column: ColumnMap, entries: Entries) -> None:
-    """Only the planner knows when a "morning" ends. Any window may be given for it."""
-    unread = [kind for kind in column.kinds[:2000] if not (parse_windows(kind) or means_any_time(kind))]
+    """Ask what windows words such as "morning" stand for, which only the planner knows."""
+    unread = [
+        value for value in column.distinct[:2000] if not (parse_windows(value) or means_any_time(value))
+    ]
     named = [k for k in unread if not re.search(r"\d", k) or entries.told("words", column.address, k)]
     is_worded = any(words.part_of_day.match(k) or entries.told("words", column.address, k) for k in named)
     if len(named) <= MOST_WORDS and (column.is_chosen or is_worded):
@@ -87,7 +89,7 @@ def _parts_of_day(column: ColumnMap, entries: Entries) -> None:
 
 
 def status_of(text: str) -> Guess:
-    """ "Order cancelled by customer" is finished, and "not delivered" is not."""
+    """A guess at a status: "Order cancelled by customer" is finished, and "not delivered" is not."""
     unnumbered = text.split(" - ")[0].lstrip("0123456789 -.:") or text
     parts = takewhile(lambda word: not words.by_whom.match(word), words_of(unnumbered))
     own = " ".join(word for word in parts if not words.terms("order", "party").match(word)) or text
@@ -99,11 +101,13 @@ def status_of(text: str) -> Guess:
 
 
 def settle_statuses(column: ColumnMap, entries: Entries) -> None:
-    header, kinds = column.header, column.kinds
+    header, distinct = column.header, column.distinct
     if Type.DATE in column.type:  # as under "Cancelled on": the rows with a date are the others
         is_sure = words.finished.occur_in(header)
         settle_words(column, entries, STATUSES, lambda _: ("plan", is_sure), [""])
-        column.words |= dict.fromkeys(map(key_of, kinds), "skip" if column.meaning("") == "plan" else "plan")
+        column.words |= dict.fromkeys(
+            map(key_of, distinct), "skip" if column.meaning("") == "plan" else "plan"
+        )
         return
     means_open = words.terms("included", "weekday").match(header)
     means_shut = words.terms("excluded", "finished").match(header)
@@ -124,16 +128,18 @@ def settle_statuses(column: ColumnMap, entries: Entries) -> None:
         if column.kind is Kind.VEHICLES and words.included.match(text):
             return "plan", True
         status, is_sure = status_of(text)
-        return status, is_sure or (len(kinds) == 1 and status == "plan" and not has_blanks)
+        return status, is_sure or (len(distinct) == 1 and status == "plan" and not has_blanks)
 
     has_blanks = column.cells.count("") > (column.kind is Kind.ORDERS and not is_flag)
-    is_ticked = has_blanks and bool(kinds) and (all(map(says_yes, kinds)) or words.weekday.match(header))
-    texts = [*kinds, ""] if is_ticked and (means_open or not is_flag) else kinds
+    is_ticked = (
+        has_blanks and bool(distinct) and (all(map(says_yes, distinct)) or words.weekday.match(header))
+    )
+    texts = [*distinct, ""] if is_ticked and (means_open or not is_flag) else distinct
     settle_words(column, entries, STATUSES, guess, texts)
 
 
 def depot_words(column: Column) -> set[str]:
-    """The texts with which a column calls rows depots. None, if it calls most of them so."""
+    """The texts with which a column marks rows as depots. Empty if it marks most rows so."""
     header, counts = column.header, Counter(column.cells)
     if len(counts) > 50:
         return set()
@@ -160,37 +166,39 @@ def pickup_words(column: Column) -> set[str]:
     """The texts with which a column marks the stops that collect."""
     if len(set(column.sample)) > 12:  # spares a long list the look at every cell
         return set()
-    kinds, header = column.kinds, column.header
-    if len(kinds) > 12 or words.terms("vehicle", "remark").occur_in(header):
+    distinct, header = column.distinct, column.header
+    if len(distinct) > 12 or words.terms("vehicle", "remark").occur_in(header):
         return set()
-    if words.pickup.occur_in(header) and all(map(is_answer, kinds)):
-        is_flag = words_of(header)[0] == "is" or (words.pickup.match(header) and not all(map(numeral, kinds)))
-        return {kind for kind in kinds if is_flag and says_yes(kind)}
-    if {kind.upper() for kind in kinds if not words.depot.match(kind)} in ({"P", "D"}, {"PU", "DO"}):
-        return {kind for kind in kinds if kind[0] in "Pp"}
-    marked = {kind for kind in kinds if words.pickup.match(kind) or _is_exchange(kind)}
+    if words.pickup.occur_in(header) and all(map(is_answer, distinct)):
+        is_flag = words_of(header)[0] == "is" or (
+            words.pickup.match(header) and not all(map(numeral, distinct))
+        )
+        return {text for text in distinct if is_flag and says_yes(text)}
+    if {text.upper() for text in distinct if not words.depot.match(text)} in ({"P", "D"}, {"PU", "DO"}):
+        return {text for text in distinct if text[0] in "Pp"}
+    marked = {text for text in distinct if words.pickup.match(text) or _is_exchange(text)}
     says_type = Role.TYPE in meanings(header) or words.terms("action", "pickup").occur_in(header)
-    is_telling = says_type or any(map(words.delivery.match, kinds))
+    is_telling = says_type or any(map(words.delivery.match, distinct))
     return marked if is_telling and any(map(words.pickup.occur_in, marked)) else set()
 
 
 def tells_tasks_apart(column: Column) -> bool:
-    """Some rows are called deliveries and others something else, or some bring goods in."""
-    kinds, outwards = column.kinds, words.terms("delivery", "unloading")
-    if len(kinds) > 12 or words.terms("vehicle", "remark", "status").occur_in(column.header):
+    """Whether a column calls some rows deliveries and others something else, or names pickups."""
+    distinct, outwards = column.distinct, words.terms("delivery", "unloading")
+    if len(distinct) > 12 or words.terms("vehicle", "remark", "status").occur_in(column.header):
         return False
-    has_others = not all(outwards.occur_in(kind) or ANY_DEPOT.match(kind) for kind in kinds)
-    return any(map(words.pickup.occur_in, kinds)) or (has_others and any(map(outwards.match, kinds)))
+    has_others = not all(outwards.occur_in(text) or ANY_DEPOT.match(text) for text in distinct)
+    return any(map(words.pickup.occur_in, distinct)) or (has_others and any(map(outwards.match, distinct)))
 
 
-def _is_exchange(kind: str) -> bool:
-    names_both = words.pickup.occur_in(kind) and words.delivery.occur_in(kind) and len(kind) < 30
-    return names_both or words.exchange.match(kind)
+def _is_exchange(text: str) -> bool:
+    names_both = words.pickup.occur_in(text) and words.delivery.occur_in(text) and len(text) < 30
+    return names_both or words.exchange.match(text)
 
 
 def _tasks(column: ColumnMap, table: TableMap, entries: Entries) -> None:
     depots, pickups = depot_words(column), pickup_words(column)
-    is_plain = Type.ANSWER in column.type or all(len(kind) <= 2 for kind in column.kinds)
+    is_plain = Type.ANSWER in column.type or all(len(value) <= 2 for value in column.distinct)
     are_tasks = bool(pickups) or tells_tasks_apart(column)
     has_loads = any(Role.DEMAND in meanings(c.header) or c.role is Role.DEMAND for c in table.columns)
 
@@ -206,7 +214,7 @@ def _tasks(column: ColumnMap, table: TableMap, entries: Entries) -> None:
     if column.title == END:
         column.words = {"pickup": "pickup"}
     else:
-        settle_words(column, entries, TASKS, guess, column.kinds)
+        settle_words(column, entries, TASKS, guess, column.distinct)
 
 
 def _answer(column: ColumnMap, text: str) -> Guess:
@@ -216,22 +224,22 @@ def _answer(column: ColumnMap, text: str) -> Guess:
 
 
 def _level(column: ColumnMap, text: str) -> Guess:
-    """Of a word such as "high" or "2 - Medium"."""
+    """A guess at the priority level of a word such as "high" or "2 - Medium"."""
     if Type.ANSWER in column.type:
         return "high" if says_yes(text) else "normal", True
     if ANY_DEPOT.match(text):
         return "normal", True
     word = re.sub(r"^[Pp]?\d\W+", "", text)
     level = next((level for level in LEVELS if words.terms(f"priority_{level}").match(word)), None)
-    return level or "normal", level is not None or (len(column.kinds) == 1 and "" not in column.cells[1:])
+    return level or "normal", level is not None or (len(column.distinct) == 1 and "" not in column.cells[1:])
 
 
 def settle_priority_order(table: TableMap, mapping: Mapping, *, matters: bool) -> str:
-    """Which end of a scale of numbers is the most important. It `matters` if stops may be left out."""
+    """Settle which end of a scale of numbers is the most important. It `matters` if stops may be left out."""
     column = table.first(Role.PRIORITY)
     if column is None or column.words:
         return "highest"
-    header, values = column.header, {rank_of(kind) or 0.0 for kind in column.kinds}
+    header, values = column.header, {rank_of(text) or 0.0 for text in column.distinct}
     stated = "highest" if words.score.occur_in(header) or is_route_sheet(table.table) else ""
     stated = stated or ("lowest" if words.rank.occur_in(header) or not column.share(numeral) else "")
     least, most = min(values, default=0), max(values, default=0)

@@ -24,7 +24,7 @@ _REPEATS = {"once": "Each order once: its further rows repeat it", "each": "Ever
 
 
 def leave_out_totals(table: TableMap, mapping: Mapping) -> None:
-    """And remarks. A row that could as well be a customer is asked about."""
+    """Leave out rows of totals and remarks. A row that could also be a customer is asked about."""
     plain, doubtful = _totals_and_remarks(table)
     if not (plain or doubtful):
         return
@@ -42,7 +42,7 @@ def leave_out_totals(table: TableMap, mapping: Mapping) -> None:
 
 
 def _totals_and_remarks(table: TableMap) -> tuple[list[Row], list[Row]]:
-    """Those that plainly are, and those that may be."""
+    """The rows that plainly are totals or remarks, and those that may be."""
     rows, where = (
         table.table.rows,
         [c for c in (*table.having(*POSITION), *table.having(*ADDRESS)) if c.sample],
@@ -88,7 +88,7 @@ def _totals_and_remarks(table: TableMap) -> tuple[list[Row], list[Row]]:
 
 
 def _numbers(column: ColumnMap | None, size: int) -> Floats:
-    """Read with either decimal mark."""
+    """Each row's number under both decimal marks, or zeros."""
     cells = column.cells if column else [""] * size
     known = {cell: (n.with_point, n.with_comma) if (n := numeral(cell)) else (0, 0) for cell in set(cells)}
     return np.array([known[cell] for cell in cells], float).reshape(-1, 2)
@@ -112,7 +112,7 @@ def _is_remark(row: Row, text: str, closes: bool) -> bool:
 
 
 def leave_out_repeats(table: TableMap, mapping: Mapping) -> None:
-    """An export with a row for each article may repeat the whole order's weight in every one."""
+    """Ask about rows that repeat an order, as an export with a row for each article may repeat its weight."""
     numbered = (c for c in table.columns if c.role is Role.ID or words.order.match(c.header))
     ids, loads = next(numbered, None), table.having(Role.DEMAND, Role.PICKUP)
     if ids is None or not loads or table.first(Role.SHIPMENT, *LINKS) or len(set(ids.cells)) == table.size:

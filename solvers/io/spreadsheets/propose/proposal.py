@@ -25,15 +25,15 @@ class Context(NamedTuple):
     """What the caller knows, which decides what is worth asking."""
 
     rules: dict[str, Any] = {}
-    """The fields of `Rules` that it will set."""
+    """The fields of `Rules` that the caller will set."""
     time_zone: str = ""
-    """The team's."""
+    """The team's time zone."""
     is_kept: bool = False
     """Whether the problem is stored, so that its date is printed and its fleet may be cut down later."""
 
 
 def propose(mapping: Mapping, sheets: Sheets, context: Context, may_locate: bool) -> None:
-    """Fills the mapping in as it goes, so that an error loses nothing of what was understood."""
+    """Fill in the mapping step by step, so that an error loses nothing of what was understood."""
     entries, findings = mapping.entries, mapping.findings
     mapping.grid = sheets.main.grid
     _note_layout(sheets.main, mapping)
@@ -81,7 +81,7 @@ def _note_layout(main: Layout, mapping: Mapping) -> None:
 
 
 def _settle_rows(mapping: Mapping, orders: TableMap, context: Context) -> None:
-    """Which rows are today's work, and what the numbers and times in them mean."""
+    """Settle which rows are today's work, and what the numbers and times in them mean."""
     findings, before = mapping.findings, orders.row_numbers
     # A depot's row stays, whatever its status or day, and though a filter hides it.
     starts_unloaded = orders.first(Role.DEMAND, Role.PICKUP) and unloaded_rows(orders)[0]

@@ -25,9 +25,14 @@ _EVERY = {ANY: "Every vehicle has it", NONE: "No vehicle has it, so those stops 
 
 
 def _settle(column: ColumnMap, entries: Entries, known: _Known, options: Options, lacks: str) -> None:
-    """`known` gives the meaning of plain words. Each other word is an entry, and open unless it is chosen."""
+    """Settle a column's references.
+
+    A word that `known` cannot resolve is a question, unless it is answered.
+    """
     names_one = column.kind is Kind.VEHICLES and column.role is not Role.RELOAD
-    texts = (t for kind in column.kinds for t in ([kind] if names_one or known(kind) else items_of(kind)))
+    texts = (
+        t for value in column.distinct for t in ([value] if names_one or known(value) else items_of(value))
+    )
     unknown = []
     for text in dict.fromkeys(text for text in texts if not is_error(text)):
         if (meaning := known(text)) is None or entries.chosen("words", column.address, text):
@@ -42,18 +47,21 @@ def _skill_key(text: str) -> str:
 
 
 def own_skills(vehicles: TableMap) -> None:
-    """ "Crane" on one vehicle and "crane" on another are the same skill."""
+    """Give each of the vehicles' skills one spelling, so that "Crane" and "crane" are the same."""
     first: dict[str, str] = {}
     for column in vehicles.having(Role.SKILLS, Role.SKILL):
         if column.role is Role.SKILL:
             column.match = first.setdefault(_skill_key(column.header), column.header)
         else:
-            for text in (item for kind in column.kinds for item in items_of(kind)):
+            for text in (item for value in column.distinct for item in items_of(value)):
                 column.words[key_of(text)] = first.setdefault(_skill_key(text), text)
 
 
 def settle_needs(orders: TableMap, vehicles: TableMap | None, hints: FleetHints, entries: Entries) -> None:
-    """Skills and vehicles. One that only today's absent vehicles have is known, and out of reach."""
+    """Settle the skills and vehicles that stops ask for.
+
+    A skill that only absent vehicles have is not asked about, and no vehicle can serve its stops.
+    """
     skills = {_skill_key(skill): skill for skill in hints.skills}
     options = _EVERY | {skill: f"It is the vehicles' {quoted(skill)}" for skill in skills.values()}
     lacks = "{} is a skill that no vehicle has. List it among the vehicles' skills, or say what it means."
@@ -88,7 +96,7 @@ def _key_among(keys: Collection[str], text: str) -> str | None:
 
 
 def settle_served_from(orders: TableMap, depots: dict[str, str], entries: Entries) -> None:
-    """`depots` are their ids and names, by key."""
+    """Settle the depot that each stop names. `depots` holds the depots' ids and names, by key."""
     options = depots | {ANY: "Any depot", NONE: "A depot that is not in this plan"}
     lacks = "{} is not among the depots. Which is meant?"
     for column in orders.having(Role.DEPOT):
@@ -96,7 +104,7 @@ def settle_served_from(orders: TableMap, depots: dict[str, str], entries: Entrie
 
 
 def settle_bases(vehicles: TableMap, stops: Sequence[Stop], may_locate: bool, entries: Entries) -> None:
-    """What the vehicles' starts, ends and places to reload name."""
+    """Settle which places the vehicles' starts, ends and reloads name."""
     known, depots = by_key(stops), [stop for stop in stops if stop.is_depot]
     options = {stop.id: stop.label for stop in depots[:30]} or {USUAL: "The depot"}
     options |= {NONE: "No place: the first or the last stop"}

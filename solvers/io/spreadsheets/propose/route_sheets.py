@@ -36,7 +36,7 @@ def is_route_sheet(table: Table) -> bool:
 
 
 def without_results(grids: list[Grid]) -> list[Grid]:
-    """Of our workbook, only the sheets that say what was to be planned."""
+    """The grids without the result sheets of our own workbook of route sheets."""
     if not any(grid.name == ALL_STOPS and heads_route_sheet(grid.rows[0]) for grid in grids):
         return grids
     results = [g for g in grids if g.name in ("Summary", "Unserved") or heads_route_sheet(g.rows[0])]
@@ -44,7 +44,10 @@ def without_results(grids: list[Grid]) -> list[Grid]:
 
 
 def take_route_sheet(table: TableMap, findings: Findings) -> None:
-    """Each depot once, and no breaks. The list's other columns stand between the results and the rules."""
+    """Give a route sheet's columns their roles, and keep each depot once and no breaks.
+
+    The list's other columns stand between the results and the rules.
+    """
     findings.note("These are route sheets. Their stops were read as the list, and their times left out.")
     index = {column.header: column.index for column in reversed(table.columns)}
     for column in table.free:
@@ -73,7 +76,7 @@ def take_route_sheet(table: TableMap, findings: Findings) -> None:
 
 
 def _take_stays(table: TableMap) -> None:
-    """A driver's sheet has no service times, but its arrivals and departures show them."""
+    """Derive service times from arrivals and departures, as a driver's sheet has no column for them."""
     columns = {column.header.removesuffix(" (min)"): column for column in table.columns}
     if not {"Arrival", "Waiting", "Departure"} <= columns.keys() or columns["Departure"].is_chosen:
         return

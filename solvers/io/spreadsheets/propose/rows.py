@@ -18,7 +18,7 @@ from solvers.model.wording import counted, listing
 _MOST_OPTIONS = 62
 _HIDDEN = {"skip": "Leave them out", "keep": "Use them too"}
 Values = Sequence[Sequence[str]]
-"""For each row, the days or plans that it belongs to. With none, it belongs to all."""
+"""The days or plans that each row belongs to. A row with none belongs to all."""
 
 
 def leave_out_hidden(table: TableMap, staying: Collection[int], mapping: Mapping) -> None:
@@ -38,10 +38,10 @@ def leave_out_finished(table: TableMap, staying: Collection[int], findings: Find
             rows = zip(table.row_numbers, column.texts(), column.meanings(), strict=True)
             gone = {n: text for n, text, meaning in rows if meaning == "skip" and n not in staying}
             counts = Counter(gone.values())
-            kinds = listing([f"{n:,} {quoted(text) if text else 'empty'}" for text, n in counts.items()], 5)
+            tally = listing([f"{n:,} {quoted(text) if text else 'empty'}" for text, n in counts.items()], 5)
             what = "Vehicles not used" if table.kind is Kind.VEHICLES else "Not planned"
             if gone:
-                findings.warn(f"{what}, going by {quoted(column.title)}: {kinds} ({_rows(list(gone))}).")
+                findings.warn(f"{what}, going by {quoted(column.title)}: {tally} ({_rows(list(gone))}).")
             table.leave_out(gone)
 
 
@@ -55,7 +55,7 @@ def plan_values(column: grid.Column, date_order: str) -> Values:
 
 
 def _values(cell: grid.Cell, date_order: str) -> tuple[str, ...]:
-    """A date in any spelling is the same. A customer that is visited on "Mon, Thu" belongs to both days."""
+    """The days or plans in a cell: a date in ISO form, each weekday of "Mon, Thu", or else its text."""
     if (written := date_in(cell)) and (day := parse_date(written, date_order)):
         return (day.isoformat(),)
     items = grid.items_of(cell)
@@ -65,7 +65,7 @@ def _values(cell: grid.Cell, date_order: str) -> tuple[str, ...]:
 def choose_plan(
     mapping: Mapping, column: ColumnMap, values: Values, staying: Collection[int], together: str
 ) -> str | None:
-    """Keeps the rows of one day or plan, and returns its value. `together` labels keeping them all."""
+    """Keep the rows of one day or plan, and return its value. `together` labels keeping them all."""
     table, entries, title = mapping.orders, mapping.entries, quoted(column.title)
     assert table
     own = dict(zip(table.row_numbers, values, strict=True))
@@ -114,7 +114,7 @@ def _outside(values: dict[int, Sequence[str]], plan: str) -> set[int]:
 
 
 def keep_vehicles_of(table: TableMap, plans: Collection[str], mapping: Mapping) -> None:
-    """A rota keeps the rows of the day or plan that is chosen for the list, or for itself."""
+    """Keep a rota's rows for the day or plan that is chosen for the list, or for the rota itself."""
     wanted = set(map(grid.key_of, plans))
     for column in table.having(Role.PLAN):
         own = dict(zip(table.row_numbers, plan_values(column, mapping.timeline.date_order), strict=True))

@@ -24,7 +24,10 @@ _MOST_PLANS = 62
 
 
 def take_rules(table: TableMap, hints: fleet_rules.FleetHints) -> None:
-    """Before the plain roles, which would take "Pickup kg" for a demand and "Release time" for a window."""
+    """Take the roles of rules.
+
+    It runs before the plain roles, which would take "Pickup kg" for a demand and "Release time" for a window.
+    """
     tests: dict[Role, Callable[[ColumnMap], object]] = {
         Role.TYPE: pickup_words,
         Role.PICKUP: lambda c: _is_pickup(c, table),
@@ -58,13 +61,13 @@ def _bounds_closure(column: ColumnMap, bound: words.Terms) -> bool:
 
 
 def _is_prize(column: ColumnMap, table: TableMap) -> bool:
-    """A "Profit" is one in the literature's lists, which lie on a plane. In an order book it is a margin."""
+    """Whether a column holds prizes. "Profit" does in planar benchmarks; in an order book it is a margin."""
     is_planar = any(Role.X in meanings(other.header) for other in table.columns)
     return words.prize.occur_in(column.header) and (is_planar or not words.margin.occur_in(column.header))
 
 
 def _is_pickup(column: ColumnMap, table: TableMap) -> bool:
-    """A list that only collects is planned like one that only delivers, and stays a plain list."""
+    """Whether a column holds pickups. In a list that only collects, they are read as plain demands."""
     header, named = column.header, meanings(column.header)
     if not words.pickup.occur_in(header) or column.share(numeral) < 0.7 or is_label(header):
         return False
@@ -81,32 +84,34 @@ def _says_need(cell: Cell) -> bool:
 def _is_optional(column: ColumnMap) -> bool:
     header = column.header
     is_flag = words.optional.occur_in(header) and "(" not in header and len(words_of(header)) < 5
-    is_worded = any(map(words.optional.match, column.kinds[:10])) and column.share(_says_need) == 1
+    is_worded = any(map(words.optional.match, column.distinct[:10])) and column.share(_says_need) == 1
     return is_worded or (is_flag and column.share(is_answer) >= 0.7)
 
 
 def _is_priority(column: ColumnMap) -> bool:
-    """One that does not vary, apart from a depot's blank or zero, changes nothing."""
+    """Whether a column holds priorities that vary, apart from a depot's blank or zero."""
     if not words.priority.occur_in(column.header) or words.terms("remark", "date").occur_in(column.header):
         return False
-    has_one_zero = column.kinds[0] == "0" and column.cells.count(column.cells[0]) == 1
-    varies = len(column.kinds) > 1 + has_one_zero or column.cells.count("") > 1
-    is_ranked = column.share(lambda cell: rank_of(cell) is not None) >= 0.6 or len(column.kinds) <= MOST_WORDS
+    has_one_zero = column.distinct[0] == "0" and column.cells.count(column.cells[0]) == 1
+    varies = len(column.distinct) > 1 + has_one_zero or column.cells.count("") > 1
+    is_ranked = (
+        column.share(lambda cell: rank_of(cell) is not None) >= 0.6 or len(column.distinct) <= MOST_WORDS
+    )
     return column.header == HIGHEST_FIRST or (varies and is_ranked)
 
 
 def is_status(column: ColumnMap) -> bool:
-    header, kinds = column.header, column.kinds
+    header, distinct = column.header, column.distinct
     if words.terms("included", "excluded", "finished").match(header):
-        return column.share(is_answer) >= 0.9 and (len(kinds) > 1 or not all(map(numeral, kinds)))
+        return column.share(is_answer) >= 0.9 and (len(distinct) > 1 or not all(map(numeral, distinct)))
     is_other = words.terms("payment", "remark", "not_the_order").occur_in(header)
-    if is_other or len(kinds) > MOST_WORDS or Type.DATE in column.type:
+    if is_other or len(distinct) > MOST_WORDS or Type.DATE in column.type:
         return False
-    known = [status for status, is_sure in map(status_of, kinds) if is_sure]
+    known = [status for status, is_sure in map(status_of, distinct) if is_sure]
     if words.status.occur_in(header):
-        varies = len(kinds) > 1 or column.cells.count("") > 1
+        varies = len(distinct) > 1 or column.cells.count("") > 1
         return bool(known) or (varies and not words.state.occur_in(header))
-    return 2 * len(known) > len(kinds) and "skip" in known and not meanings(header)
+    return 2 * len(known) > len(distinct) and "skip" in known and not meanings(header)
 
 
 def is_plan(column: ColumnMap) -> bool:
@@ -118,22 +123,22 @@ def is_plan(column: ColumnMap) -> bool:
     if column.share(date_in) >= 0.7:
         is_bare = column.share(lambda cell: ":" in text_of(cell).removesuffix("00:00:00")) < 0.5
         is_named = words.terms("date", "delivery", "plan").occur_in(header)
-        return is_bare and (is_named or len(column.kinds) == 1)
+        return is_bare and (is_named or len(column.distinct) == 1)
     fillers = {w for w in words_of(header) if is_label(w) or w == "name" or words.delivery.match(w)}
     own = [word for word in words_of(header) if words.date.match(word) or word not in fillers]
     is_named = len(own) == 1 and words.terms("plan", "date").match(own[0]) and own[0] not in ("tag", "data")
-    is_grouping = len(column.kinds) <= min(_MOST_PLANS, 0.6 * len(column.cells))
+    is_grouping = len(column.distinct) <= min(_MOST_PLANS, 0.6 * len(column.cells))
     is_power = "kW" in header  # while "KW" is a week
     return is_named and is_grouping and Type.WINDOW not in column.type and not is_power
 
 
 def holds_units(column: ColumnMap) -> bool:
-    """An address's "Unit" holds the likes of 4B."""
+    """Whether a column holds the units of amounts, unlike an address's "Unit" with values such as 4B."""
     own = without(column.header, "mass", "volume", "amount", "capacity", "demand", "of")
     is_named = words.unit.match(column.header) or words.unit.match(" ".join(own))
-    kinds = column.kinds
-    is_worded = all(re.fullmatch(r"\D+[23]?", kind) for kind in kinds) and len(kinds) <= MOST_WORDS
-    return is_named and is_worded and any(len(kind) > 1 or kind in "tlg" for kind in kinds)
+    distinct = column.distinct
+    is_worded = all(re.fullmatch(r"\D+[23]?", text) for text in distinct) and len(distinct) <= MOST_WORDS
+    return is_named and is_worded and any(len(text) > 1 or text in "tlg" for text in distinct)
 
 
 def take_depot_marks(table: TableMap) -> None:
@@ -144,7 +149,7 @@ def take_depot_marks(table: TableMap) -> None:
 
 
 def take_place_keys(table: TableMap) -> None:
-    """ "Location ID" beside the rows' own ids says which row of a matrix each is at."""
+    """Take a "Location ID" beside the rows' own ids for the key of each row's place in a matrix."""
     ids = [column for column in table.columns if is_label(column.header)]
     keys = [column for column in ids if words.location.occur_in(column.header) and column.is_free]
     if keys and len(ids) > len(keys) and table.is_open(Role.LOCATION):

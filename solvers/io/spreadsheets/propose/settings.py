@@ -43,14 +43,14 @@ WORDED_RULES: dict[str, tuple[str, dict[str, Any]]] = {
     "balance": ("Balance", {what.value: what for what in Balance}),
     "rounding": ("Rounding", {way.value: way for way in Rounding}),
 }
-"""For each field of `Rules` that is a word, its label and its values."""
+"""The label and values of each field of `Rules` that is a word."""
 UNWRITTEN = "Rules that no sheet can hold"
 BALANCE_WEIGHT, LOAD_UNIT = "Balance weight", "Unit of the load"
 _WORDED = {words_of(key): name for name, (label, _) in WORDED_RULES.items() for key in (label, name)}
 
 
 def stated_rules(rows: Sequence[Row], columns: Sequence[ColumnMap], mapping: Mapping) -> Stated:
-    """From labelled cells outside the list, and from a free column with one value throughout."""
+    """The rules in labelled cells outside the list, and in free columns with one value throughout."""
     stated = Stated()
     for label, cell in _labelled(rows[:200]):
         _take(stated, label, cell, mapping)
@@ -61,7 +61,7 @@ def stated_rules(rows: Sequence[Row], columns: Sequence[ColumnMap], mapping: Map
 
 
 def ask_about_unread(rows: Sequence[Row], mapping: Mapping) -> None:
-    """Other rules beside the list must be given where they are read, or be waived."""
+    """Ask about other rules beside the list, which must be moved to where they are read, or be waived."""
     unread = [
         quoted(f"{label} {text_of(cell)}".strip(), 50)
         for label, cell in _labelled(rows[:200])
@@ -142,7 +142,7 @@ def _take_number(stated: Stated, label: str, cell: Cell, mapping: Mapping) -> bo
 
 
 def stated_depots(main: Layout, mapping: Mapping) -> list[Stop]:
-    """Two numbers: in a row such as "Depot, 52.51, 13.37", or under the likes of "depot_lat"."""
+    """A depot given as two numbers: in a row such as "Depot, 52.51, 13.37", or under "depot_lat"."""
     if not (kind := mapping.orders and mapping.orders.coordinates):
         return []
     for row in main.margin:

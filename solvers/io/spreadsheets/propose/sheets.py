@@ -34,13 +34,13 @@ class Sheets:
     settings: list[Row]
     matrices: list[Square] = field(default_factory=list)
     places: list[tuple[Table, str]] = field(default_factory=list)
-    """Like depots and vehicles, each with the name of its sheet or file."""
+    """Each table of places with the name of its sheet or file, as for depots and vehicles."""
     depots: list[tuple[Table, str]] = field(default_factory=list)
     vehicles: list[tuple[Table, str]] = field(default_factory=list)
 
 
 def sort_sheets(own: list[Grid], companions: list[Grid], fleets: list[Grid], mapping: Mapping) -> Sheets:
-    """`own` are the sheets of the list's file, and `fleets` those of a file that is said to hold vehicles."""
+    """Settle what each sheet holds. `own` are from the list's file, and `fleets` from a file of vehicles."""
     entries, findings = mapping.entries, mapping.findings
     choices = entries.choices
     own = without_results(own) if choices.sheet in (None, ALL_STOPS) else own
@@ -98,7 +98,7 @@ def sort_sheets(own: list[Grid], companions: list[Grid], fleets: list[Grid], map
 def _kind(
     layout: Layout, sheets: Sheets, has_matrix: bool, is_companion: bool, has_fleet: bool
 ) -> tuple[Kind, bool]:
-    """The likeliest, and whether it is in doubt."""
+    """The likeliest kind of a sheet, and whether it is in doubt."""
     grid, main, roles = layout.grid, sheets.main, layout.suggested_roles
     if fleet_table(grid) if names_fleet(grid) else fleet_block(grid):
         is_second = bool(sheets.vehicles) and not has_fleet
@@ -198,7 +198,7 @@ def _offer_header(grid: Grid, table: Table, entries: Entries, path: Path = ()) -
 
 
 def _digest(grid: Grid) -> str:
-    """A sheet is known by its widest row of words, since the names of files change from day to day."""
+    """A hash of a sheet's name and its widest row of words. File names change from day to day."""
     top = (row.filled[:MOST_COLUMNS] for row in grid.rows[:_HEADER_ROWS])
     rows = ([text_of(cell) for cell in cells if not numeral(cell)] for cells in top)
     return digest_of([grid.name, *max(rows, key=len)])
@@ -209,13 +209,13 @@ def _is_list(layout: Layout) -> bool:
 
 
 def _holds_settings(layout: Layout) -> bool:
-    """Two columns are labels and values, even if the first label reads like a header."""
+    """Whether a sheet holds settings. Two columns are labels and values, even under a seeming header."""
     rows, is_narrow = layout.grid.rows, len(layout.table.columns) <= 2 and not _says_where(layout)
     return len(rows) <= _SETTINGS_ROWS and (is_narrow or not _is_list(layout)) and says_rules(rows)
 
 
 def _says_where(layout: Layout) -> bool:
-    """A "Location" may hold both coordinates, or only a key."""
+    """Whether a table has coordinates. A "Location" may hold both of them, or only a key."""
     roles, columns = layout.suggested_roles, layout.table.columns
     has_points = Role.POINT in roles and any(column.share(is_pair) > 0.5 for column in columns)
     return has_points or locates(roles - {Role.POINT})

@@ -58,7 +58,7 @@ def _signs(column: Column) -> list[float]:
 
 
 def take_shipment_keys(table: TableMap, findings: Findings) -> None:
-    """In a list that tells pickups from deliveries, by a type, a column of pickups, or signs."""
+    """Find the column of shipment keys, in a list that tells pickups from deliveries."""
     if not table.is_open(Role.SHIPMENT) or table.first(*LINKS):
         return None
     collects = _collecting(table)
@@ -67,8 +67,8 @@ def take_shipment_keys(table: TableMap, findings: Findings) -> None:
         return None
     for column in table.free:
         own, filled = without(column.header, "id"), len(column.cells) - column.cells.count("")
-        is_named = len(own) == 1 and words.shipment.match(own[0]) and bool(column.kinds)
-        if is_named and (len(column.kinds) < filled or (any(collects) and filled < table.size - 1)):
+        is_named = len(own) == 1 and words.shipment.match(own[0]) and bool(column.distinct)
+        if is_named and (len(column.distinct) < filled or (any(collects) and filled < table.size - 1)):
             return column.take(Role.SHIPMENT)
     # An order's number that stands on a pickup and on a delivery somewhere else makes them a shipment.
     where = table.having(*POSITION) or table.having(*ADDRESS, Role.LOCATION)
@@ -88,7 +88,7 @@ def take_shipment_keys(table: TableMap, findings: Findings) -> None:
 
 
 def _collecting(table: TableMap) -> list[bool]:
-    """For each row, by its type or by an amount to pick up. Empty if the list has neither."""
+    """Whether each row collects, by its type or an amount to pick up. Empty if the list has neither."""
     for column in table.having(Role.TYPE):
         if "pickup" in column.words.values():
             return [meaning == "pickup" for meaning in column.meanings()]
@@ -96,7 +96,7 @@ def _collecting(table: TableMap) -> list[bool]:
 
 
 def settle_lone_ends(lone: list[Stop], mapping: Mapping) -> set[Stop]:
-    """Asks about shipments with one end. Returns the stops to leave out."""
+    """Ask about shipments with only one end. Returns the stops to leave out."""
     if not lone:
         return set()
     named = listing([f"{quoted(stop.shipment)} (row {stop.row})" for stop in lone], 6)

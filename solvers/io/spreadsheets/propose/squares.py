@@ -24,7 +24,7 @@ _LIST_ROLES = {Role.LATITUDE, Role.X, Role.POINT, Role.DEMAND}
 
 
 def captions(square: Square) -> list[str]:
-    """Whatever may say what the numbers are, the nearest first: the sheet's name, a corner cell, titles."""
+    """The texts that may say what a matrix holds, the nearest first: sheet name, corner cell, titles."""
     grid, top = square.grid, square.header or square.rows[0]
     above = [row for row in grid.rows[:_STARTS_WITHIN_ROWS] if row.number < top.number]
     corner = square.header.cells[:1] if square.header and min(square.indices) == 1 else []
@@ -32,7 +32,7 @@ def captions(square: Square) -> list[str]:
 
 
 def find_square(grid: Grid, rows: Sequence[Row]) -> Square | None:
-    """A block as wide as it is high that ends the sheet, and has an empty diagonal or matching labels."""
+    """The matrix on a sheet: a square block that ends it, with an empty diagonal or matching labels."""
     rows = _without_footer(rows)
     sizes = [str(len(rows) - 1)], [str(len(rows) - 2)]
     if rows and [*map(text_of, rows[0].filled[:2])] in sizes:  # a first line may give the size
@@ -59,7 +59,7 @@ def find_square(grid: Grid, rows: Sequence[Row]) -> Square | None:
 
 
 def _without_footer(rows: Sequence[Row]) -> Sequence[Row]:
-    """Below a matrix may stand totals, a row of demands, and after a gap remarks."""
+    """The rows without the totals, row of demands and remarks that may stand below a matrix."""
     end = len(rows)
     for cut in range(len(rows) - 1, max(1, len(rows) - _STARTS_WITHIN_ROWS), -1):
         label = text_of(rows[cut].filled[0])
@@ -96,7 +96,7 @@ def _holds_distances(square: Square) -> bool:
 
 
 def _has_empty_diagonal(square: Square) -> bool:
-    """Zeros, blanks, or one number so large that it means "no such leg"."""
+    """Whether the diagonal holds only zeros, blanks, or one big M."""
     diagonal = {row.cells[index] for row, index in zip(square.rows, square.indices, strict=True)}
     marks = {length_in(c) for c in diagonal if not is_closed(c)}
     if len(diagonal) == 1 and len(square.rows) > 2 and marks:
@@ -105,7 +105,7 @@ def _has_empty_diagonal(square: Square) -> bool:
 
 
 def _includes_labels(square: Square) -> bool:
-    """Numbered places under an empty corner look like one more row and column of the matrix."""
+    """Whether the first row and column are place numbers under an empty corner, and not distances."""
     across = [square.rows[0].cells[index] for index in square.indices]
     down = [row.cells[square.indices[0]] for row in square.rows]
     if square.header or across[1:] != down[1:] or len(across) < 3:
@@ -130,7 +130,7 @@ def _matched_by_labels(square: Square) -> Square | None:
 
 
 def as_matrices(grid: Grid) -> list[Grid]:
-    """The same legs with a row and a column for each place: distances, then times. Any other grid as it is.
+    """A list of legs as matrices: distances, then times. Any other grid is returned as it is.
 
     A leg given in one direction only is as long in the other.
     """

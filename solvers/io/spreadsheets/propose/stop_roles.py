@@ -38,7 +38,7 @@ class _Suggestion(NamedTuple):
 
 
 def take_addresses(table: TableMap) -> None:
-    """In a list of towns, the town is the stop's name."""
+    """Take the columns of an address. In a list of towns, the town is the stop's name."""
     others = (column.header for column in table.columns if not words.town.occur_in(column.header))
     has_names = any(Role.NAME in meanings(header) for header in others)
     for before, column in pairwise([None, *table.columns]):
@@ -113,7 +113,7 @@ def _is_credible(suggestion: _Suggestion, table: TableMap) -> bool:
 
 
 def _looks_like_labels(column: Column) -> bool:
-    """Whole numbers, no two alike, that only go up or are too large for minutes at a stop."""
+    """Whether a column has distinct whole numbers that only go up, or are too large for service times."""
     values = [found.with_point for found in map(numeral, column.sample) if found and found.with_point]
     if len(values) < 4 or len(set(values)) < len(values) or any(value % 1 for value in values):
         return False
@@ -121,7 +121,7 @@ def _looks_like_labels(column: Column) -> bool:
 
 
 def _has_lettered_window(table: TableMap) -> bool:
-    """The literature's "e, l" and "a, b" mean a window only as a pair, and without a third letter."""
+    """Whether the headers have a pair of letters for a window, such as "e, l", or "a, b" with no "c"."""
     headers = {column.header.lower() for column in table.columns}
     return {"e", "l"} <= headers or {"de", "a"} <= headers or ({"a", "b"} <= headers and "c" not in headers)
 
@@ -145,7 +145,7 @@ def _take_further_loads(table: TableMap, others: list[_Suggestion], findings: Fi
 
 
 def _take_further_windows(table: TableMap, first: ColumnMap) -> None:
-    """ "From 2" beside "From", or "Window PM" beside "Window AM"."""
+    """Take the columns of further windows: "From 2" beside "From", or "Window PM" beside "Window AM"."""
 
     def unnumbered(header: str) -> list[str]:
         own = without(re.sub(r"(?i)\d(st|nd|rd)\b", " ", header), "ordinal")
@@ -160,7 +160,10 @@ def _take_further_windows(table: TableMap, first: ColumnMap) -> None:
 
 
 def take_by_values(table: TableMap, has_matrix: bool, findings: Findings) -> bool:
-    """For columns whose headers are missing or unknown. Says whether the coordinates were found so."""
+    """Guess the roles of columns with missing or unknown headers.
+
+    Returns whether that found the coordinates.
+    """
     guessed = []
 
     def take(role: Role, candidates: Iterable[ColumnMap]) -> None:
@@ -216,7 +219,7 @@ def take_by_values(table: TableMap, has_matrix: bool, findings: Findings) -> boo
 
 
 def _bound_a_window(left: Column, right: Column) -> bool:
-    """Times that record what happened, such as an arrival and a departure, do not."""
+    """Whether two columns bound a window. Times that record what happened, such as an arrival, do not."""
     headers = left.header, right.header
     are_clocks = min(left.share(is_time_of_day), right.share(is_time_of_day)) >= 0.7
     are_bounds = words.lower_bound.occur_in(left.header) and words.upper_bound.occur_in(right.header)
@@ -230,12 +233,12 @@ def _bound_a_window(left: Column, right: Column) -> bool:
 
 
 def take_row_numbers(table: TableMap) -> None:
-    """A first column that counts the rows holds ids, unless it is a data frame's index beside real ones."""
+    """Take a first column that counts the rows for ids, unless it is an index beside real ones."""
     first = next((column for column in table.free if column.index == 0), None)
     if first and table.table.header and counts_rows(first) and not (Role.ID in table.roles and first.header):
         first.take(Role.IGNORE if Role.ID in table.roles else Role.ID)
-    for column in table.free:  # and so does "Order" over the likes of A701
-        is_distinct = len(column.kinds) >= 0.9 * table.size - 1 and not column.share(is_number)
+    for column in table.free:  # "Order" over values such as A701 holds ids too
+        is_distinct = len(column.distinct) >= 0.9 * table.size - 1 and not column.share(is_number)
         is_order = words.order.match(column.header) and fits(column, Role.ID)
         if is_order and is_distinct and table.is_open(Role.ID):
             column.take(Role.ID)

@@ -38,7 +38,7 @@ _MOST_VEHICLE_ROWS = 7 * MAX_LISTED_VEHICLES  # a rota for a week
 
 
 def map_vehicles(mapping: Mapping, sheets: Sheets) -> FleetHints:
-    """Typed vehicles replace those of a sheet. Returns what they tell about the list's columns."""
+    """Map the vehicles, where typed ones replace a sheet's. Returns their hints for the list's columns."""
     entries, findings, typed = mapping.entries, mapping.findings, mapping.entries.choices.fleet
     found = [(typed_fleet(typed), ""), *sheets.vehicles] if typed else sheets.vehicles
     if not found:
@@ -71,7 +71,10 @@ def map_vehicles(mapping: Mapping, sheets: Sheets) -> FleetHints:
 def map_lists(
     mapping: Mapping, sheets: Sheets, hints: FleetHints, has_matrix: bool, may_locate: bool
 ) -> TableMap | None:
-    """Maps the list, its places and its depots. Returns the list, unless it is open how places join it."""
+    """Map the list, its places and its depots.
+
+    Returns the list, or None while the key to its places is open.
+    """
     entries, findings, main = mapping.entries, mapping.findings, sheets.main
     table = main.table if main.square else with_both_ends(main.table, mapping)
     joins: list[Joined] = []
@@ -87,7 +90,7 @@ def map_lists(
     by_values = _take_roles(orders, hints, has_matrix, mapping)
     for column in orders.free:
         if column.title in (join.key for join in joins):
-            column.take(Role.EXTRA)  # it has done its work, and needs no question
+            column.take(Role.EXTRA)  # the join has used it, so it needs no question
     if not table.rows and not findings.faults:
         raise InputError(f"{table.source} has a header but no rows below it.")
     if not has_matrix:
@@ -119,7 +122,7 @@ def map_lists(
 
 
 def _take_place_key(orders: TableMap, keys: list[str], has_matrix: bool) -> None:
-    """The key by which places were joined is the orders' id too, if they have no other."""
+    """Take the key of the join for the place's key, unless the orders need it as their id."""
     headers = (c.header for c in orders.columns if c.title not in keys and c.own_index is None)
     has_own_ids = any(Role.ID in meanings(header) or words.order.match(header) for header in headers)
     if keys and (key := orders.titled(keys[0])) and key.is_free and (has_own_ids or has_matrix):
@@ -140,7 +143,10 @@ def _spare_places(join: Joined, orders: TableMap, has_matrix: bool) -> TableMap:
 
 
 def _take_roles(table: TableMap, hints: FleetHints, has_matrix: bool, mapping: Mapping) -> bool:
-    """Gives the list's columns their roles. Says whether the coordinates were found by their values alone."""
+    """Give the list's columns their roles.
+
+    Returns whether the coordinates were found by their values alone.
+    """
     entries, findings = mapping.entries, mapping.findings
     for column in table.free:
         if column.title in (END, PAIR):
@@ -168,7 +174,7 @@ def _take_roles(table: TableMap, hints: FleetHints, has_matrix: bool, mapping: M
 
 
 def _take_outside_roles(table: TableMap, orders: TableMap, has_matrix: bool, entries: Entries) -> None:
-    """The same for depots and places, without repeating the notes that the list has had."""
+    """Give a table of depots or places its roles, without repeating the notes that the list has had."""
     quiet = Findings()
     if has_matrix:
         rule_roles.take_place_keys(table)
@@ -177,8 +183,8 @@ def _take_outside_roles(table: TableMap, orders: TableMap, has_matrix: bool, ent
     by_values = stop_roles.take_by_values(table, has_matrix, quiet)
     first = table.columns[0]
     is_spare = not first.is_chosen and first.role in (Role.EXTRA, Role.TYPE)
-    if is_spare and table.is_open(Role.ID) and len(first.kinds) == table.size:
-        first.take(Role.ID)  # under the likes of "Depot"
+    if is_spare and table.is_open(Role.ID) and len(first.distinct) == table.size:
+        first.take(Role.ID)  # under a header such as "Depot"
     rule_roles.take_depot_marks(table)
     for column in table.free if table.kind is Kind.DEPOTS else ():
         if column.sample and fits(column, Role.STATUS) and rule_roles.is_status(column):
@@ -195,7 +201,7 @@ def _take_outside_roles(table: TableMap, orders: TableMap, has_matrix: bool, ent
 
 
 def _mark_depots(mapping: Mapping, orders: TableMap) -> None:
-    """Rows are taken for depots by their names only if nothing else marks any."""
+    """Set each table's `depot_rows`. Rows count as depots by their names only if nothing else marks any."""
     tables = [table for table in (orders, mapping.places) if table]
     for table in tables:
         table.depot_rows = marked_rows(table)
@@ -214,7 +220,7 @@ def _mark_depots(mapping: Mapping, orders: TableMap) -> None:
 
 
 def _report_overlong_rows(table: Table, findings: Findings) -> None:
-    """A separator inside an unquoted cell shifts every cell after it."""
+    """Report rows that are longer than the header, as when an unquoted cell holds the separator."""
     if not (table.header and table.separator):
         return
     width = table.header.written

@@ -33,7 +33,10 @@ _BY_TIME = (Role.DRIVING_COST, Role.DUTY_COST, Role.SERVICE_COST)
 
 
 def settle_time_units(mapping: Mapping) -> None:
-    """Of windows and shifts that are bare numbers. The first table with any sets the unit for the others."""
+    """Settle the unit of windows and shifts that are bare numbers.
+
+    The first such table sets it for the rest.
+    """
     usual, latest, entries = "", 0.0, mapping.entries
     mapping.timeline.on_the_clock = mapping.is_geographic
     for table in mapping.tables:
@@ -92,7 +95,7 @@ def _likely_units(values: list[float], columns: list[ColumnMap], has_clock: bool
 
 
 def settle_units(table: TableMap, mapping: Mapping) -> None:
-    """Of loads, lengths of time, distances and rates."""
+    """Settle the units of loads, durations, distances and rates."""
     entries = mapping.entries
     for column in table.having(*_LOADS, *_BY_LENGTH, *_BY_TIME, *STAYS, *_SPANS):
         written, title = " ".join([column.header, *units_in(column.sample[:5])]), quoted(column.title)
@@ -123,7 +126,7 @@ def settle_units(table: TableMap, mapping: Mapping) -> None:
 
 
 def _likely_durations(column: ColumnMap, mapping: Mapping) -> list[str]:
-    numerals = map(numeral, column.kinds[:2000])
+    numerals = map(numeral, column.distinct[:2000])
     bare = sorted(n.under(column.mark) for n in numerals if n and not n.unit and n.with_point)
     if unit := {"m": "min"}.get(stated := unit_in(column.header, ["m", *DURATIONS]), stated):
         return [unit]
@@ -158,7 +161,7 @@ def _described_by(units: ColumnMap, table: TableMap) -> ColumnMap | None:
 
 def _unit_beside(column: ColumnMap, table: TableMap) -> str:
     beside = (c for c in table.having(Role.UNIT) if _described_by(c, table) is column)
-    return next((unit for units in beside for kind in units.kinds if (unit := unit_in(kind, LOADS))), "")
+    return next((unit for units in beside for text in units.distinct if (unit := unit_in(text, LOADS))), "")
 
 
 def _settle_row_units(column: ColumnMap, table: TableMap, entries: Entries) -> None:
@@ -167,7 +170,7 @@ def _settle_row_units(column: ColumnMap, table: TableMap, entries: Entries) -> N
         label = f"{quoted(column.title)} is the unit of"
         column.match = entries.settle(("matches", column.address), label, likely.title, loads)
         unit = (table.titled(column.match) or likely).unit
-        is_mixed = len({key_of(kind).rstrip("s.") for kind in column.kinds}) > 1
+        is_mixed = len({key_of(value).rstrip("s.") for value in column.distinct}) > 1
 
         def guess(text: str) -> Guess:
             own = unit_in(text, LOADS)
@@ -175,4 +178,4 @@ def _settle_row_units(column: ColumnMap, table: TableMap, entries: Entries) -> N
 
         options = {own: label for own, label in LOADS.items() if converts(own, unit)}
         options[NONE] = "Count these amounts as they stand"
-        settle_words(column, entries, options, guess, column.kinds)
+        settle_words(column, entries, options, guess, column.distinct)

@@ -27,10 +27,13 @@ _ANY_RULE = (
 
 
 def take_vehicle_roles(table: TableMap, places: Collection[str]) -> None:
-    """`places` are the keys by which a vehicle may name a depot."""
+    """Give a vehicle table's columns their roles.
+
+    `places` are the keys by which a vehicle may name a depot.
+    """
     for column in table.free:
         is_first = column is table.columns[0]
-        are_places = bool(column.kinds) and all(key_of(kind) in places for kind in column.kinds)
+        are_places = bool(column.distinct) and all(key_of(text) in places for text in column.distinct)
         role = vehicle_role(column.header, column, are_places) if column.header else None
         role = role or (Role.NAME if is_first and Type.TEXT in column.type and column.header else None)
         if role in VEHICLE_LABELS and not table.is_open(role):
@@ -38,7 +41,7 @@ def take_vehicle_roles(table: TableMap, places: Collection[str]) -> None:
         # The typed table's headers are our own, so a cell that does not fit one is a fault.
         role = role or (vehicle_role(column.header) if words.count.match(column.header) else None)
         is_fit = role is not None and (fits(column, role) or not column.sample or table.source == TYPED)
-        may_be_a_rule = column.type & ~Type.TEXT & ~Type.DATE and not all(map(says_no, column.kinds))
+        may_be_a_rule = column.type & ~Type.TEXT & ~Type.DATE and not all(map(says_no, column.distinct))
         if role is Role.SPEED and words.maximum.occur_in(column.header) and table.source != TYPED:
             doubt(column, f"Is {described(column)} the speed to plan with?", [role], "It sets no rule")
         elif role and is_fit and table.is_open(role):
@@ -52,12 +55,15 @@ def take_vehicle_roles(table: TableMap, places: Collection[str]) -> None:
 
 
 def _holds_years(column: ColumnMap) -> bool:
-    kinds = column.kinds
-    return all(re.fullmatch("20[0-3][0-9]", kind) for kind in kinds) and not set(kinds) <= {"2000"}
+    distinct = column.distinct
+    return all(re.fullmatch("20[0-3][0-9]", text) for text in distinct) and not set(distinct) <= {"2000"}
 
 
 def vehicle_role(header: str, column: ColumnMap | None = None, are_places: bool = False) -> Role | None:
-    """Without the column's values, "Start" is taken for a place. EXTRA is what is known to set no rule."""
+    """The role that a header suggests.
+
+    Without `column`, "Start" is a place. EXTRA is known to set no rule.
+    """
     if column and holds_units(column):
         return Role.UNIT
     is_detail = words.vehicle_detail.occur_in(header) or words.vehicle_detail.match(header)
@@ -172,7 +178,7 @@ def _label(header: str, column: ColumnMap | None) -> Role | None:
     named, types = meanings(header), column.type if column else Type(0)
     are_numbers, is_yes_or_no = column is None or Type.NUMBER in types, column and is_flag(column)
     is_count = words.count.match(header) or words.fleet_size.match(header) or counts_vehicles(header)
-    numbers_rows = column and is_label(header) and len(column.kinds) > 1 and counts_rows(column)
+    numbers_rows = column and is_label(header) and len(column.distinct) > 1 and counts_rows(column)
     is_available = words.included.match(header) and (is_yes_or_no or not is_count)
     is_laid_up = is_yes_or_no and words.out_of_service.occur_in(header)
     is_french_count = column and words_of(header) == ("nombre",)  # in Spanish it is the name
@@ -199,7 +205,7 @@ def _label(header: str, column: ColumnMap | None) -> Role | None:
 
 
 def counts_vehicles(header: str) -> bool:
-    """ "No. of trucks" and "Units available" do, and "Truck no." names one."""
+    """Whether a header counts vehicles, as "No. of trucks" and "Units available" do, unlike "Truck no."."""
     parts = without(header, "of")
     vehicles = [word for word in parts if WHO_DRIVES.match(word)]
     rest = [word for word in parts if word not in vehicles]

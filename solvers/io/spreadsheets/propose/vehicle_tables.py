@@ -23,7 +23,7 @@ _MOST_COLUMNS = 100
 
 
 def names_fleet(grid: Grid) -> bool:
-    """By its sheet's name. "Vehicle 1" is a route."""
+    """Whether a sheet's name says that it lists vehicles. "Vehicle 1" is a route."""
     return words.terms("fleet_sheet", "vehicle", "driver").match(grid.name)
 
 
@@ -34,7 +34,7 @@ def _roles(row: Row) -> list[Role]:
 
 
 def fleet_table(grid: Grid, header_row: int | None = None) -> Table | None:
-    """Of a sheet that is about vehicles. None if it holds only settings, like "Capacity, 150"."""
+    """The table on a sheet that is about vehicles. None if it holds only settings, like "Capacity, 150"."""
     top = grid.rows[:_HEADER_WITHIN_ROWS]
     width = max(len(row.filled) for row in top)
 
@@ -54,7 +54,7 @@ def fleet_table(grid: Grid, header_row: int | None = None) -> Table | None:
 
 
 def fleet_block(grid: Grid) -> Table | None:
-    """Rows that say by their own header that they are vehicles, up to the next gap."""
+    """A block of rows whose own header says that they are vehicles, up to the next gap."""
     for position, row in enumerate(grid.rows):
         before = grid.rows[position - 1]
         starts_block = position < 3 or before.number < row.number - 1

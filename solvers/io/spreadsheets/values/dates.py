@@ -42,7 +42,7 @@ def date_in(cell: Cell) -> str:
 
 @lru_cache(maxsize=8192)
 def parse_date(written: str, order: str) -> dt.date | None:
-    """`order` is "dmy", "mdy" or "ymd". It counts only where the date can be read several ways."""
+    """The date, if it is one. `order` is "dmy", "mdy" or "ymd", and counts only if the text is ambiguous."""
     spaced = re.sub(r"\.? ", " ", written.rstrip("."))
     day_first = order == "dmy" and not re.match(r"\d{4}", written)
     parse = partial(parser.parse, spaced, _CALENDAR, dayfirst=day_first, yearfirst=order == "ymd")
@@ -54,6 +54,6 @@ def parse_date(written: str, order: str) -> dt.date | None:
 
 
 def order_shown(written: str) -> str:
-    """Empty unless a number over 12 gives it away."""
+    """The order "dmy" or "mdy" if a number over 12 gives it away, else empty."""
     found = re.match(r"(\d\d?)[-/.] ?(\d\d?)[-/.]", written)
     return "" if not found else "dmy" if int(found[1]) > 12 else "mdy" if int(found[2]) > 12 else ""

@@ -11,14 +11,14 @@ from solvers.io.spreadsheets.values.times import parse_time
 
 
 def is_closed(cell: Cell) -> bool:
-    """Blank, or one of the ways to write that there is no such leg."""
+    """Whether a cell is blank, or says in another way that there is no such leg."""
     if is_blank(cell) or cell == "*" or is_limitless(cell):
         return True
     return found.with_point == -1 if (found := numeral(cell)) else words.no_leg.match(text_of(cell))
 
 
 def length_in(cell: Cell) -> float:
-    """NaN unless it is a number, with or without a unit, or hours and minutes."""
+    """A leg's length: a number, with or without a unit, or hours and minutes. Anything else is NaN."""
     if found := numeral(cell):
         return found.with_point
     time = parse_time(cell) if ":" in text_of(cell) else None

@@ -36,7 +36,7 @@ class Numeral(NamedTuple):
 
     @property
     def as_decimal(self) -> float:
-        """Where thousands make no sense, as in degrees."""
+        """The value with its mark read as decimal, for degrees, where thousands make no sense."""
         return min(self.with_point, self.with_comma, key=abs)
 
 
@@ -50,7 +50,7 @@ def numeral(cell: Cell) -> Numeral | None:
 
 
 def is_number(cell: Cell) -> bool:
-    """A number and nothing else."""
+    """Whether a cell is a number with no unit."""
     return (found := numeral(cell)) is not None and not found.unit
 
 
@@ -91,7 +91,7 @@ def mark_shown(cells: Iterable[Cell]) -> str:
 
 
 def is_limitless(cell: Cell) -> bool:
-    """A word for no limit, or the largest number that some program could write."""
+    """Whether a cell is a word for no limit, or the largest number that some program could write."""
     if isinstance(cell, str) and (cell.lstrip("+") == "∞" or words.no_limit.match(cell)):
         return True
     text = text_of(cell).replace(",", ".")
@@ -101,7 +101,7 @@ def is_limitless(cell: Cell) -> bool:
 
 
 def rank_of(cell: Cell) -> float | None:
-    """A priority that is a number, a letter from A to E, or the likes of P1."""
+    """The number of a priority that is written as a number, a letter from A to E, or as in P1."""
     text = text_of(cell).upper()
     if re.fullmatch(r"[A-E]|P[0-9]", text):
         return ord(text) - ord("A") + 1 if len(text) == 1 else int(text[1])
@@ -109,5 +109,5 @@ def rank_of(cell: Cell) -> float | None:
 
 
 def units_in(cells: Iterable[Cell]) -> list[str]:
-    """Those written after numbers, as in "12 kg"."""
+    """The units that are written after numbers, as in "12 kg"."""
     return [found.unit for found in map(numeral, cells) if found and found.unit]

@@ -87,10 +87,10 @@ def _pair(left: str, right: str, order: str) -> Pair | None:
 
 
 def is_pair(cell: Cell) -> bool:
-    """Unlike `parse_pair`, this does not take 12,5 for two numbers."""
+    """Whether a cell holds two coordinates. Unlike `parse_pair`, this does not take 12,5 for two numbers."""
     return numeral(cell) is None and parse_pair(cell) is not None
 
 
 def is_position(cell: Cell) -> bool:
-    """A pair that can be nothing else, unlike the "12/15" of a house."""
+    """Whether a cell is a pair that can only be a position, unlike the "12/15" of a house."""
     return is_pair(cell) and len(re.findall(r"\d[.,°] ?\d", text_of(cell))) > 1

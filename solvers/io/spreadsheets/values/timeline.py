@@ -13,7 +13,7 @@ from solvers.io.spreadsheets.values.times import Time
 from solvers.model.errors import InputError
 from solvers.model.wording import MINUTES_A_DAY
 
-LONGEST_NIGHT = 14 * 60  # a longer window that closes before it opens is more likely a slip
+LONGEST_NIGHT = 14 * 60  # a longer window that closes before it opens is more likely a typo
 UNIX_SECONDS, _UNIX_MILLISECONDS, _UNIX_END = 9e8, 9e11, 9e9  # from 1998 on
 SERIAL_DAYS = (36_526, 73_051)  # a spreadsheet's numbers for this century
 SERIAL_DAY = dt.date(1899, 12, 30)
@@ -25,7 +25,7 @@ class Timeline:
     zone: dt.tzinfo = dt.UTC
     date_order: str = "dmy"
     first_day: dt.date | None = None
-    """None if no time has a date. One may then be meant for after midnight."""
+    """The day that minutes count from. None if no time has a date, so some may mean after midnight."""
     is_one_of_several: bool = False
     """Whether the first day was chosen among others, which windows may reach into."""
     on_the_clock: bool = False
@@ -33,7 +33,7 @@ class Timeline:
     """The windows that were written as closing before they open."""
 
     def minutes(self, time: Time | None, unit: str) -> float:
-        """`unit` is that of a bare number. NaN for no time."""
+        """A time in minutes from the first day's midnight, or NaN. `unit` is that of a bare number."""
         if time is None:
             return math.nan
         day, minutes = self.dated(time, unit)
@@ -69,7 +69,7 @@ def _minutes(value: float, unit: str) -> float:
 
 
 def zone_named(name: str) -> dt.tzinfo:
-    """From "Europe/Berlin" or "+01:00"."""
+    """The time zone with a name such as "Europe/Berlin" or "+01:00"."""
     try:
         if name.startswith(("+", "-")):
             return dt.datetime.strptime(name, "%z").tzinfo or dt.UTC

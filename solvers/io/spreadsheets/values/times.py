@@ -90,7 +90,7 @@ def _offset(zone: str | None) -> int | None:
 
 @lru_cache(maxsize=8192)
 def parse_window(cell: Cell) -> TimePair | None:
-    """Both ends in one cell: "08:00-12:00", "9 to 11 am", "[480, 600]", "before 12:00"."""
+    """A window with both ends in one cell: "08:00-12:00", "9 to 11 am", "[480, 600]", "before 12:00"."""
     if len(text_of(cell)) > 100:
         return None
     text = _SPAN.sub(r"\1-", _tidy(cell).strip("[]() "))
@@ -144,7 +144,7 @@ def means_any_time(cell: Cell) -> bool:
 
 @lru_cache(maxsize=8192)
 def parse_windows(cell: Cell) -> tuple[TimePair, ...]:
-    """One or several: "8:00-10:00; 14:00-16:00". Empty if any part is no window."""
+    """All windows in a cell, as in "8:00-10:00; 14:00-16:00". Empty if any part is no window."""
     if window := parse_window(cell):
         return (window,)
     for separator in _BETWEEN_WINDOWS:

@@ -18,7 +18,7 @@ _LONGEST_STAY = 4 * 60
 
 
 class Type(Flag):
-    """A column may be of several: 0830 is a number and a time of day."""
+    """The types of a column's values. It may have several: 0830 is a number and a time of day."""
 
     NUMBER = auto()
     DEGREES = auto()
@@ -27,7 +27,7 @@ class Type(Flag):
     TIME = auto()
     """Hours and minutes, on the clock or as a length of time."""
     SHORT_TIME = auto()
-    """The same, but too small to be a working day's times."""
+    """Hours and minutes that are too small to be a working day's times."""
     WINDOW = auto()
     ANSWER = auto()
     """Yes or no."""
@@ -60,7 +60,7 @@ def type_of(column: Column) -> Type:
 
 
 def _is_plainly_typed(cell: Cell) -> bool:
-    """An id may look like 0830 or 12-15, but not like 08:30 or a position."""
+    """Whether a cell cannot be an id. An id may look like 0830 or 12-15, but not like 08:30 or a position."""
     return bool(":" in text_of(cell) and (parse_time(cell) or is_span_of_day(cell))) or is_position(cell)
 
 

@@ -32,5 +32,5 @@ def converts(given: str, wanted: str) -> bool:
 
 
 def factor(given: str, wanted: str) -> float:
-    """From one unit to another; 1 unless both are known, and measure the same."""
+    """The factor from one unit to another. It is 1 unless both are known and measure the same thing."""
     return next((s[given] / s[wanted] for s in _SIZES if given in s and wanted in s), 1.0)

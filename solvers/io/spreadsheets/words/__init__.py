@@ -36,14 +36,14 @@ def _phrases(name: str) -> list[str]:
 
 @cache
 def terms(*names: str) -> Terms:
-    """Several lists as one."""
+    """The named word lists of all languages, as one."""
     stems = [phrase for name in names if name in _IN_COMPOUNDS for phrase in _phrases(name)]
     return Terms([phrase for name in names for phrase in _phrases(name)], stems, _units())
 
 
 @cache
 def english() -> Terms:
-    """All of its lists as one."""
+    """All English word lists, as one."""
     phrases = ",".join(languages()["en"].values()).split(",")
     return Terms([phrase.strip() for phrase in phrases if phrase.strip()], (), _units())
 

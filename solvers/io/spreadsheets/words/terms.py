@@ -49,7 +49,7 @@ class Terms:
         return "|".join(map(re.escape, sorted(self.phrases, key=len, reverse=True)))
 
     def rank(self, text: str) -> int | None:
-        """The place of the phrase that is the whole text, apart from a unit."""
+        """The rank of the phrase that is the whole text, apart from a unit. None if there is none."""
         words = _unbracketed(text)
         rank = self._ranks.get("".join(words))
         for cut in (-1, -2):
