@@ -13,10 +13,9 @@ from collections.abc import Iterator
 from itertools import pairwise
 from operator import le
 
-import numpy as np
-
+from solvers.evaluation.cargo import cargo_of
 from solvers.evaluation.legs import leg_length, leg_time
-from solvers.evaluation.routes import RouteEvaluator
+from solvers.evaluation.routes import RouteEvaluator, latest_end
 from solvers.evaluation.schedules import TOLERANCE
 from solvers.evaluation.verification import verify
 from solvers.model.problem import Problem
@@ -124,15 +123,11 @@ class _Grower:
             for a in {vehicle.start, *vehicle.reload_depots, *self.stops}
             for b in {vehicle.end, *vehicle.reload_depots, *self.stops}
         }
-        self.closes = min(
-            vehicle.shift[1], math.inf if vehicle.end is None else problem.due.item(vehicle.end)
-        )
+        self.closes, self.due = latest_end(problem, vehicle), problem.due.tolist()
         self.is_timed = problem.has_windows or self.closes < math.inf
         self.pickup_of = {shipment.delivery: shipment.pickup for shipment in problem.shipments}
-        collected = np.zeros_like(problem.deliveries) if problem.pickup is None else problem.pickup.copy()
-        for pickup, delivery, load in problem.shipments:
-            collected[pickup] += load
-            collected[delivery] -= load
+        cargo = cargo_of(problem)
+        collected = cargo.loaded - cargo.unloaded + problem.deliveries
         self.brought, self.collected = problem.deliveries.tolist(), collected.tolist()
         self.release = [-math.inf] * problem.size if problem.release is None else problem.release.tolist()
 
@@ -172,7 +167,7 @@ class _Grower:
         vehicle, search = self.vehicle, self.search
         left = [stop for stop in self.stops if not served >> stop & 1]
         if search.fleet == 1 and any(
-            search.evaluator.due[stop] + _SLACK < label[0] and search.required >> stop & 1 for stop in left
+            self.due[stop] + _SLACK < label[0] and search.required >> stop & 1 for stop in left
         ):
             return
         if vehicle.max_stops is None or served.bit_count() < vehicle.max_stops:
@@ -185,7 +180,7 @@ class _Grower:
         return all(served >> pickup & 1 == served >> drop & 1 for drop, pickup in self.pickup_of.items())
 
     def _extended(self, label: _Label, here: int | None, node: int) -> _Label | None:
-        problem, vehicle, evaluator = self.problem, self.vehicle, self.search.evaluator
+        problem, vehicle = self.problem, self.vehicle
         clock, work, hurry, driving, distance, reloads, *loads = label
         length, time = self.legs[here, node]
         if length + time == math.inf:
@@ -210,7 +205,7 @@ class _Grower:
             clock = max(arrival, window[0]) + stay
         if vehicle.max_duration < math.inf:
             if problem.rules.waiting_counts:
-                hurry = max(hurry, work + time - evaluator.due[node])
+                hurry = max(hurry, work + time - self.due[node])
             work += time + stay
         driving += time * (vehicle.max_driving < math.inf)
         distance += length * (vehicle.max_distance < math.inf)

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from solvers.evaluation.routes import latest_end
 from solvers.evaluation.schedules import TOLERANCE
 from solvers.model.problem import Floats, Problem
 from solvers.model.vehicles import Vehicle
@@ -75,8 +76,7 @@ def _over_its_trips(vtype: Vehicle, room: float) -> float:
 
 
 def _longest_route(problem: Problem, vtype: Vehicle) -> float:
-    closes = min(vtype.shift[1], math.inf if vtype.end is None else problem.due.item(vtype.end))
-    return max(0.0, min(vtype.max_duration, closes - problem.earliest_start(vtype)))
+    return max(0.0, min(vtype.max_duration, latest_end(problem, vtype) - problem.earliest_start(vtype)))
 
 
 def _by_count(loads: Floats, room: float, unit: str) -> Bound:

@@ -7,12 +7,11 @@ from collections.abc import Iterator
 
 from solvers.diagnostics import exhaustive
 from solvers.diagnostics.fleet_bound import fleet_bound
-from solvers.diagnostics.reasons import InfeasibilityChecker, orders_of
+from solvers.diagnostics.orders import orders_of
+from solvers.diagnostics.reasons import InfeasibilityChecker
 from solvers.diagnostics.sharing import cannot_be_shared
 from solvers.model.problem import Problem
 from solvers.model.wording import counted
-
-__all__ = ["fleet_lower_bound", "impossibilities"]
 
 MOST_NAMED = 10
 

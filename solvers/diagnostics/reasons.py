@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections import defaultdict
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from enum import IntEnum, auto
 from functools import cached_property
 from itertools import pairwise
@@ -13,7 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solvers.diagnostics.orders import Order, alike_types, may_serve
 from solvers.diagnostics.travel import Measure, travel_for
+from solvers.evaluation.cargo import cargo_of
 from solvers.evaluation.legs import LegLength
 from solvers.evaluation.schedules import TOLERANCE
 from solvers.model.features import Feature
@@ -21,8 +21,6 @@ from solvers.model.problem import Problem
 from solvers.model.vehicles import Vehicle
 from solvers.model.wording import amount, listing, moment, span
 
-Order = tuple[int, ...]
-"""One stop, or the two ends of a shipment."""
 _Legs = Callable[[Measure], LegLength]
 
 
@@ -52,36 +50,19 @@ class _Miss(NamedTuple):
     cure: str
 
 
-def orders_of(problem: Problem) -> list[Order]:
-    drops = {shipment.pickup: shipment.delivery for shipment in problem.shipments}
-    dropped = set(drops.values())
-    return [
-        (stop, drops[stop]) if stop in drops else (stop,) for stop in problem.stops if stop not in dropped
-    ]
-
-
 class InfeasibilityChecker:
     def __init__(self, problem: Problem) -> None:
         self.problem, self.travel = problem, travel_for(problem)
         self.types = {index: vtype for index, vtype in enumerate(problem.fleet.kinds) if vtype.count != 0}
-        alike = defaultdict(list)
-        for index, vtype in self.types.items():
-            alike[replace(vtype, name="", count=1)].append(index)
-        self.alike = list(alike.values())
-        """The types, in groups that differ only in name and number."""
-        on_arrival = problem.deliveries.copy()
-        on_leaving = np.zeros_like(on_arrival) if problem.pickup is None else problem.pickup.copy()
-        for pickup, delivery, load in problem.shipments:
-            on_leaving[pickup] += load
-            on_arrival[delivery] += load
-        self._loads = np.maximum(on_arrival, on_leaving).tolist()
+        self._alike = alike_types(problem)
+        self._loads = np.maximum(*cargo_of(problem)).tolist()
         self._has_closed_legs = Feature.CLOSED_LEGS in problem.features
 
     def reason(self, order: Order) -> InfeasibilityReason | None:
         """None proves nothing."""
         able, misses = [], []
-        for group in self.alike:
-            if any(self.may_serve(index, order) for index in group):
+        for group in self._alike:
+            if any(may_serve(self.problem, index, order) for index in group):
                 able.append(vtype := self.types[group[0]])
                 if self._miss(vtype, order, self.travel(vtype).direct) is None:
                     return None
@@ -93,7 +74,7 @@ class InfeasibilityChecker:
             misses.append(miss)
         nearest = max(misses, key=lambda miss: (miss.hurdle, -miss.excess))
         is_every = all(miss.hurdle is nearest.hurdle for miss in misses)
-        is_every &= all(self.may_serve(index, order) for index in self.types)
+        is_every &= all(may_serve(self.problem, index, order) for index in self.types)
         words = {
             "{vehicle}": "vehicle" if is_every else "suitable vehicle",
             "{a vehicle}": "a vehicle" if self._are_alike else "the best-suited vehicle",
@@ -102,12 +83,6 @@ class InfeasibilityChecker:
         for mark, word in words.items():
             reason = reason.replace(mark, word)
         return InfeasibilityReason(reason, nearest.cure)
-
-    def may_serve(self, vtype: int, order: Order) -> bool:
-        problem = self.problem
-        return not (problem.skills or problem.allowed) or all(
-            problem.may_serve(vtype, stop) for stop in order
-        )
 
     @cached_property
     def _are_alike(self) -> bool:

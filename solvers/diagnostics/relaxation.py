@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from solvers.diagnostics.exhaustive import EFFORT, has_solution
-from solvers.diagnostics.fleet_estimate import insertions, sufficient_fleet
+from solvers.diagnostics.fleet_estimate import constructions, sufficient_fleet, with_unlimited_fleet
 from solvers.model.features import Feature
 from solvers.model.problem import Floats, Problem, Profile
 from solvers.model.rules import Backhauls
@@ -24,7 +24,7 @@ _Easing = Callable[[Problem], Problem]
 
 def is_solvable(problem: Problem, effort: int = EFFORT) -> bool | None:
     """None if that is not quickly settled."""
-    return True if next(insertions(problem), None) else has_solution(problem, effort)
+    return True if next(constructions(problem), None) else has_solution(problem, effort)
 
 
 def rules_in_the_way(problem: Problem) -> list[str]:
@@ -51,7 +51,7 @@ def cures(problem: Problem) -> list[str]:
     if found:
         return found
     if limits:
-        easings = {"the limit on vehicles": _with_any_number, **easings}
+        easings = {"the limit on vehicles": with_unlimited_fleet, **easings}
     if not has_routes_without(easings):
         return []
     dropped = list(easings)
@@ -92,11 +92,6 @@ def _setting(rules: dict[str, Any], **fields: Any) -> _Easing:
         return replace(problem, vehicles=vehicles, rules=replace(problem.rules, **rules))
 
     return ease
-
-
-def _with_any_number(problem: Problem) -> Problem:
-    vehicles = tuple(replace(vtype, count=None if vtype.count else vtype.count) for vtype in problem.vehicles)
-    return replace(problem.with_rules(max_vehicles=None), vehicles=vehicles, baseline=None)
 
 
 def _with_open_legs(problem: Problem) -> Problem:

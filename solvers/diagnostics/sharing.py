@@ -8,7 +8,8 @@ from itertools import combinations
 
 import numpy as np
 
-from solvers.diagnostics.reasons import InfeasibilityChecker, Order
+from solvers.diagnostics.orders import Order, may_serve
+from solvers.diagnostics.reasons import InfeasibilityChecker
 from solvers.evaluation.schedules import TOLERANCE
 from solvers.model.problem import Floats
 
@@ -61,7 +62,7 @@ class _Sharing:
         self.tries = tries
         for load in [*loads, *self._idle(loads)]:
             room = load.room - self.needs[index]
-            if not self.checker.may_serve(load.vtype, self.orders[index]):
+            if not may_serve(self.problem, load.vtype, self.orders[index]):
                 self.broken.add("a rule on which vehicle may serve a stop")
             elif room.min() < -TOLERANCE:
                 self.broken.add("a limit on stops" if room[-1] < 0 else "a capacity")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from functools import cache
+from functools import cache, cached_property
 from typing import Any, Literal
 
 import numpy as np
@@ -38,11 +38,19 @@ class Travel:
         self.problem, self.vehicle = problem, Vehicle(profile=profile, speed_factor=speed_factor)
         own = problem.profiles[profile].distances if profile else None
         self._distances = problem.matrix if own is None else own
+        self.speed = speed_factor * problem.rules.speed
         self.durations = duration_matrix(problem, self.vehicle)
-        self._length, self._time = leg_length(problem, self.vehicle), leg_time(problem, self.vehicle)
         self._row = np.arange(problem.size) if problem.place is None else problem.place
         self._tree = cache(self._grow)
         self._rooted: set[tuple[Measure, int]] = set()
+
+    @cached_property
+    def _length(self) -> LegLength:
+        return leg_length(self.problem, self.vehicle)
+
+    @cached_property
+    def _time(self) -> LegLength:
+        return leg_time(self.problem, self.vehicle)
 
     def direct(self, measure: Measure) -> LegLength:
         return self._length if measure == "distance" else self._time
@@ -63,7 +71,7 @@ class Travel:
     def times(self, origins: ArrayLike, targets: ArrayLike) -> Floats:
         if self.durations is not None:
             return self._looked_up(self.durations, origins, targets) / self.vehicle.speed_factor
-        return self.lengths(origins, targets) / (self.vehicle.speed_factor * self.problem.rules.speed)
+        return self.lengths(origins, targets) / self.speed
 
     def least(self, measure: Measure) -> LegLength:
         """In a matrix, or with legs rounded down, a way through other stops can beat the direct one."""
@@ -73,7 +81,7 @@ class Travel:
             if not problem.metric.takes_rounding or problem.rules.rounding not in _MOST_ROUNDED_OFF:
                 return direct
             if problem.size > MAX_MATRIX_NODES:
-                speed = 1 if measure == "distance" else self.vehicle.speed_factor * problem.rules.speed
+                speed = 1 if measure == "distance" else self.speed
                 saved = problem.size * _MOST_ROUNDED_OFF[problem.rules.rounding] / speed
                 return lambda origin, target: max(0.0, direct(origin, target) - saved)
 

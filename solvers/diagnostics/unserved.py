@@ -7,15 +7,16 @@ from itertools import takewhile
 from typing import NamedTuple
 
 from solvers.diagnostics.insertion import Insertion, InsertionEvaluator
-from solvers.diagnostics.reasons import InfeasibilityChecker, Order, orders_of
-from solvers.evaluation.routes import CARRIES
+from solvers.diagnostics.orders import Order, orders_of
+from solvers.diagnostics.reasons import InfeasibilityChecker
+from solvers.evaluation.routes import CARRIES, RouteEvaluator
 from solvers.evaluation.verification import route_name
 from solvers.model.problem import Problem
 from solvers.model.rules import Balance, Objective
 from solvers.model.solution import Solution
 from solvers.model.wording import amount
 
-_STOPS_WALKED = 60_000  # in all, over the routes that are tried
+_STOPS_EVALUATED = 60_000  # in all, over the routes that are tried
 _MOST_PLACES = 60  # tried for one order
 
 
@@ -59,16 +60,16 @@ _HALF_SERVED = _Verdict("The other end of its shipment is on a route.", "Put bot
 class _Explainer:
     def __init__(self, problem: Problem, solution: Solution, orders: int) -> None:
         self.problem, self.checker = problem, InfeasibilityChecker(problem)
-        self.inserter = InsertionEvaluator(self.checker, {route.vehicle: route for route in solution.routes})
+        self.inserter = InsertionEvaluator(RouteEvaluator(problem), solution.routes)
         stops_a_route = 2 + (problem.customers - len(solution.unserved)) // max(1, solution.vehicles)
         effort = 1 + max(len(vtype.breaks) for vtype in problem.fleet.kinds) ** 2 // 4  # of timing a stop
-        self.places = max(1, min(_MOST_PLACES, _STOPS_WALKED // (orders * stops_a_route * effort)))
+        self.places = max(1, min(_MOST_PLACES, _STOPS_EVALUATED // (orders * stops_a_route * effort)))
 
     def explain(self, order: Order) -> _Verdict:
         if proof := self.checker.reason(order):
             return _Verdict(f"{proof.reason[0].upper()}{proof.reason[1:]}.", proof.cure, True)
         tried = []
-        for insertion in self.inserter.among_routes(order, self.places):
+        for insertion in self.inserter.among_routes(order, self.places, nearest_miss=True):
             tried.append(insertion)
             if not insertion.faults:
                 break

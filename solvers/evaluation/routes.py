@@ -1,4 +1,4 @@
-"""Follows one route through a problem: its loads, times and cost, and the rules that it breaks."""
+"""The route evaluator: one route's loads, times and cost, and the rules that it breaks."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from functools import cache, partial
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
+from solvers.evaluation.cargo import cargo_of
 from solvers.evaluation.legs import LegLength, duration_matrix, leg_length, leg_time
 from solvers.evaluation.schedules import TOLERANCE, Call, Schedule, Scheduler, Step
 from solvers.model.features import Feature
@@ -19,11 +20,11 @@ from solvers.model.wording import amount, counted, listing, moment, span
 
 Loads = tuple[float, ...]
 CARRIES = "carries"
-"""How a fault of overloading begins."""
+"""The first word of a fault that reports an overload."""
 
 
 class _VehicleType(NamedTuple):
-    """What is worked out once for a vehicle type."""
+    """The data of one vehicle type, worked out once."""
 
     number: int
     vehicle: Vehicle
@@ -31,12 +32,12 @@ class _VehicleType(NamedTuple):
     time: LegLength | None  # None where time is distance over `speed`
     speed: float
     scheduler: Scheduler
-    is_timed: bool
+    is_timed: bool  # False if a route can neither wait nor be late
     service: list[float]
     setup: Floats | None
 
 
-class _Drive(NamedTuple):
+class Legs(NamedTuple):
     """The legs into each stop and into the route's end. A closed leg counts as nothing."""
 
     lengths: list[float]
@@ -45,36 +46,34 @@ class _Drive(NamedTuple):
 
 
 class RouteEvaluator:
+    """Times, costs and checks single routes of one problem."""
+
     def __init__(self, problem: Problem) -> None:
         self.problem, self.rules, self.depots = problem, problem.rules, problem.depots
-        self.length = leg_length(problem)
-        self.demand, self.service = problem.demand.tolist(), problem.least_service.tolist()
-        self.ready, self.due = problem.ready.tolist(), problem.due.tolist()
-        self._delivered = [self.demand, *problem.deliveries.T[1:].tolist()]
+        self._length = leg_length(problem)
+        self._ready, self._due = problem.ready.tolist(), problem.due.tolist()
+        self._delivered = problem.deliveries.T.tolist()
         self._drops = {shipment.pickup: shipment.delivery for shipment in problem.shipments}
         self._pickups = {shipment.delivery: shipment.pickup for shipment in problem.shipments}
-        change = -problem.deliveries if problem.pickup is None else problem.pickup - problem.deliveries
-        for pickup, delivery, load in problem.shipments:
-            change[pickup] += load
-            change[delivery] -= load
-        self._change = change.T.tolist()
+        cargo = cargo_of(problem)
+        self._change = (cargo.loaded - cargo.unloaded).T.tolist()
         self._types = cache(self._prepare)
         self._services = cache(lambda name: problem.times_by_type[name].service.tolist())
 
     def evaluate(self, stops: tuple[int, ...], vehicle: int = 0) -> tuple[Route, list[str]]:
-        """The faults are worded to follow the route's name."""
+        """The route with its figures, and the rules that it breaks, worded to follow the route's name."""
         vtype = self._type_of(vehicle)
-        rates, drive = vtype.vehicle, self._drive(vtype, stops)
+        rates, legs = vtype.vehicle, self._legs(vtype, stops)
         customers = stops if min(stops) >= self.depots else tuple(s for s in stops if s >= self.depots)
-        distance = math.fsum(drive.lengths)
-        driving = math.fsum(drive.times) if vtype.time else distance / vtype.speed
+        distance = math.fsum(legs.lengths)
+        driving = math.fsum(legs.times) if vtype.time else distance / vtype.speed
         stays = self._stays(vtype, stops)
         working = driving + math.fsum(stays)
         start, waiting, on_break = vtype.scheduler.departures[0], 0.0, 0.0
-        faults = [f"drives the closed leg from {self._name(a)} to {self._name(b)}" for a, b in drive.closed]
+        faults = [f"drives the closed leg from {self._name(a)} to {self._name(b)}" for a, b in legs.closed]
         aboard = self._aboard(stops)
         if vtype.is_timed:
-            steps = self._steps(vtype, stops, drive, stays)
+            steps = self._steps(vtype, stops, legs, stays)
             schedule, is_too_laden = self._schedule(vtype, stops, steps, aboard)
             start, waiting = schedule.start, schedule.waiting
             on_break = schedule.label.work - working if rates.breaks else 0.0
@@ -85,7 +84,6 @@ class RouteEvaluator:
         route = Route(
             customers=customers,
             distance=distance,
-            load=max(aboard[0]),
             start=start,
             end=start + working + on_break + waiting,
             waiting=waiting,
@@ -104,16 +102,20 @@ class RouteEvaluator:
             ),
         )
         faults += self._limit_faults(rates, route)
-        if not self.problem.is_classic:
-            faults += [*self._access_faults(vtype, route), *self._order_faults(stops)]
+        faults += self._access_faults(vtype, route)
+        if self._drops or self.rules.backhauls is not Backhauls.MIXED:
+            faults += self._order_faults(stops)
         return route, faults
 
-    def schedule(self, route: Route, start: float | None = None) -> Iterator[Visit]:
-        """The route's schedule. `start` may be earlier than the route's own, to keep time in hand."""
+    def legs(self, route: Route) -> Legs:
+        return self._legs(self._type_of(route.vehicle), route.stops)
+
+    def schedule(self, route: Route) -> Iterator[Visit]:
+        """The route's stops, reloads and breaks, timed from `route.start`."""
         vtype, stops = self._type_of(route.vehicle), route.stops
-        steps = self._steps(vtype, stops, self._drive(vtype, stops), self._stays(vtype, stops))
+        steps = self._steps(vtype, stops, self._legs(vtype, stops), self._stays(vtype, stops))
         schedule = self._schedule(vtype, stops, steps, self._aboard(stops))[0]
-        schedule = schedule._replace(start=route.start if start is None else start)
+        schedule = schedule._replace(start=route.start)
         return self._visits(vtype, stops, vtype.scheduler.calls(schedule, steps))
 
     def with_every_break(self, route: Route) -> tuple[float, list[Visit]]:
@@ -121,7 +123,7 @@ class RouteEvaluator:
         vtype, stops = self._type_of(route.vehicle), route.stops
         if not vtype.vehicle.breaks:
             return route.start, list(self.schedule(route))
-        steps = self._steps(vtype, stops, self._drive(vtype, stops), self._stays(vtype, stops))
+        steps = self._steps(vtype, stops, self._legs(vtype, stops), self._stays(vtype, stops))
         steps = _with_loads(vtype.vehicle, steps, self._aboard(stops))
         # Breaks may come before the goods are released, and after the depot has closed.
         before = Step(0, [(self._release(stops), self._last_departure(vtype))], 0, steps[0].barred)
@@ -138,26 +140,25 @@ class RouteEvaluator:
         return schedule.start, list(self._visits(vtype, stops, [first, *calls, last]))
 
     def _visits(self, vtype: _VehicleType, stops: Sequence[int], calls: Iterable[Call]) -> Iterator[Visit]:
-        drive, stays = self._drive(vtype, stops), self._stays(vtype, stops)
+        legs, stays = self._legs(vtype, stops), self._stays(vtype, stops)
         aboard = list(zip(*self._aboard(stops), strict=True))
         for index, call in enumerate(calls):
             loads = aboard[index]
             for number, waiting, begins in call.breaks:
                 ends = begins + vtype.vehicle.breaks[number].duration
-                yield Visit(number, 0.0, begins - waiting, waiting, ends, loads[0], Activity.BREAK, loads)
+                yield Visit(number, 0.0, begins - waiting, waiting, ends, loads, Activity.BREAK)
             if index < len(stops):
                 node, loads = stops[index], aboard[index + 1]
                 is_stop = node >= self.depots
                 yield Visit(
                     customer=node,
-                    leg=drive.lengths[index],
+                    leg=legs.lengths[index],
                     arrival=call.arrival,
                     waiting=call.start - call.arrival,
                     departure=call.start + stays[index],
-                    load=loads[0],
                     activity=Activity.STOP if is_stop else Activity.RELOAD,
                     loads=loads,
-                    driving=drive.times[index],
+                    driving=legs.times[index],
                     setup=stays[index] - vtype.service[node] if is_stop else 0.0,
                 )
 
@@ -167,39 +168,41 @@ class RouteEvaluator:
     def _prepare(self, index: int) -> _VehicleType:
         problem, rules = self.problem, self.rules
         vehicle = problem.fleet.kinds[index]
+        earliest = problem.earliest_start(vehicle)
+        can_wait = problem.release is not None or problem.windows or problem.ready.max() > earliest
         scheduler = Scheduler(
             vehicle,
-            problem.earliest_start(vehicle),
+            earliest,
             longest=vehicle.max_duration if rules.waiting_counts else math.inf,
             shortest_first=vehicle.duty_cost > 0 or rules.balance is Balance.DURATION,
         )
         return _VehicleType(
             index,
             vehicle,
-            leg_length(problem, vehicle) if vehicle.profile else self.length,
+            leg_length(problem, vehicle) if vehicle.profile else self._length,
             None if duration_matrix(problem, vehicle) is None else leg_time(problem, vehicle),
             vehicle.speed_factor * rules.speed,
             scheduler,
-            is_timed=problem.has_windows or not problem.is_classic,
+            is_timed=bool(can_wait or vehicle.breaks or min(vehicle.shift[1], problem.due.min()) < math.inf),
             service=self._services(vehicle.type if vehicle.type in problem.times_by_type else ""),
             setup=problem.stop_times(vehicle).setup if Feature.SETUP in problem.features else None,
         )
 
-    def _drive(self, vtype: _VehicleType, stops: Sequence[int]) -> _Drive:
-        legs = list(pairwise((vtype.vehicle.start, *stops, vtype.vehicle.end)))
+    def _legs(self, vtype: _VehicleType, stops: Sequence[int]) -> Legs:
+        arcs = list(pairwise((vtype.vehicle.start, *stops, vtype.vehicle.end)))
 
         def measured(measure: LegLength) -> list[float]:
-            return [0.0 if a is None or b is None else measure(a, b) for a, b in legs]
+            return [0.0 if a is None or b is None else measure(a, b) for a, b in arcs]
 
         lengths = measured(vtype.length)
         times = measured(vtype.time) if vtype.time else [length / vtype.speed for length in lengths]
         closed = []
         if math.inf in lengths or math.inf in times:
-            for index, (origin, target) in enumerate(legs):
+            for index, (origin, target) in enumerate(arcs):
                 if math.inf in (lengths[index], times[index]):
                     lengths[index] = times[index] = 0.0
                     closed.append((origin or 0, target or 0))
-        return _Drive(lengths, times, closed)
+        return Legs(lengths, times, closed)
 
     def _stays(self, vtype: _VehicleType, stops: Sequence[int]) -> list[float]:
         stays = [vtype.service[stop] if stop >= self.depots else vtype.vehicle.reload_time for stop in stops]
@@ -211,21 +214,22 @@ class RouteEvaluator:
                 previous = stop
         return stays
 
-    def _steps(
-        self, vtype: _VehicleType, stops: Sequence[int], drive: _Drive, stays: list[float]
-    ) -> list[Step]:
-        windows = [self.problem.windows.get(stop) or ((self.ready[stop], self.due[stop]),) for stop in stops]
+    def _steps(self, vtype: _VehicleType, stops: Sequence[int], legs: Legs, stays: list[float]) -> list[Step]:
+        windows = [
+            self.problem.windows.get(stop) or ((self._ready[stop], self._due[stop]),) for stop in stops
+        ]
         for index, stop in enumerate(stops):
             if stop < self.depots:
-                windows[index] = ((max(self.ready[stop], self._release(stops[index + 1 :])), self.due[stop]),)
-        end, closes = vtype.vehicle.end, vtype.vehicle.shift[1]
-        windows.append(((-math.inf, closes if end is None else min(closes, self.due[end])),))
-        return list(map(Step, drive.times, windows, [*stays, 0.0]))
+                windows[index] = (
+                    (max(self._ready[stop], self._release(stops[index + 1 :])), self._due[stop]),
+                )
+        windows.append(((-math.inf, latest_end(self.problem, vtype.vehicle)),))
+        return list(map(Step, legs.times, windows, [*stays, 0.0]))
 
     def _schedule(
         self, vtype: _VehicleType, stops: Sequence[int], steps: list[Step], aboard: list[list[float]]
     ) -> tuple[Schedule, bool]:
-        """And whether the route is on time only with too much aboard during a break."""
+        """The schedule, and whether the route is on time only with too much aboard during a break."""
         plan = partial(
             vtype.scheduler.plan, release=self._release(stops), last_departure=self._last_departure(vtype)
         )
@@ -238,7 +242,7 @@ class RouteEvaluator:
 
     def _last_departure(self, vtype: _VehicleType) -> float:
         start = vtype.vehicle.start
-        return math.inf if start is None or not self.problem.vehicles else float(self.due[start])
+        return math.inf if start is None or not self.problem.vehicles else float(self._due[start])
 
     def _release(self, stops: Sequence[int]) -> float:
         """When the goods are there for the trip with which `stops` begins."""
@@ -291,9 +295,11 @@ class RouteEvaluator:
                 yield f"lacks {listing(sorted(lacking))}, which {self._name(stop)} needs"
             elif not problem.may_serve(vtype.number, stop):
                 yield f"visits {self._name(stop)}, where its vehicle is not allowed"
+        if len(route.stops) == len(route.customers):
+            return
         reloads = [stop for stop in route.stops if stop < self.depots]
         for depot in sorted(set(reloads).difference(vehicle.reload_depots)):
-            yield f"reloads at {self._name(depot)}, which its vehicle may not"
+            yield f"has {self._name(depot)} among its stops, where its vehicle may not reload"
         if vehicle.max_reloads is not None and len(reloads) > vehicle.max_reloads:
             yield f"reloads {counted(len(reloads), 'time')}; the limit is {vehicle.max_reloads}"
 
@@ -327,7 +333,7 @@ class RouteEvaluator:
         if index < 0:
             return f"cannot set out before {arrives}, and must by {limit}"
         node = stops[index] if index < len(stops) else vtype.vehicle.end
-        if node is None or (index == len(stops) and closes < self.due[node]):
+        if node is None or (index == len(stops) and closes < self._due[node]):
             return f"ends at {arrives}, after its shift ends at {limit}"
         return f"reaches {self._name(node)} at {arrives}, after it closes at {limit}"
 
@@ -339,6 +345,11 @@ class RouteEvaluator:
         if node >= self.depots:
             return f"customer {self.problem.label(node)}"
         return "the depot" if self.depots == 1 else f"depot {self.problem.label(node)}"
+
+
+def latest_end(problem: Problem, vehicle: Vehicle) -> float:
+    """When the vehicle's route must be over: the end of its shift, or the closing of its last depot."""
+    return min(vehicle.shift[1], math.inf if vehicle.end is None else problem.due.item(vehicle.end))
 
 
 def _with_loads(vehicle: Vehicle, steps: list[Step], aboard: list[list[float]]) -> list[Step]:

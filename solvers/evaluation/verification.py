@@ -1,4 +1,4 @@
-"""The one verdict on a set of routes. Plain Python that shares nothing with the search."""
+"""The independent checker of solutions, in plain Python that shares nothing with the search."""
 
 from __future__ import annotations
 
@@ -13,10 +13,10 @@ from solvers.evaluation.routes import RouteEvaluator
 from solvers.evaluation.schedules import TOLERANCE as TOLERANCE
 from solvers.model.problem import Problem
 from solvers.model.rules import Objective
-from solvers.model.solution import Costs, Route, Routes, Shortfall, Solution, Visit
+from solvers.model.solution import Costs, Route, Routes, Shortfall, Solution
 from solvers.model.wording import listing
 
-_Claims = dict[int, tuple[int, ...]]  # each vehicle's stops
+_Assignment = dict[int, tuple[int, ...]]  # each vehicle's stops
 
 
 def verify(problem: Problem, routes: Routes) -> Solution:
@@ -24,14 +24,8 @@ def verify(problem: Problem, routes: Routes) -> Solution:
     return Verifier(problem).verify(routes)
 
 
-def schedule(problem: Problem, solution: Solution) -> list[list[Visit]]:
-    """The schedule of each route, stop by stop."""
-    evaluator = RouteEvaluator(problem)
-    return [list(evaluator.schedule(route)) for route in solution.routes]
-
-
 class Verifier:
-    """Verifies one set of routes after another, and walks only those that the last set did not have."""
+    """Verifies one set of routes after another, and evaluates only those that the last set did not have."""
 
     def __init__(self, problem: Problem) -> None:
         self.problem, self.evaluator = problem, RouteEvaluator(problem)
@@ -40,31 +34,27 @@ class Verifier:
     def verify(self, routes: Routes) -> Solution:
         problem = self.problem
         listed = [tuple(map(operator.index, route)) for route in routes]
-        claims = {
-            k: stops
-            for k, stops in enumerate(filter(None, listed) if problem.is_classic else listed)
-            if stops
-        }
-        seen = Counter(stop for stops in claims.values() for stop in stops)
-        known = range(1 if problem.is_classic else 0, problem.size)
+        assigned = {k: stops for k, stops in enumerate(listed) if stops}
+        seen = Counter(stop for stops in assigned.values() for stop in stops)
+        known = range(problem.size)
         unserved = tuple(stop for stop in problem.stops if stop not in seen)
         missing = [stop for stop in unserved if not problem.is_optional(stop)]
         violations = list(self._coverage_faults(seen, known, missing))
         is_garbled = len(violations) > (bool(missing) and not problem.rules.allow_unserved)
         if is_garbled:
-            claims = {
-                k: kept for k, stops in claims.items() if (kept := tuple(s for s in stops if s in known))
+            assigned = {
+                k: kept for k, stops in assigned.items() if (kept := tuple(s for s in stops if s in known))
             }
         size = problem.fleet.size
-        if size is not None and max(claims, default=0) >= size:
-            violations.append(f"There is a route for vehicle {max(claims) + 1}; the fleet has {size}.")
-            claims, is_garbled = {k: stops for k, stops in claims.items() if k < size}, True
-        costed = self._evaluate(claims, violations)
+        if size is not None and max(assigned, default=0) >= size:
+            violations.append(f"There is a route for vehicle {max(assigned) + 1}; the fleet has {size}.")
+            assigned, is_garbled = {k: stops for k, stops in assigned.items() if k < size}, True
+        costed = self._evaluate(assigned, violations)
         fleet = problem.rules.max_vehicles
         if fleet is not None and len(costed) > fleet:
             violations.append(f"The routes need {len(costed)} vehicles; the fleet has {fleet}.")
-        violations += [*self._edge_faults(claims), *self._baseline_faults(claims)]
-        switched = self._switched(claims)
+        violations += [*self._edge_faults(assigned), *self._baseline_faults(assigned)]
+        switched = self._switched(assigned)
         return Solution(
             routes=costed,
             distance=math.fsum(route.distance for route in costed),
@@ -76,14 +66,13 @@ class Verifier:
             is_garbled=is_garbled,
             switched=switched,
             switch_cost=len(switched) * problem.baseline.switch_cost if problem.baseline else 0.0,
-            is_classic=problem.is_classic,
         )
 
-    def _evaluate(self, claims: _Claims, violations: list[str]) -> tuple[Route, ...]:
+    def _evaluate(self, assigned: _Assignment, violations: list[str]) -> tuple[Route, ...]:
         problem = self.problem
         self._evaluated = {
-            claim: self._evaluated.get(claim) or self.evaluator.evaluate(claim[1], claim[0])
-            for claim in claims.items()
+            key: self._evaluated.get(key) or self.evaluator.evaluate(key[1], key[0])
+            for key in assigned.items()
         }
         for route, faults in self._evaluated.values():
             violations += [f"{route_name(problem, route.vehicle)} {fault}." for fault in faults]
@@ -99,33 +88,33 @@ class Verifier:
         if repeated := [problem.label(stop) for stop, times in seen.items() if times > 1 and stop in stops]:
             yield f"Visited more than once: {listing(repeated)}."
 
-    def _edge_faults(self, claims: _Claims) -> Iterator[str]:
+    def _edge_faults(self, assigned: _Assignment) -> Iterator[str]:
         problem = self.problem
         if not problem.fixed_edges:
             return
-        paths = ((problem.fleet[k].start, *stops, problem.fleet[k].end) for k, stops in claims.items())
+        paths = ((problem.fleet[k].start, *stops, problem.fleet[k].end) for k, stops in assigned.items())
         driven = {frozenset(leg) for path in paths for leg in pairwise(path)}
         for one, other in problem.fixed_edges:
             if frozenset((one, other)) not in driven:
                 yield f"The fixed edge between {problem.label(one)} and {problem.label(other)} is not used."
 
-    def _baseline_faults(self, claims: _Claims) -> Iterator[str]:
+    def _baseline_faults(self, assigned: _Assignment) -> Iterator[str]:
         problem, baseline = self.problem, self.problem.baseline
         if baseline is None:
             return
         for vehicle in sorted({*baseline.sealed, *baseline.locked}):
-            fixed, stops = baseline.fixed_start(vehicle), claims.get(vehicle, ())
+            fixed, stops = baseline.fixed_start(vehicle), assigned.get(vehicle, ())
             if fixed != (stops if vehicle in baseline.sealed else stops[: len(fixed)]):
                 fault = "changes stops that are locked" if fixed else "is out of service"
                 yield f"{route_name(problem, vehicle)} {fault}."
         for stop in sorted(baseline.pinned):
-            if stop not in claims.get(vehicle := baseline.vehicle_of[stop], ()):
+            if stop not in assigned.get(vehicle := baseline.vehicle_of[stop], ()):
                 yield f"Customer {problem.label(stop)} is pinned to {problem.fleet.name(vehicle)}."
 
-    def _switched(self, claims: _Claims) -> tuple[int, ...]:
+    def _switched(self, assigned: _Assignment) -> tuple[int, ...]:
         if (baseline := self.problem.baseline) is None:
             return ()
-        served = ((k, stop) for k, stops in claims.items() for stop in stops if stop >= self.problem.depots)
+        served = ((k, stop) for k, stops in assigned.items() for stop in stops if stop >= self.problem.depots)
         return tuple(stop for k, stop in served if baseline.vehicle_of.get(stop, k) != k)
 
     def _costs(self, routes: Sequence[Route], unserved: Sequence[int]) -> Costs:

@@ -10,7 +10,7 @@ from solvers.io.text import at_line, decode, tidy
 from solvers.io.vroom import read_answer
 from solvers.model.errors import InputError
 from solvers.model.problem import Problem
-from solvers.model.solution import Solution
+from solvers.model.solution import Solution, renumbered
 from solvers.model.vehicles import MAX_VEHICLES, by_vehicle
 
 _ROUTE = re.compile(r"\s*Route\s*(?:#\s*(\d{1,9})|#?\s*\d*)\s*:(.*)", re.IGNORECASE)
@@ -23,8 +23,9 @@ def read_routes(data: bytes, filename: str, problem: Problem) -> list[list[int]]
     """The routes in a solution file. Any cost in the file is ignored, as `verify` computes its own."""
     text = tidy(decode(data, filename))
     if text.lstrip().startswith("{"):
-        return read_answer(text, filename, problem)
-    return _read_tour(text, filename, problem) if _TOUR.search(text) else _read_sol(text, filename, problem)
+        return renumbered(problem, read_answer(text, filename, problem))
+    read = _read_tour if _TOUR.search(text) else _read_sol
+    return renumbered(problem, read(text, filename, problem))
 
 
 def write_sol(solution: Solution) -> str:
@@ -76,7 +77,7 @@ def _read_sol(text: str, filename: str, problem: Problem) -> list[list[int]]:
             f'{filename} holds no routes. Expected lines like "Route #1: 5 3 8", or a TOUR_SECTION.'
         )
     if not problem.vehicles and problem.depots == 1:
-        return [route for route in routes if route]
+        return routes
     return _by_number(routes, numbers, filename) if len(numbers) == len(routes) else routes
 
 

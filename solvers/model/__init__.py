@@ -3,7 +3,7 @@
 from solvers.model.drawing import drawing_positions, sketch
 from solvers.model.features import Outline
 from solvers.model.problem import MAX_MATRIX_NODES, MAX_NODES, Floats
-from solvers.model.solution import Activity, Costs, Route, Routes, Shortfall, Visit
+from solvers.model.solution import Activity, Costs, Route, Routes, Shortfall, Visit, renumbered
 from solvers.model.validation import MAX_MAGNITUDE
 from solvers.model.vehicles import Window
 from solvers.model.wording import MINUTES_A_DAY, amount, counted, listing, moment, span
@@ -27,6 +27,7 @@ __all__ = [
     "drawing_positions",
     "listing",
     "moment",
+    "renumbered",
     "sketch",
     "span",
 ]

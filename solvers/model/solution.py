@@ -8,14 +8,22 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import NamedTuple
 
+from solvers.model.problem import Problem
 from solvers.model.rules import Objective
 from solvers.model.vehicles import by_vehicle
 
 Routes = Iterable[Iterable[int]]
 """Nodes in visiting order, without the route's start and end. A depot among them is a reload.
 
-Route k is that of vehicle k, and may be empty. In a classic problem the empty ones are just dropped.
+Route k is that of vehicle k, and may be empty.
 """
+
+
+def renumbered(problem: Problem, routes: Routes) -> list[list[int]]:
+    """Routes from outside, copied. Where nothing tells vehicles apart, the empty routes are dropped."""
+    copied = [route.tolist() if hasattr(route, "tolist") else list(route) for route in routes]
+    are_interchangeable = not problem.vehicles and problem.depots == 1 and problem.baseline is None
+    return [route for route in copied if route] if are_interchangeable else copied
 
 
 class Activity(StrEnum):
@@ -25,16 +33,15 @@ class Activity(StrEnum):
 
 
 class Visit(NamedTuple):
-    """A line of a timetable. A break is taken on the leg to the next line, which has all of that leg."""
+    """One entry of a schedule. A break is taken on the leg to the next entry, which has all of that leg."""
 
     customer: int  # the node; for a break, its index in the vehicle's `breaks`
     leg: float  # distance from the previous stop
     arrival: float
     waiting: float
     departure: float
-    load: float  # on board when leaving, in the first dimension
-    activity: Activity = Activity.STOP
-    loads: tuple[float, ...] = ()  # the same in every dimension
+    loads: tuple[float, ...]  # on board when leaving, in each dimension
+    activity: Activity
     driving: float = 0.0  # the time of `leg`
     setup: float = 0.0  # the part of the stay that is set-up
 
@@ -68,23 +75,22 @@ class Shortfall(NamedTuple):
 class Route:
     customers: tuple[int, ...]
     distance: float
-    load: float
-    """The most that is ever on board, in the first dimension."""
     start: float
     """When to leave the depot: as early as possible without avoidable waiting."""
     end: float
-    """Back at the depot, or done with the last customer of an open route."""
+    """When the vehicle is back, or is done with the last customer of an open route."""
     waiting: float
     duration: float
-    """What the duration limit applies to."""
-    vehicle: int = 0
-    """Its number in `Problem.fleet`."""
-    stops: tuple[int, ...] = ()
+    """The time that the duration limit applies to."""
+    vehicle: int
+    """The vehicle's number in `Problem.fleet`."""
+    stops: tuple[int, ...]
     """The customers and the reloads."""
-    peak_loads: tuple[float, ...] = ()
-    start_loads: tuple[float, ...] = ()
-    driving: float = 0.0
-    costs: Costs = field(default_factory=Costs)
+    peak_loads: tuple[float, ...]
+    """The most that is ever on board, in each dimension."""
+    start_loads: tuple[float, ...]
+    driving: float
+    costs: Costs
 
     @property
     def cost(self) -> float:
@@ -93,7 +99,7 @@ class Route:
 
 @dataclass(frozen=True)
 class Solution:
-    """Only `verify` makes one, so every figure here is recomputed from the routes."""
+    """Verified routes. Every figure here is recomputed from them by `verify`."""
 
     routes: tuple[Route, ...]
     distance: float
@@ -108,7 +114,6 @@ class Solution:
     switched: tuple[int, ...] = ()
     """The stops that have another vehicle than in the problem's baseline."""
     switch_cost: float = 0.0
-    is_classic: bool = True
 
     @property
     def feasible(self) -> bool:
@@ -120,15 +125,14 @@ class Solution:
 
     @property
     def cost(self) -> float:
-        """In a classic problem, the distance."""
+        """The sum of `costs`. It is the distance, unless the problem has other costs."""
         return self.costs.total
 
     def as_lists(self) -> list[list[int]]:
-        """As `Routes`, from which `verify` makes this solution again."""
+        """The solution as `Routes`, from which `verify` makes it again."""
         return by_vehicle({route.vehicle: list(route.stops) for route in self.routes})
 
     def rank(self, objective: Objective) -> tuple[float, ...]:
         """A sort key: the better solution has the lower one."""
         vehicles = self.vehicles if objective is Objective.VEHICLES else 0
-        shortfall = () if self.is_classic else self.shortfall
-        return len(self.violations), *shortfall, vehicles, self.cost + self.switch_cost
+        return len(self.violations), *self.shortfall, vehicles, self.cost + self.switch_cost

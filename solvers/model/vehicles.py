@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_right
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import accumulate
+from itertools import accumulate, count, islice
 
 from solvers.model.errors import InputError
 
@@ -155,6 +155,10 @@ class Fleet:
         if copy >= count:
             raise IndexError(f"There are only {count} vehicles of kind {kind}.")
         return self._ends[kind] - count + copy
+
+    def numbers(self, kind: int) -> Iterator[int]:
+        """The vehicles of that type, in order. They may never end."""
+        return (self.number(kind, copy) for copy in islice(count(), self.kinds[kind].count))
 
     def __getitem__(self, vehicle: int) -> Vehicle:
         return self.kinds[self.identify(vehicle)[0]]

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Collection
-from itertools import pairwise
+from functools import cached_property
 from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from solvers.diagnostics.insertion import InsertionEvaluator
+from solvers.evaluation.legs import leg_length
 from solvers.evaluation.routes import RouteEvaluator
 from solvers.model.baseline import Baseline
 from solvers.model.errors import InputError
@@ -16,7 +18,7 @@ from solvers.planning.identities import nodes_by_id, vehicle_named
 from solvers.planning.progress import visited_up_to
 from solvers.planning.rounds import tidy
 
-_STOPS_WALKED = 800  # in looking for the best position, which a person is waiting for
+_STOPS_EVALUATED = 800  # in looking for the best position, which a person is waiting for
 
 
 class Instruction(BaseModel):
@@ -110,7 +112,8 @@ class Editor:
             route.insert(index, stop)
             self._vehicle_of[stop] = target
             if follows and partner:
-                route.insert(self._indices(target, partner)[0], partner)
+                # No route is evaluated, since this is done again whenever the edits are replayed.
+                route.insert(self._best_index(target, partner, stops_evaluated=0), partner)
                 self._vehicle_of[partner] = target
             edit = edit.model_copy(update={"position": index + 1})
         for vehicle in {*sources, target}:
@@ -138,29 +141,19 @@ class Editor:
         if index is not None and index < (fixed := self.fixed(vehicle)):
             raise InputError(f"{name} is locked or done up to stop {fixed}. Choose a place after that.")
 
-    def _indices(self, vehicle: int, stop: int) -> list[int]:
-        """Where the stop may go, the shortest detour first."""
-        route, vtype, length = self.routes[vehicle], self.problem.fleet[vehicle], self.evaluator.length
+    def _best_index(self, vehicle: int, stop: int, stops_evaluated: int = _STOPS_EVALUATED) -> int:
+        """The best position after the fixed stops, and on the right side of a shipment's other end."""
+        route = self.routes[vehicle]
         first, last = self.fixed(vehicle), len(route)
         if (partner := self._partner.get(stop)) in route:
             at = route.index(partner)
             first, last = (first, max(first, at)) if stop in self._drop_of else (max(first, at + 1), last)
+        most = 1 + stops_evaluated // (len(route) + 1)
+        return self._inserter.best_place(vehicle, route, stop, range(first, last + 1), most)
 
-        def leg(origin: int | None, target: int | None) -> float:
-            return 0.0 if origin is None or target is None else min(length(origin, target), 1e18)
-
-        legs = pairwise((vtype.start, *route, vtype.end))
-        detours = [leg(before, stop) + leg(stop, after) - leg(before, after) for before, after in legs]
-        return sorted(range(first, last + 1), key=detours.__getitem__)
-
-    def _best_index(self, vehicle: int, stop: int) -> int:
-        route = self.routes[vehicle]
-
-        def harm(index: int) -> tuple[int, float]:
-            evaluated, faults = self.evaluator.evaluate((*route[:index], stop, *route[index:]), vehicle)
-            return len(faults), evaluated.cost
-
-        return min(self._indices(vehicle, stop)[: 1 + _STOPS_WALKED // (len(route) + 1)], key=harm)
+    @cached_property
+    def _inserter(self) -> InsertionEvaluator:
+        return InsertionEvaluator(self.evaluator)
 
     def _pin(self, edit: Pin) -> None:
         stop = self._stop(edit.stop)
@@ -193,7 +186,10 @@ class Editor:
         elif not 0 < index < len(route) or min(route[index - 1 : index + 1]) < self.problem.depots:
             raise InputError("A reload goes between two stops.")
         else:
-            length, (before, after) = self.evaluator.length, route[index - 1 : index + 1]
+            length, (before, after) = (
+                leg_length(self.problem, self.problem.fleet[vehicle]),
+                route[index - 1 : index + 1],
+            )
             route.insert(index, min(depots, key=lambda depot: length(before, depot) + length(depot, after)))
 
     def _tidy(self, vehicle: int | None) -> None:

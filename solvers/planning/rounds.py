@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections import defaultdict, deque
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from itertools import count
 from typing import NamedTuple
 
 from solvers.evaluation.routes import RouteEvaluator
@@ -60,7 +59,7 @@ def place(problem: Problem, rounds: Sequence[Round], *, hire: bool = False) -> P
         if vehicle is None or taken.setdefault(vehicle, route) is not route:
             strays[name] = route
     evaluator, spare, lent = RouteEvaluator(problem), {}, []
-    for name, route in sorted(strays.items(), key=lambda stray: -problem.demand[stray[1]].sum()):
+    for name, route in sorted(strays.items(), key=lambda stray: -problem.deliveries[stray[1], 0].sum()):
         if free := _free_vehicles(problem, taken):
             taken[vehicle := _best(evaluator, route, free)] = route
             lent.append(f"{name} is taken for {problem.fleet.name(vehicle)}")
@@ -137,12 +136,10 @@ def _loosely(own_id: str) -> str:
 
 def _free_vehicles(problem: Problem, taken: dict[int, list[int]]) -> list[int]:
     """One of each type that has any."""
-    fleet, free = problem.fleet, []
-    for index, vtype in enumerate(fleet.kinds):
-        numbers = (
-            fleet.number(index, copy) for copy in (count() if vtype.count is None else range(vtype.count))
-        )
-        free.append(next((vehicle for vehicle in numbers if vehicle not in taken), None))
+    fleet = problem.fleet
+    free = (
+        next((k for k in fleet.numbers(vtype) if k not in taken), None) for vtype in range(len(fleet.kinds))
+    )
     return [vehicle for vehicle in free if vehicle is not None]
 
 

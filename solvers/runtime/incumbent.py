@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from solvers.evaluation.verification import Verifier
 from solvers.model.problem import Problem
-from solvers.model.solution import Routes, Solution
+from solvers.model.solution import Routes, Solution, renumbered
 from solvers.runtime.budget import Budget
 
 TRACE_POINTS = 400
@@ -26,8 +26,17 @@ class Improvement(NamedTuple):
     """Unserved stops that count before cost. Costs compare only between points that agree in this."""
 
 
-def is_nonsense(problem: Problem, solution: Solution) -> bool:
-    return solution.is_garbled or (problem.is_classic and not solution.complete)
+def contract_breach(problem: Problem, solution: Solution) -> str | None:
+    """Why an algorithm may neither yield these routes nor start from them. None if it may.
+
+    Only one that has declared the problem's features knows of unserved stops and of reloads.
+    """
+    if solution.is_garbled or not (solution.complete or problem.features):
+        return solution.violations[0]
+    for route in () if problem.features else solution.routes:
+        if len(route.stops) > len(route.customers):
+            return f"Route {route.vehicle + 1} lists the depot, node 0. List only its customers."
+    return None
 
 
 class Incumbent:
@@ -47,8 +56,7 @@ class Incumbent:
         now = self.budget.elapsed()
         if routes is not None:
             # A copy, as the search may go on to change its arrays.
-            copied = [route.tolist() if hasattr(route, "tolist") else list(route) for route in routes]
-            self._waiting = copied, now, self.budget.iterations
+            self._waiting = renumbered(self.problem, routes), now, self.budget.iterations
         if now >= self._next_check:
             self.settle()
 
@@ -60,8 +68,8 @@ class Incumbent:
         started = self.budget.elapsed()
         solution = self._verifier.verify(routes)
         self.verify_seconds = self.budget.elapsed() - started
-        if is_nonsense(self.problem, solution):
-            raise ValueError(f"its routes are not a solution. {solution.violations[0]}")
+        if breach := contract_breach(self.problem, solution):
+            raise ValueError(f"its routes are not a solution. {breach}")
         if self.problem.customers > VERIFY_EVERY_OFFER_UP_TO and solution.feasible:
             # Sooner at first, when the routes improve fastest and the first ones may be very poor.
             early = max(started, _SHORTEST_WAIT * self.verify_seconds)

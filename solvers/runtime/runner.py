@@ -16,7 +16,7 @@ from solvers.model.problem import Problem
 from solvers.model.solution import Routes, Solution
 from solvers.runtime.algorithm import Algorithm, Parameters
 from solvers.runtime.budget import Budget
-from solvers.runtime.incumbent import Improvement, Incumbent, is_nonsense
+from solvers.runtime.incumbent import Improvement, Incumbent, contract_breach
 from solvers.runtime.registry import DEFAULT_ALGORITHM, get_algorithm
 
 logger = logging.getLogger(__name__)
@@ -128,9 +128,8 @@ def check_limits(seconds: float | None, iterations: int | None, seed: int, threa
 def _check_start(problem: Problem, algorithm: Algorithm[Any], start: Routes) -> None:
     if not algorithm.continues:
         raise UnsupportedError(f"{algorithm.name} cannot go on from given routes.")
-    solution = verify(problem, start)
-    if is_nonsense(problem, solution):
-        raise InputError(f"The routes to go on from are not a solution. {solution.violations[0]}")
+    if breach := contract_breach(problem, verify(problem, start)):
+        raise InputError(f"The routes to go on from are not a solution. {breach}")
 
 
 class _Run:

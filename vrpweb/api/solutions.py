@@ -112,6 +112,7 @@ def _route(writer: LineWriter, route: Route, steps: bool) -> dict[str, Any]:
         "vehicle_name": fleet.name(route.vehicle),
         "start_depot": None if vehicle.start is None else ids[vehicle.start],
         "end_depot": None if vehicle.end is None else ids[vehicle.end],
+        "load": route.peak_loads[0],
         "loads": route.peak_loads,
         "cost": route.cost,
         "costs": route.costs._asdict(),

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from itertools import count, islice
+from itertools import islice
 from typing import Any
 
 from django.template.loader import render_to_string
@@ -60,10 +60,9 @@ def vehicles_shown(problem: Problem, plan: Baseline) -> list[int]:
     fleet, used = problem.fleet, {k for k, route in enumerate(plan.routes) if route}
     held, idle = used | plan.sealed, list[int]()
     for index, vtype in enumerate(fleet.kinds):
-        numbers = (
-            fleet.number(index, copy) for copy in (count() if vtype.count is None else range(vtype.count))
+        idle += islice(
+            (k for k in fleet.numbers(index) if k not in held), _IDLE_OF_A_TYPE if vtype.count else 1
         )
-        idle += islice((k for k in numbers if k not in held), _IDLE_OF_A_TYPE if vtype.count else 1)
     return [*sorted(used), *sorted(plan.sealed.union(idle) - used)]
 
 

@@ -47,7 +47,7 @@ class Workbench:
 
     def _walk(self, vehicle: int, stops: tuple[int, ...]) -> Walk:
         route, faults = self.evaluator.evaluate(stops, vehicle)
-        route = with_margin(self.problem, self.evaluator, route)
+        route = with_margin(self.evaluator, route)
         return Walk(route, faults, list(self.evaluator.schedule(route)))
 
 

@@ -77,7 +77,7 @@ def _of_route(sheets: RouteSheets, sheet: RouteSheet) -> dict[str, Any]:
     return {
         "stops": len(route.customers),
         "distance": route.distance,
-        "load": route.load,
+        "load": route.peak_loads[0],
         "duration": route.duration,
         "loads": route.peak_loads,
         "cost": route.cost,

@@ -8,7 +8,7 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from solvers import Problem
-from solvers.evaluation import Loads, RouteEvaluator
+from solvers.evaluation import Loads, RouteEvaluator, cargo_of
 from solvers.model import Activity, Route, Visit, Window
 
 
@@ -70,12 +70,7 @@ class LineWriter:
     def __init__(self, problem: Problem) -> None:
         self.problem, self.evaluator = problem, RouteEvaluator(problem)
         self._shipments = {node: n for n, shipment in enumerate(problem.shipments) for node in shipment[:2]}
-        collected = 0 * problem.deliveries if problem.pickup is None else problem.pickup.copy()
-        delivered = problem.deliveries.copy()
-        for pickup, delivery, amount in problem.shipments:
-            collected[pickup] += amount
-            delivered[delivery] += amount
-        self._delivered, self._collected = delivered.tolist(), collected.tolist()
+        self._delivered, self._collected = (loads.tolist() for loads in cargo_of(problem))
 
     def of_node(self, call: Call, node: int) -> Line:
         """What the problem says of it, whatever the route."""
@@ -115,7 +110,7 @@ class LineWriter:
             yield self.of_node(Call.END, vehicle.end)._replace(
                 arrival=route.end,
                 loads=tuple(round(load, 9) for load in loads),
-                leg=max(0.0, round(route.distance - travelled, 9)),
+                leg=self.evaluator.legs(route).lengths[-1],
                 travelled=route.distance,
             )
 

@@ -5,24 +5,25 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 
-from solvers import Balance, Problem
+from solvers import Balance
 from solvers.evaluation import TOLERANCE, RouteEvaluator
-from solvers.model import Activity, Route
+from solvers.model import Route
 
 MARGIN = 15.0  # minutes
 
 
-def with_margin(problem: Problem, evaluator: RouteEvaluator, route: Route) -> Route:
+def with_margin(evaluator: RouteEvaluator, route: Route) -> Route:
     """A route that has to wait is verified leaving as late as it can, so it reaches some window just as that
     closes. A driver leaves a little earlier, where that breaks no rule and costs nothing, and is back at the
     same time.
     """
+    problem = evaluator.problem
     vehicle, rules = problem.fleet[route.vehicle], problem.rules
     is_paid_for = vehicle.duty_cost > 0 or rules.balance is Balance.DURATION
     skips_a_break = any(pause.windows[-1][1] <= route.start for pause in vehicle.breaks)
     if not problem.clock_times or route.waiting <= TOLERANCE or is_paid_for or skips_a_break:
         return route
-    first_leg = next(v.driving for v in evaluator.schedule(route) if v.activity is not Activity.BREAK)
+    first_leg = evaluator.legs(route).times[0]
     released = -math.inf if problem.release is None else problem.release[list(route.stops)].max()
     earliest = max(problem.earliest_start(vehicle), problem.ready[route.stops[0]] - first_leg, released)
     spare = vehicle.max_duration - route.duration if rules.waiting_counts else math.inf

@@ -133,7 +133,7 @@ class RouteSheets:
     @cached_property
     def sheets(self) -> list[RouteSheet]:
         writer = self._writer
-        routes = (with_margin(self.problem, writer.evaluator, route) for route in self.solution.routes)
+        routes = (with_margin(writer.evaluator, route) for route in self.solution.routes)
         return [RouteSheet(route, writer) for route in routes]
 
     @cached_property

@@ -12,7 +12,7 @@ from django.db.models.functions import Now
 from django.utils import timezone
 
 from solvers import Algorithm, Ending, InputError, UnsupportedError, get_algorithm, list_algorithms, verify
-from solvers.model import Routes
+from solvers.model import Routes, renumbered
 from solvers.runtime import DEFAULT_ALGORITHM, DEFAULT_SECONDS, MAX_SEED, check_limits
 from solvers.version import VERSION
 from vrpweb.accounts.models import Team, User
@@ -176,7 +176,8 @@ def record_solution(
     batch: Batch | None = None,
 ) -> Run:
     """Verify routes made elsewhere and keep them as a finished run. Infeasible ones are refused."""
-    solution = verify(instance.problem(), routes)
+    problem = instance.problem()
+    solution = verify(problem, renumbered(problem, routes))
     if not solution.feasible:
         raise InputError(
             f"These routes are not feasible for {instance.name}. {' '.join(solution.violations[:5])}"

@@ -6,7 +6,6 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import accumulate, pairwise
 
-from solvers.evaluation.legs import leg_length, leg_time
 from solvers.evaluation.routes import RouteEvaluator
 from solvers.io.vroom.terms import Json, Terms, tidy
 from solvers.model.problem import Problem
@@ -29,7 +28,7 @@ def vroom_answer(problem: Problem, solution: Solution, paths: Callable[[], Paths
     running = accumulate((route.cost for route in solution.routes), initial=0.0)
     totals = [round(total) if terms.own else total for total in running]
     routes = [
-        _RouteWriter(terms, route, *evaluator.with_every_break(route)).fields(tidy(after - before))
+        _RouteWriter(terms, evaluator, route).fields(tidy(after - before))
         for route, (before, after) in zip(solution.routes, pairwise(totals), strict=True)
     ]
     if terms.options.get("g"):
@@ -52,8 +51,9 @@ def vroom_answer(problem: Problem, solution: Solution, paths: Callable[[], Paths
 
 
 class _RouteWriter:
-    def __init__(self, terms: Terms, route: Route, start: float, visits: list[Visit]) -> None:
-        self.terms, self.problem, self.route, self.visits = terms, terms.problem, route, visits
+    def __init__(self, terms: Terms, evaluator: RouteEvaluator, route: Route) -> None:
+        self.terms, self.problem, self.route, self.legs = terms, terms.problem, route, evaluator.legs(route)
+        start, self.visits = evaluator.with_every_break(route)
         self.vehicle, self.labels = self.problem.fleet[route.vehicle], terms.vehicle(route.vehicle)
         # The vehicle's state after the steps written so far.
         self.clock, self.driving, self.distance, self.loads = start, 0.0, 0.0, route.start_loads
@@ -81,7 +81,7 @@ class _RouteWriter:
     def _steps(self) -> Iterator[Json]:
         vehicle, route, terms = self.vehicle, self.route, self.terms
         yield self._step({"type": "start", **terms.place(_or(vehicle.start, route.stops[0]))})
-        breaks, here = [], route.stops[-1]
+        breaks = []
         for visit in self.visits:
             if visit.activity is Activity.BREAK:
                 breaks.append(visit)
@@ -89,13 +89,8 @@ class _RouteWriter:
             yield from self._leg(visit.leg, visit.driving, breaks)
             yield self._visit(visit)
             breaks = []
-        home = _or(vehicle.end, here)
-        length, time = (
-            0.0 if vehicle.end is None else leg(self.problem, vehicle)(here, home)
-            for leg in (leg_length, leg_time)
-        )
-        yield from self._leg(length, time, breaks)
-        yield self._step({"type": "end", **terms.place(home)})
+        yield from self._leg(self.legs.lengths[-1], self.legs.times[-1], breaks)
+        yield self._step({"type": "end", **terms.place(_or(vehicle.end, route.stops[-1]))})
 
     def _leg(self, length: float, time: float, breaks: list[Visit]) -> Iterator[Json]:
         left = time

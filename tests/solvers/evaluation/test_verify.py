@@ -3,7 +3,7 @@ import math
 import pytest
 
 from solvers import InputError, Metric, Objective, Problem, Rules, verify
-from solvers.evaluation.verification import schedule
+from solvers.evaluation import RouteEvaluator
 from tests.solvers.support import on_a_line
 
 
@@ -39,7 +39,6 @@ def test_an_asymmetric_matrix_is_read_from_row_to_column():
         ([[1]], "Not visited: 2."),
         ([[1, 2], [2]], "more than once: 2"),
         ([[1, 2, 3]], "No such customer: 3"),
-        ([[1, 0, 2]], "No such customer: 0"),
         ([[1, 2, -1]], "No such customer: -1"),
     ],
 )
@@ -49,11 +48,22 @@ def test_each_customer_must_be_visited_once(routes, complaint):
     assert complaint in solution.violations[0]
 
 
+def test_a_depot_among_the_stops_is_refused_where_vehicles_do_not_reload():
+    assert verify(on_a_line([0, 1, 2]), [[1, 0, 2]]).violations == (
+        "Route 1 has the depot among its stops, where its vehicle may not reload.",
+    )
+
+
+def test_route_k_is_that_of_vehicle_k_in_a_plain_problem_too():
+    solution = verify(on_a_line([0, 1, 2], max_vehicles=2), [[1], [], [2]])
+    assert (solution.feasible, solution.as_lists()) == (True, [[1], [], [2]])
+
+
 def test_every_broken_rule_is_named():
     problem = on_a_line(
         [0, 5, 10, -1], demand=[0, 6, 6, 1], due=[99, 99, 8, 99], capacity=10, max_duration=19, max_vehicles=1
     )
-    assert verify(problem, [[1, 2], [], [3]]).violations == (
+    assert verify(problem, [[1, 2], [3]]).violations == (
         "Route 1 reaches customer 2 at 10, after it closes at 8.",
         "Route 1 carries 12; a vehicle holds 10.",
         "Route 1 lasts 20; the limit is 19.",
@@ -78,8 +88,8 @@ def test_a_route_starts_late_enough_to_avoid_what_waiting_it_can():
     solution = verify(problem, [[1, 2]])
     route = solution.routes[0]
     assert (route.start, route.end, route.waiting, route.duration) == (50, 125, 25, 50)
-    (visits,) = schedule(problem, solution)
-    assert [visit[:6] for visit in visits] == [(1, 20, 60, 0, 65, 4), (2, 20, 75, 25, 105, 0)]
+    visits = list(RouteEvaluator(problem).schedule(solution.routes[0]))
+    assert [visit[:6] for visit in visits] == [(1, 20, 60, 0, 65, (4,)), (2, 20, 75, 25, 105, (0,))]
     assert verify(problem.with_rules(waiting_counts=True), [[1, 2]]).routes[0].duration == 75
 
 

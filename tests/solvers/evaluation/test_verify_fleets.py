@@ -20,7 +20,7 @@ from solvers import (
     solve,
     verify,
 )
-from solvers.evaluation.verification import schedule
+from solvers.evaluation import RouteEvaluator
 from solvers.io import vroom_answer
 from solvers.model.solution import Activity, Costs
 
@@ -82,11 +82,12 @@ def test_a_reload_empties_the_vehicle_takes_time_and_waits_for_the_goods():
     van = Vehicle(capacity=(5,), reload_depots=[0], reload_time=7, max_reloads=1)
     problem = line([0, 10, 20, 1], [van], demand=[0, 5, 4, 0], release=[0, 0, 50, 0], due=[999, 10, 999, 999])
     solution = verify(problem, [[1, 0, 2, 3]])
-    timetable = [
-        (v.activity, v.arrival, v.waiting, v.departure, v.load) for v in schedule(problem, solution)[0]
+    schedule = [
+        (v.activity, v.arrival, v.waiting, v.departure, v.loads[0])
+        for v in RouteEvaluator(problem).schedule(solution.routes[0])
     ]
     assert solution.feasible
-    assert timetable[:3] == [("stop", 10, 0, 10, 0), ("reload", 20, 30, 57, 4), ("stop", 77, 0, 77, 0)]
+    assert schedule[:3] == [("stop", 10, 0, 10, 0), ("reload", 20, 30, 57, 4), ("stop", 77, 0, 77, 0)]
     assert "reloads 2 times; the limit is 1" in faults(problem, [[1, 0, 2, 0, 3]])
     assert "reaches customer 1 at 60" in faults(problem, [[1, 2, 3]])
 
@@ -176,7 +177,9 @@ def test_a_route_that_is_over_in_time_does_without_its_break():
     for far, activities, end in ((50, [Activity.STOP], 100), (70, [Activity.STOP, Activity.BREAK], 170)):
         problem = line([0, far], [van], due=[999, 80])
         solution = verify(problem, [[1]])
-        assert [visit.activity for visit in schedule(problem, solution)[0]] == activities
+        assert [
+            visit.activity for visit in RouteEvaluator(problem).schedule(solution.routes[0])
+        ] == activities
         assert solution.routes[0].end == end
 
 
@@ -206,7 +209,7 @@ def shortest_by_trial(problem, vehicle):
 
 
 @pytest.mark.parametrize("seed", range(25))
-def test_the_timetable_is_the_shortest_that_trial_finds_and_can_be_driven(seed):
+def test_the_schedule_is_the_shortest_that_trial_finds_and_can_be_driven(seed):
     rng = np.random.default_rng(seed)
     windows = {
         n: [(a, a + rng.integers(10, 40)) for a in 40 * n + rng.integers(-40, 70, 2)] for n in (1, 2, 3)
@@ -217,7 +220,7 @@ def test_the_timetable_is_the_shortest_that_trial_finds_and_can_be_driven(seed):
     solution = verify(problem, [[1, 2, 3]])
     route = solution.routes[0]
     assert (route.end - route.start if solution.feasible else None) == shortest_by_trial(problem, van)
-    for visit in schedule(problem, solution)[0] if solution.feasible else ():
+    for visit in RouteEvaluator(problem).schedule(solution.routes[0]) if solution.feasible else ():
         is_break = visit.activity is Activity.BREAK
         allowed = breaks[visit.customer].windows if is_break else problem.windows_of(visit.customer)
         assert any(a <= visit.arrival + visit.waiting <= b for a, b in allowed)

@@ -79,6 +79,7 @@ def test_stopping_keeps_the_best_so_far():
         (RuntimeError("boom"), "boom"),
         (MemoryError(), "out of memory"),
         ([[1]], "Not visited"),
+        ([[1, 2, 0, 3]], "Route 1 lists the depot"),
         ([[1.5]], "TypeError"),
         (7, "TypeError"),
     ],
@@ -87,6 +88,10 @@ def test_a_faulty_algorithm_fails_but_keeps_its_best(fault, complaint):
     result = solve(PROBLEM, scripted(POOR, fault, BEST), iterations=9)
     assert (result.ending, result.solution.as_lists()) == (Ending.FAILED, POOR)
     assert complaint in result.error
+
+
+def test_empty_routes_of_interchangeable_vehicles_leave_no_gaps():
+    assert solve(PROBLEM, scripted([[], [1], [], [2, 3], []]), iterations=2).solution.as_lists() == BEST
 
 
 def test_a_callbacks_error_is_not_blamed_on_the_algorithm():

@@ -44,7 +44,7 @@ def test_any_routes_of_merged_stops_serve_everybody_with_the_same_loads(make):
         verify(problem, routes_of(coarse.refine(shuffled))),
     )
     assert fine.complete
-    assert [route.load for route in fine.routes] == [route.load for route in rough.routes]
+    assert [route.peak_loads[0] for route in fine.routes] == [route.peak_loads[0] for route in rough.routes]
 
 
 @pytest.mark.parametrize("stopped_at", [0.3, 0.6], ids=["among merged stops", "with slack loads"])

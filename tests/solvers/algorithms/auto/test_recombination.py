@@ -51,7 +51,7 @@ def test_the_pool_holds_each_set_once_with_its_true_length_and_makes_room():
     for stops, length in list(routes.items())[::500]:
         route = judged(engine, np.array([*stops, 0])).routes[0]
         assert route.distance == pytest.approx(length)
-        assert route.load <= 40
+        assert route.peak_loads[0] <= 40
 
 
 def test_a_child_has_routes_of_the_donor_and_no_site_twice():
