@@ -1,4 +1,4 @@
-"""Times `auto` on a made-up day of 5,000 stops with windows, 5 depots and 3 kinds of vehicle."""
+"""Times `auto` on a made-up day of 5,000 stops with windows, 5 depots and 3 vehicle types."""
 
 from __future__ import annotations
 
@@ -12,11 +12,11 @@ from solvers.algorithms.warmup import warm_up_fleets
 
 DEPOTS = 5
 # Name, capacity, fixed cost, cost of a kilometre, and how many a depot has for each 1,000 stops.
-KINDS = (("Van", 60, 40, 0.6, 4), ("Box van", 120, 70, 0.9, 3), ("Lorry", 240, 120, 1.4, 2))
+VEHICLE_TYPES = (("Van", 60, 40, 0.6, 4), ("Box van", 120, 70, 0.9, 3), ("Lorry", 240, 120, 1.4, 2))
 
 
 def large_day(stops: int, seed: int, with_matrices: bool) -> Problem:
-    """Towns and countryside, 100 km across. Most stops have a window of two to four hours."""
+    """A day in towns and countryside, 100 km across. Most stops have a window of two to four hours."""
     random = np.random.default_rng(seed)
     size = DEPOTS + stops
     towns = random.uniform(10, 90, (25, 2))
@@ -49,7 +49,7 @@ def large_day(stops: int, seed: int, with_matrices: bool) -> Problem:
                 distance_cost=rate,
             )
             for depot in range(DEPOTS)
-            for name, capacity, fixed, rate, count in KINDS
+            for name, capacity, fixed, rate, count in VEHICLE_TYPES
         ],
         rules=Rules(speed=0.8, max_duration=540, waiting_counts=True),
         **roads,

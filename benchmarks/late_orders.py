@@ -19,7 +19,7 @@ KINDS = ("loads", "windows", "fleet")
 
 
 def generated_day(kind: str, stops: int, seed: int, late: int = 0) -> Problem:
-    """Half of the stops are in clusters. Without its `late` last orders, it is the same day before them."""
+    """A day with half of its stops in clusters. `late` leaves out that many of its last orders."""
     rng, size = np.random.default_rng(seed), stops + 1
     towns = rng.uniform(0, 40, (6, 2))[rng.integers(6, size=size)] + rng.normal(0, 2, (size, 2))
     coords = np.where(rng.random((size, 1)) < 0.5, towns, rng.uniform(0, 40, (size, 2)))

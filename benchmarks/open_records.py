@@ -47,7 +47,7 @@ def main() -> None:
 
 
 def keep(trial: BenchmarkTrial, outcome: Outcome, file: Path = FILE) -> bool:
-    """Whether the routes, verified afresh, beat both the published value and the routes kept so far."""
+    """Save the routes if, verified afresh, they beat the published value and those kept. Returns if so."""
     assert trial.best_known
     objective, benchmark = trial.best_known.rules.objective, find_benchmark(trial.instance)
     if not outcome.feasible:
@@ -72,7 +72,7 @@ def keep(trial: BenchmarkTrial, outcome: Outcome, file: Path = FILE) -> bool:
 
 
 def _trials(args: argparse.Namespace) -> Iterator[BenchmarkTrial]:
-    """Seed by seed, so that a short sitting still visits every instance."""
+    """The trials, seed by seed, so that a run that is cut short still visits every instance."""
     paths = select(args.folder, [], [], [f"ovrp/{name}" for name in args.instances])
     conventions = []
     for benchmark, path in paths.items():

@@ -102,7 +102,7 @@ def _group(paper: Paper, benchmark: Benchmark) -> str:
 
 
 def _reference(benchmark: Benchmark, objective: Objective) -> tuple[BestKnown, bool]:
-    """And whether it is for this objective. If not, it serves only to measure from."""
+    """The best-known value to measure from, and whether it was published for this objective."""
     assert benchmark.file_rules
     known = benchmark.conventions(benchmark.file_rules)
     if own := [best for best in known if best.rules.objective is objective]:
@@ -152,7 +152,7 @@ def _summary(runs: Runs) -> str:
 
 
 def _mean_gap(gaps: list[Gap], out_of: int) -> str:
-    """Distances with another fleet than the best known do not compare, so those count as vehicles."""
+    """The mean gap as text. Results with another fleet size than the best known count as extra vehicles."""
     percents = [gap.percent for gap in gaps if gap.percent is not None]
     text = f"{fmean(percents):.3f}%" if percents else "–"
     text += f" on {len(percents)}" if 0 < len(percents) < out_of else ""

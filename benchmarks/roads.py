@@ -35,7 +35,7 @@ def rows_of(path: Path) -> list[dict[str, str]]:
 
 
 def command(*arguments: object) -> tuple[str, float, float]:
-    """Its output, its seconds, and the most megabytes that it and its children held at once."""
+    """Run a command. Returns its output, its seconds, and its peak memory in MB with its children's."""
     started, peak = time.perf_counter(), 0
     with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as log:
         process = psutil.Popen(

@@ -43,7 +43,7 @@ def customer_rows(count: int) -> Rows:
 
 
 def as_csv(rows: Rows) -> bytes:
-    """Semicolons, decimal commas and Windows-1252."""
+    """The rows as a CSV with semicolons, decimal commas and Windows-1252."""
     return "\r\n".join(";".join(map(str, row)).replace(".", ",") for row in rows).encode("cp1252")
 
 
@@ -57,7 +57,7 @@ def as_xlsx(rows: Rows) -> bytes:
 
 
 def upload(site: Server, name: str, data: bytes) -> str:
-    """The page that the upload leads to."""
+    """Upload a file, and return the page that follows."""
     token = "x" * 32
     body = encode_multipart(BOUNDARY, {"file": SimpleUploadedFile(name, data), "csrfmiddlewaretoken": token})
     headers = {

@@ -38,7 +38,7 @@ def watch(site: Server, run: Run, delay: float) -> int:
 
 
 def speed(site: Server, slots: int, watchers: int, options: argparse.Namespace) -> float:
-    """Iterations a second, of all slots together."""
+    """The iterations a second of all slots together."""
     runs = site.start(options.instance, slots, options.seconds)
     listed = list(runs)
     with ThreadPoolExecutor(max(1, watchers)) as people:

@@ -15,7 +15,7 @@ from vrpweb.instances.library.sources import MAX_ZIP_BYTES
 
 
 def with_chunked_bodies(application: WSGIApplication) -> WSGIApplication:
-    """Gives such a body its length, so that it meets the same limits as any other."""
+    """The application with a length given to each chunked body, so that it meets the usual limits."""
 
     def wrapped(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         is_chunked = "chunked" in environ.get("HTTP_TRANSFER_ENCODING", "").lower()
@@ -35,7 +35,7 @@ def with_chunked_bodies(application: WSGIApplication) -> WSGIApplication:
 
 
 def _copy(source: IO[bytes], target: IO[bytes], most: int) -> str | None:
-    """Returns why the body is refused, if it is."""
+    """Copy a body. Returns why it is refused, if it is."""
     while target.tell() <= most:
         try:
             block = source.read(MEGABYTE)

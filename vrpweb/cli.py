@@ -59,7 +59,7 @@ def main() -> None:
 
 
 def _let_children_import_us() -> None:
-    """They run `python -m vrpweb`, and must get this very code whatever the working folder holds."""
+    """Make child processes, which run `python -m vrpweb`, import this code from any working folder."""
     os.environ["PYTHONSAFEPATH"] = "1"
     if IS_CHECKOUT:
         os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [str(ROOT), os.environ.get("PYTHONPATH")]))

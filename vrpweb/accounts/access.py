@@ -30,7 +30,7 @@ SESSION_TEAM = "team"
 
 
 class TeamRequest(HttpRequest):
-    """What a view receives, unless it is `public` or `personal`."""
+    """The request that a view receives, unless the view is `public` or `personal`."""
 
     user: User
     team: Team
@@ -55,16 +55,16 @@ def _marker(level: Level) -> Callable[[View], View]:
 
 
 public = _marker(Level.PUBLIC)
-"""Anyone, without a login. The request has no team."""
+"""Marks a view that anyone may use without a login. Its request has no team."""
 personal = _marker(Level.PERSONAL)
-"""About the person's own account: any role, and people without a team."""
+"""Marks a view of the person's own account, open to any role and to people without a team."""
 viewers_too = _marker(Level.READER)
-"""Viewers may POST here, because it changes nothing of the team's."""
+"""Marks a view that viewers may POST to, because it changes nothing of the team's."""
 owners_only = _marker(Level.OWNER)
 
 
 class InAnotherTeam(Http404):
-    """It is not in the present team, but in another of this person's."""
+    """The object is not in the present team, but in another of this person's teams."""
 
     def __init__(self, team: Team) -> None:
         super().__init__()
@@ -92,7 +92,7 @@ def require_owner(request: TeamRequest) -> None:
 
 
 def may_reset_password(person: User, of: User) -> bool:
-    """A reset link opens the whole account, so it must not open a team that `person` does not own."""
+    """Whether `person` may reset the password of `of`, who must be in no team that `person` does not own."""
     if person.is_superuser:
         return True
     own_teams = person.memberships.filter(role=Role.OWNER).values("team")
@@ -100,7 +100,7 @@ def may_reset_password(person: User, of: User) -> bool:
 
 
 def listed(source: type[M] | QuerySet[M]) -> QuerySet[M]:
-    """Without the model's `UNLISTED` rows: a plan's orders and searches are reached only through the plan."""
+    """The rows without the model's `UNLISTED` ones, such as a plan's orders, which only the plan leads to."""
     rows = source if isinstance(source, QuerySet) else source._default_manager.all()
     unlisted = getattr(rows.model, "UNLISTED", None)
     return rows if unlisted is None else rows.filter(~unlisted)
@@ -141,7 +141,10 @@ def _enter_page(request: TeamRequest, level: Level) -> HttpResponse | None:
 
 
 def _enter_api(request: TeamRequest) -> HttpResponse | None:
-    """The API has no CSRF check, so a browser's session may read it but never write."""
+    """Authenticate an API request, or return the refusal.
+
+    There is no CSRF check, so sessions may only read.
+    """
     if header := request.headers.get("Authorization"):
         if _enter_by_token(request, header):
             return None

@@ -44,7 +44,7 @@ class SignUpForm(_BriefPasswordHelp, auth.UserCreationForm):
 
 
 class _BrowsersZone(forms.Form):
-    """The page's script fills in the browser's time zone, so nobody is asked for it."""
+    """A hidden field that the page's script fills with the browser's time zone."""
 
     time_zone = forms.CharField(required=False, widget=forms.HiddenInput({"data-time-zone": True}))
 

@@ -15,7 +15,7 @@ INVITATION_LIFE = timedelta(days=7)
 
 class _ResetTokens(PasswordResetTokenGenerator):
     def _make_hash_value(self, user: Any, timestamp: int) -> str:
-        """Owners make these links, and one who is removed must not come back through a teammate's account."""
+        """Include the teams' owners, so that a link made by an owner ends when that owner is removed."""
         owners = Membership.objects.filter(role=Role.OWNER, team__memberships__user=user).order_by("pk")
         return f"{super()._make_hash_value(user, timestamp)}{list(owners.values_list('pk', flat=True))}"
 
@@ -24,7 +24,7 @@ reset_tokens = _ResetTokens()
 
 
 def setup_path() -> str | None:
-    """None once there is an account, which also ends every earlier link."""
+    """A new link to make the first account. None once there is an account, which ends all such links."""
     return None if User.objects.exists() else reverse("accounts:setup", args=[SetupLink().issue()])
 
 
@@ -34,6 +34,6 @@ def invitation_path(invitation: Invitation) -> str:
 
 
 def reset_path(user: User) -> str:
-    """Works for a day, and only until the person signs in, or their password or a team's owners change."""
+    """A reset link. It ends after a day, at a sign-in, or when the password or a team's owners change."""
     uid = urlsafe_base64_encode(str(user.pk).encode())
     return reverse("accounts:reset", args=[uid, reset_tokens.make_token(user)])

@@ -17,7 +17,7 @@ class UserManager(auth.UserManager["User"]):
 
 
 class User(auth.AbstractUser):
-    """`is_superuser` marks whoever runs the server. It opens no team's data."""
+    """A person. `is_superuser` marks whoever runs the server, and opens no team's data."""
 
     first_name = last_name = None  # type: ignore[assignment]
     name = models.CharField(max_length=150, blank=True)
@@ -88,7 +88,7 @@ class Membership(models.Model):
 
 
 class TeamOwned(models.Model):
-    """Every stored thing extends this, or hangs off something that does."""
+    """The base of models that belong to a team. Every stored thing extends it, or refers to one that does."""
 
     team = models.ForeignKey(Team, models.CASCADE, related_name="+")
     created_by = models.ForeignKey(User, models.SET_NULL, null=True, blank=True, related_name="+")
@@ -132,7 +132,7 @@ class Invitation(Credential, TeamOwned):
 
 
 class ApiToken(Credential):
-    """Acts as its person in one team, with their present role, and ends with their membership."""
+    """A token that acts as one person in one team, with their present role. It ends with their membership."""
 
     PREFIX = "vrp_"
 
@@ -146,14 +146,14 @@ class ApiToken(Credential):
 
 
 class SetupLink(Credential):
-    """Makes the first account. It is stored, so that any machine of the server can print one."""
+    """A link that makes the first account. It is stored, so that any machine of the server can print one."""
 
     def __str__(self) -> str:
         return "Setup link"
 
 
 class LoginAttempt(models.Model):
-    """Kept until it succeeds or is too old to count."""
+    """An attempt to sign in, kept until it succeeds or is too old to count."""
 
     username = models.CharField(max_length=64, db_index=True)  # hashed: people type passwords here
     address = models.CharField(max_length=64, db_index=True)

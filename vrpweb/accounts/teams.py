@@ -8,7 +8,7 @@ FIRST_TEAM = "My team"
 
 
 def team_for_command(name: str | None) -> Team:
-    """The team of this name or id, else the only one. Before any account, one that the first will own."""
+    """The team of this name or id, else the only one. If there is none, one is made for the first account."""
     teams = list(Team.objects.order_by("pk"))
     if not teams:
         return Team.objects.create(name=name or FIRST_TEAM)

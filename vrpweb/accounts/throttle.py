@@ -19,7 +19,7 @@ FOR_A_NAME = FROM_ONE_ADDRESS = 50
 
 
 def admit(request: HttpRequest, username: str) -> None:
-    """Counts the attempt before it is judged, so that many at once cannot all slip through."""
+    """Refuse a sign-in after too many failures. The attempt is counted first, so that parallel ones count."""
     now = timezone.now()
     LoginAttempt.objects.filter(created_at__lt=now - WINDOW).delete()
     attempt = LoginAttempt.objects.create(username=_key(username), address=_address(request))
@@ -43,6 +43,9 @@ def _key(username: str) -> str:
 
 
 def _address(request: HttpRequest) -> str:
-    """Only the last entry of X-Forwarded-For is our proxy's; the client wrote the rest."""
+    """The client's address.
+
+    Only the last entry of X-Forwarded-For is our proxy's; the client wrote the rest.
+    """
     forwarded = request.headers.get("X-Forwarded-For", "") if settings.BEHIND_PROXY else ""
     return (forwarded.rpartition(",")[2].strip() or request.META.get("REMOTE_ADDR", ""))[:64]

@@ -6,5 +6,5 @@ from zoneinfo import available_timezones
 
 @cache
 def zone_names() -> list[str]:
-    """IANA's, without the two files of a zone folder that name no place."""
+    """The IANA zone names, without the two files of a zone folder that name no place."""
     return sorted(available_timezones() - {"localtime", "Factory"})

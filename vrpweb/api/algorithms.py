@@ -33,14 +33,14 @@ class ConfigurationOut(Schema):
 
 
 class SetupIn(Input):
-    """An algorithm, with a preset or not, or else a saved configuration; `parameters` go on top."""
+    """What to run: an algorithm with an optional preset, or a saved configuration. `parameters` override."""
 
     algorithm: Text = DEFAULT_ALGORITHM
     preset: Text | None = None
     configuration: Id | None = None
     parameters: dict[str, Any] = {}
     label: Text = Field("", max_length=LABEL_LENGTH)
-    """What tables call it. By default the algorithm, and the parameters that were changed."""
+    """Its name in tables. By default the algorithm, and the parameters that were changed."""
 
     def resolve(self, request: TeamRequest) -> Setup:
         if self.configuration and {"algorithm", "preset"} & self.model_fields_set:

@@ -19,7 +19,7 @@ Text = Annotated[str, Field(pattern=r"^[^\x00]*$")]  # PostgreSQL stores no NUL
 
 
 class Input(BaseModel):
-    """A misspelt field is refused, never ignored."""
+    """The base of request bodies. A misspelt field is refused, never ignored."""
 
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True)
 
@@ -54,7 +54,7 @@ class Paging(Schema):
 
 
 class Page(BaseModel, Generic[T]):
-    count: int = Field(description="Of all pages together.")
+    count: int = Field(description="The number of items on all pages together.")
     next: str | None = Field(description="The address of the next page, if there is one.")
     items: list[T]
 
@@ -77,6 +77,6 @@ def paged(
 
 
 def file_reply(description: str) -> dict[str, Any]:
-    """For the OpenAPI description of a route that answers with a file."""
+    """The OpenAPI description of a route that answers with a file."""
     content = {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}
     return {"responses": {200: {"description": description, "content": content}}}

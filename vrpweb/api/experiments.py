@@ -38,7 +38,7 @@ class ExperimentIn(Input):
     """Ids, or names of instances, benchmarks ("O1") or installed sets ("cmt")."""
     algorithms: list[EntrantIn] = Field(max_length=MAX_CONFIGURATIONS)
     seeds: int = Field(1, le=MAX_RUNS)
-    """How many: they count from 1."""
+    """The number of seeds, which count from 1."""
     time_limit: float | None = None
     iteration_limit: int | None = None
     time_per_customer: float | None = None
@@ -46,14 +46,14 @@ class ExperimentIn(Input):
     cpu_mark: float | None = None
     """The workers' PassMark single-thread rating. Times are then for a processor rated 2,000."""
     threads: int | None = None
-    """Of each run whose algorithm can use several. By default 1."""
+    """The threads of each run whose algorithm can use several. By default 1."""
 
 
 class ExtensionIn(Input):
     instances: list[Id | Text] = Field([], max_length=MAX_RUNS)
     algorithms: list[EntrantIn] = Field([], max_length=MAX_CONFIGURATIONS)
     seeds: int | None = Field(None, ge=1, le=MAX_RUNS)
-    """How many in all."""
+    """The number of seeds in all, with those already run."""
 
 
 class SeedsIn(Input):
@@ -123,7 +123,7 @@ def get_experiment(request: TeamRequest, pk: int) -> dict[str, Any]:
 
 @router.delete("/{int:pk}", response={204: None})
 def delete_experiment(request: TeamRequest, pk: int) -> Status[None]:
-    """Its runs go with it. Saved reports stay."""
+    """Deletes the experiment and its runs. Saved reports stay."""
     get_owned(request, _EXPERIMENTS, pk=pk).batch.delete()
     return Status(204, None)
 
@@ -141,7 +141,7 @@ def stop_experiment(request: TeamRequest, pk: int) -> dict[str, Any]:
 
 @router.post("/{int:pk}/retry", response=ExperimentOut)
 def retry_experiment(request: TeamRequest, pk: int) -> dict[str, Any]:
-    """Queues its failed and stopped runs again."""
+    """Queues the experiment's failed and stopped runs again."""
     service.retry(get_owned(request, Experiment, pk=pk))
     return get_experiment(request, pk)
 
@@ -154,13 +154,13 @@ def add_seeds(request: TeamRequest, pk: int, body: SeedsIn) -> dict[str, Any]:
 
 @router.get("/{int:pk}/export", openapi_extra=file_reply("The report"))
 def export_experiment(request: TeamRequest, pk: int, format: Format = "csv") -> HttpResponse:
-    """The report of its results so far, without saving one."""
+    """Exports a report of the results so far, without saving one."""
     return exported(experiment_document(get_owned(request, _EXPERIMENTS, pk=pk)), format)
 
 
 @router.post("/{int:pk}/extend", response=ExperimentOut)
 def extend_experiment(request: TeamRequest, pk: int, body: ExtensionIn) -> dict[str, Any]:
-    """Queues the runs that these add, under the experiment's own budget."""
+    """Adds instances, algorithms or seeds, and queues their runs under the experiment's own budget."""
     service.extend(get_owned(request, _EXPERIMENTS, pk=pk), request.user, *_chosen(request, body), body.seeds)
     return get_experiment(request, pk)
 
@@ -173,6 +173,6 @@ def clone_experiment(request: TeamRequest, pk: int) -> Status[dict[str, Any]]:
 
 @router.get("/{int:pk}/archive", openapi_extra=file_reply("A zip"))
 def archive_experiment(request: TeamRequest, pk: int) -> HttpResponse:
-    """Its report, runs, solutions, settings and versions, and the command that repeats it."""
+    """Downloads the report, runs, solutions, settings and versions, and the command that repeats it all."""
     file = archive(get_owned(request, _EXPERIMENTS, pk=pk))
     return attachment(file.content, file.filename, file.content_type)

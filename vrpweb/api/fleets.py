@@ -28,7 +28,7 @@ class BreakOut(Schema):
 
 
 class VehicleOut(Schema):
-    """`count` vehicles that are alike, under the instance's rules. Null is no limit."""
+    """A vehicle type: `count` vehicles that are alike, under the instance's rules. Null is no limit."""
 
     name: str
     count: int | None
@@ -69,12 +69,14 @@ def fleet_out(problem: Problem) -> dict[str, Any]:
     return {
         "load_names": [problem.load_name(dimension) for dimension in range(problem.dimensions)],
         "depots": _finite(depots),
-        "vehicles": _finite([asdict(kind) | {"skills": sorted(kind.skills)} for kind in problem.fleet.kinds]),
+        "vehicles": _finite(
+            [asdict(vehicle) | {"skills": sorted(vehicle.skills)} for vehicle in problem.fleet.kinds]
+        ),
     }
 
 
 def _finite(value: Any) -> Any:
-    """JSON has no infinity."""
+    """The value with None for each infinity, which JSON lacks."""
     if isinstance(value, dict):
         return {key: _finite(part) for key, part in value.items()}
     if isinstance(value, list | tuple):

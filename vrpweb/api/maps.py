@@ -65,7 +65,10 @@ def list_maps(request: TeamRequest, paging: Query[Paging]) -> dict[str, Any]:
 
 @router.post("", response={201: MapOut})
 def add_map(request: TeamRequest, file: File[UploadedFile], options: Form[MapIn]) -> Status[Map]:
-    """An `.osm.pbf` extract, for a worker to prepare. Once ready, it replaces one of its name and mode."""
+    """Adds an `.osm.pbf` extract for a worker to prepare.
+
+    Once ready, it replaces any of its name and mode.
+    """
     filename = file.name or ""
     return Status(
         201, services.add_map(request.team, request.user, file, filename, options.mode, options.name)
@@ -76,14 +79,14 @@ def add_map(request: TeamRequest, file: File[UploadedFile], options: Form[MapIn]
 def locate_address(
     request: TeamRequest, address: Annotated[str, Field(max_length=ADDRESS_LENGTH)] = ""
 ) -> dict[str, Any]:
-    """Look an address up in the team's corrections and maps."""
+    """Looks an address up in the team's corrections and maps."""
     located = addresses.AddressBook(request.team).locate(address)
     return located._asdict() | {"candidates": [place._asdict() for place in located.candidates]}
 
 
 @router.post("/corrections", response={201: Place})
 def correct_address(request: TeamRequest, body: CorrectionIn) -> Status[Correction]:
-    """Say where an address is. The team's later uploads use it."""
+    """Records where an address is. The team's later uploads use it."""
     return Status(201, addresses.correct(request.team, request.user, body.address, body.lon, body.lat))
 
 
@@ -94,6 +97,6 @@ def get_map(request: TeamRequest, pk: int) -> Map:
 
 @router.delete("/{int:pk}", response={204: None})
 def delete_map(request: TeamRequest, pk: int) -> Status[None]:
-    """Instances keep their distances and times."""
+    """Deletes the map. Instances keep their distances and times."""
     services.delete_map(get_owned(request, Map, pk=pk))
     return Status(204, None)

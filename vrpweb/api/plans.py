@@ -39,8 +39,8 @@ class PlanOut(Schema):
     id: int
     name: str
     day: date | None
-    run: int | None = Field(validation_alias="run_id", description="That it came from, unless deleted.")
-    version: int = Field(description="The latest. Give it as `base` with a change.")
+    run: int | None = Field(validation_alias="run_id", description="The run it came from, unless deleted.")
+    version: int = Field(description="The latest version. Give it as `base` with a change.")
     created_by: str | None = Field(None, validation_alias="created_by.username")
     created_at: datetime
 
@@ -53,7 +53,7 @@ class FiguresOut(Schema):
     vehicles: int
     stops: int
     distance: float
-    duration: float = Field(description="On duty, over all routes.")
+    duration: float = Field(description="The time on duty, over all routes.")
     cost: float
     late: int
     unserved: int
@@ -79,7 +79,7 @@ class RoutesOut(SolutionOut):
 
 
 class CheckOut(RoutesOut):
-    change: FiguresOut = Field(description="Against the base.")
+    change: FiguresOut = Field(description="The difference from the base version's figures.")
 
 
 class OrderOut(Schema):
@@ -104,7 +104,7 @@ class RestoreIn(BaseIn):
 class OwnRouteIn(Input):
     vehicle: Text = Field(min_length=1, max_length=200)
     ids: list[Text]
-    """In visiting order."""
+    """The stops' ids, in visiting order."""
 
 
 class OwnRoutesIn(Input):
@@ -127,13 +127,16 @@ def _plans(request: TeamRequest) -> QuerySet[Plan]:
 
 @router.get("", response=Page[PlanOut])
 def list_plans(request: TeamRequest, paging: Query[Paging]) -> dict[str, Any]:
-    """Newest first."""
+    """Lists the plans, newest first."""
     return paged(request, _plans(request).order_by("-id"), paging)
 
 
 @router.post("", response={201: PlanOut})
 def make_plan(request: TeamRequest, body: PlanIn) -> Status[Plan]:
-    """A finished run's routes become version 1. A run has one plan: asking again returns it."""
+    """Makes a plan whose version 1 is a finished run's routes.
+
+    A run has one plan: asking again returns it.
+    """
     return Status(201, versions.plan_from(get_owned(request, Run, pk=body.run), request.user))
 
 
@@ -161,7 +164,7 @@ def delete_plan(request: TeamRequest, pk: int) -> Status[None]:
 
 @router.get("/{int:pk}/routes", response=RoutesOut)
 def get_plan_routes(request: TeamRequest, pk: int, version: Id | None = None) -> dict[str, Any]:
-    """Of the latest version, unless another is named."""
+    """Shows the routes of the latest version, unless another is named."""
     found = version_of(get_plan(request, pk), version)
     return routes_out(workbench(found.orders), found.baseline)
 
@@ -179,20 +182,20 @@ def list_plan_orders(
 def get_plan_sheets(
     request: TeamRequest, pk: int, format: SheetFormat = "xlsx", version: Id | None = None
 ) -> HttpResponse:
-    """In the formats of a run's."""
+    """Downloads the route sheets, in the same formats as a run's."""
     return files.download(request, pk)
 
 
 @router.get("/{int:pk}/versions", response=Page[VersionOut])
 def list_versions(request: TeamRequest, pk: int, paging: Query[Paging]) -> dict[str, Any]:
-    """Newest first."""
+    """Lists the plan's versions, newest first."""
     listed = get_plan(request, pk).versions.select_related("parent", "created_by")
     return paged(request, listed.order_by("-number"), paging)
 
 
 @router.post("/{int:pk}/check", response=CheckOut)
 def check_edits(request: TeamRequest, pk: int, body: EditsIn) -> dict[str, Any]:
-    """What the edits would come to. Nothing is saved."""
+    """Shows the routes and figures that the edits would give. Nothing is saved."""
     base = version_of(get_plan(request, pk), body.base)
     found = routes_out(workbench(base.orders), versions.edited(base, body.edits)[0])
     return found | {
@@ -202,7 +205,7 @@ def check_edits(request: TeamRequest, pk: int, body: EditsIn) -> dict[str, Any]:
 
 @router.post("/{int:pk}/versions", response={201: VersionOut})
 def save_edits(request: TeamRequest, pk: int, body: EditsIn) -> Status[Version]:
-    """Edits that break a rule are saved too, and the version's figures say so."""
+    """Saves the edits as a new version. Edits that break a rule are saved too, and its figures say so."""
     return Status(
         201, versions.save_edits(get_plan(request, pk), request.user, body.base, body.edits, body.note)
     )
@@ -210,7 +213,7 @@ def save_edits(request: TeamRequest, pk: int, body: EditsIn) -> Status[Version]:
 
 @router.post("/{int:pk}/restore", response={201: VersionOut})
 def restore_version(request: TeamRequest, pk: int, body: RestoreIn) -> Status[Version]:
-    """An earlier version becomes the newest."""
+    """Saves a copy of an earlier version as the newest."""
     return Status(
         201, versions.restore(version_of(get_plan(request, pk), body.version), request.user, body.base)
     )
@@ -218,7 +221,7 @@ def restore_version(request: TeamRequest, pk: int, body: RestoreIn) -> Status[Ve
 
 @router.get("/{int:pk}/comparison", response=ComparisonOut | None)
 def get_comparison(request: TeamRequest, pk: int) -> dict[str, Any] | None:
-    """Beside the routes last given, else beside the list's vehicle column. Null if there are neither."""
+    """Compares the plan with the routes last sent, else with the list's vehicle column. Null if neither."""
     if (found := comparison.comparison_of(get_plan(request, pk))) is None:
         return None
     return {
@@ -244,7 +247,7 @@ def compare_routes(request: TeamRequest, pk: int, body: OwnRoutesIn) -> dict[str
 def compare_file(
     request: TeamRequest, pk: int, file: File[UploadedFile | None] = None
 ) -> dict[str, Any] | None:
-    """The same from a .sol file, route sheets, or a table with `vehicle` and `id` columns."""
+    """Compares the plan with a .sol file, route sheets, or a table with `vehicle` and `id` columns."""
     comparison.keep_own_file(get_plan(request, pk), *sent(file))
     return get_comparison(request, pk)
 

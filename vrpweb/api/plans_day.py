@@ -27,14 +27,14 @@ router = Router(tags=["Plans"])
 class ReplanIn(Input):
     changes: list[Change] = Field([], max_length=MOST_CHANGES)
     time_limit: float | None = None
-    """In seconds, for each of the two searches. By default it suits the size."""
+    """The seconds for each of the two searches. By default it suits the plan's size."""
     spare_started: bool = False
     """Leave the vehicles that have set out as they are."""
 
 
 class TransferOut(Schema):
     id: str
-    vehicle: str | None = Field(description="That it comes from or goes to.")
+    vehicle: str | None = Field(description="The vehicle that the stop comes from or goes to.")
     is_listed: bool = Field(description="False for an order that is new or cancelled.")
 
 
@@ -92,7 +92,7 @@ class ColumnsOut(Schema):
 
 class ColumnsIn(Input):
     shown: list[Text]
-    """All the others are hidden."""
+    """The titles of the columns that drivers see. All others are hidden."""
 
 
 class MarkIn(Input):
@@ -128,7 +128,7 @@ def start_replan(request: TeamRequest, pk: int, body: ReplanIn) -> Status[dict[s
 def start_replan_from_file(
     request: TeamRequest, pk: int, file: File[UploadedFile | None] = None, time_limit: float | None = None
 ) -> Status[dict[str, Any]]:
-    """The same with the whole changed list, which is read as the first was."""
+    """Starts a re-plan from the whole changed list, which is read as the first one was."""
     draft = Replan(team=request.team, created_by=request.user, plan=get_plan(request, pk))
     replans.set_upload(draft, *sent(file))
     return Status(201, _replan_out(replans.start(draft, time_limit)))
@@ -147,20 +147,20 @@ def discard_replan(request: TeamRequest, pk: int) -> Status[None]:
 
 @router.post("/replans/{int:pk}/accept", response={201: VersionOut})
 def accept_replan(request: TeamRequest, pk: int, body: AcceptIn) -> Status[Version]:
-    """409 if a version has been saved since it began, or it goes against a stop marked since."""
+    """Saves a proposal as a new version. It answers 409 if a later version or mark conflicts with it."""
     return Status(201, replans.accept(_started(request, pk), request.user, body.choice))
 
 
 @router.get("/plans/{int:pk}/links", response=Page[LinkOut])
 def list_links(request: TeamRequest, pk: int, paging: Query[Paging]) -> dict[str, Any]:
-    """One for each vehicle that has had a route. `route.json` below its address is that route, for an app."""
+    """Lists a link for each vehicle that has had a route. Apps read the route at its `route.json`."""
     listed = get_plan(request, pk).links.order_by("id")
     return paged(request, listed, paging, lambda rows: [_link_out(request, link) for link in rows])
 
 
 @router.post("/links/{int:pk}/renew", response=LinkOut)
 def renew_link(request: TeamRequest, pk: int, body: RenewIn) -> dict[str, Any]:
-    """A new address, which ends the old one."""
+    """Gives the link a new address, and ends the old one."""
     link = get_owned(request, DriverLink, pk=pk)
     links.renew(link, request.user, body.expires_at)
     return _link_out(request, link)
@@ -184,7 +184,7 @@ def get_drivers_columns(request: TeamRequest, pk: int) -> dict[str, list[str]]:
 
 @router.post("/plans/{int:pk}/columns", response=ColumnsOut)
 def set_drivers_columns(request: TeamRequest, pk: int, body: ColumnsIn) -> dict[str, list[str]]:
-    """It holds for the plan's list wherever that is used, and for the team's next lists."""
+    """Sets the columns that drivers see, wherever the plan's list is used and for the team's next lists."""
     plan = get_plan(request, pk)
     columns = _columns(plan)
     keys = {column.key for column in columns}
@@ -196,7 +196,7 @@ def set_drivers_columns(request: TeamRequest, pk: int, body: ColumnsIn) -> dict[
 
 @router.get("/plans/{int:pk}/marks", response=Page[MarkOut])
 def list_marks(request: TeamRequest, pk: int, paging: Query[Paging]) -> dict[str, Any]:
-    """The stops that are done or have failed, oldest first."""
+    """Lists the stops that are done or have failed, oldest first."""
     return paged(
         request, get_plan(request, pk).marks.select_related("created_by").order_by("created_at"), paging
     )

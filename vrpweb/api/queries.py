@@ -14,7 +14,7 @@ Parameters = dict[str, dict[str, Any]]  # each one's schema, by its name
 
 
 def query_faults(request: HttpRequest, route: str) -> dict[str, list[str]]:
-    """By parameter. Ninja goes on to check the values' types."""
+    """The faults in a request's query, by parameter. Ninja goes on to check the values' types."""
     methods = _routes().get(route)  # none for the description itself
     known = methods.get(request.method or "") if methods else {}
     if known is None:
@@ -37,7 +37,7 @@ def _fault(name: str, values: list[str], known: Parameters) -> str | None:
 
 @cache
 def _routes() -> dict[str, dict[str, Parameters]]:
-    """For each method at an address, under the name of every operation there: they share one view."""
+    """The query parameters of each method, by operation name. Operations at one address share a view."""
     routes: dict[str, dict[str, Parameters]] = {}
     for operations in api.get_openapi_schema()["paths"].values():
         methods = {

@@ -22,7 +22,7 @@ _REPORTS = Report.objects.defer("snapshot", "run_ids")
 
 
 class ReportIn(Input):
-    """Of an experiment, or else of chosen runs."""
+    """A report to save, of an experiment or else of chosen runs."""
 
     title: Text
     experiment: Id | None = None
@@ -76,7 +76,7 @@ def get_report(request: TeamRequest, pk: int) -> Report:
 
 @router.delete("/{int:pk}", response={204: None})
 def delete_report(request: TeamRequest, pk: int) -> Status[None]:
-    """Its comments and share links go with it. Its runs stay."""
+    """Deletes the report with its comments and share links. Its runs stay."""
     get_report(request, pk).delete()
     return Status(204, None)
 

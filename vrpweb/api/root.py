@@ -1,4 +1,4 @@
-"""The routers under one roof, with one shape for every error."""
+"""The API's root: all routers, and one shape for every error."""
 
 from __future__ import annotations
 
@@ -41,7 +41,7 @@ _ERROR_REPLY = {
 
 class Api(NinjaAPI):
     def get_openapi_schema(self, **options: Any) -> OpenAPISchema:
-        """Adds what the middleware does for every route: the token, and errors."""
+        """The schema, with what the middleware adds to every route: the token, and errors."""
         schema = super().get_openapi_schema(**options)
         schema["security"] = [{"token": []}]
         schema["components"]["securitySchemes"] = {"token": {"type": "http", "scheme": "bearer"}}
@@ -73,14 +73,14 @@ api.add_router("/team", team.router)
 
 
 def _worded(fault: dict[str, Any]) -> str:
-    """A pattern that only lists words is said as a list."""
+    """A validation error's message. A pattern that only lists words is shown as a list."""
     listed = re.fullmatch(r"\^(?:-\?)?\(([\w|]+)\)\$", fault.get("ctx", {}).get("pattern", ""))
     return f"Choose from: {listed[1].replace('|', ', ')}" if listed else fault["msg"]
 
 
 def _refuse(request: HttpRequest, error: Any) -> HttpResponse:
     if isinstance(error, ValidationError):
-        # A place starts with where it was sent, and for a body with the name of the view's argument.
+        # A location starts with the part of the request, and for a body with the view's argument.
         error = FieldsError.of_faults(
             (fault["loc"][2 if fault["loc"][0] == "body" else 1 :], _worded(fault)) for fault in error.errors
         )

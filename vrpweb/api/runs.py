@@ -34,17 +34,20 @@ class RunIn(SetupIn):
     instance: Id
     seed: int = 1
     time_limit: float | None = None
-    """In seconds. With neither limit, 10."""
+    """The time limit in seconds. With neither limit, it is 10."""
     iteration_limit: int | None = None
     threads: int | None = None
-    """By default the worker's idle cores, or 1 under an iteration limit. Not every algorithm uses more."""
+    """The threads to search on, if the algorithm can.
+
+    By default the idle cores, or 1 with `iteration_limit`.
+    """
     allow_unserved: bool = False
     """Plan what can be planned. A run that then leaves a required stop out ends as `partial`."""
 
 
 class ContinuationIn(Input):
     time_limit: float | None = None
-    """In seconds. With neither limit, as long as the run had."""
+    """The time limit in seconds. With neither limit, it is as long as the run had."""
     iteration_limit: int | None = None
     seed: int | None = None
     threads: int | None = None
@@ -63,9 +66,11 @@ class RunOut(Schema):
     seed: int
     time_limit: float | None
     iteration_limit: int | None
-    threads: int = Field(description="The most that it has searched on. Idle cores count once it starts.")
+    threads: int = Field(description="The most threads it has used. Idle cores count once it starts.")
     continued: bool = Field(description="Whether it went on from another run's routes.")
-    parent: int | None = Field(validation_alias="parent_id", description="That run, unless it was deleted.")
+    parent: int | None = Field(
+        validation_alias="parent_id", description="The run it continued, unless deleted."
+    )
     preset: str
     allow_unserved: bool
     status: models.Status
@@ -74,14 +79,14 @@ class RunOut(Schema):
     ending: str
     error: str
     vehicles: int | None
-    distance: float | None = Field(description="Of the best verified, feasible routes so far.")
+    distance: float | None = Field(description="The length of the best verified, feasible routes so far.")
     cost: float | None = Field(description="The distance, unless the instance `has_costs`.")
     costs: CostsOut | None
     unserved: int | None = Field(description="Stops left out, optional ones included.")
     complete: bool = Field(description="Whether there are feasible routes that serve every required stop.")
     warnings: list[str] = Field(validation_alias="instance.warnings")
-    gap: float | None = Field(description="In percent, to the published value; null if the fleets differ.")
-    extra_vehicles: int | None = Field(description="Over the published fleet, where vehicles come first.")
+    gap: float | None = Field(description="The gap to the published value in percent; null if fleets differ.")
+    extra_vehicles: int | None = Field(description="Vehicles above the published fleet, if they come first.")
     seconds: float | None
     cpu_seconds: float | None
     time_to_best: float | None
@@ -151,7 +156,7 @@ def run_page(request: TeamRequest, query: RunQuery, **fixed: Any) -> dict[str, A
 
 @router.get("/runs", response=Page[RunOut])
 def list_runs(request: TeamRequest, query: Query[RunQuery]) -> dict[str, Any]:
-    """Newest first."""
+    """Lists the runs, newest first."""
     return run_page(request, query)
 
 
@@ -190,7 +195,7 @@ def delete_run(request: TeamRequest, pk: int) -> Status[None]:
 
 @router.post("/runs/{int:pk}/stop", response=RunOut)
 def stop_run(request: TeamRequest, pk: int) -> Run:
-    """A running search ends within a few seconds, and keeps its best routes."""
+    """Stops the run. A running search ends within a few seconds, and keeps its best routes."""
     services.stop_runs(owned(request, Run).filter(pk=pk))
     return get_run(request, pk)
 
@@ -203,9 +208,9 @@ def improve_run(request: TeamRequest, pk: int, body: ContinuationIn = _AS_BEFORE
 
 @router.get("/runs/{int:pk}/solution", response=SolutionOut)
 def get_solution(request: TeamRequest, pk: int, steps: bool | None = None) -> dict[str, Any]:
-    """The best routes so far, verified afresh. If none were feasible, the closest attempt. 404 before any.
+    """Shows the best routes so far, verified afresh, or else the closest attempt. 404 before any.
 
-    `steps` adds each route's timetable. By default only an instance with `features` gets them.
+    `steps` adds each route's schedule. By default only an instance with `features` gets them.
     """
     run = get_run(request, pk)
     if (sheets := route_sheets.sheets_of(run)) is None:
@@ -223,13 +228,13 @@ def get_solution_file(request: TeamRequest, pk: int) -> HttpResponse:
 
 @router.get("/runs/{int:pk}/sheets", openapi_extra=file_reply("Route sheets"))
 def get_route_sheets(request: TeamRequest, pk: int, format: SheetFormat = "xlsx") -> HttpResponse:
-    """Each vehicle's stops in order, with times and loads."""
+    """Downloads each vehicle's stops in order, with times and loads."""
     return route_sheets.download(request, pk, format)
 
 
 @router.get("/runs/{int:pk}/trace", response=Page[ImprovementOut])
 def get_trace(request: TeamRequest, pk: int, paging: Query[Paging]) -> dict[str, Any]:
-    """The improvements over time, thinned to 400 at most."""
+    """Lists the run's improvements over time, thinned to 400 at most."""
     trace = Output.objects.filter(run=get_run(request, pk)).values_list("trace", flat=True).first() or []
     points = (Improvement(*point) for point in trace)
     costed = [point._asdict() | ({"cost": point.distance} if point.cost is None else {}) for point in points]

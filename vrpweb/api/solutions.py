@@ -17,22 +17,22 @@ class CostsOut(Schema):
     distance: float
     driving: float
     duty: float
-    prizes: float = Field(description="Of the optional stops that are left out.")
+    prizes: float = Field(description="The prizes of the optional stops that are left out.")
     imbalance: float
     service: float = 0
 
 
 class StepOut(Schema):
     type: Literal["start", "stop", "reload", "break", "end"]
-    id: str | None = Field(description="Of the stop or depot. A break has none.")
+    id: str | None = Field(description="The id of the stop or depot. A break has none.")
     arrival: float | None
     waiting: float | None
     departure: float | None
     delivered: list[float] | None = Field(description="One value for each load dimension.")
     collected: list[float] | None
-    loads: list[float] = Field(description="Aboard on leaving.")
+    loads: list[float] = Field(description="The loads aboard on leaving.")
     shipment: int | None = Field(description="Numbered from 1; the same at both of its ends.")
-    distance: float = Field(description="Driven so far.")
+    distance: float = Field(description="The distance driven so far.")
 
 
 class RouteOut(Schema):

@@ -23,7 +23,7 @@ _STUDIES = Study.objects.select_related("batch", "experiment")
 
 
 class RangeIn(Input):
-    """Two ends, or else choices. Left empty, it is the range that the form offers."""
+    """A parameter's range: two ends, or choices. Left empty, it is the range that the form offers."""
 
     low: float | None = None
     high: float | None = None
@@ -34,11 +34,11 @@ class RangeIn(Input):
 class StudyIn(SetupIn):
     title: Text = Field("", max_length=TITLE_LENGTH)
     ranges: dict[str, RangeIn]
-    """By parameter."""
+    """The range of each parameter to tune, by its name."""
     training: list[Id | Text] = Field(max_length=MAX_RUNS)
-    """Instances, named as for an experiment."""
+    """The training instances, named as for an experiment."""
     test: list[Id | Text] = Field([], max_length=MAX_RUNS)
-    """By default every second training instance."""
+    """The test instances. By default every second training instance."""
     trials: int = 40
     seeds: int = Field(1, le=MAX_RUNS)
     time_limit: float | None = None
@@ -73,7 +73,9 @@ class StudyOut(Schema):
     experiment: int | None = Field(
         description="The winner against the starting point, on the test instances."
     )
-    findings: list[FindingOut] = Field(description="Of that test once it has ended, for each convention.")
+    findings: list[FindingOut] = Field(
+        description="The test's result for each convention, once it has ended."
+    )
     created_at: datetime
 
 
@@ -82,7 +84,7 @@ class TrialOut(Schema):
     state: Trial.State
     values: dict[str, Any]
     error: str
-    place: float | None = Field(description="From 1. Equal trials share the mean of their places.")
+    place: float | None = Field(description="Its rank from 1. Equal trials share the mean of their ranks.")
     gap: float | None = Field(description="The mean, in percent. Null unless every run had feasible routes.")
     extra_vehicles: float | None
     runs: list[int]
@@ -145,14 +147,14 @@ def get_study(request: TeamRequest, pk: int) -> dict[str, Any]:
 
 @router.delete("/{int:pk}", response={204: None})
 def delete_study(request: TeamRequest, pk: int) -> Status[None]:
-    """Its trials' runs go with it. The winner's configuration and its test stay."""
+    """Deletes the study and its trials' runs. The winner's configuration and its test stay."""
     service.delete(get_owned(request, Study, pk=pk))
     return Status(204, None)
 
 
 @router.get("/{int:pk}/trials", response=Page[TrialOut])
 def list_trials(request: TeamRequest, pk: int, paging: Query[Paging]) -> dict[str, Any]:
-    """Best first."""
+    """Lists the study's trials, best first."""
     rows = Overview(get_owned(request, Study, pk=pk)).rows
     return paged(request, rows, paging, lambda page: [_trial_shown(*row) for row in page])
 

@@ -29,7 +29,7 @@ def get_team(request: TeamRequest) -> Team:
 
 @router.patch("", response=TeamOut)
 def change_team(request: TeamRequest, body: TeamChangeIn) -> Team:
-    """For owners only."""
+    """Changes the team's name or time zone. Only owners may."""
     require_owner(request)
     form = TeamForm({"name": request.team.name} | body.model_dump(exclude_unset=True), instance=request.team)
     if form.errors:

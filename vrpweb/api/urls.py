@@ -21,7 +21,7 @@ def docs(request: HttpRequest) -> HttpResponse:
 
 
 def _with_refusals(view: View, name: str) -> View:
-    """Ninja lets a wrong query pass, and refuses a wrong method in plain text."""
+    """The view with JSON errors for a wrong query, which Ninja lets pass, and for a wrong method."""
 
     @wraps(view)
     def wrapped(request: HttpRequest, **arguments: Any) -> HttpResponse:

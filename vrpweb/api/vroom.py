@@ -68,7 +68,7 @@ def solve_vroom_problem(request: TeamRequest, settings: Query[Settings]) -> Http
 
 @router.get("/{int:pk}", openapi_extra={"responses": _REPLIES})
 def get_vroom_answer(request: TeamRequest, pk: int, wait: Wait = 0) -> HttpResponse:
-    """A run's answer in VROOM's format, once the run has ended."""
+    """Shows a run's answer in VROOM's format, once the run has ended."""
     return _answer(get_owned(request, Run, pk=pk), wait)
 
 

@@ -24,19 +24,19 @@ class Table(NamedTuple):
 
     @classmethod
     def of(cls, rows: list[dict[str, Cell]]) -> Table:
-        """Without the columns that no row fills."""
+        """A table of these rows, without the columns that none of them fills."""
         headings = [heading for heading in rows[0] if any(row[heading] for row in rows)]
         shown = [[row[heading] for heading in headings] for row in rows[:MOST_ROWS]]
         return cls(headings, shown, len(rows) - len(shown))
 
 
 def fleet_table(problem: Problem) -> Table | None:
-    """Neighbours that differ only in name share a row."""
+    """The table of vehicle types. Consecutive types that differ only in name share a row."""
     if not problem.vehicles:
         return None
     alike = groupby(enumerate(problem.fleet.kinds), key=lambda pair: replace(pair[1], name="", count=1))
     return Table.of(
-        [_vehicle_row(problem, vehicle, [index for index, _ in kinds]) for vehicle, kinds in alike]
+        [_vehicle_row(problem, vehicle, [index for index, _ in types]) for vehicle, types in alike]
     )
 
 
@@ -45,7 +45,7 @@ def depot_table(problem: Problem) -> Table | None:
         return None
 
     def row(depot: int) -> dict[str, Cell]:
-        counts = [kind.count for kind in problem.fleet.kinds if kind.start == depot]
+        counts = [vehicle.count for vehicle in problem.fleet.kinds if vehicle.start == depot]
         hours = problem.windows_of(depot)[0]
         return {
             "Place": [problem.label(depot)],
@@ -57,11 +57,11 @@ def depot_table(problem: Problem) -> Table | None:
 
 
 def _vehicle_row(problem: Problem, vehicle: Vehicle, indices: list[int]) -> dict[str, Cell]:
-    kinds, fleet = [problem.fleet.kinds[index] for index in indices], problem.fleet
-    count = _count([kind.count for kind in kinds])
-    names = [kind.name for kind in kinds if kind.name]
-    if not names and all(kind.count for kind in kinds):
-        first, last = fleet.number(indices[0], 0), fleet.number(indices[-1], (kinds[-1].count or 1) - 1)
+    types, fleet = [problem.fleet.kinds[index] for index in indices], problem.fleet
+    count = _count([each.count for each in types])
+    names = [each.name for each in types if each.name]
+    if not names and all(each.count for each in types):
+        first, last = fleet.number(indices[0], 0), fleet.number(indices[-1], (types[-1].count or 1) - 1)
         names = [f"{first + 1}–{last + 1}" if last > first else str(first + 1)]
     rooms = zip(vehicle.capacity, load_units(problem), strict=True)
     return {
@@ -98,13 +98,13 @@ def _route(problem: Problem, vehicle: Vehicle) -> Iterator[str]:
 
 
 def load_units(problem: Problem) -> Sequence[str]:
-    """To follow a number. The names come from a file's headers, and stay whole if their units are alike."""
+    """Each load's unit, to follow a number. If two loads have the same unit, their whole names serve."""
     units = [bracketed(name) or name for name in problem.load_names]
     return (units if len(set(units)) == len(units) else problem.load_names) or [""] * problem.dimensions
 
 
 def bracketed(title: str) -> str:
-    """The "kg" of "Weight (kg)"."""
+    """The text in brackets at the end of a title: the "kg" of "Weight (kg)"."""
     found = re.search(r"[(\[（]([^()\[\]（）]+)[)\]）]\s*$", title)
     return found[1] if found else ""
 
@@ -135,12 +135,12 @@ def _window(problem: Problem, window: Window) -> Cell:
 
 
 def _breaks(problem: Problem, vehicle: Vehicle) -> Iterator[str]:
-    for rest in vehicle.breaks:
-        when = " or ".join(filter(None, (window_text(problem, window) for window in rest.windows)))
-        loads = zip(rest.max_load, load_units(problem), strict=False)
+    for break_ in vehicle.breaks:
+        when = " or ".join(filter(None, (window_text(problem, window) for window in break_.windows)))
+        loads = zip(break_.max_load, load_units(problem), strict=False)
         most = " and ".join(f"{amount(load)} {unit}".strip() for load, unit in loads if math.isfinite(load))
         terms = (when and f", starting {when}") + (most and f", with at most {most} aboard")
-        yield f"{rest.name or 'Break'}: {span(rest.duration, problem.clock_times)}{terms}"
+        yield f"{break_.name or 'Break'}: {span(break_.duration, problem.clock_times)}{terms}"
 
 
 def _limits(problem: Problem, vehicle: Vehicle) -> Iterator[str]:

@@ -32,7 +32,7 @@ _MATCHES = {
 
 
 class Placing(BaseModel):
-    """What a candidate's button, or the pin, sends."""
+    """The position for an address that a candidate's button, or the pin, sends."""
 
     address: str
     lon: float
@@ -63,7 +63,7 @@ class Entry(NamedTuple):
 
     @property
     def offers(self) -> list[tuple[str, str]]:
-        """Labels and values of buttons. An approximate place can be confirmed, once and for all."""
+        """The label and value of each candidate's button. An approximate place gets one to confirm it."""
         candidates = () if self.located.match is Match.FOUND else self.located.candidates
         namesakes = Counter(one.address for one in candidates)
 
@@ -84,7 +84,7 @@ class RoadReview:
     def __init__(self, team: Team, choice: str, reading: Reading, looked_up: AddressList | None) -> None:
         self.team, self.choice, self.reading, self.looked_up = team, choice, reading, looked_up
         self.problem = reading.problem
-        """The preview puts the one with the vehicles' rules in its place."""
+        """The problem to check. The preview replaces it with one that has the form's rules."""
         self.has_own_matrix = reading.mapping.matrix is not None
         self.takes_addresses = (
             looked_up is not None and reading.mapping.is_geographic and not self.has_own_matrix
@@ -119,7 +119,7 @@ class RoadReview:
 
     @cached_property
     def _inspection(self) -> tuple[list[Remark], str]:
-        """The faults, or once they are mended the warnings; else why the roads could not be asked."""
+        """The faults, or else the warnings; and the error if the roads could not be asked."""
         if not (self.source and self.problem):
             return [], ""
         try:
@@ -178,7 +178,7 @@ class RoadReview:
         return [(*shown, counts[match]) for match, shown in _MATCHES.items() if counts[match]]
 
     def take_over_findings(self) -> None:
-        """What this says at length, the reader need not: unplaced addresses, and speeds on straight lines."""
+        """Drop the reader's findings that this review covers: unplaced addresses and assumed speeds."""
         findings = self.reading.findings
         unplaced = tuple(quoted(entry.address, 80) for entry in self.to_review if not entry.located.place)
         if unplaced:
@@ -195,7 +195,7 @@ class RoadReview:
 
     @property
     def pin_picture(self) -> dict[str, Any]:
-        """The stops that are placed; failing those, the corners of a map."""
+        """The map for placing a pin. It shows the placed stops, or failing those the extent of a map."""
         labels = [stop.label for stop in self.reading.records.nodes if stop.has_place]
         corners = [np.reshape(map.box, (2, 2)) for map in ready_maps(self.team)[:1]]
         points = self.points if labels or not corners else corners[0]

@@ -1,4 +1,4 @@
-"""A planner's ticks: for a column's title, whether drivers see it. Other titles go by the allow-list."""
+"""Which columns drivers see. A planner's ticks decide by title, and the allow-list decides the rest."""
 
 from __future__ import annotations
 
@@ -24,12 +24,12 @@ class Column(NamedTuple):
 
 
 def key_of(title: str) -> str:
-    """Tomorrow's file may space or capitalise a title differently."""
+    """A title normalised, as tomorrow's file may space or capitalise it differently."""
     return " ".join(title.replace("\0", "").casefold().split())
 
 
 def columns_of(problem: Problem, ticks: Ticks) -> list[Column]:
-    """Those that a planner can show to drivers or keep from them."""
+    """The columns that a planner can show to drivers or hide from them."""
     usual = drivers_columns(problem.extras)
     skills = {SKILLS: [", ".join(sorted(own)) for own in problem.skills.values()]} if problem.skills else {}
     examples = {title: cells[problem.depots :] for title, cells in problem.extras.items()}

@@ -10,7 +10,7 @@ from vrpweb.runs.models import Run
 
 
 def refresh_best_known() -> None:
-    """Saved reports hold their own copies, and stay as they are."""
+    """Update instances and runs. Saved reports hold their own copies, and stay as they are."""
     improved = {b.customers for b in catalogue() if any(record.published for record in b.records)}
     current = {record.cost for b in catalogue() if b.customers in improved for record in b.records}
     measured = Instance.objects.filter(customers__in=improved, known_cost__isnull=False)

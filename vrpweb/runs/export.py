@@ -42,7 +42,7 @@ _COLUMNS = {
 
 
 def csv_chunks(runs: QuerySet[Run], zone: tzinfo) -> Iterator[str]:
-    """Starts with a byte-order mark, without which Excel misreads accents."""
+    """The runs as CSV text. It starts with a byte-order mark, without which Excel misreads accents."""
     yield "\ufeff" + ",".join(_COLUMNS) + "\r\n"
     rows = runs.values_list(*_COLUMNS.values()).iterator()
     while chunk := list(islice(rows, 1000)):

@@ -16,7 +16,7 @@ NO_FIGURES: dict[str, Any] = {
 
 
 def figures(instance: Instance, solution: Solution | None) -> dict[str, Any]:
-    """Routes that break a rule have no figures, so that they can never enter a table."""
+    """A solution's values for its run's row. An infeasible one has none, so that it never enters a table."""
     if solution is None or not solution.feasible:
         return dict(NO_FIGURES)
     vehicles_first = instance.rules.objective is Objective.VEHICLES
@@ -36,7 +36,7 @@ def figures(instance: Instance, solution: Solution | None) -> dict[str, Any]:
 
 
 def status_of(solution: Solution | None) -> Status:
-    """Of a run that went to its end."""
+    """The status of a run that went to its end with this solution."""
     if solution is None or not solution.feasible:
         return Status.NONE_FOUND
     return Status.PARTIAL if solution.shortfall.required else Status.SOLVED

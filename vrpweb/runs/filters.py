@@ -59,7 +59,10 @@ class RunFilter(forms.Form):
     sort = forms.CharField(required=False)
 
     def runs(self, request: TeamRequest) -> QuerySet[Run]:
-        """A filter that cannot be read matches nothing, rather than everything."""
+        """The team's runs that match.
+
+        A filter that cannot be read matches nothing, rather than everything.
+        """
         runs = owned(request, Run)
         if not self.is_valid():
             return runs.none().order_by("id")
@@ -83,7 +86,7 @@ class RunFilter(forms.Form):
 
 
 def values_in_use(team: Team, column: Literal["algorithm", "label"]) -> list[str]:
-    """Hops from each value to the next in the column's index. DISTINCT would read every run."""
+    """The distinct values in a column of the team's runs, by a skip scan. DISTINCT would read every run."""
     query = f"""
         WITH RECURSIVE found(value) AS (
             SELECT min({column}) FROM runs_run WHERE team_id = %(team)s
@@ -99,7 +102,7 @@ def values_in_use(team: Team, column: Literal["algorithm", "label"]) -> list[str
 
 
 def _mentions(team: Team, word: str) -> Q:
-    """Names are matched first, so that every branch can use an index."""
+    """The condition that a run mentions a word. Names are matched first, so that each branch has an index."""
     instances = Instance.objects.filter(team=team, name__icontains=word).values_list("id", flat=True)
     labels = [label for label in values_in_use(team, "label") if word.casefold() in label.casefold()]
     noted = ~Q(notes="") & Q(notes__icontains=word)

@@ -16,7 +16,7 @@ NOTES_LENGTH = 10_000
 
 
 class SolveForm(forms.Form):
-    """Every field may be left out: a bare Solve button gets the first algorithm that fits, for 10 s."""
+    """The form that starts a run. With no fields, it runs the first algorithm that fits for 10 s."""
 
     setup = forms.ChoiceField(label="Algorithm", required=False)
     time_limit = forms.FloatField(label="Seconds", required=False, min_value=0.01, max_value=MAX_SECONDS)
@@ -83,6 +83,6 @@ class AnnotationForm(forms.Form):
         return tags
 
     def save(self) -> None:
-        """Writes these two columns alone: a worker may be writing the others."""
+        """Write only the notes and tags, as a worker may be writing the other columns."""
         self.run.notes, self.run.tags = self.cleaned_data["notes"], self.cleaned_data["tags"]
         self.run.save(update_fields=["notes", "tags"])

@@ -1,4 +1,4 @@
-"""When a live run's page should ask again. Watchers share the solvers' cores, so a crowd takes turns."""
+"""When a live run's page should poll again. Watchers share the solvers' cores, so many take turns."""
 
 from __future__ import annotations
 
@@ -33,8 +33,8 @@ class Turns:
 _turns = Turns()
 
 
-def next_look(run: Run) -> float:
-    """In seconds. However many are watching, a run's start and its end are seen promptly."""
+def poll_delay(run: Run) -> float:
+    """The seconds until a run's page should poll again. Its start and its end are always seen promptly."""
     is_waiting_long = run.compiling or (run.status == Status.QUEUED and run.batch_id)
     if run.seconds is None and not is_waiting_long:
         return SHORTEST_WAIT

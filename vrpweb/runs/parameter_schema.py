@@ -13,7 +13,7 @@ class Described:
     title: str
     description: str
     schema: dict[str, Any]
-    """Of its value when it is set. Empty where that may be of several types."""
+    """The schema of its value when it is set. Empty if that may be of several types."""
     required: bool
 
     @property
@@ -22,7 +22,7 @@ class Described:
 
     @property
     def choices(self) -> list[Any]:
-        """Empty unless it is a flag or one of a list."""
+        """The values to choose from. Empty unless it is a flag or an enumeration."""
         values = self.schema.get("enum", [False, True] if self.type == "boolean" else [])
         return values if self.required or not values else [None, *values]
 

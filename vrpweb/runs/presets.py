@@ -1,4 +1,4 @@
-"""Stored parameters outlive the algorithm's list of them. What they lack comes from their own preset."""
+"""Completes stored parameters from their own preset, as an algorithm may have gained parameters since."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from solvers import Algorithm, Parameters
 
 
 def own_preset(algorithm: Algorithm[Any], preset: str, values: Mapping[str, Any]) -> str:
-    """Where none was recorded, or it is gone: the one from which a full set of values departs least."""
+    """The preset of stored values: the recorded one if it exists, else the nearest to them."""
     if preset in algorithm.presets:
         return preset
 

@@ -27,7 +27,7 @@ class Reference:
         return "Best known" if self.published else TEAM_BEST
 
     def gap(self, run: Run | None) -> Gap | None:
-        """None for a run that serves less than the reference does: its lower cost would flatter it."""
+        """A run's gap. None if it leaves out other work than the reference, as their costs do not compare."""
         if self.value is None or run is None or run.vehicles is None or run.cost is None:
             return None
         return self.value.gap(run.vehicles, run.cost) if run.shortfall == self.shortfall else None
@@ -43,7 +43,7 @@ class Reference:
 
 
 def references(instances: Iterable[Instance]) -> dict[int, Reference]:
-    """By instance id, in one query."""
+    """The reference of each instance, by its id, in one query."""
     by_id = {instance.pk: instance for instance in instances}
     best_first = Run.objects.filter(COMPLETE, instance=OuterRef("pk")).order_by(*RANK, "id")
     best_ids = Instance.objects.filter(pk__in=by_id).values(best=Subquery(best_first.values("id")[:1]))
@@ -56,7 +56,7 @@ def reference_for(instance: Instance) -> Reference:
 
 
 def with_gaps(runs: Iterable[Run]) -> list[tuple[Run, Gap | None, Reference]]:
-    """Rows for a table of runs, whose instances must be loaded."""
+    """Each run with its gap and reference, for a table. The runs' instances must be loaded."""
     listed = list(runs)
     known = references(run.instance for run in listed)
     return [(run, known[run.instance_id].gap(run), known[run.instance_id]) for run in listed]

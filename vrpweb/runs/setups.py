@@ -17,7 +17,7 @@ from vrpweb.runs.services import RunSpec
 @dataclass(frozen=True)
 class Setup:
     key: str
-    """For forms: "auto", "bcia:paper" or "#12"."""
+    """Its value in forms: "auto", "bcia:published" or "#12"."""
     label: str
     algorithm: Algorithm[Any]
     parameters: dict[str, Any]
@@ -40,7 +40,7 @@ class Setup:
 
 
 def built_in_setups() -> list[Setup]:
-    """The default algorithm comes first."""
+    """A setup for each algorithm and preset, with the default algorithm first."""
     return [
         Setup(
             algorithm.name if preset == algorithm.default_preset else f"{algorithm.name}:{preset}",
@@ -55,7 +55,7 @@ def built_in_setups() -> list[Setup]:
 
 
 def preset_label(algorithm: Algorithm[Any], preset: str | None) -> str:
-    """A paper's algorithm always names it: its bare name would be read as the algorithm that was printed."""
+    """An algorithm's label. A paper's always names its preset, or it would be read as the published one."""
     preset = preset or algorithm.default_preset
     is_plain = preset == algorithm.default_preset and "published" not in algorithm.presets
     return algorithm.name if is_plain else f"{algorithm.name} ({preset})"
@@ -70,7 +70,7 @@ def naming_preset(label: str, name: str, preset: str, parameters: dict[str, Any]
 
 
 def setups(team: Team) -> list[Setup]:
-    """A configuration whose algorithm is no longer installed is left out."""
+    """The built-in setups and the team's configurations, but for those whose algorithm is not installed."""
     algorithms = {algorithm.name: algorithm for algorithm in list_algorithms()}
     return built_in_setups() + [
         Setup(f"#{saved.pk}", saved.name, algorithms[saved.algorithm], saved.parameters, True, saved.preset)

@@ -1,4 +1,4 @@
-"""How the apps above this one make runs as they go."""
+"""Signals by which higher apps, such as tuning, queue runs as they go."""
 
 from django.dispatch import Signal
 

@@ -63,7 +63,10 @@ def _part(request: TeamRequest, member: Membership) -> HttpResponse:
 
 
 def _give_up_ownership(request: TeamRequest, member: Membership) -> bool:
-    """False for the last owner. Anyone else's open invitations end, or they could come back by one."""
+    """Prepare a member to stop owning the team, or return False for the last owner.
+
+    Their open invitations end, or they could come back by one.
+    """
     owners = owned(request, Membership).filter(role=Role.OWNER).select_for_update().order_by("pk")
     if list(owners) == [member]:
         messages.error(request, "A team needs an owner. Make someone else an owner first.")

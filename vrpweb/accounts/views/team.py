@@ -99,7 +99,7 @@ def delete(request: TeamRequest) -> HttpResponse:
 
 
 def _holdings(team: Team) -> list[str]:
-    """The kinds of thing that people know: those with a page."""
+    """What deleting the team would lose: a count for each model that has pages."""
     counts = {
         model._meta: listed(model).filter(team=team).count()
         for model in apps.get_models()

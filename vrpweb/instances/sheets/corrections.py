@@ -66,7 +66,10 @@ def path_of(name: str) -> tuple[str, ...]:
 
 
 def corrected(choices: Choices, posted: QueryDict) -> Choices:
-    """Raises ValueError if the form is not one of ours, and InputError for what was typed wrongly."""
+    """The choices after a submitted form.
+
+    Raises InputError for a typing error, and ValueError for a form that is not ours.
+    """
     if posted.get("action") == "reset":
         return Choices(fleet=choices.fleet)
     # An answer to a question goes before the control for the same entry.
@@ -101,7 +104,7 @@ def corrected(choices: Choices, posted: QueryDict) -> Choices:
 
 
 def _roles(chosen: Mapping[str, Role], posted: QueryDict) -> dict[tuple[str, ...], Any]:
-    """Only what the person changed becomes a choice, so the rest stays the reader's to work out."""
+    """The answers for the columns whose roles the person changed. The reader still works out the rest."""
     shown = [*zip(*map(posted.getlist, ("column", "was", "role")), strict=False)]
     changes = {column: role for column, was, role in shown if role != was}
     changes |= {

@@ -37,7 +37,7 @@ from vrpweb.maps.sources import source_of
 
 
 def upload_details(upload: Upload, reading: Reading, addresses: AddressList | None = None) -> dict[str, Any]:
-    """Arguments of `store_problem`."""
+    """The arguments of `store_problem` that describe an upload."""
     dialect = reading.dialect
     return {
         "filename": upload.filename,
@@ -57,13 +57,13 @@ def upload_details(upload: Upload, reading: Reading, addresses: AddressList | No
 
 
 def _unit_in(title: str) -> str:
-    """As in "Demand (kg)" or "Pallets"; a bare "Demand" has none."""
+    """The unit in a title such as "Demand (kg)" or "Pallets". A bare "Demand" has none."""
     return bracketed(title) or (title if measure_of(title) else "")
 
 
 @transaction.atomic
 def keep_recipe(team: Team, user: User, files: Sequence[Upload], choices: Choices, reading: Reading) -> None:
-    """`files` has the list first."""
+    """Store how an upload was read. The first of `files` is the list."""
     recipes, sha256 = Recipe.objects.filter(team=team), hashlib.sha256(files[0].data).hexdigest()
     stored = Dataset.objects.filter(team=team).values("sha256")
     recipes.filter(created_at__lt=timezone.now() - timedelta(days=1)).exclude(sha256__in=stored).delete()
@@ -77,9 +77,9 @@ def keep_recipe(team: Team, user: User, files: Sequence[Upload], choices: Choice
 
 
 def reread(source: Instance | None, like: Instance, upload: Upload) -> tuple[Problem, list[str]]:
-    """With the answers given for `source` that still fit, and on the roads of `like`. With its warnings.
+    """Read a changed list with the answers for `source` that still fit, on the roads of `like`.
 
-    Depots and vehicles that the file does not bring are those of `like`.
+    Returns the problem and its warnings. Depots and vehicles that the file lacks are those of `like`.
     """
     addresses, before = addresses_for(like.team), like.problem()
     limits = {"max_vehicles": before.rules.max_vehicles, "max_duration": before.rules.max_duration}

@@ -62,11 +62,11 @@ class FleetColumn(NamedTuple):
 class FleetTable(NamedTuple):
     columns: list[FleetColumn]
     rows: list[list[tuple[FleetColumn, str | float]]]
-    """The last is empty, to be typed in."""
+    """The rows. The last is empty, to be typed in."""
 
 
 def fleet_table(rows: FleetRows, reading: Reading) -> FleetTable:
-    """The usual columns, with a capacity for each of the list's loads, and any other that the rows have."""
+    """The table for typing vehicles: the usual columns, a capacity for each load, and the rows' own."""
     own: dict[Role | None, list[str]] = {}
     for header in dict.fromkeys(header for row in rows for header in row):
         role = vehicle_role(header)
@@ -93,7 +93,7 @@ def _column(header: str) -> FleetColumn:
 
 
 def rows_of_file(reading: Reading) -> list[dict[str, str | float]]:
-    """So that they mean the same without the file: with our own headers, and plain numbers."""
+    """A file's vehicles as rows that mean the same without it: with our own headers, and plain numbers."""
     if (table := reading.mapping.vehicles) is None:
         return []
     told = {e.path[1] for e in reading.mapping.entries if e.path[1:] and e.state in ("chosen", "remembered")}
@@ -143,11 +143,11 @@ def posted_rows(posted: QueryDict) -> list[dict[str, str]]:
 
 def check_rows(rows: FleetRows) -> None:
     if len(rows) > MOST_ROWS:
-        raise InputError(f"The table holds up to {MOST_ROWS} kinds of vehicle. Keep more in a file.")
+        raise InputError(f"The table holds up to {MOST_ROWS} vehicle types. Keep more in a file.")
 
 
 def save_fleet(team: Team, user: User, name: str, rows: FleetRows) -> SavedFleet:
-    """One of the same name is replaced."""
+    """Save the rows as a named fleet, replacing any of the same name."""
     if not rows:
         raise InputError("There are no vehicles to save. Fill in a row of the table first.")
     name = "".join(filter(str.isprintable, name)).strip() or "Our fleet"

@@ -1,4 +1,4 @@
-"""A team's choices, remembered for its next file."""
+"""A team's column mappings, remembered for its next file."""
 
 from __future__ import annotations
 
@@ -26,7 +26,10 @@ def habit_for(team: Team, reading: Reading) -> Habit | None:
 
 
 def remember(team: Team, user: User, reading: Reading, choices: Choices, vehicles: dict[str, str]) -> None:
-    """An answer stays though today's file did not need it: a rare status may come again."""
+    """Save the mapping for files with these headers.
+
+    Earlier answers stay, as a rare status may come again.
+    """
     if not _is_headed(reading) or not (orders := reading.mapping.orders):
         return
     depot, earlier = reading.records.depots[0], habit_for(team, reading)
@@ -46,5 +49,5 @@ def remember(team: Team, user: User, reading: Reading, choices: Choices, vehicle
 
 
 def _is_headed(reading: Reading) -> bool:
-    """Lists without headers cannot be told apart."""
+    """Whether the list has headers, without which one layout cannot be told from another."""
     return bool(reading.mapping.orders and any(column.header for column in reading.mapping.orders.columns))

@@ -9,7 +9,7 @@ from vrpweb.accounts.models import TeamOwned
 
 
 class Draft(TeamOwned):
-    """Keeps the file and every choice, so that no error loses either."""
+    """An upload in the preview. It keeps the files and every choice, so that no error loses them."""
 
     choices = models.JSONField(default=dict)  # solvers.io.spreadsheets.Choices
     # The form about the vehicles, as it was typed; null until it is first sent.
@@ -24,7 +24,7 @@ class Draft(TeamOwned):
 
 
 class DraftFile(models.Model):
-    """The first is the list. Later ones hold depots, places, vehicles or a matrix."""
+    """A file of a draft. The first is the list; later ones hold depots, places, vehicles or a matrix."""
 
     draft = models.ForeignKey(Draft, models.CASCADE, related_name="files")
     name = models.CharField(max_length=255)

@@ -15,7 +15,7 @@ from solvers.roads import LICENCE_URL
 def picture(
     points: Floats, labels: Sequence[str], *, geographic: bool, sketched: bool, has_depot: bool = True
 ) -> dict[str, Any]:
-    """The depot, if there is one, comes first. `sketched` points stand in for a matrix, and get no axes."""
+    """The plot's data, with any depot first. `sketched` points stand for a matrix, and get no axes."""
     x, y = points.round(7).T.tolist()
     tiles = {"url": settings.TILE_URL, "credit": settings.TILE_ATTRIBUTION}
     if "OpenStreetMap" in settings.TILE_ATTRIBUTION:

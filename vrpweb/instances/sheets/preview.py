@@ -28,7 +28,7 @@ _DEPOTS_OFFERED = 1000
 
 class Preview:
     def __init__(self, draft: Draft, only: Mapping[str, str] | None = None) -> None:
-        """`only` answers which day or plan it is, for this reading alone."""
+        """Read the draft. `only` picks a day or plan, for this reading alone."""
         self.draft = draft
         self.files = list(draft.files.all())
         self.uploads = [Upload(bytes(file.data), file.name) for file in self.files]
@@ -36,7 +36,7 @@ class Preview:
         self.addresses = addresses_for(draft.team)
         self.choices = Choices.model_validate(draft.choices)
         self.applied = self.choices.model_copy(update={"only": {**self.choices.only, **(only or {})}})
-        """With what the form and the team's habits add."""
+        """The draft's choices, with what the form and the team's saved mapping add."""
         self._read(VehiclesForm(draft.vehicles or {}))
         self.habit = habit = habit_for(draft.team, self.reading)
         usual = dict(habit.vehicles) if habit and draft.vehicles is None else {}
@@ -62,7 +62,7 @@ class Preview:
         self.recalls_vehicles = bool(usual)
 
     def _read(self, form: VehiclesForm, **changes: Any) -> None:
-        """An answer about a column or a vehicle that has gone since is passed over."""
+        """Read the list, passing over answers about a column or a vehicle that has gone since."""
         self.applied = self.applied.model_copy(update=form.reading_choices() | changes)
         self.context = Context(form.limits(), self.draft.team.time_zone, is_kept=True)
         while True:
@@ -80,14 +80,14 @@ class Preview:
 
     @cached_property
     def problem(self) -> Problem | None:
-        """With the vehicles' rules, once everything is answered."""
+        """The problem with the form's rules. None until everything is answered."""
         return (
             self.form.apply(self.reading.problem) if self.reading.problem and self.form.is_valid() else None
         )
 
     @cached_property
-    def obstacles(self) -> list[str]:
-        """Why no routes can keep the rules. Not raised before the person has seen the form."""
+    def impossibilities(self) -> list[str]:
+        """The reasons why no routes can keep the rules. They are held back until vehicles have been given."""
         is_stated = (
             self.draft.vehicles is not None
             or self.reading.mapping.stated.numbers
@@ -97,7 +97,7 @@ class Preview:
 
     @cached_property
     def enough_vehicles(self) -> int | None:
-        if not (self.problem and self.obstacles and self.problem.rules.max_vehicles):
+        if not (self.problem and self.impossibilities and self.problem.rules.max_vehicles):
             return None
         routes = sufficient_fleet(self.problem)
         return routes.vehicles if routes else None
@@ -114,7 +114,7 @@ class Preview:
 
     @property
     def controls(self) -> list[Control]:
-        """For the entries that are about a whole file, or about which rows are planned."""
+        """The controls for the entries that are about a whole file, or about which rows are planned."""
         entries = (entry for entry in self.reading.mapping.entries if entry.path != ("depot",))
         return [
             Control.of(entry)
@@ -161,12 +161,12 @@ class Preview:
 
     @property
     def saved_fleet(self) -> SavedFleet | None:
-        """The one that the table holds."""
+        """The saved fleet that the table of vehicles holds, if any."""
         return next((fleet for fleet in self.saved_fleets if fleet.rows == list(self.applied.fleet)), None)
 
     @property
     def faulty_rows(self) -> list[int]:
-        """Those of the list itself, which can be left out; a matrix cannot lose a row."""
+        """The list's rows with faults, which can be left out. A matrix cannot lose a row."""
         grid, matrix = self.reading.mapping.grid, self.reading.mapping.matrix
         if grid is None or (matrix and matrix.square.grid.source == grid.source):
             return []

@@ -36,7 +36,7 @@ class TableView(NamedTuple):
 
 
 def table_view(table: TableMap, reading: Reading, number: int = 0) -> TableView:
-    """The columns that shape the routes, or may, come first, so that they are in sight."""
+    """A table for the preview. The columns that shape the routes, or may, come first."""
     entries = reading.mapping.entries
     states = {c: entry.state for c in table.columns if (entry := entries.get("columns", c.address))}
     shown = sorted(states, key=lambda c: not (c.role.is_read or states[c] == "open"))[:_COLUMNS_SHOWN]

@@ -91,7 +91,7 @@ _WHOLE: Sheets = {
 
 
 def write_template(is_plain: bool) -> bytes:
-    """A header's note explains its column."""
+    """The template as an xlsx file, in which a note on each header explains its column."""
     file = io.BytesIO()
     with xlsxwriter.Workbook(file, {"in_memory": True}) as workbook:
         heading = workbook.add_format({"bold": True, "bottom": 1, "bg_color": "#EEF0F4"})

@@ -23,7 +23,7 @@ _ABOUT_COMPANIONS = {"matrix_sheet": None, "duration_sheet": None}
 
 @transaction.atomic
 def update(request: TeamRequest, draft: Draft) -> bool:
-    """Says whether all of it was taken."""
+    """Apply a submitted preview to its draft. Returns whether all of it was accepted."""
     posted, is_whole = request.POST, True
     draft.roads = "".join(filter(str.isalnum, posted.get("roads", draft.roads)))[:20]
     if placing := posted.get("place"):
@@ -105,7 +105,7 @@ def _take_files(request: TeamRequest, draft: Draft) -> None:
 
 
 def _replace(draft: Draft, upload: Upload) -> None:
-    """What the old file put into the form goes with it, and so do answers that no longer fit."""
+    """Replace the list. The form's values from the old file go, and so do answers that no longer fit."""
     old = Preview(draft)
     kept = still_fitting(
         old.choices, lambda choices: old.read(old.upload, choices), lambda choices: old.read(upload, choices)

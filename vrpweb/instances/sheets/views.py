@@ -78,7 +78,7 @@ def _save(request: TeamRequest, draft: Draft, *, plans: bool) -> HttpResponse:
 
 @transaction.atomic
 def _save_each(request: TeamRequest, draft: Draft, title: str) -> HttpResponse:
-    """An instance for each day or plan in the column, or none at all."""
+    """Save an instance for each day or plan in the column, or none if one is not ready."""
     values = list(Preview(draft).reading.mapping.plans.get(title, ()))
     if not 0 < len(values) <= _MOST_INSTANCES:
         raise InputError(f"Up to {_MOST_INSTANCES} plans are saved at once. Choose one, or split the file.")
@@ -99,7 +99,7 @@ def _save_each(request: TeamRequest, draft: Draft, title: str) -> HttpResponse:
 
 
 def _remembered(request: TeamRequest, shown: Preview) -> dict[str, Any]:
-    """Keeps the choices for later files, and gives the arguments of `store_problem`."""
+    """Save the choices for later files, and return the arguments of `store_problem`."""
     remember(request.team, request.user, shown.reading, shown.applied, shown.draft.vehicles or {})
     keep_recipe(request.team, request.user, shown.uploads, shown.applied, shown.reading)
     return upload_details(shown.upload, shown.reading, shown.addresses)

@@ -56,7 +56,7 @@ def _menus(request: TeamRequest, chosen: dict[str, Any]) -> list[tuple[str, str,
 
 
 def _chips(request: TeamRequest, chosen: dict[str, Any]) -> list[tuple[str, str, str, str]]:
-    """Filters that links set, and no menu: the name, the value, a text, and the query without it."""
+    """The active filters that have no menu. Each is a name, a value, a text, and the query without it."""
     batch = owned(request, Batch).filter(pk=chosen["batch"]).first() if chosen.get("batch") else None
     texts = {
         "batch": f"{'Study' if hasattr(batch, 'study') else 'Experiment'}: {batch or 'deleted'}",
@@ -85,7 +85,7 @@ def history_csv(request: TeamRequest) -> StreamingHttpResponse:
 
 @require_http_methods(["GET", "POST"])
 def delete(request: TeamRequest) -> HttpResponse:
-    """The runs named by `?run=`, one or many."""
+    """Confirm and delete the runs named by `?run=`."""
     form = RunFilter({"ids": ",".join(request.GET.getlist("run"))})
     runs = form.runs(request)
     listed = list(runs.select_related("instance")) if form.cleaned_data.get("ids") else []

@@ -19,7 +19,7 @@ from vrpweb.runs import services
 from vrpweb.runs.export import solution_extension, solution_file
 from vrpweb.runs.forms import AnnotationForm, SolveForm
 from vrpweb.runs.models import Output, Run, Status
-from vrpweb.runs.pacing import next_look
+from vrpweb.runs.pacing import poll_delay
 from vrpweb.runs.references import Reference, reference_for
 from vrpweb.runs.views.sheets import links_of, sheets_of
 from vrpweb.ui.colours import colour_of
@@ -61,7 +61,7 @@ def detail(request: TeamRequest, pk: int) -> HttpResponse:
 
 @require_safe
 def live(request: TeamRequest, pk: int) -> JsonResponse:
-    """Many people ask for this again and again, so it loads routes and trace only when they are new."""
+    """The state of a live run. It is polled often, so it loads routes and trace only when they are new."""
     run = _get_run(request, pk)
     # The team's best costs a query, and matters only where no published value stands above it.
     known = Reference(run.instance.best_known, True, None)
@@ -69,7 +69,7 @@ def live(request: TeamRequest, pk: int) -> JsonResponse:
     summary = _summary(run, known if known.value and not (gap and gap.is_record) else None)
     news: dict[str, Any] = {
         "active": run.active,
-        "wait": next_look(run),
+        "wait": poll_delay(run),
         "progress": run.progress,
         "status": render_to_string("runs/_status.html", summary),
         "summary": render_to_string("runs/_summary.html", summary),

@@ -79,7 +79,7 @@ def printout(request: TeamRequest, pk: int) -> HttpResponse:
 
 @require_safe
 def fleet(request: TeamRequest, pk: int) -> HttpResponse:
-    """Working out the advice may take a second or two, so pages fetch it once they are up."""
+    """Advice on the fleet. It may take a second or two, so pages fetch it once they are shown."""
     instance = get_owned(request, Instance, pk=pk)
     context: dict[str, object] = {"instance": instance, "advice": fleet_advice(instance)}
     if "diagnose" in request.GET:
@@ -94,7 +94,7 @@ class _FleetForm(forms.Form):
 
 @require_POST
 def start(request: TeamRequest, pk: int) -> HttpResponse:
-    """Plan it with the default algorithm; optionally with another fleet."""
+    """Plan an instance with the default algorithm, optionally with another fleet size."""
     instance = get_owned(request, Instance, pk=pk)
     form = _FleetForm(request.POST)
     wishes = form.cleaned_data if form.is_valid() else {}
