@@ -1,4 +1,4 @@
-"""Settles whether a small problem has a solution: finds what each vehicle can serve, and tries to combine it.
+"""Settles whether a small problem has a solution, by route enumeration and set partitioning.
 
 Routes grow a stop at a time. At first a partial route is dropped if another with the same stops and end uses
 no more of anything. That overlooks breaks and some rules of order, so it can only err towards a solution; if
@@ -22,12 +22,12 @@ from solvers.model.problem import Problem
 
 _MOST_CUSTOMERS = 30
 EFFORT = 100_000  # steps, of a few microseconds
-_JUDGING = 20  # steps
+_EVALUATION_STEPS = 20
 _SLACK = 2 * TOLERANCE
 
 _Path = tuple[int, ...]
 _Label = tuple[float, ...]
-"""The time, the work, minus the latest departure, the driving, the distance and the reloads; then for each
+"""A label is the time, work, minus the latest departure, driving, distance and reloads; then for each
 dimension the trip's peak load, and for each what it has collected. What no limit bears on stays 0."""
 
 
@@ -40,7 +40,7 @@ def is_in_reach(problem: Problem) -> bool:
 
 
 def has_solution(problem: Problem, effort: int = EFFORT) -> bool | None:
-    """None if that is not settled within a fraction of a second."""
+    """Whether the problem has a solution. None if that is not settled within a fraction of a second."""
     if not is_in_reach(problem):
         return None
     search = _Search(problem, effort)
@@ -56,7 +56,7 @@ def has_solution(problem: Problem, effort: int = EFFORT) -> bool | None:
 
 
 class _Search:
-    """A set of stops is a number, with a bit for each node."""
+    """Set partitioning over the enumerated routes. A set of stops is a number, with a bit for each node."""
 
     def __init__(self, problem: Problem, effort: int) -> None:
         self.problem, self.evaluator, self.effort = problem, RouteEvaluator(problem), effort
@@ -72,12 +72,12 @@ class _Search:
             raise _UndecidedError
 
     def solution(self, is_exact: bool) -> list[tuple[int, _Path]] | None:
-        """Each route with its vehicle type."""
+        """Routes that cover the required stops, each with its vehicle type. None if there are none."""
         routes = [
             (stops, vtype, path)
             for vtype, count in enumerate(self.counts)
             if count
-            for stops, path in _Grower(self, vtype).routes(is_exact).items()
+            for stops, path in _RouteEnumerator(self, vtype).routes(is_exact).items()
         ]
         routes.sort(key=lambda route: -route[0].bit_count())
         by_first, by_required = defaultdict(list), defaultdict(list)
@@ -108,8 +108,8 @@ class _Search:
         return complete(0, (0,) * len(self.counts))
 
 
-class _Grower:
-    """The routes of one vehicle type."""
+class _RouteEnumerator:
+    """Enumerates the routes of one vehicle type, by extending labels."""
 
     def __init__(self, search: _Search, vtype: int) -> None:
         problem = self.problem = search.problem
@@ -132,7 +132,7 @@ class _Grower:
         self.release = [-math.inf] * problem.size if problem.release is None else problem.release.tolist()
 
     def routes(self, is_exact: bool) -> dict[int, _Path]:
-        """One for each set of stops that has any."""
+        """One route for each set of stops that has any."""
         start = (
             self.problem.earliest_start(self.vehicle),
             0,
@@ -181,7 +181,7 @@ class _Grower:
 
     def _extended(self, label: _Label, here: int | None, node: int) -> _Label | None:
         problem, vehicle = self.problem, self.vehicle
-        clock, work, hurry, driving, distance, reloads, *loads = label
+        clock, work, minus_latest, driving, distance, reloads, *loads = label
         length, time = self.legs[here, node]
         if length + time == math.inf:
             return None
@@ -205,20 +205,20 @@ class _Grower:
             clock = max(arrival, window[0]) + stay
         if vehicle.max_duration < math.inf:
             if problem.rules.waiting_counts:
-                hurry = max(hurry, work + time - self.due[node])
+                minus_latest = max(minus_latest, work + time - self.due[node])
             work += time + stay
         driving += time * (vehicle.max_driving < math.inf)
         distance += length * (vehicle.max_distance < math.inf)
-        grown = clock, work, hurry, driving, distance, reloads, *loads
+        grown = clock, work, minus_latest, driving, distance, reloads, *loads
         return grown if self._is_within_limits(grown, 0.0, 0.0) else None
 
     def _is_within_limits(self, label: _Label, length: float, time: float) -> bool:
-        """After one more leg."""
-        vehicle, (clock, work, hurry, driving, distance) = self.vehicle, label[:5]
+        """Whether the label keeps the vehicle's limits after one more leg."""
+        vehicle, (clock, work, minus_latest, driving, distance) = self.vehicle, label[:5]
         return (
             length + time < math.inf
             and clock + time <= self.closes + _SLACK
-            and max(work, clock + hurry) + time <= vehicle.max_duration + _SLACK
+            and max(work, clock + minus_latest) + time <= vehicle.max_duration + _SLACK
             and driving + time <= vehicle.max_driving + _SLACK
             and distance + length <= vehicle.max_distance + _SLACK
         )
@@ -228,7 +228,7 @@ class _Grower:
             return False
         if not is_exact:
             return self._has_dropped_all(served)
-        self.search.spend(_JUDGING)
+        self.search.spend(_EVALUATION_STEPS)
         legs = set(map(frozenset, pairwise(path)))
         between_stops = (edge for edge in self.problem.fixed_edges if min(edge) >= self.problem.depots)
         if any(frozenset((a, b)) not in legs for a, b in between_stops if a in path or b in path):

@@ -17,7 +17,7 @@ Bound = tuple[int, str]
 
 
 def fleet_bound(problem: Problem) -> Bound:
-    """The number, and why. Where the whole fleet falls short, it is one more than the fleet."""
+    """A lower bound on the vehicles, and its reason. If the fleet falls short, it is the fleet plus one."""
     return max(_bounds(problem), key=lambda bound: bound[0])
 
 
@@ -80,7 +80,7 @@ def _longest_route(problem: Problem, vtype: Vehicle) -> float:
 
 
 def _by_count(loads: Floats, room: float, unit: str) -> Bound:
-    """Of the m largest orders, a vehicle holds no more than it does of the smallest among them."""
+    """A bin-packing bound: of the m largest orders, a vehicle holds no more than of their smallest."""
     sums = np.concatenate([[0], np.cumsum(np.sort(loads)[::-1])])
     largest = np.arange(1, len(sums))
     held = np.maximum(1, largest - np.searchsorted(sums, sums[1:] - room - 2 * TOLERANCE))

@@ -17,7 +17,7 @@ MOST_NAMED = 10
 
 
 def impossibilities(problem: Problem) -> list[str]:
-    """Each reason, naming the customer and the rule. A stop that may be left out is never one."""
+    """The reasons why the problem has no solution. A stop that may be left out is never one."""
     if problem.rules.allow_unserved:
         return []
     checker = InfeasibilityChecker(problem)

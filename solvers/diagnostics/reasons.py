@@ -24,8 +24,8 @@ from solvers.model.wording import amount, listing, moment, span
 _Legs = Callable[[Measure], LegLength]
 
 
-class _Hurdle(IntEnum):
-    """In the order that they are tried, so a later one means that a vehicle came nearer."""
+class _Constraint(IntEnum):
+    """The constraints in the order that they are checked, so a later one means a nearer miss."""
 
     LOAD = auto()
     STOPS = auto()
@@ -44,13 +44,15 @@ class InfeasibilityReason(NamedTuple):
 
 
 class _Miss(NamedTuple):
-    hurdle: _Hurdle
+    constraint: _Constraint
     excess: float
     reason: str  # "{vehicle}" stands for those that got this far
     cure: str
 
 
 class InfeasibilityChecker:
+    """Checks single orders against lower bounds on the load, time and distance that they take."""
+
     def __init__(self, problem: Problem) -> None:
         self.problem, self.travel = problem, travel_for(problem)
         self.types = {index: vtype for index, vtype in enumerate(problem.fleet.kinds) if vtype.count != 0}
@@ -59,7 +61,7 @@ class InfeasibilityChecker:
         self._has_closed_legs = Feature.CLOSED_LEGS in problem.features
 
     def reason(self, order: Order) -> InfeasibilityReason | None:
-        """None proves nothing."""
+        """Why no vehicle can serve the order. None does not prove that one can."""
         able, misses = [], []
         for group in self._alike:
             if any(may_serve(self.problem, index, order) for index in group):
@@ -72,8 +74,8 @@ class InfeasibilityChecker:
             if (miss := self._miss(vtype, order, self.travel(vtype).least)) is None:
                 return None
             misses.append(miss)
-        nearest = max(misses, key=lambda miss: (miss.hurdle, -miss.excess))
-        is_every = all(miss.hurdle is nearest.hurdle for miss in misses)
+        nearest = max(misses, key=lambda miss: (miss.constraint, -miss.excess))
+        is_every = all(miss.constraint is nearest.constraint for miss in misses)
         is_every &= all(may_serve(self.problem, index, order) for index in self.types)
         words = {
             "{vehicle}": "vehicle" if is_every else "suitable vehicle",
@@ -94,7 +96,7 @@ class InfeasibilityChecker:
         return list((np.bincount(locations)[locations] == 1).tolist())
 
     def _stay(self, vtype: Vehicle, stop: int) -> float:
-        """Set-up is certain only where no other node shares the place."""
+        """The least time at the stop. Set-up is certain only where no other node shares the place."""
         service, setup = (times.item(stop) for times in self.problem.stop_times(vtype))
         return float(service + setup if setup and self._is_alone[stop] else service)
 
@@ -130,10 +132,10 @@ class InfeasibilityChecker:
                 rooms = " and ".join(amount(room) for _, _, room in over)
                 reason = f"{what} {loads} is more than {{a vehicle}} carries ({rooms})"
                 excess = sum(1 - room / load for _, load, room in over)
-                yield _Miss(_Hurdle.LOAD, excess, reason, "Raise the capacity or split the order.")
+                yield _Miss(_Constraint.LOAD, excess, reason, "Raise the capacity or split the order.")
         if vtype.max_stops is not None and vtype.max_stops < len(order):
             yield _Miss(
-                _Hurdle.STOPS, 0, "no {vehicle} may make that many stops", "Raise the limit on stops."
+                _Constraint.STOPS, 0, "no {vehicle} may make that many stops", "Raise the limit on stops."
             )
 
         def along(measure: Measure) -> list[float]:
@@ -148,7 +150,7 @@ class InfeasibilityChecker:
             if any(closed):
                 way = "to it" if any(closed[:-1]) else "back from it"
                 reason = f"it is out of reach: every way {way} has a closed leg"
-                yield _Miss(_Hurdle.ROAD, 0, reason, "Check its place, or open a leg.")
+                yield _Miss(_Constraint.ROAD, 0, reason, "Check its place, or open a leg.")
         if problem.has_windows or min(vtype.shift[1], vtype.max_duration) < math.inf:
             yield from self._lateness(vtype, order, along("time"))
         if (
@@ -158,7 +160,7 @@ class InfeasibilityChecker:
             drive, limit = (span(time, problem.clock_times) for time in (takes, vtype.max_driving))
             reason = f"serving it alone takes {drive} of driving, more than the limit ({limit})"
             yield _Miss(
-                _Hurdle.DRIVING, takes - vtype.max_driving, reason, "Raise the limit on driving time."
+                _Constraint.DRIVING, takes - vtype.max_driving, reason, "Raise the limit on driving time."
             )
         if (
             math.isfinite(vtype.max_distance)
@@ -168,7 +170,9 @@ class InfeasibilityChecker:
                 f"{amount(round(d, 2))} {problem.distance_unit}".strip() for d in (far, vtype.max_distance)
             )
             reason = f"serving it alone is a drive of {drive}, more than the limit ({limit})"
-            yield _Miss(_Hurdle.DISTANCE, far - vtype.max_distance, reason, "Raise the limit on distance.")
+            yield _Miss(
+                _Constraint.DISTANCE, far - vtype.max_distance, reason, "Raise the limit on distance."
+            )
 
     def _lateness(self, vtype: Vehicle, order: Order, times: list[float]) -> Iterator[_Miss]:
         problem, clock = self.problem, self.problem.earliest_start(vtype)
@@ -190,7 +194,7 @@ class InfeasibilityChecker:
                 )
                 is_held = release > problem.earliest_start(vtype)
                 cure = "Widen the window, or release the goods sooner." if is_held else "Widen the window."
-                yield _Miss(_Hurdle.WINDOW, clock - due, reason, cure)
+                yield _Miss(_Constraint.WINDOW, clock - due, reason, cure)
                 return
             start = next(max(clock, a) for a, b in problem.windows_of(stop) if clock <= b + TOLERANCE)
             clock = start + self._stay(vtype, stop)
@@ -203,10 +207,10 @@ class InfeasibilityChecker:
                 limit, cure = "the shift ends", "Lengthen the shift, or serve it sooner."
             who = "no vehicle can" if len(self.types) == 1 else "the best-suited vehicle cannot"
             reason = f"after serving it, {who} be {state} before {at(clock)}, but {limit} at {at(latest)}"
-            yield _Miss(_Hurdle.RETURN, clock - latest, reason, cure)
+            yield _Miss(_Constraint.RETURN, clock - latest, reason, cure)
         if (
             trip := sum(times) + sum(self._stay(vtype, stop) for stop in order)
         ) > vtype.max_duration + TOLERANCE:
             takes, most = (span(time, problem.clock_times) for time in (trip, vtype.max_duration))
             reason = f"serving it alone takes {takes}, more than the duration limit ({most})"
-            yield _Miss(_Hurdle.DURATION, trip - vtype.max_duration, reason, "Raise the limit.")
+            yield _Miss(_Constraint.DURATION, trip - vtype.max_duration, reason, "Raise the limit.")

@@ -1,4 +1,4 @@
-"""Which rule is in the way of a small problem: one without which routes are quickly found."""
+"""The rules that make a small problem infeasible, found by relaxing them one by one."""
 
 from __future__ import annotations
 
@@ -19,21 +19,21 @@ from solvers.model.vehicles import ALWAYS
 
 MOST_CUSTOMERS = 60
 
-_Easing = Callable[[Problem], Problem]
+_Relaxation = Callable[[Problem], Problem]
 
 
 def is_solvable(problem: Problem, effort: int = EFFORT) -> bool | None:
-    """None if that is not quickly settled."""
+    """Whether the problem has a solution. None if that is not quickly settled."""
     return True if next(constructions(problem), None) else has_solution(problem, effort)
 
 
 def rules_in_the_way(problem: Problem) -> list[str]:
-    """Sentences, each backed by verified routes. They do not prove that the problem itself has none."""
+    """Sentences naming rules without which routes exist. They do not prove that the problem has none."""
     return [] if problem.customers > MOST_CUSTOMERS or is_solvable(problem) else cures(problem)
 
 
 def cures(problem: Problem) -> list[str]:
-    """For a small problem with no known solution: each rule that alone is in the way, or else a few."""
+    """The rules whose removal gives a small problem routes: each that suffices alone, or else a few."""
     found = []
     limits = [limit for limit in (problem.rules.max_vehicles, problem.fleet.size) if limit is not None]
     if limits and (ample := sufficient_fleet(problem)):
@@ -41,37 +41,37 @@ def cures(problem: Problem) -> list[str]:
             found.append(f"Routes exist with {ample.vehicles} vehicles; the fleet has {min(limits)}.")
         elif problem.vehicles:
             found.append("Routes exist with more vehicles of some types.")
-    easings = _easings(problem)
+    relaxations = _relaxations(problem)
 
     def has_routes_without(rules: Iterable[str]) -> bool:
-        eased = reduce(lambda eased, rule: easings[rule](eased), rules, problem)
-        return bool(is_solvable(eased, EFFORT // 10))
+        relaxed = reduce(lambda relaxed, rule: relaxations[rule](relaxed), rules, problem)
+        return bool(is_solvable(relaxed, EFFORT // 10))
 
-    found += [f"Routes exist without {rule}." for rule in easings if has_routes_without([rule])]
+    found += [f"Routes exist without {rule}." for rule in relaxations if has_routes_without([rule])]
     if found:
         return found
     if limits:
-        easings = {"the limit on vehicles": with_unlimited_fleet, **easings}
-    if not has_routes_without(easings):
+        relaxations = {"the limit on vehicles": with_unlimited_fleet, **relaxations}
+    if not has_routes_without(relaxations):
         return []
-    dropped = list(easings)
-    for rule in easings:
+    dropped = list(relaxations)
+    for rule in relaxations:
         if has_routes_without(others := [other for other in dropped if other != rule]):
             dropped = others
     return [f"Routes exist without {' and '.join(dropped)}."] if dropped else []
 
 
-def _easings(problem: Problem) -> dict[str, _Easing]:
-    """For each of its rules, how to drop it."""
-    types, easings = problem.fleet.kinds, {}
+def _relaxations(problem: Problem) -> dict[str, _Relaxation]:
+    """For each of the problem's rules, the relaxation that drops it."""
+    types, relaxations = problem.fleet.kinds, {}
     if any(math.isfinite(room) for vtype in types for room in vtype.capacity):
-        easings["the limits on load"] = _setting({"capacity": math.inf}, capacity=())
+        relaxations["the limits on load"] = _setting({"capacity": math.inf}, capacity=())
     if problem.has_windows:
         ready, due = np.full(problem.size, problem.ready.min()), np.full(problem.size, math.inf)
-        easings["the time windows"] = partial(replace, ready=ready, due=due, windows={})
+        relaxations["the time windows"] = partial(replace, ready=ready, due=due, windows={})
     if any(math.isfinite(vtype.max_duration) for vtype in types):
-        easings["the duration limit"] = _setting({"max_duration": math.inf}, max_duration=math.inf)
-    by_feature: dict[Feature, _Easing] = {
+        relaxations["the duration limit"] = _setting({"max_duration": math.inf}, max_duration=math.inf)
+    by_feature: dict[Feature, _Relaxation] = {
         Feature.SHIFTS: _setting({}, shift=ALWAYS),
         Feature.LIMITS: _setting({}, max_driving=math.inf, max_distance=math.inf, max_stops=None),
         Feature.BREAKS: _setting({}, breaks=()),
@@ -81,17 +81,19 @@ def _easings(problem: Problem) -> dict[str, _Easing]:
         Feature.FIXED_EDGES: partial(replace, fixed_edges=()),
         Feature.CLOSED_LEGS: _with_open_legs,
     }
-    return easings | {f"the {name}": ease for name, ease in by_feature.items() if name in problem.features}
+    return relaxations | {
+        f"the {name}": relax for name, relax in by_feature.items() if name in problem.features
+    }
 
 
-def _setting(rules: dict[str, Any], **fields: Any) -> _Easing:
-    """Changes the rules, and the fields of every vehicle."""
+def _setting(rules: dict[str, Any], **fields: Any) -> _Relaxation:
+    """A relaxation that changes these rules, and these fields of every vehicle."""
 
-    def ease(problem: Problem) -> Problem:
+    def relax(problem: Problem) -> Problem:
         vehicles = tuple(replace(vehicle, **fields) for vehicle in problem.vehicles)
         return replace(problem, vehicles=vehicles, rules=replace(problem.rules, **rules))
 
-    return ease
+    return relax
 
 
 def _with_open_legs(problem: Problem) -> Problem:
@@ -102,5 +104,5 @@ def _with_open_legs(problem: Problem) -> Problem:
 
 
 def _opened(matrix: Floats | None) -> Floats | None:
-    """Each closed leg as long as the longest that is open."""
+    """The matrix with each closed leg as long as the longest that is open."""
     return None if matrix is None else np.minimum(matrix, matrix[np.isfinite(matrix)].max())

@@ -1,4 +1,4 @@
-"""Legs by the array, and the least that a journey can take by any way round."""
+"""Distances and times for arrays of legs, and shortest paths between nodes."""
 
 from __future__ import annotations
 
@@ -32,7 +32,7 @@ _MOST_CELLS = 3e7  # in the trees that grow from stops; beyond, the least betwee
 
 
 class Travel:
-    """For the vehicles of one profile and speed."""
+    """Distances and travel times for the vehicles of one profile and speed."""
 
     def __init__(self, problem: Problem, profile: str, speed_factor: float) -> None:
         self.problem, self.vehicle = problem, Vehicle(profile=profile, speed_factor=speed_factor)
@@ -74,7 +74,7 @@ class Travel:
         return self.lengths(origins, targets) / self.speed
 
     def least(self, measure: Measure) -> LegLength:
-        """In a matrix, or with legs rounded down, a way through other stops can beat the direct one."""
+        """Shortest paths, which can beat the direct leg in a matrix or where legs are rounded down."""
         problem, direct = self.problem, self.direct(measure)
         has_matrix = self._distances is not None or (measure != "distance" and self.durations is not None)
         if not has_matrix:
@@ -101,7 +101,7 @@ class Travel:
         return np.where(here == there, 0.0, matrix[here, there])
 
     def _grow(self, measure: Measure, root: int, is_outward: bool) -> Floats:
-        """The least from or to `root` for every node. Dijkstra's algorithm, a few nodes at a time."""
+        """The shortest paths from or to `root`, by Dijkstra's algorithm, a few nodes at a time."""
         problem, nodes = self.problem, np.arange(self.problem.size)
         legs = self.lengths if measure == "distance" else self.times
         stay = problem.least_service * (nodes >= problem.depots) * (measure == "time")
@@ -119,13 +119,13 @@ class Travel:
 
 
 def travel_for(problem: Problem) -> Callable[[Vehicle], Travel]:
-    """Vehicles that travel alike share one `Travel`, and so its shortest paths."""
+    """A function from a vehicle to its `Travel`. Vehicles that travel alike share its shortest paths."""
     shared = cache(lambda profile, speed_factor: Travel(problem, profile, speed_factor))
     return lambda vehicle: shared(vehicle.profile, vehicle.speed_factor)
 
 
 def great_circles(here: Floats, there: Floats) -> Floats:
-    """In kilometres. The last axis holds longitude and latitude."""
+    """Great-circle distances in kilometres. The last axis holds longitude and latitude."""
     here, there = np.radians(here), np.radians(there)
     apart = np.sin((here - there) / 2) ** 2
     half_chord = np.sqrt(apart[..., 1] + np.cos(here[..., 1]) * np.cos(there[..., 1]) * apart[..., 0])

@@ -25,7 +25,7 @@ class Unserved:
     node: int
     reason: str
     cure: str
-    """Both are sentences that do not name the stop."""
+    """The reason and the cure are sentences that do not name the stop."""
     is_proven: bool
     """Whether no routes at all could serve it. Otherwise the reason holds for these routes."""
 
@@ -33,28 +33,28 @@ class Unserved:
         return f"{self.reason} {self.cure}"
 
 
-class _Verdict(NamedTuple):
+class _Explanation(NamedTuple):
     reason: str
     cure: str
     is_proven: bool = False
 
 
 def explain_unserved(problem: Problem, solution: Solution) -> list[Unserved]:
-    """In the order of `solution.unserved`. Both ends of a shipment have the same reason."""
+    """A reason for each stop of `solution.unserved`. Both ends of a shipment have the same."""
     left_out = set(solution.unserved)
     if not left_out:
         return []
     orders = [order for order in orders_of(problem) if left_out.intersection(order)]
     explainer = _Explainer(problem, solution, len(orders))
-    verdicts: dict[int, _Verdict] = {}
+    explanations: dict[int, _Explanation] = {}
     for order in orders:
         is_half = not left_out.issuperset(order)
-        verdict = _HALF_SERVED if is_half else explainer.explain(order)
-        verdicts |= dict.fromkeys(order, verdict)
-    return [Unserved(node, *verdicts[node]) for node in solution.unserved]
+        explanation = _HALF_SERVED if is_half else explainer.explain(order)
+        explanations |= dict.fromkeys(order, explanation)
+    return [Unserved(node, *explanations[node]) for node in solution.unserved]
 
 
-_HALF_SERVED = _Verdict("The other end of its shipment is on a route.", "Put both ends on that route.")
+_HALF_SERVED = _Explanation("The other end of its shipment is on a route.", "Put both ends on that route.")
 
 
 class _Explainer:
@@ -65,9 +65,9 @@ class _Explainer:
         effort = 1 + max(len(vtype.breaks) for vtype in problem.fleet.kinds) ** 2 // 4  # of timing a stop
         self.places = max(1, min(_MOST_PLACES, _STOPS_EVALUATED // (orders * stops_a_route * effort)))
 
-    def explain(self, order: Order) -> _Verdict:
+    def explain(self, order: Order) -> _Explanation:
         if proof := self.checker.reason(order):
-            return _Verdict(f"{proof.reason[0].upper()}{proof.reason[1:]}.", proof.cure, True)
+            return _Explanation(f"{proof.reason[0].upper()}{proof.reason[1:]}.", proof.cure, True)
         tried = []
         for insertion in self.inserter.among_routes(order, self.places, nearest_miss=True):
             tried.append(insertion)
@@ -85,14 +85,14 @@ class _Explainer:
                 self.inserter.alone(order, is_idle=False), key=lambda insertion: len(insertion.faults)
             )
             reason = f"No room was found for it. Even on a route of its own, {self._fault(nearest)}."
-            return _Verdict(reason, "Ease that rule.")
+            return _Explanation(reason, "Ease that rule.")
         vehicles = "the vehicles that could serve it are in use" if idle else "the fleet is full"
         reason = f"It fits alone, but {vehicles}: no room was found on the routes."
         if tried:
             reason += f" At the likeliest place, {self._fault(tried[0])}."
         problem = self.problem
         is_ranked = problem.priority is not None and problem.rules.objective is Objective.PRIORITY
-        return _Verdict(
+        return _Explanation(
             reason, f"Add a vehicle, or {'raise its priority' if is_ranked else 'leave out another stop'}."
         )
 
@@ -100,16 +100,16 @@ class _Explainer:
         is_new = insertion.route.vehicle not in self.inserter.routes
         return is_new and self.problem.rules.objective is Objective.VEHICLES, insertion.extra_cost
 
-    def _not_worth_it(self, order: Order, insertion: Insertion) -> _Verdict:
+    def _not_worth_it(self, order: Order, insertion: Insertion) -> _Explanation:
         problem = self.problem
         if problem.prize is not None and problem.is_optional(order[0]) and not problem.wanted[order[0]]:
             prize, (needs_vehicle, extra) = problem.prize[list(order)].sum(), self._extra(insertion)
             worth, cost = amount(round(prize, 2)), amount(round(extra, 2))
             if prize <= extra:
                 reason = f"Its prize ({worth}) does not cover the cost of the cheapest detour found ({cost})."
-                return _Verdict(reason, "Raise its prize, or make it required.")
+                return _Explanation(reason, "Raise its prize, or make it required.")
             if needs_vehicle:
-                return _Verdict(
+                return _Explanation(
                     "Room was found only on a further vehicle, and fewest vehicles come first.",
                     "Make it required.",
                 )
@@ -117,12 +117,14 @@ class _Explainer:
                 reason = (
                     f"Its prize ({worth}) covers the detour ({cost}), but the routes' balance has a cost too."
                 )
-                return _Verdict(reason, "Raise its prize, or make it required.")
+                return _Explanation(reason, "Raise its prize, or make it required.")
         where = route_name(problem, insertion.route.vehicle)
-        return _Verdict(f"No rule keeps it out: it fits on {where}.", "Add it there, or solve for longer.")
+        return _Explanation(
+            f"No rule keeps it out: it fits on {where}.", "Add it there, or solve for longer."
+        )
 
     def _fault(self, insertion: Insertion) -> str:
-        """The first; if that is a load, every load that is too much."""
+        """The route's first fault in words; if that is an overload, every overload."""
         loads = list(takewhile(lambda fault: fault.startswith(CARRIES), insertion.faults))
         faults = ", and ".join(loads or insertion.faults[:1])
         return f"{route_name(self.problem, insertion.route.vehicle)} {faults}"

@@ -10,7 +10,7 @@ from solvers.model.problem import Floats, Problem
 
 
 class Cargo(NamedTuple):
-    """Each array has a row for each node and a column for each load dimension. Shipments are included."""
+    """What is handled at each node (rows) in each load dimension (columns), shipments included."""
 
     unloaded: Floats
     loaded: Floats

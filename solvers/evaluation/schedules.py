@@ -86,7 +86,7 @@ class Scheduler:
     """Times the routes of one vehicle type. The last step of a route is its end."""
 
     def __init__(self, vehicle: Vehicle, earliest: float, longest: float, shortest_first: bool) -> None:
-        """It prefers the schedule that ends first within `longest`, unless `shortest_first`."""
+        """The schedule that ends first within `longest` is preferred, unless `shortest_first`."""
         self.breaks, self.deadlines = vehicle.breaks, latest_break_starts(vehicle)
         self.longest, self.shortest_first = longest, shortest_first
         self._break_windows = sum(len(pause.windows) for pause in self.breaks)
@@ -98,7 +98,7 @@ class Scheduler:
             self.departures.append(max(free, pause.windows[-1][1], self.departures[-1]))
 
     def plan(self, steps: Sequence[Step], release: float, last_departure: float) -> Schedule:
-        """A break that the route does without counts as taken on its first or its last leg."""
+        """The best schedule. A break that the route does without counts as taken on its first or last leg."""
         labels = [
             Label(0.0, ready, max(ready, min(last_departure, self.deadlines[taken])), taken)
             for taken, earliest in enumerate(self.departures)
@@ -137,7 +137,7 @@ class Scheduler:
         return self._best([Label(0.0, time, time, start.taken)], steps)
 
     def _latest_departures(self, steps: Sequence[Step], end: float) -> list[float]:
-        """To be over by `end`, for each number of breaks done without."""
+        """The latest departure that ends by `end`, for each number of breaks done without."""
         count, owed = len(self.breaks), max(steps[-1].barred, default=-1)
         latest = [end if taken > owed else -math.inf for taken in range(count + 1)]
         for step in reversed(steps):
@@ -159,7 +159,7 @@ class Scheduler:
         return self.deadlines[taken] if taken < len(self.breaks) else math.inf
 
     def _best(self, labels: list[Label], steps: Sequence[Step], longest: float = math.inf) -> Schedule:
-        """Of the schedules from these starts. One that lasts no longer than `longest` is known to exist."""
+        """The best schedule from these start labels. One no longer than `longest` is known to exist."""
         late = []
         spare = (
             longest + TOLERANCE - sum(step.driving + step.stay for step in steps)
@@ -210,7 +210,10 @@ class Scheduler:
         return 0, label.ready, label.elapsed
 
     def _arrivals(self, labels: list[Label], step: Step) -> list[Label]:
-        """With no break on the leg, one, and so on. Time spent waiting for a break is spent driving."""
+        """The labels at the leg's end, with no break on it, one, and so on.
+
+        The wait for a break is driven.
+        """
         driving = step.driving
         arrivals = [
             Label(old.work + driving, old.ready + driving, old.latest, old.taken, old) for old in labels
@@ -232,7 +235,7 @@ class Scheduler:
         return sorted(arrivals, key=lambda label: -len(label.breaks))
 
     def _after_break(self, labels: list[_AfterBreak], number: int) -> list[_AfterBreak]:
-        """After that break, without those that another beats whatever is left to drive."""
+        """The labels after that break, without those that are dominated whatever is left to drive."""
         pause = self.breaks[number]
         taken = [
             _AfterBreak(work + pause.duration, start + pause.duration, bound, origin, (*breaks, opens))
@@ -250,7 +253,7 @@ class Scheduler:
         return kept
 
     def _served(self, arrival: Label, step: Step) -> Iterator[Label]:
-        """In each window that can be met, if the breaks that remain can still be taken afterwards."""
+        """The labels after service, for each window that can be met and leaves time for the later breaks."""
         work, ready, latest, taken, before, _, breaks = arrival
         deadline = self._deadline(taken) - step.stay
         for opens, start, bound in _starts(step.windows, work, ready, latest, deadline):
@@ -280,7 +283,7 @@ def _start_by(windows: Sequence[Window], bound: float) -> float:
 
 
 def _beats(one: _AfterBreak, other: _AfterBreak) -> bool:
-    """Given that it is ready no later. Less of the leg is left to a label that was at its start sooner."""
+    """Whether `one`, which is ready no later, dominates `other` whatever is left of the leg."""
     if one.latest < other.latest or one.work > other.work + _NOISE:
         return False
     return (
@@ -290,7 +293,7 @@ def _beats(one: _AfterBreak, other: _AfterBreak) -> bool:
 
 
 def _undominated(labels: list[Label]) -> list[Label]:
-    """Of two that are equal, the first stays."""
+    """The labels that no other dominates. Of two that are equal, the first stays."""
     kept: list[Label] = []
     fronts: dict[int, list[Label]] = defaultdict(
         list

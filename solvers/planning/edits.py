@@ -29,9 +29,9 @@ class Move(Instruction):
     op: Literal["move"] = "move"
     stop: str
     vehicle: str | None
-    """Null takes the stop out of the plan. The other end of a shipment goes with it."""
+    """The new vehicle. Null takes the stop out of the plan. A shipment's other end goes with it."""
     position: int | None = Field(None, ge=1)
-    """Counting stops and reloads from 1. Left out, the cheapest place that keeps the rules."""
+    """The stop's place, counting stops and reloads from 1. By default, the cheapest that keeps the rules."""
 
 
 class Pin(Instruction):
@@ -43,7 +43,7 @@ class Lock(Instruction):
     op: Literal["lock", "unlock"]
     vehicle: str
     stops: int | None = Field(None, ge=1)
-    """How many of the first stops and reloads. Left out, the whole route, which then takes no more."""
+    """How many stops and reloads are locked, from the first. By default the route is, and takes no more."""
 
 
 class Reload(Instruction):
@@ -56,7 +56,7 @@ Edit = Annotated[Move | Pin | Lock | Reload, Field(discriminator="op")]
 
 
 class Editor:
-    """Refuses an edit that goes against a pin, a lock or a visit. Any other rule is for `verify` to name."""
+    """Applies edits, and refuses one that goes against a pin, a lock or a visit. `verify` checks the rest."""
 
     def __init__(self, evaluator: RouteEvaluator, plan: Baseline, visited: Collection[int] = ()) -> None:
         self.evaluator, self.problem, self.visited = evaluator, evaluator.problem, visited
@@ -76,7 +76,7 @@ class Editor:
         )
 
     def apply(self, edit: Edit) -> Edit:
-        """Returns the edit with its position filled in. After a refusal, the editor is of no more use."""
+        """Apply the edit, and return it with its position filled in. After a refusal, discard the editor."""
         match edit:
             case Move():
                 return self._move(edit)

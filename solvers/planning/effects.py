@@ -1,4 +1,4 @@
-"""What a plan comes to, and how one differs from another."""
+"""A plan's figures, and the differences between two plans."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ class Figures(NamedTuple):
     stops: int
     distance: float
     duration: float
-    """From setting out to the route's end, over all routes."""
+    """The time from setting out to the route's end, summed over the routes."""
     cost: float
     late: int
     unserved: int
@@ -52,9 +52,9 @@ class Transfer(NamedTuple):
     id: str
     label: str
     vehicle: str | None
-    """That it comes from or goes to."""
+    """The vehicle that the stop comes from or goes to."""
     is_listed: bool
-    """False for an order that is new or cancelled."""
+    """Whether both problems have the order: False if it is new or cancelled."""
 
 
 @dataclass
@@ -63,11 +63,11 @@ class Affected:
     gains: list[Transfer] = field(default_factory=list)
     loses: list[Transfer] = field(default_factory=list)
     reordered: bool = False
-    """Whether the stops that it keeps come in another order."""
+    """Whether the stops that the vehicle keeps come in another order."""
     changed: list[str] = field(default_factory=list)
-    """Stops that it keeps, whose orders were changed."""
+    """The stops that the vehicle keeps, but whose orders were changed."""
     retimed: int = 0
-    """Stops that it keeps, and serves noticeably earlier or later."""
+    """How many stops the vehicle keeps, but serves noticeably earlier or later."""
     end_before: float | None = None
     end_after: float | None = None
 
@@ -78,20 +78,20 @@ class Impact(NamedTuple):
     """Vehicles in use whose day stays as it was."""
     kept: int
     switched: int
-    """Of the stops that both plans serve."""
+    """`kept` and `switched` count the stops that both plans serve."""
 
 
 class OrderChanges(NamedTuple):
-    """Each by its label."""
+    """The orders that differ between two problems, each by its label."""
 
     added: list[str]
     cancelled: list[str]
     changed: dict[str, list[str]]
-    """With the fields of `Order` that differ."""
+    """For each changed order, the fields of `Order` that differ."""
 
 
 def order_changes(old: Problem, new: Problem, visited: Collection[str] = ()) -> OrderChanges:
-    """A visited order is past, and no longer counts as changed."""
+    """The added, cancelled and changed orders. A visited order no longer counts as changed."""
     before, after = orders_of(old), orders_of(new)
     changed = {
         new.label(node): fields
@@ -120,7 +120,7 @@ class _Call(NamedTuple):
 def impact(
     old: Problem, before: Solution, new: Problem, after: Solution, visited: Collection[str] = ()
 ) -> Impact:
-    """Who has to be told."""
+    """The vehicles whose day differs between two plans, so whose drivers have to be told."""
     was, now = _calls(old, before), _calls(new, after)
     ends = [{p.fleet.name(r.vehicle): r.end for r in s.routes} for p, s in ((old, before), (new, after))]
     rows = {

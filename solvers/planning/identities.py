@@ -15,7 +15,7 @@ from solvers.model.vehicles import MAX_VEHICLES, Fleet
 
 
 def plannable(problem: Problem) -> Problem:
-    """No id or vehicle's name comes twice, route k is vehicle k's, and a stop may be left out."""
+    """The problem as a plan needs it: ids and vehicles' names are distinct, and a stop may be left out."""
     stops_first = distinct([*problem.ids[problem.depots :], *problem.ids[: problem.depots]])
     ids = (*stops_first[problem.customers :], *stops_first[: problem.customers])
     names = distinct([vehicle.name for vehicle in problem.vehicles])
@@ -28,7 +28,7 @@ def plannable(problem: Problem) -> Problem:
 
 
 def distinct(labels: list[str]) -> list[str]:
-    """A second "A7" becomes "A7 (2)"."""
+    """The labels made distinct: a second "A7" becomes "A7 (2)"."""
     taken, seen = set(labels), Counter[str]()
     result = []
     for label in labels:
@@ -109,9 +109,9 @@ def recognise(earlier: Sequence[Known], problem: Problem, *, by_id: bool = True)
 
 
 def with_ids_of(old: Problem, new: Problem) -> Problem:
-    """A list without an id column may number its rows, so one row fewer renumbers all that follow.
+    """`new` with the ids of `old`, if it numbers its rows: one row fewer renumbers all that follow.
 
-    There, stops get their old ids back. New ones get ids that `old` does not have.
+    Known stops get their old ids back. New ones get ids that `old` does not have.
     """
     if not has_made_up_ids(new) or (_goes_by_names(old) and _goes_by_names(new)):
         return new
@@ -130,7 +130,7 @@ def unused_ids(taken: Iterable[str]) -> Iterator[str]:
 
 
 def has_made_up_ids(problem: Problem) -> bool:
-    """Without an id column, the reader takes the names if all differ, and else counts the rows."""
+    """Whether the ids are the reader's own: the names if all differ, and else the row numbers."""
     if _goes_by_names(problem):
         return True
     depots, stops = problem.ids[: problem.depots], problem.ids[problem.depots :]

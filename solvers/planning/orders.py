@@ -32,11 +32,11 @@ class Order(Instruction):
 
     name: Text = ""
     position: tuple[float, float] | None = None
-    """x and y, or longitude and latitude."""
+    """The stop's x and y, or its longitude and latitude."""
     same_place_as: str | None = None
     """In place of a position, the id of a stop or depot. A matrix knows no other places."""
     demand: list[Amount] = []
-    """To deliver, in each load dimension."""
+    """The amount to deliver, in each load dimension."""
     pickup: list[Amount] = []
     service: Amount = 0
     setup: Amount = 0
@@ -51,7 +51,7 @@ class Order(Instruction):
     priority: Amount = 0
     skills: list[Text] = []
     vehicles: list[str] | None = None
-    """Only vehicles of the types of these may serve it."""
+    """The names of vehicles. Only vehicles of their types may serve the stop."""
     picked_up_at: str | None = None
     """For the drop of a shipment, the id of the stop at which it is picked up."""
     shipped: list[Amount] = []
@@ -63,13 +63,13 @@ class Order(Instruction):
 class _Entry(NamedTuple):
     order: Order
     row: int | None
-    """In the matrices. None for a place that they do not have."""
+    """The stop's row in the matrices. None for a place that they do not have."""
     height: tuple[float, ...] = ()
     types: frozenset[int] | None = None
 
 
 def order_of(problem: Problem, node: int, pickups: dict[int, Shipment] | None = None) -> Order:
-    """`pickups` are the shipments by their drop, for a caller that asks for many."""
+    """One node as an order. A caller that asks for many passes `pickups`: the shipments by their drop."""
     if pickups is None:
         pickups = {shipment.delivery: shipment for shipment in problem.shipments}
     shipment, fleet = pickups.get(node), problem.fleet
@@ -99,7 +99,7 @@ def order_of(problem: Problem, node: int, pickups: dict[int, Shipment] | None = 
 
 
 def orders_of(problem: Problem) -> dict[str, Order]:
-    """By id, the depots too."""
+    """Every node as an order, by id. The depots are included."""
     pickups = {shipment.delivery: shipment for shipment in problem.shipments}
     return {own_id: order_of(problem, node, pickups) for node, own_id in enumerate(problem.ids)}
 
@@ -151,7 +151,7 @@ class OrderBook:
         self._enter(own_id, self._entries[own_id], order)
 
     def cancel(self, own_id: str) -> list[str]:
-        """A shipment goes with both of its ends. Returns the ids."""
+        """Cancel the order, or both ends of its shipment, and return the ids."""
         drops = [key for key, entry in self._entries.items() if entry.order.picked_up_at == own_id]
         gone = [key for key in (own_id, self[own_id].picked_up_at, *drops) if key is not None]
         for key in gone:
@@ -232,7 +232,7 @@ class OrderBook:
         return (*amounts, *[0.0] * (self._base.dimensions - len(amounts)))
 
     def _matrices(self, rows: list[int | None]) -> dict[str, Any]:
-        """With only the rows that are still in use, and one of zeros for each new place."""
+        """The matrices with only the rows that are still in use, and one of zeros for each new place."""
         base = self._base
         if not base.matrices:
             return {}
@@ -260,7 +260,7 @@ def _closed(window: tuple[float | None, float | None]) -> tuple[float, float]:
 
 
 def _is_past_limits(problem: Problem) -> bool:
-    """One that was stored before a limit was set can still be changed."""
+    """Whether the problem is past today's limits. One that was stored so can still be changed."""
     try:
         check_limits(problem)
     except InputError:

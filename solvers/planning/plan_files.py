@@ -54,7 +54,7 @@ def start_from(problem: Problem, data: bytes, filename: str) -> tuple[Problem, l
 
 
 def read_plan(data: bytes, filename: str, problem: Problem) -> tuple[list[Round], list[str]]:
-    """The rounds may name stops and vehicles that the problem does not have. Comes with warnings."""
+    """The file's rounds, and warnings. The rounds may name stops and vehicles that the problem lacks."""
     head = opening(data)
     if _JSON.match(head):
         gone: list[str] = []
@@ -173,7 +173,7 @@ def _is_visit(row: Row, columns: _Columns) -> bool:
 
 
 def _in_sequence(rows: list[Row], column: int | None) -> list[Row]:
-    """By their numbers, if those count the visits. A row without one, such as a reload, follows the last."""
+    """The rows sorted by their numbers, if those count the visits. One without stays after the one before."""
     numbers = [_number(row, column) for row in rows]
     given = [number for number in numbers if number is not None]
     if not given or len(set(given)) < len(given) or max(given) > 10 * (len(rows) + 10):
@@ -185,7 +185,7 @@ def _in_sequence(rows: list[Row], column: int | None) -> list[Row]:
 
 
 def _present_ids(rows: list[Row], columns: _Columns, problem: Problem) -> dict[int, str]:
-    """By row. The plan may give names in place of ids, or the row numbers of an older list."""
+    """Each row's id in the problem. The plan may give names, or the row numbers of an earlier list."""
     ids = {row.number: _text(row, columns.id) for row in rows}
     by_name = columns.id == columns.name and not set(ids.values()) <= set(problem.ids)
     has_places = None not in (columns.x, columns.y)

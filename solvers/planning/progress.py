@@ -16,7 +16,7 @@ from solvers.planning.rounds import tidy
 
 
 def after_visits(problem: Problem, plan: Baseline, visited: Collection[int]) -> Baseline:
-    """What has been visited comes first and is locked. A stop that the driver passed over comes next."""
+    """The plan with the visited stops first and locked. A stop that the driver passed over comes next."""
     pickups = {shipment.pickup for shipment in problem.shipments if shipment.delivery in visited}
     routes, locked = [], dict(plan.locked)
     for vehicle, route in enumerate(plan.routes):
@@ -48,7 +48,7 @@ def on_board(problem: Problem, route: Sequence[int], visited: Collection[int]) -
 
 
 def take_out(problem: Problem, plan: Baseline, vehicle: int, visited: Collection[int] = ()) -> Baseline:
-    """The vehicle gives up all that it has not visited, but for shipments that it has picked up."""
+    """The plan without the vehicle's unvisited stops, but for shipments that it has picked up."""
     partners = {end for pair in problem.shipments if any(e in visited for e in pair[:2]) for end in pair[:2]}
     route = plan.route(vehicle)
     kept = tidy(
@@ -69,7 +69,7 @@ def started(plan: Baseline, visited: Collection[int]) -> set[int]:
 
 
 def with_departures(problem: Problem, departures: Mapping[int, float]) -> Problem:
-    """For a visited stop, when its vehicle left. Routes have no fixed start, and could begin sooner."""
+    """The problem with each visited stop released when its vehicle left, so that no route begins sooner."""
     if not departures:
         return problem
     release = np.zeros(problem.size) if problem.release is None else problem.release.copy()
@@ -80,7 +80,7 @@ def with_departures(problem: Problem, departures: Mapping[int, float]) -> Proble
 
 
 def without_handovers(problem: Problem, plan: Baseline, on_the_road: Collection[int]) -> Problem:
-    """Vehicles on the road may not take over deliveries from another. All keep their numbers."""
+    """The problem in which a vehicle on the road takes over no deliveries. All keep their numbers."""
     barred = {
         stop: others
         for stop, vehicle in plan.vehicle_of.items()

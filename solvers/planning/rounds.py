@@ -23,7 +23,7 @@ class Round(NamedTuple):
 
 class Placed(NamedTuple):
     problem: Problem
-    """Where vehicles had no names and no number, they have those of the rounds."""
+    """The problem. Where its vehicles had no names and no count, they now have those of the rounds."""
     routes: list[list[int]]
     warnings: list[str]
 
@@ -34,7 +34,7 @@ def rounds_of(problem: Problem, routes: Iterable[Sequence[int]]) -> list[Round]:
 
 
 def tidy(problem: Problem, route: Iterable[int]) -> list[int]:
-    """Without reloads that begin or end a route, or follow another."""
+    """The route without reloads that begin or end it, or follow another."""
     kept: list[int] = []
     for node in route:
         if node >= problem.depots or (kept and kept[-1] >= problem.depots):
@@ -98,7 +98,10 @@ def carry(old: Problem, plan: Baseline, new: Problem) -> Baseline:
 
 
 def _nodes(problem: Problem, rounds: Sequence[Round]) -> tuple[dict[str, list[int]], list[str]]:
-    """Rows that share an id are taken in turn. A spreadsheet may have changed an id's case or zeros."""
+    """Each round's nodes, and warnings.
+
+    Rows that share an id are taken in turn; case and zeros may differ.
+    """
     exact: defaultdict[str, deque[int]] = defaultdict(deque)
     loose: defaultdict[str, deque[int]] = defaultdict(deque)
     for node in (*problem.stops, *range(problem.depots)):
@@ -135,7 +138,7 @@ def _loosely(own_id: str) -> str:
 
 
 def _free_vehicles(problem: Problem, taken: dict[int, list[int]]) -> list[int]:
-    """One of each type that has any."""
+    """One free vehicle of each type that has any."""
     fleet = problem.fleet
     free = (
         next((k for k in fleet.numbers(vtype) if k not in taken), None) for vtype in range(len(fleet.kinds))
@@ -152,7 +155,7 @@ def _best(evaluator: RouteEvaluator, route: list[int], vehicles: list[int]) -> i
 
 
 def _with_vehicles(problem: Problem, routes: dict[str, list[int]]) -> Problem:
-    """One more for each route, under its name and of the type that suits it."""
+    """The problem with one more vehicle for each route, under its name and of the type that suits it."""
     fleet, evaluator = problem.fleet, RouteEvaluator(problem)
     samples = [fleet.number(index, 0) for index, vtype in enumerate(fleet.kinds) if vtype.count != 0]
     models = [fleet.identify(_best(evaluator, route, samples))[0] for route in routes.values()]

@@ -28,7 +28,7 @@ def steady(problem: Problem, plan: Baseline) -> Baseline:
 
 
 def with_counted_fleet(problem: Problem, plan: Baseline) -> Problem:
-    """Under a bare limit on their number, a vehicle that is out would just be replaced by the next."""
+    """The problem with its fleet limit as a count, or the next vehicle would replace one that is out."""
     limit, (vtype, *others) = problem.rules.max_vehicles, problem.fleet.kinds
     is_any_out = any(not plan.route(vehicle) for vehicle in plan.sealed)
     if not is_any_out or others or vtype.count is not None or limit is None or limit > MAX_VEHICLES:
@@ -47,7 +47,7 @@ def keeps_holds(plan: Baseline, routes: Sequence[Sequence[int]]) -> bool:
 def undisturbed(
     evaluator: RouteEvaluator, plan: Baseline, routes: Sequence[Sequence[int]]
 ) -> list[list[int]]:
-    """A driver who neither gains nor loses a stop keeps their order too, unless another is a clear gain."""
+    """The routes, where a driver with the same stops keeps their order, unless another is a clear gain."""
     problem, result = evaluator.problem, list(map(list, routes))
     for vehicle, route in enumerate(result):
         was = plan.route(vehicle)
@@ -62,7 +62,7 @@ def undisturbed(
 
 
 def familiar(problem: Problem, plan: Baseline, routes: Sequence[Sequence[int]]) -> list[list[int]]:
-    """Among vehicles that are alike and hold nothing, each route goes to the driver who knows most of it."""
+    """The routes swapped among alike, unlocked vehicles, so that drivers keep most of their stops."""
     from scipy.optimize import linear_sum_assignment  # slow to import
 
     held = {*plan.sealed, *plan.locked, *(plan.vehicle_of[stop] for stop in plan.pinned)}

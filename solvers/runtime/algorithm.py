@@ -17,7 +17,7 @@ from solvers.runtime.budget import Budget
 
 
 class Parameters(BaseModel):
-    """Subclass with flat, described fields: forms, validation and the API schema come from them."""
+    """An algorithm's settings. Subclass it with flat, described fields, from which forms and schemas come."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
@@ -39,7 +39,7 @@ class Support:
     max_cities: int | None = None
     """The size limit for a symmetric TSP, where it differs."""
     features: frozenset[Feature] = frozenset()
-    """The rules beyond a classic problem that it keeps. A problem with any other is refused."""
+    """The fleet rules that the algorithm keeps. A problem with any other is refused."""
 
     def objection(self, problem: Problem | Outline) -> str | None:
         """Why the problem does not fit, to follow the algorithm's name; None if it fits."""
@@ -65,7 +65,7 @@ class Support:
 class Algorithm(Generic[P]):
     name: str
     search: Callable[[Problem, P, Budget], Iterator[Routes | None]]
-    """Works in slices of some 50 ms at most. After each it adds to `budget.iterations` and yields its
+    """A generator of slices of some 50 ms at most. After each it adds to `budget.iterations` and yields its
     best routes so far, or None if they have not changed. The runner stops it; it may also end itself."""
     title: str = ""
     summary: str = ""
@@ -82,7 +82,7 @@ class Algorithm(Generic[P]):
     continues: bool = False
     """Whether it searches on from `budget.start`. Others are refused routes to start from."""
     version: str = ""
-    """Recorded with each run. By default, that of a plug-in's or a peer's package."""
+    """The version that is recorded with each run. By default, that of a plug-in's or a peer's package."""
 
     @property
     def default_preset(self) -> str | None:

@@ -23,13 +23,13 @@ class Budget:
     iterations: int = 0
     """The search counts these, in its own unit."""
     threads: int = 1
-    """The most that it may use. A search that uses fewer lowers this."""
+    """The most threads that the search may use. One that uses fewer lowers this."""
     start: Routes | None = None
     """Verified routes to go on from, which need not be feasible."""
 
     # For a search that does its best work last. Not public.
     winds_up: bool = False
-    """Set by the search: when it is stopped, it gets a moment to run through the rest of its schedule."""
+    """Whether the search, once stopped, gets a moment to run through the rest of its schedule."""
     _wound_up: tuple[float, float] | None = None  # the time and progress then
 
     # For the peers, which search in a child process. Not public.
@@ -47,7 +47,7 @@ class Budget:
 
     @property
     def is_winding_up(self) -> bool:
-        """Not public."""
+        """Whether the search was stopped, and is running through the rest of its schedule. Not public."""
         return self._wound_up is not None
 
     @property
@@ -57,7 +57,7 @@ class Budget:
 
     @property
     def progress(self) -> float:
-        """From 0 to 1, for schedules. An iteration limit rules over the clock, so that runs repeat."""
+        """The share of the budget that is spent. An iteration limit rules over the clock, so runs repeat."""
         if self.iteration_limit is not None and self._wound_up is None:
             return min(1.0, self.iterations / self.iteration_limit)
         if not self.seconds:
@@ -76,5 +76,5 @@ class Budget:
 
 
 def deadline(seconds: float) -> float:
-    """What comes after this is too late for a time limit. Handing the last routes over takes a moment."""
+    """The time after which routes are too late for a time limit. Handing them over takes a moment."""
     return seconds + min(max(0.1 * seconds, 0.25), 5.0)

@@ -21,7 +21,7 @@ class Improvement(NamedTuple):
     vehicles: int
     distance: float
     cost: float | None = None
-    """None where it is the distance."""
+    """The cost, or None where that is the distance."""
     left_out: int = 0
     """Unserved stops that count before cost. Costs compare only between points that agree in this."""
 
@@ -40,7 +40,10 @@ def contract_breach(problem: Problem, solution: Solution) -> str | None:
 
 
 class Incumbent:
-    """Verifying a large solution takes a while, so there an offer may wait, and give way to the next."""
+    """Keeps the best solution.
+
+    In a large problem, an offer may wait to be verified, and give way to the next.
+    """
 
     def __init__(self, problem: Problem, budget: Budget) -> None:
         self.problem = problem

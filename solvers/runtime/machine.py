@@ -15,13 +15,13 @@ _PROC = Path("/proc/self")
 
 
 def usable_cores() -> int:
-    """Whole ones: a run that shared a core would get less done in its time."""
+    """The number of whole cores: a run that shared one would get less done in its time."""
     allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     return max(1, int(min(allowed, _cpu_quota())))
 
 
 def usable_memory() -> int:
-    """In bytes."""
+    """The memory that this process may use, in bytes."""
     limits = [psutil.virtual_memory().total]
     for group in _control_groups("memory"):
         for name in ("memory.max", "memory.limit_in_bytes"):  # version 2, and 1
@@ -41,7 +41,7 @@ def _cpu_quota() -> float:
 
 
 def _numbers(*files: Path) -> list[int]:
-    """Empty where there is no limit, which is written as "max" or -1."""
+    """The numbers in a cgroup's files. There are none for no limit, which is written as "max" or -1."""
     with suppress(OSError, ValueError):
         numbers = [int(word) for file in files for word in file.read_text().split()]
         if all(number > 0 for number in numbers):

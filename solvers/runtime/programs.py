@@ -56,7 +56,7 @@ class Program(BaseModel):
 
 @dataclass(frozen=True)
 class Registration:
-    """Checked only when it is loaded, so that one bad table leaves the others working."""
+    """A program's table, checked only when it is loaded, so that a bad one leaves the others working."""
 
     name: str
     file: Path
@@ -98,7 +98,7 @@ class Registration:
         return program
 
     def _checksum(self, program: Program) -> str:
-        """Of the files that the command names, so that a report notices a rebuild between its runs."""
+        """A checksum of the files that the command names, so that a report notices a rebuild between runs."""
         first, *others = (word.replace("{here}", str(self.file.parent)) for word in program.command)
         contents = []
         for word in (shutil.which(first) or first, *others):

@@ -94,7 +94,7 @@ def list_algorithms() -> tuple[Algorithm[Any], ...]:
 
 @cache
 def algorithm_version(name: str) -> str:
-    """Such as "pyvrp 0.14.1". Empty for our own algorithms, which have vrpweb's."""
+    """The algorithm's version, such as "pyvrp 0.14.1". Our own have vrpweb's, so theirs is empty."""
     if stated := get_algorithm(name).version:
         return stated
     package = _package_of(PEERS[name][0]) if name in PEERS else getattr(_sources()[name], "dist", None)
@@ -102,7 +102,7 @@ def algorithm_version(name: str) -> str:
 
 
 def _package_of(module: str) -> Distribution | None:
-    """Most are named after their module, and looking through them all takes a second."""
+    """The package that provides the module. Most share its name, and searching them all takes a second."""
     if package := next(iter(distributions(name=module)), None):
         return package
     return next(map(distribution, packages_distributions().get(module, [])), None)

@@ -37,14 +37,14 @@ class Ending(StrEnum):
 @dataclass(frozen=True, kw_only=True)
 class Result:
     solution: Solution | None
-    """The best verified. If none was feasible: the closest attempt, or None."""
+    """The best verified solution. If none was feasible: the closest attempt, or None."""
     seconds: float
     cpu_seconds: float
     iterations: int
     trace: tuple[Improvement, ...]
-    """Feasible solutions only, thinned. The last is `solution`."""
+    """The feasible improvements, thinned. The last is `solution`."""
     ending: Ending | None
-    """None while the search goes on."""
+    """Why the search ended. None while it goes on."""
     error: str = ""
     threads: int = 1
 

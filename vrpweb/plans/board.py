@@ -19,7 +19,7 @@ _IDLE_OF_A_TYPE = 3
 
 
 def stops_of(problem: Problem) -> list[dict[str, str]]:
-    """For each node, what no edit changes."""
+    """For each node, the facts that no edit changes."""
     units = Units(problem)
 
     def about(node: int) -> str:
@@ -56,7 +56,7 @@ def board_of(bench: Workbench, plan: Baseline, marks: Mapping[str, str], saved: 
 
 
 def vehicles_shown(problem: Problem, plan: Baseline) -> list[int]:
-    """Those in use or out of service, and a few of each type that stand idle."""
+    """The vehicles in use or out of service, and a few of each type that stand idle."""
     fleet, used = problem.fleet, {k for k, route in enumerate(plan.routes) if route}
     held, idle = used | plan.sealed, list[int]()
     for index, vtype in enumerate(fleet.kinds):
@@ -85,7 +85,7 @@ def _card(
             "faults": [],
             "stops": [],
         }
-    route, faults, visits = bench.walk(vehicle, stops)
+    route, faults, visits = bench.evaluate(vehicle, stops)
     facts = [
         counted(len(route.customers), "stop"),
         units.distance(route.distance),

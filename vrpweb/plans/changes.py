@@ -35,10 +35,10 @@ MOST_CHANGES = 1000
 class AddOrder(Instruction):
     op: Literal["add"] = "add"
     id: Text = Field("", max_length=200)
-    """Left out, the next free number."""
+    """The new order's id. By default, the next free number."""
     order: Order = Order()
     address: Text = ""
-    """In place of a position, for a plan that is on a map."""
+    """An address in place of a position, for a plan that is on a map."""
 
 
 class ChangeOrder(Instruction):
@@ -85,7 +85,7 @@ class Revision:
 
     @cached_property
     def book(self) -> OrderBook:
-        """Raises `InputError` for the first change that cannot be made."""
+        """The orders with the changes made. The first change that cannot be made raises `InputError`."""
         upload = self.replan.upload
         book = OrderBook(workbench(upload).problem if upload else self.old, retired=self.old.ids)
         if upload:
@@ -134,19 +134,19 @@ class Revision:
         return started(self.holds(problem), self._visited_nodes(problem))
 
     def departed(self, problem: Problem) -> Problem:
-        """Vehicles on the road have left when their sheets said."""
+        """The problem in which the vehicles on the road have left when their sheets said."""
         bench, node_of, departures = workbench(self.base.orders), nodes_by_id(problem), {}
         for vehicle, route in enumerate(self.base.baseline.routes):
             first_trip = (self.old.ids[stop] for stop in takewhile(self.old.stops.__contains__, route))
             if been := [node_of[stop] for stop in first_trip if stop in self.visited and stop in node_of]:
-                departures[been[0]] = bench.walk(vehicle, route).route.start
+                departures[been[0]] = bench.evaluate(vehicle, route).route.start
         return with_departures(problem, departures)
 
     def _visited_nodes(self, problem: Problem) -> set[int]:
         return {stop for stop in problem.stops if problem.ids[stop] in self.visited}
 
     def _keep_done(self, book: OrderBook) -> None:
-        """A changed file may have dropped what was delivered, but the day's times and loads rest on it."""
+        """Put back delivered orders that a changed file dropped: the day's times and loads rest on them."""
         node_of = nodes_by_id(self.old)
         orders = {stop: order_of(self.old, node_of[stop]) for stop in sorted(self.done) if stop in node_of}
         for stop, order in sorted(orders.items(), key=lambda item: item[1].picked_up_at is not None):

@@ -24,7 +24,7 @@ class Side:
     def by_vehicle(self) -> dict[str, Figures]:
         bench, rows = self.bench, {}
         for route in self.solution.routes:
-            faults = tuple(bench.walk(route.vehicle, route.stops).faults)
+            faults = tuple(bench.evaluate(route.vehicle, route.stops).faults)
             alone = Solution((route,), route.distance, faults, complete=True, costs=route.costs)
             rows[bench.problem.fleet.name(route.vehicle)] = bench.figures(alone)
         return rows
@@ -68,7 +68,7 @@ def compare(
     source: str,
     warnings: Sequence[str],
 ) -> Comparison:
-    """Both sides are evaluated on one problem, which is `plannable`."""
+    """The planner's rounds beside our routes, both evaluated on one problem, which is `plannable`."""
     placed = place(problem, rounds, hire=True)
     own, ours = Side(placed.problem, placed.routes), Side(problem, routes)
     notes = [*warnings, *placed.warnings]

@@ -55,7 +55,7 @@ class Drive:
 
     @cached_property
     def stops(self) -> list[Stop]:
-        """Its start, breaks, reloads and end too."""
+        """Every line of the route, with its start, breaks, reloads and end."""
         marks = {mark.stop: mark for mark in self.plan.marks.all()}
 
         def stop(line: Line) -> Stop:
@@ -89,7 +89,7 @@ class Drive:
 
     @property
     def stamp(self) -> str:
-        """Changes when the driver's stops, their times or their details do."""
+        """A stamp that changes when the driver's stops, their times or their details do."""
         told = [
             (_SHOWN(stop.line), round(stop.line.arrival or 0), stop.details, stop.directions)
             for stop in self.stops
@@ -122,7 +122,7 @@ class Drive:
         return {"status": mark.status, "note": mark.note, "created_at": timezone.localtime(mark.created_at)}
 
     def _directions(self, lines: list[Line]) -> str:
-        """From wherever the phone is."""
+        """A link to directions through these stops, from wherever the phone is."""
         problem = self.sheets.problem
         if not (lines and problem.geographic and problem.positions is not None) or lines[0].node is None:
             return ""

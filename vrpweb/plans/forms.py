@@ -28,7 +28,7 @@ class PlanForm(forms.ModelForm):
 
 
 class OrderForm(forms.Form):
-    """Asks for what this problem's orders have. With a `stop`, only the fields that were altered count."""
+    """A form with the fields that this problem's orders have. With a `stop`, only altered fields count."""
 
     def __init__(self, problem: Problem, stop: int | None, data: Any = None, *, orders: Instance) -> None:
         self.problem, self.stop = problem, stop
@@ -103,7 +103,7 @@ class OrderForm(forms.Form):
         return values
 
     def changes(self, taken: list[str]) -> list[Change]:
-        """`taken` are the ids that a new order may not be given."""
+        """The changes that the form asks for. A new order gets none of the `taken` ids."""
         values, problem = self.cleaned_data, self.problem
         altered = {
             name.rpartition("_")[0] or name
@@ -177,7 +177,7 @@ class OrderForm(forms.Form):
         )
 
     def _minutes(self, time: Time | None) -> float | None:
-        """On the clock, a small bare number is an hour: "9-12"."""
+        """A typed time in the problem's units. On the clock, a small bare number is an hour: "9-12"."""
         if time is None:
             return None
         if time.is_clock and not self.problem.clock_times:
@@ -229,7 +229,7 @@ class OrderForm(forms.Form):
 
 
 class _AmountField(forms.FloatField):
-    """Takes a decimal comma too, unless it could as well set off thousands."""
+    """A number field that takes a decimal comma too, unless that could as well set off thousands."""
 
     def to_python(self, value: Any) -> Any:
         text = str(value or "").strip()

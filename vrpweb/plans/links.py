@@ -26,7 +26,7 @@ _LAST_DATE = date(9000, 1, 1)  # leaves room to count on from
 
 
 def days_of_work(version: Version) -> int:
-    """How many dates its routes touch: 2 if they run past midnight."""
+    """How many dates the version's routes touch: 2 if they run past midnight."""
     bench = workbench(version.orders)
     routes = bench.verify(version.baseline.routes).routes if bench.problem.clock_times else ()
     end = max((route.end for route in routes if math.isfinite(route.end)), default=0)
@@ -34,7 +34,7 @@ def days_of_work(version: Version) -> int:
 
 
 def expiry(plan: Plan, life: timedelta = LIFE) -> datetime:
-    """After `life`, but not before the plan's last date is over, and one more for drivers who run late."""
+    """When a link expires: after `life`, but not before the end of the day after the plan's last date."""
     zone = plan.team.zone
     first = min(plan.day or timezone.localdate(timezone=zone), _LAST_DATE)
     over = datetime.combine(first + timedelta(days=days_of_work(plan.head()) + 1), time.min, zone)
@@ -42,20 +42,20 @@ def expiry(plan: Plan, life: timedelta = LIFE) -> datetime:
 
 
 def ensure_links(plan: Plan, user: User | None, vehicles: Iterable[str]) -> None:
-    """A link that was revoked, or has expired, stays so."""
+    """Make a link for each vehicle that has none. One that was revoked, or has expired, stays so."""
     common = {"team_id": plan.team_id, "created_by": user, "plan": plan, "expires_at": expiry(plan)}
     missing = set(vehicles).difference(plan.links.values_list("vehicle", flat=True))
     DriverLink.objects.bulk_create(DriverLink(vehicle=name, **common) for name in sorted(missing))
 
 
 def extend(plan: Plan) -> None:
-    """Links that still work last through the plan's work, after it has moved or grown."""
+    """Extend the links that still work to the end of the plan's work, after that has moved or grown."""
     moment = expiry(plan)
     plan.links.filter(expires_at__range=(timezone.now(), moment)).update(expires_at=moment)
 
 
 def set_day(plan: Plan, day: date | None) -> None:
-    """Without a day of its own, a plan has its instance's. Links follow the day, also back."""
+    """Set the plan's day, by default to its instance's. The links' expiry follows, also backwards."""
     dated = plan.links.filter(expires_at__gt=timezone.now(), expires_at=expiry(plan, timedelta()))
     plan.day = day or (plan.source.day if plan.source else None)
     plan.save(update_fields=["day"])
@@ -64,7 +64,7 @@ def set_day(plan: Plan, day: date | None) -> None:
 
 
 def renew(link: DriverLink, user: User | None, expires_at: datetime | None = None) -> None:
-    """A new address. The old one opens nothing any more."""
+    """Give the link a new address. The old one opens nothing any more."""
     now = timezone.now()
     if expires_at and not now < expires_at <= max(now + LONGEST_LIFE, expiry(link.plan)):
         raise InputError("A link must expire in the future, and within a year.")
@@ -87,7 +87,7 @@ def find_link(secret: str) -> DriverLink | None:
 
 
 def address_for(request: TeamRequest, link: DriverLink) -> str | None:
-    """Whoever has the address can mark stops, so viewers do not get it."""
+    """The link's address, unless the user is a viewer: whoever has it can mark stops."""
     if link.state != "active" or not request.membership.can_edit:
         return None
     return server_address(request) + reverse("plans:drive", args=[link.secret])

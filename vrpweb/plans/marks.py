@@ -28,7 +28,7 @@ def set_mark(
     *,
     only_for: str | None = None,
 ) -> None:
-    """No status clears the mark. `only_for` is a driver's vehicle, who learns nothing of other stops."""
+    """Mark a stop, or clear its mark. `only_for` is a driver's vehicle, which may mark no other stops."""
     if status is not None and status not in Mark.Status.values:
         raise InputError("A stop is marked as done or as failed.")
     text = " ".join(note.replace("\0", "").split())

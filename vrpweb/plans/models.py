@@ -24,7 +24,7 @@ NOTE_LENGTH = 300
 
 
 def baseline_json(plan: Baseline) -> dict[str, Any]:
-    """As `Baseline` takes it back."""
+    """The baseline as JSON, from which `Baseline` makes it again."""
     return {
         "routes": [list(route) for route in plan.routes],
         "switch_cost": plan.switch_cost,
@@ -35,7 +35,10 @@ def baseline_json(plan: Baseline) -> dict[str, Any]:
 
 
 class Plan(TeamOwned):
-    """It keeps a copy of its orders, so it outlives the run and the instance that it came from."""
+    """A day's routes.
+
+    A plan keeps its own orders, so it outlives the run and the instance that it came from.
+    """
 
     name = models.CharField(max_length=NAME_LENGTH)
     day = models.DateField("date", null=True, blank=True)
@@ -59,7 +62,7 @@ class Plan(TeamOwned):
 
 
 class Version(TeamOwned):
-    """Never changes."""
+    """One state of a plan's orders and routes. It never changes."""
 
     class Kind(models.TextChoices):
         SOLVED = "solved"
@@ -149,7 +152,7 @@ def new_salt() -> str:
 
 
 class DriverLink(TeamOwned):
-    """Opens one vehicle's route, in whichever version is the latest.
+    """A secret link that opens one vehicle's route, in whichever version is the latest.
 
     Every reprint of a sheet must carry the same QR code, so the secret cannot be one that is shown once.
     It is signed with the server's key instead, and the database alone does not give it away.
@@ -174,7 +177,7 @@ class DriverLink(TeamOwned):
 
     @property
     def last_second(self) -> datetime:
-        """Midnight would be shown with the date of the day after."""
+        """The last second in which the link works. Midnight would be shown with the next day's date."""
         return self.expires_at - timedelta(seconds=1)
 
     @property

@@ -35,7 +35,7 @@ _FIELD_WORDS = {
 
 
 class Saving(NamedTuple):
-    """Of one plan over another. Below zero it is a loss."""
+    """What one plan saves over another. Below zero it is a loss."""
 
     cost: float
     percent: float
@@ -44,7 +44,7 @@ class Saving(NamedTuple):
     vehicles: int
     unserved: int
     priority: float = 0
-    """Served, where that is the goal. It counts before the number of stops."""
+    """The further priority that is served, where that is the goal. It counts before the number of stops."""
 
     @classmethod
     def of(cls, better: Figures, other: Figures) -> Saving:
@@ -62,7 +62,7 @@ class Proposal:
 
     @cached_property
     def solution(self) -> Solution | None:
-        """Once the search has ended. It may break rules, but never a pin or a lock."""
+        """The routes, once the search has ended. They may break rules, but never a pin or a lock."""
         routes = Output.objects.filter(run=self.run).values_list("routes", flat=True).first()
         if self.run.active or routes is None or self.bench.verify(routes).is_garbled:
             return None
@@ -94,7 +94,7 @@ class Proposal:
 
     @cached_property
     def warnings(self) -> list[str]:
-        """What is new of the file and the roads, and goods that are not aboard a vehicle that has left."""
+        """New warnings of the file and the roads, and goods that are not aboard a vehicle that has left."""
         assert self.solution is not None
         problem, visited = self.problem, self.bench.nodes(_visited(self.replan))
         gains = {row.vehicle: self.bench.nodes(gain.id for gain in row.gains) for row in self.impact.affected}
@@ -129,7 +129,7 @@ def spoken_fields(fields: list[str]) -> str:
 
 
 def describe_changes(replan: Replan, base: Version) -> list[str]:
-    """Found by comparing the orders, so a changed file is told as exactly as a form."""
+    """The re-plan's changes as sentences. They come from comparing the orders, so a file's are exact too."""
     sentences, orders = [], replan.orders or replan.upload
     if orders is not None:
         old = workbench(base.orders)

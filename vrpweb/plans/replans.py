@@ -32,13 +32,13 @@ from vrpweb.runs.services import RunSpec, start_runs, stop_runs
 
 
 def draft_of(plan: Plan, user: User) -> Replan:
-    """Each person collects their own changes. A new draft is not saved yet."""
+    """The user's own draft of changes to the plan. A new draft is not saved yet."""
     draft = plan.replans.filter(created_by=user, base=None).order_by("created_at", "id").last()
     return draft or Replan(team_id=plan.team_id, created_by=user, plan=plan)
 
 
 def add_changes(draft: Replan, changes: Sequence[Change]) -> None:
-    """All of them, or none and an `InputError`."""
+    """Add all of the changes, or none and raise `InputError`."""
     head, before = draft.plan.head(), draft.changes
     if len(before) + len(changes) > MOST_CHANGES:
         raise InputError(
@@ -97,7 +97,7 @@ def start(draft: Replan, seconds: float | None = None) -> Replan:
 
 @transaction.atomic
 def reopen(replan: Replan, user: User | None) -> Replan:
-    """Back to a draft with the same changes, to alter them or to start from a later version."""
+    """A draft with the re-plan's changes, to alter them or to start from a later version."""
     locked_head(replan.plan)
     replan.refresh_from_db()
     if replan.result_id:
@@ -154,7 +154,7 @@ def accept(replan: Replan, user: User | None, choice: str) -> Version:
 
 
 def is_overtaken(proposal: Proposal) -> bool:
-    """Whether it goes against stops that have been marked since its search began."""
+    """Whether the proposal goes against stops that have been marked since its search began."""
     revision, problem = Revision(proposal.replan, proposal.base), proposal.problem
     if proposal.solution is None:
         return False

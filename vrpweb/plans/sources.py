@@ -31,7 +31,7 @@ def can_measure(orders: Instance) -> bool:
 
 
 def located(orders: Instance, change: Change) -> Change:
-    """With a position for its address, which also goes into the list's address column for the driver."""
+    """The change with a position for its address, which also goes into the list's address column."""
     if not isinstance(change, AddOrder | ChangeOrder):
         return change
     problem, order = workbench(orders).problem, change.order
@@ -74,7 +74,7 @@ def require_measurable(orders: Instance, problem: Problem, new_places: list[int]
 
 
 def measured(orders: Instance, problem: Problem, new_places: list[int]) -> tuple[Problem, list[str]]:
-    """With the legs to the new places, and what the roads have to say of any place."""
+    """The problem with the legs to the new places, and the map's warnings about any place."""
     require_measurable(orders, problem, new_places)
     return (
         source_of(orders.team_id, orders.roads).measure(problem)
@@ -97,5 +97,5 @@ def read_again(plan: Plan, orders: Instance, data: bytes, filename: str) -> tupl
 
 
 def current_rounds(problem: Problem) -> list[Round]:
-    """The planner's own, from the list's vehicle column."""
+    """The planner's own rounds, from the list's vehicle column."""
     return [Round(name, [problem.ids[stop] for stop in stops]) for name, stops in current_routes(problem)]

@@ -15,7 +15,7 @@ from vrpweb.plans.models import Plan
 
 @transaction.atomic
 def tick(holder: Plan | Instance, columns: Sequence[Column], shown: Collection[str]) -> None:
-    """Of `columns`, drivers see those whose keys are in `shown`. Only a change is remembered."""
+    """Let drivers see those of `columns` whose keys are in `shown`. Only a change is remembered."""
     changes = {
         column.key: not column.is_shown for column in columns if column.is_shown != (column.key in shown)
     }

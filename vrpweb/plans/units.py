@@ -16,7 +16,7 @@ class Reading(NamedTuple):
     text: str
     other: str
     change: str
-    """Empty if there is none that would show."""
+    """The difference from the other plan. It is empty if none would show."""
     tone: str
 
 
@@ -36,7 +36,7 @@ class Units:
         return f"{hours:,} h {minutes:02} min" if hours else f"{minutes} min"
 
     def cost(self, value: float) -> str:
-        """Where nothing else has a price, the cost is the distance."""
+        """A cost as text. Where nothing else has a price, the cost is the distance."""
         return f"{value:,.2f}" if self.problem.has_costs else self.distance(value)
 
     def moment(self, time: float | None) -> str:
@@ -45,7 +45,7 @@ class Units:
         return moment(time if self.problem.clock_times else round(time, 1), self.problem.clock_times)
 
     def readings(self, figures: Figures, other: Figures | None = None) -> dict[str, Reading]:
-        """By the names in `Figures`, without those that mean nothing for this problem."""
+        """A reading for each name in `Figures`, but for those that mean nothing for this problem."""
         problem, count = self.problem, "{:,}".format
         kinds = (
             ("vehicles", "Vehicles", count, True),
@@ -72,7 +72,7 @@ class Units:
         return readings
 
     def difference(self, figures: Figures, other: Figures) -> str:
-        """As "cost +4.20, +3.1 km, +6 min"."""
+        """The difference between two plans, such as "cost +4.20, +3.1 km, +6 min"."""
         found = self.readings(figures, other)
         words = {
             "cost": "cost ",

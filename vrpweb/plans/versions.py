@@ -29,7 +29,7 @@ class ConflictError(InputError):
 
 @transaction.atomic
 def plan_from(run: Run, user: User | None) -> Plan:
-    """A run has one plan. Asking again returns it."""
+    """The run's one plan, which is made on the first call."""
     Run.objects.select_for_update().only("id").get(pk=run.pk)
     if existing := Plan.objects.filter(run=run).first():
         return existing
@@ -57,7 +57,10 @@ def plan_from(run: Run, user: User | None) -> Plan:
 def store_orders(
     plan: Plan, user: User | None, problem: Problem, *, like: Instance, warnings: Sequence[str] | None = None
 ) -> Instance:
-    """The name within keeps its data from being shared with any instance of another plan, or of none."""
+    """Store a plan's orders.
+
+    Their inner name keeps them from being shared with an instance outside the plan.
+    """
     return store_problem(
         plan.team,
         user,
@@ -73,7 +76,7 @@ def store_orders(
 
 
 def locked_head(plan: Plan, expected: int | None = None) -> Version:
-    """Until the transaction ends, nobody else can save or mark anything in the plan."""
+    """The latest version, locked: until the transaction ends, nobody else can save or mark anything."""
     Plan.objects.select_for_update().only("id").get(pk=plan.pk)
     head = plan.head()
     if expected is not None and head.number != expected:
@@ -94,7 +97,7 @@ def add_version(
     summary: str,
     note: str = "",
 ) -> Version:
-    """`parent` is the `locked_head`."""
+    """Save a new version of the plan. `parent` must come from `locked_head`."""
     bench = workbench(orders)
     solution = bench.verify(baseline.routes)
     version = plan.versions.create(
@@ -165,7 +168,7 @@ def restore(version: Version, user: User | None, base: int) -> Version:
 
 @transaction.atomic
 def delete_plan(plan: Plan) -> None:
-    """With its orders and searches. The run that it came from stays."""
+    """Delete the plan with its orders and searches. The run that it came from stays."""
     held = [
         *plan.versions.values_list("orders"),
         *plan.replans.values_list("orders", "upload", "steady_run__instance"),

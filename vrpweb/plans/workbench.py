@@ -1,4 +1,4 @@
-"""A version's problem, kept at hand so that an edit walks only the routes that it changes."""
+"""A version's problem, kept at hand so that an edit evaluates only the routes that it changes."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ from vrpweb.routesheets.margin import with_margin
 _ROUTES_KEPT = 2000
 
 
-class Walk(NamedTuple):
+class Evaluation(NamedTuple):
     route: Route
     faults: list[str]
     visits: list[Visit]
@@ -30,25 +30,25 @@ class Workbench:
         self.problem, self.node_of = problem, nodes_by_id(problem)
         self._verifier, self._lock = Verifier(problem), threading.Lock()
         self.evaluator = self._verifier.evaluator
-        self.walk = lru_cache(_ROUTES_KEPT)(self._walk)
+        self.evaluate = lru_cache(_ROUTES_KEPT)(self._evaluate)
 
     def verify(self, routes: Iterable[Sequence[int]]) -> Solution:
         with self._lock:
             return self._verifier.verify(routes)
 
     def figures(self, solution: Solution) -> Figures:
-        """With the times of the route sheets."""
-        walks = {route.vehicle: self.walk(route.vehicle, route.stops) for route in solution.routes}
-        as_driven = replace(solution, routes=tuple(walk.route for walk in walks.values()))
-        return figures_of(self.problem, as_driven, lambda route: walks[route.vehicle].visits)
+        """The solution's figures, with the times of the route sheets."""
+        evaluated = {route.vehicle: self.evaluate(route.vehicle, route.stops) for route in solution.routes}
+        as_driven = replace(solution, routes=tuple(each.route for each in evaluated.values()))
+        return figures_of(self.problem, as_driven, lambda route: evaluated[route.vehicle].visits)
 
     def nodes(self, ids: Iterable[str]) -> set[int]:
         return {self.node_of[own_id] for own_id in ids if own_id in self.node_of}
 
-    def _walk(self, vehicle: int, stops: tuple[int, ...]) -> Walk:
+    def _evaluate(self, vehicle: int, stops: tuple[int, ...]) -> Evaluation:
         route, faults = self.evaluator.evaluate(stops, vehicle)
         route = with_margin(self.evaluator, route)
-        return Walk(route, faults, list(self.evaluator.schedule(route)))
+        return Evaluation(route, faults, list(self.evaluator.schedule(route)))
 
 
 def workbench(orders: Instance) -> Workbench:
@@ -57,5 +57,5 @@ def workbench(orders: Instance) -> Workbench:
 
 @lru_cache(maxsize=4)
 def _cached(orders: Instance, created_at: datetime) -> Workbench:
-    """The time tells apart two instances that have one id, before and after a backup is restored."""
+    """The workbench, cached. The time tells apart two instances with one id, either side of a restore."""
     return Workbench(orders.problem())

@@ -26,7 +26,7 @@ class FleetAdvice(NamedTuple):
 
 
 def fleet_advice(instance: Instance) -> FleetAdvice | None:
-    """None unless more vehicles could help."""
+    """How many vehicles are needed, and how many are known to do. None unless more could help."""
     fleet = instance.rules.max_vehicles
     can_grow = fleet and Feature.VEHICLES not in instance.features
     bounds = _bounds(instance, instance.created_at.isoformat()) if can_grow else None
@@ -40,7 +40,7 @@ def fleet_advice(instance: Instance) -> FleetAdvice | None:
 
 @lru_cache(maxsize=256)
 def _bounds(instance: Instance, created: str) -> tuple[int, int | None] | None:
-    """An instance never changes; `created` tells it from another that a restored backup gives its key."""
+    """The fleet's bounds, cached. `created` tells apart instances with one key, either side of a restore."""
     unlimited = instance.problem().with_rules(max_vehicles=None, allow_unserved=False)
     if impossibilities(unlimited):
         return None

@@ -23,7 +23,7 @@ class Field(NamedTuple):
 
 
 def clock_text(minutes: float) -> str:
-    """With seconds only where there are some. The hours go on past midnight."""
+    """A time of day as text, with seconds only where there are some. The hours go on past midnight."""
     hours, seconds = divmod(round(minutes * 60), 3600)
     return f"{hours:02}:{seconds // 60:02}" + (f":{seconds % 60:02}" if seconds % 60 else "")
 
@@ -92,7 +92,7 @@ def _window_fields(problem: Problem) -> list[Field]:
 
 
 def _rule_fields(sheets: RouteSheets) -> Iterator[Field]:
-    """What else the list said of each stop."""
+    """The columns for what else the list said of each stop."""
     problem = sheets.problem
     skills = []
     if problem.skills and sheets.shows_skills:
@@ -120,8 +120,8 @@ def _office_fields(problem: Problem, skills: list[Field]) -> Iterator[Field]:
         yield _by_node("Optional", "text", [""] * problem.depots + answers)
     yield from skills
     if problem.allowed:
-        names = [kind.name or f"Vehicle {index + 1}" for index, kind in enumerate(problem.fleet.kinds)]
-        allowed = ["; ".join(names[kind] for kind in sorted(problem.allowed.get(n, ()))) for n in nodes]
+        names = [vtype.name or f"Vehicle {index + 1}" for index, vtype in enumerate(problem.fleet.kinds)]
+        allowed = ["; ".join(names[index] for index in sorted(problem.allowed.get(n, ()))) for n in nodes]
         yield _by_node("Allowed vehicles", "text", allowed)
     if keys := place_keys(problem):
         yield _by_node(PLACE_KEY, "text", keys)

@@ -14,7 +14,7 @@ NAMESPACE = "http://www.topografix.com/GPX/1/1"
 
 
 def write_gpx(sheets: RouteSheets) -> bytes:
-    """The schema fixes the order: all waypoints, then all routes, then all tracks."""
+    """The GPX file. Its schema fixes the order: all waypoints, then all routes, then all tracks."""
     sheets = sheets.for_drivers()
     problem = sheets.problem
     assert problem.positions is not None

@@ -23,7 +23,7 @@ class Call(StrEnum):
 
 
 class Line(NamedTuple):
-    """None is for what does not apply, such as arriving at the start."""
+    """One row of a route sheet. None is for what does not apply, such as arriving at the start."""
 
     call: Call
     node: int | None = None  # a break has no place
@@ -73,7 +73,7 @@ class LineWriter:
         self._delivered, self._collected = (loads.tolist() for loads in cargo_of(problem))
 
     def of_node(self, call: Call, node: int) -> Line:
-        """What the problem says of it, whatever the route."""
+        """A line with what the problem says of the node, whatever the route."""
         problem, is_stop = self.problem, node >= self.problem.depots
         windows = problem.windows_of(node)
         return Line(
@@ -89,7 +89,7 @@ class LineWriter:
         )
 
     def of_route(self, route: Route) -> Iterator[Line]:
-        """Its start and end are left out where the vehicle has none."""
+        """The route's lines. Its start and end are left out where the vehicle has none."""
         vehicle = self.problem.fleet[route.vehicle]
         loads, order, travelled = route.start_loads, 0, 0.0
         if vehicle.start is not None:

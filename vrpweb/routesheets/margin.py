@@ -1,4 +1,4 @@
-"""A little time in hand for drivers."""
+"""A margin of time for drivers, by an earlier departure."""
 
 from __future__ import annotations
 
@@ -13,9 +13,9 @@ MARGIN = 15.0  # minutes
 
 
 def with_margin(evaluator: RouteEvaluator, route: Route) -> Route:
-    """A route that has to wait is verified leaving as late as it can, so it reaches some window just as that
-    closes. A driver leaves a little earlier, where that breaks no rule and costs nothing, and is back at the
-    same time.
+    """The route with a slightly earlier departure and the same end, if that breaks no rule and is free.
+
+    A route that has to wait is verified leaving as late as it can, so it reaches some window as that closes.
     """
     problem = evaluator.problem
     vehicle, rules = problem.fleet[route.vehicle], problem.rules

@@ -46,5 +46,5 @@ def points_of(problem: Problem, streets: Streets | None = None) -> dict[str, Any
 
 
 def _finite(time: float) -> float | None:
-    """JSON has no infinity."""
+    """The time, or None for infinity, which JSON lacks."""
     return time if math.isfinite(time) else None

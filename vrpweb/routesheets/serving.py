@@ -31,7 +31,7 @@ class Format(NamedTuple):
     write: Callable[[RouteSheets], bytes]
     suits: Callable[[Problem], bool] = lambda problem: True
     is_for_fleets: bool = False
-    """Any problem has this download, but only a fleet's pages offer it."""
+    """Whether only a fleet's pages offer the download. Any problem has it."""
 
     def is_offered(self, problem: Problem) -> bool:
         return self.suits(problem) and (problem.kind == "FLEET" or not self.is_for_fleets)
@@ -73,7 +73,7 @@ class Links(NamedTuple):
 def page_context(
     sheets: RouteSheets | None, links: Links, number: object = None, page: Any = 1
 ) -> dict[str, Any]:
-    """For routesheets/_routes.html, with one page of one vehicle's stops. Without sheets: the map alone."""
+    """The context of routesheets/_routes.html: a page of one vehicle's stops, or else the map alone."""
     context: dict[str, Any] = {"sheets": sheets, "links": links}
     if sheets and sheets.solution.feasible:
         offered = (name for name in links.downloads if FORMATS[name].is_offered(sheets.problem))
@@ -92,7 +92,7 @@ def stops_response(request: HttpRequest, sheets: RouteSheets, links: Links) -> H
 
 
 def download_response(sheets: RouteSheets, format: str, *, is_approved: bool = False) -> HttpResponse:
-    """Routes that break a rule may be looked at, but reach a driver only if a planner has approved them."""
+    """The sheets as a file. Routes that break a rule reach a driver only if a planner has approved them."""
     kind = FORMATS[format]
     if not ((is_approved or sheets.solution.feasible) and kind.suits(sheets.problem)):
         raise Http404
@@ -107,7 +107,10 @@ def print_response(
     *,
     is_approved: bool = False,
 ) -> HttpResponse:
-    """`context` has the `instance`, and the `source` of the routes: anything with a name and an address."""
+    """The printable page.
+
+    `context` has the `instance`, and the routes' `source`, with a name and an address.
+    """
     if not (is_approved or sheets.solution.feasible):
         raise Http404
     columns, sheets = sheets.columns, sheets.for_drivers()

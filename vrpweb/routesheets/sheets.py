@@ -102,7 +102,7 @@ class RouteSheets:
 
     @classmethod
     def of(cls, instance: Instance, problem: Problem, solution: Solution) -> RouteSheets:
-        """With the date of the instance's upload, and its way of writing CSV."""
+        """The sheets, with the date of the instance's upload and its way of writing CSV."""
         return cls(
             problem,
             solution,
@@ -138,7 +138,7 @@ class RouteSheets:
 
     @cached_property
     def paths(self) -> dict[int, list[Point]]:
-        """By vehicle number: along the streets if there are any, else from stop to stop."""
+        """Each vehicle's path, by its number: along the streets if there are any, else from stop to stop."""
         points = drawing_positions(self.problem).tolist()
         routes = [
             [tuple(points[line.node]) for line in s.lines if line.node is not None] for s in self.sheets
@@ -156,7 +156,7 @@ class RouteSheets:
 
     @cached_property
     def unserved(self) -> list[Line]:
-        """The required stops first."""
+        """The lines of the unserved stops, the required ones first."""
         explained = explain_unserved(self.problem, self.solution)
         return [
             self._writer.of_node(Call.UNSERVED, stop.node)._replace(reason=stop.reason, cure=stop.cure)
@@ -188,7 +188,7 @@ class RouteSheets:
 
     @property
     def falls_short(self) -> bool:
-        """Whether it leaves out more than the stops that were not worth their prizes."""
+        """Whether the solution leaves out more than the stops that were not worth their prizes."""
         return any(self.solution.shortfall)
 
     @property
@@ -217,9 +217,9 @@ class RouteSheets:
 
     @cached_property
     def has_times(self) -> bool:
-        """Without any of these, a time would only repeat the distance."""
+        """Whether the sheets show times. Without any rule on time, they would only repeat the distance."""
         problem = self.problem
-        limits = (min(kind.max_duration, kind.max_driving) for kind in problem.fleet.kinds)
+        limits = (min(vtype.max_duration, vtype.max_driving) for vtype in problem.fleet.kinds)
         is_ruled = any(map(math.isfinite, limits)) or bool(problem.features & _TIMED)
         has_service = bool(problem.service[problem.depots :].any())
         return problem.clock_times or problem.has_windows or is_ruled or has_service
@@ -230,7 +230,7 @@ class RouteSheets:
 
     @cached_property
     def load_names(self) -> list[str]:
-        """For the titles of exported columns, which name a dimension only where there are several."""
+        """The dimensions' names in exported columns, which name one only where there are several."""
         problem = self.problem
         if problem.dimensions == 1:
             return [""]
@@ -242,8 +242,8 @@ class RouteSheets:
 
     @cached_property
     def capacity(self) -> float | None:
-        """Where there is one load dimension, and all vehicles hold the same."""
-        (room, *more), *others = {kind.capacity for kind in self.problem.fleet.kinds}
+        """The vehicles' capacity, if there is one load dimension and all hold the same."""
+        (room, *more), *others = {vtype.capacity for vtype in self.problem.fleet.kinds}
         return room if math.isfinite(room) and not (more or others) else None
 
     @property
@@ -290,7 +290,7 @@ class RouteSheets:
 
     @cached_property
     def span(self) -> tuple[float, float]:
-        """From the first departure to the last arrival, widened to whole hours on the clock."""
+        """The time from the first departure to the last arrival, widened to whole hours on the clock."""
         routes = [sheet.route for sheet in self.sheets]
         first, last = min(route.start for route in routes), max(route.end for route in routes)
         if self.problem.clock_times:

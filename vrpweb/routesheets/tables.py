@@ -43,7 +43,7 @@ def _values(fields: Sequence[Field], item: object) -> list[Value]:
 
 
 def _all_stops(sheets: RouteSheets) -> tuple[list[Field], Iterable[list[Value]]]:
-    """Every node of the problem has a row, so that the table reads back as the same list."""
+    """The table of all stops. Every node has a row, so that it reads back as the same list."""
     vehicle, fields = vehicle_field(sheets), line_fields(sheets) + ([_REASON] if sheets.unserved else [])
 
     def rows() -> Iterator[list[Value]]:
@@ -55,7 +55,7 @@ def _all_stops(sheets: RouteSheets) -> tuple[list[Field], Iterable[list[Value]]]
 
 
 def write_csv(sheets: RouteSheets) -> bytes:
-    """UTF-8 with a byte-order mark, without which Excel garbles accents."""
+    """The CSV file, in UTF-8 with a byte-order mark, without which Excel garbles accents."""
     fields, rows = _all_stops(sheets)
     text = io.StringIO()
     writer = csv.writer(text, delimiter=sheets.separator)
@@ -126,7 +126,7 @@ class _Book:
     def add(
         self, name: str, fields: Sequence[Field], rows: Iterable[list[Value]], remarks: Sequence[str] = ()
     ) -> None:
-        """Text goes through `write_string` only, so it never becomes a formula or a link."""
+        """Add a sheet. Text goes through `write_string` only, so it never becomes a formula or a link."""
         sheet = self.workbook.add_worksheet(self._free_name(name))
         widths = [len(field.title) for field in fields]
         for column, field in enumerate(fields):
@@ -167,7 +167,7 @@ class _Book:
                     (sheet.write_string if isinstance(cell, str) else sheet.write_number)(row, column, cell)
 
     def _free_name(self, wanted: str) -> str:
-        """Excel is strict about the names of sheets, and keeps "History" for itself."""
+        """An unused name for a sheet. Excel is strict about these, and keeps "History" for itself."""
         taken = {"history", *self.reserved, *(sheet.name.lower() for sheet in self.workbook.worksheets())}
         stem = re.sub(r"[\[\]:*?/\\'\x00-\x1f]", " ", wanted).strip() or "Vehicle"
         endings = (f" ({number})" if number > 1 else "" for number in range(1, len(taken) + 2))

@@ -110,3 +110,13 @@ def test_the_openapi_document_declares_the_token_and_the_errors(api):
     schema = api("GET", "/openapi.json").json()
     assert schema["components"]["securitySchemes"]["token"]["scheme"] == "bearer"
     assert set(schema["paths"]["/api/runs"]["post"]["responses"]) == {"201", "default"}
+
+
+def test_empty_routes_of_a_plain_problem_leave_no_gaps(api, square):
+    routes = [[], PAIRS[0], [], PAIRS[1]]
+    run = api("POST", "/solutions", {"instance": square.pk, "algorithm": "mine", "routes": routes}).json()
+    assert [route["vehicle"] for route in api("GET", f"/runs/{run['id']}/solution").json()["routes"]] == [
+        1,
+        2,
+    ]
+    assert api("GET", f"/runs/{run['id']}/solution/file").text.startswith("Route #1: 1 2\nRoute #2: 3 4\n")

@@ -38,7 +38,7 @@ def plan_of_run(context: template.Context, run: Run, sheets: RouteSheets | None)
 
 @register.filter
 def qr_code(address: str) -> str:
-    """Black on white whatever the theme, with the margin that a scanner needs."""
+    """A QR code, black on white whatever the theme, with the margin that a scanner needs."""
     code = segno.make_qr(address, error="m")
     return mark_safe(code.svg_inline(omitsize=True, dark="#000", light="#fff", svgclass="qr", lineclass=None))
 

@@ -32,7 +32,7 @@ def of_run(request: TeamRequest, pk: int) -> HttpResponse:
 
 
 def _save(request: TeamRequest, holder: Plan | Instance, problem: Problem) -> None:
-    """A column that came after the page was opened is left as it is."""
+    """Save the ticked columns. One that came after the page was opened is left as it is."""
     offered = request.POST.getlist("offered")
     columns = [column for column in columns_of(problem, holder.column_ticks) if column.key in offered]
     tick(holder, columns, request.POST.getlist("shown"))

@@ -20,7 +20,7 @@ _TABS = (
 
 
 def version_of(plan: Plan, number: object = None) -> Version:
-    """The latest, unless a number is given."""
+    """The plan's latest version, unless a number is given."""
     if number in (None, ""):
         return plan.head()
     text = str(number)

@@ -25,7 +25,7 @@ _LONGEST_FORM = 64_000  # bytes
 
 
 def _page(template: str, context: dict[str, Any], status: int = 200) -> HttpResponse:
-    """Rendered without the request, so that it is the same for anyone who is signed in."""
+    """A driver's page, rendered without the request so that it is the same for anyone who is signed in."""
     return HttpResponse(render_to_string(f"plans/{template}.html", context), status=status)
 
 

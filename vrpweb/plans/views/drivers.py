@@ -48,7 +48,7 @@ def progress(request: TeamRequest, pk: int) -> HttpResponse:
 
 @require_POST
 def mark(request: TeamRequest, pk: int) -> HttpResponse:
-    """For a driver who rings in, or who tapped the wrong stop."""
+    """Mark a stop for a driver who rings in, or who tapped the wrong stop."""
     plan, posted = get_owned(request, Plan, pk=pk), request.POST
     status = Mark.Status.DONE if "done" in posted else None
     try:

@@ -31,7 +31,7 @@ class _Edits(BaseModel):
 
 
 def _takes_edits(view: Callable[[TeamRequest, Plan, _Edits], dict[str, Any]]) -> Callable[..., HttpResponse]:
-    """A refusal is an ordinary answer here, which the page shows beside the plan."""
+    """Wrap a view of edits so that a refusal is an ordinary answer, which the page shows beside the plan."""
 
     @require_POST
     @wraps(view)

@@ -36,7 +36,7 @@ def download(request: TeamRequest, pk: int) -> HttpResponse:
 @require_safe
 @never_cache
 def printout(request: TeamRequest, pk: int) -> HttpResponse:
-    """Links open the latest version, so the sheets of an earlier one carry none."""
+    """A version's printable sheets. Links open the latest version, so those of an earlier one carry none."""
     plan = get_owned(request, Plan, pk=pk)
     version = version_of(plan, request.GET.get("version"))
     links = plan.links.all() if version == plan.head() else []

@@ -60,7 +60,7 @@ def amounts(loads: Sequence[float] | None) -> str:
 
 @register.filter
 def moved(loads: Sequence[float] | None, sheets: RouteSheets) -> str:
-    """Where some stops deliver and others collect, a row of zeros would hide which this one does."""
+    """The loads as text. Where some stops collect, zeros are left out: they would hide what a stop does."""
     return "" if sheets.has_pickups and not any(loads or ()) else amounts(loads)
 
 
@@ -71,7 +71,7 @@ def in_units(loads: Sequence[float], sheets: RouteSheets) -> str:
 
 @register.filter
 def is_noticeable(time: float | None, sheets: RouteSheets) -> bool:
-    """Whether it would be shown as more than 0."""
+    """Whether the time would be shown as more than 0."""
     return (time or 0) > (0.5 if sheets.problem.clock_times else 0.005)
 
 
@@ -103,7 +103,7 @@ def details(line: Line, sheets: RouteSheets) -> list[tuple[str, str]]:
 
 @register.filter
 def position(line: Line, sheets: RouteSheets) -> str:
-    """As a navigation app takes it."""
+    """The stop's position, as a navigation app takes it."""
     assert sheets.problem.positions is not None
     longitude, latitude = sheets.problem.positions[line.node]
     return f"{latitude:.5f}, {longitude:.5f}"
