@@ -19,6 +19,8 @@ RECORDED = json.loads((STORED / "backup-1.json").read_text(encoding="utf-8"))
 def as_then(now, then):
     """Without the fields that have been added since, and the last bits of a sum."""
     if isinstance(then, dict):
+        if "loads" in now:  # a route's load is now the first of these
+            now = now | {"load": now["loads"][0]}
         return {key: as_then(now[key], value) for key, value in then.items()}
     if isinstance(then, list):
         return [as_then(*pair) for pair in zip(now, then, strict=True)]

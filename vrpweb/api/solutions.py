@@ -41,7 +41,6 @@ class RouteOut(Schema):
     )
     ids: list[str] = Field(description="The same stops by the file's own ids.")
     distance: float
-    load: float = Field(description="The most that is ever aboard, in the first dimension.")
     duration: float
     start: float
     end: float
@@ -50,7 +49,7 @@ class RouteOut(Schema):
     start_depot: str | None
     end_depot: str | None
     stops: list[int] = Field(description="As `customers`, with a depot for each reload.")
-    loads: list[float] = Field(description="As `load`, in every dimension.")
+    loads: list[float] = Field(description="The most that is ever aboard, in each dimension.")
     driving: float
     waiting: float
     cost: float
@@ -112,7 +111,6 @@ def _route(writer: LineWriter, route: Route, steps: bool) -> dict[str, Any]:
         "vehicle_name": fleet.name(route.vehicle),
         "start_depot": None if vehicle.start is None else ids[vehicle.start],
         "end_depot": None if vehicle.end is None else ids[vehicle.end],
-        "load": route.peak_loads[0],
         "loads": route.peak_loads,
         "cost": route.cost,
         "costs": route.costs._asdict(),

@@ -24,7 +24,7 @@ _LISTED_ONLY = ("columns", "units", "matches", "words", "tables", "load", "matri
 @dataclass(frozen=True)
 class Entry:
     path: Path
-    """Where in `Choices` it is set."""
+    """The field and keys of `Choices` that set it."""
     label: str
     value: str
     """The value in force. While the entry is open, it is the likeliest one."""

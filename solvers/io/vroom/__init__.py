@@ -1,8 +1,9 @@
 """VROOM's JSON. Its seconds and metres are minutes and kilometres in the `Problem`."""
 
 from solvers.io.vroom.answer import vroom_answer
-from solvers.io.vroom.problem import STRAIGHT_LINES, is_vroom, read_vroom
+from solvers.io.vroom.problem import is_vroom, read_vroom
 from solvers.io.vroom.terms import day_of, read_answer, time_limit_of
+from solvers.io.vroom.travel import STRAIGHT_LINES
 
 __all__ = [
     "STRAIGHT_LINES",

@@ -13,13 +13,11 @@ from zoneinfo import ZoneInfo
 from solvers.io.text import opening
 from solvers.io.vroom import request as fields
 from solvers.io.vroom.request import FieldError, Request, checked_request, parse_json
-from solvers.io.vroom.travel import STRAIGHT_LINES, Location, Travel, given_matrices, read_travel
+from solvers.io.vroom.travel import Location, Travel, given_matrices, read_travel
 from solvers.model.baseline import Baseline
 from solvers.model.problem import MAX_MAGNITUDE, Problem, Shipment
 from solvers.model.rules import Objective, Rules
 from solvers.model.vehicles import ALWAYS, Break, Vehicle, Window
-
-__all__ = ["STRAIGHT_LINES", "is_vroom", "read_vroom"]
 
 # Behind a comment or a pasted fence it is not JSON, but the error can then say where.
 _OBJECT = re.compile(r"\s*(?:(?://|#|```).*\n\s*){0,9}\{")

@@ -32,7 +32,7 @@ class Type(Flag):
     ANSWER = auto()
     """Yes or no."""
     TEXT = auto()
-    """Not a position, a date or a time. It may be a word, a name or a key."""
+    """A word, a name or a key: anything but a position, a date or a time."""
 
 
 def type_of(column: Column) -> Type:
