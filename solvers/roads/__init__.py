@@ -1,7 +1,7 @@
 """Real roads: an extract becomes a graph, which gives matrices and paths; addresses become points."""
 
 from solvers.roads.backdrop import roads_within, simplified
-from solvers.roads.engines import EngineError, HttpEngine
+from solvers.roads.engines import EngineError, HttpEngine, Point
 from solvers.roads.extract import (
     CREDIT,
     LICENCE_URL,
@@ -20,7 +20,7 @@ from solvers.roads.measuring import (
     on_roads,
     places_of,
 )
-from solvers.roads.network import Box, Point, RoadNetwork
+from solvers.roads.network import Box, RoadNetwork
 from solvers.roads.prepared import (
     INDEX_VERSION,
     NO_ENGINE,

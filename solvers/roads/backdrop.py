@@ -9,7 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
-from solvers.roads.network import Box, Point
+from solvers.roads.engines import Point
+from solvers.roads.network import Box
 
 RANKS = {
     "motorway": 0,

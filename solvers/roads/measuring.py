@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 from solvers.io.vroom import STRAIGHT_LINES
 from solvers.model.errors import InputError
 from solvers.model.problem import MAX_MATRIX_NODES, Floats, Metric, Problem
-from solvers.roads.network import Point, RoadNetwork
+from solvers.roads.engines import Point
+from solvers.roads.network import RoadNetwork
 
 FAR_METRES = 500
 OUTSIDE_METRES = 10_000

@@ -10,8 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.model.problem import Floats
-from solvers.roads.engines import Answer, Engine, EngineError
-from solvers.roads.engines import Point as Point
+from solvers.roads.engines import Answer, Engine, EngineError, Point
 
 
 class Box(NamedTuple):

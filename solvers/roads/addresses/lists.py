@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 from solvers.io.spreadsheets import Stop, quoted
 from solvers.roads.addresses.matching import RESPELT, Located, Match
-from solvers.roads.network import Point
+from solvers.roads.engines import Point
 
 
 def place_in_file(stop: Stop) -> str:
