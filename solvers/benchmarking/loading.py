@@ -13,7 +13,7 @@ from solvers.io import MAX_FILE_BYTES, read_problem
 from solvers.io.text import check_size
 from solvers.model.errors import InputError
 from solvers.model.problem import Problem
-from solvers.model.rules import Objective
+from solvers.model.rules import HOURLY_SPEED, RULES
 
 
 @dataclass(frozen=True)
@@ -44,16 +44,18 @@ def load_bytes(
 
 
 def settle_rules(problem: Problem, changes: dict[str, Any], sha256: str = "") -> Loaded:
-    recognition = recognise(problem, sha256)
+    """The problem under its convention, with `changes` as `Rules.changed` takes them."""
+    by_the_hour = HOURLY_SPEED in changes and problem.has_hourly_speed
+    asked, recognition = problem.rules.changed(changes, by_the_hour), recognise(problem, sha256)
     if recognition is None:
-        return Loaded(problem.with_rules(**changes), None, None)
-    changes = {name: Objective(value) if value == "cost" else value for name, value in changes.items()}
+        return Loaded(replace(problem, rules=asked), None, None)
     # Asking for DIMACS rounding on Solomon's files picks that convention, and with it its objective.
+    names = changes.keys() & RULES
     convention = min(
         (best.rules for best in recognition.conventions),
-        key=lambda rules: sum(getattr(rules, name) != value for name, value in changes.items()),
+        key=lambda rules: sum(getattr(rules, name) != getattr(asked, name) for name in names),
     )
-    rules = replace(convention, **changes)
+    rules = convention.changed(changes, by_the_hour)
     return Loaded(replace(problem, rules=rules), recognition.best_known(rules), recognition)
 
 

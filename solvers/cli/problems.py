@@ -18,24 +18,10 @@ from solvers.io import is_benchmark_format
 from solvers.io.spreadsheets import Reading
 from solvers.model.errors import InputError
 from solvers.model.problem import Problem
-from solvers.model.rules import Backhauls, Balance, Objective, Rounding
+from solvers.model.rules import HOURLY_SPEED, RULES, Backhauls, Balance, Objective, Rule
 from solvers.model.wording import describe_rules
 from solvers.roads.addresses.lists import AddressList, place_in_file
 from solvers.roads.measuring import holds_on_roads
-
-_RULE_NAMES = (
-    "rounding",
-    "open_routes",
-    "objective",
-    "capacity",
-    "max_duration",
-    "max_vehicles",
-    "waiting_counts",
-    "allow_unserved",
-    "backhauls",
-    "balance",
-    "balance_weight",
-)
 
 
 def add_problem_arguments(parser: ArgumentParser) -> None:
@@ -47,34 +33,23 @@ def add_problem_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--time-zone", type=_time_zone, metavar="NAME", help=zone)
     about = "Each comes from its flag, else from the recognised benchmark's convention, else from the file."
     add = parser.add_argument_group("rules", about).add_argument
-    add("--rounding", choices=[choice.value for choice in Rounding], help="of each leg in the plane")
-    add("--open", dest="open_routes", action=BooleanOptionalAction, help="vehicles do not return")
-    add(
-        "--objective",
-        choices=["cost", *(choice.value for choice in Objective)],
-        help="cost or distance: the least; vehicles: fewest first; priority: most priority served first",
-    )
-    add("--capacity", type=_capacity, metavar="Q,Q...", help="one for each load column, from left to right")
-    add("--max-duration", type=float, metavar="X|inf", help="of one route: travel plus service")
-    add("--waiting-counts", action=BooleanOptionalAction, help="waiting is part of a route's duration")
-    add("--max-vehicles", type=_fleet, metavar="K|inf")
-    add(
-        "--allow-unserved", action=BooleanOptionalAction, help="plan what fits, and say why the rest does not"
-    )
-    first = "on each trip, stops that only collect come after every delivery"
+    for rule in RULES.values():
+        flag, use = rule.flag or f"--{rule.name.replace('_', '-')}", rule.description
+        add(flag, **{"dest": rule.name, "help": use, **_values_of(rule), **_OWN_FORMS.get(rule.name, {})})
+    first = "the same as --backhauls last"
     add("--deliveries-first", dest="backhauls", action="store_const", const=Backhauls.LAST, help=first)
-    add(
-        "--backhauls",
-        choices=[choice.value for choice in Backhauls],
-        help="strict: last, and no trip only collects",
-    )
-    add(
-        "--balance", choices=[choice.value for choice in Balance], help="what routes should be about equal in"
-    )
-    add("--balance-weight", type=float, metavar="W", help="the cost of each unit above the mean")
     add("--depot", metavar="ID", help="the node to start from, by the file's own id")
     spreadsheets.add_arguments(parser)
     add_map_arguments(parser)
+
+
+def _values_of(rule: Rule) -> dict[str, Any]:
+    if rule.choices:
+        labels = "; ".join(f"{choice}: {choice.label.lower()}" for choice in rule.choices)
+        return {"choices": list(rule.words), "help": f"{rule.meaning} {labels}."}
+    if rule.annotation is bool:
+        return {"action": BooleanOptionalAction}
+    return {"type": float, "metavar": ("K" if rule.is_whole else "X") + "|inf" * rule.is_limit}
 
 
 def load(args: Namespace, data: bytes | None = None) -> Loaded:
@@ -98,13 +73,15 @@ def addresses_for(args: Namespace) -> AddressList | None:
 
 
 def with_rules(reading: Reading, addresses: AddressList | None, args: Namespace) -> Loaded:
-    """A spreadsheet's problem under the flags. Its reader has applied the capacities."""
+    """A spreadsheet's problem under the flags. Its reader has applied the capacities and the speed."""
     if (problem := reading.problem) is None:
         raise InputError(spreadsheets.complaint(reading))
     findings = reading.findings
     for note in filter(holds_on_roads, findings.notes) if args.map else findings.notes:
         say(note)
-    changes = {name: value for name, value in _rule_changes(args).items() if name != "capacity"}
+    changes = {
+        name: value for name, value in _rule_changes(args).items() if name not in ("capacity", HOURLY_SPEED)
+    }
     warnings = (*findings.warnings, *(addresses.warnings(reading.records.nodes) if addresses else ()))
     rows = list(map(place_in_file, reading.records.nodes))
     return _announced(replace(settle_rules(problem, changes), warnings=warnings), args, rows)
@@ -133,10 +110,10 @@ def _idle_flags(problem: Problem, args: Namespace) -> Iterator[str]:
 
 
 def _rule_changes(args: Namespace) -> dict[str, Any]:
-    changes = {name: value for name in _RULE_NAMES if (value := getattr(args, name)) is not None}
+    changes = {name: value for name in RULES if (value := getattr(args, name)) is not None}
     if changes.get("max_vehicles") == math.inf:
         changes["max_vehicles"] = None
-    return changes
+    return {HOURLY_SPEED if name == "speed" else name: value for name, value in changes.items()}
 
 
 def _capacity(text: str) -> float | tuple[float, ...]:
@@ -154,8 +131,11 @@ def _time_zone(name: str) -> str:
         raise ArgumentTypeError(f"{name!r} is not the name of a time zone, such as Europe/Berlin") from None
 
 
-def _fleet(text: str) -> float:
-    try:
-        return math.inf if text.lower() == "inf" else int(text)
-    except ValueError:
-        raise ArgumentTypeError(f"{text!r} is neither a whole number nor inf") from None
+_OWN_FORMS: dict[str, dict[str, Any]] = {
+    "capacity": {
+        "type": _capacity,
+        "metavar": "Q,Q...",
+        "help": f"{RULES['capacity'].meaning} One for each load column, from left to right.",
+    },
+    "speed": {"help": f"{RULES['speed'].meaning} In kilometres, or the file's distance units, an hour."},
+}

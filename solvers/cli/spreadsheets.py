@@ -96,7 +96,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="LAT,LON",
         help="a depot that is not in the file; X,Y on a plane. Write --depot-at=-15.8,-47.9 for a minus",
     )
-    add("--speed", type=float, help="kilometres, or the file's distance units, in an hour")
     add("--service", type=float, metavar="MINUTES", help="at each stop for which the file gives none")
     add("--start", metavar="HH:MM", help="when vehicles may leave the depot")
     add("--sheet", metavar="NAME", help="the workbook's sheet with the list")

@@ -1,88 +1,96 @@
-"""A whole problem as bytes: a NumPy archive with a JSON header. Every version must stay readable."""
+"""A problem as it is stored: a NumPy archive with a JSON header, and beside it the matrices.
+
+There is one format. A new one comes with a migration that rewrites what is stored.
+"""
 
 from __future__ import annotations
 
+import hashlib
 import io
 import json
 import zipfile
+from collections.abc import Mapping
 from dataclasses import asdict
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from solvers.model.baseline import Baseline
-from solvers.model.errors import InputError
-from solvers.model.problem import Problem, Profile
+from solvers.model.data import Floats, Profile
+from solvers.model.problem import Problem
 from solvers.model.rules import Rules
 from solvers.model.vehicles import Break, Vehicle
 
 FORMAT_VERSION = 3
-"""Version 2 adds the fleet's rules; 3 times by vehicle type, their cost, and loads during breaks.
-
-A classic problem is still written as version 1, byte for byte.
-"""
-_ARRAYS = ("coords", "matrix", "demand", "service", "ready", "due")
-_FIELDS = ("name", "ids", "names", "metric", "geographic", "distance_unit", "clock_times")
-_FLEET_ARRAYS = ("pickup", "setup", "release", "optional", "prize", "priority", "place", "durations")
-_FLEET_FIELDS = ("depots", "load_names", "shipments", "fixed_edges", "source_terms")
+_ARRAYS = (
+    *("coords", "deliveries", "pickup", "service", "setup", "ready", "due", "release"),
+    *("optional", "prize", "priority", "place"),
+)
+_FIELDS = (
+    *("name", "ids", "names", "metric", "geographic", "distance_unit", "clock_times"),
+    *("depots", "load_names", "shipments", "fixed_edges", "source_terms"),
+)
 _BY_NODE = ("windows", "skills", "allowed", "service_per_type", "setup_per_type")
 
 
-def pack(problem: Problem) -> bytes:
-    header = {name: getattr(problem, name) for name in _FIELDS}
-    header |= {"version": 1, "rules": problem.rules.to_json(), "extras": dict(problem.extras)}
-    arrays = {name: getattr(problem, name) for name in _ARRAYS}
-    if not problem.is_classic:
-        header |= _fleet_header(problem)
-        arrays |= {name: getattr(problem, name) for name in _FLEET_ARRAYS} | {"demand": problem.deliveries}
-        for index, profile in enumerate(problem.profiles.values()):
-            arrays |= {f"{name}-{index}": matrix for name, matrix in profile._asdict().items()}
-    buffer = io.BytesIO()
-    # The lowest level: a 5,000-node matrix is 200 MB, and someone is waiting for the upload.
-    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        with archive.open("header.json", "w") as member:
-            member.write(json.dumps(header, default=sorted).encode())
-        for name, array in arrays.items():
-            if array is not None:
-                with archive.open(f"{name}.npy", "w") as member:
-                    np.save(member, array, allow_pickle=False)
-    return buffer.getvalue()
+class Packed(NamedTuple):
+    data: bytes
+    digest: str
+    """A hash of the archive's contents, which does not depend on how they were compressed."""
+    matrices: dict[str, Floats]
+    """By role, such as "durations". They are kept apart so that problems can share them."""
 
 
-def unpack(data: bytes) -> Problem:
-    with np.load(io.BytesIO(data), allow_pickle=False) as archive:
-        header = json.loads(archive["header.json"])
-        version = header.pop("version")
-        if version > FORMAT_VERSION:
-            raise InputError("This instance was stored by a newer release of vrpweb. Upgrade to open it.")
-        arrays = {name: archive[name] for name in (*_ARRAYS, *_FLEET_ARRAYS) if name in archive}
-        if version > 1:
-            header |= _fleet_arguments(header)
-            arrays.setdefault("optional", False)  # a prize alone must not make a stop optional again
-            header["profiles"] = {
-                key: Profile(*(archive.get(f"{name}-{index}") for name in Profile._fields))
-                for index, key in enumerate(header["profiles"])
-            }
-    return Problem.create(rules=Rules.from_json(header.pop("rules")), was_stored=True, **header, **arrays)
-
-
-def _fleet_header(problem: Problem) -> dict[str, Any]:
-    return {
+def pack(problem: Problem) -> Packed:
+    header = {
         "version": FORMAT_VERSION,
-        **{name: getattr(problem, name) for name in _FLEET_FIELDS},
-        **{name: {str(n): value for n, value in sorted(getattr(problem, name).items())} for name in _BY_NODE},
+        **{name: getattr(problem, name) for name in _FIELDS},
+        **{name: {str(n): value for n, value in getattr(problem, name).items()} for name in _BY_NODE},
+        "rules": problem.rules.to_json(),
+        "extras": list(problem.extras.items()),
         "vehicles": [asdict(vehicle) for vehicle in problem.vehicles],
         "profiles": list(problem.profiles),
         "baseline": problem.baseline and asdict(problem.baseline),
     }
+    members = {"header.json": json.dumps(header, default=sorted, sort_keys=True).encode()}
+    for name in _ARRAYS:
+        if (array := getattr(problem, name)) is not None:
+            np.save(member := io.BytesIO(), array, allow_pickle=False)
+            members[f"{name}.npy"] = member.getvalue()
+    buffer, digest = io.BytesIO(), hashlib.sha256()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        for name, contents in sorted(members.items()):
+            archive.writestr(name, contents)
+            digest.update(name.encode() + contents)
+    matrices = {"matrix": problem.matrix, "durations": problem.durations}
+    for index, profile in enumerate(problem.profiles.values()):
+        matrices |= {f"{name}-{index}": matrix for name, matrix in profile._asdict().items()}
+    return Packed(buffer.getvalue(), digest.hexdigest(), {k: m for k, m in matrices.items() if m is not None})
 
 
-def _fleet_arguments(header: dict[str, Any]) -> dict[str, Any]:
-    return {
-        **{name: {int(node): value for node, value in header.get(name, {}).items()} for name in _BY_NODE},
-        "vehicles": [
-            Vehicle(**vehicle | {"breaks": [Break(**rest) for rest in vehicle["breaks"]]})
+def unpack(data: bytes, matrices: Mapping[str, Floats]) -> Problem:
+    with np.load(io.BytesIO(data), allow_pickle=False) as archive:
+        header = json.loads(archive["header.json"])
+        arrays = {name: archive[name] for name in _ARRAYS if name in archive}
+    arrays.setdefault("optional", False)  # a prize alone must not make a stop optional again
+    fields = {name: header[name] for name in _FIELDS}
+    fields |= {name: dict(sorted((int(n), value) for n, value in header[name].items())) for name in _BY_NODE}
+    return Problem.create(
+        **fields,
+        demand=arrays.pop("deliveries"),
+        **arrays,
+        matrix=matrices.get("matrix"),
+        durations=matrices.get("durations"),
+        rules=Rules.from_json(header["rules"]),
+        extras=dict(header["extras"]),
+        vehicles=[
+            Vehicle(**vehicle | {"breaks": [Break(**each) for each in vehicle["breaks"]]})
             for vehicle in header["vehicles"]
         ],
-        "baseline": header["baseline"] and Baseline(**header["baseline"]),
-    }
+        profiles={
+            key: Profile(*(matrices.get(f"{name}-{index}") for name in Profile._fields))
+            for index, key in enumerate(header["profiles"])
+        },
+        baseline=header["baseline"] and Baseline(**header["baseline"]),
+        was_stored=True,
+    )

@@ -1,33 +1,40 @@
 """Problems, vehicles, rules and solutions. It imports nothing else of ours."""
 
+from solvers.model.data import Floats
 from solvers.model.drawing import drawing_positions, sketch
 from solvers.model.features import Outline
-from solvers.model.problem import MAX_MATRIX_NODES, MAX_NODES, Floats
+from solvers.model.rules import HOURLY_SPEED, RULES, Rule, has_hourly_speed, in_terms_of_cost
 from solvers.model.solution import Activity, Costs, Route, Routes, Shortfall, Visit, renumbered
-from solvers.model.validation import MAX_MAGNITUDE
+from solvers.model.validation import MAX_MAGNITUDE, MAX_MATRIX_NODES, MAX_NODES
 from solvers.model.vehicles import Window
-from solvers.model.wording import MINUTES_A_DAY, amount, counted, listing, moment, span
+from solvers.model.wording import MINUTES_A_DAY, amount, counted, listing, moment, rule_phrase, span
 
 __all__ = [
+    "HOURLY_SPEED",
     "MAX_MAGNITUDE",
     "MAX_MATRIX_NODES",
     "MAX_NODES",
     "MINUTES_A_DAY",
+    "RULES",
     "Activity",
     "Costs",
     "Floats",
     "Outline",
     "Route",
     "Routes",
+    "Rule",
     "Shortfall",
     "Visit",
     "Window",
     "amount",
     "counted",
     "drawing_positions",
+    "has_hourly_speed",
+    "in_terms_of_cost",
     "listing",
     "moment",
     "renumbered",
+    "rule_phrase",
     "sketch",
     "span",
 ]

@@ -5,14 +5,11 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from solvers.model.data import ProblemData
 from solvers.model.rules import Backhauls, Balance, Objective, Rules
-
-if TYPE_CHECKING:
-    from solvers.model.problem import Problem
 
 
 class Feature(StrEnum):
@@ -65,18 +62,18 @@ class Outline:
     features: frozenset[Feature]
 
 
-def features_of(problem: Problem) -> frozenset[Feature]:
+def features_of(problem: ProblemData) -> frozenset[Feature]:
     vehicles, rules = problem.vehicles, problem.rules
     limits_work = any(math.isfinite(v.max_driving) or v.max_stops is not None for v in vehicles)
     ends = [node for shipment in problem.shipments for node in shipment[:2]]
-    goods = (problem.demand, problem.other_demand, problem.pickup, problem.release)
+    goods = (problem.deliveries, problem.pickup, problem.release)
     used = {
         Feature.DEPOTS: problem.depots > 1,
         Feature.VEHICLES: bool(vehicles),
         Feature.COSTS: not all(v.costs_only_distance for v in vehicles),
         Feature.DUTY_COSTS: any(v.duty_cost for v in vehicles),
         Feature.SERVICE_COSTS: any(v.service_cost for v in vehicles),
-        Feature.DIMENSIONS: problem.other_demand is not None,
+        Feature.DIMENSIONS: problem.dimensions > 1,
         Feature.SHIFTS: any(math.isfinite(time) for v in vehicles for time in v.shift),
         Feature.LIMITS: limits_work or any(math.isfinite(v.max_distance) for v in vehicles),
         Feature.WORK_LIMITS: limits_work,

@@ -5,12 +5,8 @@ They are apart from `validation` because earlier releases stored larger problems
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
+from solvers.model.data import ProblemData
 from solvers.model.errors import InputError
-
-if TYPE_CHECKING:
-    from solvers.model.problem import Problem
 
 MAX_LISTED_VEHICLES = 5_000
 MAX_TYPES = 100
@@ -19,7 +15,7 @@ MAX_WINDOWS = 100
 MAX_BREAKS_BY_WINDOWS = 1_000
 
 
-def check_limits(problem: Problem) -> None:
+def check_limits(problem: ProblemData) -> None:
     _at_most(MAX_LISTED_VEHICLES, len(problem.vehicles), "The fleet lists", "vehicles")
     per_type = (*problem.service_per_type.values(), *problem.setup_per_type.values())
     types = {vehicle.type for vehicle in problem.vehicles} & set().union(*per_type)

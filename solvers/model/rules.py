@@ -1,108 +1,229 @@
-"""The goal, and the rules that hold for every vehicle."""
+"""The goal, and the rules that hold for every vehicle.
+
+Each is declared once, on `Rules`. Flags, forms, the API and settings sheets are made from `RULES`.
+"""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass, field, fields, replace
 from enum import StrEnum
-from typing import Any
+from typing import Any, Self, get_type_hints
 
 from solvers.model.errors import InputError
 
+HOURLY_SPEED = "speed_per_hour"
+"""Where times are minutes of a day, people state this in place of `Rules.speed`."""
 
-class Objective(StrEnum):
-    DISTANCE = "distance"  # least cost, which is distance unless the problem has other costs
-    VEHICLES = "vehicles"  # fewest vehicles first, then cost
-    PRIORITY = "priority"  # most priority served first, then most stops, then cost
+
+class Choice(StrEnum):
+    """One of a rule's values, with its label on forms and its short phrase in a variant's name."""
+
+    label: str
+    phrase: str
+
+    def __new__(cls, value: str, label: str = "", phrase: str = "") -> Self:
+        choice = str.__new__(cls, value)
+        choice._value_, choice.label, choice.phrase = value, label, phrase
+        return choice
+
+
+class Objective(Choice):
+    DISTANCE = "distance", "Shortest distance", "shortest distance"  # least cost, where there are costs
+    VEHICLES = "vehicles", "Fewest vehicles, then distance", "fewest vehicles"
+    PRIORITY = "priority", "Most priority served, then distance", "priority first"
 
     @classmethod
     def _missing_(cls, value: object) -> Objective | None:
         return cls.DISTANCE if value == "cost" else None
 
 
-class Backhauls(StrEnum):
-    """Where, on a trip, the stops may come that only collect."""
-
-    MIXED = "mixed"
-    LAST = "last"  # after every delivery
-    STRICT = "strict"  # after every delivery, of which there must be one
+class Backhauls(Choice):
+    MIXED = "mixed", "Anywhere on a trip", "collections anywhere"
+    LAST = "last", "After all deliveries", "collections last"
+    STRICT = "strict", "After all deliveries, never alone", "collections last, never alone"
 
 
-class Balance(StrEnum):
-    """What should be about equal from route to route."""
-
-    NONE = "none"
-    DURATION = "duration"
-    STOPS = "stops"
+class Balance(Choice):
+    NONE = "none", "None", "unbalanced"
+    DURATION = "duration", "Similar hours", "balanced by duration"
+    STOPS = "stops", "Similar numbers of stops", "balanced by stops"
 
 
-class Rounding(StrEnum):
+class Rounding(Choice):
     """Applies to each leg in the plane. GEO, ATT, great circles and matrices have their own values."""
 
-    EXACT = "exact"
-    ROUND = "round"
-    CEIL = "ceil"
-    DIMACS = "dimacs"  # cut to one decimal
-    FLOOR = "floor"
+    EXACT = "exact", "Exact distances", "unrounded"
+    ROUND = "round", "Distances rounded to whole numbers", "rounded"
+    CEIL = "ceil", "Distances rounded up", "rounded up"
+    DIMACS = "dimacs", "Distances cut to one decimal", "DIMACS rounding"
+    FLOOR = "floor", "Distances rounded down", "rounded down"
 
 
-_CHOICES: dict[str, type[StrEnum]] = {
-    "objective": Objective,
-    "rounding": Rounding,
-    "backhauls": Backhauls,
-    "balance": Balance,
-}
-_FLEET_RULES = ("backhauls", "balance", "balance_weight", "allow_unserved")
+def in_terms_of_cost(text: str) -> str:
+    """An objective's label or phrase, for a problem whose cost is not its distance."""
+    return text.replace("Shortest", "Least").replace("shortest", "least").replace("distance", "cost")
+
+
+def _rule(default: Any, label: str, meaning: str, *phrases: str, **more: Any) -> Any:
+    return field(default=default, metadata={"label": label, "meaning": meaning, "phrases": phrases, **more})
 
 
 @dataclass(frozen=True, kw_only=True)
 class Rules:
-    capacity: float = math.inf
-    max_duration: float = math.inf
-    """Limit on one route's travel plus service time, plus its waiting if `waiting_counts`."""
-    waiting_counts: bool = False
-    """Benchmarks leave waiting out of a route's duration; a driver's shift includes it."""
-    max_vehicles: int | None = None
-    open_routes: bool = False
-    objective: Objective = Objective.DISTANCE
-    rounding: Rounding = Rounding.EXACT
-    speed: float = 1.0
-    """Distance units covered in one time unit."""
-    backhauls: Backhauls = Backhauls.MIXED
-    balance: Balance = Balance.NONE
-    balance_weight: float | None = None
-    """The cost of each time unit or stop that a route has above the mean. By default it suits the problem."""
-    allow_unserved: bool = False
-    """Required stops that do not fit may be left out: the least priority if that is the goal, then fewest."""
+    """In the problem's units of time, distance and load. `Problem.fleet` applies them to each vehicle."""
+
+    open_routes: bool = _rule(
+        False,
+        "Finish at the last stop",
+        "Open routes: vehicles do not return to the depot.",
+        *("closed routes", "open routes"),
+        flag="--open",
+    )
+    max_vehicles: int | None = _rule(
+        None, "Fleet", "The most vehicles that may be used.", "any fleet", "{} vehicle{s}", is_limit=True
+    )
+    capacity: float = _rule(
+        math.inf,
+        "Capacity",
+        "The most that one vehicle carries.",
+        *("any load", "capacity {}"),
+        unit="the first load's unit",
+        is_limit=True,
+    )
+    max_duration: float = _rule(
+        math.inf,
+        "Longest route",
+        "The most travel plus service time on one route.",
+        *("any duration", "duration {}"),
+        unit="minutes, or a benchmark's own unit of time",
+        is_limit=True,
+    )
+    rounding: Rounding = _rule(Rounding.EXACT, "Rounding", "How each leg in the plane is rounded.")
+    objective: Objective = _rule(Objective.DISTANCE, "Goal", "What makes one plan better than another.")
+    backhauls: Backhauls = _rule(Backhauls.MIXED, "Collections", "Where stops that only collect may come.")
+    balance: Balance = _rule(Balance.NONE, "Balance", "Shares the work more evenly, at some cost.")
+    balance_weight: float | None = _rule(
+        None,
+        "Balance weight",
+        "The cost of each unit of time, or each stop, that a route has above the mean.",
+        *("the usual balance weight", "balance weight {}"),
+    )
+    allow_unserved: bool = _rule(
+        False,
+        "Leave out what does not fit",
+        "Required stops that do not fit may be left out.",
+        *("every stop", "what fits"),
+    )
+    waiting_counts: bool = _rule(
+        False,
+        "Waiting counts",
+        "Waiting and breaks are part of a route's duration, as in a driver's shift.",
+        *("waiting not counted", "waiting counted"),
+    )
+    speed: float = _rule(
+        1.0, "Speed", "How fast vehicles drive without a matrix of times.", unit="distance a unit of time"
+    )
 
     def __post_init__(self) -> None:
-        for name, choices in _CHOICES.items():
-            value = getattr(self, name)
-            try:
-                object.__setattr__(self, name, choices(value))
-            except ValueError:
-                raise InputError(f"The {name} must be one of {', '.join(choices)}, not {value!r}.") from None
-        for name, label in (("capacity", "capacity"), ("max_duration", "duration limit"), ("speed", "speed")):
-            value = float(getattr(self, name))
-            if not value > 0:
-                raise InputError(f"The {label} must be more than 0, not {value:g}.")
-            object.__setattr__(self, name, value)
-        if math.isinf(self.speed):
-            raise InputError("The speed must be a finite number.")
-        if self.max_vehicles is not None and self.max_vehicles < 1:
-            raise InputError(f"The fleet must have at least 1 vehicle, not {self.max_vehicles}.")
-        if self.balance_weight is not None and not 0 <= self.balance_weight < math.inf:
-            raise InputError(f"The balance weight must be 0 or more, not {self.balance_weight:g}.")
+        for rule in RULES.values():
+            object.__setattr__(self, rule.name, rule.checked(getattr(self, rule.name)))
 
-    def to_json(self) -> dict[str, Any]:
-        """JSON has no infinity, so "no limit" is null. A fleet rule that is not used is left out."""
-        values = asdict(self) | {name: getattr(self, name).value for name in _CHOICES}
-        for name in _FLEET_RULES:
-            if values[name] == getattr(Rules, name):
-                del values[name]
-        return {name: None if value == math.inf else value for name, value in values.items()}
+    def to_json(self, by_the_hour: bool = False) -> dict[str, Any]:
+        """JSON has no infinity, so "no limit" is null."""
+        values = {name: getattr(self, name) for name in RULES}
+        if by_the_hour:
+            values[HOURLY_SPEED] = round(60 * values.pop("speed"), 9)
+        return {
+            name: value.value if isinstance(value, Choice) else None if value == math.inf else value
+            for name, value in values.items()
+        }
 
     @classmethod
     def from_json(cls, values: Mapping[str, Any]) -> Rules:
-        return cls(**{name: value for name, value in values.items() if value is not None})
+        return cls().changed(values)
+
+    def changed(self, changes: Mapping[str, Any], by_the_hour: bool = False) -> Rules:
+        """These rules with changes as `to_json` writes them. None stands for the default."""
+        if by_the_hour and "speed" in changes:
+            raise InputError(f"This problem has times of day, so its speed is given as {HOURLY_SPEED}.")
+        values = dict(changes)
+        if (hourly := values.pop(HOURLY_SPEED, None)) is not None:
+            if not by_the_hour:
+                raise InputError("A speed by the hour needs times of day and distances that are not times.")
+            if hourly != self.to_json(by_the_hour)[HOURLY_SPEED]:  # which is rounded
+                values["speed"] = RULES["speed"].checked(hourly) / 60
+        if unknown := sorted(values.keys() - RULES.keys()):
+            raise InputError(f"There is no rule {unknown[0]!r}. Choose from: {', '.join(RULES)}.")
+        return replace(
+            self, **{name: RULES[name].default if value is None else value for name, value in values.items()}
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rule:
+    """The declaration of one field of `Rules`."""
+
+    name: str
+    annotation: Any
+    default: Any
+    label: str
+    meaning: str
+    phrases: tuple[str, ...]
+    """In a variant's name: with the default, and with any other value."""
+    unit: str = ""
+    flag: str = ""
+    is_limit: bool = False
+    """Whether the default is no limit."""
+
+    @property
+    def choices(self) -> list[Choice]:
+        return list(type(self.default)) if isinstance(self.default, Choice) else []
+
+    @property
+    def words(self) -> dict[str, Choice]:
+        """What may be typed for each choice."""
+        synonyms: dict[str, Choice] = {"cost": Objective.DISTANCE} if self.name == "objective" else {}
+        return synonyms | {choice.value: choice for choice in self.choices}
+
+    @property
+    def is_whole(self) -> bool:
+        return bool(self.annotation == int | None)
+
+    @property
+    def description(self) -> str:
+        return f"{self.meaning} In {self.unit}." if self.unit else self.meaning
+
+    def checked(self, value: Any) -> Any:
+        what = self.label.lower()
+        if self.choices:
+            try:
+                return type(self.default)(value)
+            except ValueError:
+                options = ", ".join(self.choices)
+                raise InputError(f"The {self.name} must be one of {options}, not {value!r}.") from None
+        if self.annotation is bool:
+            return bool(value)
+        if value is None or (self.is_limit and value == math.inf):
+            return self.default
+        if self.is_whole:
+            if not value >= 1 or value != int(value):
+                raise InputError(f"The {what} must be a whole number, and at least 1 vehicle, not {value:g}.")
+            return int(value)
+        may_be_zero = self.default is None
+        if not 0 <= (value := float(value)) < math.inf or not (value or may_be_zero):
+            bound = "finite" if value == math.inf else "0 or more" if may_be_zero else "more than 0"
+            raise InputError(f"The {what} must be {bound}, not {value:g}.")
+        return value
+
+
+RULES = {
+    own.name: Rule(name=own.name, annotation=hint, default=own.default, **own.metadata)
+    for own, hint in zip(fields(Rules), get_type_hints(Rules).values(), strict=True)
+}
+
+
+def has_hourly_speed(clock_times: bool, distance_unit: str) -> bool:
+    """`Rules.speed` is then by the minute, but people count by the hour. A matrix of times needs no speed."""
+    return clock_times and distance_unit != "min"

@@ -3,16 +3,13 @@
 from __future__ import annotations
 
 from collections import Counter
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
+from solvers.model.data import ProblemData
 from solvers.model.errors import InputError
 from solvers.model.vehicles import latest_break_starts
-
-if TYPE_CHECKING:
-    from solvers.model.problem import Problem
 
 MAX_NODES = 100_000
 MAX_MATRIX_NODES = 5_000
@@ -20,8 +17,7 @@ MAX_MAGNITUDE = 1e15  # beyond this, doubles no longer hold whole numbers and su
 MAX_DIMENSIONS = 16
 
 _AMOUNTS = {
-    "demand": "the demand",
-    "other_demand": "the demand",
+    "deliveries": "the demand",
     "pickup": "the amount to pick up",
     "service": "the service time",
     "setup": "the set-up time",
@@ -31,12 +27,12 @@ _AMOUNTS = {
 _BY_NODE = ("names", "ready", "due", "release", "optional", "place", *_AMOUNTS)
 
 
-def validate(problem: Problem) -> None:
+def validate(problem: ProblemData) -> None:
     for check in (_shapes, _matrices, _values, _stops, _vehicles, _baseline):
         check(problem)
 
 
-def _shapes(problem: Problem) -> None:
+def _shapes(problem: ProblemData) -> None:
     size, matrix = problem.size, problem.matrix
     limit = MAX_NODES if not problem.matrices or problem.place is not None else MAX_MATRIX_NODES
     if not 1 <= size <= limit:
@@ -48,7 +44,9 @@ def _shapes(problem: Problem) -> None:
     widths = (2, 3) if problem.metric.takes_rounding or matrix is not None else (2,)
     if problem.coords is not None and problem.coords.shape not in [(size, width) for width in widths]:
         raise InputError(f"There must be one pair of coordinates for each of the {size} nodes.")
-    columns = {name: getattr(problem, name) for name in _BY_NODE}
+    if problem.deliveries.ndim != 2 or not problem.deliveries.shape[1]:
+        raise InputError("The demand is a number for each node, or a row with one for each load dimension.")
+    columns = {"demand" if name == "deliveries" else name: getattr(problem, name) for name in _BY_NODE}
     for name, values in (*columns.items(), *problem.extras.items()):
         if values is not None and len(values) != size:
             raise InputError(f"{name!r} has {len(values)} values for {size} nodes.")
@@ -61,7 +59,7 @@ def _shapes(problem: Problem) -> None:
         raise InputError(f"There are {len(problem.load_names)} names for {dimensions} load dimensions.")
 
 
-def _matrices(problem: Problem) -> None:
+def _matrices(problem: ProblemData) -> None:
     place = problem.place
     if place is not None and not problem.matrices:
         raise InputError("Places are the rows of a matrix, and there is no matrix.")
@@ -80,7 +78,7 @@ def _matrices(problem: Problem) -> None:
         )
 
 
-def _values(problem: Problem) -> None:
+def _values(problem: ProblemData) -> None:
     if problem.coords is not None:
         _require(problem, np.abs(problem.coords) <= MAX_MAGNITUDE, "a coordinate is not a usable number")
         if problem.metric == "great_circle":
@@ -96,7 +94,7 @@ def _values(problem: Problem) -> None:
     _require(problem, problem.ready <= problem.due, "the time window closes before it opens")
 
 
-def _stops(problem: Problem) -> None:
+def _stops(problem: ProblemData) -> None:
     ends = [node for shipment in problem.shipments for node in (shipment.pickup, shipment.delivery)]
     per_type = (*problem.service_per_type.items(), *problem.setup_per_type.items())
     for node in (*problem.windows, *problem.skills, *problem.allowed, *dict(per_type), *ends):
@@ -115,15 +113,15 @@ def _stops(problem: Problem) -> None:
             raise InputError(f"{who} needs an amount from 0 to 1e15 for each of the load dimensions.")
         if problem.is_optional(pickup) != problem.is_optional(delivery):
             raise InputError(f"{who} must be optional at both ends, or at neither.")
-    for node, kinds in problem.allowed.items():
-        if not all(0 <= kind < len(problem.fleet.kinds) for kind in kinds):
+    for node, types in problem.allowed.items():
+        if not all(0 <= index < len(problem.fleet.kinds) for index in types):
             raise InputError(f"Node {problem.label(node)} allows a vehicle that is not in the fleet.")
     for edge in problem.fixed_edges:
         if edge[0] == edge[1] or not all(0 <= node < problem.size for node in edge):
             raise InputError(f"The fixed edge {edge[0]} to {edge[1]} does not join two nodes.")
 
 
-def _vehicles(problem: Problem) -> None:
+def _vehicles(problem: ProblemData) -> None:
     if not problem.vehicles:
         return
     if problem.fleet.size == 0:
@@ -144,7 +142,7 @@ def _vehicles(problem: Problem) -> None:
             raise InputError(f"{who}: its breaks do not fit, in their order, into its shift.")
 
 
-def _baseline(problem: Problem) -> None:
+def _baseline(problem: ProblemData) -> None:
     if (baseline := problem.baseline) is None:
         return
     visits = Counter(node for route in baseline.routes for node in route)
@@ -158,6 +156,6 @@ def _baseline(problem: Problem) -> None:
         raise InputError("Only a stop on one of the plan's routes can be pinned.")
 
 
-def _require(problem: Problem, holds: NDArray[np.bool_], cause: str) -> None:
+def _require(problem: ProblemData, holds: NDArray[np.bool_], cause: str) -> None:
     if not holds.all():
         raise InputError(f"Node {problem.label(int(np.argwhere(~holds)[0, 0]))}: {cause}.")

@@ -5,19 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 from solvers.model.features import Feature
 from solvers.model.problem import Problem
-from solvers.model.rules import Backhauls, Balance, Objective, Rounding
+from solvers.model.rules import Backhauls, Objective, Rule
 
 MINUTES_A_DAY = 24 * 60
-_ROUNDINGS = {
-    Rounding.EXACT: "exact distances",
-    Rounding.ROUND: "distances rounded to whole numbers",
-    Rounding.CEIL: "distances rounded up",
-    Rounding.FLOOR: "distances rounded down",
-    Rounding.DIMACS: "distances cut to one decimal",
-}
 _GOALS = {Objective.VEHICLES: "fewest vehicles first", Objective.PRIORITY: "most priority first"}
 
 
@@ -48,14 +42,22 @@ def listing(items: Sequence[str], most: int = 8) -> str:
     return shown if len(items) <= most else f"{shown} and {len(items) - most:,} more"
 
 
+def rule_phrase(rule: Rule, value: Any) -> str:
+    """A rule's value in a few words, such as "capacity 80"."""
+    if rule.choices:
+        return str(value.phrase)
+    phrase = rule.phrases[value != rule.default]
+    return phrase.format(amount(value), s="s" * (value != 1)) if "{}" in phrase else phrase
+
+
 def describe_rules(problem: Problem) -> list[str]:
     rules = problem.rules
-    ends = {kind.end is None for kind in problem.fleet.kinds}
+    ends = {vehicle.end is None for vehicle in problem.fleet.kinds}
     phrases = [
         "open and closed routes" if len(ends) > 1 else "open routes" if ends.pop() else "closed routes"
     ]
     if problem.metric.takes_rounding:
-        phrases.append(_ROUNDINGS[rules.rounding])
+        phrases.append(rules.rounding.label.lower())
     if math.isfinite(rules.capacity):
         phrases.append(f"capacity {amount(rules.capacity)}")
     if math.isfinite(rules.max_duration):
@@ -69,17 +71,15 @@ def describe_rules(problem: Problem) -> list[str]:
 
 
 def _fleet_phrases(problem: Problem) -> list[str]:
-    """A feature's own words, unless there is more to say."""
-    if problem.is_classic:
-        return []
+    """A phrase for each feature: its own name, unless there is more to say."""
     rules, size = problem.rules, problem.fleet.size
-    kinds = len({replace(kind, name="", count=1) for kind in problem.vehicles})
+    types = len({replace(vehicle, name="", count=1) for vehicle in problem.vehicles})
     fleet = "any number of vehicles" if size is None else counted(size, "vehicle")
     optional = 0 if problem.optional is None else int(problem.optional[problem.depots :].sum())
     names = ", ".join(problem.load_names)
     own = {
         Feature.DEPOTS: f"{problem.depots:,} depots",
-        Feature.VEHICLES: fleet + (f" of {kinds} kinds" if kinds > 1 else ""),
+        Feature.VEHICLES: fleet + (f" of {types} kinds" if types > 1 else ""),
         Feature.DIMENSIONS: f"{problem.dimensions} load dimensions" + (f" ({names})" if names else ""),
         Feature.SKILLS: "skills" if problem.skills else "stops that only some vehicles may serve",
         Feature.OPTIONAL: counted(optional, "optional stop"),
@@ -94,7 +94,7 @@ def _fleet_phrases(problem: Problem) -> list[str]:
         Feature.FIXED_EDGES: counted(len(problem.fixed_edges), "fixed edge"),
         Feature.BACKHAULS: Feature.BACKHAULS
         + " and no trip that only collects" * (rules.backhauls is Backhauls.STRICT),
-        Feature.BALANCE: f"routes balanced by {'duration' if rules.balance is Balance.DURATION else 'stops'}",
+        Feature.BALANCE: f"routes {rules.balance.phrase}",
     }
     phrases = (own.get(feature, feature.value) for feature in Feature if feature in problem.features)
     return list(filter(None, phrases))

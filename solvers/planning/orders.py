@@ -21,7 +21,7 @@ Amount = Annotated[float, Field(ge=0, le=MAX_MAGNITUDE)]
 Text = Annotated[str, Field(max_length=2000, pattern=r"^[^\x00]*$")]
 _PER_TYPE = ("service_per_type", "setup_per_type")
 _PER_NODE = (
-    *("ids", "names", "coords", "demand", "other_demand", "pickup", "service", "setup", "ready", "due"),
+    *("ids", "names", "coords", "deliveries", "pickup", "service", "setup", "ready", "due"),
     *("windows", "release", "optional", "prize", "priority", "skills", "allowed", "extras", "shipments"),
     *("fixed_edges", "place", "matrix", "durations", "profiles", "baseline", *_PER_TYPE),
 )

@@ -18,6 +18,8 @@ RECORDED = json.loads((STORED / "backup-1.json").read_text(encoding="utf-8"))
 
 def as_then(now, then):
     """Without the fields that have been added since, and the last bits of a sum."""
+    if isinstance(now, dict) and "speed_per_hour" in now:
+        now = now | {"speed": now["speed_per_hour"] / 60}
     if isinstance(then, dict):
         if "loads" in now:  # a route's load is now the first of these
             now = now | {"load": now["loads"][0]}
@@ -42,6 +44,12 @@ def test_a_backup_of_the_first_release_restores_and_opens_whole(transactional_db
         solution = run.solution()
         assert solution.feasible
         assert (solution.distance, solution.cost) == pytest.approx((run.distance, run.cost), rel=1e-12)
+        assert run.costs == pytest.approx({name: getattr(solution.costs, name) for name in run.costs})
+    assert set(Run.objects.values_list("preset", flat=True)) == {"", "published"}
+    assert {instance.name for instance in Instance.objects.filter(is_customer_list=True)} == {
+        "monday",
+        "legs",
+    }
     assert Instance.objects.get(name="monday").problem().label(1) == "01 (Bäckerei)"
     assert Habit.objects.get().columns == {"name": "name"}
 

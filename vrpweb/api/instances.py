@@ -7,14 +7,15 @@ from django.http import HttpResponse
 from ninja import File, Form, Query, Router, Schema, Status, UploadedFile
 from pydantic import BaseModel, Field, ValidationError
 
-from solvers import Backhauls, Balance, InputError, Objective, Rounding
+from solvers import InputError
 from solvers.io import is_benchmark_format
 from solvers.io.spreadsheets import Choices, Context, Reading, Upload, read_sheet
-from solvers.model import MAX_NODES
+from solvers.model import HOURLY_SPEED
 from solvers.roads import holds_on_roads
 from vrpweb.accounts.access import TeamRequest, get_owned, owned
 from vrpweb.api.common import FieldsError, Input, Page, Paging, Text, file_reply, paged
 from vrpweb.api.fleets import FleetOut, fleet_out
+from vrpweb.api.rules import RuleValues
 from vrpweb.instances import roads, services, views
 from vrpweb.instances.models import NAME_LENGTH, Instance
 from vrpweb.instances.sheets.details import keep_recipe, upload_details
@@ -27,25 +28,6 @@ from vrpweb.maps.sources import chosen_source
 router = Router(tags=["Instances"])
 
 M = TypeVar("M", bound=BaseModel)
-
-
-class RuleValues(Input):
-    """In a request, a rule that is left out stays as it is, and null lifts a limit."""
-
-    capacity: float | None = None
-    max_duration: float | None = None
-    """Travel plus service time of one route; in minutes for a spreadsheet."""
-    waiting_counts: bool = False
-    max_vehicles: int | None = Field(None, le=MAX_NODES)
-    open_routes: bool = False
-    objective: Objective = Objective.DISTANCE
-    rounding: Rounding = Rounding.EXACT
-    speed: float = 1.0
-    """Distance covered in one unit of time: km a minute, for a geographic spreadsheet."""
-    backhauls: Backhauls = Backhauls.MIXED
-    balance: Balance = Balance.NONE
-    balance_weight: float | None = None
-    allow_unserved: bool = False
 
 
 class BestKnownOut(Schema):
@@ -80,7 +62,7 @@ class InstanceOut(Schema):
 
     @staticmethod
     def resolve_rules(instance: Instance) -> dict[str, Any]:
-        return instance.rule_values
+        return instance.rules.to_json(instance.has_hourly_speed)
 
 
 class UploadOut(InstanceOut):
@@ -148,11 +130,16 @@ def upload_instance(
         choices = choices.model_copy(update={"fleet": tuple(_saved_fleet(request, options.fleet).rows)})
     if (changes.get("capacity") or 0) > 0 and not choices.capacity:  # the reader knows which load it is for
         choices = choices.model_copy(update={"capacity": (changes.pop("capacity"),)})
+    if "speed" in changes and choices.speed:
+        raise InputError(f"The speed is given twice. Give only {HOURLY_SPEED} among the rules.")
+    if (changes.get(HOURLY_SPEED) or 0) > 0:  # the reader sets vehicles' own speeds against it
+        choices = choices.model_copy(update={"speed": changes.pop(HOURLY_SPEED)})
     addresses, context = addresses_for(request.team), Context(changes, request.team.time_zone, is_kept=True)
     reading = read_sheet(upload, choices, companions, vehicles=fleet, locate=addresses, context=context)
     if reading.problem is None:
         raise _unreadable(reading)
-    problem = replace(reading.problem, rules=services.changed_rules(reading.problem.rules, changes))
+    problem = reading.problem
+    problem = replace(problem, rules=problem.rules.changed(changes, problem.has_hourly_speed))
     details: dict[str, Any] = {**upload_details(upload, reading, addresses), "name": options.name}
     notes = reading.findings.notes
     if options.save_fleet:
@@ -196,7 +183,7 @@ def get_original_file(request: TeamRequest, pk: int) -> HttpResponse:
 def make_variant(request: TeamRequest, pk: int, body: VariantIn) -> Status[Instance]:
     """The same customers under other rules."""
     instance = get_owned(request, Instance, pk=pk)
-    rules = services.changed_rules(instance.rules, body.rules.model_dump(exclude_unset=True))
+    rules = instance.rules.changed(body.rules.model_dump(exclude_unset=True), instance.has_hourly_speed)
     return Status(201, services.make_variant(instance, request.user, rules, body.name))
 
 

@@ -8,11 +8,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from solvers import Backhauls, Balance, Feature, Metric, Problem
-from solvers.model import Floats, amount, counted
+from solvers.model import HOURLY_SPEED, Floats, amount, counted
 from vrpweb.instances.fleet_tables import loads_text
-from vrpweb.instances.forms import BACKHAUL_LABELS, BALANCE_LABELS, objective_labels, shown_rules
+from vrpweb.instances.forms import objective_label
 from vrpweb.instances.models import Instance
-from vrpweb.instances.variants import ROUNDING_LABELS
 from vrpweb.maps.sources import describe
 
 KIND_TITLES = {
@@ -51,7 +50,7 @@ def describe_rules(instance: Instance, problem: Problem | None = None) -> list[t
     }
     unsaid = ("No limit", "Return to the depot") if Feature.VEHICLES in instance.features else ()
     rows = [
-        ("Objective", objective_labels(instance)[rules.objective]),
+        ("Goal", objective_label(rules.objective, instance.has_costs)),
         *((label, value) for label, value in for_all.items() if value not in unsaid),
         *(_fleet_rules(problem) if problem else ()),
         ("Time windows", "Yes" if instance.has_windows else "None"),
@@ -60,16 +59,16 @@ def describe_rules(instance: Instance, problem: Problem | None = None) -> list[t
     limits = [kind.max_duration for kind in problem.fleet.kinds] if problem else [rules.max_duration]
     if instance.has_windows and any(map(math.isfinite, limits)):
         rows.append(("Waiting", "Counts as route time" if rules.waiting_counts else "Not counted"))
-    speed = amount(shown_rules(instance, rules)["speed"])
     if roads := instance.roads:
         rows.append(("Measured", roads["measured"]))
         rows += [("Map data of", roads["data_date"])] if roads.get("data_date") else []
     elif Feature.DURATIONS in instance.features:
         rows.append(("Travel times", "From a matrix"))
     elif instance.has_hourly_speed:
+        speed = amount(rules.to_json(by_the_hour=True)[HOURLY_SPEED])
         rows.append(("Speed", f"{speed} {instance.distance_unit or 'units'}/h"))
     elif rules.speed != 1:
-        rows.append(("Speed", speed))
+        rows.append(("Speed", amount(rules.speed)))
     return rows
 
 
@@ -98,9 +97,9 @@ def _fleet_rules(problem: Problem) -> Iterator[tuple[str, str]]:
     if problem.fixed_edges:
         yield "Fixed edges", f"{len(problem.fixed_edges):,}"
     if rules.backhauls is not Backhauls.MIXED:
-        yield "Collections", BACKHAUL_LABELS[rules.backhauls]
+        yield "Collections", rules.backhauls.label
     if rules.balance is not Balance.NONE:
-        yield "Balance", BALANCE_LABELS[rules.balance]
+        yield "Balance", rules.balance.label
     if rules.allow_unserved:
         yield "What does not fit", "May be left out"
 
@@ -118,5 +117,5 @@ def _distances(instance: Instance) -> str:
         return f"Roads: {describe(instance.roads)}"
     metric = Metric(instance.metric)
     if metric.takes_rounding:
-        return f"{_METRICS[metric]}, {ROUNDING_LABELS[instance.rules.rounding]}"
+        return f"{_METRICS[metric]}, {instance.rules.rounding.phrase}"
     return _METRICS[metric] + ("" if instance.is_symmetric else ", asymmetric")

@@ -2,33 +2,36 @@
 
 from __future__ import annotations
 
+import threading
 from dataclasses import replace
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Any
 
+from cachetools import LRUCache, cached
 from django.db import models
 from django.urls import reverse
 
 from solvers import Algorithm, Feature, Metric, Problem, Rules
 from solvers.benchmarking.library import BestKnown
 from solvers.io import unpack
-from solvers.model import Outline
+from solvers.model import Outline, has_hourly_speed
 from vrpweb.accounts.models import Team, TeamOwned
+from vrpweb.instances.matrices import Matrix
 from vrpweb.instances.sheets.models import Draft, DraftFile, Habit, Recipe, RecipeFile, SavedFleet
 from vrpweb.maps.streets import Streets
 
 __all__ = ["Dataset", "Draft", "DraftFile", "Habit", "Instance", "Recipe", "RecipeFile", "SavedFleet"]
 
 NAME_LENGTH = 200
-_CACHED_UP_TO = 2_000_000  # bytes, packed
+_CACHED_BYTES = 64_000_000
 
 
 class Dataset(TeamOwned):
     """The customers as they were read, and the file they came from. Lists never load it."""
 
     digest = models.CharField(max_length=64)
-    packed = models.BinaryField()
-    packed_size = models.PositiveIntegerField()
+    first_digest = models.CharField(max_length=64, blank=True)  # in the format that it was first stored in
+    packed = models.BinaryField()  # all but its matrices
     original = models.BinaryField()
     filename = models.CharField(max_length=255, blank=True)
     sha256 = models.CharField(max_length=64, blank=True)
@@ -40,16 +43,36 @@ class Dataset(TeamOwned):
         return self.filename or self.digest
 
 
+class MatrixUse(models.Model):
+    dataset = models.ForeignKey(Dataset, models.CASCADE, related_name="matrix_uses")
+    role = models.CharField(max_length=20)  # a key of Packed.matrices
+    matrix = models.ForeignKey(Matrix, models.RESTRICT, related_name="uses")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["dataset", "role"], name="one_matrix_a_role")]
+
+    def __str__(self) -> str:
+        return self.role
+
+
+def memory_of(problem: Problem) -> int:
+    """Roughly the bytes that a problem takes, with the lists that are made to evaluate its routes."""
+    return 100_000 + 2_000 * problem.size + sum(matrix.nbytes for matrix in problem.matrices)
+
+
+def matrices_of(dataset_id: int) -> dict[str, Matrix]:
+    return {use.role: use.matrix for use in MatrixUse.objects.filter(dataset=dataset_id)}
+
+
 def problem_as_read(dataset_id: int) -> Problem:
-    digest, size = Dataset.objects.values_list("digest", "packed_size").get(pk=dataset_id)
-    return (_load_cached if size <= _CACHED_UP_TO else _load)(dataset_id, digest)
+    return _load(dataset_id, Dataset.objects.values_list("digest", flat=True).get(pk=dataset_id))
 
 
+@cached(LRUCache(_CACHED_BYTES, memory_of), lock=threading.Lock())
 def _load(dataset_id: int, digest: str) -> Problem:
-    return unpack(bytes(Dataset.objects.values_list("packed", flat=True).get(pk=dataset_id, digest=digest)))
-
-
-_load_cached = lru_cache(maxsize=16)(_load)
+    """The digest tells apart two datasets that have one id, before and after a backup is restored."""
+    data = Dataset.objects.values_list("packed", flat=True).get(pk=dataset_id, digest=digest)
+    return unpack(bytes(data), {role: matrix.values() for role, matrix in matrices_of(dataset_id).items()})
 
 
 class Instance(TeamOwned):
@@ -86,7 +109,7 @@ class Instance(TeamOwned):
     warnings = models.JSONField(default=list)
     csv_separator = models.CharField(max_length=1, default=",")
     decimal_mark = models.CharField(max_length=1, default=".")
-    load_unit = models.CharField(max_length=40, blank=True)  # of a single load: a classic problem stores none
+    load_unit = models.CharField(max_length=40, blank=True)  # of a single load
     day = models.DateField(null=True)  # of the work, where the file says
     column_ticks = models.JSONField(default=dict)  # see ticks.py
     roads = models.JSONField(null=True)  # where its matrices came from: maps.sources.Source.record
@@ -128,8 +151,7 @@ class Instance(TeamOwned):
 
     @property
     def has_hourly_speed(self) -> bool:
-        """Rules count speed by the minute, but people by the hour. A travel-time matrix needs none."""
-        return self.clock_times and self.distance_unit != "min"
+        return has_hourly_speed(self.clock_times, self.distance_unit)
 
     @property
     def is_in_straight_lines(self) -> bool:

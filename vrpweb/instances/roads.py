@@ -21,7 +21,7 @@ from solvers.roads.addresses import place_in_file
 from vrpweb.accounts.access import TeamRequest, get_owned
 from vrpweb.accounts.models import Team, User
 from vrpweb.instances.models import NAME_LENGTH, Dataset, Instance
-from vrpweb.instances.services import changed_rules, store_problem
+from vrpweb.instances.services import store_problem
 from vrpweb.instances.ticks import columns_of
 from vrpweb.maps.measurements import measure_then
 from vrpweb.maps.sources import STRAIGHT, Source, all_sources, chosen_source, covering, describe
@@ -99,7 +99,7 @@ def file_on_roads(
         return None
     warnings: list[str] = []
     problem = read_problem(data, filename, depot, warnings, request.team.time_zone)
-    problem = replace(problem, rules=changed_rules(problem.rules, changes or {}))
+    problem = replace(problem, rules=problem.rules.changed(changes or {}, problem.has_hourly_speed))
     source = source_for_upload(request.team, problem, choice)
     upload = {
         "filename": filename,

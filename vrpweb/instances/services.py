@@ -14,8 +14,9 @@ from django.db import transaction
 from solvers import Feature, Problem, Rules
 from solvers.benchmarking.library import Recognition, recognise
 from solvers.diagnostics import impossibilities
-from solvers.io import day_of, pack, read_problem
+from solvers.io import day_of, read_problem
 from vrpweb.accounts.models import Team, User
+from vrpweb.instances.datasets import delete_if_unused, store_dataset
 from vrpweb.instances.models import NAME_LENGTH, Dataset, Instance, problem_as_read
 from vrpweb.instances.ticks import key_of, team_ticks
 from vrpweb.instances.variants import variant_name
@@ -49,14 +50,16 @@ def store_problem(
     day: date | None = None,
     roads: Mapping[str, Any] | None = None,
     drivers_columns: Collection[str] | None = None,
+    like: Instance | None = None,
 ) -> Instance:
     """Keep a problem under its own rules. Storing the same thing again returns the first.
 
     `drivers_columns` are the titles of its `extras` that drivers see, in place of the allow-list's. What
-    the team has ticked or unticked goes before either.
+    the team has ticked or unticked goes before either. `like` has much the same places, so only what
+    differs from its matrices is stored.
     """
     listed = {} if drivers_columns is None else {key_of(t): t in drivers_columns for t in problem.extras}
-    dataset = _store_dataset(team, user, problem, filename, original)
+    dataset = store_dataset(team, user, problem, _printable(filename, 255), original, like)
     name = name or problem.name or PurePath(filename).stem
     # A workbook has no separator, and where decimals take a comma Excel expects a semicolon.
     usual_separator = ";" if decimal_mark == "," else ","
@@ -93,8 +96,8 @@ def store_file(
     found = recognise(problem, hashlib.sha256(data).hexdigest())
     conventions = [known.rules for known in found.conventions] if found else []
     usual, *others = conventions or [problem.rules]
-    first = changed_rules(usual, changes or {})
-    dataset = _store_dataset(team, user, problem, filename, data)
+    first = usual.changed(changes or {}, problem.has_hourly_speed)
+    dataset = store_dataset(team, user, problem, _printable(filename, 255), data)
     stem = (found.benchmark.name if found else problem.name) or PurePath(filename).stem
     # Benchmarks count time in units of their own, so a file with clock times holds someone's orders.
     upload = {
@@ -117,11 +120,6 @@ def store_file(
     ]
 
 
-def changed_rules(rules: Rules, changes: Mapping[str, Any]) -> Rules:
-    """`changes` are as in JSON: None lifts a limit."""
-    return Rules.from_json({**rules.to_json(), **changes})
-
-
 def make_variant(instance: Instance, user: User | None, rules: Rules, name: str = "") -> Instance:
     """The same customers under other rules. The instance and its runs stay as they are."""
     dataset = Dataset.objects.only("team", "sha256").get(pk=instance.dataset_id)
@@ -141,7 +139,7 @@ def delete_instance(instance: Instance) -> None:
     """Its runs go with it, and its data too unless a variant still uses that."""
     Instance.objects.select_for_update().filter(pk=instance.pk).first()  # a study may be adding runs to it
     instance.delete()
-    Dataset.objects.filter(pk=instance.dataset_id, instances=None).only("id").delete()
+    delete_if_unused(instance.team_id, instance.dataset_id)
 
 
 def _printable(text: str, length: int) -> str:
@@ -150,22 +148,6 @@ def _printable(text: str, length: int) -> str:
 
 def _sentences(warnings: Sequence[str]) -> list[str]:
     return [_printable(warning, 2000) for warning in warnings]
-
-
-def _store_dataset(
-    team: Team, user: User | None, problem: Problem, filename: str, original: bytes
-) -> Dataset:
-    packed = pack(problem)
-    sha256 = hashlib.sha256(original).hexdigest() if original else ""
-    digest = hashlib.sha256(packed)
-    digest.update(sha256.encode())
-    contents = {"packed": packed, "packed_size": len(packed), "original": original, "sha256": sha256}
-    dataset, _ = Dataset.objects.only("team", "sha256").get_or_create(
-        team=team,
-        digest=digest.hexdigest(),
-        defaults={"created_by": user, "filename": _printable(filename, 255), **contents},
-    )
-    return dataset
 
 
 def _store_instance(

@@ -72,6 +72,7 @@ def store_orders(
         decimal_mark=like.decimal_mark,
         day=plan.day,
         roads=like.roads,
+        like=like,
     )
 
 

@@ -9,14 +9,17 @@ from datetime import datetime
 from functools import lru_cache
 from typing import NamedTuple
 
+from cachetools import LRUCache, cached
+
 from solvers import Problem, Solution
 from solvers.evaluation import Verifier
 from solvers.model import Route, Visit
 from solvers.planning import Figures, figures_of, nodes_by_id
-from vrpweb.instances.models import Instance
+from vrpweb.instances.models import Instance, memory_of
 from vrpweb.routesheets.margin import with_margin
 
 _ROUTES_KEPT = 2000
+_CACHED_BYTES = 500_000_000  # about 25 plans of 1,000 stops on roads
 
 
 class Evaluation(NamedTuple):
@@ -51,11 +54,16 @@ class Workbench:
         return Evaluation(route, faults, list(self.evaluator.schedule(route)))
 
 
+def _memory_of(bench: Workbench) -> int:
+    """One that is larger than the cache is still kept, alone."""
+    return min(_CACHED_BYTES, memory_of(bench.problem))
+
+
 def workbench(orders: Instance) -> Workbench:
     return _cached(orders, orders.created_at)
 
 
-@lru_cache(maxsize=4)
+@cached(LRUCache(_CACHED_BYTES, _memory_of), lock=threading.Lock())
 def _cached(orders: Instance, created_at: datetime) -> Workbench:
     """The workbench, cached. The time tells apart two instances with one id, either side of a restore."""
     return Workbench(orders.problem())

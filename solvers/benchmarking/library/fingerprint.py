@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from solvers.model.problem import Problem
 
-_BY_NODE = ("other_demand", "pickup", "setup", "release", "optional", "prize", "priority")
+_BY_NODE = ("pickup", "setup", "release", "optional", "prize", "priority")
 _PER_TYPE = ("service_per_type", "setup_per_type")
 _OTHER_FIELDS = (
     "vehicles",
@@ -41,9 +41,8 @@ def fingerprint(problem: Problem) -> str:
     else:
         ranked = np.sort(problem.matrix, axis=1)
         places = np.column_stack([ranked[:, :8], ranked[:, -8:]])[row_of]
-    others = [values for name in _BY_NODE if (values := getattr(problem, name)) is not None]
     # Adding turns -0.0 into 0.0.
-    rows = np.round(np.column_stack([is_depot, places, needs, *others]), 6) + 0.0
+    rows = np.round(np.column_stack([is_depot, places, needs, *_further_columns(problem).values()]), 6) + 0.0
     order = np.lexsort(rows.T)
     digest = hashlib.sha256(problem.metric.encode() + _bytes(rows[order]))
     # Nodes that tie above stay in file order: a shuffled problem may be missed, but never mistaken.
@@ -58,9 +57,16 @@ def fingerprint(problem: Problem) -> str:
 
 def has_fleet_fields(problem: Problem) -> bool:
     """Whether the data, whatever the rules, go beyond those of a classic problem."""
-    arrays = [getattr(problem, name) for name in (*_BY_NODE, "place", "durations")]
-    is_used = [values is not None for values in arrays] + [getattr(problem, name) for name in _OTHER_FIELDS]
-    return problem.depots > 1 or any(is_used)
+    has_matrices = problem.place is not None or problem.durations is not None
+    is_used = any(getattr(problem, name) for name in _OTHER_FIELDS)
+    return problem.depots > 1 or has_matrices or is_used or bool(_further_columns(problem))
+
+
+def _further_columns(problem: Problem) -> dict[str, NDArray[Any]]:
+    """The nodes' data beyond one load and one window. The names are part of the catalogue's hashes."""
+    columns = {"other_demand": problem.deliveries[:, 1:] if problem.dimensions > 1 else None}
+    columns |= {name: getattr(problem, name) for name in _BY_NODE}
+    return {name: values for name, values in columns.items() if values is not None}
 
 
 def _fleet_facts(problem: Problem, order: NDArray[np.intp]) -> dict[str, Any]:
@@ -84,7 +90,7 @@ def _fleet_facts(problem: Problem, order: NDArray[np.intp]) -> dict[str, Any]:
     for kind, count in kinds:
         fleet[kind] += 10**9 if count is None else count
     return {
-        "columns": [name for name in (*_BY_NODE, "durations") if getattr(problem, name) is not None],
+        "columns": [*_further_columns(problem), *["durations"] * (problem.durations is not None)],
         "fleet": sorted(fleet.items()),
         "allowed": [] if problem.vehicles else sorted((rank[n], k) for n, k in problem.allowed.items()),
         "windows": sorted((rank[node], windows) for node, windows in problem.windows.items()),

@@ -252,7 +252,7 @@ def test_columns_that_say_nothing_leave_a_problem_classic():
     problem = line(
         [0, 1], demand=[[0], [1]], pickup=[0, 0], prize=[0, 0], windows={1: [(0, 5), (4, 9)]}, skills={1: []}
     )
-    assert (problem.is_classic, problem.kind, problem.due[1]) == (True, "VRPTW", 9)
+    assert (not problem.features, problem.kind, problem.due[1]) == (True, "VRPTW", 9)
 
 
 def test_an_algorithm_is_refused_a_rule_that_it_lacks_by_name():

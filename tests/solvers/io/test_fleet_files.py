@@ -85,7 +85,7 @@ def test_a_largest_number_as_a_windows_end_is_no_limit(text, node, end):
 
 def test_cordeaus_single_depot_and_site_dependent_types():
     plain = read("0 3 2 1\n0 50\n0 0 0 0 0 0 0\n1 3 4 2 7 1 1 1\n2 6 8 2 9 1 1 1")
-    assert (plain.is_classic, plain.rules, plain.total_demand) == (
+    assert (not plain.features, plain.rules, plain.total_demand) == (
         True,
         Rules(capacity=50, max_vehicles=3),
         16,

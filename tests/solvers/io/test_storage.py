@@ -1,8 +1,6 @@
-import json
 import math
-import zipfile
 from dataclasses import replace
-from io import BytesIO
+from importlib import import_module
 
 import pytest
 
@@ -91,24 +89,30 @@ def fields(problem):
     return {name: repr(getattr(problem, name)) for name in Problem.__dataclass_fields__}
 
 
-@pytest.mark.parametrize("name", PROBLEMS)
-def test_a_stored_problem_opens_whole(name):
-    assert fields(unpack(pack(PROBLEMS[name]))) == fields(PROBLEMS[name])
+def reopened(problem):
+    packed = pack(problem)
+    return unpack(packed.data, packed.matrices)
 
 
-@pytest.mark.parametrize("name", PROBLEMS)
-def test_format_1_still_opens_whole(name):
-    assert fields(unpack((STORED / f"instance-1-{name}.npz").read_bytes())) == fields(PROBLEMS[name])
-
-
-def test_a_fleet_opens_whole_and_so_does_format_2():
-    assert fields(unpack(pack(FLEET))) == fields(FLEET)
-    assert fields(unpack((STORED / "instance-2-fleet.npz").read_bytes())) == fields(FLEET)
+@pytest.mark.parametrize("problem", [*PROBLEMS.values(), FLEET, CREWS])
+def test_a_stored_problem_opens_whole(problem):
+    assert fields(reopened(problem)) == fields(problem)
 
 
 def test_format_3_opens_whole():
-    assert fields(unpack(pack(CREWS))) == fields(CREWS)
-    assert fields(unpack((STORED / "instance-3-crews.npz").read_bytes())) == fields(CREWS)
+    data = (STORED / "instance-3-crews.npz").read_bytes()
+    assert fields(unpack(data, pack(CREWS).matrices)) == fields(CREWS)
+
+
+@pytest.mark.parametrize(
+    ("name", "problem"),
+    [("1-places", PROBLEMS["places"]), ("1-matrix", PROBLEMS["matrix"]), ("2-fleet", FLEET)],
+)
+def test_a_released_format_migrates_to_what_would_be_written_today(name, problem):
+    convert = import_module("vrpweb.instances.migrations.0010_one_format").convert
+    data, digest, matrices = convert((STORED / f"instance-{name}.npz").read_bytes())
+    assert fields(unpack(data, matrices)) == fields(problem)
+    assert digest == pack(problem).digest
 
 
 @pytest.mark.parametrize(
@@ -139,15 +143,4 @@ def test_a_problem_past_a_limit_is_refused_unless_it_was_stored(data, complaint)
     with pytest.raises(InputError, match=complaint):
         Problem.create(coords=coords, **data)
     stored = Problem.create(coords=coords, **data, was_stored=True)
-    assert fields(unpack(pack(stored)).with_rules()) == fields(stored)
-
-
-@pytest.mark.parametrize("name", PROBLEMS)
-def test_a_classic_problem_is_still_stored_as_format_1(name):
-    def members(data):
-        with zipfile.ZipFile(BytesIO(data)) as archive:
-            return {member: archive.read(member) for member in archive.namelist()}
-
-    stored = members(pack(PROBLEMS[name]))
-    assert stored == members((STORED / f"instance-1-{name}.npz").read_bytes())
-    assert json.loads(stored["header.json"])["version"] == 1
+    assert fields(reopened(stored).with_rules()) == fields(stored)

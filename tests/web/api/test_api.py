@@ -41,8 +41,17 @@ def test_an_ambiguous_spreadsheet_is_asked_about_and_read_with_the_answer(api):
 
 def test_a_variant_changes_only_the_rules_that_are_named(api, square):
     variant = api("POST", f"/instances/{square.pk}/variants", {"rules": {"capacity": None}}).json()
-    unused = {"backhauls": "mixed", "balance": "none", "balance_weight": None, "allow_unserved": False}
-    assert variant["rules"] == square.rule_values | unused | {"capacity": None}
+    assert variant["rules"] == square.rule_values | {"capacity": None}
+
+
+def test_a_list_with_times_of_day_has_its_speed_by_the_hour_alone(api):
+    rows = b"id,lat,lon,window\nDepot,47.1,9.5,07:00-18:00\nA,47.2,9.5,08:00-12:00\nB,47.2,9.6,\n"
+    assert "speed_per_hour" in upload(api, "day.csv", rows, rules='{"speed": 40}').json()["error"]["message"]
+    day = upload(api, "day.csv", rows, rules='{"speed_per_hour": 30}').json()
+    assert day["rules"]["speed_per_hour"] == 30 and "speed" not in day["rules"]
+    assert Instance.objects.get().rules.speed == 0.5
+    assert upload(api, "day.csv", rows, choices='{"speed": 30}').json()["id"] == day["id"]
+    assert api("POST", f"/instances/{day['id']}/variants", {"rules": day["rules"]}).json()["id"] == day["id"]
 
 
 def test_lists_are_paged_and_filtered(api, square):

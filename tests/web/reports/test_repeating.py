@@ -141,7 +141,7 @@ def test_settings_of_format_1_still_repeat(team, square):
     [
         ({"seeds": "many"}, "seeds: Input should be"),
         ({"limits": {}}, "a time limit"),
-        ({"format": 2}, "format"),
+        ({"format": 3}, "format"),
     ],
 )
 def test_bad_settings_are_explained(change, message):

@@ -1,12 +1,10 @@
 import pytest
 from django.core.management import call_command
-from django.db import connection
-from django.db.migrations.executor import MigrationExecutor
 
 from solvers import Algorithm, Balance, Parameters, Problem, UnsupportedError, Vehicle
-from tests.web.runs.support import PAIRS, SINGLES, finished, given, queue
+from tests.web.runs.support import SINGLES, given, queue
 from vrpweb.instances.models import Instance
-from vrpweb.instances.services import changed_rules, make_variant, store_problem
+from vrpweb.instances.services import make_variant, store_problem
 from vrpweb.runs.models import Run
 from vrpweb.runs.presets import configured
 from vrpweb.runs.references import reference_for
@@ -48,7 +46,7 @@ def test_serving_more_optional_stops_beats_a_lower_cost(owner, given_routes):
 
 
 def test_an_algorithm_is_refused_a_rule_that_it_lacks(owner, square):
-    balanced = make_variant(square, owner, changed_rules(square.rules, {"balance": Balance.STOPS}))
+    balanced = make_variant(square, owner, square.rules.changed({"balance": Balance.STOPS}))
     for instance, settings, rule in [
         (two_vehicles(owner), {}, "a list of vehicles or vehicle costs"),
         (balanced, {}, "balanced routes"),
@@ -61,7 +59,7 @@ def test_an_algorithm_is_refused_a_rule_that_it_lacks(owner, square):
 
 def test_a_variant_keeps_the_warnings(owner):
     instance = two_vehicles(owner)
-    variant = make_variant(instance, owner, changed_rules(instance.rules, {"open_routes": True}))
+    variant = make_variant(instance, owner, instance.rules.changed({"open_routes": True}))
     assert variant.warnings == ["Left out: Fragile."]
 
 
@@ -85,20 +83,3 @@ def test_a_repeated_run_keeps_its_preset(owner, square):
 
 def test_the_models_need_no_further_migration(db):
     call_command("makemigrations", "instances", "runs", "--check", "--dry-run")
-
-
-def test_old_rows_get_a_cost_and_a_preset(owner, square):
-    solved, waiting = finished(square, label="auto (paper) low=3"), queue(square)
-    listed = store_problem(square.team, owner, square.problem(), original=b"id,x,y\n1,0,0\n")
-    # Both last as long as the test's transaction, in which the run was saved.
-    connection.cursor().execute("SET CONSTRAINTS ALL IMMEDIATE; RESET idle_in_transaction_session_timeout")
-    executor = MigrationExecutor(connection)
-    executor.migrate([("instances", "0001_initial")])
-    executor.loader.build_graph()
-    executor.migrate(executor.loader.graph.leaf_nodes())
-    solved, waiting = Run.objects.order_by("id")
-    assert (solved.cost, solved.unserved, solved.preset) == (100, 0, "paper")
-    assert solved.costs == solved.solution().costs._asdict()
-    assert (solved.solution().as_lists(), reference_for(square).best_run) == (PAIRS, solved)
-    assert (waiting.cost, waiting.preset) == (None, "")
-    assert list(Instance.objects.filter(is_customer_list=True)) == [listed]

@@ -9,16 +9,13 @@ from typing import Any
 
 from django import forms
 
-from solvers import Backhauls, Balance, Objective, Problem
+from solvers import Objective, Problem
 from solvers.io.spreadsheets import USUAL_SPEEDS, USUAL_START, Reading, Role, numeral, parse_time
-from solvers.model import amount
+from solvers.model import RULES, amount
+from vrpweb.instances.forms import objective_label, rule_field
 from vrpweb.instances.models import NAME_LENGTH
 
 FURTHER_CAPACITY = "capacity:"  # and the load column's title
-_AIMS_OF_A_FLEET = [
-    (Objective.DISTANCE, "The lowest cost"),
-    (Objective.VEHICLES, "The fewest vehicles, then cost"),
-]
 LONGEST_TEXT = 300
 LIMITS = ("capacity", "max_vehicles", "shift", "ending")
 _FOR_THE_FLEET = "Also applies to every vehicle of the fleet"
@@ -27,6 +24,12 @@ _GOALS = ("priorities", "backhauls", "balance")
 
 def _hint(placeholder: str) -> dict[str, str]:
     return {"placeholder": placeholder}
+
+
+def _aim(has_costs: bool) -> forms.ChoiceField:
+    """The objective, but for priorities, which have a field of their own."""
+    choices = {aim: objective_label(aim, has_costs) for aim in (Objective.DISTANCE, Objective.VEHICLES)}
+    return forms.ChoiceField(label=RULES["objective"].label, required=False, choices=choices)
 
 
 class HoursField(forms.CharField):
@@ -79,33 +82,14 @@ class VehiclesForm(forms.Form):
         required=False,
         choices=[("return", "Return to the depot"), ("open", "Finish there")],
     )
-    objective = forms.ChoiceField(
-        label="Aim for",
-        required=False,
-        choices=[
-            (Objective.DISTANCE, "The shortest distance"),
-            (Objective.VEHICLES, "The fewest vehicles, then distance"),
-        ],
-    )
+    objective = _aim(has_costs=False)
     priorities = forms.ChoiceField(
         label="If not everything fits",
         required=False,
         choices=[("first", "Serve the most important first"), ("ignore", "Serve as many as possible")],
     )
-    backhauls = forms.ChoiceField(
-        label="Collections",
-        required=False,
-        choices=[
-            (Backhauls.MIXED, "Anywhere on the route"),
-            (Backhauls.LAST, "After all deliveries"),
-            (Backhauls.STRICT, "After all deliveries, and never alone"),
-        ],
-    )
-    balance = forms.ChoiceField(
-        label="Keep the routes about equal",
-        required=False,
-        choices=[(Balance.NONE, "No"), (Balance.DURATION, "In duration"), (Balance.STOPS, "In stops")],
-    )
+    backhauls = rule_field(RULES["backhauls"])
+    balance = rule_field(RULES["balance"])
     name = forms.CharField(label="Name of this plan", required=False, max_length=NAME_LENGTH)
 
     def clean_start(self) -> float | None:
@@ -136,7 +120,7 @@ class VehiclesForm(forms.Form):
             elif is_said[name] and name in LIMITS:
                 fields[name].help_text = _FOR_THE_FLEET
         if mapping.vehicles:
-            fields["objective"] = forms.ChoiceField(label="Aim for", required=False, choices=_AIMS_OF_A_FLEET)
+            fields["objective"] = _aim(has_costs=True)
         if not any(stop.priority for stop in customers):
             del fields["priorities"]
         if not any(stop.collects and not stop.shipment for stop in customers):

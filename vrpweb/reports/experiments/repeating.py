@@ -11,7 +11,7 @@ from typing import Any, Literal
 from django.db.models import F, Max
 from pydantic import BaseModel, ValidationError
 
-from solvers import InputError, get_algorithm
+from solvers import InputError, Rules, get_algorithm
 from solvers.model import listing
 from vrpweb.accounts.access import listed
 from vrpweb.accounts.models import Team
@@ -42,7 +42,8 @@ class Configuration(BaseModel):
 class Settings(BaseModel):
     """People keep these files: give each new field a default."""
 
-    format: Literal[1] = 1
+    format: Literal[1, 2] = 1
+    """In format 1, digests are those of instances as they were stored before 0.6."""
     title: str = ""
     instances: list[NamedInstance]
     configurations: list[Configuration]
@@ -72,6 +73,7 @@ def settings_of(experiment: Experiment) -> Settings:
         "iterations": examples[0].iteration_limit,
     }
     return Settings(
+        format=2,
         title=experiment.title,
         instances=list(map(_named, instances_of(experiment))),
         configurations=[Configuration.model_validate(run, from_attributes=True) for run in examples],
@@ -118,14 +120,19 @@ def read_settings(data: bytes, filename: str) -> Settings:
 
 def repetition(team: Team, settings: Settings) -> Design:
     """On the team's own copies of the instances."""
-    held: dict[str, list[tuple[NamedInstance, Instance]]] = defaultdict(list)
-    for instance in listed(Instance).filter(team=team).annotate(digest=F("dataset__digest")).order_by("id"):
+    held: dict[str, list[Instance]] = defaultdict(list)
+    own = listed(Instance).filter(team=team).order_by("id")
+    for instance in own.annotate(digest=F("dataset__digest"), first_digest=F("dataset__first_digest")):
         named = _named(instance)
-        for key in filter(None, (named.digest, named.benchmark)):
-            held[key].append((named, instance))
+        # A file that is uploaded anew has no digest of format 1, so there its name has to do.
+        first = instance.first_digest or f"name {named.name}"
+        for key in filter(None, (named.digest, named.benchmark, first if settings.format == 1 else "")):
+            held[key].append(instance)
     found, missing = [], []
     for wanted in settings.instances:
-        same = [i for named, i in held[wanted.digest] + held[wanted.benchmark] if named.rules == wanted.rules]
+        candidates = held[wanted.digest] + held[wanted.benchmark or f"name {wanted.name}"]
+        rules = Rules.from_json(wanted.rules)
+        same = [instance for instance in candidates if instance.rules == rules]
         found += sorted(same, key=lambda instance: instance.name != wanted.name)[:1]
         missing += [wanted.benchmark or wanted.name] * (not same)
     if missing:

@@ -77,7 +77,7 @@ def _facts(problem: Problem, solution: Solution) -> dict[str, Any]:
         "cost_parts": parts if problem.has_costs else [],
         "unserved": [problem.label(node) for node in solution.unserved[:LISTED]],
         "routes": []
-        if problem.is_classic
+        if not problem.features
         else [(problem.fleet.name(route.vehicle), route) for route in solution.routes[:LISTED]],
     }
 
@@ -117,7 +117,7 @@ def _plot(
         "unserved": [solution.unserved for solution in solutions],
         "vehicles": [
             {}
-            if problem.is_classic
+            if not problem.features
             else {stop: problem.fleet.name(r.vehicle) for r in solution.routes for stop in r.customers}
             for solution in solutions
         ],

@@ -23,7 +23,7 @@ from solvers.io.spreadsheets.values.times import is_span_of_day, is_time_of_day,
 from solvers.io.spreadsheets.values.types import says_no, says_yes
 from solvers.io.spreadsheets.values.units import DURATIONS, factor, unit_in
 from solvers.io.spreadsheets.words import words_of
-from solvers.model.rules import Backhauls, Balance, Objective, Rounding
+from solvers.model.rules import RULES
 from solvers.model.wording import amount, listing
 
 _LABELS = {
@@ -35,17 +35,13 @@ _LABELS = {
 }
 _YES_OR_NO = {"yes": True, "no": False}
 WORDED_RULES: dict[str, tuple[str, dict[str, Any]]] = {
-    "open_routes": ("Finish at the last stop", _YES_OR_NO),
-    "waiting_counts": ("Waiting counts", _YES_OR_NO),
-    "allow_unserved": ("Leave out what does not fit", _YES_OR_NO),
-    "objective": ("Goal", {"cost": Objective.DISTANCE} | {goal.value: goal for goal in Objective}),
-    "backhauls": ("Collections", {order.value: order for order in Backhauls}),
-    "balance": ("Balance", {what.value: what for what in Balance}),
-    "rounding": ("Rounding", {way.value: way for way in Rounding}),
+    name: (rule.label, rule.words or _YES_OR_NO)
+    for name, rule in RULES.items()
+    if rule.choices or rule.annotation is bool
 }
 """The label and values of each field of `Rules` that is a word."""
 UNWRITTEN = "Rules that no sheet can hold"
-BALANCE_WEIGHT, LOAD_UNIT = "Balance weight", "Unit of the load"
+BALANCE_WEIGHT, LOAD_UNIT = RULES["balance_weight"].label, "Unit of the load"
 _WORDED = {words_of(key): name for name, (label, _) in WORDED_RULES.items() for key in (label, name)}
 
 

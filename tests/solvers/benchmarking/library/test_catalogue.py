@@ -166,7 +166,7 @@ def test_an_independent_referee_agrees_with_the_cost(name, tmp_path):
 FLEET_CHANGES = {
     "depots": 2,
     "vehicles": (Vehicle(count=None),),
-    "other_demand": np.ones((201, 1)),
+    "deliveries": np.ones((201, 2)),
     "pickup": np.ones((201, 1)),
     "windows": {1: ((0, 5), (9, np.inf))},
     "setup": np.ones(201),
@@ -196,7 +196,12 @@ def test_a_copy_with_any_fleet_rule_is_another_problem():
     assert len({fingerprint(copy) for copy in [problem, *copies]}) == len(copies) + 1
     assert not any(recognise(copy, find_benchmark("O1").sha256) for copy in copies)
     names = [field.name for field in fields(Problem)]
-    assert set(names[names.index("depots") :]) == {*FLEET_CHANGES, "place", "load_names", "source_terms"}
+    assert {"deliveries", *names[names.index("depots") :]} == {
+        *FLEET_CHANGES,
+        "place",
+        "load_names",
+        "source_terms",
+    }
 
 
 def test_a_name_that_sets_share_is_told_apart_by_its_set():

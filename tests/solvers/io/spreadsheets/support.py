@@ -198,7 +198,7 @@ def writable_fleet(seed):
             values[nodes] = 0
         return values
 
-    loads = {name: without(getattr(problem, name)) for name in ("demand", "other_demand", "pickup")}
+    loads = {name: without(getattr(problem, name)) for name in ("deliveries", "pickup")}
     service = without(problem.service, list(range(problem.depots)))
     ids = tuple(f"{'D' if node < problem.depots else 'C'}{node}" for node in range(problem.size))
     return replace(problem, **loads, ids=ids, service=service, baseline=None, clock_times=seed % 3 > 0)

@@ -32,7 +32,7 @@ def vehicles_of(problem):
 def test_a_plain_list_sent_with_its_empty_table_stays_classic(owner_client):
     blank = {"fleet-header": ["Name", "Count"], "fleet-cell": ["", " "], "balance": "none"}
     send(owner_client, upload(owner_client, LIST), action="save", capacity="1300", **blank)
-    assert (saved().is_classic, saved().rules.capacity) == (True, 1300)
+    assert (not saved().features, saved().rules.capacity) == (True, 1300)
 
 
 def test_each_load_has_a_capacity_and_a_warning_until_it_does(owner_client):
@@ -62,7 +62,7 @@ def test_a_typed_fleet_is_saved_for_the_teams_next_upload(owner_client, teammate
 
     for action in ("use", "delete"):
         page = send(outsider_client, upload(outsider_client, LIST), fleet=f"{action}:{key}")
-        assert "Weekdays" not in page.text and page.context["preview"].problem.is_classic
+        assert "Weekdays" not in page.text and not page.context["preview"].problem.features
     send(teammate_client, other_layout, fleet=f"delete:{key}")
     assert not SavedFleet.objects.exists()
 

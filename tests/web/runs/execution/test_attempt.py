@@ -5,7 +5,7 @@ from django.utils import timezone
 
 from solvers import Ending
 from tests.web.runs.support import PAIRS, SINGLES, finished, queue, search
-from vrpweb.instances.services import changed_rules, make_variant
+from vrpweb.instances.services import make_variant
 from vrpweb.runs.execution import bell, limits, sweeper
 from vrpweb.runs.execution.attempt import Attempt
 from vrpweb.runs.models import Batch, Run
@@ -27,7 +27,7 @@ def test_a_finished_run_has_the_verified_cost_and_how_it_was_made(square):
 
 
 def test_routes_that_break_a_rule_are_kept_but_have_no_figures(square, owner):
-    small_fleet = make_variant(square, owner, changed_rules(square.rules, {"max_vehicles": 2}))
+    small_fleet = make_variant(square, owner, square.rules.changed({"max_vehicles": 2}))
     run = finished(small_fleet, "end")
     assert (run.status, run.distance, run.vehicles) == ("none_found", None, None)
     assert "the fleet has 2" in run.solution().violations[0]

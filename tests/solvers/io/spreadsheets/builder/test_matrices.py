@@ -140,7 +140,7 @@ def test_closed_legs(mark):
 
 
 def test_a_long_leg_is_not_taken_for_a_closed_one():
-    assert problem_of(labelled(NAMES, matrix=[[0, 5, 7, 4210], *ONE_WAY[1:]]), depot="Yard").is_classic
+    assert not problem_of(labelled(NAMES, matrix=[[0, 5, 7, 4210], *ONE_WAY[1:]]), depot="Yard").features
 
 
 def test_distances_and_travel_times_are_used_together():
@@ -148,7 +148,7 @@ def test_distances_and_travel_times_are_used_together():
     data = as_xlsx({"Stops": LIST, "Fahrzeit (s)": seconds, "Entfernung (km)": labelled(NAMES)})
     problem = problem_of(data)
     assert (problem.matrix.tolist(), (problem.durations / 2).tolist()) == (ONE_WAY, ONE_WAY)
-    assert problem_of(data, duration_sheet="none").is_classic
+    assert not problem_of(data, duration_sheet="none").features
 
 
 def test_legs_may_have_both_a_distance_and_a_time():

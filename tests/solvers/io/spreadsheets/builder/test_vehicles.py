@@ -130,7 +130,7 @@ def test_vehicles_may_stand_in_a_block_below_the_stops():
 
 def test_a_sheet_called_vehicles_may_hold_plain_settings():
     problem = problem_of(workbook([["Capacity", 500], ["Vehicles", 3]], ONE_LOAD))
-    assert (problem.is_classic, problem.rules.capacity, problem.rules.max_vehicles) == (True, 500, 3)
+    assert (not problem.features, problem.rules.capacity, problem.rules.max_vehicles) == (True, 500, 3)
 
 
 def test_units_are_converted():
@@ -377,7 +377,7 @@ def test_a_capacity_for_each_load_from_left_to_right():
 def test_a_load_without_a_capacity_stays_a_detail_and_the_problem_classic():
     stops = [row for row in STOPS if row[0] != "S"]
     problem = problem_of(stops, capacity=[None, 3])
-    assert (problem.is_classic, problem.total_demand, problem.rules.capacity) == (True, 4, 3)
+    assert (not problem.features, problem.total_demand, problem.rules.capacity) == (True, 4, 3)
     assert list(problem.extras) == ["Weight (kg)"]
     assert 'No capacity is given for "Weight (kg)"' in notes_of(stops, capacity=[None, 3])
 

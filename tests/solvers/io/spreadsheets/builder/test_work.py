@@ -161,7 +161,7 @@ def test_a_shipment_with_one_end_is_asked_about(rest):
 
 
 def test_one_priority_for_all_changes_nothing():
-    assert problem_of(listed("Priority", "normal", "normal")).is_classic
+    assert not problem_of(listed("Priority", "normal", "normal")).features
 
 
 @pytest.mark.parametrize(

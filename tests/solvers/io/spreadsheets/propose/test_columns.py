@@ -175,7 +175,7 @@ def test_labels_and_driving_times_are_not_times_at_a_stop(header):
 def test_a_column_that_could_change_the_plan_is_asked_about(header, cells, offered):
     question = question_of(with_column(header, cells))
     assert (question.path, offered in question.answers) == (("columns", header), True)
-    assert problem_of(with_column(header, cells), columns={header: "extra"}).is_classic
+    assert not problem_of(with_column(header, cells), columns={header: "extra"}).features
 
 
 @pytest.mark.parametrize(
@@ -186,7 +186,7 @@ def test_a_column_that_could_change_the_plan_is_asked_about(header, cells, offer
     ],
 )
 def test_what_no_answer_could_put_in_the_plan_is_a_warning(header, cells, said):
-    assert problem_of(with_column(header, cells)).is_classic
+    assert not problem_of(with_column(header, cells)).features
     (warning,) = warnings_of(with_column(header, cells))
     assert f'"{header}"' in warning and said in warning
 
@@ -228,5 +228,5 @@ def test_amounts_in_brackets_are_no_places():
     ],
 )
 def test_an_ordinary_detail_gets_no_warning(header, cells):
-    assert problem_of(with_column(header, cells)).is_classic
+    assert not problem_of(with_column(header, cells)).features
     assert warnings_of(with_column(header, cells)) == []
