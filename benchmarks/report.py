@@ -2,16 +2,18 @@
 
 The runs are made up, as solving is not what is measured: 100 instances, 10 configurations and 5 seeds, each
 with a trace of 200 improvements, and 1% of them failed. Times are from the request until the verdict and
-tables are painted in Chromium, and until every chart is; or, for an export, until it has arrived.
+tables are painted in Chromium, until the first chart is, and until all are, scrolling to each in turn; or,
+for an export, until it has arrived. CPU time is that of the web server, PostgreSQL and Chromium together.
 """
 
 from __future__ import annotations
 
 import argparse
 import time
-from statistics import median
+from contextlib import suppress
 
 import numpy as np
+import psutil
 from django.db import connection
 from playwright.sync_api import Page
 
@@ -20,13 +22,13 @@ from benchmarks.server import Server, server
 from solvers import Problem, Rules
 from vrpweb.accounts.models import Team
 from vrpweb.instances.services import store_problem
+from vrpweb.reports.digests import digest_runs
 from vrpweb.reports.exports import FORMATS
 from vrpweb.reports.models import Experiment
 from vrpweb.reports.saving import save_report
 from vrpweb.runs.models import Batch, Output, Run, Status
 
 TRACE_POINTS = 200
-ALL_DRAWN = '() => !document.querySelector("[data-figure]:not([data-drawn])")'
 
 
 def fill(team: Team, instances: int, configurations: int, seeds: int) -> Experiment:
@@ -59,6 +61,7 @@ def fill(team: Team, instances: int, configurations: int, seeds: int) -> Experim
             for seed in range(1, seeds + 1)
         )
         Output.objects.bulk_create(Output(run=run, routes=[], trace=trace_of(run)) for run in runs)
+    digest_runs(batch.runs.all())  # as a worker does when a run ends
     with connection.cursor() as cursor:
         cursor.execute("ANALYZE")
     return Experiment.objects.create(team=team, batch=batch)
@@ -70,29 +73,38 @@ def trace_of(run: Run) -> list[list[float]]:
     return [[at, 100 * step, 5, cost] for step, (at, cost) in enumerate(zip(moments, costs, strict=True))]
 
 
-def open_report(page: Page, address: str) -> tuple[float, float]:
+def clocks() -> np.ndarray:
+    """Wall seconds, and the CPU seconds of every process that this one has started."""
+    used = 0.0
+    for process in psutil.Process().children(recursive=True):
+        with suppress(psutil.Error):
+            used += sum(process.cpu_times()[:4])
+    return np.array([time.perf_counter(), used])
+
+
+def open_report(page: Page, address: str) -> np.ndarray:
+    """The clocks' readings for the tables, the first chart and the last."""
     page.goto("about:blank")
-    started = time.perf_counter()
+    started = clocks()
     page.goto(address, wait_until="domcontentloaded", timeout=300_000)
     page.evaluate(PAINTED)
-    tables = time.perf_counter() - started
+    readings = [clocks()]
     if not page.locator(".verdict").count():
         raise RuntimeError(f"{address} did not show a report.")
-    page.wait_for_function(ALL_DRAWN, timeout=120_000)
-    page.evaluate(PAINTED)
-    return tables, time.perf_counter() - started
+    for figure in page.locator("figure").all():
+        figure.evaluate("card => card.scrollIntoView()")
+        figure.locator("[data-drawn] svg").first.wait_for(timeout=120_000)
+        page.evaluate(PAINTED)
+        readings.append(clocks())
+    return np.array([*readings[:2], readings[-1]]) - started
 
 
 def measure(site: Server, pages: dict[str, str], repeats: int) -> None:
-    print(
-        "| Report | Tables, median, s | Last chart, first time, s | Last chart, median, s |\n"
-        "| --- | ---: | ---: | ---: |"
-    )
+    print("| Median s (CPU s) | Tables | First chart | Last chart |\n| --- | ---: | ---: | ---: |")
     with signed_in_page(site) as page:
         for name, path in pages.items():
-            opened = [open_report(page, site.origin + path) for _ in range(repeats)]
-            tables, charts = zip(*opened, strict=True)
-            print(f"| {name} | {median(tables):.2f} | {charts[0]:.2f} | {median(charts):.2f} |", flush=True)
+            medians = np.median([open_report(page, site.origin + path) for _ in range(repeats)], axis=0)
+            print(f"| {name} |", *(f"{wall:.2f} ({cpu:.2f}) |" for wall, cpu in medians), flush=True)
 
 
 def main() -> None:

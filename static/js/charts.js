@@ -60,7 +60,7 @@ const figures = new Map();
  */
 export async function draw(element, figure) {
   figures.set(element, figure);
-  const Plotly = await loadPlotly();
+  const Plotly = window.Plotly ?? (await loadPlotly()); // printing cannot wait
   const { data, layout, config } = typeof figure === "function" ? figure() : figure;
   return Plotly.react(element, data, { uirevision: "kept", ...layout, template: template() }, { ...CONFIG, ...config });
 }

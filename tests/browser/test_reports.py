@@ -11,7 +11,9 @@ from scipy import stats
 
 from solvers import Problem, Rules
 from tests.web.reports.plugin import greedy  # noqa: F401
+from tests.web.reports.snapshots import snapshot
 from vrpweb.instances.services import store_problem
+from vrpweb.reports.models import Report
 from vrpweb.runs.models import Run
 from vrpweb.runs.services import record_solution
 
@@ -66,12 +68,14 @@ def check_figures(page, distances):
         f"{test.pvalue:.4f}",
     ]
     expect(page.locator(".verdict h2")).to_have_text(f"{CALM} is best across these 7 instances.")
-    expect(page.locator("[data-figure][data-drawn]")).to_have_count(8, timeout=60_000)
+    for figure in page.locator("figure").all():
+        figure.scroll_into_view_if_needed()
+        expect(figure.locator(".cartesianlayer")).to_be_visible()
     convergence = page.locator("figure:has([data-figure=convergence])")
     convergence.get_by_label("Instance", exact=True).select_option(label="Town 3")
-    expect(convergence.locator(".key button")).to_have_text([CALM, WILD])
-    page.locator("[data-figure=heat] > svg").hover()
-    expect(page.locator("[data-figure=heat] .tip")).to_contain_text(" on Town ")
+    expect(convergence.locator(".legendtext")).to_have_text([CALM, WILD])
+    page.locator("[data-figure=heat] .nsewdrag").hover()
+    expect(page.locator("[data-figure=heat] .hovertext")).to_contain_text("on Town ")
 
 
 def download(page, title, path):
@@ -118,6 +122,34 @@ def test_from_an_experiment_to_a_shared_and_exported_report(page, team, tmp_path
     page.context.set_offline(True)
     page.goto(file.as_uri())
     check_figures(page, distances)
+
+
+def test_charts_wait_to_be_seen_or_printed_and_then_zoom_hide_lines_and_keep_names_as_text(page, team):
+    names = ["<b>a</b> %{y}", '<a href="/x">b</a>&lt;']
+    taken = snapshot({name: [[101 + n + at] for at in range(30)] for n, name in enumerate(names)})
+    facts = {"taken_at": taken.taken_at, "run_count": 60}
+    page.goto(
+        Report.objects.create(team=team, title="Wide", snapshot=taken.pack(), **facts).get_absolute_url()
+    )
+    page.wait_for_function("() => window.Plotly")
+    expect(page.locator("[data-drawn]")).to_have_count(0)
+
+    sizes = page.locator("[data-figure=sizes]")
+    sizes.scroll_into_view_if_needed()
+    expect(sizes.locator(".legendtext")).to_have_text(names)
+    sizes.locator(".legendtoggle").first.click()
+    expect(sizes.locator(".scatterlayer .point")).to_have_count(30)
+    sizes.locator(".scatterlayer .point").nth(20).hover(force=True)
+    expect(sizes.locator(".hovertext")).to_have_text(f"{names[1]}I21: 22.00%")
+    span = "chart => chart.layout.yaxis.range[1] - chart.layout.yaxis.range[0]"
+    whole = sizes.evaluate(span)
+    sizes.get_by_label("Zoom in").click()
+    assert sizes.evaluate(span) < whole
+
+    last = page.locator("[data-figure=difference] .ytick")
+    expect(last).to_have_count(0)
+    page.pdf()
+    expect(last).to_contain_text(names)
 
 
 def test_two_large_solutions_are_drawn_side_by_side_without_a_marker_for_each_stop(page, team):

@@ -10,7 +10,7 @@ from tests.stored import STORED
 from vrpweb.accounts.models import ApiToken, Membership
 from vrpweb.instances.models import Draft, Habit, Instance
 from vrpweb.reports.exports import FORMATS
-from vrpweb.reports.models import Experiment, Report
+from vrpweb.reports.models import Experiment, Report, TraceDigest
 from vrpweb.runs.models import Configuration, Run
 
 RECORDED = json.loads((STORED / "backup-1.json").read_text(encoding="utf-8"))
@@ -32,6 +32,11 @@ def as_then(now, then):
 def test_a_backup_of_the_first_release_restores_and_opens_whole(transactional_db, client, settings, tmp_path):
     settings.HOME = type(settings.HOME)(tmp_path)  # for the copy that an upgrade makes
     call_command("restore", STORED / "backup-1.dump", "--yes")
+    experiment = Experiment.objects.get()
+    assert TraceDigest.objects.count() == experiment.runs.count() > 0
+    assert {(run.time_limit, run.iteration_limit) for run in experiment.runs} == {
+        (experiment.limits["seconds"], experiment.limits["iterations"])
+    }
     assert "Ants and auto" in client.get(RECORDED["share"]).text
 
     member = Membership.objects.get(user__username="planner")

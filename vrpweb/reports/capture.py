@@ -4,30 +4,28 @@ from __future__ import annotations
 
 import json
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from django.db.models import QuerySet, TextField
 from django.db.models.functions import Cast
 from django.utils import timezone
-from pydantic_core import from_json
 
 from solvers import list_algorithms
+from solvers.benchmarking.library import BestKnown
 from solvers.model import Floats
 from solvers.runtime import Improvement, deadline
 from vrpweb.instances.library.holdings import distinct_names
 from vrpweb.instances.models import Instance
 from vrpweb.reports.analysis.snapshot import Entrant, Outcome, Snapshot, Trial
 from vrpweb.reports.analysis.wording import budget
+from vrpweb.reports.digests import digests
 from vrpweb.reports.subjects import citations, reading_order, subject_of
-from vrpweb.reports.traces import WORST_GAP, comparable_points, gaps_at, primal_integral, until
-from vrpweb.runs.models import ACTIVE, MISSED, Output, Run, Status
-from vrpweb.runs.references import Reference, references
+from vrpweb.reports.traces import WORST_GAP, Points, chart_times, gaps_at, primal_integral
+from vrpweb.runs.models import ACTIVE, MISSED, Run, Status
+from vrpweb.runs.references import references
 from vrpweb.runs.setups import naming_preset
-
-TIME_POINTS = 48
-FIRST_TIME = 0.01
 
 _COPIED = (
     *("id", "status", "seed", "vehicles", "distance", "cost", "costs", "unserved", "seconds", "cpu_seconds"),
@@ -36,7 +34,7 @@ _COPIED = (
 )
 _OTHERS = (
     *("instance_id", "label", "algorithm", "preset", "uploaded", "allow_unserved", "settings"),
-    *MISSED,
+    *("finished_at", *MISSED),
 )
 _OUTCOMES: dict[str, Outcome] = {
     Status.SOLVED: Outcome.FINISHED,
@@ -45,8 +43,8 @@ _OUTCOMES: dict[str, Outcome] = {
 }
 
 
-def capture(runs: QuerySet[Run], *, traces: bool = True) -> Snapshot:
-    """`traces` are most of the work, and only charts and the primal integral need them."""
+def capture(runs: QuerySet[Run], *, curves: bool = True) -> Snapshot:
+    """A snapshot of the runs that have ended. `curves` adds their gaps over time, which only charts show."""
     # As text, parameters can be compared without being parsed; PostgreSQL orders their keys.
     every = (
         runs.annotate(settings=Cast("parameters", TextField()))
@@ -58,18 +56,23 @@ def capture(runs: QuerySet[Run], *, traces: bool = True) -> Snapshot:
     known, names = references(instances), distinct_names(instances)
     subject_at = {instance.pk: position for position, instance in enumerate(instances)}
     entrants, entrant_at = _entrants(rows)
-    times = _times(rows) if traces else ()
-    trials, moments = [], np.array(times)
-    for row, trace in _with_traces(rows, every_trace=traces):
-        subject, reference = subject_at[row.instance_id], known[row.instance_id]
-        facts = _facts(row, instances[subject], trace)
-        facts |= _measured(facts, reference, trace, moments)
+    times = _times(rows) if curves else ()
+    trials, moments, digested = [], np.array(times), digests(rows, known)
+    shortfalls = {pk: reference.shortfall for pk, reference in known.items()}
+    for row in rows:
+        subject, yardstick = subject_at[row.instance_id], known[row.instance_id].value
+        facts = _facts(row, instances[subject], digested[row.id].last)
+        facts["is_short"] = (
+            facts["distance"] is not None and facts["shortfall"] != shortfalls[row.instance_id]
+        )
+        if yardstick:
+            facts |= _measured(facts, yardstick, digested[row.id].points, moments)
         trials.append(Trial(**facts, subject=subject, entrant=entrant_at[row.id]))
     return Snapshot(
         taken_at=timezone.now(),
         subjects=tuple(subject_of(i, names[i.pk], known[i.pk]) for i in instances),
         entrants=tuple(entrants),
-        trials=tuple(sorted(trials, key=lambda trial: trial.id)),
+        trials=tuple(trials),
         citations=tuple(citations(instances)),
         times=times,
         unfinished=len(every) - len(rows),
@@ -80,22 +83,11 @@ def _is_late(row: Any, seconds: float | None) -> bool:
     return bool(row.time_limit and seconds and seconds > deadline(row.time_limit))
 
 
-def _with_traces(rows: Sequence[Any], *, every_trace: bool) -> Iterator[tuple[Any, list[list[Any]]]]:
-    """Each trace ends at the time limit. That of a run whose best came later is always read."""
-    waiting = {row.id: row for row in rows}
-    wanted = [row.id for row in rows if every_trace or _is_late(row, row.time_to_best)]
-    outputs = Output.objects.filter(run__in=wanted).values_list("run_id", Cast("trace", TextField()))
-    for run, text in outputs.iterator(250):
-        row, trace = waiting.pop(run), from_json(text)  # a faster parser than the field's
-        yield row, until(trace, deadline(row.time_limit)) if row.time_limit else trace
-    yield from ((row, []) for row in waiting.values())
-
-
-def _facts(row: Any, instance: Instance, trace: list[list[Any]]) -> dict[str, Any]:
+def _facts(row: Any, instance: Instance, last: Improvement | None) -> dict[str, Any]:
     facts = dict(zip(_COPIED, row, strict=False))
     facts["shortfall"] = tuple(getattr(row, column) for column in MISSED)
     if _is_late(row, row.time_to_best):
-        facts |= _at_the_limit(row, instance, trace)
+        facts |= _at_the_limit(row, instance, last)
     if not instance.has_costs:
         facts |= {"cost": None, "costs": None}
     return facts | {
@@ -105,15 +97,14 @@ def _facts(row: Any, instance: Instance, trace: list[list[Any]]) -> dict[str, An
     }
 
 
-def _at_the_limit(row: Any, instance: Instance, trace: list[list[Any]]) -> dict[str, Any]:
-    """In place of the figures of a solution that came too late."""
+def _at_the_limit(row: Any, instance: Instance, last: Improvement | None) -> dict[str, Any]:
+    """The figures that a run had at its time limit, in place of those that came too late."""
     figures: dict[str, Any] = dict.fromkeys(
         ("vehicles", "distance", "cost", "costs", "unserved", "time_to_best")
     )
     finished = _OUTCOMES.get(row.status) is Outcome.FINISHED
-    if not trace:
+    if last is None:
         return figures | {"status": Status.NONE_FOUND.value if finished else row.status}
-    last = Improvement(*trace[-1])
     # A trace counts the stops left out, without their kind. They are taken as the gravest that they may be.
     more = max(0, last.left_out - row.missed_required - row.missed_optional)
     required = more if row.allow_unserved or instance.rules.allow_unserved else 0
@@ -128,25 +119,19 @@ def _at_the_limit(row: Any, instance: Instance, trace: list[list[Any]]) -> dict[
     return figures | {"time_to_best": last.seconds, "shortfall": shortfall, "status": status}
 
 
-def _measured(
-    facts: dict[str, Any], reference: Reference, trace: list[list[Any]], times: Floats
-) -> dict[str, Any]:
-    yardstick, limit = reference.value, facts["time_limit"]
-    is_short = facts["distance"] is not None and facts["shortfall"] != reference.shortfall
-    measured: dict[str, Any] = {"is_short": is_short}
-    if yardstick is None:
-        return measured
-    if len(times) and limit and facts["outcome"] is not Outcome.CANCELLED:
+def _measured(facts: dict[str, Any], yardstick: BestKnown, points: Points, times: Floats) -> dict[str, Any]:
+    """A run's gaps to the reference: at its end, over time and on average."""
+    limit, measured = facts["time_limit"], dict[str, Any]()
+    if limit and facts["outcome"] is not Outcome.CANCELLED:
         measured["primal_integral"] = WORST_GAP
-    if is_short or facts["distance"] is None:
+    if facts["is_short"] or facts["distance"] is None:
         return measured
     gap = yardstick.gap(facts["vehicles"], facts["distance"] if facts["cost"] is None else facts["cost"])
     measured |= {"gap": gap.percent, "extra_vehicles": gap.extra_vehicles}
-    if len(times) and trace:
-        points = comparable_points(trace, yardstick)
+    if len(points) and len(times):
         measured["progress"] = gaps_at(times, points, yardstick)
-        if limit and facts["outcome"] is Outcome.FINISHED:
-            measured["primal_integral"] = primal_integral(points, yardstick, limit)
+    if len(points) and limit and facts["outcome"] is Outcome.FINISHED:
+        measured["primal_integral"] = primal_integral(points, yardstick, limit)
     return measured | {"hit": gap.is_hit, "record": gap.is_record}
 
 
@@ -196,11 +181,9 @@ def _entrants(rows: Sequence[Any]) -> tuple[list[Entrant], dict[int, int]]:
 
 
 def _times(rows: Sequence[Any]) -> tuple[float, ...]:
-    """Evenly spaced in log time, up to the end of the longest run."""
+    """The times that charts show, up to the end of the longest run."""
     own = [row for row in rows if not row.uploaded]
     ends = [
         min(max(row.seconds or 0, row.time_to_best or 0), deadline(row.time_limit or np.inf)) for row in own
     ]
-    if not any(ends):
-        return ()
-    return tuple(np.geomspace(min(FIRST_TIME, max(ends) / 10), max(ends), TIME_POINTS).tolist())
+    return chart_times(max(ends)) if any(ends) else ()

@@ -26,8 +26,8 @@ class Experiment(TeamOwned):
     paper = models.TextField(blank=True)
     # Why some pairs of instance and configuration were not run.
     left_out = models.JSONField(default=list)
-    # The fields of experiments.limits.Limits. Null in the first release, where all runs had the same.
-    limits = models.JSONField(null=True)
+    # The fields of experiments.limits.Limits.
+    limits = models.JSONField(default=dict)
 
     def __str__(self) -> str:
         return self.title
@@ -42,6 +42,24 @@ class Experiment(TeamOwned):
     @property
     def runs(self) -> models.QuerySet[Run]:
         return Run.objects.filter(batch=self.batch_id)
+
+
+class TraceDigest(models.Model):
+    """What reports keep of a run's trace. `digests.py` makes and reads these, and any may be deleted."""
+
+    # PostgreSQL cascades this one (see the migration): Django would miss a digest that a reader adds
+    # while its run is being deleted.
+    run = models.OneToOneField(
+        Run, models.DO_NOTHING, primary_key=True, db_constraint=False, related_name="+"
+    )
+    # It is stale once the run has been retried, or the reference cost has moved far from this one.
+    finished_at = models.DateTimeField(null=True)
+    reference = models.FloatField()
+    last = models.JSONField()  # the last Improvement within the time limit; empty if there is none
+    points = models.BinaryField()  # traces.Points, as little-endian doubles
+
+    def __str__(self) -> str:
+        return f"Digest of run {self.pk}"
 
 
 class Report(TeamOwned):

@@ -29,10 +29,10 @@ def chosen_runs(team: Team, run_ids: Iterable[int]) -> QuerySet[Run]:
     return runs
 
 
-def experiment_document(experiment: Experiment, *, traces: bool = True) -> Document:
+def experiment_document(experiment: Experiment, *, curves: bool = True) -> Document:
     """The report of an experiment as it stands."""
     notes = f"Reproduces {experiment.paper}." if experiment.paper else ""
-    return Document(experiment.title, capture(experiment.runs, traces=traces), notes, bool(experiment.paper))
+    return Document(experiment.title, capture(experiment.runs, curves=curves), notes, bool(experiment.paper))
 
 
 def save_report(

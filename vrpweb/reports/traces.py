@@ -1,10 +1,8 @@
-"""What a report takes from a run's trace: its state at the time limit, and its gap over time."""
+"""The arithmetic on a run's trace: thinning it, its gap over time, and its primal integral."""
 
 from __future__ import annotations
 
-from bisect import bisect_right
-from itertools import chain
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -14,49 +12,82 @@ from solvers.model import Floats
 from solvers.runtime import Improvement
 
 WORST_GAP = 10.0  # percent, in the primal integral: also what having no solution yet counts as
+REFERENCE_DRIFT = 0.02  # how far the reference cost may move before thinned points stop being exact
 
-Points = Floats  # a row of seconds, vehicles and cost for each
+_TIMES = np.logspace(-4, 6, 161)  # 16 to a decade; stored digests depend on these
+_ROUNDING = 1e-3  # stored moments may be rounded up
+
+Points = (
+    Floats  # rows of seconds, vehicles (0 unless they come first), cost, and mean cost until the next row
+)
 Progress = tuple[float | None, ...]
 
 
-def until(trace: list[list[Any]], seconds: float) -> list[list[Any]]:
-    return trace[: bisect_right(trace, seconds, key=lambda row: row[0])]
+def chart_times(end: float) -> tuple[float, ...]:
+    """The times at which charts show gaps: those that every digest covers, and then the end."""
+    return (*_TIMES[(min(0.01, end / 10) <= _TIMES) & (end > 1.02 * _TIMES)].tolist(), end)
 
 
-def comparable_points(trace: list[list[Any]], yardstick: BestKnown) -> Points:
-    """Those that serve as much as the last. Before them, a low cost only means that less was done."""
-    if set(map(len, trace)) == {4}:
-        return np.fromiter(chain.from_iterable(trace), float).reshape(-1, 4)[:, [0, 2, 3]]
-    by_fleet = yardstick.rules.objective is Objective.VEHICLES
-    improvements = [Improvement(*row) for row in trace]
-    points: list[tuple[float, int, float]] = []
-    for point in reversed(improvements):
+def comparable_points(trace: Sequence[Improvement], objective: Objective) -> Points:
+    """The improvements that serve as much as the last. Before them, a low cost means that less was done."""
+    points: list[tuple[float, int, float, float]] = []
+    for point in reversed(trace):
         cost = point.distance if point.cost is None else point.cost
+        fleet = point.vehicles if objective is Objective.VEHICLES else 0
         # A step that raised the cost was an improvement only because it served more priority.
-        was_cheaper = points and (point.vehicles * by_fleet, cost) < (points[-1][1] * by_fleet, points[-1][2])
-        if point.left_out != improvements[-1].left_out or was_cheaper:
+        was_cheaper = points and (fleet, cost) < points[-1][1:3]
+        if point.left_out != trace[-1].left_out or was_cheaper:
             break
-        points.append((point.seconds, point.vehicles, cost))
-    return np.array(points[::-1], float)
+        points.append((point.seconds, fleet, cost, cost))
+    return np.array(points[::-1], float).reshape(-1, 4)
+
+
+def thinned(points: Points, reference: float, limit: float | None) -> Points:
+    """Fewer points with the same gaps at the chart times, and the same primal integral.
+
+    A dropped point lives on in the mean cost of the one before. That is exact unless the fleet changes
+    between them or the integral's cap lies between their costs, so such points are kept.
+    """
+    if not len(points):
+        return points
+    seconds, vehicles, costs, _ = points.T
+    caps = reference * (1 + WORST_GAP / 100) * np.array([1 - REFERENCE_DRIFT, 1 + REFERENCE_DRIFT])
+    side = np.digitize(costs, caps)
+    keep = (side == 1) | (np.diff(side, prepend=-1) != 0) | (np.diff(vehicles, prepend=-1) != 0)
+    keep[_latest(seconds, _TIMES)] = keep[-1] = True
+    durations, starts = _durations(seconds, limit or seconds[-1]), np.flatnonzero(keep)
+    spans, kept = np.add.reduceat(durations, starts), points[keep]
+    np.divide(np.add.reduceat(costs * durations, starts), spans, out=kept[:, 3], where=spans > 0)
+    return kept
 
 
 def gaps_at(times: Floats, points: Points, yardstick: BestKnown) -> Progress:
-    """As `Gap.between` gives them, but for a smaller fleet, which has reached every target."""
-    counts = np.searchsorted(points[:, 0], times + 1e-3, "right")  # stored moments may be rounded up
-    _, vehicles, costs = points[counts - 1].T
+    """The gap at each time, as `Gap.between` gives it, but 0 for a smaller fleet: that meets every target."""
+    latest = _latest(points[:, 0], times)
+    _, vehicles, costs, _ = points[latest].T
     excess = costs - yardstick.cost
     gaps = np.where(abs(excess) <= tolerance(yardstick.cost), 0, 100 * excess / (yardstick.cost or np.nan))
     gaps = _by_fleet(gaps.round(4), vehicles, yardstick, if_larger=np.nan)
-    return tuple(np.where((counts > 0) & ~np.isnan(gaps), gaps, np.array(None)).tolist())
+    return tuple(np.where((latest >= 0) & ~np.isnan(gaps), gaps, np.array(None)).tolist())
 
 
 def primal_integral(points: Points, yardstick: BestKnown, limit: float) -> float:
     """The gap averaged over the time limit, as the 12th DIMACS challenge scored its entries."""
-    seconds, vehicles, costs = points.T
-    gaps = np.minimum(WORST_GAP, (costs - yardstick.cost) * 100 / (yardstick.cost or 1))
+    seconds, vehicles, _, costs = points.T
+    gaps = np.minimum(WORST_GAP, (costs - yardstick.cost) * (100 / (yardstick.cost or 1)))
     gaps = _by_fleet(gaps, vehicles, yardstick, if_larger=WORST_GAP)
-    moments = np.minimum(np.append(seconds, limit), limit)
-    return round(float(WORST_GAP * moments[0] + gaps @ (moments[1:] - moments[:-1])) / limit, 6)
+    return round(float(WORST_GAP * min(seconds[0], limit) + gaps @ _durations(seconds, limit)) / limit, 6)
+
+
+def _latest(seconds: Floats, times: Floats) -> np.ndarray:
+    """The index of the latest point at each time; -1 before the first."""
+    return np.searchsorted(seconds, times + _ROUNDING, "right") - 1
+
+
+def _durations(seconds: Floats, limit: float) -> Floats:
+    """How long each point was the best, within the limit."""
+    moments = np.minimum(np.concatenate((seconds, (limit,))), limit)
+    return moments[1:] - moments[:-1]
 
 
 def _by_fleet(gaps: Floats, vehicles: Floats, yardstick: BestKnown, *, if_larger: float) -> Floats:

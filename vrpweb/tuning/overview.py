@@ -85,7 +85,7 @@ class Overview:
         """Empty until the test has ended."""
         if self.study.experiment is None or self.status != "finished":
             return []
-        sections = experiment_document(self.study.experiment, traces=False).sections
+        sections = experiment_document(self.study.experiment, curves=False).sections
         return [finding(section, self.study.label) for section in sections]
 
     def seconds_left(self, slots: int) -> float | None:

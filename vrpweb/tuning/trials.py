@@ -39,7 +39,7 @@ def close_trial(study: Study, trial: Trial) -> bool:
     runs = Run.objects.filter(pk__in=trial.run_ids, instance__in=study.training)
     if runs.filter(status__in=ACTIVE).exists():
         return False
-    snapshot = capture(runs, traces=False)
+    snapshot = capture(runs, curves=False)
     ended = [run for run in snapshot.trials if run.outcome is not Outcome.CANCELLED]
     if len(ended) < len(study.training) * study.seeds:
         trial.state, trial.error = Trial.State.CANCELLED, "One of its runs was stopped or deleted."

@@ -13,9 +13,9 @@ def trial(result, **facts):
     facts = {"time_limit": 10.0, "cpu": "Test CPU"} | facts
     if result == "failed":
         return Trial(outcome=Outcome.FAILED, status="failed", **facts)
-    if result == "stopped":  # with a perfect solution, which must not count
+    if result == "stopped":  # as format 1 has it: failed, so that its perfect solution must not count
         return Trial(
-            outcome=Outcome.STOPPED, status="stopped", vehicles=5, distance=100, gap=0, hit=True, **facts
+            outcome=Outcome.FAILED, status="stopped", vehicles=5, distance=100, gap=0, hit=True, **facts
         )
     vehicles, distance = result if isinstance(result, tuple) else (5, result)
     return Trial(

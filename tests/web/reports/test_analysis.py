@@ -30,9 +30,7 @@ def test_each_instance_counts_once_in_a_mean_however_many_runs_it_has():
     assert rows(section({"a": [[101] * 9, [103]]}).gaps)[-1]["a: Mean %"] == "2.00"
 
 
-@pytest.mark.parametrize(
-    ("fault", "shown"), [("failed", "1 failed"), ("stopped", "1 stopped"), ((6, 90), "+0.50 veh.")]
-)
+@pytest.mark.parametrize(("fault", "shown"), [("failed", "1 failed"), ((6, 90), "+0.50 veh.")])
 def test_a_faulty_run_ranks_last_and_leaves_no_flattering_mean(fault, shown):
     result = section({"lucky": [[100, fault], [100, 100]], "steady": [[150, 150], [102, 102]]})
     faulty, _, mean, alike = rows(result.gaps)
@@ -50,7 +48,7 @@ def test_a_faulty_run_ranks_last_and_leaves_no_flattering_mean(fault, shown):
 
 def test_faults_are_counted_in_the_standing_and_a_stopped_run_is_no_hit():
     (row,) = rows(section({"a": [[100, "failed", "stopped", "stopped", (7, 80)]]}).standing)
-    assert [row[n] for n in ("Runs", "Hits", "Extra vehicles", "Stopped", "Failed")] == list("51121")
+    assert [row[n] for n in ("Runs", "Hits", "Extra vehicles", "Failed")] == list("5113")
 
 
 def test_failing_ranks_behind_an_extra_vehicle_and_a_smaller_fleet_ahead_of_all():
@@ -186,4 +184,6 @@ def test_a_snapshot_survives_storage():
 
 
 def test_a_snapshot_of_format_1_still_opens_whole():
-    assert Snapshot.unpack((STORED / "report-1.zlib").read_bytes()) == of_every_outcome()
+    stored = Snapshot.unpack((STORED / "report-1.zlib").read_bytes())
+    assert stored == of_every_outcome()
+    assert Document("", stored).caveats[0] == "This report counts 1 stopped run as failed."

@@ -25,12 +25,12 @@ def with_trace(square, label, trace, seconds):
     )
 
 
-@pytest.mark.parametrize("traces", [True, False])
-def test_a_run_is_scored_by_what_it_had_at_its_limit(square, traces):
+@pytest.mark.parametrize("curves", [True, False])
+def test_a_run_is_scored_by_what_it_had_at_its_limit(square, curves):
     with_trace(square, "slow", [[1, 1, 4, 140], [30, 2, 2, 100]], seconds=30)
     with_trace(square, "silent", [[9, 1, 2, 100]], seconds=9)
     with_trace(square, "punctual", [[2.1, 1, 3, 120]], seconds=2.1)
-    (section,) = Document("", capture(Run.objects.all(), traces=traces)).sections
+    (section,) = Document("", capture(Run.objects.all(), curves=curves)).sections
     assert [(row["Algorithm"], row["Mean gap %"], row["Failed"]) for row in rows(section.standing)] == [
         ("punctual", "20.00", "0"),
         ("slow", "40.00", "0"),
@@ -58,8 +58,8 @@ def test_a_cancelled_experiment_compares_what_all_completed(owner_client, experi
         *(("1", "0"), ("1", "0"), ("1", "1"))
     ]
     assert document.caveats == [
-        "Cancelled, and not counted as failed: 2 runs. The comparison is over the 3 runs whose "
-        "instance and seed all completed, which sets 1 more aside."
+        "Cancelled, and not counted as failed: 2 runs. Only 3 of the 6 runs can be compared: "
+        "those whose instance and seed every algorithm completed."
     ]
     assert "1 cancelled" in owner_client.get(experiment.get_absolute_url()).text
 

@@ -1,22 +1,18 @@
 import json
-import shutil
 import subprocess
 from dataclasses import replace
 from itertools import combinations
 from xml.etree import ElementTree
 
-import numpy as np
 import pytest
 
-from solvers import Rules
-from solvers.benchmarking.library import BestKnown
+from tests.programs import require_program
 from tests.web.reports.snapshots import snapshot
 from vrpweb.reports.analysis.charts import chart_data
 from vrpweb.reports.analysis.document import Document
 from vrpweb.reports.exports.figures import figure_file
 from vrpweb.reports.figures import drawings, lettering, page_data, painting
 from vrpweb.reports.figures.marks import series_style
-from vrpweb.reports.traces import gaps_at
 
 NAMES = ["Москва, α=1", "東京", "_$x^2$ </script>&%{y}\\"]
 
@@ -37,7 +33,7 @@ def twenty():
 
 
 def test_twenty_configurations_differ_in_colour_and_also_without_it(twenty):
-    assert len({style.colour for _, style in twenty["profile"].legend}) == 20
+    assert len({line.style.colour for line in twenty["profile"].lines}) == 20
     assert len({series_style("", position) for position in range(64)}) == 64
 
 
@@ -64,22 +60,19 @@ def test_a_profile_steps_up_at_each_instance_and_never_reaches_a_failure():
 
 def test_a_box_spans_the_quartiles_and_its_whiskers_leave_outliers_out():
     figure = drawn({"a": [[101, 102, 103, 104, 150, "failed"]]})["distribution"]
-    assert (figure.boxes[0].x, figure.y.ticks) == ((2, 4), [(0, "a (1 without a gap)")])
+    assert (figure.bars[0].start, figure.bars[0].end) == (2, 4)
+    assert figure.y.names[0][1].split() == ["a", "(1", "without", "a", "gap)"]
     whiskers, median, runs = (line.x for line in figure.lines)
     assert (whiskers[0], whiskers[-1], median[0], runs[-1]) == (1, 4, 3, 50)
-
-
-def test_gaps_over_time_go_by_the_fleet_first():
-    best = BestKnown(set="", name="", rules=Rules(objective="vehicles"), vehicles=5, cost=200, source="")
-    points = np.array([(1, 6, 190), (2, 5, 210), (3, 5, 200.005), (4, 4, 300)])
-    assert gaps_at(np.arange(5) + 0.5, points, best) == (None, None, 5, 0, 0)
 
 
 def test_names_stay_text_on_the_page_and_in_an_svg():
     report = document({name: [[101 + n]] for n, name in enumerate([*NAMES, "bell\a"])})
     data = page_data(report)
     assert "<" not in data
-    assert [name for name, _ in json.loads(data)["sections"][0]["figures"]["sizes"]["legend"]][:3] == NAMES
+    assert [line["name"] for line in json.loads(data)["sections"][0]["figures"]["sizes"]["lines"]][
+        :3
+    ] == NAMES
     svg = ElementTree.fromstring(figure_file(report, "sizes", "svg"))
     assert {*NAMES, "bell", "Mean gap (%)"} <= {text.text for text in svg.findall(".//{*}text")}
     assert figure_file(report, "difference", "svg") is None
@@ -90,8 +83,7 @@ def test_a_pdf_embeds_its_font_and_spells_out_letters_that_no_font_has(monkeypat
     pdf = figure_file(document({name: [[101 + n]] for n, name in enumerate(NAMES)}), "distribution", "pdf")
     assert b"/FontFile2" in pdf
     assert b"/Type3" not in pdf
-    if not shutil.which("pdftotext"):
-        pytest.skip("pdftotext is not installed, to read the names back")
+    require_program("pdftotext")
     text = subprocess.run(["pdftotext", "-", "-"], input=pdf, capture_output=True, check=True).stdout.decode()
     assert {NAMES[0], "DongJing", NAMES[2]} <= set(text.splitlines())
 

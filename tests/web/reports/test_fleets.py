@@ -3,6 +3,7 @@ import io
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.db.models.functions import Now
 from django.urls import reverse
 
 from solvers import InputError, Problem, Rules, Vehicle
@@ -93,7 +94,7 @@ def test_priority_comes_before_the_number_of_stops_and_cost(store):
     # Two stops were left out all along, but at first the urgent one was among them.
     trace = [[0.001, 1, 1, 20, 30, 2], [0.5, 2, 1, 180, 190, 2]]
     Output.objects.filter(run__label="urgent").update(trace=trace)
-    Run.objects.update(seconds=1)
+    Run.objects.update(seconds=1, finished_at=Now())
     assert set(capture(Run.objects.all()).trials[1].progress) == {None, 0}
 
 

@@ -1,9 +1,9 @@
 import re
-import shutil
 import subprocess
 
 import pytest
 
+from tests.programs import require_program
 from tests.web.reports.snapshots import snapshot
 from vrpweb.reports.analysis.document import Document
 from vrpweb.reports.exports import export
@@ -46,8 +46,7 @@ def test_every_table_has_a_label_of_its_own():
 
 @pytest.mark.parametrize("engine", ["pdflatex", "xelatex"])
 def test_it_compiles_with_every_letter_and_nothing_beyond_the_margin(engine, tmp_path):
-    if not shutil.which(engine):
-        pytest.skip(f"{engine} is not installed")
+    require_program(engine)
     (tmp_path / "report.tex").write_text(latex(12, 5), encoding="utf-8")
     command = [
         engine,

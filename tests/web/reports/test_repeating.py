@@ -65,8 +65,7 @@ def test_extending_queues_only_what_is_new_under_the_same_budget(team, owner, ow
     assert "nothing new to run" in owner_client.post(NEW + query, {"seeds": 2}).text
 
 
-def test_the_api_extends_and_clones_an_experiment_of_the_first_release(owner, experiment, line):
-    Experiment.objects.update(limits=None)
+def test_the_api_extends_and_clones_an_experiment(owner, experiment, line):
     api, address = api_client_of(owner), f"/api/experiments/{experiment.pk}"
     body = {"instances": [line.pk], "algorithms": [{"parameters": {"then": "end"}}]}  # which it has already
     assert api.post(f"{address}/extend", body, content_type="application/json").json()["runs"]["total"] == 12

@@ -120,9 +120,11 @@ def test_queries_do_not_grow_with_runs(owner_client, report, experiment):
             assert {owner_client.get(address).status_code for address in addresses} == {200}
         return len(made)
 
+    queries()  # makes the digests
     few = queries()
     service.add_seeds(experiment, 4, None)
     support.work_off_queue()
+    queries()
     assert queries() == few
 
 

@@ -31,16 +31,17 @@ def compared_trials(snapshot: Snapshot) -> list[Trial]:
 def cancellation_notice(snapshot: Snapshot) -> str:
     cancelled = sum(trial.outcome is Outcome.CANCELLED for trial in snapshot.trials)
     if not cancelled:
-        return ""
+        # Only a report that was saved in format 1 has these.
+        stopped = sum(trial.status == "stopped" for trial in snapshot.trials)
+        return f"This report counts {counted(stopped, 'stopped run')} as failed." if stopped else ""
     compared = compared_trials(snapshot)
     notice = f"Cancelled, and not counted as failed: {counted(cancelled, 'run')}."
     if not compared:
         return f"{notice} Nothing is left that every algorithm completed."
     notice += (
-        f" The comparison is over the {counted(len(compared), 'run')} whose instance and seed all completed"
+        f" Only {len(compared):,} of the {counted(len(snapshot.trials), 'run')} can be compared: "
+        "those whose instance and seed every algorithm completed."
     )
-    aside = len(snapshot.trials) - cancelled - len(compared)
-    notice += f", which sets {aside:,} more aside." if aside else "."
     present = {trial.entrant for trial in compared}
     if absent := [entrant.label for at, entrant in enumerate(snapshot.entrants) if at not in present]:
         notice += f" It lacks {all_of(absent)}."

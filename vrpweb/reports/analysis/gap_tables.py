@@ -195,7 +195,7 @@ def detail_table(contest: Contest) -> Table:
             ]
             rows.append(Row(cells))
     note = (
-        "Finished runs neither failed nor were stopped; some may use extra vehicles, so read their "
+        "Finished runs are those that did not fail; some may use extra vehicles, so read their "
         f"{measure} with their mean fleet. "
         "SD is the sample standard deviation. To best is the mean time at which "
         "a run found its final solution. "

@@ -20,7 +20,7 @@ DECIMALS = 4
 class Score(NamedTuple):
     """Lower is better, and each field rules over the next."""
 
-    lost: float  # share of the runs that failed or were stopped
+    lost: float  # share of the runs that failed
     required_priority: float  # these four are the mean shortfall
     required: float
     priority: float
@@ -33,19 +33,16 @@ class Tally(NamedTuple):
     runs: int
     hits: int
     extra: int
-    stopped: int
     failed: int
     short: int
 
     @classmethod
     def total(cls, samples: Iterable[Sample]) -> Tally:
-        return cls(*map(sum, zip(cls(0, 0, 0, 0, 0, 0), *(sample.tally for sample in samples), strict=True)))
+        return cls(*map(sum, zip(cls(0, 0, 0, 0, 0), *(sample.tally for sample in samples), strict=True)))
 
     @property
     def losses(self) -> str:
-        """Such as "1 failed, 2 stopped". Empty when every run finished."""
-        counts = ((self.failed, "failed"), (self.stopped, "stopped"))
-        return ", ".join(f"{count:,} {what}" for count, what in counts if count)
+        return f"{self.failed:,} failed" if self.failed else ""
 
     @property
     def faults(self) -> str:
@@ -61,7 +58,6 @@ class Sample:
         """`scale` is a typical cost on this instance."""
         vehicles_first = subject.convention.vehicles_first
         finished = [trial for trial in trials if trial.outcome is Outcome.FINISHED]
-        stopped = sum(trial.outcome is Outcome.STOPPED for trial in trials)
         costs = [trial.value or 0.0 for trial in finished]
         self.trials = trials
         self.finished = finished
@@ -69,8 +65,7 @@ class Sample:
             runs=len(trials),
             hits=sum(trial.hit for trial in finished),
             extra=sum(trial.extra_vehicles > 0 for trial in finished),
-            stopped=stopped,
-            failed=len(trials) - len(finished) - stopped,
+            failed=len(trials) - len(finished),
             short=sum(trial.is_short for trial in finished),
         )
         self.whole = len(finished) == len(trials) and not self.tally.short

@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
+import json
 import zlib
 from dataclasses import dataclass, field
 from datetime import datetime
 from enum import StrEnum
-from typing import Annotated, Any, Literal
+from typing import Any, Literal
 
-from pydantic import BeforeValidator, TypeAdapter
+from pydantic import TypeAdapter
 
 
 class Outcome(StrEnum):
     FINISHED = "finished"  # ended by itself, with a feasible solution
     FAILED = "failed"  # crashed, or found nothing feasible in its time
     CANCELLED = "cancelled"  # by a person, which says nothing of the algorithm
-    STOPPED = "stopped"  # the same in format 1, whose reports counted it as lost
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -88,10 +88,6 @@ class Entrant:
     """What its runs are called, where that is not `label`."""
 
 
-# As solvers.model.solution.Shortfall. Earlier reports lack its first part, and keep the order that they had.
-_Shortfall = Annotated[tuple[float, int, float, int], BeforeValidator(lambda parts: (0, *parts)[-4:])]
-
-
 @dataclass(frozen=True, kw_only=True)
 class Trial:
     """A run that has ended, as it stood at its time limit. `subject` and `entrant` are positions."""
@@ -109,7 +105,7 @@ class Trial:
     costs: dict[str, float] = field(default_factory=dict)
     """Its parts, where they are known."""
     unserved: int | None = None
-    shortfall: _Shortfall = (0, 0, 0, 0)
+    shortfall: tuple[float, int, float, int] = (0, 0, 0, 0)  # as solvers.model.Shortfall
     is_short: bool = False
     """Whether it leaves out a required stop, or more than the reference does."""
     gap: float | None = None
@@ -164,7 +160,7 @@ class Citation:
 class Snapshot:
     """Stored for good: give each new field a default, and raise `format` when a meaning changes."""
 
-    format: Literal[1, 2] = field(default=2, compare=False)
+    format: Literal[3] = 3
     taken_at: datetime
     subjects: tuple[Subject, ...]
     entrants: tuple[Entrant, ...]
@@ -179,7 +175,18 @@ class Snapshot:
 
     @staticmethod
     def unpack(data: bytes) -> Snapshot:
-        return _CODEC.validate_json(zlib.decompress(data))
+        text = zlib.decompress(data)
+        return _CODEC.validate_json(text if text.startswith(b'{"format":3,') else _upgraded(text))
+
+
+def _upgraded(text: bytes) -> str:
+    """A snapshot of format 1 or 2 in the present format. Its ranks and verdict stay as they were."""
+    stored = json.loads(text)
+    for run in stored["trials"]:
+        run["shortfall"] = [0, *run.get("shortfall", (0, 0, 0))][-4:]  # it has gained a first part
+        if run["outcome"] == "stopped":  # format 1 ranked these with the failed
+            run["outcome"] = "failed"
+    return json.dumps(stored | {"format": 3})
 
 
 _CODEC = TypeAdapter(Snapshot)

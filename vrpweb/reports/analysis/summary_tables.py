@@ -25,7 +25,7 @@ def standing_table(contest: Contest) -> Table:
     if comparable and comparable != shared:
         scopes[f"On {len(comparable):,} of {len(shared):,}"] = comparable
     total = Tally.total(contest.samples.values())
-    faults = {"Extra vehicles": "extra", "Incomplete": "short", "Stopped": "stopped", "Failed": "failed"}
+    faults = {"Extra vehicles": "extra", "Incomplete": "short", "Failed": "failed"}
     faults = {title: n for title, n in faults.items() if n in ("extra", "failed") or getattr(total, n)}
     integrals = {entrant: contest.primal_integral(entrant) for entrant in contest.entrants}
     has_integrals = any(integral is not None for integral in integrals.values())
@@ -67,8 +67,7 @@ def _standing_note(contest: Contest, has_integrals: bool) -> Iterator[str]:
     )
     if has_integrals:
         yield "The primal integral is the gap averaged over the time limit, counted as 10% at most."
-    stopped = any(sample.tally.stopped for sample in contest.samples.values())
-    yield f"An instance ranks algorithms by their share of failed {'or stopped ' * stopped}runs,"
+    yield "An instance ranks algorithms by their share of failed runs,"
     if any(any(trial.shortfall) for trial in contest.trials):
         yield "then by what they leave unserved,"
     if contest.convention.vehicles_first:

@@ -68,17 +68,13 @@ def settings_of(experiment: Experiment) -> Settings:
     examples = sorted(own.order_by("label", "id").distinct("label"), key=lambda run: run.pk)
     if not examples:
         raise InputError("This experiment has no runs left to repeat.")
-    limits = experiment.limits or {
-        "seconds": examples[0].time_limit,
-        "iterations": examples[0].iteration_limit,
-    }
     return Settings(
         format=2,
         title=experiment.title,
         instances=list(map(_named, instances_of(experiment))),
         configurations=[Configuration.model_validate(run, from_attributes=True) for run in examples],
         seeds=own.aggregate(last=Max("seed"))["last"],
-        limits=Limits(**limits),
+        limits=Limits(**experiment.limits),
     )
 
 

@@ -22,8 +22,9 @@ def write_html(document: Document) -> bytes:
         "charts": page_data(document, by_instance=True),
         "kinds": KINDS,
         "styles": _IMAGE.sub(_embedded, _static("css/app.css", "css/reports.css")),
+        "libraries": _static("js/theme.js", "plotly/plotly.min.js"),
         # Joined into one module, they have nothing left to import.
-        "script": _IMPORT.sub("", _static("js/report-drawing.js", "js/report.js")),
+        "script": _IMPORT.sub("", _static("js/charts.js", "js/reports/figure.js", "js/reports/page.js")),
     }
     return render_to_string("reports/standalone.html", context).encode()
 

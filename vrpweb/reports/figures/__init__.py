@@ -1,4 +1,4 @@
-"""A report's figures, described once: static/js/report-drawing.js draws them, and `painting` for files."""
+"""A report's figures, described once: Plotly draws them on the page, and Matplotlib in files."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from vrpweb.reports.analysis.charts import Numbers, chart_data
 from vrpweb.reports.analysis.document import Document
 from vrpweb.reports.figures import curves, rows
-from vrpweb.reports.figures.marks import MARKERS, Drawing
+from vrpweb.reports.figures.marks import Drawing
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,7 @@ KINDS = {
 
 
 def drawings(numbers: Numbers) -> dict[str, Drawing]:
-    """Those of one convention that have something to show, by their kind's key."""
+    """The figures of one convention that have something to show, by their kind's key."""
     drawn = {
         "convergence": curves.convergence(numbers),
         "targets": curves.targets(numbers),
@@ -87,7 +87,7 @@ def drawings(numbers: Numbers) -> dict[str, Drawing]:
 
 
 def page_data(document: Document, *, by_instance: bool = False) -> str:
-    """JSON that is safe inside a script element.
+    """The figures for static/js/reports/, as JSON that is safe inside a script element.
 
     `by_instance` adds the convergence on each instance, which is larger than all the rest.
     """
@@ -97,6 +97,4 @@ def page_data(document: Document, *, by_instance: bool = False) -> str:
         each = [curves.convergence(numbers, at) for at in range(len(instances))] if by_instance else None
         facts = {"convention": numbers["convention"], "instances": instances, "byInstance": each}
         sections.append(facts | {"figures": drawings(numbers)})
-    return json.dumps(
-        {"sections": sections, "markers": MARKERS}, default=vars, separators=(",", ":")
-    ).replace("<", r"\u003c")
+    return json.dumps({"sections": sections}, default=vars, separators=(",", ":")).replace("<", r"\u003c")

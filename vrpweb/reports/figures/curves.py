@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from vrpweb.reports.analysis.charts import Numbers
-from vrpweb.reports.figures import axes
 from vrpweb.reports.figures.marks import Axis, Band, Drawing, Line, Style, Values, series_style
 
 MOST_BANDS = 6  # more would hide one another
@@ -35,12 +34,12 @@ def convergence(numbers: Numbers, instance: int | None = None) -> Drawing | None
     # First solutions can be many times worse than final ones, and would flatten all that follows.
     top = min(max(map(max, medians)), 4 * max(0.25, *(gaps[-1] for gaps in medians)))
     first = times[max(0, len(times) - 1 - max(map(len, medians)))]
-    x, y = _seconds(first, times[-1]), axes.percents("Gap", [min(map(min, medians)), top])
+    x, y = _seconds(first, times[-1]), Axis.percents("Gap", [min(map(min, medians)), top])
     bands = []
-    for at, (series, (best, _, worst)) in enumerate(found if len(found) <= MOST_BANDS else ()):
+    for series, (best, _, worst) in found if len(found) <= MOST_BANDS else ():
         if whole := [point for point in zip(times, best, worst, strict=True) if None not in point]:
             moments, low, high = zip(*whole, strict=True)
-            bands.append(Band(moments, low, high, series["colour"], at))
+            bands.append(Band(moments, low, high, series["colour"], series["label"]))
     return replace(_curves(x, y, [(series, times, band[1]) for series, band in found]), bands=bands)
 
 
@@ -49,7 +48,7 @@ def targets(numbers: Numbers) -> Drawing | None:
     found: list[Curve] = [(one, times, one["reached"]) for one in numbers["series"] if "reached" in one]
     if not found:
         return None
-    return _curves(_seconds(times[0], times[-1]), axes.percents("Targets reached", [100]), found, steps=True)
+    return _curves(_seconds(times[0], times[-1]), Axis.percents("Targets reached", [100]), found, steps=True)
 
 
 def profile(numbers: Numbers) -> Drawing | None:
@@ -61,32 +60,31 @@ def profile(numbers: Numbers) -> Drawing | None:
     for series, own in zip(numbers["series"], excesses, strict=True):
         x = sorted({0, *own, end})
         found.append((series, x, [round(100 * bisect_right(own, at) / len(series["excess"]), 3) for at in x]))
-    x_axis = axes.percents("Above the best algorithm", [end])
-    return _curves(x_axis, axes.percents("Instances", [100]), found, steps=True)
+    x_axis = Axis.percents("Above the best algorithm", [end])
+    return _curves(x_axis, Axis.percents("Instances", [100]), found, steps=True)
 
 
 def sizes(numbers: Numbers) -> Drawing | None:
     customers = numbers["sizes"]
     if not (gaps := [gap for series in numbers["series"] for gap in known(series["meanGaps"])]):
         return None
-    lines, legend = [], []
-    for at, series in enumerate(numbers["series"]):
-        style = replace(style_of(series), width=0, size=2.8 if len(gaps) <= 400 else 2)
+    lines = []
+    for series in numbers["series"]:
+        style = replace(style_of(series), width=0, size=5.2 if len(gaps) <= 400 else 3.8)
         tips = [f"{name}: {cell}%" for name, cell in zip(numbers["instances"], series["cells"], strict=True)]
-        lines.append(Line(customers, series["meanGaps"], style, at, tips=tips))
-        legend.append((series["label"], replace(style, size=2.8)))
+        lines.append(Line(customers, series["meanGaps"], style, series["label"], tips=tips))
     low, high = min(customers), max(customers)
     is_spread = high > 10 * low > 0
     x = (
-        axes.logarithmic("Customers", low, high)
+        Axis.logarithmic("Customers", low, high)
         if is_spread
-        else axes.linear("Customers", low, high, whole=True)
+        else Axis.linear("Customers", low, high, whole=True)
     )
-    return Drawing(x, axes.percents("Mean gap", gaps), lines, legend=legend)
+    return Drawing(x, Axis.percents("Mean gap", gaps), lines)
 
 
 def _seconds(first: float, last: float) -> Axis:
-    return axes.logarithmic("Time (s)", first, last, " s")
+    return Axis.logarithmic("Time (s)", first, last, " s")
 
 
 def _curves(x: Axis, y: Axis, curves: Sequence[Curve], *, steps: bool = False) -> Drawing:
@@ -105,5 +103,5 @@ def _curves(x: Axis, y: Axis, curves: Sequence[Curve], *, steps: bool = False) -
         ]
         if not marked and (last := ys[-1]) is not None:
             marked = [(xs[-1], last)]
-        lines.append(Line(xs, ys, style_of(series), at, steps, marked))
-    return Drawing(x, y, lines, legend=[(series["label"], style_of(series)) for series, _, _ in curves])
+        lines.append(Line(xs, ys, style_of(series), series["label"], steps, marked))
+    return Drawing(x, y, lines)

@@ -38,7 +38,7 @@ class Lettering:
 
 
 def _plain(text: str) -> str:
-    """Without what XML cannot hold."""
+    """The text without the characters that XML cannot hold."""
     kept = (
         letter for letter in " ".join(text.split()) if unicodedata.category(letter) not in ("Cc", "Cs", "Cn")
     )
@@ -46,7 +46,7 @@ def _plain(text: str) -> str:
 
 
 def _other_fonts() -> list[str]:
-    """Upright sans-serif faces first, and TrueType, which embeds as publishers ask."""
+    """The machine's fonts. Upright sans-serif ones come first, and TrueType, which publishers ask for."""
 
     def preference(path: str) -> tuple[bool, bool, bool, str]:
         name = Path(path).name.lower()

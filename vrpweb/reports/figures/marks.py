@@ -2,38 +2,30 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
-INK, FAINT = "ink", "faint"  # the colours of text and of what is absent, which follow the page's theme
+INK = "ink"  # the colour of text, which follows the page's theme
 
 Values = Sequence[float | None]
 
-
-def _outline(corners: int, turn: float = 0, radii: Sequence[float] = (1,)) -> list[tuple[float, float]]:
-    """From the top, clockwise, with y upwards."""
-    polar = ((radii[n % len(radii)], math.tau * (n / corners + turn)) for n in range(corners))
-    return [
-        (round(radius * math.sin(angle), 3), round(radius * math.cos(angle), 3)) for radius, angle in polar
-    ]
-
-
+# Plotly's name for each, and Matplotlib's.
 MARKERS = {
-    "circle": _outline(16, radii=(0.9,)),
-    "square": _outline(4, 1 / 8, (1.15,)),
-    "up": _outline(3, radii=(1.25,)),
-    "diamond": _outline(4, radii=(1.15,)),
-    "cross": _outline(8, 1 / 8, (1.4, 0.42)),
-    "down": _outline(3, 1 / 2, (1.25,)),
-    "star": _outline(10, radii=(1.35, 0.55)),
-    "left": _outline(3, 3 / 4, (1.25,)),
-    "plus": _outline(8, radii=(1.4, 0.42)),
-    "right": _outline(3, 1 / 4, (1.25,)),
-    "pentagon": _outline(5),
+    "circle": "o",
+    "square": "s",
+    "triangle-up": "^",
+    "diamond": "D",
+    "x": "X",
+    "triangle-down": "v",
+    "star": "*",
+    "triangle-left": "<",
+    "cross": "P",
+    "triangle-right": ">",
+    "pentagon": "p",
 }
 # Six and eleven have no common factor, so no two of 66 series look alike, even in black and white.
 _DASHES = ((), (5, 2), (1.2, 1.6), (6, 1.6, 1.2, 1.6), (9, 2.5), (4, 1.4, 1.2, 1.4, 1.2, 1.4))
+_MARGIN = 0.03  # of an axis's range, so that no mark lies on the frame
 
 
 @dataclass(frozen=True)
@@ -41,10 +33,8 @@ class Style:
     colour: str
     dash: tuple[float, ...] = ()
     marker: str = ""
-    width: float = 1.3
-    """Of its line; 0 for none."""
-    size: float = 2.8
-    """Its marker's radius."""
+    width: float = 1.3  # of the line; 0 for none
+    size: float = 5.2  # of the marker
 
 
 def series_style(colour: str, position: int) -> Style:
@@ -53,39 +43,50 @@ def series_style(colour: str, position: int) -> Style:
 
 @dataclass(frozen=True)
 class Line:
-    """Broken where `y` is None. Without width, it is a scatter of markers."""
+    """A line, broken where `y` is None. Without width, it is a scatter of markers."""
 
     x: Sequence[float]
     y: Values
     style: Style
-    series: int | None = None
-    """Its position in the legend."""
+    name: str = ""
+    """Its entry in the legend, if it has one."""
     steps: bool = False
     marked: Sequence[tuple[float, float]] | None = None
     """Where its markers are; by default, at every point."""
     tips: Sequence[str] = ()
-    """What pointing at each point shows on the page; by default, its figures."""
+    """What pointing at each point shows on the page; by default, the figures of a named line."""
 
 
 @dataclass(frozen=True)
 class Band:
+    """The shaded range around the line of the same name."""
+
     x: Sequence[float]
     low: Sequence[float]
     high: Sequence[float]
     colour: str
-    series: int
+    name: str
 
 
 @dataclass(frozen=True)
-class Box:
-    x: tuple[float, float]
-    y: tuple[float, float]
+class Bar:
+    row: int
+    start: float
+    end: float
     colour: str
+    tip: str
     hollow: bool = False
-    text: str = ""
-    """Shown if it fits."""
-    text_colour: str = INK
-    tip: str = ""
+
+
+@dataclass(frozen=True)
+class HeatMap:
+    """A cell for each name on the y axis and each on the x axis, row by row."""
+
+    values: Sequence[Values]
+    texts: Sequence[Sequence[str]]
+    low: float
+    high: float
+    scale: tuple[tuple[float, str], ...] = ((0, "#f1f6fc"), (0.3, "#9ecae1"), (1, "#08306b"))
 
 
 @dataclass(frozen=True)
@@ -93,13 +94,35 @@ class Axis:
     label: str
     start: float
     end: float
-    ticks: Sequence[tuple[float, str]]
+    names: Sequence[tuple[float, str]] = ()
+    """Names at their positions, a unit apart, in place of numbers."""
     log: bool = False
-    names: bool = False
-    """Whether its ticks are names, a unit apart. A y axis then gets the height that they need."""
+    whole: bool = False  # whether only whole numbers have ticks
     unit: str = ""
     on_top: bool = False
-    grid: bool = True
+
+    @classmethod
+    def linear(cls, label: str, low: float, high: float, unit: str = "", *, whole: bool = False) -> Axis:
+        if high - low < 1e-9:
+            high = low + 1
+        margin = _MARGIN * (high - low)
+        return cls(label, low - margin, high + margin, whole=whole, unit=unit)
+
+    @classmethod
+    def percents(cls, label: str, values: Sequence[float]) -> Axis:
+        """An axis that shows these values, and zero."""
+        return cls.linear(f"{label} (%)", min(0, *values), max(0, *values), "%")
+
+    @classmethod
+    def logarithmic(cls, label: str, low: float, high: float, unit: str = "") -> Axis:
+        low = min(low, high / 3)
+        margin = (high / low) ** (_MARGIN / 2)
+        return cls(label, low / margin, high * margin, log=True, unit=unit)
+
+    @classmethod
+    def named(cls, names: Sequence[str], *, downwards: bool = True) -> Axis:
+        ends = (len(names) - 0.5, -0.5) if downwards else (-0.5, len(names) - 0.5)
+        return cls("", *ends, list(enumerate(names)))
 
 
 @dataclass(frozen=True)
@@ -108,5 +131,5 @@ class Drawing:
     y: Axis
     lines: Sequence[Line] = ()
     bands: Sequence[Band] = ()
-    boxes: Sequence[Box] = ()
-    legend: Sequence[tuple[str, Style]] = field(default_factory=list)
+    bars: Sequence[Bar] = ()
+    heat: HeatMap | None = None

@@ -15,14 +15,14 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.collections import PolyCollection
-from matplotlib.colors import to_rgba
+from matplotlib.colors import LinearSegmentedColormap, Normalize, to_hex, to_rgba
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.ticker import LogLocator, MaxNLocator
 from matplotlib.transforms import ScaledTranslation
 
 from vrpweb.reports.figures.lettering import Lettering
-from vrpweb.reports.figures.marks import FAINT, INK, MARKERS, Axis, Box, Drawing, Style
+from vrpweb.reports.figures.marks import INK, MARKERS, Axis, Drawing, HeatMap, Style
 from vrpweb.reports.figures.wrapping import length, wrapped
 
 _FONT_SIZE = 8
@@ -30,7 +30,8 @@ _LETTER = 0.062  # inches across, on average
 _LINE = 0.135  # inches down
 _WIDTH, _HEIGHT, _WIDEST = 5.6, 3.2, 8.0  # inches, within the frame
 _NAME_LETTERS = 46  # on a line
-_COLOURS = {INK: "#000000", FAINT: "#d9d9d9"}
+_ABSENT = "#d9d9d9"
+_MARKER_SCALES = {"s": 0.9, "D": 0.85, "*": 1.45, "X": 1.15, "P": 1.15}  # so that all look equally heavy
 _SETTINGS: dict[Any, Any] = {
     "font.size": _FONT_SIZE,
     "text.parse_math": False,
@@ -47,7 +48,7 @@ Speller = Callable[[str], str]
 
 
 def paint(drawing: Drawing, title: str, extensions: Sequence[str]) -> list[bytes]:
-    names = [text for _, text in (*drawing.x.ticks, *drawing.y.ticks)] + [text for text, _ in drawing.legend]
+    names = [text for _, text in (*drawing.x.names, *drawing.y.names)] + [line.name for line in drawing.lines]
     files = []
     with _settings_in_use, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # an SVG's reader may have the font
@@ -70,24 +71,29 @@ def paint(drawing: Drawing, title: str, extensions: Sequence[str]) -> list[bytes
 
 def _figure(drawing: Drawing, spell: Speller) -> Figure:
     x, y = drawing.x, drawing.y
-    rows = [wrapped(spell(text), _NAME_LETTERS) for _, text in y.ticks]
+    rows = [wrapped(spell(text), _NAME_LETTERS) for _, text in _ticks(y)]
     width, height = _WIDTH, _HEIGHT
     if y.names:
         height = abs(y.end - y.start) * (0.07 + _LINE * max(row.count("\n") + 1 for row in rows))
         width += 0.5 - _LETTER * max(length(line) for row in rows for line in row.split("\n"))
     if x.names:
-        width = min(_WIDEST, 0.42 * len(x.ticks) + 0.5)
+        width = min(_WIDEST, 0.42 * len(x.names) + 0.5)
     figure = Figure((width, height), dpi=144)
     FigureCanvasAgg(figure)
     plot = figure.add_axes((0, 0, 1, 1), xscale="log" if x.log else "linear")
     plot.set(xlim=(x.start, x.end), ylim=(y.start, y.end), xlabel=x.label, ylabel=y.label, autoscale_on=False)
     plot.minorticks_off()
-    plot.set_yticks([at for at, _ in y.ticks], rows)
+    plot.set_yticks([at for at, _ in _ticks(y)], rows)
     depth = _mark_x_axis(plot, x, width, spell)
     _frame(plot, x, y)
     for band in drawing.bands:
         plot.fill_between(band.x, band.low, band.high, color=band.colour, alpha=0.15, linewidth=0)
-    _boxes(plot, drawing.boxes, width / abs(x.end - x.start))
+    for bar in drawing.bars:
+        fill, edge = to_rgba(bar.colour, 0.15 if bar.hollow else 1), to_rgba(bar.colour, bar.hollow)
+        plot.barh(bar.row, bar.end - bar.start, 0.6, bar.start, color=fill, edgecolor=edge, linewidth=0.8)
+    legend = [(spell(line.name), replace(line.style, size=Style.size)) for line in drawing.lines if line.name]
+    if drawing.heat:
+        legend = _heat_map(plot, drawing.heat, width / len(x.names))
     for line in drawing.lines:
         values, steps = np.array(line.y, float), "steps-post" if line.steps else "default"
         look = _look(line.style)
@@ -95,21 +101,34 @@ def _figure(drawing: Drawing, spell: Speller) -> Figure:
             plot.plot(*np.reshape(line.marked, (-1, 2)).T, zorder=3, **_look(replace(line.style, width=0)))
             look["marker"] = "none"
         plot.plot(line.x, values, drawstyle=steps, **look)
-    if drawing.legend:
-        _legend(plot, [(spell(text), style) for text, style in drawing.legend], max(width, 4), depth)
+    if legend:
+        _legend(plot, legend, max(width, 4), depth)
     return figure
 
 
+def _ticks(axis: Axis) -> Sequence[tuple[float, str]]:
+    """An axis's names, or round numbers in its range."""
+    if axis.names:
+        return axis.names
+    if axis.log:
+        locator: Any = LogLocator(subs=(1, 2, 5) if axis.end / axis.start < 2000 else (1,), numticks=20)
+    else:
+        locator = MaxNLocator(10 if axis.whole else 7, steps=(1, 2, 5, 10), integer=axis.whole, min_n_ticks=1)
+    return [
+        (value, f"{value:z,.10f}".rstrip("0").rstrip(".").replace("-", "−"))
+        for value in locator.tick_values(axis.start, axis.end)
+        if axis.start <= value <= axis.end
+    ]
+
+
 def _mark_x_axis(plot: Axes, x: Axis, width: float, spell: Speller) -> float:
-    """Returns the inches that it takes up."""
-    ticks, room = (
-        [(at, wrapped(spell(text), _NAME_LETTERS)) for at, text in x.ticks],
-        width / len(x.ticks or [0]),
-    )
+    """Labels the x axis, and returns the inches that it takes up."""
+    ticks = [(at, wrapped(spell(text), _NAME_LETTERS)) for at, text in _ticks(x)]
+    room = width / len(ticks or [0])
     longest = (
         1.15 * _LETTER * max((length(line) for _, text in ticks for line in text.split("\n")), default=0)
     )
-    upright = x.names and longest > room
+    upright = bool(x.names) and longest > room
     if upright:
         ticks = ticks[:: math.ceil(0.9 * _LINE * max(text.count("\n") + 1 for _, text in ticks) / room)]
     plot.set_xticks([at for at, _ in ticks], [text for _, text in ticks], rotation=90 * upright)
@@ -125,23 +144,28 @@ def _frame(plot: Axes, x: Axis, y: Axis) -> None:
         plot.xaxis.set_label_position("top")
     for axis, own in ((x, plot.xaxis), (y, plot.yaxis)):
         own.set_tick_params(length=0 if axis.names else 3, width=0.6)
-        if axis.grid:
+        if not (axis.names or axis.on_top):
             own.grid(color="#e6e6e6", linewidth=0.5)
 
 
-def _boxes(plot: Axes, boxes: Sequence[Box], inches_a_unit: float) -> None:
-    corners = [[(box.x[i], box.y[j]) for i, j in ((0, 0), (1, 0), (1, 1), (0, 1))] for box in boxes]
-    fills = [to_rgba(_colour(box.colour), 0.15 if box.hollow else 1) for box in boxes]
-    edges = [to_rgba(_colour(box.colour), box.hollow) for box in boxes]
-    plot.add_collection(PolyCollection(corners, facecolors=fills, edgecolors=edges, linewidths=0.8))
-    for box in boxes:
-        if box.text and 0.8 * _LETTER * len(box.text) < inches_a_unit * (box.x[1] - box.x[0]):
-            look: dict[str, Any] = {"ha": "center", "va": "center", "size": 6.5, "in_layout": False}
-            plot.text(sum(box.x) / 2, sum(box.y) / 2, box.text, color=_colour(box.text_colour), **look)
+def _heat_map(plot: Axes, heat: HeatMap, cell_width: float) -> list[tuple[str, Style]]:
+    """Paints the cells, and returns the legend of their colours."""
+    shades = LinearSegmentedColormap.from_list("gaps", list(heat.scale)).with_extremes(bad=_ABSENT)
+    share, values = Normalize(heat.low, heat.high), np.array(heat.values, float)
+    edges = [np.arange(count + 1) - 0.5 for count in reversed(values.shape)]
+    gutter = min(1, 4 * cell_width)  # points
+    plot.pcolormesh(*edges, values, cmap=shades, norm=share, edgecolors="white", linewidth=gutter)
+    look: dict[str, Any] = {"ha": "center", "va": "center", "size": 6.5, "in_layout": False}
+    for (row, column), value in np.ndenumerate(values):
+        if 0.8 * _LETTER * len(text := heat.texts[row][column]) < 0.94 * cell_width:
+            plot.text(column, row, text, color="#fff" if share(value) > 0.6 else "#111", **look)
+    swatches = [(f"{text}%", to_hex(shades(share(at)))) for at, text in _ticks(Axis("", heat.low, heat.high))]
+    swatches += [("no mean gap", _ABSENT)] * bool(np.isnan(values).any())
+    return [(text, Style(colour, (), "square", 0, 9)) for text, colour in swatches]
 
 
 def _legend(plot: Axes, entries: list[tuple[str, Style]], width: float, depth: float) -> None:
-    """Below the figure, where it hides nothing."""
+    """Puts the legend below the figure, where it hides nothing."""
     labels = [wrapped(text, _NAME_LETTERS) for text, _ in entries]
     sample = 3.6 if any(style.width for _, style in entries) else 1.2  # in font sizes
     column = (
@@ -163,18 +187,13 @@ def _legend(plot: Axes, entries: list[tuple[str, Style]], width: float, depth: f
 
 
 def _look(style: Style) -> dict[str, Any]:
-    outline = MARKERS.get(style.marker)
+    marker = MARKERS.get(style.marker, "none")
     return {
-        "color": _colour(style.colour),
+        "color": "#000000" if style.colour == INK else style.colour,
         "linewidth": style.width,
         "linestyle": "none" if not style.width else (0, style.dash) if style.dash else "solid",
         "solid_capstyle": "butt",
-        "marker": [*outline, outline[0]] if outline else "none",
-        # Matplotlib scales an outline to its furthest coordinate.
-        "markersize": 2 * style.size * float(np.abs(outline or 1).max()),
+        "marker": marker,
+        "markersize": style.size * _MARKER_SCALES.get(marker, 1),
         "markeredgewidth": 0,
     }
-
-
-def _colour(name: str) -> str:
-    return _COLOURS.get(name, name)

@@ -13,7 +13,7 @@ def length(text: str) -> int:
 
 
 def wrapped(text: str, width: int) -> str:
-    """Never shortened: configurations often differ only in their last letters."""
+    """The whole text on short lines: configurations often differ only in their last letters."""
     lines = [""]
     for word in _WORD.findall(text):
         for piece in [word] if length(word.strip()) <= width else word:

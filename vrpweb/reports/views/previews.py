@@ -19,8 +19,6 @@ from vrpweb.reports.models import Experiment
 from vrpweb.reports.views import showing
 from vrpweb.runs.models import Run
 
-TRACES_AT_ONCE = 1_000  # runs; the traces of more are read once the tables are shown
-
 
 def asked_ids(request: TeamRequest, name: str) -> list[int]:
     """The distinct ids under a name in the address, in their order."""
@@ -35,15 +33,15 @@ def _experiment(request: TeamRequest) -> Experiment | None:
     return get_owned(request, Experiment.objects.select_related("batch"), pk=ids[0]) if ids else None
 
 
-def _document(request: TeamRequest, experiment: Experiment | None, *, traces: bool) -> Document:
+def _document(request: TeamRequest, experiment: Experiment | None, *, curves: bool) -> Document:
     if experiment:
-        return saving.experiment_document(experiment, traces=traces)
+        return saving.experiment_document(experiment, curves=curves)
     ids = asked_ids(request, "run")
     try:
         runs = saving.chosen_runs(request.team, ids)
     except InputError as error:
         raise Http404(str(error)) from None
-    return Document(f"Comparison of {counted(len(ids), 'run')}", capture(runs, traces=traces))
+    return Document(f"Comparison of {counted(len(ids), 'run')}", capture(runs, curves=curves))
 
 
 @require_safe
@@ -56,27 +54,26 @@ def compare(request: TeamRequest) -> HttpResponse:
         datasets = list(owned(request, Run).filter(pk__in=ids).values_list("instance__dataset", flat=True))
         if len(datasets) == 2 and datasets[0] == datasets[1]:
             return redirect(f"{reverse('reports:pair')}?run={min(ids)}&run={max(ids)}")
-    traces = (experiment.runs.count() if experiment else len(ids)) <= TRACES_AT_ONCE
-    document = showing.as_asked(request, _document(request, experiment, traces=traces))
+    document = showing.as_asked(request, _document(request, experiment, curves=False))
     initial = {"title": document.title, "notes": document.notes, "show_published": document.published}
     links = showing.RunLinks(document, None, experiment.batch_id if experiment else None)
     context = {"experiment": experiment, "form": ReportForm(initial=initial), "links": links}
-    return showing.page(request, "reports/preview.html", document, traces_later=not traces, **context)
+    return showing.page(request, "reports/preview.html", document, **context)
 
 
 @require_safe
 def charts(request: TeamRequest) -> HttpResponse:
-    return showing.charts(request, _document(request, _experiment(request), traces=True))
+    return showing.charts(request, _document(request, _experiment(request), curves=True))
 
 
 @require_safe
 def figure(request: TeamRequest, name: str, extension: str) -> HttpResponse:
-    return showing.figure(request, _document(request, _experiment(request), traces=True), name, extension)
+    return showing.figure(request, _document(request, _experiment(request), curves=True), name, extension)
 
 
 @require_safe
 def export(request: TeamRequest, extension: str) -> HttpResponse:
-    return showing.download(request, _document(request, _experiment(request), traces=True), extension)
+    return showing.download(request, _document(request, _experiment(request), curves=True), extension)
 
 
 @require_POST

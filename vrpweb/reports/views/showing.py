@@ -62,7 +62,7 @@ def as_asked(request: HttpRequest, document: Document) -> Document:
 
 def page(request: HttpRequest, template: str, document: Document, **context: Any) -> HttpResponse:
     document = as_asked(request, document)
-    figures = {"charts": page_data(document), "kinds": KINDS, "figure_formats": CONTENT_TYPES}
+    figures = {"kinds": KINDS, "figure_formats": CONTENT_TYPES}
     return render(request, template, {"document": document, "formats": FORMATS, **figures, **context})
 
 

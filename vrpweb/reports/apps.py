@@ -1,0 +1,29 @@
+from collections.abc import Sequence
+from typing import Any
+
+from django.apps import AppConfig
+from django.db import connection
+from django.db.migrations.executor import MigrationExecutor
+from django.db.models.signals import post_migrate
+
+
+class ReportsConfig(AppConfig):
+    name = "vrpweb.reports"
+
+    def ready(self) -> None:
+        post_migrate.connect(_digest_experiments, sender=self)
+
+
+def _digest_experiments(plan: Sequence[Any] = (), **_: Any) -> None:
+    """The upgrade that brings digests makes those of the stored experiments, once every table is current."""
+    if not any(step.name.endswith("_trace_digests") for step, _ in plan):
+        return
+    executor = MigrationExecutor(connection)
+    if executor.migration_plan(executor.loader.graph.leaf_nodes()):
+        return
+
+    from vrpweb.reports.digests import digest_runs
+    from vrpweb.reports.models import Experiment
+
+    for experiment in Experiment.objects.all():
+        digest_runs(experiment.runs)
