@@ -6,12 +6,21 @@ from django.db import connection
 from django.db.migrations.executor import MigrationExecutor
 from django.db.models.signals import post_migrate
 
+from vrpweb.runs.signals import before_claim
+
 
 class ReportsConfig(AppConfig):
     name = "vrpweb.reports"
 
     def ready(self) -> None:
         post_migrate.connect(_digest_experiments, sender=self)
+        before_claim.connect(_digest_latest)
+
+
+def _digest_latest(**_: Any) -> None:
+    from vrpweb.reports.digests import digest_latest
+
+    digest_latest()
 
 
 def _digest_experiments(plan: Sequence[Any] = (), **_: Any) -> None:

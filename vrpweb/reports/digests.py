@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
+from datetime import timedelta
 from typing import Any, NamedTuple
 
 import numpy as np
 from django.db import IntegrityError, transaction
-from django.db.models import QuerySet, TextField
-from django.db.models.functions import Cast
+from django.db.models import Exists, OuterRef, QuerySet, TextField
+from django.db.models.functions import Cast, Now
 from pydantic_core import from_json
 
 from solvers import Objective
@@ -21,6 +22,7 @@ from vrpweb.runs.models import ACTIVE, Run
 from vrpweb.runs.references import Reference, references
 
 _AT_ONCE = 250  # full traces in memory
+_JUST_NOW = timedelta(minutes=1)
 _FIELDS = ("finished_at", "reference", "last", "points")
 
 
@@ -54,12 +56,15 @@ def digests(runs: Sequence[Any], known: Mapping[int, Reference]) -> dict[int, Di
 
 def digest_runs(runs: QuerySet[Run]) -> None:
     """Store these runs' digests before a report asks for them."""
-    rows = list(
-        runs.exclude(status__in=ACTIVE).values_list(
-            "id", "instance_id", "time_limit", "finished_at", named=True
-        )
-    )
-    digests(rows, references(Instance.objects.filter(pk__in={row.instance_id for row in rows})))
+    if ended := list(runs.exclude(status__in=ACTIVE).only("instance", "time_limit", "finished_at")):
+        digests(ended, references(Instance.objects.filter(pk__in={run.instance_id for run in ended})))
+
+
+def digest_latest() -> None:
+    """Store the digests of the experiments' runs that have just ended."""
+    made = TraceDigest.objects.filter(run=OuterRef("pk"), finished_at=OuterRef("finished_at"))
+    recent = Run.objects.filter(finished_at__gte=Now() - _JUST_NOW, batch__experiment__isnull=False)
+    digest_runs(recent.filter(~Exists(made)))
 
 
 def _cost(reference: Reference) -> float:

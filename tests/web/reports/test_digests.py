@@ -13,6 +13,7 @@ from vrpweb.reports.capture import capture
 from vrpweb.reports.models import TraceDigest
 from vrpweb.reports.traces import chart_times, comparable_points, gaps_at, primal_integral, thinned
 from vrpweb.runs.models import Output, Run
+from vrpweb.runs.signals import before_claim
 
 
 def best_known(cost, objective="vehicles"):
@@ -73,6 +74,13 @@ def test_a_trace_is_read_once_and_again_only_when_its_digest_is_stale(square):
     support.finished(square, "pair")  # the team's best falls from 140 to 100
     capture(Run.objects.all())
     assert [digest.reference for digest in TraceDigest.objects.all()] == [100, 100]
+    assert not traces_read()
+
+
+def test_a_worker_digests_an_experiments_runs_before_it_takes_the_next(experiment):
+    support.work_off_queue()
+    before_claim.send(None)
+    assert TraceDigest.objects.count() == 6
     assert not traces_read()
 
 
