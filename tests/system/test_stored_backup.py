@@ -8,7 +8,7 @@ from django.urls import reverse
 
 from tests.stored import STORED
 from vrpweb.accounts.models import ApiToken, Membership
-from vrpweb.instances.models import Draft, Habit, Instance
+from vrpweb.instances.models import ColumnMapping, Draft, Instance
 from vrpweb.reports.exports import FORMATS
 from vrpweb.reports.models import Experiment, Report, TraceDigest
 from vrpweb.runs.models import Configuration, Run
@@ -56,7 +56,7 @@ def test_a_backup_of_the_first_release_restores_and_opens_whole(transactional_db
         "legs",
     }
     assert Instance.objects.get(name="monday").problem().label(1) == "01 (Bäckerei)"
-    assert Habit.objects.get().columns == {"name": "name"}
+    assert ColumnMapping.objects.get().columns == {"name": "name"}
 
     client.force_login(member.user)
     for model in (Instance, Run, Configuration, Experiment, Report, Draft):

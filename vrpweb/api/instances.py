@@ -18,7 +18,7 @@ from vrpweb.api.fleets import FleetOut, fleet_out
 from vrpweb.api.rules import RuleValues
 from vrpweb.instances import roads, services, views
 from vrpweb.instances.models import NAME_LENGTH, Instance
-from vrpweb.instances.sheets.details import keep_recipe, upload_details
+from vrpweb.instances.sheets.details import save_import_settings, upload_details
 from vrpweb.instances.sheets.fleets import rows_of_file, save_fleet
 from vrpweb.instances.sheets.models import SavedFleet
 from vrpweb.instances.uploads import contents
@@ -144,7 +144,7 @@ def upload_instance(
     notes = reading.findings.notes
     if options.save_fleet:
         save_fleet(request.team, request.user, options.save_fleet, choices.fleet or rows_of_file(reading))
-    keep_recipe(request.team, request.user, [upload, *companions], choices, reading)
+    save_import_settings(request.team, request.user, [upload, *companions], choices, reading)
     if source := roads.source_for_upload(request.team, problem, options.roads):
         instance = roads.OnRoads(
             request.team, request.user, source, problem, details, reading.records.nodes

@@ -17,10 +17,26 @@ from solvers.io import unpack
 from solvers.model import Outline, has_hourly_speed
 from vrpweb.accounts.models import Team, TeamOwned
 from vrpweb.instances.matrices import Matrix
-from vrpweb.instances.sheets.models import Draft, DraftFile, Habit, Recipe, RecipeFile, SavedFleet
+from vrpweb.instances.sheets.models import (
+    ColumnMapping,
+    CompanionFile,
+    Draft,
+    DraftFile,
+    ImportSettings,
+    SavedFleet,
+)
 from vrpweb.maps.streets import Streets
 
-__all__ = ["Dataset", "Draft", "DraftFile", "Habit", "Instance", "Recipe", "RecipeFile", "SavedFleet"]
+__all__ = [
+    "ColumnMapping",
+    "CompanionFile",
+    "Dataset",
+    "Draft",
+    "DraftFile",
+    "ImportSettings",
+    "Instance",
+    "SavedFleet",
+]
 
 NAME_LENGTH = 200
 _CACHED_BYTES = 64_000_000

@@ -30,8 +30,8 @@ from solvers.roads.addresses import AddressList, place_in_file
 from vrpweb.accounts.models import Team, User
 from vrpweb.instances.fleet_tables import bracketed
 from vrpweb.instances.models import Dataset, Instance
-from vrpweb.instances.sheets.habits import remembered_answers
-from vrpweb.instances.sheets.models import Recipe
+from vrpweb.instances.sheets.mappings import remembered_answers
+from vrpweb.instances.sheets.models import ImportSettings
 from vrpweb.maps.addresses import addresses_for
 from vrpweb.maps.sources import source_of
 
@@ -62,18 +62,20 @@ def _unit_in(title: str) -> str:
 
 
 @transaction.atomic
-def keep_recipe(team: Team, user: User, files: Sequence[Upload], choices: Choices, reading: Reading) -> None:
+def save_import_settings(
+    team: Team, user: User, files: Sequence[Upload], choices: Choices, reading: Reading
+) -> None:
     """Store how an upload was read. The first of `files` is the list."""
-    recipes, sha256 = Recipe.objects.filter(team=team), hashlib.sha256(files[0].data).hexdigest()
+    kept, sha256 = ImportSettings.objects.filter(team=team), hashlib.sha256(files[0].data).hexdigest()
     stored = Dataset.objects.filter(team=team).values("sha256")
-    recipes.filter(created_at__lt=timezone.now() - timedelta(days=1)).exclude(sha256__in=stored).delete()
-    recipes.filter(sha256=sha256, day=reading.mapping.day).delete()
+    kept.filter(created_at__lt=timezone.now() - timedelta(days=1)).exclude(sha256__in=stored).delete()
+    kept.filter(sha256=sha256, day=reading.mapping.day).delete()
     answers = choices.model_dump(mode="json", exclude_defaults=True)
-    recipe = Recipe.objects.create(
+    settings = ImportSettings.objects.create(
         team=team, created_by=user, sha256=sha256, day=reading.mapping.day, choices=answers
     )
     for file in files[1:]:
-        recipe.companions.create(name=file.filename[-255:], data=file.data)
+        settings.companions.create(name=file.filename[-255:], data=file.data)
 
 
 def reread(source: Instance | None, like: Instance, upload: Upload) -> tuple[Problem, list[str]]:
@@ -89,9 +91,9 @@ def reread(source: Instance | None, like: Instance, upload: Upload) -> tuple[Pro
     def read(file: Upload, answers: Choices) -> Reading:
         return read_sheet(file, answers, companions, locate=addresses, context=context)
 
-    if source and (recipe := _recipe_of(source)):
-        given = Choices.model_validate(recipe.choices)
-        companions += [Upload(bytes(file.data), file.name) for file in recipe.companions.all()]
+    if source and (settings := _import_settings_of(source)):
+        given = Choices.model_validate(settings.choices)
+        companions += [Upload(bytes(file.data), file.name) for file in settings.companions.all()]
         old = Upload(bytes(source.dataset.original), source.dataset.filename)
         choices = still_fitting(
             given, lambda answers: read(old, answers), lambda answers: read(upload, answers)
@@ -127,9 +129,11 @@ def reread(source: Instance | None, like: Instance, upload: Upload) -> tuple[Pro
     return measured.problem, [*filter(holds_on_roads, warnings), *measured.warnings]
 
 
-def _recipe_of(instance: Instance) -> Recipe | None:
-    recipes = Recipe.objects.filter(team_id=instance.team_id, sha256=instance.dataset.sha256).order_by("-id")
-    return recipes.filter(day=instance.day).first() or recipes.first()
+def _import_settings_of(instance: Instance) -> ImportSettings | None:
+    kept = ImportSettings.objects.filter(team_id=instance.team_id, sha256=instance.dataset.sha256).order_by(
+        "-id"
+    )
+    return kept.filter(day=instance.day).first() or kept.first()
 
 
 def _as_csv(rows: Rows) -> bytes:

@@ -37,7 +37,7 @@ class DraftFile(models.Model):
         return self.name
 
 
-class Recipe(TeamOwned):
+class ImportSettings(TeamOwned):
     """How a stored file was read, for reading a changed copy of it the same way."""
 
     sha256 = models.CharField(max_length=64, db_index=True)  # of the file, as in its Dataset
@@ -48,8 +48,10 @@ class Recipe(TeamOwned):
         return self.sha256
 
 
-class RecipeFile(models.Model):
-    recipe = models.ForeignKey(Recipe, models.CASCADE, related_name="companions")
+class CompanionFile(models.Model):
+    """A file of depots, places, vehicles or a matrix that was uploaded with a list."""
+
+    settings = models.ForeignKey(ImportSettings, models.CASCADE, related_name="companions")
     name = models.CharField(max_length=255)
     data = models.BinaryField()
 
@@ -73,7 +75,7 @@ class SavedFleet(TeamOwned):
         return self.name
 
 
-class Habit(TeamOwned):
+class ColumnMapping(TeamOwned):
     """What a team last chose for files with one set of headers."""
 
     headers_digest = models.CharField(max_length=64)
@@ -84,7 +86,9 @@ class Habit(TeamOwned):
     updated_at = models.DateTimeField(auto_now=True)
 
     class Meta:
-        constraints = [models.UniqueConstraint(fields=["team", "headers_digest"], name="one_habit_a_layout")]
+        constraints = [
+            models.UniqueConstraint(fields=["team", "headers_digest"], name="one_mapping_a_layout")
+        ]
 
     def __str__(self) -> str:
         return ", ".join(self.columns)

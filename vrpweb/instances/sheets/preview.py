@@ -17,7 +17,7 @@ from vrpweb.instances.road_review import RoadReview
 from vrpweb.instances.sheets.corrections import Control, Question
 from vrpweb.instances.sheets.fleets import FleetTable, fleet_table, rows_of_file
 from vrpweb.instances.sheets.forms import FURTHER_CAPACITY, LIMITS, VehiclesForm, stated_values
-from vrpweb.instances.sheets.habits import TYPED_FLEET, habit_for
+from vrpweb.instances.sheets.mappings import TYPED_FLEET, saved_mapping
 from vrpweb.instances.sheets.models import Draft, SavedFleet
 from vrpweb.instances.sheets.picture import picture
 from vrpweb.instances.sheets.tables import TableView, table_view
@@ -38,9 +38,9 @@ class Preview:
         self.applied = self.choices.model_copy(update={"only": {**self.choices.only, **(only or {})}})
         """The draft's choices, with what the form and the team's saved mapping add."""
         self._read(VehiclesForm(draft.vehicles or {}))
-        self.habit = habit = habit_for(draft.team, self.reading)
-        usual = dict(habit.vehicles) if habit and draft.vehicles is None else {}
-        fleet = habit.fleet.rows if habit and habit.fleet and draft.vehicles is None else ()
+        self.column_mapping = saved = saved_mapping(draft.team, self.reading)
+        usual = dict(saved.vehicles) if saved and draft.vehicles is None else {}
+        fleet = saved.fleet.rows if saved and saved.fleet and draft.vehicles is None else ()
         fleet = usual.pop(TYPED_FLEET, fleet)
         if self.reading.mapping.vehicles:  # the limits of another day's vehicles are not theirs
             usual, fleet = (

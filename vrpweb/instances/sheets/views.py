@@ -17,8 +17,8 @@ from vrpweb.accounts.access import TeamRequest, get_owned, owned
 from vrpweb.instances.roads import OnRoads
 from vrpweb.instances.services import store_problem
 from vrpweb.instances.sheets.corrections import path_of
-from vrpweb.instances.sheets.details import keep_recipe, upload_details
-from vrpweb.instances.sheets.habits import remember, remembered_answers
+from vrpweb.instances.sheets.details import save_import_settings, upload_details
+from vrpweb.instances.sheets.mappings import remember, remembered_answers
 from vrpweb.instances.sheets.models import Draft
 from vrpweb.instances.sheets.preview import Preview
 from vrpweb.instances.sheets.template import write_template
@@ -101,7 +101,7 @@ def _save_each(request: TeamRequest, draft: Draft, title: str) -> HttpResponse:
 def _remembered(request: TeamRequest, shown: Preview) -> dict[str, Any]:
     """Save the choices for later files, and return the arguments of `store_problem`."""
     remember(request.team, request.user, shown.reading, shown.applied, shown.draft.vehicles or {})
-    keep_recipe(request.team, request.user, shown.uploads, shown.applied, shown.reading)
+    save_import_settings(request.team, request.user, shown.uploads, shown.applied, shown.reading)
     return upload_details(shown.upload, shown.reading, shown.addresses)
 
 

@@ -5,21 +5,25 @@ from __future__ import annotations
 from solvers.io.spreadsheets import Choices, Reading, recollected, to_remember
 from vrpweb.accounts.models import Team, User
 from vrpweb.instances.sheets.fleets import saved_as
-from vrpweb.instances.sheets.models import Habit
+from vrpweb.instances.sheets.models import ColumnMapping
 
 TYPED_FLEET = "fleet"
-"""The key in `Habit.vehicles` for the rows of a fleet that has no name."""
+"""The key in `ColumnMapping.vehicles` for the rows of a fleet that has no name."""
 _MOST_RECALLED = 50
 
 
 def remembered_answers(team: Team) -> dict[str, str]:
-    latest = Habit.objects.filter(team=team).order_by("-updated_at").values_list("headers_digest", "columns")
+    latest = (
+        ColumnMapping.objects.filter(team=team)
+        .order_by("-updated_at")
+        .values_list("headers_digest", "columns")
+    )
     return recollected(reversed(latest[:_MOST_RECALLED]))
 
 
-def habit_for(team: Team, reading: Reading) -> Habit | None:
+def saved_mapping(team: Team, reading: Reading) -> ColumnMapping | None:
     return (
-        Habit.objects.filter(team=team, headers_digest=reading.mapping.entries.layout).first()
+        ColumnMapping.objects.filter(team=team, headers_digest=reading.mapping.entries.layout).first()
         if _is_headed(reading)
         else None
     )
@@ -32,7 +36,7 @@ def remember(team: Team, user: User, reading: Reading, choices: Choices, vehicle
     """
     if not _is_headed(reading) or not (orders := reading.mapping.orders):
         return
-    depot, earlier = reading.records.depots[0], habit_for(team, reading)
+    depot, earlier = reading.records.depots[0], saved_mapping(team, reading)
     is_from_outside = depot.has_place and not depot.is_home and depot.source != orders.source
     place = (depot.y, depot.x) if reading.mapping.is_geographic else (depot.x, depot.y)
     is_reset = not choices.remembered
@@ -45,7 +49,9 @@ def remember(team: Team, user: User, reading: Reading, choices: Choices, vehicle
         "fleet": saved,
         "depot_at": ", ".join(f"{value:.10g}" for value in place) if is_from_outside else "",
     }
-    Habit.objects.update_or_create(team=team, headers_digest=reading.mapping.entries.layout, defaults=values)
+    ColumnMapping.objects.update_or_create(
+        team=team, headers_digest=reading.mapping.entries.layout, defaults=values
+    )
 
 
 def _is_headed(reading: Reading) -> bool:
