@@ -26,7 +26,7 @@ from solvers.io.spreadsheets import (
 from solvers.model.errors import InputError
 
 _FAULTS_SHOWN = 20
-# For the fields of `Choices` that are one word.
+# The help text of each field of `Choices` that takes one word.
 _ONE_OF = {
     "separator": "between the cells of a row",
     "decimal": "the decimal mark",
@@ -49,7 +49,7 @@ _ONE_OF = {
     "duration_unit": "of travel times beside distances",
     "blank_legs": "for legs that a matrix gives one way only",
 }
-# For the fields with keys: the flag, its form and its use. In the first two the value comes first.
+# Each keyed field's flag, form and help text. In the first two the value comes first.
 _PAIRS = {
     "columns": ("--column", "ROLE=HEADER", f"what a column holds: {', '.join(Role)}"),
     "tables": (
@@ -123,7 +123,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def read_as_flagged(
     data: bytes, args: argparse.Namespace, locate: Locate | None, rules: dict[str, Any]
 ) -> Reading:
-    """`rules` are those that the flags will set."""
+    """Read a spreadsheet with the choices that the flags give.
+
+    `rules` are the rules that the flags will set.
+    """
     given = {
         name: value
         for name, value in vars(args).items()
@@ -162,7 +165,7 @@ def _upload(path: Path, kind: str = "") -> Upload:
 
 
 def complaint(reading: Reading) -> str:
-    """All that is left to mend or to answer."""
+    """A message with the reading's faults and open questions."""
     findings = reading.findings
     lines = [str(fault) for fault in findings.faults[:_FAULTS_SHOWN]]
     if findings.fault_count > len(lines):

@@ -93,7 +93,7 @@ class VariantIn(Input):
 
 @router.get("", response=Page[InstanceOut])
 def list_instances(request: TeamRequest, paging: Query[Paging], q: str = "") -> dict[str, Any]:
-    """Newest first. `q` searches names and benchmark sets."""
+    """Lists the instances, newest first. `q` searches names and benchmark sets."""
     return paged(request, views.search(owned(request, Instance), q).order_by("-id"), paging)
 
 
@@ -105,7 +105,7 @@ def upload_instance(
     companion: File[list[UploadedFile] | None] = None,
     vehicles: File[UploadedFile | None] = None,
 ) -> Status[Instance]:
-    """A benchmark file, a VROOM problem, or a spreadsheet, with its `vehicles` in a file or not.
+    """Stores a benchmark file, a VROOM problem or a spreadsheet, whose `vehicles` may be a second file.
 
     Each `companion` of a spreadsheet holds depots, places or a matrix.
 
@@ -163,14 +163,14 @@ def get_instance(request: TeamRequest, pk: int) -> Instance:
 
 @router.delete("/{int:pk}", response={204: None})
 def delete_instance(request: TeamRequest, pk: int) -> Status[None]:
-    """Its runs go with it."""
+    """Deletes the instance and its runs."""
     services.delete_instance(get_owned(request, Instance, pk=pk))
     return Status(204, None)
 
 
 @router.get("/{int:pk}/fleet", response=FleetOut)
 def get_fleet(request: TeamRequest, pk: int) -> dict[str, Any]:
-    """Its depots and kinds of vehicle."""
+    """Shows the instance's depots and vehicle types."""
     return fleet_out(get_owned(request, Instance, pk=pk).problem())
 
 
@@ -181,7 +181,7 @@ def get_original_file(request: TeamRequest, pk: int) -> HttpResponse:
 
 @router.post("/{int:pk}/variants", response={201: InstanceOut})
 def make_variant(request: TeamRequest, pk: int, body: VariantIn) -> Status[Instance]:
-    """The same customers under other rules."""
+    """Makes an instance with the same customers under other rules."""
     instance = get_owned(request, Instance, pk=pk)
     rules = instance.rules.changed(body.rules.model_dump(exclude_unset=True), instance.has_hourly_speed)
     return Status(201, services.make_variant(instance, request.user, rules, body.name))
@@ -189,7 +189,7 @@ def make_variant(request: TeamRequest, pk: int, body: VariantIn) -> Status[Insta
 
 @router.post("/{int:pk}/roads", response={201: InstanceOut})
 def copy_onto_roads(request: TeamRequest, pk: int, body: RoadsIn) -> Status[Instance]:
-    """The same stops and rules, with distances and times along roads."""
+    """Makes an instance with the same stops and rules, and distances and times along roads."""
     instance = get_owned(request, Instance, pk=pk)
     chosen = [chosen_source(request.team, body.roads)] if body.roads else []
     if not (sources := chosen or roads.sources_for(request.team, instance.problem())):

@@ -37,7 +37,10 @@ _METRICS = {
 
 
 def describe_rules(instance: Instance, problem: Problem | None = None) -> list[tuple[str, str]]:
-    """An instance that is not classic needs its problem. What differs by vehicle is in the fleet's table."""
+    """An instance's rules as labelled texts.
+
+    A fleet instance needs its problem, and what differs by vehicle is left to the fleet's table.
+    """
     rules, minutes = instance.rules, " min" if instance.clock_times else ""
     for_all = {
         "Routes": "Open: no return to the depot" if rules.open_routes else "Return to the depot",
@@ -56,7 +59,7 @@ def describe_rules(instance: Instance, problem: Problem | None = None) -> list[t
         ("Time windows", "Yes" if instance.has_windows else "None"),
         ("Distances", _distances(instance)),
     ]
-    limits = [kind.max_duration for kind in problem.fleet.kinds] if problem else [rules.max_duration]
+    limits = [vehicle.max_duration for vehicle in problem.fleet.kinds] if problem else [rules.max_duration]
     if instance.has_windows and any(map(math.isfinite, limits)):
         rows.append(("Waiting", "Counts as route time" if rules.waiting_counts else "Not counted"))
     if roads := instance.roads:

@@ -89,11 +89,11 @@ class RenameForm(forms.ModelForm):
 
 
 class UploadOptions(forms.Form):
+    """The upload page's options. The files are read from the request, as there may be several."""
+
     straight_lines = forms.BooleanField(
         required=False, help_text="For a VROOM problem without matrices, even where a map covers it."
     )
-    """The files themselves are read from the request, as there may be several."""
-
     rows = forms.CharField(required=False, strip=False)
     depot = forms.CharField(
         required=False,

@@ -152,9 +152,9 @@ class Instance(TeamOwned):
         """The published value for this data under these rules."""
         if self.known_vehicles is None or self.known_cost is None:
             return None
-        return self.yardstick(self.known_vehicles, self.known_cost, self.known_source)
+        return self.reference_value(self.known_vehicles, self.known_cost, self.known_source)
 
-    def yardstick(self, vehicles: int, cost: float, source: str) -> BestKnown:
+    def reference_value(self, vehicles: int, cost: float, source: str) -> BestKnown:
         """A value to measure this instance's solutions against."""
         return BestKnown(
             set=self.benchmark_set,
@@ -171,7 +171,7 @@ class Instance(TeamOwned):
 
     @property
     def is_in_straight_lines(self) -> bool:
-        """Between real places, which have roads."""
+        """Whether it measures between real places in straight lines, and not along roads."""
         return self.metric == Metric.GREAT_CIRCLE
 
     @cached_property
@@ -185,12 +185,12 @@ class Instance(TeamOwned):
 
     @property
     def is_a_days_work(self) -> bool:
-        """Whether it is a planner's, rather than a benchmark."""
+        """Whether it is a planner's own problem, and not a benchmark."""
         return self.is_customer_list and not self.benchmark_name
 
     @property
     def is_worth_solving(self) -> bool:
-        """A day that cannot be served whole is still planned in part."""
+        """Whether a run can give routes. A planner's day that cannot be served whole is planned in part."""
         return self.is_a_days_work or not self.impossibilities
 
     @property
@@ -205,7 +205,7 @@ class Instance(TeamOwned):
         )
 
     def objection(self, algorithm: Algorithm[Any], *, allow_unserved: bool = False) -> str | None:
-        """Why the algorithm cannot take this instance, to follow its name; None if it can."""
+        """Why the algorithm cannot take this instance, as words to follow its name. None if it can."""
         outline = self.outline
         if allow_unserved:
             outline = replace(outline, features=outline.features | {Feature.UNSERVED})
@@ -213,7 +213,7 @@ class Instance(TeamOwned):
 
 
 class TeamTicks(models.Model):
-    """The ticks that the team's next files start with."""
+    """The columns shown to or hidden from drivers, with which the team's next files start."""
 
     team = models.OneToOneField(Team, models.CASCADE, primary_key=True, related_name="+")
     column_ticks = models.JSONField(default=dict)

@@ -30,12 +30,15 @@ _SUFFIX = " (on roads)"
 
 
 def sources_for(team: Team, problem: Problem) -> list[Source]:
-    """Those that cover it, the best first."""
+    """The road sources that cover a problem, the best first."""
     return covering(team, problem.positions) if problem.geographic and problem.positions is not None else []
 
 
 def source_for_upload(team: Team, problem: Problem, choice: str = "") -> Source | None:
-    """A file's own matrices, and the formulas of benchmarks, give way only to an explicit choice."""
+    """The roads to measure an upload on, if any.
+
+    A file's own matrices or formulas need an explicit choice.
+    """
     if choice:
         return None if choice == STRAIGHT else chosen_source(team, choice)
     if problem.metric is not Metric.GREAT_CIRCLE or problem.matrices or is_too_long(problem):
@@ -58,7 +61,7 @@ class OnRoads:
     upload: Mapping[str, Any]
     """Arguments of `store_problem`."""
     stops: Sequence[Stop] = ()
-    """Of a spreadsheet, one for each node."""
+    """The spreadsheet's stop for each node, if it came from one."""
 
     @property
     def rows(self) -> list[str]:
@@ -68,7 +71,10 @@ class OnRoads:
         return self._keep(self.source.measure(self.problem, self.rows))
 
     def store_and_go(self, request: TeamRequest, back_url: str, onward: str = "") -> HttpResponse:
-        """To the instance, or to post to the route named `onward`. A long list shows its progress first."""
+        """Store the instance and redirect to it, or post to the route named `onward`.
+
+        A long list shows its progress first.
+        """
 
         def then(measured: Measured) -> str:
             instance = self._keep(measured)
@@ -94,7 +100,7 @@ def file_on_roads(
     depot: str | None = None,
     changes: Mapping[str, Any] | None = None,
 ) -> OnRoads | None:
-    """A VROOM problem that a map covers, or any file for which roads were chosen."""
+    """The file's problem to measure, if a map covers a VROOM problem or roads were chosen."""
     if choice == STRAIGHT or not (choice or (is_vroom(opening(data), data) and all_sources(request.team))):
         return None
     warnings: list[str] = []

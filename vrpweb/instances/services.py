@@ -1,4 +1,4 @@
-"""Every way an instance comes to be, or goes."""
+"""Creating and deleting instances."""
 
 from __future__ import annotations
 
@@ -121,7 +121,7 @@ def store_file(
 
 
 def make_variant(instance: Instance, user: User | None, rules: Rules, name: str = "") -> Instance:
-    """The same customers under other rules. The instance and its runs stay as they are."""
+    """An instance with the same customers under other rules. The original and its runs stay as they are."""
     dataset = Dataset.objects.only("team", "sha256").get(pk=instance.dataset_id)
     siblings = list(dataset.instances.order_by("id"))
     if not name and (same := [sibling for sibling in siblings if sibling.rules == rules]):
@@ -136,7 +136,7 @@ def make_variant(instance: Instance, user: User | None, rules: Rules, name: str 
 
 @transaction.atomic
 def delete_instance(instance: Instance) -> None:
-    """Its runs go with it, and its data too unless a variant still uses that."""
+    """Delete an instance with its runs, and its data too unless a variant still uses that."""
     Instance.objects.select_for_update().filter(pk=instance.pk).first()  # a study may be adding runs to it
     instance.delete()
     delete_if_unused(instance.team_id, instance.dataset_id)

@@ -67,4 +67,4 @@ def _reference(instance: Instance, best: Run | None) -> Reference:
         return Reference(instance.best_known, True, best)
     if best is None or best.vehicles is None or best.cost is None:
         return Reference(None, False, None)
-    return Reference(instance.yardstick(best.vehicles, best.cost, TEAM_BEST), False, best)
+    return Reference(instance.reference_value(best.vehicles, best.cost, TEAM_BEST), False, best)

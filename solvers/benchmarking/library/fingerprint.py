@@ -1,4 +1,4 @@
-"""A hash of a problem's places, needs and vehicles that ignores their order, their names and the rules."""
+"""A hash of a problem's locations, demands and vehicles that ignores their order and names, and the rules."""
 
 from __future__ import annotations
 
@@ -70,25 +70,25 @@ def _further_columns(problem: Problem) -> dict[str, NDArray[Any]]:
 
 
 def _fleet_facts(problem: Problem, order: NDArray[np.intp]) -> dict[str, Any]:
-    """What the table of nodes does not hold, with each node known by its place in that table."""
+    """The fleet data that the table of nodes lacks. A node is named by its row in that table."""
     rank: dict[int | None, int] = {None: -1} | {node: index for index, node in enumerate(order.tolist())}
-    kinds = []
+    vehicle_types = []
     for index, vehicle in enumerate(problem.vehicles):
         # Only what departs from the default, so that a later field leaves these hashes alone.
         facts = {
             name: value for name, value in asdict(vehicle).items() if value != getattr(type(vehicle), name)
         }
         facts = {name: value for name, value in facts.items() if name not in ("name", "count")} | {
-            "breaks": [(rest.duration, rest.windows, *rest.max_load) for rest in vehicle.breaks],
+            "breaks": [(break_.duration, break_.windows, *break_.max_load) for break_ in vehicle.breaks],
             "start": rank[vehicle.start],
             "end": rank[vehicle.end],
             "reload_depots": sorted(rank[depot] for depot in vehicle.reload_depots),
             "barred": sorted(rank[node] for node, allowed in problem.allowed.items() if index not in allowed),
         }
-        kinds.append((json.dumps(_as_floats(facts), sort_keys=True), vehicle.count))
+        vehicle_types.append((json.dumps(_as_floats(facts), sort_keys=True), vehicle.count))
     fleet: Counter[str] = Counter()
-    for kind, count in kinds:
-        fleet[kind] += 10**9 if count is None else count
+    for description, count in vehicle_types:
+        fleet[description] += 10**9 if count is None else count
     return {
         "columns": [*_further_columns(problem), *["durations"] * (problem.durations is not None)],
         "fleet": sorted(fleet.items()),
@@ -109,7 +109,7 @@ def _fleet_facts(problem: Problem, order: NDArray[np.intp]) -> dict[str, Any]:
 
 
 def _as_floats(value: Any) -> Any:
-    """5 and 5.0 are one value, and two texts in JSON."""
+    """The value with every number as a float, since JSON writes 5 and 5.0 differently."""
     if isinstance(value, dict):
         return {key: _as_floats(item) for key, item in value.items()}
     if isinstance(value, list | tuple | frozenset):

@@ -19,7 +19,7 @@ class Upload(NamedTuple):
     data: bytes
     filename: str
     holds: str = ""
-    """For a further file, the `Kind` that the person says it is."""
+    """The `Kind` of table that the person says a further file holds."""
 
 
 SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "pipe": "|", "space": " "}
@@ -30,7 +30,7 @@ _MOST_SKIPPED = 2 * MAX_NODES
 
 
 def row_numbers(text: str) -> tuple[int, ...]:
-    """From "3-8, 12"."""
+    """The row numbers in a text such as "3-8, 12"."""
     numbers: list[int] = []
     for part in re.sub(r"\s*(?:[-–—:]|\.\.)\s*", "-", text).replace(",", " ").replace(";", " ").split():
         if not (found := re.fullmatch(r"([0-9]{1,7})(?:-([0-9]{1,7}))?", part)):
@@ -62,13 +62,13 @@ class Choices(BaseModel):
     encoding: str | None = None
     separator: Literal["comma", "semicolon", "tab", "pipe", "space"] | None = None
     sheet: str | None = None
-    """The one with the list."""
+    """The name of the sheet with the list."""
     tables: dict[str, Kind] = {}
     """What each other sheet or file holds, by its name."""
     header_row: int | None = Field(default=None, ge=0)
-    """Counted from 1, as a spreadsheet does; 0 for a list without a header."""
+    """The row of the list's header, counted from 1 as in a spreadsheet; 0 if it has none."""
     header_rows: dict[str, Annotated[int, Field(ge=0)]] = {}
-    """The same for other sheets and files."""
+    """The header row of each other sheet or file, by its name."""
     skip_rows: RowNumbers = ()
     matrix_sheet: str | None = None
     """The sheet with the matrix, or "none" to measure from the coordinates."""
@@ -83,27 +83,27 @@ class Choices(BaseModel):
     matches: dict[str, str] = {}
     """The column that another goes with: a capacity's load, or a key's counterpart among the places."""
     words: dict[str, dict[str, str]] = {}
-    """For a column, the meaning of each word in it."""
+    """The meaning of each word, by column."""
     hidden_rows: Literal["skip", "keep"] | None = None
     odd_rows: Literal["skip", "keep"] | None = None
-    """For rows that look like totals or remarks."""
+    """What to do with rows that look like totals or remarks."""
     repeated_rows: Literal["once", "each"] | None = None
-    """For rows that repeat an order and its amounts."""
+    """How rows count that repeat an order and its amounts."""
     unread_rules: Literal["ignore"] | None = None
-    """For rules beside the list that the reader cannot take from there."""
+    """What to do with rules beside the list that the reader cannot take from there."""
     decimal: Mark | None = None
     typed_decimal: Mark | None = None
-    """Of capacities and vehicles that were typed in, if it is not `decimal`."""
+    """The decimal mark of typed capacities and vehicles, if it is not `decimal`."""
     coordinates: Literal["latlon", "lonlat", "plane"] | None = None
     """What the two coordinates are, from left to right."""
     time_unit: Literal["minutes", "hours", "hhmm", "seconds", "days", "unix"] | None = None
-    """Of time windows written as bare numbers."""
+    """The unit of time windows that are written as bare numbers."""
     units: dict[str, str] = {}
     time_zone: str | None = None
-    """Such as "Europe/Berlin" or "+01:00": where Unix times and times with an offset are converted to."""
+    """The zone that Unix times and times with an offset are converted to: "Europe/Berlin", "+01:00"."""
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
     only: dict[str, str] = {}
-    """For a column, the value whose rows are planned; "*" plans them all together."""
+    """The value whose rows are planned, by column. "*" plans them all together."""
     priority_order: Literal["lowest", "highest"] | None = None
     """Which number is the most important."""
     matrix_unit: Literal["km", "m", "mi", "min", "s", "h"] | None = None
@@ -114,23 +114,26 @@ class Choices(BaseModel):
     depot_at: str | None = None
     """A depot that is not in the file: "latitude, longitude" or "x, y"."""
     depot: str | None = None
-    """An id, a name, or "row 7"."""
+    """The depot's id or name, or its row as in "row 7"."""
     vehicles_at: Literal["first", "each"] | None = None
-    """Of several depots, where the vehicles are if they name none."""
+    """Where vehicles that name no depot are based, if there are several depots."""
     depot_hours: Literal["first", "last", "all"] | None = None
     """Which of a depot's several windows is the working day."""
     depot_demand: Literal["capacity", "none"] | None = None
     swapped_points: Literal["swap", "keep"] | None = None
     far_points: Literal["keep", "skip"] | None = None
     lone_ends: Literal["depot", "skip"] | None = None
-    """For a shipment that has only a pickup, or only a drop."""
+    """What to do with a shipment that has only a pickup, or only a drop."""
 
     capacity: tuple[Capacity, ...] | dict[str, Capacity | str] = ()
-    """For each load column, from left to right or by header, where "" is the main one. None is no limit."""
+    """The capacity for each load column, from left to right or by header.
+
+    The header "" means the main load, and None is no limit.
+    """
     fleet: tuple[dict[str, str | float], ...] = Field(default=(), max_length=1000)
     """The rows of a vehicles sheet, each by header. They replace any such sheet."""
     speed: float | None = Field(default=None, gt=1e-6, le=1e12)
-    """Kilometres, or the file's own distance units, in an hour."""
+    """The speed, in kilometres or the file's own distance units an hour."""
     service: float | None = Field(default=None, ge=0, le=1e9)
     """Minutes at each stop for which the file gives none."""
     start: str | None = None
@@ -139,13 +142,13 @@ class Choices(BaseModel):
     """Answers given for earlier files, by `Entry.memory`. They apply where they fit."""
 
     def answers(self) -> Iterator[tuple[Path, Any]]:
-        """Those about the file, in the order in which the reader needs them."""
+        """The answers about the file, in the order in which the reader needs them."""
         for name in ABOUT_THE_FILE:
             if (value := getattr(self, name)) not in (None, ()):
                 yield from _flattened((name,), value)
 
     def with_answers(self, answers: dict[Path, Any]) -> Choices:
-        """None takes an answer back. Raises pydantic's ValidationError for one that cannot be."""
+        """A copy with these answers, where None removes one. An invalid one raises `ValidationError`."""
         values = self.model_dump(exclude_defaults=True)
         for path, value in answers.items():
             values = _with(values, path, value)

@@ -1,4 +1,4 @@
-"""What a list seldom says: the vehicles and their day."""
+"""The preview's form for what a list seldom says: the vehicles and their working day."""
 
 from __future__ import annotations
 
@@ -33,7 +33,7 @@ def _aim(has_costs: bool) -> forms.ChoiceField:
 
 
 class HoursField(forms.CharField):
-    """ "8", "7.5" or "7:30", as minutes."""
+    """A field for hours such as "8", "7.5" or "7:30", which it cleans to minutes."""
 
     def clean(self, value: Any) -> float | None:
         if not (text := super().clean(value)):
@@ -45,7 +45,7 @@ class HoursField(forms.CharField):
 
 
 class AmountField(forms.CharField):
-    """Kept as typed, so that the reader takes 1.200 as it does in the table of vehicles."""
+    """An amount that is kept as typed, so that the reader takes 1.200 as it does in the table of vehicles."""
 
     def validate(self, value: str) -> None:
         if value and not ((found := numeral(value)) and found.with_point > 0 and not found.unit):
@@ -133,7 +133,7 @@ class VehiclesForm(forms.Form):
             fields["speed"].help_text = "As the crow flies" if reading.coordinates == "geographic" else ""
 
     def _fit_capacities(self, reading: Reading) -> None:
-        """One for each load that a list of vehicles does not limit."""
+        """Add a capacity field for each load that no list of vehicles limits."""
         usual, loads, fleet = self.fields["capacity"], reading.mapping.loads, reading.records.fleet
         fields = {}
         for index, name in enumerate(capacity_fields(reading)):
@@ -162,7 +162,7 @@ class VehiclesForm(forms.Form):
 
     @property
     def has_goals(self) -> bool:
-        """Whether any of them is off its first choice."""
+        """Whether any goal field differs from its default."""
         return any(bound.value() not in (None, "", "first", "mixed", "none") for bound in self.goal_fields)
 
     def reading_choices(self) -> dict[str, Any]:
@@ -182,7 +182,7 @@ class VehiclesForm(forms.Form):
         }
 
     def limits(self) -> dict[str, Any]:
-        """As fields of `Rules`. One that is not on the form stays as the file has it."""
+        """The form's limits as fields of `Rules`. One that is not on the form stays as the file has it."""
         self.is_valid()
         values = self.cleaned_data
         rules = {
@@ -236,7 +236,7 @@ def stated_values(reading: Reading) -> dict[str, str]:
 
 
 def plain_number(value: float) -> str:
-    """With a further digit, 1.125 cannot be taken for over a thousand."""
+    """A number as text that reads only one way: 1.125 becomes 1.1250."""
     found = numeral(text := f"{value:.15g}")
     return text + "0" * bool(found and found.is_ambiguous)
 
