@@ -65,18 +65,25 @@ EMBEDDED_BROKER = not os.environ.get("BROKER_URL")
 CELERY_BROKER_URL = os.environ.get("BROKER_URL") or Valkey(HOME).url
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
-CELERY_BROKER_TRANSPORT_OPTIONS = {"socket_connect_timeout": 2}
+CELERY_BROKER_TRANSPORT_OPTIONS = {"socket_connect_timeout": 2, "socket_timeout": 2}
 CELERY_TASK_IGNORE_RESULT = True
-CELERY_TASK_PUBLISH_RETRY_POLICY = {"max_retries": 1, "interval_start": 0}  # the sweeper sends it later
 CELERY_WORKER_DISABLE_PREFETCH = True
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
-CELERY_WORKER_ENABLE_REMOTE_CONTROL = False  # runs are stopped through their rows
+CELERY_WORKER_ENABLE_REMOTE_CONTROL = False  # jobs are stopped through their rows
 CELERY_WORKER_LOST_WAIT = 1
 CELERY_WORKER_PROC_ALIVE_TIMEOUT = 60
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 
+# A free slot takes a job of the first kind that has one ready.
+JOB_KINDS = [
+    "vrpweb.maps.preparation.Preparation",
+    "vrpweb.instances.library.jobs.Installing",
+    "vrpweb.runs.execution.solving.Solving",
+]
+
 INSTALLED_APPS = [
     "vrpweb.accounts",
+    "vrpweb.jobs",
     "vrpweb.workers",
     "vrpweb.ui",
     "vrpweb.maps",

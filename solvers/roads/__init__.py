@@ -24,6 +24,7 @@ from solvers.roads.network import Box, RoadNetwork
 from solvers.roads.prepared import (
     INDEX_VERSION,
     NO_ENGINE,
+    BuildKilledError,
     PreparedMap,
     Report,
     build,
@@ -43,6 +44,7 @@ __all__ = [
     "NO_ENGINE",
     "OUTSIDE_METRES",
     "Box",
+    "BuildKilledError",
     "EngineError",
     "HttpEngine",
     "Measured",

@@ -87,6 +87,10 @@ def open_extract(path: Path, mode: str, report: Report) -> PreparedMap:
     return fill_once(cache_folder(root, sha256, mode), lambda new: build(path, path.name, mode, new, report))
 
 
+class BuildKilledError(InputError):
+    """A signal ended the build, so the extract may not be to blame."""
+
+
 def fill_once(folder: Path, fill: Callable[[Path], None]) -> PreparedMap:
     """Fill a new folder and rename it, so that nobody ever opens half a graph, or one being overwritten."""
     if not (folder / FACTS).exists():
@@ -146,7 +150,7 @@ def build(extract: Path, name: str, mode: str, folder: Path, report: Report) -> 
         last_words = log.read().decode(errors="replace").strip().rpartition("\n")[2]
     if code < 0:
         need = memory_needed(extract.stat().st_size)
-        raise InputError(
+        raise BuildKilledError(
             f"Preparing {name} was killed, perhaps for want of memory: it takes about {need}. Try again, or "
             "take a smaller region."
         )

@@ -8,8 +8,8 @@ from django.db import Error, connection
 from solvers import Problem, Rules
 from tests.fixtures.services import wait_for
 from vrpweb.instances.services import store_problem
+from vrpweb.jobs import broker
 from vrpweb.local.processes import Ledger
-from vrpweb.runs.execution import bell
 from vrpweb.runs.models import ACTIVE, Batch, Run, Status
 
 PROBLEM = Problem.create(
@@ -69,7 +69,7 @@ class Experiment:
             parameters={"gate": str(self.gate)} | orders,
             time_limit=time_limit,
         )
-        bell.ring()
+        broker.notify()
         return run
 
     def wait_until_searching(self, count):

@@ -7,9 +7,9 @@ from django.conf import settings
 from tests.fixtures.services import wait_for
 from tests.system.experiment import DISTANCE, eventually, part, pool_of
 from tests.system.processes import status_of
+from vrpweb.jobs import broker
 from vrpweb.local.processes import is_alive
 from vrpweb.local.valkey import Valkey
-from vrpweb.runs.execution import bell
 from vrpweb.runs.models import Status
 from vrpweb.workers.presence import capacity
 
@@ -54,7 +54,7 @@ def kill_postgresql():
 
 
 def deliver_messages_twice():
-    bell.ring(12)
+    broker.notify(12)
 
 
 HARMLESS = [

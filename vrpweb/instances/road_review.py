@@ -115,7 +115,7 @@ class RoadReview:
 
     @property
     def awaited(self) -> Map | None:
-        return next((map for map in Map.objects.filter(team=self.team) if map.is_busy), None)
+        return next((map for map in Map.objects.filter(team=self.team) if map.active), None)
 
     @cached_property
     def _inspection(self) -> tuple[list[Remark], str]:

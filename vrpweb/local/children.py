@@ -27,7 +27,7 @@ class Child:
     """The command, and its name in the ledger."""
     arguments: tuple[str, ...] = ()
     ledger: Ledger | None = None
-    """With one, it has a session of its own and the next launcher can find it. Without, it shares ours."""
+    """With a ledger, the child has a session of its own, and the next launcher can find it."""
     files: tuple[int, ...] = ()
     _process: subprocess.Popen[bytes] | None = field(default=None, init=False)
     _start_at: float = field(default=0.0, init=False)
@@ -88,7 +88,7 @@ def running(children: list[Child]) -> Iterator[None]:
 
 
 def end_orphans(ledger: Ledger, names: Iterable[str]) -> None:
-    """The children of a launcher that was killed. They may be of an older version, so none is kept."""
+    """End the children of a launcher that was killed. They may be of an older version, so none is kept."""
     for name in names:
         if orphan := ledger.find(name):
             logger.info("Stopping '%s', which an earlier start left running.", name)

@@ -21,7 +21,7 @@ STOP_SECONDS = 30
 
 
 def package_folder(name: str) -> Path:
-    """Without importing it: only its binaries are wanted."""
+    """Find a package without importing it: only its binaries are wanted."""
     spec = find_spec(name)
     if spec is None or spec.origin is None:
         raise LocalError(f"{name} is not installed. Install it, or set DATABASE_URL and BROKER_URL.")

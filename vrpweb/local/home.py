@@ -31,7 +31,7 @@ class Home:
 
     @property
     def sockets(self) -> Path:
-        """Outside the folder, because a socket's path must be short; and the same whatever TMPDIR is."""
+        """The sockets are outside the folder, as their paths must be short, and do not depend on TMPDIR."""
         digest = hashlib.sha256(os.fsencode(self.path)).hexdigest()[:12]
         return Path(f"/tmp/vrpweb-{os.geteuid()}-{digest}")
 

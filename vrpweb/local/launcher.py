@@ -79,7 +79,7 @@ def sole_launcher() -> Iterator[None]:
 
 @contextmanager
 def workers_if_none() -> Iterator[None]:
-    """For a command that waits for runs: a worker and a sweeper of its own, unless workers are alive."""
+    """Give a command that waits for runs a worker and a sweeper of its own, unless workers are alive."""
     if capacity().slots or Ledger(settings.HOME).find("worker"):  # `up` may have only just started it
         yield
         return
@@ -101,7 +101,7 @@ def workers_if_none() -> Iterator[None]:
 
 
 def _catch_stop_signals() -> list[int]:
-    """Noted and not raised, so that no step is left half done. `nohup` is respected."""
+    """The signals are noted and not raised, so that no step is left half done. `nohup` is respected."""
     caught: list[int] = []
     for number in STOP_SIGNALS:
         if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:
@@ -135,7 +135,7 @@ def _answers(host: str, port: int) -> bool:
     client = HTTPConnection(host, port, timeout=2)
     try:
         client.request("GET", "/healthz", headers={"Host": "localhost"})
-        return client.getresponse().status == 200
+        return client.getresponse().status in (200, 503)  # the Status page says what is wrong
     except (OSError, HTTPException):
         return False
     finally:

@@ -74,9 +74,10 @@ class Postgres(Daemon):
 
     def answers(self) -> bool:
         try:
-            psycopg.connect(
-                host=str(self.sockets), port=PORT, user=NAME, password=self.password, dbname=NAME
-            ).close()
+            account: dict[str, Any] = {"user": NAME, "password": self.password, "dbname": NAME}
+            psycopg.connect(host=str(self.sockets), port=PORT, connect_timeout=10, **account).close()
+        except psycopg.errors.ConnectionTimeout as error:
+            raise LocalError("The embedded database is running, but does not answer.") from error
         except psycopg.OperationalError as error:
             if "authentication failed" in str(error):
                 raise LocalError(f"The database refuses {self.home.path / PASSWORD_FILE}.") from error
@@ -100,7 +101,7 @@ class Postgres(Daemon):
                 lock.write_text(f"{os.getpid()}\n{rest}")
 
     def _initialise(self) -> None:
-        """Under another name until complete, so that an interrupted first start leaves nothing half made."""
+        """The folder has another name until it is complete, in case the first start is interrupted."""
         draft, password = self.folder / "draft", self.sockets / "password"
         shutil.rmtree(draft, ignore_errors=True)
         password.write_text(self.password)
@@ -159,7 +160,7 @@ class Postgres(Daemon):
 
 
 def _copy_of_programs(copy: Path) -> Path:
-    """The installed ones may be where only root can read."""
+    """The installed programs may be where only root can read."""
     install = programs().parent
     package = install.parent
     target = copy / package.name / install.name / "bin"

@@ -17,7 +17,7 @@ from vrpweb.local.valkey import Valkey
 
 @contextmanager
 def embedded_services() -> Iterator[list[Daemon]]:
-    """Those that DATABASE_URL and BROKER_URL do not replace."""
+    """Run the services that DATABASE_URL and BROKER_URL do not replace."""
     home: Home = settings.HOME
     wanted = ((Postgres, settings.EMBEDDED_DATABASE), (Valkey, settings.EMBEDDED_BROKER))
     daemons: list[Daemon] = [kind(home) for kind, embedded in wanted if embedded]

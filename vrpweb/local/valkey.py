@@ -37,6 +37,10 @@ class Valkey(Daemon):
                 start_new_session=True,
             )
 
+    def ensure_running(self) -> None:
+        if not self.process():  # a frozen one must not hold up commands, which work without a broker
+            super().ensure_running()
+
     def answers(self) -> bool:
         try:
             with redis.Redis.from_url(f"unix://{self.socket}", socket_timeout=2) as client:

@@ -1,3 +1,4 @@
+from collections import Counter
 from datetime import timedelta
 
 from django.db.models import Count, Min, Q
@@ -9,8 +10,9 @@ from django.views.decorators.http import require_safe
 
 from solvers.version import VERSION
 from vrpweb.accounts.access import TeamRequest, owned, public
+from vrpweb.jobs.lease import kinds
+from vrpweb.jobs.sweeper import has_unswept_jobs
 from vrpweb.local import health
-from vrpweb.runs.execution import limits
 from vrpweb.runs.models import ACTIVE, Run, Status
 from vrpweb.workers.presence import all_workers
 
@@ -30,13 +32,13 @@ def status(request: TeamRequest, template: str = "local/status.html") -> HttpRes
     """Workers are shared, so every team's runs are counted. Only this team's are named."""
     workers = list(all_workers().order_by("name"))
     queued, running, ours = Q(status=Status.QUEUED), Q(status=Status.RUNNING), Q(team=request.team)
-    unswept = Q(heartbeat_at__lt=Now() - timedelta(seconds=3 * limits.LOST_AFTER))
     failed = owned(request, Run).filter(status=Status.FAILED)
-    busy = dict(Run.objects.filter(running).values_list("worker").annotate(Count("pk")))
+    busy = Counter(name for kind in kinds() for name in kind.running().values_list("worker", flat=True))
     context = {
         "version": VERSION,
-        "answers": health.check(),
-        "workers": [(worker, busy.get(worker.name, 0)) for worker in workers],
+        "faults": [health.FAULTS[name] for name, is_well in health.check().items() if not is_well],
+        "unswept": has_unswept_jobs(),
+        "workers": [(worker, busy[worker.name]) for worker in workers],
         "slots": sum(worker.slots for worker in workers if worker.alive),
         "queue": Run.objects.filter(status__in=ACTIVE).aggregate(
             queued=Count("pk", queued),
@@ -44,7 +46,6 @@ def status(request: TeamRequest, template: str = "local/status.html") -> HttpRes
             our_queued=Count("pk", queued & ours),
             our_running=Count("pk", running & ours),
             oldest=Min("created_at", filter=queued),
-            unswept=Count("pk", running & unswept),
         ),
         "failed_today": failed.filter(finished_at__gt=Now() - timedelta(days=1)).count(),
         "failures": failed.order_by("-pk").values("pk", "label", "instance__name", "error", "finished_at")[

@@ -6,6 +6,7 @@ import shutil
 import tarfile
 import tempfile
 from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import IO
 
@@ -18,23 +19,28 @@ from vrpweb.maps.models import Map, Piece
 PIECE_BYTES = 4 * 2**20
 
 
-def store(map: Map, kind: Piece.File, source: IO[bytes], on_piece: Callable[[], object] = bool) -> None:
+def store(
+    map: Map,
+    kind: Piece.File,
+    source: IO[bytes],
+    guard: Callable[[], AbstractContextManager[None]] = nullcontext,
+) -> None:
+    """Each piece is written within a `guard`."""
     source.seek(0)
     while data := source.read(PIECE_BYTES):
-        on_piece()
-        Piece.objects.create(map=map, file=kind, data=data)
+        with guard():
+            Piece.objects.create(map=map, file=kind, data=data)
 
 
-def fetch(map: Map, kind: Piece.File, target: IO[bytes], on_piece: Callable[[], object] = bool) -> None:
+def fetch(map: Map, kind: Piece.File, target: IO[bytes]) -> None:
     for pk in map.pieces.filter(file=kind).order_by("pk").values_list("pk", flat=True):
-        on_piece()
         target.write(Piece.objects.values_list("data", flat=True).filter(pk=pk).first() or b"")
     target.flush()
     target.seek(0)
 
 
 def scratch_file() -> IO[bytes]:
-    """Beside the cache, as /tmp may be kept in memory. Having no name, it goes with a killed process."""
+    """A nameless file, which goes with a killed process. It is beside the cache, as /tmp may be memory."""
     return tempfile.TemporaryFile(dir=_root())
 
 

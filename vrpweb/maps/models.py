@@ -10,9 +10,10 @@ from django.utils import timezone
 
 from solvers.roads import Box
 from vrpweb.accounts.models import TeamOwned
+from vrpweb.jobs.models import Job
 
 SILENCE = timedelta(seconds=90)
-"""Work that has not been heard of for this long was killed."""
+"""A measurement that has not been heard of for this long was killed."""
 ADDRESS_LENGTH = 500
 NAME_LENGTH = 100
 
@@ -23,7 +24,7 @@ class Mode(models.TextChoices):
     FOOT = "foot", "Foot"
 
 
-class Map(TeamOwned):
+class Map(TeamOwned, Job):
     """One extract, for one way of travelling. A newer extract is a new row, which ousts this once ready."""
 
     class Status(models.TextChoices):
@@ -31,6 +32,8 @@ class Map(TeamOwned):
         PREPARING = "preparing"
         READY = "ready"
         FAILED = "failed"
+
+    QUEUED, RUNNING = Status.WAITING, Status.PREPARING
 
     name = models.CharField(max_length=NAME_LENGTH)
     mode = models.CharField(max_length=8, choices=Mode)
@@ -41,10 +44,6 @@ class Map(TeamOwned):
     status = models.CharField(max_length=10, choices=Status, default=Status.WAITING)
     share = models.FloatField(default=0)
     step = models.CharField(max_length=100, blank=True)
-    error = models.TextField(blank=True)
-    attempts = models.PositiveSmallIntegerField(default=0)
-    token = models.UUIDField(null=True)  # of the worker that may write to it
-    heartbeat_at = models.DateTimeField(null=True)
 
     layout = models.CharField(max_length=40, blank=True)
     facts = models.JSONField(default=dict)  # PreparedMap.facts
@@ -58,10 +57,6 @@ class Map(TeamOwned):
     @property
     def box(self) -> Box:
         return Box(*self.facts["box"])
-
-    @property
-    def is_busy(self) -> bool:
-        return self.status in (self.Status.WAITING, self.Status.PREPARING)
 
 
 class Piece(models.Model):

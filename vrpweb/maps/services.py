@@ -1,4 +1,4 @@
-"""How a map comes to be, and goes."""
+"""Adding, rebuilding and deleting maps."""
 
 from __future__ import annotations
 
@@ -11,9 +11,9 @@ from django.db import transaction
 from solvers import InputError
 from solvers.roads import check_extract
 from vrpweb.accounts.models import Team, User
+from vrpweb.jobs.broker import notify_on_commit
 from vrpweb.maps import files
 from vrpweb.maps.models import NAME_LENGTH, Map, Piece
-from vrpweb.maps.preparation import wake_a_worker
 
 _SUFFIXES = re.compile(r"(?:-latest|-\d{6,8})?(?: ?\(\d+\))?(?:\.osm)?(?: ?\(\d+\))?\.pbf$", re.IGNORECASE)
 
@@ -27,9 +27,9 @@ def add_map(
     mode: str,
     name: str = "",
     *,
-    wake: bool = True,
+    notify: bool = True,
 ) -> Map:
-    """Once ready, it replaces the team's map of the same name and mode. The same file changes nothing."""
+    """Queue an extract. Once ready, it replaces the map of its name and mode. The same file is ignored."""
     filename = _printable(filename)[-255:] or "The file"
     check_extract(file, filename)
     digest = hashlib.sha256()
@@ -48,13 +48,13 @@ def add_map(
         created_by=user, filename=filename, size=file.tell(), sha256=digest.hexdigest(), **identity
     )
     files.store(added, Piece.File.EXTRACT, file)
-    if wake:
-        transaction.on_commit(wake_a_worker)
+    if notify:
+        notify_on_commit()
     return added
 
 
 def prepare_again(map: Map, user: User | None, mode: str) -> Map:
-    """From the stored extract: after a failure, or for another way of travelling."""
+    """Queue the stored extract again: after a failure, or for another way of travelling."""
     with files.scratch_file() as extract:
         files.fetch(map, Piece.File.EXTRACT, extract)
         return add_map(map.team, user, extract, map.filename, mode, map.name)

@@ -36,7 +36,7 @@ _NEAR_METRES = 1000
 @dataclass(frozen=True)
 class Source:
     map: Map | None
-    """None for the server."""
+    """The map, or None for the server."""
 
     @property
     def key(self) -> str:
@@ -82,7 +82,7 @@ def all_sources(team: Team | int) -> list[Source]:
 
 
 def covering(team: Team | int, points: Floats) -> list[Source]:
-    """Those that hold most of the points, the best first. The rest of the points are faults to be named."""
+    """The sources that hold most of the points, the best first. Points outside are reported later."""
     sample = [(lon, lat) for lon, lat in points[:: -(-len(points) // _SAMPLE)].tolist()]
     ranked: list[tuple[tuple[bool, bool, float], Source]] = []
     for source in all_sources(team):

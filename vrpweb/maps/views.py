@@ -77,7 +77,7 @@ def progress(request: TeamRequest) -> HttpResponse:
 
 def _table(request: TeamRequest) -> dict[str, Any]:
     maps = list(owned(request, Map).order_by("name", "mode", "pk"))
-    return {"maps": maps, "busy": any(map.is_busy for map in maps), "modes": Mode.choices}
+    return {"maps": maps, "busy": any(map.active for map in maps), "modes": Mode.choices}
 
 
 @require_POST

@@ -13,8 +13,20 @@ class ReportsConfig(AppConfig):
     name = "vrpweb.reports"
 
     def ready(self) -> None:
+        from vrpweb.instances.library.jobs import installed
+
+        installed.connect(_reproduce)
         post_migrate.connect(_digest_experiments, sender=self)
         before_claim.connect(_digest_latest)
+
+
+def _reproduce(installation: Any, **_: Any) -> str:
+    """Start the experiment whose instances have just been installed."""
+    from vrpweb.reports.experiments.recipes import reproduce
+
+    paper, options = installation.follow_up["paper"], installation.follow_up["options"]
+    experiment = reproduce(installation.team, installation.created_by, paper, **options)
+    return f"“{experiment}” has started: see Experiments."
 
 
 def _digest_latest(**_: Any) -> None:

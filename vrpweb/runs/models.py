@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import Any
 
 from django.contrib.postgres.fields import ArrayField
 from django.contrib.postgres.indexes import GinIndex
@@ -14,6 +15,7 @@ from solvers import Baseline, Problem, Solution, verify
 from solvers.model import Shortfall
 from vrpweb.accounts.models import TeamOwned
 from vrpweb.instances.models import Instance
+from vrpweb.jobs.models import Job
 
 LABEL_LENGTH = 120
 TAG_LENGTH = 40
@@ -73,7 +75,7 @@ class Priority(models.IntegerChoices):
     BATCH = 6
 
 
-class Run(TeamOwned):
+class Run(TeamOwned, Job):
     UNLISTED = Q(baseline__isnull=False)  # see accounts.access.listed
 
     instance = models.ForeignKey(Instance, models.CASCADE, related_name="runs", db_index=False)
@@ -101,19 +103,10 @@ class Run(TeamOwned):
 
     status = models.CharField(max_length=12, choices=Status, default=Status.QUEUED)
     priority = models.PositiveSmallIntegerField(choices=Priority, default=Priority.SINGLE)
-    attempts = models.PositiveSmallIntegerField(default=0)
-    # Held by the one attempt that may write to this run.
-    token = models.UUIDField(null=True)
     cores_held = models.PositiveSmallIntegerField(default=1, db_default=1)  # while it runs
-    stop_requested = models.BooleanField(default=False)
     compiling = models.BooleanField(default=False)
-    started_at = models.DateTimeField(null=True)
-    heartbeat_at = models.DateTimeField(null=True)
-    finished_at = models.DateTimeField(null=True)
     ending = models.CharField(max_length=20, blank=True)
-    error = models.TextField(blank=True)
 
-    worker = models.CharField(max_length=200, blank=True)
     cpu = models.CharField(max_length=200, blank=True)
     version = models.CharField(max_length=40, blank=True)
     algorithm_version = models.TextField(
@@ -163,9 +156,10 @@ class Run(TeamOwned):
     def get_absolute_url(self) -> str:
         return reverse("runs:detail", args=[self.pk])
 
-    @property
-    def active(self) -> bool:
-        return self.status in ACTIVE
+    @classmethod
+    def released_as(cls, status: str) -> dict[str, Any]:
+        ending = status if status in (Status.STOPPED, Status.FAILED) else ""
+        return super().released_as(status) | {"compiling": False, "ending": ending}
 
     @property
     def feasible(self) -> bool:
@@ -186,7 +180,7 @@ class Run(TeamOwned):
 
     @property
     def progress(self) -> float:
-        """From 0 to 1, by whichever limit is nearer."""
+        """The share of the budget that is spent, by whichever limit is nearer."""
         spent = ((self.seconds, self.time_limit), (self.iterations, self.iteration_limit))
         return min(1.0, max(((used or 0) / limit for used, limit in spent if limit), default=0.0))
 

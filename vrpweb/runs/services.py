@@ -8,18 +8,18 @@ from typing import Any
 
 from django.db import transaction
 from django.db.models import Max, QuerySet
-from django.db.models.functions import Now
 from django.utils import timezone
 
-from solvers import Algorithm, Ending, InputError, UnsupportedError, get_algorithm, list_algorithms, verify
+from solvers import Algorithm, InputError, UnsupportedError, get_algorithm, list_algorithms, verify
 from solvers.model import Routes, renumbered
 from solvers.runtime import DEFAULT_ALGORITHM, DEFAULT_SECONDS, MAX_SEED, check_limits
 from solvers.version import VERSION
 from vrpweb.accounts.models import Team, User
 from vrpweb.instances.models import Instance
-from vrpweb.runs.execution.bell import ring_on_commit
+from vrpweb.jobs.broker import notify_on_commit
+from vrpweb.jobs.models import stop
 from vrpweb.runs.figures import NO_FIGURES, figures, status_of
-from vrpweb.runs.models import ACTIVE, LABEL_LENGTH, Batch, Output, Priority, Run, Status
+from vrpweb.runs.models import LABEL_LENGTH, Batch, Output, Priority, Run, Status
 from vrpweb.runs.presets import own_preset
 
 MAX_SECONDS = 24 * 3600
@@ -36,15 +36,15 @@ class RunSpec:
     instance: Instance
     algorithm: str = DEFAULT_ALGORITHM
     parameters: Mapping[str, Any] = field(default_factory=dict)
-    """On top of the preset."""
+    """These override the preset's."""
     preset: str | None = None
-    """By default the algorithm's first. Empty for stored parameters whose preset was not recorded."""
+    """None means the algorithm's first preset. It is empty where stored parameters recorded none."""
     label: str = ""
     seed: int = 1
     time_limit: float | None = None
     iteration_limit: int | None = None
     threads: int | None = None
-    """By default 1, but a single run that only the clock limits borrows its worker's idle cores."""
+    """None means 1, but a single run that only the clock limits borrows its worker's idle cores."""
     allow_unserved: bool = False
     """Plan what can be planned, though the instance's rules want every stop served."""
     baseline: Mapping[str, Any] | None = None
@@ -78,16 +78,16 @@ def plan_the_day(user: User | None, instance: Instance) -> Run:
 def start_runs(
     team: Team, user: User | None, specs: Iterable[RunSpec], *, batch: Batch | None = None
 ) -> list[Run]:
-    """Queue all of them, in this order, or none. Those on an impossible instance end at once, saying so."""
+    """Queue all the runs, in this order, or none. Those on an impossible instance end at once, saying so."""
     runs = [_unsaved(team, user, spec, batch) for spec in specs]
     with transaction.atomic():
         Run.objects.bulk_create(runs, batch_size=1000)
-        ring_on_commit(len(runs))
+        notify_on_commit(len(runs))
     return runs
 
 
 def run_again(user: User | None, run: Run, *, new_seed: bool = True, stretch: int = 1) -> Run:
-    """The same settings, with a seed not yet tried on the instance, or with `stretch` times the budget."""
+    """Repeat a run, with a seed not yet tried on the instance, or with `stretch` times the budget."""
     if run.uploaded:
         raise InputError("This solution was uploaded, so it cannot be run again here.")
     if run.continued:
@@ -140,15 +140,12 @@ def keep_improving(user: User | None, parent: Run, **budget: Any) -> Run:
 
 def stop_runs(runs: QuerySet[Run]) -> int:
     """Queued runs end now; running ones at their next heartbeat, keeping their best. Returns how many."""
-    # The request comes first, so that it reaches a run that is claimed or handed on in between.
-    asked = runs.filter(status__in=ACTIVE).update(stop_requested=True)
-    runs.filter(status=Status.QUEUED).update(status=Status.STOPPED, ending=Ending.STOPPED, finished_at=Now())
-    return asked
+    return stop(runs)
 
 
 @transaction.atomic
 def retry_runs(runs: QuerySet[Run]) -> int:
-    """Queue the failed and stopped ones among them again, from scratch. Returns how many."""
+    """Queue the failed and stopped runs again, from scratch. Returns how many."""
     unfinished = runs.filter(status__in=[Status.FAILED, Status.STOPPED], uploaded=False)
     ids = list(unfinished.select_for_update(of=["self"]).values_list("id", flat=True))
     Output.objects.filter(run__in=ids).delete()
@@ -159,7 +156,7 @@ def retry_runs(runs: QuerySet[Run]) -> int:
     )
     blank = Run()
     Run.objects.filter(pk__in=ids).update(**{name: getattr(blank, name) for name in outcome})
-    ring_on_commit(len(ids))
+    notify_on_commit(len(ids))
     return len(ids)
 
 

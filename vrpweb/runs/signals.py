@@ -3,7 +3,7 @@
 from django.dispatch import Signal
 
 before_claim = Signal()
-"""Sent by a worker's slot before it looks at the queue."""
+"""A worker's slot sends this before it looks at the queue of runs."""
 
 counting_work = Signal()
-"""Sent by the sweeper. Each receiver returns how many slots should be woken for its `before_claim`."""
+"""The sweeper sends this. Each receiver returns how many slots to notify for its `before_claim`."""

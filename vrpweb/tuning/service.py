@@ -10,9 +10,9 @@ from django.db import transaction
 from solvers import InputError
 from solvers.model import listing
 from vrpweb.accounts.models import Team, User
+from vrpweb.jobs.broker import notify_on_commit
 from vrpweb.reports.experiments import service as experiments
 from vrpweb.reports.models import TITLE_LENGTH
-from vrpweb.runs.execution.bell import ring_on_commit
 from vrpweb.runs.models import ACTIVE, Batch, Status
 from vrpweb.runs.presets import configured
 from vrpweb.runs.services import retry_runs, stop_runs
@@ -76,7 +76,7 @@ def resume(study: Study) -> None:
     retry_runs(study.runs.filter(pk__in=[pk for own in unscored for pk in own], status=Status.STOPPED))
     study.state, study.error = Study.State.SEARCHING, ""
     study.save()
-    ring_on_commit(1)
+    notify_on_commit()
 
 
 @transaction.atomic

@@ -5,15 +5,15 @@ from __future__ import annotations
 import logging
 from itertools import chain, count
 
-from django.db import IntegrityError, connection, transaction
+from django.db import IntegrityError
 
 from solvers import InputError, get_algorithm
 from solvers.model import counted
 from vrpweb.instances.models import Instance
+from vrpweb.jobs.database import DATABASE_FAULTS, bounded_transaction
 from vrpweb.reports.experiments import service as experiments
 from vrpweb.reports.experiments.planning import plan
 from vrpweb.reports.subjects import reading_order
-from vrpweb.runs.execution.attempt import DATABASE_FAULTS
 from vrpweb.runs.models import ACTIVE, LABEL_LENGTH, Configuration
 from vrpweb.tuning.models import CONTROL, Study, Trial
 from vrpweb.tuning.scores import standings
@@ -30,9 +30,7 @@ def advance_studies() -> None:
     searching = Study.objects.filter(state=Study.State.SEARCHING)
     for pk in searching.order_by("id").values_list("id", flat=True):
         try:
-            with transaction.atomic(), connection.cursor() as cursor:
-                # A worker that freezes here must not hold the study for ever.
-                cursor.execute("SET LOCAL idle_in_transaction_session_timeout = '120s'")
+            with bounded_transaction(idle_seconds=120):
                 if study := searching.select_for_update(skip_locked=True).filter(pk=pk).first():
                     _advance(study)
         except DATABASE_FAULTS:

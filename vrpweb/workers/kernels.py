@@ -20,7 +20,7 @@ STEPS = (DEFAULT_ALGORITHM, FLEETS, *(name for name in BUILT_IN if name != DEFAU
 
 
 def uncompiled() -> list[str]:
-    """In the order they are compiled, the default first."""
+    """The steps that are left, in the order in which they are compiled."""
     return [name for name in STEPS if not _stamp(name).exists()]
 
 
@@ -58,7 +58,7 @@ def _stamp(name: str) -> Path:
 
 @cache
 def _digest() -> str:
-    """Of everything that decides whether Numba's cache is valid."""
+    """A hash of everything that decides whether Numba's cache is valid."""
     from numba.core.registry import cpu_target
 
     sources = sorted(Path(solvers.__file__).parent.rglob("*.py"))

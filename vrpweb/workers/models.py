@@ -6,6 +6,7 @@ class Worker(models.Model):
 
     name = models.CharField(max_length=255, unique=True)
     slots = models.PositiveIntegerField()
+    frozen = models.PositiveIntegerField(default=0)  # slots whose process does not respond
     version = models.CharField(max_length=50)
     compiling = models.JSONField(default=list)  # algorithms yet to be compiled, in order
     broken = models.JSONField(default=list)  # algorithms that did not compile

@@ -7,16 +7,11 @@ from typing import Any
 import psutil
 from django.db.models import Q, QuerySet
 from django.db.models.functions import Now
-from django.dispatch import Signal
 
 from solvers.runtime import usable_cores
 from vrpweb.workers.models import Worker
 
-REPORT_SECONDS = 3
 SILENCE = timedelta(seconds=15)
-
-worker_stopped = Signal()
-"""Sent with `name` by a worker that was asked to stop, once its searches have ended."""
 
 
 @dataclass(frozen=True)
@@ -28,13 +23,13 @@ class Capacity:
 
 
 def whole_cores() -> int:
-    """Physical ones: two runs on one core's threads would each get less done in their time."""
+    """The physical cores: two runs on one core's threads would each get less done in their time."""
     allowed = usable_cores()
     return min(allowed, max(2, psutil.cpu_count(logical=False) or allowed))
 
 
 def all_workers() -> QuerySet[Any]:
-    """Each with `alive`. One that stopped properly is gone; one that fell silent stays for an hour."""
+    """The workers, each with `alive`. One that was stopped is gone; one that fell silent stays an hour."""
     return Worker.objects.annotate(alive=Q(seen_at__gt=Now() - SILENCE))
 
 
@@ -43,7 +38,6 @@ def alive_workers() -> QuerySet[Worker]:
 
 
 def capacity() -> Capacity:
-    """One small query."""
     workers = list(alive_workers())
     waiting = workers[0].compiling if workers else []
     return Capacity(

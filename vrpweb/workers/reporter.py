@@ -1,6 +1,5 @@
-"""Keeps a worker's row up to date while it lives, and compiles its solvers in the background."""
+"""The thread beside a worker's pool: it keeps the worker's row up to date, and frees its lost jobs."""
 
-import logging
 import os
 import subprocess
 import sys
@@ -9,15 +8,17 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from datetime import timedelta
 
-from django.db import Error, connection
+from celery.signals import worker_process_init
+from django.db import Error
 from django.db.models.functions import Now
 
 from solvers.version import VERSION
+from vrpweb.jobs import limits
+from vrpweb.jobs.database import reconnect
+from vrpweb.jobs.lease import kinds
 from vrpweb.workers import kernels
 from vrpweb.workers.models import Worker
-from vrpweb.workers.presence import REPORT_SECONDS, worker_stopped
-
-logger = logging.getLogger(__name__)
+from vrpweb.workers.watchdog import Watchdog
 
 FORGET_AFTER = timedelta(hours=1)
 
@@ -39,6 +40,8 @@ class _Reporter(threading.Thread):
         super().__init__(name=name, daemon=True)
         self.slots = slots
         self.finished = threading.Event()
+        self.watchdog = Watchdog(slots)
+        worker_process_init.connect(self.watchdog.enrol, weak=False)
         self.compiler = None
         if precompile and kernels.uncompiled():
             self.compiler = subprocess.Popen([sys.executable, "-m", "vrpweb", "compile", "--background"])
@@ -50,16 +53,18 @@ class _Reporter(threading.Thread):
 
     def run(self) -> None:
         while not self.finished.is_set():
+            frozen = self.watchdog.check(limits.SWEEP)
             with self.busy:
                 try:
-                    self._report()
+                    self._report(frozen)
+                    self._release_jobs_of_the_dead()
                 except Error as error:
-                    logger.warning("The database is not reachable. %s", error)
-                    connection.close()
-            self.finished.wait(REPORT_SECONDS)
+                    reconnect(error)
+            self.finished.wait(limits.SWEEP)
         with suppress(Error):
             Worker.objects.filter(name=self.name).delete()
-            worker_stopped.send(Worker, name=self.name)
+            for kind in kinds():  # a stop on purpose costs a job neither an attempt nor a wait
+                kind.release(kind.running().filter(worker=self.name), costs_attempt=False)
 
     def finish(self) -> None:
         self.finished.set()
@@ -68,11 +73,12 @@ class _Reporter(threading.Thread):
             self.compiler.wait()
         self.join(timeout=5)
 
-    def _report(self) -> None:
+    def _report(self, frozen: int) -> None:
         compiling = self.compiler is not None and self.compiler.poll() is None
         left = kernels.uncompiled() if self.compiler else []
         state = {
             "slots": self.slots,
+            "frozen": frozen,
             "version": VERSION,
             "compiling": left if compiling else [],
             "broken": [] if compiling else left,
@@ -81,3 +87,12 @@ class _Reporter(threading.Thread):
         if not Worker.objects.filter(name=self.name).update(**state):
             Worker.objects.filter(seen_at__lt=Now() - FORGET_AFTER).delete()
             Worker.objects.create(name=self.name, started_at=Now(), **state)
+
+    def _release_jobs_of_the_dead(self) -> None:
+        """The job of a pool process that Celery has replaced need not wait for its lease to expire."""
+        for kind in kinds():
+            ours = kind.running().filter(worker=self.name)
+            # Read before the pool is, or a process that starts and claims in between would seem dead.
+            holders = set(ours.values_list("process", flat=True))
+            if dead := holders - set(self.watchdog.processes):
+                kind.release(ours.filter(process__in=dead))

@@ -1,6 +1,6 @@
+import shutil
 from datetime import timedelta
 
-from django.db import OperationalError, connection
 from django.utils import timezone
 
 from tests.system.experiment import PROBLEM
@@ -41,23 +41,22 @@ def test_the_page_counts_every_teams_queue_and_names_only_our_failures(viewer_cl
     assert "No worker is alive" not in page.text
 
 
-def test_healthz_says_which_service_is_away(db, client, monkeypatch, tmp_path):
-    assert client.get("/healthz").json() == {"database": True, "broker": True}
+def test_healthz_fails_while_a_job_waits_for_a_frozen_process(viewer_client, team):
+    report("here:1", frozen=1)
+    assert viewer_client.get("/healthz").json() == dict.fromkeys(
+        ["database", "broker", "disk", "queue"], True
+    )
+    Run.objects.create(team=team, instance=store_problem(team, None, PROBLEM))
+    response = viewer_client.get("/healthz")
+    assert (response.status_code, response.json()["queue"]) == (503, False)
+    assert "1 of 2 frozen" in viewer_client.get("/status/").text
 
-    connect = health.app.connection_for_write
-    with monkeypatch.context() as patch:
-        patch.setattr(
-            health.app, "connection_for_write", lambda **_: connect(f"redis+socket://{tmp_path}/none")
-        )
-        response = client.get("/healthz")
-    assert (response.status_code, response.json()) == (503, {"database": True, "broker": False})
 
-    def refuse(*_):
-        raise OperationalError
-
-    with connection.execute_wrapper(refuse):
-        response = client.get("/healthz")
-    assert (response.status_code, response.json()) == (503, {"database": False, "broker": True})
+def test_healthz_fails_when_little_of_the_disk_is_left(viewer_client, monkeypatch, settings):
+    monkeypatch.setattr(health, "LEAST_FREE_BYTES", shutil.disk_usage(settings.HOME.path).total)
+    response = viewer_client.get("/healthz")
+    assert (response.status_code, response.json()["disk"]) == (503, False)
+    assert "is full" in viewer_client.get("/status/").text
 
 
 def test_pages_allow_our_own_scripts_and_the_tile_server_only(db, client, settings):

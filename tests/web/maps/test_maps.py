@@ -1,18 +1,17 @@
 import shutil
-from datetime import timedelta
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import CommandError, call_command
-from django.utils import timezone
 
 from tests.fixtures.people import api_client_of
 from tests.fixtures.services import wait_for
 from tests.fixtures.streets import at, grid, needs_engine
-from vrpweb.maps import files, preparation, services, sources
+from tests.web.jobs.support import lose_workers
+from vrpweb.maps import files, services, sources
 from vrpweb.maps.addresses import AddressBook
 from vrpweb.maps.models import Map, Piece
-from vrpweb.runs.execution.sweeper import sweep
+from vrpweb.maps.preparation import Preparation
 
 
 def upload(data, name="gridley-latest.osm.pbf"):
@@ -22,11 +21,7 @@ def upload(data, name="gridley-latest.osm.pbf"):
 @pytest.fixture
 def newer(team, team_map, tmp_path):
     with grid(one_way=False).write(tmp_path / "newer.osm.pbf").open("rb") as file:
-        return services.add_map(team, None, file, "gridley-261224.osm.pbf", "car", wake=False)
-
-
-def fall_silent(map):
-    Map.objects.filter(pk=map.pk).update(heartbeat_at=timezone.now() - timedelta(hours=1))
+        return services.add_map(team, None, file, "gridley-261224.osm.pbf", "car", notify=False)
 
 
 def test_a_worker_prepares_an_upload(owner_client, owner, worker, grid_file):
@@ -51,9 +46,9 @@ def test_the_same_extract_again_changes_nothing(owner, team_map, grid_file):
 
 
 def test_a_killed_build_leaves_the_earlier_map_working(team, team_map, newer):
-    for status in ("waiting", "failed"):
-        fall_silent(preparation.claim())
-        sweep()
+    for status in ("waiting", "waiting", "failed"):
+        Preparation.claim_next()
+        lose_workers()
         newer.refresh_from_db()
         assert newer.status == status
         assert list(sources.ready_maps(team)) == [team_map]
@@ -62,12 +57,11 @@ def test_a_killed_build_leaves_the_earlier_map_working(team, team_map, newer):
 
 
 def test_a_worker_that_lost_its_map_writes_nothing_and_the_next_replaces_the_old(team, team_map, newer):
-    lost = preparation.claim()
-    fall_silent(lost)
-    preparation.sweep_maps()
-    preparation.prepare(lost)
+    lost = Preparation.claim_next()
+    lose_workers()
+    lost.execute()
     assert list(sources.ready_maps(team)) == [team_map]
-    preparation.prepare_waiting()
+    Preparation.claim_next().execute()
     assert list(Map.objects.all()) == list(sources.ready_maps(team)) == [newer]
     assert not files.folder_of(team_map).exists()
 
@@ -81,8 +75,8 @@ def test_the_database_alone_is_enough_as_after_a_restore(team_map):
 
 def test_a_map_of_an_older_layout_is_prepared_again(team, team_map):
     Map.objects.update(layout="0.1-0")
-    assert not sources.ready_maps(team) and preparation.sweep_maps() == 1
-    preparation.prepare_waiting()
+    assert not sources.ready_maps(team) and Preparation.sweep() == 1
+    Preparation.claim_next().execute()
     assert list(sources.ready_maps(team)) == [team_map]
     assert team_map.pieces.filter(file=Piece.File.PREPARED).count() == 1
 

@@ -4,7 +4,6 @@ import threading
 from dataclasses import replace
 from typing import Literal
 
-from django.db import connection
 from pydantic import Field, model_validator
 
 from solvers import Algorithm, Feature, Parameters, Support, get_algorithm, solve
@@ -130,8 +129,6 @@ def work_off_queue():
     while attempt := Attempt.claim_next():
         result = search(attempt)
         attempt.finish(result, result.ending, result.error)
-    # A worker sets this for its transaction, which here is the whole test's.
-    connection.cursor().execute("RESET idle_in_transaction_session_timeout")
 
 
 def finished(instance, then="pair", **settings):

@@ -12,8 +12,8 @@ from tests.web.conftest import forget_algorithms
 from tests.web.tuning.support import heap, start_study, work
 from vrpweb.instances.models import Instance
 from vrpweb.instances.services import delete_instance
-from vrpweb.runs.execution import bell
-from vrpweb.runs.execution.sweeper import sweep
+from vrpweb.jobs import broker
+from vrpweb.jobs.sweeper import sweep
 from vrpweb.runs.models import Configuration, Run
 from vrpweb.runs.services import stop_runs
 from vrpweb.tuning import service, steps
@@ -179,17 +179,17 @@ def test_a_study_whose_algorithm_is_gone_fails_and_can_be_tried_again(team):
 
 
 def test_a_step_that_dies_leaves_nothing_and_the_sweeper_calls_for_another(team, monkeypatch):
-    study, rung = start_study(team, AIM), []
+    study, notified = start_study(team, AIM), []
     work(study, runs=1)
     with monkeypatch.context() as patch:
         patch.setattr(Study, "save", lambda *_: (_ for _ in ()).throw(SystemExit))
         with pytest.raises(SystemExit):
             steps.advance_studies()
     assert (states(study), study.runs.count()) == (["running"], 1)
-    monkeypatch.setattr(bell, "unanswered", lambda: 0)
-    monkeypatch.setattr(bell, "ring", rung.append)
-    sweep()
-    assert rung == [1]
+    monkeypatch.setattr(broker, "pending_messages", lambda: 0)
+    monkeypatch.setattr(broker, "notify", notified.append)
+    sweep(None)
+    assert notified == [1]
 
 
 @pytest.mark.django_db(transaction=True)

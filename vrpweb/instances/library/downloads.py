@@ -57,7 +57,7 @@ def download(benchmark: Benchmark) -> bytes:
 
 
 def _read_patiently(address: str, size: int, host: str) -> bytes:
-    """Waits as long as a busy server asks, or ever longer if it does not say."""
+    """A busy server gets the pause that it asks for, or ever longer ones if it does not say."""
     waited, pause = 0.0, FIRST_PAUSE
     while True:
         try:

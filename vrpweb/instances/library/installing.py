@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import PurePosixPath
@@ -47,10 +48,13 @@ class Outcome:
         return " ".join(parts)
 
 
-def catalogue_sources(team: Team, benchmarks: Iterable[Benchmark]) -> list[Source]:
-    """What the team lacks of these benchmarks."""
+def lacking(team: Team, benchmarks: Iterable[Benchmark]) -> list[Benchmark]:
     holdings = Holdings(team)
-    return [Source(b.file, partial(_obtain, team, b)) for b in benchmarks if not holdings.has(b)]
+    return [benchmark for benchmark in benchmarks if not holdings.has(benchmark)]
+
+
+def catalogue_sources(team: Team, benchmarks: Iterable[Benchmark]) -> list[Source]:
+    return [Source(benchmark.file, partial(_obtain, team, benchmark)) for benchmark in benchmarks]
 
 
 def _obtain(team: Team, benchmark: Benchmark) -> bytes:
@@ -62,13 +66,29 @@ def _obtain(team: Team, benchmark: Benchmark) -> bytes:
 
 
 def install(
-    team: Team, user: User | None, sources: Sequence[Source], on_progress: Callable[[Outcome], None]
+    team: Team,
+    user: User | None,
+    sources: Sequence[Source],
+    on_progress: Callable[[Outcome], None],
+    storing: Callable[[Outcome], AbstractContextManager[object]] = lambda _: transaction.atomic(),
 ) -> Outcome:
+    """Each file is stored and counted within a transaction that `storing` opens."""
     outcome, holdings = Outcome(), Holdings(team)
     held = {benchmark.sha256 for benchmark in catalogue() if holdings.has(benchmark)}
     for source in sources:
+        path = PurePosixPath(source.name)
+        suffix = path.suffix.lower()
         try:
-            _install_one(team, user, source, held, outcome)
+            data = b"" if suffix in _SOLUTION_SUFFIXES else source.read()
+            if hashlib.sha256(data).hexdigest() in held:
+                outcome.present += 1
+            elif suffix in _INSTANCE_SUFFIXES or (data and is_benchmark_format(data)):
+                with storing(outcome):
+                    is_new = _store(team, user, data, path.name)
+                    outcome.added += is_new
+                    outcome.present += not is_new
+            else:
+                outcome.skipped.append(source.name)
         except InputError as error:
             outcome.errors.append(str(error))
             if isinstance(error, UnreachableError):
@@ -77,22 +97,8 @@ def install(
     return outcome
 
 
-def _install_one(team: Team, user: User | None, source: Source, held: set[str], outcome: Outcome) -> None:
-    path = PurePosixPath(source.name)
-    suffix = path.suffix.lower()
-    data = b"" if suffix in _SOLUTION_SUFFIXES else source.read()
-    if hashlib.sha256(data).hexdigest() in held:
-        outcome.present += 1
-    elif suffix in _INSTANCE_SUFFIXES or (data and is_benchmark_format(data)):
-        with transaction.atomic():
-            newest = (
-                Instance.objects.filter(team=team).order_by("-id").values_list("id", flat=True).first() or 0
-            )
-            stored = store_file(
-                team, user, data, path.name, origin=Instance.Origin.LIBRARY, every_convention=True
-            )
-        is_new = any(instance.pk > newest for instance in stored)
-        outcome.added += is_new
-        outcome.present += not is_new
-    else:
-        outcome.skipped.append(source.name)
+def _store(team: Team, user: User | None, data: bytes, filename: str) -> bool:
+    """Returns whether the file gave the team a new instance."""
+    newest = Instance.objects.filter(team=team).order_by("-id").values_list("id", flat=True).first() or 0
+    stored = store_file(team, user, data, filename, origin=Instance.Origin.LIBRARY, every_convention=True)
+    return any(instance.pk > newest for instance in stored)

@@ -1,27 +1,27 @@
-"""The progress of an installation, where every web process can see it."""
+"""An installation, with all that a worker needs to do it and a page needs to show it."""
 
 from __future__ import annotations
 
-from datetime import timedelta
-
 from django.db import models
-from django.utils import timezone
 
 from vrpweb.accounts.models import TeamOwned
+from vrpweb.jobs.models import Job
 
-SILENCE = timedelta(minutes=3)  # longer than any one file can take
 
+class Installation(TeamOwned, Job):
+    """A set of benchmarks, or a zip, to be installed. A team keeps the latest of each title."""
 
-class Installation(TeamOwned):
-    """A team has at most one for each title: the latest."""
+    DONE = "done"
 
     title = models.CharField(max_length=255)
+    files = models.JSONField(default=list)  # of the catalogue; none if there is an archive
+    follow_up = models.JSONField(null=True)  # for the receivers of `jobs.installed`
+
     total = models.PositiveIntegerField()
     done = models.PositiveIntegerField(default=0)
-    finished = models.BooleanField(default=False)
+    added = models.PositiveIntegerField(default=0)  # by all attempts together
     summary = models.TextField(blank=True)
-    errors = models.JSONField(default=list)
-    updated_at = models.DateTimeField(default=timezone.now)
+    errors = models.JSONField(default=list)  # of single files
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["team", "title"], name="one_installation_a_title")]
@@ -29,7 +29,12 @@ class Installation(TeamOwned):
     def __str__(self) -> str:
         return self.title
 
-    @property
-    def active(self) -> bool:
-        """An installation that is neither this nor finished was cut off by a restart."""
-        return not self.finished and timezone.now() - self.updated_at < SILENCE
+
+class Archive(models.Model):
+    """An uploaded zip, kept until its installation has ended."""
+
+    installation = models.OneToOneField(Installation, models.CASCADE, primary_key=True)
+    data = models.BinaryField()
+
+    def __str__(self) -> str:
+        return f"Archive of installation {self.pk}"

@@ -99,7 +99,7 @@ def entries(team: Team, name: str) -> list[Entry]:
 
 
 def team_records(team: Team) -> list[TeamBest]:
-    """Where a verified solution beats the published value."""
+    """The verified solutions that beat a published value."""
     return list(_bests(team, Q(runs__gap__lt=0) | Q(runs__extra_vehicles__lt=0)).values())
 
 

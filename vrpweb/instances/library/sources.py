@@ -25,7 +25,7 @@ _ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, RuntimeError, EOF
 class Source(NamedTuple):
     name: str
     read: Callable[[], bytes]
-    """Raises InputError."""
+    """Returns the file's bytes, or raises InputError."""
 
 
 def zip_sources(data: bytes, filename: str) -> list[Source]:
@@ -52,7 +52,7 @@ def zip_sources(data: bytes, filename: str) -> list[Source]:
 
 
 def folder_sources(folder: Path) -> list[Source]:
-    """Subfolders included."""
+    """The files of a folder and its subfolders."""
     if not folder.is_dir():
         raise InputError(f"{folder} is not a folder.")
     files = [

@@ -6,6 +6,7 @@ from datetime import timedelta
 from typing import Any
 
 from django.contrib import messages
+from django.db.models import F
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
@@ -13,20 +14,19 @@ from django.views.decorators.http import require_POST, require_safe
 
 from solvers import InputError
 from vrpweb.accounts.access import TeamRequest, owned
-from vrpweb.instances.library import background
+from vrpweb.instances.library import jobs
 from vrpweb.instances.library.holdings import find_set
-from vrpweb.instances.library.installing import catalogue_sources
 from vrpweb.instances.library.models import Installation
 from vrpweb.instances.library.shelves import entries, shelves, team_records
-from vrpweb.instances.library.sources import MAX_ZIP_BYTES, zip_sources
+from vrpweb.instances.library.sources import MAX_ZIP_BYTES
 
 SHOWN_FOR = timedelta(minutes=15)
+MOST_SHOWN = 20
 
 
 def _installations(request: TeamRequest) -> dict[str, Any]:
-    recent = (
-        owned(request, Installation).filter(updated_at__gt=timezone.now() - SHOWN_FOR).order_by("-id")[:5]
-    )
+    shown = owned(request, Installation).exclude(finished_at__lt=timezone.now() - SHOWN_FOR)
+    recent = shown.order_by(F("finished_at").desc(nulls_first=True), "-id")[:MOST_SHOWN]
     return {
         "installations": recent,
         "busy": [installation.title for installation in recent if installation.active],
@@ -55,8 +55,7 @@ def one_set(request: TeamRequest, name: str) -> HttpResponse:
 @require_POST
 def install(request: TeamRequest) -> HttpResponse:
     try:
-        members = find_set(request.POST.get("set", ""))
-        background.begin(request.team, request.user, members[0].set, catalogue_sources(request.team, members))
+        jobs.queue_benchmarks(request.team, request.user, find_set(request.POST.get("set", "")))
     except InputError as error:
         messages.error(request, str(error))
     return redirect("library:sets")
@@ -68,8 +67,7 @@ def upload(request: TeamRequest) -> HttpResponse:
     try:
         if file is None or (file.size or 0) > MAX_ZIP_BYTES:
             raise InputError(f"Choose a zip file of up to {MAX_ZIP_BYTES // 10**6} MB.")
-        name = file.name or "The upload"
-        background.begin(request.team, request.user, name, zip_sources(file.read(), name))
+        jobs.queue_archive(request.team, request.user, file.name or "The upload", file.read())
     except InputError as error:
         messages.error(request, str(error))
     return redirect("library:sets")

@@ -11,8 +11,7 @@ from django.views.decorators.http import require_http_methods, require_POST
 
 from solvers import InputError
 from vrpweb.accounts.access import TeamRequest, get_owned
-from vrpweb.instances.library import background
-from vrpweb.instances.library.installing import catalogue_sources
+from vrpweb.instances.library.jobs import queue_benchmarks
 from vrpweb.reports.experiments import recipes
 from vrpweb.reports.experiments.form import ExperimentForm
 from vrpweb.reports.forms import ReproductionForm, error_text
@@ -98,11 +97,7 @@ def _reproduce(request: TeamRequest, key: str, options: dict[str, Any]) -> HttpR
     reproduction = recipes.find_reproduction(team, key)
     if not reproduction.missing:
         return redirect(recipes.reproduce(team, user, key, **options))
-
-    def start() -> str:
-        return f"“{recipes.reproduce(team, user, key, **options)}” has started: see Experiments."
-
-    background.begin(team, user, reproduction.paper.set, catalogue_sources(team, reproduction.missing), start)
+    queue_benchmarks(team, user, reproduction.missing, follow_up={"paper": key, "options": options})
     messages.info(
         request, "The paper's instances are being installed. The experiment starts when they are in."
     )

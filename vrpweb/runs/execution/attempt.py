@@ -1,86 +1,47 @@
-"""One worker's hold on one run. Every write depends on the token, so a stale worker changes nothing."""
+"""A lease on a run, and how it stores what the search has found."""
 
 from __future__ import annotations
 
-import logging
 import platform
-import socket
-import time
-import uuid
-from collections.abc import Callable
-from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
-from django.db import InterfaceError, OperationalError, connection, transaction
-from django.db.models import F, QuerySet
 from django.db.models.functions import Now
 
 from solvers import Ending, Result, Solution
 from solvers.runtime import Improvement
 from solvers.version import VERSION
-from vrpweb.runs.execution import limits
-from vrpweb.runs.execution.cores import Load, worker_name
+from vrpweb.jobs.database import bounded_transaction, patiently
+from vrpweb.jobs.lease import Lease
+from vrpweb.jobs.limits import MAX_ATTEMPTS
+from vrpweb.runs.execution.cores import Load
 from vrpweb.runs.figures import figures, status_of
 from vrpweb.runs.models import RANK, Output, Run, Status
 
-logger = logging.getLogger(__name__)
 
-T = TypeVar("T")
-
-DATABASE_FAULTS = (OperationalError, InterfaceError)
-
-# A worker that freezes within a transaction must not keep its locks against the others.
-_NO_LINGERING = "SET LOCAL idle_in_transaction_session_timeout = '10s'"
-
-
-@dataclass
-class Attempt:
-    run: Run
+class Attempt(Lease[Run]):
+    model = Run
+    order = ("priority", "id")
+    lost_message = (
+        f"Its worker was lost {MAX_ATTEMPTS} times. The solver may have crashed, frozen or run out of "
+        "memory, or the machine was shut down. The worker's log may say which."
+    )
     _saved: Solution | None = None
 
     @classmethod
-    def claim_next(cls) -> Attempt | None:
-        """The most urgent run, unless it must wait for cores. None overtakes it, lest it wait for ever."""
-        token = uuid.uuid4()
-        with transaction.atomic(), connection.cursor() as cursor:
-            cursor.execute(_NO_LINGERING)
-            # One claim at a time on a machine, so that no core is handed out twice.
-            cursor.execute("SELECT pg_advisory_xact_lock(hashtext(%s))", [f"cores of {socket.gethostname()}"])
-            queued = Run.objects.filter(status=Status.QUEUED).select_for_update(skip_locked=True, no_key=True)
-            run = queued.order_by("priority", "id").only("threads", "borrows_cores").first()
-            if run is None or (threads := Load.beside(run).threads_to_start(run)) is None:
-                return None
-            Run.objects.filter(pk=run.pk).update(
-                status=Status.RUNNING,
-                token=token,
-                attempts=F("attempts") + 1,
-                started_at=Now(),
-                heartbeat_at=Now(),
-                worker=worker_name(),
-                cpu=cpu_model(),
-                version=VERSION,
-                threads=threads,
-                cores_held=threads,
-            )
-        run = Run.objects.select_related("instance").filter(pk=run.pk, token=token).first()
-        return cls(run) if run else None
+    def admit(cls, job: Run) -> dict[str, Any] | None:
+        if (threads := Load.beside(job).threads_to_start(job)) is None:
+            return None
+        return {"cpu": cpu_model(), "version": VERSION, "threads": threads, "cores_held": threads}
 
     @property
-    def _held(self) -> QuerySet[Run]:
-        return Run.objects.filter(pk=self.run.pk, token=self.run.token)
-
-    def note_version(self, algorithm_version: str) -> None:
-        self._held.update(algorithm_version=algorithm_version)
-
-    def keep_cores(self, count: int) -> None:
-        self._held.update(cores_held=count)
+    def run(self) -> Run:
+        return self.job
 
     def heartbeat(self, progress: Result | None, *, compiling: bool) -> bool:
-        """Save the best so far. False when the search should end: it was stopped, deleted or handed on."""
-        held = self._write(progress, heartbeat_at=Now(), compiling=compiling)
-        return held and self._held.filter(stop_requested=False).exists()
+        """Save the best so far. False when the search should end: it was stopped, deleted or taken away."""
+        return self._write(progress, heartbeat_at=Now(), compiling=compiling) and self.is_wanted()
 
     def finish(self, result: Result | None, ending: Ending, error: str = "") -> None:
         """End the run, unless it is no longer this attempt's. Waits for a database that is away."""
@@ -89,23 +50,21 @@ class Attempt:
             status = status_of(result.solution if result else None)
         else:
             status = Status.FAILED if ending is Ending.FAILED else Status.STOPPED
-        error = error[:2000].replace("\0", "").encode(errors="replace").decode()
-        outcome = {"status": status, "ending": ending, "error": error, "finished_at": Now()}
-        patiently(lambda: self._write(result, complete, token=None, compiling=False, **outcome))
+        outcome = self.ending(status, error) | {"ending": ending}
+        patiently(lambda: self._write(result, complete, **outcome))
 
     def _write(self, result: Result | None, complete: bool = False, /, **values: Any) -> bool:
         if result is None:
-            return bool(self._held.update(**values))
+            return bool(self.row.update(**values))
         values |= {"seconds": result.seconds, "cpu_seconds": result.cpu_seconds}
         values["iterations"] = _count(result.iterations)
         # A complete attempt stands alone, so that its figures belong to its budget.
         if not complete and (result.solution is self._saved or self._behind_earlier_attempt(result)):
-            return bool(self._held.update(**values))
+            return bool(self.row.update(**values))
         values |= figures(self.run.instance, result.solution)
         values["time_to_best"] = result.trace[-1].seconds if result.trace else None
-        with transaction.atomic(), connection.cursor() as cursor:
-            cursor.execute(_NO_LINGERING)
-            if not self._held.update(**values):
+        with bounded_transaction():
+            if not self.row.update(**values):
                 return False
             self._store_output(result)
         self._saved = result.solution
@@ -129,20 +88,6 @@ class Attempt:
             unique_fields=["run"],
             update_fields=["routes", "trace"],
         )
-
-
-def patiently(action: Callable[[], T]) -> T:
-    """Try again, on a new connection, until the database is back."""
-    deadline = time.monotonic() + limits.DATABASE_PATIENCE
-    while True:
-        try:
-            return action()
-        except DATABASE_FAULTS as error:
-            if time.monotonic() > deadline:
-                raise
-            logger.warning("The database is not reachable; trying again. %s", error)
-            connection.close()
-            time.sleep(limits.HEARTBEAT)
 
 
 def _stored(point: Improvement) -> list[Any]:

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-import os
 import socket
 from dataclasses import dataclass
 
+from vrpweb.jobs.lease import worker_name
 from vrpweb.runs.models import Run, Status
 from vrpweb.workers.models import Worker
 from vrpweb.workers.presence import whole_cores
@@ -14,20 +14,15 @@ MOST_BORROWED = 8  # threads; each holds its own search in memory
 _QUEUE_SEEN = 64  # runs
 
 
-def worker_name() -> str:
-    """Of the pool's parent, as on the status page."""
-    return f"{socket.gethostname()}:{os.getppid()}"
-
-
 @dataclass(frozen=True)
 class Load:
     """What the other runs leave to one slot of this worker."""
 
     slots: int
     free_slots: int
-    """This one included. A run on several threads fills as many."""
+    """The free slots, this one included. A run on several threads fills as many."""
     free_cores: int
-    """Of the machine, which other workers may share."""
+    """The free cores of the machine, which other workers may share."""
     is_lending: bool
     """Whether a run on this machine holds cores that it would give back."""
     has_batch: bool
@@ -57,7 +52,7 @@ class Load:
         )
 
     def threads_to_start(self, run: Run) -> int | None:
-        """None if it must wait for cores. One that wants more than the worker has gets the worker alone."""
+        """The run's threads, or None if it must wait. One that wants more than the worker has runs alone."""
         needed = 1 if run.borrows_cores else run.threads
         if min(needed, self.slots) > self.free_slots or (self.is_lending and needed > self.free_cores):
             return None
@@ -66,11 +61,11 @@ class Load:
         return max(1, min(self._idle // (1 + sum(self.waiting)), MOST_BORROWED))
 
     def threads_to_keep(self, held: int) -> int:
-        """At most half, if not all: each change interrupts the search."""
+        """A borrower keeps all its threads or at most half, since each change interrupts the search."""
         room = self._idle - sum(self.waiting)
         return held if held <= room else max(1, min(room, held // 2))
 
     @property
     def _idle(self) -> int:
-        """None beside an experiment: busy neighbours would slow its runs through the caches and memory."""
+        """The cores to borrow. An experiment allows none, as busy neighbours would slow its runs."""
         return 0 if self.has_batch else min(self.free_slots, self.free_cores)

@@ -1,4 +1,4 @@
-"""Takes one claimed run to its end."""
+"""The job of a run: one search, under its supervisor."""
 
 from __future__ import annotations
 
@@ -7,49 +7,62 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from typing import Any, Self
 
 from solvers import Ending, InputError, Result, get_algorithm, solve
 from solvers.model import Routes
 from solvers.runtime import TRACE_POINTS, algorithm_version
-from vrpweb.runs.execution import bell
-from vrpweb.runs.execution.attempt import Attempt, patiently
-from vrpweb.runs.execution.host import Host
+from vrpweb.jobs import broker
+from vrpweb.jobs.database import patiently
+from vrpweb.jobs.heartbeat import Heartbeat
+from vrpweb.runs.execution.attempt import Attempt
 from vrpweb.runs.execution.supervisor import Supervisor
 from vrpweb.runs.models import Run
 from vrpweb.runs.presets import configured
+from vrpweb.runs.signals import before_claim, counting_work
 
 logger = logging.getLogger(__name__)
 
 SHORTEST_PART = 0.1  # seconds that are still worth going on for
 
 
-def carry_out(attempt: Attempt, host: Host) -> None:
-    from solvers.runtime.stopwatch import stopwatch  # imports Numba, which the web server can do without
+class Solving(Attempt):
+    @classmethod
+    def claim_next(cls, **which: Any) -> Self | None:
+        before_claim.send(None)
+        return super().claim_next(**which)
 
-    with stopwatch(time.monotonic) as watch, host:
-        supervisor = Supervisor(attempt, watch.elapsed, host)
-        supervisor.start()
+    @classmethod
+    def sweep(cls) -> int:
+        answers: list[tuple[Any, Any]] = counting_work.send(None)
+        return super().sweep() + sum(count for _, count in answers)
+
+    def execute(self) -> None:
+        """The supervisor is a run's heartbeat, and a run that fails keeps its best routes."""
+        from solvers.runtime.stopwatch import stopwatch  # imports Numba, which the web server can do without
+
         result: Result | None
-        try:
-            result = _search(attempt.run, supervisor)
-            ending, error = result.ending or Ending.FAILED, result.error
-        except InputError as refusal:
-            result, ending, error = None, Ending.FAILED, str(refusal)
-        except Exception as fault:
-            logger.exception("Run %s failed", attempt.run.pk)
-            result, ending, error = supervisor.progress, Ending.FAILED, f"{type(fault).__name__}: {fault}"
-        finally:
-            supervisor.dismiss()
-    attempt.finish(result, ending, error)
-    if supervisor.threads > 1:
-        bell.ring(supervisor.threads - 1)  # for the slots that found no core
+        with stopwatch(time.monotonic) as watch:
+            supervisor = Supervisor(self, watch.elapsed)
+            try:
+                with Heartbeat(supervisor.beat):
+                    result = _search(self.run, supervisor)
+                ending, error = result.ending or Ending.FAILED, result.error
+            except InputError as refusal:
+                result, ending, error = None, Ending.FAILED, str(refusal)
+            except Exception as fault:
+                logger.exception("Run %s failed", self.run.pk)
+                result, ending, error = supervisor.progress, Ending.FAILED, f"{type(fault).__name__}: {fault}"
+        self.finish(result, ending, error)
+        if supervisor.threads > 1:
+            broker.notify(supervisor.threads - 1)  # for the slots that found no core
 
 
 def _search(run: Run, supervisor: Supervisor) -> Result:
     problem = patiently(run.problem)
     algorithm = get_algorithm(run.algorithm)
     if version := algorithm_version(algorithm.name):
-        patiently(lambda: supervisor.attempt.note_version(version))
+        patiently(lambda: supervisor.attempt.row.update(algorithm_version=version))
     search = partial(
         solve,
         problem,
@@ -86,8 +99,8 @@ def _on_its_cores(
         if seconds is None or (seconds := seconds - part.seconds) < SHORTEST_PART:
             return replace(earlier, ending=Ending.TIME_LIMIT)
         before, threads = threads, supervisor.threads
-        patiently(partial(supervisor.attempt.keep_cores, threads))
-        bell.ring(before - threads)
+        patiently(partial(supervisor.attempt.row.update, cores_held=threads))
+        broker.notify(before - threads)
         start = part.solution.as_lists() if part.solution else None
 
 

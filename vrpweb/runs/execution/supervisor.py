@@ -1,40 +1,39 @@
-"""The thread beside a search: it saves progress, passes on a stop, and enforces the hard limits."""
+"""A run's heartbeat: it saves progress, passes on a stop, and enforces the hard limits."""
 
 from __future__ import annotations
 
+import faulthandler
 import logging
 import math
-import threading
+import os
 import time
 from collections.abc import Callable
 
 import psutil
-from django.db import connection
 
 from solvers import Ending, Result
 from vrpweb.runs.execution import limits
-from vrpweb.runs.execution.attempt import DATABASE_FAULTS, Attempt
+from vrpweb.runs.execution.attempt import Attempt
 from vrpweb.runs.execution.cores import Load
-from vrpweb.runs.execution.host import Host
 
 logger = logging.getLogger(__name__)
 
+_STDERR = 2
 
-class Supervisor(threading.Thread):
-    def __init__(self, attempt: Attempt, clock: Callable[[], float], host: Host) -> None:
+
+class Supervisor:
+    def __init__(self, attempt: Attempt, clock: Callable[[], float]) -> None:
         """`clock` stands still while Numba compiles, so that a cold start is never taken for a hang."""
-        super().__init__(name=f"supervisor-{attempt.run.pk}", daemon=True)
         self.attempt = attempt
         self.clock = clock
-        self.host = host
         self.progress: Result | None = None
         self.threads = attempt.run.threads
-        """How many the search may go on with."""
+        """How many threads the search may go on with."""
         self._search_began = self._slice_ended = math.inf
         self._told_to_stop: float | None = None
         self._stop_deadline = 0.0
         self._began = time.monotonic()
-        self._search_over = threading.Event()
+        self._last_beat = (self._began, clock())
         # Preparing a very large instance takes a while, and cannot be cut short.
         self._grace = limits.HANG_GRACE + attempt.run.instance.customers / 1000
 
@@ -48,33 +47,19 @@ class Supervisor(threading.Thread):
     def should_stop(self) -> bool:
         return self._told_to_stop is not None
 
-    def dismiss(self) -> None:
-        self._search_over.set()
-        self.join()
-
-    def run(self) -> None:
+    def beat(self) -> None:
         try:
-            before, wait = self.clock(), min(0.3, limits.HEARTBEAT)
-            while not self._search_over.wait(wait):
-                now = self.clock()
-                self._beat(compiling=now - before < wait / 2)
-                if fault := self._fault():
-                    self._give_up(fault)
-                    return
-                before, wait = self.clock(), limits.HEARTBEAT
-        finally:
-            connection.close()
+            self._report()
+        finally:  # the limits hold without a database too
+            if fault := self._fault():
+                self._give_up(fault)
 
-    def _beat(self, compiling: bool) -> None:
-        self.host.still_alive()
-        try:
-            wanted = self.attempt.heartbeat(self.progress, compiling=compiling)
-            if self.attempt.run.borrows_cores and self.threads > 1:
-                self.threads = Load.beside(self.attempt.run).threads_to_keep(self.threads)
-        except DATABASE_FAULTS as error:
-            logger.warning("No heartbeat for run %s; the search goes on. %s", self.attempt.run.pk, error)
-            connection.close()
-            return
+    def _report(self) -> None:
+        wall_before, before = self._last_beat
+        wall, now = self._last_beat = (time.monotonic(), self.clock())
+        wanted = self.attempt.heartbeat(self.progress, compiling=now - before < (wall - wall_before) / 2)
+        if self.attempt.run.borrows_cores and self.threads > 1:
+            self.threads = Load.beside(self.attempt.run).threads_to_keep(self.threads)
         if not wanted and self._told_to_stop is None:
             self._told_to_stop = self.clock()
             self._stop_deadline = time.monotonic() + limits.STOP_PATIENCE
@@ -101,4 +86,10 @@ class Supervisor(threading.Thread):
         try:
             self.attempt.finish(self.progress, Ending.FAILED, error)
         finally:
-            self.host.abort()
+            abort()
+
+
+def abort() -> None:
+    """End this pool process, whose search cannot be ended. Celery starts another."""
+    faulthandler.dump_traceback(file=_STDERR)
+    os._exit(1)

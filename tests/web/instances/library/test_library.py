@@ -8,17 +8,16 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import CommandError, call_command
 from django.urls import reverse
-from django.utils import timezone
 
 from solvers import InputError, Problem
 from solvers.benchmarking.library import find_benchmark, generated_benchmarks
 from solvers.io import read_routes
-from tests.fixtures.services import wait_for
 from tests.shared import SHARED, needs_shared
 from tests.web.instances.library.files import as_vrplib, zipped
+from tests.web.jobs.support import lose_workers
 from tests.web.runs.support import SQUARE
-from vrpweb.instances.library import background, downloads, holdings
-from vrpweb.instances.library.models import SILENCE, Installation
+from vrpweb.instances.library import downloads, holdings, jobs
+from vrpweb.instances.library.models import Archive, Installation
 from vrpweb.instances.library.shelves import entries, team_records
 from vrpweb.instances.library.sources import Source
 from vrpweb.instances.models import Instance
@@ -74,7 +73,8 @@ def golden(mirror, monkeypatch):
         data, benchmark = as_vrplib(problem), find_benchmark(problem.name)
         benchmarks.append(replace(benchmark, bytes=len(data), sha256=hashlib.sha256(data).hexdigest()))
         mirror.files[benchmark.file] = data
-    monkeypatch.setattr(holdings, "catalogue", lambda: benchmarks)
+    for module in (holdings, jobs):
+        monkeypatch.setattr(module, "catalogue", lambda: benchmarks)
 
 
 def installed():
@@ -82,12 +82,11 @@ def installed():
 
 
 def finished_page(client):
-    wait_for(lambda: Installation.objects.filter(finished=True).exists())
+    jobs.Installing.claim_next().execute()
     return client.get(reverse("library:sets")).text
 
 
-def test_one_click_installs_a_set_under_its_convention(transactional_db, owner_client, golden, mirror):
-    Instance.objects.all().delete()
+def test_one_click_installs_a_set_under_its_convention(owner_client, golden, mirror):
     owner_client.post(reverse("library:install"), {"set": "golden"})
     assert "Installed 2 files." in finished_page(owner_client)
     first = Instance.objects.get(name="Golden_1")
@@ -146,7 +145,7 @@ def test_a_long_limit_ends_the_installation_and_says_when_to_come_back(
     assert mirror.asked == ["golden/Golden_1.vrp"] * len(refusals)
 
 
-def test_a_zip_installs_its_instances_and_names_its_faults(transactional_db, owner_client):
+def test_a_zip_installs_its_instances_and_names_its_faults(owner_client):
     files = {
         "../a/square.vrp": SQUARE,
         "bad.vrp": SQUARE[:120],
@@ -166,14 +165,37 @@ def test_what_is_no_zip_or_no_set_is_refused(owner_client):
     assert "There is no set" in owner_client.post(reverse("library:install"), {"set": "x1"}, follow=True).text
 
 
-def test_an_installation_shows_progress_and_can_follow_one_that_was_cut_off(team, owner_client):
-    Installation.objects.create(team=team, title="cmt", total=14, done=3)
-    assert "3 of 14 files" in owner_client.get(reverse("library:progress")).text
-    with pytest.raises(InputError, match="already"):
-        background.begin(team, None, "cmt", [])
-    Installation.objects.update(updated_at=timezone.now() - SILENCE)
-    assert "was interrupted" in owner_client.get(reverse("library:sets")).text
-    assert background.begin(team, None, "cmt", []) == Installation.objects.get()
+def test_an_installation_that_is_cut_off_goes_on_and_counts_each_file_once(
+    owner_client, golden, mirror, monkeypatch
+):
+    def install():
+        return owner_client.post(reverse("library:install"), {"set": "golden"}, follow=True).text
+
+    assert "is waiting for a worker" in install()
+    first = jobs.Installing.claim_next()
+    monkeypatch.setattr(first, "_report", lambda outcome: (first.save(done=outcome.done), lose_workers()))
+    first.execute()  # it loses its lease after one file, and downloads the next in vain
+    assert installed() == ["Golden_1"]
+    assert "being installed already" in install()
+
+    second = jobs.Installing.claim_next()
+    assert "1 of 2 files" in owner_client.get(reverse("library:progress")).text
+    second.execute()
+    assert Installation.objects.get().summary == "Installed 2 files."
+    assert installed() == ["Golden_1", "Golden_2"]
+    assert mirror.asked.count("golden/Golden_1.vrp") == 1
+
+
+def test_an_installation_fails_on_its_third_loss_and_its_zip_is_dropped(team, owner_client):
+    jobs.queue_archive(team, None, "mine.zip", zipped({"square.vrp": SQUARE}))
+    for _ in range(3):
+        assert Archive.objects.exists()
+        jobs.Installing.claim_next()
+        lose_workers()
+    assert "lost 3 times" in owner_client.get(reverse("library:sets")).text
+    assert not Archive.objects.exists()
+    jobs.queue_archive(team, None, "mine.zip", zipped({"square.vrp": SQUARE}))
+    assert "Installed 1 file." in finished_page(owner_client)
 
 
 def test_importing_a_folder_twice_adds_nothing(team, tmp_path, capsys):
@@ -212,7 +234,7 @@ def test_the_best_solution_that_beats_the_published_value_is_the_teams_record(te
 
 
 @needs_shared
-def test_reproducing_a_paper_installs_its_set_under_both_conventions(transactional_db, owner_client, mirror):
+def test_reproducing_a_paper_installs_its_set_under_both_conventions(owner_client, mirror):
     mirror.files.update(
         {f"solomon/{p.name}": p.read_bytes() for p in (SHARED / "benchmarks/solomon").glob("*.txt")}
     )
@@ -237,7 +259,7 @@ def test_reproducing_a_paper_installs_its_set_under_both_conventions(transaction
 
 
 @needs_shared
-def test_the_fleet_sets_install_and_their_solutions_are_hits(transactional_db, team, owner_client):
+def test_the_fleet_sets_install_and_their_solutions_are_hits(team, owner_client):
     names = ["hfvrp/X101-FSMFD", "mdvrptw/PR11A", "sdvrptw/PR02", "pcvrptw/C1_10_1", "mtvrptwr/C201R0.5"]
     names += ["lilim/lc103", f"vrpb/{min((SHARED / 'benchmarks/fleets/vrpb').glob('*.vrp')).stem}"]
     files = {find_benchmark(name).file: name for name in names}

@@ -1,21 +1,10 @@
-from datetime import timedelta
-
-from django.db import connection
-from django.utils import timezone
-
 from solvers import Ending
+from tests.web.jobs.support import lose_workers
 from tests.web.runs.support import PAIRS, SINGLES, finished, queue, search
 from vrpweb.instances.services import make_variant
-from vrpweb.runs.execution import bell, limits, sweeper
 from vrpweb.runs.execution.attempt import Attempt
 from vrpweb.runs.models import Batch, Run
 from vrpweb.runs.services import RunSpec, start_runs, stop_runs
-
-
-def lose_workers(monkeypatch):
-    with monkeypatch.context() as patch:
-        patch.setattr(limits, "LOST_AFTER", -3600.0)
-        sweeper.hand_on_silent_runs()
 
 
 def test_a_finished_run_has_the_verified_cost_and_how_it_was_made(square):
@@ -41,10 +30,10 @@ def test_a_single_run_is_claimed_before_an_earlier_batch_and_each_only_once(squa
     assert Attempt.claim_next() is None
 
 
-def test_a_worker_that_wakes_after_its_run_was_handed_on_changes_nothing(square, monkeypatch):
+def test_a_worker_that_wakes_after_its_run_was_handed_on_changes_nothing(square):
     run = queue(square)
     frozen = Attempt.claim_next()
-    lose_workers(monkeypatch)
+    lose_workers()
     second = Attempt.claim_next()
     assert not frozen.heartbeat(search(frozen), compiling=False)
     frozen.finish(search(frozen), Ending.CONVERGED)
@@ -55,57 +44,30 @@ def test_a_worker_that_wakes_after_its_run_was_handed_on_changes_nothing(square,
     assert Run.objects.get().output.routes == SINGLES
 
 
-def test_after_three_lost_workers_a_run_fails_with_the_best_of_any_attempt(square, monkeypatch):
+def test_after_three_lost_workers_a_run_fails_with_the_best_of_any_attempt(square):
     queue(square)
     for then in ("pair", "end", "end"):
         attempt = Attempt.claim_next()
         attempt.heartbeat(search(attempt, then=then), compiling=False)
-        lose_workers(monkeypatch)
+        lose_workers()
     run = Run.objects.get()
     assert (run.status, run.distance, run.output.routes) == ("failed", 100, PAIRS)
     assert "lost 3 times" in run.error and run.finished_at
 
 
-def test_a_complete_attempt_takes_no_credit_for_an_earlier_one(square, monkeypatch):
+def test_a_complete_attempt_takes_no_credit_for_an_earlier_one(square):
     queue(square)
     first = Attempt.claim_next()
     first.heartbeat(search(first), compiling=False)
-    lose_workers(monkeypatch)
+    lose_workers()
     second = Attempt.claim_next()
     second.finish(search(second, then="end"), Ending.TIME_LIMIT)
     assert Run.objects.get().distance == 140
 
 
-def test_a_stopped_run_whose_worker_is_lost_is_not_started_again(square, monkeypatch):
+def test_a_stopped_run_whose_worker_is_lost_is_not_started_again(square):
     queue(square)
     Attempt.claim_next()
     stop_runs(Run.objects.all())
-    lose_workers(monkeypatch)
-    assert Run.objects.get().status == "stopped"
-
-
-def test_silence_while_the_database_was_down_is_not_held_against_a_worker(square, monkeypatch):
-    queue(square)
-    Attempt.claim_next()
-    Run.objects.update(heartbeat_at=timezone.now() - timedelta(days=1))
-    with connection.cursor() as cursor:
-        cursor.execute("SELECT now() - pg_postmaster_start_time()")
-        monkeypatch.setattr(limits, "LOST_AFTER", cursor.fetchone()[0].total_seconds() + 5)
-    sweeper.hand_on_silent_runs()
-    assert Run.objects.get().status == "running"
-
-
-def test_a_worker_shut_down_on_purpose_costs_no_attempt(square):
-    queue(square)
-    sweeper.hand_back(Attempt.claim_next().run.worker)
-    assert Run.objects.values_list("status", "attempts", "token").get() == ("queued", 0, None)
-
-
-def test_the_sweeper_replaces_lost_messages_and_adds_none_beyond(square):
-    for _ in range(3):
-        queue(square)
-    bell.app.control.purge()
-    sweeper.sweep()
-    sweeper.sweep()
-    assert bell.unanswered() == 3
-    bell.app.control.purge()
+    lose_workers()
+    assert Run.objects.values_list("status", "ending").get() == ("stopped", "stopped")

@@ -10,10 +10,10 @@ from django.utils import timezone
 from tests.fixtures.services import wait_for
 from tests.web.runs import support
 from tests.web.runs.support import SINGLES, queue
-from vrpweb.runs.execution import cores, limits
+from vrpweb.jobs import limits
+from vrpweb.runs.execution import cores
 from vrpweb.runs.execution.attempt import Attempt
-from vrpweb.runs.execution.host import Host
-from vrpweb.runs.execution.solving import carry_out
+from vrpweb.runs.execution.solving import Solving
 from vrpweb.runs.models import Batch, Run
 from vrpweb.runs.services import RunSpec, run_again, start_runs
 from vrpweb.workers.models import Worker
@@ -83,13 +83,12 @@ def test_a_repeat_has_the_threads_that_were_asked_for(square, owner):
 @pytest.mark.django_db(transaction=True)
 def test_borrowed_cores_go_back_before_an_experiment_starts(square, monkeypatch):
     monkeypatch.setattr(limits, "HEARTBEAT", 0.05)
-    run, host = queue(square, "idle", time_limit=600), Host()
-    monkeypatch.setattr(host, "still_alive", lambda: None)
-    attempt = Attempt.claim_next()
+    run = queue(square, "idle", time_limit=600)
+    attempt = Solving.claim_next()
     in_experiment(square)
     assert Attempt.claim_next() is None
 
-    worker = threading.Thread(target=lambda: (carry_out(attempt, host), connection.close()), daemon=True)
+    worker = threading.Thread(target=lambda: (attempt.execute(), connection.close()), daemon=True)
     worker.start()
     assert wait_for(claimed_threads) == [1]
     support.released.set()

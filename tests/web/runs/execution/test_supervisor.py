@@ -1,6 +1,7 @@
 """The search and its supervisor in this process. The system tests kill real ones."""
 
 import threading
+from unittest.mock import patch
 
 import pytest
 from django.db import connection
@@ -9,49 +10,32 @@ from numba.core.compiler_lock import global_compiler_lock
 from tests.fixtures.services import wait_for
 from tests.web.runs import support
 from tests.web.runs.support import SINGLES, queue
-from vrpweb.runs.execution import limits
-from vrpweb.runs.execution.attempt import Attempt
-from vrpweb.runs.execution.host import Host
-from vrpweb.runs.execution.solving import carry_out
+from vrpweb.runs.execution import limits, supervisor
+from vrpweb.runs.execution.solving import Solving
 from vrpweb.runs.models import Run
 from vrpweb.runs.services import stop_runs
 
 pytestmark = pytest.mark.django_db(transaction=True)
 
 
-class GentleHost(Host):
-    """Lets a hung search go, where a real one would end the process."""
-
-    aborted = False
-
-    def still_alive(self):
-        pass
-
-    def abort(self):
-        self.aborted = True
-        support.released.set()
-
-
 @pytest.fixture(autouse=True)
 def brisk(monkeypatch):
     monkeypatch.setattr("vrpweb.instances.seeding.seed_team", lambda team: None)
-    monkeypatch.setattr(limits, "HEARTBEAT", 0.05)
+    monkeypatch.setattr("vrpweb.jobs.limits.HEARTBEAT", 0.05)
     monkeypatch.setattr(limits, "STOP_PATIENCE", 0.1)
 
 
 def supervised(meanwhile=lambda: None):
-    host = GentleHost()
-
-    def work():
-        carry_out(Attempt.claim_next(), host)
-        connection.close()
-
-    worker = threading.Thread(target=work, daemon=True)
-    worker.start()
-    meanwhile()
-    worker.join(120)
+    """Returns the run, and whether its process would have been ended. Here a hung search is let go."""
+    worker = threading.Thread(
+        target=lambda: (Solving.claim_next().execute(), connection.close()), daemon=True
+    )
+    with patch.object(supervisor, "abort", side_effect=support.released.set) as abort:
+        worker.start()
+        meanwhile()
+        worker.join(120)
     assert not worker.is_alive()
-    return Run.objects.first(), host
+    return Run.objects.first(), abort.called
 
 
 def stop_once_it_has_routes():
@@ -62,30 +46,30 @@ def stop_once_it_has_routes():
 @pytest.mark.parametrize(("then", "cause"), [("raise", "out of  ideas"), ("nonsense", "not a solution")])
 def test_a_faulty_solver_fails_its_run_and_keeps_its_best(square, then, cause):
     queue(square, then)
-    run, host = supervised()
-    assert (run.status, run.output.routes, host.aborted) == ("failed", SINGLES, False)
+    run, aborted = supervised()
+    assert (run.status, run.output.routes, aborted) == ("failed", SINGLES, False)
     assert cause in run.error
 
 
 def test_a_solver_that_hangs_is_ended_and_keeps_its_best(square, monkeypatch):
     monkeypatch.setattr(limits, "HANG_GRACE", 1.0)
     queue(square, "hang", time_limit=1)
-    run, host = supervised()
-    assert (run.status, run.distance, host.aborted) == ("failed", 140, True)
+    run, aborted = supervised()
+    assert (run.status, run.distance, aborted) == ("failed", 140, True)
     assert "hung" in run.error
 
 
 def test_a_solver_past_the_memory_limit_is_ended(square, monkeypatch):
     monkeypatch.setattr(limits, "MEMORY_BYTES", 2**20)
     queue(square, "idle", time_limit=100)
-    run, host = supervised()
-    assert run.status == "failed" and "out of memory" in run.error and host.aborted
+    run, aborted = supervised()
+    assert run.status == "failed" and "out of memory" in run.error and aborted
 
 
 def test_stopping_keeps_the_best_so_far(square):
     queue(square, "idle", time_limit=1000)
-    run, host = supervised(stop_once_it_has_routes)
-    assert (run.status, run.output.routes, host.aborted) == ("stopped", SINGLES, False)
+    run, aborted = supervised(stop_once_it_has_routes)
+    assert (run.status, run.output.routes, aborted) == ("stopped", SINGLES, False)
 
 
 def test_a_stop_does_not_wait_for_a_search_that_ignores_it(square):
@@ -105,8 +89,8 @@ def test_deleting_a_run_ends_its_search(square):
         Run.objects.all().delete()
 
     queue(square, "idle", time_limit=1000)
-    run, host = supervised(delete)
-    assert run is None and not host.aborted
+    run, aborted = supervised(delete)
+    assert run is None and not aborted
 
 
 def test_compiling_is_shown_and_never_taken_for_a_hang(square, monkeypatch):
@@ -120,5 +104,5 @@ def test_compiling_is_shown_and_never_taken_for_a_hang(square, monkeypatch):
     monkeypatch.setattr(limits, "HANG_GRACE", 1.0)
     monkeypatch.setattr(support.released, "wait", compile_slowly)
     queue(square, "hang", time_limit=1)
-    run, host = supervised()
-    assert (run.status, run.compiling, host.aborted) == ("solved", False, False)
+    run, aborted = supervised()
+    assert (run.status, run.compiling, aborted) == ("solved", False, False)

@@ -12,8 +12,9 @@ from solvers import InputError
 from solvers.roads import Progress
 from vrpweb.accounts.models import Team
 from vrpweb.accounts.teams import team_for_command
-from vrpweb.maps import preparation, services
+from vrpweb.maps import services
 from vrpweb.maps.models import Map, Mode
+from vrpweb.maps.preparation import Preparation
 
 
 class Command(BaseCommand):
@@ -51,12 +52,16 @@ class Command(BaseCommand):
         try:
             with path.open("rb") as file:
                 map = services.add_map(
-                    team, None, file, path.name, options["travel"], options["name"], wake=queue
+                    team, None, file, path.name, options["travel"], options["name"], notify=queue
                 )
         except OSError as error:
             raise CommandError(f"Cannot read {path}: {error.strerror}.", returncode=2) from None
         except InputError as error:
             raise CommandError(str(error), returncode=2) from None
-        if not queue and (claimed := preparation.claim(pk=map.pk)):
-            preparation.prepare(claimed, Progress())
+        while not queue and (preparation := Preparation.claim_next(pk=map.pk)):
+            preparation.show = Progress()
+            try:
+                preparation.execute()
+            finally:  # after Ctrl-C, a worker takes over
+                preparation.release(preparation.row, costs_attempt=False)
         return map

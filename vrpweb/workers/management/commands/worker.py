@@ -8,15 +8,14 @@ from django.core.management import BaseCommand, CommandError, CommandParser
 from django.db import connection
 
 from vrpweb.celery import app
+from vrpweb.jobs.lease import kinds
 from vrpweb.workers import kernels
 from vrpweb.workers.presence import whole_cores
 from vrpweb.workers.reporter import reporting
 
 
 class Command(BaseCommand):
-    help = (
-        "Solve queued runs. Start as many as you like, on any machine that reaches the database and broker."
-    )
+    help = "Do queued jobs. Start as many as you like, on any machine that reaches the database and broker."
     requires_system_checks: list[str] = []
 
     def add_arguments(self, parser: CommandParser) -> None:
@@ -34,6 +33,7 @@ class Command(BaseCommand):
         warnings.simplefilter("ignore", SecurityWarning)  # about root, for pickled messages; ours are JSON
         connection.close()
         kernels.preload()
+        kinds()  # imported once, before the pool forks
         with reporting(name, concurrency, precompile=not no_compile):
             app.Worker(
                 hostname=f"worker@{name}",

@@ -13,7 +13,7 @@ from solvers import InputError
 from vrpweb.accounts.models import Team
 from vrpweb.accounts.teams import team_for_command
 from vrpweb.instances.library.holdings import find_set
-from vrpweb.instances.library.installing import Outcome, catalogue_sources, install
+from vrpweb.instances.library.installing import Outcome, catalogue_sources, install, lacking
 from vrpweb.instances.library.shelves import shelves
 from vrpweb.instances.library.sources import MAX_ZIP_BYTES, Source, folder_sources, read_file, zip_sources
 
@@ -58,6 +58,7 @@ class Command(BaseCommand):
 
 def _sources(team: Team, options: dict[str, Any]) -> list[Source]:
     if options["action"] == "install":
-        return catalogue_sources(team, dict.fromkeys(b for name in options["sets"] for b in find_set(name)))
+        wanted = dict.fromkeys(b for name in options["sets"] for b in find_set(name))
+        return catalogue_sources(team, lacking(team, wanted))
     path = options["folder"]
     return zip_sources(read_file(path, MAX_ZIP_BYTES), path.name) if path.is_file() else folder_sources(path)
