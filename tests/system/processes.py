@@ -1,5 +1,6 @@
 """Runs the product's commands as a user would: as processes."""
 
+import json
 import os
 import re
 import signal
@@ -8,7 +9,7 @@ import subprocess
 import sys
 import urllib.error
 import urllib.request
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import psutil
@@ -17,6 +18,7 @@ from tests.fixtures.services import ROOT, wait_for
 from vrpweb.local.processes import is_alive
 
 MANAGE = [sys.executable, str(ROOT / "manage.py")]
+OPENER = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
 
 def environment(**changes):
@@ -47,10 +49,38 @@ def free_port():
         return probe.getsockname()[1]
 
 
+def health_of(url):
+    """The status of /healthz, and the checks that failed."""
+    try:
+        response = OPENER.open(f"{url}/healthz", timeout=60)
+    except urllib.error.HTTPError as error:
+        response = error
+    with response:
+        return response.status, [name for name, is_well in json.load(response).items() if not is_well]
+
+
+def signal_all(processes, number):
+    for process in processes:
+        with suppress(psutil.NoSuchProcess):
+            process.send_signal(number)
+
+
+@contextmanager
+def frozen(process):
+    """Stops it with all its descendants for the length of the block."""
+    process.suspend()
+    family = [process, *process.children(recursive=True)]
+    signal_all(family, signal.SIGSTOP)
+    try:
+        yield
+    finally:
+        signal_all(family, signal.SIGCONT)
+
+
 def status_of(url):
     """None if nothing answers."""
     try:
-        with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(url, timeout=60) as response:
+        with OPENER.open(url, timeout=60) as response:
             return response.status
     except urllib.error.HTTPError as error:
         return error.code

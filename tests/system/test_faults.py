@@ -120,10 +120,10 @@ def test_a_killed_launcher_is_replaced_and_its_orphans_are_ended(experiment, sta
 def test_a_frozen_worker_that_wakes_cannot_touch_the_run_it_lost(experiment, start):
     worker = ("worker", "--no-compile", "--concurrency", 1)
     start("sweep")
-    frozen = start(*worker)
+    first = start(*worker)
     run = experiment.add()
     tokens = experiment.wait_until_searching(1)
-    for process in (pool := pool_of(frozen.process)):
+    for process in (pool := pool_of(first.process)):
         process.suspend()
     other = start(*worker)
     experiment.wait_until_restarted(tokens, 1, A_MINUTE)

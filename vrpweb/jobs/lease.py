@@ -103,8 +103,8 @@ class Lease(Generic[J]):
                 error = _storable(cause or cls.lost_message) if status == job.FAILED else ""
                 jobs.filter(pk=job.pk).update(attempts=attempts, error=error, **job.released_as(status))
                 if costs_attempt:
-                    name = cls.model.__name__
-                    logger.warning("%s %s was cut off, and is now %s. %s", name, job.pk, status, cause)
+                    reason = cause or "Its worker was lost."
+                    logger.warning("%s %s is now %s. %s", cls.model.__name__, job.pk, status, reason)
 
     def work(self) -> None:
         """Do the job, and save its `ending`. An `InputError` fails it, and a `RetryError` queues it again."""

@@ -13,7 +13,7 @@ from django.db import Error
 from django.db.models.functions import Now
 
 from solvers.version import VERSION
-from vrpweb.jobs import limits
+from vrpweb.jobs import broker, limits
 from vrpweb.jobs.database import reconnect
 from vrpweb.jobs.lease import kinds
 from vrpweb.workers import kernels
@@ -96,3 +96,4 @@ class _Reporter(threading.Thread):
             holders = set(ours.values_list("process", flat=True))
             if dead := holders - set(self.watchdog.processes):
                 kind.release(ours.filter(process__in=dead))
+                broker.notify(len(dead))

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 import psutil
-from billiard.process import current_process
+from celery.utils.log import current_process_index
 
 from vrpweb.jobs import limits
 
@@ -34,7 +34,7 @@ class Watchdog:
 
     def enrol(self, **_: Any) -> None:
         """A new pool process calls this, and takes over the slot of the one that it replaces."""
-        slot = current_process().index
+        slot = current_process_index(base=0)
         # Short of memory, Linux should pick a job, and never the database.
         with suppress(OSError):
             Path("/proc/self/oom_score_adj").write_text("1000")

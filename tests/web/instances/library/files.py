@@ -22,3 +22,13 @@ def as_vrplib(problem):
         *("DEPOT_SECTION", "1", "-1", "EOF"),
     ]
     return "\n".join(lines).encode()
+
+
+def many_files(prefix, count):
+    """Small instances, no two of them alike, each named after its file."""
+    lines = [
+        *("NAME : {name}", "TYPE : TSP", "DIMENSION : 3", "EDGE_WEIGHT_TYPE : EUC_2D"),
+        *("NODE_COORD_SECTION", "1 0 0", "2 0 10", "3 {x} 0", "EOF"),
+    ]
+    text = "\n".join(lines)
+    return {f"{prefix}-{x}.tsp": text.format(name=f"{prefix}-{x}", x=x) for x in range(1, count + 1)}
