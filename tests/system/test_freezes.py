@@ -143,6 +143,8 @@ def test_healthz_fails_on_a_full_disk(home, start, full):
     with suppress(OSError), ballast.open("wb", buffering=0) as file:
         while file.write(bytes(2**20)):
             pass
-    assert health_of(server.url) == (503, ["disk"])
+    status, failed = health_of(server.url)
+    assert status == 503
+    assert "disk" in failed or (failed == ["database"] and disk != home.path)  # it may refuse to connect
     ballast.unlink()
     wait_for(lambda: health_of(server.url) == WELL)

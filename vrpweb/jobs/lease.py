@@ -30,7 +30,7 @@ J = TypeVar("J", bound=Job)
 
 
 class LeaseLostError(Exception):
-    """The job was deleted, or is another worker's now."""
+    """The job was stopped or deleted, or is another worker's now."""
 
 
 class RetryError(Exception):
@@ -115,8 +115,8 @@ class Lease(Generic[J]):
         try:
             with Heartbeat(self.renew):
                 self.work()
-        except LeaseLostError:
-            pass
+        except LeaseLostError:  # a job that was stopped is still held, and ends here
+            patiently(lambda: self.release(self.row, costs_attempt=False))
         except RetryError as error:
             self.retry(str(error))
         except (*DATABASE_FAULTS, IntegrityError) as error:  # the last, if something was deleted under it
@@ -137,12 +137,9 @@ class Lease(Generic[J]):
     def renew(self) -> None:
         self.row.update(heartbeat_at=Now())
 
-    def is_wanted(self) -> bool:
-        return self.row.filter(stop_requested=False).exists()
-
     def save(self, **values: Any) -> None:
         """Write to the job, or raise `LeaseLostError`."""
-        if not self.row.update(heartbeat_at=Now(), **values):
+        if not self.row.filter(stop_requested=False).update(heartbeat_at=Now(), **values):
             raise LeaseLostError
 
     @contextmanager

@@ -43,7 +43,7 @@ class Job(models.Model):
 
 
 def stop(jobs: models.QuerySet[Any]) -> int:
-    """End the queued jobs now, and the running ones at their next heartbeat. Returns how many."""
+    """End the queued jobs now, and the running ones when they next save. Returns how many."""
     model = jobs.model
     # The request comes first, so that it reaches a job that is claimed or queued again in between.
     asked = jobs.filter(status__in=[model.QUEUED, model.RUNNING]).update(stop_requested=True)

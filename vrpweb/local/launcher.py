@@ -60,7 +60,7 @@ def up(host: str, port: int, worker_arguments: tuple[str, ...], say: Callable[[s
                     if not announced and (announced := _answers(host, port)):
                         say(_welcome(url, setup))
                     time.sleep(TICK_SECONDS)
-                say("Stopping. Unfinished runs start again next time.")
+                say("Stopping. Unfinished jobs start again next time.")
 
 
 @contextmanager

@@ -91,15 +91,14 @@ def test_a_worker_shut_down_on_purpose_costs_no_attempt(job):
     assert state() == ("queued", 0, "")
 
 
-def test_a_stop_ends_a_queued_job_and_is_passed_on_to_a_running_one(job, team):
+def test_a_stop_ends_a_queued_job_at_once_and_a_running_one_at_its_next_write(job, team):
     lease = Chore.claim_next()
     Installation.objects.create(team=team, title="Next", total=1)
     assert stop(Installation.objects.all()) == 2
-    assert not lease.is_wanted()
-    assert list(Installation.objects.order_by("pk").values_list("status", flat=True)) == [
-        "running",
-        "stopped",
-    ]
+    assert Installation.objects.get(status="stopped").title == "Next"
+    lease.work = lambda: lease.save(done=1)
+    lease.execute()
+    assert list(Installation.objects.values_list("status", "done")) == [("stopped", 0)] * 2
 
 
 def test_an_installation_goes_before_an_earlier_run(square, team):

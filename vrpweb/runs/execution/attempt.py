@@ -41,7 +41,8 @@ class Attempt(Lease[Run]):
 
     def heartbeat(self, progress: Result | None, *, compiling: bool) -> bool:
         """Save the best so far. False when the search should end: it was stopped, deleted or taken away."""
-        return self._write(progress, heartbeat_at=Now(), compiling=compiling) and self.is_wanted()
+        held = self._write(progress, heartbeat_at=Now(), compiling=compiling)
+        return held and self.row.filter(stop_requested=False).exists()
 
     def finish(self, result: Result | None, ending: Ending, error: str = "") -> None:
         """End the run, unless it is no longer this attempt's. Waits for a database that is away."""
