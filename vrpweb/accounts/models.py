@@ -47,9 +47,20 @@ def server_time_zone() -> str:
     return settings.TIME_ZONE
 
 
+def usual_working_days() -> list[int]:
+    return [0, 1, 2, 3, 4]
+
+
 class Team(models.Model):
+    class DistanceUnit(models.TextChoices):
+        KILOMETRES = "km"
+        MILES = "mi"
+
     name = models.CharField(max_length=100)
     time_zone = models.CharField(max_length=64, default=server_time_zone)  # an IANA name
+    distance_unit = models.CharField(max_length=2, choices=DistanceUnit, default=DistanceUnit.KILOMETRES)
+    currency = models.CharField(max_length=8, blank=True)
+    working_days = models.JSONField(default=usual_working_days)  # Monday is 0
     created_at = models.DateTimeField(auto_now_add=True)
 
     def __str__(self) -> str:

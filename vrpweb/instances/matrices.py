@@ -60,7 +60,10 @@ def same_places(problem: Problem, earlier: Problem) -> list[int]:
 
 
 def store_matrix(team: Team, values: Floats, digest: str, like: Matrix | None, rows: list[int]) -> Matrix:
-    """`like` is a matrix of much the same places, and `rows` are theirs in it. Call `lock_matrices` first."""
+    """The team's stored matrix with these values. Call `lock_matrices` first.
+
+    `like` has much the same places, and `rows` says which of its rows each place has.
+    """
     if stored := Matrix.objects.filter(team=team, digest=digest).first():
         return stored
     bits, difference = _bits(values), dict[str, Any]()
@@ -75,7 +78,7 @@ def store_matrix(team: Team, values: Floats, digest: str, like: Matrix | None, r
 
 
 def lock_matrices(team_id: int) -> None:
-    """Until the transaction ends, nobody else takes up or deletes one of the team's matrices."""
+    """Keeps others from taking up or deleting the team's matrices until the transaction ends."""
     Team.objects.select_for_update(no_key=True).only("id").get(pk=team_id)
 
 

@@ -1,0 +1,1 @@
+"""A date's orders, from planning them to their results."""

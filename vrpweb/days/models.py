@@ -1,0 +1,65 @@
+"""A date that is being planned, and what came of it once it is closed."""
+
+from __future__ import annotations
+
+from django.db import models
+
+from vrpweb.accounts.models import TeamOwned
+from vrpweb.orders.models import Customer, Order
+from vrpweb.plans.models import Plan
+
+
+class Day(TeamOwned):
+    date = models.DateField()
+    plan = models.OneToOneField(Plan, models.SET_NULL, null=True, related_name="+")
+    closed_at = models.DateTimeField(null=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["team", "date"], name="one_day_a_date")]
+
+    def __str__(self) -> str:
+        return self.date.isoformat()
+
+
+class DrivenRoute(models.Model):
+    """One vehicle's work on a closed day. Times are minutes from midnight."""
+
+    day = models.ForeignKey(Day, models.CASCADE, related_name="routes")
+    vehicle = models.TextField()
+    driver = models.TextField(blank=True)
+    stops = models.PositiveIntegerField()  # several orders for one customer are one stop
+    kilometres = models.FloatField()
+    cost = models.FloatField()
+    planned_start = models.FloatField()
+    planned_end = models.FloatField()
+
+    def __str__(self) -> str:
+        return self.vehicle
+
+
+class Delivery(models.Model):
+    """What became of one order on a closed day. It repeats what records may lose or change."""
+
+    class Outcome(models.TextChoices):
+        DELIVERED = "delivered"
+        FAILED = "failed"
+        UNSERVED = "unserved", "Not planned"
+
+    day = models.ForeignKey(Day, models.CASCADE, related_name="deliveries")
+    route = models.ForeignKey(DrivenRoute, models.CASCADE, null=True, related_name="deliveries")
+    order = models.ForeignKey(Order, models.SET_NULL, null=True, related_name="deliveries")
+    customer = models.ForeignKey(Customer, models.SET_NULL, null=True, related_name="deliveries")
+    number = models.TextField()
+    customer_name = models.TextField(blank=True)
+    amounts = models.JSONField(default=dict)
+    outcome = models.CharField(max_length=10, choices=Outcome)
+    note = models.TextField(blank=True)  # the driver's
+    planned_at = models.FloatField(null=True)
+    marked_at = models.FloatField(null=True)  # null where nobody marked it on its day
+    is_on_time = models.BooleanField(null=True)  # null without a window or a time
+    # Its shares of the route's.
+    kilometres = models.FloatField(default=0)
+    cost = models.FloatField(default=0)
+
+    def __str__(self) -> str:
+        return self.number

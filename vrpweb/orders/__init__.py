@@ -1,0 +1,1 @@
+"""What a team keeps from day to day: depots, customers, vehicles, drivers and orders."""
