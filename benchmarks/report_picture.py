@@ -8,7 +8,7 @@ from pathlib import Path
 from benchmarks.browser import signed_in_page
 from benchmarks.report import open_report
 from benchmarks.server import server
-from vrpweb.reports.experiments.recipes import start_demo
+from vrpweb.reports.experiments.ready_made import start_demo
 from vrpweb.runs.models import ACTIVE
 
 PICTURE = Path(__file__).parents[1] / "docs/images/report.png"

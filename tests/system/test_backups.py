@@ -13,7 +13,7 @@ from vrpweb.accounts.models import Team
 from vrpweb.instances.services import store_problem
 from vrpweb.local import backups, schema
 from vrpweb.local.errors import LocalError
-from vrpweb.reports.experiments.recipes import find_setup
+from vrpweb.reports.experiments.ready_made import find_setup
 from vrpweb.runs.services import keep_improving, record_solution
 from vrpweb.runs.setups import setups
 from vrpweb.tuning import service as tuning

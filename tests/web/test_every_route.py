@@ -22,7 +22,7 @@ from vrpweb.instances.services import store_problem
 from vrpweb.instances.sheets.models import Draft
 from vrpweb.maps.models import Correction, Map, Measurement
 from vrpweb.plans.versions import plan_from
-from vrpweb.reports.experiments.recipes import find_setup
+from vrpweb.reports.experiments.ready_made import find_setup
 from vrpweb.reports.models import Comment, Experiment, ShareLink
 from vrpweb.reports.saving import save_report
 from vrpweb.runs.models import Batch, Configuration

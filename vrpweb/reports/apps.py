@@ -22,7 +22,7 @@ class ReportsConfig(AppConfig):
 
 def _reproduce(installation: Any, **_: Any) -> str:
     """Start the experiment whose instances have just been installed."""
-    from vrpweb.reports.experiments.recipes import reproduce
+    from vrpweb.reports.experiments.ready_made import reproduce
 
     paper, options = installation.follow_up["paper"], installation.follow_up["options"]
     experiment = reproduce(installation.team, installation.created_by, paper, **options)

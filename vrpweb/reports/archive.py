@@ -46,13 +46,13 @@ def _readme(document: Document) -> Iterator[str]:
     snapshot = document.snapshot
     yield from (document.title, document.scope, *document.caveats, _CONTENTS)
     made = {
-        (snapshot.entrants[trial.entrant].label, trial.version, trial.algorithm_version, trial.cpu)
-        for trial in snapshot.trials
-        if trial.cpu
+        (snapshot.entrants[run.entrant].label, run.version, run.algorithm_version, run.cpu)
+        for run in snapshot.runs
+        if run.cpu
     }
     lines = (f"  {label}: vrpweb {', '.join(filter(None, facts))}" for label, *facts in sorted(made))
     yield "\n".join(["Versions and processors:", *lines])
-    sets = " ".join(sorted({subject.set for subject in snapshot.subjects} - {""}))
+    sets = " ".join(sorted({instance.set for instance in snapshot.instances} - {""}))
     commands = [f"library install {sets}"] * bool(sets) + [
         "experiment --repeat settings.json --archive again.zip"
     ]
@@ -62,16 +62,16 @@ def _readme(document: Document) -> Iterator[str]:
 
 
 def _solutions(document: Document) -> Iterator[tuple[str, bytes]]:
-    """Named so that "Upload solutions" finds their instances."""
+    """The runs' solution files, named so that "Upload solutions" finds their instances."""
     snapshot = document.snapshot
-    trials = {trial.id: trial for trial in snapshot.trials}
-    outputs = Output.objects.filter(run__in=trials, run__cost__isnull=False).order_by("run")
-    for run, routes, cost in outputs.values_list("run", "routes", "run__cost").iterator(250):
-        trial = trials[run]
-        subject, entrant = snapshot.subjects[trial.subject], snapshot.entrants[trial.entrant]
-        name = f"{_safe(subject.name.removeprefix(f'{subject.set}/'))}_seed{trial.seed}_run{run}.sol"
+    runs = {run.id: run for run in snapshot.runs}
+    outputs = Output.objects.filter(run__in=runs, run__cost__isnull=False).order_by("run")
+    for pk, routes, cost in outputs.values_list("run", "routes", "run__cost").iterator(250):
+        run = runs[pk]
+        instance, entrant = snapshot.instances[run.instance], snapshot.entrants[run.entrant]
+        name = f"{_safe(instance.name.removeprefix(f'{instance.set}/'))}_seed{run.seed}_run{pk}.sol"
         yield (
-            "/".join(filter(None, ("solutions", _safe(entrant.label), subject.set, name))),
+            "/".join(filter(None, ("solutions", _safe(entrant.label), instance.set, name))),
             sol_text(routes, cost or 0).encode(),
         )
 
@@ -84,5 +84,5 @@ def _own_instances(experiment: Experiment) -> Iterator[tuple[str, bytes]]:
 
 
 def _safe(name: str) -> str:
-    """One part of a path, on any system."""
+    """The text as one part of a path that is valid on any system."""
     return re.sub(r'[\x00-\x1f/\\:*?"<>|]+', "_", name)[:120].strip(". ") or "_"

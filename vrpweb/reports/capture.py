@@ -18,10 +18,10 @@ from solvers.model import Floats
 from solvers.runtime import Improvement, deadline
 from vrpweb.instances.library.holdings import distinct_names
 from vrpweb.instances.models import Instance
-from vrpweb.reports.analysis.snapshot import Entrant, Outcome, Snapshot, Trial
+from vrpweb.reports.analysis.snapshot import Entrant, Outcome, RunSummary, Snapshot
 from vrpweb.reports.analysis.wording import budget
 from vrpweb.reports.digests import digests
-from vrpweb.reports.subjects import citations, reading_order, subject_of
+from vrpweb.reports.instances import citations, reading_order, summary_of
 from vrpweb.reports.traces import WORST_GAP, Points, chart_times, gaps_at, primal_integral
 from vrpweb.runs.models import ACTIVE, MISSED, Run, Status
 from vrpweb.runs.references import references
@@ -54,25 +54,25 @@ def capture(runs: QuerySet[Run], *, curves: bool = True) -> Snapshot:
     rows = [row for row in every if row.status not in ACTIVE]
     instances = sorted(Instance.objects.filter(pk__in={row.instance_id for row in rows}), key=reading_order)
     known, names = references(instances), distinct_names(instances)
-    subject_at = {instance.pk: position for position, instance in enumerate(instances)}
+    instance_at = {instance.pk: position for position, instance in enumerate(instances)}
     entrants, entrant_at = _entrants(rows)
     times = _times(rows) if curves else ()
-    trials, moments, digested = [], np.array(times), digests(rows, known)
+    summaries, moments, digested = [], np.array(times), digests(rows, known)
     shortfalls = {pk: reference.shortfall for pk, reference in known.items()}
     for row in rows:
-        subject, yardstick = subject_at[row.instance_id], known[row.instance_id].value
-        facts = _facts(row, instances[subject], digested[row.id].last)
+        position, yardstick = instance_at[row.instance_id], known[row.instance_id].value
+        facts = _facts(row, instances[position], digested[row.id].last)
         facts["is_short"] = (
             facts["distance"] is not None and facts["shortfall"] != shortfalls[row.instance_id]
         )
         if yardstick:
             facts |= _measured(facts, yardstick, digested[row.id].points, moments)
-        trials.append(Trial(**facts, subject=subject, entrant=entrant_at[row.id]))
+        summaries.append(RunSummary(**facts, instance=position, entrant=entrant_at[row.id]))
     return Snapshot(
         taken_at=timezone.now(),
-        subjects=tuple(subject_of(i, names[i.pk], known[i.pk]) for i in instances),
+        instances=tuple(summary_of(i, names[i.pk], known[i.pk]) for i in instances),
         entrants=tuple(entrants),
-        trials=tuple(trials),
+        runs=tuple(summaries),
         citations=tuple(citations(instances)),
         times=times,
         unfinished=len(every) - len(rows),

@@ -19,7 +19,7 @@ class Difference:
 
 
 def edges(problem: Problem, solution: Solution) -> Counter[Edge]:
-    """A leg has a direction only where that changes its length. A trip to one customer uses its leg twice."""
+    """The legs of a solution, with their counts. A leg has a direction only if that changes its length."""
     found = Counter[Edge]()
     for route in solution.routes:
         vehicle = problem.fleet[route.vehicle]

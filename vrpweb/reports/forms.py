@@ -12,7 +12,7 @@ from vrpweb.accounts.models import Team
 from vrpweb.instances.library.holdings import distinct_names
 from vrpweb.instances.library.sources import MAX_ZIP_BYTES, Source, zip_sources
 from vrpweb.instances.models import Instance
-from vrpweb.reports.experiments.recipes import PAPER_SECONDS, PAPER_SEEDS
+from vrpweb.reports.experiments.ready_made import PAPER_SECONDS, PAPER_SEEDS
 from vrpweb.reports.models import Comment, Experiment, Report, ShareLink
 from vrpweb.reports.saving import MAX_RUNS
 from vrpweb.runs.models import LABEL_LENGTH

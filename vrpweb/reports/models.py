@@ -19,7 +19,7 @@ TITLE_LENGTH = 200
 
 
 class Experiment(TeamOwned):
-    """Its runs are its design: they hold the instances, parameters and seeds."""
+    """A batch of runs to compare. The runs are its design: they hold the instances, parameters and seeds."""
 
     batch = models.OneToOneField(Batch, models.CASCADE, related_name="experiment")
     # The citation of the paper that it reproduces.
@@ -95,7 +95,7 @@ class Comment(TeamOwned):
 
 
 class ShareLink(Credential, TeamOwned):
-    """Lets anyone read one report. Revoking deletes it."""
+    """A link that lets anyone read one report. Revoking deletes it."""
 
     report = models.ForeignKey(Report, models.CASCADE, related_name="links")
     note = models.CharField("who it is for", max_length=100, blank=True)

@@ -69,7 +69,7 @@ def refresh_report(report: Report) -> None:
 
 
 def runs_of(report: Report) -> QuerySet[Run]:
-    """What a refresh would read."""
+    """The runs that a refresh would read."""
     runs = report.experiment.runs if report.experiment else Run.objects.filter(pk__in=report.run_ids)
     return runs.filter(team=report.team_id)
 
@@ -82,6 +82,6 @@ def _take_snapshot(report: Report, if_empty: str) -> None:
     report.snapshot, report.taken_at, report.run_count = (
         snapshot.pack(),
         snapshot.taken_at,
-        len(snapshot.trials),
+        len(snapshot.runs),
     )
     report.headline = " ".join(section.verdict.headline for section in sections)

@@ -47,7 +47,7 @@ def _sentence(among: Range, best: list[Any]) -> str:
 
 
 def chart_data(study: Study, trials: Sequence[Trial], placed: Sequence[Standing]) -> dict[str, Any]:
-    """A gap would mislead between trials that differ in vehicles or unserved stops, so there it is places."""
+    """The charts' points. Trials that differ in vehicles or unserved stops are shown by place, not gap."""
     complete = [standing for standing in placed if standing.is_complete]
     by_gap = len({standing.score[:-1] for standing in complete}) <= 1
     heights = {each.trial.number: each.score.cost if by_gap else each.place for each in complete}

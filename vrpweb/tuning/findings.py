@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from solvers.model import counted
 from vrpweb.reports.analysis.caveats import inequalities
-from vrpweb.reports.analysis.contest import Contest
+from vrpweb.reports.analysis.comparison import Comparison
 from vrpweb.reports.analysis.document import Section
 from vrpweb.reports.analysis.significance import MIN_INSTANCES
 from vrpweb.reports.analysis.wording import p_value, percent
@@ -15,7 +15,7 @@ from vrpweb.reports.analysis.wording import p_value, percent
 
 @dataclass(frozen=True)
 class Finding:
-    """On the test instances of one convention."""
+    """The test's result on the instances of one convention."""
 
     section: Section
     headline: str
@@ -25,38 +25,38 @@ class Finding:
 
 def finding(section: Section, start: str) -> Finding:
     """`start` is the label of the starting point."""
-    contest = section.contest
-    others = [entrant for entrant in contest.entrants if contest.label(entrant) != start]
-    if len(contest.entrants) != 2 or len(others) != 1:
+    comparison = section.comparison
+    others = [entrant for entrant in comparison.entrants if comparison.label(entrant) != start]
+    if len(comparison.entrants) != 2 or len(others) != 1:
         return Finding(
             section, "The test is no longer just of the winner and its starting point.", "See its report."
         )
     (winner,) = others
-    (control,) = set(contest.entrants) - {winner}
-    evidence = " ".join(_evidence(contest, winner, control))
+    (control,) = set(comparison.entrants) - {winner}
+    evidence = " ".join(_evidence(comparison, winner, control))
     if not section.verdict.supported:
         return Finding(section, f"The winner is not shown to be better than {start}.", evidence)
-    if contest.standing[0] == control:
+    if comparison.standing[0] == control:
         return Finding(section, f"The winner is significantly worse than {start}.", evidence)
     return Finding(section, f"The winner is significantly better than {start}.", evidence, is_better=True)
 
 
-def _evidence(contest: Contest, winner: int, control: int) -> Iterator[str]:
-    test = contest.duels_against(control)[0].test
-    instances = counted(len(contest.shared), "instance")
+def _evidence(comparison: Comparison, winner: int, control: int) -> Iterator[str]:
+    test = comparison.pairs_against(control)[0].test
+    instances = counted(len(comparison.shared), "instance")
     yield f"Of {instances} it wins on {test.wins:,}, ties on {test.ties:,} and loses on {test.losses:,}."
-    ours, theirs = (contest.mean_gap(entrant, contest.comparable) for entrant in (winner, control))
+    ours, theirs = (comparison.mean_gap(entrant, comparison.comparable) for entrant in (winner, control))
     if ours is not None and theirs is not None:
-        scope = f", on the {len(contest.comparable):,} where both have one" * (
-            contest.comparable != contest.shared
+        scope = f", on the {len(comparison.comparable):,} where both have one" * (
+            comparison.comparable != comparison.shared
         )
         yield (
-            f"Its mean gap to the {contest.convention.reference} is {percent(ours)}, "
+            f"Its mean gap to the {comparison.convention.reference} is {percent(ours)}, "
             f"against {percent(theirs)} for the starting point{scope}."
         )
     if test.p is None:
         yield f"That is too little data for a test: they differ on fewer than {MIN_INSTANCES} instances."
     else:
         yield f"The Wilcoxon test gives {p_value(test.p)}, where significance takes less than 0.05."
-    if inequalities(contest):
+    if inequalities(comparison):
         yield "The conditions were not equal, which no test can make up for."

@@ -12,7 +12,7 @@ from vrpweb.accounts.access import listed
 from vrpweb.accounts.models import Team
 from vrpweb.instances.models import Instance
 from vrpweb.reports.experiments.form import ExperimentForm, InstanceGroups, instance_groups
-from vrpweb.reports.subjects import reading_order
+from vrpweb.reports.instances import reading_order
 from vrpweb.runs.parameter_schema import described_parameters, shown
 from vrpweb.runs.setups import Setup
 from vrpweb.tuning.planning import MAX_TRIALS, StudyDesign, design_study

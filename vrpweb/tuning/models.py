@@ -111,6 +111,6 @@ class Trial(models.Model):
 
 
 def stalled_studies() -> models.QuerySet[Study]:
-    """Those that have no run left whose end would bring a worker to them."""
+    """The studies that have no run left whose end would bring a worker to them."""
     active = Run.objects.filter(batch=OuterRef("batch"), status__in=ACTIVE)
     return Study.objects.filter(~Exists(active), state=Study.State.SEARCHING)

@@ -34,7 +34,7 @@ class Overview:
 
     @property
     def rows(self) -> list[tuple[Trial, Standing | None]]:
-        """Best first, then those without a place."""
+        """The trials with their standings: best first, then those without a place."""
         judged = {standing.trial.number for standing in self.placed}
         others = sorted(
             (trial for trial in self.trials if trial.number not in judged),
@@ -47,7 +47,7 @@ class Overview:
 
     @cached_property
     def counts(self) -> dict[str, int]:
-        """Of trials by state, without the starting point."""
+        """The number of trials in each state, without the starting point."""
         found = Counter(trial.state for trial in self.trials if trial.number != CONTROL)
         return {state: found[state] for state in Trial.State.values}
 
@@ -82,14 +82,14 @@ class Overview:
 
     @cached_property
     def findings(self) -> list[Finding]:
-        """Empty until the test has ended."""
+        """The test's findings; empty until it has ended."""
         if self.study.experiment is None or self.status != "finished":
             return []
         sections = experiment_document(self.study.experiment, curves=False).sections
         return [finding(section, self.study.label) for section in sections]
 
     def seconds_left(self, slots: int) -> float | None:
-        """Going by its runs so far, and as if the workers had nothing else to do."""
+        """The time left, going by the runs so far and as if the workers had nothing else to do."""
         study = self.study
         if not self.active or not slots:
             return None

@@ -13,8 +13,8 @@ from vrpweb.instances.models import Instance
 from vrpweb.reports.analysis.significance import MIN_INSTANCES
 from vrpweb.reports.experiments.limits import Limits
 from vrpweb.reports.experiments.planning import OVERHEAD_SECONDS
+from vrpweb.reports.instances import convention_of, reading_order
 from vrpweb.reports.saving import MAX_RUNS
-from vrpweb.reports.subjects import convention_of, reading_order
 from vrpweb.runs.setups import Setup
 from vrpweb.tuning.space import Range
 
@@ -43,7 +43,7 @@ class StudyDesign:
         return sum(count for _, count in self._runs_on)
 
     def expected_seconds(self, slots: int) -> float | None:
-        """If every run uses its whole time limit. None under an iteration limit alone."""
+        """The time needed if every run uses its whole limit; None under an iteration limit alone."""
         limits = [(self.limits.seconds_for(instance.customers), count) for instance, count in self._runs_on]
         work = sum((seconds + OVERHEAD_SECONDS) * count for seconds, count in limits if seconds)
         return work / max(1, slots) or None
@@ -78,7 +78,7 @@ def design_study(
     seeds: int,
     **budget: Any,
 ) -> StudyDesign:
-    """Without test instances, every second training instance is one. `budget` is as in `Limits`."""
+    """A checked design. By default every second instance is for the test. `budget` is as in `Limits`."""
     trained, tested = (sorted(set(given), key=reading_order) for given in (training, testing))
     if not tested:
         trained, tested = trained[::2], trained[1::2]

@@ -37,7 +37,7 @@ def propose(
 
 
 def importances(ranges: Sequence[Range], placed: Sequence[Standing]) -> dict[str, float]:
-    """By PED-ANOVA, summing to 1. Empty while the trials are too few, or all equal."""
+    """Each parameter's PED-ANOVA importance, summing to 1; empty while trials are few or all equal."""
     history = [(standing.trial, standing.place) for standing in placed]
     study = _study(ranges, history, optuna.samplers.RandomSampler(0))
     if len(study.trials) < FEWEST_TRIALS or len({trial.value for trial in study.trials}) < 2:

@@ -32,9 +32,9 @@ class RunResult(NamedTuple):
 class Standing:
     trial: Trial
     score: Score
-    """Means over its runs. Vehicles are those over the reference, and cost is the gap to it."""
+    """The means over the trial's runs. Vehicles are those over the reference, and cost is the gap to it."""
     place: float
-    """From 1. Equal trials share the mean of their places."""
+    """The trial's place, from 1. Equal trials share the mean of their places."""
 
     @property
     def is_complete(self) -> bool:
@@ -46,7 +46,7 @@ class Standing:
 
 
 def standings(study: Study, trials: Sequence[Trial]) -> list[Standing]:
-    """Best first, of those that ran to their end. Of equals, the earliest.
+    """The standings of the trials that ran to their end: best first, and of equals the earliest.
 
     Where nothing is published, the reference is the study's best so far, so all scores move together.
     """

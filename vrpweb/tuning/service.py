@@ -96,7 +96,7 @@ def finish(study: Study) -> None:
 
 @transaction.atomic
 def delete(study: Study) -> None:
-    """With its trials' runs. The winner's configuration and its test stay."""
+    """Deletes a study and its trials' runs. The winner's configuration and its test stay."""
     _lock(study)
     study.batch.delete()
 

@@ -46,7 +46,7 @@ class Range:
         return self.choices if self.kind == "choice" else range(self.low, self.high + 1)
 
     def rounded(self, value: Any) -> Any:
-        """To about a thousandth of the range, so that the value which is shown is the one that was run."""
+        """The value to about a thousandth of its range, so that what is shown is what was run."""
         if self.kind != "number":
             return value
         scale = min(self.high - self.low, value if self.log else math.inf)
@@ -85,7 +85,7 @@ def _around(name: str, described: Described, value: float) -> Range:
 
 
 def _bounds(described: Described, scale: float) -> tuple[float, float]:
-    """A little inside those that are themselves ruled out."""
+    """A parameter's least and greatest values, a little inside any exclusive bound."""
     schema, step = described.schema, 1 if described.type == "integer" else scale / 100
     return (
         schema.get("minimum", schema.get("exclusiveMinimum", -math.inf) + step),
@@ -102,7 +102,7 @@ def chosen(
     log: bool | None = None,
     choices: Sequence[Any] | None = None,
 ) -> Range:
-    """What is left out is as offered. Each value is checked alone: combinations are left to the trials."""
+    """The offered range with these changes. Each value is checked alone, and combinations by the trials."""
     algorithm, offers = setup.algorithm, offered(setup)
     if name not in offers:
         known = ", ".join(offers) or "none"

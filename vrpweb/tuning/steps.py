@@ -13,7 +13,7 @@ from vrpweb.instances.models import Instance
 from vrpweb.jobs.database import DATABASE_FAULTS, bounded_transaction
 from vrpweb.reports.experiments import service as experiments
 from vrpweb.reports.experiments.planning import plan
-from vrpweb.reports.subjects import reading_order
+from vrpweb.reports.instances import reading_order
 from vrpweb.runs.models import ACTIVE, LABEL_LENGTH, Configuration
 from vrpweb.tuning.models import CONTROL, Study, Trial
 from vrpweb.tuning.scores import standings
@@ -81,7 +81,7 @@ def catch_up(study: Study) -> list[Instance]:
 
 
 def _add_trial(study: Study, trials: list[Trial], training: list[Instance]) -> bool:
-    """False if there will be no more. Invalid ones cost no run, so they do not count."""
+    """Adds a trial, or returns False if there will be no more. Invalid trials do not count."""
     from vrpweb.tuning.sampling import propose
 
     invalid = sum(trial.state == Trial.State.INVALID for trial in trials)

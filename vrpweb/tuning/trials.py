@@ -18,7 +18,7 @@ from vrpweb.tuning.scores import RunResult
 
 
 def open_trial(study: Study, number: int, values: dict[str, Any], training: Iterable[Instance]) -> Trial:
-    """Every trial has the same seeds, so that none is ahead by the luck of its own."""
+    """Queues a trial's runs. Every trial has the same seeds, so that none is ahead by luck."""
     trial, limits = Trial(study=study, number=number, values=values), Limits(**study.limits)
     try:
         setup = study.setup(values, study.label_of(number))
@@ -35,26 +35,26 @@ def open_trial(study: Study, number: int, values: dict[str, Any], training: Iter
 
 
 def close_trial(study: Study, trial: Trial) -> bool:
-    """False while a run has not ended."""
+    """Keeps a trial's results, or returns False while one of its runs has not ended."""
     runs = Run.objects.filter(pk__in=trial.run_ids, instance__in=study.training)
     if runs.filter(status__in=ACTIVE).exists():
         return False
     snapshot = capture(runs, curves=False)
-    ended = [run for run in snapshot.trials if run.outcome is not Outcome.CANCELLED]
+    ended = [run for run in snapshot.runs if run.outcome is not Outcome.CANCELLED]
     if len(ended) < len(study.training) * study.seeds:
         trial.state, trial.error = Trial.State.CANCELLED, "One of its runs was stopped or deleted."
         trial.save()
         return True
     trial.state = Trial.State.COMPLETE
     for run in ended:
-        subject = snapshot.subjects[run.subject]
+        instance = snapshot.instances[run.instance]
         if run.outcome is Outcome.FINISHED and run.value is not None:
-            vehicles = (run.vehicles or 0) if subject.convention.vehicles_first else 0
-            trial.results.append(RunResult(subject.id, *run.shortfall, vehicles, run.value))
+            vehicles = (run.vehicles or 0) if instance.convention.vehicles_first else 0
+            trial.results.append(RunResult(instance.id, *run.shortfall, vehicles, run.value))
         else:
-            trial.results.append(RunResult(subject.id))
+            trial.results.append(RunResult(instance.id))
             trial.state = Trial.State.INFEASIBLE
-            trial.error = f"No feasible routes on {subject.name} within the limit."
+            trial.error = f"No feasible routes on {instance.name} within the limit."
     if (
         crash := runs.filter(status=Status.FAILED)
         .order_by("id")

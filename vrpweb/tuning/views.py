@@ -20,7 +20,7 @@ from vrpweb.accounts.access import TeamRequest, get_owned, owned
 from vrpweb.instances.models import Instance
 from vrpweb.reports.experiments.limits import Limits
 from vrpweb.reports.forms import error_text
-from vrpweb.reports.subjects import reading_order
+from vrpweb.reports.instances import reading_order
 from vrpweb.runs.parameter_schema import shown
 from vrpweb.runs.setups import Setup, setups
 from vrpweb.tuning import service
@@ -85,7 +85,7 @@ def new(request: TeamRequest) -> HttpResponse:
 
 @require_POST
 def forecast(request: TeamRequest) -> HttpResponse:
-    """Changes nothing."""
+    """The forecast of a study's design. It changes nothing."""
     try:
         context = _forecast(_form(request, _tunable(request)))
     except InputError as error:

@@ -3,22 +3,29 @@
 from datetime import UTC, datetime
 
 from vrpweb.reports.analysis.document import Document
-from vrpweb.reports.analysis.snapshot import Convention, Entrant, Outcome, Snapshot, Subject, Trial
+from vrpweb.reports.analysis.snapshot import (
+    Convention,
+    Entrant,
+    InstanceSummary,
+    Outcome,
+    RunSummary,
+    Snapshot,
+)
 
 CONVENTION = Convention(vehicles_first=True, open_routes=True, distances="exact distances", published=True)
 
 
-def trial(result, **facts):
+def run(result, **facts):
     """A result is a distance with 5 vehicles, a pair of vehicles and distance, "failed" or "stopped"."""
     facts = {"time_limit": 10.0, "cpu": "Test CPU"} | facts
     if result == "failed":
-        return Trial(outcome=Outcome.FAILED, status="failed", **facts)
+        return RunSummary(outcome=Outcome.FAILED, status="failed", **facts)
     if result == "stopped":  # as format 1 has it: failed, so that its perfect solution must not count
-        return Trial(
+        return RunSummary(
             outcome=Outcome.FAILED, status="stopped", vehicles=5, distance=100, gap=0, hit=True, **facts
         )
     vehicles, distance = result if isinstance(result, tuple) else (5, result)
-    return Trial(
+    return RunSummary(
         outcome=Outcome.FINISHED,
         status="solved",
         vehicles=vehicles,
@@ -34,22 +41,22 @@ def trial(result, **facts):
 
 def snapshot(results, **facts):
     """`results` has each entrant's runs on each instance. Every best known is 100 with 5 vehicles."""
-    trials = []
-    for entrant, instances in enumerate(results.values()):
-        for subject, runs in enumerate(instances):
-            for seed, result in enumerate(runs, 1):
-                trials.append(trial(result, id=len(trials) + 1, subject=subject, entrant=entrant, seed=seed))
-    subjects = [
-        Subject(
+    runs = []
+    for entrant, samples in enumerate(results.values()):
+        for instance, sample in enumerate(samples):
+            for seed, result in enumerate(sample, 1):
+                runs.append(run(result, id=len(runs) + 1, instance=instance, entrant=entrant, seed=seed))
+    instances = [
+        InstanceSummary(
             id=n, name=f"I{n}", customers=10 * n, convention=CONVENTION, set="s", vehicles=5, distance=100
         )
         for n in range(1, max(map(len, results.values())) + 1)
     ]
     return Snapshot(
         taken_at=datetime(2026, 1, 2, tzinfo=UTC),
-        subjects=tuple(subjects),
+        instances=tuple(instances),
         entrants=tuple(Entrant(label=label, algorithm=label) for label in results),
-        trials=tuple(trials),
+        runs=tuple(runs),
         **facts,
     )
 

@@ -35,7 +35,7 @@ def test_a_faulty_run_ranks_last_and_leaves_no_flattering_mean(fault, shown):
     result = section({"lucky": [[100, fault], [100, 100]], "steady": [[150, 150], [102, 102]]})
     faulty, _, mean, alike = rows(result.gaps)
     assert faulty["lucky: Mean %"] == shown
-    assert result.contest.winners(0) == {1}
+    assert result.comparison.winners(0) == {1}
     assert (mean["lucky: Mean %"], mean["steady: Mean %"]) == ("–", "26.00")
     assert alike["Instance"] == "Where all have a gap (1 of 2)"
     assert (alike["lucky: Mean %"], alike["steady: Mean %"]) == ("0.00", "2.00")
@@ -91,7 +91,7 @@ def test_a_lead_that_could_be_chance_is_not_called_best():
 )
 def test_unequal_means_withdraw_the_verdict(change, warning):
     fair = snapshot({"a": steady(1), "b": steady(2)})
-    unfair = replace(fair, trials=tuple(replace(t, **change) if t.entrant == 0 else t for t in fair.trials))
+    unfair = replace(fair, runs=tuple(replace(t, **change) if t.entrant == 0 else t for t in fair.runs))
     before, after = (Document("", taken).sections[0] for taken in (fair, unfair))
     assert before.verdict.supported
     assert not before.caveats
@@ -101,7 +101,7 @@ def test_unequal_means_withdraw_the_verdict(change, warning):
 
 def test_a_longer_budget_on_one_instance_for_everyone_is_fair():
     fair = snapshot({"a": steady(1), "b": steady(2)})
-    longer = replace(fair, trials=tuple(replace(t, time_limit=60) if t.subject else t for t in fair.trials))
+    longer = replace(fair, runs=tuple(replace(t, time_limit=60) if t.instance else t for t in fair.runs))
     assert not Document("", longer).sections[0].caveats
 
 
@@ -121,9 +121,9 @@ def test_runs_that_cannot_be_ranked_say_so():
 
 def test_conventions_are_judged_apart():
     mixed = snapshot({"a": [[101], [109]], "b": [[102], [101]]})
-    other = replace(mixed.subjects[1], convention=replace(CONVENTION, distances="DIMACS distances"))
-    sections = Document("", replace(mixed, subjects=(mixed.subjects[0], other))).sections
-    assert {(s.contest.convention.distances, s.verdict.headline[0]) for s in sections} == {
+    other = replace(mixed.instances[1], convention=replace(CONVENTION, distances="DIMACS distances"))
+    sections = Document("", replace(mixed, instances=(mixed.instances[0], other))).sections
+    assert {(s.comparison.convention.distances, s.verdict.headline[0]) for s in sections} == {
         ("exact distances", "a"),
         ("DIMACS distances", "b"),
     }
@@ -131,8 +131,8 @@ def test_conventions_are_judged_apart():
 
 def test_classes_have_means_and_the_set_has_totals():
     plain = snapshot({"a": [[100, (6, 90)], [104, 106], [110, 110]]})
-    classed = tuple(replace(s, family=f) for s, f in zip(plain.subjects, ("R1", "R1", "C1"), strict=True))
-    table = rows(Document("", replace(plain, subjects=classed)).sections[0].appendix[1])
+    classed = tuple(replace(s, family=f) for s, f in zip(plain.instances, ("R1", "R1", "C1"), strict=True))
+    table = rows(Document("", replace(plain, instances=classed)).sections[0].appendix[1])
     ours = {row["Set"]: list(row.values())[3:] for row in table if row["Algorithm"] == "a"}
     assert ours["s R1"] == ["5.00", "102.00", "10", "204.00", "5.25", "100.00", "10.50", "200.00"]
     assert ours["s"][2:4] == ["15", "314.00"]
@@ -140,8 +140,8 @@ def test_classes_have_means_and_the_set_has_totals():
 
 def test_a_misprint_is_shown_flagged_and_kept_out_of_the_means():
     cited = (
-        Citation(algorithm="a", subjects=(0,), distance=90, gap=-10, doubt="misprint"),
-        Citation(algorithm="a", subjects=(1,), distance=103, gap=3),
+        Citation(algorithm="a", instances=(0,), distance=90, gap=-10, doubt="misprint"),
+        Citation(algorithm="a", instances=(1,), distance=103, gap=3),
     )
     taken = snapshot({"a": [[109], [101]]}, citations=cited)
     assert "a paper: Gap %" not in Document("", taken).sections[0].gaps.flat_titles
@@ -154,7 +154,7 @@ def test_a_misprint_is_shown_flagged_and_kept_out_of_the_means():
 
 
 def test_a_lone_algorithm_is_set_against_its_own_paper():
-    cited = tuple(Citation(algorithm=name, subjects=(0,), distance=103, gap=3) for name in "ab")
+    cited = tuple(Citation(algorithm=name, instances=(0,), distance=103, gap=3) for name in "ab")
     (result,) = Document("", snapshot({"a": [[101, 105], [100]]}, citations=cited)).sections
     assert result.verdict.headline == "a has a mean gap of 1.50% to the best known on 2 instances."
     assert (
@@ -166,15 +166,15 @@ def test_a_lone_algorithm_is_set_against_its_own_paper():
 def test_charts_count_a_failed_run_against_its_algorithm():
     taken = snapshot({"a": [[100, 103, "failed"]]}, times=(1.0, 2.0))
     curves = ((6.0, 0.0), (None, 3.0), (0.0, 0.0))
-    trials = tuple(replace(t, progress=curve) for t, curve in zip(taken.trials, curves, strict=True))
-    (series,) = chart_data(Document("", replace(taken, trials=trials)))["sections"][0]["series"]
+    runs = tuple(replace(t, progress=curve) for t, curve in zip(taken.runs, curves, strict=True))
+    (series,) = chart_data(Document("", replace(taken, runs=runs)))["sections"][0]["series"]
     assert series["overall"] == [[6, 0], [None, 3], [None, None]]
     assert series["reached"] == pytest.approx([100 * 1 / 24, 100 * (8 + 2) / 24], abs=1e-3)
     assert (series["gaps"], series["withoutGap"]) == ([0, 3], 1)
 
 
 def of_every_outcome():
-    cited = Citation(algorithm="a", subjects=(0,), vehicles=5, distance=101, gap=1, doubt="a misprint")
+    cited = Citation(algorithm="a", instances=(0,), vehicles=5, distance=101, gap=1, doubt="a misprint")
     results = {"a": [[100.1, "failed"]], "b": [[(6, 90), "stopped"]]}
     return snapshot(results, citations=(cited,), times=(1.0, 2.0), unfinished=3)
 

@@ -69,7 +69,7 @@ def test_a_trace_is_read_once_and_again_only_when_its_digest_is_stale(square):
 
     Run.objects.update(finished_at=Run.objects.get().finished_at + timedelta(seconds=1))  # as by a retry
     Output.objects.update(trace=[[0.001, 1, 4, 147]])
-    assert capture(Run.objects.all()).trials[0].progress[-1] == 5
+    assert capture(Run.objects.all()).runs[0].progress[-1] == 5
 
     support.finished(square, "pair")  # the team's best falls from 140 to 100
     capture(Run.objects.all())

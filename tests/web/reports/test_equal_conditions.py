@@ -44,7 +44,7 @@ def test_a_run_is_scored_by_what_it_had_at_its_limit(square, curves):
 def test_the_primal_integral_is_the_capped_gap_over_the_time_limit(square):
     with_trace(square, "a", [[0.2, 1, 4, 140], [0.5, 2, 3, 104], [1.5, 3, 2, 100]], seconds=1.6)
     # 10% for the first quarter of the time, 4% for half of it, and then 0.
-    assert capture(Run.objects.all()).trials[0].primal_integral == pytest.approx(2.5 + 2)
+    assert capture(Run.objects.all()).runs[0].primal_integral == pytest.approx(2.5 + 2)
 
 
 def test_a_cancelled_experiment_compares_what_all_completed(owner_client, experiment):
@@ -70,7 +70,7 @@ def test_an_algorithm_that_never_ran_is_not_beaten(owner_client, experiment):
     attempt.finish(result, result.ending)
     service.cancel(experiment)
     document = experiment_document(experiment)
-    assert document.sections[0].contest.winners(0) == set()
+    assert document.sections[0].comparison.winners(0) == set()
     assert document.caveats[0].endswith("It lacks auto, then=end and auto, then=raise.")
 
     experiment.runs.update(status="stopped")
@@ -82,9 +82,9 @@ def judged(first=None, second=None, instances=8, entrant=None):
     """`a` wins everywhere. Each argument changes one entrant's runs."""
     taken = snapshot({"a": [[101, 101]] * instances, "b": [[102, 103]] * instances})
     usual = {"seconds": 10, "cpu_seconds": 9.9}
-    trials = tuple(replace(t, **usual | ((first, second)[t.entrant] or {})) for t in taken.trials)
+    runs = tuple(replace(t, **usual | ((first, second)[t.entrant] or {})) for t in taken.runs)
     entrants = (replace(taken.entrants[0], **entrant or {}), taken.entrants[1])
-    return Document("", replace(taken, trials=trials, entrants=entrants)).sections[0]
+    return Document("", replace(taken, runs=runs, entrants=entrants)).sections[0]
 
 
 def test_a_shared_core_is_flagged_and_unequal_shares_withdraw_the_verdict():

@@ -5,7 +5,7 @@ from solvers import InputError
 from solvers.benchmarking.library import generated_benchmarks
 from tests.web.runs import support
 from vrpweb.instances.services import store_problem
-from vrpweb.reports.experiments import recipes, service
+from vrpweb.reports.experiments import ready_made, service
 from vrpweb.reports.experiments.grids import parse_grid, vary
 from vrpweb.reports.experiments.planning import OVERHEAD_SECONDS, plan
 from vrpweb.reports.experiments.progress import Progress, progress, seconds_left
@@ -110,15 +110,15 @@ def test_the_demo_is_one_click_and_about_two_minutes(owner_client):
     owner_client.post(reverse("reports:demo"))
     experiment = Experiment.objects.get()
     assert {run.instance.name for run in experiment.runs.select_related("instance")} == set(
-        recipes.DEMO_INSTANCES
+        ready_made.DEMO_INSTANCES
     )
-    assert set(experiment.runs.values_list("algorithm", flat=True)) == set(recipes.DEMO_ALGORITHMS)
+    assert set(experiment.runs.values_list("algorithm", flat=True)) == set(ready_made.DEMO_ALGORITHMS)
     assert 90 < seconds_left(experiment, slots=1) <= 120
 
 
 def test_reproducing_a_paper_needs_its_instances(team, owner):
     with pytest.raises(InputError, match="Install the set cmt"):
-        recipes.reproduce(team, owner, "hbmo-cop/cmt/distance")
+        ready_made.reproduce(team, owner, "hbmo-cop/cmt/distance")
 
 
 def test_published_results_go_only_with_the_papers_rules(team, owner, scripted_algorithms):
@@ -127,7 +127,7 @@ def test_published_results_go_only_with_the_papers_rules(team, owner, scripted_a
     experiment = service.start(team, owner, plan(instances, setups(team)[:1], seeds=1, seconds=1))
     service.cancel(experiment)
     snapshot = experiment_document(experiment).snapshot
-    assert {(c.column, snapshot.subjects[c.subjects[0]].id, c.doubt[:8]) for c in snapshot.citations} == {
+    assert {(c.column, snapshot.instances[c.instances[0]].id, c.doubt[:8]) for c in snapshot.citations} == {
         ("hbmo-ovrp paper", instances[0].pk, ""),
         ("haco-pso paper", instances[0].pk, "Misprint"),
     }

@@ -49,7 +49,7 @@ def test_one_name_with_other_parameters_or_budgets_is_never_pooled(square):
         support.finished(square, then, time_limit=limit)
     snapshot = capture(Run.objects.all())
     assert [entrant.label for entrant in snapshot.entrants] == ["auto, 1 s", "auto, 2 s", "auto", "auto #2"]
-    assert [trial.entrant for trial in snapshot.trials] == [0, 1, 2, 2, 3]
+    assert [run.entrant for run in snapshot.runs] == [0, 1, 2, 2, 3]
 
 
 def test_a_trace_becomes_the_gap_at_each_time(square):
@@ -58,7 +58,7 @@ def test_a_trace_becomes_the_gap_at_each_time(square):
     Output.objects.filter(run=run).update(trace=[[0.1, 1, 4, 140], [2, 2, 2, 100]])
     snapshot = capture(Run.objects.all())
     expected = [None if time < 0.1 else 40 if time < 2 else 0 for time in snapshot.times]
-    assert list(snapshot.trials[0].progress) == expected
+    assert list(snapshot.runs[0].progress) == expected
 
 
 def test_a_saved_report_changes_only_when_refreshed(owner_client, report, experiment):

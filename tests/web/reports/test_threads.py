@@ -38,8 +38,8 @@ def test_an_experiments_threads_reach_every_way_of_making_more_runs(threaded, sq
 def test_a_full_core_is_one_for_each_thread():
     def caveats(cpu_seconds):
         taken = snapshot({"a": [[101]], "b": [[102]]})
-        trials = tuple(replace(t, threads=2, seconds=10, cpu_seconds=cpu_seconds) for t in taken.trials)
-        return " ".join(Document("", replace(taken, trials=trials)).sections[0].caveats)
+        runs = tuple(replace(t, threads=2, seconds=10, cpu_seconds=cpu_seconds) for t in taken.runs)
+        return " ".join(Document("", replace(taken, runs=runs)).sections[0].caveats)
 
     assert "core" not in caveats(19.5)
     assert "Less than a full core in 2 runs, down to 50%." in caveats(10)

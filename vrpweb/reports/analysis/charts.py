@@ -8,59 +8,58 @@ import numpy as np
 
 from solvers.model import Floats
 from vrpweb.reports.analysis import significance
-from vrpweb.reports.analysis.contest import Contest
+from vrpweb.reports.analysis.comparison import Comparison
 from vrpweb.reports.analysis.document import Document
 from vrpweb.reports.analysis.gap_tables import mean_gap_cell
 from vrpweb.reports.analysis.samples import Sample
 from vrpweb.reports.analysis.snapshot import Outcome, Snapshot
 from vrpweb.ui.colours import series_colours
 
-TARGETS = (0, 0.1, 0.2, 0.5, 1, 2, 5, 10)
-"""Gaps in percent."""
+TARGETS = (0, 0.1, 0.2, 0.5, 1, 2, 5, 10)  # gaps, in percent
 MAX_CURVES = 1_000  # beyond this many pairs of instance and entrant, convergence is given only overall
 
 Numbers = dict[str, Any]
 
 
 def chart_data(document: Document, *, by_instance: bool = False) -> Numbers:
-    return {"sections": [_section(section.contest, by_instance) for section in document.sections]}
+    return {"sections": [_section(section.comparison, by_instance) for section in document.sections]}
 
 
-def _section(contest: Contest, by_instance: bool) -> Numbers:
-    colours = series_colours([entrant.algorithm for entrant in contest.snapshot.entrants])
-    has_curves = bool(contest.snapshot.times) and len(contest.samples) <= MAX_CURVES
-    subjects = [contest.snapshot.subjects[subject] for subject in contest.subjects]
+def _section(comparison: Comparison, by_instance: bool) -> Numbers:
+    colours = series_colours([entrant.algorithm for entrant in comparison.snapshot.entrants])
+    has_curves = bool(comparison.snapshot.times) and len(comparison.samples) <= MAX_CURVES
+    instances = [comparison.snapshot.instances[instance] for instance in comparison.instances]
     return {
-        "convention": str(contest.convention),
-        "instances": [subject.name for subject in subjects],
-        "sizes": [subject.customers for subject in subjects],
-        "times": [float(f"{time:.5g}") for time in contest.snapshot.times],
+        "convention": str(comparison.convention),
+        "instances": [instance.name for instance in instances],
+        "sizes": [instance.customers for instance in instances],
+        "times": [float(f"{time:.5g}") for time in comparison.snapshot.times],
         "has_curves": has_curves,
-        "difference": _critical_difference(contest),
+        "difference": _critical_difference(comparison),
         "series": [
-            {"label": contest.label(entrant), "colour": colours[entrant], "position": entrant}
-            | _series(contest, entrant, by_instance and has_curves)
-            for entrant in contest.entrants
+            {"label": comparison.label(entrant), "colour": colours[entrant], "position": entrant}
+            | _series(comparison, entrant, by_instance and has_curves)
+            for entrant in comparison.entrants
         ],
     }
 
 
-def _critical_difference(contest: Contest) -> dict[str, Any] | None:
-    """None with too few instances for a test. Unless Friedman's finds a difference, all are one group."""
-    entrants, ranks = len(contest.entrants), list(contest.mean_ranks.values())
-    if entrants < 2 or len(contest.shared) < significance.MIN_INSTANCES:
+def _critical_difference(comparison: Comparison) -> dict[str, Any] | None:
+    """Nemenyi's distance and groups, if there are enough instances. Friedman's test gates the groups."""
+    entrants, ranks = len(comparison.entrants), list(comparison.mean_ranks.values())
+    if entrants < 2 or len(comparison.shared) < significance.MIN_INSTANCES:
         return None
-    size = significance.critical_difference(entrants, len(contest.shared))
-    may_differ = entrants == 2 or (contest.friedman and contest.friedman.p < significance.ALPHA)
+    size = significance.critical_difference(entrants, len(comparison.shared))
+    may_differ = entrants == 2 or (comparison.friedman and comparison.friedman.p < significance.ALPHA)
     return {
         "size": size,
         "cliques": significance.cliques(ranks, size) if may_differ else [(min(ranks), max(ranks))],
     }
 
 
-def _excess(contest: Contest, subject: int, entrant: int) -> float | None:
-    """Percent above the best mean cost. None if it is behind in something that rules over cost."""
-    own, best = contest.samples[subject, entrant], contest.best_on[subject]
+def _excess(comparison: Comparison, instance: int, entrant: int) -> float | None:
+    """The percentage above the best mean cost; None if the entrant is behind on what rules over cost."""
+    own, best = comparison.samples[instance, entrant], comparison.best_on[instance]
     if own.cost is None or best.cost is None or own.score[:-1] != best.score[:-1]:
         return None
     if own.score == best.score:
@@ -68,25 +67,25 @@ def _excess(contest: Contest, subject: int, entrant: int) -> float | None:
     return round(100 * (own.cost / best.cost - 1), 4) if best.cost else None
 
 
-def _series(contest: Contest, entrant: int, by_instance: bool) -> Numbers:
-    samples = [contest.samples.get((subject, entrant)) for subject in contest.subjects]
-    shared = contest.of(entrant, contest.shared)
-    trials = [trial for sample in shared for trial in sample.trials]
-    gaps = [round(t.gap, 4) for t in trials if t.outcome is Outcome.FINISHED and t.gap is not None]
+def _series(comparison: Comparison, entrant: int, by_instance: bool) -> Numbers:
+    samples = [comparison.samples.get((instance, entrant)) for instance in comparison.instances]
+    shared = comparison.of(entrant, comparison.shared)
+    runs = [run for sample in shared for run in sample.runs]
+    gaps = [round(t.gap, 4) for t in runs if t.outcome is Outcome.FINISHED and t.gap is not None]
     series: dict[str, Any] = {
         "gaps": gaps,
-        "withoutGap": len(trials) - len(gaps),
-        "rank": contest.mean_ranks.get(entrant),
-        "excess": [_excess(contest, subject, entrant) for subject in contest.shared],
-        "integral": contest.primal_integral(entrant),
+        "withoutGap": len(runs) - len(gaps),
+        "rank": comparison.mean_ranks.get(entrant),
+        "excess": [_excess(comparison, instance, entrant) for instance in comparison.shared],
+        "integral": comparison.primal_integral(entrant),
         "meanGaps": [
             round(sample.gap, 4) if sample and sample.gap is not None else None for sample in samples
         ],
         "cells": [mean_gap_cell(sample).text if sample else "not run" for sample in samples],
     }
-    if contest.snapshot.entrants[entrant].uploaded or not contest.snapshot.times:
+    if comparison.snapshot.entrants[entrant].uploaded or not comparison.snapshot.times:
         return series
-    progress = {sample: _progress(contest.snapshot, sample) for sample in samples if sample}
+    progress = {sample: _progress(comparison.snapshot, sample) for sample in samples if sample}
     bands = {sample: _band(curves) for sample, curves in progress.items()}
     if shared:
         series["overall"] = _listed(np.median([bands[sample] for sample in shared], axis=0))
@@ -98,9 +97,9 @@ def _series(contest: Contest, entrant: int, by_instance: bool) -> Numbers:
 
 
 def _progress(snapshot: Snapshot, sample: Sample) -> Floats:
-    """A row for each run and a column for each time."""
+    """The gaps over time, with a row for each run and a column for each time."""
     never = (None,) * len(snapshot.times)
-    rows = [(trial.outcome is Outcome.FINISHED and trial.progress) or never for trial in sample.trials]
+    rows = [(run.outcome is Outcome.FINISHED and run.progress) or never for run in sample.runs]
     return np.fmin(np.array(rows, dtype=float), np.inf)  # NaN becomes infinity
 
 

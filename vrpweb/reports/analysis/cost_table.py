@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from vrpweb.reports.analysis.contest import Contest
+from vrpweb.reports.analysis.comparison import Comparison
 from vrpweb.reports.analysis.gap_tables import run_ids
 from vrpweb.reports.analysis.samples import mean_of
 from vrpweb.reports.analysis.table import Cell, Column, Row, Table, fleet, number
@@ -18,14 +18,14 @@ PARTS = {
 }
 
 
-def cost_table(contest: Contest) -> Table | None:
-    """None where the cost is the distance and every stop is served."""
-    has_costs, trials = contest.convention.has_costs, contest.trials
-    if not has_costs and not any(trial.unserved for trial in trials):
+def cost_table(comparison: Comparison) -> Table | None:
+    """The parts of the cost; None where the cost is the distance and every stop is served."""
+    has_costs, runs = comparison.convention.has_costs, comparison.runs
+    if not has_costs and not any(run.unserved for run in runs):
         return None
-    parts = [part for part in PARTS if any(trial.costs.get(part) for trial in trials)]
-    missed = [(1, "Required")] * any(trial.shortfall[1] for trial in trials)
-    missed += [(2, "Priority")] * contest.convention.priority_first
+    parts = [part for part in PARTS if any(run.costs.get(part) for run in runs)]
+    missed = [(1, "Required")] * any(run.shortfall[1] for run in runs)
+    missed += [(2, "Priority")] * comparison.convention.priority_first
     columns = [
         Column("Instance", numeric=False),
         Column("Algorithm", numeric=False),
@@ -34,18 +34,18 @@ def cost_table(contest: Contest) -> Table | None:
         *(Column(title, "Cost") for title in [*map(PARTS.__getitem__, parts), "Total"] if has_costs),
     ]
     rows = []
-    for subject in contest.subjects:
-        winners = contest.winners(subject)
-        for entrant, sample in contest.on(subject).items():
-            runs, finished = run_ids([sample]), sample.finished
-            costs = [mean_of([trial.costs.get(part) for trial in finished]) for part in parts]
+    for instance in comparison.instances:
+        winners = comparison.winners(instance)
+        for entrant, sample in comparison.on(instance).items():
+            ids, finished = run_ids([sample]), sample.finished
+            costs = [mean_of([run.costs.get(part) for run in finished]) for part in parts]
             cells = [
-                Cell(contest.name(subject)),
-                Cell(contest.label(entrant), best=entrant in winners, runs=runs),
+                Cell(comparison.name(instance)),
+                Cell(comparison.label(entrant), best=entrant in winners, runs=ids),
                 fleet(sample.vehicles),
-                number(mean_of([trial.distance for trial in finished])),
-                fleet(mean_of([trial.unserved for trial in finished])),
-                *(fleet(mean_of([trial.shortfall[at] for trial in finished])) for at, _ in missed),
+                number(mean_of([run.distance for run in finished])),
+                fleet(mean_of([run.unserved for run in finished])),
+                *(fleet(mean_of([run.shortfall[at] for run in finished])) for at, _ in missed),
                 *(number(cost) for cost in [*costs, sample.cost] if has_costs),
             ]
             rows.append(Row(cells))

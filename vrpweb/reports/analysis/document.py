@@ -7,11 +7,11 @@ from functools import cached_property
 
 from solvers.model import counted
 from solvers.runtime import CONTROL
-from vrpweb.reports.analysis import caveats, duel_tables, gap_tables, summary_tables
+from vrpweb.reports.analysis import caveats, gap_tables, pairwise_tables, summary_tables
 from vrpweb.reports.analysis.cancellation import cancellation_notice
-from vrpweb.reports.analysis.contest import Contest, contests
+from vrpweb.reports.analysis.comparison import Comparison, comparisons
 from vrpweb.reports.analysis.cost_table import cost_table
-from vrpweb.reports.analysis.snapshot import Snapshot, Trial
+from vrpweb.reports.analysis.snapshot import RunSummary, Snapshot
 from vrpweb.reports.analysis.table import Table
 from vrpweb.reports.analysis.verdict import verdict
 
@@ -19,47 +19,53 @@ from vrpweb.reports.analysis.verdict import verdict
 class Section:
     """All that is said about one convention. Tables are built when they are asked for."""
 
-    def __init__(self, contest: Contest, published: bool, control: str) -> None:
-        unequal = caveats.inequalities(contest)
-        self.contest = contest
+    def __init__(self, comparison: Comparison, published: bool, control: str) -> None:
+        unequal = caveats.inequalities(comparison)
+        self.comparison = comparison
         self.published = published
-        named = (e for label in (control, CONTROL) for e in contest.entrants if contest.label(e) == label)
-        self.control = next(named, contest.entrants[0])
-        self.title = str(contest.convention)
-        self.verdict = verdict(contest, fair=not unequal)
-        self.caveats = [*unequal, *caveats.caveats(contest)]
+        named = (
+            e for label in (control, CONTROL) for e in comparison.entrants if comparison.label(e) == label
+        )
+        self.control = next(named, comparison.entrants[0])
+        self.title = str(comparison.convention)
+        self.verdict = verdict(comparison, fair=not unequal)
+        self.caveats = [*unequal, *caveats.caveats(comparison)]
 
     @property
     def standing(self) -> Table:
-        return summary_tables.standing_table(self.contest)
+        return summary_tables.standing_table(self.comparison)
 
     @property
     def gaps(self) -> Table:
-        return gap_tables.gap_table(self.contest, published=self.published)
+        return gap_tables.gap_table(self.comparison, published=self.published)
 
     @property
     def costs(self) -> Table | None:
-        return cost_table(self.contest)
+        return cost_table(self.comparison)
 
     @property
     def tests(self) -> Table | None:
-        return duel_tables.duel_table(self.contest) if len(self.contest.entrants) > 1 else None
+        return pairwise_tables.pairwise_table(self.comparison) if len(self.comparison.entrants) > 1 else None
 
     @property
     def control_tests(self) -> Table | None:
-        """Between two, they would repeat `tests`."""
+        """The tests against the control; None for two entrants, where they would repeat `tests`."""
         return (
-            duel_tables.control_table(self.contest, self.control) if len(self.contest.entrants) > 2 else None
+            pairwise_tables.control_table(self.comparison, self.control)
+            if len(self.comparison.entrants) > 2
+            else None
         )
 
     @property
     def control_choices(self) -> list[tuple[str, bool]]:
-        return [(self.contest.label(entrant), entrant == self.control) for entrant in self.contest.entrants]
+        return [
+            (self.comparison.label(entrant), entrant == self.control) for entrant in self.comparison.entrants
+        ]
 
     @property
     def appendix(self) -> list[Table]:
-        sets = summary_tables.set_table(self.contest, published=self.published)
-        return [gap_tables.detail_table(self.contest), sets]
+        sets = summary_tables.set_table(self.comparison, published=self.published)
+        return [gap_tables.detail_table(self.comparison), sets]
 
     @property
     def tables(self) -> list[Table]:
@@ -69,22 +75,22 @@ class Section:
     @cached_property
     def records(self) -> list[str]:
         """The best run on each instance where a published value was beaten."""
-        if not self.contest.convention.published:
+        if not self.comparison.convention.published:
             return []
-        beaten: dict[int, list[Trial]] = {}
-        for trial in self.contest.trials:
-            if trial.record:
-                beaten.setdefault(trial.subject, []).append(trial)
-        return [self._record(trials) for trials in beaten.values()]
+        beaten: dict[int, list[RunSummary]] = {}
+        for run in self.comparison.runs:
+            if run.record:
+                beaten.setdefault(run.instance, []).append(run)
+        return [self._record(runs) for runs in beaten.values()]
 
-    def _record(self, trials: list[Trial]) -> str:
-        best = min(trials, key=lambda trial: (trial.extra_vehicles, trial.value))
-        subject = self.contest.snapshot.subjects[best.subject]
+    def _record(self, runs: list[RunSummary]) -> str:
+        best = min(runs, key=lambda run: (run.extra_vehicles, run.value))
+        instance = self.comparison.snapshot.instances[best.instance]
         return (
-            f"{self.contest.label(best.entrant)} beat the best known on "
-            f"{subject.name}: {best.value:,.2f} with "
+            f"{self.comparison.label(best.entrant)} beat the best known on "
+            f"{instance.name}: {best.value:,.2f} with "
             f"{counted(best.vehicles or 0, 'vehicle')}, "
-            f"against {subject.distance:,.2f} with {subject.vehicles}."
+            f"against {instance.distance:,.2f} with {instance.vehicles}."
         )
 
 
@@ -100,14 +106,16 @@ class Document:
 
     @cached_property
     def sections(self) -> list[Section]:
-        return [Section(contest, self.published, self.control) for contest in contests(self.snapshot)]
+        return [
+            Section(comparison, self.published, self.control) for comparison in comparisons(self.snapshot)
+        ]
 
     @property
     def scope(self) -> str:
         snapshot = self.snapshot
         return (
-            f"{counted(len(snapshot.trials), 'run')} of {counted(len(snapshot.entrants), 'algorithm')} on "
-            f"{counted(len(snapshot.subjects), 'instance')}, as of {snapshot.taken_at:%Y-%m-%d %H:%M} UTC."
+            f"{counted(len(snapshot.runs), 'run')} of {counted(len(snapshot.entrants), 'algorithm')} on "
+            f"{counted(len(snapshot.instances), 'instance')}, as of {snapshot.taken_at:%Y-%m-%d %H:%M} UTC."
         )
 
     @property

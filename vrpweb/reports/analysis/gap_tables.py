@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from vrpweb.reports.analysis.contest import Contest
+from vrpweb.reports.analysis.comparison import Comparison
 from vrpweb.reports.analysis.samples import DECIMALS, Sample, Tally, mean_of
 from vrpweb.reports.analysis.snapshot import Citation
 from vrpweb.reports.analysis.table import MISSING, Cell, Column, Row, Table, fleet, number
@@ -16,7 +16,7 @@ Cited = dict[str, dict[int, Citation]]
 
 
 def run_ids(samples: Sequence[Sample]) -> tuple[int, ...]:
-    return tuple(trial.id for sample in samples for trial in sample.trials)
+    return tuple(run.id for sample in samples for run in sample.runs)
 
 
 def mean_gap_cell(sample: Sample, *, best: bool = False) -> Cell:
@@ -47,46 +47,46 @@ def _best_run_cells(sample: Sample) -> list[Cell]:
     return [fleet(sample.best.vehicles, runs), number(sample.best.value, runs=runs)]
 
 
-def _reference_columns(contest: Contest) -> list[Column]:
-    title = contest.convention.reference.capitalize()
-    return [Column("Veh.", title), Column(contest.convention.measure.capitalize(), title)]
+def _reference_columns(comparison: Comparison) -> list[Column]:
+    title = comparison.convention.reference.capitalize()
+    return [Column("Veh.", title), Column(comparison.convention.measure.capitalize(), title)]
 
 
-def _reference_cells(contest: Contest, subject: int) -> list[Cell]:
-    facts = contest.snapshot.subjects[subject]
+def _reference_cells(comparison: Comparison, instance: int) -> list[Cell]:
+    facts = comparison.snapshot.instances[instance]
     return [fleet(facts.vehicles), number(facts.distance)._replace(hint=facts.source)]
 
 
-def gap_table(contest: Contest, *, published: bool) -> Table:
-    roomy = len(contest.entrants) <= ROOMY_UP_TO
+def gap_table(comparison: Comparison, *, published: bool) -> Table:
+    roomy = len(comparison.entrants) <= ROOMY_UP_TO
     titles = ("Veh.", "Best", "Best %", "Mean %") if roomy else ("Best %", "Mean %")
-    cited = _cited(contest) if published else {}
+    cited = _cited(comparison) if published else {}
     columns = [
         Column("Instance", numeric=False),
         Column("n"),
-        *_reference_columns(contest),
-        *(Column(title, contest.label(entrant)) for entrant in contest.entrants for title in titles),
+        *_reference_columns(comparison),
+        *(Column(title, comparison.label(entrant)) for entrant in comparison.entrants for title in titles),
         *(Column(title, paper) for paper in cited for title in ("Veh.", "Distance", "Gap %")),
     ]
     rows = []
-    for name, members in contest.sets.items():
-        families = contest.families(members)
-        for family, subjects in families.items():
-            rows += [_instance_row(contest, subject, cited, roomy) for subject in subjects]
-            if len(families) > 1 and len(subjects) > 1:
-                rows += _mean_rows(contest, f"{name} {family}", subjects, cited, roomy)
-        rows += _mean_rows(contest, set_title(name), members, cited, roomy)
-    if len(contest.sets) > 1:
-        rows += _mean_rows(contest, "all sets", contest.subjects, cited, roomy)
+    for name, members in comparison.sets.items():
+        families = comparison.families(members)
+        for family, instances in families.items():
+            rows += [_instance_row(comparison, instance, cited, roomy) for instance in instances]
+            if len(families) > 1 and len(instances) > 1:
+                rows += _mean_rows(comparison, f"{name} {family}", instances, cited, roomy)
+        rows += _mean_rows(comparison, set_title(name), members, cited, roomy)
+    if len(comparison.sets) > 1:
+        rows += _mean_rows(comparison, "all sets", comparison.instances, cited, roomy)
     notes = [
         "Best % and Mean % are the gaps of the best run and of all runs "
-        f"to the {contest.convention.reference}; "
+        f"to the {comparison.convention.reference}; "
         "n counts customers. Bold marks the winner. A mean is given only when every run under it has a gap."
     ]
     notes += [
-        f"* {paper}, {contest.name(subject)}: {citation.doubt}."
+        f"* {paper}, {comparison.name(instance)}: {citation.doubt}."
         for paper, citations in cited.items()
-        for subject, citation in citations.items()
+        for instance, citation in citations.items()
         if citation.doubt
     ]
     if cited:
@@ -94,30 +94,30 @@ def gap_table(contest: Contest, *, published: bool) -> Table:
     return Table("gaps", "Gap table", columns, rows, notes)
 
 
-def _cited(contest: Contest) -> Cited:
+def _cited(comparison: Comparison) -> Cited:
     cited: Cited = {}
-    subjects = set(contest.subjects)
-    for citation in contest.snapshot.citations:
-        if not citation.family and citation.subjects[0] in subjects:
-            cited.setdefault(citation.column, {})[citation.subjects[0]] = citation
+    instances = set(comparison.instances)
+    for citation in comparison.snapshot.citations:
+        if not citation.family and citation.instances[0] in instances:
+            cited.setdefault(citation.column, {})[citation.instances[0]] = citation
     return cited
 
 
-def _instance_row(contest: Contest, subject: int, cited: Cited, roomy: bool) -> Row:
-    samples, winners = contest.on(subject), contest.winners(subject)
+def _instance_row(comparison: Comparison, instance: int, cited: Cited, roomy: bool) -> Row:
+    samples, winners = comparison.on(instance), comparison.winners(instance)
     cells = [
-        Cell(contest.name(subject), runs=run_ids(list(samples.values()))),
-        number(contest.snapshot.subjects[subject].customers, 0),
-        *_reference_cells(contest, subject),
+        Cell(comparison.name(instance), runs=run_ids(list(samples.values()))),
+        number(comparison.snapshot.instances[instance].customers, 0),
+        *_reference_cells(comparison, instance),
     ]
-    for entrant in contest.entrants:
+    for entrant in comparison.entrants:
         if sample := samples.get(entrant):
             cells += _best_run_cells(sample) if roomy else []
             cells += [_best_gap_cell(sample), mean_gap_cell(sample, best=entrant in winners)]
         else:
             cells += [MISSING] * (3 if roomy else 1) + [Cell("not run")]
     for citations in cited.values():
-        cells += _citation_cells(citations.get(subject))
+        cells += _citation_cells(citations.get(instance))
     return Row(cells)
 
 
@@ -132,32 +132,34 @@ def _citation_cells(citation: Citation | None) -> list[Cell]:
     return [fleet(citation.vehicles), distance, gap]
 
 
-def _mean_rows(contest: Contest, title: str, members: list[int], cited: Cited, roomy: bool) -> Iterator[Row]:
+def _mean_rows(
+    comparison: Comparison, title: str, members: list[int], cited: Cited, roomy: bool
+) -> Iterator[Row]:
     """The mean over a set, then over the part of it on which every column has a gap, if that is smaller."""
 
-    def paper_gap(citations: dict[int, Citation], subject: int) -> float | None:
-        citation = citations.get(subject)
+    def paper_gap(citations: dict[int, Citation], instance: int) -> float | None:
+        citation = citations.get(instance)
         return citation.gap if citation and not citation.doubt else None
 
-    def row(heading: str, subjects: list[int]) -> Row:
-        means = {entrant: contest.mean_gap(entrant, subjects) for entrant in contest.entrants}
+    def row(heading: str, instances: list[int]) -> Row:
+        means = {entrant: comparison.mean_gap(entrant, instances) for entrant in comparison.entrants}
         rounded = [round(mean, DECIMALS) for mean in means.values() if mean is not None]
         lowest = min(rounded) if len(rounded) > 1 else None
         cells = [Cell(heading), Cell(), Cell(), Cell()]
         for entrant, mean in means.items():
-            samples = contest.of(entrant, subjects)
+            samples = comparison.of(entrant, instances)
             runs = run_ids(samples)
             cells += [Cell(), Cell()] if roomy else []
-            cells.append(number(contest.mean_gap(entrant, subjects, of_best=True), runs=runs))
+            cells.append(number(comparison.mean_gap(entrant, instances, of_best=True), runs=runs))
             best = mean is not None and round(mean, DECIMALS) == lowest
             cells.append(number(mean, best=best, runs=runs)._replace(hint=Tally.total(samples).faults))
         for citations in cited.values():
-            cells += [Cell(), Cell(), number(mean_of([paper_gap(citations, s) for s in subjects]))]
+            cells += [Cell(), Cell(), number(mean_of([paper_gap(citations, s) for s in instances]))]
         return Row(cells, summary=True)
 
     yield row(f"Mean, {title} ({len(members):,})", members)
     papers = [citations for citations in cited.values() if citations.keys() & set(members)]
-    comparable = set(contest.comparable)
+    comparable = set(comparison.comparable)
     alike = [
         s for s in members if s in comparable and all(paper_gap(paper, s) is not None for paper in papers)
     ]
@@ -165,26 +167,26 @@ def _mean_rows(contest: Contest, title: str, members: list[int], cited: Cited, r
         yield row(f"Where all have a gap ({len(alike):,} of {len(members):,})", alike)
 
 
-def detail_table(contest: Contest) -> Table:
-    measure = contest.convention.measure
+def detail_table(comparison: Comparison) -> Table:
+    measure = comparison.convention.measure
     columns = [
         Column("Instance", numeric=False),
-        *_reference_columns(contest),
+        *_reference_columns(comparison),
         Column("Algorithm", numeric=False),
         *(Column(title, "Best run") for title in ("Veh.", measure.capitalize(), "Gap %")),
         *(Column(title, "Finished runs") for title in ("Veh.", "Mean", "Median", "SD", "To best, s")),
         *(Column(title, "All runs") for title in ("Gap %", "Hits", "Runs")),
     ]
     rows = []
-    for subject in contest.subjects:
-        winners = contest.winners(subject)
-        lead = [Cell(contest.name(subject)), *_reference_cells(contest, subject)]
-        for entrant, sample in contest.on(subject).items():
+    for instance in comparison.instances:
+        winners = comparison.winners(instance)
+        lead = [Cell(comparison.name(instance)), *_reference_cells(comparison, instance)]
+        for entrant, sample in comparison.on(instance).items():
             runs, won = run_ids([sample]), entrant in winners
             figures = (sample.cost, sample.median, sample.deviation, sample.time_to_best)
             cells = [
                 *lead,
-                Cell(contest.label(entrant), best=won, runs=runs),
+                Cell(comparison.label(entrant), best=won, runs=runs),
                 *_best_run_cells(sample),
                 _best_gap_cell(sample),
                 fleet(sample.vehicles, runs),
@@ -199,6 +201,6 @@ def detail_table(contest: Contest) -> Table:
         f"{measure} with their mean fleet. "
         "SD is the sample standard deviation. To best is the mean time at which "
         "a run found its final solution. "
-        f"A hit is a finished run that reached the {contest.convention.reference}."
+        f"A hit is a finished run that reached the {comparison.convention.reference}."
     )
     return Table("details", "Results by instance", columns, rows, [note])

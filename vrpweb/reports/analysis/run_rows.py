@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from vrpweb.reports.analysis.cancellation import compared_trials
+from vrpweb.reports.analysis.cancellation import compared_runs
 from vrpweb.reports.analysis.cost_table import PARTS
 from vrpweb.reports.analysis.snapshot import Snapshot
 
@@ -20,20 +20,20 @@ HEADER = (
 
 
 def run_rows(snapshot: Snapshot) -> Iterator[tuple[Any, ...]]:
-    compared = {trial.id for trial in compared_trials(snapshot)}
-    for trial in sorted(snapshot.trials, key=lambda t: (t.subject, t.entrant, t.seed or 0, t.id)):
-        subject, entrant = snapshot.subjects[trial.subject], snapshot.entrants[trial.entrant]
-        reference_distance = None if subject.convention.has_costs else subject.distance
-        missed = (None, None) if trial.unserved is None else trial.shortfall[1:3]
+    compared = {run.id for run in compared_runs(snapshot)}
+    for run in sorted(snapshot.runs, key=lambda t: (t.instance, t.entrant, t.seed or 0, t.id)):
+        instance, entrant = snapshot.instances[run.instance], snapshot.entrants[run.entrant]
+        reference_distance = None if instance.convention.has_costs else instance.distance
+        missed = (None, None) if run.unserved is None else run.shortfall[1:3]
         yield (
-            *(subject.name, entrant.label, trial.seed, trial.status),
-            *(trial.vehicles, trial.distance, trial.gap),
-            *(None if trial.distance is None else trial.extra_vehicles, int(trial.hit)),
-            *(subject.vehicles, reference_distance, subject.source, str(subject.convention)),
-            *(subject.set, subject.customers, trial.seconds, trial.time_to_best, trial.time_limit),
-            *(trial.iteration_limit, entrant.algorithm, trial.cpu, trial.version, trial.id),
-            *(trial.value, subject.distance, *map(trial.costs.get, PARTS)),
-            *(trial.unserved, *missed, entrant.preset, trial.algorithm_version),
-            *(trial.cpu_seconds, int(trial.overran), trial.primal_integral, int(trial.id in compared)),
-            *(None if entrant.uploaded else trial.threads, int(trial.continued)),
+            *(instance.name, entrant.label, run.seed, run.status),
+            *(run.vehicles, run.distance, run.gap),
+            *(None if run.distance is None else run.extra_vehicles, int(run.hit)),
+            *(instance.vehicles, reference_distance, instance.source, str(instance.convention)),
+            *(instance.set, instance.customers, run.seconds, run.time_to_best, run.time_limit),
+            *(run.iteration_limit, entrant.algorithm, run.cpu, run.version, run.id),
+            *(run.value, instance.distance, *map(run.costs.get, PARTS)),
+            *(run.unserved, *missed, entrant.preset, run.algorithm_version),
+            *(run.cpu_seconds, int(run.overran), run.primal_integral, int(run.id in compared)),
+            *(None if entrant.uploaded else run.threads, int(run.continued)),
         )

@@ -11,14 +11,14 @@ from collections.abc import Iterable, Sequence
 from statistics import fmean, median
 from typing import NamedTuple
 
-from vrpweb.reports.analysis.snapshot import Outcome, Subject, Trial
+from vrpweb.reports.analysis.snapshot import InstanceSummary, Outcome, RunSummary
 
 DECIMALS = 4
-"""Of a percent. Closer than this is a tie: one solution summed in two orders must not beat itself."""
+"""The decimals of a percent that count: one solution summed in two orders must not beat itself."""
 
 
 class Score(NamedTuple):
-    """Lower is better, and each field rules over the next."""
+    """A sample's sort key. Lower is better, and each field rules over the next."""
 
     lost: float  # share of the runs that failed
     required_priority: float  # these four are the mean shortfall
@@ -52,39 +52,39 @@ class Tally(NamedTuple):
 
 
 class Sample:
-    """Figures about vehicles, cost and time are over the finished runs, and None if there are none."""
+    """An entrant's runs on one instance. Vehicles, cost and time are over the finished runs, or None."""
 
-    def __init__(self, subject: Subject, trials: Sequence[Trial], scale: float) -> None:
+    def __init__(self, instance: InstanceSummary, runs: Sequence[RunSummary], scale: float) -> None:
         """`scale` is a typical cost on this instance."""
-        vehicles_first = subject.convention.vehicles_first
-        finished = [trial for trial in trials if trial.outcome is Outcome.FINISHED]
-        costs = [trial.value or 0.0 for trial in finished]
-        self.trials = trials
+        vehicles_first = instance.convention.vehicles_first
+        finished = [run for run in runs if run.outcome is Outcome.FINISHED]
+        costs = [run.value or 0.0 for run in finished]
+        self.runs = runs
         self.finished = finished
         self.tally = Tally(
-            runs=len(trials),
-            hits=sum(trial.hit for trial in finished),
-            extra=sum(trial.extra_vehicles > 0 for trial in finished),
-            failed=len(trials) - len(finished),
-            short=sum(trial.is_short for trial in finished),
+            runs=len(runs),
+            hits=sum(run.hit for run in finished),
+            extra=sum(run.extra_vehicles > 0 for run in finished),
+            failed=len(runs) - len(finished),
+            short=sum(run.is_short for run in finished),
         )
-        self.whole = len(finished) == len(trials) and not self.tally.short
+        self.whole = len(finished) == len(runs) and not self.tally.short
         self.best = min(
             finished, key=lambda t: (t.shortfall, t.vehicles if vehicles_first else 0, t.value), default=None
         )
-        self.vehicles = mean_of([trial.vehicles for trial in finished])
-        self.extra_vehicles = mean_of([trial.extra_vehicles for trial in finished])
+        self.vehicles = mean_of([run.vehicles for run in finished])
+        self.extra_vehicles = mean_of([run.extra_vehicles for run in finished])
         self.cost = mean_of(costs)
         self.median = median(costs) if costs else None
         self.deviation = _deviation(costs)
-        self.time_to_best = mean_of([trial.time_to_best for trial in finished])
-        self.gap = mean_of([trial.gap for trial in finished]) if self.whole else None
-        shortfalls = [trial.shortfall for trial in finished] or [(0, 0, 0, 0)]
+        self.time_to_best = mean_of([run.time_to_best for run in finished])
+        self.gap = mean_of([run.gap for run in finished]) if self.whole else None
+        shortfalls = [run.shortfall for run in finished] or [(0, 0, 0, 0)]
         required_priority, required, priority, optional = (
             round(fmean(part), 9) for part in zip(*shortfalls, strict=True)
         )
         self.score = Score(
-            lost=round(1 - len(finished) / len(trials), 9),
+            lost=round(1 - len(finished) / len(runs), 9),
             required_priority=required_priority,
             required=required,
             priority=priority,

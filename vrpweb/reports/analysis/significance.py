@@ -19,7 +19,7 @@ from solvers.model import Floats
 
 ALPHA = 0.05
 MIN_INSTANCES = 6
-"""With fewer, even a win on every instance cannot reach 5% in a two-sided test."""
+"""With fewer instances, even a win on every instance cannot reach 5% in a two-sided test."""
 EXACT_UP_TO = 50
 RESAMPLES = 10_000
 
@@ -54,7 +54,7 @@ def ranks(keys: ArrayLike) -> Floats:
 
 
 def friedman(table: Floats) -> Friedman | None:
-    """`table` has a row of ranks for each instance. Corrected for ties."""
+    """Friedman's test, corrected for ties. `table` has a row of ranks for each instance."""
     entrants = table.shape[1]
     if entrants < 3 or np.count_nonzero(np.ptp(table, axis=1)) < MIN_INSTANCES:
         return None
@@ -65,7 +65,7 @@ def friedman(table: Floats) -> Friedman | None:
 
 
 def wilcoxon(first: ArrayLike, second: ArrayLike) -> Wilcoxon:
-    """Two-sided, on one row of scores an instance; lower is better. Tied instances are set aside.
+    """The two-sided signed-rank test, on a row of scores for each instance. Tied rows are set aside.
 
     The first column in which two rows differ decides, and a difference in an earlier column is larger
     than any in a later one. So a failure or an extra vehicle outweighs every difference in distance.
@@ -102,7 +102,7 @@ def _exact_with_ties(sizes: Floats, statistic: float) -> float:
 
 
 def instances_needed(entrants: int) -> int:
-    """With fewer, not even a win on every instance is significant once corrected for all the pairs."""
+    """The fewest instances on which winning every one is significant, once corrected for all pairs."""
     pairs = max(1, math.comb(entrants, 2))
     return next(n for n in count(MIN_INSTANCES) if pairs * 2 / 2**n < ALPHA)
 
@@ -118,7 +118,7 @@ def holm(p_values: Sequence[float | None]) -> list[float | None]:
 
 
 def bootstrap_interval(values: Sequence[float]) -> tuple[float, float] | None:
-    """The 95% percentile interval of their mean. It is the same each time that a report is opened."""
+    """The 95% percentile interval of the mean. It is the same each time that a report is opened."""
     if len(values) < MIN_INSTANCES:
         return None
     means = _resamples(len(values)).astype(np.float32) @ np.array(values, np.float32) / len(values)
@@ -128,7 +128,7 @@ def bootstrap_interval(values: Sequence[float]) -> tuple[float, float] | None:
 
 @lru_cache(maxsize=32)  # of 2 MB at most, up to 2,000 values; a report needs a size for each algorithm
 def _resamples(size: int) -> NDArray[np.uint8]:
-    """A row for each: how often it draws each value. There are fewer of a very large sample."""
+    """How often each resample, a row, draws each value. A very large sample gets fewer resamples."""
     count = min(RESAMPLES, max(1_000, 2_000_000 // size))
     return np.random.default_rng(0).multinomial(size, np.full(size, 1 / size), count).astype(np.uint8)
 

@@ -58,7 +58,7 @@ class Convention:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Subject:
+class InstanceSummary:
     """An instance, with the value that its gaps are measured from."""
 
     id: int
@@ -89,11 +89,11 @@ class Entrant:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Trial:
-    """A run that has ended, as it stood at its time limit. `subject` and `entrant` are positions."""
+class RunSummary:
+    """A run that has ended, as it stood at its time limit. `instance` and `entrant` are positions."""
 
     id: int
-    subject: int
+    instance: int
     entrant: int
     outcome: Outcome
     status: str = ""
@@ -101,15 +101,15 @@ class Trial:
     vehicles: int | None = None
     distance: float | None = None
     cost: float | None = None
-    """None where it is the distance."""
+    """The cost; None where it is the distance."""
     costs: dict[str, float] = field(default_factory=dict)
-    """Its parts, where they are known."""
+    """The parts of the cost, where they are known."""
     unserved: int | None = None
     shortfall: tuple[float, int, float, int] = (0, 0, 0, 0)  # as solvers.model.Shortfall
     is_short: bool = False
     """Whether it leaves out a required stop, or more than the reference does."""
     gap: float | None = None
-    """Percent. None without a feasible solution, if it is short, or if its fleet rules and differs."""
+    """The gap in percent; None if the run is infeasible or short, or its fleet rules and differs."""
     extra_vehicles: int = 0
     hit: bool = False
     record: bool = False
@@ -131,7 +131,7 @@ class Trial:
 
     @property
     def value(self) -> float | None:
-        """What gaps and ranks go by."""
+        """The cost that gaps and ranks go by."""
         return self.distance if self.cost is None else self.cost
 
 
@@ -140,7 +140,7 @@ class Citation:
     """A paper's figure for one instance, or its mean over a whole class."""
 
     algorithm: str
-    subjects: tuple[int, ...]
+    instances: tuple[int, ...]
     family: str = ""
     average: bool = False
     """Whether it is of the paper's average run, rather than its best."""
@@ -158,13 +158,13 @@ class Citation:
 
 @dataclass(frozen=True, kw_only=True)
 class Snapshot:
-    """Stored for good: give each new field a default, and raise `format` when a meaning changes."""
+    """A report's facts. They are stored: give new fields defaults, and convert changes in `_upgraded`."""
 
     format: Literal[3] = 3
     taken_at: datetime
-    subjects: tuple[Subject, ...]
+    instances: tuple[InstanceSummary, ...]
     entrants: tuple[Entrant, ...]
-    trials: tuple[Trial, ...]
+    runs: tuple[RunSummary, ...]
     citations: tuple[Citation, ...] = ()
     times: tuple[float, ...] = ()
     unfinished: int = 0
@@ -182,7 +182,11 @@ class Snapshot:
 def _upgraded(text: bytes) -> str:
     """A snapshot of format 1 or 2 in the present format. Its ranks and verdict stay as they were."""
     stored = json.loads(text)
-    for run in stored["trials"]:
+    stored["runs"], stored["instances"] = stored.pop("trials"), stored.pop("subjects")
+    for citation in stored.get("citations", ()):
+        citation["instances"] = citation.pop("subjects")
+    for run in stored["runs"]:
+        run["instance"] = run.pop("subject")
         run["shortfall"] = [0, *run.get("shortfall", (0, 0, 0))][-4:]  # it has gained a first part
         if run["outcome"] == "stopped":  # format 1 ranked these with the failed
             run["outcome"] = "failed"

@@ -7,42 +7,45 @@ from collections.abc import Iterator, Sequence
 from statistics import median
 
 from solvers.model import counted, listing
-from vrpweb.reports.analysis.contest import Contest
-from vrpweb.reports.analysis.duel_tables import interval_cell
+from vrpweb.reports.analysis.comparison import Comparison
 from vrpweb.reports.analysis.gap_tables import run_ids
+from vrpweb.reports.analysis.pairwise_tables import interval_cell
 from vrpweb.reports.analysis.samples import Tally
 from vrpweb.reports.analysis.significance import MIN_INSTANCES
-from vrpweb.reports.analysis.snapshot import Snapshot, Trial
+from vrpweb.reports.analysis.snapshot import RunSummary, Snapshot
 from vrpweb.reports.analysis.table import MISSING, Cell, Column, Row, Table, fleet, number
 from vrpweb.reports.analysis.wording import budget, set_title
 
 Totals = tuple[float, float] | None  # vehicles and cost
 
 
-def standing_table(contest: Contest) -> Table:
-    shared, comparable = contest.shared, contest.comparable
+def standing_table(comparison: Comparison) -> Table:
+    shared, comparable = comparison.shared, comparison.comparable
     scopes = {"Mean gap %": shared}
     if comparable and comparable != shared:
         scopes[f"On {len(comparable):,} of {len(shared):,}"] = comparable
-    total = Tally.total(contest.samples.values())
+    total = Tally.total(comparison.samples.values())
     faults = {"Extra vehicles": "extra", "Incomplete": "short", "Failed": "failed"}
     faults = {title: n for title, n in faults.items() if n in ("extra", "failed") or getattr(total, n)}
-    integrals = {entrant: contest.primal_integral(entrant) for entrant in contest.entrants}
+    integrals = {entrant: comparison.primal_integral(entrant) for entrant in comparison.entrants}
     has_integrals = any(integral is not None for integral in integrals.values())
     titles = (
         *("Mean rank", *scopes, "95% interval", "Median gap %", *["Primal integral"] * has_integrals),
         *("Instances", "Runs", "Hits", *faults),
     )
-    ranks = contest.mean_ranks if len(contest.entrants) > 1 else {}
+    ranks = comparison.mean_ranks if len(comparison.entrants) > 1 else {}
     rows = []
-    for entrant in contest.standing:
-        samples, tally = contest.of(entrant, contest.subjects), contest.tally(entrant)
+    for entrant in comparison.standing:
+        samples, tally = comparison.of(entrant, comparison.instances), comparison.tally(entrant)
         first = bool(ranks) and ranks[entrant] == min(ranks.values())
-        gaps, counts = contest.gaps(entrant, comparable), [getattr(tally, name) for name in faults.values()]
+        gaps, counts = (
+            comparison.gaps(entrant, comparable),
+            [getattr(tally, name) for name in faults.values()],
+        )
         cells = [
-            Cell(contest.label(entrant), best=first, runs=run_ids(samples)),
+            Cell(comparison.label(entrant), best=first, runs=run_ids(samples)),
             number(ranks.get(entrant), best=first),
-            *(number(contest.mean_gap(entrant, subjects)) for subjects in scopes.values()),
+            *(number(comparison.mean_gap(entrant, instances)) for instances in scopes.values()),
             interval_cell(gaps),
             number(median(gaps) if gaps else None),
             *[number(integrals[entrant], 3)] * has_integrals,
@@ -51,11 +54,11 @@ def standing_table(contest: Contest) -> Table:
         ]
         rows.append(Row(cells))
     columns = [Column("Algorithm", numeric=False), *map(Column, titles)]
-    return Table("standing", "Standing", columns, rows, [" ".join(_standing_note(contest, has_integrals))])
+    return Table("standing", "Standing", columns, rows, [" ".join(_standing_note(comparison, has_integrals))])
 
 
-def _standing_note(contest: Contest, has_integrals: bool) -> Iterator[str]:
-    shared, comparable = contest.shared, contest.comparable
+def _standing_note(comparison: Comparison, has_integrals: bool) -> Iterator[str]:
+    shared, comparable = comparison.shared, comparison.comparable
     yield f"Means are over the {counted(len(shared), 'instance')} that all ran."
     if comparable != shared:
         yield "An algorithm with a run that has no gap has no mean gap."
@@ -68,16 +71,16 @@ def _standing_note(contest: Contest, has_integrals: bool) -> Iterator[str]:
     if has_integrals:
         yield "The primal integral is the gap averaged over the time limit, counted as 10% at most."
     yield "An instance ranks algorithms by their share of failed runs,"
-    if any(any(trial.shortfall) for trial in contest.trials):
+    if any(any(run.shortfall) for run in comparison.runs):
         yield "then by what they leave unserved,"
-    if contest.convention.vehicles_first:
+    if comparison.convention.vehicles_first:
         yield "then by mean fleet,"
-    yield f"then by mean {contest.convention.measure}."
+    yield f"then by mean {comparison.convention.measure}."
 
 
-def set_table(contest: Contest, *, published: bool) -> Table:
+def set_table(comparison: Comparison, *, published: bool) -> Table:
     """Vehicles and distance by class and by set, as papers on time windows print them."""
-    measure = contest.convention.measure
+    measure = comparison.convention.measure
     titles = ("Mean veh.", f"Mean {measure}", "Total veh.", f"Total {measure}")
     columns = [
         Column("Set", numeric=False),
@@ -86,12 +89,12 @@ def set_table(contest: Contest, *, published: bool) -> Table:
         *(Column(title, group) for group in ("Best runs", "Average run") for title in titles),
     ]
     rows: list[Row] = []
-    for name, members in contest.sets.items():
-        families = contest.families(members)
+    for name, members in comparison.sets.items():
+        families = comparison.families(members)
         if len(families) > 1:
-            for family, subjects in families.items():
-                rows += _set_rows(contest, f"{name} {family}", subjects, published)
-        rows += _set_rows(contest, set_title(name), members, published)
+            for family, instances in families.items():
+                rows += _set_rows(comparison, f"{name} {family}", instances, published)
+        rows += _set_rows(comparison, set_title(name), members, published)
     note = (
         "An algorithm has a figure only if it has a result on every "
         "instance, and for the average run, in every run."
@@ -99,8 +102,8 @@ def set_table(contest: Contest, *, published: bool) -> Table:
     return Table("sets", f"Vehicles and {measure} by set", columns, rows, [note])
 
 
-def _set_rows(contest: Contest, title: str, subjects: list[int], published: bool) -> Iterator[Row]:
-    count = len(subjects)
+def _set_rows(comparison: Comparison, title: str, instances: list[int], published: bool) -> Iterator[Row]:
+    count = len(instances)
 
     def cells(totals: Totals, best: bool = False, runs: tuple[int, ...] = ()) -> list[Cell]:
         if totals is None:
@@ -114,7 +117,7 @@ def _set_rows(contest: Contest, title: str, subjects: list[int], published: bool
         ]
 
     def key(totals: tuple[float, float]) -> tuple[float, float]:
-        return round(totals[0], 6) if contest.convention.vehicles_first else 0, round(totals[1], 4)
+        return round(totals[0], 6) if comparison.convention.vehicles_first else 0, round(totals[1], 4)
 
     def totals(pairs: Sequence[tuple[float | None, float | None]]) -> Totals:
         known = [(v, d) for v, d in pairs if v is not None and d is not None]
@@ -123,11 +126,11 @@ def _set_rows(contest: Contest, title: str, subjects: list[int], published: bool
         )
 
     lead = [Cell(title), number(count, 0)]
-    facts = [contest.snapshot.subjects[subject] for subject in subjects]
+    facts = [comparison.snapshot.instances[instance] for instance in instances]
     reference = totals([(fact.vehicles, fact.distance) for fact in facts])
-    heading = Cell(contest.convention.reference.capitalize())
+    heading = Cell(comparison.convention.reference.capitalize())
     yield Row([*lead, heading, *cells(reference), *[Cell()] * 4], summary=True)
-    samples = {entrant: contest.of(entrant, subjects) for entrant in contest.entrants}
+    samples = {entrant: comparison.of(entrant, instances) for entrant in comparison.entrants}
     average = {e: totals([(x.vehicles, x.cost) for x in xs if x.whole]) for e, xs in samples.items()}
     keys = [key(pair) for pair in average.values() if pair]
     for entrant, own in samples.items():
@@ -135,17 +138,22 @@ def _set_rows(contest: Contest, title: str, subjects: list[int], published: bool
         best = totals([(x.best.vehicles, x.best.value) for x in own if x.best and not x.best.is_short])
         won = len(keys) > 1 and mean is not None and key(mean) == min(keys)
         yield Row(
-            [*lead, Cell(contest.label(entrant), runs=runs), *cells(best, runs=runs), *cells(mean, won, runs)]
+            [
+                *lead,
+                Cell(comparison.label(entrant), runs=runs),
+                *cells(best, runs=runs),
+                *cells(mean, won, runs),
+            ]
         )
-    for paper, figures in _class_means(contest, subjects).items() if published else ():
+    for paper, figures in _class_means(comparison, instances).items() if published else ():
         yield Row([*lead, Cell(paper), *figures])
 
 
-def _class_means(contest: Contest, subjects: list[int]) -> dict[str, list[Cell]]:
+def _class_means(comparison: Comparison, instances: list[int]) -> dict[str, list[Cell]]:
     """Each paper's figures for just this class: of its best runs, then of its average run."""
     found: dict[str, list[Cell]] = {}
-    for citation in contest.snapshot.citations:
-        if citation.family and list(citation.subjects) == subjects:
+    for citation in comparison.snapshot.citations:
+        if citation.family and list(citation.instances) == instances:
             cells, start = found.setdefault(citation.column, [MISSING] * 8), 4 * citation.average
             cells[start : start + 2] = number(citation.vehicles), number(citation.distance)
     return found
@@ -156,28 +164,28 @@ def setup_table(snapshot: Snapshot) -> Table:
     titles = ("Name", "Algorithm", "Budget", "Seeds", "Processor", "Version", "Parameters")
     rows = []
     for position, entrant in enumerate(snapshot.entrants):
-        trials = [] if entrant.uploaded else [trial for trial in snapshot.trials if trial.entrant == position]
+        runs = [] if entrant.uploaded else [run for run in snapshot.runs if run.entrant == position]
         texts = (
             entrant.label,
             "uploaded solutions" if entrant.uploaded else entrant.algorithm,
-            _budgets(trials),
-            _seed_list(sorted({trial.seed for trial in trials if trial.seed is not None})),
-            listing(sorted({trial.cpu for trial in trials if trial.cpu})),
-            listing(sorted({_version(trial) for trial in trials if trial.version})),
+            _budgets(runs),
+            _seed_list(sorted({run.seed for run in runs if run.seed is not None})),
+            listing(sorted({run.cpu for run in runs if run.cpu})),
+            listing(sorted({_version(run) for run in runs if run.version})),
             ", ".join(f"{name}={value}" for name, value in sorted(entrant.parameters.items())),
         )
         rows.append(Row([Cell(text) if text else MISSING for text in texts]))
     return Table("setup", "Set-up", [Column(title, numeric=False) for title in titles], rows)
 
 
-def _budgets(trials: list[Trial]) -> str:
-    limits = sorted({(trial.time_limit or 0, trial.iteration_limit or 0) for trial in trials})
+def _budgets(runs: list[RunSummary]) -> str:
+    limits = sorted({(run.time_limit or 0, run.iteration_limit or 0) for run in runs})
     texts = [budget(seconds or None, iterations or None) for seconds, iterations in limits]
     return f"{texts[0]} to {texts[-1]}" if len(texts) > 3 else listing(texts)
 
 
-def _version(trial: Trial) -> str:
-    return f"{trial.algorithm_version} in {trial.version}" if trial.algorithm_version else trial.version
+def _version(run: RunSummary) -> str:
+    return f"{run.algorithm_version} in {run.version}" if run.algorithm_version else run.version
 
 
 def _seed_list(seeds: list[int]) -> str:

@@ -15,7 +15,7 @@ def p_value(p: float) -> str:
 
 
 def fleet_difference(extra: float) -> str:
-    """Such as "+1 veh." for a run, or "+0.33 veh." for a mean."""
+    """A difference in vehicles, such as "+1 veh." for a run or "+0.33 veh." for a mean."""
     return f"{extra:+.0f} veh." if float(extra).is_integer() else f"{extra:+.2f} veh."
 
 
@@ -25,7 +25,7 @@ def budget(seconds: float | None, iterations: int | None) -> str:
 
 
 def all_of(names: list[str], most: int = 8) -> str:
-    """Such as "a, b and c". Names that hold commas, as those of a grid do, are set apart by semicolons."""
+    """A list such as "a, b and c". Names that hold commas are set apart by semicolons."""
     if len(names) > 2 and any("," in name for name in names):
         last = f"{len(names) - most:,} more" if len(names) > most else names[-1]
         return f"{'; '.join(names[: min(most, len(names) - 1)])}; and {last}"
@@ -33,7 +33,7 @@ def all_of(names: list[str], most: int = 8) -> str:
 
 
 def too_few(instances: int, entrants: int) -> str:
-    """Empty if they are enough for a test."""
+    """A warning that there are too few instances for a test; empty if there are enough."""
     needed = instances_needed(entrants)
     if entrants < 2 or instances >= needed:
         return ""

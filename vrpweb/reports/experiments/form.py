@@ -17,9 +17,9 @@ from vrpweb.reports.experiments.grids import parse_grid, vary
 from vrpweb.reports.experiments.limits import LIMIT_NAMES, REFERENCE_MARK
 from vrpweb.reports.experiments.planning import Design, plan
 from vrpweb.reports.experiments.repeating import extension, instances_of, is_same_setup, settings_of
+from vrpweb.reports.instances import convention_of, reading_order
 from vrpweb.reports.models import TITLE_LENGTH, Experiment
 from vrpweb.reports.saving import MAX_RUNS
-from vrpweb.reports.subjects import convention_of, reading_order
 from vrpweb.runs.services import MAX_ITERATIONS, MAX_SECONDS
 from vrpweb.runs.setups import Setup, setups
 
@@ -27,7 +27,7 @@ InstanceGroups = list[tuple[str, str, list[tuple[Instance, bool]]]]
 
 
 def instance_groups(instances: list[Instance], ticked: set[str]) -> InstanceGroups:
-    """By set and convention, each instance with whether it is ticked."""
+    """The instances by set and convention, each with whether it is ticked."""
     groups: dict[tuple[str, str], list[tuple[Instance, bool]]] = {}
     for instance in instances:
         key = ("Your own", "")

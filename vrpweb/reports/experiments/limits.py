@@ -16,12 +16,12 @@ REFERENCE_MARK = 2000  # the processor that the 12th DIMACS challenge stated its
 class Limits:
     seconds: float | None = None
     per_customer: float | None = None
-    """Seconds added for each."""
+    """The seconds added for each customer."""
     cpu_mark: float | None = None
     """The workers' PassMark single-thread rating. With it, the seconds are those of the reference."""
     iterations: int | None = None
     threads: int | None = None
-    """Of each run whose algorithm can use several. By default 1."""
+    """The threads of each run whose algorithm can use several. By default 1."""
 
     def __post_init__(self) -> None:
         if self.seconds is None and self.per_customer is None and self.iterations is None:

@@ -15,8 +15,8 @@ from vrpweb.instances.models import Instance
 from vrpweb.reports.analysis.wording import too_few
 from vrpweb.reports.experiments.grids import MAX_CONFIGURATIONS
 from vrpweb.reports.experiments.limits import Limits
+from vrpweb.reports.instances import reading_order
 from vrpweb.reports.saving import MAX_RUNS
-from vrpweb.reports.subjects import reading_order
 from vrpweb.runs.services import RunSpec
 from vrpweb.runs.setups import Setup
 
@@ -35,7 +35,7 @@ class Design:
 
     @cached_property
     def new_runs(self) -> list[tuple[RunSpec, int]]:
-        """With their seeds. Seed by seed, so that the results at any moment cover all pairs about evenly."""
+        """The runs to queue. They go seed by seed, so that early results cover all pairs about evenly."""
         every = ((pair, seed) for seed in range(1, self.seeds + 1) for pair in self.pairs)
         return [
             (pair, seed) for pair, seed in every if (pair.instance.pk, pair.label, seed) not in self.existing
@@ -59,7 +59,7 @@ class Design:
 
     @property
     def warnings(self) -> list[str]:
-        """What the report would have to say."""
+        """The caveats that the report would have."""
         takers = Counter(pair.instance.pk for pair in self.pairs)
         shared = sum(count == len(self.labels) for count in takers.values())
         found = [*self.left_out, *filter(None, [too_few(shared, len(self.labels))])]
@@ -69,7 +69,7 @@ class Design:
         return found
 
     def expected_seconds(self, slots: int) -> float | None:
-        """If every run uses its whole time limit. None under an iteration limit alone."""
+        """The time needed if every run uses its whole limit; None under an iteration limit alone."""
         if not self.time_limits:
             return None
         free_at = [0.0] * max(1, slots)
@@ -81,7 +81,7 @@ class Design:
 
 
 def plan(instances: Iterable[Instance], setups: Sequence[Setup], *, seeds: int, **budget: Any) -> Design:
-    """Every setup on every instance that it can take, with seeds 1 to `seeds`. `budget` is as in `Limits`."""
+    """The design: every setup on each instance that it can take. `budget` is as in `Limits`."""
     chosen = sorted(set(instances), key=reading_order)
     _check(chosen, setups, seeds)
     limits = Limits(**budget)

@@ -12,8 +12,8 @@ from solvers.runtime import deadline
 from vrpweb.instances.library.holdings import distinct_names
 from vrpweb.instances.models import Instance
 from vrpweb.reports.experiments.planning import OVERHEAD_SECONDS
+from vrpweb.reports.instances import reading_order
 from vrpweb.reports.models import Experiment
-from vrpweb.reports.subjects import reading_order
 from vrpweb.runs.models import ACTIVE, Run, Status
 
 
@@ -52,7 +52,7 @@ class Square:
     label: str
     progress: Progress
     mean_gap: float | None
-    """Of the solved runs; None unless each has a gap to a published value."""
+    """The mean gap of the solved runs; None unless each has a gap to a published value."""
     mean_cost: float | None
     extra_vehicles: int
     partial: int
@@ -80,7 +80,7 @@ def progress(experiment: Experiment) -> Progress:
 
 
 def progress_of(experiments: Iterable[Experiment]) -> list[tuple[Experiment, Progress]]:
-    """In one query."""
+    """The progress of each experiment, in one query."""
     listed = list(experiments)
     rows = Run.objects.filter(batch__in=[e.batch_id for e in listed]).values("batch").annotate(**_COUNTS)
     found = {row["batch"]: _counts(row) for row in rows}
@@ -88,7 +88,7 @@ def progress_of(experiments: Iterable[Experiment]) -> list[tuple[Experiment, Pro
 
 
 def seconds_left(experiment: Experiment, slots: int) -> float | None:
-    """Each configuration's runs are taken to use as much of their limit as its finished ones did.
+    """The time left, if each configuration's runs use as much of their limit as its finished ones did.
 
     None when there is nothing to go by. Runs that are queued ahead of the experiment's are counted in.
     """

@@ -18,13 +18,13 @@ from vrpweb.accounts.models import Team
 from vrpweb.instances.models import Instance
 from vrpweb.reports.experiments.limits import Limits
 from vrpweb.reports.experiments.planning import Design, plan
+from vrpweb.reports.instances import reading_order
 from vrpweb.reports.models import Experiment
-from vrpweb.reports.subjects import reading_order
 from vrpweb.runs.setups import Setup
 
 
 class NamedInstance(BaseModel):
-    """Known by its benchmark or by a hash of its data, and by its rules: ids and names differ by server."""
+    """An instance as any server knows it: by its benchmark or the hash of its data, and its rules."""
 
     name: str
     benchmark: str = ""
@@ -40,7 +40,7 @@ class Configuration(BaseModel):
 
 
 class Settings(BaseModel):
-    """People keep these files: give each new field a default."""
+    """The content of settings.json. People keep these files, so give each new field a default."""
 
     format: Literal[1, 2] = 1
     """In format 1, digests are those of instances as they were stored before 0.6."""
@@ -63,7 +63,7 @@ def instances_of(experiment: Experiment) -> list[Instance]:
 
 
 def settings_of(experiment: Experiment) -> Settings:
-    """Uploaded solutions are no part of them."""
+    """The experiment's settings, which leave out uploaded solutions."""
     own = experiment.runs.filter(uploaded=False)
     examples = sorted(own.order_by("label", "id").distinct("label"), key=lambda run: run.pk)
     if not examples:
@@ -115,7 +115,7 @@ def read_settings(data: bytes, filename: str) -> Settings:
 
 
 def repetition(team: Team, settings: Settings) -> Design:
-    """On the team's own copies of the instances."""
+    """The design of these settings, on the team's own copies of the instances."""
     held: dict[str, list[Instance]] = defaultdict(list)
     own = listed(Instance).filter(team=team).order_by("id")
     for instance in own.annotate(digest=F("dataset__digest"), first_digest=F("dataset__first_digest")):
@@ -140,7 +140,7 @@ def repetition(team: Team, settings: Settings) -> Design:
 
 
 def _named(instance: Any) -> NamedInstance:
-    """It must have its dataset's `digest`."""
+    """The instance as a settings file names it. It must be annotated with its dataset's `digest`."""
     benchmark = f"{instance.benchmark_set}/{instance.benchmark_name}" if instance.benchmark_name else ""
     return NamedInstance(
         name=instance.name, benchmark=benchmark, digest=instance.digest, rules=instance.rules.to_json()

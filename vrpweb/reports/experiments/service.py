@@ -56,7 +56,7 @@ def extend(
 
 
 def clone(experiment: Experiment, user: User | None) -> Experiment:
-    """The same again, with runs of its own."""
+    """Start a copy of the experiment, with runs of its own."""
     settings = settings_of(experiment)
     design = plan(
         instances_of(experiment), settings.setups(), seeds=settings.seeds, **asdict(settings.limits)

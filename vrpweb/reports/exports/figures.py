@@ -13,7 +13,7 @@ CONTENT_TYPES = {"svg": "image/svg+xml", "pdf": "application/pdf"}
 
 
 def figure_file(document: Document, name: str, extension: str, instance: int | None = None) -> bytes | None:
-    """None if there is no such figure. `instance` picks one's convergence, by its position."""
+    """A figure's file, if there is one. `instance` picks the convergence on one instance, by position."""
     from vrpweb.reports.figures.painting import paint
 
     for own, key, _, drawing in _figures(document, instance):
@@ -23,7 +23,7 @@ def figure_file(document: Document, name: str, extension: str, instance: int | N
 
 
 def figure_files(document: Document) -> Iterator[tuple[str, bytes]]:
-    """Each in each format, and their captions: a journal sets those itself."""
+    """Every figure in every format, and a file of captions, which a journal sets itself."""
     from vrpweb.reports.figures.painting import paint
 
     captions = []
@@ -38,7 +38,7 @@ def figure_files(document: Document) -> Iterator[tuple[str, bytes]]:
 
 
 def _figures(document: Document, instance: int | None = None) -> Iterator[tuple[str, str, str, Drawing]]:
-    """Name, kind, convention and drawing. Those of the second convention are named KIND-2."""
+    """Each figure's name, kind, convention and drawing. The second convention's are named KIND-2."""
     for number, numbers in enumerate(chart_data(document, by_instance=instance is not None)["sections"], 1):
         found = (
             drawings(numbers) if instance is None else {"convergence": curves.convergence(numbers, instance)}

@@ -63,7 +63,7 @@ def _blocks(document: Document) -> Iterator[str]:
 
 
 def _widths(table: Table) -> list[float]:
-    """Of each column, with its padding. Text that would be wider than `_WIDEST_TEXT` is wrapped."""
+    """The width of each column, with its padding. Text wider than `_WIDEST_TEXT` is wrapped."""
     widths = []
     for position, column in enumerate(table.columns):
         longest = max(map(length, {"", *(row.cells[position].text for row in table.rows)}))

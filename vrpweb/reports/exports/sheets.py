@@ -76,5 +76,5 @@ def _write_runs(sheet: Any, document: Document, style: Any) -> None:
             if value is not None:
                 (sheet.write_string if isinstance(value, str) else sheet.write_number)(line, place, value)
     sheet.set_column(0, len(HEADER) - 1, 15)
-    sheet.autofilter(0, 0, len(document.snapshot.trials), len(HEADER) - 1)
+    sheet.autofilter(0, 0, len(document.snapshot.runs), len(HEADER) - 1)
     sheet.freeze_panes(1, 2)

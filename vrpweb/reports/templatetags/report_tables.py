@@ -18,7 +18,7 @@ Linker = Callable[[tuple[int, ...]], str]
 
 @register.inclusion_tag("reports/_table.html", takes_context=True)
 def report_table(context: template.Context, table: Table) -> dict[str, Any]:
-    """Cells lead to their runs if the context has `links`."""
+    """A table as HTML. Its cells lead to their runs if the context has `links`."""
     links = context.get("links")
     link: Linker = cache(lambda runs: escape(links.address(runs)) if links else "")
     groups = [column.group for column in table.columns]

@@ -12,7 +12,7 @@ from django.views.decorators.http import require_http_methods, require_POST
 from solvers import InputError
 from vrpweb.accounts.access import TeamRequest, get_owned
 from vrpweb.instances.library.jobs import queue_benchmarks
-from vrpweb.reports.experiments import recipes
+from vrpweb.reports.experiments import ready_made
 from vrpweb.reports.experiments.form import ExperimentForm
 from vrpweb.reports.forms import ReproductionForm, error_text
 from vrpweb.reports.models import Experiment
@@ -59,7 +59,7 @@ def new(request: TeamRequest) -> HttpResponse:
 
 @require_POST
 def forecast(request: TeamRequest) -> HttpResponse:
-    """Changes nothing. A POST, as hundreds of ticked instances do not fit in an address."""
+    """The forecast of a design. It changes nothing, but hundreds of ticked instances need a POST."""
     try:
         context = _forecast(_form(request))
     except InputError as error:
@@ -70,7 +70,7 @@ def forecast(request: TeamRequest) -> HttpResponse:
 @require_POST
 def demo(request: TeamRequest) -> HttpResponse:
     try:
-        return redirect(recipes.start_demo(request.team, request.user))
+        return redirect(ready_made.start_demo(request.team, request.user))
     except InputError as error:
         messages.error(request, str(error))
         return redirect("reports:experiments")
@@ -86,7 +86,7 @@ def papers(request: TeamRequest) -> HttpResponse:
             form.add_error(None, str(error))
     context = {
         "form": form,
-        "reproductions": recipes.reproductions(request.team),
+        "reproductions": ready_made.reproductions(request.team),
         "slots": max(1, capacity().slots),
     }
     return render(request, "reports/papers.html", context, status=400 if form.is_bound else 200)
@@ -94,9 +94,9 @@ def papers(request: TeamRequest) -> HttpResponse:
 
 def _reproduce(request: TeamRequest, key: str, options: dict[str, Any]) -> HttpResponse:
     team, user = request.team, request.user
-    reproduction = recipes.find_reproduction(team, key)
+    reproduction = ready_made.find_reproduction(team, key)
     if not reproduction.missing:
-        return redirect(recipes.reproduce(team, user, key, **options))
+        return redirect(ready_made.reproduce(team, user, key, **options))
     queue_benchmarks(team, user, reproduction.missing, follow_up={"paper": key, "options": options})
     messages.info(
         request, "The paper's instances are being installed. The experiment starts when they are in."

@@ -38,9 +38,7 @@ def detail(request: TeamRequest, pk: int) -> HttpResponse:
     ended = saving.runs_of(report).exclude(status__in=ACTIVE)
     existing = set(ended.values_list("pk", flat=True))
     latest = ended.aggregate(latest=Max("finished_at"))["latest"]
-    changed = existing != {trial.id for trial in document.snapshot.trials} or (
-        latest and latest > report.taken_at
-    )
+    changed = existing != {run.id for run in document.snapshot.runs} or (latest and latest > report.taken_at)
     return showing.page(
         request,
         "reports/report.html",

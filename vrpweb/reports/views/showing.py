@@ -31,27 +31,27 @@ class RunLinks:
         self.history = reverse("runs:history")
         self.detail = reverse("runs:detail", args=[0]).replace("/0/", "/{}/")  # reversing each is slow
 
-    def address(self, runs: tuple[int, ...]) -> str:
-        if self.existing is not None and self.existing.isdisjoint(runs):
+    def address(self, ids: tuple[int, ...]) -> str:
+        if self.existing is not None and self.existing.isdisjoint(ids):
             return ""
-        if len(runs) == 1:
-            return self.detail.format(runs[0])
-        if len(runs) <= MAX_IDS_IN_ADDRESS:
-            return f"{self.history}?ids={','.join(map(str, runs))}"
+        if len(ids) == 1:
+            return self.detail.format(ids[0])
+        if len(ids) <= MAX_IDS_IN_ADDRESS:
+            return f"{self.history}?ids={','.join(map(str, ids))}"
         if self.batch is None:
             return ""
-        trials = [self._trials[run] for run in runs]
+        runs = [self._runs[pk] for pk in ids]
         filters: dict[str, Any] = {"batch": self.batch}
-        if len({trial.entrant for trial in trials}) == 1:
-            entrant = self.snapshot.entrants[trials[0].entrant]
+        if len({run.entrant for run in runs}) == 1:
+            entrant = self.snapshot.entrants[runs[0].entrant]
             filters["label"] = entrant.run_label or entrant.label
-        if len({trial.subject for trial in trials}) == 1:
-            filters["instance"] = self.snapshot.subjects[trials[0].subject].id
+        if len({run.instance for run in runs}) == 1:
+            filters["instance"] = self.snapshot.instances[runs[0].instance].id
         return f"{self.history}?{urlencode(filters)}"
 
     @cached_property
-    def _trials(self) -> dict[int, Any]:
-        return {trial.id: trial for trial in self.snapshot.trials}
+    def _runs(self) -> dict[int, Any]:
+        return {run.id: run for run in self.snapshot.runs}
 
 
 def as_asked(request: HttpRequest, document: Document) -> Document:

@@ -251,7 +251,7 @@ def test_reproducing_a_paper_installs_its_set_under_both_conventions(owner_clien
     assert list(labels) == ["bcia (published)", "bcia (tuned)", "sisr"] * 56
     experiment.runs.update(status="failed")
     (section,) = experiment_document(experiment).sections
-    assert section.contest.label(section.control) == "sisr"
+    assert section.comparison.label(section.control) == "sisr"
     lines = [[cell.text for cell in row.cells if cell.text] for row in section.appendix[1].rows]
     paper = next(line[3:] for line in lines if line[:3] == ["solomon R1", "12", "bcia paper"])
     assert paper == ["12.25", "1,201.10", "–", "–", "12.45", "1,197.34", "–", "–"]

@@ -25,7 +25,7 @@ from vrpweb.reports.experiments.grids import parse_grid, vary
 from vrpweb.reports.experiments.limits import LIMIT_NAMES
 from vrpweb.reports.experiments.planning import Design, plan
 from vrpweb.reports.experiments.progress import Progress, progress, seconds_left
-from vrpweb.reports.experiments.recipes import find_setup
+from vrpweb.reports.experiments.ready_made import find_setup
 from vrpweb.reports.experiments.repeating import read_settings, repetition
 from vrpweb.reports.exports import export
 from vrpweb.reports.models import TITLE_LENGTH, Experiment

@@ -9,7 +9,7 @@ from solvers import Metric, Objective, Rounding
 from solvers.benchmarking.library import PublishedResult, catalogue, published_results
 from vrpweb.instances.library.holdings import convention_key, record_key
 from vrpweb.instances.models import Instance
-from vrpweb.reports.analysis.snapshot import Citation, Convention, Subject
+from vrpweb.reports.analysis.snapshot import Citation, Convention, InstanceSummary
 from vrpweb.runs.references import Reference
 
 _ROUNDINGS = {
@@ -45,15 +45,15 @@ def convention_of(instance: Instance) -> Convention:
 
 
 def reading_order(instance: Instance) -> tuple[object, ...]:
-    """By set and class, then by name with C2 before C10."""
+    """A sort key: the set and class, then the name, with C2 before C10."""
     name = [int(part) if place % 2 else part for place, part in enumerate(re.split(r"(\d+)", instance.name))]
     benchmark = instance.benchmark_set
     return not benchmark, benchmark, _family(benchmark, instance.benchmark_name), name, instance.pk
 
 
-def subject_of(instance: Instance, name: str, reference: Reference) -> Subject:
+def summary_of(instance: Instance, name: str, reference: Reference) -> InstanceSummary:
     value = reference.value
-    return Subject(
+    return InstanceSummary(
         id=instance.pk,
         name=name,
         customers=instance.customers,
@@ -84,13 +84,13 @@ def citations(instances: Sequence[Instance]) -> Iterator[Citation]:
             yield _citation(result, present, instances[present[0]])
 
 
-def _citation(result: PublishedResult, subjects: tuple[int, ...], instance: Instance) -> Citation:
+def _citation(result: PublishedResult, instances: tuple[int, ...], instance: Instance) -> Citation:
     known, single = instance.best_known, not result.is_class_mean
     gap = known.gap(round(result.vehicles or known.vehicles), result.distance) if known and single else None
     return Citation(
         algorithm=result.algorithm,
         average=result.note.startswith("Average run"),
-        subjects=subjects,
+        instances=instances,
         family="" if single else result.name,
         vehicles=result.vehicles,
         distance=result.distance,

@@ -29,7 +29,7 @@ PAPER_SECONDS = 20
 
 
 def find_setup(choices: list[Setup], name: str) -> Setup:
-    """By key, such as "bcia:published", or by a saved configuration's name."""
+    """The setup with this key, such as "bcia:published", or the saved configuration with this name."""
     for setup in choices:
         default = f"{setup.key}:{setup.algorithm.default_preset}"
         if name in (setup.key, setup.label, default):
@@ -39,7 +39,7 @@ def find_setup(choices: list[Setup], name: str) -> Setup:
 
 
 def start_demo(team: Team, user: User | None) -> Experiment:
-    """The budget of a run is set so that the workers at hand need about two minutes for all."""
+    """Start the demo, with a budget that takes the workers at hand about two minutes."""
     benchmarks = [find_benchmark(name) for name in DEMO_INSTANCES]
     if not all(map(Holdings(team).instance, benchmarks)):
         seed_team(team)
@@ -101,7 +101,7 @@ def reproduce(
     seeds: int = PAPER_SEEDS,
     seconds: float = PAPER_SECONDS,
 ) -> Experiment:
-    """The algorithm on its instances, which must be installed: one preset, or both and the control."""
+    """Run a paper's algorithm on its installed instances: one preset, or both and the control."""
     reproduction = find_reproduction(team, key)
     paper = reproduction.paper
     if reproduction.missing:
