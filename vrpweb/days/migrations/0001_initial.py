@@ -8,60 +8,12 @@ class Migration(migrations.Migration):
 
     dependencies = [
         ("accounts", "0003_planning_settings"),
+        ("orders", "0001_initial"),
         ("plans", "0003_links"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
     operations = [
-        migrations.CreateModel(
-            name="Delivery",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("number", models.TextField()),
-                ("customer_name", models.TextField(blank=True)),
-                ("amounts", models.JSONField(default=dict)),
-                (
-                    "outcome",
-                    models.CharField(
-                        choices=[
-                            ("delivered", "Delivered"),
-                            ("failed", "Failed"),
-                            ("unserved", "Not planned"),
-                        ],
-                        max_length=10,
-                    ),
-                ),
-                ("note", models.TextField(blank=True)),
-                ("planned_at", models.FloatField(null=True)),
-                ("marked_at", models.FloatField(null=True)),
-                ("is_on_time", models.BooleanField(null=True)),
-                ("kilometres", models.FloatField(default=0)),
-                ("cost", models.FloatField(default=0)),
-            ],
-        ),
-        migrations.CreateModel(
-            name="DrivenRoute",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("vehicle", models.TextField()),
-                ("driver", models.TextField(blank=True)),
-                ("stops", models.PositiveIntegerField()),
-                ("kilometres", models.FloatField()),
-                ("cost", models.FloatField()),
-                ("planned_start", models.FloatField()),
-                ("planned_end", models.FloatField()),
-            ],
-        ),
         migrations.CreateModel(
             name="Day",
             fields=[
@@ -100,5 +52,97 @@ class Migration(migrations.Migration):
                     ),
                 ),
             ],
+        ),
+        migrations.CreateModel(
+            name="DrivenRoute",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("vehicle", models.TextField()),
+                ("driver", models.TextField(blank=True)),
+                ("stops", models.PositiveIntegerField()),
+                ("kilometres", models.FloatField()),
+                ("cost", models.FloatField()),
+                ("planned_start", models.FloatField()),
+                ("planned_end", models.FloatField()),
+                (
+                    "day",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="routes", to="days.day"
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Delivery",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("number", models.TextField()),
+                ("customer_name", models.TextField(blank=True)),
+                ("amounts", models.JSONField(default=dict)),
+                (
+                    "outcome",
+                    models.CharField(
+                        choices=[
+                            ("delivered", "Delivered"),
+                            ("failed", "Failed"),
+                            ("unserved", "Not planned"),
+                        ],
+                        max_length=10,
+                    ),
+                ),
+                ("note", models.TextField(blank=True)),
+                ("planned_at", models.FloatField(null=True)),
+                ("marked_at", models.FloatField(null=True)),
+                ("is_on_time", models.BooleanField(null=True)),
+                ("kilometres", models.FloatField(default=0)),
+                ("cost", models.FloatField(default=0)),
+                (
+                    "customer",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="deliveries",
+                        to="orders.customer",
+                    ),
+                ),
+                (
+                    "day",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="deliveries", to="days.day"
+                    ),
+                ),
+                (
+                    "order",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="deliveries",
+                        to="orders.order",
+                    ),
+                ),
+                (
+                    "route",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="deliveries",
+                        to="days.drivenroute",
+                    ),
+                ),
+            ],
+        ),
+        migrations.AddConstraint(
+            model_name="day",
+            constraint=models.UniqueConstraint(fields=("team", "date"), name="one_day_a_date"),
         ),
     ]
