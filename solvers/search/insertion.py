@@ -5,10 +5,11 @@ from __future__ import annotations
 import math
 
 from solvers.jit.decorators import inlined, kernel
+from solvers.search.duration import merge
 from solvers.search.rng import Rng, below, shuffle, uniform
 from solvers.search.routes import link, load_penalty, refresh_all, spare_route, unlink
 from solvers.search.state import UNROUTED, SearchState, leg, leg_into, neighbour, node_of, route_of, start_of
-from solvers.search.timing import DUE, HEAD, READY, TAIL, joined, overtime, timing_of, visit
+from solvers.search.timing import DUE, HEAD, READY, TAIL, overtime, timing_of, visit
 
 _BLINK = 0.01  # the chance of overlooking a place, which varies the outcome
 _LONG_ROUTES = 24  # above this mean length, only route ends and the places beside near neighbours are tried
@@ -37,8 +38,8 @@ def _cost_after(plan: SearchState, customer: int, after: int, limit: float, stri
     totals = route_of(plan, before.route)
     working = totals.distance + totals.service + node_of(plan, customer).service
     if state.has_windows:
-        timing = joined(timing_of(plan, after, HEAD), inward, visit(plan, customer))
-        timing = joined(timing, outward, timing_of(plan, before.next, TAIL))
+        timing = merge(timing_of(plan, after, HEAD), inward, visit(plan, customer))
+        timing = merge(timing, outward, timing_of(plan, before.next, TAIL))
         late, counted = overtime(plan, working + extra, timing), totals.overtime
     else:
         late, counted = max(working + extra - state.max_duration, 0.0), max(working - state.max_duration, 0.0)

@@ -68,6 +68,6 @@ def settle(plan: SearchState) -> None:
 
 @kernel
 def mark_tested(plan: SearchState, clock: int) -> None:
-    """With a clock of -1, the next search looks at everything."""
+    """Mark everything as tested at that time. With -1, the next search looks at everything."""
     for index in range(plan.state.sites):
         node_of(plan, index).tested = route_of(plan, index).tested = clock

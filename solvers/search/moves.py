@@ -10,9 +10,10 @@ import math
 from typing import NamedTuple
 
 from solvers.jit.decorators import inlined, kernel
+from solvers.search.duration import merge
 from solvers.search.routes import connect, load_penalty, refresh, route_cost
 from solvers.search.state import SearchState, leg, node_of, route_of, stop_at
-from solvers.search.timing import HEAD, TAIL, joined, overtime, timing_of, visit
+from solvers.search.timing import HEAD, TAIL, overtime, timing_of, visit
 
 NOISE = 1e-11  # a gain below this share of the sums behind it may be rounding
 
@@ -159,8 +160,8 @@ def _rebuilt_overtime(
             break
         for step in range(piece.end - piece.start):
             node = stop_at(plan, piece.route, piece.end - step if piece.reverse else piece.start + 1 + step)
-            timing, site = joined(timing, leg(plan, site, node), visit(plan, node)), node
-    timing = joined(timing, leg(plan, site, node_of(plan, tail).site), timing_of(plan, tail, TAIL))
+            timing, site = merge(timing, leg(plan, site, node), visit(plan, node)), node
+    timing = merge(timing, leg(plan, site, node_of(plan, tail).site), timing_of(plan, tail, TAIL))
     return overtime(plan, working, timing)
 
 

@@ -39,7 +39,7 @@ Shape = tuple[int, int, bool, int, int, bool]
 
 
 class Moves(NamedTuple):
-    """Make one with `moves`."""
+    """A set of neighbourhoods to search. Make one with `moves`."""
 
     operators: int
     within: NDArray[np.int64]

@@ -1,49 +1,46 @@
-"""The prices of overload and overtime, which follow how often the search ends up feasible."""
+"""The penalty controller: a rule's weight rises while the search breaks the rule, and falls otherwise."""
 
 from __future__ import annotations
 
-from solvers.jit.decorators import inlined, kernel
-from solvers.search.routes import reprice, total_excess
-from solvers.search.state import SearchState, node_of, route_of, stop_at
+import math
+from typing import NamedTuple
 
-_PERIOD = 20  # solutions between adjustments
-_LOWEST, _HIGHEST = 1e-2, 1e5  # times the first weight
+from solvers.jit.decorators import inlined
 
 
-@kernel
-def set_weights(plan: SearchState, load_weight: float, time_weight: float) -> None:
-    """Both must be more than 0, and finite. The next search looks again at routes with a penalty."""
-    state = plan.state
-    state.load_weight, state.time_weight = load_weight, time_weight
-    state.clock += 1
-    for route in range(state.span):
-        totals = route_of(plan, route)
-        if totals.penalty:
-            reprice(plan, route)
-            totals.touched = node_of(plan, stop_at(plan, route, 1)).touched = state.clock
+def _adapted(weight: float, is_broken: bool, rise: float, fall: float, low: float, high: float) -> float:
+    return min(max(weight * (rise if is_broken else fall), low), high)
 
 
-@kernel
-def adapt_weights(plan: SearchState, feasible_share: float) -> None:
-    """Call this on each finished solution, and about that share will come to keep each kind of limit."""
-    state = plan.state
-    overload, overtime = total_excess(plan)
-    state.outcomes += 1
-    state.within_load += overload == 0
-    state.within_time += overtime == 0
-    if state.outcomes == _PERIOD:
-        base = state.base_load_weight
-        load_weight = base * _adjusted(state.load_weight / base, state.within_load / _PERIOD, feasible_share)
-        set_weights(
-            plan, load_weight, _adjusted(state.time_weight, state.within_time / _PERIOD, feasible_share)
+adapted = inlined(_adapted)
+"""A weight after one step, for kernels."""
+
+
+def fall_for(rise: float, tolerated: float) -> float:
+    """The factor that holds a weight steady when its rule is broken in the share `tolerated` of the steps."""
+    return rise ** (-tolerated / (1 - tolerated))
+
+
+class Penalties(NamedTuple):
+    """The weights of excess load and of time warp, as multiples of a search's usual weights."""
+
+    load: float
+    time: float
+    lowest_load: float = 0.0
+    lowest_time: float = 0.0
+    highest: float = math.inf
+
+    def adapted(self, excess: tuple[float, float], rise: float, tolerated: float) -> Penalties:
+        """The weights after a solution with this excess load and time warp."""
+        fall = fall_for(rise, tolerated)
+        return self._replace(
+            load=_adapted(self.load, excess[0] > 0, rise, fall, self.lowest_load, self.highest),
+            time=_adapted(self.time, excess[1] > 0, rise, fall, self.lowest_time, self.highest),
         )
-        state.outcomes = state.within_load = state.within_time = 0
 
-
-@inlined
-def _adjusted(weight: float, share: float, wanted: float) -> float:
-    if share < wanted - 0.05:
-        weight *= 1.2 if share else 1.5
-    elif share > wanted + 0.05:
-        weight *= 0.85
-    return min(max(weight, _LOWEST), _HIGHEST)
+    def halfway_to(self, load: float, time: float) -> Penalties:
+        """The geometric means of these weights and the given ones, within the bounds."""
+        return self._replace(
+            load=min(max(math.sqrt(self.load * load), self.lowest_load), self.highest),
+            time=min(max(math.sqrt(self.time * time), self.lowest_time), self.highest),
+        )

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -25,7 +27,7 @@ def _next_bits(rng: Rng) -> np.uint64:
 
 @inlined
 def uniform(rng: Rng) -> float:
-    """From [0, 1)."""
+    """A number from [0, 1)."""
     return float(np.int64(_next_bits(rng) >> np.uint64(11))) * 2.0**-53
 
 
@@ -33,6 +35,12 @@ def uniform(rng: Rng) -> float:
 def below(rng: Rng, bound: int) -> int:
     """A whole number from [0, bound)."""
     return int(uniform(rng) * bound)
+
+
+@inlined
+def threshold(temperature: float, rng: Rng) -> float:
+    """By how much simulated annealing lets the cost rise this time."""
+    return -temperature * math.log(1.0 - uniform(rng))
 
 
 @kernel

@@ -3,8 +3,20 @@
 from __future__ import annotations
 
 from solvers.jit.decorators import inlined, kernel
-from solvers.search.state import UNROUTED, SearchState, Tour, leg, leg_into, node_of, route_of, start_of
-from solvers.search.timing import HEAD, TAIL, joined, keep_timing, overtime, timing_of, visit
+from solvers.search.duration import merge
+from solvers.search.penalties import Penalties
+from solvers.search.state import (
+    UNROUTED,
+    SearchState,
+    Tour,
+    leg,
+    leg_into,
+    node_of,
+    route_of,
+    start_of,
+    stop_at,
+)
+from solvers.search.timing import HEAD, TAIL, keep_timing, overtime, timing_of, visit
 
 
 @inlined
@@ -27,7 +39,7 @@ def total_distance(plan: SearchState) -> float:
 
 @kernel
 def total_excess(plan: SearchState) -> tuple[float, float]:
-    """Overload and overtime."""
+    """The overload and the overtime of all routes."""
     load = time = 0.0
     for route in range(plan.state.span):
         load += max(route_of(plan, route).load - plan.state.capacity, 0.0)
@@ -76,6 +88,23 @@ def reprice(plan: SearchState, route: int) -> None:
     penalty = load_penalty(plan, totals.load) + state.time_weight * totals.overtime
     state.violating += (penalty > 0) - (totals.penalty > 0)
     totals.penalty = penalty
+
+
+@kernel
+def set_weights(plan: SearchState, load_weight: float, time_weight: float) -> None:
+    """Set the penalty weights, both positive and finite. The next search revisits the penalised routes."""
+    state = plan.state
+    state.load_weight, state.time_weight = load_weight, time_weight
+    state.clock += 1
+    for route in range(state.span):
+        totals = route_of(plan, route)
+        if totals.penalty:
+            reprice(plan, route)
+            totals.touched = node_of(plan, stop_at(plan, route, 1)).touched = state.clock
+
+
+def set_penalties(plan: SearchState, penalties: Penalties) -> None:
+    set_weights(plan, penalties.load * plan.state.base_load_weight, penalties.time)
 
 
 @inlined
@@ -129,8 +158,8 @@ def _retime(plan: SearchState, route: int) -> None:
     for _ in range(totals.stops + 1):
         left, right = node_of(plan, forward), node_of(plan, backward)
         forward, backward = left.next, right.prev
-        head = joined(head, leg(plan, left.site, node_of(plan, forward).site), visit(plan, forward))
-        tail = joined(visit(plan, backward), leg(plan, node_of(plan, backward).site, right.site), tail)
+        head = merge(head, leg(plan, left.site, node_of(plan, forward).site), visit(plan, forward))
+        tail = merge(visit(plan, backward), leg(plan, node_of(plan, backward).site, right.site), tail)
         keep_timing(plan, forward, HEAD, head)
         keep_timing(plan, backward, TAIL, tail)
     totals.overtime, totals.stale = overtime(plan, totals.distance + totals.service, head), False
@@ -189,7 +218,7 @@ def _account(plan: SearchState, customer: int, sign: int) -> float:
 
 @inlined
 def splice_in(plan: SearchState, customer: int, after: int) -> float:
-    """`link`, but the work on time windows is left for `retime_stale`."""
+    """Do as `link` does, but leave the work on time windows to `retime_stale`."""
     connect(plan, customer, node_of(plan, after).next)
     connect(plan, after, customer)
     node_of(plan, customer).route = node_of(plan, after).route

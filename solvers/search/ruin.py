@@ -1,16 +1,14 @@
 """Ruin and reinsertion by strings of nearby customers (Christiaens and Vanden Berghe, 2020).
 
-A step keeps its journal in `plan.queue`: the customers to insert, then from `size` on those it removed,
+A step keeps its undo log in `plan.queue`: the customers to insert, then from `size` on those it removed,
 then from twice `size` on the nodes that these came after.
 """
 
 from __future__ import annotations
 
-import math
-
 from solvers.jit.decorators import inlined, kernel
 from solvers.search.insertion import cheapest_place, sort_for_insertion
-from solvers.search.rng import Rng, below, uniform
+from solvers.search.rng import Rng, below, threshold
 from solvers.search.routes import (
     is_feasible,
     link,
@@ -22,8 +20,9 @@ from solvers.search.routes import (
     total_cost,
 )
 from solvers.search.state import UNROUTED, SearchState, Tour, neighbour, node_of, route_of
+from solvers.search.string_removal import String, draw_string, is_spared, string_count
 
-_MEAN_REMOVED = 10
+_MEAN_REMOVED = 10.0
 _LONGEST_STRING = 10
 
 
@@ -32,7 +31,7 @@ def remove_strings(plan: SearchState, rng: Rng, seed: int) -> tuple[int, float]:
     """Cut a string from each of a few routes near a customer. Returns the count and the change in cost."""
     size = plan.state.sites
     longest = min(_LONGEST_STRING, (size - 1) / max(plan.state.used, 1))
-    strings = 1 + int(uniform(rng) * (4 * _MEAN_REMOVED / (1 + longest) - 1))
+    strings = string_count(rng, _MEAN_REMOVED, longest, 1.0)
     count, change, ruined = 0, 0.0, 0
     for rank in range(-1, plan.near.shape[1]):
         customer = seed if rank < 0 else neighbour(plan, seed, rank)
@@ -40,14 +39,11 @@ def remove_strings(plan: SearchState, rng: Rng, seed: int) -> tuple[int, float]:
         if route == UNROUTED or ruined >> (route & 63) & 1:
             continue
         ruined |= 1 << (route & 63)
-        stops = route_of(plan, route).stops
-        length = min(stops, 1 + int(uniform(rng) * min(stops, longest)))
-        spared = 1 + below(rng, stops - length) if 1 < length < stops and uniform(rng) < 0.5 else 0
-        node = _string_start(plan, rng, customer, length + spared)
-        spare_from = 1 + below(rng, length - 1)
-        for step in range(length + spared):
+        string = draw_string(rng, longest, route_of(plan, route).stops)
+        node = _string_start(plan, customer, string)
+        for place in range(string.length):
             following = node_of(plan, node).next
-            if not spare_from <= step < spare_from + spared:
+            if not is_spared(string, place):
                 plan.queue[count] = plan.queue[size + count] = node
                 plan.queue[2 * size + count] = node_of(plan, node).prev
                 change += splice_out(plan, node)
@@ -60,13 +56,13 @@ def remove_strings(plan: SearchState, rng: Rng, seed: int) -> tuple[int, float]:
 
 
 @inlined
-def _string_start(plan: SearchState, rng: Rng, customer: int, length: int) -> int:
-    """The first of `length` consecutive customers, among them the given one."""
+def _string_start(plan: SearchState, customer: int, string: String) -> int:
+    """The first customer of a string around the given one."""
     size, last, ahead = plan.state.sites, customer, 0
-    for _ in range(below(rng, length)):
+    for _ in range(string.ahead):
         if node_of(plan, last).next < size:
             last, ahead = node_of(plan, last).next, ahead + 1
-    for _ in range(length - 1 - ahead):
+    for _ in range(string.length - 1 - ahead):
         if node_of(plan, customer).prev < size:
             customer = node_of(plan, customer).prev
     return customer
@@ -96,7 +92,7 @@ def anneal(
     cost, temperature, cooling = total_cost(plan), hot, (cold / hot) ** (1 / max(steps, 1))
     for _ in range(steps):
         temperature *= cooling
-        allowed = -temperature * math.log(1.0 - uniform(rng))
+        allowed = threshold(temperature, rng)
         removed, change = remove_strings(plan, rng, 1 + below(rng, plan.state.sites - 1))
         sort_for_insertion(plan, rng, removed)
         inserted = 0

@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 
 from solvers.jit.decorators import allocating, kernel
 from solvers.model.problem import Floats
+from solvers.search.duration import merge
 from solvers.search.routes import load, load_penalty
 from solvers.search.state import SearchState, Tour, leg, node_of, start_of
-from solvers.search.timing import joined, overtime, visit
+from solvers.search.timing import overtime, visit
 
 _STRETCH = 1.5  # no route is tried beyond this multiple of a limit, unless the fleet leaves no choice
 
@@ -57,12 +58,12 @@ def _extend(
         site, timing, distance, carried, service = 0, depot, 0.0, 0.0, 0.0
         for last in range(first, len(customers)):
             customer = customers[last]
-            timing = joined(timing, leg(plan, site, customer), visit(plan, customer))
+            timing = merge(timing, leg(plan, site, customer), visit(plan, customer))
             distance += leg(plan, site, customer)
             carried += node_of(plan, customer).demand
             service += node_of(plan, customer).service
             site, home = customer, leg(plan, customer, 0)
-            late = overtime(plan, distance + home + service, joined(timing, home, depot))
+            late = overtime(plan, distance + home + service, merge(timing, home, depot))
             cost = before[first] + distance + home + load_penalty(plan, carried) + state.time_weight * late
             if cost < costs[last + 1]:
                 costs[last + 1], cuts[last + 1] = cost, first

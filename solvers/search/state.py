@@ -56,7 +56,7 @@ ROUTE = np.dtype(
         ("distance", "f8"),
         ("load", "f8"),
         ("service", "f8"),
-        ("overtime", "f8"),  # time past the duration limit, plus lateness
+        ("overtime", "f8"),  # time past the duration limit, plus time warp
         ("penalty", "f8"),
         ("stale", "i8"),  # its stops have changed since its timings were worked out
         ("touched", "i8"),  # the latest of its nodes'
@@ -80,9 +80,6 @@ class State:
     load_weight: Real
     time_weight: Real
     base_load_weight: Real
-    outcomes: Whole  # solutions seen since the weights last moved, and how many of them fitted
-    within_load: Whole
-    within_time: Whole
     clock: Whole
     operators: Whole  # what the search behind the `tested` marks was looking for
 
@@ -99,7 +96,7 @@ class SearchState(Bundle):
     order: NDArray[np.int32]
     """The node at each position of each route."""
     times: Floats
-    """For each node: ready, due, then the `Timing` of its route up to it, then from it on."""
+    """For each node: ready, due, then the `DurationSegment` of its route up to it, then from it on."""
     state: State
     queue: NDArray[np.int64]
     """This and `places` are working space for any one kernel at a time."""
@@ -110,7 +107,8 @@ def new_plan(problem: Problem) -> SearchState:
     """A plan with every customer unrouted."""
     size, rules = problem.size, problem.rules
     dist = dense_matrix(problem)
-    if rules.open_routes:
+    is_open = problem.fleet.kinds[0].end is None
+    if is_open:
         dist[:, 0] = 0.0
     near = nearest_neighbours(problem, NEIGHBOURS)
     nodes = np.zeros(3 * size, NODE)
@@ -125,7 +123,7 @@ def new_plan(problem: Problem) -> SearchState:
     order = np.zeros((size, size + 1), np.int32)
     order[:, 0], order[:, 1] = starts, starts + 1
     routes, queue, places = np.zeros(size, ROUTE), np.zeros(3 * size, np.int64), np.zeros(size, PLACE)
-    inbound = dist if problem.is_symmetric and not rules.open_routes else dist.T.copy()
+    inbound = dist if problem.is_symmetric and not is_open else dist.T.copy()
     times, state = _times(problem), _state(problem, dist)
     return SearchState(dist, inbound, near, nodes, routes, order, times, state, queue, places)
 
@@ -134,7 +132,7 @@ def _times(problem: Problem) -> Floats:
     size = problem.size
     windows = np.column_stack([problem.ready, problem.due]) * problem.rules.speed
     windows[:, 1] += TOLERANCE / 2 * problem.rules.speed
-    if problem.rules.open_routes:
+    if problem.fleet.kinds[0].end is None:
         windows[0, 1] = math.inf
     times = np.zeros((3 * size, 10))
     times[:size, :2], times[size:, :2] = windows, windows[0]
@@ -143,11 +141,11 @@ def _times(problem: Problem) -> Floats:
 
 
 def _state(problem: Problem, dist: Floats) -> State:
-    rules = problem.rules
+    rules, vehicle = problem.rules, problem.fleet.kinds[0]
     state = blank(State)
     state.sites = problem.size
-    state.capacity = rules.capacity + TOLERANCE / 2
-    state.max_duration = (rules.max_duration + TOLERANCE / 2) * rules.speed
+    state.capacity = vehicle.capacity[0] + TOLERANCE / 2
+    state.max_duration = (vehicle.max_duration + TOLERANCE / 2) * rules.speed
     state.max_vehicles = state.fleet = min(rules.max_vehicles or problem.customers, problem.customers)
     state.has_windows, state.waiting_counts = problem.has_windows, rules.waiting_counts
     reach = float(np.median(dist[0])) or 1.0

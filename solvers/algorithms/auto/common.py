@@ -1,15 +1,16 @@
-"""The few kernels that both sets use."""
+"""The kernels that the classic and the fleet search both use."""
 
 from __future__ import annotations
 
-import math
 from typing import Any
 
 import numpy as np
 
 from solvers.algorithms.auto.tuning import TUNING
 from solvers.jit.decorators import inlined
-from solvers.search.rng import Rng, uniform
+from solvers.search.arithmetic import larger, positive, smaller
+from solvers.search.penalties import adapted
+from solvers.search.rng import uniform
 
 SLACK = 5e-7  # half of what `verify` forgives
 ORDERS = 16  # of insertion
@@ -18,63 +19,32 @@ ANY_DETOUR = 1e50
 
 
 @inlined
-def positive(value: float) -> float:
-    return value if value > 0.0 else 0.0
-
-
-@inlined
-def larger(one: float, other: float) -> float:
-    return one if one > other else other
-
-
-@inlined
-def smaller(one: float, other: float) -> float:
-    return one if one < other else other
-
-
-@inlined
 def noticeable(excess: float, least: float) -> float:
-    """Nothing if the excess is rounding noise; else the excess and a bit."""
+    """The excess plus `least`, or 0 if the excess is only rounding noise."""
     excess = positive(excess - SLACK)
     return excess + smaller(least, 1e30 * excess)
 
 
 @inlined
-def threshold(temperature: float, rng: Rng) -> float:
-    """By how much simulated annealing lets the cost rise this time."""
-    return -temperature * math.log(1.0 - uniform(rng))
-
-
-@inlined
-def adapted(weight: float, is_broken: bool, usual: float, search: Any) -> float:
-    """A route's weight for a rule rises while it breaks the rule, and slowly falls while it does not."""
-    weight *= search.weight_rise if is_broken else search.weight_fall
-    return smaller(larger(weight, TUNING.lowest_weight * usual), TUNING.highest_weight * usual)
+def route_weight(weight: float, is_broken: bool, usual: float, search: Any) -> float:
+    """A route's own weight for a rule, after one step of the penalty controller."""
+    low, high = TUNING.lowest_weight * usual, TUNING.highest_weight * usual
+    return adapted(weight, is_broken, search.weight_rise, search.weight_fall, low, high)
 
 
 @inlined
 def near_anchor(search: Any, centres: Any, near: Any, neighbours: int) -> Any:
-    """Where to ruin. Bursts around one site keep its part of the matrix in the processor's cache."""
+    """The site to ruin around. Bursts near one site keep its rows of the matrix in the processor's cache."""
     if uniform(search.rng) < larger(TUNING.new_anchor_rate, 4.0 / search.centre_count):
         search.anchor = int(uniform(search.rng) * search.centre_count)
     return near[centres[search.anchor], int(uniform(search.rng) * min(TUNING.around_anchor, neighbours))]
 
 
 @inlined
-def string_count(search: Any, longest: float, fewest: float) -> int:
-    spread = 4.0 * search.mean_removed / (1.0 + longest) + 1.0 - 2.0 * fewest
-    return int(fewest + uniform(search.rng) * spread)
-
-
-@inlined
-def string_size(search: Any, longest: float, stops: int) -> tuple[int, int]:
-    """How many stops a string removes, and how many it spares in its middle."""
-    count, spared = int(1.0 + uniform(search.rng) * longest), 0
-    if 1 < count < stops and uniform(search.rng) < search.split_rate:
-        spared = 1
-        while count + spared < stops and uniform(search.rng) < search.split_growth:
-            spared += 1
-    return count, spared
+def takes_another_string(search: Any, stops: int, counts_as_long: bool) -> bool:
+    """Whether a route that has lost a string in this ruin loses one more."""
+    is_long = stops > TUNING.long_route or counts_as_long
+    return is_long and uniform(search.rng) <= TUNING.second_string_rate
 
 
 @inlined

@@ -13,13 +13,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers.algorithms.auto.common import PROHIBITIVE_WEIGHT
-from solvers.algorithms.auto.lanes import Lane, side_by_side
-from solvers.algorithms.auto.penalties import Weights
+from solvers.algorithms.auto.threads import SearchThread, run_in_parallel
 from solvers.algorithms.auto.tours import Found, Score, Sliced, T, Table, Tour, route_count
 from solvers.algorithms.auto.tuning import Tuning
 from solvers.model.problem import Problem
 from solvers.model.rules import Objective
 from solvers.runtime.budget import Budget
+from solvers.search.penalties import Penalties, fall_for
 from solvers.search.rng import seeded
 
 SLICE_EFFORT = 2_000_000  # about 10 ms
@@ -27,10 +27,11 @@ REPAIR_FACTOR = 3.0  # on the weights, in each round
 
 
 @dataclass
-class _Record:
-    """What an engine and its twins have found."""
+class _Shared:
+    """What the engines of all threads have found."""
 
     best: Found
+    penalties: Penalties
 
 
 class Engine(ABC):
@@ -39,14 +40,11 @@ class Engine(ABC):
     _KERNEL_SETTINGS: tuple[str, ...] = (
         "mean_removed",
         "longest_string",
-        "split_rate",
-        "split_growth",
         "rewire_rate",
         "reach",
     )
-    weights: Weights
     unit: float
-    """Of temperature."""
+    """The unit of temperature."""
     search: Any
     """The kernels' settings and running state. The fields that this class uses are in both sets' records."""
     centres: np.ndarray
@@ -62,10 +60,12 @@ class Engine(ABC):
         self._enough = tuning.tiny_iterations * customers**2 if is_tiny else math.inf
         self._rate, self._timed = 100_000.0, 0.0  # iterations a second, and the seconds behind that figure
         self._slice_iterations = 3_000
-        self._record = _Record(Found(Score(0, (), 0, math.inf), np.zeros(0, np.int64)))
+        low, high = tuning.lowest_start_weight, tuning.highest_start_weight
+        nothing = Found(Score(0, (), 0, math.inf), np.zeros(0, np.int64))
+        self._shared = _Shared(nothing, Penalties(1.0, 1.0, low, low, high))
         budget.threads = 1 if is_tiny else budget.threads
-        self.lane: Lane | None = None
-        self._twins: list[Self] = []
+        self.thread: SearchThread | None = None
+        self._clones: list[Self] = []
         search.rng[:] = seeded(budget.seed)
         search.fewest_first = self.fewest_first
         for name in self._KERNEL_SETTINGS:
@@ -77,12 +77,12 @@ class Engine(ABC):
     @property
     @abstractmethod
     def site_count(self) -> int:
-        """Of the sites that a ruin may remove."""
+        """The number of sites that a ruin may remove."""
 
     @property
     @abstractmethod
     def used(self) -> int:
-        """Routes with a stop."""
+        """The number of routes with a stop."""
 
     @abstractmethod
     def fleet_goal(self) -> int:
@@ -98,15 +98,15 @@ class Engine(ABC):
 
     @abstractmethod
     def sites_at_fault(self) -> Tour:
-        """Those that can move, on the routes that break a rule."""
+        """The sites that can move, on the routes that break a rule."""
 
     @abstractmethod
     def faults(self) -> tuple[float, float]:
-        """Excess load and time warp, over all routes."""
+        """The excess load and the time warp of all routes."""
 
     @abstractmethod
     def route_weights(self, only_used: bool = False) -> tuple[Table, Table]:
-        """Of excess load and of time warp. Unless `only_used`, writing to them changes them."""
+        """Each route's weights of excess load and time warp. Unless `only_used`, they are writable views."""
 
     @abstractmethod
     def found(self) -> Found:
@@ -129,17 +129,17 @@ class Engine(ABC):
         """Every site once, and a 0 after each route: what a population compares."""
 
     @abstractmethod
-    def _twin(self) -> Sliced[Self]:
+    def _clone(self) -> Sliced[Self]:
         """An engine for the same problem and at the same scales, with working memory of its own."""
 
     @abstractmethod
     def _anneal(self, iterations: int) -> int: ...
 
     @abstractmethod
-    def _absorb(self, iterations: int) -> int: ...
+    def _place_absent(self, iterations: int) -> int: ...
 
     def recalibrate(self, tour: Tour) -> None:  # noqa: B027
-        """After the first annealing run, where the start was too poor to take scales from."""
+        """Take the scales anew after the first annealing run, if the start was too poor to give them."""
 
     def slacken(self) -> None:  # noqa: B027
         """Until `tighten` or the next load, only prices keep loads near the capacity. See `slack_share`."""
@@ -148,7 +148,7 @@ class Engine(ABC):
         """Penalise overloads again, lightly at first. The prices stay."""
 
     def tend_pool(self, champion: Found) -> None:  # noqa: B027
-        """Before each run of a population, where the kernels collect routes."""
+        """Prepare the pool of routes, if the kernels keep one, for the next run of a population."""
 
     def partition(self, champion: Found) -> Sliced[Tour | None]:
         """A better tour made of the routes seen so far."""
@@ -159,39 +159,45 @@ class Engine(ABC):
         """Each site's node, after one entry for no site, when the engine holds the whole problem."""
         return np.arange(self.site_count + 1) + self.problem.depots - 1
 
-    def load_to_absorb(self, tour: Tour, whole: Tour) -> None:
+    def load_with_absent(self, tour: Tour, whole: Tour) -> None:
         """Start from `tour`, which is `whole` without some routes, and is to serve as much."""
         self.load(tour, route_count(tour))
         self.absences[:] = 0
 
-    def in_every_lane(self, work: Callable[[Self], Sliced[T]]) -> Sliced[list[T]]:
+    def on_every_thread(self, work: Callable[[Self], Sliced[T]]) -> Sliced[list[T]]:
         """Do the work with one engine for each thread. They share the best tour and the starting weights."""
         if self.budget.threads == 1:
             return [(yield from work(self))]
-        while len(self._twins) < self.budget.threads - 1:
-            twin = yield from self._twin()
-            twin._record, twin.weights, twin._rate = self._record, self.weights, self._rate
-            twin.random = self.random.spawn(1)[0]
-            twin.search.rng[:] = twin.random.bit_generator.random_raw(1)
-            self._twins.append(twin)
+        while len(self._clones) < self.budget.threads - 1:
+            clone = yield from self._clone()
+            clone._shared, clone._rate = self._shared, self._rate
+            clone.random = self.random.spawn(1)[0]
+            clone.search.rng[:] = clone.random.bit_generator.random_raw(1)
+            self._clones.append(clone)
         results: list[T] = []
 
-        def in_lane(engine: Self, lane: Lane) -> Sliced[None]:
-            engine.lane = lane
+        def on_thread(engine: Self, thread: SearchThread) -> Sliced[None]:
+            engine.thread = thread
             results.append((yield from work(engine)))
-            engine.lane = None
+            engine.thread = None
 
-        works = [partial(in_lane, engine) for engine in (self, *self._twins)]
-        yield from side_by_side(works, self.budget.repeats)
+        works = [partial(on_thread, engine) for engine in (self, *self._clones)]
+        yield from run_in_parallel(works, self.budget.repeats)
         return results
 
     @property
     def best(self) -> Found:
-        return self._record.best
+        return self._shared.best
 
     @best.setter
     def best(self, found: Found) -> None:
-        self._record.best = found
+        self._shared.best = found
+
+    @property
+    def start_weights(self) -> tuple[float, float]:
+        """The weights of excess load and time warp that each run starts with. Its routes then adapt them."""
+        penalties, search = self._shared.penalties, self.search
+        return penalties.load * search.usual_load_weight, penalties.time * search.usual_time_weight
 
     @property
     def progress(self) -> float:
@@ -199,19 +205,19 @@ class Engine(ABC):
 
     @property
     def iterations_left(self) -> float:
-        """For this engine. An estimate, unless there is an iteration limit."""
+        """This engine's share of the iterations left: an estimate, unless there is an iteration limit."""
         budget = self.budget
-        left = min(budget.iterations_left, self._enough - budget.iterations) / self.lanes
+        left = min(budget.iterations_left, self._enough - budget.iterations) / self.thread_count
         return left if budget.repeats else min(left, self._rate * budget.seconds_left)
 
     @property
-    def lanes(self) -> int:
-        return self.lane.count if self.lane else 1
+    def thread_count(self) -> int:
+        return self.thread.count if self.thread else 1
 
     @property
     def sweeps_left(self) -> float:
-        """Iterations for each customer, with all threads at work."""
-        threads = self.lanes if self.budget.repeats else self.budget.threads
+        """The iterations left for each customer, with all threads at work."""
+        threads = self.thread_count if self.budget.repeats else self.budget.threads
         return self.iterations_left * threads / self.problem.customers
 
     def iterations_until(self, progress: float) -> float:
@@ -225,7 +231,7 @@ class Engine(ABC):
 
     @property
     def hottest(self) -> float:
-        """For the one run from the first tour. Given routes are to be improved, not melted."""
+        """The heat that the main annealing run starts at. Given routes are to be improved, not melted."""
         return self.tuning.hot if self.budget.start is None else self.tuning.resumed_heat
 
     def fleet_for(self, tour: Tour) -> int:
@@ -251,7 +257,15 @@ class Engine(ABC):
         """Start later runs nearer to the weights that the dearer routes have reached."""
         weights = np.sort(self.route_weights(only_used=True))
         if weights.size:
-            self.weights.approach(*weights[:, int(self.tuning.learnt_quantile * weights.shape[1])])
+            load, time = weights[:, int(self.tuning.learnt_quantile * weights.shape[1])]
+            self._shared.penalties = self._shared.penalties.halfway_to(
+                load / self.search.usual_load_weight, time / self.search.usual_time_weight
+            )
+
+    def adapt_start_weights(self) -> None:
+        """Raise the weight of a rule that this run ended up breaking, and lower that of one that it kept."""
+        step = self.tuning.start_weight_step
+        self._shared.penalties = self._shared.penalties.adapted(self.faults(), step, tolerated=0.5)
 
     def may_beat(self, score: Score) -> bool:
         """Whether the routes that the search stands at, once repaired, may be better than that."""
@@ -264,7 +278,7 @@ class Engine(ABC):
     @property
     def stiffness(self) -> float:
         """By how much temperatures must rise for the search to move as freely, when time warp is dear."""
-        dearness = max(1.0, self.weights.time / self.weights.usual_time)
+        dearness = max(1.0, self._shared.penalties.time)
         return dearness**self.tuning.stiffness_power if self.problem.has_windows else 1.0
 
     def repair(self, heat: float, rounds: int) -> Sliced[int]:
@@ -295,28 +309,29 @@ class Engine(ABC):
             # The share of the time that a route may spend breaking a rule.
             tolerated = math.sqrt(search.temperature / (tuning.hot * self.unit))
             tolerated = min(tuning.most_tolerated, tolerated / max(1, self.used))
-            search.weight_fall = math.exp(-rise * tolerated / (1 - tolerated))
+            search.weight_fall = fall_for(search.weight_rise, tolerated)
             iterations -= yield from self._anneal_slice(self._allowed(left))
 
-    def absorb(self, iterations: float) -> int:
-        """One slice of fitting the absent sites in. Load a tour before annealing again."""
+    def place_absent(self, iterations: float) -> int:
+        """Make one slice of fleet minimisation. Load a tour before annealing again."""
         self.set_weights(PROHIBITIVE_WEIGHT, PROHIBITIVE_WEIGHT)
         self.search.temperature = self.unit
-        return self._count(self._absorb(self._allowed(iterations)))
+        return self._count(self._place_absent(self._allowed(iterations)))
 
     def _calibrate(self, legs: Table, tour: Tour, mean_demand: float, cost_of_time: float) -> None:
         """Take the scales of temperature and penalties from the cost of each leg of a reasonable tour."""
         self.unit, mean_leg = _typical_legs(legs, tour)
-        self.weights = Weights(self.tuning, mean_leg, mean_demand, cost_of_time)
-        self.search.usual_load_weight, self.search.usual_time_weight = self.weights.load, self.weights.time
+        self.search.usual_load_weight = self.tuning.load_weight * mean_leg / (mean_demand or 1.0)
+        self.search.usual_time_weight = self.tuning.time_weight * cost_of_time
+        self._shared.penalties = self._shared.penalties._replace(load=1.0, time=1.0)
 
     def _anneal_slice(self, iterations: int) -> Sliced[int]:
         def timed() -> tuple[int, float]:
             started = self.budget.elapsed()
             return self._anneal(iterations), self.budget.elapsed() - started
 
-        if self.lane:
-            done, seconds = yield from self.lane.run(timed, min(iterations, self._slice_iterations))
+        if self.thread:
+            done, seconds = yield from self.thread.run(timed, min(iterations, self._slice_iterations))
         else:
             done, seconds = timed()
         if done < iterations:
@@ -325,7 +340,7 @@ class Engine(ABC):
             self._timed = min(self._timed + seconds, max(seconds, 0.2))
             self._rate += seconds / self._timed * (done / seconds - self._rate)
         self._count(done)
-        if not self.lane:
+        if not self.thread:
             yield
         return done
 

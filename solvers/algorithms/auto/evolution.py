@@ -27,7 +27,7 @@ def evolve(engine: Engine, start: Found) -> Sliced[None]:
     evolution = _Evolution(engine, [start], max(2, round(size / threads)) * threads)
     needed = evolution.population.size * tuning.founder_sweeps / max(1, engine.sweeps_left)
     founded = engine.progress + float(np.clip(needed, *tuning.founding_shares)) * (1 - engine.progress)
-    yield from engine.in_every_lane(lambda lane: _Breeder(lane, evolution).found(founded))
+    yield from engine.on_every_thread(lambda own: _Breeder(own, evolution).found(founded))
     yield from evolution.improve(engine)
 
 
@@ -53,11 +53,11 @@ class _Evolution:
             self.population.add(member, 0.0)
         self.founders = iter(range(self.population.size))
         self.spacing = 0.0
-        """Times the share of the run that is left."""
+        """The least distance between members, once multiplied by the share of the run that is left."""
 
     def improve(self, engine: Engine) -> Sliced[None]:
         self.spacing = engine.tuning.spacing * self.population.spread() / (1 - engine.progress or 1)
-        yield from engine.in_every_lane(lambda lane: _Breeder(lane, self).improve())
+        yield from engine.on_every_thread(lambda own: _Breeder(own, self).improve())
 
 
 class _Breeder:
@@ -74,12 +74,12 @@ class _Breeder:
         # Windows lock a tour into its shape, so there more of the founders start from nothing.
         fresh_in_three = 2 if engine.problem.has_windows else self.tuning.fresh_in_three
         for index in self.evolution.founders:
-            rounds = math.ceil((self.population.size - index) / engine.lanes)
+            rounds = math.ceil((self.population.size - index) / engine.thread_count)
             iterations = engine.iterations_until(until) / rounds
             yield from self.found_member(iterations, afresh=index % 3 >= 3 - fresh_in_three)
 
     def improve(self) -> Sliced[None]:
-        partitions = max(1, self.tuning.partitions // self.engine.lanes)
+        partitions = max(1, self.tuning.partitions // self.engine.thread_count)
         for pause in np.linspace(self.engine.progress, 1, partitions + 1)[1:]:
             yield from self.partition()
             while self.engine.progress < pause:
@@ -128,19 +128,17 @@ class _Breeder:
     def _admit(self) -> Sliced[None]:
         """Add the run's best tour, or the last if that is better even with its penalties."""
         engine, tuning, search, record = self.engine, self.tuning, self.engine.search, self.champion.score
-        overload, warp = engine.faults()
-        engine.weights.steer(overload > 0, warp > 0)
+        engine.adapt_start_weights()
         if search.broken > record.broken and engine.may_beat(record):
             yield from engine.repair(tuning.cold * engine.stiffness, tuning.repairs)
         best, last = engine.found(), engine.current()
         self.evolution.champion = min(self.champion, best, key=by_score)
-        overload, warp = engine.faults()
+        (overload, warp), (load_weight, time_weight) = engine.faults(), engine.start_weights
         penalised = last.score._replace(
             broken=record.broken,
             shortfall=max(best.score.shortfall, last.score.shortfall),
             vehicles=max(record.vehicles, last.score.vehicles),
-            cost=last.score.cost * tuning.broken_handicap
-            + (engine.weights.load * overload + engine.weights.time * warp),
+            cost=last.score.cost * tuning.broken_handicap + (load_weight * overload + time_weight * warp),
         )
         member = min(best, Found(penalised, last.tour), key=by_score)
         self.population.add(member, self.evolution.spacing * (1 - engine.progress))

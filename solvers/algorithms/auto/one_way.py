@@ -38,24 +38,25 @@ _OF_THE_ORDER = frozenset(
 
 
 def is_one_way_tour(problem: Problem) -> bool:
-    kinds, stops = [kind for kind in problem.fleet.kinds if kind.count != 0], slice(problem.depots, None)
+    vehicle_types = [vehicle for vehicle in problem.fleet.kinds if vehicle.count != 0]
+    stops = slice(problem.depots, None)
     return (
-        len(kinds) == 1
-        and 1 in (problem.rules.max_vehicles, kinds[0].count)
+        len(vehicle_types) == 1
+        and 1 in (problem.rules.max_vehicles, vehicle_types[0].count)
         and _FEWEST <= problem.customers < MAX_MATRIX_NODES
         and not problem.features & _OF_THE_ORDER
-        and problem.ready[stops].max() <= problem.earliest_start(kinds[0])
-        and problem.due[stops].min() >= min(kinds[0].shift[1], problem.due[: problem.depots].max())
+        and problem.ready[stops].max() <= problem.earliest_start(vehicle_types[0])
+        and problem.due[stops].min() >= min(vehicle_types[0].shift[1], problem.due[: problem.depots].max())
         and not problem.is_symmetric
     )
 
 
 def search_one_way(problem: Problem, budget: Budget) -> Generator[Routes | None, None, bool]:
     """Returns False, early on, if a good tour breaks a limit: then the limits must steer the search."""
-    kind, vehicle = next((i, kind) for i, kind in enumerate(problem.fleet.kinds) if kind.count != 0)
+    index, vehicle = next((i, vehicle) for i, vehicle in enumerate(problem.fleet.kinds) if vehicle.count != 0)
 
     def routes(order: Indices) -> list[list[int]]:
-        return problem.fleet.arrange([(kind, (order + problem.depots - 1).tolist())])
+        return problem.fleet.arrange([(index, (order + problem.depots - 1).tolist())])
 
     costs = yield from _costs(problem, vehicle)
     yield routes(_nearest_first(costs))

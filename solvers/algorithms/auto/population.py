@@ -19,12 +19,12 @@ class Population:
     def __init__(self, size: int, plain: Callable[[Tour], Tour]) -> None:
         self.size, self._plain = size, plain
         self.members: list[Found] = []
-        """The best first."""
+        """The members, the best first."""
         self._table = blank(Members)
         self._table.ranking[:] = np.arange(len(self._table.ranking))
 
     def add(self, found: Found, spacing: float) -> None:
-        """If it is full, the worst goes, unless one is within `spacing` of a better one."""
+        """Add a member. If that is one too many, drop one within `spacing` of a better, or else the worst."""
         rank = bisect(self.members, found.score, key=by_score)
         self.members.insert(rank, found)
         enrol(self._table, self._plain(found.tour), found.score.cost, rank)

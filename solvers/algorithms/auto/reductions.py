@@ -1,4 +1,4 @@
-"""Problems under another description, for the kernels that solve them best."""
+"""Reductions of a problem to another that faster kernels can solve."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from solvers.algorithms.auto.dear_legs import dear_legs
+from solvers.algorithms.auto.big_m import BigMArcs
 from solvers.diagnostics.infeasibility import impossibilities
 from solvers.model.features import Feature, Outline
 from solvers.model.problem import MAX_MATRIX_NODES, Floats, Metric, Problem
@@ -16,35 +16,49 @@ from solvers.model.solution import Routes
 from solvers.search.distances import dense_matrix
 
 _OF_A_TOUR = frozenset({Feature.CLOSED_LEGS, Feature.FIXED_EDGES})
-_HUGE = 20  # times the length from which a leg is dear
+_REDUCIBLE = frozenset({Feature.UNSERVED, Feature.PRIORITIES, Feature.VEHICLES, Feature.DURATION_LIMITS})
+_HUGE = 20  # times the length from which an arc is big-M
 
 
-def classic_twin(problem: Problem) -> Problem | None:
-    """A classic problem whose best routes are this one's, if they serve every stop."""
-    if problem.features <= {Feature.UNSERVED, Feature.PRIORITIES}:
+def as_classic(problem: Problem) -> Problem | None:
+    """A problem for the classic kernels whose best routes are this one's, if they serve every stop."""
+    if not problem.features:
+        return problem
+    if not (problem.features <= _REDUCIBLE and _has_one_plain_vehicle_type(problem)):
+        return _with_tolls(problem) if is_plain_tour(problem) else None
+    rules, vehicle = problem.rules, problem.fleet.kinds[0]
+    classic = replace(problem, priority=None, vehicles=()).with_rules(
+        capacity=vehicle.capacity[0],
+        max_duration=vehicle.max_duration,
+        open_routes=vehicle.end is None,
+        max_vehicles=min(filter(None, (rules.max_vehicles, problem.fleet.size)), default=None),
+        allow_unserved=False,
         # Priorities decide nothing while every stop is served.
-        objective = (
-            Objective.DISTANCE if problem.rules.objective is Objective.PRIORITY else problem.rules.objective
-        )
-        classic = replace(problem, priority=None).with_rules(allow_unserved=False, objective=objective)
-        return None if dear_legs(classic).are_many or impossibilities(classic) else classic
-    return _with_tolls(problem) if is_plain_tour(problem) else None
+        objective=Objective.DISTANCE if rules.objective is Objective.PRIORITY else rules.objective,
+    )
+    return None if impossibilities(classic) else classic
 
 
-def sparse_twin(problem: Problem) -> Problem | None:
-    """For the fleet kernels, which follow the cheap legs of a classic problem where most are dear.
+def _has_one_plain_vehicle_type(problem: Problem) -> bool:
+    vehicle, *others = {replace(vehicle, name="", count=1) for vehicle in problem.fleet.kinds}
+    # Even on an open route a listed vehicle sets out before its depot closes, which can force it to wait.
+    may_wait_longer = problem.vehicles and vehicle.end is None and problem.rules.waiting_counts
+    is_usable = problem.fleet.size != 0 and min(vehicle.capacity[0], vehicle.max_duration) > 0
+    return is_usable and vehicle.start is not None and not (others or may_wait_longer)
 
-    The huge ones are closed, if that may leave a solution: a search can pass through a closed leg.
+
+def with_big_m_arcs_closed(problem: Problem, big_m: BigMArcs) -> Problem:
+    """The problem with its huge arcs closed, if that may leave a solution.
+
+    The fleet kernels can pass through a closed arc on their way to better routes, but not through a huge one.
     """
-    dear = dear_legs(problem)
-    if not dear.are_many or problem.matrix is None:
-        return None
-    closed = replace(problem, matrix=np.where(problem.matrix > _HUGE * dear.beyond, np.inf, problem.matrix))
+    assert problem.matrix is not None
+    closed = replace(problem, matrix=np.where(problem.matrix > _HUGE * big_m.beyond, np.inf, problem.matrix))
     return problem if not closed.features or impossibilities(closed) else closed
 
 
 def with_every_stop(problem: Problem, search: Iterator[Routes | None]) -> Iterator[Routes | None]:
-    """A classic problem's routes leave nothing out: what the fleet kernels do gets a route of its own."""
+    """Give each stop that the fleet kernels leave out a route of its own, as the classic kernels would."""
     for routes in search:
         if routes is not None:
             routes = [*routes, *([stop] for stop in sorted(set(problem.stops).difference(*routes)))]
@@ -52,7 +66,7 @@ def with_every_stop(problem: Problem, search: Iterator[Routes | None]) -> Iterat
 
 
 def is_plain_tour(problem: Problem | Outline) -> bool:
-    """A TSP that fits a matrix, with no rule but fixed edges and closed legs."""
+    """Whether it is a TSP that fits a matrix, with no rule but fixed edges and closed legs."""
     is_tour = problem.kind in ("TSP", "ATSP")
     return is_tour and problem.features <= _OF_A_TOUR and problem.customers < MAX_MATRIX_NODES
 
@@ -66,7 +80,7 @@ def toll_closed_legs(matrix: Floats) -> float:
 
 
 def _with_tolls(problem: Problem) -> Problem:
-    """A closed leg costs more than any tour that does without, and so does leaving a fixed edge out."""
+    """The TSP in which a closed leg, or a fixed edge left out, costs more than any tour without."""
     matrix = dense_matrix(problem)
     toll = toll_closed_legs(matrix)
     if problem.fixed_edges:

@@ -8,18 +8,18 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
+from solvers.algorithms.auto.classic.data import ClassicData
 from solvers.algorithms.auto.classic.engine import ClassicEngine
-from solvers.algorithms.auto.classic.kernels.absorb import absorb
+from solvers.algorithms.auto.classic.kernels.fleet_minimisation import place_absent
 from solvers.algorithms.auto.classic.kernels.layout import Pool, RouteSet, Search, Sites
 from solvers.algorithms.auto.classic.kernels.pool import rehash
-from solvers.algorithms.auto.classic.large import search_in_parts
-from solvers.algorithms.auto.classic.network import Network
-from solvers.algorithms.auto.classic.parts import Part
+from solvers.algorithms.auto.classic.large import search_by_decomposition
 from solvers.algorithms.auto.classic.savings import savings_tour
+from solvers.algorithms.auto.classic.subproblem import Subproblem
 from solvers.algorithms.auto.engine import Engine
 from solvers.algorithms.auto.members import MAX_SITES
 from solvers.algorithms.auto.one_way import is_one_way_tour, search_one_way
-from solvers.algorithms.auto.reductions import classic_twin, sparse_twin, with_every_stop
+from solvers.algorithms.auto.reductions import as_classic, with_big_m_arcs_closed, with_every_stop
 from solvers.algorithms.auto.tours import Sliced, Tour, routes_of
 from solvers.algorithms.auto.whole import search_whole
 from solvers.evaluation.verification import verify
@@ -38,7 +38,7 @@ _BRIEF_START = 2.0  # seconds
 
 
 def search(problem: Problem, _: Parameters, budget: Budget) -> Iterator[Routes | None]:
-    classic = classic_twin(problem) if problem.features else problem
+    classic = as_classic(problem)
     if classic and classic.kind == "TSP":
         budget.threads = 1
         yield from search_tour(classic, budget)
@@ -51,24 +51,30 @@ def search(problem: Problem, _: Parameters, budget: Budget) -> Iterator[Routes |
     if classic is None:
         yield from _search_fleet(problem, budget)
         return
-    if not problem.features and (sparse := sparse_twin(problem)):
-        yield from with_every_stop(problem, _search_fleet(sparse, budget))
+    data = ClassicData(classic)
+    if data.big_m.are_many:
+        # The fleet kernels have moves that follow the few short arcs.
+        if problem.features:
+            yield from _search_fleet(problem, budget)
+        else:
+            closed = with_big_m_arcs_closed(problem, data.big_m)
+            yield from with_every_stop(problem, _search_fleet(closed, budget))
         return
-    network = Network(classic)
     given = _given_tour(classic, budget)
-    start = (yield from savings_tour(network, budget)) if given is None else given
-    if problem.rules.allow_unserved and len(routes_of(start)) > network.fleet:
+    start = (yield from savings_tour(data, budget)) if given is None else given
+    if (problem.rules.allow_unserved or problem.vehicles) and len(routes_of(start)) > data.fleet:
+        # The classic kernels would add vehicles where this problem must leave stops out.
         yield from _search_fleet(problem, budget)
         return
     if given is None:
         budget.start = None
     yield routes_of(start)
-    engine = ClassicEngine(network, budget, start)
+    engine = ClassicEngine(data, budget, start)
     if classic.customers > MAX_SITES:
-        yield from _improvements(engine, search_in_parts(engine, start), routes_of)
+        yield from _improvements(engine, search_by_decomposition(engine, start), routes_of)
         return
-    yield from engine.focus(Part(network, start, start > 0))
-    yield from _improvements(engine, search_whole(engine, engine.part.tour), routes_of)
+    yield from engine.focus(Subproblem(data, start, start > 0))
+    yield from _improvements(engine, search_whole(engine, engine.subproblem.tour), routes_of)
 
 
 def _given_tour(problem: Problem, budget: Budget) -> Tour | None:
@@ -86,12 +92,12 @@ def _search_fleet(problem: Problem, budget: Budget) -> Iterator[Routes | None]:
     # A small problem's start is mostly brief, and without a pause even the shortest limit gets routes.
     unbroken = _BRIEF_START if problem.customers <= MAX_SITES else 0
     engine = yield from _without_pauses(FleetEngine.start(problem, budget), budget, unbroken)
-    yield engine.network.routes_of(engine.best.tour)
-    yield from _improvements(engine, search_whole(engine, engine.best.tour), engine.network.routes_of)
+    yield engine.data.routes_of(engine.best.tour)
+    yield from _improvements(engine, search_whole(engine, engine.best.tour), engine.data.routes_of)
 
 
 def _without_pauses(work: Sliced[T], budget: Budget, seconds: float) -> Sliced[T]:
-    """Until the run is that old."""
+    """Do the work without pausing until the run is `seconds` old, and in slices from then on."""
     try:
         while budget.elapsed() < seconds:
             next(work)
@@ -114,17 +120,17 @@ def warm_up() -> None:
     _run(120_000, demand=np.arange(25) % 4, rules=Rules(capacity=10))
     _run(2_000, rules=Rules(max_vehicles=1))
     rehash(blank(Pool))
-    absorb(blank(Sites), blank(RouteSet), blank(RouteSet), blank(Search), 0, 0)
+    place_absent(blank(Sites), blank(RouteSet), blank(RouteSet), blank(Search), 0, 0)
 
 
 def warm_up_fleet() -> None:
     """Reach every fleet kernel."""
-    vans = [Vehicle(count=None, capacity=(3,))]
+    vans = [Vehicle(count=None, capacity=(3,), fixed_cost=1)]
     _run(120_000, demand=np.full(25, 2), vehicles=vans, rules=Rules(objective=Objective.VEHICLES))
 
 
 def _run(iterations: int, **data: Any) -> None:
-    """For so many iterations, however busy the machine is."""
+    """Solve a small problem for so many iterations, however busy the machine is."""
     problem = Problem.create(coords=np.random.default_rng(0).uniform(0, 100, (25, 2)), **data)
     budget = Budget(seed=1, seconds=None, iteration_limit=iterations, elapsed=lambda: 0.0)
     for _ in search(problem, Parameters(), budget):

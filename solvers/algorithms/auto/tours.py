@@ -16,11 +16,11 @@ Indices = NDArray[np.int64]
 Table = NDArray[np.float64]
 
 Tour = np.ndarray
-"""Routes one after another, each closed by minus the number of its kind of vehicle: 0 if there is one."""
+"""A giant tour: the routes in a row, each closed by minus the index of its vehicle type."""
 
 
 class Score(NamedTuple):
-    """The lower, the better."""
+    """A tour's rank: the lower, the better."""
 
     broken: int  # routes that break a rule
     shortfall: tuple[float, ...]  # what is left unserved
@@ -34,7 +34,7 @@ class Found(NamedTuple):
 
 
 def finish(work: Sliced[T]) -> T:
-    """Do it all at once."""
+    """Do sliced work without pausing."""
     while True:
         try:
             next(work)

@@ -14,8 +14,6 @@ class Tuning(NamedTuple):
     mean_removed: float = 10  # stops
     longest_string: float = 10
     fewest_strings: float = 1
-    split_rate: float = 0.5  # of strings that spare some stops in their middle
-    split_growth: float = 0.9  # the chance of sparing one more
     long_route: int = 25  # stops; such a route may pass the same place twice, and lose a string each time
     second_string_rate: float = 0.1
     rewire_rate: float = 0.4  # of ruins that join the ends of two gaps another way
@@ -78,13 +76,15 @@ class Tuning(NamedTuple):
     full_fleet_tight_by: float = 0.6  # where it may open no route
     slack_from_sweeps: float = 100  # of a run
     slack_from_heat: float = 0.5
-    spring: float = 1.0  # typical legs, for the square of one mean demand
-    spring_for_price: float = 0.4  # at the least, times what a mean demand's place in a vehicle is worth
+    quadratic_weight: float = 1.0  # typical legs, for the square of one mean demand
+    least_quadratic_weight: float = (
+        0.4  # at the least, times what a mean demand's place in a vehicle is worth
+    )
     first_price: float = 0.6  # times a route's length, for a whole vehicle
     price_step: float = 0.1  # for each sweep
     tightening_weight: float = 0.2  # typical legs for an overload of one mean demand, when the slack ends
 
-    # Fleet reduction
+    # Fleet minimisation
     easy_drop_sweeps: int = 30  # of patience for a route, before the pilot run
     fewest_vehicles_by: float = 0.4  # progress
     fleet_limit_by: float = 0.5
@@ -94,7 +94,6 @@ class Tuning(NamedTuple):
     reduction_sweeps: float = 200  # at the least, for each of those
     spare_routes: int = 2  # in the larger fleet
     tight_fleet: float = 0.97  # the fleet is tight if they bring the cost below this share
-    near_absent_rate: float = 0.5  # of ruins that start at a site that is left out
 
     # The population
     population_from: float = 4_000  # sweeps
@@ -138,14 +137,14 @@ class Tuning(NamedTuple):
     most_savings_neighbours: int = 100
     savings_waiting_weight: float = 0.3
 
-    # Parts, for large classic problems
+    # Decomposition, for large classic problems
     large_fleet_limit_by: float = 0.85  # progress
     drop_patience: int = 3_000  # iterations, at first
     failed_passes: int = 3  # before giving up; four times as many while the fleet limit is broken
-    part_routes: float = 25  # a part has as many free customers as so many routes,
-    part_sizes: tuple[int, int] = (500, 800)  # within these limits
+    subproblem_routes: float = 25  # it has as many free customers as so many routes,
+    subproblem_sizes: tuple[int, int] = (500, 800)  # within these limits
     large_slack_share: float = 0.3  # of a run
-    large_tight_by: float = 0.45  # of a run; until then a part may be left overloaded
+    large_tight_by: float = 0.45  # of a run; until then a subproblem may be left overloaded
     large_repaired_by: float = 0.8  # and until then too, if its repair is dear
     large_slack_from_sweeps: float = 60
     large_slack_from_effort: float = 5_000  # sweeps times the stops on a route
@@ -157,10 +156,10 @@ class Tuning(NamedTuple):
     rehearsal_share: float = 0.1  # of the budget: a short run with prices, before the long one
     dearest_repair: float = 3  # typical legs
     passes: int = 28  # over all the customers, where the budget allows
-    fewest_part_iterations: int = 4_000
-    most_part_iterations: int = 150_000
-    longest_visit: float = 0.1  # of the budget
-    part_repairs: int = 6
+    fewest_subproblem_iterations: int = 4_000
+    most_subproblem_iterations: int = 150_000
+    subproblem_share: float = 0.1  # of the budget
+    subproblem_repairs: int = 6
 
     # Merged stops, for the hot part of a large run with prices
     merged_legs: float = 3  # mean legs between stops, that a merged stop spans
@@ -175,7 +174,7 @@ class Tuning(NamedTuple):
     # Fleets
     long_string_rate: float = 0.25  # of ruins whose strings may be three times as long
     whole_route_rate: float = 0.003  # of ruins that empty a route
-    transfer_rate: float = 0.06  # of ruins that give a route to another kind of vehicle
+    transfer_rate: float = 0.06  # of ruins that give a route to another vehicle type
     downsize_rate: float = 0.5  # of ruins after which routes take the cheapest vehicle that they fit
     reload_rate: float = 0.15  # of strings that lose their reloads, and of gaps that gain one
     most_revived: int = 10  # unserved stops tried in one iteration

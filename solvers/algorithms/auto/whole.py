@@ -10,7 +10,7 @@ import numpy as np
 from solvers.algorithms.auto.cooling import cool
 from solvers.algorithms.auto.engine import Engine
 from solvers.algorithms.auto.evolution import evolve, merge, suits_population
-from solvers.algorithms.auto.fleet_reduction import shrink, without_smallest
+from solvers.algorithms.auto.fleet_minimisation import minimise_fleet, without_smallest
 from solvers.algorithms.auto.members import MAX_SITES
 from solvers.algorithms.auto.packing.phase import pack
 from solvers.algorithms.auto.population import by_score
@@ -19,7 +19,7 @@ from solvers.algorithms.auto.tours import Sliced, Tour, route_count
 
 def search_whole(engine: Engine, tour: Tour) -> Sliced[None]:
     tuning, customers, goal = engine.tuning, engine.problem.customers, engine.fleet_goal()
-    tour = yield from shrink(
+    tour = yield from minimise_fleet(
         engine, tour, goal, tuning.fewest_vehicles_by, tuning.easy_drop_sweeps * customers
     )
     # A short run gives a good answer early, and shows the search's speed and the rules' weights.
@@ -33,7 +33,7 @@ def search_whole(engine: Engine, tour: Tour) -> Sliced[None]:
     engine.recalibrate(tour)
     tour = yield from pack(engine, tour)
     until = tuning.fleet_limit_by if route_count(tour) > engine.fleet else tuning.fewest_vehicles_by
-    tour = yield from shrink(engine, tour, goal, until)
+    tour = yield from minimise_fleet(engine, tour, goal, until)
     if route_count(tour) > engine.fleet >= goal:
         tour = yield from _force_fleet_limit(engine, tour)
     sweeps = engine.sweeps_left
@@ -42,7 +42,7 @@ def search_whole(engine: Engine, tour: Tour) -> Sliced[None]:
         engine.fewest_first
         and attempts > 1
         and not is_large
-        and any((yield from engine.in_every_lane(partial(_reduce_repeatedly, attempts=attempts))))
+        and any((yield from engine.on_every_thread(partial(_minimise_repeatedly, attempts=attempts))))
     ):
         return
     if (suits_population(engine, tour) or engine.budget.start is not None) and not is_large:
@@ -52,14 +52,14 @@ def search_whole(engine: Engine, tour: Tour) -> Sliced[None]:
     heat = engine.heat_for(sweeps / engine.budget.threads) if is_large else engine.hottest
     merges = engine.budget.threads > 1 and not is_large
     until = 1 - merges * tuning.merging_share * (1 - engine.progress)
-    runs = yield from engine.in_every_lane(
-        lambda lane: cool(lane, tour, heat, tuning.stages, math.inf, until)
+    runs = yield from engine.on_every_thread(
+        lambda own: cool(own, tour, heat, tuning.stages, math.inf, until)
     )
     if merges:
         yield from merge(engine, runs)
 
 
-def _reduce_repeatedly(engine: Engine, attempts: int) -> Sliced[bool]:
+def _minimise_repeatedly(engine: Engine, attempts: int) -> Sliced[bool]:
     """Where the smallest fleet costs far more than a larger one, its tours lie in separate basins.
 
     Then use up the budget on reaching several of them, each from a larger fleet. Returns whether it did.
@@ -74,7 +74,7 @@ def _reduce_repeatedly(engine: Engine, attempts: int) -> Sliced[bool]:
         if attempt == 0 and (score.vehicles <= goal or score.cost > tuning.tight_fleet * best.score.cost):
             return False
         if not score.broken:
-            tour = yield from shrink(engine, tour, goal, (engine.progress + 2 * until) / 3)
+            tour = yield from minimise_fleet(engine, tour, goal, (engine.progress + 2 * until) / 3)
         start = engine.best.tour if score.broken or route_count(tour) > goal else tour
         yield from cool(engine, start, tuning.hot / 2, tuning.founder_stages, math.inf, until)
     return True

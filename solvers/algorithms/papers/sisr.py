@@ -1,6 +1,6 @@
 """Slack induction by string removals (Christiaens and Vanden Berghe, 2020): the papers' control.
 
-It is what the `tuned` presets add, run alone: the same ruin and recreate, prices and fleet minimisation.
+It is what the `tuned` presets add, run alone: the same ruin and recreate, penalties and fleet minimisation.
 """
 
 from __future__ import annotations
@@ -16,6 +16,7 @@ from solvers.runtime.budget import Budget
 from solvers.search.colony.walks import HARD
 from solvers.search.colony.workshop import LEADER_HEAT, Additions, Work, Workshop
 from solvers.search.insertion import insert_unrouted
+from solvers.search.routes import set_penalties
 from solvers.search.state import MAX_CUSTOMERS
 
 
@@ -50,12 +51,12 @@ def search(problem: Problem, params: SisrParameters, budget: Budget) -> Iterator
 
 
 def _ruin_and_recreate(shop: Workshop, params: SisrParameters) -> Work[None]:
-    HARD.charge(shop.plan)
+    set_penalties(shop.plan, HARD)
     insert_unrouted(shop.plan, shop.rng)
     shop.finish()
     yield shop.customers
     while True:
-        yield from shop.cut_fleet()
+        yield from shop.minimise_fleet()
         yield from shop.lead(params.temperature)
         shop.budget.iterations += 1
         yield 0

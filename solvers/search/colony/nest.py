@@ -45,7 +45,7 @@ class Nest:
         deposit(self.pheromone, tour, amount, self._both_ways)
 
     def send_ants(self, count: int, pheromone_power: float = 1.0) -> Work[list[Draft]]:
-        """Their solutions, best first."""
+        """The ants' solutions, best first."""
         shop, attraction = self.shop, self.guide.attraction
         np.divide(self.pheromone, self.pheromone.max(), out=attraction)
         attraction **= pheromone_power

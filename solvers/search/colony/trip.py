@@ -5,8 +5,9 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from solvers.jit.decorators import inlined
+from solvers.search.duration import DurationSegment, merge
 from solvers.search.state import SearchState, leg, node_of
-from solvers.search.timing import Timing, joined, overtime, visit
+from solvers.search.timing import overtime, visit
 
 
 class Trip(NamedTuple):
@@ -14,8 +15,8 @@ class Trip(NamedTuple):
     load: float
     working: float
     """Travel and service so far."""
-    timing: Timing
-    """Kept up only where there are time windows."""
+    timing: DurationSegment
+    """It is kept up only where there are time windows."""
 
 
 @inlined
@@ -26,7 +27,7 @@ def new_trip(plan: SearchState) -> Trip:
 @inlined
 def extended(plan: SearchState, trip: Trip, customer: int) -> Trip:
     travel, node = leg(plan, trip.site, customer), node_of(plan, customer)
-    timing = joined(trip.timing, travel, visit(plan, customer)) if plan.state.has_windows else trip.timing
+    timing = merge(trip.timing, travel, visit(plan, customer)) if plan.state.has_windows else trip.timing
     return Trip(node.site, trip.load + node.demand, trip.working + travel + node.service, timing)
 
 

@@ -14,13 +14,13 @@ from solvers.model.rules import Objective
 from solvers.model.solution import Routes
 from solvers.runtime.algorithm import Parameters
 from solvers.runtime.budget import Budget
-from solvers.search.colony.walks import STRIDE, Walker
-from solvers.search.fleet_reduction import FleetCut
+from solvers.search.colony.walks import STRIDE, Annealer
+from solvers.search.fleet_minimisation import FleetMinimisation
 from solvers.search.insertion import dissolve_surplus, insert_unrouted
 from solvers.search.local_search import MAX_PASSES, improve_once
 from solvers.search.operators import Moves
 from solvers.search.rng import seeded
-from solvers.search.routes import load, store, total_distance, total_excess
+from solvers.search.routes import load, set_penalties, store, total_distance, total_excess
 from solvers.search.state import Tour, new_plan, new_tour, routes_of
 
 T = TypeVar("T")
@@ -28,9 +28,9 @@ Work = Generator[int, None, T]
 """A task that pauses often. It yields its effort since the last pause, in steps of ruin and reinsertion."""
 
 MAX_CUSTOMERS = 1_500  # pheromone, and each solution built from scratch, grow with the square
-_SLICE = 200_000  # effort times customers between two reports to the driver
-_CUT_STRIDE = 10_000  # steps times customers between two pauses of a fleet cut
-# How fast the price of a broken limit rises: over a whole walk, in each further stride of a walk that ends
+_SLICE = 200_000  # effort times customers between two reports to the runner
+_MINIMISATION_STRIDE = 10_000  # steps times customers between two pauses of fleet minimisation
+# How fast the weight of a broken limit rises: over a whole walk, in each further stride of a walk that ends
 # beyond a limit, and in each of the leader's strides.
 _WALK_RISE, _RESCUE_RISE, _LEADER_RISE = 10.0, 3.0, 1.01
 _RESCUES = 8
@@ -83,7 +83,7 @@ class Draft(NamedTuple):
 
 
 class Workshop:
-    """`take` puts a solution on the bench, other methods change it, and `finish` hands it back."""
+    """Improves solutions: `take` loads one, other methods change it, and `finish` hands it back."""
 
     def __init__(self, problem: Problem, additions: Additions, budget: Budget) -> None:
         self.problem, self.additions, self.budget = problem, additions, budget
@@ -95,10 +95,12 @@ class Workshop:
         self.best = Draft(new_tour(self.plan), self.customers, math.inf, math.inf)
         self._load_price = float(self.plan.state.base_load_weight)
         self._fewest = max(1, fleet_lower_bound(problem))
-        self._cut: FleetCut | None = None
-        self._walker, self._leader = (Walker(self.plan, self.rng, additions.soft_limits) for _ in range(2))
+        self._minimisation: FleetMinimisation | None = None
+        self._annealer, self._leader = (
+            Annealer(self.plan, self.rng, additions.soft_limits) for _ in range(2)
+        )
         self._leader_at = self.best
-        self._leader.prices.charge(self.plan)
+        set_penalties(self.plan, self._leader.penalties)
 
     def run(self, search: Work[None]) -> Iterator[Routes | None]:
         """The search in slices. One also ends with each iteration, so that an iteration limit is exact."""
@@ -116,7 +118,7 @@ class Workshop:
         return draft.excess, counted, draft.distance
 
     def beats(self, draft: Draft, other: Draft) -> bool:
-        """By more than rounding."""
+        """Whether `draft` is better by more than rounding."""
         return self.rank(draft._replace(distance=draft.distance * (1 + 1e-11))) < self.rank(other)
 
     def is_feasible(self, draft: Draft) -> bool:
@@ -157,7 +159,7 @@ class Workshop:
         return gained
 
     def descend(self, moves: Moves) -> Work[bool]:
-        """To a local optimum. True if it gained."""
+        """Search to a local optimum, and return whether that gained."""
         passes = 0
         while passes < MAX_PASSES and (yield from self.sweep(moves)):
             passes += 1
@@ -165,24 +167,26 @@ class Workshop:
 
     def walk(self, heat: float = 1.0) -> Work[Draft]:
         """Anneal from a share of `walk_heat`, and finish with the best feasible solution met, if any."""
-        walker, start = self._walker, self.finish()
+        annealer, start = self._annealer, self.finish()
         strides, heat = self._strides(self.additions.walk_steps), heat * self.additions.walk_heat
         if not strides:
             return start
-        walker.begin(start.tour, start.distance if self.is_feasible(start) else math.inf, self._leader.prices)
+        annealer.begin(
+            start.tour, start.distance if self.is_feasible(start) else math.inf, self._leader.penalties
+        )
         for stride in range(strides):
-            yield from self._stride(walker, heat, stride / strides, _WALK_RISE ** (1 / strides))
+            yield from self._stride(annealer, heat, stride / strides, _WALK_RISE ** (1 / strides))
         for _ in range(_RESCUES):
             if self.plan.state.violating:
-                yield from self._stride(walker, heat, 1.0, _RESCUE_RISE)
-        self._leader.prices.charge(self.plan)
-        if walker.record < math.inf:
-            load(self.plan, walker.found)
+                yield from self._stride(annealer, heat, 1.0, _RESCUE_RISE)
+        set_penalties(self.plan, self._leader.penalties)
+        if annealer.record < math.inf:
+            load(self.plan, annealer.found)
         return self.finish()
 
     def assist(self) -> Work[list[Draft]]:
         """The additions that run once an iteration. Returns the solutions that they found."""
-        return (yield from self.cut_fleet()) + (yield from self.lead())
+        return (yield from self.minimise_fleet()) + (yield from self.lead())
 
     def lead(self, heat: float = LEADER_HEAT) -> Work[list[Draft]]:
         """Go on with the walk of the best solution. It starts afresh from any better one found elsewhere."""
@@ -192,7 +196,7 @@ class Workshop:
         fleet = best.vehicles if self.vehicles_first else self.fleet
         if best.distance < leader.record * (1 - 1e-9) or self._leader_at.vehicles > fleet:
             self._leader_at = best
-        leader.begin(best.tour, best.distance, leader.prices)
+        leader.begin(best.tour, best.distance, leader.penalties)
         self.take(self._leader_at.tour)
         lost = True  # a walk that is never feasible goes back to the best
         for _ in range(strides):
@@ -207,24 +211,26 @@ class Workshop:
     def _strides(self, steps_per_customer: int) -> int:
         return math.ceil(steps_per_customer * self.customers / STRIDE)
 
-    def _stride(self, walker: Walker, heat: float, progress: float, rise: float) -> Work[None]:
-        walker.stride(walker.temperature(heat, progress), rise)
-        if walker.record < self.best.distance * (1 - 1e-9):
+    def _stride(self, annealer: Annealer, heat: float, progress: float, rise: float) -> Work[None]:
+        annealer.stride(annealer.temperature(heat, progress), rise)
+        if annealer.record < self.best.distance * (1 - 1e-9):
             self.finish()  # a long walk shows its progress
         yield STRIDE
 
-    def cut_fleet(self) -> Work[list[Draft]]:
+    def minimise_fleet(self) -> Work[list[Draft]]:
         """Work on a smaller fleet, less as the run goes on. Returns the solutions that this found."""
         effort = (1 - self.budget.progress) ** 3 if self.is_feasible(self.best) else 1.0
         found = []
-        stride = min(STRIDE, _CUT_STRIDE // self.customers)
+        stride = min(STRIDE, _MINIMISATION_STRIDE // self.customers)
         strides = left = math.ceil(effort * self.additions.fleet_steps * self.customers / stride)
         while left and self.wants_fewer_vehicles:
             best, left = self.best, left - 1
             vehicles = best.vehicles - 1 if self.is_feasible(best) else self.max_vehicles
-            if self._cut is None or self._cut.vehicles != vehicles:
-                self._cut = FleetCut(self.plan, best.tour[: 0 if best.excess else None], vehicles)
-            if self._cut.advance(self.rng, stride):
+            if self._minimisation is None or self._minimisation.vehicles != vehicles:
+                self._minimisation = FleetMinimisation(
+                    self.plan, best.tour[: 0 if best.excess else None], vehicles
+                )
+            if self._minimisation.advance(self.rng, stride):
                 found.append(self.finish())
                 left = strides
             yield STRIDE

@@ -163,7 +163,7 @@ def _cheapest_join(
 
 @inlined
 def _cut_before(cuts: Ints, segments: int, segment: int, size: int) -> int:
-    """Negative for the first segment, which wraps around."""
+    """The cut that begins a place's segment. It is negative for the first segment, which wraps around."""
     return cuts[segment - 1] if segment else cuts[segments - 1] - size
 
 

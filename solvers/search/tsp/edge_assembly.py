@@ -33,7 +33,7 @@ _LEAST_ENTROPY_LOSS = 1e-9
 _MOST_SCANNED = 1_000_000  # cities, after which a crossing tries no more children and the slice ends
 
 
-class Nursery(NamedTuple):
+class EaxWorkspace(NamedTuple):
     """Working space for crossing tours of one size."""
 
     cycles: Cycles
@@ -47,16 +47,16 @@ class Nursery(NamedTuple):
     best_changes: Ints
 
 
-def new_nursery(size: int) -> Nursery:
+def new_workspace(size: int) -> EaxWorkspace:
     child = new_child(size)
     ranking, block, considered = (np.zeros(size, np.int64) for _ in range(3))
-    return Nursery(new_cycles(size), child, ranking, block, considered, child.changes.copy())
+    return EaxWorkspace(new_cycles(size), child, ranking, block, considered, child.changes.copy())
 
 
 @kernel
 def cross(
     graph: Graph,
-    nursery: Nursery,
+    workspace: EaxWorkspace,
     census: Census,
     mother: Ints,
     father: Ints,
@@ -71,24 +71,24 @@ def cross(
     The best gains most for the entropy it takes from the census in place of its mother. If none gains
     more than `least_gain`, nothing is written and the result is minus infinity.
     """
-    child, best_changes = nursery.child, nursery.best_changes
+    child, best_changes = workspace.child, workspace.best_changes
     before, city = mother[-2], mother[-1]
     for place, after in enumerate(mother):
         child.place[after] = place
         child.links[city, 0], child.links[city, 1] = before, after
         before, city = city, after
     child.counts[CHANGES] = child.counts[SCANNED] = 0
-    count = trace_cycles(nursery.cycles, child.links, father, rng)
+    count = trace_cycles(workspace.cycles, child.links, father, rng)
     for cycle in range(count):
-        nursery.ranking[cycle], nursery.considered[cycle] = cycle, -1
-    shuffle(rng, nursery.ranking, count)
+        workspace.ranking[cycle], workspace.considered[cycle] = cycle, -1
+    shuffle(rng, workspace.ranking, count)
 
     best_score, best_gain, best_count = -np.inf, -np.inf, 0
     for trial in range(min(trials, count)):
-        taken = _choose_block(graph, nursery, trial, blocks, rng)
+        taken = _choose_block(graph, workspace, trial, blocks, rng)
         if taken == count or child.counts[SCANNED] > _MOST_SCANNED:
             continue  # all the cycles together would give the father
-        gain = _swap_cycles(graph, nursery.cycles, child, nursery.block, taken)
+        gain = _swap_cycles(graph, workspace.cycles, child, workspace.block, taken)
         gain -= join_subtours(graph, child, mother)
         if gain > least_gain:
             score = gain / max(
@@ -106,19 +106,19 @@ def cross(
 
 
 @kernel
-def _choose_block(graph: Graph, nursery: Nursery, trial: int, blocks: bool, rng: Rng) -> int:
+def _choose_block(graph: Graph, workspace: EaxWorkspace, trial: int, blocks: bool, rng: Rng) -> int:
     """The trial's own cycle and, for a block, about half of the cycles that touch the block as it grows."""
-    cycles, block = nursery.cycles, nursery.block
-    block[0] = nursery.ranking[trial]
-    nursery.considered[block[0]] = trial
+    cycles, block = workspace.cycles, workspace.block
+    block[0] = workspace.ranking[trial]
+    workspace.considered[block[0]] = trial
     taken, grown = 1, 0
     most = 2 + below(rng, 12) if blocks else 1
     while grown < taken < most:
         for index in range(cycles.starts[block[grown]], cycles.starts[block[grown] + 1]):
             for rank in range(graph.near.shape[1]):
                 cycle = cycles.cycle_of[graph.near[cycles.cities[index], rank]]
-                if cycle >= 0 and nursery.considered[cycle] != trial and taken < most:
-                    nursery.considered[cycle] = trial
+                if cycle >= 0 and workspace.considered[cycle] != trial and taken < most:
+                    workspace.considered[cycle] = trial
                     block[taken] = cycle
                     taken += below(rng, 2)
         grown += 1

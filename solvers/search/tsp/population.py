@@ -8,7 +8,7 @@ import numpy as np
 
 from solvers.search.rng import Rng, shuffle
 from solvers.search.tsp.census import count_tour, new_census, replace_tour
-from solvers.search.tsp.edge_assembly import TRIALS, cross, new_nursery
+from solvers.search.tsp.edge_assembly import TRIALS, cross, new_workspace
 from solvers.search.tsp.graph import Graph, Ints, tour_length
 
 
@@ -19,7 +19,7 @@ class Population:
         self.orders = np.zeros((members, size), np.int64)
         self.lengths = np.full(members, np.inf)
         self.census = new_census(size, members)
-        self._nursery, self._child = new_nursery(size), np.empty(size, np.int64)
+        self._workspace, self._child = new_workspace(size), np.empty(size, np.int64)
 
     def put(self, member: int, order: Ints) -> None:
         if np.isfinite(self.lengths[member]):
@@ -43,7 +43,7 @@ class Population:
             mother, father, child = self.orders[member], self.orders[mate], self._child
             gain = cross(
                 graph,
-                self._nursery,
+                self._workspace,
                 self.census,
                 mother,
                 father,

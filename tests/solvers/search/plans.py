@@ -6,8 +6,7 @@ import numpy as np
 import pytest
 
 from solvers.evaluation.legs import leg_length
-from solvers.search.penalties import set_weights
-from solvers.search.routes import load, store
+from solvers.search.routes import load, set_weights, store
 from solvers.search.state import new_plan, new_tour, routes_of
 from tests.solvers.support import random_problem
 

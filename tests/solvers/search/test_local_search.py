@@ -1,13 +1,11 @@
 from itertools import combinations, permutations
 
-import numpy as np
 import pytest
 
 from solvers.search.local_search import improve_once, settle
 from solvers.search.operators import Operator, moves
-from solvers.search.penalties import adapt_weights, set_weights
 from solvers.search.rng import seeded
-from solvers.search.routes import load, total_cost
+from solvers.search.routes import load, set_weights, total_cost
 from solvers.search.state import new_plan
 from tests.solvers.search.plans import close_to, every_rule, routes_in, scrambled, slow_cost, tour_of
 from tests.solvers.support import on_a_line
@@ -76,13 +74,3 @@ def test_no_route_is_opened_beyond_the_fleet():
     set_weights(plan, 1e4, 1.0)
     improve(plan, moves(), seeded(7))
     assert len(routes_in(plan)) == 4
-
-
-@pytest.mark.parametrize(("routes", "direction"), [([[1, 2]], 1), ([[1], [2]], -1)])
-def test_weights_rise_while_infeasible_and_fall_while_feasible(routes, direction):
-    plan = new_plan(on_a_line([0, 10, 11], demand=[0, 1, 1], capacity=1))
-    load(plan, tour_of(routes))
-    before = plan.state.load_weight
-    for _ in range(40):
-        adapt_weights(plan, 0.3)
-    assert np.sign(plan.state.load_weight - before) == direction

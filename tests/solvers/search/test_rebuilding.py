@@ -5,11 +5,10 @@ import numpy as np
 import pytest
 
 from solvers import Objective, verify
-from solvers.search.fleet_reduction import FleetCut
+from solvers.search.fleet_minimisation import FleetMinimisation
 from solvers.search.insertion import dissolve_surplus, insert_unrouted
-from solvers.search.penalties import set_weights
 from solvers.search.rng import seeded
-from solvers.search.routes import refresh_all, total_cost
+from solvers.search.routes import refresh_all, set_weights, total_cost
 from solvers.search.ruin import anneal, remove_strings, take_back
 from solvers.search.split import split
 from solvers.search.state import new_plan, new_tour, routes_of
@@ -53,11 +52,11 @@ def test_annealing_records_the_optimum_of_a_small_problem(rules):
 def test_the_fleet_comes_down_to_the_least_possible_and_no_further(rules):
     problem = random_problem(3, 6, objective=Objective.VEHICLES, **rules)
     plan, fewest = new_plan(problem), brute_force(problem).vehicles
-    cut = FleetCut(plan, new_tour(plan), fewest)
-    assert cut.advance(seeded(3), 3000)
-    solution = verify(problem, routes_of(cut.tour))
+    minimisation = FleetMinimisation(plan, new_tour(plan), fewest)
+    assert minimisation.advance(seeded(3), 3000)
+    solution = verify(problem, routes_of(minimisation.tour))
     assert (solution.feasible, solution.vehicles) == (True, fewest)
-    assert not FleetCut(plan, cut.tour, fewest - 1).advance(seeded(3), 300)
+    assert not FleetMinimisation(plan, minimisation.tour, fewest - 1).advance(seeded(3), 300)
 
 
 def test_surplus_routes_are_dissolved_into_the_others():

@@ -1,1 +1,1 @@
-"""The kernels for one depot and one kind of vehicle, and what only they need."""
+"""The kernels for one depot and one vehicle type, and what only they need."""

@@ -4,22 +4,22 @@ from __future__ import annotations
 
 import numpy as np
 
-from solvers.algorithms.auto.classic.network import Network, spans
+from solvers.algorithms.auto.classic.data import ClassicData, spans
 from solvers.algorithms.auto.tours import Tour
 from solvers.algorithms.auto.tuning import Tuning
 from solvers.model.problem import Problem
 
 
 class Coarse:
-    """For problems with no rule about time. Its routes carry the same loads as those they stand for."""
+    """A problem with no rule about time, on merged stops. Its routes keep their loads when refined."""
 
-    def __init__(self, network: Network, tour: Tour, tuning: Tuning) -> None:
-        problem, legs = network.problem, network.tour_legs(tour)
+    def __init__(self, data: ClassicData, tour: Tour, tuning: Tuning) -> None:
+        problem, legs = data.problem, data.tour_legs(tour)
         demand = problem.demand[tour] * (tour > 0)
         is_inner = (tour > 0) & (np.roll(tour, 1) > 0)
         # Runs are alike in length, so more stops merge where they are dense; but none is hard to fit.
         length = tuning.merged_legs * legs[is_inner].sum() / max(1, int(is_inner.sum())) or 1.0
-        shares = np.maximum(legs / length, demand * tuning.fewest_merged_stops / network.limits.capacity)
+        shares = np.maximum(legs / length, demand * tuning.fewest_merged_stops / data.limits.capacity)
         numbers = np.floor(np.cumsum(np.where(is_inner, np.clip(shares, 1 / tuning.most_merged, 1), 1)))
         self._fine, self._starts = tour, np.flatnonzero((np.diff(numbers, prepend=-1) > 0) | ~is_inner)
         self._ends = np.append(self._starts[1:], len(tour))

@@ -1,4 +1,4 @@
-"""Runs the classic kernels on one part at a time, and keeps the best tour of the whole problem."""
+"""Runs the classic kernels on one subproblem at a time, and keeps the best tour of the whole problem."""
 
 from __future__ import annotations
 
@@ -9,15 +9,14 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.algorithms.auto.classic.kernels.absorb import absorb
+from solvers.algorithms.auto.classic.data import ClassicData
 from solvers.algorithms.auto.classic.kernels.anneal import anneal
+from solvers.algorithms.auto.classic.kernels.fleet_minimisation import place_absent
 from solvers.algorithms.auto.classic.kernels.layout import Child, Pool, RouteSet, Search, Sites
 from solvers.algorithms.auto.classic.kernels.route_exchange import exchange_routes
 from solvers.algorithms.auto.classic.kernels.tours import load_tour, save_best, total_faults
-from solvers.algorithms.auto.classic.network import Network
 from solvers.algorithms.auto.classic.partition import best_partition, columns_of, load_kernels, make_room
-from solvers.algorithms.auto.classic.parts import Part
-from solvers.algorithms.auto.dear_legs import dear_legs
+from solvers.algorithms.auto.classic.subproblem import Subproblem
 from solvers.algorithms.auto.engine import SLICE_EFFORT, Engine
 from solvers.algorithms.auto.members import MAX_SITES
 from solvers.algorithms.auto.tours import Found, Score, Sliced, Table, Tour, route_count
@@ -30,31 +29,31 @@ from solvers.search.records import blank
 class ClassicEngine(Engine):
     _KERNEL_SETTINGS = (*Engine._KERNEL_SETTINGS, "fewest_strings", "branch_rate", "route_bonus")
 
-    def __init__(self, network: Network, budget: Budget, start: Tour, is_coarse: bool = False) -> None:
+    def __init__(self, data: ClassicData, budget: Budget, start: Tour, is_coarse: bool = False) -> None:
         """Temperatures and weights take their scales from `start`, a reasonable tour."""
-        problem = network.problem
+        problem = data.problem
         is_priced = not problem.has_windows and (
-            network.limits.capacity * problem.customers >= TUNING.priced_from * problem.total_demand
+            data.limits.capacity * problem.customers >= TUNING.priced_from * problem.total_demand
         )
         tuning = PRICED_TUNING if is_priced else WINDOWS_TUNING if problem.has_windows else TUNING
         super().__init__(problem, budget, COARSE_TUNING if is_coarse else tuning, blank(Search))
-        self._works_in_parts = is_coarse or problem.customers > MAX_SITES
+        self._is_decomposed = is_coarse or problem.customers > MAX_SITES
         self.search.route_bonus *= not self.fewest_first
-        bulky = problem.demand[problem.demand > tuning.bulky_share * network.limits.capacity]
+        bulky = problem.demand[problem.demand > tuning.bulky_share * data.limits.capacity]
         self.search.wide_rate = self.tuning.wide_rate * bulky.sum() / (problem.total_demand or 1.0)
-        self.network = network
+        self.data = data
         self.sites = blank(Sites)
         self._allocate()
-        self.part: Part
+        self.subproblem: Subproblem
         self._mean_demand = problem.total_demand / problem.customers or 1.0
-        legs = network.tour_legs(start)
+        legs = data.tour_legs(start)
         self.best = Found(self._score(problem.customers + 1, route_count(start), legs.sum()), start)
-        legs = np.minimum(legs, dear_legs(problem).beyond)
+        legs = np.minimum(legs, data.big_m.beyond)
         self._calibrate(legs, start, self._mean_demand, problem.rules.speed)
         worth = float(self.first_prices(legs).sum()) / route_count(start)
-        self.spring = max(
-            self.tuning.spring * self.unit / self._mean_demand**2,
-            self.tuning.spring_for_price * worth / self._mean_demand,
+        self.quadratic_weight = max(
+            self.tuning.quadratic_weight * self.unit / self._mean_demand**2,
+            self.tuning.least_quadratic_weight * worth / self._mean_demand,
         )
 
     def _allocate(self) -> None:
@@ -65,19 +64,19 @@ class ClassicEngine(Engine):
         self._site_prices: Table | None = None
         self._partition_slices = self._most_slices = 0
 
-    def _twin(self) -> Sliced[Self]:
-        twin = copy.copy(self)
-        twin.search = self.search.copy()
-        twin._allocate()
-        if self._works_in_parts:
-            twin.sites = blank(Sites)
+    def _clone(self) -> Sliced[Self]:
+        clone = copy.copy(self)
+        clone.search = self.search.copy()
+        clone._allocate()
+        if self._is_decomposed:
+            clone.sites = blank(Sites)
         else:
             yield from load_kernels()
-        return twin
+        return clone
 
     @property
     def site_count(self) -> int:
-        return self.part.movable
+        return self.subproblem.movable
 
     @property
     def used(self) -> int:
@@ -86,20 +85,20 @@ class ClassicEngine(Engine):
     def fleet_goal(self) -> int:
         return max(fleet_lower_bound(self.problem), 1 if self.fewest_first else self.fleet)
 
-    def focus(self, part: Part) -> Sliced[None]:
-        self.part = part
-        self.sites.least_warp = self.tuning.least_warp * self.unit * self.network.limits.pace
-        yield from part.describe(self.sites)
+    def focus(self, subproblem: Subproblem) -> Sliced[None]:
+        self.subproblem = subproblem
+        self.sites.least_warp = self.tuning.least_warp * self.unit * self.data.limits.pace
+        yield from subproblem.describe(self.sites)
 
     def load(self, tour: Tour, fleet: int) -> None:
-        self.search.fleet, self.search.best_size = min(fleet, self.part.count), 0
-        self.set_weights(self.weights.load, self.weights.time)
+        self.search.fleet, self.search.best_size = min(fleet, self.subproblem.count), 0
+        self.set_weights(*self.start_weights)
         self.centre_on_all()
-        self.search.spring, self.search.is_slack, self.search.price_step = 0, False, 0
+        self.search.quadratic_weight, self.search.is_slack, self.search.price_step = 0, False, 0
         load_tour(self.sites, self.plan, self.kept, self.search, tour.astype(np.uint16))
 
     def nodes_of_sites(self) -> Tour:
-        return np.append(0, self.part.expand(np.arange(1, self.site_count + 1)))
+        return np.append(0, self.subproblem.expand(np.arange(1, self.site_count + 1)))
 
     def slacken(self) -> None:
         self.search.is_slack, self.search.load_weight[:] = True, 0
@@ -113,13 +112,13 @@ class ClassicEngine(Engine):
         return self.tuning.tightening_weight * self.unit / self._mean_demand
 
     def first_prices(self, lengths: Table) -> Table:
-        return self.tuning.first_price * lengths / self.network.limits.capacity
+        return self.tuning.first_price * lengths / self.data.limits.capacity
 
     def set_prices(self, prices: Table) -> None:
         """For each route just loaded, what one more unit of load costs when it is full."""
         search = self.search
-        search.spring, search.free_load[:] = self.spring, self.sites.capacity
-        self._of_routes(search.free_load)[:] -= prices / (2 * self.spring)
+        search.quadratic_weight, search.free_load[:] = self.quadratic_weight, self.sites.capacity
+        self._of_routes(search.free_load)[:] -= prices / (2 * self.quadratic_weight)
         search.price_step = self.tuning.price_step * self.tuning.adapt_every / max(self.site_count, 20)
 
     def load_weights(self) -> Table:
@@ -130,13 +129,15 @@ class ClassicEngine(Engine):
         return self.plan.route[: self.sites.depot].astype(np.int64) - self.sites.depot
 
     def route_prices(self) -> Table:
-        return 2 * self.search.spring * (self.sites.capacity - self._of_routes(self.search.free_load))
+        return (
+            2 * self.search.quadratic_weight * (self.sites.capacity - self._of_routes(self.search.free_load))
+        )
 
     def route_figures(self) -> tuple[Table, Table, NDArray[np.bool_]]:
         return self._of_routes(self.plan.stops), self._of_routes(self.plan.load), self._broken_routes()
 
     def sites_at_fault(self) -> Tour:
-        return np.flatnonzero(self._broken_routes()[self.site_routes()[1 : self.part.movable + 1]]) + 1
+        return np.flatnonzero(self._broken_routes()[self.site_routes()[1 : self.subproblem.movable + 1]]) + 1
 
     def faults(self) -> tuple[float, float]:
         return total_faults(self.sites, self.plan, self.search)
@@ -156,14 +157,14 @@ class ClassicEngine(Engine):
         return self.found()
 
     def publish(self) -> None:
-        is_whole = self.part.movable == self.problem.customers
+        is_whole = self.subproblem.movable == self.problem.customers
         if is_whole and self.search.best_size and self._found_score() < self.best.score:
             score, tour = self.found()
-            self.best = Found(score, self.part.expand(tour))
+            self.best = Found(score, self.subproblem.expand(tour))
 
     def offer_whole(self, tour: Tour) -> None:
         """Keep a tour of the whole problem, which breaks no more rules than the start, if it is the best."""
-        score = self._score(self.best.score.broken, route_count(tour), self.network.tour_legs(tour).sum())
+        score = self._score(self.best.score.broken, route_count(tour), self.data.tour_legs(tour).sum())
         if score < self.best.score:
             self.best = Found(score, tour)
 
@@ -177,7 +178,7 @@ class ClassicEngine(Engine):
 
     def tend_pool(self, champion: Found) -> None:
         if self._site_prices is None:
-            sites = self.part.count
+            sites = self.subproblem.count
             self._site_prices = np.full(sites + 1, 0.5 * champion.score.cost / sites)
             slices = math.ceil(self.iterations_left / self.tuning.iterations_for_a_partition_slice)
             self._partition_slices = self._most_slices = slices
@@ -191,7 +192,7 @@ class ClassicEngine(Engine):
         work = best_partition(
             columns_of(self.pool), self._site_prices, route_count(tour), score.cost, self._partition_slices
         )
-        better = yield from (self.lane.aside(work) if self.lane else work)
+        better = yield from (self.thread.aside(work) if self.thread else work)
         # It pays where routes are short, and seldom elsewhere.
         self._partition_slices = (
             math.ceil(self._partition_slices / 2) if better is None else self._most_slices
@@ -201,8 +202,8 @@ class ClassicEngine(Engine):
     def _anneal(self, iterations: int) -> int:
         return anneal(self.sites, self.plan, self.kept, self.search, self.pool, iterations, SLICE_EFFORT)
 
-    def _absorb(self, iterations: int) -> int:
-        return absorb(self.sites, self.plan, self.kept, self.search, iterations, SLICE_EFFORT)
+    def _place_absent(self, iterations: int) -> int:
+        return place_absent(self.sites, self.plan, self.kept, self.search, iterations, SLICE_EFFORT)
 
     def _of_routes(self, field: np.ndarray) -> np.ndarray:
         """The entries of a field that belong to the routes, empty ones included."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from solvers.algorithms.auto.classic.data import spans
 from solvers.algorithms.auto.classic.kernels.layout import POOL_ROUTES, POOL_STOPS, Pool
 from solvers.algorithms.auto.classic.kernels.partition import (
     FIRST,
@@ -16,7 +17,6 @@ from solvers.algorithms.auto.classic.kernels.partition import (
     lagrangian,
 )
 from solvers.algorithms.auto.classic.kernels.pool import rehash
-from solvers.algorithms.auto.classic.network import spans
 from solvers.algorithms.auto.tours import Sliced, Tour
 from solvers.algorithms.auto.tuning import TUNING
 
@@ -78,7 +78,7 @@ def best_partition(
 
 
 def load_kernels() -> Sliced[None]:
-    """A run's clock stands still for that only on the run's own thread."""
+    """Load the kernels on the run's own thread: only there does its clock stand still for that."""
     one_route = Columns(np.array([0, 1], np.uint32), np.ones(1, np.uint16), np.ones(1))
     yield from best_partition(one_route, np.zeros(2), 1, 2.0, 1)
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from solvers.algorithms.auto.classic.data import ClassicData
 from solvers.algorithms.auto.classic.kernels.segments import merge_routes
-from solvers.algorithms.auto.classic.network import Network
 from solvers.algorithms.auto.proximity import LEGS_PER_SLICE, nearest
 from solvers.algorithms.auto.tours import Indices, Sliced, Table, Tour
 from solvers.algorithms.auto.tuning import TUNING
@@ -15,9 +15,9 @@ _SECONDS_TO_REPORT, _SECONDS_TO_REPORT_A_STOP = 0.02, 4e-6
 _OTHER_END, _IS_FIRST, _LINKS = 0, 1, slice(2, 4)
 
 
-def savings_tour(network: Network, budget: Budget) -> Sliced[Tour]:
-    """No merge breaks a rule, but there may be more routes than the fleet has."""
-    savings = _Savings(network)
+def savings_tour(data: ClassicData, budget: Budget) -> Sliced[Tour]:
+    """The savings routes. No merge breaks a rule, but there may be more routes than the fleet has."""
+    savings = _Savings(data)
     pairs = TUNING.most_pairs
     if budget.iteration_limit is None and budget.seconds is not None:
         pairs = int(min(pairs, TUNING.pairs_for_a_second * budget.seconds))
@@ -25,7 +25,7 @@ def savings_tour(network: Network, budget: Budget) -> Sliced[Tour]:
     while True:
         before = savings.count
         for _ in savings.merge_round(pairs):
-            if budget.seconds_left < _SECONDS_TO_REPORT + _SECONDS_TO_REPORT_A_STOP * network.problem.size:
+            if budget.seconds_left < _SECONDS_TO_REPORT + _SECONDS_TO_REPORT_A_STOP * data.problem.size:
                 return savings.tour()
             yield
         if savings.count == 1 or savings.count > 0.98 * before:
@@ -33,23 +33,23 @@ def savings_tour(network: Network, budget: Budget) -> Sliced[Tour]:
 
 
 class _Savings:
-    def __init__(self, network: Network) -> None:
-        nodes = np.arange(network.problem.size)
-        self.network = network
-        self.count = network.problem.customers
-        self.routes = np.concatenate([network.nodes, network.nodes[[0, 0]]])
-        self.radii = np.column_stack([network.legs(0, nodes), network.legs(nodes, 0)])
+    def __init__(self, data: ClassicData) -> None:
+        nodes = np.arange(data.problem.size)
+        self.data = data
+        self.count = data.problem.customers
+        self.routes = np.concatenate([data.nodes, data.nodes[[0, 0]]])
+        self.radii = np.column_stack([data.legs(0, nodes), data.legs(nodes, 0)])
         self.chains = np.zeros((len(nodes), 4), np.int64)
         self.chains[1:, _OTHER_END], self.chains[1:, _IS_FIRST] = nodes[1:], 1
 
     def merge_round(self, most_pairs: int) -> Sliced[None]:
-        network = self.network
-        heads = np.flatnonzero(self.chains[:, _OTHER_END if network.limits.reversible else _IS_FIRST])
+        data = self.data
+        heads = np.flatnonzero(self.chains[:, _OTHER_END if data.limits.reversible else _IS_FIRST])
         tails = self.chains[heads, _OTHER_END]
         width = min(
             max(most_pairs // len(tails), TUNING.fewest_savings_neighbours), TUNING.most_savings_neighbours
         )
-        near = yield from nearest(network.legs, network.places, tails, heads, width)
+        near = yield from nearest(data.legs, data.places, tails, heads, width)
         gains: Table = np.empty(near.shape)
         rows = LEGS_PER_SLICE // width
         for start in range(0, len(tails), rows):
@@ -69,11 +69,11 @@ class _Savings:
                 pairs = np.column_stack([tails[piece // near.shape[1]], near.ravel()[piece]])
                 gainful = gains[piece] > 0
                 self._merge(pairs[gainful], 1)
-                self._merge(pairs[~gainful], 1 if network.fewest_first else network.fleet)
+                self._merge(pairs[~gainful], 1 if data.fewest_first else data.fleet)
                 yield
 
     def _gains(self, tails: Indices, heads: Indices) -> Table:
-        problem, legs = self.network.problem, self.network.legs(tails, heads)
+        problem, legs = self.data.problem, self.data.legs(tails, heads)
         gains = self.radii[tails, 1] + self.radii[heads, 0] - legs
         if problem.has_windows:
             # Here the nearest pairs go first, in place and in time: a wait uses up the day.
@@ -84,11 +84,9 @@ class _Savings:
 
     def _merge(self, pairs: Indices, down_to: int) -> None:
         pairs = pairs[self.chains[pairs, _OTHER_END].all(axis=1)]
-        legs = self.network.legs(pairs[:, 0], pairs[:, 1])
+        legs = self.data.legs(pairs[:, 0], pairs[:, 1])
         most = max(0, self.count - down_to)
-        self.count -= merge_routes(
-            self.routes, self.chains, self.radii, pairs, legs, self.network.limits, most
-        )
+        self.count -= merge_routes(self.routes, self.chains, self.radii, pairs, legs, self.data.limits, most)
 
     def tour(self) -> Tour:
         both_links = self.chains[:, _LINKS].sum(axis=1).tolist()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from solvers.algorithms.auto.fleet.network import Network
+from solvers.algorithms.auto.fleet.data import FleetData
 from solvers.algorithms.auto.proximity import (
     LEGS_PER_SLICE,
     insertion_orders,
@@ -21,15 +21,15 @@ _CLUSTER = 30  # sites
 _SHORTEST_LIST = 80  # for one site
 
 
-def rank_neighbours(network: Network, alone: Table, tuning: Tuning) -> Sliced[None]:
+def rank_neighbours(data: FleetData, alone: Table, tuning: Tuning) -> Sliced[None]:
     """`alone` is what each site costs on a route of its own."""
-    problem, state, nodes = network.problem, network.state, network.nodes[: network.sites + 1]
+    problem, state, nodes = data.problem, data.state, data.nodes[: data.sites + 1]
     place, ready, due, service = (nodes[name].copy() for name in ("place", "ready", "due", "service"))
     phase, group, access = nodes["phase"].copy(), nodes["group"].copy(), np.packbits(state.access, axis=1)
-    sites, width = np.arange(1, network.sites + 1), state.near.shape[1]
+    sites, width = np.arange(1, data.sites + 1), state.near.shape[1]
 
     def times(origins: Indices, targets: Indices) -> Table:
-        return network.legs(place[origins], place[targets])[1]
+        return data.legs(place[origins], place[targets])[1]
 
     points = None if problem.matrices else embedding(problem)[problem.depots - 1 :]
     count = (

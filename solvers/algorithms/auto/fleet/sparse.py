@@ -1,13 +1,13 @@
-"""Where many legs are closed or dear, moves along open legs take turns with ruin and recreate."""
+"""Where many legs are closed or big-M, moves along open legs take turns with ruin and recreate."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from solvers.algorithms.auto.engine import SLICE_EFFORT
+from solvers.algorithms.auto.fleet.data import FleetData
 from solvers.algorithms.auto.fleet.kernels.anneal import anneal
 from solvers.algorithms.auto.fleet.kernels.relink import relink
-from solvers.algorithms.auto.fleet.network import Network
 from solvers.algorithms.auto.proximity import lowest_first
 from solvers.algorithms.auto.tuning import FLEET_TUNING
 
@@ -18,25 +18,25 @@ _ROWS = 200  # of the table, at once
 
 
 SPARSE_TUNING = FLEET_TUNING._replace(hot=1.0, cold=0.15)
-"""These moves are small and the legs that they choose among are far apart, so they freeze early."""
+"""Relinking moves are small and the legs that they choose among are far apart, so they freeze early."""
 
 
 class Relinking:
-    def __init__(self, network: Network) -> None:
-        self.state, nodes = network.state, network.nodes
-        places = nodes["place"][: network.sites + 1].copy()
-        places[0] = nodes["place"][network.kinds["first"][0]]
-        self.onward = np.zeros((len(places), min(_CANDIDATES, network.sites)), np.uint32)
+    def __init__(self, data: FleetData) -> None:
+        self.state, nodes = data.state, data.nodes
+        places = nodes["place"][: data.sites + 1].copy()
+        places[0] = nodes["place"][data.vehicle_types["first"][0]]
+        self.onward = np.zeros((len(places), min(_CANDIDATES, data.sites)), np.uint32)
         for start in range(0, len(places), _ROWS):
             block = slice(start, start + _ROWS)
-            lengths = network.legs(places[block, None], places)[0]
+            lengths = data.legs(places[block, None], places)[0]
             np.fill_diagonal(lengths[:, block], np.inf)
             # However far it is, each route must take the way home.
-            lengths[lengths[:, 0] <= network.longest_usual, 0] = 0
+            lengths[lengths[:, 0] <= data.longest_usual, 0] = 0
             self.onward[block] = lowest_first(lengths, self.onward.shape[1])
 
     def anneal(self, iterations: int) -> int:
-        """One slice. Returns the iterations of ruin and recreate."""
+        """Make one slice. Returns the iterations of ruin and recreate."""
         done = 0
         while done < min(iterations, _TURN * _TURNS):
             turn = anneal(self.state, min(_TURN, iterations - done), SLICE_EFFORT // _TURNS)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from solvers.algorithms.auto.big_m import BigMArcs, big_m_arcs
 from solvers.algorithms.auto.tours import Indices, Table
 from solvers.model.features import Feature
 from solvers.model.problem import Problem, Profile
@@ -28,6 +29,7 @@ class Tables(NamedTuple):
     timed: set[str]  # the profiles whose times are not their lengths
     closed_length: float
     distances: Distances  # between places
+    big_m: BigMArcs
 
 
 def tables_of(problem: Problem, profiles: Iterable[str]) -> Tables:
@@ -38,9 +40,9 @@ def tables_of(problem: Problem, profiles: Iterable[str]) -> Tables:
     plane = None
     if problem.matrix is None and problem.coords is not None:
         plane = Problem.create(coords=problem.coords[node_at], metric=problem.metric, rules=problem.rules)
-    distances = distances_of(plane or problem)
+    distances, big_m = distances_of(plane or problem), big_m_arcs(problem)
     if not problem.matrices and count > _TABULATED_UP_TO:
-        return Tables(place, count, 0, np.zeros(1), {"": (0, 0)}, set(), math.inf, distances)
+        return Tables(place, count, 0, np.zeros(1), {"": (0, 0)}, set(), math.inf, distances, big_m)
     lengths = dense_matrix(plane) if plane else problem.matrix
     pairs, timed = {}, set()
     for name in profiles:
@@ -61,11 +63,11 @@ def tables_of(problem: Problem, profiles: Iterable[str]) -> Tables:
         np.fill_diagonal(square, 0)
     start = {key: index * (count + 1) ** 2 for index, key in enumerate(distinct)}
     offsets = {name: (start[id(far)], start[id(slow)]) for name, (far, slow) in pairs.items()}
-    return Tables(place, count, count + 1, squares.ravel(), offsets, timed, closed_length, distances)
+    return Tables(place, count, count + 1, squares.ravel(), offsets, timed, closed_length, distances, big_m)
 
 
 def reachable(is_open: Flags, starts: Indices) -> Flags:
-    """From any of the starts. The last place, which is nowhere, is no way through."""
+    """The places that any of the starts leads to. The last place, which is nowhere, is no way through."""
     is_reached, frontier = np.zeros(len(is_open), bool), starts
     is_reached[-1] = True
     while len(frontier):

@@ -18,13 +18,13 @@ _RADIUS = 0.03  # of an address, as a share of the way there
 _CLEARING = 3  # radii, within which there are few other stops
 _FEWEST_LOADS = 1.5  # at an address that is worth packing
 _SAMPLE, _LEAST_SHARE = 16, 0.25  # of the stops, that must be at such addresses
-_KINDS = 3  # the cheapest for their size, which are combined
+_MOST_TYPES = 3  # the cheapest for their size, which are combined
 _SPARE = (0.01, 0.3)  # mean orders of room, to be left in the vehicles that are to be full
 _STEPS = 500  # for each vehicle, in one attempt
 
 
 def has_crowded_addresses(packer: Packer) -> bool:
-    """Judged on a sample."""
+    """Whether many stops of a sample are at addresses that order more than a vehicle holds."""
     stops = np.flatnonzero(packer.is_required)
     sample = stops[:: len(stops) // _SAMPLE + 1].tolist()
     return sum(_address(packer, stop, stops)[1] for stop in sample) >= max(1, _LEAST_SHARE * len(sample))
@@ -44,11 +44,11 @@ def pack_addresses(packer: Packer, until: float) -> Sliced[list[Load]]:
         # Most are quickly packed, so each may take several times its share.
         now = packer.budget.progress
         own = now + (until - now) * min(1, 3 / (len(addresses) - index))
-        for kinds, capacity in _vehicles_to_try(packer, orders, free):
-            empty = [Load(kind, orders[:0]) for kind in kinds.tolist()]
-            if packed := (yield from packer.pack(empty, orders, own, _STEPS * len(kinds), capacity)):
+        for vehicle_types, capacity in _vehicles_to_try(packer, orders, free):
+            empty = [Load(vehicle_type, orders[:0]) for vehicle_type in vehicle_types.tolist()]
+            if packed := (yield from packer.pack(empty, orders, own, _STEPS * len(vehicle_types), capacity)):
                 loads += packed
-                np.subtract.at(free, [load.kind for load in packed], 1)
+                np.subtract.at(free, [load.vehicle_type for load in packed], 1)
                 break
     return loads
 
@@ -66,11 +66,13 @@ def _address(packer: Packer, stop: int, stops: Indices) -> tuple[np.ndarray, boo
 def _vehicles_to_try(packer: Packer, orders: Indices, free: Indices) -> Iterator[tuple[Indices, Table]]:
     """The cheapest that hold the orders, and then one more. With spare room, all but one are to be full."""
     sizes = packer.sizes[orders]
-    total, kinds = sizes.sum(axis=0), _cheapest_cover(packer, orders, free)
-    if not len(kinds):
+    total, vehicle_types = sizes.sum(axis=0), _cheapest_cover(packer, orders, free)
+    if not len(vehicle_types):
         return
-    more = [np.append(kinds, kinds[-1])] * int(np.count_nonzero(kinds == kinds[-1]) < free[kinds[-1]])
-    for chosen in (kinds, *more):
+    more = [np.append(vehicle_types, vehicle_types[-1])] * int(
+        np.count_nonzero(vehicle_types == vehicle_types[-1]) < free[vehicle_types[-1]]
+    )
+    for chosen in (vehicle_types, *more):
         room = packer.capacity[chosen].sum(axis=0) - total
         tightest = (room / np.maximum(total, 1e-9)).argmin()
         for spare in _SPARE:
@@ -83,27 +85,29 @@ def _vehicles_to_try(packer: Packer, orders: Indices, free: Indices) -> Iterator
 
 
 def _cheapest_cover(packer: Packer, orders: Indices, free: Indices) -> Indices:
-    """The kind of each vehicle, the smallest last; none if the free ones are too few."""
+    """The types of the cheapest vehicles that hold the orders, the smallest last; none if too few."""
     total = packer.sizes[orders].sum(axis=0)
-    costs = np.array([_round_trip(packer, kind, int(orders[0])) for kind in range(len(free))])
+    costs = np.array([_round_trip(packer, vehicle_type, int(orders[0])) for vehicle_type in range(len(free))])
     alone = (total / packer.capacity).max(axis=1)
     able = np.flatnonzero((free > 0) & packer.access[orders].all(axis=0) & np.isfinite(costs))
-    kinds = able[np.argsort((costs * alone)[able], kind="stable")[:_KINDS]]
-    if not len(kinds):
-        return kinds
-    most = np.minimum(free[kinds], np.ceil(alone[kinds])).astype(int)
+    vehicle_types = able[np.argsort((costs * alone)[able], kind="stable")[:_MOST_TYPES]]
+    if not len(vehicle_types):
+        return vehicle_types
+    most = np.minimum(free[vehicle_types], np.ceil(alone[vehicle_types])).astype(int)
     choices = [range(most[0] + 1), *(range(min(count, 12) + 1) for count in most[1:])]
     counts = np.array(list(product(*choices)))
-    room = counts @ packer.capacity[kinds] - total
+    room = counts @ packer.capacity[vehicle_types] - total
     counts, room = counts[room.min(axis=1) >= 0], room[room.min(axis=1) >= 0]
     if not len(counts):
-        return kinds[:0]
-    chosen = np.repeat(kinds, counts[np.lexsort((room.min(axis=1), counts @ costs[kinds]))[0]])
+        return vehicle_types[:0]
+    chosen = np.repeat(
+        vehicle_types, counts[np.lexsort((room.min(axis=1), counts @ costs[vehicle_types]))[0]]
+    )
     return chosen[np.argsort(alone[chosen], kind="stable")]
 
 
-def _round_trip(packer: Packer, kind: int, stop: int) -> float:
-    vehicle, travel = packer.groups[kind].vehicle, packer.travel
+def _round_trip(packer: Packer, vehicle_type: int, stop: int) -> float:
+    vehicle, travel = packer.groups[vehicle_type].vehicle, packer.travel
     ends = [stop if node is None else node for node in (vehicle.start, stop, vehicle.end)]
     length, time = (float(measure(ends[:2], ends[1:]).sum()) for measure in (travel.lengths, travel.times))
     hourly = vehicle.driving_cost + vehicle.duty_cost

@@ -52,7 +52,7 @@ class Endgame:
         state = self.state
         bin_of, is_over = state.stops["bin"], state.bins["excess"] > 0
         counts = np.bincount(bin_of[bin_of >= 0], minlength=len(is_over))
-        if counts.sum() > (MOST_STOPS - 1) * np.count_nonzero(state.bins["kind"] != HEAP):
+        if counts.sum() > (MOST_STOPS - 1) * np.count_nonzero(state.bins["type"] != HEAP):
             return None
         overloaded = self.random.permutation(np.flatnonzero(is_over))
         while (is_chosen := self._balanced(overloaded, counts)) is None:
@@ -79,11 +79,11 @@ class Endgame:
         return None
 
     def _prepare(self, group: Indices) -> tuple[Patterns, Indices]:
-        """Also returns each bin's class."""
+        """Set up the search over patterns, and return it with each bin's class."""
         state, width = self.state, self.state.room.shape[1]
         members = np.flatnonzero(np.isin(state.stops["bin"], group))
         members = members[np.argsort(-state.sizes[members, 0], kind="stable")]
-        traits = np.column_stack([state.bins["kind"][group], state.capacity[group]])
+        traits = np.column_stack([state.bins["type"][group], state.capacity[group]])
         _, firsts, class_of, free = np.unique(traits, True, True, True, axis=0)
         depths = len(group) + MOST_STOPS + 2
         work = Patterns(

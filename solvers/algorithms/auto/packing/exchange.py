@@ -60,7 +60,7 @@ def _shed(state: Bins, one: int) -> bool:
     for _ in range(_PARTNERS):
         other = _partner(state)
         state.packing.effort += 20
-        if other != NOWHERE and other != one and state.bins[other].kind != HEAP:
+        if other != NOWHERE and other != one and state.bins[other].type != HEAP:
             read_bin(state, other, 1)
             if _swap_vehicles(state, one, other) or _exchange(state, one, other):
                 return True
@@ -89,7 +89,7 @@ def _penalty(state: Bins, number: int, excess: float) -> float:
 @kernel
 def _swap_vehicles(state: Bins, one: int, other: int) -> bool:
     first, second, capacity = state.bins[one], state.bins[other], state.capacity
-    if first.kind == second.kind or first.kind == HEAP:
+    if first.type == second.type or first.type == HEAP:
         return False
     excess = other_excess = 0.0
     for dimension in range(capacity.shape[1]):
@@ -100,13 +100,13 @@ def _swap_vehicles(state: Bins, one: int, other: int) -> bool:
     # It disturbs more than an exchange does, so it must gain more.
     if 2 * (_penalty(state, one, excess) + _penalty(state, other, other_excess)) >= before:
         return False
-    for row, kind in ((0, second.kind), (1, first.kind)):
+    for row, vehicle_type in ((0, second.type), (1, first.type)):
         for index in range(state.routes[row, 0]):
-            if not state.access[state.routes[row, 1 + index], kind]:
+            if not state.access[state.routes[row, 1 + index], vehicle_type]:
                 return False
-        if not is_on_time(state, row, kind, NOWHERE, 0):
+        if not is_on_time(state, row, vehicle_type, NOWHERE, 0):
             return False
-    first.kind, second.kind = second.kind, first.kind
+    first.type, second.type = second.type, first.type
     for dimension in range(capacity.shape[1]):
         held = capacity[one, dimension]
         capacity[one, dimension], capacity[other, dimension] = capacity[other, dimension], held
@@ -150,7 +150,7 @@ def _exchange(state: Bins, one: int, other: int) -> bool:
 
 @kernel
 def _list_subsets(state: Bins, row: int, source: int, target: int) -> int:
-    """Of the stops that are cheapest to move: none, each, and each pair. Returns how many."""
+    """List the subsets of up to two of the stops that are cheapest to move, and return their number."""
     offered, dimensions, count = _choose_offers(state, row, source, target), state.room.shape[1], 0
     for first in range(-1, offered):
         for second in range(-1, max(0, first)):
@@ -168,7 +168,7 @@ def _list_subsets(state: Bins, row: int, source: int, target: int) -> int:
 
 @inlined
 def _choose_offers(state: Bins, row: int, source: int, target: int) -> int:
-    offers, detours, kind, offered = state.offers, state.detours, state.bins[source].kind, 0
+    offers, detours, vehicle_type, offered = state.offers, state.detours, state.bins[source].type, 0
     count = state.routes[row, 0]
     # On a long route, other stops get their turn as the weights rise.
     share = max(2 * MOST_OFFERED / max(1, count), 1 / state.bins[source].weight ** 0.25)
@@ -180,9 +180,12 @@ def _choose_offers(state: Bins, row: int, source: int, target: int) -> int:
             continue
         if uniform(state.packing.rng) > share:
             continue
-        detour = cheapest_gap(state, 1 - row, state.bins[target].kind, stop, False)[0]
-        if kind != HEAP:
-            before, after = node_at(state, row, kind, index - 1), node_at(state, row, kind, index + 1)
+        detour = cheapest_gap(state, 1 - row, state.bins[target].type, stop, False)[0]
+        if vehicle_type != HEAP:
+            before, after = (
+                node_at(state, row, vehicle_type, index - 1),
+                node_at(state, row, vehicle_type, index + 1),
+            )
             detour += leg(state, before, after) - leg(state, before, stop) - leg(state, stop, after)
         if detour < np.inf:
             place, offered = offered, min(offered + 1, MOST_OFFERED)
@@ -196,7 +199,7 @@ def _choose_offers(state: Bins, row: int, source: int, target: int) -> int:
 @kernel
 def _rebuild(state: Bins, row: int, number: int, out: int, back: int) -> bool:
     """The bin's route, with one subset in place of the other. Returns whether that is on time."""
-    routes, kind, count = state.routes, state.bins[number].kind, 0
+    routes, vehicle_type, count = state.routes, state.bins[number].type, 0
     for index in range(1, routes[row, 0] + 1):
         if routes[row, index] != state.subsets[out, 0] and routes[row, index] != state.subsets[out, 1]:
             count += 1
@@ -204,6 +207,6 @@ def _rebuild(state: Bins, row: int, number: int, out: int, back: int) -> bool:
     routes[_TRIED + row, 0] = count
     for side in range(2):
         stop = state.subsets[back, side]
-        if stop != NOWHERE and not insert(state, _TRIED + row, kind, stop):
+        if stop != NOWHERE and not insert(state, _TRIED + row, vehicle_type, stop):
             return False
-    return kind == HEAP or is_on_time(state, _TRIED + row, kind, NOWHERE, 0)
+    return vehicle_type == HEAP or is_on_time(state, _TRIED + row, vehicle_type, NOWHERE, 0)

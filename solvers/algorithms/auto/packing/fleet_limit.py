@@ -19,7 +19,7 @@ def fit_fleet(
     packer: Packer, loads: list[Load], fleet: int, until: float, steps: float
 ) -> Sliced[list[Load] | None]:
     """At most `fleet` loads, as near to these as may be. Optional stops are left out."""
-    loads = [Load(kind, stops[packer.is_required[stops]]) for kind, stops in loads]
+    loads = [Load(vehicle_type, stops[packer.is_required[stops]]) for vehicle_type, stops in loads]
     loads.sort(key=lambda load: -packer.sizes[load.stops].sum())
     unserved = _left_out(packer, loads)
     checker = InfeasibilityChecker(packer.problem)
@@ -41,12 +41,12 @@ def _with_enough_room(packer: Packer, loads: list[Load], fleet: int) -> list[Loa
     """Add idle vehicles, the largest first; and then let them take the place of small ones, if need be."""
     needed, none = packer.sizes[packer.is_required].sum(axis=0), np.zeros(0, np.int64)
     worth = np.minimum(packer.capacity / np.maximum(needed, 1), 1).sum(axis=1)
-    used = np.bincount([load.kind for load in loads], minlength=len(worth))
+    used = np.bincount([load.vehicle_type for load in loads], minlength=len(worth))
     idle = sorted(np.repeat(np.arange(len(worth)), packer.counts - used).tolist(), key=worth.item)
     loads = loads + [Load(idle.pop(), none) for _ in range(min(len(idle), fleet - len(loads)))]
-    loads.sort(key=lambda load: worth[load.kind])
+    loads.sort(key=lambda load: worth[load.vehicle_type])
     for index in range(min(len(loads), len(idle))):
-        if (packer.capacity[[load.kind for load in loads]].sum(axis=0) >= needed).all():
+        if (packer.capacity[[load.vehicle_type for load in loads]].sum(axis=0) >= needed).all():
             break
         loads[index] = Load(idle.pop(), none)
     return loads

@@ -14,6 +14,7 @@ from solvers.algorithms.auto.common import SLACK
 from solvers.jit.decorators import inlined, kernel
 from solvers.search.bundle import Bundle
 from solvers.search.distances import Distances, distance
+from solvers.search.duration import duration, merge, single_stop
 from solvers.search.records import Flag, Real, Whole
 
 NOWHERE = HEAP = -1
@@ -33,13 +34,13 @@ class Stop:
 
 
 class Bin:
-    kind: Whole  # or HEAP
+    type: Whole  # its index in `vehicle_types`, or HEAP
     first: Whole
     excess: Real
     weight: Real
 
 
-class Kind:
+class VehicleType:
     start: Whole  # a node, or NOWHERE
     end: Whole
     earliest: Real
@@ -66,11 +67,11 @@ class Bins(Bundle):
     packing: Packing
     stops: Any  # of Stop
     bins: Any  # of Bin
-    kinds: Any  # of Kind
+    vehicle_types: Any  # of VehicleType
     sizes: Any  # by stop and dimension, in mean orders; the last dimension counts stops
     room: Any  # by bin and dimension: what is left, which is negative if it is overloaded
     capacity: Any  # by bin and dimension
-    access: Any  # by stop and kind
+    access: Any  # by stop and vehicle type
     near: Any  # for each stop, the nearest
     points: Any  # these two are of `Distances`
     matrix: Any
@@ -91,54 +92,56 @@ def leg(state: Bins, origin: int, target: int) -> float:
 
 
 @inlined
-def node_at(state: Bins, row: int, kind: int, index: int) -> int:
-    """On a row of `routes`, with the route's start at 0 and its end after the last stop."""
+def node_at(state: Bins, row: int, vehicle_type: int, index: int) -> int:
+    """The node on a row of `routes`, with the route's start at 0 and its end after the last stop."""
     if index == 0:
-        return state.kinds[kind].start
-    return state.routes[row, index] if index <= state.routes[row, 0] else state.kinds[kind].end
+        return state.vehicle_types[vehicle_type].start
+    return (
+        state.routes[row, index] if index <= state.routes[row, 0] else state.vehicle_types[vehicle_type].end
+    )
 
 
 @kernel
-def is_on_time(state: Bins, row: int, kind: int, added: int, gap: int) -> bool:
+def is_on_time(state: Bins, row: int, vehicle_type: int, added: int, gap: int) -> bool:
     """Whether the route keeps its windows and duration, with the stop `added` (if any) after that index."""
-    own, count = state.kinds[kind], state.routes[row, 0] + (added != NOWHERE)
+    own, count = state.vehicle_types[vehicle_type], state.routes[row, 0] + (added != NOWHERE)
     if not state.packing.is_timed or count == 0:
         return True
-    here, clock, work, last_departure = own.start, own.earliest, 0.0, np.inf
+    here, route = own.start, single_stop(own.earliest, np.inf, 0.0)
     for index in range(1, count + 1):
         state.packing.effort += 2
         is_past = added != NOWHERE and index > gap
         there = added if is_past and index == gap + 1 else state.routes[row, index - is_past]
         stop, drive = state.stops[there], leg(state, here, there) * own.pace
-        clock, last_departure = max(clock + drive, stop.ready), min(last_departure, stop.due - work - drive)
-        if clock > stop.due + SLACK:
+        here, route = there, merge(route, drive, single_stop(stop.ready, stop.due, stop.service))
+        if route.time_warp > SLACK:
             return False
-        here, clock, work = there, clock + stop.service, work + drive + stop.service
-    drive = leg(state, here, own.end) * own.pace
-    duration = max(work, clock - last_departure) if state.packing.waiting_counts else work
-    return clock + drive < min(np.inf, own.latest + SLACK) and duration + drive <= own.longest + SLACK
+    route = merge(route, leg(state, here, own.end) * own.pace, single_stop(-np.inf, own.latest, 0.0))
+    counted = duration(route) if state.packing.waiting_counts else route.work
+    # A closed leg takes for ever.
+    return route.work < np.inf and route.time_warp <= SLACK and counted <= own.longest + SLACK
 
 
 @kernel
-def cheapest_gap(state: Bins, row: int, kind: int, stop: int, is_checked: bool) -> tuple[float, int]:
+def cheapest_gap(state: Bins, row: int, vehicle_type: int, stop: int, is_checked: bool) -> tuple[float, int]:
     """The least detour for the stop, and the index that it then follows. A heap takes it for nothing."""
-    if kind == HEAP:
+    if vehicle_type == HEAP:
         return 0.0, 0
     best, chosen = np.inf, NOWHERE
-    for gap in range(state.routes[row, 0] + 1 if state.access[stop, kind] else 0):
-        before, after = node_at(state, row, kind, gap), node_at(state, row, kind, gap + 1)
+    for gap in range(state.routes[row, 0] + 1 if state.access[stop, vehicle_type] else 0):
+        before, after = node_at(state, row, vehicle_type, gap), node_at(state, row, vehicle_type, gap + 1)
         detour = leg(state, before, stop) + leg(state, stop, after)
         detour -= leg(state, before, after) if state.routes[row, 0] else 0.0
-        if detour < best and (not is_checked or is_on_time(state, row, kind, stop, gap)):
+        if detour < best and (not is_checked or is_on_time(state, row, vehicle_type, stop, gap)):
             best, chosen = detour, gap
     state.packing.effort += 3 * state.routes[row, 0]
     return best, chosen
 
 
 @kernel
-def insert(state: Bins, row: int, kind: int, stop: int) -> bool:
-    """Where it costs least and is on time. Returns whether there is such a place."""
-    gap = cheapest_gap(state, row, kind, stop, True)[1]
+def insert(state: Bins, row: int, vehicle_type: int, stop: int) -> bool:
+    """Insert the stop where it costs least and is on time. Returns whether there is such a place."""
+    gap = cheapest_gap(state, row, vehicle_type, stop, True)[1]
     if gap == NOWHERE:
         return False
     state.routes[row, 0] += 1

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.algorithms.auto.common import SLACK
-from solvers.algorithms.auto.fleet.kinds import groups_of
+from solvers.algorithms.auto.fleet.vehicle_types import groups_of
 from solvers.algorithms.auto.packing import layout
 from solvers.algorithms.auto.packing.endgame import Endgame
 from solvers.algorithms.auto.packing.exchange import relieve
@@ -36,12 +36,12 @@ _LEG_WEIGHT = 0.3  # mean orders of excess that are worth a typical leg, at firs
 class Load(NamedTuple):
     """What one vehicle carries."""
 
-    kind: int  # its index in `Packer.groups`
+    vehicle_type: int  # its index in `Packer.groups`
     stops: Indices  # in order
 
 
 class Packer:
-    """It knows loads, access, one window for a stop, shifts and durations. An engine judges the rest."""
+    """Packs by loads, access, one window for a stop, shifts and durations. An engine checks the rest."""
 
     def __init__(self, problem: Problem, budget: Budget, random: np.random.Generator) -> None:
         self.problem, self.budget, self.random = problem, budget, random
@@ -60,9 +60,9 @@ class Packer:
         unit = sizes.sum(axis=0) / problem.customers
         unit[unit == 0] = 1
         self.sizes = np.ascontiguousarray(sizes / unit)
-        """By node and dimension, in mean orders."""
+        """The loads by node and dimension, in mean orders."""
         self.capacity = np.minimum((np.column_stack([*rooms, most]) + SLACK) / unit, 1e9)
-        """By kind and dimension."""
+        """The capacities by vehicle type and dimension, in mean orders."""
 
     @staticmethod
     def suits(problem: Problem) -> bool:
@@ -99,7 +99,7 @@ class Packer:
         for number in range(len(loads)):
             layout.read_bin(state, number, 0)
             packed.append(
-                Load(int(state.bins["kind"][number]), state.routes[0, 1:][: state.routes[0, 0]].copy())
+                Load(int(state.bins["type"][number]), state.routes[0, 1:][: state.routes[0, 0]].copy())
             )
         return [load for load in packed if len(load.stops)]
 
@@ -108,10 +108,10 @@ class Packer:
         near = yield from self._neighbours(members)
         loads = [*loads, *(Load(HEAP, stop) for stop in homeless[:, None])]
         state = self._allocate(len(loads), len(members), near)
-        state.bins["kind"], state.bins["weight"] = [load.kind for load in loads], 1.0
+        state.bins["type"], state.bins["weight"] = [load.vehicle_type for load in loads], 1.0
         vehicles = len(loads) - len(homeless)
         state.capacity[:vehicles] = (
-            self.capacity[state.bins["kind"][:vehicles]] if capacity is None else capacity
+            self.capacity[state.bins["type"][:vehicles]] if capacity is None else capacity
         )
         for number, (_, stops) in enumerate(loads):
             state.routes[0, 0], state.routes[0, 1 : len(stops) + 1] = len(stops), stops
@@ -135,10 +135,10 @@ class Packer:
         vehicles = [group.vehicle for group in self.groups]
         durations = self.travel.durations
         distances = distances_of(problem if durations is None else Problem.create(matrix=durations))
-        packing, stops, kinds = (
+        packing, stops, vehicle_types = (
             blank(layout.Packing),
             blanks(layout.Stop, problem.size),
-            blanks(layout.Kind, len(vehicles)),
+            blanks(layout.VehicleType, len(vehicles)),
         )
         packing.rng[:] = seeded(int(self.random.integers(2**31)))
         packing.metric, packing.rounding = distances.metric, distances.rounding
@@ -155,18 +155,20 @@ class Packer:
             problem.due,
             problem.least_service,
         )
-        for kind, vehicle in zip(kinds, vehicles, strict=True):
-            kind.start, kind.end = (
+        for record, vehicle in zip(vehicle_types, vehicles, strict=True):
+            record.start, record.end = (
                 NOWHERE if node is None else node for node in (vehicle.start, vehicle.end)
             )
-            kind.earliest, kind.longest = problem.earliest_start(vehicle), vehicle.max_duration
-            kind.latest = min(vehicle.shift[1], math.inf if vehicle.end is None else problem.due[vehicle.end])
-            kind.pace = 1 / vehicle.speed_factor / (problem.rules.speed if durations is None else 1)
+            record.earliest, record.longest = problem.earliest_start(vehicle), vehicle.max_duration
+            record.latest = min(
+                vehicle.shift[1], math.inf if vehicle.end is None else problem.due[vehicle.end]
+            )
+            record.pace = 1 / vehicle.speed_factor / (problem.rules.speed if durations is None else 1)
         return Bins(
             packing=packing,
             stops=stops,
             bins=blanks(layout.Bin, bins),
-            kinds=kinds,
+            vehicle_types=vehicle_types,
             sizes=self.sizes,
             room=np.zeros((bins, width)),
             capacity=np.zeros((bins, width)),
@@ -183,7 +185,7 @@ class Packer:
 
     @cached_property
     def access(self) -> np.ndarray:
-        """By node and kind."""
+        """Whether a node may be served by a vehicle type."""
         problem = self.problem
         access = np.ones((problem.size, len(self.groups)), bool)
         for node in {*problem.skills, *problem.allowed}:

@@ -39,12 +39,12 @@ class Patterns(Bundle):
 
 @kernel
 def list_patterns(state: Bins, work: Patterns, effort: int) -> int:
-    """Returns their number, or `TOO_MANY`."""
+    """List the patterns and return their number, or `TOO_MANY`."""
     count, members, sizes, room = 0, work.members, work.sizes, work.room
     state.packing.effort = 0
     for number in range(len(work.models)):
-        kind = state.bins[work.models[number]].kind
-        if kind == HEAP:
+        vehicle_type = state.bins[work.models[number]].type
+        if vehicle_type == HEAP:
             continue
         for dimension in range(len(room)):
             room[dimension] = state.capacity[work.models[number], dimension]
@@ -65,7 +65,7 @@ def list_patterns(state: Bins, work: Patterns, effort: int) -> int:
                 depth -= 1
                 index = work.chosen[depth]
                 _add(state, room, members[index], 1.0)
-            elif state.access[members[index], kind]:
+            elif state.access[members[index], vehicle_type]:
                 work.chosen[depth] = index
                 if _add(state, room, members[index], -1.0):
                     depth += 1
@@ -97,21 +97,21 @@ def _add(state: Bins, room: Any, stop: int, sign: float) -> bool:
 
 @inlined
 def _record(state: Bins, work: Patterns, number: int, depth: int, pattern: int) -> bool:
-    """If the chosen members waste little enough, and have a route."""
-    kind = state.bins[work.models[number]].kind
+    """Keep the chosen members as a pattern, if they waste little enough and have a route."""
+    vehicle_type = state.bins[work.models[number]].type
     for dimension in range(len(work.room)):
         if work.room[dimension] > work.slack[dimension]:
             return False
         work.waste[pattern, dimension] = work.room[dimension]
     state.routes[0, 0] = 0
     for index in range(depth):
-        if not insert(state, 0, kind, work.members[work.chosen[index]]):
+        if not insert(state, 0, vehicle_type, work.members[work.chosen[index]]):
             return False
     work.classes[pattern], work.lengths[pattern] = number, 0.0
     for index in range(depth + 1):
         work.stops[pattern, index] = state.routes[0, index]
         work.lengths[pattern] += leg(
-            state, node_at(state, 0, kind, index), node_at(state, 0, kind, index + 1)
+            state, node_at(state, 0, vehicle_type, index), node_at(state, 0, vehicle_type, index + 1)
         )
     return True
 
@@ -149,7 +149,7 @@ def cover(work: Patterns, effort: int) -> int:
 
 @kernel
 def _scarcest(work: Patterns, depth: int) -> int:
-    """-1 if all are covered."""
+    """The stop with the fewest patterns; -1 if all are covered."""
     uses, fewest, scarcest = work.uses, np.inf, -1
     for stop in work.members:
         uses[stop] = min(uses[stop], 0)

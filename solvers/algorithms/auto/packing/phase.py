@@ -15,7 +15,7 @@ from solvers.algorithms.auto.tours import Indices, Sliced, Tour, route_count, ro
 
 
 class _Settings(NamedTuple):
-    tight: float = 0.9  # of the fleet's room: from here on, packing goes before fleet reduction
+    tight: float = 0.9  # of the fleet's room: from here on, packing goes before fleet minimisation
     full: float = 0.995  # and from here on, little else can help
     tight_share: float = 0.25  # of the budget
     tight_steps: int = 500  # for each vehicle; if they fail, it is not room that is lacking
@@ -70,15 +70,18 @@ def meet_fleet_goal(engine: Engine, packer: Packer, loads: list[Load]) -> Sliced
 
 
 def loads_of(tour: Tour, nodes: Indices) -> list[Load]:
-    """`nodes` has each site's node."""
-    kinds = (-tour[tour <= 0].astype(np.int64)).tolist()
-    return [Load(kind, nodes[sites]) for kind, sites in zip(kinds, routes_of(tour), strict=True)]
+    """A tour's routes as loads. `nodes` has each site's node."""
+    vehicle_types = (-tour[tour <= 0].astype(np.int64)).tolist()
+    return [
+        Load(vehicle_type, nodes[sites])
+        for vehicle_type, sites in zip(vehicle_types, routes_of(tour), strict=True)
+    ]
 
 
 def tour_of(loads: list[Load], nodes: Indices) -> Tour:
     sites = np.zeros(nodes.max() + 1, np.int64)
     sites[nodes] = np.arange(len(nodes))
-    return np.concatenate([np.append(sites[stops], -kind) for kind, stops in loads])
+    return np.concatenate([np.append(sites[stops], -vehicle_type) for vehicle_type, stops in loads])
 
 
 def _reroute(engine: Engine, packed: Tour, before: Tour) -> Sliced[Tour]:

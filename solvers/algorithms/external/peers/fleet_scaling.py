@@ -22,7 +22,7 @@ class Group:
 
     vehicle: Vehicle
     may_serve: tuple[bool, ...]  # for each node
-    kinds: list[int]
+    vehicle_types: list[int]  # in `Fleet.kinds`
     count: float
 
 
@@ -88,9 +88,9 @@ class ScaledFleet:
         """Give each route, which comes with the index of its group, the group's next vehicle."""
         fleet, taken, placed = self.problem.fleet, [0] * len(self.problem.fleet.kinds), []
         for group, stops in routes:
-            kind = next(k for k in self.groups[group].kinds if taken[k] != fleet.kinds[k].count)
-            taken[kind] += 1
-            placed.append((kind, stops))
+            index = next(k for k in self.groups[group].vehicle_types if taken[k] != fleet.kinds[k].count)
+            taken[index] += 1
+            placed.append((index, stops))
         return fleet.arrange(placed)
 
     def _moments(self) -> list[float]:
@@ -104,13 +104,13 @@ class ScaledFleet:
 
 def _groups(problem: Problem) -> list[Group]:
     groups: dict[object, Group] = {}
-    for index, kind in enumerate(problem.fleet.kinds):
-        if kind.count != 0:
-            vehicle = replace(kind, name="", count=1)
+    for index, listed in enumerate(problem.fleet.kinds):
+        if listed.count != 0:
+            vehicle = replace(listed, name="", count=1)
             may_serve = tuple(problem.may_serve(index, node) for node in range(problem.size))
             group = groups.setdefault((vehicle, may_serve), Group(vehicle, may_serve, [], 0))
-            group.kinds.append(index)
-            group.count += kind.count or math.inf
+            group.vehicle_types.append(index)
+            group.count += listed.count or math.inf
     return list(groups.values())
 
 

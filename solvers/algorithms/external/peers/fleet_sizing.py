@@ -11,7 +11,7 @@ from solvers.algorithms.external.peers.job import Job, Reporter, RouteLists
 from solvers.diagnostics.infeasibility import fleet_lower_bound
 from solvers.model.rules import Objective
 
-_SHRINKING_SHARE, _FALLBACK_SHARE = 0.5, 0.1  # of the budget, at most
+_MINIMISING_SHARE, _FALLBACK_SHARE = 0.5, 0.1  # of the budget, at most
 _SPARE_VEHICLES = 3
 
 
@@ -31,10 +31,10 @@ def search_by_objective(job: Job, reporter: Reporter, attempt: Attempt, ample: i
             if not attempt(min(vehicles, job.fleet + 1), _FALLBACK_SHARE, any_will_do=True, start=[]):
                 attempt(vehicles, 2 * _FALLBACK_SHARE, any_will_do=True, start=[])
             vehicles = min(job.fleet, rules.max_vehicles or job.fleet)
-        elif routes := attempt(vehicles, _SHRINKING_SHARE, any_will_do=True, start=[]):
+        elif routes := attempt(vehicles, _MINIMISING_SHARE, any_will_do=True, start=[]):
             fewest = fleet_lower_bound(job.problem)
-            while len(routes) > fewest and reporter.progress < _SHRINKING_SHARE:
-                if not (fewer := attempt(len(routes) - 1, _SHRINKING_SHARE, any_will_do=True, start=[])):
+            while len(routes) > fewest and reporter.progress < _MINIMISING_SHARE:
+                if not (fewer := attempt(len(routes) - 1, _MINIMISING_SHARE, any_will_do=True, start=[])):
                     break
                 routes = fewer
             vehicles = len(routes)
@@ -42,7 +42,7 @@ def search_by_objective(job: Job, reporter: Reporter, attempt: Attempt, ample: i
 
 
 def ample_fleet(job: Job) -> int:
-    """Enough not to bind, for solvers that slow down with each idle vehicle. It is HGS's rule at least."""
+    """A fleet that does not bind, for solvers that slow down with each idle vehicle: HGS's, at the least."""
     problem = job.problem
     by_load = math.ceil(1.3 * problem.total_demand / job.vehicle.capacity[0])
     return min(problem.customers, max(by_load, _routes_by_nearest_neighbour(job)) + _SPARE_VEHICLES)

@@ -54,7 +54,7 @@ class Reporter:
 
     @property
     def progress(self) -> float:
-        """From 0 to 1. An iteration limit rules over the clock, so that runs repeat."""
+        """The used share of the budget. An iteration limit rules over the clock, so that runs repeat."""
         if self._job.iterations is not None:
             return self.iterations / self._job.iterations
         return self.elapsed / self._job.seconds if self._job.seconds else 1.0

@@ -91,7 +91,7 @@ class FleetModel:
         return float(vehicle.distance_cost + vehicle.driving_cost * pace)
 
     def _penalised_load_scales(self) -> Floats:
-        """Fine enough that a bounded penalty for each unit can outweigh any detour."""
+        """Load scales so fine that a bounded penalty for each unit can outweigh any detour."""
         scales = np.maximum(self.scaled.load_scales, self.scaled.distance_scale)
         for index, largest in enumerate(self.problem.deliveries.max(axis=0)):
             while 0 < largest * scales[index] * _LONGEST_LEG_PER_LOAD < self._dearest_leg:
@@ -119,7 +119,7 @@ class FleetModel:
         return {"prize": round(problem.prize[list(nodes)].sum() * self._cost_scale), "required": False}
 
     def _dearest_route(self) -> int:
-        """More than it can cost to send a vehicle out for one more order."""
+        """An upper bound on the cost of sending a vehicle out for one more order."""
         fixed = max(group.vehicle.fixed_cost for group in self.scaled.groups)
         return round(fixed * self._cost_scale + 4 * self._dearest_leg + 1)
 
@@ -189,7 +189,7 @@ class FleetModel:
             "max_distance": int(rounded_down(vehicle.max_distance * scaled.distance_scale)),
             "max_reloads": NO_LIMIT if vehicle.max_reloads is None else vehicle.max_reloads,
         }
-        # One kind is cut down in number instead.
+        # A single vehicle type is cut down in number instead.
         is_surcharged = problem.rules.objective is Objective.VEHICLES and len(scaled.groups) > 1
         # Where driving time has a price of its own, the matrix holds costs, unless distance is limited.
         is_priced = bool(vehicle.driving_cost) and math.isinf(vehicle.max_distance)

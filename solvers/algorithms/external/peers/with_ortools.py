@@ -115,7 +115,7 @@ def _add_limits(
 
 
 def _routes(manager: pywrapcp.RoutingIndexManager, model: pywrapcp.RoutingModel) -> RouteLists:
-    """By vehicle, as the search has them now."""
+    """The routes by vehicle, as the search has them now."""
     routes: RouteLists = []
     for vehicle in range(model.vehicles()):
         routes.append([])

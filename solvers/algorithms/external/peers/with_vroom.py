@@ -216,5 +216,5 @@ class _Request:
 
 
 def _padded(matrix: Whole) -> list[list[int]]:
-    """With one more place, next to all others: VROOM needs a start or an end for every vehicle."""
+    """The matrix with one more place, next to all others: VROOM needs a start or an end for a vehicle."""
     return list(np.pad(matrix, (0, 1)).tolist())

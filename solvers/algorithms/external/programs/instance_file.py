@@ -77,7 +77,7 @@ def _in_whole_numbers(problem: Problem) -> _Figures:
 
 
 def _header(problem: Problem, figures: _Figures) -> Iterator[str]:
-    """In CVRPLIB's order, as some programs skip its first three lines unread."""
+    """The header, in CVRPLIB's order, as some programs skip its first three lines unread."""
     kind = {"VRPTW": "CVRPTW", "CVRP": "CVRP" if problem.is_symmetric else "ACVRP"}.get(
         problem.kind, problem.kind
     )

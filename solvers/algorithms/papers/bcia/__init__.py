@@ -28,7 +28,7 @@ def _two_stages(shop: Workshop, params: BeeParameters) -> Work[None]:
     while True:
         second_stage = _first_stage_is_over(shop, params)
         yield from foragers.forage(first)
-        first.offer(map(foragers.bee, (yield from shop.cut_fleet())))
+        first.offer(map(foragers.bee, (yield from shop.minimise_fleet())))
         second.offer(first.bees)
         if second_stage:
             yield from foragers.forage(second)

@@ -28,7 +28,7 @@ def urgency(plan: SearchState, trip: Trip, customer: int, horizon: float) -> flo
     """The attractiveness of MACS-VRPTW: near in time, and closing soon."""
     now = plan.times[0, READY]
     if plan.state.has_windows:
-        now = max(now, trip.timing.earliest) + trip.timing.duration
+        now = trip.timing.earliest_end
     wait_and_travel = max(leg(plan, trip.site, customer), plan.times[customer, READY] - now)
     return 1 / max(1.0, wait_and_travel * min(plan.times[customer, DUE] - now, horizon))
 
@@ -61,7 +61,7 @@ def construct(
 
 @inlined
 def _preferred_stop(plan: SearchState, preferred: Tour, trip: Trip, rng: Rng) -> int:
-    """From the depot: any unvisited customer that starts a preferred route."""
+    """The preferred next stop. From the depot it is any unvisited customer that starts a preferred route."""
     places = 2 * plan.state.sites
     if trip.site:
         stop = plan.queue[trip.site]

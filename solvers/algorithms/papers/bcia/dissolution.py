@@ -5,9 +5,10 @@ from __future__ import annotations
 import math
 
 from solvers.jit.decorators import inlined, kernel
+from solvers.search.duration import merge
 from solvers.search.routes import detour, link, refresh_all, unlink
 from solvers.search.state import SearchState, leg, node_of, route_of, start_of
-from solvers.search.timing import HEAD, TAIL, joined, overtime, timing_of, visit
+from solvers.search.timing import HEAD, TAIL, overtime, timing_of, visit
 
 _NONE = -1
 
@@ -80,10 +81,10 @@ def _best_place(plan: SearchState, customer: int, spared: int) -> tuple[int, flo
             working = totals.distance + totals.service + extra + node.service
             late = max(working - plan.state.max_duration, 0.0)
             if plan.state.has_windows:
-                there = joined(
+                there = merge(
                     timing_of(plan, after, HEAD), leg(plan, before.site, customer), visit(plan, customer)
                 )
-                whole = joined(there, leg(plan, customer, site), timing_of(plan, before.next, TAIL))
+                whole = merge(there, leg(plan, customer, site), timing_of(plan, before.next, TAIL))
                 late = overtime(plan, working, whole)
             if late < least or (late == least and extra < shortest):
                 place, least, shortest = after, late, extra

@@ -9,6 +9,7 @@ from solvers.algorithms.papers.bcia.parameters import BeeParameters
 from solvers.algorithms.papers.bcia.population import Bee, Fitness, Population, fleet_fitness
 from solvers.search.colony.walks import HARD
 from solvers.search.colony.workshop import Draft, Work, Workshop
+from solvers.search.routes import set_penalties
 from solvers.search.state import new_tour
 
 _LAST_HEAT = 0.1  # of `walk_heat`, at the end of the run
@@ -22,7 +23,7 @@ class Foragers:
         self.cross = Cross(shop, params.cross_length, params.neighbours, params.lazy_cross)
 
     def objective(self, bee: Bee) -> tuple[float, ...]:
-        """F2."""
+        """The paper's objective F2."""
         return self.shop.rank(bee.draft)
 
     def forage(self, population: Population) -> Work[None]:
@@ -60,6 +61,6 @@ class Foragers:
         if self.params.soft_limits:
             shop.fit_fleet()
         yield from shop.walk(heat=_LAST_HEAT**shop.budget.progress)
-        HARD.charge(shop.plan)
+        set_penalties(shop.plan, HARD)
         yield from self.cross.descend()
         return self.bee(shop.finish())

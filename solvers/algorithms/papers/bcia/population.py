@@ -24,7 +24,7 @@ Fitness = Callable[[Bee], tuple[float, ...]]
 
 
 def fleet_fitness(bee: Bee) -> tuple[float, ...]:
-    """F1. Like F2 it puts a solution that breaks a limit last."""
+    """The paper's fitness F1. Like F2 it puts a solution that breaks a limit last."""
     return bee.draft.excess, bee.draft.vehicles, bee.smallest, bee.delay, bee.draft.distance
 
 
@@ -53,12 +53,12 @@ class Population:
             self.bees[place] = replace(bee, age=0)
 
     def offer(self, bees: Iterable[Bee], only_new: bool = True) -> None:
-        """Each challenges the worst."""
+        """Let each of the bees challenge the worst."""
         for bee in bees:
             self.challenge(self.bees.index(max(self.bees, key=self.fitness)), bee, only_new)
 
     def grow_older(self, max_age: int) -> list[int]:
-        """The places of those that are now too old."""
+        """Age the bees, and return the places of those that are now too old."""
         for bee in self.bees:
             bee.age += 1
         return [place for place, bee in enumerate(self.bees) if bee.age > max_age]

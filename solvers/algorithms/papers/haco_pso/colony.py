@@ -65,7 +65,7 @@ class Colony(Nest):
         return sorted(drafts, key=shop.rank)
 
     def update_pheromone(self, iteration_best: Draft) -> None:
-        """Equations 11 to 14."""
+        """Evaporate and deposit pheromone by equations 11 to 14."""
         params = self.params
         self.stale += 1
         if self.restart_best is None or self.shop.beats(iteration_best, self.restart_best):
@@ -77,7 +77,7 @@ class Colony(Nest):
         np.clip(self.pheromone, params.min_pheromone, params.max_pheromone, out=self.pheromone)
 
     def restart_if_stagnant(self) -> None:
-        """Equation 15. The pheromone stays."""
+        """Restart if the colony is stagnant by equation 15. The pheromone stays."""
         if self.stale >= self.params.patience:
             lowest = min(self.params.min_evaporation, self.evaporation)
             self.evaporation = max(self.params.slowdown * self.evaporation, lowest)

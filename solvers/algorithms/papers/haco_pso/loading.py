@@ -12,7 +12,7 @@ from solvers.search.state import SearchState, Tour, leg, node_of
 
 @kernel
 def estimated_fleet(plan: SearchState, load_factor: float) -> int:
-    """Equation 16."""
+    """The number of vehicles that equation 16 estimates."""
     demand = 0.0
     for customer in range(1, plan.state.sites):
         demand += node_of(plan, customer).demand

@@ -28,7 +28,7 @@ class Particle:
 
 
 def inertia(progress: float, params: PsoParameters) -> float:
-    """Equation 20."""
+    """The inertia weight of equation 20."""
     return params.first_inertia - progress * (params.first_inertia - params.last_inertia)
 
 
@@ -52,7 +52,7 @@ class Swarm:
         return surplus, draft.distance + self.params.overload_penalty * draft.excess
 
     def fly(self, particle: Particle, weight: float) -> None:
-        """Equations 21 and 22."""
+        """Move a particle by equations 21 and 22."""
         params, rng = self.params, self.shop.rng
         pulls = [
             (particle.best.tour[: self.length], params.own_pull * uniform(rng)),
@@ -94,7 +94,7 @@ class Swarm:
         yield 1 + shop.customers // 20
 
     def _climb(self) -> Work[bool]:
-        """One round. True if it gained."""
+        """Climb for one round, and return whether that gained."""
         shop, params, gained = self.shop, self.params, False
         summit, steps = new_tour(shop.plan), params.climb_steps * shop.customers
         stride = _CLIMB // max(shop.customers, 200)

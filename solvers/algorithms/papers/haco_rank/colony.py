@@ -21,7 +21,7 @@ _FAINTEST = 1e-12  # of the strongest pheromone, so that no leg is ever ruled ou
 
 
 def candidate_count(customers: int, params: RankParameters) -> int:
-    """Equation 2."""
+    """The length of a candidate list, by equation 2."""
     return min(max(customers // 4, params.min_candidates), params.max_candidates)
 
 
@@ -76,7 +76,7 @@ class Colony(Nest):
         return not leader or self.shop.beats(self.elite[0], leader[0])
 
     def update_pheromone(self) -> None:
-        """Equations 3 and 4."""
+        """Evaporate and deposit pheromone by equations 3 and 4."""
         self.pheromone *= 1 - self.params.evaporation
         for rank, draft in enumerate(self.elite):
             self.lay(draft.tour, self._deposit(rank))

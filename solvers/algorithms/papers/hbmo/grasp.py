@@ -39,7 +39,7 @@ class Grasp:
         return assemble(self.plan, self.origins[order], self.targets[order])
 
     def report(self, cost: float) -> None:
-        """What the last construction came to, after local search."""
+        """Take note of what the last construction came to, after local search."""
         self.stalled = 0 if cost < self.best else self.stalled + 1
         self.best = min(self.best, cost)
         if self.stalled == PATIENCE:

@@ -79,7 +79,7 @@ class Hive(Generic[G]):
 
 
 def mating_chance(gap: float, speed: float) -> float:
-    """Equation 1."""
+    """The chance that the queen mates with a drone, by equation 1."""
     return math.exp(-gap / speed) if speed else float(gap == 0)
 
 
@@ -101,7 +101,7 @@ def mating_flight(hive: Hive[G], params: HiveParameters, rng: np.random.Generato
 
 
 def fathers(spermatheca: list[Bee[G]], params: HiveParameters, rng: np.random.Generator) -> list[Bee[G]]:
-    """One for each brood. There are as many broods as the spermatheca has room, full or not."""
+    """A drone for each brood. There are as many broods as the spermatheca has room, full or not."""
     if params.brood_per_mating or not spermatheca:
         return spermatheca
     return [spermatheca[drawn] for drawn in rng.integers(len(spermatheca), size=params.spermatheca)]

@@ -16,13 +16,13 @@ from solvers.algorithms.papers.hbmo.workers import ALL_ROUNDER, WORKERS, expandi
 from solvers.model.problem import Problem
 from solvers.model.solution import Routes
 from solvers.runtime.budget import Budget
-from solvers.search.colony.walks import HARD, Prices
+from solvers.search.colony.walks import HARD
 from solvers.search.insertion import dissolve_surplus, insert_unrouted
 from solvers.search.local_search import MAX_PASSES, mark_tested, settle
 from solvers.search.operators import Moves
-from solvers.search.penalties import adapt_weights, set_weights
+from solvers.search.penalties import Penalties
 from solvers.search.rng import seeded
-from solvers.search.routes import is_feasible, load
+from solvers.search.routes import is_feasible, load, set_penalties, total_excess
 from solvers.search.ruin import anneal
 from solvers.search.split import split
 from solvers.search.state import Tour, new_plan, new_tour, typical_leg
@@ -32,12 +32,16 @@ Slices = Iterator[Routes | None]
 
 FEASIBLE_SHARE = 0.35
 RANKING, REPAIR = 2.0, 10.0  # times the search's penalties
-FIRST_PRICES = Prices(1.0, 1.0)
+FIRST_PENALTIES = Penalties(1.0, 1.0, lowest_load=0.01, lowest_time=0.01, highest=1e5)
+PENALTY_RISE = 1.015  # after each solution that breaks a limit
 RUIN_SLICE = 100  # steps
 SEARCH_SLICE = 300  # customers
 COOLING = 0.05  # the last temperature of a bee's ruin steps, over the first
 AGEING = 0.3  # the first temperature at the end of the run, over that at its start
-FIRST_CUT, LATER_CUTS = 2_000, 30  # insertions for each customer, in trying to save a vehicle
+FIRST_MINIMISATION, LATER_MINIMISATIONS = (
+    2_000,
+    30,
+)  # insertions for each customer, in trying to save a vehicle
 
 
 class Nursery:
@@ -52,11 +56,12 @@ class Nursery:
         self.record = Record(problem, self.plan, self.kernel_rng, params.fleet_reduction)
         self.heat = params.temperature * typical_leg(self.plan)
         self.fleet = self.plan.state.fleet
+        self.penalties = FIRST_PENALTIES
         self._flight = 0
         self._stages: list[RouteBee] = []
 
     def vacancies(self) -> Iterator[int]:
-        """One for each bee of a new hive, until half the time left has gone or another fleet is wanted."""
+        """Count a new hive's bees, until half the time left has gone or another fleet is wanted."""
         latest = (1 + self.budget.progress) / 2
         for bees in range(self.hive.room):
             if bees >= 2 and (self.budget.progress >= latest or self._wanted_fleet() != self.fleet):
@@ -85,15 +90,14 @@ class Nursery:
     def feed(self, worker: Moves) -> Slices:
         plan = self.plan
         yield from self._descend(worker)
-        adapt_weights(plan, FEASIBLE_SHARE)
+        self._adapt_penalties()
         if self.params.ruin_steps:
             yield from self._ruin_and_reinsert()
         if not is_feasible(plan):
             self._note_stage()
-            weights = plan.state.load_weight, plan.state.time_weight
-            set_weights(plan, REPAIR * weights[0], REPAIR * weights[1])
+            set_penalties(plan, Penalties(REPAIR * self.penalties.load, REPAIR * self.penalties.time))
             yield from self._descend(ALL_ROUNDER)
-            set_weights(plan, *weights)
+            set_penalties(plan, self.penalties)
 
     def admit(self) -> Generator[Routes | None, None, RouteBee]:
         """The bee, as it was at its best, replaces the queen if it is better and else joins the drones."""
@@ -120,12 +124,12 @@ class Nursery:
     def fit_fleet(self) -> Slices:
         """Before the first hive: find feasible routes and, with `fleet_reduction`, the fewest vehicles."""
         if not self.params.fleet_reduction:
-            HARD.charge(self.plan)
+            set_penalties(self.plan, HARD)
             self.found(self.random_sequence())
             self.record.offer()
-            FIRST_PRICES.charge(self.plan)
+            self._set_penalties(FIRST_PENALTIES)
             yield self.record.news()
-        for routes in self.record.cut_fleet(FIRST_CUT * self.customers):
+        for routes in self.record.minimise_fleet(FIRST_MINIMISATION * self.customers):
             yield routes
             if self.budget.progress > 0.25:
                 break
@@ -137,7 +141,7 @@ class Nursery:
         if (fleet := self._wanted_fleet()) != self.fleet:
             self.plan.state.fleet = self.fleet = fleet
             self.hive.bees = []
-            FIRST_PRICES.charge(self.plan)
+            self._set_penalties(FIRST_PENALTIES)
         return not self.hive.bees
 
     def _wanted_fleet(self) -> int:
@@ -154,7 +158,7 @@ class Nursery:
     def prepare_flight(self) -> Slices:
         """Try again for a smaller fleet, and bring the hive up to date with the fleet and the penalties."""
         if self.budget.progress < 0.5 or not self.record.feasible:
-            yield from self.record.cut_fleet(LATER_CUTS * self.customers)
+            yield from self.record.minimise_fleet(LATER_MINIMISATIONS * self.customers)
         if self.plan.state.fleet < self.fleet:
             self.fleet, outgrown, self.hive.bees = self.plan.state.fleet, self.hive.bees, []
             for bee in outgrown:
@@ -178,6 +182,13 @@ class Nursery:
         self._complete(tour)
         yield from self.feed(ALL_ROUNDER)
         yield from self.admit()
+
+    def _set_penalties(self, penalties: Penalties) -> None:
+        self.penalties = penalties
+        set_penalties(self.plan, penalties)
+
+    def _adapt_penalties(self) -> None:
+        self._set_penalties(self.penalties.adapted(total_excess(self.plan), PENALTY_RISE, 1 - FEASIBLE_SHARE))
 
     def _note_stage(self) -> None:
         self.record.offer()
@@ -208,7 +219,7 @@ class Nursery:
         for done in range(slices):
             hot, cold = (heat * COOLING ** (part / slices) for part in (done, done + 1))
             shortest = anneal(plan, self.kernel_rng, RUIN_SLICE, hot, cold, best, shortest)
-            adapt_weights(plan, FEASIBLE_SHARE)
+            self._adapt_penalties()
             if done % 4 == 3:
                 yield None
         if shortest < math.inf:

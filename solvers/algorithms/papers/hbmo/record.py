@@ -11,7 +11,7 @@ from solvers.diagnostics.infeasibility import fleet_lower_bound
 from solvers.model.problem import Problem
 from solvers.model.rules import Objective
 from solvers.model.solution import Routes
-from solvers.search.fleet_reduction import FleetCut
+from solvers.search.fleet_minimisation import FleetMinimisation
 from solvers.search.rng import Rng
 from solvers.search.routes import is_feasible, store, total_cost
 from solvers.search.state import SearchState, new_tour, routes_of
@@ -20,14 +20,16 @@ _SLICE = 5_000  # insertions
 
 
 class Record:
-    def __init__(self, problem: Problem, plan: SearchState, rng: Rng, cuts_fleet: bool) -> None:
+    def __init__(self, problem: Problem, plan: SearchState, rng: Rng, minimises_fleet: bool) -> None:
         self.plan = plan
         self.rng = rng
         self.vehicles_first = problem.rules.objective is Objective.VEHICLES
         self.fewest = fleet_lower_bound(problem)
         self.tour = new_tour(plan)
         self.rank = (True, math.inf, math.inf)  # infeasible, vehicles if they count, cost
-        self.cut: FleetCut | None = FleetCut(plan, self.tour, plan.state.max_vehicles) if cuts_fleet else None
+        self.minimisation: FleetMinimisation | None = (
+            FleetMinimisation(plan, self.tour, plan.state.max_vehicles) if minimises_fleet else None
+        )
         self._unreported = False
 
     @property
@@ -36,7 +38,7 @@ class Record:
 
     @property
     def vehicles(self) -> int:
-        """Of the best routes, where these are feasible and vehicles come first; else 0."""
+        """The best routes' vehicles, where these are feasible and vehicles come first; else 0."""
         return int(self.rank[1]) if self.feasible else 0
 
     def offer(self) -> None:
@@ -50,21 +52,23 @@ class Record:
         store(plan, self.tour)
         if feasible and vehicles:
             plan.state.fleet = vehicles
-        if feasible and self.cut and self.cut.vehicles >= vehicles:
-            self.cut = FleetCut(plan, self.tour, vehicles - 1) if vehicles > self.fewest else None
+        if feasible and self.minimisation and self.minimisation.vehicles >= vehicles:
+            self.minimisation = (
+                FleetMinimisation(plan, self.tour, vehicles - 1) if vehicles > self.fewest else None
+            )
 
     def news(self) -> Routes | None:
         """The best routes, if they have changed since the last call."""
         unreported, self._unreported = self._unreported, False
         return routes_of(self.tour) if unreported else None
 
-    def cut_fleet(self, insertions: float) -> Iterator[Routes | None]:
+    def minimise_fleet(self, insertions: float) -> Iterator[Routes | None]:
         """Try to fit the fleet and, if vehicles come first, to save one. A success renews the allowance."""
         left = insertions
-        while self.cut and left > 0:
-            each_step = 10 + len(self.plan.dist) - int(np.count_nonzero(self.cut.tour))
+        while self.minimisation and left > 0:
+            each_step = 10 + len(self.plan.dist) - int(np.count_nonzero(self.minimisation.tour))
             left -= _SLICE
-            if self.cut.advance(self.rng, 1 + _SLICE // each_step):
+            if self.minimisation.advance(self.rng, 1 + _SLICE // each_step):
                 self.offer()
                 left = insertions
             yield self.news()

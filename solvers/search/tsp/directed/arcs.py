@@ -32,7 +32,7 @@ class Arcs(Bundle):
 
 
 def reduce_costs(costs: Floats, random: np.random.Generator) -> Generator[None, None, tuple[Arcs, Ints]]:
-    """In place. Also returns each city's successor in the cheapest assignment."""
+    """Reduce the costs in place, and also return each city's successor in the cheapest assignment."""
     size = len(costs)
     np.fill_diagonal(costs, np.inf)
     prices, origin_of, successor = costs.min(axis=0), np.full(size, -1), np.full(size, -1)

@@ -15,7 +15,7 @@ from solvers.runtime.budget import Budget
 from solvers.search.rng import seeded
 from solvers.search.tsp.census import new_census
 from solvers.search.tsp.directed.arcs import Arcs, reduce_costs
-from solvers.search.tsp.directed.assembly import Nursery, count_arcs, cross, patch_assignment
+from solvers.search.tsp.directed.assembly import DirectedWorkspace, count_arcs, cross, patch_assignment
 from solvers.search.tsp.directed.or_opt import Circuit, descend, kick, walk
 from solvers.search.tsp.graph import Ints
 from solvers.search.tsp.search import FIRST_MEMBERS, GROWTH, HALVE_AT, PATIENCE, plan_members
@@ -46,14 +46,14 @@ class _Search:
     def __init__(self, arcs: Arcs, budget: Budget, random: np.random.Generator, tolerance: float) -> None:
         self.arcs, self.budget, self.random, self.tolerance = arcs, budget, random, tolerance
         self.size, self.rng = len(arcs.costs), seeded(budget.seed)
-        self.circuit, self.nursery = Circuit.of(self.size), Nursery.of(self.size)
+        self.circuit, self.workspace = Circuit.of(self.size), DirectedWorkspace.of(self.size)
         self.best, self.best_length = np.arange(self.size), math.inf
 
     def run(self, assignment: Ints, start: Ints | None) -> Slices:
         budget = self.budget
         self.assignment = assignment
-        patch_assignment(self.arcs, self.nursery, assignment)
-        for order in [_order_of(self.nursery.after), *([] if start is None else [np.append(0, start)])]:
+        patch_assignment(self.arcs, self.workspace, assignment)
+        for order in [_order_of(self.workspace.after), *([] if start is None else [np.append(0, start)])]:
             self.circuit.load(order)
             descend(self.arcs, self.circuit, self.tolerance)
             yield self._offer(self.circuit.order)
@@ -108,7 +108,7 @@ class _Search:
                 for member, mate in zip(ring, ring[1:] + ring[:1], strict=True):
                     father = self.assignment if self.random.random() < _ASSIGNMENT_RATE else tours[mate]
                     lengths[member] -= cross(
-                        arcs, self.nursery, census, tours[member], father, blocks, self.tolerance, self.rng
+                        arcs, self.workspace, census, tours[member], father, blocks, self.tolerance, self.rng
                     )
                     budget.iterations += 1
                     is_record = lengths[member] < self.best_length - self.tolerance

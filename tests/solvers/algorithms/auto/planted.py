@@ -26,13 +26,13 @@ def full_vehicles(capacities, orders, *, seed=0, addresses=None, window=None, is
     if window:
         opens = (legs[:, :-1].cumsum(axis=1).ravel() - random.uniform(0, window, len(order)))[order]
         data = {"ready": [0, *np.maximum(opens, 0)], "due": [1e6, *opens + window]}
-    kinds, counts = np.unique(capacities, axis=0, return_counts=True)
-    if kinds.size == 1:
-        data["rules"] = Rules(capacity=kinds.item(), max_vehicles=fleet if is_limited else None)
+    vehicle_types, counts = np.unique(capacities, axis=0, return_counts=True)
+    if vehicle_types.size == 1:
+        data["rules"] = Rules(capacity=vehicle_types.item(), max_vehicles=fleet if is_limited else None)
     else:
         data["vehicles"] = [
-            Vehicle(capacity=tuple(kind), count=int(count) if is_limited else None)
-            for kind, count in zip(kinds, counts, strict=True)
+            Vehicle(capacity=tuple(vehicle_type), count=int(count) if is_limited else None)
+            for vehicle_type, count in zip(vehicle_types, counts, strict=True)
         ]
     demand = np.vstack([np.zeros(dimensions), demand.reshape(-1, dimensions)[order]])
     coords = np.vstack([DEPOT, places.reshape(-1, 2)[order]])

@@ -3,10 +3,10 @@
 import numpy as np
 
 from solvers import verify
+from solvers.algorithms.auto.classic.data import ClassicData
 from solvers.algorithms.auto.classic.engine import ClassicEngine
-from solvers.algorithms.auto.classic.network import Network
-from solvers.algorithms.auto.classic.parts import Part
 from solvers.algorithms.auto.classic.savings import savings_tour
+from solvers.algorithms.auto.classic.subproblem import Subproblem
 from solvers.algorithms.auto.tours import finish, routes_of
 from solvers.runtime.budget import Budget
 
@@ -28,16 +28,16 @@ def budget_of(iterations=10**6):
 
 
 def engine_for(problem, free=None):
-    """Loaded with the savings tour. `free` is the share of the customers in its part; all by default."""
-    network, budget = Network(problem), budget_of()
-    tour = finish(savings_tour(network, budget))
-    engine = ClassicEngine(network, budget, tour)
+    """An engine loaded with the savings tour. `free` is the share of the customers in its subproblem."""
+    data, budget = ClassicData(problem), budget_of()
+    tour = finish(savings_tour(data, budget))
+    engine = ClassicEngine(data, budget, tour)
     chosen = np.random.default_rng(0).random(len(tour)) < (free or 1)
-    finish(engine.focus(Part(network, tour, chosen & (tour > 0))))
-    engine.load(engine.part.tour, problem.customers)
+    finish(engine.focus(Subproblem(data, tour, chosen & (tour > 0))))
+    engine.load(engine.subproblem.tour, problem.customers)
     return engine
 
 
-def judged(engine, tour):
-    """The verdict on a tour of the engine's part, put back in the whole."""
-    return verify(engine.network.problem, routes_of(engine.part.expand(tour)))
+def verified(engine, tour):
+    """The verdict on a tour of the engine's subproblem, put back in the whole."""
+    return verify(engine.data.problem, routes_of(engine.subproblem.expand(tour)))

@@ -9,7 +9,7 @@ import pytest
 
 from solvers import Baseline, Problem, Rules, UnsupportedError, Vehicle, solve, verify
 from solvers.algorithms.auto.fleet.engine import FleetEngine
-from solvers.algorithms.auto.reductions import classic_twin
+from solvers.algorithms.auto.reductions import as_classic
 from tests.solvers.algorithms.auto.rig import budget_of, finish
 from tests.solvers.fleets import optimum, random_fleet, with_crews
 from tests.solvers.support import random_problem
@@ -80,7 +80,7 @@ def test_the_kernels_totals_agree_with_verify(seed):
         engine.scale_weights(weight)
         finish(engine.anneal(2, 1, 150, folds=0))
         score, tour = engine.current()
-        solution = verify(problem, engine.network.routes_of(tour))
+        solution = verify(problem, engine.data.routes_of(tour))
         assert not solution.is_garbled
         assert score.shortfall == pytest.approx(solution.shortfall)
         broken = {match[0] for fault in solution.violations if (match := re.match(r"[AB] \d+", fault))}
@@ -115,7 +115,7 @@ def test_an_order_that_no_vehicle_can_serve_is_left_out_and_spoils_nothing():
 def test_leaving_stops_out_costs_nothing_while_all_fit():
     problem = random_problem(1, 30)
     allowing = problem.with_rules(allow_unserved=True)
-    assert not classic_twin(allowing).features
+    assert not as_classic(allowing).features
     assert (
         solve(allowing, iterations=2_000).solution.as_lists()
         == solve(problem, iterations=2_000).solution.as_lists()
@@ -177,4 +177,22 @@ def test_the_first_routes_break_no_rule_however_many_slices_they_take(monkeypatc
     classic = random_problem(1, 600, windows=True, capacity=100)
     problem = replace(classic, vehicles=(Vehicle(count=None, fixed_cost=1e4),))
     engine = finish(FleetEngine.start(problem, budget_of()))
-    assert verify(problem, engine.network.routes_of(engine.best.tour)).feasible
+    assert verify(problem, engine.data.routes_of(engine.best.tour)).feasible
+
+
+@pytest.mark.parametrize("end", [0, None])
+def test_listing_vehicles_that_are_all_alike_gives_the_routes_of_the_same_limits_as_rules(end):
+    ruled = random_problem(1, 30, duration=True, open_routes=end is None, max_vehicles=20)
+    limits = {"capacity": (ruled.rules.capacity,), "max_duration": ruled.rules.max_duration, "end": end}
+    vans = tuple(Vehicle(name=name, count=10, **limits) for name in "AB")
+    listed = replace(ruled, vehicles=vans, rules=Rules())
+    first, second = (solve(problem, iterations=2_000).solution for problem in (ruled, listed))
+    assert second.feasible
+    assert first.as_lists() == second.as_lists()
+
+
+def test_too_few_listed_vehicles_leave_stops_out_rather_than_add_routes():
+    problem = replace(random_problem(1, 30), vehicles=(Vehicle(count=2),))
+    solution = solve(problem, iterations=2_000).solution
+    assert solution.vehicles == 2
+    assert solution.unserved

@@ -7,7 +7,7 @@ from solvers.algorithms.auto.classic.kernels.recreate import insert_cheapest, or
 from solvers.algorithms.auto.classic.kernels.routes import route_cost
 from solvers.algorithms.auto.classic.kernels.ruin import ruin
 from solvers.algorithms.auto.tours import route_count
-from tests.solvers.algorithms.auto.rig import RULES, engine_for, finish, judged
+from tests.solvers.algorithms.auto.rig import RULES, engine_for, finish, verified
 from tests.solvers.support import random_problem
 
 each_rule = pytest.mark.parametrize("rules", RULES.values(), ids=RULES)
@@ -22,16 +22,16 @@ def cost_of(engine, tour, fleet, price=0):
 
 
 @each_rule
-@pytest.mark.parametrize("free", [None, 0.4], ids=["whole", "part"])
+@pytest.mark.parametrize("free", [None, 0.4], ids=["whole", "subproblem"])
 def test_running_totals_agree_with_verify(rules, free):
     engine = engine_for(random_problem(1, 60, **rules), free)
-    fixed = judged(engine, engine.part.tour).distance - engine.search.cost
+    fixed = verified(engine, engine.subproblem.tour).distance - engine.search.cost
     seen_broken = set()
     for weight in (1e-2, 1, 1e2, 1e2, 1e-5):
         engine.scale_weights(weight)
         finish(engine.anneal(8, 2, 300, folds=0))
         score, tour = engine.current()
-        solution = judged(engine, tour)
+        solution = verified(engine, tour)
         broken = {re.match(r"Route \d+", violation)[0] for violation in solution.violations}
         assert solution.complete
         assert score.cost + fixed == pytest.approx(solution.distance)
@@ -62,9 +62,9 @@ def test_insertion_takes_the_cheapest_position_at_its_true_cost(name, thorough, 
 def test_the_rest_of_a_route_branches_off_only_to_a_spare_vehicle(spare):
     engine = engine_for(random_problem(3, 60, **RULES["windows"]))
     engine.search.rewire_rate, engine.search.branch_rate = 0, 1
-    routes, branched = route_count(engine.part.tour), 0
+    routes, branched = route_count(engine.subproblem.tour), 0
     for centre in np.arange(1, 61, dtype=np.uint16):
-        engine.load(engine.part.tour, routes + spare)
+        engine.load(engine.subproblem.tour, routes + spare)
         engine.search.mean_removed, engine.search.fewest_strings, engine.search.longest_string = 1, 1, 1
         ruin(engine.sites, engine.plan, engine.search, centre)
         assert engine.plan.used <= routes + spare
@@ -77,7 +77,7 @@ def test_bulky_orders_get_ruins_that_reach_more_routes():
         engine, reached = engine_for(random_problem(3, 150, capacity=capacity)), []
         engine.search.mean_removed, engine.search.longest_string = 1, 1
         for centre in np.arange(1, 151, dtype=np.uint16):
-            engine.load(engine.part.tour, 150)
+            engine.load(engine.subproblem.tour, 150)
             ruin(engine.sites, engine.plan, engine.search, centre)
             reached.append(engine.search.touched_count)
         return max(reached)
@@ -91,7 +91,7 @@ def test_only_rewiring_moves_stops_that_were_not_removed(rewire_rate):
     engine.search.rewire_rate = rewire_rate
     moved = 0
     for centre in np.arange(1, 61, dtype=np.uint16):
-        engine.load(engine.part.tour, 60)
+        engine.load(engine.subproblem.tour, 60)
         ruin(engine.sites, engine.plan, engine.search, centre)
         now, before = engine.plan.route[1:61], engine.kept.route[1:61]
         assert np.count_nonzero(now == 0) == engine.search.removed_count > 0
@@ -123,9 +123,9 @@ def test_every_removed_site_is_put_in_order_whatever_its_priority():
 def test_prices_alone_hold_loads_near_the_capacity():
     problem = random_problem(4, 200, capacity=150)
     mean_loads = []
-    for spring in (1, 1e-9):
+    for quadratic_weight in (1, 1e-9):
         engine = engine_for(problem)
-        engine.spring *= spring
+        engine.quadratic_weight *= quadratic_weight
         engine.slacken()
         finish(engine.anneal(1, 0.5, 20_000))
         mean_loads.append(problem.total_demand / engine.used)
@@ -141,4 +141,4 @@ def test_weights_rise_until_the_rules_are_kept():
     finish(engine.anneal(1, 0.1, 8_000))
     engine.load(engine.current().tour, 40)
     finish(engine.repair(0.1, 6))
-    assert judged(engine, engine.found().tour).feasible
+    assert verified(engine, engine.found().tour).feasible

@@ -5,7 +5,7 @@ import pytest
 
 from solvers import Problem, Rules, solve, verify
 from solvers.algorithms.auto.classic.coarse import Coarse
-from solvers.algorithms.auto.classic.network import Network
+from solvers.algorithms.auto.classic.data import ClassicData
 from solvers.algorithms.auto.classic.savings import savings_tour
 from solvers.algorithms.auto.evolution import suits_population
 from solvers.algorithms.auto.tours import finish, routes_of
@@ -31,9 +31,9 @@ PROBLEMS = {
 @pytest.mark.parametrize("make", PROBLEMS.values(), ids=PROBLEMS)
 def test_any_routes_of_merged_stops_serve_everybody_with_the_same_loads(make):
     problem = make()
-    network = Network(problem)
-    tour = finish(savings_tour(network, budget_of()))
-    coarse = Coarse(network, tour, PRICED_TUNING)
+    data = ClassicData(problem)
+    tour = finish(savings_tour(data, budget_of()))
+    coarse = Coarse(data, tour, PRICED_TUNING)
     assert 300 / PRICED_TUNING.most_merged <= coarse.problem.customers < 200
     assert coarse.refine(coarse.tour).tolist() == tour.tolist()
 
@@ -69,4 +69,4 @@ def test_a_large_run_that_is_stopped_early_has_more_than_its_first_pass(stopped_
 def test_a_population_needs_more_time_where_it_would_spread_thin(rules, suits):
     engine = engine_for(random_problem(1, 500, **rules))
     engine.budget.iteration_limit = 500 * 5_000
-    assert suits_population(engine, engine.part.tour) == suits
+    assert suits_population(engine, engine.subproblem.tour) == suits

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from solvers import Problem, Rules, Vehicle, solve, verify
-from solvers.algorithms.auto.classic.large_fleet import squeeze
+from solvers.algorithms.auto.classic.large_fleet_minimisation import squeeze
 from solvers.algorithms.auto.fleet.kernels.relink import relink
 from solvers.algorithms.auto.packing.addresses import has_crowded_addresses
 from solvers.algorithms.auto.packing.exchange import relieve
@@ -11,7 +11,7 @@ from solvers.algorithms.auto.packing.patterns import cover, list_patterns
 from solvers.algorithms.auto.rare_kernels import warm_up_rare_kernels
 from solvers.search.tsp.directed.assembly import cross
 from tests.solvers.algorithms.auto.planted import full_vehicles
-from tests.solvers.algorithms.auto.rig import budget_of, engine_for, finish, judged
+from tests.solvers.algorithms.auto.rig import budget_of, engine_for, finish, verified
 from tests.solvers.support import random_problem
 
 FULL_FLEETS = {
@@ -68,16 +68,16 @@ def test_packing_gives_up_on_what_cannot_be_packed():
     assert packer.budget.iterations == 1_000
 
 
-def test_penalties_squeeze_a_route_out_of_a_part_only_if_the_rest_can_take_it():
+def test_penalties_squeeze_a_route_out_of_a_subproblem_only_if_the_rest_can_take_it():
     engine = engine_for(random_problem(1, 40, windows=True, capacity=100))
     singles = np.array([stop for site in range(1, 41) for stop in (site, 0)])
-    solution = judged(engine, finish(squeeze(engine, singles, 1)))
+    solution = verified(engine, finish(squeeze(engine, singles, 1)))
     assert solution.feasible
     assert solution.vehicles < 40
     full = engine_for(
         Problem.create(coords=np.eye(13)[:, :2], demand=[0, *[2] * 12], rules=Rules(capacity=3))
     )
-    assert finish(squeeze(full, full.part.tour, 1)) is full.part.tour
+    assert finish(squeeze(full, full.subproblem.tour, 1)) is full.subproblem.tour
 
 
 def test_the_warm_up_reaches_the_kernels_that_few_problems_need():

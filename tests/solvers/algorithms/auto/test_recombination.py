@@ -10,7 +10,7 @@ from solvers.algorithms.auto.classic.partition import best_partition, columns_of
 from solvers.algorithms.auto.population import Population
 from solvers.algorithms.auto.tours import Found, Score, route_count, routes_of
 from solvers.search.records import blank
-from tests.solvers.algorithms.auto.rig import engine_for, finish, judged
+from tests.solvers.algorithms.auto.rig import engine_for, finish, verified
 from tests.solvers.support import random_problem
 
 
@@ -49,7 +49,7 @@ def test_the_pool_holds_each_set_once_with_its_true_length_and_makes_room():
     routes = pooled(pool)
     assert len(set(map(frozenset, routes))) == pool.count
     for stops, length in list(routes.items())[::500]:
-        route = judged(engine, np.array([*stops, 0])).routes[0]
+        route = verified(engine, np.array([*stops, 0])).routes[0]
         assert route.distance == pytest.approx(length)
         assert route.peak_loads[0] <= 40
 
@@ -57,7 +57,7 @@ def test_the_pool_holds_each_set_once_with_its_true_length_and_makes_room():
 def test_a_child_has_routes_of_the_donor_and_no_site_twice():
     engine = engine_for(random_problem(1, 60))
     finish(engine.anneal(5, 1, 2_000))
-    host, donor, child = engine.part.tour, engine.current().tour, blank(Child)
+    host, donor, child = engine.subproblem.tour, engine.current().tour, blank(Child)
     novel = set(map(tuple, routes_of(donor))) - set(map(tuple, routes_of(host)))
     for _ in range(20):
         exchange_routes(engine.sites, host, donor, engine.search.rng, child)

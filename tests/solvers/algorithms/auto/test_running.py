@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from solvers import Algorithm, InputError, Problem, UnsupportedError, Vehicle, solve
-from solvers.algorithms.auto.lanes import side_by_side
+from solvers.algorithms.auto.threads import run_in_parallel
 from solvers.algorithms.auto.tours import finish
 from tests.solvers.support import random_problem
 
@@ -20,8 +20,8 @@ def mixed_fleet():
 SEARCHES = {
     "population": (lambda: random_problem(1, 20), 90_000),
     "one run": (lambda: random_problem(1, 150, capacity=150), 20_000),
-    "parts": (lambda: random_problem(1, 1_300, capacity=150), 40_000),
-    "one route in parts": (
+    "decomposed": (lambda: random_problem(1, 1_300, capacity=150), 40_000),
+    "one route, decomposed": (
         lambda: random_problem(1, 1_300, capacity=10**6, open_routes=True, max_vehicles=1),
         20_000,
     ),
@@ -54,14 +54,14 @@ def test_a_large_problem_with_slack_loads_ends_within_its_capacities():
 
 
 @pytest.mark.parametrize("repeats", [True, False])
-def test_the_lanes_jobs_run_at_the_same_time(repeats):
+def test_the_threads_jobs_run_at_the_same_time(repeats):
     meeting, arrivals = threading.Barrier(3, timeout=30), []
 
-    def work(lane):
+    def work(thread):
         for _ in range(2):
-            arrivals.append((yield from lane.run(meeting.wait, 1)))
+            arrivals.append((yield from thread.run(meeting.wait, 1)))
 
-    finish(side_by_side([work] * 3, repeats))
+    finish(run_in_parallel([work] * 3, repeats))
     assert sorted(arrivals) == [0, 0, 1, 1, 2, 2]
 
 

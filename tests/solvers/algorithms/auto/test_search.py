@@ -4,19 +4,19 @@ import numpy as np
 import pytest
 
 from solvers import Objective, Problem, Rules, solve, verify
-from solvers.algorithms.auto.classic.network import Network
+from solvers.algorithms.auto.classic.data import ClassicData
 from solvers.algorithms.auto.classic.savings import savings_tour
 from solvers.algorithms.auto.cooling import cool
-from solvers.algorithms.auto.fleet_reduction import shrink
+from solvers.algorithms.auto.fleet_minimisation import minimise_fleet
 from solvers.algorithms.auto.tours import route_count, routes_of
-from tests.solvers.algorithms.auto.rig import RULES, budget_of, engine_for, finish, judged
+from tests.solvers.algorithms.auto.rig import RULES, budget_of, engine_for, finish, verified
 from tests.solvers.support import on_a_line, random_problem
 
-LARGE = 1_500  # customers: more than one part holds
+LARGE = 1_500  # customers: more than one subproblem holds
 
 
 def savings(problem):
-    return verify(problem, routes_of(finish(savings_tour(Network(problem), budget_of()))))
+    return verify(problem, routes_of(finish(savings_tour(ClassicData(problem), budget_of()))))
 
 
 @pytest.mark.parametrize("rules", RULES.values(), ids=RULES)
@@ -42,15 +42,15 @@ def test_routes_are_dropped_down_to_a_perfect_packing():
     demand = np.diff(cuts, prepend=0, append=100).ravel()
     coords = random.uniform(0, 100, (41, 2))
     engine = engine_for(Problem.create(coords=coords, demand=[0, *demand], rules=Rules(capacity=100)))
-    assert route_count(engine.part.tour) > 8
-    solution = judged(engine, finish(shrink(engine, engine.part.tour, 8, until=1)))
+    assert route_count(engine.subproblem.tour) > 8
+    solution = verified(engine, finish(minimise_fleet(engine, engine.subproblem.tour, 8, until=1)))
     assert (solution.feasible, solution.vehicles) == (True, 8)
 
 
 def test_dropping_a_route_is_given_up_sooner_when_many_are_left_out():
     engine = engine_for(random_problem(1, 60, capacity=120))
-    tour = finish(shrink(engine, engine.part.tour, 1, until=0.5))
-    assert judged(engine, tour).feasible
+    tour = finish(minimise_fleet(engine, engine.subproblem.tour, 1, until=0.5))
+    assert verified(engine, tour).feasible
     assert 0 < engine.progress < 0.1
 
 
@@ -82,7 +82,7 @@ def test_a_run_with_a_population_repeats():
     [RULES["shifts"], RULES["matrix"], {"capacity": 10**6, "open_routes": True, "max_vehicles": 1}],
     ids=["shifts", "matrix", "one open path"],
 )
-def test_a_large_problem_improves_part_by_part(rules):
+def test_a_large_problem_improves_by_decomposition(rules):
     problem = random_problem(1, LARGE, **rules)
     result = solve(problem, iterations=40_000)
     assert result.feasible
@@ -112,9 +112,8 @@ def test_a_tour_planted_in_an_asymmetric_matrix_is_found(open_routes):
 def test_a_run_that_loses_its_way_among_broken_rules_still_improves():
     engine = engine_for(random_problem(1, 60))
     start = np.array([stop for site in range(1, 61, 2) for stop in (site, site + 1, 0)])
-    engine.weights.load *= 1e-3
     engine.search.usual_load_weight *= 1e-3
     engine.tuning = engine.tuning._replace(weight_rise=0)
-    solution = judged(engine, finish(cool(engine, start, 1, 6, 6_000)).tour)
+    solution = verified(engine, finish(cool(engine, start, 1, 6, 6_000)).tour)
     assert solution.feasible
-    assert solution.distance < 1.05 * judged(engine, engine.part.tour).distance
+    assert solution.distance < 1.05 * verified(engine, engine.subproblem.tour).distance

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from solvers import Metric, Problem, Vehicle, solve
-from solvers.algorithms.auto.dear_legs import dear_legs
+from solvers.algorithms.auto.big_m import big_m_arcs
 from tests.solvers.algorithms.auto.planted import few_open_legs
 from tests.solvers.algorithms.auto.rig import engine_for
 from tests.solvers.support import random_problem
@@ -33,8 +33,8 @@ def test_too_small_a_fleet_still_routes_every_customer():
 def test_neither_random_lengths_nor_far_clusters_are_taken_for_closed_legs():
     points = np.random.default_rng(0).random(40) + 1e4 * (np.arange(40) % 4)
     clusters = Problem.create(matrix=np.abs(points - points[:, None]))
-    assert not dear_legs(clusters).are_many
-    assert not dear_legs(random_problem(1, 200, matrix=True)).are_many
+    assert not big_m_arcs(clusters).are_many
+    assert not big_m_arcs(random_problem(1, 200, matrix=True)).are_many
 
 
 def test_huge_legs_in_the_first_routes_set_no_scale():
@@ -43,6 +43,6 @@ def test_huge_legs_in_the_first_routes_set_no_scale():
     plain = replace(random_problem(1, 40, capacity=9), matrix=matrix.copy(), metric=Metric.MATRIX)
     matrix[0, 1:20] = 1e9
     usual, barred = engine_for(plain), engine_for(replace(plain, matrix=matrix))
-    assert barred.network.tour_legs(barred.best.tour).max() == 1e9
+    assert barred.data.tour_legs(barred.best.tour).max() == 1e9
     assert barred.unit < 2 * usual.unit
-    assert barred.weights.load < 2 * usual.weights.load
+    assert barred.start_weights[0] < 2 * usual.start_weights[0]

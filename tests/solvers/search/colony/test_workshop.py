@@ -51,7 +51,7 @@ def test_fleet_steps_find_the_smallest_fleet(steps):
     problem = random_problem(1, objective="vehicles")
     shop = workshop(problem, Additions(fleet_steps=steps))
     drafted(shop, *ALONE)
-    complete(shop.cut_fleet())
+    complete(shop.minimise_fleet())
     assert shop.best.vehicles == (brute_force(problem).vehicles if steps else 7)
 
 

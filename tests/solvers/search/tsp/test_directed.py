@@ -8,7 +8,7 @@ from solvers.algorithms.auto.tours import finish
 from solvers.search.rng import seeded
 from solvers.search.tsp.census import new_census
 from solvers.search.tsp.directed.arcs import reduce_costs
-from solvers.search.tsp.directed.assembly import Nursery, cross
+from solvers.search.tsp.directed.assembly import DirectedWorkspace, cross
 
 ONE = Rules(max_vehicles=1)
 
@@ -42,7 +42,7 @@ def test_the_prices_prove_the_cheapest_assignment():
 
 @pytest.mark.parametrize("blocks", [False, True])
 def test_a_child_is_one_tour_and_gains_what_it_says(blocks):
-    random, cities, nursery, gains = np.random.default_rng(0), np.arange(50), Nursery.of(50), 0
+    random, cities, workspace, gains = np.random.default_rng(0), np.arange(50), DirectedWorkspace.of(50), 0
     arcs, _ = finish(reduce_costs(uphill(1, 50), random))
     for seed in range(30):
         mother, father = np.empty((2, 50), np.int64)
@@ -50,7 +50,7 @@ def test_a_child_is_one_tour_and_gains_what_it_says(blocks):
             order = random.permutation(50)
             tour[order] = np.roll(order, -1)
         before = arcs.costs[cities, mother].sum()
-        gain = cross(arcs, nursery, new_census(50, 0), mother, father, blocks, 0.0, seeded(seed))
+        gain = cross(arcs, workspace, new_census(50, 0), mother, father, blocks, 0.0, seeded(seed))
         assert gain == before - arcs.costs[cities, mother].sum()
         visited = [0]
         while mother[visited[-1]]:

@@ -4,7 +4,7 @@ import pytest
 from solvers.search.rng import seeded
 from solvers.search.tsp.ab_cycles import new_cycles, trace_cycles
 from solvers.search.tsp.census import count_tour, new_census
-from solvers.search.tsp.edge_assembly import cross, new_nursery
+from solvers.search.tsp.edge_assembly import cross, new_workspace
 from solvers.search.tsp.greedy import Greedy
 from solvers.search.tsp.population import Population
 from tests.solvers.search.tsp.samples import awkward, cities_of, edges, length, scattered
@@ -29,13 +29,13 @@ def test_cycles_alternate_and_hold_each_unshared_edge_once(size):
 @pytest.mark.parametrize("blocks", [False, True])
 @pytest.mark.parametrize("size", [5, 7, 11, 90])
 def test_a_child_is_one_tour_and_its_gain_is_true(size, blocks):
-    rng, nursery, born = np.random.default_rng(size), new_nursery(size), 0
+    rng, workspace, born = np.random.default_rng(size), new_workspace(size), 0
     for seed, problem in enumerate([*awkward(size).values()] * 5):
         if (cities := cities_of(problem)).size == size:
             mother, father, child = (rng.permutation(size) for _ in range(3))
             census = new_census(size, 0)
             gain = cross(
-                cities.wide, nursery, census, mother, father, 3, blocks, -np.inf, seeded(seed), child
+                cities.wide, workspace, census, mother, father, 3, blocks, -np.inf, seeded(seed), child
             )
             if gain > -np.inf:
                 born += 1

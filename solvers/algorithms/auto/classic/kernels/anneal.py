@@ -10,10 +10,11 @@ from solvers.algorithms.auto.classic.kernels.recreate import insert_cheapest, or
 from solvers.algorithms.auto.classic.kernels.routes import copy_touched, is_broken, route_cost
 from solvers.algorithms.auto.classic.kernels.ruin import ruin
 from solvers.algorithms.auto.classic.kernels.tours import save_best
-from solvers.algorithms.auto.common import adapted, near_anchor, smaller, threshold
+from solvers.algorithms.auto.common import near_anchor, route_weight
 from solvers.algorithms.auto.tuning import TUNING
 from solvers.jit.decorators import inlined, kernel
-from solvers.search.rng import uniform
+from solvers.search.arithmetic import smaller
+from solvers.search.rng import threshold, uniform
 
 
 @kernel
@@ -102,11 +103,11 @@ def _adapt_weights(sites: Sites, plan: RouteSet, search: Search) -> None:
     for route in range(sites.depot, sites.depot + search.slots):
         is_full, is_late = plan.load[route] > sites.capacity, plan.late[route] > 0.0
         if not search.is_slack:
-            search.load_weight[route] = adapted(
+            search.load_weight[route] = route_weight(
                 search.load_weight[route], is_full, search.usual_load_weight, search
             )
         free_load = search.free_load[route] - search.price_step * (plan.load[route] - sites.capacity)
         search.free_load[route] = smaller(free_load, sites.capacity)
-        search.time_weight[route] = adapted(
+        search.time_weight[route] = route_weight(
             search.time_weight[route], is_late, search.usual_time_weight, search
         )

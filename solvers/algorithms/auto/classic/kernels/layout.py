@@ -30,7 +30,7 @@ Stops = NDArray[np.uint16]
 
 
 class Sites:
-    """The problem, or a part of it. A site is a customer, or a segment of a route that stays together."""
+    """The problem, or a subproblem. A site is a customer, or a segment of a route that stays together."""
 
     depot: Node  # the number of sites plus one
     movable: Node  # the sites above this are segments, which a ruin leaves in place
@@ -72,17 +72,17 @@ class RouteSet:
     load: NodeReals
     work: NodeReals
     late: NodeReals  # time warp plus overtime
-    # Of each node, with windows. Time warp puts a late vehicle back to the window's end.
-    leave: NodeReals  # at the earliest
-    warp_before: NodeReals  # up to and at this node
-    latest: NodeReals  # start of service that adds no time warp further on
-    warp_after: NodeReals  # at and beyond this node
-    # Of each node, with shifts: each window, as the departures from the depot that meet it without waiting.
-    worked: NodeReals  # on leaving the node
-    opens_before: NodeReals
-    closes_before: NodeReals
-    opens_after: NodeReals
-    closes_after: NodeReals
+    # Of each node, with windows, two duration segments. Only with shifts are the last two of each kept up.
+    # From the start of the route to leaving the node:
+    leave: NodeReals  # its earliest end
+    warp_before: NodeReals
+    work_before: NodeReals
+    closes: NodeReals  # its latest start
+    # From reaching the node to the end of the route:
+    latest: NodeReals  # its latest start
+    warp_after: NodeReals
+    work_after: NodeReals
+    finish: NodeReals  # its earliest end
 
 
 class Search:
@@ -95,8 +95,6 @@ class Search:
     mean_removed: Real
     longest_string: Real
     fewest_strings: Real
-    split_rate: Real
-    split_growth: Real
     rewire_rate: Real
     branch_rate: Real
     wide_rate: Real
@@ -115,8 +113,8 @@ class Search:
     usual_time_weight: Real
     weight_rise: Real
     weight_fall: Real
-    # The price of capacity. A route pays `spring` times the square of its load above `free_load`:
-    spring: Real  # 0 while there are no prices
+    # The price of capacity. A route pays this weight times the square of its load above `free_load`:
+    quadratic_weight: Real  # 0 while there are no prices
     free_load: NodeReals
     price_step: Real  # by how much of its overload a route's free load falls at each adaptation
     is_slack: Flag  # the prices alone keep loads near the capacity

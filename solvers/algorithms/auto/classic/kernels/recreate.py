@@ -10,13 +10,18 @@ from solvers.algorithms.auto.classic.kernels.routes import (
     lateness,
     link,
     note,
+    onward_from,
     retime,
     site_of,
     touch,
+    up_to,
+    visit,
 )
-from solvers.algorithms.auto.common import larger, positive, put_in_order, smaller
+from solvers.algorithms.auto.common import put_in_order
 from solvers.algorithms.auto.tuning import TUNING
 from solvers.jit.decorators import inlined, kernel
+from solvers.search.arithmetic import positive, smaller
+from solvers.search.duration import duration, merge
 from solvers.search.rng import uniform
 
 Choice = tuple[float, Node]
@@ -57,7 +62,7 @@ def insert_cheapest(sites: Sites, plan: RouteSet, search: Search, site: Node, ce
 
 @inlined
 def _cheapest_anywhere(sites: Sites, plan: RouteSet, search: Search, site: Node, best: float) -> Choice:
-    """The touched routes go first: they have room, and a good position rules most others out."""
+    """The best of all positions. The touched routes go first: they have room, so they rule others out."""
     place, demand = np.uint16(0), sites.demand[site]
     touched, effort = search.touched_count, search.slots
     for index in range(touched + search.slots):
@@ -83,7 +88,7 @@ def _cheapest_anywhere(sites: Sites, plan: RouteSet, search: Search, site: Node,
 
 @inlined
 def _cheapest_nearby_in_time(sites: Sites, plan: RouteSet, search: Search, site: Node, best: float) -> Choice:
-    """Beside the depot on the touched routes, and beside the nearest sites on any."""
+    """The best position beside the depot on the touched routes, or beside the nearest sites on any."""
     place, demand = np.uint16(0), sites.demand[site]
     touched, left = search.touched_count, search.reach
     for index in range(1, sites.neighbours + touched):
@@ -138,11 +143,11 @@ def _tagged_beside(
     ahead = sites.legs[back + column] + sites.legs[out + site_of(sites, plan.after[node])] - plan.leg[node]
     behind = sites.legs[back + site_of(sites, before)] + sites.legs[out + column] - plan.leg[before]
     if sites.timed:
-        duration = plan.length[route] * sites.pace + plan.work[route] + sites.work[site]
+        elapsed = plan.length[route] * sites.pace + plan.work[route] + sites.work[site]
         weight = search.time_weight[route]
         penalty -= weight * plan.late[route]
-        ahead += weight * lateness(sites, 0.0, duration + ahead * sites.pace)
-        behind += weight * lateness(sites, 0.0, duration + behind * sites.pace)
+        ahead += weight * lateness(sites, 0.0, elapsed + ahead * sites.pace)
+        behind += weight * lateness(sites, 0.0, elapsed + behind * sites.pace)
     return smaller(_tagged(ahead + penalty, node), _tagged(behind + penalty, before))
 
 
@@ -157,7 +162,9 @@ def _load_penalty(sites: Sites, plan: RouteSet, search: Search, route: Node, dem
     overload = positive(smaller(load - sites.capacity, 0.0) + demand)
     priced = load - search.free_load[route]
     before, after = positive(priced), positive(priced + demand)
-    return search.load_weight[route] * overload + search.spring * (after - before) * (after + before)
+    return search.load_weight[route] * overload + search.quadratic_weight * (after - before) * (
+        after + before
+    )
 
 
 @inlined
@@ -181,20 +188,14 @@ def _cost_between(
         return cost
     if sites.timed:
         route, pace = plan.route[before], sites.pace
-        duration = (plan.length[route] + detour) * pace + plan.work[route] + sites.work[site]
-        late = 0.0
+        warp, elapsed = 0.0, (plan.length[route] + detour) * pace + plan.work[route] + sites.work[site]
         if sites.windows:
-            clock = larger(plan.leave[before] + inward * pace, sites.ready[site])
-            late = plan.warp_before[before] + positive(clock - sites.due[site]) + plan.warp_after[after]
-            clock = smaller(clock, sites.due[site]) + sites.service[site] + outward * pace
-            late += positive(clock - plan.latest[after])
-        if sites.shifts:
-            worked, delay = plan.worked[before] + inward * pace, detour * pace + sites.service[site]
-            opens = larger(plan.opens_before[before], plan.opens_after[after] - delay)
-            closes = smaller(plan.closes_before[before], plan.closes_after[after] - delay)
-            opens = larger(opens, sites.ready[site] - worked)
-            duration += positive(opens - smaller(closes, sites.due[site] - worked))
-        cost += search.time_weight[route] * (lateness(sites, late, duration) - plan.late[route])
+            head = merge(up_to(plan, before), inward * pace, visit(sites, site))
+            whole = merge(head, outward * pace, onward_from(plan, after))
+            warp = whole.time_warp
+            if sites.shifts:
+                elapsed = duration(whole)
+        cost += search.time_weight[route] * (lateness(sites, warp, elapsed) - plan.late[route])
     if cost < best and uniform(search.rng) < search.blink_rate:
         return np.inf
     return cost

@@ -5,8 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from solvers.algorithms.auto.classic.kernels.layout import BARRIER, Node, RouteSet, Search, Sites
-from solvers.algorithms.auto.common import larger, noticeable, positive, smaller
+from solvers.algorithms.auto.common import noticeable
 from solvers.jit.decorators import inlined, kernel
+from solvers.search.arithmetic import positive
+from solvers.search.duration import DurationSegment, duration, merge, single_stop
 
 
 @inlined
@@ -34,7 +36,7 @@ def touch(search: Search, route: Node) -> None:
 
 @inlined
 def note(search: Search, node: Node) -> None:
-    """That the node's route or successor differs from the kept plan's."""
+    """Add to the undo log a node whose route or successor differs from the kept plan's."""
     search.relinked[search.relinked_count] = node
     search.relinked_count += np.uint64(1)
 
@@ -53,8 +55,8 @@ def is_broken(sites: Sites, plan: RouteSet, route: Node) -> bool:
 
 
 @inlined
-def lateness(sites: Sites, at_windows: float, duration: float) -> float:
-    return noticeable(at_windows + positive(duration - sites.max_duration), sites.least_warp)
+def lateness(sites: Sites, warp: float, elapsed: float) -> float:
+    return noticeable(warp + positive(elapsed - sites.max_duration), sites.least_warp)
 
 
 @inlined
@@ -62,58 +64,52 @@ def route_cost(sites: Sites, plan: RouteSet, search: Search, route: Node) -> flo
     overload = positive(plan.load[route] - sites.capacity)
     priced = positive(plan.load[route] - search.free_load[route])
     penalties = search.load_weight[route] * overload + search.time_weight[route] * plan.late[route]
-    return plan.length[route] + penalties + search.spring * priced * priced
+    return plan.length[route] + penalties + search.quadratic_weight * priced * priced
+
+
+@inlined
+def visit(sites: Sites, site: Node) -> DurationSegment:
+    return single_stop(sites.ready[site], sites.due[site], sites.service[site])
+
+
+@inlined
+def up_to(plan: RouteSet, node: Node) -> DurationSegment:
+    """The route from its start to leaving the node."""
+    return DurationSegment(
+        plan.work_before[node], plan.warp_before[node], plan.leave[node], plan.closes[node]
+    )
+
+
+@inlined
+def onward_from(plan: RouteSet, node: Node) -> DurationSegment:
+    """The route from reaching the node to its end."""
+    return DurationSegment(plan.work_after[node], plan.warp_after[node], plan.finish[node], plan.latest[node])
 
 
 @kernel
 def retime(sites: Sites, plan: RouteSet, route: Node, first: Node, last: Node) -> None:
     """Update the route's times: forwards from `first` on, and backwards from `last`."""
-    pace = sites.pace
-    duration = plan.length[route] * pace + plan.work[route]
-    late = 0.0
+    pace, shifts = sites.pace, sites.shifts
+    warp, elapsed = 0.0, plan.length[route] * pace + plan.work[route]
     if sites.windows:
         previous, node = plan.before[first], first
-        clock, late = plan.leave[previous], plan.warp_before[previous]
+        head = up_to(plan, previous)
         while node != route:
-            clock += plan.leg[previous] * pace
-            late += positive(clock - sites.due[node])
-            clock = smaller(larger(clock, sites.ready[node]), sites.due[node]) + sites.service[node]
-            plan.leave[node], plan.warp_before[node] = clock, late
+            head = merge(head, plan.leg[previous] * pace, visit(sites, node))
+            plan.leave[node], plan.warp_before[node] = head.earliest_end, head.time_warp
+            if shifts:
+                plan.work_before[node], plan.closes[node] = head.work, head.latest_start
             previous, node = node, plan.after[node]
-        late += positive(clock + plan.leg[previous] * pace - plan.latest[route])
-        node = last
-        clock, warp_after = plan.latest[plan.after[node]], plan.warp_after[plan.after[node]]
+        whole = merge(head, plan.leg[previous] * pace, onward_from(plan, route))
+        warp, elapsed = whole.time_warp, duration(whole) if shifts else elapsed
+        tail, node = onward_from(plan, plan.after[last]), last
         while node != route:
-            clock -= plan.leg[node] * pace + sites.service[node]
-            warp_after += positive(sites.ready[node] - clock)
-            clock = larger(smaller(clock, sites.due[node]), sites.ready[node])
-            plan.latest[node], plan.warp_after[node] = clock, warp_after
+            tail = merge(visit(sites, node), plan.leg[node] * pace, tail)
+            plan.latest[node], plan.warp_after[node] = tail.latest_start, tail.time_warp
+            if shifts:
+                plan.work_after[node], plan.finish[node] = tail.work, tail.earliest_end
             node = plan.before[node]
-    if sites.shifts:
-        duration += _forced_waiting(sites, plan, route)
-    plan.late[route] = lateness(sites, late, duration)
-
-
-@inlined
-def _forced_waiting(sites: Sites, plan: RouteSet, route: Node) -> float:
-    """The waiting that is left when the vehicle sets out as late as it may."""
-    worked, opens, closes = 0.0, plan.opens_before[route], np.inf
-    previous, node = route, plan.after[route]
-    while node != route:
-        worked += plan.leg[previous] * sites.pace
-        opens, closes = larger(opens, sites.ready[node] - worked), smaller(closes, sites.due[node] - worked)
-        worked += sites.service[node]
-        plan.worked[node], plan.opens_before[node], plan.closes_before[node] = worked, opens, closes
-        previous, node = node, plan.after[node]
-    opens, closes = -np.inf, plan.latest[route] - worked - plan.leg[previous] * sites.pace
-    plan.opens_after[route], plan.closes_after[route] = opens, closes
-    node = previous
-    while node != route:
-        worked = plan.worked[node] - sites.service[node]
-        opens, closes = larger(opens, sites.ready[node] - worked), smaller(closes, sites.due[node] - worked)
-        plan.opens_after[node], plan.closes_after[node] = opens, closes
-        node = plan.before[node]
-    return positive(plan.opens_before[previous] - closes)
+    plan.late[route] = lateness(sites, warp, elapsed)
 
 
 @kernel
@@ -163,12 +159,13 @@ def copy_touched(sites: Sites, source: RouteSet, target: RouteSet, search: Searc
 
 @inlined
 def _copy_times(sites: Sites, source: RouteSet, target: RouteSet, route: Node) -> None:
-    node = route
+    node, shifts = route, sites.shifts
     while True:
         target.leave[node], target.warp_before[node] = source.leave[node], source.warp_before[node]
         target.latest[node], target.warp_after[node] = source.latest[node], source.warp_after[node]
+        if shifts:
+            target.work_before[node], target.closes[node] = source.work_before[node], source.closes[node]
+            target.work_after[node], target.finish[node] = source.work_after[node], source.finish[node]
         node = source.after[node]
         if node == route:
             break
-    if sites.shifts:
-        _forced_waiting(sites, target, route)

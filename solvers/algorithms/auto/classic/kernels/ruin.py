@@ -6,16 +6,18 @@ import numpy as np
 
 from solvers.algorithms.auto.classic.kernels.layout import BARRIER, Node, RouteSet, Search, Sites
 from solvers.algorithms.auto.classic.kernels.routes import empty_route, link, note, recount, retime, touch
-from solvers.algorithms.auto.common import smaller, string_count, string_size
+from solvers.algorithms.auto.common import takes_another_string
 from solvers.algorithms.auto.tuning import TUNING
 from solvers.jit.decorators import inlined, kernel
+from solvers.search.arithmetic import smaller
 from solvers.search.rng import uniform
+from solvers.search.string_removal import String, draw_string, is_spared, string_count
 
 
 @kernel
 def ruin(sites: Sites, plan: RouteSet, search: Search, centre: Node) -> None:
     longest = smaller(search.longest_string, sites.depot / plan.used)
-    strings = string_count(search, longest, search.fewest_strings)
+    strings = string_count(search.rng, search.mean_removed, longest, search.fewest_strings)
     search.is_wide = search.wide_rate > 0.0 and uniform(search.rng) < search.wide_rate
     strings += search.is_wide * TUNING.wide_strings
     search.removed_count = search.gap_count = 0
@@ -24,14 +26,13 @@ def ruin(sites: Sites, plan: RouteSet, search: Search, centre: Node) -> None:
         route = plan.route[site]
         if route == 0 or site > sites.movable:
             continue
-        if search.is_touched[route]:
-            is_long = plan.stops[route] > TUNING.long_route or search.fleet == 1
-            if not is_long or uniform(search.rng) > TUNING.second_string_rate:
-                continue
+        stops = plan.stops[route]
+        if search.is_touched[route] and not takes_another_string(search, stops, search.fleet == 1):
+            continue
         if search.is_wide and rank and uniform(search.rng) < TUNING.wide_skip_rate:
             continue
         touch(search, route)
-        _remove_string(sites, plan, search, site, smaller(longest, float(plan.stops[route])))
+        _remove_string(sites, plan, search, site, draw_string(search.rng, longest, stops))
         if search.gap_count >= strings:
             break
     if search.gap_count > 1 and uniform(search.rng) < search.rewire_rate:
@@ -45,19 +46,15 @@ def ruin(sites: Sites, plan: RouteSet, search: Search, centre: Node) -> None:
 
 
 @inlined
-def _remove_string(sites: Sites, plan: RouteSet, search: Search, site: Node, longest: float) -> None:
-    """Remove consecutive stops around `site`. A split string spares some in its middle."""
+def _remove_string(sites: Sites, plan: RouteSet, search: Search, site: Node, string: String) -> None:
     route = plan.route[site]
-    count, spared = string_size(search, longest, plan.stops[route])
     span, first, last = 1, site, site
-    ahead = int(uniform(search.rng) * (count + spared))
-    while span <= ahead and plan.after[last] <= sites.movable:
+    while span <= string.ahead and plan.after[last] <= sites.movable:
         span, last = span + 1, plan.after[last]
-    while span < count + spared and plan.before[first] <= sites.movable:
+    while span < string.length and plan.before[first] <= sites.movable:
         span, first = span + 1, plan.before[first]
-    while span < count + spared and plan.after[last] <= sites.movable:
+    while span < string.length and plan.after[last] <= sites.movable:
         span, last = span + 1, plan.after[last]
-    spared_from = 1 + int(uniform(search.rng) * (count - 1))
     previous, node = plan.before[first], first
     search.gaps[search.gap_count] = previous
     search.gap_count += 1
@@ -66,7 +63,7 @@ def _remove_string(sites: Sites, plan: RouteSet, search: Search, site: Node, lon
     for place in range(span):
         note(search, node)
         change -= plan.leg[node]
-        if spared_from <= place < spared_from + spared:
+        if is_spared(string, place):
             change += link(sites, plan, previous, node)
             previous = node
         else:

@@ -1,4 +1,4 @@
-"""Sums up consecutive stops as one (Vidal et al., 2013), for the savings start and for parts of a plan."""
+"""Sums up consecutive stops as one, for the savings start and for subproblems."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ import numpy as np
 from solvers.algorithms.auto.tours import Indices, Table
 from solvers.jit.decorators import inlined, kernel
 from solvers.search.distances import Distances, distance
-from solvers.search.timing import Timing, joined
+from solvers.search.duration import DurationSegment, duration, earliest_start, merge
 
 # The columns of a table of segments. SPAN is the least time from the first service's start to the last
 # one's end; READY and DUE bound the starts that achieve it; WARP is the time warp that no start avoids.
@@ -31,13 +31,16 @@ def _extend(table: Table, row: int, other: Table, other_row: int, leg: float, pa
     table[row, DEMAND] += other[other_row, DEMAND]
     table[row, LENGTH] += other[other_row, LENGTH] + leg
     table[row, SERVICE] += other[other_row, SERVICE]
-    both = joined(_timing(table, row), leg * pace, _timing(other, other_row))
-    table[row, SPAN], table[row, WARP], table[row, READY], table[row, DUE] = both
+    both = merge(_times(table, row), leg * pace, _times(other, other_row))
+    table[row, SPAN], table[row, WARP] = duration(both), both.time_warp
+    table[row, READY], table[row, DUE] = earliest_start(both), both.latest_start
 
 
 @inlined
-def _timing(table: Table, row: int) -> Timing:
-    return Timing(table[row, SPAN], table[row, WARP], table[row, READY], table[row, DUE])
+def _times(table: Table, row: int) -> DurationSegment:
+    """A row's segment, with the waiting that no start avoids counted as work."""
+    span, warp = table[row, SPAN], table[row, WARP]
+    return DurationSegment(span, warp, table[row, READY] + span - warp, table[row, DUE])
 
 
 @kernel
@@ -50,7 +53,7 @@ def sum_up(nodes: Table, order: Indices, legs: Table, starts: Indices, pace: flo
 
 @kernel
 def tabulate(distances: Distances, origins: Indices, targets: Indices, legs: Table, width: int) -> None:
-    """`legs` is the rows one after another, each `width` long."""
+    """Fill `legs` with a row for each origin, one after another and each `width` long."""
     for row in range(len(origins)):
         for column in range(len(targets)):
             legs[np.uint64(row * width + column)] = distance(distances, origins[row], targets[column])
@@ -87,8 +90,8 @@ def merge_routes(
         for row, leg in ((first, radii[first, 0]), (head, legs[index]), (end, radii[last, 1])):
             _extend(routes, trial, routes, row, leg, limits.pace)
         working = routes[trial, LENGTH] * limits.pace + routes[trial, SERVICE]
-        duration = routes[trial, SPAN] if limits.waiting_counts else working
-        if routes[trial, WARP] > 1e-9 or duration > limits.max_duration:
+        elapsed = routes[trial, SPAN] if limits.waiting_counts else working
+        if routes[trial, WARP] > 1e-9 or elapsed > limits.max_duration:
             continue
         _extend(routes, first, routes, head, legs[index], limits.pace)
         for column in range(COLUMNS):

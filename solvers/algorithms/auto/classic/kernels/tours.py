@@ -6,8 +6,8 @@ import numpy as np
 
 from solvers.algorithms.auto.classic.kernels.layout import BARRIER, RouteSet, Search, Sites, Stops
 from solvers.algorithms.auto.classic.kernels.routes import copy_touched, is_broken, recount, retime, touch
-from solvers.algorithms.auto.common import positive
 from solvers.jit.decorators import kernel
+from solvers.search.arithmetic import positive
 
 
 @kernel
@@ -31,10 +31,10 @@ def load_tour(sites: Sites, plan: RouteSet, kept: RouteSet, search: Search, tour
     search.slots, search.anchor = route - depot, 0
     for node in range(depot, 2 * depot):
         route = np.uint16(node)
-        plan.leave[route] = plan.opens_before[route] = kept.opens_before[route] = sites.ready[depot]
-        plan.latest[route] = sites.due[depot]
-        plan.closes_before[route] = kept.closes_before[route] = np.inf
-        plan.warp_before[route] = plan.warp_after[route] = plan.worked[route] = kept.worked[route] = 0.0
+        plan.leave[route], plan.closes[route] = sites.ready[depot], np.inf
+        plan.latest[route], plan.finish[route] = sites.due[depot], -np.inf
+        plan.warp_before[route] = plan.warp_after[route] = 0.0
+        plan.work_before[route] = plan.work_after[route] = 0.0
         recount(sites, plan, search, route)
         retime(sites, plan, route, plan.after[route], plan.before[route])
         touch(search, route)
@@ -69,7 +69,7 @@ def save_best(sites: Sites, plan: RouteSet, search: Search) -> None:
 
 @kernel
 def total_faults(sites: Sites, plan: RouteSet, search: Search) -> tuple[float, float]:
-    """Excess load and time warp."""
+    """The excess load and the time warp of all routes."""
     overload = lateness = 0.0
     for route in range(sites.depot, sites.depot + search.slots):
         overload += positive(plan.load[route] - sites.capacity)

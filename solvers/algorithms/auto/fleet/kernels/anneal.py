@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import numpy as np
 
-from solvers.algorithms.auto.common import adapted, near_anchor, put_in_order, smaller, threshold
+from solvers.algorithms.auto.common import near_anchor, put_in_order, route_weight
 from solvers.algorithms.auto.fleet.kernels.layout import Id, State
-from solvers.algorithms.auto.fleet.kernels.ledger import accept, imbalance, is_best, save_best, undo
 from solvers.algorithms.auto.fleet.kernels.recreate import insert_cheapest
 from solvers.algorithms.auto.fleet.kernels.routes import is_legal
 from solvers.algorithms.auto.fleet.kernels.ruin import ruin
+from solvers.algorithms.auto.fleet.kernels.undo_log import accept, imbalance, is_best, save_best, undo
 from solvers.algorithms.auto.tuning import TUNING
 from solvers.jit.decorators import inlined, kernel
-from solvers.search.rng import below, uniform
+from solvers.search.arithmetic import smaller
+from solvers.search.rng import below, threshold, uniform
 
 _REDRAWS = 3  # of a centre that is not served
 
@@ -39,10 +40,10 @@ def anneal(state: State, iterations: int, effort: int) -> int:
         if search.age % TUNING.adapt_every == 0:
             for index in range(search.active_count):
                 totals = state.routes[state.active[index]]
-                totals.load_weight = adapted(
+                totals.load_weight = route_weight(
                     totals.load_weight, totals.excess > 0.0, search.usual_load_weight, search
                 )
-                totals.time_weight = adapted(
+                totals.time_weight = route_weight(
                     totals.time_weight, totals.late > 0.0, search.usual_time_weight, search
                 )
     return iterations
@@ -90,7 +91,7 @@ def _ruin_and_recreate(state: State) -> bool:
 
 @inlined
 def are_legal(state: State) -> bool:
-    """Insertion keeps the touched routes so, unless both ends of a shipment have phases."""
+    """Whether the touched routes are legal. Only a shipment with a phase at both ends can spoil that."""
     for index in range(state.search.touched_count if state.search.has_phases else 0):
         if not is_legal(state, state.touched[index]):
             return False
@@ -120,7 +121,7 @@ def _revive(state: State, centre: Id) -> float:
 
 @inlined
 def _insert_absent(state: State, effort: int) -> None:
-    """From the last to the first, whatever their prizes."""
+    """Insert the absent sites from the last to the first, whatever their prizes."""
     search = state.search
     search.thorough = True
     while search.absent_count and search.effort <= effort:

@@ -40,7 +40,7 @@ class Node:
     stamp: Whole
     kept_after: Id  # these two on the last accepted routes
     kept_route: Id
-    home: Small  # the kind of vehicle that it had in the baseline, or -1
+    home: Small  # the vehicle type that it had in the baseline, or -1
     phase: Annotated[int, np.int8]
     is_locked: Flag  # nothing may come before it
     is_fixed: Flag  # no ruin removes it
@@ -50,16 +50,16 @@ class Node:
     stay: Real  # with the set-up, where that is paid
     ready: Real
     due: Real
-    # From the start of the route to leaving this node. Time warp puts a late vehicle back to `due`.
-    leave: Real
+    # The duration segment from the start of the route to leaving this node:
+    leave: Real  # its earliest end
     warp_before: Real
     work_before: Real
-    closes: Real  # the latest departure from the route's start
-    # From reaching this node to the end of the route:
-    latest: Real
+    closes: Real  # its latest start
+    # That from reaching this node to the end of the route:
+    latest: Real  # its latest start
     warp_after: Real
     work_after: Real
-    finish: Real  # the earliest end that the windows allow
+    finish: Real  # its earliest end
     # Along its trip:
     release: Real  # of a site; on a head, the latest of its trip
     trip: Id  # the head
@@ -79,8 +79,8 @@ class Node:
     shortfall: Shortfall
 
 
-class Route:
-    kind: Id
+class RouteTotals:
+    type: Id  # its index in `vehicle_types`
     stops: Small
     stamp: Whole
     entry: Real  # `entry_cost` for the site with that stamp
@@ -105,7 +105,7 @@ class Route:
     kept_late: Real
 
 
-class Kind:
+class VehicleType:
     lengths: Offset  # where its tables start
     times: Offset
     pace: Real  # times the value in its table of times
@@ -125,9 +125,9 @@ class Kind:
     first_break: Small
     breaks: Small
     limits_break_loads: Flag
-    type: Id  # its row in `stop_times`
+    service_row: Id  # its row in `stop_times`
     is_sealed: Flag
-    sibling: Id  # in a ring of the kinds that differ only in capacity, fixed cost and cost of distance
+    sibling: Id  # in a ring of the types that differ only in capacity, fixed cost and cost of distance
     first: Id  # of its routes
     end: Id
     free: Id  # no route before this one is empty
@@ -151,7 +151,7 @@ class StopTime:
     setup: Real
 
 
-class Rested:
+class BreakTimes:
     """At a node, with so many breaks taken: like the `Node`'s times, but with breaks and every window."""
 
     leave: Real
@@ -167,7 +167,7 @@ class Label:
     ready: Real
     closes: Real
     unhurried: Real  # `ready` if the breaks on this leg had needed no waiting
-    rested: Whole
+    breaks_taken: Whole
 
 
 class Search:
@@ -192,11 +192,11 @@ class Search:
     is_flat: Flag  # a route's load is the sum of its stops'
     is_timed: Flag  # times, or limits on them or on distance, matter
     has_windows: Flag
-    is_intricate: Flag  # there are breaks, or stops with several windows
-    intricacy: Whole  # what timing a stop then costs, as a multiple of the usual effort
+    has_time_choices: Flag  # there are breaks, or stops with several windows
+    timing_effort: Whole  # what timing a stop then costs, as a multiple of the usual effort
     has_types: Flag  # times at stops differ by vehicle
     is_reversible: Flag
-    is_elastic: Flag  # some kinds have siblings
+    has_siblings: Flag  # some vehicle types have a `sibling` other than themselves
     counts_elapsed: Flag  # the time from departure to end is limited, priced or balanced
     waiting_counts: Flag
     has_trips: Flag  # their heads and phases matter
@@ -211,8 +211,6 @@ class Search:
     fewest_first: Flag
     mean_removed: Real
     longest_string: Real
-    split_rate: Real
-    split_growth: Real
     rewire_rate: Real
     blink_rate: Real
     thorough_rate: Real
@@ -271,19 +269,19 @@ class Search:
 class State(Bundle):
     search: Search
     nodes: Any  # of Node
-    routes: Any  # of Route, at the number of the route's node
-    kinds: Any  # of Kind
+    routes: Any  # of RouteTotals, at the number of the route's node
+    vehicle_types: Any  # of VehicleType
     loads: Any  # of Load, by node and dimension
     amounts: Any  # of Amount, by site and dimension
     stop_times: Any  # of StopTime, by type of vehicle and site
     max_loads: Any  # by break and dimension
-    rests: Any  # of Rested, by node and number of breaks; node 0's is working space
+    break_times: Any  # of BreakTimes, by node and number of breaks; node 0's is working space
     labels: Any  # two rows of Label
-    capacity: Any  # by kind and dimension
-    departures: Any  # by kind and number of breaks done without: the earliest
+    capacity: Any  # by vehicle type and dimension
+    departures: Any  # by vehicle type and number of breaks done without: the earliest
     windows: Any  # a row for each
-    access: Any  # by group of sites and kind
-    may_reload: Any  # by kind and depot
+    access: Any  # by group of sites and vehicle type
+    may_reload: Any  # by vehicle type and depot
     table: Any  # the squares of lengths and times, by place, one after another
     points: Any  # these two are of `Distances`
     matrix: Any

@@ -4,29 +4,29 @@ from __future__ import annotations
 
 import numpy as np
 
-from solvers.algorithms.auto.common import larger, positive
 from solvers.algorithms.auto.fleet.kernels.layout import COLLECTS, DELIVERS, Id, Node, State
 from solvers.jit.decorators import inlined
+from solvers.search.arithmetic import larger, positive
 
 
 @inlined
-def flat_excess(state: State, route: Id, kind: Id, site: Id) -> float:
-    """Of a route's load and a site's, which may be none, on a vehicle of that kind."""
+def flat_excess(state: State, route: Id, vehicle_type: Id, site: Id) -> float:
+    """The excess of a route's load plus a site's, which may be none, on a vehicle of that type."""
     excess = 0.0
     for dimension in range(state.capacity.shape[1]):
         load = state.loads[route, dimension].aboard + state.amounts[site, dimension].brought
-        excess += positive(load - state.capacity[kind, dimension])
+        excess += positive(load - state.capacity[vehicle_type, dimension])
     return excess
 
 
 @inlined
-def added_excess(state: State, kind: Id, site: Id, before: Id) -> float:
+def added_excess(state: State, vehicle_type: Id, site: Id, before: Id) -> float:
     added = 0.0
     for dimension in range(state.capacity.shape[1]):
         load, amount, room = (
             state.loads[before, dimension],
             state.amounts[site, dimension],
-            state.capacity[kind, dimension],
+            state.capacity[vehicle_type, dimension],
         )
         peak = larger(load.peak_before, load.peak_after + amount.change) + amount.brought
         added += positive(peak - room) - positive(larger(load.peak_before, load.peak_after) - room)
@@ -34,11 +34,13 @@ def added_excess(state: State, kind: Id, site: Id, before: Id) -> float:
 
 
 @inlined
-def shipment_excess(state: State, kind: Id, pickup: Id, drop: Id, before: Id, before_drop: Id) -> float:
-    """What is added. `state.peaks` has the most aboard between the two positions."""
+def shipment_excess(
+    state: State, vehicle_type: Id, pickup: Id, drop: Id, before: Id, before_drop: Id
+) -> float:
+    """The excess load that a shipment adds. `state.peaks` has the most aboard between the two positions."""
     added = 0.0
     for dimension in range(state.capacity.shape[1]):
-        load, room = state.loads[before, dimension], state.capacity[kind, dimension]
+        load, room = state.loads[before, dimension], state.capacity[vehicle_type, dimension]
         first, second = state.amounts[pickup, dimension], state.amounts[drop, dimension]
         later = state.loads[before_drop, dimension].peak_after + second.change
         peak = larger(load.peak_before, larger(state.peaks[dimension], later) + first.change)
@@ -82,7 +84,7 @@ def mark_trips(state: State, route: Id) -> None:
 
 
 @inlined
-def reload(state: State, route: Id, kind: Id) -> float:
+def reload(state: State, route: Id, vehicle_type: Id) -> float:
     """Work out the loads at each node, and return the excess over all trips."""
     nodes, loads, sites, excess = state.nodes, state.loads, state.search.sites, 0.0
     for dimension in range(state.capacity.shape[1]):
@@ -98,7 +100,7 @@ def reload(state: State, route: Id, kind: Id) -> float:
                 brought += state.amounts[number, dimension].brought
                 aboard += state.amounts[number, dimension].change
                 peak = larger(peak, aboard)
-            excess += positive(peak + brought - state.capacity[kind, dimension])
+            excess += positive(peak + brought - state.capacity[vehicle_type, dimension])
             following, peak = nodes[number].after, 0.0
             while True:
                 load = loads[number, dimension]

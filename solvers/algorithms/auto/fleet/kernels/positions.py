@@ -9,24 +9,33 @@ from __future__ import annotations
 
 import numpy as np
 
-from solvers.algorithms.auto.common import SLACK, larger, positive
-from solvers.algorithms.auto.fleet.kernels.break_loads import laden_warp
-from solvers.algorithms.auto.fleet.kernels.clocks import (
-    Day,
-    advanced,
-    clock_at,
-    finished,
+from solvers.algorithms.auto.common import SLACK
+from solvers.algorithms.auto.fleet.kernels.break_loads import warp_with_break_loads
+from solvers.algorithms.auto.fleet.kernels.breaks import step, total_warp
+from solvers.algorithms.auto.fleet.kernels.durations import (
+    onward_from,
     released,
-    setting_out,
+    released_stop,
+    route_start,
+    up_to,
 )
-from solvers.algorithms.auto.fleet.kernels.layout import COLLECTS, NONE, Id, Kind, Route, Search, State
+from solvers.algorithms.auto.fleet.kernels.layout import (
+    COLLECTS,
+    NONE,
+    Id,
+    RouteTotals,
+    Search,
+    State,
+    VehicleType,
+)
 from solvers.algorithms.auto.fleet.kernels.loads import added_excess, flat_excess, is_in_phase
-from solvers.algorithms.auto.fleet.kernels.rests import step, total_warp
 from solvers.algorithms.auto.fleet.kernels.routes import lateness
 from solvers.algorithms.auto.fleet.kernels.stays import longer_stay, setup_after, stay_after, take_times
 from solvers.algorithms.auto.fleet.kernels.travel import travel, travel_into
 from solvers.algorithms.auto.fleet.kernels.vehicles import cheapest_sibling
 from solvers.jit.decorators import inlined, kernel
+from solvers.search.arithmetic import larger, positive
+from solvers.search.duration import DurationSegment, duration, merge, single_stop
 from solvers.search.rng import uniform
 
 
@@ -34,28 +43,31 @@ from solvers.search.rng import uniform
 def entry_cost(state: State, route: Id, site: Id) -> float:
     """The part of the cost that is the same all along the route; infinite if the site may not join it."""
     search, totals, node = state.search, state.routes[route], state.nodes[site]
-    kind, stops = state.kinds[totals.kind], 2 if node.partner else 1
-    if not state.access[node.group, totals.kind] or totals.stops + stops > kind.max_stops:
+    vehicle, stops = state.vehicle_types[totals.type], 2 if node.partner else 1
+    if not state.access[node.group, totals.type] or totals.stops + stops > vehicle.max_stops:
         return np.inf
-    cost = 0.0 if totals.stops else kind.fixed_cost
-    excess = flat_excess(state, route, totals.kind, site) if search.is_flat else 0.0
+    cost = 0.0 if totals.stops else vehicle.fixed_cost
+    excess = flat_excess(state, route, totals.type, site) if search.is_flat else 0.0
     if excess > 0.0:
-        if search.is_elastic and totals.stops:
+        if search.has_siblings and totals.stops:
             cost += cheapest_sibling(state, route, site)[0]
         else:
             cost += totals.load_weight * (excess - totals.excess)
-    if node.home >= 0 and node.home != totals.kind:
+    if node.home >= 0 and node.home != totals.type:
         cost += stops * search.switch_cost
-    if kind.service_cost:
-        own, partners = state.stop_times[kind.type, site], state.stop_times[kind.type, node.partner]
-        cost += kind.service_cost * (own.service + partners.service)
+    if vehicle.service_cost:
+        own, partners = (
+            state.stop_times[vehicle.service_row, site],
+            state.stop_times[vehicle.service_row, node.partner],
+        )
+        cost += vehicle.service_cost * (own.service + partners.service)
     if search.balances_stops:
         cost += _imbalance(search, totals, float(totals.stops + stops))
     return cost
 
 
 @inlined
-def _imbalance(search: Search, totals: Route, size: float) -> float:
+def _imbalance(search: Search, totals: RouteTotals, size: float) -> float:
     return search.balance_weight * (
         positive(size - search.mean_extent) - positive(totals.extent - search.mean_extent)
     )
@@ -63,22 +75,29 @@ def _imbalance(search: Search, totals: Route, size: float) -> float:
 
 @inlined
 def time_cost(
-    search: Search, totals: Route, kind: Kind, day: Day, length: float, driving: float, closed: int
+    search: Search,
+    totals: RouteTotals,
+    vehicle: VehicleType,
+    whole: DurationSegment,
+    warp: float,
+    length: float,
+    driving: float,
+    closed: int,
 ) -> float:
     """What a route's cost gains with these new times, and that much more length, driving and closed legs."""
-    elapsed = day.elapsed + totals.hidden
-    duration = elapsed if search.waiting_counts else day.work
+    elapsed = duration(whole) + totals.hidden if search.counts_elapsed else totals.elapsed
+    counted = elapsed if search.waiting_counts else whole.work
     late = lateness(
         search,
-        kind,
-        day.warp,
-        duration,
+        vehicle,
+        warp,
+        counted,
         totals.length + length,
         totals.driving + driving,
         totals.closed + closed,
     )
-    cost = kind.duty_cost * (elapsed - totals.elapsed) + totals.time_weight * (late - totals.late)
-    return cost if search.balances_stops else cost + _imbalance(search, totals, duration)
+    cost = vehicle.duty_cost * (elapsed - totals.elapsed) + totals.time_weight * (late - totals.late)
+    return cost if search.balances_stops else cost + _imbalance(search, totals, counted)
 
 
 @inlined
@@ -88,7 +107,7 @@ def is_closed(search: Search, leg: float) -> int:
 
 @inlined
 def choose(search: Search, cost: float, best: float, position: Id, drop_position: Id, depot: Id) -> float:
-    """A blink overlooks the position."""
+    """Note the position if it is the cheapest so far, unless a blink overlooks it."""
     if not cost < best or uniform(search.rng) < search.blink_rate:
         return best
     search.position, search.drop_position, search.depot = position, drop_position, depot
@@ -96,14 +115,14 @@ def choose(search: Search, cost: float, best: float, position: Id, drop_position
 
 
 @inlined
-def try_after(state: State, site: Id, before: Id, kind: Kind, entry: float, best: float) -> float:
-    """The site must have taken that kind's times."""
+def try_after(state: State, site: Id, before: Id, vehicle: VehicleType, entry: float, best: float) -> float:
+    """Try the site after a node. It must have taken the vehicle type's service times."""
     search, node, one = state.search, state.nodes[site], state.nodes[before]
     other = state.nodes[one.after]
-    inward, drive_in = travel_into(state, kind, one.origin, node.place)
-    outward, drive_out = travel(state, kind, node.place, other.place)
-    cost = entry + kind.distance_cost * (inward + outward - one.leg)
-    cost += kind.driving_cost * (drive_in + drive_out - one.drive)
+    inward, drive_in = travel_into(state, vehicle, one.origin, node.place)
+    outward, drive_out = travel(state, vehicle, node.place, other.place)
+    cost = entry + vehicle.distance_cost * (inward + outward - one.leg)
+    cost += vehicle.driving_cost * (drive_in + drive_out - one.drive)
     if search.has_windows:
         # Most positions are plainly late, and one test rules them out together with those that are far.
         totals = state.routes[one.route]
@@ -115,7 +134,7 @@ def try_after(state: State, site: Id, before: Id, kind: Kind, entry: float, best
         return best
     if search.is_plain:
         return choose(search, cost, best, before, NONE, NONE)
-    return _try_further(state, site, before, kind, inward, drive_in, outward, drive_out, cost, best)
+    return _try_further(state, site, before, vehicle, inward, drive_in, outward, drive_out, cost, best)
 
 
 @kernel
@@ -123,7 +142,7 @@ def _try_further(
     state: State,
     site: Id,
     before: Id,
-    kind: Kind,
+    vehicle: VehicleType,
     inward: float,
     drive_in: float,
     outward: float,
@@ -135,11 +154,11 @@ def _try_further(
     other, totals = state.nodes[one.after], state.routes[one.route]
     if other.is_locked or (search.has_phases and not is_in_phase(state, node, one)):
         return best
-    if kind.service_cost:
+    if vehicle.service_cost:
         setups = setup_after(node, one.origin) + longer_stay(other, node.place)
-        cost += kind.service_cost * setups
+        cost += vehicle.service_cost * setups
     if not search.is_flat:
-        cost += totals.load_weight * added_excess(state, totals.kind, site, before)
+        cost += totals.load_weight * added_excess(state, totals.type, site, before)
         if cost >= best and search.is_metric:
             return best
     if search.is_timed:
@@ -147,30 +166,31 @@ def _try_further(
         closed = is_closed(search, inward) + is_closed(search, outward) - is_closed(search, one.leg)
         # A set-up that the next stop gains or loses is counted as driving.
         stay, onward = stay_after(node, one.origin), drive_out + longer_stay(other, node.place)
-        clock = advanced(released(state, one, node.release), drive_in, node.ready, node.due, stay)
-        day = finished(clock, onward, other, kind)
-        timing = time_cost(search, totals, kind, day, length, driving, closed)
+        head = merge(released(state, one, node.release), drive_in, single_stop(node.ready, node.due, stay))
+        whole = merge(head, onward, onward_from(other))
+        timing = time_cost(search, totals, vehicle, whole, whole.time_warp, length, driving, closed)
         search.effort += 3
-        if search.is_intricate and cost + timing < best:
-            if kind.limits_break_loads:
-                warp = laden_warp(state, kind, one.route, site, before, NONE)
+        if search.has_time_choices and cost + timing < best:
+            if vehicle.limits_break_loads:
+                warp = warp_with_break_loads(state, vehicle, one.route, site, before, NONE)
             else:
-                step(state, kind, before, NONE, drive_in, node, stay)
-                warp = total_warp(state, kind, NONE, onward, one.after)
-            day = Day(larger(day.warp, warp), day.work, day.elapsed)
-            timing = time_cost(search, totals, kind, day, length, driving, closed)
-            search.effort += 10 * search.intricacy
+                step(state, vehicle, before, NONE, drive_in, node, stay)
+                warp = total_warp(state, vehicle, NONE, onward, one.after)
+            timing = time_cost(
+                search, totals, vehicle, whole, larger(whole.time_warp, warp), length, driving, closed
+            )
+            search.effort += 10 * search.timing_effort
         cost += timing
     return choose(search, cost, best, before, NONE, NONE)
 
 
 @kernel
 def try_route(state: State, site: Id, route: Id, entry: float, best: float) -> float:
-    kind, before = state.kinds[state.routes[route].kind], route
+    vehicle, before = state.vehicle_types[state.routes[route].type], route
     state.search.effort += state.routes[route].stops
-    take_times(state, kind, site)
+    take_times(state, vehicle, site)
     while True:
-        best = try_after(state, site, before, kind, entry, best)
+        best = try_after(state, site, before, vehicle, entry, best)
         before = state.nodes[before].after
         if before == route:
             return best
@@ -178,23 +198,23 @@ def try_route(state: State, site: Id, route: Id, entry: float, best: float) -> f
 
 @kernel
 def try_new_trips(state: State, site: Id, route: Id, entry: float, best: float) -> float:
-    """A trip for the site alone: before the route's first, or after any."""
+    """Try a trip for the site alone: before the route's first, or after any."""
     search, nodes, totals = state.search, state.nodes, state.routes[route]
-    if totals.stops == 0 or totals.reloads >= state.kinds[totals.kind].max_reloads:
+    if totals.stops == 0 or totals.reloads >= state.vehicle_types[totals.type].max_reloads:
         return best
     if search.must_deliver and nodes[site].phase == COLLECTS:
         return best
-    take_times(state, state.kinds[totals.kind], site)
+    take_times(state, state.vehicle_types[totals.type], site)
     for dimension in range(state.capacity.shape[1]):
         amount = state.amounts[site, dimension]
         load = amount.brought + positive(amount.change)
-        entry += totals.load_weight * positive(load - state.capacity[totals.kind, dimension])
+        entry += totals.load_weight * positive(load - state.capacity[totals.type, dimension])
     before = route
     while True:
         following = nodes[before].after
         if (before == route or following > search.sites) and not nodes[following].is_locked:
             for depot in range(state.may_reload.shape[1]):
-                if state.may_reload[totals.kind, depot]:
+                if state.may_reload[totals.type, depot]:
                     best = _try_trip(state, site, before, np.uint32(search.sites + 1 + depot), entry, best)
         before = following
         if before == route:
@@ -205,28 +225,27 @@ def try_new_trips(state: State, site: Id, route: Id, entry: float, best: float) 
 def _try_trip(state: State, site: Id, before: Id, template: Id, entry: float, best: float) -> float:
     search, node, one, depot = state.search, state.nodes[site], state.nodes[before], state.nodes[template]
     other, totals = state.nodes[one.after], state.routes[one.route]
-    kind, is_first = state.kinds[totals.kind], before == one.route
+    vehicle, is_first = state.vehicle_types[totals.type], before == one.route
     first, second = (node, depot) if is_first else (depot, node)
-    leg_1, drive_1 = travel(state, kind, one.origin, first.place)
-    leg_2, drive_2 = travel(state, kind, first.place, second.place)
-    leg_3, drive_3 = travel(state, kind, second.place, other.place)
+    leg_1, drive_1 = travel(state, vehicle, one.origin, first.place)
+    leg_2, drive_2 = travel(state, vehicle, first.place, second.place)
+    leg_3, drive_3 = travel(state, vehicle, second.place, other.place)
     length, driving = leg_1 + leg_2 + leg_3 - one.leg, drive_1 + drive_2 + drive_3 - one.drive
-    cost = entry + kind.distance_cost * length + kind.driving_cost * driving
+    cost = entry + vehicle.distance_cost * length + vehicle.driving_cost * driving
     origin = one.origin if is_first else depot.place
-    cost += kind.service_cost * setup_after(node, origin)
+    cost += vehicle.service_cost * setup_after(node, origin)
     if cost >= best and search.is_metric:
         return best
     if search.is_timed:
-        stay = stay_after(node, origin)
+        stop = single_stop(node.ready, node.due, stay_after(node, origin))
+        release = one.release if is_first else node.release
+        reload = released_stop(larger(depot.opens, release), depot.due, vehicle.reload_time)
         if is_first:
-            clock = advanced(setting_out(kind, node.release), drive_1, node.ready, node.due, stay)
-            clock = advanced(clock, drive_2, larger(depot.opens, one.release), depot.due, kind.reload_time)
+            head = merge(merge(route_start(vehicle, node.release), drive_1, stop), drive_2, reload)
         else:
-            clock = advanced(
-                clock_at(one), drive_1, larger(depot.opens, node.release), depot.due, kind.reload_time
-            )
-            clock = advanced(clock, drive_2, node.ready, node.due, stay)
+            head = merge(merge(up_to(one), drive_1, reload), drive_2, stop)
         closed = is_closed(search, leg_1) + is_closed(search, leg_2) + is_closed(search, leg_3)
-        day = finished(clock, drive_3, other, kind)
-        cost += time_cost(search, totals, kind, day, length, driving, closed - is_closed(search, one.leg))
+        closed -= is_closed(search, one.leg)
+        whole = merge(head, drive_3, onward_from(other))
+        cost += time_cost(search, totals, vehicle, whole, whole.time_warp, length, driving, closed)
     return choose(search, cost, best, before, NONE, template)

@@ -24,7 +24,7 @@ from solvers.search.rng import below
 
 @kernel
 def insert_cheapest(state: State, site: Id, ceiling: float) -> float:
-    """Returns the cost, with penalties; or infinity, if no position is below `ceiling`."""
+    """Insert the site and return the cost with penalties; or infinity, if none is below `ceiling`."""
     search, node = state.search, state.nodes[site]
     search.position = NONE
     search.effort += 30
@@ -41,12 +41,12 @@ def insert_cheapest(state: State, site: Id, ceiling: float) -> float:
 
 @kernel
 def try_empty_routes(state: State, site: Id, best: float) -> float:
-    for index in range(len(state.kinds)):
-        kind = state.kinds[index]
-        route = free_route(state, kind) if kind.fixed_cost < best else NONE
+    for index in range(len(state.vehicle_types)):
+        vehicle = state.vehicle_types[index]
+        route = free_route(state, vehicle) if vehicle.fixed_cost < best else NONE
         if route:
             best = _try_whole(state, site, route, best)
-    state.search.effort += len(state.kinds)
+    state.search.effort += len(state.vehicle_types)
     return best
 
 
@@ -80,7 +80,7 @@ def _gather_routes(state: State, site: Id) -> int:
                 state, state.active[index if is_few else below(search.rng, search.active_count)], count
             )
     if nodes[site].home >= 0:
-        count = _add_route(state, state.kinds[nodes[site].home].first, count)
+        count = _add_route(state, state.vehicle_types[nodes[site].home].first, count)
     return count
 
 
@@ -94,7 +94,7 @@ def _add_route(state: State, route: Id, count: int) -> int:
 
 @inlined
 def _try_neighbours(state: State, site: Id, best: float) -> float:
-    """Beside the ends of the touched routes, and beside the nearest sites on any."""
+    """Try the site beside the ends of the touched routes, and beside the nearest sites on any."""
     search, nodes = state.search, state.nodes
     touched, left, phase = search.touched_count, search.reach, nodes[site].phase
     stamp = search.stamp = search.stamp + 1
@@ -109,12 +109,12 @@ def _try_neighbours(state: State, site: Id, best: float) -> float:
             if search.has_trips and totals.entry < best:
                 best = _try_turning_points(state, site, route, best)
         if totals.entry < (best if search.is_metric else np.inf):
-            kind = state.kinds[totals.kind]
-            take_times(state, kind, site)
+            vehicle = state.vehicle_types[totals.type]
+            take_times(state, vehicle, site)
             for before in (number, nodes[number].before):
                 if nodes[before].stamp != stamp:
                     nodes[before].stamp = stamp
-                    best = try_after(state, site, before, kind, totals.entry, best)
+                    best = try_after(state, site, before, vehicle, totals.entry, best)
         # A neighbour beside which the site can never be is not one of the nearest.
         left -= (index > touched) & (totals.entry < np.inf) & (nodes[number].phase == phase)
         if left == 0:
@@ -125,11 +125,13 @@ def _try_neighbours(state: State, site: Id, best: float) -> float:
 
 @kernel
 def _try_turning_points(state: State, site: Id, route: Id, best: float) -> float:
-    """Where the route's deliveries end, and on a new trip."""
+    """Try the site where the route's deliveries end, and on a new trip."""
     totals = state.routes[route]
     if state.search.has_phases:
-        take_times(state, state.kinds[totals.kind], site)
-        best = try_after(state, site, totals.last_delivery, state.kinds[totals.kind], totals.entry, best)
+        take_times(state, state.vehicle_types[totals.type], site)
+        best = try_after(
+            state, site, totals.last_delivery, state.vehicle_types[totals.type], totals.entry, best
+        )
     if state.search.has_reloads and totals.is_touched:
         best = try_new_trips(state, site, route, totals.entry, best)
     return best
@@ -152,7 +154,7 @@ def _insert(state: State, site: Id, ceiling: float) -> float:
         last = stop if before == route else site
     # The next node's set-up may have changed.
     update(state, route, nodes[before].after, last if nodes[last].after == route else nodes[last].after)
-    if search.is_elastic and totals.excess > 0.0:
+    if search.has_siblings and totals.excess > 0.0:
         route = refit(state, route)
         totals = state.routes[route]
     cost = (

@@ -8,10 +8,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from solvers.algorithms.auto.common import positive, threshold
-from solvers.algorithms.auto.fleet.kernels.layout import NONE, Id, Kind, State
-from solvers.algorithms.auto.fleet.kernels.ledger import accept, imbalance, is_best, save_best, undo
-from solvers.algorithms.auto.fleet.kernels.reshape import turn_round as turn_round
+from solvers.algorithms.auto.fleet.kernels.layout import NONE, Id, State, VehicleType
+from solvers.algorithms.auto.fleet.kernels.reshape import turn_round
 from solvers.algorithms.auto.fleet.kernels.routes import (
     free_route,
     is_legal,
@@ -21,8 +19,10 @@ from solvers.algorithms.auto.fleet.kernels.routes import (
     touch,
     update_all,
 )
+from solvers.algorithms.auto.fleet.kernels.undo_log import accept, imbalance, is_best, save_best, undo
 from solvers.jit.decorators import inlined, kernel
-from solvers.search.rng import below, uniform
+from solvers.search.arithmetic import positive
+from solvers.search.rng import below, threshold, uniform
 
 _TURN_RATE = 0.02  # of the tries, where legs are as long both ways
 _NEW_ROUTE_RATE = 0.1  # of the legs home, that end a route of their own
@@ -39,7 +39,10 @@ def relink(state: State, onward: Any, tries: int) -> None:
         b = _rival(state, onward, a, below(search.rng, onward.shape[1]))
         if route == 0 or b == 0 or b == a:
             continue
-        kind, allowance = state.kinds[state.routes[route].kind], threshold(search.temperature, search.rng)
+        vehicle, allowance = (
+            state.vehicle_types[state.routes[route].type],
+            threshold(search.temperature, search.rng),
+        )
         if search.is_symmetric and uniform(search.rng) < _TURN_RATE:
             _turn(state, a, nodes[b].after, allowance)
             continue
@@ -47,8 +50,8 @@ def relink(state: State, onward: Any, tries: int) -> None:
         left = (
             allowance + _penalty(state, route) + _penalty(state, nodes[b].route) * (nodes[b].route != route)
         )
-        left += _cost(state, kind, a, a) + _cost(state, kind, b, b) - _cost(state, kind, a, b)
-        closing = left - _cost(state, kind, b, a)
+        left += _cost(state, vehicle, a, a) + _cost(state, vehicle, b, b) - _cost(state, vehicle, a, b)
+        closing = left - _cost(state, vehicle, b, a)
         if nodes[b].route != route and closing > -search.temperature:
             if closing > 0 and _swap(state, a, b, allowance, closing):
                 continue
@@ -57,7 +60,9 @@ def relink(state: State, onward: Any, tries: int) -> None:
         start = below(search.rng, onward.shape[1])
         for rank in range(start - onward.shape[1], start):
             c = _rival(state, onward, b, rank)
-            spare = left + _cost(state, kind, c, c) - _cost(state, kind, b, c) - _cost(state, kind, c, a)
+            spare = (
+                left + _cost(state, vehicle, c, c) - _cost(state, vehicle, b, c) - _cost(state, vehicle, c, a)
+            )
             if spare > 0 and c != 0 and c != a and c != b and _rotate(state, a, b, c, allowance, spare):
                 break
 
@@ -73,17 +78,17 @@ def _rival(state: State, onward: Any, number: Id, rank: int) -> Id:
     if target == 0:
         target = state.active[below(search.rng, search.active_count)]
         if search.used < search.fleet and uniform(search.rng) < _NEW_ROUTE_RATE:
-            target = free_route(state, state.kinds[below(search.rng, len(state.kinds))])
+            target = free_route(state, state.vehicle_types[below(search.rng, len(state.vehicle_types))])
     return nodes[target].before if nodes[target].route else NONE
 
 
 @inlined
-def _cost(state: State, kind: Kind, origin: Id, rival: Id) -> float:
+def _cost(state: State, vehicle: VehicleType, origin: Id, rival: Id) -> float:
     """About what it costs to go from `origin` to the successor of `rival`."""
     nodes = state.nodes
     cell = nodes[origin].origin * state.search.stride + nodes[nodes[rival].after].place
-    length, time = state.table[kind.lengths + cell], state.table[kind.times + cell] * kind.pace
-    return kind.distance_cost * length + (kind.driving_cost + kind.duty_cost) * time
+    length, time = state.table[vehicle.lengths + cell], state.table[vehicle.times + cell] * vehicle.pace
+    return vehicle.distance_cost * length + (vehicle.driving_cost + vehicle.duty_cost) * time
 
 
 @inlined
@@ -109,7 +114,7 @@ def _overload(state: State, route: Id, added: float) -> float:
     if not state.search.is_flat:
         return 0.0
     return totals.load_weight * positive(
-        state.loads[route, 0].aboard + added - state.capacity[totals.kind, 0]
+        state.loads[route, 0].aboard + added - state.capacity[totals.type, 0]
     )
 
 
@@ -133,7 +138,7 @@ def _exchange(state: State, a: Id, b: Id, allowance: float, left: float) -> bool
     """Swap the segments that follow `a` and `b`, if open legs lead out of them."""
     nodes, sites = state.nodes, state.search.sites
     one, other = nodes[a].route, nodes[b].route
-    kind, x, given = state.kinds[state.routes[one].kind], nodes[a].after, 0.0
+    vehicle, x, given = state.vehicle_types[state.routes[one].type], nodes[a].after, 0.0
     for _ in range(_LONGEST_EXCHANGED):
         if x > sites:
             break
@@ -143,8 +148,8 @@ def _exchange(state: State, a: Id, b: Id, allowance: float, left: float) -> bool
             if y > sites:
                 break
             taken += state.amounts[y, 0].brought
-            spare = left + _cost(state, kind, x, x) + _cost(state, kind, y, y)
-            spare -= _cost(state, kind, x, y) + _cost(state, kind, y, x)
+            spare = left + _cost(state, vehicle, x, x) + _cost(state, vehicle, y, y)
+            spare -= _cost(state, vehicle, x, y) + _cost(state, vehicle, y, x)
             if spare > 0 and spare > _overload(state, one, taken - given) + _overload(
                 state, other, given - taken
             ):

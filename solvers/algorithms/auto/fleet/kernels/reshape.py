@@ -19,7 +19,7 @@ from solvers.search.rng import below, uniform
 
 @kernel
 def reshape(state: State) -> bool:
-    """Perhaps make one. Returns whether it did: the routes may then not be legal."""
+    """Perhaps make one such change. Returns whether it did: the routes may then not be legal."""
     search, nodes = state.search, state.nodes
     if search.gap_count == 0:
         return False
@@ -37,11 +37,11 @@ def reshape(state: State) -> bool:
 
 @inlined
 def _change_vehicle(state: State, route: Id, other: Id) -> bool:
-    """For that of another ruined route, or for one that is free."""
+    """Exchange the route's vehicle for that of another ruined route, or for one that is free."""
     rng, routes = state.search.rng, state.routes
-    if routes[route].kind == routes[other].kind or uniform(rng) < 0.5:
-        other = free_route(state, state.kinds[below(rng, len(state.kinds))])
-    if other == 0 or routes[route].kind == routes[other].kind or routes[route].stops == 0:
+    if routes[route].type == routes[other].type or uniform(rng) < 0.5:
+        other = free_route(state, state.vehicle_types[below(rng, len(state.vehicle_types))])
+    if other == 0 or routes[route].type == routes[other].type or routes[route].stops == 0:
         return False
     transfer(state, route, other)
     return True
@@ -56,11 +56,11 @@ def _swap_tails(state: State, one: Id, other: Id) -> bool:
     other_load, other_aboard = _up_to(state, other)
     if aboard or other_aboard:
         return False
-    if state.search.is_flat and not state.search.is_elastic:
+    if state.search.is_flat and not state.search.has_siblings:
         moved = load - other_load
-        if state.loads[other_route, 0].aboard + moved > state.capacity[state.routes[route].kind, 0]:
+        if state.loads[other_route, 0].aboard + moved > state.capacity[state.routes[route].type, 0]:
             return False
-        if state.loads[route, 0].aboard - moved > state.capacity[state.routes[other_route].kind, 0]:
+        if state.loads[route, 0].aboard - moved > state.capacity[state.routes[other_route].type, 0]:
             return False
     swap_tails(state, one, other)
     return True
@@ -92,7 +92,7 @@ def _up_to(state: State, number: Id) -> tuple[float, int]:
 
 @inlined
 def turn_round(state: State, one: Id, other: Id) -> bool:
-    """What lies between two gaps of a route."""
+    """Reverse what lies between two gaps of a route, and return whether that is allowed."""
     nodes, route = state.nodes, state.nodes[one].route
     if not state.search.is_reversible:
         return False
@@ -114,7 +114,7 @@ def turn_round(state: State, one: Id, other: Id) -> bool:
 def _split_trip(state: State, gap: Id) -> bool:
     search, totals = state.search, state.routes[state.nodes[gap].route]
     depot = below(search.rng, state.may_reload.shape[1])
-    if not state.may_reload[totals.kind, depot] or gap > search.sites or _up_to(state, gap)[1]:
+    if not state.may_reload[totals.type, depot] or gap > search.sites or _up_to(state, gap)[1]:
         return False
     attach(state, new_reload(state, np.uint32(search.sites + 1 + depot)), gap)
     return True

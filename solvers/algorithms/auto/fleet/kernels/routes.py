@@ -4,25 +4,27 @@ from __future__ import annotations
 
 import numpy as np
 
-from solvers.algorithms.auto.common import SLACK, noticeable, positive
-from solvers.algorithms.auto.fleet.kernels.break_loads import laden_warp
-from solvers.algorithms.auto.fleet.kernels.clocks import retime
+from solvers.algorithms.auto.common import SLACK, noticeable
+from solvers.algorithms.auto.fleet.kernels.break_loads import warp_with_break_loads
+from solvers.algorithms.auto.fleet.kernels.breaks import retime_with_breaks
+from solvers.algorithms.auto.fleet.kernels.durations import retime
 from solvers.algorithms.auto.fleet.kernels.labels import least_elapsed
 from solvers.algorithms.auto.fleet.kernels.layout import (
     COLLECTS,
     DELIVERS,
     NONE,
     Id,
-    Kind,
-    Route,
+    RouteTotals,
     Search,
     State,
+    VehicleType,
 )
 from solvers.algorithms.auto.fleet.kernels.loads import flat_excess, mark_trips, reload
-from solvers.algorithms.auto.fleet.kernels.rests import retime_rests
 from solvers.algorithms.auto.fleet.kernels.stays import stay_after, take_times, time_at_sites
 from solvers.algorithms.auto.fleet.kernels.travel import travel
 from solvers.jit.decorators import inlined, kernel
+from solvers.search.arithmetic import positive
+from solvers.search.duration import duration
 
 
 @inlined
@@ -34,31 +36,37 @@ def touch(state: State, route: Id) -> None:
 
 
 @inlined
-def penalised(totals: Route) -> float:
+def penalised(totals: RouteTotals) -> float:
     return totals.cost + totals.load_weight * totals.excess + totals.time_weight * totals.late
 
 
 @inlined
-def is_broken(totals: Route) -> bool:
+def is_broken(totals: RouteTotals) -> bool:
     return (totals.excess > 0.0) | (totals.late > 0.0)
 
 
 @inlined
 def lateness(
-    search: Search, kind: Kind, warp: float, duration: float, length: float, driving: float, closed: int
+    search: Search,
+    vehicle: VehicleType,
+    warp: float,
+    counted: float,
+    length: float,
+    driving: float,
+    closed: int,
 ) -> float:
-    late = warp + positive(duration - kind.max_duration) + positive(driving - kind.max_driving)
-    too_far = positive(length - kind.max_distance)
+    late = warp + positive(counted - vehicle.max_duration) + positive(driving - vehicle.max_driving)
+    too_far = positive(length - vehicle.max_distance)
     if too_far > SLACK:
         late += too_far * driving / length + 2 * SLACK
     return noticeable(late + closed * search.closed_warp, search.least_warp)
 
 
 @inlined
-def _link(state: State, totals: Route, origin: Id, target: Id) -> None:
+def _link(state: State, totals: RouteTotals, origin: Id, target: Id) -> None:
     """Make `target` follow `origin`, in place of the leg that the totals count for `origin`."""
     one, other, closed_length = state.nodes[origin], state.nodes[target], state.search.closed_length
-    leg, drive = travel(state, state.kinds[totals.kind], one.origin, other.place)
+    leg, drive = travel(state, state.vehicle_types[totals.type], one.origin, other.place)
     if origin == target:
         leg = drive = 0.0
     totals.length += leg - one.leg
@@ -73,12 +81,12 @@ def _count(state: State, route: Id, number: Id, sign: int) -> None:
     search, totals, node = state.search, state.routes[route], state.nodes[number]
     if number > search.sites:
         totals.reloads += sign
-        node.service = state.kinds[totals.kind].reload_time
+        node.service = state.vehicle_types[totals.type].reload_time
         return
-    take_times(state, state.kinds[totals.kind], number)
+    take_times(state, state.vehicle_types[totals.type], number)
     search.used += int(totals.stops == 0) - int(totals.stops + sign == 0)
     totals.stops += sign
-    totals.switched += sign * ((node.home >= 0) & (node.home != totals.kind))
+    totals.switched += sign * ((node.home >= 0) & (node.home != totals.type))
     if search.is_flat:
         for dimension in range(state.capacity.shape[1]):
             state.loads[route, dimension].aboard += sign * state.amounts[number, dimension].brought
@@ -131,39 +139,42 @@ def recount(state: State, route: Id) -> None:
 
 @kernel
 def update(state: State, route: Id, first: Id, last: Id) -> None:
-    """Loads, times and cost, when nothing has changed before `first` or after `last`."""
+    """Work out loads, times and cost, when nothing has changed before `first` or after `last`."""
     search, totals = state.search, state.routes[route]
-    kind = state.kinds[totals.kind]
+    vehicle = state.vehicle_types[totals.type]
     if search.has_trips:
         mark_trips(state, route)
     totals.excess = (
-        flat_excess(state, route, totals.kind, NONE) if search.is_flat else reload(state, route, totals.kind)
+        flat_excess(state, route, totals.type, NONE) if search.is_flat else reload(state, route, totals.type)
     )
-    duration = 0.0
+    counted = 0.0  # the time that the duration limit applies to
     if search.is_timed:
-        warp, work, elapsed = retime(state, route, kind, first, last)
+        whole = retime(state, route, vehicle, first, last)
+        warp, elapsed = whole.time_warp, duration(whole)
         totals.elapsed = elapsed
-        if search.is_intricate:
-            if kind.limits_break_loads:
-                warp = laden_warp(state, kind, route, NONE, NONE, NONE)
+        if search.has_time_choices:
+            if vehicle.limits_break_loads:
+                warp = warp_with_break_loads(state, vehicle, route, NONE, NONE, NONE)
             else:
-                warp = retime_rests(state, route, kind, first, last)
-                search.effort += 6 * totals.stops * (1 + kind.breaks) * search.intricacy
+                warp = retime_with_breaks(state, route, vehicle, first, last)
+                search.effort += 6 * totals.stops * (1 + vehicle.breaks) * search.timing_effort
             if search.counts_elapsed:
-                exact = least_elapsed(state, route, kind) if warp <= SLACK else np.inf
+                exact = least_elapsed(state, route, vehicle) if warp <= SLACK else np.inf
                 totals.elapsed = exact if exact < np.inf else elapsed + totals.hidden
         totals.hidden = totals.elapsed - elapsed
-        duration = totals.elapsed if search.waiting_counts else work
-        totals.late = lateness(search, kind, warp, duration, totals.length, totals.driving, totals.closed)
+        counted = totals.elapsed if search.waiting_counts else whole.work
+        totals.late = lateness(search, vehicle, warp, counted, totals.length, totals.driving, totals.closed)
     search.effort += 5 + totals.stops * (2 * search.is_timed + search.has_trips + 2 * (not search.is_flat))
-    totals.extent = totals.stops if search.balances_stops else duration
-    totals.cost = kind.fixed_cost + kind.distance_cost * totals.length + kind.driving_cost * totals.driving
-    totals.cost += kind.duty_cost * totals.elapsed + search.switch_cost * totals.switched
-    if kind.service_cost:
-        totals.cost += kind.service_cost * time_at_sites(state, route)
+    totals.extent = totals.stops if search.balances_stops else counted
+    totals.cost = (
+        vehicle.fixed_cost + vehicle.distance_cost * totals.length + vehicle.driving_cost * totals.driving
+    )
+    totals.cost += vehicle.duty_cost * totals.elapsed + search.switch_cost * totals.switched
+    if vehicle.service_cost:
+        totals.cost += vehicle.service_cost * time_at_sites(state, route)
     if totals.stops == 0:
         totals.cost = totals.excess = totals.late = totals.elapsed = totals.hidden = totals.extent = 0.0
-        kind.free = min(kind.free, route)
+        vehicle.free = min(vehicle.free, route)
 
 
 @inlined
@@ -172,11 +183,11 @@ def update_all(state: State, route: Id) -> None:
 
 
 @inlined
-def free_route(state: State, kind: Kind) -> Id:
-    """The kind's first empty route, or none."""
-    while kind.free < kind.end and state.routes[kind.free].stops:
-        kind.free = kind.free + 1
-    return kind.free if kind.free < kind.end else NONE
+def free_route(state: State, vehicle: VehicleType) -> Id:
+    """The vehicle type's first empty route, or none."""
+    while vehicle.free < vehicle.end and state.routes[vehicle.free].stops:
+        vehicle.free = vehicle.free + 1
+    return vehicle.free if vehicle.free < vehicle.end else NONE
 
 
 @kernel
@@ -219,8 +230,8 @@ def transfer(state: State, route: Id, other: Id) -> None:
 def is_legal(state: State, route: Id) -> bool:
     """Whether it keeps the rules that no penalty softens: access, counts, and the order within trips."""
     search, nodes, totals = state.search, state.nodes, state.routes[route]
-    kind = state.kinds[totals.kind]
-    if totals.stops > kind.max_stops or totals.reloads > kind.max_reloads:
+    vehicle = state.vehicle_types[totals.type]
+    if totals.stops > vehicle.max_stops or totals.reloads > vehicle.max_reloads:
         return False
     number, aboard, has_delivered, has_collected = route, 0, False, False
     search.stamp += 1
@@ -232,10 +243,10 @@ def is_legal(state: State, route: Id) -> bool:
                 return False
             if number == route:
                 return True
-            if not state.may_reload[totals.kind, node.group]:
+            if not state.may_reload[totals.type, node.group]:
                 return False
             has_delivered = has_collected = False
-        elif not state.access[node.group, totals.kind] or (has_collected and node.phase == DELIVERS):
+        elif not state.access[node.group, totals.type] or (has_collected and node.phase == DELIVERS):
             return False
         else:
             has_delivered |= node.phase == DELIVERS

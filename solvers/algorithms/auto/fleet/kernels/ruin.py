@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import numpy as np
 
-from solvers.algorithms.auto.common import smaller, string_count, string_size
+from solvers.algorithms.auto.common import takes_another_string
 from solvers.algorithms.auto.fleet.kernels.layout import COLLECTS, DELIVERS, Id, State
 from solvers.algorithms.auto.fleet.kernels.reshape import reshape
 from solvers.algorithms.auto.fleet.kernels.routes import detach, is_legal, touch, update_all
 from solvers.algorithms.auto.fleet.kernels.vehicles import refit
-from solvers.algorithms.auto.tuning import TUNING
 from solvers.jit.decorators import inlined, kernel
-from solvers.search.rng import below, uniform
+from solvers.search.arithmetic import smaller
+from solvers.search.rng import uniform
+from solvers.search.string_removal import String, draw_string, is_spared, string_count
 
 _LONG_STRINGS = 3.0  # times the usual length
 _LONGEST_EMPTIED = 60  # stops
@@ -19,14 +20,14 @@ _LONGEST_EMPTIED = 60  # stops
 
 @kernel
 def ruin(state: State, centre: Id) -> bool:
-    """Fills `removed`. Returns whether the routes that are left are legal; if not, they must be undone."""
+    """Fill `removed`, and return whether the routes that are left are legal. If not, undo them."""
     search, nodes = state.search, state.nodes
     # Mostly short strings from many routes, which trade stops; at times long ones from a few.
     longest = search.longest_string * (
         _LONG_STRINGS if uniform(search.rng) < search.long_string_rate else 1.0
     )
     longest = smaller(longest, 1.0 + (search.sites - search.unserved_count) / max(1, search.used))
-    strings = string_count(search, longest, 1.0)
+    strings = string_count(search.rng, search.mean_removed, longest, 1.0)
     search.removed_count = search.gap_count = 0
     empties, merges = uniform(search.rng) < search.whole_route_rate, uniform(search.rng) < search.reload_rate
     for rank in range(state.near.shape[1]):
@@ -34,16 +35,15 @@ def ruin(state: State, centre: Id) -> bool:
         route = nodes[site].route
         if route == 0 or nodes[site].is_fixed:
             continue
-        stops = state.routes[route].stops
-        if state.routes[route].is_touched:
-            is_long = stops > TUNING.long_route or search.used == 1 or state.routes[route].reloads > 0
-            if not is_long or uniform(search.rng) > TUNING.second_string_rate:
-                continue
+        totals = state.routes[route]
+        counts_as_long = search.used == 1 or totals.reloads > 0
+        if totals.is_touched and not takes_another_string(search, totals.stops, counts_as_long):
+            continue
         touch(state, route)
-        count, spared = string_size(search, smaller(longest, float(stops)), stops)
-        if empties and search.gap_count == 0 and stops <= _LONGEST_EMPTIED:
-            count, spared = stops + state.routes[route].reloads, 0
-        _remove_string(state, site, count, spared, merges)
+        string = draw_string(search.rng, longest, totals.stops)
+        if empties and search.gap_count == 0 and totals.stops <= _LONGEST_EMPTIED:
+            string = String(totals.stops + totals.reloads, 0, 0, 0)
+        _remove_string(state, site, string, merges)
         if search.gap_count >= strings:
             break
     is_changed = reshape(state) or (merges and search.has_reloads)
@@ -56,7 +56,7 @@ def ruin(state: State, centre: Id) -> bool:
         if is_changed and not is_legal(state, route):
             return False
         update_all(state, route)
-    if search.is_elastic and uniform(search.rng) < search.downsize_rate:
+    if search.has_siblings and uniform(search.rng) < search.downsize_rate:
         for index in range(search.touched_count):
             refit(state, state.touched[index])
     return True
@@ -64,7 +64,7 @@ def ruin(state: State, centre: Id) -> bool:
 
 @kernel
 def remove(state: State, site: Id) -> None:
-    """With the other end of its shipment."""
+    """Remove the site, and the other end of its shipment."""
     node = state.nodes[site]
     detach(state, site)
     if node.partner:
@@ -74,26 +74,24 @@ def remove(state: State, site: Id) -> None:
 
 
 @inlined
-def _remove_string(state: State, site: Id, count: int, spared: int, merges: bool) -> None:
-    """Consecutive stops around `site`, but for some in their middle. Reloads go only if trips may merge."""
+def _remove_string(state: State, site: Id, string: String, merges: bool) -> None:
+    """Remove a string around `site`. Its reloads go only if trips may merge."""
     search, nodes = state.search, state.nodes
     route = nodes[site].route
     span, first, last = 1, site, site
-    ahead = below(search.rng, count + spared)
-    while span <= ahead and nodes[last].after != route:
+    while span <= string.ahead and nodes[last].after != route:
         span, last = span + 1, nodes[last].after
-    while span < count + spared and nodes[first].before != route and not nodes[nodes[first].before].is_locked:
+    while span < string.length and nodes[first].before != route and not nodes[nodes[first].before].is_locked:
         span, first = span + 1, nodes[first].before
-    while span < count + spared and nodes[last].after != route:
+    while span < string.length and nodes[last].after != route:
         span, last = span + 1, nodes[last].after
-    spared_from = 1 + below(search.rng, count - 1)
     gap = nodes[first].before
     for place in range(span):
         state.candidates[place] = first
         first = nodes[first].after
     for place in range(span):
         number = state.candidates[place]
-        if spared_from <= place < spared_from + spared or nodes[number].route == 0 or nodes[number].is_fixed:
+        if is_spared(string, place) or nodes[number].route == 0 or nodes[number].is_fixed:
             continue
         if number <= search.sites:
             remove(state, number)
@@ -109,11 +107,15 @@ def _remove_string(state: State, site: Id, count: int, spared: int, merges: bool
 @inlined
 def _evict(state: State, route: Id) -> None:
     """Remove the stops that the route's vehicle may not serve, unless they are many."""
-    search, nodes, kind = state.search, state.nodes, state.routes[route].kind
+    search, nodes, vehicle_type = state.search, state.nodes, state.routes[route].type
     number = nodes[route].after
     while number != route and search.removed_count < 2.5 * search.mean_removed:
         node = nodes[number]
-        if number <= search.sites and node.route and not (state.access[node.group, kind] or node.is_fixed):
+        if (
+            number <= search.sites
+            and node.route
+            and not (state.access[node.group, vehicle_type] or node.is_fixed)
+        ):
             remove(state, number)
         number = node.after
 

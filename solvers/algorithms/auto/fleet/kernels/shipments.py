@@ -2,24 +2,25 @@
 
 from __future__ import annotations
 
-from solvers.algorithms.auto.common import larger
-from solvers.algorithms.auto.fleet.kernels.break_loads import laden_warp
-from solvers.algorithms.auto.fleet.kernels.clocks import Clock, Day, advanced, finished, released
-from solvers.algorithms.auto.fleet.kernels.layout import NONE, Id, Kind, State
+from solvers.algorithms.auto.fleet.kernels.break_loads import warp_with_break_loads
+from solvers.algorithms.auto.fleet.kernels.breaks import step, total_warp
+from solvers.algorithms.auto.fleet.kernels.durations import onward_from, released
+from solvers.algorithms.auto.fleet.kernels.layout import NONE, Id, State, VehicleType
 from solvers.algorithms.auto.fleet.kernels.loads import is_in_phase, shipment_excess
 from solvers.algorithms.auto.fleet.kernels.positions import choose, is_closed, time_cost
-from solvers.algorithms.auto.fleet.kernels.rests import step, total_warp
 from solvers.algorithms.auto.fleet.kernels.stays import longer_stay, setup_after, stay_after, take_times
 from solvers.algorithms.auto.fleet.kernels.travel import travel, travel_into
 from solvers.jit.decorators import inlined, kernel
+from solvers.search.arithmetic import larger
+from solvers.search.duration import DurationSegment, merge, single_stop
 
 
 @kernel
 def try_shipment(state: State, pickup: Id, route: Id, entry: float, best: float) -> float:
     search, nodes, totals = state.search, state.nodes, state.routes[route]
-    node, kind, before = nodes[pickup], state.kinds[totals.kind], route
-    take_times(state, kind, pickup)
-    take_times(state, kind, node.partner)
+    node, vehicle, before = nodes[pickup], state.vehicle_types[totals.type], route
+    take_times(state, vehicle, pickup)
+    take_times(state, vehicle, node.partner)
     release = larger(node.release, nodes[node.partner].release)
     while True:
         one = nodes[before]
@@ -31,23 +32,20 @@ def try_shipment(state: State, pickup: Id, route: Id, entry: float, best: float)
         ):
             return best
         if not nodes[one.after].is_locked and (not search.has_phases or is_in_phase(state, node, one)):
-            inward, drive_in = travel_into(state, kind, one.origin, node.place)
-            outward, drive_out = travel(state, kind, node.place, nodes[one.after].place)
-            cost = entry + kind.distance_cost * (inward + outward - one.leg)
-            cost += kind.driving_cost * (drive_in + drive_out - one.drive)
+            inward, drive_in = travel_into(state, vehicle, one.origin, node.place)
+            outward, drive_out = travel(state, vehicle, node.place, nodes[one.after].place)
+            cost = entry + vehicle.distance_cost * (inward + outward - one.leg)
+            cost += vehicle.driving_cost * (drive_in + drive_out - one.drive)
             if cost < best or not search.is_metric:
-                clock = advanced(
-                    released(state, one, release),
-                    drive_in,
-                    node.ready,
-                    node.due,
-                    stay_after(node, one.origin),
-                )
+                stop = single_stop(node.ready, node.due, stay_after(node, one.origin))
+                head = merge(released(state, one, release), drive_in, stop)
                 # What the pickup alone does to the times is the least that both ends will.
-                warp = finished(clock, drive_out, nodes[one.after], kind).warp
+                warp = merge(head, drive_out, onward_from(nodes[one.after])).time_warp
                 cost += totals.time_weight * larger(warp - totals.late - nodes[one.after].setup, 0.0)
                 if cost < best or not search.is_metric:
-                    best = _try_drops(state, pickup, before, kind, clock, inward, drive_in, entry, cost, best)
+                    best = _try_drops(
+                        state, pickup, before, vehicle, head, inward, drive_in, entry, cost, best
+                    )
         before = one.after
         if before == route:
             return best
@@ -58,15 +56,15 @@ def _try_drops(
     state: State,
     pickup: Id,
     before: Id,
-    kind: Kind,
-    clock: Clock,
+    vehicle: VehicleType,
+    head: DurationSegment,
     inward: float,
     drive_in: float,
     entry: float,
     bound: float,
     best: float,
 ) -> float:
-    """`clock` is at the pickup, and `bound` is below the cost of every position that follows."""
+    """Try the drop at each later position. `head` ends at the pickup; no position costs under `bound`."""
     search, nodes = state.search, state.nodes
     drop, totals = nodes[pickup].partner, state.routes[nodes[before].route]
     node, origin, number = nodes[drop], nodes[pickup].place, before
@@ -76,15 +74,15 @@ def _try_drops(
     while True:
         one = nodes[number]
         other = nodes[one.after]
-        leg_in, into = travel_into(state, kind, origin, node.place)
-        leg_out, onward = travel(state, kind, node.place, other.place)
+        leg_in, into = travel_into(state, vehicle, origin, node.place)
+        leg_out, onward = travel(state, vehicle, node.place, other.place)
         longer, slower = length + leg_in + leg_out - one.leg, driving + into + onward - one.drive
-        cost = entry + kind.distance_cost * longer + kind.driving_cost * slower
+        cost = entry + vehicle.distance_cost * longer + vehicle.driving_cost * slower
         search.effort += 3
         if (cost < best or not search.is_metric) and (not search.has_phases or is_in_phase(state, node, one)):
-            cost += totals.load_weight * shipment_excess(state, totals.kind, pickup, drop, before, number)
-            if kind.service_cost:
-                cost += kind.service_cost * _added_setups(state, pickup, before, number)
+            cost += totals.load_weight * shipment_excess(state, totals.type, pickup, drop, before, number)
+            if vehicle.service_cost:
+                cost += vehicle.service_cost * _added_setups(state, pickup, before, number)
             if search.is_timed:
                 shut = (
                     closed
@@ -93,26 +91,25 @@ def _try_drops(
                     - is_closed(search, one.leg)
                 )
                 onward += longer_stay(other, node.place)
-                stay = stay_after(node, origin)
-                day = finished(advanced(clock, into, node.ready, node.due, stay), onward, other, kind)
-                timing = time_cost(search, totals, kind, day, longer, slower, shut)
-                if search.is_intricate and cost + timing < best:
-                    warp = larger(day.warp, _exact_warp(state, kind, pickup, before, number, onward))
-                    timing = time_cost(
-                        search, totals, kind, Day(warp, day.work, day.elapsed), longer, slower, shut
-                    )
+                stop = single_stop(node.ready, node.due, stay_after(node, origin))
+                whole = merge(merge(head, into, stop), onward, onward_from(other))
+                warp = whole.time_warp
+                timing = time_cost(search, totals, vehicle, whole, warp, longer, slower, shut)
+                if search.has_time_choices and cost + timing < best:
+                    warp = larger(warp, _exact_warp(state, vehicle, pickup, before, number, onward))
+                    timing = time_cost(search, totals, vehicle, whole, warp, longer, slower, shut)
                 cost += timing
             best = choose(search, cost, best, before, pickup if number == before else number, NONE)
         if one.after > search.sites:
             return best
         drive = one.drive
         if number == before:
-            leg, drive = travel(state, kind, origin, other.place)
+            leg, drive = travel(state, vehicle, origin, other.place)
             length, driving = length + leg - one.leg, driving + drive - one.drive
             closed += is_closed(search, leg) - is_closed(search, one.leg)
-        clock = advanced(clock, drive, other.ready, other.due, stay_after(other, origin))
+        head = merge(head, drive, single_stop(other.ready, other.due, stay_after(other, origin)))
         origin, number = other.place, one.after
-        too_late = totals.time_weight * (clock.leave - node.due - totals.late)
+        too_late = totals.time_weight * (head.earliest_end - node.due - totals.late)
         if search.is_metric and (bound >= best or entry + too_late >= best):
             return best
         for dimension in range(len(state.peaks)):
@@ -131,26 +128,28 @@ def _added_setups(state: State, pickup: Id, before: Id, before_drop: Id) -> floa
 
 
 @kernel
-def _exact_warp(state: State, kind: Kind, pickup: Id, before: Id, before_drop: Id, onward: float) -> float:
-    """With breaks and every window. `onward` is the time from the drop to the next node."""
+def _exact_warp(
+    state: State, vehicle: VehicleType, pickup: Id, before: Id, before_drop: Id, onward: float
+) -> float:
+    """The time warp with breaks and every window. `onward` is the time from the drop to the next node."""
     nodes = state.nodes
-    if kind.limits_break_loads:
-        return laden_warp(state, kind, nodes[before].route, pickup, before, before_drop)
+    if vehicle.limits_break_loads:
+        return warp_with_break_loads(state, vehicle, nodes[before].route, pickup, before, before_drop)
     source, origin, number, passed = before, nodes[before].origin, pickup, before
     while True:
         node = nodes[number]
         step(
             state,
-            kind,
+            vehicle,
             source,
             NONE,
-            travel(state, kind, origin, node.place)[1],
+            travel(state, vehicle, origin, node.place)[1],
             node,
             stay_after(node, origin),
         )
-        state.search.effort += 6 * state.search.intricacy
+        state.search.effort += 6 * state.search.timing_effort
         if number == nodes[pickup].partner:
-            return total_warp(state, kind, NONE, onward, nodes[before_drop].after)
+            return total_warp(state, vehicle, NONE, onward, nodes[before_drop].after)
         source, origin = NONE, node.place
         if passed == before_drop:
             number = nodes[pickup].partner

@@ -1,16 +1,16 @@
-"""How long a kind of vehicle stays at a node."""
+"""How long a vehicle of each type stays at a node."""
 
 from __future__ import annotations
 
-from solvers.algorithms.auto.fleet.kernels.layout import Id, Kind, Node, State
+from solvers.algorithms.auto.fleet.kernels.layout import Id, Node, State, VehicleType
 from solvers.jit.decorators import inlined
 
 
 @inlined
-def take_times(state: State, kind: Kind, site: Id) -> None:
-    """Give a site the service and set-up times of that kind of vehicle."""
+def take_times(state: State, vehicle: VehicleType, site: Id) -> None:
+    """Give a site the service and set-up times of that vehicle type."""
     if state.search.has_types:
-        node, times = state.nodes[site], state.stop_times[kind.type, site]
+        node, times = state.nodes[site], state.stop_times[vehicle.service_row, site]
         node.service, node.setup = times.service, times.setup
 
 

@@ -8,7 +8,6 @@ import numpy as np
 
 from solvers.algorithms.auto.common import ANY_DETOUR
 from solvers.algorithms.auto.fleet.kernels.layout import NONE, Id, State
-from solvers.algorithms.auto.fleet.kernels.ledger import accept, note_unserved, save_best
 from solvers.algorithms.auto.fleet.kernels.recreate import try_empty_routes
 from solvers.algorithms.auto.fleet.kernels.routes import (
     attach,
@@ -21,12 +20,13 @@ from solvers.algorithms.auto.fleet.kernels.routes import (
     update_all,
 )
 from solvers.algorithms.auto.fleet.kernels.ruin import tidy_trips
+from solvers.algorithms.auto.fleet.kernels.undo_log import accept, note_unserved, save_best
 from solvers.jit.decorators import inlined, kernel
 
 
 @kernel
 def prepare(state: State) -> None:
-    """Once, before anything else."""
+    """Cost the empty routes. Call this once, before any other kernel."""
     for route in range(state.search.first_route, len(state.nodes)):
         update_all(state, np.uint32(route))
 
@@ -35,7 +35,7 @@ def prepare(state: State) -> None:
 def load_tour(state: State, tour: Any, locked: Any) -> None:
     """Start from this tour, without the routes that find no vehicle or are not legal.
 
-    `locked` has, for each kind, how many of the first nodes of its route are.
+    `locked` has, for each vehicle type, how many of the first nodes of its route are locked.
     """
     search, nodes = state.search, state.nodes
     for number in range(search.first_route):
@@ -49,7 +49,7 @@ def load_tour(state: State, tour: Any, locked: Any) -> None:
     start = 0
     for end in range(len(tour)):
         if tour[end] <= 0:
-            route = free_route(state, state.kinds[-tour[end]])
+            route = free_route(state, state.vehicle_types[-tour[end]])
             if route and end > start:
                 _lay_out(state, route, tour, start, end, locked[-tour[end]])
             start = end + 1
@@ -72,7 +72,7 @@ def _lay_out(state: State, route: Id, tour: Any, start: int, end: int, locked: i
         attach(state, number, previous)
         nodes[number].is_locked, previous = index - start < locked, number
     tidy_trips(state, route)
-    if not state.kinds[state.routes[route].kind].is_sealed and not is_legal(state, route):
+    if not state.vehicle_types[state.routes[route].type].is_sealed and not is_legal(state, route):
         number = nodes[route].after
         while number != route:
             if not (nodes[number].is_fixed or nodes[number].is_locked):

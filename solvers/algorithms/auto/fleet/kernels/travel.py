@@ -1,29 +1,29 @@
-"""The length and the time of a leg, for one kind of vehicle."""
+"""The length and the time of a leg, for one vehicle type."""
 
 from __future__ import annotations
 
 from typing import Any
 
-from solvers.algorithms.auto.fleet.kernels.layout import Id, Kind, State
+from solvers.algorithms.auto.fleet.kernels.layout import Id, State, VehicleType
 from solvers.jit.decorators import inlined, kernel
 from solvers.search.distances import Distances, distance
 
 
 @inlined
-def travel(state: State, kind: Kind, origin: Id, target: Id) -> tuple[float, float]:
+def travel(state: State, vehicle: VehicleType, origin: Id, target: Id) -> tuple[float, float]:
     stride = state.search.stride
     if stride == 0:
         length = _measured(state, origin, target)
-        return length, length * kind.pace
+        return length, length * vehicle.pace
     cell = origin * stride + target
-    return state.table[kind.lengths + cell], state.table[kind.times + cell] * kind.pace
+    return state.table[vehicle.lengths + cell], state.table[vehicle.times + cell] * vehicle.pace
 
 
 @inlined
-def travel_into(state: State, kind: Kind, origin: Id, target: Id) -> tuple[float, float]:
-    """The same, read from the target's row if that will do: an insertion then stays within one row."""
+def travel_into(state: State, vehicle: VehicleType, origin: Id, target: Id) -> tuple[float, float]:
+    """The same leg, read from the target's row if that will do: an insertion then stays within one row."""
     flip = state.search.is_symmetric
-    return travel(state, kind, target if flip else origin, origin if flip else target)
+    return travel(state, vehicle, target if flip else origin, origin if flip else target)
 
 
 @kernel
@@ -36,9 +36,9 @@ def _measured(state: State, origin: Id, target: Id) -> float:
 
 
 @kernel
-def measure_legs(state: State, kinds: Any, origins: Any, targets: Any, legs: Any) -> None:
+def measure_legs(state: State, vehicle_types: Any, origins: Any, targets: Any, legs: Any) -> None:
     """Fill each row of `legs` with the length and time between two places."""
     for index in range(len(legs)):
         legs[index, 0], legs[index, 1] = travel(
-            state, state.kinds[kinds[index]], origins[index], targets[index]
+            state, state.vehicle_types[vehicle_types[index]], origins[index], targets[index]
         )

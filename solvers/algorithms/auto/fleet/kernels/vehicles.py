@@ -12,26 +12,28 @@ from solvers.jit.decorators import inlined, kernel
 def cheapest_sibling(state: State, route: Id, site: Id) -> tuple[float, Id]:
     """What carrying the site's load too would add to the route's cost, and on which route. It may be none."""
     totals = state.routes[route]
-    own = state.kinds[totals.kind]
-    best, chosen = totals.load_weight * (flat_excess(state, route, totals.kind, site) - totals.excess), route
+    own = state.vehicle_types[totals.type]
+    best, chosen = totals.load_weight * (flat_excess(state, route, totals.type, site) - totals.excess), route
     number = own.sibling
-    while number != totals.kind:
-        kind = state.kinds[number]
-        change = kind.fixed_cost - own.fixed_cost + (kind.distance_cost - own.distance_cost) * totals.length
+    while number != totals.type:
+        vehicle = state.vehicle_types[number]
+        change = (
+            vehicle.fixed_cost - own.fixed_cost + (vehicle.distance_cost - own.distance_cost) * totals.length
+        )
         change -= totals.load_weight * totals.excess
         if change < best:
             change += totals.load_weight * flat_excess(state, route, number, site)
-            free = free_route(state, kind) if change < best else NONE
+            free = free_route(state, vehicle) if change < best else NONE
             if free:
                 best, chosen = change, free
-        number = kind.sibling
-    state.search.effort += len(state.kinds)
+        number = vehicle.sibling
+    state.search.effort += len(state.vehicle_types)
     return best, chosen
 
 
 @inlined
 def refit(state: State, route: Id) -> Id:
-    """Returns the route that has the stops now."""
+    """Give the route its cheapest vehicle, and return the route that has the stops now."""
     chosen = cheapest_sibling(state, route, NONE)[1] if state.routes[route].stops else route
     if chosen != route:
         transfer(state, route, chosen)

@@ -14,7 +14,7 @@ from solvers.algorithms.papers.hbmo.tours.workers import WORKERS, Feeder, on_new
 from solvers.search.rng import seeded
 from solvers.search.tsp.census import count_tour, new_census, replace_tour
 from solvers.search.tsp.cities import Cities
-from solvers.search.tsp.edge_assembly import TRIALS, cross, new_nursery
+from solvers.search.tsp.edge_assembly import TRIALS, cross, new_workspace
 from solvers.search.tsp.graph import Ints, tour_length
 from solvers.search.tsp.lin_kernighan import LIN_KERNIGHAN
 
@@ -31,7 +31,7 @@ class Colony:
         candidates = max(params.candidates, int(params.tour_candidates * cities.size))
         self._grasp = Grasp(cities, candidates, self._kernel_rng)
         self._feeder = Feeder(cities, self._kernel_rng)
-        self._nursery = new_nursery(cities.size)
+        self._workspace = new_workspace(cities.size)
         self._census, self._no_census = new_census(cities.size, drones + 1), new_census(cities.size, 0)
 
     def new_bee(self) -> Generator[None, None, TourBee]:
@@ -40,7 +40,7 @@ class Colony:
         yield from self._feeder.feed(bee, (LIN_KERNIGHAN,), self._rng.permutation(order))
         if self._params.tour_long_edges:
             yield from self._feeder.reorder(bee)
-        self._grasp.judge(bee.cost)
+        self._grasp.report(bee.cost)
         return bee
 
     def settle(self, bee: TourBee) -> None:
@@ -66,7 +66,7 @@ class Colony:
         least_gain = graph.tolerance if in_lines else -math.inf
         gain = cross(
             graph,
-            self._nursery,
+            self._workspace,
             census,
             base.genes,
             donor.genes,

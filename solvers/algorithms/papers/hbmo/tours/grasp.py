@@ -27,8 +27,8 @@ class Grasp:
     def construct(self) -> Ints:
         return self._edges.tour(self._functions[self.phase](), self._rng, self._candidates)
 
-    def judge(self, length: float) -> None:
-        """Hear what local search made of the last tour."""
+    def report(self, length: float) -> None:
+        """Take note of what local search made of the last tour."""
         self._stalled = 0 if length < self._best else self._stalled + 1
         self._best = min(self._best, length)
         if self._stalled == PATIENCE:
@@ -42,7 +42,7 @@ class Grasp:
         return self._reduced_by(self._graph.near_length[:, :2].mean(axis=1) / 2)
 
     def _greatest_saving(self) -> Floats:
-        """Clarke and Wright's, around a random hub."""
+        """Clarke and Wright's savings, around a random hub."""
         cities = np.arange(len(self._graph.near))
         hub = np.full_like(cities, below(self._rng, len(cities)))
         return self._reduced_by(leg_lengths(self._graph.distances, hub, cities))

@@ -5,7 +5,7 @@ from solvers.algorithms.papers.hbmo import HBMO_COP, HBMO_OVRP
 from solvers.algorithms.papers.hbmo.grasp import Grasp
 from solvers.algorithms.papers.hbmo.nursery import Nursery
 from solvers.algorithms.papers.hbmo.workers import WORKERS
-from solvers.search.fleet_reduction import FleetCut
+from solvers.search.fleet_minimisation import FleetMinimisation
 from tests.solvers.search.colony.support import record_calls
 from tests.solvers.support import brute_force, odd_problems, on_a_line, random_problem
 
@@ -83,7 +83,7 @@ def test_a_cop_brood_has_two_parents_and_grasp_makes_and_hears_of_each_founder(m
 @both
 @pytest.mark.parametrize("fleet_reduction", [False, True])
 def test_the_bees_find_the_smallest_fleet_without_ruin_unless_asked(monkeypatch, algorithm, fleet_reduction):
-    cuts = record_calls(monkeypatch, FleetCut, "advance")
+    cuts = record_calls(monkeypatch, FleetMinimisation, "advance")
     # Two vehicles must each cross the line, and be full.
     positions, demand = [0, 9, 10, 11, 12, -9, -10, -11, -12], [0, 13, 13, 14, 20, 7, 9, 11, 13]
     problem = on_a_line(positions, demand=demand, capacity=50, objective="vehicles")

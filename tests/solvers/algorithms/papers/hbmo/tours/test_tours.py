@@ -70,11 +70,11 @@ def test_a_longer_candidate_list_gives_more_varied_tours(cities):
 def test_the_greedy_function_changes_only_when_it_stalls(cities):
     grasp = Grasp(cities, 1, seeded(1))
     for better in range(10, 0, -1):
-        grasp.judge(better)
+        grasp.report(better)
     tours = []
     for _ in range(3 * PATIENCE + 1):
         tours.append(frozenset(edges(grasp.construct())))
-        grasp.judge(5)
+        grasp.report(5)
     assert len(set(tours[:PATIENCE])) == 1
     assert len(set(tours[::PATIENCE])) == 3
     assert tours[-1] == tours[0]
@@ -100,7 +100,7 @@ def test_kicks_improve_on_a_local_optimum(cities):
 
 
 def test_founding_tells_grasp_of_each_bee_and_any_worker_may_feed_a_brood(monkeypatch, cities):
-    judged, meals = record_calls(monkeypatch, Grasp, "judge"), record_calls(monkeypatch, Feeder, "feed")
+    judged, meals = record_calls(monkeypatch, Grasp, "report"), record_calls(monkeypatch, Feeder, "feed")
     colony = founded(cities, 3)
     assert sorted(cost for _, cost in judged) == [bee.cost for bee in colony.hive.bees]
     for _ in range(40):

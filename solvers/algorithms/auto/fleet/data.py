@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 
 from solvers.algorithms.auto.common import ORDERS, SLACK
-from solvers.algorithms.auto.dear_legs import dear_legs
 from solvers.algorithms.auto.fleet.kernels import layout
 from solvers.algorithms.auto.fleet.kernels.layout import (
     COLLECTS,
@@ -24,8 +23,8 @@ from solvers.algorithms.auto.fleet.kernels.layout import (
     State,
 )
 from solvers.algorithms.auto.fleet.kernels.travel import measure_legs
-from solvers.algorithms.auto.fleet.kinds import break_times, groups_of, sibling_ring
 from solvers.algorithms.auto.fleet.tables import Flags, Tables, reachable, tables_of
+from solvers.algorithms.auto.fleet.vehicle_types import break_bounds, groups_of, sibling_ring
 from solvers.algorithms.auto.proximity import NEIGHBOURS
 from solvers.algorithms.auto.tours import Indices, Table, Tour, routes_of
 from solvers.algorithms.auto.tuning import TUNING
@@ -42,7 +41,7 @@ _NEVER = 1e18
 _UNLIMITED = 2**30
 
 
-class Network:
+class FleetData:
     """Site s is node s + depots - 1 of the problem; in a tour, sites + 1 + d is a reload at depot d."""
 
     def __init__(self, problem: Problem, tables: Tables | None = None) -> None:
@@ -52,15 +51,15 @@ class Network:
         self.tables = tables or tables_of(
             problem, dict.fromkeys(vehicle.profile for vehicle in self.vehicles)
         )
-        dear = dear_legs(problem)
-        self.longest_usual = min(dear.beyond, float(np.nextafter(self.tables.closed_length, 0)))
-        """A longer leg is closed, or so dear that it must set no scale."""
+        big_m = self.tables.big_m
+        self.longest_usual = min(big_m.beyond, float(np.nextafter(self.tables.closed_length, 0)))
+        """A longer leg is closed, or big-M, and must set no scale."""
         self.locked = np.zeros(len(self.groups), np.int64)
-        """For each kind, how many of the first nodes of its route are."""
+        """For each vehicle type, how many of the first nodes of its route are locked."""
         self._windows: list[Window] = []
         search = self.search = blank(Search)
         self._set_flags(search)
-        search.is_metric &= not dear.are_many
+        search.is_metric &= not big_m.are_many
         search.sites, search.first_break = self.sites, self.sites + 1 + problem.depots
         search.first_reload = search.next_reload = search.first_break + sum(
             len(v.breaks) for v in self.vehicles
@@ -69,10 +68,10 @@ class Network:
         kept = sum(map(len, problem.baseline.routes)) if problem.baseline else 0
         search.first_route = search.first_reload + (2 * (self.sites + kept) + 8 if search.has_reloads else 0)
         size = int(search.first_route) + sum(len(group.numbers) for group in self.groups)
-        self.nodes, self.routes = blanks(layout.Node, size), blanks(layout.Route, size)
-        self.kinds = blanks(layout.Kind, len(self.groups))
+        self.nodes, self.routes = blanks(layout.Node, size), blanks(layout.RouteTotals, size)
+        self.vehicle_types = blanks(layout.VehicleType, len(self.groups))
         self.state = self._allocate(size)
-        self.is_sparse = dear.are_many and not self.locked.any()
+        self.is_sparse = big_m.are_many and not self.locked.any()
 
     def site_of(self, node: int) -> int:
         depots = self.problem.depots
@@ -83,32 +82,39 @@ class Network:
         nodes = np.where(tour > self.sites, tour - self.sites - 1, tour + depots - 1)
         ends = np.flatnonzero(tour <= 0)
         # In an order that depends on the routes alone, so that one that stays as it is keeps its vehicle.
-        for kind, stops in sorted(
+        for vehicle_type, stops in sorted(
             (-tour[end], nodes[end - len(r) : end].tolist())
             for end, r in zip(ends, routes_of(tour), strict=True)
         ):
-            routes[self.groups[kind].numbers[taken[kind]]] = stops
-            taken[kind] += 1
+            routes[self.groups[vehicle_type].numbers[taken[vehicle_type]]] = stops
+            taken[vehicle_type] += 1
         return by_vehicle(routes)
 
     def tour_of(self, routes: Routes) -> Tour:
-        """Without the routes that have no vehicle."""
+        """The routes as a tour, without those that have no vehicle."""
         fleet, tour = self.problem.fleet, []
-        own = {number: kind for kind, group in enumerate(self.groups) for number in group.numbers}
-        alike = {index: kind for kind, group in enumerate(self.groups) for index in group.stands_for}
+        own = {
+            number: vehicle_type for vehicle_type, group in enumerate(self.groups) for number in group.numbers
+        }
+        alike = {
+            index: vehicle_type
+            for vehicle_type, group in enumerate(self.groups)
+            for index in group.stands_for
+        }
         for number, route in enumerate(map(list, routes)):
             if route and (fleet.size is None or number < fleet.size):
-                kind = own.get(number, alike.get(fleet.identify(number)[0]))
-                tour += [] if kind is None else [*map(self.site_of, route), -kind]
+                vehicle_type = own.get(number, alike.get(fleet.identify(number)[0]))
+                tour += [] if vehicle_type is None else [*map(self.site_of, route), -vehicle_type]
         return np.array(tour, np.int32)
 
     def baseline_tour(self) -> Tour:
         return self.tour_of(self.problem.baseline.routes if self.problem.baseline else ())
 
-    def legs(self, origins: Any, targets: Any, kinds: Any = 0) -> Table:
+    def legs(self, origins: Any, targets: Any, vehicle_types: Any = 0) -> Table:
         """The lengths and then the times between places, broadcast against each other."""
         sides = [
-            np.array(side, np.uint32, order="C") for side in np.broadcast_arrays(kinds, origins, targets)
+            np.array(side, np.uint32, order="C")
+            for side in np.broadcast_arrays(vehicle_types, origins, targets)
         ]
         legs = np.empty((sides[0].size, 2))
         measure_legs(self.state, sides[0].ravel(), sides[1].ravel(), sides[2].ravel(), legs)
@@ -118,12 +124,12 @@ class Network:
         """For each place: whether some vehicle cannot drive straight there and back; and none at all."""
         stride = self.tables.stride
         is_indirect, is_cut_off = np.zeros(stride, bool), np.ones(stride, bool)
-        ends = self.nodes[self.kinds["first"]]
-        for offset in np.unique(self.kinds["lengths"]):
+        ends = self.nodes[self.vehicle_types["first"]]
+        for offset in np.unique(self.vehicle_types["lengths"]):
             is_open = (
                 self.tables.squares[offset:][: stride**2].reshape(stride, stride) < self.tables.closed_length
             )
-            own = ends[self.kinds["lengths"] == offset]
+            own = ends[self.vehicle_types["lengths"] == offset]
             is_indirect |= ~(is_open[own["origin"]].all(axis=0) & is_open[:, own["place"]].all(axis=1))
             is_cut_off &= ~(reachable(is_open, own["origin"]) & reachable(is_open.T, own["place"]))
         return is_indirect, is_cut_off
@@ -155,12 +161,12 @@ class Network:
         is_limited = any(math.isfinite(vehicle.max_duration) for vehicle in vehicles)
         is_priced = rules.balance is Balance.DURATION or any(vehicle.duty_cost for vehicle in vehicles)
         search.counts_elapsed = is_priced or (is_limited and rules.waiting_counts)
-        search.is_intricate = bool(problem.features & {Feature.BREAKS, Feature.WINDOWS})
+        search.has_time_choices = bool(problem.features & {Feature.BREAKS, Feature.WINDOWS})
         breaks = max(len(vehicle.breaks) for vehicle in vehicles)
         windows = max(
             map(len, [*problem.windows.values(), *(b.windows for v in vehicles for b in v.breaks)]), default=1
         )
-        search.intricacy = (1 + breaks**2 // 10) * (1 + windows // 10)
+        search.timing_effort = (1 + breaks**2 // 10) * (1 + windows // 10)
         search.has_types = len(problem.times_by_type) > 1
         timing = {Feature.SHIFTS, Feature.LIMITS, Feature.CLOSED_LEGS, Feature.BREAKS}
         search.is_timed = problem.has_windows or is_limited or is_priced or bool(problem.features & timing)
@@ -176,13 +182,16 @@ class Network:
         amounts, capacity, max_loads = self._amounts()
         self._write_sites()
         access = self._access()
-        rests = blanks(
-            layout.Rested, (size if search.is_intricate else 1, 1 + max(len(v.breaks) for v in vehicles))
+        break_times = blanks(
+            layout.BreakTimes,
+            (size if search.has_time_choices else 1, 1 + max(len(v.breaks) for v in vehicles)),
         )
-        departures = self._write_kinds(rests)
-        self.kinds["sibling"] = sibling_ring(self.groups, access)
-        search.is_elastic = search.is_flat and bool((self.kinds["sibling"] != np.arange(len(vehicles))).any())
-        search.is_elastic &= self.problem.baseline is None
+        departures = self._write_vehicle_types(break_times)
+        self.vehicle_types["sibling"] = sibling_ring(self.groups, access)
+        search.has_siblings = search.is_flat and bool(
+            (self.vehicle_types["sibling"] != np.arange(len(vehicles))).any()
+        )
+        search.has_siblings &= self.problem.baseline is None
 
         may_reload = np.zeros((len(vehicles), self.problem.depots), bool)
         for row, vehicle in zip(may_reload, vehicles, strict=True):
@@ -195,13 +204,13 @@ class Network:
             search=search,
             nodes=self.nodes,
             routes=self.routes,
-            kinds=self.kinds,
+            vehicle_types=self.vehicle_types,
             loads=blanks(layout.Load, (size, capacity.shape[1])),
             amounts=amounts,
             stop_times=self._stop_times(),
             max_loads=max_loads,
-            rests=rests,
-            labels=blanks(layout.Label, (2, MAX_LABELS + rests.shape[1])),
+            break_times=break_times,
+            labels=blanks(layout.Label, (2, MAX_LABELS + break_times.shape[1])),
             capacity=capacity,
             departures=departures,
             windows=np.array([*self._windows, (0.0, 0.0)]),
@@ -227,7 +236,7 @@ class Network:
         )
 
     def _amounts(self) -> tuple[Any, Table, Table]:
-        """With capacities and breaks' limits. In mean orders, so that one weight suits every dimension."""
+        """The amounts, capacities and breaks' limits, in mean orders so that one weight suits them all."""
         problem, first = self.problem, self.problem.depots - 1
         brought = problem.deliveries[first:].copy()
         taken = np.zeros_like(brought) if problem.pickup is None else problem.pickup[first:].copy()
@@ -246,10 +255,10 @@ class Network:
             change = -brought
         amounts = blanks(layout.Amount, brought.shape)
         amounts["brought"], amounts["change"] = brought, change
-        breaks = [rest for vehicle in self.vehicles for rest in vehicle.breaks]
+        breaks = [break_ for vehicle in self.vehicles for break_ in vehicle.breaks]
         max_loads = np.full((len(breaks), problem.dimensions), np.inf)
-        for row, rest in zip(max_loads, breaks, strict=True):
-            row[: len(rest.max_load)] = rest.max_load
+        for row, break_ in zip(max_loads, breaks, strict=True):
+            row[: len(break_.max_load)] = break_.max_load
         return amounts, np.ascontiguousarray(capacity), (max_loads + SLACK) / unit
 
     def _stop_times(self) -> Any:
@@ -258,7 +267,7 @@ class Network:
         for row, times in zip(table, problem.times_by_type.values(), strict=True):
             row["service"][1:], row["setup"][1:] = (part[problem.depots :] for part in times)
         rows = {name: row for row, name in enumerate(problem.times_by_type)}
-        self.kinds["type"] = [rows.get(vehicle.type, 0) for vehicle in self.vehicles]
+        self.vehicle_types["service_row"] = [rows.get(vehicle.type, 0) for vehicle in self.vehicles]
         for name in ("service", "setup"):
             self.nodes[name][: self.sites + 1] = table[name][0]
         return table
@@ -297,22 +306,22 @@ class Network:
         self._windows += windows
 
     def _access(self) -> Any:
-        """Sites that the same kinds may serve share a row. Both ends of a shipment have the same."""
+        """Which vehicle types may serve each group of sites. Both ends of a shipment are in one group."""
         problem, nodes = self.problem, self.nodes
         bound = self._write_baseline()
-        kinds, listed = np.arange(len(self.groups)), np.array([group.listed for group in self.groups])
+        vehicle_types, listed = np.arange(len(self.groups)), np.array([group.listed for group in self.groups])
         holders = defaultdict(list)
-        for kind, vehicle in enumerate(self.vehicles):
+        for vehicle_type, vehicle in enumerate(self.vehicles):
             for skill in vehicle.skills:
-                holders[skill].append(kind)
+                holders[skill].append(vehicle_type)
 
         @cache
         def able(skills: frozenset[str], allowed: frozenset[int] | None, own: int | None) -> int:
-            """A bit for each kind."""
-            row = np.ones(len(kinds), bool) if allowed is None else np.isin(listed, list(allowed))
+            """The vehicle types that may serve such a site, a bit for each."""
+            row = np.ones(len(vehicle_types), bool) if allowed is None else np.isin(listed, list(allowed))
             for skill in skills:
-                row &= np.bincount(np.array(holders[skill], int), minlength=len(kinds)) > 0
-            return int.from_bytes(np.packbits(row if own is None else kinds == own).tobytes())
+                row &= np.bincount(np.array(holders[skill], int), minlength=len(vehicle_types)) > 0
+            return int.from_bytes(np.packbits(row if own is None else vehicle_types == own).tobytes())
 
         free = frozenset[str]()
         bits = [able(free, None, None)]
@@ -322,26 +331,26 @@ class Network:
         rows: dict[int, int] = {}
         pairs = zip(bits, nodes["partner"].tolist(), strict=False)
         nodes["group"][: len(bits)] = [rows.setdefault(own & bits[other], len(rows)) for own, other in pairs]
-        width = math.ceil(len(kinds) / 8)
+        width = math.ceil(len(vehicle_types) / 8)
         packed = np.frombuffer(b"".join(row.to_bytes(width) for row in rows), np.uint8).reshape(-1, width)
-        return np.unpackbits(packed, axis=1, count=len(kinds)).view(bool)
+        return np.unpackbits(packed, axis=1, count=len(vehicle_types)).view(bool)
 
     def _write_baseline(self) -> dict[int, int]:
-        """Returns the kind of each node that is pinned or locked."""
+        """Returns the vehicle type of each node that is pinned or locked."""
         baseline, nodes, bound = self.problem.baseline, self.nodes, {}
-        for kind, group in enumerate(self.groups if baseline else ()):
+        for vehicle_type, group in enumerate(self.groups if baseline else ()):
             assert baseline
             number = group.numbers[0]
-            self.locked[kind] = locked = len(baseline.fixed_start(number))
-            self.kinds["is_sealed"][kind] = number in baseline.sealed
+            self.locked[vehicle_type] = locked = len(baseline.fixed_start(number))
+            self.vehicle_types["is_sealed"][vehicle_type] = number in baseline.sealed
             for index, node in enumerate(baseline.route(number)):
                 if node in self.problem.stops:
                     site = self.site_of(node)
-                    nodes["home"][site] = kind
+                    nodes["home"][site] = vehicle_type
                     if index < locked:
                         nodes["is_fixed"][[site, nodes["partner"][site]]] = True
                     if index < locked or node in baseline.pinned:
-                        bound[node] = kind
+                        bound[node] = vehicle_type
         sites = np.array([self.site_of(node) for node in bound], np.int64)
         self.bound = np.setdiff1d(np.append(sites, nodes["partner"][sites]), 0)
         """The sites that are pinned or locked, and so are required."""
@@ -351,47 +360,47 @@ class Network:
         shortfall[self.bound, REQUIRED_PRIORITY] += 2 * shortfall[:, REQUIRED_PRIORITY].sum()
         return bound
 
-    def _write_kinds(self, rests: Any) -> Table:
-        """With their breaks and their routes' own nodes. Returns `State.departures`."""
+    def _write_vehicle_types(self, break_times: Any) -> Table:
+        """Write the types, their breaks and their routes' own nodes. Returns `State.departures`."""
         problem, tables = self.problem, self.tables
-        departures = np.zeros((len(self.groups), rests.shape[1]))
+        departures = np.zeros((len(self.groups), break_times.shape[1]))
         first, first_break = int(self.search.first_route), int(self.search.first_break)
-        for index, (kind, group) in enumerate(zip(self.kinds, self.groups, strict=True)):
+        for index, (record, group) in enumerate(zip(self.vehicle_types, self.groups, strict=True)):
             vehicle, start, end = group.vehicle, group.vehicle.start, group.vehicle.end
             for name in _COPIED:
-                kind[name] = getattr(vehicle, name)
-            kind.lengths, kind.times = tables.offsets[vehicle.profile]
-            kind.pace = (
+                record[name] = getattr(vehicle, name)
+            record.lengths, record.times = tables.offsets[vehicle.profile]
+            record.pace = (
                 1 / vehicle.speed_factor / (1 if vehicle.profile in tables.timed else problem.rules.speed)
             )
-            kind.earliest = problem.earliest_start(vehicle)
-            kind.last_departure = math.inf if start is None or not problem.vehicles else problem.due[start]
-            kind.max_stops = 0 if kind.is_sealed else _at_most(vehicle.max_stops)
-            kind.max_reloads = _at_most(vehicle.max_reloads) if vehicle.reload_depots else 0
-            kind.first_break, kind.breaks = first_break, len(vehicle.breaks)
-            for rest in vehicle.breaks:
-                self._write_windows(self.nodes[first_break], rest.windows)
-                self.nodes[first_break].stay = rest.duration
+            record.earliest = problem.earliest_start(vehicle)
+            record.last_departure = math.inf if start is None or not problem.vehicles else problem.due[start]
+            record.max_stops = 0 if record.is_sealed else _at_most(vehicle.max_stops)
+            record.max_reloads = _at_most(vehicle.max_reloads) if vehicle.reload_depots else 0
+            record.first_break, record.breaks = first_break, len(vehicle.breaks)
+            for break_ in vehicle.breaks:
+                self._write_windows(self.nodes[first_break], break_.windows)
+                self.nodes[first_break].stay = break_.duration
                 first_break += 1
-            kind.first, kind.free, kind.end = first, first, first + len(group.numbers)
-            span, first = slice(first, int(kind.end)), int(kind.end)
+            record.first, record.free, record.end = first, first, first + len(group.numbers)
+            span, first = slice(first, int(record.end)), int(record.end)
             own, closes = (
                 self.nodes[span],
                 min(vehicle.shift[1], math.inf if end is None else problem.due[end]),
             )
-            self.routes["kind"][span] = index
+            self.routes["type"][span] = index
             for name in ("after", "before", "route", "trip", "kept_after"):
                 own[name] = np.arange(span.start, span.stop)
             own["origin"], own["place"] = (
                 tables.nowhere if d is None else tables.place[d] for d in (start, end)
             )
-            own["leave"], own["latest"], own["finish"] = kind.earliest, closes, -np.inf
-            own["closes"] = own["trip_closes"] = kind.last_departure
-            own["warp_before"] = max(0.0, kind.earliest - kind.last_departure)
-            if self.search.is_intricate:
-                starts, deadlines = break_times(vehicle, kind.earliest)
+            own["leave"], own["latest"], own["finish"] = record.earliest, closes, -np.inf
+            own["closes"] = own["trip_closes"] = record.last_departure
+            own["warp_before"] = max(0.0, record.earliest - record.last_departure)
+            if self.search.has_time_choices:
+                starts, deadlines = break_bounds(vehicle, record.earliest)
                 departures[index, : len(starts)] = np.minimum(starts, _NEVER)
-                rests["latest"][span, : len(starts)] = np.minimum(deadlines, min(closes, _NEVER / 2))
+                break_times["latest"][span, : len(starts)] = np.minimum(deadlines, min(closes, _NEVER / 2))
         return departures
 
 

@@ -1,4 +1,4 @@
-"""Cuts a part out of a tour as a small problem of its own, and puts the result back."""
+"""Cuts a subproblem out of a tour, and puts the result back."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from solvers.algorithms.auto.classic.data import ClassicData, spans
 from solvers.algorithms.auto.classic.kernels.layout import Sites
 from solvers.algorithms.auto.classic.kernels.segments import (
     DEMAND,
@@ -18,7 +19,6 @@ from solvers.algorithms.auto.classic.kernels.segments import (
     sum_up,
     tabulate,
 )
-from solvers.algorithms.auto.classic.network import Network, spans
 from solvers.algorithms.auto.members import MAX_SITES
 from solvers.algorithms.auto.proximity import (
     LEGS_PER_SLICE,
@@ -31,21 +31,21 @@ from solvers.algorithms.auto.tours import Sliced, Table, Tour, route_numbers
 from solvers.algorithms.auto.tuning import TUNING
 
 
-class Part:
+class Subproblem:
     """Some free customers and their routes. Each segment of other customers on those becomes one site."""
 
-    def __init__(self, network: Network, tour: Tour, free: NDArray[np.bool_]) -> None:
+    def __init__(self, data: ClassicData, tour: Tour, free: NDArray[np.bool_]) -> None:
         """`free` marks places in the tour."""
         numbers = route_numbers(tour)
         is_chosen = np.zeros(numbers[-1] + 1, bool)
         is_chosen[numbers[free]] = True
         inside = is_chosen[numbers]
-        self.network = network
+        self.data = data
         self.rest, self.order, free = tour[~inside], tour[inside], free[inside]
         single = free | (self.order == 0)
         starts = np.flatnonzero(single | np.roll(single, 1))
         self.bounds = np.append(starts, len(self.order))
-        self.demand = float(network.nodes[self.order, DEMAND].sum())
+        self.demand = float(data.nodes[self.order, DEMAND].sum())
         self.free = self.order[free]
         self.movable = len(self.free)
         is_segment = ~single[starts]
@@ -55,11 +55,11 @@ class Part:
         """For each site, and then the depot, its index in `bounds`."""
         self.count = len(self.pieces) - 1
         self.tour = np.zeros(len(starts), np.uint16)
-        """The part's routes, as sites."""
+        """The subproblem's routes, as sites."""
         self.tour[self.pieces[:-1]] = np.arange(1, self.count + 1)
 
     def expand(self, tour: Tour) -> Tour:
-        """The whole problem's tour, with these routes of sites in place of the part's."""
+        """The whole problem's tour, with these routes of sites in place of the subproblem's."""
         return np.concatenate([self.rest, self.customers(tour)])
 
     def customers(self, tour: Tour) -> Tour:
@@ -72,10 +72,10 @@ class Part:
         return np.repeat(self.tour, np.diff(self.bounds))[self.order > 0]
 
     def describe(self, sites: Sites) -> Sliced[None]:
-        """Fill in `sites` with this part."""
-        network, problem, limits = self.network, self.network.problem, self.network.limits
-        sums = network.nodes[self.order[self.bounds[:-1]]]
-        sum_up(network.nodes, self.order, network.tour_legs(self.order)[1:], self.bounds, limits.pace, sums)
+        """Fill in `sites` with this subproblem."""
+        data, problem, limits = self.data, self.data.problem, self.data.limits
+        sums = data.nodes[self.order[self.bounds[:-1]]]
+        sum_up(data.nodes, self.order, data.tour_legs(self.order)[1:], self.bounds, limits.pace, sums)
         sums = sums[self.pieces]
         sites.depot, sites.movable = self.count + 1, self.movable
         sites.capacity, sites.max_duration, sites.pace = limits.capacity, limits.max_duration, limits.pace
@@ -100,17 +100,17 @@ class Part:
             sites.legs[width * width : 2 * width * width].reshape(width, width)[1:, 1:] = legs.T
 
     def _tabulate(self, sites: Sites) -> Sliced[Table]:
-        problem, width = self.network.problem, self.count + 2
-        is_symmetric = problem.is_symmetric and not self.network.is_open and self.movable == self.count
+        problem, width = self.data.problem, self.count + 2
+        is_symmetric = problem.is_symmetric and not self.data.is_open and self.movable == self.count
         sites.stride, sites.transposed = width, 0 if is_symmetric else width * width
         firsts, lasts = self.order[self.bounds[self.pieces]], self.order[self.bounds[self.pieces + 1] - 1]
         legs = sites.legs[: width * width].reshape(width, width)[1:, 1:]
         firsts, lasts = firsts.astype(np.int64), lasts.astype(np.int64)
         for block in _blocks(width - 1, width):
             corner = (block.start + 1) * width + 1
-            tabulate(self.network.distances, lasts[block], firsts, sites.legs[corner:], width)
+            tabulate(self.data.distances, lasts[block], firsts, sites.legs[corner:], width)
             yield
-        if self.network.is_open:
+        if self.data.is_open:
             legs[:, -1] = 0
         return legs
 
@@ -137,15 +137,15 @@ class Part:
             yield
 
 
-def part_around(network: Network, tour: Tour, centre: int, size: int) -> Part:
+def subproblem_around(data: ClassicData, tour: Tour, centre: int, size: int) -> Subproblem:
     """Frees the customers nearest to one: so many, or fewer if they cut the routes into too many segments."""
-    apart = np.where(tour > 0, network.legs(centre, tour), np.inf)
+    apart = np.where(tour > 0, data.legs(centre, tour), np.inf)
     size = min(size, int(np.count_nonzero(tour)))
     while True:
         free = np.zeros(len(tour), bool)
         free[np.argpartition(apart, size - 1)[:size]] = True
-        if (part := Part(network, tour, free)).count <= MAX_SITES:
-            return part
+        if (subproblem := Subproblem(data, tour, free)).count <= MAX_SITES:
+            return subproblem
         size = size * 3 // 4
 
 

@@ -1,4 +1,4 @@
-"""Takes routes out of a tour, one at a time."""
+"""Fleet minimisation: takes routes out of a tour, one at a time."""
 
 from __future__ import annotations
 
@@ -20,21 +20,23 @@ def without_smallest(engine: Engine, tour: Tour, count: int = 1) -> Tour:
     return tour[~np.isin(route_numbers(tour), dropped)]
 
 
-def shrink(engine: Engine, tour: Tour, goal: int, until: float, patience: float = math.inf) -> Sliced[Tour]:
+def minimise_fleet(
+    engine: Engine, tour: Tour, goal: int, until: float, patience: float = math.inf
+) -> Sliced[Tour]:
     """Drop routes from the tour until there are `goal`, or one resists for `patience` iterations.
 
     It ends when the run's progress is `until`, and sooner the more sites are left without a place.
     """
     search = engine.search
     while route_count(tour) > goal:
-        engine.load_to_absorb(without_smallest(engine, tour), tour)
+        engine.load_with_absent(without_smallest(engine, tour), tour)
         gained = engine.progress
         wait = until - gained if route_count(tour) > engine.fleet else engine.tuning.drop_wait
         fewest, done = search.fewest_absent, 0
         while search.absent_count:
             if done >= patience or engine.progress >= min(until, gained + wait / fewest**1.5):
                 return tour
-            done += engine.absorb(patience - done)
+            done += engine.place_absent(patience - done)
             yield
             if search.fewest_absent < fewest:
                 fewest, gained = search.fewest_absent, engine.progress

@@ -1,13 +1,13 @@
-"""Ends an iteration by accepting or undoing it, and keeps the best routes as a tour."""
+"""Ends an iteration by accepting it, or undoing it from the log of touched routes and kept links."""
 
 from __future__ import annotations
 
 import numpy as np
 
-from solvers.algorithms.auto.common import positive
 from solvers.algorithms.auto.fleet.kernels.layout import NONE, Id, State
 from solvers.algorithms.auto.fleet.kernels.routes import is_broken, recount, update_all
 from solvers.jit.decorators import inlined, kernel
+from solvers.search.arithmetic import positive
 
 
 @kernel
@@ -92,7 +92,7 @@ def note_unserved(state: State, site: Id, is_unserved: bool) -> None:
 
 @kernel
 def imbalance(state: State) -> tuple[float, float]:
-    """Its cost, for the routes as they stand; and their mean size."""
+    """The cost of imbalance for the routes as they stand, and their mean size."""
     search, mean, excess = state.search, 0.0, 0.0
     for is_second_pass in (False, True):
         for index in range(search.active_count + search.touched_count):
@@ -131,7 +131,7 @@ def save_best(state: State) -> None:
         while number != route:
             state.best[size] = number if number <= search.sites else search.sites + 1 + nodes[number].group
             size, number = size + 1, nodes[number].after
-        state.best[size] = -np.int64(state.routes[route].kind)
+        state.best[size] = -np.int64(state.routes[route].type)
         size += 1
     search.effort += size
     search.best_size, search.best_cost, search.saved_at = size, search.cost + search.imbalance, search.age

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import numpy as np
+from numpy.typing import NDArray
 
+from solvers.algorithms.auto.big_m import BigMArcs, big_m_arcs
 from solvers.algorithms.auto.classic.kernels import segments
 from solvers.algorithms.auto.classic.kernels.segments import Limits
 from solvers.algorithms.auto.common import SLACK
-from solvers.algorithms.auto.tours import Indices, Table, Tour
+from solvers.algorithms.auto.tours import Indices, Table, Tour, route_numbers
 from solvers.model.problem import Problem
 from solvers.model.rules import Objective
 from solvers.search.distances import distances_of
@@ -20,8 +22,8 @@ def spans(starts: Indices, ends: Indices) -> Indices:
     return np.repeat(ends - np.cumsum(sizes), sizes) + np.arange(sizes.sum())
 
 
-class Network:
-    def __init__(self, problem: Problem) -> None:
+class ClassicData:
+    def __init__(self, problem: Problem, big_m: BigMArcs | None = None) -> None:
         rules, vehicle = problem.rules, problem.fleet.kinds[0]
         self.problem, self.is_open = problem, vehicle.end is None
         self.fleet = min(rules.max_vehicles or problem.customers, problem.customers)
@@ -34,10 +36,11 @@ class Network:
             waiting_counts=bool(rules.waiting_counts),
             reversible=problem.is_symmetric and not (problem.has_windows or self.is_open),
         )
+        self.big_m = big_m or big_m_arcs(problem)
         self.distances = distances_of(problem)
         self.places = None if problem.matrix is not None else embedding(problem)
         self.nodes = np.zeros((problem.size, segments.COLUMNS))
-        """Each node as a segment of one stop."""
+        """A table of segments, with each node as one."""
         self.nodes[1:, segments.DEMAND] = problem.demand[1:]
         self.nodes[1:, segments.SERVICE] = self.nodes[1:, segments.SPAN] = problem.service[1:]
         self.nodes[:, segments.READY] = problem.ready
@@ -59,3 +62,8 @@ class Network:
     def tour_legs(self, tour: Tour) -> Table:
         """The leg into each place of the tour."""
         return self.legs(np.roll(tour, 1), tour)
+
+    def is_overloaded(self, tour: Tour) -> NDArray[np.bool_]:
+        """For each place in the tour, whether its route is overloaded."""
+        numbers = route_numbers(tour)
+        return np.bincount(numbers, self.nodes[tour, segments.DEMAND])[numbers] > self.limits.capacity

@@ -1,4 +1,4 @@
-"""The kinds of vehicle that the search tells apart, and which of the fleet's vehicles each stands for."""
+"""The vehicle types that the search tells apart, and which of the fleet's vehicles each stands for."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from solvers.model.vehicles import Vehicle
 
 
 @dataclass
-class Group:
+class VehicleGroup:
     """Vehicles that are alike in all but name."""
 
     vehicle: Vehicle
@@ -26,7 +26,7 @@ class Group:
     """The indices in `Fleet.kinds` of which any vehicle that the baseline does not know belongs here."""
 
 
-def groups_of(problem: Problem) -> list[Group]:
+def groups_of(problem: Problem) -> list[VehicleGroup]:
     """A vehicle that the baseline knows is a group of its own, as stops belong to it."""
     fleet, baseline = problem.fleet, problem.baseline
     known = set()
@@ -34,20 +34,20 @@ def groups_of(problem: Problem) -> list[Group]:
         known = {*baseline.sealed, *(number for number, route in enumerate(baseline.routes) if route)}
     most = min(problem.rules.max_vehicles or problem.customers, problem.customers)
     allowed = list(set(problem.allowed.values()))
-    groups: dict[Any, Group] = {}
+    groups: dict[Any, VehicleGroup] = {}
     for number in sorted(number for number in known if fleet.size is None or number < fleet.size):
-        groups[number] = Group(fleet[number], fleet.identify(number)[0], [number])
-    for index, kind in enumerate(fleet.kinds):
-        numbers = (fleet.number(index, copy) for copy in islice(count(), kind.count))
+        groups[number] = VehicleGroup(fleet[number], fleet.identify(number)[0], [number])
+    for index, vehicle in enumerate(fleet.kinds):
+        numbers = (fleet.number(index, copy) for copy in islice(count(), vehicle.count))
         if free := list(islice((number for number in numbers if number not in known), most)):
-            key = replace(kind, name="", count=1), tuple(index in kinds for kinds in allowed)
-            group = groups.setdefault(key, Group(kind, index))
+            key = replace(vehicle, name="", count=1), tuple(index in indices for indices in allowed)
+            group = groups.setdefault(key, VehicleGroup(vehicle, index))
             group.numbers = [*group.numbers, *free][:most]
             group.stands_for.append(index)
     return list(groups.values())
 
 
-def sibling_ring(groups: list[Group], access: np.ndarray) -> list[int]:
+def sibling_ring(groups: list[VehicleGroup], access: np.ndarray) -> list[int]:
     """For each group, the next that differs only in capacity, fixed cost and cost of distance."""
     families = defaultdict(list)
     for index, group in enumerate(groups):
@@ -59,14 +59,16 @@ def sibling_ring(groups: list[Group], access: np.ndarray) -> list[int]:
     return [following[index] for index in range(len(groups))]
 
 
-def break_times(vehicle: Vehicle, earliest: float) -> tuple[list[float], list[float]]:
+def break_bounds(vehicle: Vehicle, earliest: float) -> tuple[list[float], list[float]]:
     """For each number of breaks: when a route may set out without those, and must end without the rest."""
     departures, clock = [earliest], earliest
-    for rest in vehicle.breaks:
-        clock = rest.duration + next((max(clock, a) for a, b in rest.windows if clock <= b + 1e-6), math.inf)
-        departures.append(max(clock, rest.windows[-1][1], departures[-1]))
+    for break_ in vehicle.breaks:
+        clock = break_.duration + next(
+            (max(clock, a) for a, b in break_.windows if clock <= b + 1e-6), math.inf
+        )
+        departures.append(max(clock, break_.windows[-1][1], departures[-1]))
     deadlines = [vehicle.shift[1]]
-    for rest in vehicle.breaks[::-1]:
-        bound = deadlines[-1] - rest.duration
-        deadlines.append(next((min(bound, b) for a, b in rest.windows[::-1] if a <= bound), -math.inf))
+    for break_ in vehicle.breaks[::-1]:
+        bound = deadlines[-1] - break_.duration
+        deadlines.append(next((min(bound, b) for a, b in break_.windows[::-1] if a <= bound), -math.inf))
     return departures, deadlines[::-1]
