@@ -70,7 +70,9 @@ def fill(team: Team, instances: int, configurations: int, seeds: int) -> Experim
 def trace_of(run: Run) -> list[list[float]]:
     moments = np.geomspace(0.01, run.time_to_best or 1, TRACE_POINTS).round(4).tolist()
     costs = (np.geomspace(1000, 1, TRACE_POINTS) - 1 + (run.distance or 0)).tolist()
-    return [[at, 100 * step, 5, cost] for step, (at, cost) in enumerate(zip(moments, costs, strict=True))]
+    return [
+        [at, 100 * step, 5, cost, cost, 0] for step, (at, cost) in enumerate(zip(moments, costs, strict=True))
+    ]
 
 
 def clocks() -> np.ndarray:

@@ -1,4 +1,4 @@
-"""Kinds of vehicle, and the numbering that ties each route to one vehicle."""
+"""Vehicle types, and the numbering that ties each route to one vehicle."""
 
 from __future__ import annotations
 
@@ -30,7 +30,7 @@ def tidy_windows(windows: Iterable[Sequence[float]], owner: str) -> tuple[Window
 
 @dataclass(frozen=True, kw_only=True)
 class Break:
-    """A rest that starts within one of its windows, anywhere along a leg.
+    """A pause that starts within one of its windows, anywhere along a leg.
 
     A route that is over before the last window closes, or sets out after that, does without it. The shift
     must still leave room for it, and the load at that end of the route must be within `max_load`.
@@ -113,71 +113,72 @@ class Vehicle:
 
     @property
     def limits_break_loads(self) -> bool:
-        return any(rest.max_load for rest in self.breaks)
+        return any(break_.max_load for break_ in self.breaks)
 
 
 def latest_break_starts(vehicle: Vehicle) -> list[float]:
     """For each break, the last moment to begin it and the later ones; then the shift's end."""
     latest = [vehicle.shift[1]]
-    for rest in reversed(vehicle.breaks):
-        starts = [(opens, min(closes, latest[0] - rest.duration)) for opens, closes in rest.windows]
+    for break_ in reversed(vehicle.breaks):
+        starts = [(opens, min(closes, latest[0] - break_.duration)) for opens, closes in break_.windows]
         latest.insert(0, max((start for opens, start in starts if opens <= start), default=-math.inf))
     return latest
 
 
 class Fleet:
-    """Numbers the vehicles from 0: the counted kinds in their order, then the unlimited kinds in turn.
+    """Numbers the vehicles from 0: the counted types in their order, then the unlimited types in turn.
 
     In a list of routes, the route at index k is that of vehicle k, and may be empty.
     """
 
-    def __init__(self, kinds: Sequence[Vehicle]) -> None:
-        self.kinds = tuple(kinds)
-        self._ends = list(accumulate(kind.count or 0 for kind in kinds))
-        self._unlimited = [index for index, kind in enumerate(kinds) if kind.count is None]
+    def __init__(self, types: Sequence[Vehicle]) -> None:
+        self.kinds = tuple(types)
+        """The vehicle types."""
+        self._ends = list(accumulate(each.count or 0 for each in types))
+        self._unlimited = [index for index, each in enumerate(types) if each.count is None]
         self.size = None if self._unlimited else self._ends[-1]
-        """None if there is no end to it."""
+        """The number of vehicles, or None if it is unlimited."""
 
     def identify(self, vehicle: int) -> tuple[int, int]:
-        """The index of its kind, and which one of that kind it is."""
+        """The index of the vehicle's type in `kinds`, and which one of that type it is."""
         if vehicle < self._ends[-1]:
-            kind = bisect_right(self._ends, vehicle)
-            return kind, vehicle - self._ends[kind] + (self.kinds[kind].count or 0)
+            type_index = bisect_right(self._ends, vehicle)
+            return type_index, vehicle - self._ends[type_index] + (self.kinds[type_index].count or 0)
         if not self._unlimited:
             raise IndexError(f"There is no vehicle {vehicle}.")
         copy, turn = divmod(vehicle - self._ends[-1], len(self._unlimited))
         return self._unlimited[turn], copy
 
-    def number(self, kind: int, copy: int) -> int:
-        count = self.kinds[kind].count
+    def number(self, type_index: int, copy: int) -> int:
+        count = self.kinds[type_index].count
         if count is None:
-            return self._ends[-1] + copy * len(self._unlimited) + self._unlimited.index(kind)
+            return self._ends[-1] + copy * len(self._unlimited) + self._unlimited.index(type_index)
         if copy >= count:
-            raise IndexError(f"There are only {count} vehicles of kind {kind}.")
-        return self._ends[kind] - count + copy
+            raise IndexError(f"There are only {count} vehicles of type {type_index}.")
+        return self._ends[type_index] - count + copy
 
-    def numbers(self, kind: int) -> Iterator[int]:
+    def numbers(self, type_index: int) -> Iterator[int]:
         """The vehicles of that type, in order. They may never end."""
-        return (self.number(kind, copy) for copy in islice(count(), self.kinds[kind].count))
+        return (self.number(type_index, copy) for copy in islice(count(), self.kinds[type_index].count))
 
     def __getitem__(self, vehicle: int) -> Vehicle:
         return self.kinds[self.identify(vehicle)[0]]
 
     def name(self, vehicle: int) -> str:
-        """Its kind's name, with a number where there can be several."""
+        """The name of the vehicle's type, with a number where there can be several."""
         index, copy = self.identify(vehicle)
-        kind = self.kinds[index]
-        if not kind.name:
+        vehicle_type = self.kinds[index]
+        if not vehicle_type.name:
             return f"Vehicle {vehicle + 1}"
-        return kind.name if kind.count == 1 else f"{kind.name} {copy + 1}"
+        return vehicle_type.name if vehicle_type.count == 1 else f"{vehicle_type.name} {copy + 1}"
 
     def arrange(self, routes: Iterable[tuple[int, Iterable[int]]]) -> list[list[int]]:
-        """Give each route, which comes with the index of its kind, the next free vehicle of that kind."""
+        """Give each route, which comes with the index of its type, the next free vehicle of that type."""
         taken = [0] * len(self.kinds)
         numbered = {}
-        for kind, stops in routes:
-            numbered[self.number(kind, taken[kind])] = list(stops)
-            taken[kind] += 1
+        for type_index, stops in routes:
+            numbered[self.number(type_index, taken[type_index])] = list(stops)
+            taken[type_index] += 1
         return by_vehicle(numbered)
 
 

@@ -79,7 +79,7 @@ def _fleet_phrases(problem: Problem) -> list[str]:
     names = ", ".join(problem.load_names)
     own = {
         Feature.DEPOTS: f"{problem.depots:,} depots",
-        Feature.VEHICLES: fleet + (f" of {types} kinds" if types > 1 else ""),
+        Feature.VEHICLES: fleet + (f" of {types} types" if types > 1 else ""),
         Feature.DIMENSIONS: f"{problem.dimensions} load dimensions" + (f" ({names})" if names else ""),
         Feature.SKILLS: "skills" if problem.skills else "stops that only some vehicles may serve",
         Feature.OPTIONAL: counted(optional, "optional stop"),

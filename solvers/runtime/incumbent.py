@@ -20,9 +20,8 @@ class Improvement(NamedTuple):
     iterations: int
     vehicles: int
     distance: float
-    cost: float | None = None
-    """The cost, or None where that is the distance."""
-    left_out: int = 0
+    cost: float
+    left_out: int
     """Unserved stops that count before cost. Costs compare only between points that agree in this."""
 
 
@@ -81,9 +80,8 @@ class Incumbent:
         if self.best is None or solution.rank(objective) < self.best.rank(objective):
             self.best = solution
             if solution.feasible:
-                cost = solution.cost if self.problem.has_costs else None
                 left_out = solution.shortfall.required + solution.shortfall.optional
-                figures = solution.vehicles, solution.distance, cost, left_out
+                figures = solution.vehicles, solution.distance, solution.cost, left_out
                 self._record(Improvement(seconds, iterations, *figures))
 
     def _record(self, point: Improvement) -> None:

@@ -8,9 +8,9 @@ const HOVER = "%{y:,.2f} with %{customdata} vehicles<br>at %{x:.3~f} s<extra></e
 const byId = (id) => document.getElementById(id);
 const state = pageData("convergence-data");
 
-/** A point is [seconds, iterations, vehicles, distance], and then perhaps its cost and the stops left out. */
-const costOf = (point) => point[4] ?? point[3];
-const leftOut = (point) => point[5] ?? 0;
+/** A point is [seconds, iterations, vehicles, distance, cost, stops left out]. */
+const costOf = (point) => point[4];
+const leftOut = (point) => point[5];
 
 function steps(points, name, line) {
   return {
@@ -40,7 +40,7 @@ function figure() {
     data.push(steps(trace.slice(0, split + 1), name, { color: state.colour, dash: "dot", width: 1.5 }));
   }
   if (reference) {
-    const points = [trace[0][0], end].map((at) => [at, 0, reference.vehicles, reference.cost]);
+    const points = [trace[0][0], end].map((at) => [at, 0, reference.vehicles, null, reference.cost]);
     const line = steps(points, reference.label, { color: themed("muted"), dash: "dash", width: 1.2 });
     data.push({ ...line, hoverinfo: "skip", hovertemplate: null });
   }

@@ -140,7 +140,9 @@ def test_a_live_run_is_redrawn_when_it_improves(page, owner):
     expect(numbered).to_have_count(len(SINGLES), timeout=60_000)
     page.evaluate("window.isSamePage = true")
 
-    Output.objects.filter(run=run).update(routes=PAIRS, trace=[[0.1, 1, 4, 140], [1, 2, 2, 100]])
+    Output.objects.filter(run=run).update(
+        routes=PAIRS, trace=[[0.1, 1, 4, 140, 140, 0], [1, 2, 2, 100, 100, 0]]
+    )
     row.update(vehicles=2, distance=100, cost=100, time_to_best=1, seconds=1, heartbeat_at=timezone.now())
     expect(numbered).to_have_count(len(PAIRS), timeout=60_000)
     assert page.evaluate("window.isSamePage")

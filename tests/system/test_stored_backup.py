@@ -49,6 +49,7 @@ def test_a_backup_of_the_first_release_restores_and_opens_whole(transactional_db
         solution = run.solution()
         assert solution.feasible
         assert (solution.distance, solution.cost) == pytest.approx((run.distance, run.cost), rel=1e-12)
+        assert run.uploaded or run.output.trace[-1][2:] == [run.vehicles, run.distance, run.cost, 0]
         assert run.costs == pytest.approx({name: getattr(solution.costs, name) for name in run.costs})
     assert set(Run.objects.values_list("preset", flat=True)) == {"", "published"}
     assert {instance.name for instance in Instance.objects.filter(is_customer_list=True)} == {

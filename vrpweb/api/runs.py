@@ -236,9 +236,7 @@ def get_route_sheets(request: TeamRequest, pk: int, format: SheetFormat = "xlsx"
 def get_trace(request: TeamRequest, pk: int, paging: Query[Paging]) -> dict[str, Any]:
     """Lists the run's improvements over time, thinned to 400 at most."""
     trace = Output.objects.filter(run=get_run(request, pk)).values_list("trace", flat=True).first() or []
-    points = (Improvement(*point) for point in trace)
-    costed = [point._asdict() | ({"cost": point.distance} if point.cost is None else {}) for point in points]
-    return paged(request, costed, paging)
+    return paged(request, [Improvement(*point)._asdict() for point in trace], paging)
 
 
 @router.post("/solutions", response={201: RunOut})

@@ -60,13 +60,13 @@ def capture(runs: QuerySet[Run], *, curves: bool = True) -> Snapshot:
     summaries, moments, digested = [], np.array(times), digests(rows, known)
     shortfalls = {pk: reference.shortfall for pk, reference in known.items()}
     for row in rows:
-        position, yardstick = instance_at[row.instance_id], known[row.instance_id].value
+        position, best_known = instance_at[row.instance_id], known[row.instance_id].value
         facts = _facts(row, instances[position], digested[row.id].last)
         facts["is_short"] = (
             facts["distance"] is not None and facts["shortfall"] != shortfalls[row.instance_id]
         )
-        if yardstick:
-            facts |= _measured(facts, yardstick, digested[row.id].points, moments)
+        if best_known:
+            facts |= _measured(facts, best_known, digested[row.id].points, moments)
         summaries.append(RunSummary(**facts, instance=position, entrant=entrant_at[row.id]))
     return Snapshot(
         taken_at=timezone.now(),
@@ -119,19 +119,19 @@ def _at_the_limit(row: Any, instance: Instance, last: Improvement | None) -> dic
     return figures | {"time_to_best": last.seconds, "shortfall": shortfall, "status": status}
 
 
-def _measured(facts: dict[str, Any], yardstick: BestKnown, points: Points, times: Floats) -> dict[str, Any]:
+def _measured(facts: dict[str, Any], best_known: BestKnown, points: Points, times: Floats) -> dict[str, Any]:
     """A run's gaps to the reference: at its end, over time and on average."""
     limit, measured = facts["time_limit"], dict[str, Any]()
     if limit and facts["outcome"] is not Outcome.CANCELLED:
         measured["primal_integral"] = WORST_GAP
     if facts["is_short"] or facts["distance"] is None:
         return measured
-    gap = yardstick.gap(facts["vehicles"], facts["distance"] if facts["cost"] is None else facts["cost"])
+    gap = best_known.gap(facts["vehicles"], facts["distance"] if facts["cost"] is None else facts["cost"])
     measured |= {"gap": gap.percent, "extra_vehicles": gap.extra_vehicles}
     if len(points) and len(times):
-        measured["progress"] = gaps_at(times, points, yardstick)
+        measured["progress"] = gaps_at(times, points, best_known)
     if len(points) and limit and facts["outcome"] is Outcome.FINISHED:
-        measured["primal_integral"] = primal_integral(points, yardstick, limit)
+        measured["primal_integral"] = primal_integral(points, best_known, limit)
     return measured | {"hit": gap.is_hit, "record": gap.is_record}
 
 

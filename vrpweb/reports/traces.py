@@ -32,13 +32,12 @@ def comparable_points(trace: Sequence[Improvement], objective: Objective) -> Poi
     """The improvements that serve as much as the last. Before them, a low cost means that less was done."""
     points: list[tuple[float, int, float, float]] = []
     for point in reversed(trace):
-        cost = point.distance if point.cost is None else point.cost
         fleet = point.vehicles if objective is Objective.VEHICLES else 0
         # A step that raised the cost was an improvement only because it served more priority.
-        was_cheaper = points and (fleet, cost) < points[-1][1:3]
+        was_cheaper = points and (fleet, point.cost) < points[-1][1:3]
         if point.left_out != trace[-1].left_out or was_cheaper:
             break
-        points.append((point.seconds, fleet, cost, cost))
+        points.append((point.seconds, fleet, point.cost, point.cost))
     return np.array(points[::-1], float).reshape(-1, 4)
 
 
@@ -61,21 +60,21 @@ def thinned(points: Points, reference: float, limit: float | None) -> Points:
     return kept
 
 
-def gaps_at(times: Floats, points: Points, yardstick: BestKnown) -> Progress:
+def gaps_at(times: Floats, points: Points, best_known: BestKnown) -> Progress:
     """The gap at each time, as `Gap.between` gives it, but 0 for a smaller fleet: that meets every target."""
     latest = _latest(points[:, 0], times)
     _, vehicles, costs, _ = points[latest].T
-    excess = costs - yardstick.cost
-    gaps = np.where(abs(excess) <= tolerance(yardstick.cost), 0, 100 * excess / (yardstick.cost or np.nan))
-    gaps = _by_fleet(gaps.round(4), vehicles, yardstick, if_larger=np.nan)
+    excess = costs - best_known.cost
+    gaps = np.where(abs(excess) <= tolerance(best_known.cost), 0, 100 * excess / (best_known.cost or np.nan))
+    gaps = _by_fleet(gaps.round(4), vehicles, best_known, if_larger=np.nan)
     return tuple(np.where((latest >= 0) & ~np.isnan(gaps), gaps, np.array(None)).tolist())
 
 
-def primal_integral(points: Points, yardstick: BestKnown, limit: float) -> float:
+def primal_integral(points: Points, best_known: BestKnown, limit: float) -> float:
     """The gap averaged over the time limit, as the 12th DIMACS challenge scored its entries."""
     seconds, vehicles, _, costs = points.T
-    gaps = np.minimum(WORST_GAP, (costs - yardstick.cost) * (100 / (yardstick.cost or 1)))
-    gaps = _by_fleet(gaps, vehicles, yardstick, if_larger=WORST_GAP)
+    gaps = np.minimum(WORST_GAP, (costs - best_known.cost) * (100 / (best_known.cost or 1)))
+    gaps = _by_fleet(gaps, vehicles, best_known, if_larger=WORST_GAP)
     return round(float(WORST_GAP * min(seconds[0], limit) + gaps @ _durations(seconds, limit)) / limit, 6)
 
 
@@ -90,9 +89,9 @@ def _durations(seconds: Floats, limit: float) -> Floats:
     return moments[1:] - moments[:-1]
 
 
-def _by_fleet(gaps: Floats, vehicles: Floats, yardstick: BestKnown, *, if_larger: float) -> Floats:
-    if yardstick.rules.objective is not Objective.VEHICLES:
+def _by_fleet(gaps: Floats, vehicles: Floats, best_known: BestKnown, *, if_larger: float) -> Floats:
+    if best_known.rules.objective is not Objective.VEHICLES:
         return gaps
     return np.where(
-        vehicles == yardstick.vehicles, gaps, np.where(vehicles > yardstick.vehicles, if_larger, 0)
+        vehicles == best_known.vehicles, gaps, np.where(vehicles > best_known.vehicles, if_larger, 0)
     )

@@ -25,7 +25,10 @@ def random_trace(rng, objective):
     seconds, costs = np.sort(rng.uniform(0.01, 11, 400)), np.sort(rng.uniform(990, 1300, 400))[::-1]
     fleets = np.sort(rng.choice([4, 5, 6], 400, p=[0.02, 0.9, 0.08]))[::-1]
     fleets = fleets if objective == "vehicles" else rng.permutation(fleets)
-    return [Improvement(at, 0, fleet, cost) for at, fleet, cost in zip(seconds, fleets, costs, strict=True)]
+    return [
+        Improvement(at, 0, fleet, cost, cost, 0)
+        for at, fleet, cost in zip(seconds, fleets, costs, strict=True)
+    ]
 
 
 def gap_at(time, trace, best):
@@ -68,7 +71,7 @@ def test_a_trace_is_read_once_and_again_only_when_its_digest_is_stale(square):
     assert [traces_read(), traces_read()] == [True, False]
 
     Run.objects.update(finished_at=Run.objects.get().finished_at + timedelta(seconds=1))  # as by a retry
-    Output.objects.update(trace=[[0.001, 1, 4, 147]])
+    Output.objects.update(trace=[[0.001, 1, 4, 147, 147, 0]])
     assert capture(Run.objects.all()).runs[0].progress[-1] == 5
 
     support.finished(square, "pair")  # the team's best falls from 140 to 100

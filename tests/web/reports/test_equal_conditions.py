@@ -27,9 +27,9 @@ def with_trace(square, label, trace, seconds):
 
 @pytest.mark.parametrize("curves", [True, False])
 def test_a_run_is_scored_by_what_it_had_at_its_limit(square, curves):
-    with_trace(square, "slow", [[1, 1, 4, 140], [30, 2, 2, 100]], seconds=30)
-    with_trace(square, "silent", [[9, 1, 2, 100]], seconds=9)
-    with_trace(square, "punctual", [[2.1, 1, 3, 120]], seconds=2.1)
+    with_trace(square, "slow", [[1, 1, 4, 140, 140, 0], [30, 2, 2, 100, 100, 0]], seconds=30)
+    with_trace(square, "silent", [[9, 1, 2, 100, 100, 0]], seconds=9)
+    with_trace(square, "punctual", [[2.1, 1, 3, 120, 120, 0]], seconds=2.1)
     (section,) = Document("", capture(Run.objects.all(), curves=curves)).sections
     assert [(row["Algorithm"], row["Mean gap %"], row["Failed"]) for row in rows(section.standing)] == [
         ("punctual", "20.00", "0"),
@@ -42,7 +42,12 @@ def test_a_run_is_scored_by_what_it_had_at_its_limit(square, curves):
 
 
 def test_the_primal_integral_is_the_capped_gap_over_the_time_limit(square):
-    with_trace(square, "a", [[0.2, 1, 4, 140], [0.5, 2, 3, 104], [1.5, 3, 2, 100]], seconds=1.6)
+    with_trace(
+        square,
+        "a",
+        [[0.2, 1, 4, 140, 140, 0], [0.5, 2, 3, 104, 104, 0], [1.5, 3, 2, 100, 100, 0]],
+        seconds=1.6,
+    )
     # 10% for the first quarter of the time, 4% for half of it, and then 0.
     assert capture(Run.objects.all()).runs[0].primal_integral == pytest.approx(2.5 + 2)
 

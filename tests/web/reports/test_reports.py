@@ -55,7 +55,7 @@ def test_one_name_with_other_parameters_or_budgets_is_never_pooled(square):
 def test_a_trace_becomes_the_gap_at_each_time(square):
     run = support.finished(square)
     Run.objects.update(seconds=10)
-    Output.objects.filter(run=run).update(trace=[[0.1, 1, 4, 140], [2, 2, 2, 100]])
+    Output.objects.filter(run=run).update(trace=[[0.1, 1, 4, 140, 140, 0], [2, 2, 2, 100, 100, 0]])
     snapshot = capture(Run.objects.all())
     expected = [None if time < 0.1 else 40 if time < 2 else 0 for time in snapshot.times]
     assert list(snapshot.runs[0].progress) == expected

@@ -92,9 +92,8 @@ class Attempt(Lease[Run]):
 
 
 def _stored(point: Improvement) -> list[Any]:
-    seconds, iterations, vehicles, distance, cost, left_out = point
-    more = [] if cost is None and not left_out else [cost, left_out]
-    return [round(seconds, 4), _count(iterations), vehicles, distance, *more]
+    seconds, iterations, *figures = point
+    return [round(seconds, 4), _count(iterations), *figures]
 
 
 def _count(iterations: Any) -> int:

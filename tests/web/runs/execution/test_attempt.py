@@ -10,7 +10,7 @@ from vrpweb.runs.services import RunSpec, start_runs, stop_runs
 def test_a_finished_run_has_the_verified_cost_and_how_it_was_made(square):
     run = finished(square)
     assert (run.status, run.vehicles, run.distance, run.output.routes) == ("solved", 2, 100, PAIRS)
-    assert [point[2:] for point in run.output.trace] == [[4, 140], [2, 100]]
+    assert [point[2:] for point in run.output.trace] == [[4, 140, 140, 0], [2, 100, 100, 0]]
     assert 0 <= run.time_to_best <= run.seconds
     assert run.cpu and run.version and run.attempts == 1 and run.token is None
 
