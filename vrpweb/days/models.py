@@ -54,6 +54,7 @@ class Delivery(models.Model):
     amounts = models.JSONField(default=dict)
     outcome = models.CharField(max_length=10, choices=Outcome)
     note = models.TextField(blank=True)  # the driver's
+    is_first_at_stop = models.BooleanField(default=False)  # true of one order at each stop, to count stops
     planned_at = models.FloatField(null=True)
     marked_at = models.FloatField(null=True)  # null where nobody marked it on its day
     is_on_time = models.BooleanField(null=True)  # null without a window or a time

@@ -101,6 +101,7 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("note", models.TextField(blank=True)),
+                ("is_first_at_stop", models.BooleanField(default=False)),
                 ("planned_at", models.FloatField(null=True)),
                 ("marked_at", models.FloatField(null=True)),
                 ("is_on_time", models.BooleanField(null=True)),
