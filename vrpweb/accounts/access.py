@@ -19,6 +19,7 @@ from django.shortcuts import redirect, render
 from django.utils import timezone
 from django.utils.deprecation import MiddlewareMixin
 
+from vrpweb.accounts import measures
 from vrpweb.accounts.models import ApiToken, Membership, Role, Team, User, digest
 from vrpweb.errors import api_error, is_api
 
@@ -114,6 +115,7 @@ class AccessMiddleware(MiddlewareMixin):
         refusal = _enter_api(request) if is_api(request) else _enter_page(request, level)
         if hasattr(request, "team"):
             timezone.activate(request.team.zone)
+            measures.activate(request.team.measures)
         if refusal or level is Level.PERSONAL:
             return refusal
         if level is Level.OWNER:
@@ -124,6 +126,7 @@ class AccessMiddleware(MiddlewareMixin):
 
     def process_response(self, request: HttpRequest, response: HttpResponse) -> HttpResponse:
         timezone.deactivate()  # the thread's next request may be another team's
+        measures.activate()
         return response
 
     def process_exception(self, request: TeamRequest, exception: Exception) -> HttpResponse | None:

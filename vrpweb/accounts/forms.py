@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+from calendar import day_abbr
 from typing import Any
 
 from django import forms
@@ -82,19 +83,35 @@ class TeamForm(forms.ModelForm):
         required=False,
         help_text="For the times and dates on pages, in files and on drivers' links.",
     )
+    distance_unit = forms.ChoiceField(
+        label="Distances in", choices=[(unit, unit.label) for unit in Team.DistanceUnit]
+    )
+    working_days = forms.TypedMultipleChoiceField(
+        choices=list(enumerate(day_abbr)),
+        coerce=int,
+        widget=forms.CheckboxSelectMultiple({"class": "choices"}),
+        help_text="Closing a day moves its failed and unserved orders to the next of these.",
+        error_messages={"required": "Choose at least one day."},
+    )
 
     class Meta:
         model = Team
-        fields = ("name", "time_zone")
+        fields = ("name", "time_zone", "distance_unit", "currency", "working_days")
         labels = {"name": "Team name"}
+        help_texts = {"currency": "Such as €, £, $ or CHF. It labels your costs, and converts nothing."}
+
+    def clean_working_days(self) -> list[int]:
+        return sorted(set(self.cleaned_data["working_days"]))
 
     def clean_time_zone(self) -> str:
         return self.cleaned_data["time_zone"] or self.instance.time_zone
 
 
 class NewTeamForm(_BrowsersZone, forms.ModelForm):
-    class Meta(TeamForm.Meta):
-        pass
+    class Meta:
+        model = Team
+        fields = ("name", "time_zone")
+        labels = {"name": "Team name"}
 
 
 class InvitationForm(forms.ModelForm):

@@ -10,6 +10,8 @@ from django.contrib.auth import models as auth
 from django.db import models
 from django.db.models.functions import Lower
 
+from vrpweb.accounts.measures import KILOMETRES_IN, Measures
+
 
 class UserManager(auth.UserManager["User"]):
     def get_by_natural_key(self, username: str | None) -> User:
@@ -69,6 +71,10 @@ class Team(models.Model):
     @property
     def zone(self) -> ZoneInfo:
         return ZoneInfo(self.time_zone)
+
+    @property
+    def measures(self) -> Measures:
+        return Measures(self.distance_unit, self.currency, KILOMETRES_IN[self.distance_unit])
 
 
 class Role(models.TextChoices):

@@ -32,7 +32,8 @@ def test_only_an_owner_sets_the_zone_and_only_to_a_real_one(owner, teammate, own
     assert patch(teammate, "Asia/Tokyo").status_code == 403
     assert list(patch(owner, "Mars/Olympus").json()["error"]["fields"]) == ["time_zone"]
     assert patch(owner, "Asia/Tokyo").json()["time_zone"] == "Asia/Tokyo"
-    owner_client.post("/team/rename/", {"name": "Lab", "time_zone": "Asia/Seoul"})
+    others = {"name": "Lab", "distance_unit": "km", "working_days": [0]}
+    owner_client.post("/team/rename/", others | {"time_zone": "Asia/Seoul"})
     assert api_client_of(teammate).get("/api/team").json()["time_zone"] == "Asia/Seoul"
 
 

@@ -1,5 +1,7 @@
 """A team: making, choosing, changing and deleting it, and inviting people."""
 
+from copy import copy
+
 from django.apps import apps
 from django.contrib import messages
 from django.db import transaction
@@ -17,13 +19,13 @@ from vrpweb.accounts.models import Invitation, Membership, Role, Team, TeamOwned
 
 
 @never_cache
-def overview(request: TeamRequest, link: str = "") -> HttpResponse:
+def overview(request: TeamRequest, link: str = "", team_form: TeamForm | None = None) -> HttpResponse:
     context = {
         "members": owned(request, Membership).select_related("user").order_by("pk"),
         "invitations": owned(request, Invitation).filter(expires_at__gt=timezone.now()).order_by("-pk"),
         "roles": Role.choices,
         "invitation_form": InvitationForm(),
-        "team_form": TeamForm(instance=request.team),
+        "team_form": team_form or TeamForm(instance=request.team),
         "link": link,
     }
     return render(request, "accounts/team.html", context)
@@ -50,16 +52,15 @@ def withdraw(request: TeamRequest, pk: int) -> HttpResponse:
 @owners_only
 @require_POST
 def change(request: TeamRequest) -> HttpResponse:
-    form = TeamForm(request.POST, instance=request.team)
+    form = TeamForm(request.POST, instance=copy(request.team))  # a refused form changes its instance too
     if form.is_valid():
-        form.save()
+        team = form.save()
         messages.success(
-            request, f"Saved. It is {timezone.localtime(timezone=request.team.zone):%H:%M} for the team."
+            request, f"Saved. It is {timezone.localtime(timezone=team.zone):%H:%M} for the team."
         )
     else:
-        messages.error(
-            request, "A team needs a name, of up to 100 characters, and a time zone from the list."
-        )
+        messages.error(request, "Nothing was saved. See the team's settings below.")
+        return overview(request, team_form=form)
     return redirect("accounts:team")
 
 

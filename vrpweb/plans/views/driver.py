@@ -15,6 +15,7 @@ from django.views.decorators.csrf import csrf_exempt
 from django.views.decorators.http import require_http_methods, require_safe
 
 from solvers import InputError
+from vrpweb.accounts import measures
 from vrpweb.accounts.access import public
 from vrpweb.plans.driving import Drive
 from vrpweb.plans.links import find_link
@@ -39,7 +40,7 @@ def _by_link(view: Callable[[HttpRequest, DriverLink], HttpResponse]) -> Callabl
         if link is None or link.state != "active":
             response = _page("no_drive", {"has_expired": link and link.state == "expired"}, 404)
         else:
-            with timezone.override(link.plan.team.zone):
+            with timezone.override(link.plan.team.zone), measures.override(link.plan.team.measures):
                 response = view(request, link)
         response["Referrer-Policy"], response["X-Robots-Tag"] = "no-referrer", "noindex, nofollow"
         return response
