@@ -10,8 +10,9 @@ from solvers.io.spreadsheets.answers import recollected, still_fitting, to_remem
 from solvers.io.spreadsheets.builder.problem import USUAL_SPEEDS
 from solvers.io.spreadsheets.builder.stop import Stop
 from solvers.io.spreadsheets.builder.stops import Locate
+from solvers.io.spreadsheets.builder.vehicles import timed_breaks
 from solvers.io.spreadsheets.builder.working_day import USUAL_START
-from solvers.io.spreadsheets.cells.grid import text_of
+from solvers.io.spreadsheets.cells.grid import key_of, text_of
 from solvers.io.spreadsheets.choices import (
     ABOUT_THE_FILE,
     BY_COLUMN,
@@ -21,7 +22,7 @@ from solvers.io.spreadsheets.choices import (
     row_ranges,
 )
 from solvers.io.spreadsheets.entries import Entry
-from solvers.io.spreadsheets.findings import quoted
+from solvers.io.spreadsheets.findings import Findings, quoted
 from solvers.io.spreadsheets.mapping import ColumnMap, TableMap
 from solvers.io.spreadsheets.propose.drivers import (
     address_columns,
@@ -30,7 +31,7 @@ from solvers.io.spreadsheets.propose.drivers import (
     shown_to_drivers,
 )
 from solvers.io.spreadsheets.propose.fleet_rules import current_routes
-from solvers.io.spreadsheets.propose.loads import match_loads, measure_of
+from solvers.io.spreadsheets.propose.loads import load_name, match_loads, measure_of
 from solvers.io.spreadsheets.propose.proposal import Context
 from solvers.io.spreadsheets.propose.route_sheets import PLACE_KEY
 from solvers.io.spreadsheets.propose.vehicle_roles import vehicle_role
@@ -39,11 +40,13 @@ from solvers.io.spreadsheets.roles import POSITION, Kind, Role, role_groups, rol
 from solvers.io.spreadsheets.values.numbers import numeral
 from solvers.io.spreadsheets.values.points import parse_pair
 from solvers.io.spreadsheets.values.times import Time, parse_time, parse_window
+from solvers.io.spreadsheets.values.units import LOADS, converts, factor, unit_in
 from solvers.io.spreadsheets.writing import Rows, place_keys, problem_tables, rule_tables
 
 __all__ = [
     "ABOUT_THE_FILE",
     "BY_COLUMN",
+    "LOADS",
     "PLACE_KEY",
     "POSITION",
     "USUAL_SPEEDS",
@@ -52,6 +55,7 @@ __all__ = [
     "ColumnMap",
     "Context",
     "Entry",
+    "Findings",
     "Kind",
     "Locate",
     "Reading",
@@ -62,8 +66,12 @@ __all__ = [
     "Time",
     "Upload",
     "address_columns",
+    "converts",
     "current_routes",
     "drivers_columns",
+    "factor",
+    "key_of",
+    "load_name",
     "match_loads",
     "measure_of",
     "numeral",
@@ -84,6 +92,8 @@ __all__ = [
     "shown_to_drivers",
     "still_fitting",
     "text_of",
+    "timed_breaks",
     "to_remember",
+    "unit_in",
     "vehicle_role",
 ]

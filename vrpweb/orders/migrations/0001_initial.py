@@ -145,6 +145,7 @@ class Migration(migrations.Migration):
                     ),
                 ),
             ],
+            options={"ordering": ["first", "last"]},
         ),
         migrations.CreateModel(
             name="Order",
@@ -207,6 +208,22 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name="PlanningFleet",
+            fields=[
+                (
+                    "team",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        primary_key=True,
+                        related_name="+",
+                        serialize=False,
+                        to="accounts.team",
+                    ),
+                ),
+                ("name", models.CharField(max_length=80)),
+            ],
+        ),
+        migrations.CreateModel(
             name="Vehicle",
             fields=[
                 (
@@ -216,10 +233,36 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("created_at", models.DateTimeField(auto_now_add=True)),
-                ("fleet", models.CharField(blank=True, max_length=80)),
+                ("fleet", models.CharField(default="Our fleet", max_length=80)),
                 ("name", models.CharField(max_length=200)),
+                ("labels", models.JSONField(blank=True, default=list)),
                 ("count", models.PositiveIntegerField(blank=True, default=1, null=True)),
+                ("in_service", models.BooleanField(default=True)),
+                ("days", models.JSONField(blank=True, default=list)),
                 ("capacities", models.JSONField(blank=True, default=dict)),
+                ("start", models.CharField(blank=True, max_length=300)),
+                ("end", models.CharField(blank=True, max_length=300)),
+                ("reload_at", models.JSONField(blank=True, default=list)),
+                ("reload_time", models.FloatField(blank=True, null=True, verbose_name="minutes to reload")),
+                ("max_reloads", models.PositiveIntegerField(blank=True, null=True)),
+                ("shift_start", models.FloatField(blank=True, null=True, verbose_name="shift start")),
+                ("shift_end", models.FloatField(blank=True, null=True, verbose_name="shift end")),
+                ("breaks", models.JSONField(blank=True, default=list)),
+                ("max_duration", models.FloatField(blank=True, null=True, verbose_name="longest shift")),
+                ("max_driving", models.FloatField(blank=True, null=True, verbose_name="most driving")),
+                ("max_distance", models.FloatField(blank=True, null=True, verbose_name="longest distance")),
+                ("max_stops", models.PositiveIntegerField(blank=True, null=True, verbose_name="most stops")),
+                ("skills", models.JSONField(blank=True, default=list)),
+                ("speed", models.FloatField(blank=True, null=True, verbose_name="speed")),
+                ("speed_factor", models.FloatField(blank=True, null=True, verbose_name="speed factor")),
+                ("profile", models.CharField(blank=True, max_length=300)),
+                ("fixed_cost", models.FloatField(default=0, verbose_name="cost a day")),
+                ("distance_cost", models.FloatField(blank=True, null=True, verbose_name="cost a kilometre")),
+                ("driving_cost", models.FloatField(default=0, verbose_name="cost an hour driven")),
+                ("duty_cost", models.FloatField(default=0, verbose_name="cost an hour on duty")),
+                ("service_cost", models.FloatField(default=0, verbose_name="cost an hour at stops")),
+                ("cells", models.JSONField(blank=True, default=dict, editable=False)),
+                ("doubt", models.TextField(blank=True, editable=False)),
                 (
                     "created_by",
                     models.ForeignKey(

@@ -1,8 +1,13 @@
 from __future__ import annotations
 
-from django.db import models
+import datetime as dt
 
-from vrpweb.accounts.models import TeamOwned
+from django.db import models
+from django.urls import reverse
+
+from vrpweb.accounts.models import Team, TeamOwned
+
+USUAL_FLEET = "Our fleet"
 
 
 class Driver(TeamOwned):
@@ -16,25 +21,97 @@ class Driver(TeamOwned):
     def __str__(self) -> str:
         return self.name
 
+    def get_absolute_url(self) -> str:
+        return reverse("orders:driver", args=[self.pk])
+
+    def is_off(self, date: dt.date) -> bool:
+        is_away = any(off.first <= date <= off.last for off in self.days_off.all())
+        return is_away or date.weekday() in self.weekdays_off
+
 
 class DayOff(models.Model):
     driver = models.ForeignKey(Driver, models.CASCADE, related_name="days_off")
     first = models.DateField()
     last = models.DateField()
 
+    class Meta:
+        ordering = ["first", "last"]
+
     def __str__(self) -> str:
-        return f"{self.first} to {self.last}"
+        return f"{self.first} to {self.last}" if self.first != self.last else str(self.first)
+
+
+def _optional(label: str) -> models.FloatField[float | None, float | None]:
+    return models.FloatField(label, null=True, blank=True)
 
 
 class Vehicle(TeamOwned):
-    fleet = models.CharField(max_length=80, blank=True)  # a team may keep several
+    """A vehicle, or `count` that are alike. A limit of null is no limit."""
+
+    fleet = models.CharField(max_length=80, default=USUAL_FLEET)  # a team may keep several
     name = models.CharField(max_length=200)
+    labels = models.JSONField(default=list, blank=True)  # its id, type and plate, which a customer may name
     count = models.PositiveIntegerField(default=1, null=True, blank=True)  # null for as many as are needed
     driver = models.ForeignKey(Driver, models.SET_NULL, null=True, blank=True, related_name="vehicles")
+    in_service = models.BooleanField(default=True)
+    days = models.JSONField(default=list, blank=True)  # weekdays (Monday is 0) and ISO dates; empty for all
     capacities = models.JSONField(default=dict, blank=True)  # by the load's name
+
+    # A place is a depot's id or name, "depot" for the first, "latitude, longitude", or "none". It is text, so
+    # that vehicles can be imported before their depots.
+    start = models.CharField(max_length=300, blank=True)  # empty for the first depot
+    end = models.CharField(max_length=300, blank=True)  # empty for the start
+    reload_at = models.JSONField(default=list, blank=True)
+    reload_time = _optional("minutes to reload")  # null for the depot's
+    max_reloads = models.PositiveIntegerField(null=True, blank=True)
+
+    shift_start = _optional("shift start")
+    shift_end = _optional("shift end")
+    breaks = models.JSONField(default=list, blank=True)  # {"minutes", "windows", "after"} each
+    max_duration = _optional("longest shift")
+    max_driving = _optional("most driving")
+    max_distance = _optional("longest distance")
+    max_stops = models.PositiveIntegerField("most stops", null=True, blank=True)
+    skills = models.JSONField(default=list, blank=True)
+    speed = _optional("speed")  # km/h, where there are no roads
+    speed_factor = _optional("speed factor")
+    profile = models.CharField(max_length=300, blank=True)
+
+    fixed_cost = models.FloatField("cost a day", default=0)
+    distance_cost = _optional("cost a kilometre")  # null counts as 1
+    driving_cost = models.FloatField("cost an hour driven", default=0)
+    duty_cost = models.FloatField("cost an hour on duty", default=0)
+    service_cost = models.FloatField("cost an hour at stops", default=0)
+
+    # The row that it was kept from, by header, until it is changed. One-off uploads read that, because a cell
+    # may take its meaning from the list: a row as the depot, or a matrix's own unit.
+    cells = models.JSONField(default=dict, blank=True, editable=False)
+    # Why the cells could not be read into the fields above. Such a vehicle plans no day until it is edited.
+    doubt = models.TextField(blank=True, editable=False)
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["team", "fleet", "name"], name="one_vehicle_a_name")]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("orders:vehicle", args=[self.pk])
+
+    @property
+    def places(self) -> list[str]:
+        return [self.start, self.end or self.start, *self.reload_at]
+
+    def works_on(self, date: dt.date) -> bool:
+        is_listed = not self.days or date.weekday() in self.days or date.isoformat() in self.days
+        return self.in_service and self.count != 0 and is_listed
+
+
+class PlanningFleet(models.Model):
+    """The fleet with which a team plans its days."""
+
+    team = models.OneToOneField(Team, models.CASCADE, primary_key=True, related_name="+")
+    name = models.CharField(max_length=80)
 
     def __str__(self) -> str:
         return self.name

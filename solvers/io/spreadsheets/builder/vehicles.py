@@ -143,7 +143,7 @@ class VehicleRows:
                     shift=shift,
                     skills=frozenset(skills),
                     profile="" if profile == NONE else profile,
-                    breaks=tuple(_breaks(break_rows, day, longest, whose, on_the_clock, self.findings)),
+                    breaks=tuple(timed_breaks(break_rows, day, longest, whose, on_the_clock, self.findings)),
                     reload_depots=reloads,
                     **given,
                 )
@@ -157,7 +157,7 @@ def _bounded(span: Span) -> Window:
     return -math.inf if math.isnan(span[0]) else span[0], math.inf if math.isnan(span[1]) else span[1]
 
 
-def _breaks(
+def timed_breaks(
     break_rows: list[_BreakRow],
     day: Window,
     longest: float,

@@ -34,6 +34,17 @@ def subject_of(header: str) -> tuple[str, ...]:
     return tuple(word.removesuffix("s") for word in without(header, *_GENERAL))
 
 
+def load_name(title: str, unit: str = "") -> str:
+    """The name of a column's load: "kg" for "Weight (kg)", "pallets" for "Max pallets", "" for "Demand".
+
+    `unit` is the one that was settled for the column.
+    """
+    if unit := unit if unit in LOADS else unit_in(title, LOADS):
+        return unit.replace("3", "³")
+    named = {"mass": "weight"}.get(measure := measure_of(title), measure)
+    return named or " ".join(without(title, *_GENERAL))
+
+
 def match_loads(headers: Sequence[str], loads: Sequence[str], main: int) -> list[tuple[int | None, bool]]:
     """For each header, the index of the load that it is about, and whether that is sure."""
     found: list[tuple[int | None, bool]] = [(None, True)] * len(headers)

@@ -1,0 +1,6 @@
+"""A team's vehicles and drivers."""
+
+from vrpweb.orders.fleet.fleets import fleet_names, planning_fleet, vehicles_of
+from vrpweb.orders.fleet.roster import Roster, roster_of, vehicles_on
+
+__all__ = ["Roster", "fleet_names", "planning_fleet", "roster_of", "vehicles_of", "vehicles_on"]

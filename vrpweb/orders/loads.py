@@ -1,0 +1,52 @@
+"""The names of loads, and which of a vehicle's capacities limits each."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
+
+from solvers.io.spreadsheets import LOADS, converts, factor, load_name, match_loads, unit_in
+
+__all__ = ["amounts_in", "capacities_for", "load_name", "loads_of"]
+
+Amounts = Mapping[str, float]
+_BARE = {load_name("", unit) for unit in LOADS}
+
+
+@lru_cache(maxsize=1024)
+def _unit(load: str) -> str:
+    return unit_in(load, LOADS)
+
+
+@lru_cache(maxsize=1024)
+def _factor(given: str, wanted: str) -> float:
+    """The factor from one load to another: 1,000 from "t" to "kg", and 0 if they are different goods."""
+    is_convertible = given in _BARE and wanted in _BARE and converts(_unit(given), _unit(wanted))
+    return factor(_unit(given), _unit(wanted)) if is_convertible else float(given == wanted)
+
+
+def loads_of(amounts: Iterable[Amounts]) -> list[str]:
+    """The loads of which these orders have any. Those in kg and in t are one load, as the first names it."""
+    loads: list[str] = []
+    for name in dict.fromkeys(name for own in amounts for name, amount in own.items() if amount):
+        if not any(_factor(name, load) for load in loads):
+            loads.append(name)
+    return loads
+
+
+def amounts_in(amounts: Amounts, loads: Sequence[str]) -> list[float]:
+    """An order's amount of each of the loads."""
+    return [sum(amount * _factor(name, load) for name, amount in amounts.items()) for load in loads]
+
+
+def capacities_for(capacities: Mapping[str, float | None], loads: Sequence[str]) -> dict[str, float | None]:
+    """A vehicle's capacity for each load that it surely has one for, in the load's unit. None is no limit."""
+    pairs = {load: load for load in loads if load in capacities}
+    others, names = [load for load in loads if load not in pairs], [n for n in capacities if n not in pairs]
+    matches = zip(names, match_loads(names, others, 0), strict=True) if others else ()
+    pairs |= {others[index]: name for name, (index, is_sure) in matches if is_sure and index is not None}
+
+    def room(load: str, name: str) -> float | None:
+        return None if (own := capacities[name]) is None else round(own * factor(_unit(name), _unit(load)), 9)
+
+    return {load: room(load, name) for load, name in pairs.items()}
