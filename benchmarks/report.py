@@ -11,6 +11,7 @@ from __future__ import annotations
 import argparse
 import time
 from contextlib import suppress
+from urllib.parse import urljoin
 
 import numpy as np
 import psutil
@@ -86,7 +87,8 @@ def clocks() -> np.ndarray:
 
 def open_report(page: Page, address: str) -> np.ndarray:
     """The clocks' readings for the tables, the first chart and the last."""
-    page.goto("about:blank")
+    page.goto(urljoin(address, "/reports/"))  # from another site, Chromium would first start a process
+    page.wait_for_timeout(500)
     started = clocks()
     page.goto(address, wait_until="domcontentloaded", timeout=300_000)
     page.evaluate(PAINTED)
