@@ -90,13 +90,15 @@ function heatTraces({ heat: { values, texts, low, high, scale }, x, y }, cellWid
   ];
 }
 
-function axisLayout({ label, start, end, log, whole, on_top: onTop }, names, pixels) {
+function axisLayout({ label, start, end, log, whole, on_top: onTop }, names) {
   const shared = { ticks: "", title: { text: label }, range: log ? [start, end].map(Math.log10) : [start, end], zeroline: false };
   if (names.length) {
     const [tickvals, ticktext] = [names.map(([at]) => at), names.map(([, lines]) => asLabel(lines))];
     return { ...shared, tickvals, ticktext, showgrid: false, ticklabelstandoff: 4 };
   }
-  if (log) return { ...shared, type: "log", exponentformat: "none", minorloglabels: "complete", nticks: Math.ceil(pixels / 80) };
+  // With more ticks Plotly labels every digit of a decade, and the labels run into each other.
+  const nticks = Math.max(3, Math.ceil(shared.range[1] - shared.range[0]));
+  if (log) return { ...shared, type: "log", exponentformat: "none", minorloglabels: "complete", nticks };
   return { ...shared, ...(whole && end - start < 12 && { dtick: 1 }), ...(onTop && { side: "top", showline: true, showgrid: false, ticks: "outside" }) };
 }
 
@@ -137,8 +139,8 @@ export function plotlyFigure(drawing, width) {
       dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom",
       showlegend: entries.length > 0,
       legend: { xref: "container", yref: "container", y: 0, maxheight: 1, itemwidth: 40, tracegroupgap: 0, traceorder: "normal" },
-      xaxis: { ...axisLayout(x, columns.filter((_, at) => at % every === 0), width), tickangle: upright ? -90 : 0 },
-      yaxis: axisLayout(y, rows, plotHeight),
+      xaxis: { ...axisLayout(x, columns.filter((_, at) => at % every === 0)), tickangle: upright ? -90 : 0 },
+      yaxis: axisLayout(y, rows),
     },
     config: { responsive: false, modeBarButtonsToRemove: ["select2d", "lasso2d", "autoScale2d", "toImage"] },
   };
