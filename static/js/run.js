@@ -9,7 +9,7 @@ const byId = (id) => document.getElementById(id);
 const state = pageData("convergence-data");
 
 /** A point is [seconds, iterations, vehicles, distance, cost, stops left out]. */
-const costOf = (point) => point[4];
+const costOf = (point) => state.scale * point[4];
 const leftOut = (point) => point[5];
 
 function steps(points, name, line) {
@@ -45,8 +45,9 @@ function figure() {
     data.push({ ...line, hoverinfo: "skip", hovertemplate: null });
   }
   // The first routes are often far worse than the rest, and would flatten the part that matters.
-  const low = Math.min(costOf(last), reference?.cost ?? Infinity);
-  const high = Math.max(Math.min(costOf(trace[split]), 1.12 * costOf(last)), reference?.cost ?? 0);
+  const target = reference && state.scale * reference.cost;
+  const low = Math.min(costOf(last), target ?? Infinity);
+  const high = Math.max(Math.min(costOf(trace[split]), 1.12 * costOf(last)), target ?? 0);
   const margin = high - low > 1e-5 * low ? 0.06 * (high - low) : 0.01 * low || 1;
   const decades = Math.log10(end / Math.max(trace[0][0], EARLIEST));
   return {

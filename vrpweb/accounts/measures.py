@@ -2,13 +2,19 @@
 
 from __future__ import annotations
 
+import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Protocol
+
+from solvers import Feature
 
 KILOMETRES_IN = {"km": 1.0, "mi": 1.609344}
+# How `verify` and the reasons for unserved stops give a distance. Any other "5 km" may be part of a name.
+_IN_A_FINDING = re.compile(r"(\bdrives |\ba drive of |\bthe limit is |\bthe limit \()(\d[\d,]*\.?\d*) km\b")
 
 
 @dataclass(frozen=True)
@@ -48,9 +54,25 @@ class Measures:
         """The heading of a column or an axis of bare sums."""
         return f"{title} ({self.currency})" if self.currency else title
 
+    def restated(self, finding: str) -> str:
+        """A broken rule, or the reason for an unserved stop, with its distances in `unit`."""
+        if self.length == 1:
+            return finding
+        return _IN_A_FINDING.sub(lambda m: m[1] + self.distance(float(m[2].replace(",", "")), 2), finding)
+
     def for_unit(self, unit: str) -> Measures:
         """The measures for a problem in `unit`. Only kilometres are converted: a file's own miles stay."""
         return self if unit == "km" else Measures(unit, self.currency if unit else "")
+
+
+class Measured(Protocol):
+    """A problem, or its stored instance."""
+
+    @property
+    def distance_unit(self) -> str: ...
+
+    @property
+    def features(self) -> Collection[str]: ...
 
 
 _PLAIN = Measures()
@@ -60,6 +82,14 @@ _active = ContextVar("measures", default=_PLAIN)
 def active() -> Measures:
     """The measures of the team that this request is for. Elsewhere, use `team.measures`."""
     return _active.get()
+
+
+def measures_of(problem: Measured) -> Measures:
+    """The active measures for a problem. Its cost is money only if its vehicles or stops have prices."""
+    measures = active().for_unit(problem.distance_unit)
+    is_priced = Feature.COSTS in problem.features or Feature.PRIZES in problem.features
+    is_vroom = getattr(problem, "source_terms", {}).get("format") == "vroom"  # whose costs are often seconds
+    return measures if is_priced and not is_vroom else replace(measures, currency="")
 
 
 def activate(measures: Measures = _PLAIN) -> None:

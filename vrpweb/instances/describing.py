@@ -31,7 +31,7 @@ _METRICS = {
     Metric.ATT: "TSPLIB's ATT",
     Metric.GEO: "TSPLIB's GEO",
     Metric.GEOM: "LKH's GEOM",
-    Metric.GREAT_CIRCLE: "Straight lines, in km",
+    Metric.GREAT_CIRCLE: "Straight lines",
     Metric.MATRIX: "From a matrix",
 }
 
@@ -68,8 +68,8 @@ def describe_rules(instance: Instance, problem: Problem | None = None) -> list[t
     elif Feature.DURATIONS in instance.features:
         rows.append(("Travel times", "From a matrix"))
     elif instance.has_hourly_speed:
-        speed = amount(rules.to_json(by_the_hour=True)[HOURLY_SPEED])
-        rows.append(("Speed", f"{speed} {instance.distance_unit or 'units'}/h"))
+        speed = instance.measures.shown(rules.to_json(by_the_hour=True)[HOURLY_SPEED])
+        rows.append(("Speed", f"{amount(round(speed, 2))} {instance.measures.speed_unit}"))
     elif rules.speed != 1:
         rows.append(("Speed", amount(rules.speed)))
     return rows
@@ -119,6 +119,8 @@ def _distances(instance: Instance) -> str:
     if instance.roads:
         return f"Roads: {describe(instance.roads)}"
     metric = Metric(instance.metric)
+    if metric is Metric.GREAT_CIRCLE:
+        return f"{_METRICS[metric]}, in {instance.measures.unit}"
     if metric.takes_rounding:
         return f"{_METRICS[metric]}, {instance.rules.rounding.phrase}"
     return _METRICS[metric] + ("" if instance.is_symmetric else ", asymmetric")

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from solvers import Problem, Vehicle
 from solvers.model import Window, amount, counted, listing, moment, span
+from vrpweb.accounts.measures import measures_of
 
 MOST_ROWS = 100
 
@@ -148,18 +149,20 @@ def _limits(problem: Problem, vehicle: Vehicle) -> Iterator[str]:
         if math.isfinite(limit):
             yield f"{span(limit, problem.clock_times)} {what}"
     if math.isfinite(vehicle.max_distance):
-        yield f"{amount(vehicle.max_distance)} {problem.distance_unit or 'distance'}"
+        measures = measures_of(problem)
+        yield f"{amount(round(measures.shown(vehicle.max_distance), 2))} {measures.unit or 'distance'}"
     if vehicle.max_stops is not None:
         yield counted(vehicle.max_stops, "stop")
 
 
 def _costs(problem: Problem, vehicle: Vehicle) -> Iterator[str]:
     hour, per_hour = (60, "an hour") if problem.clock_times else (1, "per time unit")
+    measures = measures_of(problem)
     rates = (
         (vehicle.fixed_cost, "if used"),
-        (vehicle.distance_cost, f"per {problem.distance_unit or 'distance unit'}"),
+        (measures.stored(vehicle.distance_cost), f"per {measures.unit or 'distance unit'}"),
         (vehicle.driving_cost * hour, f"{per_hour} driving"),
         (vehicle.duty_cost * hour, f"{per_hour} on duty"),
         (vehicle.service_cost * hour, f"{per_hour} at stops"),
     )
-    return (f"{amount(rate)} {what}" for rate, what in rates if rate)
+    return (f"{measures.with_currency(amount(rate))} {what}" for rate, what in rates if rate)

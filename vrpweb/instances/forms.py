@@ -28,9 +28,12 @@ def rule_field(rule: Rule) -> forms.Field:
 
 def shown_rules(instance: Instance, rules: Rules) -> dict[str, Any]:
     """The rules as a form shows them: a blank for no limit, and whole numbers without a point."""
+    values, measures = rules.to_json(instance.has_hourly_speed), instance.measures
+    if HOURLY_SPEED in values and measures.unit != instance.distance_unit:
+        values[HOURLY_SPEED] = round(measures.shown(values[HOURLY_SPEED]), 2)
     return {
         name: int(value) if isinstance(value, float) and value.is_integer() else value
-        for name, value in rules.to_json(instance.has_hourly_speed).items()
+        for name, value in values.items()
     }
 
 
@@ -68,7 +71,7 @@ class RulesForm(forms.Form):
         if speed := fields.get("speed"):
             speed.required, speed.help_text = True, f"In {RULES['speed'].unit}."
             if instance.has_hourly_speed:
-                speed.help_text = f"In {instance.distance_unit or 'distance units'} an hour."
+                speed.help_text = f"In {instance.measures.unit or 'distance units'} an hour."
                 fields[HOURLY_SPEED] = fields.pop("speed")
         self.fields = fields | self.fields
 
@@ -76,6 +79,9 @@ class RulesForm(forms.Form):
         if self.errors:
             return
         changes = {name: v for name, v in self.cleaned_data.items() if name in self.present and v != ""}
+        speed = changes.pop(HOURLY_SPEED, None)
+        if speed not in (None, self.present.get(HOURLY_SPEED)):  # as shown, it may be rounded
+            changes[HOURLY_SPEED] = self.instance.measures.stored(speed)
         try:
             self.rules = self.instance.rules.changed(changes, self.instance.has_hourly_speed)
         except InputError as error:

@@ -15,6 +15,7 @@ from solvers import Algorithm, Feature, Metric, Problem, Rules
 from solvers.benchmarking.library import BestKnown
 from solvers.io import unpack
 from solvers.model import Outline, has_hourly_speed
+from vrpweb.accounts.measures import Measures, measures_of
 from vrpweb.accounts.models import Team, TeamOwned
 from vrpweb.instances.matrices import Matrix
 from vrpweb.instances.sheets.models import (
@@ -164,6 +165,10 @@ class Instance(TeamOwned):
             cost=cost,
             source=source,
         )
+
+    @property
+    def measures(self) -> Measures:
+        return measures_of(self)
 
     @property
     def has_hourly_speed(self) -> bool:

@@ -50,7 +50,7 @@ def board_of(bench: Workbench, plan: Baseline, marks: Mapping[str, str], saved: 
         "cards": [_card(bench, units, plan, vehicle, marked) for vehicle in vehicles_shown(problem, plan)],
         "routes": plan.routes,
         "unserved": solution.unserved,
-        "violations": solution.violations,
+        "violations": list(map(units.measures.restated, solution.violations)),
         "stats": render_to_string("plans/_stats.html", {"readings": units.readings(figures, saved)}),
     }
 
@@ -103,7 +103,8 @@ def _card(
         for visit in visits
         if visit.activity is not Activity.BREAK
     ]
-    return card | {"facts": " · ".join(filter(None, facts)), "faults": faults, "stops": calls}
+    restated = list(map(units.measures.restated, faults))
+    return card | {"facts": " · ".join(filter(None, facts)), "faults": restated, "stops": calls}
 
 
 def _loads(problem: Problem, loads: Any, capacity: Any = None) -> str:

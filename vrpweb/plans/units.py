@@ -7,6 +7,7 @@ from typing import NamedTuple
 from solvers import Problem
 from solvers.model import counted, moment
 from solvers.planning import Figures
+from vrpweb.accounts.measures import measures_of
 
 
 class Reading(NamedTuple):
@@ -22,12 +23,11 @@ class Reading(NamedTuple):
 
 class Units:
     def __init__(self, problem: Problem) -> None:
-        self.problem = problem
+        self.problem, self.measures = problem, measures_of(problem)
         self.is_timed = problem.clock_times or problem.has_windows or bool(problem.service.any())
 
     def distance(self, value: float) -> str:
-        unit = self.problem.distance_unit
-        return f"{value:,.1f} {unit}" if unit else f"{value:,.2f}".removesuffix(".00")
+        return self.measures.distance(value) if self.measures.unit else f"{value:,.2f}".removesuffix(".00")
 
     def duration(self, value: float) -> str:
         if not self.problem.clock_times:
@@ -37,7 +37,7 @@ class Units:
 
     def cost(self, value: float) -> str:
         """A cost as text. Where nothing else has a price, the cost is the distance."""
-        return f"{value:,.2f}" if self.problem.has_costs else self.distance(value)
+        return self.measures.money(value) if self.problem.has_costs else self.distance(value)
 
     def moment(self, time: float | None) -> str:
         if time is None or not self.is_timed:

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from solvers import Problem
 from solvers.model import amount
+from vrpweb.accounts.measures import measures_of
 from vrpweb.maps.streets import Streets
 
 
 def caption(problem: Problem, streets: Streets | None = None) -> str:
     if streets:
         return streets.caption
-    speed = f"{amount(round(problem.rules.speed * 60, 1))} {problem.distance_unit or 'units'} an hour"
+    measures = measures_of(problem)
+    speed = f"{amount(round(measures.shown(problem.rules.speed * 60), 1))} {measures.unit or 'units'} an hour"
     speed += (
         ", times each vehicle's speed factor" if any(v.speed_factor != 1 for v in problem.vehicles) else ""
     )

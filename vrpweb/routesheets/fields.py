@@ -50,8 +50,8 @@ def line_fields(sheets: RouteSheets) -> list[Field]:
         fields += _by_dimension("Pickup", sheets, lambda line: line.collects) if sheets.has_pickups else []
         fields += _by_dimension("Load after", sheets, lambda line: line.loads)
     fields += [
-        Field(sheets.distance_title, "decimal", lambda line: line.leg),
-        Field("So far", "decimal", lambda line: line.travelled),
+        _distance(sheets.distance_title, sheets, lambda line: line.leg),
+        _distance("So far", sheets, lambda line: line.travelled),
     ]
     if problem.positions is not None:
         x, y = problem.positions.T.tolist()
@@ -143,6 +143,13 @@ def _by_dimension(
     return [field(*named) for named in enumerate(sheets.load_names)]
 
 
+def _distance(title: str, sheets: RouteSheets, of: Callable[[Any], float | None]) -> Field:
+    def shown(item: Any) -> Value:
+        return None if (distance := of(item)) is None else sheets.measures.shown(distance)
+
+    return Field(title, "decimal", shown)
+
+
 def _span(title: str, problem: Problem, of: Callable[[Any], Value]) -> Field:
     return Field(f"{title} (min)", "minutes", of) if problem.clock_times else Field(title, "decimal", of)
 
@@ -159,7 +166,7 @@ def summary_fields(sheets: RouteSheets) -> list[Field]:
     fields = [vehicle_field(sheets), Field("Stops", "number", lambda sheet: len(sheet.route.customers))]
     if sheets.has_loads:
         fields += _by_dimension("Load", sheets, lambda sheet: sheet.route.peak_loads)
-    fields.append(Field(sheets.distance_title, "decimal", lambda sheet: sheet.route.distance))
+    fields.append(_distance(sheets.distance_title, sheets, lambda sheet: sheet.route.distance))
     if sheets.has_times:
         fields += [
             Field("Leaves", moment, lambda sheet: sheet.route.start),
@@ -176,17 +183,17 @@ def summary_fields(sheets: RouteSheets) -> list[Field]:
     if sheets.has_reloads:
         fields.append(Field("Reloads", "number", lambda sheet: sheet.reloads))
     if problem.has_costs:
-        fields.append(Field("Cost", "decimal", lambda sheet: sheet.route.cost))
+        fields.append(Field(sheets.measures.money_title("Cost"), "decimal", lambda sheet: sheet.route.cost))
         fields += [
-            _cost_field(part)
+            _cost_field(part, sheets)
             for part in COST_TITLES
             if any(getattr(sheet.route.costs, part) for sheet in sheets.sheets)
         ]
     return fields
 
 
-def _cost_field(part: str) -> Field:
+def _cost_field(part: str, sheets: RouteSheets) -> Field:
     def of(sheet: RouteSheet) -> Value:
         return getattr(sheet.route.costs, part)
 
-    return Field(f"Cost of {COST_TITLES[part]}", "decimal", of)
+    return Field(sheets.measures.money_title(f"Cost of {COST_TITLES[part]}"), "decimal", of)

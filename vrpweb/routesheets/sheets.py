@@ -11,6 +11,7 @@ from typing import NamedTuple
 from solvers import Feature, Problem, Solution, Vehicle, explain_unserved
 from solvers.model import Route, drawing_positions
 from solvers.roads import Point
+from vrpweb.accounts.measures import Measures, measures_of
 from vrpweb.instances.fleet_tables import load_units
 from vrpweb.instances.models import Instance
 from vrpweb.instances.ticks import SKILLS, Column, Ticks, columns_of
@@ -119,6 +120,10 @@ class RouteSheets:
         return replace(self, problem=replace(self.problem, extras=extras), is_for_drivers=True)
 
     @cached_property
+    def measures(self) -> Measures:
+        return measures_of(self.problem)
+
+    @cached_property
     def columns(self) -> list[Column]:
         return columns_of(self.problem, self.ticks)
 
@@ -159,7 +164,9 @@ class RouteSheets:
         """The lines of the unserved stops, the required ones first."""
         explained = explain_unserved(self.problem, self.solution)
         return [
-            self._writer.of_node(Call.UNSERVED, stop.node)._replace(reason=stop.reason, cure=stop.cure)
+            self._writer.of_node(Call.UNSERVED, stop.node)._replace(
+                reason=self.measures.restated(stop.reason), cure=stop.cure
+            )
             for stop in sorted(explained, key=lambda stop: self.problem.is_optional(stop.node))
         ]
 
@@ -226,7 +233,7 @@ class RouteSheets:
 
     @cached_property
     def has_whole_distances(self) -> bool:
-        return all(route.distance % 1 == 0 for route in self.solution.routes)
+        return all(self.measures.shown(route.distance) % 1 == 0 for route in self.solution.routes)
 
     @cached_property
     def load_names(self) -> list[str]:
@@ -248,7 +255,7 @@ class RouteSheets:
 
     @property
     def distance_title(self) -> str:
-        unit = self.problem.distance_unit
+        unit = self.measures.unit
         return "Driving (min)" if unit == "min" else f"Distance ({unit})" if unit else "Distance"
 
     @property

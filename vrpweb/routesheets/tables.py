@@ -92,7 +92,7 @@ def write_xlsx(sheets: RouteSheets) -> bytes:
                 _REASON,
             ]
             book.add("Unserved", fields, (_values(fields, line) for line in sheets.unserved))
-        rules = {book.reserve(name): rows for name, rows in rule_tables(sheets.problem, _MOST_PLACES).items()}
+        rules = {book.reserve(name): rows for name, rows in _rules(sheets).items()}
         fields = line_fields(sheets.for_drivers())
         for sheet in sheets.sheets if len(sheets.sheets) <= _MOST_OWN_SHEETS else ():
             book.add(sheet.name, fields, (_values(fields, line) for line in sheet.lines))
@@ -101,13 +101,31 @@ def write_xlsx(sheets: RouteSheets) -> bytes:
     return file.getvalue()
 
 
+def _rules(sheets: RouteSheets) -> dict[str, Rows]:
+    """The fleet and the settings in the team's unit. Matrices stay as stored, so they read back exactly."""
+    tables, measures = rule_tables(sheets.problem, _MOST_PLACES), sheets.measures
+    if measures.unit == sheets.problem.distance_unit:
+        return tables
+    titles, *vehicles = tables.get("Fleet", [[]])
+    for title, convert in (("Max distance", measures.shown), ("Cost per", measures.stored)):
+        if f"{title} km" in titles:
+            column = titles.index(f"{title} km")
+            titles[column] = f"{title} {measures.unit}"
+            for row in vehicles:
+                row[column] = convert(cell) if isinstance(cell := row[column], float) else cell
+    for row in tables["Settings"]:
+        if row[0] == "Speed (per hour)":
+            row[:] = f"Speed ({measures.speed_unit})", measures.shown(60 * sheets.problem.rules.speed)
+    return tables
+
+
 def _remarks(sheets: RouteSheets) -> Iterator[str]:
     problem, solution = sheets.problem, sheets.solution
     yield f"{problem.name}, {sheets.day.isoformat()}" if sheets.day else problem.name
     yield sheets.caption
     if problem.has_costs:
-        parts = ", ".join(f"{title} {value:,.2f}" for title, value in sheets.cost_parts)
-        yield f"The cost is {solution.cost:,.2f}: {parts}."
+        parts = ", ".join(f"{title} {sheets.measures.money(value)}" for title, value in sheets.cost_parts)
+        yield f"The cost is {sheets.measures.money(solution.cost)}: {parts}."
     if solution.unserved:
         yield f"Unserved: {len(solution.unserved):,} of {problem.customers:,} stops."
 

@@ -196,6 +196,8 @@ class Stated:
     """The capacities by their labels, which may name a load."""
     words: dict[str, Any] = field(default_factory=dict)
     load_unit: str = ""
+    speed_unit: str = ""
+    """The unit of distance in the speed's label, if it has one."""
 
 
 @dataclass

@@ -15,3 +15,8 @@ def distance(kilometres: float | None, decimals: int = 1) -> str:
 @register.filter
 def money(value: float | None, decimals: int = 2) -> str:
     return "–" if value is None else active().money(value, decimals)
+
+
+@register.filter
+def restated(finding: str) -> str:
+    return active().restated(finding)

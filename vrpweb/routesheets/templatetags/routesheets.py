@@ -13,6 +13,7 @@ from vrpweb.instances import fleet_tables
 from vrpweb.instances.ticks import SKILLS
 from vrpweb.routesheets.lines import Call, Line
 from vrpweb.routesheets.sheets import RouteSheet, RouteSheets
+from vrpweb.ui.templatetags.ui import cost
 
 register = template.Library()
 
@@ -44,7 +45,12 @@ def far(distance: float | None, sheets: RouteSheets) -> str:
     if distance is None:
         return ""
     decimals = 0 if sheets.has_whole_distances else 1 if sheets.problem.distance_unit else 2
-    return f"{distance:,.{decimals}f}"
+    return f"{sheets.measures.shown(distance):,.{decimals}f}"
+
+
+@register.filter
+def priced(value: float | None, sheets: RouteSheets) -> str:
+    return sheets.measures.money(value) if value is not None and sheets.measures.currency else cost(value)
 
 
 @register.filter

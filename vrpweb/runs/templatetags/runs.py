@@ -12,6 +12,7 @@ from vrpweb.instances.models import Instance
 from vrpweb.runs.forms import SolveForm
 from vrpweb.runs.models import Run
 from vrpweb.runs.references import Reference, reference_for, references, with_gaps
+from vrpweb.ui.templatetags.ui import cost
 
 register = template.Library()
 
@@ -48,6 +49,22 @@ def with_references(instances: Iterable[Instance]) -> list[tuple[Instance, Refer
 @register.inclusion_tag("runs/_gap.html")
 def gap_text(gap: Gap | None, reference: Reference) -> dict[str, Any]:
     return {"gap": gap, "reference": reference}
+
+
+@register.filter
+def distance_in(distance: float | None, instance: Instance) -> str:
+    """A distance with its unit, if the instance has one."""
+    measures = instance.measures
+    return measures.distance(distance) if distance is not None and measures.unit else cost(distance)
+
+
+@register.filter
+def cost_in(value: float | None, instance: Instance) -> str:
+    """A cost as money, or as the distance where it is only that."""
+    if not instance.has_costs:
+        return distance_in(value, instance)
+    measures = instance.measures
+    return measures.money(value) if value is not None and measures.currency else cost(value)
 
 
 @register.filter

@@ -153,8 +153,14 @@ def _summary(run: Run, reference: Reference | None = None) -> dict[str, Any]:
 
 
 def _measure(instance: Instance) -> str:
-    unit = instance.distance_unit
-    return "Cost" if instance.has_costs else f"Distance ({unit})" if unit else "Distance"
+    unit = instance.measures.unit
+    return (
+        instance.measures.money_title("Cost")
+        if instance.has_costs
+        else f"Distance ({unit})"
+        if unit
+        else "Distance"
+    )
 
 
 def _convergence(run: Run, reference: Reference) -> dict[str, Any]:
@@ -164,6 +170,7 @@ def _convergence(run: Run, reference: Reference) -> dict[str, Any]:
         "label": run.label,
         "colour": colour_of(run.algorithm),
         "measure": _measure(run.instance),
+        "scale": 1 if run.instance.has_costs else run.instance.measures.shown(1),
         "seconds": run.seconds,
         "vehiclesFirst": run.instance.rules.objective is Objective.VEHICLES,
         "reference": value and {"label": reference.label, "vehicles": value.vehicles, "cost": value.cost},

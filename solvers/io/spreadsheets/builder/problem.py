@@ -20,7 +20,7 @@ from solvers.io.spreadsheets.findings import Findings, quoted
 from solvers.io.spreadsheets.mapping import ColumnMap, Loads, Mapping, MatrixMap
 from solvers.io.spreadsheets.roles import LEVELS, Role
 from solvers.io.spreadsheets.values.numbers import rank_of
-from solvers.io.spreadsheets.values.units import DURATIONS
+from solvers.io.spreadsheets.values.units import DURATIONS, factor
 from solvers.model.problem import Floats, Metric, Problem, Profile, Shipment
 from solvers.model.rules import Objective, Rules
 from solvers.model.vehicles import Vehicle
@@ -133,7 +133,8 @@ def _speed(records: Records, mapping: Mapping, on_the_clock: bool) -> float | No
         return None
     speeds = records.fleet.speeds.tolist() if records.fleet else []
     of_vehicles = next((speed for speed in speeds if 0 < speed < math.inf), None)
-    given = mapping.entries.choices.speed or mapping.stated.numbers.get("speed") or of_vehicles
+    stated = mapping.stated.numbers.get("speed", 0) * factor(mapping.stated.speed_unit, unit)
+    given = mapping.entries.choices.speed or stated or of_vehicles
     if given is None and on_the_clock:
         hint = "" if unit else " If windows then cannot be kept, give your own speed."
         usual = f"{amount(USUAL_SPEEDS[unit])} {unit or 'distance units'}"

@@ -129,6 +129,8 @@ def _take_number(stated: Stated, label: str, cell: Cell, mapping: Mapping) -> bo
     value = found.under(settle_mark([cell], "", "", lambda _: f"beside {quoted(label)}", mapping))
     if rule == "max_duration":  # as in a list of vehicles, a bare number up to 24 is hours
         value *= factor(unit_in(found.unit or label, DURATIONS) or ("h" if value <= 24 else "min"), "min")
+    if rule == "speed" and rule not in stated.numbers:
+        stated.speed_unit = unit_in(f"{label} {found.unit}", ("km", "mi"))
     if rule == "capacity":
         stated.capacities.setdefault(f"{label} {found.unit}".strip(), value)
     if rule == "capacity" or rule not in stated.numbers:

@@ -1,0 +1,95 @@
+"""A team in miles and pounds. The two routes are 60 and 80 km, or 37.3 and 49.7 miles."""
+
+import csv
+import io
+from dataclasses import replace
+
+import pytest
+
+from solvers import Balance, Vehicle
+from solvers.io.spreadsheets import Upload, read_sheet
+from tests.fixtures.people import api_client_of
+from tests.web.plans.support import address, plan_for, two_roads
+from tests.web.routesheets.test_reading_back import sheets_of
+from vrpweb.accounts import measures
+from vrpweb.accounts.models import Team
+from vrpweb.instances.models import Instance
+from vrpweb.instances.sample_day import sample_day
+from vrpweb.routesheets.tables import write_xlsx
+
+VANS = [Vehicle(name=name, fixed_cost=10, distance_cost=0.5, max_distance=90) for name in ("East", "North")]
+
+
+@pytest.fixture(autouse=True)
+def in_miles(team):
+    Team.objects.update(distance_unit="mi", currency="£")
+
+
+def test_every_page_and_sheet_is_in_miles_and_pounds_but_the_api_is_not(owner, owner_client, client):
+    plan = plan_for(owner, two_roads(vehicles=VANS))
+    run = plan.run.get_absolute_url()
+    owner_client.post(f"/plans/{plan.pk}/drivers/")
+    shown = {
+        run: ["87.0 mi", "£90.00", "Cost (£)"],
+        f"{run}print/": ["Distance (mi)", "49.7", "37.3 mi an hour"],
+        plan.source.get_absolute_url(): ["87.0 mi", "55.92 mi", "£0.8047 per mi", "37.28 mph"],
+        plan.get_absolute_url(): ["37.3 mi", "£90.00"],
+        address(plan): ["37.3 mi"],
+    }
+    for page, texts in shown.items():
+        text = (client if "drive/" in page else owner_client).get(page).text
+        assert [wanted for wanted in texts if wanted not in text] == [], page
+        assert " km" not in text, page
+    rows = list(csv.DictReader(io.StringIO(owner_client.get(f"{run}routes.csv").text)))
+    assert (rows[1]["Distance (mi)"], rows[4]["So far"]) == ("6.214", "37.282")
+    assert api_client_of(owner).get(f"/api{run}").json()["distance"] == 140
+
+
+def test_a_broken_limit_is_told_in_miles():
+    miles = Team(distance_unit="mi").measures
+    tight = two_roads(vehicles=[Vehicle(name="Km 5 km", max_distance=16.09344, count=2)])
+    told = " ".join(map(miles.restated, sheets_of(tight).solution.violations))
+    assert "drives 24.85 mi; the limit is 10.00 mi" in told
+    assert "Km 5 km" in told
+
+
+@pytest.mark.parametrize("balance", [Balance.NONE, Balance.DURATION])
+def test_a_cost_without_prices_is_never_money(owner, owner_client, balance):
+    plan = plan_for(owner, two_roads().with_rules(balance=balance))
+    for page in (plan, plan.run, plan.source):
+        assert "£" not in owner_client.get(page.get_absolute_url()).text
+
+
+def test_a_plane_is_untouched(owner, owner_client):
+    run = plan_for(owner, two_roads(distance_unit="", vehicles=VANS)).run
+    text = owner_client.get(run.get_absolute_url()).text
+    assert ("<dd>140 <small>" in text, "£" in text) == (True, False)
+
+
+def test_a_speed_is_typed_in_miles_an_hour_and_kept_if_left_alone(owner, owner_client):
+    rules = f"{plan_for(owner).source.get_absolute_url()}rules/"
+    form = owner_client.get(rules).context["form"]
+    shown = {field.name: field.value() for field in form if field.value() not in (None, False)}
+    speeds = []
+    for change in ({"max_vehicles": 1}, {"speed_per_hour": 30}):
+        owner_client.post(rules, shown | change)
+        speeds.append(60 * Instance.objects.latest("id").rules.speed)
+    assert speeds == [60, pytest.approx(48.28032)]
+
+
+def test_a_workbook_in_miles_reads_back_in_kilometres():
+    day = sample_day()
+    day = replace(day, vehicles=tuple(replace(vehicle, max_distance=300) for vehicle in day.vehicles))
+    with measures.override(Team(distance_unit="mi", currency="£").measures):
+        workbook = write_xlsx(sheets_of(day))
+    reading = read_sheet(Upload(workbook, "routes.xlsx"))
+    assert {"Max distance mi", "Cost per mi"} <= {c.header for c in reading.mapping.vehicles.columns}
+
+    def figures(problem):
+        return [
+            problem.rules.speed,
+            *(x for v in problem.vehicles for x in (v.max_distance, v.distance_cost)),
+        ]
+
+    assert figures(reading.problem) == pytest.approx(figures(day))
+    assert "Distance (mi)" not in reading.problem.extras
