@@ -40,7 +40,7 @@ from vrpweb.runs.models import Run
 FAULTS = int(os.environ.get("CHAOS_FAULTS") or 20)
 SEED = int(os.environ.get("CHAOS_SEED") or 1)
 LOST_AFTER = 5
-FILES = 40  # of each installation
+FILES = 100  # of each installation
 SUCCESS = {Run: "solved", Map: "ready", Installation: "done"}
 TARGETS = {
     "pool": 5,
