@@ -20,7 +20,7 @@ from django.utils.module_loading import import_string
 from solvers import InputError
 from vrpweb.jobs import limits
 from vrpweb.jobs.broker import MOST_AT_ONCE
-from vrpweb.jobs.database import DATABASE_FAULTS, bounded_transaction, patiently
+from vrpweb.jobs.database import DATABASE_FAULTS, bounded_transaction, patiently, reconnect
 from vrpweb.jobs.heartbeat import Heartbeat
 from vrpweb.jobs.models import Job
 
@@ -120,8 +120,7 @@ class Lease(Generic[J]):
         except RetryError as error:
             self.retry(str(error))
         except (*DATABASE_FAULTS, IntegrityError) as error:  # the last, if something was deleted under it
-            logger.warning("The database could not be used. %s", error)
-            connection.close()
+            reconnect(error)
             self.retry("The database could not store it. The worker's log has the details.")
         except InputError as error:
             self.fail(str(error))
@@ -141,6 +140,13 @@ class Lease(Generic[J]):
         """Write to the job, or raise `LeaseLostError`."""
         if not self.row.filter(stop_requested=False).update(heartbeat_at=Now(), **values):
             raise LeaseLostError
+
+    def report(self, **progress: Any) -> None:
+        """Save progress if the database is there. Long work is not given up because it restarts."""
+        try:
+            self.save(**progress)
+        except DATABASE_FAULTS as error:
+            reconnect(error)
 
     @contextmanager
     def transaction(self, idle_seconds: int = 10) -> Iterator[None]:

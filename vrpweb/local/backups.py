@@ -58,7 +58,7 @@ def migrations_in(source: Path) -> list[tuple[str, str]]:
 
 
 def replace_database(source: Path) -> None:
-    """In one transaction: if anything fails, nothing has changed."""
+    """The restore is one transaction: if anything fails, nothing has changed."""
     tables = ", ".join(map(connection.ops.quote_name, connection.introspection.table_names()))
     connection.close()
     with tempfile.TemporaryDirectory(dir=settings.HOME.folder("backups")) as folder:

@@ -38,7 +38,7 @@ def check() -> dict[str, bool]:
 
 
 def _probe_database() -> tuple[bool, bool]:
-    """Whether it answers, and has room. Only a new connection times out on a server that is frozen."""
+    """Whether the database answers, and has room. Only a new connection times out if it is frozen."""
     try:
         with closing(connections.create_connection("default")) as database, database.cursor() as cursor:
             cursor.execute(_WRITE_A_FILE)

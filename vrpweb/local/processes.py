@@ -26,7 +26,7 @@ def wait_until_gone(processes: Iterable[psutil.Process], seconds: float) -> bool
 
 
 def _birth(process: psutil.Process) -> float:
-    """Seconds after boot, which setting the clock does not change."""
+    """A process's start in seconds after boot, which setting the clock does not change."""
     return float(process.create_time() - psutil.boot_time())
 
 

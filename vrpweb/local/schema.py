@@ -18,7 +18,7 @@ def is_new() -> bool:
 
 
 def ensure_ready() -> None:
-    """Lets any command be the first one run on a state folder."""
+    """Make the tables if there are none, so that any command can be the first on a state folder."""
     if settings.EMBEDDED_DATABASE:
         with locked(settings.HOME.lock("schema")):
             if is_new():

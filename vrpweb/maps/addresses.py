@@ -32,7 +32,7 @@ class AddressBook:
 
     @cached_property
     def indexes(self) -> list[Path]:
-        """One for each extract, however many ways of travelling it is prepared for."""
+        """The address indexes: one for each extract, however many ways of travelling it is prepared for."""
         return [open_map(map).index for map in {map.sha256: map for map in ready_maps(self.team)}.values()]
 
     @cached_property
@@ -47,12 +47,12 @@ class AddressBook:
 
 
 def addresses_for(team: Team) -> AddressList | None:
-    """For the spreadsheet reader, if the team has a map."""
+    """The spreadsheet reader's way to look addresses up, if the team has a map."""
     return AddressList(AddressBook(team).locate) if ready_maps(team).exists() else None
 
 
 def key_of(address: str) -> str:
-    """The same for spellings that differ in case, accents, punctuation or abbreviations."""
+    """A key that is the same for spellings that differ in case, accents, punctuation or abbreviations."""
     return hashlib.sha256(keys_of(tuple(words_of(address[:ADDRESS_LENGTH]))).short.encode()).hexdigest()
 
 

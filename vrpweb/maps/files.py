@@ -70,7 +70,7 @@ def open_map(map: Map) -> PreparedMap:
 
 
 def forget_unused() -> None:
-    """A process that has such a folder open keeps reading it: files are unlinked, never overwritten."""
+    """Delete the folders of maps that are gone. A process that has one open can go on reading it."""
     entries = list(_root().iterdir())
     used = tuple(folder_of(map).name for map in Map.objects.only("sha256", "mode"))
     for entry in entries:

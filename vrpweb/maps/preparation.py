@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import tarfile
 import time
+from contextlib import suppress
 from pathlib import Path
 
+import psutil
 from django.db.models import Q
 
 from solvers.roads import (
@@ -20,7 +22,7 @@ from solvers.roads import (
 )
 from vrpweb.jobs.database import bounded_transaction
 from vrpweb.jobs.lease import Lease, RetryError
-from vrpweb.jobs.limits import MAX_ATTEMPTS
+from vrpweb.jobs.limits import LOST_AFTER, MAX_ATTEMPTS
 from vrpweb.maps import files
 from vrpweb.maps.models import Map, Piece
 
@@ -35,7 +37,7 @@ class Preparation(Lease[Map]):
     )
     show: Report | None = None
     """A command's progress bar."""
-    _reported_at = 0.0
+    _reported_at = _unfrozen_at = 0.0
 
     @classmethod
     def sweep(cls) -> int:
@@ -81,7 +83,19 @@ class Preparation(Lease[Map]):
             self.show(share, step)
         if step != self.job.step or time.monotonic() - self._reported_at >= _REPORT_SECONDS:
             self.job.step, self._reported_at = step, time.monotonic()
-            self.save(share=share, step=step)
+            self.report(share=share, step=step)
+            self._watch_builder()
+
+    def _watch_builder(self) -> None:
+        """The heartbeat would go on for ever beside a build whose own process is frozen."""
+        is_frozen = False
+        with suppress(psutil.Error):
+            builders = psutil.Process().children(recursive=True)
+            is_frozen = any(process.status() == psutil.STATUS_STOPPED for process in builders)
+        if not is_frozen:
+            self._unfrozen_at = time.monotonic()
+        elif time.monotonic() - self._unfrozen_at > LOST_AFTER:
+            raise RetryError(f"Preparing {self.job.filename} froze. Try again.")
 
 
 def is_current() -> Q:

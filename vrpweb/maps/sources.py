@@ -47,7 +47,7 @@ class Source:
         return describe(self.record())
 
     def record(self, warnings: Sequence[str] = ()) -> dict[str, Any]:
-        """What an instance keeps of it. The server's address is the operator's own business."""
+        """An instance's record of this source. It omits the server's address, which is the operator's."""
         today = timezone.localdate(timezone=self.map.team.zone if self.map else None)
         measured: dict[str, Any] = {"measured": today.isoformat(), "warnings": list(warnings)}
         if self.map is None:

@@ -131,7 +131,7 @@ def search(request: TeamRequest) -> HttpResponse:
 @require_safe
 @gzip_page
 def streets(request: TeamRequest) -> HttpResponse:
-    """`routes` are divided by "_", and each is longitudes and latitudes in turn. No paths if it cannot be."""
+    """The streets along `routes`, which "_" divides into lists of longitudes and latitudes in turn."""
     try:
         numbers = [list(map(float, route.split(","))) for route in request.GET.get("routes", "").split("_")]
         routes = [list(zip(route[::2], route[1::2], strict=True)) for route in numbers]

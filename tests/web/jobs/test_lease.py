@@ -66,6 +66,15 @@ def test_a_passing_fault_is_tried_three_times(job):
 
 
 @pytest.mark.django_db(transaction=True)
+def test_work_goes_on_when_its_progress_cannot_be_saved(job):
+    lease = Chore.claim_next()
+    connection.connection.close()  # as a restart of the server does
+    lease.report(done=1)
+    lease.report(done=2)
+    assert Installation.objects.get().done == 2
+
+
+@pytest.mark.django_db(transaction=True)
 def test_the_heartbeat_goes_on_beside_work_that_reports_nothing(job, monkeypatch):
     monkeypatch.setattr(limits, "HEARTBEAT", 0.01)
     lease = Chore.claim_next()

@@ -1,5 +1,7 @@
 import shutil
+from contextlib import suppress
 
+import psutil
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import CommandError, call_command
@@ -54,6 +56,26 @@ def test_a_killed_build_leaves_the_earlier_map_working(team, team_map, newer):
         assert list(sources.ready_maps(team)) == [team_map]
         assert AddressBook(team).locate("11 Mill Ln, Gridley").place[1:] == at(1.5, 0)
     assert "want of memory" in newer.error
+
+
+def test_a_build_whose_process_freezes_is_ended_and_queued_again(newer, monkeypatch):
+    builders = set()
+
+    def freeze(share, step):
+        for child in psutil.Process().children():
+            with suppress(psutil.Error):
+                if "solvers.roads.builder" in child.cmdline():
+                    child.suspend()
+                    builders.add(child)
+
+    monkeypatch.setattr("vrpweb.maps.preparation.LOST_AFTER", 0)
+    shutil.rmtree(files.folder_of(newer), ignore_errors=True)
+    preparation = Preparation.claim_next()
+    preparation.show = freeze
+    preparation.execute()
+    newer.refresh_from_db()
+    assert (newer.status, newer.attempts) == ("waiting", 1)
+    assert [builder.is_running() for builder in builders] == [False]
 
 
 def test_a_worker_that_lost_its_map_writes_nothing_and_the_next_replaces_the_old(team, team_map, newer):

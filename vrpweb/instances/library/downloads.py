@@ -30,7 +30,7 @@ _CHUNK = 1 << 16
 
 
 class UnreachableError(InputError):
-    """The other files would fail in the same way."""
+    """The server cannot be used, so the other files would fail too."""
 
 
 def download(benchmark: Benchmark) -> bytes:
@@ -90,7 +90,7 @@ def _seconds_to_wait(retry_after: str) -> float | None:
 
 
 def _read(address: str, size: int) -> bytes:
-    """Stops soon after `size` bytes: more than that is the wrong file anyway."""
+    """The download stops soon after `size` bytes: more than that is the wrong file anyway."""
     deadline, data = time.monotonic() + FILE_SECONDS, bytearray()
     with urlopen(address, timeout=SILENCE_SECONDS) as response:
         while len(data) <= size and (chunk := response.read1(_CHUNK)):

@@ -20,7 +20,7 @@ def record_key(benchmark: Benchmark, record: Record) -> Key:
 
 
 def convention_key(instance: Instance) -> Key:
-    """Equals the `record_key` of the catalogue's record that the instance is measured against."""
+    """The `record_key` of the catalogue's record that the instance is measured against."""
     return instance.benchmark_set, instance.benchmark_name, instance.rules.objective, instance.known_cost
 
 
@@ -39,7 +39,7 @@ def find_set(name: str) -> list[Benchmark]:
 
 
 class Holdings:
-    """Read once, when it is made."""
+    """A team's installed benchmarks, read once."""
 
     def __init__(self, team: Team) -> None:
         known = Instance.objects.filter(team=team, known_cost__isnull=False).order_by("-id")
@@ -49,17 +49,17 @@ class Holdings:
         return self._oldest.get(record_key(benchmark, record))
 
     def instance(self, benchmark: Benchmark, objective: Objective | None = None) -> Instance | None:
-        """Under the convention with this objective, or else under the usual one."""
+        """The benchmark's instance under the convention with this objective, or else the usual one."""
         records = [record for record in benchmark.records if objective in (None, record.objective)]
         return self.under(benchmark, records[0]) if records else None
 
     def has(self, benchmark: Benchmark) -> bool:
-        """Under every one of its conventions."""
+        """Whether the benchmark is installed under every one of its conventions."""
         return all(self.under(benchmark, record) for record in benchmark.records)
 
 
 def named_instances(team: Team, names: Iterable[str]) -> list[Instance]:
-    """Each is a set, or a benchmark as for `find_benchmark`, under its usual convention; else the team's."""
+    """A name is a set's or a benchmark's, under its usual convention, or else that of a team's instance."""
     holdings, sets = Holdings(team), benchmark_sets()
     found = []
     for name in names:
@@ -90,7 +90,7 @@ def _benchmark_named(name: str) -> list[Benchmark]:
 
 
 def distinct_names(instances: Iterable[Instance]) -> dict[int, str]:
-    """By id. A name that benchmarks of several sets share is written SET/NAME."""
+    """The instances' names by id. One that benchmarks of several sets share is written SET/NAME."""
     given = list(instances)
     sets = Counter(name for name, _ in {(instance.name, instance.benchmark_set) for instance in given})
     return {

@@ -84,7 +84,7 @@ class Installing(Lease[Installation]):
         return catalogue_sources(self.job.team, [b for b in catalogue() if b.file in files])
 
     def _report(self, outcome: Outcome) -> None:
-        self.save(done=outcome.done)
+        self.report(done=outcome.done)
 
     @contextmanager
     def _storing(self, outcome: Outcome) -> Iterator[None]:
