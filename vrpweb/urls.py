@@ -3,6 +3,7 @@ from django.urls import include, path
 urlpatterns = [
     path("", include("vrpweb.accounts.urls")),
     path("", include("vrpweb.local.urls")),
+    path("", include("vrpweb.imports.urls")),
     path("instances/", include("vrpweb.instances.urls")),
     path("maps/", include("vrpweb.maps.urls")),
     path("library/", include("vrpweb.instances.library.urls")),

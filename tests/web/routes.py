@@ -27,6 +27,8 @@ TEAM = {
         instances:list instances:upload instances:sheets:template
         runs:history runs:csv runs:delete runs:activity runs:start runs:sample_day
         algorithms:list algorithms:new
+        orders:customers orders:depots orders:orders orders:new_customer orders:new_depot orders:new_order
+        orders:import
         plans:list api:list_plans api:make_plan
         maps:list maps:progress maps:search maps:streets maps:backdrop
         api:list_maps api:add_map api:locate_address api:correct_address
@@ -39,7 +41,10 @@ TEAM = {
         api:list_experiments api:start_experiment api:list_reports api:save_report
         tuning:list tuning:new tuning:forecast api:list_studies api:start_study
     """,
-    "draft": "instances:sheets:preview",
+    "draft": "instances:sheets:preview orders:preview",
+    "customer": "orders:customer orders:delete_customer",
+    "depot": "orders:depot orders:delete_depot",
+    "order": "orders:order orders:delete_order",
     "instance": """
         instances:detail instances:rules instances:rename instances:file instances:delete runs:of_instance
         runs:routesheets:points runs:routesheets:fleet runs:routesheets:start

@@ -15,6 +15,7 @@ from django.utils import timezone
 from solvers import Problem, Rules
 from tests.fixtures.people import api_client_of, client_of, token_of
 from tests.fixtures.rows import stored_rows
+from tests.web.orders.support import add_customers, add_depot, add_order
 from tests.web.routes import OWNERS, PERSONAL, PUBLIC, TEAM, listed
 from vrpweb.accounts.links import invitation_path
 from vrpweb.accounts.models import ApiToken, Invitation
@@ -36,6 +37,7 @@ SECRET = "Classified"  # in the name of everything that the team has
 THINGS = listed(PUBLIC, PERSONAL, OWNERS, TEAM)
 GUARDED = [*listed(PERSONAL, OWNERS, TEAM)]
 OTHER_ARGUMENTS = {"extension": "csv", "name": "cmt", "secret": "guess", "uidb64": "MQ", "token": "guess"}
+OTHER_ARGUMENTS |= {"kind": "customers"}
 PROBLEM = Problem.create(
     coords=[[52.5, 13.4], [52.6, 13.3], [52.4, 13.5]],
     demand=[0, 1, 1],
@@ -96,6 +98,9 @@ class World:
             "token": ApiToken(membership=membership, name=SECRET),
             "invitation": Invitation(note=SECRET, **ours),
             "draft": draft,
+            "customer": (customer := add_customers(team, 1, name=SECRET)[0]),
+            "depot": add_depot(team, name=SECRET),
+            "order": add_order(customer, SECRET),
             "map": Map.objects.create(name=SECRET, mode="car", size=1, **ours),
             "correction": Correction.objects.create(address=SECRET, lon=0, lat=0, **ours),
             "measurement": Measurement.objects.create(title=SECRET, **ours),

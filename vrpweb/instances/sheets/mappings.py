@@ -12,9 +12,9 @@ TYPED_FLEET = "fleet"
 _MOST_RECALLED = 50
 
 
-def remembered_answers(team: Team) -> dict[str, str]:
+def remembered_answers(team: Team, kind: str = "") -> dict[str, str]:
     latest = (
-        ColumnMapping.objects.filter(team=team)
+        ColumnMapping.objects.filter(team=team, kind=kind)
         .order_by("-updated_at")
         .values_list("headers_digest", "columns")
     )
@@ -23,7 +23,7 @@ def remembered_answers(team: Team) -> dict[str, str]:
 
 def saved_mapping(team: Team, reading: Reading) -> ColumnMapping | None:
     return (
-        ColumnMapping.objects.filter(team=team, headers_digest=reading.mapping.entries.layout).first()
+        ColumnMapping.objects.filter(team=team, kind="", headers_digest=reading.mapping.entries.layout).first()
         if _is_headed(reading)
         else None
     )
@@ -50,7 +50,7 @@ def remember(team: Team, user: User, reading: Reading, choices: Choices, vehicle
         "depot_at": ", ".join(f"{value:.10g}" for value in place) if is_from_outside else "",
     }
     ColumnMapping.objects.update_or_create(
-        team=team, headers_digest=reading.mapping.entries.layout, defaults=values
+        team=team, kind="", headers_digest=reading.mapping.entries.layout, defaults=values
     )
 
 

@@ -78,6 +78,7 @@ class SavedFleet(TeamOwned):
 class ColumnMapping(TeamOwned):
     """What a team last chose for files with one set of headers."""
 
+    kind = models.CharField(max_length=20, blank=True)  # of the records imported; empty for a one-off list
     headers_digest = models.CharField(max_length=64)
     columns = models.JSONField(default=dict)  # answers, as in Choices.remembered
     vehicles = models.JSONField(default=dict)
@@ -87,7 +88,7 @@ class ColumnMapping(TeamOwned):
 
     class Meta:
         constraints = [
-            models.UniqueConstraint(fields=["team", "headers_digest"], name="one_mapping_a_layout")
+            models.UniqueConstraint(fields=["team", "kind", "headers_digest"], name="one_mapping_a_layout")
         ]
 
     def __str__(self) -> str:

@@ -20,13 +20,16 @@ from vrpweb.instances.sheets.forms import FURTHER_CAPACITY, LIMITS, VehiclesForm
 from vrpweb.instances.sheets.mappings import TYPED_FLEET, saved_mapping
 from vrpweb.instances.sheets.models import Draft, SavedFleet
 from vrpweb.instances.sheets.picture import picture
+from vrpweb.instances.sheets.review import Review
 from vrpweb.instances.sheets.tables import TableView, table_view
 from vrpweb.maps.addresses import addresses_for
 
 _DEPOTS_OFFERED = 1000
 
 
-class Preview:
+class Preview(Review):
+    asked_apart = ("depot",)
+
     def __init__(self, draft: Draft, only: Mapping[str, str] | None = None) -> None:
         """Read the draft. `only` picks a day or plan, for this reading alone."""
         self.draft = draft
@@ -104,27 +107,7 @@ class Preview:
 
     @property
     def depot_question(self) -> Question | None:
-        return next(
-            (Question.of(entry) for entry in self.reading.questions if entry.path == ("depot",)), None
-        )
-
-    @property
-    def other_questions(self) -> list[Question]:
-        return [Question.of(entry) for entry in self.reading.questions if entry.path != ("depot",)]
-
-    @property
-    def controls(self) -> list[Control]:
-        """The controls for the entries that are about a whole file, or about which rows are planned."""
-        entries = (entry for entry in self.reading.mapping.entries if entry.path != ("depot",))
-        return [
-            Control.of(entry)
-            for entry in entries
-            if entry.path[0] not in BY_COLUMN or entry.path[0] == "only"
-        ]
-
-    @property
-    def skipped_rows(self) -> str:
-        return row_ranges(self.choices.skip_rows)
+        return self.question("depot")
 
     @property
     def depot_count(self) -> int:
@@ -163,14 +146,6 @@ class Preview:
     def saved_fleet(self) -> SavedFleet | None:
         """The saved fleet that the table of vehicles holds, if any."""
         return next((fleet for fleet in self.saved_fleets if fleet.rows == list(self.applied.fleet)), None)
-
-    @property
-    def faulty_rows(self) -> list[int]:
-        """The list's rows with faults, which can be left out. A matrix cannot lose a row."""
-        grid, matrix = self.reading.mapping.grid, self.reading.mapping.matrix
-        if grid is None or (matrix and matrix.square.grid.source == grid.source):
-            return []
-        return sorted({f.row for f in self.findings.faults if f.row and f.source == grid.source})
 
     @property
     def depot_options(self) -> list[tuple[str, str]]:

@@ -28,7 +28,7 @@ def update(request: TeamRequest, draft: Draft) -> bool:
     draft.roads = "".join(filter(str.isalnum, posted.get("roads", draft.roads)))[:20]
     if placing := posted.get("place"):
         take_placing(request.team, request.user, placing)
-    for step in (_take_answers, _take_form, _take_fleet, _take_files):
+    for step in (take_answers, _take_form, _take_fleet, _take_files):
         try:
             step(request, draft)
         except InputError as error:
@@ -38,14 +38,14 @@ def update(request: TeamRequest, draft: Draft) -> bool:
     return is_whole
 
 
-def _choose(draft: Draft, choices: Choices | None = None, **changes: object) -> None:
+def choose(draft: Draft, choices: Choices | None = None, **changes: object) -> None:
     choices = (choices or Choices.model_validate(draft.choices)).model_copy(update=changes)
     draft.choices = choices.model_dump(mode="json", exclude_defaults=True)
 
 
-def _take_answers(request: TeamRequest, draft: Draft) -> None:
+def take_answers(request: TeamRequest, draft: Draft) -> None:
     try:
-        _choose(draft, corrected(Choices.model_validate(draft.choices), request.POST))
+        choose(draft, corrected(Choices.model_validate(draft.choices), request.POST))
     except InputError:
         raise
     except ValueError as error:
@@ -66,22 +66,22 @@ def _take_form(request: TeamRequest, draft: Draft) -> None:
 def _take_fleet(request: TeamRequest, draft: Draft) -> None:
     posted, saved = request.POST, owned(request, SavedFleet)
     if "fleet-header" in posted:
-        _choose(draft, fleet=tuple(posted_rows(posted)))
+        choose(draft, fleet=tuple(posted_rows(posted)))
     action, _, key = posted.get("fleet", "").partition(":")
     chosen = saved.filter(pk=key).first() if key.isascii() and key.isdigit() and len(key) < 10 else None
     if action == "use" and chosen:
-        _choose(draft, fleet=tuple(chosen.rows))
+        choose(draft, fleet=tuple(chosen.rows))
     elif action == "delete" and chosen:
         chosen.delete()
         messages.success(request, f"The fleet {chosen} is no longer saved.")
     elif action == "clear":
-        _choose(draft, fleet=())
+        choose(draft, fleet=())
     elif action in ("edit", "save"):
         shown = Preview(draft)
         rows = shown.applied.fleet or tuple(shown.file_fleet)
         check_rows(rows)
         if action == "edit":
-            _choose(draft, fleet=rows)
+            choose(draft, fleet=rows)
         else:
             fleet = save_fleet(request.team, request.user, posted.get("fleet-name", ""), rows)
             messages.success(request, f"Saved as {fleet}, for your team's next uploads.")
@@ -91,7 +91,7 @@ def _take_files(request: TeamRequest, draft: Draft) -> None:
     companions = list(draft.files.defer("data"))[1:]
     if unwanted := [file for file in companions if str(file.pk) == request.POST.get("remove")]:
         unwanted[0].delete()
-        _choose(draft, depot=None, matrix_unit=None, duration_unit=None, **_ABOUT_COMPANIONS)
+        choose(draft, depot=None, matrix_unit=None, duration_unit=None, **_ABOUT_COMPANIONS)
     for field, (file, *_) in request.FILES.lists():
         name = tidy_name(file.name or "")
         check_size(file.size or 0, name)
@@ -101,7 +101,7 @@ def _take_files(request: TeamRequest, draft: Draft) -> None:
             raise InputError(f"A list takes up to {MOST_FILES - 1} more files. Remove one first.")
         else:
             draft.files.create(name=name, data=file.read())
-            _choose(draft, **_ABOUT_COMPANIONS)
+            choose(draft, **_ABOUT_COMPANIONS)
 
 
 def _replace(draft: Draft, upload: Upload) -> None:
@@ -110,7 +110,7 @@ def _replace(draft: Draft, upload: Upload) -> None:
     kept = still_fitting(
         old.choices, lambda choices: old.read(old.upload, choices), lambda choices: old.read(upload, choices)
     )
-    _choose(draft, kept)
+    choose(draft, kept)
     if draft.vehicles is not None:
         draft.vehicles = {
             name: text for name, text in draft.vehicles.items() if text and text != old.stated.get(name)

@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+from collections.abc import Sequence
 from datetime import timedelta
 from typing import Any
 
@@ -12,6 +13,7 @@ from django.utils import timezone
 from django.views.decorators.http import require_http_methods, require_safe
 
 from solvers import InputError
+from solvers.io.spreadsheets import Choices, Upload
 from solvers.model import listing
 from vrpweb.accounts.access import TeamRequest, get_owned, owned
 from vrpweb.instances.roads import OnRoads
@@ -30,15 +32,20 @@ _MOST_INSTANCES = 62
 _START = "runs:routesheets:start"
 
 
-@transaction.atomic
 def begin(request: TeamRequest, data: bytes, filename: str) -> HttpResponse:
     """Keep an upload and go to its preview."""
+    choices = Choices(remembered=remembered_answers(request.team))
+    return redirect(new_draft(request, [Upload(data, filename)], choices))
+
+
+@transaction.atomic
+def new_draft(request: TeamRequest, uploads: Sequence[Upload], choices: Choices) -> Draft:
     owned(request, Draft).filter(created_at__lt=timezone.now() - KEPT_FOR).delete()
-    remembered = remembered_answers(request.team)
-    choices = {"remembered": remembered} if remembered else {}
-    draft = Draft.objects.create(team=request.team, created_by=request.user, choices=choices)
-    draft.files.create(name=tidy_name(filename), data=data)
-    return redirect(draft)
+    answers = choices.model_dump(mode="json", exclude_defaults=True)
+    draft = Draft.objects.create(team=request.team, created_by=request.user, choices=answers)
+    for upload in uploads:
+        draft.files.create(name=tidy_name(upload.filename), data=upload.data)
+    return draft
 
 
 @require_http_methods(["GET", "HEAD", "POST"])

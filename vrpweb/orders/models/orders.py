@@ -1,6 +1,7 @@
 from __future__ import annotations
 
 from django.db import models
+from django.urls import reverse
 
 from vrpweb.accounts.models import TeamOwned
 from vrpweb.orders.models.places import Customer
@@ -34,3 +35,6 @@ class Order(TeamOwned):
 
     def __str__(self) -> str:
         return self.number
+
+    def get_absolute_url(self) -> str:
+        return reverse("orders:order", args=[self.pk])

@@ -1,6 +1,7 @@
 from __future__ import annotations
 
 from django.db import models
+from django.urls import reverse
 
 from vrpweb.accounts.models import TeamOwned
 
@@ -19,6 +20,9 @@ class Place(TeamOwned):
 
     def __str__(self) -> str:
         return self.name or self.code
+
+    def get_absolute_url(self) -> str:
+        return reverse(f"orders:{self._meta.model_name}", args=[self.pk])
 
 
 class Depot(Place):

@@ -1,0 +1,7 @@
+from django import template
+
+from vrpweb.orders.wording import amounts_text, windows_text
+
+register = template.Library()
+register.filter("windows", windows_text)
+register.filter("amounts", amounts_text)
