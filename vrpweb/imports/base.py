@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from typing import ClassVar
 
 from django.urls import reverse
+from django.utils import timezone
 
 from solvers import InputError
 from solvers.io.spreadsheets import Choices, Context, Reading, Upload, to_remember
@@ -31,7 +32,9 @@ class Import(Review, ABC):
     def __init__(self, team: Team, uploads: Sequence[Upload], choices: Choices) -> None:
         self.team, self.uploads, self.upload, self.choices = team, uploads, uploads[0], choices
         self.addresses = addresses_for(team)
-        self.context = Context(time_zone=team.time_zone, is_kept=True)
+        self.context = Context(
+            time_zone=team.time_zone, is_kept=True, today=timezone.localdate(timezone=team.zone)
+        )
         self.reading = self.read(self.upload, choices)
         self.differences: list[Difference] = []
         """In the order in which they are saved. The last is that of the import's own kind."""
@@ -67,7 +70,9 @@ class Import(Review, ABC):
             difference.save(self.team, user)
         if answers := to_remember(self.reading):
             digest = self.reading.mapping.entries.layout
-            saved, _ = ColumnMapping.objects.get_or_create(team=self.team, kind=self.kind, headers_digest=digest)
+            saved, _ = ColumnMapping.objects.get_or_create(
+                team=self.team, kind=self.kind, headers_digest=digest
+            )
             saved.columns = (saved.columns if self.choices.remembered else {}) | answers
             saved.save()
 

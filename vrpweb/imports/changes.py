@@ -34,7 +34,10 @@ def change_table(difference: Difference) -> ChangeTable:
 
     filled = [n for n, own in fields.items() if any(getattr(r, n) != own.get_default() for r in added)]
     changed = [
-        (str(record), [(label(n), field_text(n, old), text(record, n)) for n, old in before.items() if n in fields])
+        (
+            str(record),
+            [(label(n), field_text(n, old), text(record, n)) for n, old in before.items() if n in fields],
+        )
         for record, before in difference.changed[:_CHANGED_SHOWN]
     ]
     rows = [[text(record, name) for name in filled] for record in added]

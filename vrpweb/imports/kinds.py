@@ -1,6 +1,8 @@
 """The imports, by the kind in their address."""
 
 from vrpweb.imports.base import Import
+from vrpweb.imports.orders import OrderImport
+from vrpweb.imports.places import CustomerImport, DepotImport
 
-_ALL: tuple[type[Import], ...] = ()
+_ALL: list[type[Import]] = [CustomerImport, DepotImport, OrderImport]
 IMPORTS = {own.kind: own for own in _ALL}

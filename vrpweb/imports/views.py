@@ -90,7 +90,9 @@ def _update(request: TeamRequest, own: type[Import], draft: Draft) -> None:
     take_answers(request, draft)
     if file := request.FILES.get("replacement"):
         old, new = _read(own, draft), Upload(contents(file), tidy_name(file.name or ""))
-        choose(draft, still_fitting(old.choices, lambda c: old.read(old.upload, c), lambda c: old.read(new, c)))
+        choose(
+            draft, still_fitting(old.choices, lambda c: old.read(old.upload, c), lambda c: old.read(new, c))
+        )
         draft.files.filter(pk=draft.files.all()[0].pk).update(name=new.filename, data=new.data)
     draft.save()
 

@@ -46,7 +46,7 @@ class Difference:
         return {"added": len(self.added), "changed": len(self.changed), "unchanged": self.unchanged}
 
     def save(self, team: Team, user: User | None) -> None:
-        rows = self.model._default_manager
+        rows: Any = self.model._default_manager
         for record in self.added:
             record.team, record.created_by = team, user
         rows.bulk_create(self.added, _BATCH)
@@ -54,7 +54,7 @@ class Difference:
             # An upsert, as `bulk_update` takes seconds to build its CASE for a few thousand rows.
             records = [change.record for change in self.changed]
             rows.bulk_create(
-                records, _BATCH, update_conflicts=True, update_fields=fields, unique_fields=["id"]
+                records, _BATCH, update_conflicts=True, update_fields=fields, unique_fields=["pk"]
             )
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection
+from typing import TypeVar
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
@@ -14,13 +15,15 @@ from vrpweb.accounts.models import Team
 from vrpweb.maps.addresses import addresses_for
 from vrpweb.orders.models import Customer, Depot, Order
 
+P = TypeVar("P", Customer, Depot)
+
 erasing_customer = Signal()
 """Sent with `customer` before it is deleted, if its name, address and telephone are to leave history too."""
 
 NO_MAP = "cannot be looked up, as your team has no map"
 
 
-def search_places[P: (Customer, Depot)](places: QuerySet[P], text: str) -> QuerySet[P]:
+def search_places(places: QuerySet[P], text: str) -> QuerySet[P]:
     for word in _words(text):
         places = places.filter(Q(code__icontains=word) | Q(name__icontains=word) | Q(address__icontains=word))
     return places

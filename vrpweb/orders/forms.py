@@ -47,9 +47,9 @@ def _skills() -> ListField:
     return ListField(label="Skills needed", required=False, help_text="Such as: chilled; tail lift")
 
 
-class RecordForm(forms.ModelForm):  # type: ignore[type-arg]
+class RecordForm(forms.ModelForm):
     def __init__(self, *args: Any, **options: Any) -> None:
-        super().__init__(*args, label_suffix="", **options)
+        super().__init__(*args, **options)
         if "note" in self.fields:
             self.fields["note"].widget.attrs["rows"] = 2
 
@@ -79,7 +79,9 @@ class PlaceForm(RecordForm):
         text, place, address = self.cleaned_data["position"], self.instance, self.cleaned_data.get("address")
         # A customer who has moved must not keep the old position unnoticed.
         has_moved = place.address and address and address != place.address
-        if not text or (has_moved and "position" not in self.changed_data and editing.addresses_for(place.team)):
+        if not text or (
+            has_moved and "position" not in self.changed_data and editing.addresses_for(place.team)
+        ):
             place.lon, place.lat = editing.position_of(place.team, address or "")
             return text
         if pair := parse_pair(text):

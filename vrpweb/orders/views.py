@@ -60,7 +60,9 @@ def _customer_asked_for(request: TeamRequest) -> Customer | None:
 
 @require_http_methods(["GET", "HEAD", "POST"])
 def edit(request: TeamRequest, model: Any, pk: int | None = None) -> HttpResponse:
-    record = model(team=request.team, created_by=request.user) if pk is None else get_owned(request, model, pk=pk)
+    record = (
+        model(team=request.team, created_by=request.user) if pk is None else get_owned(request, model, pk=pk)
+    )
     noun = model._meta.verbose_name
     if model is Order and pk is None:
         record.day = timezone.localdate()
@@ -94,4 +96,6 @@ def delete(request: TeamRequest, model: Any, pk: int) -> HttpResponse:
         "kept": "Past plans and results stay.",
         "back": record.get_absolute_url(),
     }
-    return render(request, "orders/delete_customer.html" if model is Customer else "ui/confirm_delete.html", context)
+    return render(
+        request, "orders/delete_customer.html" if model is Customer else "ui/confirm_delete.html", context
+    )

@@ -8,11 +8,13 @@ leaves open is a question, and there is no problem until it is answered.
 
 from solvers.io.spreadsheets.answers import recollected, still_fitting, to_remember
 from solvers.io.spreadsheets.builder.problem import USUAL_SPEEDS
+from solvers.io.spreadsheets.builder.records import Record
 from solvers.io.spreadsheets.builder.stop import Stop
-from solvers.io.spreadsheets.builder.stops import Locate
+from solvers.io.spreadsheets.builder.stops import Locate, look_up
 from solvers.io.spreadsheets.builder.vehicles import timed_breaks
 from solvers.io.spreadsheets.builder.working_day import USUAL_START
 from solvers.io.spreadsheets.cells.grid import key_of, text_of
+from solvers.io.spreadsheets.cells.reshaping import plain_key
 from solvers.io.spreadsheets.choices import (
     ABOUT_THE_FILE,
     BY_COLUMN,
@@ -21,7 +23,7 @@ from solvers.io.spreadsheets.choices import (
     row_numbers,
     row_ranges,
 )
-from solvers.io.spreadsheets.entries import Entry
+from solvers.io.spreadsheets.entries import Entries, Entry
 from solvers.io.spreadsheets.findings import Findings, quoted
 from solvers.io.spreadsheets.mapping import ColumnMap, TableMap
 from solvers.io.spreadsheets.propose.drivers import (
@@ -35,11 +37,11 @@ from solvers.io.spreadsheets.propose.loads import load_name, match_loads, measur
 from solvers.io.spreadsheets.propose.proposal import Context
 from solvers.io.spreadsheets.propose.route_sheets import PLACE_KEY
 from solvers.io.spreadsheets.propose.vehicle_roles import vehicle_role
-from solvers.io.spreadsheets.reading import Reading, read_sheet
+from solvers.io.spreadsheets.reading import Reading, read_records, read_sheet
 from solvers.io.spreadsheets.roles import POSITION, Kind, Role, role_groups, role_labels
 from solvers.io.spreadsheets.values.numbers import numeral
 from solvers.io.spreadsheets.values.points import parse_pair
-from solvers.io.spreadsheets.values.times import Time, parse_time, parse_window
+from solvers.io.spreadsheets.values.times import Time, parse_time, parse_window, parse_windows
 from solvers.io.spreadsheets.values.units import LOADS, converts, factor, unit_in
 from solvers.io.spreadsheets.writing import Rows, place_keys, problem_tables, rule_tables
 
@@ -54,11 +56,13 @@ __all__ = [
     "Choices",
     "ColumnMap",
     "Context",
+    "Entries",
     "Entry",
     "Findings",
     "Kind",
     "Locate",
     "Reading",
+    "Record",
     "Role",
     "Rows",
     "Stop",
@@ -72,16 +76,20 @@ __all__ = [
     "factor",
     "key_of",
     "load_name",
+    "look_up",
     "match_loads",
     "measure_of",
     "numeral",
     "parse_pair",
     "parse_time",
     "parse_window",
+    "parse_windows",
     "phone_numbers",
     "place_keys",
+    "plain_key",
     "problem_tables",
     "quoted",
+    "read_records",
     "read_sheet",
     "recollected",
     "role_groups",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime as dt
 import re
 from collections.abc import Iterator
 from typing import Annotated, Any, Literal, NamedTuple
@@ -124,6 +125,15 @@ class Choices(BaseModel):
     far_points: Literal["keep", "skip"] | None = None
     lone_ends: Literal["depot", "skip"] | None = None
     """What to do with a shipment that has only a pickup, or only a drop."""
+
+    day: dt.date | None = None
+    """For imported orders: the delivery date, if no column holds it."""
+    unknown_customers: Literal["add", "skip"] | None = None
+    """Whether they are added where the file places them, or their orders left out."""
+    new_customers: dict[str, Annotated[str, Field(max_length=500)]] = {}
+    """The address or "latitude, longitude" of each unknown customer who is to be added, by id."""
+    returning_numbers: Literal["move", "new"] | None = None
+    """What an order is that has the number and customer of an undelivered one on another date."""
 
     capacity: tuple[Capacity, ...] | dict[str, Capacity | str] = ()
     """The capacity for each load column, from left to right or by header.

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from solvers.io.spreadsheets.cells.grid import Cell, Column, Grid, Square, Table, is_blank, items_of, key_of
 from solvers.io.spreadsheets.entries import Entries, address
 from solvers.io.spreadsheets.findings import Findings
-from solvers.io.spreadsheets.roles import Kind, Role, role_labels
+from solvers.io.spreadsheets.roles import Groups, Kind, Role, role_groups
 from solvers.io.spreadsheets.values.timeline import Timeline
 from solvers.io.spreadsheets.values.times import (
     Time,
@@ -42,20 +42,26 @@ class ColumnMap(Column):
     is_chosen: bool = False
     doubt: tuple[str, dict[str, str]] | None = None
     """A question about its role, and the answers."""
+    groups: Groups = field(default_factory=dict)
+    """The roles that it can have."""
 
     @classmethod
-    def of(cls, column: Column, kind: Kind) -> ColumnMap:
+    def of(cls, column: Column, kind: Kind, groups: Groups | None = None) -> ColumnMap:
         shared = {own.name: getattr(column, own.name) for own in fields(Column)}
-        return cls(**shared, kind=kind, type=type_of(column))
+        return cls(**shared, kind=kind, type=type_of(column), groups=groups or role_groups(kind))
 
     @property
     def address(self) -> str:
         return address(self.kind, self.title)
 
+    @cached_property
+    def labels(self) -> dict[str, str]:
+        return {role: label for group in self.groups.values() for role, label in group.items()}
+
     @property
     def label(self) -> str:
         """The label of the column's role."""
-        return role_labels(self.kind)[self.role]
+        return self.labels.get(self.role, self.role)
 
     def take(self, role: Role) -> None:
         self.role, self.is_free = role, False
@@ -224,6 +230,8 @@ class Mapping:
     left_out: Sequence[int] = ()
     """The numbers of the list's rows that are not today's work."""
     day: dt.date | None = None
+    record_roles: Groups | None = None
+    """The roles on offer, if the list is read for a team's records and not for a plan."""
 
     @property
     def tables(self) -> list[TableMap]:

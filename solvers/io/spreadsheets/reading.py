@@ -6,7 +6,7 @@ import gc
 import hashlib
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import PurePath
@@ -15,6 +15,7 @@ from typing import NamedTuple
 from solvers.io.spreadsheets.builder.bases import Bases
 from solvers.io.spreadsheets.builder.matrices import build_matrices, place_in_own_matrix
 from solvers.io.spreadsheets.builder.problem import Records, build_problem
+from solvers.io.spreadsheets.builder.records import Record, build_records
 from solvers.io.spreadsheets.builder.shipments import lone_ends, pair_up
 from solvers.io.spreadsheets.builder.stop import cite
 from solvers.io.spreadsheets.builder.stops import Locate, build_stops, look_up
@@ -29,7 +30,9 @@ from solvers.io.spreadsheets.propose import coordinates, depots, references, set
 from solvers.io.spreadsheets.propose.layout import Layout, upright
 from solvers.io.spreadsheets.propose.matrices import align
 from solvers.io.spreadsheets.propose.proposal import Context, propose
+from solvers.io.spreadsheets.propose.records import propose_records
 from solvers.io.spreadsheets.propose.sheets import sort_sheets
+from solvers.io.spreadsheets.roles import Kind
 from solvers.model.errors import InputError
 from solvers.model.problem import Problem
 from solvers.model.wording import listing
@@ -49,6 +52,8 @@ class Reading:
     mapping: Mapping
     records: Records = field(default_factory=Records)
     problem: Problem | None = None
+    rows: list[Record] = field(default_factory=list)
+    """What `read_records` gives in place of a problem."""
 
     @property
     def findings(self) -> Findings:
@@ -102,25 +107,53 @@ def read_sheet(
     `locate` is given the addresses of the places that have no coordinates.
     Bad input raises nothing: it is in `findings.faults`, beside whatever else was understood.
     """
+    with _reading(choices) as reading:
+        mapping, entries, findings = reading.mapping, reading.mapping.entries, reading.findings
+        own = _grids(upload, entries, findings)
+        others = [grid for file in companions for grid in _grids(file, None, findings)]
+        fleets = _grids(vehicles, None, findings) if vehicles else []
+        sheets = sort_sheets(own, others, fleets, mapping)
+        propose(mapping, sheets, context or Context(), locate is not None)
+        if mapping.loads.units:
+            _build(reading.records, mapping, sheets.main, None if mapping.matrix else locate)
+        if reading.records.depots and not (findings.faults or entries.questions):
+            reading.problem = build_problem(PurePath(upload.filename).stem, reading.records, mapping)
+    return reading
+
+
+def read_records(
+    upload: Upload,
+    kind: Kind,
+    choices: Choices | None = None,
+    context: Context | None = None,
+    customers: Collection[str] = (),
+) -> Reading:
+    """Read depots, customers (`Kind.PLACES`) or orders as `rows`, which need not make a whole problem.
+
+    `customers` are the known ones' ids and names, as `plain_key` writes them. No address is looked up.
+    """
+    with _reading(choices) as reading:
+        mapping = reading.mapping
+        grids = [upright(grid) for grid in open_grids(upload, mapping.entries, mapping.findings)]
+        propose_records(mapping, grids, kind, context or Context(), customers)
+        assert mapping.orders
+        reading.rows = build_records(mapping.orders, mapping, are_orders=kind is Kind.ORDERS)
+    return reading
+
+
+@contextmanager
+def _reading(choices: Choices | None) -> Iterator[Reading]:
+    """A new reading, in which bad input becomes a fault."""
     reading = Reading(Mapping(entries := Entries(choices)))
-    mapping, findings = reading.mapping, reading.findings
+    findings = reading.findings
     try:
         with _collector_paused():
-            own = _grids(upload, entries, findings)
-            others = [grid for file in companions for grid in _grids(file, None, findings)]
-            fleets = _grids(vehicles, None, findings) if vehicles else []
-            sheets = sort_sheets(own, others, fleets, mapping)
-            propose(mapping, sheets, context or Context(), locate is not None)
-            if mapping.loads.units:
-                _build(reading.records, mapping, sheets.main, None if mapping.matrix else locate)
-            if reading.records.depots and not (findings.faults or entries.questions):
-                reading.problem = build_problem(PurePath(upload.filename).stem, reading.records, mapping)
+            yield reading
     except InputError as error:
         findings.fault("", str(error))
     if recalled := list(entries.recalled.values()):
         findings.note(f"As your team chose for an earlier file: {listing(recalled, 20)}.")
     findings.faults.sort(key=lambda fault: (fault.source, fault.row or 0, fault.column))
-    return reading
 
 
 @contextmanager

@@ -134,6 +134,9 @@ LINKS = (Role.PARTNER, Role.PICKUP_ROW, Role.DROP_ROW)
 BASES = (Role.DEPOT, Role.HOME, Role.START, Role.END, Role.RELOAD)
 VEHICLE_LABELS = (Role.NAME, Role.ID, Role.MODEL, Role.DRIVER, Role.PLATE)
 
+Groups = dict[str, dict[Role, str]]
+"""The labels of roles, under headings."""
+
 STOP_ROLES = {
     "Who": {
         Role.ID: "ID", Role.NAME: "Name", Role.PHONE: "Telephone", Role.NOTE: "Note for the driver",
@@ -197,6 +200,37 @@ VEHICLE_ROLES = {
     "Other": {Role.EXTRA: "Sets no rule"},
 }  # fmt: skip
 
+
+def _only(*roles: Role, **labels: str) -> Groups:
+    """Some of a list's roles, with other labels for those named."""
+    named = {Role[name.upper()]: label for name, label in labels.items()}
+    kept = {
+        *roles,
+        *named,
+        *POSITION,
+        *ADDRESS,
+        *WINDOW,
+        *CLOSURE,
+        Role.NAME,
+        Role.TYPE,
+        Role.EXTRA,
+        Role.IGNORE,
+    }
+    groups = {name: {r: named.get(r, own[r]) for r in own if r in kept} for name, own in STOP_ROLES.items()}
+    return {name: own for name, own in groups.items() if own}
+
+
+_OF_CUSTOMERS = (Role.PHONE, Role.NOTE, Role.SERVICE, Role.SKILLS, Role.SKILL)
+RECORD_ROLES = {
+    Kind.DEPOTS: _only(Role.ID, service="Time to load", status="In use"),
+    Kind.PLACES: _only(Role.ID, Role.ALLOWED, *_OF_CUSTOMERS, route="Usual vehicle", status="Active"),
+    Kind.ORDERS: _only(
+        *(*_OF_CUSTOMERS, Role.PICKUP, Role.UNIT, Role.PRIORITY, Role.STATUS),
+        id="Order number", name="Customer's name", location="Customer", plan="Delivery date", demand="Amount",
+    ),
+}  # fmt: skip
+"""The roles in a file of depots, customers or orders that is read for a team's records."""
+
 KINDS: dict[str, str] = {
     Kind.ORDERS: "The list to plan",
     Kind.PLACES: "Places that the orders go to",
@@ -216,7 +250,7 @@ TASKS = {
 }
 ANSWERS = {"yes": "Yes", "no": "No"}
 LEVELS = {level: level.capitalize() for level in ("lowest", "low", "normal", "high", "urgent", "critical")}
-ANY, NONE = "any", "none"
+ANY, NONE, DELIVERED = "any", "none", "delivered"
 
 
 def locates(roles: Collection[Role]) -> bool:
@@ -224,7 +258,7 @@ def locates(roles: Collection[Role]) -> bool:
     return any(set(pair) <= set(roles) for pair in (POSITION[:2], POSITION[2:4], POSITION[4:]))
 
 
-def role_groups(kind: Kind) -> dict[str, dict[Role, str]]:
+def role_groups(kind: Kind) -> Groups:
     return VEHICLE_ROLES if kind is Kind.VEHICLES else STOP_ROLES
 
 

@@ -7,9 +7,10 @@ class Migration(migrations.Migration):
     operations = [
         migrations.RenameModel("Habit", "ColumnMapping"),
         migrations.RemoveConstraint("columnmapping", "one_habit_a_layout"),
+        migrations.AddField("columnmapping", "kind", models.CharField(blank=True, max_length=20)),
         migrations.AddConstraint(
             "columnmapping",
-            models.UniqueConstraint(fields=("team", "headers_digest"), name="one_mapping_a_layout"),
+            models.UniqueConstraint(fields=("team", "kind", "headers_digest"), name="one_mapping_a_layout"),
         ),
         migrations.RenameModel("Recipe", "ImportSettings"),
         migrations.RenameModel("RecipeFile", "CompanionFile"),

@@ -23,7 +23,9 @@ def remembered_answers(team: Team, kind: str = "") -> dict[str, str]:
 
 def saved_mapping(team: Team, reading: Reading) -> ColumnMapping | None:
     return (
-        ColumnMapping.objects.filter(team=team, kind="", headers_digest=reading.mapping.entries.layout).first()
+        ColumnMapping.objects.filter(
+            team=team, kind="", headers_digest=reading.mapping.entries.layout
+        ).first()
         if _is_headed(reading)
         else None
     )

@@ -11,10 +11,10 @@ import numpy as np
 
 from solvers import Problem
 from solvers.diagnostics import impossibilities, sufficient_fleet
-from solvers.io.spreadsheets import BY_COLUMN, Choices, Context, Reading, Upload, read_sheet, row_ranges
+from solvers.io.spreadsheets import Choices, Context, Reading, Upload, read_sheet
 from solvers.model import sketch
 from vrpweb.instances.road_review import RoadReview
-from vrpweb.instances.sheets.corrections import Control, Question
+from vrpweb.instances.sheets.corrections import Question
 from vrpweb.instances.sheets.fleets import FleetTable, fleet_table, rows_of_file
 from vrpweb.instances.sheets.forms import FURTHER_CAPACITY, LIMITS, VehiclesForm, stated_values
 from vrpweb.instances.sheets.mappings import TYPED_FLEET, saved_mapping

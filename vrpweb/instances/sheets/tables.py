@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from solvers.io.spreadsheets import BY_COLUMN, Kind, Reading, Role, TableMap, role_groups, text_of
+from solvers.io.spreadsheets import BY_COLUMN, Kind, Reading, Role, TableMap, text_of
 from vrpweb.instances.sheets.corrections import Control
 
 _ROWS_SHOWN = {Kind.VEHICLES: 200}
@@ -50,7 +50,7 @@ def table_view(table: TableMap, reading: Reading, number: int = 0) -> TableView:
             )
             for c in shown
         ],
-        [(group, [*roles.items()]) for group, roles in role_groups(table.kind).items()],
+        [(group, [*roles.items()]) for group, roles in (shown[0].groups if shown else {}).items()],
         [
             (row.number, [text_of(row.cells[c.index])[:200] for c in shown])
             for row in table.table.rows[: _ROWS_SHOWN.get(table.kind, 6)]

@@ -36,7 +36,8 @@ def build_stops(table: TableMap, mapping: Mapping, may_locate: bool, findings: F
     for worded in table.having(*_IN_WORDS):
         worded.report_errors(findings)
     addresses = addresses_of(table)
-    required = [mapping.matrix is None and not (may_locate and address) for address in addresses]
+    needs_places = not (mapping.matrix or mapping.record_roles)
+    required = [needs_places and not (may_locate and address) for address in addresses]
     xs, ys = points_of(table, required, findings).T.tolist()
     release = table.first(Role.RELEASE)
     values: dict[str, Iterable[object]] = {

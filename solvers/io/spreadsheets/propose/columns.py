@@ -25,7 +25,6 @@ from solvers.io.spreadsheets.roles import (
     WINDOW,
     Kind,
     Role,
-    role_labels,
 )
 from solvers.io.spreadsheets.values.points import parse_degrees
 from solvers.io.spreadsheets.values.timeline import SERIAL_DAY
@@ -67,17 +66,18 @@ def fits(column: ColumnMap, role: Role) -> bool:
 def map_table(kind: Kind, table: Table, name: str, mapping: Mapping) -> TableMap:
     """A table's map, with the roles that a person chose now or for an earlier file."""
     entries, findings = mapping.entries, mapping.findings
-    found = TableMap(kind, table, [ColumnMap.of(_with_dates(column), kind) for column in table.columns])
+    columns = [ColumnMap.of(_with_dates(column), kind, mapping.record_roles) for column in table.columns]
+    found = TableMap(kind, table, columns)
     entries.bind(kind, [name, Kind.PLACES] if kind is Kind.ORDERS else [name], found.columns)
     for column in found.columns:
-        if (chosen := entries.chosen("columns", column.address)) in role_labels(kind):
+        if (chosen := entries.chosen("columns", column.address)) in column.labels:
             role = _precisely(Role(chosen), column)
             if role.takes_one_column and (other := found.first(role)) and column.index not in table.twins:
                 both = f"{quoted(other.title)} and {quoted(column.title)}"
                 findings.fault(table.source, f"{both} are both set to {quoted(other.label)}. Choose one.")
             column.take(role)
     for column in found.free:
-        if (recalled := entries.told("columns", column.address)) in role_labels(kind):
+        if (recalled := entries.told("columns", column.address)) in column.labels:
             role = _precisely(Role(recalled), column)
             is_off_globe = role in POSITION[:2] and column.share(lambda c: abs(parse_degrees(c) or 0) > 180)
             is_taken = role.takes_one_column and found.first(role) and column.index not in table.twins
@@ -121,7 +121,7 @@ def settle_roles(table: TableMap, entries: Entries) -> None:
         elif column.is_free and not column.sample and table.kind is not Kind.VEHICLES:
             column.take(Role.IGNORE)
         question, answers = ("", {}) if column.is_chosen else column.doubt or ("", {})
-        path, label, roles = ("columns", column.address), quoted(column.title), role_labels(table.kind)
+        path, label, roles = ("columns", column.address), quoted(column.title), column.labels
         proposal = "" if column.is_chosen else column.role
         entries.settle(path, label, proposal, roles, question, answers=answers, recalls=column.is_chosen)
 
@@ -133,8 +133,8 @@ def is_flag(column: ColumnMap) -> bool:
 
 def doubt(column: ColumnMap, question: str, roles: Iterable[Role], otherwise: str = WITHOUT_IT) -> None:
     """Ask which of `roles` the column has. `otherwise` says what follows if it has none of them."""
-    labels = role_labels(column.kind)
-    answers: dict[str, str] = {role: labels[role] for role in roles if fits(column, role)}
+    labels = column.labels
+    answers: dict[str, str] = {role: labels[role] for role in roles if role in labels and fits(column, role)}
     column.doubt = question, answers | {Role.EXTRA: otherwise}
 
 

@@ -14,7 +14,7 @@ from solvers.io.spreadsheets.propose.columns import counts_rows, described, doub
 from solvers.io.spreadsheets.propose.loads import measure_of
 from solvers.io.spreadsheets.propose.marks import TYPED
 from solvers.io.spreadsheets.propose.meanings import settle_words
-from solvers.io.spreadsheets.roles import POSITION, STATUSES, TIMES, WINDOW, Kind, Role, role_labels
+from solvers.io.spreadsheets.roles import POSITION, STATUSES, TIMES, WINDOW, Kind, Role
 from solvers.io.spreadsheets.values.dates import date_in
 from solvers.io.spreadsheets.values.numbers import is_number, numeral
 from solvers.io.spreadsheets.values.times import is_span_of_day, is_time_of_day, is_unix_time
@@ -101,7 +101,7 @@ def _doubt(column: ColumnMap, table: TableMap, findings: Findings) -> tuple[str,
         return None if is_record else ("", (*_TIMED, Role.PLAN) if Type.DATE in column.type else _TIMED)
     lacking = (role for role in named if role in (Role.DEMAND, *TIMES) and role not in table.roles)
     if len(header) > 3 and (role := next((r for r in lacking if named[r] >= headers.WHOLE_HEADER), None)):
-        label = quoted(role_labels(table.kind)[role])
+        label = quoted(column.labels.get(role, role))
         return f"Its header says {label}, and its values do not.", (role, Role.DEMAND, Role.SKILLS, Role.TYPE)
     if words.shipment.occur_in(header) and is_grouping and headers.is_label(header):
         return "", (Role.SHIPMENT,)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime as dt
 import math
 from typing import Any, NamedTuple
 
@@ -30,13 +31,15 @@ class Context(NamedTuple):
     """The team's time zone."""
     is_kept: bool = False
     """Whether the problem is stored, so that its date is printed and its fleet may be cut down later."""
+    today: dt.date | None = None
+    """The team's date, from which days are offered for orders that have none."""
 
 
 def propose(mapping: Mapping, sheets: Sheets, context: Context, may_locate: bool) -> None:
     """Fill in the mapping step by step, so that an error loses nothing of what was understood."""
     entries, findings = mapping.entries, mapping.findings
     mapping.grid = sheets.main.grid
-    _note_layout(sheets.main, mapping)
+    note_layout(sheets.main, mapping)
     try:
         hints = tables.map_vehicles(mapping, sheets)
         matrices = choose_matrices(sheets.matrices, mapping)
@@ -71,7 +74,7 @@ def propose(mapping: Mapping, sheets: Sheets, context: Context, may_locate: bool
             entries.check_bound(sheets.main.grid.source)
 
 
-def _note_layout(main: Layout, mapping: Mapping) -> None:
+def note_layout(main: Layout, mapping: Mapping) -> None:
     if main.grid.remark and not main.square:
         mapping.findings.note(main.grid.remark)
     if main.margin:

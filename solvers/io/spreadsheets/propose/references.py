@@ -57,6 +57,14 @@ def own_skills(vehicles: TableMap) -> None:
                 column.words[key_of(text)] = first.setdefault(_skill_key(text), text)
 
 
+def own_names(table: TableMap) -> None:
+    """Take the skills and vehicles that rows ask for as they are written, where no vehicles are at hand."""
+    for column in table.having(Role.SKILLS, Role.ALLOWED):
+        for text in (item for value in column.distinct for item in items_of(value)):
+            is_none = says_no(text) and text != "0" if column.role is Role.SKILLS else _key_among((), text)
+            column.words.setdefault(key_of(text), ANY if is_none else text)
+
+
 def settle_needs(orders: TableMap, vehicles: TableMap | None, hints: FleetHints, entries: Entries) -> None:
     """Settle the skills and vehicles that stops ask for.
 

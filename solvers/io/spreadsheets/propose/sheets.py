@@ -52,7 +52,7 @@ def sort_sheets(own: list[Grid], companions: list[Grid], fleets: list[Grid], map
     has_matrix = any(layout.square for layout in (main, *layouts))
     for grid in sorted(fleets, key=lambda grid: not names_fleet(grid)):
         if not sheets.vehicles and (table := fleet_table(grid, _header_row(grid, entries))):
-            sheets.vehicles.append((_offer_header(grid, table, entries), grid.title))
+            sheets.vehicles.append((offer_header(grid, table, entries), grid.title))
     if fleets and not sheets.vehicles:
         cure = "It needs a header, such as Name, Count, Capacity, and a row for each kind of vehicle."
         raise InputError(f"{fleets[0].source} has no list of vehicles. {cure}")
@@ -77,10 +77,10 @@ def sort_sheets(own: list[Grid], companions: list[Grid], fleets: list[Grid], map
             header_row = _header_row(grid, entries)
             table = fleet_block(grid) if header_row is None and not names_fleet(grid) else None
             table = table or fleet_table(grid, header_row) or layout.table
-            sheets.vehicles.append((_offer_header(grid, table, entries), grid.title))
+            sheets.vehicles.append((offer_header(grid, table, entries), grid.title))
         elif kind in (Kind.PLACES, Kind.DEPOTS):
             found = sheets.places if kind is Kind.PLACES else sheets.depots
-            found.append((_offer_header(grid, layout.table, entries), grid.title))
+            found.append((offer_header(grid, layout.table, entries), grid.title))
         else:
             unused.append(quoted(grid.title))
     sheets.vehicles += [(block, "")] if block else []
@@ -157,7 +157,7 @@ def _list(grids: list[Grid], entries: Entries) -> tuple[Layout, Table | None]:
         entries.settle(("sheet",), label, grid.name, options, question, about=None, affects_totals=True)
     layout = lay_out(grid, choices.header_row, set(choices.skip_rows))
     entries.layout = digest_of(column.header for column in layout.table.columns)
-    _offer_header(grid, layout.table, entries, ("header_row",))
+    offer_header(grid, layout.table, entries, ("header_row",))
     return layout, block
 
 
@@ -189,7 +189,7 @@ def _header_row(grid: Grid, entries: Entries) -> int | None:
     return None if chosen is None else int(chosen)
 
 
-def _offer_header(grid: Grid, table: Table, entries: Entries, path: Path = ()) -> Table:
+def offer_header(grid: Grid, table: Table, entries: Entries, path: Path = ()) -> Table:
     options = {"0": "No header"} | {str(row.number): f"Row {row.number}" for row in grid.rows[:_HEADER_ROWS]}
     number = table.header.number if table.header else 0
     label = "Header" if path else f"Header of {quoted(grid.title)}"

@@ -97,7 +97,7 @@ def map_lists(
         coordinates.require_places(orders, may_locate)
     if not main.square:
         leave_out_totals(orders, mapping)
-        _report_overlong_rows(orders.table, findings)
+        report_overlong_rows(orders.table, findings)
     if not orders.size:
         raise InputError(f"{table.source} has no row that is a stop.")
     if orders.size > MAX_NODES and not orders.first(Role.PLAN, Role.STATUS):
@@ -219,7 +219,7 @@ def _mark_depots(mapping: Mapping, orders: TableMap) -> None:
     settle_served_from(orders, depots, mapping.entries)
 
 
-def _report_overlong_rows(table: Table, findings: Findings) -> None:
+def report_overlong_rows(table: Table, findings: Findings) -> None:
     """Report rows that are longer than the header, as when an unquoted cell holds the separator."""
     if not (table.header and table.separator):
         return

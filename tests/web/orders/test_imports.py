@@ -1,0 +1,267 @@
+"""Depots, customers and orders from files, through the preview."""
+
+import datetime as dt
+
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+
+from solvers.io.spreadsheets import Choices, Upload
+from tests.fixtures.rows import stored_rows
+from tests.fixtures.streets import at, needs_engine
+from tests.web.orders.support import MONDAY, TUESDAY, add_customers, add_order
+from vrpweb.imports.kinds import IMPORTS
+from vrpweb.orders.models import Customer, Depot, Order
+
+HEADER = "Order no,Customer no,Delivery date,Kg\n"
+
+
+@pytest.fixture
+def read(team):
+    def read(kind, text, **choices):
+        return IMPORTS[kind](team, [Upload(text.encode(), "list.csv")], Choices(**choices))
+
+    return read
+
+
+@pytest.fixture
+def store(read, owner):
+    def store(kind, text, **choices):
+        found = read(kind, text, **choices)
+        assert (found.reading.findings.faults, found.reading.questions) == ([], [])
+        found.save(owner)
+        return tuple(found.differences[-1].counts.values())
+
+    return store
+
+
+@pytest.fixture
+def shops(team):
+    return add_customers(team, 8)
+
+
+def orders():
+    rows = Order.objects.order_by("number").values_list("number", "customer__code", "day", "amounts")
+    return [(number, code, day, *amounts.values()) for number, code, day, amounts in rows]
+
+
+def begin(client, kind, text, **fields):
+    file = SimpleUploadedFile("list.csv", text.encode())
+    return client.post(f"/import/{kind}/", {"file": file, **fields}).url
+
+
+def test_a_customer_list_needs_no_depot_or_demand_and_fills_every_field(store):
+    text = (
+        "Customer no,Name,Address,Lat,Lon,Opening hours,Service (min),Usual vehicle,Allowed vehicles,"
+        "Skills,Phone,Note,Region\n"
+        "007,Bakery,Mill Lane 1,52.51,13.40,08:00-12:00; 14:00-16:00,10,Van 1,Van 1; Van 2,chilled,"
+        "030 123456,Ring twice,North\n"
+        "008,Butcher,,52.52,13.41,,,,,,,,\n"
+    )
+    assert store("customers", text) == (2, 0, 0)
+    assert Customer.objects.values().get(code="007").items() >= {
+        "name": "Bakery", "address": "Mill Lane 1", "lat": 52.51, "lon": 13.4, "service": 10,
+        "windows": [[480, 720], [840, 960]], "usual_vehicle": "Van 1", "allowed_vehicles": ["Van 1", "Van 2"],
+        "skills": ["chilled"], "phone": "030 123456", "note": "Ring twice", "details": {"Region": "North"},
+    }.items()  # fmt: skip
+    assert store("customers", text) == (0, 0, 2)
+
+    assert store("customers", "Customer no,Phone\n7,030 999999\n") == (0, 1, 0)
+    bakery = Customer.objects.get(code="007")
+    assert (bakery.phone, bakery.name, bakery.lat, bakery.skills) == (
+        "030 999999",
+        "Bakery",
+        52.51,
+        ["chilled"],
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "code", "name"),
+    [
+        ("id,name,lat,lon\nK1,Bakery,52.51,13.4", "K1", "Bakery"),
+        ("customer_id,name,latitude,longitude\nK1,Bakery,52.51,13.4", "K1", "Bakery"),
+        ("Customer,Name,Lat,Lon\nK1,Bakery,52.51,13.4", "K1", "Bakery"),
+        ("Customer,Lat,Lon\nBakery,52.51,13.4", "Bakery", "Bakery"),
+        ("id,Customer,Lat,Lon\nK1,Bakery,52.51,13.4", "K1", "Bakery"),
+        ("Kundennr;Name;Breitengrad;Längengrad\nK1;Bäcker;52,51;13,4", "K1", "Bäcker"),
+        ("id,name,lat,lon,demand\n0,Depot,52.5,13.3,0\nK1,Bakery,52.51,13.4,5", "K1", "Bakery"),
+    ],
+)
+def test_customers_are_known_by_id_or_else_by_name(store, text, code, name):
+    store("customers", text)
+    assert list(Customer.objects.values_list("code", "name", "lat", "lon")) == [(code, name, 52.51, 13.4)]
+
+
+@pytest.mark.parametrize("header", ["id,name", "Depot,Name", "depot_id,name"])
+def test_depots_have_hours_and_a_time_to_load(store, header):
+    rows = "D1,Depot,52.5,13.4,06:00,18:00,20\nD2,North,52.6,13.4,07:00,17:00,\n"
+    assert store("depots", f"{header},lat,lon,open,close,loading time\n{rows}") == (2, 0, 0)
+    assert Depot.objects.values_list("windows", "loading").get(code="D1") == ([[360, 1080]], 20)
+
+
+def test_a_rule_that_a_customer_cannot_keep_is_asked_about(read):
+    found = read("customers", "id,lat,lon,Forbidden vehicles\nK1,52.51,13.4,Lorry")
+    assert [entry.path for entry in found.reading.questions] == [("columns", "Forbidden vehicles")]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("id,name\nK1,Bakery", "there is no address"),
+        ("id,address\nK1,Mill Lane 1", "your team has no map"),
+        ("id,lat,lon\nK1,52.51,13.4\nK1,52.61,13.4", "with other values"),
+        (f"id,lat,lon\n{'K' * 201},52.51,13.4", "longer than the 200"),
+    ],
+)
+def test_a_customer_that_cannot_be_stored_is_a_fault(read, text, cause):
+    assert cause in str(read("customers", text).reading.findings.faults[0])
+
+
+@needs_engine
+def test_an_address_is_looked_up_once_so_that_a_corrected_position_stays(store, team_map):
+    text = "id,name,address\nK1,Bakery,Harbour Street 11\n"
+    store("customers", text)
+    assert Customer.objects.values_list("lon", "lat").get() == pytest.approx(at(1, 1), abs=0.01)
+    Customer.objects.update(lat=0.2)
+    assert store("customers", text) == (0, 0, 1)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        HEADER + "11,C1,2027-01-04,120\n12,C2,2027-01-05,80.5",
+        "order_id,customer_id,date,demand\n11,C1,2027-01-04,120\n12,C2,2027-01-05,80.5",
+        "id,customer,delivery_date,weight\n11,C1,2027-01-04,120\n12,C2,2027-01-05,80.5",
+        "Auftrag;Kunde;Lieferdatum;Gewicht\n11;Shop 1;04.01.2027;120\n12;shop 2;05.01.2027;80,5",
+        "N° commande;Code client;Date de livraison;Poids\n"
+        "11;C1;4 janvier 2027;120\n12;C2;5 janvier 2027;80,5",
+        "订单号,客户编号,送货日期,重量\n11,C1,2027-01-04,120\n12,C2,2027-01-05,80.5",
+        "Order,Order date,Delivery date,Customer name,Kg\n11,2027-01-01,2027-01-04,Shop 1,120\n"
+        "12,2027-01-02,2027-01-05,Shop 2,80.5",
+        "Order,Customer,Date,Article,Kg\n11,C1,2027-01-04,Flour,100\n12,C2,2027-01-05,Salt,80.5\n"
+        "11,C1,2027-01-04,Sugar,20",
+        "Order,Customer,From,Until,Kg\n11,C1,2027-01-04 08:00,2027-01-04 12:00,120\n"
+        "12,C2,2027-01-05 09:00,2027-01-05 11:00,80.5",
+    ],
+)
+def test_a_clean_export_of_orders_gets_no_question(store, shops, text):
+    assert store("orders", text) == (2, 0, 0)
+    assert orders() == [("11", "C1", MONDAY, 120), ("12", "C2", TUESDAY, 80.5)]
+    assert store("orders", text) == (0, 0, 2)
+
+
+def test_zeros_that_a_spreadsheet_dropped_still_match(store):
+    store("customers", "id,lat,lon\n007,52.51,13.4\n008,52.52,13.4")
+    store("orders", HEADER + "0011,007,2027-01-04,5")
+    assert store("orders", HEADER + "11,7,2027-01-04,5") == (0, 0, 1)
+
+
+def test_an_order_has_its_own_window_note_priority_and_status(store, shops):
+    header = "Order,Customer,Date,Kg,Pallets,Time window,Note,Priority,Status\n"
+    text = header + "A,C1,2027-01-04,5,1,09:00-10:00,Back door,high,{}\nB,C2,2027-01-04,5,1,,,low,cancelled"
+    assert store("orders", text.format("open")) == (1, 0, 0)
+    order = Order.objects.get()
+    assert (order.windows, order.note, order.amounts) == ([[540, 600]], "Back door", {"kg": 5, "pallets": 1})
+    assert order.priority > 0
+    store("orders", HEADER + "A,C1,2027-01-04,6")
+    assert Order.objects.values_list("note", "amounts").get() == ("Back door", {"kg": 6, "pallets": 1})
+    store("orders", text.format("cancelled"))
+    assert Order.objects.get().status == "cancelled"
+
+
+def test_the_same_file_changes_nothing_after_planning_closing_and_carrying(store, shops):
+    text = "Order,Customer,Date,Kg,Status\n" + "".join(f"O{n},C{n},2027-01-04,{n},open\n" for n in (1, 2, 3))
+    store("orders", text)
+    Order.objects.filter(number="O1").update(status="planned")
+    Order.objects.filter(number="O2").update(status="delivered")
+    Order.objects.filter(number="O3").update(day=TUESDAY, carried=1)
+    before = stored_rows()
+    assert store("orders", text) == (0, 0, 3)
+    assert store("orders", HEADER + "O3,C3,2027-01-05,3") == (0, 0, 1)
+    assert stored_rows() == before
+
+
+def test_a_delivered_order_is_not_rewritten(read, shops):
+    add_order(shops[0], "A", status="delivered")
+    found = read("orders", HEADER + "A,C1,2027-01-04,7")
+    assert found.differences[-1].changed == []
+    assert "Delivered already" in found.reading.findings.warnings[0]
+
+
+def test_an_open_order_with_a_new_date_moves(store, shops):
+    add_order(shops[0], "A")
+    assert store("orders", HEADER + "A,C1,2027-01-05,100") == (0, 1, 0)
+    assert orders() == [("A", "C1", TUESDAY, 100)]
+
+
+@pytest.mark.parametrize(("customer", "status"), [("C2", "open"), ("C1", "delivered")])
+def test_a_number_that_is_used_again_loses_no_order(store, shops, customer, status):
+    add_order(shops[0], "1", status=status)
+    text = HEADER + f"1,{customer},2027-01-05,7"
+    assert (store("orders", text), store("orders", text)) == ((1, 0, 0), (0, 0, 1))
+    assert orders() == [("1", "C1", MONDAY, 100), ("1 (2027-01-05)", customer, TUESDAY, 7)]
+
+
+def test_a_number_on_two_dates_of_one_file_is_two_orders(store, shops):
+    text = HEADER + "1,C1,2027-01-04,5\n1,C1,2027-01-05,7"
+    assert (store("orders", text), store("orders", text)) == ((2, 0, 0), (0, 0, 2))
+
+
+def test_a_planned_order_on_another_date_is_asked_about(read, store, shops):
+    add_order(shops[0], "A", status="planned")
+    text = HEADER + "A,C1,2027-01-05,100"
+    assert [entry.path for entry in read("orders", text).reading.questions] == [("returning_numbers",)]
+    assert read("orders", text, returning_numbers="new").differences[-1].counts["added"] == 1
+    store("orders", text, returning_numbers="move")
+    assert Order.objects.values_list("day", "status").get() == (TUESDAY, "open")
+
+
+def test_the_preview_shows_old_and_new_values_and_stores_nothing_until_confirmed(owner_client, shops):
+    add_order(shops[0], "A")
+    url = begin(owner_client, "orders", HEADER + "A,C1,2027-01-04,120\nB,C2,2027-01-04,5")
+    assert "100 kg → <b>120 kg</b>" in owner_client.get(url).text
+    assert orders() == [("A", "C1", MONDAY, 100)]
+    assert "2027-01-04" in owner_client.post(url, {"action": "import"}).url
+    assert orders() == [("A", "C1", MONDAY, 120), ("B", "C2", MONDAY, 5)]
+
+
+def test_a_missing_date_is_asked_for_unless_the_days_page_gave_it(owner_client, shops):
+    text = "Order,Customer,Kg\nA,C1,5"
+    url = begin(owner_client, "orders", text)
+    assert (
+        "When are these orders to be delivered?"
+        in owner_client.post(url, {"action": "import"}, follow=True).text
+    )
+    assert orders() == []
+    owner_client.post(begin(owner_client, "orders", text, day="2027-01-05"), {"action": "import"})
+    assert orders() == [("A", "C1", TUESDAY, 5)]
+
+
+def test_unknown_customers_are_named_and_added_or_left_out(owner_client, shops):
+    url = begin(owner_client, "orders", HEADER + "A,C1,2027-01-04,1\nB,N:1,2027-01-04,2\nC,N2,2027-01-04,3")
+    page = owner_client.post(url, {"action": "import"}, follow=True).text
+    assert ("2 unknown customers" in page, orders()) == (True, [])
+    answers = {"new_customers:N%3A1": "0.105, 30.003", "answer-unknown_customers": "skip"}
+    owner_client.post(url, answers | {"action": "import"})
+    assert orders() == [("A", "C1", MONDAY, 1), ("B", "N:1", MONDAY, 2)]
+    assert Customer.objects.values_list("lat", "lon").get(code="N:1") == (0.105, 30.003)
+
+
+def test_unknown_customers_can_come_from_the_order_files_own_columns(store):
+    text = "Order,Customer no,Customer name,Lat,Lon,Date,Kg\nA,K1,Bakery,52.51,13.4,2027-01-04,5"
+    store("orders", text, unknown_customers="add")
+    assert Customer.objects.values_list("code", "name", "lat").get() == ("K1", "Bakery", 52.51)
+
+
+def test_an_answer_is_remembered_for_the_next_file_of_its_kind(owner_client, shops):
+    url = begin(owner_client, "orders", HEADER + "A,C1,04/01/2027,5")
+    owner_client.post(url, {"answer-date_order": "mdy", "action": "import"})
+    owner_client.post(begin(owner_client, "orders", HEADER + "B,C1,04/02/2027,5"), {"action": "import"})
+    assert [day for _, _, day, _ in orders()] == [dt.date(2027, 4, 1), dt.date(2027, 4, 2)]
+
+
+def test_the_number_of_queries_does_not_grow_with_the_file(store, shops, django_assert_max_num_queries):
+    rows = "".join(f"O{n},C{n % 8 + 1},2027-01-04,{{0}}\n" for n in range(300))
+    with django_assert_max_num_queries(10):
+        assert store("orders", HEADER + rows.format(1)) == (300, 0, 0)
+        assert store("orders", HEADER + rows.format(2)) == (0, 300, 0)

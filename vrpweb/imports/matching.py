@@ -1,0 +1,108 @@
+"""Which stored order each of a file's orders is, where numbers may come again on other dates."""
+
+from __future__ import annotations
+
+import datetime as dt
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from django.db.models import F, Func, Value
+
+from solvers.io.spreadsheets import Entries, Record, quoted
+from solvers.model import listing
+from vrpweb.accounts.models import Team
+from vrpweb.orders.models import Customer, Order
+
+_RETURNING = {"move": "The same orders, on a new date", "new": "New orders: keep the earlier ones too"}
+_MOST_MOVED_UNASKED = 5
+
+
+class FileOrder(NamedTuple):
+    number: str
+    day: dt.date
+    customer: Customer
+    values: dict[str, Any]
+    row: Record
+
+    @property
+    def status(self) -> str:
+        return self.values.get("status", Order.Status.OPEN)
+
+    @property
+    def dated_number(self) -> str:
+        """The number that it is stored under if another order has its own."""
+        return f"{self.number} ({self.day})"
+
+    def falls_on(self, order: Order) -> bool:
+        """Whether it has the date for which the order was first imported, or one that it was carried to."""
+        return self.day in (order.ordered_for, order.day) or bool(
+            order.carried and order.ordered_for < self.day < order.day
+        )
+
+
+Pair = tuple[FileOrder, Order | None]
+
+
+def match_orders(wanted: Sequence[FileOrder], team: Team, entries: Entries) -> list[Pair]:
+    """Each of the file's orders with the stored one, or with None and a number that is free."""
+    stored = _stored(team, [number for new in wanted for number in (new.number, new.dated_number)])
+    found: dict[int, Order] = {}
+    for index, new in enumerate(wanted):
+        order = stored(new.number)
+        is_same = order and (
+            order.ordered_for == new.day or (order.customer == new.customer and new.falls_on(order))
+        )
+        if order := stored(new.dated_number) or (order if is_same else None):
+            found[index] = order
+    found = _each_once(found)
+    claimed = set(found.values())
+    returning = {
+        index: order
+        for index, new in enumerate(wanted)
+        if index not in found and (order := stored(new.number)) and order not in claimed
+    }
+    movable = {
+        index: order
+        for index, order in returning.items()
+        if order.customer == wanted[index].customer and order.status != Order.Status.DELIVERED
+    }
+    # Where numbers start again each day, the few that meet the same customer do so by chance.
+    are_reused = 2 * sum(order.customer != wanted[i].customer for i, order in returning.items()) > len(
+        returning
+    )
+    if movable and not are_reused and _are_moved(list(movable.values()), entries):
+        found |= _each_once(movable)
+    pairs: list[Pair] = []
+    taken = set()
+    for index, new in enumerate(wanted):
+        is_taken = index not in found and (stored(new.number) or new.number in taken)
+        taken.add(new.number)
+        pairs.append((new._replace(number=new.dated_number) if is_taken else new, found.get(index)))
+    return pairs
+
+
+def _each_once(orders: dict[int, Order]) -> dict[int, Order]:
+    first = {order: index for index, order in reversed(orders.items())}
+    return {index: order for order, index in first.items()}
+
+
+def _stored(team: Team, numbers: Sequence[str]) -> Any:
+    """A look-up of the team's orders with these numbers, of which a spreadsheet may have dropped zeros."""
+    bare = Func(F("number"), Value("0"), function="ltrim")
+    orders = Order.objects.filter(team=team).alias(bare=bare).select_related("customer")
+    exact = {order.number: order for order in orders.filter(bare__in={n.lstrip("0") for n in numbers})}
+    named = set(numbers)
+    padded = {n.lstrip("0"): order for n, order in exact.items() if n.isdigit() and n not in named}
+    return lambda number: exact.get(number) or padded.get(number.lstrip("0"))
+
+
+def _are_moved(orders: Sequence[Order], entries: Entries) -> bool:
+    """Whether orders that come again for the same customer have a new date. Standing orders look the same."""
+    is_planned = any(order.status == Order.Status.PLANNED for order in orders)
+    question = ""
+    if is_planned or len(orders) > _MOST_MOVED_UNASKED:
+        numbers = listing([quoted(order.number) for order in orders], 5)
+        state = "planned" if is_planned else "open"
+        question = f"Orders with these numbers are {state} on another date: {numbers}. What are the file's?"
+    path, label = ("returning_numbers",), "Numbers that come again"
+    return entries.settle(path, label, "move", _RETURNING, question, about=None) == "move"
