@@ -28,7 +28,8 @@ TEAM = {
         runs:history runs:csv runs:delete runs:activity runs:start runs:sample_day
         algorithms:list algorithms:new
         orders:customers orders:depots orders:orders orders:new_customer orders:new_depot orders:new_order
-        orders:import
+        orders:import api:import_depots api:import_customers api:import_orders
+        api:list_depots api:add_depot api:list_customers api:add_customer api:list_orders api:add_order
         plans:list api:list_plans api:make_plan
         maps:list maps:progress maps:search maps:streets maps:backdrop
         api:list_maps api:add_map api:locate_address api:correct_address
@@ -42,9 +43,11 @@ TEAM = {
         tuning:list tuning:new tuning:forecast api:list_studies api:start_study
     """,
     "draft": "instances:sheets:preview orders:preview",
-    "customer": "orders:customer orders:delete_customer",
-    "depot": "orders:depot orders:delete_depot",
-    "order": "orders:order orders:delete_order",
+    "customer": """
+        orders:customer orders:delete_customer api:get_customer api:change_customer api:delete_customer
+    """,
+    "depot": "orders:depot orders:delete_depot api:get_depot api:change_depot api:delete_depot",
+    "order": "orders:order orders:delete_order api:get_order api:change_order api:delete_order",
     "instance": """
         instances:detail instances:rules instances:rename instances:file instances:delete runs:of_instance
         runs:routesheets:points runs:routesheets:fleet runs:routesheets:start

@@ -112,9 +112,9 @@ def upload_instance(
     Uploading the same thing again returns the same instance. Where a spreadsheet is ambiguous nothing is
     stored, and the error's `fields` has a question for each key to give in `choices`.
     """
-    upload = _upload(file)
-    changes = _parse(RuleValues, "rules", options.rules).model_dump(exclude_unset=True)
-    choices = _parse(Choices, "choices", options.choices)
+    upload = upload_of(file)
+    changes = parse(RuleValues, "rules", options.rules).model_dump(exclude_unset=True)
+    choices = parse(Choices, "choices", options.choices)
     depot = options.depot or choices.depot
     if is_benchmark_format(upload.data):
         if vehicles or options.fleet or options.save_fleet:
@@ -124,7 +124,10 @@ def upload_instance(
             return Status(201, on_roads.store())
         stored = services.store_file(request.team, request.user, upload.data, upload.filename, **given)
         return Status(201, stored[0])
-    companions, fleet = [_upload(other) for other in companion or ()], _upload(vehicles) if vehicles else None
+    companions, fleet = (
+        [upload_of(other) for other in companion or ()],
+        upload_of(vehicles) if vehicles else None,
+    )
     choices = choices.model_copy(update={"depot": depot})
     if options.fleet:
         choices = choices.model_copy(update={"fleet": tuple(_saved_fleet(request, options.fleet).rows)})
@@ -137,7 +140,7 @@ def upload_instance(
     addresses, context = addresses_for(request.team), Context(changes, request.team.time_zone, is_kept=True)
     reading = read_sheet(upload, choices, companions, vehicles=fleet, locate=addresses, context=context)
     if reading.problem is None:
-        raise _unreadable(reading)
+        raise unreadable(reading)
     problem = reading.problem
     problem = replace(problem, rules=problem.rules.changed(changes, problem.has_hourly_speed))
     details: dict[str, Any] = {**upload_details(upload, reading, addresses), "name": options.name}
@@ -205,18 +208,18 @@ def _saved_fleet(request: TeamRequest, name: str) -> SavedFleet:
     raise FieldsError(text, {"fleet": [text]})
 
 
-def _upload(file: UploadedFile) -> Upload:
+def upload_of(file: UploadedFile) -> Upload:
     return Upload(contents(file), file.name or "upload")
 
 
-def _parse(model: type[M], name: str, text: str) -> M:
+def parse(model: type[M], name: str, text: str) -> M:
     try:
         return model.model_validate_json(text or "{}")
     except ValidationError as error:
         raise FieldsError.of_faults(((name, *f["loc"]), f["msg"]) for f in error.errors()) from None
 
 
-def _unreadable(reading: Reading) -> FieldsError:
+def unreadable(reading: Reading) -> FieldsError:
     faults = [str(fault) for fault in reading.findings.faults]
     fields = {"file": faults} if faults else {}
     for entry in reading.questions:

@@ -17,10 +17,12 @@ from vrpweb import errors
 from vrpweb.api import (
     algorithms,
     experiments,
+    imports,
     instances,
     maps,
     plans,
     plans_day,
+    records,
     reports,
     runs,
     studies,
@@ -62,6 +64,8 @@ api = Api(title="vrpweb", version=VERSION, urls_namespace="api", docs_url=None)
 api.add_router("/instances", instances.router)
 api.add_router("", runs.router)
 api.add_router("", algorithms.router)
+api.add_router("", imports.router)
+api.add_router("", records.router)
 api.add_router("/maps", maps.router)
 api.add_router("/plans", plans.router)
 api.add_router("", plans_day.router)

@@ -68,6 +68,9 @@ class Import(Review, ABC):
         """Store the differences. Make the import after `lock`, in the same transaction."""
         for difference in self.differences:
             difference.save(self.team, user)
+
+    def remember(self) -> None:
+        """Keep the person's answers for the team's next file of this kind."""
         if answers := to_remember(self.reading):
             digest = self.reading.mapping.entries.layout
             saved, _ = ColumnMapping.objects.get_or_create(

@@ -64,6 +64,7 @@ def preview(request: TeamRequest, kind: str, pk: int) -> HttpResponse:
                 lock(request.team)
                 if (found := _read(own, draft)).is_ready:
                     found.save(request.user)
+                    found.remember()
                     messages.success(request, _summary(found))
                     return redirect(found.next_url)
                 messages.warning(request, "Nothing was imported yet: see what is marked below.")

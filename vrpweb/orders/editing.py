@@ -61,9 +61,16 @@ def position_of(team: Team, address: str) -> tuple[float, float]:
     return found
 
 
+def has_moved(team: Team, old: str, new: str) -> bool:
+    """Whether a place has another address now, which can be looked up in place of its old position."""
+    return bool(old and new and old != new and addresses_for(team))
+
+
 def check_key(record: Customer | Depot | Order) -> None:
-    """Refuse an id or number that another of the team's records has."""
+    """Refuse an id or number that is empty, or that another of the team's records has."""
     name = "number" if isinstance(record, Order) else "code"
+    if not getattr(record, name).strip():
+        raise ValidationError("It cannot be empty.")
     others = type(record)._default_manager.filter(team=record.team).exclude(pk=record.pk)
     if others.filter(**{f"{name}__iexact": getattr(record, name)}).exists():
         raise ValidationError(f"Another {record._meta.verbose_name} has it already.")

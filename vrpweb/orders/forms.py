@@ -76,13 +76,16 @@ class PlaceForm(RecordForm):
         return self._key("code")
 
     def clean_position(self) -> str:
-        text, place, address = self.cleaned_data["position"], self.instance, self.cleaned_data.get("address")
-        # A customer who has moved must not keep the old position unnoticed.
-        has_moved = place.address and address and address != place.address
-        if not text or (
-            has_moved and "position" not in self.changed_data and editing.addresses_for(place.team)
-        ):
-            place.lon, place.lat = editing.position_of(place.team, address or "")
+        text, place, address = (
+            self.cleaned_data["position"],
+            self.instance,
+            self.cleaned_data.get("address", ""),
+        )
+        has_moved = "position" not in self.changed_data and editing.has_moved(
+            place.team, place.address, address
+        )
+        if not text or has_moved:
+            place.lon, place.lat = editing.position_of(place.team, address)
             return text
         if pair := parse_pair(text):
             place.lon, place.lat = pair[:2] if pair.order == "lonlat" else pair[1::-1]
