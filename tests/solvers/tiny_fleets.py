@@ -76,7 +76,7 @@ def tight_problem(seed, stops=4, **rules):
 
 
 def feasible_routes(problem):
-    """For each kind of vehicle, one feasible route for each set of stops that has any."""
+    """For each vehicle type, one feasible route for each set of stops that has any."""
     evaluator, found = RouteEvaluator(problem), []
     for index, kind in enumerate(problem.fleet.kinds):
         routes = {}

@@ -24,8 +24,8 @@ OWNERS = {
 TEAM = {
     None: """
         home status status_live accounts:team api:get_team api:change_team
-        instances:list instances:upload instances:sheets:template
-        runs:history runs:csv runs:delete runs:activity runs:start runs:sample_day
+        instances:list instances:upload instances:uploads instances:sheets:template
+        runs:history runs:csv runs:delete runs:activity runs:overview runs:start runs:sample_day
         algorithms:list algorithms:new
         orders:customers orders:depots orders:orders orders:new_customer orders:new_depot orders:new_order
         orders:import api:import_depots api:import_customers api:import_orders

@@ -102,6 +102,7 @@ class Instance(TeamOwned):
         PLAN = "plan", "A plan's orders"
 
     UNLISTED = models.Q(origin="plan")  # see accounts.access.listed
+    DAYS_WORK = models.Q(is_customer_list=True, benchmark_name="")  # see is_a_days_work
 
     name = models.CharField(max_length=NAME_LENGTH, db_index=True)  # the history sorts by it
     origin = models.CharField(max_length=12, choices=Origin)
@@ -192,6 +193,11 @@ class Instance(TeamOwned):
     def is_a_days_work(self) -> bool:
         """Whether it is a planner's own problem, and not a benchmark."""
         return self.is_customer_list and not self.benchmark_name
+
+    @property
+    def run_noun(self) -> str:
+        """What its pages call a run."""
+        return "result" if self.is_a_days_work else "run"
 
     @property
     def is_worth_solving(self) -> bool:

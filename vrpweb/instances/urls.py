@@ -5,6 +5,7 @@ from vrpweb.instances import roads, uploads, views
 app_name = "instances"
 urlpatterns = [
     path("", views.instance_list, name="list"),
+    path("uploads/", views.upload_list, name="uploads"),
     path("upload/", uploads.upload, name="upload"),
     path("sheets/", include("vrpweb.instances.sheets.urls")),
     path("<int:pk>/", views.detail, name="detail"),

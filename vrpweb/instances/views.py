@@ -49,6 +49,12 @@ def instance_list(request: TeamRequest) -> HttpResponse:
 
 
 @require_safe
+def upload_list(request: TeamRequest) -> HttpResponse:
+    found = search(owned(request, Instance).filter(Instance.DAYS_WORK), request.GET.get("q", ""))
+    return render(request, "instances/uploads.html", {"page": page_of(request, found.order_by("-id"))})
+
+
+@require_safe
 def detail(request: TeamRequest, pk: int) -> HttpResponse:
     instance = get_owned(request, Instance.objects.select_related("created_by"), pk=pk)
     # A classic instance's row says it all, and its data may be large.
@@ -79,7 +85,7 @@ def change_rules(request: TeamRequest, pk: int) -> HttpResponse:
             form.add_error(None, str(error))
         else:
             if variant == instance:
-                messages.info(request, "The rules are the same, so no variant was made.")
+                messages.info(request, "The rules are the same, so no copy was made.")
             return redirect(variant)
     context = {"instance": instance, "form": form, "conventions": _conventions(instance)}
     return render(request, "instances/rules.html", context)
@@ -132,19 +138,20 @@ def delete(request: TeamRequest, pk: int) -> HttpResponse:
     if request.method == "POST":
         delete_instance(instance)
         messages.success(request, f"Deleted {instance.name}.")
-        return redirect("instances:list")
+        return redirect("instances:uploads" if instance.is_a_days_work else "instances:list")
     runs, in_experiments = instance.runs.count(), instance.runs.exclude(batch=None).count()
     shared = Instance.objects.filter(dataset=instance.dataset_id).count() > 1
     losses = [] if shared else ["its customers and the file they came from"]
     if runs:
         among = f" ({in_experiments:,} in experiments)" if in_experiments else ""
-        losses.append(f"{counted(runs, 'run')}{among}, with routes and notes")
+        losses.append(f"{counted(runs, instance.run_noun)}{among}, with routes and notes")
     context = {
         "what": instance.name,
         "losses": losses,
-        "kept": "Its variants and saved reports stay as they are."
+        "kept": "Its copies with other rules, and saved reports, stay as they are."
         if shared
         else "Saved reports stay as they are.",
         "back": instance.get_absolute_url(),
+        "instance": instance,
     }
     return render(request, "ui/confirm_delete.html", context)

@@ -98,7 +98,9 @@ def delete(request: TeamRequest, pk: int) -> HttpResponse:
         services.delete_map(map)
         messages.success(request, f"Deleted {map.name}.")
         return redirect("maps:list")
-    kept = "Instances keep their distances and times, but their routes are then drawn as straight lines."
+    kept = (
+        "Lists and plans keep their distances and times, but their routes are then drawn as straight lines."
+    )
     context = {"what": f"the map {map.name}", "kept": kept, "back": map.get_absolute_url()}
     return render(request, "ui/confirm_delete.html", context)
 

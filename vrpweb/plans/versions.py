@@ -50,7 +50,7 @@ def plan_from(run: Run, user: User | None) -> Plan:
     )
     orders = store_orders(plan, user, plannable(problem), like=source)
     routes = Baseline(routes=tuple(map(tuple, solution.as_lists())))
-    add_version(plan, user, None, Version.Kind.SOLVED, orders, routes, f"As run {run.pk} found it.")
+    add_version(plan, user, None, Version.Kind.SOLVED, orders, routes, f"As result {run.pk} had it.")
     return plan
 
 

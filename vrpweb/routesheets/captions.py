@@ -12,7 +12,8 @@ def caption(problem: Problem, streets: Streets | None = None) -> str:
     if streets:
         return streets.caption
     measures = measures_of(problem)
-    speed = f"{amount(round(measures.shown(problem.rules.speed * 60), 1))} {measures.unit or 'units'} an hour"
+    unit = "miles" if measures.unit == "mi" else measures.unit or "units"
+    speed = f"{amount(round(measures.shown(problem.rules.speed * 60), 1))} {unit} an hour"
     speed += (
         ", times each vehicle's speed factor" if any(v.speed_factor != 1 for v in problem.vehicles) else ""
     )

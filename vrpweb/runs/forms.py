@@ -34,13 +34,19 @@ class SolveForm(forms.Form):
         max_value=MAX_THREADS,
         widget=forms.NumberInput({"placeholder": "Idle cores"}),
     )
-    serve_all = forms.BooleanField(label="Serve every stop, or find no plan", required=False)
+    serve_all = forms.BooleanField(
+        label="Serve every stop, or find no plan",
+        required=False,
+        help_text="Otherwise what fits is planned, and the rest is listed.",
+    )
 
     def __init__(self, instance: Instance, data: Any = None) -> None:
         super().__init__(data, initial={"time_limit": f"{DEFAULT_SECONDS:g}"})
         self.instance = instance
         if not instance.is_a_days_work or instance.rules.allow_unserved:
             del self.fields["serve_all"]
+        if instance.is_a_days_work:
+            self.fields["time_limit"].label = "Seconds to search"
         offered = setups(instance.team)
         self.unfit = {
             setup.algorithm.name: objection
@@ -77,9 +83,7 @@ class AnnotationForm(forms.Form):
         spelled = (" ".join(tag.split()) for tag in self.cleaned_data["tags"].split(","))
         tags = list(dict.fromkeys(filter(None, spelled)))
         if len(tags) > MOST_TAGS or any(len(tag) > TAG_LENGTH for tag in tags):
-            raise forms.ValidationError(
-                f"A run takes up to {MOST_TAGS} tags of {TAG_LENGTH} characters each."
-            )
+            raise forms.ValidationError(f"Give up to {MOST_TAGS} tags of {TAG_LENGTH} characters each.")
         return tags
 
     def save(self) -> None:

@@ -151,7 +151,7 @@ class Run(TeamOwned, Job):
         ]
 
     def __str__(self) -> str:
-        return f"Run {self.pk}"
+        return f"{self.instance.run_noun.capitalize()} {self.pk}"
 
     def get_absolute_url(self) -> str:
         return reverse("runs:detail", args=[self.pk])

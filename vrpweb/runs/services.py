@@ -115,10 +115,10 @@ def keep_improving(user: User | None, parent: Run, **budget: Any) -> Run:
     `budget` is the limits, seed and threads of a `RunSpec`. By default it has as long as its parent had.
     """
     if parent.active:
-        raise InputError(f"Run {parent.pk} has not ended. Wait for it, or stop it first.")
+        raise InputError(f"{parent} has not ended. Wait for it, or stop it first.")
     solution = parent.solution()
     if solution is None or not solution.feasible:
-        raise InputError(f"Run {parent.pk} has no feasible routes to go on from. Run it again for longer.")
+        raise InputError(f"{parent} has no feasible routes to go on from. Search again for longer.")
     given = {name: value for name, value in budget.items() if value is not None}
     if not given.keys() & {"time_limit", "iteration_limit"}:
         given["time_limit"] = parent.time_limit or usual_seconds(parent.instance)

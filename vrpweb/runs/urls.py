@@ -6,6 +6,7 @@ runs: list[URLPattern | URLResolver] = [
     path("", history.history, name="history"),
     path("runs.csv", history.history_csv, name="csv"),
     path("delete/", history.delete, name="delete"),
+    path("overview/", home.overview, name="overview"),
     path("activity/", home.activity, name="activity"),
     path("of-instance/<int:pk>/", home.runs_of_instance, name="of_instance"),
     path("sample-day/", home.plan_sample_day, name="sample_day"),

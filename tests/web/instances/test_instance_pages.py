@@ -71,7 +71,7 @@ def test_changed_rules_make_a_variant_that_shares_the_data_and_none_of_the_runs(
 
 def test_sending_the_rules_back_unchanged_makes_no_variant(owner_client, team, owner):
     instance = store_problem(team, owner, sample_problems()[0].with_rules(speed=1 / 7))
-    assert "no variant was made" in change(owner_client, instance).text
+    assert "no copy was made" in change(owner_client, instance).text
     assert change(owner_client, instance, speed_per_hour=30).context["instance"].rules.speed == 0.5
 
 

@@ -31,7 +31,7 @@ def test_every_page_and_sheet_is_in_miles_and_pounds_but_the_api_is_not(owner, o
     owner_client.post(f"/plans/{plan.pk}/drivers/")
     shown = {
         run: ["87.0 mi", "£90.00", "Cost (£)"],
-        f"{run}print/": ["Distance (mi)", "49.7", "37.3 mi an hour"],
+        f"{run}print/": ["Distance (mi)", "49.7", "37.3 miles an hour"],
         plan.source.get_absolute_url(): ["87.0 mi", "55.92 mi", "£0.8047 per mi", "37.28 mph"],
         plan.get_absolute_url(): ["37.3 mi", r"\u00a390.00"],  # in JSON
         address(plan): ["37.3 mi"],

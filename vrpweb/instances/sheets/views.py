@@ -101,7 +101,7 @@ def _save_each(request: TeamRequest, draft: Draft, title: str) -> HttpResponse:
             ).store()
         else:
             store_problem(request.team, request.user, shown.problem, **details)
-    messages.success(request, f"Saved an instance for each of {listing(values)}.")
+    messages.success(request, f"Saved a list for each of {listing(values)}.")
     return redirect("instances:list")
 
 

@@ -92,7 +92,7 @@ def delete(request: TeamRequest, pk: int) -> HttpResponse:
             counted(plan.versions.count(), "version"),
             "the drivers' links, and what they have marked",
         ],
-        "kept": "The run that it came from stays.",
+        "kept": "The result that it came from stays.",
         "back": reverse("plans:history", args=[pk]),
     }
     return render(request, "ui/confirm_delete.html", context)

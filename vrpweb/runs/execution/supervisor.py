@@ -69,7 +69,7 @@ class Supervisor:
     def _fault(self) -> str | None:
         now, limit = self.clock(), self.attempt.run.time_limit
         if psutil.Process().memory_info().rss > limits.MEMORY_BYTES:
-            return f"it ran out of memory: a run may use {limits.MEMORY_BYTES // 2**20:,} MB"
+            return f"it ran out of memory: a search may use {limits.MEMORY_BYTES // 2**20:,} MB"
         if self._told_to_stop is not None and now > self._told_to_stop + self._grace:
             return "it hung, and did not stop when asked"
         if limit is not None and (overrun := now - self._search_began - limit) > self._grace:

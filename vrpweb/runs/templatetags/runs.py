@@ -46,6 +46,14 @@ def with_references(instances: Iterable[Instance]) -> list[tuple[Instance, Refer
     return [(instance, known[instance.pk]) for instance in instances]
 
 
+@register.simple_tag
+def with_latest_routes(instances: Iterable[Instance]) -> list[tuple[Instance, Run | None]]:
+    listed = list(instances)
+    latest = Run.objects.filter(instance__in=listed).order_by("instance", "-id").distinct("instance")
+    by_instance = {run.instance_id: run for run in latest}
+    return [(instance, by_instance.get(instance.pk)) for instance in listed]
+
+
 @register.inclusion_tag("runs/_gap.html")
 def gap_text(gap: Gap | None, reference: Reference) -> dict[str, Any]:
     return {"gap": gap, "reference": reference}

@@ -91,12 +91,14 @@ def delete(request: TeamRequest) -> HttpResponse:
     listed = list(runs.select_related("instance")) if form.cleaned_data.get("ids") else []
     if not listed:
         raise Http404
-    what = f"run {listed[0].pk}" if len(listed) == 1 else counted(len(listed), "run")
+    what = str(listed[0]).lower() if len(listed) == 1 else counted(len(listed), "run")
+    planned = listed[0].instance if len(listed) == 1 and listed[0].instance.is_a_days_work else None
     if request.method == "POST":
         runs.delete()
         messages.success(request, f"Deleted {what}.")
-        return redirect("runs:history")
+        return redirect(planned or "runs:history")
     context = {
+        "instance": planned,
         "what": what,
         "losses": _losses(listed),
         "kept": "Saved reports stay as they are.",
@@ -106,9 +108,9 @@ def delete(request: TeamRequest) -> HttpResponse:
 
 
 def _losses(runs: list[Run]) -> list[str]:
-    losses = ["the routes, convergence, notes and tags"]
+    losses = ["the routes, notes and tags"]
     if active := sum(run.active for run in runs):
-        losses.append(f"{counted(active, 'run')} not yet finished")
+        losses.append(f"{counted(active, runs[0].instance.run_noun)} not yet finished")
     if batched := sum(run.batch_id is not None for run in runs):
         losses.append(f"{counted(batched, 'result')} that experiments or studies count on")
     known = references(run.instance for run in runs)

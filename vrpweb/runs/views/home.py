@@ -3,7 +3,7 @@ from __future__ import annotations
 from typing import Any
 
 from django.contrib import messages
-from django.db.models import Q
+from django.db.models import Exists, OuterRef, Q
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST, require_safe
@@ -13,6 +13,7 @@ from vrpweb.accounts.access import TeamRequest, get_owned, owned
 from vrpweb.instances.models import Instance
 from vrpweb.instances.sample_day import sample_day
 from vrpweb.instances.services import store_problem
+from vrpweb.orders.models import Customer
 from vrpweb.runs.models import Run, Status
 from vrpweb.runs.references import with_gaps
 from vrpweb.runs.services import plan_the_day
@@ -20,22 +21,37 @@ from vrpweb.runs.templatetags.runs import instance_runs
 from vrpweb.workers.presence import capacity
 
 SHOWN = 8
+_OWN = (Instance.Origin.UPLOAD, Instance.Origin.VARIANT)
 
 
 @require_safe
 def home(request: TeamRequest) -> HttpResponse:
+    """Today for a team that has orders. Otherwise the ways to start, and a research team's overview."""
     instances = owned(request, Instance)
-    solvable = instances.filter(Q(impossibilities=[]) | Q(is_customer_list=True, benchmark_name=""))
-    own = list(
-        solvable.filter(origin__in=[Instance.Origin.UPLOAD, Instance.Origin.VARIANT]).order_by("-id")[:2]
-    )
-    context = {
-        "instance_count": instances.count(),
-        "run_count": owned(request, Run).count(),
-        "has_own": bool(own),
-        "suggestions": own or solvable.filter(origin=Instance.Origin.SAMPLE).order_by("-id")[:2],
+    lists = list(instances.filter(Instance.DAYS_WORK).order_by("-id")[:SHOWN])
+    solved = instances.exclude(Instance.DAYS_WORK).filter(Exists(Run.objects.filter(instance=OuterRef("pk"))))
+    context: dict[str, Any] = {
+        "lists": lists,
+        "has_own": instances.filter(origin__in=_OWN).exists(),
+        "has_customers": owned(request, Customer).exists(),
+        "has_research": solved.exists(),
     }
-    return render(request, "runs/home.html", context | _activity(request))
+    return render(
+        request, "runs/home.html", context | (_research(request) if context["has_research"] else {})
+    )
+
+
+@require_safe
+def overview(request: TeamRequest) -> HttpResponse:
+    counts = {"instance_count": owned(request, Instance).count(), "run_count": owned(request, Run).count()}
+    return render(request, "runs/overview.html", counts | _research(request))
+
+
+def _research(request: TeamRequest) -> dict[str, Any]:
+    solvable = owned(request, Instance).filter(Q(impossibilities=[]) | Instance.DAYS_WORK)
+    own = list(solvable.filter(origin__in=_OWN).order_by("-id")[:2])
+    built_in = solvable.filter(origin=Instance.Origin.BUILT_IN).order_by("customers", "id")[:2]
+    return {"suggestions": own or list(built_in)} | _activity(request)
 
 
 @require_POST

@@ -16,39 +16,21 @@ from django.utils.html import format_html
 
 from solvers import model
 from vrpweb.ui.colours import colour_of
+from vrpweb.ui.navigation import Group, groups
 
 register = template.Library()
 
 NOTHING = "–"
-
-# label, icon, URL name, whether it starts a group
-_SECTIONS = (
-    ("Home", "home", "home", False),
-    ("Instances", "instances", "instances:list", False),
-    ("Runs", "runs", "runs:history", False),
-    ("Plans", "plans", "plans:list", False),
-    ("Maps", "maps", "maps:list", False),
-    ("Experiments", "experiments", "reports:experiments", True),
-    ("Tuning", "tuning", "tuning:list", False),
-    ("Reports", "reports", "reports:list", False),
-    ("Library", "library", "library:sets", False),
-    ("Algorithms", "algorithms", "algorithms:list", False),
-    ("Status", "status", "status", True),
-    ("API", "api", "api:docs", False),
-)
+_SHARED = ("/instances/", "/runs/")
+_UPLOADING = ("/instances/upload/", "/instances/sheets/")
 
 
 @register.simple_tag(takes_context=True)
-def sections(context: template.RequestContext) -> list[dict[str, Any]]:
-    """The links of the navigation."""
-    links: list[dict[str, Any]] = [
-        {"label": label, "icon": symbol, "url": reverse(name), "apart": apart}
-        for label, symbol, name, apart in _SECTIONS
-    ]
+def navigation(context: template.RequestContext) -> list[Group]:
+    """The sidebar's links. A planner's list and its results count as one-off lists."""
     path = context.request.path
-    for link in links:
-        link["current"] = path == "/" if link["url"] == "/" else path.startswith(link["url"])
-    return links
+    is_a_list = getattr(context.get("instance"), "is_a_days_work", False) and path.startswith(_SHARED)
+    return groups(reverse("instances:uploads") if is_a_list or path.startswith(_UPLOADING) else path)
 
 
 @register.simple_tag

@@ -54,7 +54,7 @@ def sort_sheets(own: list[Grid], companions: list[Grid], fleets: list[Grid], map
         if not sheets.vehicles and (table := fleet_table(grid, _header_row(grid, entries))):
             sheets.vehicles.append((offer_header(grid, table, entries), grid.title))
     if fleets and not sheets.vehicles:
-        cure = "It needs a header, such as Name, Count, Capacity, and a row for each kind of vehicle."
+        cure = "It needs a header, such as Name, Count, Capacity, and a row for each vehicle type."
         raise InputError(f"{fleets[0].source} has no list of vehicles. {cure}")
     unused = []
     for position, layout in enumerate(layouts):
