@@ -76,6 +76,7 @@ CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 
 # A free slot takes a job of the first kind that has one ready.
 JOB_KINDS = [
+    "vrpweb.days.planning.PlanningLease",
     "vrpweb.maps.preparation.Preparation",
     "vrpweb.instances.library.jobs.Installing",
     "vrpweb.runs.execution.solving.Solving",

@@ -9,6 +9,7 @@ urlpatterns = [
     path("library/", include("vrpweb.instances.library.urls")),
     path("", include("vrpweb.runs.urls")),
     path("", include("vrpweb.plans.urls")),
+    path("", include("vrpweb.days.urls")),
     path("", include("vrpweb.reports.urls")),
     path("tuning/", include("vrpweb.tuning.urls")),
     path("", include("vrpweb.api.urls")),

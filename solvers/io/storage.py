@@ -11,7 +11,7 @@ import json
 import zipfile
 from collections.abc import Mapping
 from dataclasses import asdict
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -57,15 +57,32 @@ def pack(problem: Problem) -> Packed:
         if (array := getattr(problem, name)) is not None:
             np.save(member := io.BytesIO(), array, allow_pickle=False)
             members[f"{name}.npy"] = member.getvalue()
+    matrices = {"matrix": problem.matrix, "durations": problem.durations}
+    for index, profile in enumerate(problem.profiles.values()):
+        matrices |= {f"{name}-{index}": matrix for name, matrix in profile._asdict().items()}
+    return Packed(*_archive(members), {k: m for k, m in matrices.items() if m is not None})
+
+
+def header_of(data: bytes) -> dict[str, Any]:
+    """A packed problem's `ids`, `names`, `extras`, `source_terms` and other fields that are no arrays."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        return dict(json.loads(archive.read("header.json")))
+
+
+def with_header(data: bytes, header: Mapping[str, Any]) -> tuple[bytes, str]:
+    """A packed problem with a changed `header_of`, and its digest. It needs no matrices."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        members = {name: archive.read(name) for name in archive.namelist()}
+    return _archive(members | {"header.json": json.dumps(header, sort_keys=True).encode()})
+
+
+def _archive(members: Mapping[str, bytes]) -> tuple[bytes, str]:
     buffer, digest = io.BytesIO(), hashlib.sha256()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         for name, contents in sorted(members.items()):
             archive.writestr(name, contents)
             digest.update(name.encode() + contents)
-    matrices = {"matrix": problem.matrix, "durations": problem.durations}
-    for index, profile in enumerate(problem.profiles.values()):
-        matrices |= {f"{name}-{index}": matrix for name, matrix in profile._asdict().items()}
-    return Packed(buffer.getvalue(), digest.hexdigest(), {k: m for k, m in matrices.items() if m is not None})
+    return buffer.getvalue(), digest.hexdigest()
 
 
 def unpack(data: bytes, matrices: Mapping[str, Floats]) -> Problem:

@@ -122,7 +122,7 @@ class ProblemData:
     """Pairs of nodes that must follow each other, in either order."""
     baseline: Baseline | None = None
     source_terms: Mapping[str, Any] = field(default_factory=dict)
-    """The file's own ids and origin of time, as JSON, for answering in its terms. They set no rule."""
+    """The source's own ids, names and origin of time, as JSON, to answer in its terms. They set no rule."""
 
     @property
     def size(self) -> int:

@@ -3,8 +3,9 @@
 A plan is a `Baseline` on a problem. From one problem to the next, stops are known by id and vehicles by name.
 """
 
+from solvers.planning.day import plan_day, staying
 from solvers.planning.edits import Edit, Editor, Instruction, Move
-from solvers.planning.effects import Figures, Impact, figures_of, impact, is_late, order_changes
+from solvers.planning.effects import Figures, Impact, OrderChanges, figures_of, impact, is_late, order_changes
 from solvers.planning.identities import (
     find_vehicle,
     nodes_by_id,
@@ -26,6 +27,7 @@ from solvers.planning.progress import (
 )
 from solvers.planning.rounds import Round, carry, place
 from solvers.planning.starting import familiar, keeps_holds, steady, undisturbed, with_counted_fleet
+from solvers.planning.visits import Visits, with_visit_times
 
 __all__ = [
     "Edit",
@@ -36,8 +38,10 @@ __all__ = [
     "Move",
     "Order",
     "OrderBook",
+    "OrderChanges",
     "Round",
     "Text",
+    "Visits",
     "after_visits",
     "carry",
     "familiar",
@@ -52,9 +56,11 @@ __all__ = [
     "order_of",
     "orders_of",
     "place",
+    "plan_day",
     "plannable",
     "read_plan",
     "started",
+    "staying",
     "steady",
     "take_out",
     "undisturbed",
@@ -64,5 +70,6 @@ __all__ = [
     "with_counted_fleet",
     "with_departures",
     "with_ids_of",
+    "with_visit_times",
     "without_handovers",
 ]

@@ -118,15 +118,16 @@ def with_ids_of(old: Problem, new: Problem) -> Problem:
     found = recognise([known(old, stop) for stop in old.stops], new)
     taken = {*old.ids, *new.ids[: new.depots]}
     own = {stop: new.ids[stop] for stop in new.stops if stop not in found and new.ids[stop] not in taken}
-    fresh = unused_ids({*taken, *own.values()})
+    fresh = unused_ids({*taken, *own.values()}, old)
     ids = [found.get(stop) or own.get(stop) or next(fresh) for stop in new.stops]
     return replace(new, ids=(*new.ids[: new.depots], *ids))
 
 
-def unused_ids(taken: Iterable[str]) -> Iterator[str]:
-    """Numbers above every number that is taken."""
-    numbers = (int(own_id) for own_id in taken if re.fullmatch(r"[0-9]{1,18}", own_id))
-    return map(str, count(max(numbers, default=0) + 1))
+def unused_ids(taken: Iterable[str], problem: Problem) -> Iterator[str]:
+    """Numbers above every number that is taken, after the prefix that the problem has for new ids, if any."""
+    prefix = problem.source_terms.get("id_prefix", "")
+    matches = (re.fullmatch(re.escape(prefix) + "([0-9]{1,18})", own_id) for own_id in taken)
+    return (f"{prefix}{n}" for n in count(max((int(match[1]) for match in matches if match), default=0) + 1))
 
 
 def has_made_up_ids(problem: Problem) -> bool:

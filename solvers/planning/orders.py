@@ -136,7 +136,7 @@ class OrderBook:
         return [node for node, row in enumerate(rows) if row is None] if self._base.matrices else []
 
     def add(self, order: Order, own_id: str = "") -> str:
-        own_id = own_id.strip() or next(unused_ids(self._used))
+        own_id = own_id.strip() or next(unused_ids(self._used, self._base))
         if own_id in self._entries:
             raise InputError(f"There already is an order with the id {own_id!r}. Choose another id.")
         if order.position is None and order.same_place_as is None:

@@ -18,13 +18,13 @@ CLEAR_GAIN = 0.5
 """What a stop must save to go to another driver, as a share of what an average stop costs."""
 
 
-def steady(problem: Problem, plan: Baseline) -> Baseline:
+def steady(problem: Problem, plan: Baseline, gain: float = CLEAR_GAIN) -> Baseline:
     """The plan as a start from which a stop changes vehicle only for a clear gain."""
     evaluator = RouteEvaluator(problem)
     routes = [evaluator.evaluate(stops, vehicle)[0] for vehicle, stops in enumerate(plan.routes) if stops]
     running = math.fsum(route.cost - route.costs.fixed for route in routes)
     stops = sum(len(route.customers) for route in routes)
-    return replace(plan, switch_cost=CLEAR_GAIN * running / max(1, stops))
+    return replace(plan, switch_cost=gain * running / max(1, stops))
 
 
 def with_counted_fleet(problem: Problem, plan: Baseline) -> Problem:

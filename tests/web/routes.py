@@ -30,6 +30,8 @@ TEAM = {
         orders:customers orders:depots orders:orders orders:new_customer orders:new_depot orders:new_order
         orders:import api:import_depots api:import_customers api:import_orders
         api:list_depots api:add_depot api:list_customers api:add_customer api:list_orders api:add_order
+        days:today days:day days:plan days:progress days:stop days:take_free_plan days:close days:reopen
+        api:get_day api:plan_date api:close_day api:reopen_day
         plans:list api:list_plans api:make_plan
         maps:list maps:progress maps:search maps:streets maps:backdrop
         api:list_maps api:add_map api:locate_address api:correct_address

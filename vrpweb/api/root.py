@@ -16,6 +16,7 @@ from solvers.version import VERSION
 from vrpweb import errors
 from vrpweb.api import (
     algorithms,
+    days,
     experiments,
     imports,
     instances,
@@ -69,6 +70,7 @@ api.add_router("", records.router)
 api.add_router("/maps", maps.router)
 api.add_router("/plans", plans.router)
 api.add_router("", plans_day.router)
+api.add_router("/days", days.router)
 api.add_router("/experiments", experiments.router)
 api.add_router("/studies", studies.router)
 api.add_router("/vroom", vroom.router)

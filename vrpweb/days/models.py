@@ -3,22 +3,49 @@
 from __future__ import annotations
 
 from django.db import models
+from django.urls import reverse
 
 from vrpweb.accounts.models import TeamOwned
+from vrpweb.jobs.models import Job
 from vrpweb.orders.models import Customer, Order
-from vrpweb.plans.models import Plan
+from vrpweb.plans.models import Plan, Version
 
 
 class Day(TeamOwned):
     date = models.DateField()
     plan = models.OneToOneField(Plan, models.SET_NULL, null=True, related_name="+")
     closed_at = models.DateTimeField(null=True)
+    carried_to = models.DateField(null=True)  # where closing put what was not delivered
+    dropped = models.JSONField(default=list)  # the numbers of the orders that a re-plan cancelled
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["team", "date"], name="one_day_a_date")]
 
     def __str__(self) -> str:
         return self.date.isoformat()
+
+    def get_absolute_url(self) -> str:
+        return reverse("days:day", args=[self.date])
+
+
+class Planning(TeamOwned, Job):
+    """One press of the Plan button."""
+
+    DONE = "done"
+
+    day = models.ForeignKey(Day, models.CASCADE, related_name="plannings")
+    time_limit = models.FloatField()
+    keep_rounds = models.BooleanField(default=True)
+    version = models.OneToOneField(Version, models.CASCADE, null=True, related_name="+")  # that it made
+    # Where it kept rounds: the orders that had a vehicle, those that stayed on it, and the free plan.
+    on_rounds = models.PositiveIntegerField(default=0)
+    kept = models.PositiveIntegerField(default=0)
+    free_routes = models.JSONField(null=True)
+    free_kept = models.PositiveIntegerField(default=0)
+    free_cost = models.FloatField(null=True)
+
+    def __str__(self) -> str:
+        return f"Planning {self.pk}"
 
 
 class DrivenRoute(models.Model):

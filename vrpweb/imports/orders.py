@@ -75,7 +75,7 @@ class OrderImport(Import):
         """The page of the file's first date that is not past, or else of its last."""
         days = sorted({row.values["day"] for row in self.reading.rows})
         day = next((day for day in days if day >= (self.context.today or dt.date.min)), days[-1])
-        return f"{reverse('orders:orders')}?day={day}"
+        return reverse("days:day", args=[day])
 
     @property
     def day_entry(self) -> Any:

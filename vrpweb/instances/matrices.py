@@ -51,11 +51,16 @@ def digest_of(values: Floats) -> str:
 
 
 def same_places(problem: Problem, earlier: Problem) -> list[int]:
-    """For each row of the problem's matrices, the row that its stops have in the earlier ones, or else 0."""
-    row_of = dict(zip(earlier.ids, earlier.locations.tolist(), strict=True))
-    rows = [0] * len(problem.matrices[0])
-    for own_id, row in zip(problem.ids, problem.locations.tolist(), strict=True):
-        rows[row] = row_of.get(own_id, rows[row])
+    """For each row of the problem's matrices, the row that its place has in the earlier ones, or else 0."""
+
+    def rows_by_key(own: Problem) -> Iterable[tuple[Any, int]]:
+        # Orders' ids change from day to day, and their positions do not.
+        keys = map(tuple, own.coords.tolist()) if own.geographic and own.coords is not None else own.ids
+        return zip(keys, own.locations.tolist(), strict=True)
+
+    row_of, rows = dict(rows_by_key(earlier)), [0] * len(problem.matrices[0])
+    for key, row in rows_by_key(problem):
+        rows[row] = row_of.get(key, rows[row])
     return rows
 
 

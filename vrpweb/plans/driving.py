@@ -116,7 +116,8 @@ class Drive:
             for stop in self.stops
         ]
         day = {"date": self.plan.day, "time_zone": self.plan.team.time_zone}
-        return {"vehicle": self.link.vehicle, **day, "stamp": self.stamp, "stops": stops}
+        who = {"vehicle": self.link.vehicle, "driver": (self.sheet and self.sheet.driver) or None}
+        return {**who, **day, "stamp": self.stamp, "stops": stops}
 
     def _mark_json(self, mark: Mark) -> dict[str, Any]:
         return {"status": mark.status, "note": mark.note, "created_at": timezone.localtime(mark.created_at)}

@@ -132,7 +132,7 @@ class OrderForm(forms.Form):
         address = place.pop("address", "")
         if self.stop is not None:
             return [ChangeOrder(id=problem.ids[self.stop], order=Order(**fields, **place), address=address)]
-        own_id = values["id"] or next(unused_ids(taken))
+        own_id = values["id"] or next(unused_ids(taken, problem))
         if not values["source"]:
             return [AddOrder(id=own_id, order=Order(**fields, **place), address=address)]
         source = self._place(values["source"])

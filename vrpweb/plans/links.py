@@ -6,6 +6,7 @@ import math
 import re
 from collections.abc import Iterable
 from datetime import date, datetime, time, timedelta
+from urllib.parse import urlsplit
 
 from django.conf import settings
 from django.http import HttpRequest
@@ -56,6 +57,10 @@ def extend(plan: Plan) -> None:
 
 def set_day(plan: Plan, day: date | None) -> None:
     """Set the plan's day, by default to its instance's. The links' expiry follows, also backwards."""
+    if plan.from_records:
+        if day != plan.day:
+            raise InputError("This plan belongs to its day. To deliver on another, change the orders' date.")
+        return
     dated = plan.links.filter(expires_at__gt=timezone.now(), expires_at=expiry(plan, timedelta()))
     plan.day = day or (plan.source.day if plan.source else None)
     plan.save(update_fields=["day"])
@@ -91,6 +96,11 @@ def address_for(request: TeamRequest, link: DriverLink) -> str | None:
     if link.state != "active" or not request.membership.can_edit:
         return None
     return server_address(request) + reverse("plans:drive", args=[link.secret])
+
+
+def is_local(request: HttpRequest) -> bool:
+    """Whether links name this computer, so that no phone can open them."""
+    return urlsplit(server_address(request)).hostname in ("localhost", "127.0.0.1", "::1")
 
 
 def server_address(request: HttpRequest) -> str:

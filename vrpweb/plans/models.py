@@ -49,6 +49,9 @@ class Plan(TeamOwned):
     own_source = models.CharField(max_length=255, blank=True)
     own_warnings = models.JSONField(default=list)
     column_ticks = models.JSONField(default=dict)  # as an instance's, for every version
+    # Whether its orders are the team's records for its date, and whether that date has been closed.
+    from_records = models.BooleanField(default=False, db_default=False)
+    is_closed = models.BooleanField(default=False, db_default=False)
 
     def __str__(self) -> str:
         return self.name

@@ -25,7 +25,7 @@ from vrpweb.plans import sources
 from vrpweb.plans.changes import MOST_CHANGES, Change, ChangeOrder, Revision, changes_json
 from vrpweb.plans.models import Plan, Replan, Version, baseline_json
 from vrpweb.plans.proposals import Proposal, describe_changes
-from vrpweb.plans.versions import ConflictError, add_version, locked_head, store_orders
+from vrpweb.plans.versions import ConflictError, add_version, locked_head, require_open, store_orders
 from vrpweb.plans.workbench import workbench
 from vrpweb.runs.models import Run
 from vrpweb.runs.services import RunSpec, start_runs, stop_runs
@@ -60,6 +60,8 @@ def set_upload(draft: Replan, data: bytes | None, filename: str = "") -> None:
     plan, earlier = draft.plan, draft.upload
     draft.upload, draft.upload_name = None, ""
     if data is not None:
+        if plan.from_records:
+            raise InputError("This plan's orders are your records. Import the file on the day's page.")
         head = plan.head()
         problem, warnings = sources.read_again(plan, head.orders, data, filename)
         problem = plannable(with_ids_of(workbench(head.orders).problem, plannable(problem)))
@@ -72,6 +74,7 @@ def set_upload(draft: Replan, data: bytes | None, filename: str = "") -> None:
 def start(draft: Replan, seconds: float | None = None) -> Replan:
     """Queues two searches from the latest version: one that keeps drivers' stops, and one that is free."""
     plan, user, head = draft.plan, draft.created_by, draft.plan.head()
+    require_open(plan)
     revision, like = Revision(draft, head), draft.upload or head.orders
     problem, remarks = sources.measured(like, revision.book.problem(), revision.book.unmeasured)
     problem = revision.departed(with_counted_fleet(problem, revision.holds(problem)))

@@ -76,9 +76,16 @@ def store_orders(
     )
 
 
+def require_open(plan: Plan) -> None:
+    if plan.is_closed:
+        raise ConflictError(
+            "This day is closed, so nothing was changed. A planner can reopen it on its page."
+        )
+
+
 def locked_head(plan: Plan, expected: int | None = None) -> Version:
     """The latest version, locked: until the transaction ends, nobody else can save or mark anything."""
-    Plan.objects.select_for_update().only("id").get(pk=plan.pk)
+    require_open(Plan.objects.select_for_update().only("is_closed").get(pk=plan.pk))
     head = plan.head()
     if expected is not None and head.number != expected:
         who = head.created_by or "Someone"
@@ -170,6 +177,7 @@ def restore(version: Version, user: User | None, base: int) -> Version:
 @transaction.atomic
 def delete_plan(plan: Plan) -> None:
     """Delete the plan with its orders and searches. The run that it came from stays."""
+    locked_head(plan)
     held = [
         *plan.versions.values_list("orders"),
         *plan.replans.values_list("orders", "upload", "steady_run__instance"),

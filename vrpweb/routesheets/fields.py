@@ -164,6 +164,8 @@ def summary_fields(sheets: RouteSheets) -> list[Field]:
     problem = sheets.problem
     moment: Kind = "clock" if problem.clock_times else "decimal"
     fields = [vehicle_field(sheets), Field("Stops", "number", lambda sheet: len(sheet.route.customers))]
+    if any(sheet.driver for sheet in sheets.sheets):
+        fields.insert(1, Field("Driver", "text", lambda sheet: sheet.driver))
     if sheets.has_loads:
         fields += _by_dimension("Load", sheets, lambda sheet: sheet.route.peak_loads)
     fields.append(_distance(sheets.distance_title, sheets, lambda sheet: sheet.route.distance))

@@ -65,6 +65,11 @@ class RouteSheet:
         return self._writer.problem.fleet.name(self.route.vehicle)
 
     @property
+    def driver(self) -> str:
+        """The driver's name when the day was planned, or ""."""
+        return str(self._writer.problem.source_terms.get("drivers", {}).get(self.name, ""))
+
+    @property
     def vehicle(self) -> Vehicle:
         return self._writer.problem.fleet[self.route.vehicle]
 

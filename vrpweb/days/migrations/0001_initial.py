@@ -9,7 +9,7 @@ class Migration(migrations.Migration):
     dependencies = [
         ("accounts", "0003_planning_settings"),
         ("orders", "0001_initial"),
-        ("plans", "0003_links"),
+        ("plans", "0004_days"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
@@ -26,6 +26,8 @@ class Migration(migrations.Migration):
                 ("created_at", models.DateTimeField(auto_now_add=True)),
                 ("date", models.DateField()),
                 ("closed_at", models.DateTimeField(null=True)),
+                ("carried_to", models.DateField(null=True)),
+                ("dropped", models.JSONField(default=list)),
                 (
                     "created_by",
                     models.ForeignKey(
@@ -141,6 +143,37 @@ class Migration(migrations.Migration):
                     ),
                 ),
             ],
+        ),
+        migrations.CreateModel(
+            name='Planning',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('created_at', models.DateTimeField(auto_now_add=True)),
+                ('status', models.CharField(default='queued', max_length=12)),
+                ('error', models.TextField(blank=True)),
+                ('stop_requested', models.BooleanField(default=False)),
+                ('attempts', models.PositiveSmallIntegerField(default=0)),
+                ('started_at', models.DateTimeField(null=True)),
+                ('finished_at', models.DateTimeField(null=True)),
+                ('token', models.UUIDField(null=True)),
+                ('heartbeat_at', models.DateTimeField(null=True)),
+                ('worker', models.CharField(blank=True, max_length=200)),
+                ('process', models.PositiveIntegerField(null=True)),
+                ('time_limit', models.FloatField()),
+                ('keep_rounds', models.BooleanField(default=True)),
+                ('on_rounds', models.PositiveIntegerField(default=0)),
+                ('kept', models.PositiveIntegerField(default=0)),
+                ('free_routes', models.JSONField(null=True)),
+                ('free_kept', models.PositiveIntegerField(default=0)),
+                ('free_cost', models.FloatField(null=True)),
+                ('created_by', models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to=settings.AUTH_USER_MODEL)),
+                ('day', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='plannings', to='days.day')),
+                ('team', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='+', to='accounts.team')),
+                ('version', models.OneToOneField(null=True, on_delete=django.db.models.deletion.CASCADE, related_name='+', to='plans.version')),
+            ],
+            options={
+                'abstract': False,
+            },
         ),
         migrations.AddConstraint(
             model_name="day",

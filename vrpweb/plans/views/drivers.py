@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from datetime import timedelta
 from typing import Any
-from urllib.parse import urlsplit
 
 from django.contrib import messages
 from django.http import HttpResponse
@@ -36,7 +35,7 @@ def overview(request: TeamRequest, pk: int) -> HttpResponse:
     context |= {
         "links": [(link, links.address_for(request, link), numbers.get(link.vehicle)) for link in listed],
         "columns": sheets_of(plan, plan.head()).columns,
-        "is_local": urlsplit(links.server_address(request)).hostname in ("localhost", "127.0.0.1", "::1"),
+        "is_local": links.is_local(request),
     }
     return plan_page(request, plan, "drivers", "drivers", context)
 

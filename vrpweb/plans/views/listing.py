@@ -56,6 +56,7 @@ def of_run(request: TeamRequest, pk: int) -> HttpResponse:
 def history(request: TeamRequest, pk: int) -> HttpResponse:
     plan = get_owned(request, Plan, pk=pk)
     form = PlanForm(request.POST or None, instance=Plan.objects.get(pk=pk), label_suffix="")
+    form.fields["day"].disabled = plan.from_records
     if form.is_valid():
         links.set_day(form.save(), form.cleaned_data["day"])
         return redirect("plans:print" if request.POST.get("tab") == "print" else "plans:history", pk)
@@ -83,7 +84,11 @@ def restore(request: TeamRequest, pk: int) -> HttpResponse:
 def delete(request: TeamRequest, pk: int) -> HttpResponse:
     plan = get_owned(request, Plan, pk=pk)
     if request.method == "POST":
-        versions.delete_plan(plan)
+        try:
+            versions.delete_plan(plan)
+        except InputError as error:
+            messages.error(request, str(error))
+            return redirect("plans:history", pk)
         messages.success(request, f"Deleted the plan {plan}.")
         return redirect("plans:list")
     context = {
@@ -92,7 +97,7 @@ def delete(request: TeamRequest, pk: int) -> HttpResponse:
             counted(plan.versions.count(), "version"),
             "the drivers' links, and what they have marked",
         ],
-        "kept": "The result that it came from stays.",
+        "kept": "The day's orders stay." if plan.from_records else "The result that it came from stays.",
         "back": reverse("plans:history", args=[pk]),
     }
     return render(request, "ui/confirm_delete.html", context)

@@ -1,0 +1,154 @@
+import datetime as dt
+
+import pytest
+
+from solvers import InputError
+from tests.fixtures.rows import stored_rows
+from tests.fixtures.streets import at
+from tests.web.days.support import plan, replan, states, vehicles
+from tests.web.orders.support import MONDAY, TUESDAY, add_order
+from tests.web.plans.support import address, post
+from vrpweb.days import closing, planning
+from vrpweb.days.models import Day, Delivery, DrivenRoute
+from vrpweb.days.overview import Overview
+from vrpweb.orders.models import Customer, Order
+from vrpweb.plans.marks import set_mark
+from vrpweb.plans.models import Mark
+from vrpweb.plans.versions import delete_plan, restore
+
+DELIVERED, CARRIED = (4, "delivered"), (5, "open")
+
+
+def outcomes():
+    return dict(Delivery.objects.values_list("number", "outcome"))
+
+
+def test_closing_writes_the_day_down_and_carries_on_what_was_not_delivered(shops, team, owner_client):
+    add_order(shops[0], "Huge", kg=5000)
+    add_order(shops[3], "Second", kg=1)
+    made = plan(team)
+    set_mark(made, None, "O1", "done")
+    set_mark(made, None, "O2", "failed", "Shut")
+    add_order(shops[0], "Late")
+    shown = owner_client.get(f"/days/{MONDAY}/close/").context["closing"]
+    assert {delivery.number for delivery in shown.carried} == {"O2", "Huge", "Late"}
+    assert {delivery.number for delivery in shown.unmarked} == {"O3", "O4", "O5", "O6", "Second"}
+
+    assert owner_client.post(f"/days/{MONDAY}/close/", {"undelivered": "O3"}).url == f"/days/{TUESDAY}/"
+    carried = dict.fromkeys(("O2", "O3", "Huge", "Late"), CARRIED)
+    assert states(team) == dict.fromkeys(("O1", "O4", "O5", "O6", "Second"), DELIVERED) | carried
+    assert [outcomes()[n] for n in ("O1", "O2", "O3", "Huge")] == [
+        "delivered",
+        "failed",
+        "failed",
+        "unserved",
+    ]
+    routes, figures = DrivenRoute.objects.all(), made.head().figures
+    assert {route.driver for route in routes} == {"Ann", "Bob"}
+    assert sum(route.stops for route in routes) == Delivery.objects.filter(is_first_at_stop=True).count() == 6
+    for rows in (routes, Delivery.objects.all()):
+        assert sum(row.kilometres for row in rows) == pytest.approx(figures.distance)
+        assert sum(row.cost for row in rows) == pytest.approx(figures.cost)
+    assert "Shut" in owner_client.get(shops[1].get_absolute_url()).text
+    assert "To Tue 5 Jan" in owner_client.get(f"/days/{MONDAY}/").text
+
+
+def test_a_closed_day_stays_as_it_is_until_it_is_reopened(shops, team, api, client):
+    made = plan(team)
+    set_mark(made, None, "O2", "failed")
+    before = states(team)
+    assert api.generic("POST", f"/api/days/{MONDAY}/close").json()["carried"] == ["O2"]
+    rows = stored_rows()
+    assert api.generic("POST", f"/api/days/{MONDAY}/close").status_code == 200
+    refused = [
+        api.generic("POST", f"/api/days/{MONDAY}/plan"),
+        post(api, f"/api/plans/{made.pk}/marks", stop="O1", status="failed"),
+        post(api, f"/api/plans/{made.pk}/versions", base=1, edits=[{"op": "pin", "stop": "O1"}]),
+        post(api, f"/api/plans/{made.pk}/replans"),
+        api.delete(f"/api/plans/{made.pk}"),
+        client.post(address(made, vehicles(made)["O1"]), {"stop": "O1", "status": "failed"}),
+    ]
+    assert [reply.status_code for reply in refused] == [409] * 6
+    assert stored_rows() == rows
+
+    api.generic("POST", f"/api/days/{MONDAY}/reopen")
+    assert (states(team), outcomes(), Order.objects.filter(carried=0).count()) == (before, {}, 6)
+    set_mark(made, None, "O2", None)
+
+
+def test_orders_go_to_the_next_working_day_that_is_not_closed(shops, team):
+    team.working_days = [0, 2, 5]
+    team.save()
+    add_order(shops[0], "Wednesday's", MONDAY + dt.timedelta(2))
+    closing.close(team, None, MONDAY + dt.timedelta(2))
+    closing.close(team, None, MONDAY)
+    assert set(states(team).values()) == {(9, "open")}
+
+
+def test_a_day_is_not_closed_while_it_is_planned_or_on_a_wrong_number(shops, team):
+    plan(team)
+    with pytest.raises(InputError, match="O9 must be unmarked"):
+        closing.close(team, None, MONDAY, ["O9"])
+    planning.start(team, None, MONDAY)
+    with pytest.raises(InputError, match="being planned"):
+        closing.close(team, None, MONDAY)
+    assert Day.objects.get().closed_at is None
+
+
+def test_records_that_changed_after_planning_are_neither_lost_nor_doubled(shops, team):
+    made = plan(team)
+    Order.objects.filter(number__in=["O1", "O2"]).update(status="cancelled")
+    Order.objects.filter(number__in=["O3", "O4"]).update(day=MONDAY + dt.timedelta(3), status="open")
+    shops[4].delete()
+    set_mark(made, None, "O2", "failed")
+    set_mark(made, None, "O4", "done")
+    closing.close(team, None, MONDAY)
+    cancelled = dict.fromkeys(("O1", "O2"), (4, "cancelled"))
+    assert states(team) == cancelled | {"O3": (7, "open"), "O4": DELIVERED, "O6": DELIVERED}
+    assert outcomes() == {"O2": "failed", "O4": "delivered", "O6": "delivered"}
+
+
+def test_a_replans_changes_reach_the_records(shops, team, api):
+    made, extra = plan(team), "270104-extra-1"
+    replan(
+        api,
+        made,
+        {"op": "cancel", "id": "O1"},
+        {"op": "change", "id": "O2", "order": {"demand": [50]}},
+        {"op": "add", "order": {"name": "Kiosk", "position": at(3, 3), "demand": [20]}},
+    )
+    assert (states(team)["O1"], states(team)[extra]) == ((4, "cancelled"), (4, "planned"))
+    assert Order.objects.get(number="O2").amounts == {"kg": 50}
+    assert not Overview(team, MONDAY).changes
+    assert set(vehicles(plan(team))) == {"O2", "O3", "O4", "O5", "O6", extra}
+
+    restore(made.versions.get(number=1), None, 3)
+    closing.close(team, None, MONDAY)
+    assert (states(team)["O1"], states(team)[extra]) == (DELIVERED, CARRIED)
+    assert Customer.objects.get(orders__number=extra).name == "Kiosk"
+
+
+def test_a_replan_cannot_take_the_number_of_another_days_order(shops, team, api):
+    made = plan(team)
+    add_order(shops[0], "T1", TUESDAY)
+    reply = replan(api, made, {"op": "add", "id": "T1", "order": {"position": at(3, 3)}})
+    assert "already the number" in reply.json()["error"]["message"]
+    assert (made.head().number, states(team)["T1"]) == (1, (5, "open"))
+
+
+def test_deleting_a_plan_leaves_its_orders_open(shops, team):
+    delete_plan(plan(team))
+    assert set(states(team).values()) == {(4, "open")}
+    assert plan(team).head().number == 1
+
+
+@pytest.mark.parametrize(
+    ("marked", "expected"),
+    [("04 09:10", (550, True)), ("04 09:11", (551, False)), ("05 08:00", (None, None))],
+)
+def test_a_delivery_is_on_time_if_it_is_marked_by_the_windows_end_and_its_stay(shops, team, marked, expected):
+    Customer.objects.update(windows=[[480, 540]])
+    set_mark(plan(team), None, "O1", "done")
+    Mark.objects.update(created_at=dt.datetime.fromisoformat(f"2027-01-{marked}").replace(tzinfo=team.zone))
+    closing.close(team, None, MONDAY)
+    assert Delivery.objects.values_list("marked_at", "is_on_time").get(number="O1") == expected

@@ -1,0 +1,174 @@
+import pytest
+from django.utils import timezone
+
+from solvers import InputError
+from solvers.planning import Move
+from solvers.planning.edits import Pin
+from tests.fixtures.streets import needs_engine
+from tests.web.days.support import plan, vehicles, work
+from tests.web.orders.support import MONDAY, TUESDAY, add_order
+from tests.web.plans.support import address, post
+from vrpweb.days import closing, planning
+from vrpweb.days.compiling import orders_on, problem_for
+from vrpweb.days.models import Planning
+from vrpweb.days.overview import Overview
+from vrpweb.instances.matrices import Matrix
+from vrpweb.jobs.lease import RetryError
+from vrpweb.orders.models import Customer, Driver, Order, Vehicle
+from vrpweb.plans.driving import sheets_of
+from vrpweb.plans.marks import set_mark
+from vrpweb.plans.versions import save_edits
+
+DAY = f"/days/{MONDAY}/"
+
+
+def test_the_api_plans_a_date_once_however_often_it_is_asked(shops, api):
+    for _ in range(2):
+        assert post(api, f"/api/days/{MONDAY}/plan", time_limit=0.1).json()["active"]
+    assert Planning.objects.count() == 1
+    work()
+    day = api.get(f"/api/days/{MONDAY}").json()
+    assert not day["active"]
+    routes = api.get(f"/api/plans/{day['plan']}/routes").json()["routes"]
+    assert sorted(own for route in routes for own in route["ids"]) == [f"O{n}" for n in range(1, 7)]
+    assert api.generic("POST", f"/api/days/{MONDAY}/plan").status_code == 201
+    assert "no orders" in api.generic("POST", f"/api/days/{TUESDAY}/plan").json()["error"]["message"]
+    assert api.get("/api/days/2027-02-30").status_code == 400
+
+
+def test_a_driver_sees_their_name_and_nothing_of_the_office(shops, team, client, owner_client):
+    Customer.objects.update(
+        phone="0161 496 0001", address="1 Mill Lane", note="Back door", details={"Debt": "£900"}
+    )
+    Customer.objects.update(skills=["gullible"])
+    Vehicle.objects.update(skills=["gullible"])
+    made = plan(team)
+    Driver.objects.filter(name="Ann").update(name="Zoe")
+    for text in (client.get(address(made)).text, owner_client.get(f"/plans/{made.pk}/print/").text):
+        assert all(word in text for word in ("East · Ann", "0161 496 0001", "1 Mill Lane", "Back door"))
+        assert not any(word in text for word in ("£900", "Zoe"))
+    assert "gullible" not in client.get(address(made)).text
+    assert "straight lines" in owner_client.get(DAY).text
+
+
+@pytest.mark.parametrize("on_roads", [False, pytest.param(True, marks=needs_engine)])
+def test_each_visit_takes_its_time_once_even_where_customers_share_a_position(shops, team, request, on_roads):
+    if on_roads:
+        request.getfixturevalue("team_map")
+    Customer.objects.filter(code="C2").update(lon=shops[0].lon, lat=shops[0].lat)
+    Customer.objects.filter(code="C1").update(windows=[[540, 540]])
+    for number in ("O7", "O8"):
+        add_order(shops[0], number, kg=10)
+    made = plan(team)
+    assert len({vehicles(made)[number] for number in ("O1", "O7", "O8")}) == 1
+    sheets = sheets_of(made, made.head())
+    assert sheets.solution.feasible
+    lines = [line for sheet in sheets.sheets for line in sheet.lines if line.is_customer]
+    assert sum(line.stay for line in lines) == pytest.approx(60)
+    assert [line.begins for line in lines if line.name == "Shop 1"] == pytest.approx([540] * 3)
+    assert bool(made.head().orders.roads) == on_roads
+
+
+@needs_engine
+def test_tomorrows_matrix_is_stored_as_its_difference(shops, team, team_map):
+    plan(team)
+    for customer in shops[:0:-1]:
+        add_order(customer, f"T{customer.code}", TUESDAY)
+    plan(team, TUESDAY)
+    assert Matrix.objects.filter(base=None).count() == 2
+
+
+def test_a_carried_order_is_left_out_last(shops, team, owner_client):
+    Order.objects.update(priority=5)
+    add_order(shops[0], "Old", kg=400, carried=1)
+    assert "Old" in (found := vehicles(plan(team)))
+    assert len(found) == 5
+    assert owner_client.get(DAY).text.count('<td class="wraps">Shop') == 2
+
+
+def test_planning_again_keeps_links_pins_and_the_route_of_a_vehicle_that_has_set_out(
+    shops, team, owner_client
+):
+    Vehicle.objects.create(team=team, name="Spare", capacities={"kg": 400})
+    made = plan(team)
+    save_edits(
+        made,
+        None,
+        1,
+        [Move(stop="O1", vehicle="East"), Move(stop="O2", vehicle="Spare"), Pin(op="pin", stop="O2")],
+    )
+    link, before = address(made), vehicles(made)
+    set_mark(made, None, "O1", "done")
+    Order.objects.filter(number="O1").update(status="cancelled")
+    add_order(shops[0], "New")
+    assert "1 order added: New (Shop 1)" in owner_client.get(DAY).text
+
+    assert plan(team, keep_rounds=False) == made
+    after = vehicles(made)
+    assert (made.head().number, address(made), after["O2"]) == (3, link, "Spare")
+    assert {n for n in after if after[n] == "East"} == {n for n in before if before[n] == "East"}
+    assert "New" in after
+    assert made.marks.get().stop == "O1"
+    assert not Overview(team, MONDAY).changes
+
+
+def test_an_edit_during_the_search_is_not_overwritten(shops, team, monkeypatch):
+    made, search = plan(team), planning.plan_day
+
+    def edited_meanwhile(*arguments, **options):
+        save_edits(made, None, 1, [Pin(op="pin", stop="O2")])
+        return search(*arguments, **options)
+
+    monkeypatch.setattr(planning, "plan_day", edited_meanwhile)
+    with pytest.raises(RetryError):
+        plan(team)
+    assert made.head().number == 2
+
+
+@pytest.mark.parametrize("is_closed", [False, True])
+def test_customers_keep_their_usual_vehicle_or_else_their_last(shops, team, is_closed):
+    made = plan(team)
+    wanted = {"O1": "West", "O2": "West", "O3": "West", "O4": "East", "O5": "East", "O6": "East"}
+    save_edits(
+        made, None, 1, [*(Move(stop=n, vehicle=v) for n, v in wanted.items()), Pin(op="pin", stop="O1")]
+    )
+    if is_closed:
+        closing.close(team, None, MONDAY)
+    for n, customer in enumerate(shops, 1):
+        add_order(customer, f"T{n}", TUESDAY)
+    Customer.objects.filter(code="C3").update(usual_vehicle="ann")
+    assert vehicles(plan(team, TUESDAY)) == {f"T{n[1]}": v for n, v in (wanted | {"O3": "East"}).items()}
+
+
+def test_the_page_prices_the_rounds_and_offers_the_free_plan(shops, team, owner_client):
+    Vehicle.objects.update(capacities={"kg": 1000})
+    Vehicle.objects.filter(name="West").update(distance_cost=1.1)
+    Customer.objects.update(usual_vehicle="West")
+    made = plan(team)
+    assert set(vehicles(made).values()) == {"West"}
+    text = " ".join(owner_client.get(DAY).text.split())
+    assert "6 of 6 orders on a round keep their vehicle" in text
+    assert "(10.0%) more than a free plan" in text
+    for _ in range(2):
+        owner_client.post(f"{DAY}free/", {"planning": Planning.objects.get().pk})
+    assert (made.head().number, set(vehicles(made).values())) == (2, {"East"})
+
+
+def test_records_that_cannot_be_planned_are_named_before_any_job(shops, team, owner_client):
+    Vehicle.objects.update(capacities={"pallets": 4})
+    assert "No vehicle has a capacity in kg" in owner_client.post(f"{DAY}plan/", follow=True).text
+    assert not Planning.objects.exists()
+    with pytest.raises(InputError, match="no depot"):
+        problem_for(team, MONDAY, list(orders_on(team, MONDAY)), depots=[])
+
+
+def test_a_stopped_planning_leaves_no_plan(shops, team, owner_client):
+    assert "Waiting for a worker" in owner_client.post(f"{DAY}plan/", follow=True).text
+    owner_client.post(f"{DAY}stop/")
+    work()
+    assert "data-reload" in owner_client.get(f"{DAY}progress/").text
+    assert Overview(team, MONDAY).plan is None
+    assert (
+        owner_client.get("/days/", {"date": "0001-01-01"}).url
+        == f"/days/{timezone.localdate(timezone=team.zone)}/"
+    )

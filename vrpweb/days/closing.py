@@ -1,0 +1,189 @@
+"""Closing a day: what became of each order is written down, and what was not delivered moves on."""
+
+from __future__ import annotations
+
+import datetime as dt
+import math
+from collections.abc import Collection
+from functools import cached_property
+from itertools import count, groupby
+from typing import NamedTuple
+
+from django.db import transaction
+from django.db.models import F, Q
+from django.utils import timezone
+
+from solvers import InputError
+from solvers.model import MINUTES_A_DAY, Activity, listing
+from vrpweb.accounts.models import Team, User
+from vrpweb.days.compiling import DUE
+from vrpweb.days.models import Day, Delivery, DrivenRoute
+from vrpweb.days.planning import active_planning, locked_day
+from vrpweb.orders.models import Order
+from vrpweb.plans.models import Mark, Plan
+from vrpweb.plans.versions import ConflictError
+from vrpweb.plans.workbench import Workbench, workbench
+
+Outcome = Delivery.Outcome
+
+
+class Entry(NamedTuple):
+    delivery: Delivery
+    is_marked: bool
+    is_carried: bool
+
+
+class Closing:
+    """What closing a day would write. An unmarked stop counts as delivered, unless it is `undelivered`."""
+
+    def __init__(self, day: Day, undelivered: Collection[str] = ()) -> None:
+        self.day, self.undelivered = day, set(undelivered)
+        self.head = day.plan.head() if day.plan else None
+        self.marks = {mark.stop: mark for mark in day.plan.marks.all()} if day.plan else {}
+        planned = workbench(self.head.orders).problem.ids if self.head else ()
+        orders = Order.objects.filter(Q(day=day.date) | Q(number__in=planned), team=day.team_id)
+        self.orders = {order.number: order for order in orders.select_related("customer").order_by("id")}
+        self.routes: list[DrivenRoute] = []
+        self.entries: list[Entry] = []
+        self.withdrawn: list[str] = []
+        """The unmarked stops whose orders have been cancelled, moved or deleted since planning."""
+        for vehicle, stops in enumerate(self.head.baseline.routes if self.head else ()):
+            if self.head and stops:
+                self._drive(workbench(self.head.orders), vehicle, stops)
+        routed = {entry.delivery.number for entry in self.entries}
+        for number, order in self.orders.items():
+            if number not in routed and self._is_due(order):
+                self.entries.append(Entry(self._delivery(number, "", Outcome.UNSERVED), False, True))
+
+    @cached_property
+    def next_day(self) -> dt.date:
+        """The next working day that is not closed."""
+        day, working = self.day, self.day.team.working_days or range(7)
+        later = Day.objects.filter(team=day.team_id, date__gt=day.date, closed_at__isnull=False)
+        closed = set(later.values_list("date", flat=True))
+        dates = (day.date + dt.timedelta(days) for days in count(1))
+        return next(date for date in dates if date.weekday() in working and date not in closed)
+
+    @property
+    def carried(self) -> list[Delivery]:
+        return [entry.delivery for entry in self.entries if entry.is_carried]
+
+    @property
+    def unmarked(self) -> list[Delivery]:
+        return [entry.delivery for entry in self.entries if entry.delivery.route and not entry.is_marked]
+
+    def _is_due(self, order: Order | None) -> bool:
+        return order is not None and order.day == self.day.date and order.status in DUE
+
+    def _delivery(self, number: str, name: str, outcome: str) -> Delivery:
+        delivery = Delivery(day=self.day, number=number, customer_name=name, outcome=outcome)
+        if order := self.orders.get(number):
+            delivery.order, delivery.customer, delivery.amounts = order, order.customer, order.amounts
+            delivery.customer_name = str(order.customer)
+        return delivery
+
+    def _drive(self, bench: Workbench, vehicle: int, stops: tuple[int, ...]) -> None:
+        problem, (route, _, schedule) = bench.problem, bench.evaluate(vehicle, stops)
+        calls = []
+        for call in (call for call in schedule if call.activity is Activity.STOP):
+            number = problem.ids[call.customer]
+            if number in self.marks or self._is_due(self.orders.get(number)):
+                calls.append(call)
+            else:
+                self.withdrawn.append(problem.label(call.customer))
+        if not calls:
+            return
+        visits = [list(own) for _, own in groupby(calls, lambda call: problem.locations[call.customer])]
+        name = problem.fleet.name(vehicle)
+        driven = DrivenRoute(
+            day=self.day,
+            vehicle=name,
+            driver=problem.source_terms.get("drivers", {}).get(name, ""),
+            stops=len(visits),
+            kilometres=route.distance,
+            cost=route.cost,
+            planned_start=route.start,
+            planned_end=route.end,
+        )
+        self.routes.append(driven)
+        # Visits share the route in proportion to what each would take on a route of its own.
+        alone = [bench.evaluator.evaluate((visit[0].customer,), vehicle)[0] for visit in visits]
+        distances, costs = _shares([own.distance for own in alone]), _shares([own.cost for own in alone])
+        for visit, distance, cost in zip(visits, distances, costs, strict=True):
+            begins = visit[0].arrival + visit[0].waiting
+            for call in visit:
+                stop = call.customer
+                number, mark = problem.ids[stop], self.marks.get(problem.ids[stop])
+                has_failed = mark.status == Mark.Status.FAILED if mark else number in self.undelivered
+                outcome = Outcome.FAILED if has_failed else Outcome.DELIVERED
+                delivery = self._delivery(number, problem.names[stop], outcome)
+                delivery.route, delivery.planned_at = driven, begins
+                delivery.is_first_at_stop = call is visit[0]
+                delivery.kilometres = route.distance * distance / len(visit)
+                delivery.cost = route.cost * cost / len(visit)
+                if mark:
+                    delivery.note, delivery.marked_at = mark.note, self._time_of(mark, route.end)
+                if delivery.marked_at is not None and not has_failed and problem.due[stop] < math.inf:
+                    # A driver marks a stop on leaving it.
+                    latest = problem.due.item(stop) + visit[-1].departure - begins
+                    delivery.is_on_time = delivery.marked_at <= latest
+                is_carried = has_failed and self._is_due(delivery.order)
+                self.entries.append(Entry(delivery, mark is not None, is_carried))
+
+    def _time_of(self, mark: Mark, end: float) -> float | None:
+        """The mark's minutes from the day's midnight, unless it was made on a date without work."""
+        moment = timezone.localtime(mark.created_at, self.day.team.zone).replace(tzinfo=None)
+        minutes = (moment - dt.datetime.combine(self.day.date, dt.time.min)).total_seconds() / 60
+        return minutes if 0 <= minutes < MINUTES_A_DAY * (1 + end // MINUTES_A_DAY) else None
+
+
+def _shares(weights: list[float]) -> list[float]:
+    total = math.fsum(weights)
+    return [weight / total if total else 1 / len(weights) for weight in weights]
+
+
+@transaction.atomic
+def close(team: Team, user: User | None, date: dt.date, undelivered: Collection[str] = ()) -> Day:
+    """Close the day, unless it is closed. `undelivered` are the numbers of unmarked orders that failed."""
+    day = locked_day(team, user, date)
+    if day.closed_at:
+        return day
+    if active_planning(day):
+        raise ConflictError("This day is being planned. Wait for that to end, then close it.")
+    list(Order.objects.filter(team=team, day=date).select_for_update(no_key=True).values_list("id"))
+    closing = Closing(day, undelivered)
+    if not closing.entries and not day.plan:
+        raise InputError(f"There are no orders for {date:%A %-d %B}, so there is nothing to close.")
+    if unknown := closing.undelivered.difference(delivery.number for delivery in closing.unmarked):
+        raise InputError(
+            f"The day was not closed: {listing(sorted(unknown))} must be unmarked and on a route."
+        )
+    deliveries = [entry.delivery for entry in closing.entries]
+    DrivenRoute.objects.bulk_create(closing.routes)
+    Delivery.objects.bulk_create(deliveries, batch_size=1000)
+    delivered = Order.objects.filter(deliveries__day=day, deliveries__outcome=Outcome.DELIVERED)
+    delivered.exclude(status=Order.Status.DELIVERED).update(status=Order.Status.DELIVERED, day=date)
+    carried = Order.objects.filter(pk__in=[delivery.order_id for delivery in closing.carried])
+    carried.update(status=Order.Status.OPEN, day=closing.next_day, carried=F("carried") + 1)
+    day.closed_at, day.carried_to = timezone.now(), closing.next_day
+    day.save()
+    Plan.objects.filter(pk=day.plan_id or 0).update(is_closed=True)
+    return day
+
+
+@transaction.atomic
+def reopen(team: Team, user: User | None, date: dt.date) -> None:
+    """Undo closing. A carried order comes back, unless it has been planned or moved since."""
+    day = locked_day(team, user, date)
+    if not (day.closed_at and day.carried_to):
+        return
+    orders = Order.objects.filter(pk__in=day.deliveries.values("order"))
+    back = orders.filter(day=day.carried_to, status=Order.Status.OPEN, carried__gt=0)
+    back.update(day=date, carried=F("carried") - 1)
+    routed = orders.filter(day=date, deliveries__day=day, deliveries__route__isnull=False)
+    routed.exclude(status=Order.Status.CANCELLED).update(status=Order.Status.PLANNED)
+    day.deliveries.all().delete()
+    day.routes.all().delete()
+    day.closed_at = day.carried_to = None
+    day.save()
+    Plan.objects.filter(pk=day.plan_id or 0).update(is_closed=False)

@@ -1,0 +1,130 @@
+"""Erasing a customer's name, address and telephone from past days. Positions and figures stay."""
+
+from __future__ import annotations
+
+import datetime as dt
+import hashlib
+import re
+from collections.abc import Iterable
+from typing import Any
+
+from django.db.models import F, Q, QuerySet
+from django.dispatch import receiver
+
+from solvers.io import header_of, with_header
+from vrpweb.days.compiling import ADDRESS, NOTE, PHONE
+from vrpweb.days.models import Delivery, Planning
+from vrpweb.instances.models import Dataset, Draft, Instance
+from vrpweb.maps.models import Correction
+from vrpweb.orders.editing import erasing_customer
+from vrpweb.orders.models import Customer
+from vrpweb.plans.models import Mark, Plan, Replan, Version
+from vrpweb.runs.models import Run
+
+ERASED = "Erased customer"
+_KEYS = {"op", "id", "vehicle", "source", "mode"}  # in JSON, whose values the program reads
+
+
+@receiver(erasing_customer)
+def erase(customer: Customer, **_: Any) -> None:
+    team = customer.team_id
+    # A planning that is about to save waits for this, and then finds the customer gone.
+    Customer.objects.select_for_update().get(pk=customer.pk)
+    numbers = {
+        *customer.orders.values_list("number", flat=True),
+        *customer.deliveries.values_list("number", flat=True),
+    }
+    names = {str(customer), *customer.deliveries.values_list("customer_name", flat=True)}
+    addresses, phones, changed = {customer.address}, {customer.phone}, []
+    for pk, packed in _days_data(team).values_list("pk", "packed").iterator(20):
+        header = header_of(bytes(packed))
+        if stops := _stops_of(customer, numbers, header):
+            changed.append((pk, stops))
+            extras = dict(header["extras"])
+            for found, cells in (
+                (names, header["names"]),
+                (addresses, extras.get(ADDRESS)),
+                (phones, extras.get(PHONE)),
+            ):
+                found.update(cells[stop] for stop in stops if cells)
+    scrubber = _Scrubber(names | addresses | phones)
+    for pk, stops in changed:
+        _blank(pk, stops, scrubber)
+
+    instances = Instance.objects.filter(dataset__in=[pk for pk, _ in changed])
+    # Every process keeps plans in memory, by this time.
+    instances.update(created_at=F("created_at") + dt.timedelta(microseconds=1))
+    plans = Plan.objects.filter(pk__in=Version.objects.filter(orders__in=instances).values("plan"))
+    customer.deliveries.update(customer_name=ERASED, note="")
+    for rows, fields in (
+        (instances, ["warnings", "impossibilities", "roads"]),
+        (Run.objects.filter(instance__in=instances), ["error", "notes"]),
+        (plans, ["own_rounds", "own_warnings"]),
+        (Version.objects.filter(plan__in=plans), ["summary", "note"]),
+        (Mark.objects.filter(plan__in=plans).exclude(note=""), ["note"]),
+        (Replan.objects.filter(team=team, plan__from_records=True), ["changes"]),
+        (Delivery.objects.filter(day__team=team).exclude(note=""), ["note"]),
+        (Planning.objects.filter(team=team).exclude(error=""), ["error"]),
+    ):
+        scrubber.scrub_rows(rows, fields)
+    # These hold whole files, in any format.
+    Draft.objects.filter(team=team).delete()
+    others = Customer.objects.filter(team=team, address__in=addresses).exclude(pk=customer.pk)
+    for address in addresses.difference(["", *others.values_list("address", flat=True)]):
+        Correction.objects.filter(Q(address__iexact=address) | Q(label__iexact=address), team=team).delete()
+
+
+def _days_data(team: int) -> QuerySet[Dataset]:
+    return Dataset.objects.filter(pk__in=Instance.objects.filter(team=team, origin="plan").values("dataset"))
+
+
+def _stops_of(customer: Customer, numbers: set[str], header: dict[str, Any]) -> list[int]:
+    """The customer's nodes in a day's problem. An order that a re-plan added is not in its `source_terms`."""
+    if (customer_of := header["source_terms"].get("customers")) is None:
+        return []
+    return [
+        node
+        for node, (number, name) in enumerate(zip(header["ids"], header["names"], strict=True))
+        if node >= header["depots"]
+        and (
+            customer_of[number] == customer.pk
+            if customer_of.get(number)
+            else number in numbers or name.casefold() == str(customer).casefold()
+        )
+    ]
+
+
+def _blank(dataset: int, stops: list[int], scrubber: _Scrubber) -> None:
+    row = Dataset.objects.filter(pk=dataset)
+    data = bytes(row.select_for_update(no_key=True).values_list("packed", flat=True).get())
+    header = header_of(data)
+    for stop in stops:
+        header["names"][stop] = ERASED
+    for title, cells in header["extras"]:
+        # A neighbour's note may name them. A neighbour's address is the neighbour's own.
+        cells[:] = [
+            "" if n in stops else scrubber.scrub(c) if title == NOTE else c for n, c in enumerate(cells)
+        ]
+    packed, digest = with_header(data, header)
+    row.update(packed=packed, digest=hashlib.sha256(f"{digest} {dataset}".encode()).hexdigest())
+
+
+class _Scrubber:
+    def __init__(self, secrets: Iterable[str]) -> None:
+        words = (secret.split() for secret in sorted(set(secrets) - {ERASED}, key=len, reverse=True))
+        choices = "|".join(r"\s+".join(map(re.escape, own)) for own in words if own) or "(?!)"
+        self._pattern = re.compile(rf"(?<!\w)(?:{choices})(?!\w)", re.IGNORECASE)
+
+    def scrub(self, value: Any) -> Any:
+        if isinstance(value, dict):
+            return {key: own if key in _KEYS else self.scrub(own) for key, own in value.items()}
+        if isinstance(value, list):
+            return [self.scrub(own) for own in value]
+        return self._pattern.sub("erased", value) if isinstance(value, str) else value
+
+    def scrub_rows(self, rows: QuerySet[Any], fields: list[str]) -> None:
+        limits = [getattr(rows.model._meta.get_field(name), "max_length", None) for name in fields]
+        for pk, *values in rows.values_list("pk", *fields):
+            if (clean := self.scrub(values)) != values:
+                cut = (own[:limit] if limit else own for own, limit in zip(clean, limits, strict=True))
+                rows.filter(pk=pk).update(**dict(zip(fields, cut, strict=True)))

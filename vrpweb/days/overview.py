@@ -1,0 +1,157 @@
+"""Where a day stands, for its page and the API."""
+
+from __future__ import annotations
+
+import datetime as dt
+from collections import Counter
+from dataclasses import replace
+from functools import cached_property
+from itertools import groupby
+from typing import NamedTuple
+
+from solvers import InputError
+from solvers.model import counted, listing
+from vrpweb.accounts.models import Team
+from vrpweb.days.compiling import DUE, Compiled, orders_on, problem_for
+from vrpweb.days.models import Day, Planning
+from vrpweb.days.planning import active_planning, holds_on, orders_to_plan
+from vrpweb.days.records import changes_since
+from vrpweb.orders.models import Order
+from vrpweb.plans.driving import sheets_of
+from vrpweb.plans.models import DriverLink, Mark
+from vrpweb.routesheets.lines import Line
+from vrpweb.routesheets.sheets import RouteSheet, RouteSheets
+
+_DAYS_BACK = 30  # in which days that were never closed are looked for
+
+
+class Tour(NamedTuple):
+    sheet: RouteSheet
+    stops: int
+    """Several orders for one customer are one stop."""
+    done: int
+    failed: int
+    link: DriverLink | None
+
+
+class Overview:
+    def __init__(self, team: Team, date: dt.date) -> None:
+        stored = Day.objects.filter(team=team, date=date).select_related("plan").first()
+        self.team, self.date, self.day = team, date, stored or Day(date=date)
+        self.day.team = team
+        self.active = active_planning(stored) if stored else None
+        # Read after `active`: a job that has just ended has saved its plan by then.
+        if stored and not self.active and not stored.plan:
+            stored.refresh_from_db(fields=["plan"])
+        self.plan = self.day.plan
+        self.head = self.plan.head() if self.plan else None
+
+    @cached_property
+    def failure(self) -> str:
+        """Why the last press of the Plan button gave no plan."""
+        last = self.day.plannings.order_by("id").last() if self.day.pk and not self.day.closed_at else None
+        return last.error if last else ""
+
+    @cached_property
+    def rounds(self) -> Planning | None:
+        """The planning that made the latest version, if it kept rounds."""
+        return (
+            Planning.objects.filter(version=self.head, free_cost__isnull=False).first() if self.head else None
+        )
+
+    @cached_property
+    def rounds_cost(self) -> float | None:
+        """What keeping the rounds costs over a free plan."""
+        if not (self.head and self.rounds):
+            return None
+        return max(0.0, self.head.figures.cost - (self.rounds.free_cost or 0))
+
+    @property
+    def rounds_percent(self) -> float:
+        return 100 * (self.rounds_cost or 0) / ((self.rounds and self.rounds.free_cost) or 1)
+
+    @cached_property
+    def marks(self) -> dict[str, Mark]:
+        return {mark.stop: mark for mark in self.plan.marks.all()} if self.plan else {}
+
+    @cached_property
+    def sheets(self) -> RouteSheets | None:
+        return sheets_of(self.plan, self.head) if self.plan and self.head else None
+
+    @cached_property
+    def tours(self) -> list[Tour]:
+        if not (self.plan and self.sheets):
+            return []
+        problem, links = self.sheets.problem, {link.vehicle: link for link in self.plan.links.all()}
+        tours = []
+        for sheet in self.sheets.sheets:
+            ids = (problem.ids[stop] for stop in sheet.route.customers)
+            marked = Counter(self.marks[own].status for own in ids if own in self.marks)
+            places = groupby(sheet.route.stops, problem.locations.item)
+            stops = sum(next(nodes) in problem.stops for _, nodes in places)
+            tours.append(Tour(sheet, stops, marked["done"], marked["failed"], links.get(sheet.name)))
+        return tours
+
+    @cached_property
+    def left_out(self) -> list[Line]:
+        """The unserved orders, with reasons that heed the vehicles that have set out or were taken out."""
+        if not (self.sheets and self.sheets.solution.unserved):
+            return []
+        problem = self.sheets.problem
+        return replace(self.sheets, problem=replace(problem, baseline=holds_on(self.head, problem))).unserved
+
+    @cached_property
+    def orders(self) -> list[Order]:
+        return orders_to_plan(self.day)
+
+    @property
+    def late_orders(self) -> int:
+        """How many open orders a closed day has."""
+        return orders_on(self.team, self.date).count()
+
+    @cached_property
+    def _compiled(self) -> Compiled | InputError:
+        try:
+            return problem_for(self.team, self.date, self.orders)
+        except InputError as error:
+            return error
+
+    @property
+    def obstacle(self) -> str:
+        """What in the records keeps the day from being planned."""
+        return str(self._compiled) if isinstance(self._compiled, InputError) else ""
+
+    @property
+    def notes(self) -> list[str]:
+        """What planning assumed, or would assume."""
+        if self.head:
+            return list(self.head.orders.warnings)
+        return [] if isinstance(self._compiled, InputError) else self._compiled.warnings
+
+    @cached_property
+    def changes(self) -> list[str]:
+        """How the records differ from the plan, as sentences."""
+        if self.sheets is None or self.day.closed_at or isinstance(self._compiled, InputError):
+            return []
+        planned, now = self.sheets.problem, self._compiled.problem
+        found = changes_since(planned, now, list(self.marks))
+        groups = {"added": found.added, "cancelled or moved": found.cancelled, "changed": list(found.changed)}
+        sentences = [
+            f"{counted(len(labels), 'order')} {verb}: {listing(labels, 3)}."
+            for verb, labels in groups.items()
+            if labels
+        ]
+        drivers = [problem.source_terms.get("drivers") for problem in (planned, now)]
+        if planned.vehicles != now.vehicles or drivers[0] != drivers[1]:
+            sentences += ["The vehicles or their drivers have changed."] * (
+                planned.load_names == now.load_names
+            )
+        return sentences
+
+    @cached_property
+    def unclosed(self) -> list[dt.date]:
+        """The dates shortly before this one, and before today, whose orders are still open."""
+        today = dt.datetime.now(self.team.zone).date()
+        dates = self.date - dt.timedelta(_DAYS_BACK), min(self.date, today) - dt.timedelta(1)
+        waiting = Order.objects.filter(team=self.team, day__range=dates, status__in=DUE)
+        return list(waiting.order_by("-day").values_list("day", flat=True).distinct()[:5])

@@ -1,0 +1,182 @@
+"""Planning a date: one job that compiles its records, searches, and saves a version of the day's plan."""
+
+from __future__ import annotations
+
+import datetime as dt
+from dataclasses import replace
+
+from django.db import transaction
+
+from solvers import Baseline, InputError, Problem, Result, solve, verify
+from solvers.model import counted
+from solvers.planning import keeps_holds, plan_day, staying, with_visit_times
+from solvers.runtime import check_limits
+from vrpweb.accounts.models import Team, User
+from vrpweb.days.compiling import DRIVERS_COLUMNS, Compiled, on_roads, orders_on, problem_for
+from vrpweb.days.models import Day, Planning
+from vrpweb.days.records import order_from
+from vrpweb.days.rounds import with_rounds
+from vrpweb.instances.models import Instance
+from vrpweb.instances.services import store_problem
+from vrpweb.instances.ticks import SKILLS, key_of
+from vrpweb.jobs.broker import notify_on_commit
+from vrpweb.jobs.database import bounded_transaction
+from vrpweb.jobs.lease import Lease, LeaseLostError, RetryError
+from vrpweb.orders.models import Customer, Order
+from vrpweb.plans.changes import Revision
+from vrpweb.plans.models import Plan, Replan, Version
+from vrpweb.plans.versions import ConflictError, add_version, locked_head, store_orders
+from vrpweb.plans.workbench import workbench
+
+MAX_SECONDS = 3600
+Lists = list[list[int]]
+
+
+def locked_day(team: Team, user: User | None, date: dt.date) -> Day:
+    """The day, locked until the transaction ends. Its plan is locked first, as saving a version does."""
+    day, _ = Day.objects.get_or_create(team=team, date=date, defaults={"created_by": user})
+    Plan.objects.select_for_update().only("id").filter(pk=day.plan_id or 0).first()
+    return Day.objects.select_for_update(no_key=True).get(pk=day.pk)
+
+
+def active_planning(day: Day) -> Planning | None:
+    return day.plannings.filter(status__in=[Planning.QUEUED, Planning.RUNNING]).first()
+
+
+def orders_to_plan(day: Day) -> list[Order]:
+    """The date's orders, and those that a driver has been to, whatever the records now say of them."""
+    orders = list(orders_on(day.team, day.date))
+    marked = set(day.plan.marks.values_list("stop", flat=True)) if day.plan else set()
+    if day.plan and (gone := marked.difference(order.number for order in orders)):
+        bench = workbench(day.plan.head().orders)
+        orders += [order_from(day, bench.problem, stop) for stop in sorted(bench.nodes(gone))]
+    return orders
+
+
+@transaction.atomic
+def start(
+    team: Team, user: User | None, date: dt.date, seconds: float | None = None, *, keep_rounds: bool = True
+) -> Planning:
+    """Queue the date's planning, unless that is under way."""
+    day = locked_day(team, user, date)
+    if day.closed_at:
+        raise ConflictError(f"{date:%A %-d %B} is closed. Reopen it to plan it again.")
+    if active := active_planning(day):
+        return active
+    orders = orders_to_plan(day)
+    if not orders and not day.plan:
+        raise InputError(f"There are no orders for {date:%A %-d %B}. Import them first.")
+    problem_for(team, date, orders)  # what is wrong with the records is said at once
+    check_limits(seconds, None, 1, 1)
+    if seconds and seconds > MAX_SECONDS:
+        raise InputError(f"A day is planned for up to {MAX_SECONDS:,} seconds.")
+    usual = 2 if len(orders) <= 30 else 10 if len(orders) <= 200 else 30 if len(orders) <= 1000 else 90
+    notify_on_commit()
+    return day.plannings.create(
+        team=team, created_by=user, time_limit=seconds or usual, keep_rounds=keep_rounds
+    )
+
+
+@transaction.atomic
+def take_free_plan(planning: Planning, user: User | None) -> Version:
+    """Make the free plan the day's next version."""
+    base, routes = planning.version, planning.free_routes
+    if base is None or routes is None:
+        raise InputError("There is no free plan to take.")
+    head, problem = locked_head(base.plan, base.number), workbench(base.orders).problem
+    if not keeps_holds(holds_on(head, problem), routes):
+        raise ConflictError("Drivers have set out on these routes, so they were not changed.")
+    orders = store_orders(head.plan, user, with_visit_times(problem, routes), like=head.orders)
+    baseline = replace(head.baseline, routes=routes)
+    return add_version(head.plan, user, head, Version.Kind.SOLVED, orders, baseline, "Took the free plan.")
+
+
+def _revision(head: Version) -> Revision:
+    return Revision(Replan(plan=head.plan), head)
+
+
+def holds_on(head: Version | None, problem: Problem) -> Baseline:
+    """The day's routes so far, on its new problem. A vehicle that has set out keeps its route."""
+    if head is None:
+        return Baseline(routes=())
+    revision = _revision(head)
+    held = revision.holds(problem)
+    return replace(held, sealed=held.sealed | revision.on_the_road(problem))
+
+
+class PlanningLease(Lease[Planning]):
+    model = Planning
+    lost_message = "Planning was cut off each time. Try again, and tell your operator if it fails again."
+    _is_stopped = False
+
+    def renew(self) -> None:
+        try:
+            self.save()
+        except LeaseLostError:
+            self._is_stopped = True
+
+    def work(self) -> None:
+        job, day = self.job, self.job.day
+        head = day.plan.head() if day.plan else None
+        orders = orders_to_plan(day)
+        compiled = on_roads(day.team, problem_for(day.team, day.date, orders))
+        problem = _revision(head).departed(compiled.problem) if head else compiled.problem
+        rounds = with_rounds(day.team, day.date, problem, orders, holds_on(head, problem))
+        free, kept = plan_day(problem, rounds, self._search, keep_rounds=job.keep_rounds)
+        routes, outcome = free if kept is None else kept, {}
+        problem = with_visit_times(problem, routes)
+        if kept is not None:
+            outcome = {
+                "on_rounds": staying(problem, rounds, rounds.routes),
+                "kept": staying(problem, rounds, kept),
+                "free_routes": free,
+                "free_kept": staying(problem, rounds, free),
+                "free_cost": verify(with_visit_times(problem, free), free).cost,
+            }
+        with bounded_transaction(120):
+            version = self._save(head, compiled._replace(problem=problem), routes, orders)
+            self.save(version=version, **outcome, **self.ending(job.DONE))
+
+    def _search(self, problem: Problem, start: Lists | None, share: float) -> Result:
+        seconds = share * self.job.time_limit
+        result = solve(problem, seconds=seconds, start=start, should_stop=lambda: self._is_stopped)
+        self.save()
+        return result
+
+    def _save(self, base: Version | None, compiled: Compiled, routes: Lists, orders: list[Order]) -> Version:
+        job, problem = self.job, compiled.problem
+        day = locked_day(job.team, job.created_by, job.day.date)
+        head = locked_head(day.plan) if day.plan else None
+        # A customer that was erased meanwhile must not come back in this version.
+        customers = {order.customer.pk for order in orders} - {None}
+        is_whole = len(Customer.objects.filter(pk__in=customers).select_for_update(no_key=True)) == len(
+            customers
+        )
+        if head != base or not is_whole or not keeps_holds(holds_on(head, problem), routes):
+            raise RetryError("The plan kept changing while the day was planned. Plan it again.")
+        if day.plan is None:
+            day.plan = Plan.objects.create(
+                team=job.team,
+                created_by=job.created_by,
+                name=f"{day.date:%A %-d %B %Y}",
+                day=day.date,
+                from_records=True,
+                column_ticks={key_of(title): True for title in DRIVERS_COLUMNS} | {key_of(SKILLS): False},
+            )
+            day.save(update_fields=["plan"])
+        latest = Version.objects.filter(team=job.team, plan__from_records=True).order_by("id").last()
+        stored = store_problem(
+            job.team,
+            job.created_by,
+            replace(problem, name=f"Plan {day.plan.pk}"),
+            name=day.plan.name,
+            origin=Instance.Origin.PLAN,
+            warnings=compiled.warnings,
+            day=day.date,
+            roads=compiled.roads,
+            like=head.orders if head else latest.orders if latest else None,
+        )
+        held = _revision(head).holds(problem) if head else Baseline(routes=())
+        baseline = replace(held, routes=tuple(map(tuple, routes)))
+        summary = f"Planned {counted(problem.customers, 'order')}{' again' if head else ''}."
+        return add_version(day.plan, job.created_by, head, Version.Kind.SOLVED, stored, baseline, summary)

@@ -1,0 +1,127 @@
+"""Keeps the order records in step with the day's plan, so that an order lives in one place."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from django.db.models.signals import post_save, pre_delete
+from django.dispatch import receiver
+
+from solvers import InputError, Problem
+from solvers.planning import OrderChanges, order_changes, order_of
+from vrpweb.days.compiling import ADDRESS, DUE, NOTE, PHONE
+from vrpweb.days.models import Day
+from vrpweb.orders.models import Customer, Order
+from vrpweb.plans.models import Plan, Version
+from vrpweb.plans.workbench import workbench
+
+_WRITTEN_BACK = {"demand": "amounts", "pickup": "pickups", "windows": "windows", "skills": "skills"}
+_FROM_RECORDS = {*_WRITTEN_BACK, "name", "position", "details", "vehicles"}
+_NEAR = 1e-7  # degrees
+
+
+def order_from(day: Day, problem: Problem, stop: int) -> Order:
+    """A plan's stop as an unsaved order. Its customer is unsaved too, unless the team has one there."""
+    given, number = order_of(problem, stop), problem.ids[stop]
+    assert given.position
+    lon, lat = given.position
+    near = Customer.objects.filter(
+        team=day.team_id, lon__range=(lon - _NEAR, lon + _NEAR), lat__range=(lat - _NEAR, lat + _NEAR)
+    )
+    customer = next(
+        (own for own in near if given.name.casefold() in ("", str(own).casefold())), None
+    ) or Customer(
+        team_id=day.team_id,
+        code=f"Order {number}"[:200],
+        name=given.name[:200],
+        address=given.details.get(ADDRESS, "")[:500],
+        phone=given.details.get(PHONE, "")[:200],
+        lon=lon,
+        lat=lat,
+        service=given.service + given.setup,
+        allowed_vehicles=given.vehicles or [],
+    )
+
+    def named(amounts: Sequence[float]) -> dict[str, float]:
+        return {load: own for load, own in zip(problem.load_names or [""], amounts, strict=True) if own}
+
+    return Order(
+        team_id=day.team_id,
+        number=number,
+        customer=customer,
+        ordered_for=day.date,
+        day=day.date,
+        amounts=named(given.demand),
+        pickups=named(given.pickup),
+        windows=[list(window) for window in given.windows],
+        skills=given.skills,
+        note=given.details.get(NOTE, ""),
+        priority=given.priority,
+    )
+
+
+def changes_since(planned: Problem, now: Problem, visited: Sequence[str]) -> OrderChanges:
+    """How the records, compiled as `now`, differ from the plan."""
+    found = order_changes(planned, now, visited)
+    changed = {label: own for label, fields in found.changed.items() if (own := [*_FROM_RECORDS & {*fields}])}
+    return found._replace(changed=changed)
+
+
+@receiver(post_save, sender=Version)
+def _follow(instance: Version, created: bool, **_: Any) -> None:
+    if not (created and instance.plan.from_records):
+        return
+    day, problem = Day.objects.get(plan=instance.plan), workbench(instance.orders).problem
+    orders = Order.objects.filter(team=day.team_id, day=day.date)
+    if instance.kind == Version.Kind.REPLANNED and instance.parent:
+        _write_back(day, workbench(instance.parent.orders).problem, problem)
+    elif instance.kind == Version.Kind.RESTORED:
+        back = set(day.dropped).intersection(problem.ids)
+        orders.filter(number__in=back, status=Order.Status.CANCELLED).update(status=Order.Status.OPEN)
+    routed = [problem.ids[stop] for stop in instance.baseline.vehicle_of if stop in problem.stops]
+    orders.filter(status__in=DUE).update(status=Order.Status.OPEN)
+    orders.filter(status__in=DUE, number__in=routed).update(status=Order.Status.PLANNED)
+
+
+@receiver(pre_delete, sender=Plan)
+def _unplan(instance: Plan, **_: Any) -> None:
+    if instance.from_records and instance.day:
+        planned = Order.objects.filter(team=instance.team_id, day=instance.day, status=Order.Status.PLANNED)
+        planned.update(status=Order.Status.OPEN)
+
+
+def _write_back(day: Day, old: Problem, new: Problem) -> None:
+    """Make the orders that a re-plan cancelled, changed or added the same in the records."""
+    if new.shipments:
+        raise InputError("A day's orders are loaded at a depot. Enter a collection and a delivery instead.")
+    orders, known = Order.objects.filter(team=day.team_id), set(old.ids)
+    gone = orders.filter(day=day.date, status__in=DUE, number__in=known.difference(new.ids))
+    day.dropped += gone.values_list("number", flat=True)
+    day.save(update_fields=["dropped"])
+    gone.update(status=Order.Status.CANCELLED)
+    changed = order_changes(old, new).changed
+    for stop in new.stops:
+        if new.ids[stop] not in known:
+            _add(order_from(day, new, stop))
+        elif fields := [_WRITTEN_BACK[f] for f in changed.get(new.label(stop), ()) if f in _WRITTEN_BACK]:
+            order = order_from(day, new, stop)
+            orders.filter(number=order.number).update(**{name: getattr(order, name) for name in fields})
+
+
+def _add(order: Order) -> None:
+    if same := Order.objects.filter(team=order.team_id, number=order.number).first():
+        if (same.day, same.customer_id) != (
+            order.day,
+            order.customer.pk,
+        ) or same.status == Order.Status.DELIVERED:
+            raise InputError(
+                f"{same} is already the number of an order for {same.customer} on {same.day:%-d %B}. "
+                "Alter the changes, and give the new order another id."
+            )
+        order.pk, order.created_at = same.pk, same.created_at
+        order.status = Order.Status.OPEN
+        order.save(update_fields=["status", *_WRITTEN_BACK.values()])
+        return
+    order.customer.save()
+    order.save()

@@ -1,0 +1,169 @@
+"""The day's page, and what its buttons do."""
+
+from __future__ import annotations
+
+import datetime as dt
+from collections.abc import Callable
+from contextlib import suppress
+from functools import wraps
+from typing import Any
+
+from django.contrib import messages
+from django.db.models import Q
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.utils import timezone
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_http_methods, require_POST, require_safe
+
+from solvers import InputError
+from solvers.model import counted
+from vrpweb.accounts.access import TeamRequest, owned
+from vrpweb.days import closing, planning
+from vrpweb.days.dates import DateConverter
+from vrpweb.days.models import Day, Planning
+from vrpweb.days.overview import Overview
+from vrpweb.jobs.models import stop
+from vrpweb.orders.editing import search_orders
+from vrpweb.orders.models import Customer, Depot, Order
+from vrpweb.plans import links
+from vrpweb.ui.listing import page_of
+from vrpweb.workers.presence import capacity
+
+
+@require_safe
+def today(request: TeamRequest) -> HttpResponse:
+    """Go to the day of `date` in the query, by default the team's today."""
+    date = timezone.localdate()
+    with suppress(ValueError):
+        date = DateConverter().to_python(request.GET.get("date", ""))
+    return redirect("days:day", date)
+
+
+@require_safe
+@never_cache
+def day(request: TeamRequest, date: dt.date) -> HttpResponse:
+    overview = Overview(request.team, date)
+    # A closed day still lists the orders that it carried on.
+    closed = overview.day.deliveries.filter(order__isnull=False) if overview.day.closed_at else None
+    carried = (
+        list(closed.exclude(outcome="delivered").values_list("order", flat=True))
+        if closed is not None
+        else []
+    )
+    orders = owned(request, Order).filter(Q(day=date) | Q(pk__in=carried))
+    found = search_orders(orders, request.team, request.GET.get("q", ""))
+    page = page_of(request, found.select_related("customer").order_by("-carried", "id"))
+    vehicle_of = {
+        overview.sheets.problem.ids[stop]: tour.sheet.name
+        for tour in overview.tours
+        for stop in tour.sheet.route.customers
+        if overview.sheets
+    }
+    context = {
+        "overview": overview,
+        "date": date,
+        "before": _working_day(request, date, -1),
+        "after": _working_day(request, date, 1),
+        "today": timezone.localdate(),
+        "page": page,
+        "rows": [(order, vehicle_of.get(order.number), overview.marks.get(order.number)) for order in page],
+        "carried": len(carried),
+        "tours": [(tour, tour.link and links.address_for(request, tour.link)) for tour in overview.tours],
+        "are_links_local": links.is_local(request),
+        "lacks": [
+            kind
+            for kind, model in (("depots", Depot), ("customers", Customer))
+            if not owned(request, model).exists()
+        ],
+        **_progress(overview.active),
+    }
+    return render(request, "days/day.html", context)
+
+
+def _working_day(request: TeamRequest, date: dt.date, step: int) -> dt.date:
+    dates = (date + dt.timedelta(step * days) for days in range(1, 8))
+    return next(own for own in dates if own.weekday() in (request.team.working_days or range(7)))
+
+
+@require_safe
+def progress(request: TeamRequest, date: dt.date) -> HttpResponse:
+    stored = owned(request, Day).filter(date=date).first()
+    context = _progress(planning.active_planning(stored) if stored else None)
+    return render(request, "days/_progress.html", {"date": date, **context})
+
+
+def _progress(active: Planning | None) -> dict[str, Any]:
+    if active is None:
+        return {}
+    is_running = active.status == active.RUNNING and active.started_at
+    spent = (timezone.now() - active.started_at).total_seconds() if is_running and active.started_at else 0
+    return {"active": active, "share": min(0.95, spent / active.time_limit), "capacity": capacity()}
+
+
+def _button(action: Callable[[TeamRequest, dt.date], object]) -> Callable[..., HttpResponse]:
+    """A view that does the action, and goes back to the day with any refusal."""
+
+    @require_POST
+    @wraps(action)
+    def view(request: TeamRequest, date: dt.date) -> HttpResponse:
+        try:
+            action(request, date)
+        except InputError as error:
+            messages.error(request, str(error))
+        return redirect("days:day", date)
+
+    return view
+
+
+@_button
+def plan(request: TeamRequest, date: dt.date) -> None:
+    planning.start(request.team, request.user, date)
+
+
+@_button
+def stop_planning(request: TeamRequest, date: dt.date) -> None:
+    stop(owned(request, Planning).filter(day__date=date))
+
+
+@_button
+def take_free_plan(request: TeamRequest, date: dt.date) -> None:
+    if (rounds := Overview(request.team, date).rounds) is None or str(rounds.pk) != request.POST.get(
+        "planning"
+    ):
+        raise InputError("The plan has changed since that free plan was made, so it was not taken.")
+    planning.take_free_plan(rounds, request.user)
+    messages.success(request, "The free plan is now the day's plan. Drivers' links stay the same.")
+
+
+@_button
+def reopen(request: TeamRequest, date: dt.date) -> None:
+    closing.reopen(request.team, request.user, date)
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+def close(request: TeamRequest, date: dt.date) -> HttpResponse:
+    if request.method == "POST":
+        try:
+            closed = closing.close(request.team, request.user, date, request.POST.getlist("undelivered"))
+        except InputError as error:
+            messages.error(request, str(error))
+            return redirect("days:day", date)
+        moved = closed.deliveries.filter(order__day__gt=date, order__carried__gt=0).count()
+        carried = f" Carried to this day: {counted(moved, 'order')}." if moved else ""
+        messages.success(request, f"{date:%A %-d %B} is closed.{carried}")
+        return redirect("days:day", closed.carried_to)
+    stored = owned(request, Day).filter(date=date).first() or Day(team=request.team, date=date)
+    if stored.closed_at:
+        return redirect(stored)
+    preview = closing.Closing(stored)
+    marked = {
+        entry.delivery.route.vehicle for entry in preview.entries if entry.is_marked and entry.delivery.route
+    }
+    context = {
+        "date": date,
+        "closing": preview,
+        "done": sum(entry.is_marked and entry.delivery.outcome == "delivered" for entry in preview.entries),
+        "marking": marked,
+    }
+    return render(request, "days/close.html", context)
