@@ -29,7 +29,8 @@ def search(problem, orders, budget):
         case "hang":
             time.sleep(3600)
         case "hang holding the GIL":
-            ctypes.PyDLL(None).sleep(3600)
+            while True:  # a signal cuts the sleep short
+                ctypes.PyDLL(None).sleep(3600)
         case "crash":
             os.kill(os.getpid(), signal.SIGKILL)
         case "ask for too much memory":
