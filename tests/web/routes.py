@@ -32,6 +32,10 @@ TEAM = {
         api:list_depots api:add_depot api:list_customers api:add_customer api:list_orders api:add_order
         days:today days:day days:plan days:progress days:stop days:take_free_plan days:close days:reopen
         api:get_day api:plan_date api:close_day api:reopen_day
+        orders:vehicles orders:new_vehicle orders:choose_fleet orders:delete_fleet
+        orders:drivers orders:new_driver
+        api:list_vehicles api:add_vehicle api:list_drivers api:add_driver
+        api:import_vehicles api:import_drivers
         plans:list api:list_plans api:make_plan
         maps:list maps:progress maps:search maps:streets maps:backdrop
         api:list_maps api:add_map api:locate_address api:correct_address
@@ -50,6 +54,8 @@ TEAM = {
     """,
     "depot": "orders:depot orders:delete_depot api:get_depot api:change_depot api:delete_depot",
     "order": "orders:order orders:delete_order api:get_order api:change_order api:delete_order",
+    "vehicle": "orders:vehicle orders:delete_vehicle api:get_vehicle api:change_vehicle api:delete_vehicle",
+    "driver": "orders:driver orders:delete_driver api:get_driver api:change_driver api:delete_driver",
     "instance": """
         instances:detail instances:rules instances:rename instances:file instances:delete runs:of_instance
         runs:routesheets:points runs:routesheets:fleet runs:routesheets:start

@@ -22,6 +22,7 @@ from vrpweb.accounts.models import ApiToken, Invitation
 from vrpweb.instances.services import store_problem
 from vrpweb.instances.sheets.models import Draft
 from vrpweb.maps.models import Correction, Map, Measurement
+from vrpweb.orders.models import Driver, Vehicle
 from vrpweb.plans.versions import plan_from
 from vrpweb.reports.experiments.ready_made import find_setup
 from vrpweb.reports.models import Comment, Experiment, ShareLink
@@ -99,6 +100,8 @@ class World:
             "invitation": Invitation(note=SECRET, **ours),
             "draft": draft,
             "customer": (customer := add_customers(team, 1, name=SECRET)[0]),
+            "driver": (driver := Driver.objects.create(name=SECRET, **ours)),
+            "vehicle": Vehicle.objects.create(name=SECRET, driver=driver, start="none", end="none", **ours),
             "depot": add_depot(team, name=SECRET),
             "order": add_order(customer, SECRET),
             "map": Map.objects.create(name=SECRET, mode="car", size=1, **ours),

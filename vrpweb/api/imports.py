@@ -84,3 +84,17 @@ def import_orders(request: TeamRequest, file: File[UploadedFile], options: Form[
     While a customer is unknown nothing is stored, and the error's `fields.customers` names them all.
     """
     return imported(request, "orders", file, options)
+
+
+@router.post("/vehicles/import", response=ImportOut)
+def import_vehicles(
+    request: TeamRequest, file: File[UploadedFile], options: Form[ImportIn]
+) -> dict[str, Any]:
+    """Adds and changes the vehicles that plan days, matched by name. A `Driver` column adds the drivers."""
+    return imported(request, "vehicles", file, options)
+
+
+@router.post("/drivers/import", response=ImportOut)
+def import_drivers(request: TeamRequest, file: File[UploadedFile], options: Form[ImportIn]) -> dict[str, Any]:
+    """Adds and changes drivers and their days off, matched by name."""
+    return imported(request, "drivers", file, options)

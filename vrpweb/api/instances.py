@@ -19,11 +19,13 @@ from vrpweb.api.rules import RuleValues
 from vrpweb.instances import roads, services, views
 from vrpweb.instances.models import NAME_LENGTH, Instance
 from vrpweb.instances.sheets.details import save_import_settings, upload_details
-from vrpweb.instances.sheets.fleets import rows_of_file, save_fleet
-from vrpweb.instances.sheets.models import SavedFleet
+from vrpweb.instances.sheets.fleets import rows_of_file
 from vrpweb.instances.uploads import contents
 from vrpweb.maps.addresses import addresses_for
 from vrpweb.maps.sources import chosen_source
+from vrpweb.orders.fleet import fleet_names, vehicles_of
+from vrpweb.orders.fleet.editing import keep_vehicles
+from vrpweb.orders.fleet.rows import Row, sheet_of
 
 router = Router(tags=["Instances"])
 
@@ -74,7 +76,7 @@ class UploadIn(Schema):
     depot: Text = Field("", description="The depot's id, where the file does not say or says another.")
     rules: str = Field("", description='Rules to change, as JSON: `{"capacity": 200, "open_routes": true}`.')
     choices: str = Field("", description="Answers to the spreadsheet reader's questions, as JSON.")
-    fleet: Text = Field("", description="The name of a saved fleet, for a spreadsheet's vehicles.")
+    fleet: Text = Field("", description="The name of one of the team's fleets, for a spreadsheet's vehicles.")
     save_fleet: Text = Field("", description="A name to save this spreadsheet's vehicles under.")
     roads: str = Field(
         "", description="A map's id, `server`, or `off`. By default, a map that covers the stops."
@@ -130,7 +132,7 @@ def upload_instance(
     )
     choices = choices.model_copy(update={"depot": depot})
     if options.fleet:
-        choices = choices.model_copy(update={"fleet": tuple(_saved_fleet(request, options.fleet).rows)})
+        choices = choices.model_copy(update={"fleet": tuple(_fleet_rows(request, options.fleet))})
     if (changes.get("capacity") or 0) > 0 and not choices.capacity:  # the reader knows which load it is for
         choices = choices.model_copy(update={"capacity": (changes.pop("capacity"),)})
     if "speed" in changes and choices.speed:
@@ -146,7 +148,8 @@ def upload_instance(
     details: dict[str, Any] = {**upload_details(upload, reading, addresses), "name": options.name}
     notes = reading.findings.notes
     if options.save_fleet:
-        save_fleet(request.team, request.user, options.save_fleet, choices.fleet or rows_of_file(reading))
+        rows = choices.fleet or rows_of_file(reading)
+        keep_vehicles(request.team, request.user, options.save_fleet, rows, replaces=True)
     save_import_settings(request.team, request.user, [upload, *companions], choices, reading)
     if source := roads.source_for_upload(request.team, problem, options.roads):
         instance = roads.OnRoads(
@@ -200,11 +203,10 @@ def copy_onto_roads(request: TeamRequest, pk: int, body: RoadsIn) -> Status[Inst
     return Status(201, roads.copy_of(instance, request.user, sources[0]).store())
 
 
-def _saved_fleet(request: TeamRequest, name: str) -> SavedFleet:
-    fleets = owned(request, SavedFleet)
-    if fleet := fleets.filter(name=name).first():
-        return fleet
-    text = f"No fleet is saved under that name. Saved: {', '.join(map(str, fleets)) or 'none'}."
+def _fleet_rows(request: TeamRequest, name: str) -> list[Row]:
+    if vehicles := list(vehicles_of(request.team, name)):
+        return sheet_of(vehicles)
+    text = f"No fleet is saved under that name. Saved: {', '.join(fleet_names(request.team)) or 'none'}."
     raise FieldsError(text, {"fleet": [text]})
 
 

@@ -28,6 +28,7 @@ from vrpweb.api import (
     runs,
     studies,
     team,
+    vehicles,
     vroom,
 )
 from vrpweb.api.common import FieldsError
@@ -75,6 +76,7 @@ api.add_router("/experiments", experiments.router)
 api.add_router("/studies", studies.router)
 api.add_router("/vroom", vroom.router)
 api.add_router("/reports", reports.router)
+api.add_router("", vehicles.router)
 api.add_router("/team", team.router)
 
 

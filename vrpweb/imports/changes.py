@@ -10,7 +10,7 @@ from vrpweb.orders.differences import Difference
 from vrpweb.orders.wording import field_text
 
 _ADDED_SHOWN, _CHANGED_SHOWN = 20, 500
-_UNSHOWN = {"id", "team", "created_by", "created_at", "ordered_for", "carried"}
+_UNSHOWN = {"id", "team", "created_by", "created_at", "ordered_for", "carried", "fleet", "cells", "doubt"}
 
 
 class ChangeTable(NamedTuple):

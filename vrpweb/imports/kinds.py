@@ -1,8 +1,9 @@
 """The imports, by the kind in their address."""
 
 from vrpweb.imports.base import Import
+from vrpweb.imports.fleet import DriverImport, VehicleImport
 from vrpweb.imports.orders import OrderImport
 from vrpweb.imports.places import CustomerImport, DepotImport
 
-_ALL: list[type[Import]] = [CustomerImport, DepotImport, OrderImport]
+_ALL: list[type[Import]] = [CustomerImport, DepotImport, DriverImport, OrderImport, VehicleImport]
 IMPORTS = {own.kind: own for own in _ALL}

@@ -24,7 +24,6 @@ from vrpweb.instances.sheets.models import (
     Draft,
     DraftFile,
     ImportSettings,
-    SavedFleet,
 )
 from vrpweb.maps.streets import Streets
 
@@ -36,7 +35,6 @@ __all__ = [
     "DraftFile",
     "ImportSettings",
     "Instance",
-    "SavedFleet",
 ]
 
 NAME_LENGTH = 200

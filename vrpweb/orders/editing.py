@@ -13,6 +13,7 @@ from django.dispatch import Signal
 from solvers.io.spreadsheets import quoted
 from vrpweb.accounts.models import Team
 from vrpweb.maps.addresses import addresses_for
+from vrpweb.orders.fleet.editing import check_unused
 from vrpweb.orders.models import Customer, Depot, Order
 
 P = TypeVar("P", Customer, Depot)
@@ -86,6 +87,8 @@ def settle_order(order: Order, changed: Collection[str]) -> None:
 
 @transaction.atomic
 def delete_record(record: Customer | Depot | Order, *, erases: bool = False) -> None:
+    if isinstance(record, Depot):
+        check_unused(record)
     if erases and isinstance(record, Customer):
         erasing_customer.send(Customer, customer=record)
     record.delete()

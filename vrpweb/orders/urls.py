@@ -1,6 +1,6 @@
 """The records' pages. `vrpweb.imports.urls` puts them into the namespace `orders`, beside the imports."""
 
-from django.urls import path
+from django.urls import include, path
 
 from vrpweb.orders import views
 from vrpweb.orders.models import Customer, Depot, Order
@@ -9,6 +9,7 @@ urlpatterns = [
     path("customers/", views.places, {"model": Customer}, name="customers"),
     path("depots/", views.places, {"model": Depot}, name="depots"),
     path("orders/", views.orders, name="orders"),
+    path("", include("vrpweb.orders.fleet.urls")),
 ]
 for _noun, _model in (("customer", Customer), ("depot", Depot), ("order", Order)):
     urlpatterns += [

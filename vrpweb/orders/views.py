@@ -12,6 +12,7 @@ from django.shortcuts import redirect, render
 from django.utils import timezone
 from django.views.decorators.http import require_http_methods, require_safe
 
+from solvers import InputError
 from solvers.model import counted
 from vrpweb.accounts.access import TeamRequest, get_owned, owned
 from vrpweb.orders import editing
@@ -86,7 +87,11 @@ def edit(request: TeamRequest, model: Any, pk: int | None = None) -> HttpRespons
 def delete(request: TeamRequest, model: Any, pk: int) -> HttpResponse:
     record, noun = get_owned(request, model, pk=pk), model._meta.verbose_name
     if request.method == "POST":
-        editing.delete_record(record, erases="erase" in request.POST)
+        try:
+            editing.delete_record(record, erases="erase" in request.POST)
+        except InputError as refusal:
+            messages.error(request, str(refusal))
+            return redirect(record)
         messages.success(request, f"The {noun} was deleted.")
         return redirect(f"orders:{noun}s")
     orders = record.orders.count() if model is Customer else 0

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import datetime as dt
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from solvers.model import amount
+from solvers.io.spreadsheets import WEEKDAYS
+from solvers.model import amount, moment, span
 
 
 def windows_text(windows: Sequence[Sequence[float | None]]) -> str:
@@ -23,14 +24,40 @@ def windows_text(windows: Sequence[Sequence[float | None]]) -> str:
     return "; ".join(window(*own) for own in windows)
 
 
-def amounts_text(amounts: Mapping[str, float]) -> str:
-    return ", ".join(f"{amount(value)} {load}".strip() for load, value in amounts.items())
+def amounts_text(amounts: Mapping[str, float | None]) -> str:
+    """Amounts or capacities, where None is no limit."""
+    return ", ".join(
+        f"{'unlimited' if n is None else amount(n)} {load}".strip() for load, n in amounts.items()
+    )
+
+
+def days_text(days: Sequence[int | str]) -> str:
+    return "; ".join(WEEKDAYS[day][:3] if isinstance(day, int) else day for day in days)
+
+
+def _break_text(break_: Mapping[str, Any]) -> str:
+    length = f"{amount(break_['minutes'])} min" if break_.get("minutes") else ""
+    return f"{length} {windows_text(break_.get('windows', ()))}".strip()
+
+
+_BY_FIELD: dict[str, Callable[[Any], str]] = {
+    "windows": windows_text,
+    "capacities": amounts_text,
+    "breaks": lambda breaks: "; ".join(map(_break_text, breaks)),
+    "days_off": lambda spans: "; ".join(" to ".join(dict.fromkeys(span)) for span in spans),
+    "in_service": lambda is_so: "yes" if is_so else "no",
+    "max_distance": lambda km: f"{amount(km)} km",
+    "speed": lambda speed: f"{amount(speed)} km/h",
+    **dict.fromkeys(("days", "weekdays_off"), days_text),
+    **dict.fromkeys(("shift_start", "shift_end"), lambda time: moment(time, True)),
+    **dict.fromkeys(("max_duration", "max_driving"), lambda minutes: span(minutes, True)),
+}
 
 
 def field_text(name: str, value: Any) -> str:
     """The value of a record's field."""
-    if name == "windows":
-        return windows_text(value)
+    if name in _BY_FIELD and value is not None:
+        return _BY_FIELD[name](value)
     if isinstance(value, dict):
         if all(isinstance(part, int | float) for part in value.values()):
             return amounts_text(value)
@@ -41,4 +68,4 @@ def field_text(name: str, value: Any) -> str:
         return f"{value:%a} {value.day} {value:%b %Y}"
     if isinstance(value, float):
         return f"{value:.10g}"
-    return "" if value is None else str(value)
+    return "as needed" * (name == "count") if value is None else str(value)

@@ -25,6 +25,7 @@ from solvers.io.spreadsheets.choices import (
 )
 from solvers.io.spreadsheets.entries import Entries, Entry
 from solvers.io.spreadsheets.findings import Findings, quoted
+from solvers.io.spreadsheets.fleet_reading import FleetReading, names_a_depot, read_drivers, read_vehicles
 from solvers.io.spreadsheets.mapping import ColumnMap, TableMap
 from solvers.io.spreadsheets.propose.drivers import (
     address_columns,
@@ -34,12 +35,14 @@ from solvers.io.spreadsheets.propose.drivers import (
 )
 from solvers.io.spreadsheets.propose.fleet_rules import current_routes
 from solvers.io.spreadsheets.propose.loads import load_name, match_loads, measure_of
+from solvers.io.spreadsheets.propose.marks import TYPED
 from solvers.io.spreadsheets.propose.proposal import Context
 from solvers.io.spreadsheets.propose.route_sheets import PLACE_KEY
 from solvers.io.spreadsheets.propose.vehicle_roles import vehicle_role
+from solvers.io.spreadsheets.propose.workdays import WEEKDAYS
 from solvers.io.spreadsheets.reading import Reading, read_records, read_sheet
 from solvers.io.spreadsheets.roles import POSITION, Kind, Role, role_groups, role_labels
-from solvers.io.spreadsheets.values.numbers import numeral
+from solvers.io.spreadsheets.values.numbers import is_limitless, numeral
 from solvers.io.spreadsheets.values.points import parse_pair
 from solvers.io.spreadsheets.values.times import Time, parse_time, parse_window, parse_windows
 from solvers.io.spreadsheets.values.units import LOADS, converts, factor, unit_in
@@ -51,14 +54,17 @@ __all__ = [
     "LOADS",
     "PLACE_KEY",
     "POSITION",
+    "TYPED",
     "USUAL_SPEEDS",
     "USUAL_START",
+    "WEEKDAYS",
     "Choices",
     "ColumnMap",
     "Context",
     "Entries",
     "Entry",
     "Findings",
+    "FleetReading",
     "Kind",
     "Locate",
     "Reading",
@@ -74,11 +80,13 @@ __all__ = [
     "current_routes",
     "drivers_columns",
     "factor",
+    "is_limitless",
     "key_of",
     "load_name",
     "look_up",
     "match_loads",
     "measure_of",
+    "names_a_depot",
     "numeral",
     "parse_pair",
     "parse_time",
@@ -89,8 +97,10 @@ __all__ = [
     "plain_key",
     "problem_tables",
     "quoted",
+    "read_drivers",
     "read_records",
     "read_sheet",
+    "read_vehicles",
     "recollected",
     "role_groups",
     "role_labels",

@@ -13,6 +13,7 @@ class Kind(StrEnum):
     PLACES = "places"
     DEPOTS = "depots"
     VEHICLES = "vehicles"
+    DRIVERS = "drivers"
     MATRIX = "matrix"
     SETTINGS = "settings"
     IGNORE = "ignore"
@@ -106,6 +107,10 @@ class Role(StrEnum):
     DRIVING_COST = "driving_cost"
     DUTY_COST = "duty_cost"
     SERVICE_COST = "service_cost"
+    # Roles that only drivers have.
+    DAYS_OFF = "days_off"
+    OFF_FROM = "off_from"
+    OFF_UNTIL = "off_until"
 
     @property
     def is_read(self) -> bool:
@@ -120,6 +125,7 @@ _IN_SEVERAL_COLUMNS = frozenset({
     Role.EXTRA, Role.IGNORE, Role.PHONE, Role.NOTE, Role.DEMAND, Role.PICKUP, Role.UNIT, Role.TYPE,
     Role.READY, Role.DUE, Role.WINDOW, Role.SKILLS, Role.SKILL, Role.STATUS, Role.PLAN, Role.CAPACITY,
     Role.MODEL, Role.BREAK, Role.BREAK_WINDOW, Role.BREAK_FROM, Role.BREAK_UNTIL, Role.BREAK_AFTER,
+    Role.DAYS_OFF,
 })  # fmt: skip
 POSITION = (Role.LATITUDE, Role.LONGITUDE, Role.X, Role.Y, Role.POINT)
 ADDRESS = (Role.ADDRESS, Role.STREET, Role.HOUSE_NUMBER, Role.POSTCODE, Role.TOWN)
@@ -199,6 +205,14 @@ VEHICLE_ROLES = {
     },
     "Other": {Role.EXTRA: "Sets no rule"},
 }  # fmt: skip
+DRIVER_ROLES = {
+    "Who": {Role.NAME: "Name", Role.PHONE: "Telephone", Role.ROUTE: "Vehicle"},
+    "When": {
+        Role.DAYS_OFF: "Days off", Role.OFF_FROM: "Off from", Role.OFF_UNTIL: "Off until",
+        Role.PLAN: "Working days",
+    },
+    "Other": {Role.EXTRA: "Leave out"},
+}  # fmt: skip
 
 
 def _only(*roles: Role, **labels: str) -> Groups:
@@ -259,7 +273,7 @@ def locates(roles: Collection[Role]) -> bool:
 
 
 def role_groups(kind: Kind) -> Groups:
-    return VEHICLE_ROLES if kind is Kind.VEHICLES else STOP_ROLES
+    return {Kind.VEHICLES: VEHICLE_ROLES, Kind.DRIVERS: DRIVER_ROLES}.get(kind, STOP_ROLES)
 
 
 def role_labels(kind: Kind) -> dict[str, str]:

@@ -14,26 +14,9 @@ if (document.getElementById("points")) {
   new RoutePlot(form, data, data.hasDepot ? null : chooseAsDepot).show([]);
 }
 
-// The table of vehicles always ends in an empty row.
-const vehicles = form.querySelector(".typed tbody");
-vehicles?.addEventListener("input", ({ target }) => {
-  const last = vehicles.lastElementChild;
-  if (!last.contains(target)) return;
-  const row = vehicles.appendChild(last.cloneNode(true));
-  for (const input of row.querySelectorAll("input")) input.value = "";
-});
-vehicles?.addEventListener("click", ({ target }) => {
-  const row = target.closest("[data-remove-row]")?.closest("tr");
-  row?.nextElementSibling.querySelector("input").focus();
-  row?.remove();
-});
-form.querySelector("[data-opens]")?.addEventListener("click", ({ target }) => {
-  document.getElementById(target.dataset.opens).open = true;
-});
-
 form.addEventListener("submit", ({ submitter }) => {
   form.setAttribute("aria-busy", "true");
-  if (!submitter || submitter.closest("#fleet")) sessionStorage.setItem(SCROLLED, scrollY);
+  if (!submitter || submitter.closest("#vehicles [name=fleet]")) sessionStorage.setItem(SCROLLED, scrollY);
 });
 
 addEventListener("pageshow", () => form.removeAttribute("aria-busy"));

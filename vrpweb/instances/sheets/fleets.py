@@ -1,14 +1,15 @@
-"""The table in which a planner types the fleet, and the fleets that a team has saved."""
+"""The fleet form in the preview, and a file's vehicles as its rows.
+
+While it holds one unnamed vehicle with only its main fields, those are rules of `VehiclesForm`, and the
+problem stays a classic one.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
 
-from django.http import QueryDict
-
-from solvers import InputError
 from solvers.io.spreadsheets import (
+    TYPED,
     ColumnMap,
     Kind,
     Reading,
@@ -18,78 +19,68 @@ from solvers.io.spreadsheets import (
     role_labels,
     vehicle_role,
 )
-from vrpweb.accounts.models import Team, User
-from vrpweb.instances.sheets.forms import LONGEST_TEXT, plain_number
-from vrpweb.instances.sheets.models import SavedFleet
+from vrpweb.instances.sheets.forms import VehiclesForm, capacity_fields
+from vrpweb.orders.fleet.form import Column, FleetForm
+from vrpweb.orders.fleet.rows import UNLIMITED, Row, plain_number
 
-FleetRows = Sequence[Mapping[str, str | float]]
-
-MOST_ROWS = 200
-_MOST_COLUMNS = 60
-_NAME_LENGTH = SavedFleet._meta.get_field("name").max_length or 0
-_HINTS = {
-    Role.NAME: "Name",
-    Role.COUNT: "1",
-    Role.CAPACITY: "Any",
-    Role.START: "Depot",
-    Role.END: "As start",
-    Role.SHIFT: "8:00-16:00",
-    Role.BREAK: "None",
-    Role.SKILLS: "None",
-    Role.RELOAD: "No",
-    Role.FIXED_COST: "0",
-    Role.DISTANCE_COST: "1",
-    Role.DUTY_COST: "0",
-}
 _TITLES = role_labels(Kind.VEHICLES) | {Role.DUTY_COST: "Cost per hour", Role.BREAK: "Break (min)"}
-_SAME_AS = {
-    Role.DEPOT: Role.START,
-    Role.SHIFT_START: Role.SHIFT,
-    Role.ID: Role.NAME,
-    Role.DRIVER: Role.NAME,
-}
-_PLACES = (Role.START, Role.END, Role.DEPOT, Role.RELOAD)
-_WORDS = (Role.NAME, Role.SHIFT, Role.SKILLS, *_PLACES)
+_RULES = {"Count": "max_vehicles", "Max duration (h)": "shift", "Returns": "ending"}
 
 
-class FleetColumn(NamedTuple):
-    header: str
-    hint: str
-    is_place: bool
-    is_narrow: bool
+def _capacity_headers(reading: Reading) -> list[str]:
+    loads = reading.mapping.loads
+    return (
+        [f"Capacity: {loads.name(i)}" for i in range(len(loads.titles))] if loads.titles[1:] else ["Capacity"]
+    )
 
 
-class FleetTable(NamedTuple):
-    columns: list[FleetColumn]
-    rows: list[list[tuple[FleetColumn, str | float]]]
-    """The rows. The last is empty, to be typed in."""
+def rule_names(reading: Reading) -> dict[str, str]:
+    """The field of `VehiclesForm` for each of the fleet form's main headers."""
+    return dict(zip(_capacity_headers(reading), capacity_fields(reading), strict=True)) | _RULES
 
 
-def fleet_table(rows: FleetRows, reading: Reading) -> FleetTable:
-    """The table for typing vehicles: the usual columns, a capacity for each load, and the rows' own."""
-    own: dict[Role | None, list[str]] = {}
-    for header in dict.fromkeys(header for row in rows for header in row):
-        role = vehicle_role(header)
-        own.setdefault(_SAME_AS.get(role, role) if role else None, []).append(header)
-    titles, capacities = reading.mapping.loads.titles, own.setdefault(Role.CAPACITY, [])
-    matched = [index for index, _ in match_loads(capacities, titles, reading.mapping.loads.main)]
-    names = [
-        f"Capacity: {reading.mapping.loads.name(i)}" if titles[1:] else "Capacity"
-        for i in range(len(titles) or 1)
-    ]
-    capacities += [name for index, name in enumerate(names) if index not in matched]
-    unit = reading.mapping.distance_unit if reading.mapping.distance_unit in ("km", "mi") else "distance"
-    usual: dict[str, str] = _TITLES | {Role.DISTANCE_COST: f"Cost per {unit}"}
-    headers = [header for role in _HINTS for header in own.pop(role, [usual[role]])]
-    columns = [
-        _column(header) for header in (*headers, *(header for rest in own.values() for header in rest))
-    ]
-    return FleetTable(columns, [[(c, row.get(c.header, "")) for c in columns] for row in (*rows, {})])
+def row_of_rules(form: VehiclesForm, reading: Reading) -> Row:
+    cells = {header: form.data.get(name, "") for header, name in rule_names(reading).items()}
+    cells["Returns"] = "no" if cells["Returns"] == "open" else ""
+    row = {header: cell for header, cell in cells.items() if cell}
+    return row and {"Count": UNLIMITED} | row
 
 
-def _column(header: str) -> FleetColumn:
-    role = vehicle_role(header)
-    return FleetColumn(header, _HINTS.get(role, "") if role else "", role in _PLACES, role not in _WORDS)
+def rules_of_row(row: Row, names: Mapping[str, str]) -> dict[str, str]:
+    """The reverse of `row_of_rules`, with an empty value for each rule that the row leaves open."""
+    values = {name: row.get(header, "") for header, name in names.items()}
+    count, ending = (
+        values.get("max_vehicles", "").replace(UNLIMITED, ""),
+        "open" if values.get("ending") else "",
+    )
+    return values | {"max_vehicles": count, "ending": ending}
+
+
+def fleet_form(rows: Sequence[Row], form: VehiclesForm, reading: Reading) -> FleetForm:
+    """The form for these rows, or without any for the rules that hold for every vehicle."""
+    loads, headers, errors = reading.mapping.loads, _capacity_headers(reading), dict[int, list[str]]()
+    own = [h for h in dict.fromkeys(h for row in rows for h in row) if vehicle_role(h) is Role.CAPACITY]
+    matched = {
+        index: h for h, (index, _) in zip(own, match_loads(own, loads.titles, loads.main), strict=True)
+    }
+    capacities = []
+    for index, (header, name) in enumerate(zip(headers, capacity_fields(reading), strict=True)):
+        label = f"Max {loads.name(index)}" if headers[1:] else "A vehicle carries"
+        if (given := matched.get(index, header)) != header:
+            label = given
+        if rows or name in form.fields:
+            about = "" if rows else str(form.fields[name].help_text)
+            capacities.append(Column(given, label, help=about, is_wide=not headers[1:]))
+    for fault in reading.findings.faults:
+        if fault.source == TYPED and fault.row:
+            errors.setdefault(fault.row - 1, []).append(fault.text)
+    for name in () if rows else rule_names(reading).values():
+        errors.setdefault(0, []).extend(
+            f"{form.fields[name].label}: {e}" for e in form.errors.get(name, ()) if name in form.fields
+        )
+    unit = reading.mapping.distance_unit if reading.mapping.distance_unit in ("km", "mi") else ""
+    depots = [(depot.id, depot.name) for depot in reading.records.depots if not depot.is_home]
+    return FleetForm(rows or [row_of_rules(form, reading)], capacities, unit, depots, errors=errors)
 
 
 def rows_of_file(reading: Reading) -> list[dict[str, str | float]]:
@@ -123,39 +114,3 @@ def _own_title(column: ColumnMap, *, has_several_loads: bool) -> str:
 def _plain(text: str, mark: str) -> str:
     found = numeral(text)
     return f"{plain_number(found.under(mark))} {found.unit}".strip() if found and found.is_ambiguous else text
-
-
-def posted_rows(posted: QueryDict) -> list[dict[str, str]]:
-    headers, cells = (
-        [text.replace("\0", "").strip() for text in posted.getlist(f"fleet-{part}")]
-        for part in ("header", "cell")
-    )
-    if len(headers) > _MOST_COLUMNS or max(map(len, [*headers, *cells])) > LONGEST_TEXT:
-        raise InputError(
-            f"The table of vehicles holds up to {_MOST_COLUMNS} columns, "
-            f"and {LONGEST_TEXT} characters in a cell."
-        )
-    lines = (zip(headers, cells[start:], strict=False) for start in range(0, len(cells), len(headers)))
-    rows = [row for line in lines if (row := {header: cell for header, cell in line if cell})]
-    check_rows(rows)
-    return rows
-
-
-def check_rows(rows: FleetRows) -> None:
-    if len(rows) > MOST_ROWS:
-        raise InputError(f"The table holds up to {MOST_ROWS} vehicle types. Keep more in a file.")
-
-
-def save_fleet(team: Team, user: User, name: str, rows: FleetRows) -> SavedFleet:
-    """Save the rows as a named fleet, replacing any of the same name."""
-    if not rows:
-        raise InputError("There are no vehicles to save. Fill in a row of the table first.")
-    name = "".join(filter(str.isprintable, name)).strip() or "Our fleet"
-    if len(name) > _NAME_LENGTH:
-        raise InputError(f"A fleet's name has up to {_NAME_LENGTH} characters.")
-    values = {"created_by": user, "rows": list(rows)}
-    return SavedFleet.objects.update_or_create(team=team, name=name, defaults=values)[0]
-
-
-def saved_as(team: Team, rows: FleetRows) -> SavedFleet | None:
-    return SavedFleet.objects.filter(team=team, rows=list(rows)).first() if rows else None

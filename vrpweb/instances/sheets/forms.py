@@ -1,4 +1,4 @@
-"""The preview's form for what a list seldom says: the vehicles and their working day."""
+"""The preview's form for what a list seldom says: the rules for every vehicle, and the working day."""
 
 from __future__ import annotations
 
@@ -10,16 +10,28 @@ from typing import Any
 from django import forms
 
 from solvers import Objective, Problem
-from solvers.io.spreadsheets import USUAL_SPEEDS, USUAL_START, Reading, Role, numeral, parse_time
+from solvers.io.spreadsheets import (
+    USUAL_SPEEDS,
+    USUAL_START,
+    Reading,
+    Role,
+    is_limitless,
+    numeral,
+    parse_time,
+)
 from solvers.model import RULES, amount
 from vrpweb.instances.forms import objective_label, rule_field
 from vrpweb.instances.models import NAME_LENGTH
+from vrpweb.orders.fleet.rows import clock, plain_number
 
 FURTHER_CAPACITY = "capacity:"  # and the load column's title
-LONGEST_TEXT = 300
 LIMITS = ("capacity", "max_vehicles", "shift", "ending")
 _FOR_THE_FLEET = "Also applies to every vehicle of the fleet"
 _GOALS = ("priorities", "backhauls", "balance")
+
+
+def is_limit(name: str) -> bool:
+    return name in LIMITS or name.startswith(FURTHER_CAPACITY)
 
 
 def _hint(placeholder: str) -> dict[str, str]:
@@ -48,8 +60,9 @@ class AmountField(forms.CharField):
     """An amount that is kept as typed, so that the reader takes 1.200 as it does in the table of vehicles."""
 
     def validate(self, value: str) -> None:
-        if value and not ((found := numeral(value)) and found.with_point > 0 and not found.unit):
-            raise forms.ValidationError("Write a number above 0, like 1200 or 12.5.")
+        is_number = (found := numeral(value)) and found.with_point > 0 and not found.unit
+        if value and not (is_number or is_limitless(value)):
+            raise forms.ValidationError('Write a number above 0, like 1200 or 12.5, or "unlimited".')
 
 
 class VehiclesForm(forms.Form):
@@ -109,6 +122,7 @@ class VehiclesForm(forms.Form):
         self._fit_capacities(reading)
         mapping, customers = reading.mapping, reading.records.customers
         fields, unit = self.fields, mapping.distance_unit
+        self.has_fleet = mapping.vehicles is not None
         is_said = {
             **dict.fromkeys(LIMITS, mapping.vehicles is not None),
             "service": bool(mapping.orders and mapping.orders.first(Role.SERVICE)),
@@ -154,7 +168,9 @@ class VehiclesForm(forms.Form):
 
     @property
     def main_fields(self) -> list[forms.BoundField]:
-        return [bound for bound in self if bound.name not in _GOALS]
+        """The fields beside the fleet form. Limits are among them only where they add to a fleet's own."""
+        shown = (bound for bound in self if bound.name not in _GOALS)
+        return [own for own in shown if not is_limit(own.name) or (self.has_fleet and own.value())]
 
     @property
     def goal_fields(self) -> list[forms.BoundField]:
@@ -178,7 +194,7 @@ class VehiclesForm(forms.Form):
             "capacity": {name.partition(":")[2]: values.get(name) or None for name in capacities},
             "speed": values.get("speed"),
             "service": values.get("service"),
-            "start": None if values.get("start") is None else _clock(values["start"]),
+            "start": None if values.get("start") is None else clock(values["start"]),
         }
 
     def limits(self) -> dict[str, Any]:
@@ -229,17 +245,5 @@ def stated_values(reading: Reading) -> dict[str, str]:
     values |= {"objective": "vehicles"} if stated.words.get("objective") is Objective.VEHICLES else {}
     if minutes := stated.numbers.get("max_duration"):
         del values["max_duration"]
-        values["shift"] = (
-            _clock(minutes) if minutes % 1 == 0 and minutes < 48 * 60 else f"{minutes / 60:.15g}"
-        )
+        values["shift"] = clock(minutes) if minutes % 1 == 0 and minutes < 48 * 60 else f"{minutes / 60:.15g}"
     return values
-
-
-def plain_number(value: float) -> str:
-    """A number as text that reads only one way: 1.125 becomes 1.1250."""
-    found = numeral(text := f"{value:.15g}")
-    return text + "0" * bool(found and found.is_ambiguous)
-
-
-def _clock(minutes: float) -> str:
-    return "{}:{:02}".format(*divmod(round(minutes), 60))

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from solvers.io.spreadsheets import Choices, Reading, recollected, to_remember
 from vrpweb.accounts.models import Team, User
-from vrpweb.instances.sheets.fleets import saved_as
 from vrpweb.instances.sheets.models import ColumnMapping
 
-TYPED_FLEET = "fleet"
-"""The key in `ColumnMapping.vehicles` for the rows of a fleet that has no name."""
+FLEET = "fleet"
+"""In `ColumnMapping.vehicles`, the key of the vehicles' rows or of their fleet's name. In a draft's, it marks
+that the fleet form has been sent."""
 _MOST_RECALLED = 50
 
 
@@ -31,7 +33,7 @@ def saved_mapping(team: Team, reading: Reading) -> ColumnMapping | None:
     )
 
 
-def remember(team: Team, user: User, reading: Reading, choices: Choices, vehicles: dict[str, str]) -> None:
+def remember(team: Team, user: User, reading: Reading, choices: Choices, vehicles: dict[str, Any]) -> None:
     """Save the mapping for files with these headers.
 
     Earlier answers stay, as a rare status may come again.
@@ -42,13 +44,10 @@ def remember(team: Team, user: User, reading: Reading, choices: Choices, vehicle
     is_from_outside = depot.has_place and not depot.is_home and depot.source != orders.source
     place = (depot.y, depot.x) if reading.mapping.is_geographic else (depot.x, depot.y)
     is_reset = not choices.remembered
-    saved = saved_as(team, choices.fleet)
-    typed = {TYPED_FLEET: list(choices.fleet)} if choices.fleet and not saved else {}
     values = {
         "created_by": user,
         "columns": (earlier.columns if earlier and not is_reset else {}) | to_remember(reading),
-        "vehicles": {name: value for name, value in vehicles.items() if name != "name"} | typed,
-        "fleet": saved,
+        "vehicles": {name: value for name, value in vehicles.items() if name != "name"},
         "depot_at": ", ".join(f"{value:.10g}" for value in place) if is_from_outside else "",
     }
     ColumnMapping.objects.update_or_create(

@@ -62,19 +62,6 @@ class CompanionFile(models.Model):
         return self.name
 
 
-class SavedFleet(TeamOwned):
-    name = models.CharField(max_length=80)
-    rows = models.JSONField(default=list)  # as in Choices.fleet
-    updated_at = models.DateTimeField(auto_now=True)
-
-    class Meta:
-        ordering = ["-updated_at"]
-        constraints = [models.UniqueConstraint(fields=["team", "name"], name="one_fleet_a_name")]
-
-    def __str__(self) -> str:
-        return self.name
-
-
 class ColumnMapping(TeamOwned):
     """What a team last chose for files with one set of headers."""
 
@@ -82,7 +69,6 @@ class ColumnMapping(TeamOwned):
     headers_digest = models.CharField(max_length=64)
     columns = models.JSONField(default=dict)  # answers, as in Choices.remembered
     vehicles = models.JSONField(default=dict)
-    fleet = models.ForeignKey(SavedFleet, models.SET_NULL, null=True, related_name="+")
     depot_at = models.CharField(max_length=120, blank=True)
     updated_at = models.DateTimeField(auto_now=True)
 

@@ -11,18 +11,28 @@ import numpy as np
 
 from solvers import Problem
 from solvers.diagnostics import impossibilities, sufficient_fleet
-from solvers.io.spreadsheets import Choices, Context, Reading, Upload, read_sheet
-from solvers.model import sketch
+from solvers.io.spreadsheets import (
+    Choices,
+    Context,
+    Reading,
+    Upload,
+    load_name,
+    read_sheet,
+)
+from solvers.model import amount, sketch
 from vrpweb.instances.road_review import RoadReview
 from vrpweb.instances.sheets.corrections import Question
-from vrpweb.instances.sheets.fleets import FleetTable, fleet_table, rows_of_file
-from vrpweb.instances.sheets.forms import FURTHER_CAPACITY, LIMITS, VehiclesForm, stated_values
-from vrpweb.instances.sheets.mappings import TYPED_FLEET, saved_mapping
-from vrpweb.instances.sheets.models import Draft, SavedFleet
+from vrpweb.instances.sheets.fleets import fleet_form, row_of_rules, rows_of_file, rule_names
+from vrpweb.instances.sheets.forms import VehiclesForm, capacity_fields, is_limit, stated_values
+from vrpweb.instances.sheets.mappings import FLEET, saved_mapping
+from vrpweb.instances.sheets.models import Draft
 from vrpweb.instances.sheets.picture import picture
 from vrpweb.instances.sheets.review import Review
 from vrpweb.instances.sheets.tables import TableView, table_view
 from vrpweb.maps.addresses import addresses_for
+from vrpweb.orders.fleet import fleet_names, planning_fleet, vehicles_of
+from vrpweb.orders.fleet.form import FleetForm
+from vrpweb.orders.fleet.rows import Row, is_same, sheet_of
 
 _DEPOTS_OFFERED = 1000
 
@@ -42,16 +52,15 @@ class Preview(Review):
         """The draft's choices, with what the form and the team's saved mapping add."""
         self._read(VehiclesForm(draft.vehicles or {}))
         self.column_mapping = saved = saved_mapping(draft.team, self.reading)
-        usual = dict(saved.vehicles) if saved and draft.vehicles is None else {}
-        fleet = saved.fleet.rows if saved and saved.fleet and draft.vehicles is None else ()
-        fleet = usual.pop(TYPED_FLEET, fleet)
+        usual, typed = dict(saved.vehicles) if saved else {}, draft.vehicles or {}
+        fleet = usual.pop(FLEET, ())
+        fleet = sheet_of(list(vehicles_of(draft.team, fleet))) if isinstance(fleet, str) else fleet
         if self.reading.mapping.vehicles:  # the limits of another day's vehicles are not theirs
-            usual, fleet = (
-                {n: v for n, v in usual.items() if n not in LIMITS and not n.startswith(FURTHER_CAPACITY)},
-                (),
-            )
+            usual = {name: value for name, value in usual.items() if not is_limit(name)}
+        if self.reading.mapping.vehicles or FLEET in typed:
+            fleet = ()
         self.stated = {"name": PurePath(self.upload.filename).stem, **stated_values(self.reading)}
-        values = usual | self.stated | (draft.vehicles or {})
+        values = usual | self.stated | typed
         if usual or fleet:
             self._read(VehiclesForm(values), fleet=tuple(fleet) or self.applied.fleet)
         self.form = VehiclesForm(values, label_suffix="")
@@ -62,7 +71,10 @@ class Preview(Review):
         if self.roads.source:
             self.form.fields.pop("speed", None)
             self.roads.problem = self.problem or self.reading.problem
-        self.recalls_vehicles = bool(usual)
+        has_capacity = any(
+            usual.get(name) for name in capacity_fields(self.reading) if name not in self.stated
+        )
+        self.recalls_vehicles = draft.vehicles is None and bool(fleet or has_capacity)
 
     def _read(self, form: VehiclesForm, **changes: Any) -> None:
         """Read the list, passing over answers about a column or a vehicle that has gone since."""
@@ -117,6 +129,20 @@ class Preview(Review):
     def is_ready(self) -> bool:
         return self.problem is not None and not self.roads.is_blocked
 
+    @property
+    def unlimited_load(self) -> str:
+        """A warning if nothing limits the list's load, and nobody has said that nothing should."""
+        problem, loads, fleet = self.problem, self.reading.mapping.loads, self.reading.records.fleet
+        is_said = (
+            loads.stated
+            or (fleet and fleet.capacities)
+            or any(map(self.form.data.get, capacity_fields(self.reading)))
+        )
+        if is_said or not (problem and loads.titles and problem.total_demand):
+            return ""
+        total = f"{amount(problem.total_demand)} {load_name(loads.titles[loads.main])}".strip()
+        return f"Nothing limits what a vehicle carries, so all {total} could ride on one."
+
     @cached_property
     def file_fleet(self) -> list[dict[str, str | float]]:
         """The vehicles that came with the files."""
@@ -135,17 +161,32 @@ class Preview(Review):
         return table_view(table, self.reading) if (table := self.reading.mapping.vehicles) else None
 
     @property
-    def fleet_table(self) -> FleetTable:
-        return fleet_table(self.applied.fleet, self.reading)
-
-    @cached_property
-    def saved_fleets(self) -> list[SavedFleet]:
-        return list(SavedFleet.objects.filter(team=self.draft.team))
+    def fleet_form(self) -> FleetForm:
+        return fleet_form(self.applied.fleet, self.form, self.reading)
 
     @property
-    def saved_fleet(self) -> SavedFleet | None:
-        """The saved fleet that the table of vehicles holds, if any."""
-        return next((fleet for fleet in self.saved_fleets if fleet.rows == list(self.applied.fleet)), None)
+    def rule_names(self) -> dict[str, str]:
+        """The rule that each of the fleet form's headers sets, while there is no list of vehicles."""
+        return {} if self.applied.fleet else rule_names(self.reading)
+
+    @property
+    def vehicle_rows(self) -> list[Row]:
+        """The vehicles as rows, whether they were typed, uploaded or given as rules."""
+        rules = row_of_rules(self.form, self.reading)
+        return list(self.applied.fleet or self.file_fleet or filter(None, [rules]))
+
+    @property
+    def planning_fleet(self) -> str:
+        return planning_fleet(self.draft.team)
+
+    @cached_property
+    def team_fleets(self) -> dict[str, bool]:
+        """Whether each of the team's fleets is the one on the form, by name."""
+        team, rows = self.draft.team, list(self.applied.fleet)
+        return {
+            name: bool(rows) and is_same(sheet_of(list(vehicles_of(team, name))), rows)
+            for name in fleet_names(team)
+        }
 
     @property
     def depot_options(self) -> list[tuple[str, str]]:

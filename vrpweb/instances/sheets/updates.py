@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from django.contrib import messages
 from django.core.exceptions import BadRequest
 from django.db import transaction
@@ -9,13 +11,18 @@ from django.db import transaction
 from solvers import InputError
 from solvers.io import check_size
 from solvers.io.spreadsheets import Choices, Upload, still_fitting
-from vrpweb.accounts.access import TeamRequest, owned
+from vrpweb.accounts.access import TeamRequest
 from vrpweb.instances.road_review import take_placing
 from vrpweb.instances.sheets.corrections import corrected
-from vrpweb.instances.sheets.fleets import check_rows, posted_rows, save_fleet
-from vrpweb.instances.sheets.forms import FURTHER_CAPACITY, LONGEST_TEXT, VehiclesForm
-from vrpweb.instances.sheets.models import Draft, SavedFleet
+from vrpweb.instances.sheets.fleets import rules_of_row
+from vrpweb.instances.sheets.forms import FURTHER_CAPACITY, VehiclesForm, is_limit
+from vrpweb.instances.sheets.mappings import FLEET
+from vrpweb.instances.sheets.models import Draft
 from vrpweb.instances.sheets.preview import Preview
+from vrpweb.orders.fleet import fleet_names, vehicles_of
+from vrpweb.orders.fleet.editing import keep_vehicles
+from vrpweb.orders.fleet.form import LONGEST_TEXT, check_rows, posted_rows
+from vrpweb.orders.fleet.rows import Row, sheet_of
 
 MOST_FILES = 8
 _ABOUT_COMPANIONS = {"matrix_sheet": None, "duration_sheet": None}
@@ -56,7 +63,6 @@ def _take_form(request: TeamRequest, draft: Draft) -> None:
     posted = request.POST.dict()
     names = (name for name in posted if name in VehiclesForm.base_fields or name.startswith(FURTHER_CAPACITY))
     typed = {name: str(posted[name]).replace("\0", "") for name in names if "\0" not in name}
-    typed |= {"max_vehicles": str(fleet)} if (fleet := posted.get("enough_vehicles")) else {}
     if fitting := {name: text for name, text in typed.items() if len(name + text) <= LONGEST_TEXT}:
         draft.vehicles = (draft.vehicles or {}) | fitting
     if fitting != typed:
@@ -64,27 +70,38 @@ def _take_form(request: TeamRequest, draft: Draft) -> None:
 
 
 def _take_fleet(request: TeamRequest, draft: Draft) -> None:
-    posted, saved = request.POST, owned(request, SavedFleet)
+    posted = request.POST
     if "fleet-header" in posted:
-        choose(draft, fleet=tuple(posted_rows(posted)))
-    action, _, key = posted.get("fleet", "").partition(":")
-    chosen = saved.filter(pk=key).first() if key.isascii() and key.isdigit() and len(key) < 10 else None
-    if action == "use" and chosen:
-        choose(draft, fleet=tuple(chosen.rows))
-    elif action == "delete" and chosen:
-        chosen.delete()
-        messages.success(request, f"The fleet {chosen} is no longer saved.")
-    elif action == "clear":
-        choose(draft, fleet=())
-    elif action in ("edit", "save"):
-        shown = Preview(draft)
-        rows = shown.applied.fleet or tuple(shown.file_fleet)
+        rows = [row for _, row in posted_rows(posted)]
+        names = dict(zip(posted.getlist("rule-header"), posted.getlist("rule-name"), strict=False))
+        names = {h: n for h, n in names.items() if is_limit(n) and n.isprintable() and len(n) <= LONGEST_TEXT}
+        is_plain = names and not rows[1:] and all(row.keys() <= names.keys() for row in rows)
+        _set_fleet(
+            draft,
+            () if is_plain else rows,
+            rules_of_row(rows[0] if is_plain and rows else {}, names) if names else {},
+        )
+    if count := posted.get("enough_vehicles", "")[:20].replace("\0", ""):
+        draft.vehicles = (draft.vehicles or {}) | {"max_vehicles": count}
+    action, _, name = posted.get("fleet", "").partition(":")
+    if action == "use" and name in fleet_names(request.team):
+        rows = sheet_of(list(vehicles_of(request.team, name)))
         check_rows(rows)
+        _set_fleet(draft, rows, dict.fromkeys(filter(is_limit, Preview(draft).form.data), ""))
+    elif action in ("edit", "keep"):
+        check_rows(rows := Preview(draft).vehicle_rows)
         if action == "edit":
-            choose(draft, fleet=rows)
+            _set_fleet(draft, rows, {})
         else:
-            fleet = save_fleet(request.team, request.user, posted.get("fleet-name", ""), rows)
-            messages.success(request, f"Saved as {fleet}, for your team's next uploads.")
+            name = keep_vehicles(
+                request.team, request.user, posted.get("fleet-name", ""), rows, replaces=False
+            )
+            messages.success(request, f"The vehicles are kept in {name}, on your team's Vehicles page.")
+
+
+def _set_fleet(draft: Draft, rows: Sequence[Row], rules: dict[str, str]) -> None:
+    choose(draft, fleet=tuple(rows))
+    draft.vehicles = (draft.vehicles or {}) | rules | {FLEET: "sent"}
 
 
 def _take_files(request: TeamRequest, draft: Draft) -> None:

@@ -20,11 +20,12 @@ from vrpweb.instances.roads import OnRoads
 from vrpweb.instances.services import store_problem
 from vrpweb.instances.sheets.corrections import path_of
 from vrpweb.instances.sheets.details import save_import_settings, upload_details
-from vrpweb.instances.sheets.mappings import remember, remembered_answers
+from vrpweb.instances.sheets.mappings import FLEET, remember, remembered_answers
 from vrpweb.instances.sheets.models import Draft
 from vrpweb.instances.sheets.preview import Preview
 from vrpweb.instances.sheets.template import write_template
 from vrpweb.instances.sheets.updates import tidy_name, update
+from vrpweb.orders.fleet.form import MOST_ROWS
 from vrpweb.ui.downloads import attachment
 
 KEPT_FOR = timedelta(days=7)
@@ -70,6 +71,8 @@ def _save(request: TeamRequest, draft: Draft, *, plans: bool) -> HttpResponse:
     if shown.problem is None or not shown.is_ready:
         messages.warning(request, "Not ready yet: see what is marked below. Your file and choices are kept.")
         return redirect(draft)
+    if plans and shown.unlimited_load:
+        raise InputError(f'{shown.unlimited_load} Say what a vehicle carries, or write "unlimited" there.')
     details = _remembered(request, shown)
     if source := shown.roads.source:
         on_roads = OnRoads(
@@ -107,9 +110,19 @@ def _save_each(request: TeamRequest, draft: Draft, title: str) -> HttpResponse:
 
 def _remembered(request: TeamRequest, shown: Preview) -> dict[str, Any]:
     """Save the choices for later files, and return the arguments of `store_problem`."""
-    remember(request.team, request.user, shown.reading, shown.applied, shown.draft.vehicles or {})
+    # A team's fleet goes by its name, so that tomorrow's file gets it as it is then.
+    name = next((name for name, is_used in shown.team_fleets.items() if is_used), "")
+    fleet = name or list(shown.applied.fleet or shown.file_fleet)
+    given = {
+        n: v
+        for n, v in shown.form.data.items()
+        if v != shown.stated.get(n) or n in (shown.draft.vehicles or {})
+    }
+    vehicles = {**given, FLEET: fleet if name or len(fleet) <= MOST_ROWS else []}
+    remember(request.team, request.user, shown.reading, shown.applied, vehicles)
     save_import_settings(request.team, request.user, shown.uploads, shown.applied, shown.reading)
-    return upload_details(shown.upload, shown.reading, shown.addresses)
+    details = upload_details(shown.upload, shown.reading, shown.addresses)
+    return details | {"warnings": [*details["warnings"], *filter(None, [shown.unlimited_load])]}
 
 
 @require_safe

@@ -10,7 +10,15 @@ from itertools import combinations
 
 import solvers
 from solvers import InputError
-from solvers.io.spreadsheets import USUAL_START, Findings, key_of, parse_pair, quoted, timed_breaks
+from solvers.io.spreadsheets import (
+    USUAL_START,
+    Findings,
+    key_of,
+    names_a_depot,
+    parse_pair,
+    quoted,
+    timed_breaks,
+)
 from solvers.model import listing
 from vrpweb.accounts.models import Team
 from vrpweb.orders.fleet.fleets import fleet_names, vehicles_of
@@ -90,7 +98,7 @@ def _staffed(
     team: Team, records: Sequence[Vehicle], date: dt.date, findings: Findings
 ) -> list[tuple[Vehicle, str, int | None]]:
     """Each vehicle that goes out, with its driver and count. A driver with no vehicle that day is spare."""
-    drivers = Driver.objects.filter(team=team).prefetch_related("days_off").order_by("id")
+    drivers = Driver.objects.filter(team=team).order_by("id")
     at_work = {driver.pk: driver for driver in drivers if not driver.is_off(date)}
     working = [own for own in records if own.works_on(date)]
     taken = {own.driver_id for own in working}
@@ -117,7 +125,7 @@ def _capacities(
 ) -> list[tuple[float, ...]]:
     """Each vehicle's capacity for each load. A load or a vehicle with none at all is refused."""
     rooms = [capacities_for(own.capacities, loads) for own in records]
-    cure = 'Give one under the vehicle\'s "Carries", or write "unlimited" there.'
+    cure = 'Give one in the form of your vehicles, or write "unlimited" there.'
     for load in loads:
         what = f"a capacity in {load}" if load else "a plain capacity, for the orders' amounts"
         lacking = [(own.name, room) for own, room in zip(records, rooms, strict=True) if load not in room]
@@ -139,10 +147,11 @@ def _or(value: float | None, default: float) -> float:
 def depot_named(place: str, depots: Sequence[Depot]) -> Depot | None:
     """The depot that a vehicle's start, end or reload place names."""
     key = key_of(place)
+    is_usual = key in ("", FIRST_DEPOT) or (len(depots) == 1 and names_a_depot(place))
     found = [d for d in depots if key == key_of(d.code)] + [
         d for d in depots if key and key == key_of(d.name)
     ]
-    return next(iter(found or (depots if key in ("", FIRST_DEPOT) else ())), None)
+    return next(iter(found or (depots if is_usual else ())), None)
 
 
 def _node(own: Vehicle, place: str, depots: Sequence[Depot], homes: list[Depot]) -> int | None:
@@ -162,8 +171,19 @@ def _node(own: Vehicle, place: str, depots: Sequence[Depot], homes: list[Depot])
 
 
 def _vehicle(own: Vehicle, depots: Sequence[Depot], roster: Roster, findings: Findings) -> solvers.Vehicle:
-    start, end, *others = (_node(own, place, depots, roster.homes) for place in own.places)
-    nodes = [*depots, *roster.homes]
+    places = [_node(own, place, depots, roster.homes) for place in own.places]
+    return solver_vehicle(own, places, [*depots, *roster.homes], roster.speed, findings)
+
+
+def solver_vehicle(
+    own: Vehicle,
+    places: Sequence[int | None] = (None, None),
+    nodes: Sequence[Depot] = (),
+    speed: float | None = None,
+    findings: Findings | None = None,
+) -> solvers.Vehicle:
+    """A vehicle without its capacities. `places` are the nodes of its start, its end and its reloads."""
+    (start, end, *others), findings = places, findings or Findings()
     reloads = tuple(node for node in others if node is not None and own.max_reloads != 0)
     shift = _or(own.shift_start, -math.inf), _or(own.shift_end, math.inf)
     opens = next((opens for opens, _ in nodes[start or 0].windows[:1]), None) if nodes else None
@@ -182,6 +202,7 @@ def _vehicle(own: Vehicle, depots: Sequence[Depot], roster: Roster, findings: Fi
         findings.note(f"{own} is planned on the same roads as the others, whatever its profile.")
     return solvers.Vehicle(
         name=own.name,
+        count=own.count,
         start=start,
         end=end,
         shift=shift,
@@ -195,7 +216,7 @@ def _vehicle(own: Vehicle, depots: Sequence[Depot], roster: Roster, findings: Fi
         duty_cost=own.duty_cost / 60,
         service_cost=own.service_cost / 60,
         skills=frozenset(own.skills),
-        speed_factor=own.speed_factor or (own.speed / roster.speed if own.speed and roster.speed else 1),
+        speed_factor=own.speed_factor or (own.speed / speed if own.speed and speed else 1),
         breaks=tuple(timed_breaks(breaks, day, longest, own.name, True, findings)),
         reload_depots=reloads,
         reload_time=_or(own.reload_time, max(nodes[node].loading for node in reloads)) if reloads else 0,

@@ -107,6 +107,7 @@ class Migration(migrations.Migration):
                 ("name", models.CharField(max_length=200)),
                 ("phone", models.CharField(blank=True, max_length=200, verbose_name="telephone")),
                 ("weekdays_off", models.JSONField(blank=True, default=list)),
+                ("days_off", models.JSONField(blank=True, default=list)),
                 (
                     "created_by",
                     models.ForeignKey(
@@ -124,28 +125,6 @@ class Migration(migrations.Migration):
                     ),
                 ),
             ],
-        ),
-        migrations.CreateModel(
-            name="DayOff",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("first", models.DateField()),
-                ("last", models.DateField()),
-                (
-                    "driver",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="days_off",
-                        to="orders.driver",
-                    ),
-                ),
-            ],
-            options={"ordering": ["first", "last"]},
         ),
         migrations.CreateModel(
             name="Order",

@@ -14,6 +14,7 @@ class Driver(TeamOwned):
     name = models.CharField(max_length=200)
     phone = models.CharField("telephone", max_length=200, blank=True)
     weekdays_off = models.JSONField(default=list, blank=True)  # Monday is 0
+    days_off = models.JSONField(default=list, blank=True)  # [first, last] each, as ISO dates
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["team", "name"], name="one_driver_a_name")]
@@ -24,21 +25,13 @@ class Driver(TeamOwned):
     def get_absolute_url(self) -> str:
         return reverse("orders:driver", args=[self.pk])
 
+    def spans_off(self, since: dt.date) -> list[tuple[dt.date, dt.date]]:
+        """The absences that are not over on that date."""
+        spans = ((dt.date.fromisoformat(first), dt.date.fromisoformat(last)) for first, last in self.days_off)
+        return [(first, last) for first, last in spans if last >= since]
+
     def is_off(self, date: dt.date) -> bool:
-        is_away = any(off.first <= date <= off.last for off in self.days_off.all())
-        return is_away or date.weekday() in self.weekdays_off
-
-
-class DayOff(models.Model):
-    driver = models.ForeignKey(Driver, models.CASCADE, related_name="days_off")
-    first = models.DateField()
-    last = models.DateField()
-
-    class Meta:
-        ordering = ["first", "last"]
-
-    def __str__(self) -> str:
-        return f"{self.first} to {self.last}" if self.first != self.last else str(self.first)
+        return date.weekday() in self.weekdays_off or any(first <= date for first, _ in self.spans_off(date))
 
 
 def _optional(label: str) -> models.FloatField[float | None, float | None]:

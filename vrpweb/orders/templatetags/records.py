@@ -1,7 +1,8 @@
 from django import template
 
-from vrpweb.orders.wording import amounts_text, windows_text
+from vrpweb.orders.wording import amounts_text, days_text, windows_text
 
 register = template.Library()
 register.filter("windows", windows_text)
+register.filter("days", days_text)
 register.filter("amounts", amounts_text)

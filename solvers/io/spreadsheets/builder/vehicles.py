@@ -65,7 +65,7 @@ class VehicleRows:
         unit = mapping.distance_unit
         self.speeds = self._figures(Role.SPEED) * self._in_unit(Role.SPEED, unit)
         """Each row's speed, in the problem's distance units an hour."""
-        self._fields = {
+        self.fields = {
             **{name: self._figures(role, is_whole=True) for name, role in _COUNTS.items()},
             "max_distance": self._figures(Role.MAX_DISTANCE) * self._in_unit(Role.MAX_DISTANCE, unit),
             "max_duration": durations(table.first(Role.MAX_DURATION), size, findings, is_limit=True),
@@ -79,9 +79,9 @@ class VehicleRows:
             "speed_factor": self._figures(Role.SPEED_FACTOR),
         }
         trips = self._figures(Role.MAX_TRIPS, is_whole=True)
-        self._fields["max_reloads"] = np.fmin(self._fields["max_reloads"], (trips - 1).clip(0))
+        self.fields["max_reloads"] = np.fmin(self.fields["max_reloads"], (trips - 1).clip(0))
         has_costs = table.first(Role.FIXED_COST, Role.DRIVING_COST, Role.DUTY_COST)
-        if has_costs and np.isnan(self._fields["distance_cost"]).any():
+        if has_costs and np.isnan(self.fields["distance_cost"]).any():
             findings.note(f"Where no cost per distance is given, each {unit or 'unit of distance'} costs 1.")
 
     def _figures(self, role: Role, *, is_whole: bool = False) -> Floats:
@@ -102,11 +102,16 @@ class VehicleRows:
         """How many of `unit` make one of the column's."""
         return factor(column.unit, unit) if (column := self.table.first(role)) else 1.0
 
+    def breaks_of(self, position: int) -> list[_BreakRow]:
+        return [
+            (length[position], own[position], after[position]) for length, own, after in self._break_columns
+        ]
+
     def vehicles(
         self, bases: list[Base], depots: list[Stop], rooms: Floats, speed: float | None, on_the_clock: bool
     ) -> list[Vehicle]:
         """A `Vehicle` for each row. `speed` is the problem's, by the hour; None if a matrix gives times."""
-        table, columns = self.table, dict(self._fields)
+        table, columns = self.table, dict(self.fields)
         if speed and not table.first(Role.SPEED_FACTOR):
             columns["speed_factor"] = self.speeds / speed
         elif column := table.first(Role.SPEED):
@@ -129,10 +134,7 @@ class VehicleRows:
                 given = {key: value for key, value in given.items() if "reload" not in key}
             first, last = (depots[nodes[stop] or 0] for stop in (base.start, base.end))
             day = max(shift[0], first.ready), min(shift[1], last.due if last.due > 0 else math.inf)
-            break_rows = [
-                (length[position], own[position], after[position])
-                for length, own, after in self._break_columns
-            ]
+            break_rows = self.breaks_of(position)
             try:
                 whose, longest = name or f"Vehicle {position + 1}", given.get("max_duration", math.inf)
                 vehicle = Vehicle(

@@ -49,7 +49,7 @@ _TAKES = {
     ),
     Type.WINDOW: (Role.WINDOW, Role.SHIFT, Role.BREAK_WINDOW, Role.CLOSED),
     Type.TEXT | Type.POSITION: BASES,
-    Type.TEXT | Type.DATE: (Role.PLAN, Role.STATUS),
+    Type.TEXT | Type.DATE: (Role.PLAN, Role.STATUS, Role.DAYS_OFF, Role.OFF_FROM, Role.OFF_UNTIL),
 }  # fmt: skip
 _TYPES = {role: types for types, roles in _TAKES.items() for role in roles}
 FIGURES = {role for role, types in _TYPES.items() if Type.NUMBER in types}

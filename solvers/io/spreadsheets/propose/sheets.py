@@ -95,6 +95,31 @@ def sort_sheets(own: list[Grid], companions: list[Grid], fleets: list[Grid], map
     return sheets
 
 
+def lone_table(grids: list[Grid], kind: Kind, entries: Entries) -> tuple[Grid, Table]:
+    """The table of vehicles or of drivers in a file that is imported for that alone, and its sheet."""
+    own = words.driver if kind is Kind.DRIVERS else words.terms("fleet_sheet", "vehicle")
+    grids = sorted(
+        grids, key=lambda g: (g.hidden, not own.match(g.name), not (names_fleet(g) or fleet_block(g)))
+    )
+    grid, options = grids[0], {grid.title: grid.title for grid in grids}
+    if grids[1:]:
+        question = "" if names_fleet(grid) or fleet_block(grid) else f"Which sheet lists the {kind}?"
+        title = entries.settle(("sheet",), "Sheet", grid.title, options, question, about=None)
+        grid = next((other for other in grids if other.title == title), grid)
+    grid = replace(grid, rows=[row for row in grid.rows if row.number not in set(entries.choices.skip_rows)])
+    header_row = (
+        _header_row(grid, entries) if entries.choices.header_row is None else entries.choices.header_row
+    )
+    table = fleet_block(grid) if header_row is None and not names_fleet(grid) else None
+    table = table or (fleet_table(grid, header_row) if grid.rows else None)
+    if table is None or not table.rows:
+        example = "Driver, Telephone, Days off" if kind is Kind.DRIVERS else "Name, Count, Capacity"
+        raise InputError(
+            f"{grid.source} lists no {kind}. It needs a header, such as {example}, and rows below."
+        )
+    return grid, offer_header(grid, table, entries, ("header_row",))
+
+
 def _kind(
     layout: Layout, sheets: Sheets, has_matrix: bool, is_companion: bool, has_fleet: bool
 ) -> tuple[Kind, bool]:

@@ -39,13 +39,26 @@ _MOST_VEHICLE_ROWS = 7 * MAX_LISTED_VEHICLES  # a rota for a week
 
 def map_vehicles(mapping: Mapping, sheets: Sheets) -> FleetHints:
     """Map the vehicles, where typed ones replace a sheet's. Returns their hints for the list's columns."""
-    entries, findings, typed = mapping.entries, mapping.findings, mapping.entries.choices.fleet
+    findings, typed = mapping.findings, mapping.entries.choices.fleet
     found = [(typed_fleet(typed), ""), *sheets.vehicles] if typed else sheets.vehicles
     if not found:
         return FleetHints()
     table, name = found[0]
     for other, _ in found[1:]:
         findings.warn(f"The vehicles in {other.source} are not used: they come from {table.source}.")
+    lists = [table for table, _ in (*sheets.depots, *sheets.places)] + [sheets.main.table]
+    naming = (c for own in lists for c in own.columns if c is own.columns[0] or names_rows(c.header))
+    places = {key_of(cell) for column in naming for cell in column.cells[:5000]}
+    vehicles = map_vehicle_table(mapping, table, name, places)
+    skills = {column.match for column in vehicles.having(Role.SKILL)}
+    skills.update(*(column.words.values() for column in vehicles.having(Role.SKILLS)))
+    capacities = [column.header for column in vehicles.having(Role.CAPACITY)]
+    return FleetHints(set().union(*vehicle_labels(vehicles)), skills, capacities)
+
+
+def map_vehicle_table(mapping: Mapping, table: Table, name: str, places: set[str]) -> TableMap:
+    """Settle the roles and words of a table of vehicles. `places` are the keys that may name a depot."""
+    entries, findings = mapping.entries, mapping.findings
     if len(table.rows) > _MOST_VEHICLE_ROWS:
         cure = "Give vehicles that are alike one row, with their Count."
         raise InputError(f"{table.source} has more than the limit of {_MOST_VEHICLE_ROWS:,} rows. {cure}")
@@ -55,17 +68,12 @@ def map_vehicles(mapping: Mapping, sheets: Sheets) -> FleetHints:
         findings.warn(f"{table.source}, row {table.rows[-1].number} was taken for a remark, not a vehicle.")
         table = replace(table, rows=table.rows[:-1])
     vehicles = mapping.vehicles = map_table(Kind.VEHICLES, table, name, mapping)
-    lists = [table for table, _ in (*sheets.depots, *sheets.places)] + [sheets.main.table]
-    naming = (c for own in lists for c in own.columns if c is own.columns[0] or names_rows(c.header))
-    take_vehicle_roles(vehicles, {key_of(cell) for column in naming for cell in column.cells[:5000]})
+    take_vehicle_roles(vehicles, places)
     settle_meanings(vehicles, entries)
     for column in vehicles.having(Role.EXTRA):
         read_remarks(column, mapping)
     own_skills(vehicles)
-    skills = {column.match for column in vehicles.having(Role.SKILL)}
-    skills.update(*(column.words.values() for column in vehicles.having(Role.SKILLS)))
-    capacities = [column.header for column in vehicles.having(Role.CAPACITY)]
-    return FleetHints(set().union(*vehicle_labels(vehicles)), skills, capacities)
+    return vehicles
 
 
 def map_lists(

@@ -1,5 +1,6 @@
 import datetime as dt
 import json
+import math
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -12,10 +13,13 @@ from solvers.model.features import Feature
 from tests.fixtures.people import api_client_of
 from tests.solvers.io.spreadsheets.support import as_csv, read
 from tests.web.instances.sheets.test_preview import LIST, file_of, saved, send, upload
+from tests.web.orders.fleet.support import posted
 from vrpweb.instances.models import Instance
 from vrpweb.instances.sheets.details import reread
 from vrpweb.instances.sheets.fleets import rows_of_file
-from vrpweb.instances.sheets.models import SavedFleet
+from vrpweb.orders.fleet.editing import save_vehicle
+from vrpweb.orders.models import Vehicle
+from vrpweb.runs.models import Run
 
 TWO_LOADS = [["Name", "X", "Y", "Weight", "Pallets"], ["Depot", 0, 0], ["A", 1, 1, 50, 2], ["B", 2, 2, 70, 1]]
 TYPED = {
@@ -27,6 +31,17 @@ DAYS = [["name", "x", "y", "date"], ["Depot", 0, 0], ["A", 1, 1, "2027-03-08"], 
 
 def vehicles_of(problem):
     return [(vehicle.name, vehicle.count, vehicle.capacity) for vehicle in problem.vehicles]
+
+
+def shown(client, rows):
+    return client.get(upload(client, rows)).context["preview"]
+
+
+def form_of(client, url, *rows):
+    """What the preview's fleet form sends when it holds these rows."""
+    preview = client.get(url).context["preview"]
+    rules = {"rule-header": [*preview.rule_names], "rule-name": [*preview.rule_names.values()]}
+    return posted(preview.fleet_form, *rows) | rules
 
 
 def test_a_plain_list_sent_with_its_empty_table_stays_classic(owner_client):
@@ -42,29 +57,69 @@ def test_each_load_has_a_capacity_and_a_warning_until_it_does(owner_client):
     assert (saved().vehicles[0].capacity, Instance.objects.get(origin="upload").warnings) == ((100, 4), [])
 
 
-def test_a_typed_fleet_is_saved_for_the_teams_next_upload(owner_client, teammate_client, outsider_client):
+def test_typed_vehicles_are_kept_for_the_teams_next_upload(owner_client, teammate_client, outsider_client):
     url = upload(owner_client, LIST)
-    send(owner_client, url, fleet="save", **{"fleet-name": "Weekdays"}, **TYPED)
+    send(owner_client, url, fleet="keep", **{"fleet-name": "Weekdays"}, **TYPED)
     send(owner_client, url, action="save", **TYPED)
-    wanted = [("Van", 2, (900,)), ("Lorry", 1, (2000,))]
-    assert vehicles_of(saved()) == wanted
+    assert vehicles_of(saved()) == [("Van", 2, (900,)), ("Lorry", 1, (2000,))]
 
-    assert (
-        vehicles_of(teammate_client.get(upload(teammate_client, LIST[:-1])).context["preview"].problem)
-        == wanted
-    )
-    key = SavedFleet.objects.get().pk
+    lorry = Vehicle.objects.get(name="Lorry", fleet="Weekdays", capacities={"": 2000})
+    lorry.capacities = {"": 2500}
+    save_vehicle(lorry)
+    wanted = [("Van", 2, (900,)), ("Lorry", 1, (2500,))]
+    assert vehicles_of(shown(teammate_client, LIST[:-1]).problem) == wanted
     other_layout = upload(teammate_client, [row[:4] for row in TWO_LOADS])
-    assert (
-        vehicles_of(send(teammate_client, other_layout, fleet=f"use:{key}").context["preview"].problem)
-        == wanted
-    )
+    page = send(teammate_client, other_layout, fleet="use:Weekdays")
+    assert vehicles_of(page.context["preview"].problem) == wanted
 
-    for action in ("use", "delete"):
-        page = send(outsider_client, upload(outsider_client, LIST), fleet=f"{action}:{key}")
-        assert "Weekdays" not in page.text and not page.context["preview"].problem.features
-    send(teammate_client, other_layout, fleet=f"delete:{key}")
-    assert not SavedFleet.objects.exists()
+    page = send(outsider_client, upload(outsider_client, LIST), fleet="use:Weekdays")
+    assert "Weekdays" not in page.text and not page.context["preview"].problem.features
+
+
+def test_one_unnamed_vehicle_on_the_form_is_a_classic_problem_until_it_has_more(owner_client):
+    url = upload(owner_client, LIST)
+    plain = {"Capacity": "1300", "Count": "3", "Max duration (h)": "7:30", "Returns": "no"}
+    problem = send(owner_client, url, **form_of(owner_client, url, plain)).context["preview"].problem
+    rules = problem.rules
+    assert (rules.capacity, rules.max_vehicles, rules.max_duration, rules.open_routes) == (1300, 3, 450, True)
+    assert not problem.features
+
+    two = form_of(owner_client, url, plain, {"Name": "Lorry", "Capacity": "2000"})
+    problem = send(owner_client, url, **two).context["preview"].problem
+    assert [(v.count, v.capacity, v.max_duration, v.end) for v in problem.fleet.kinds] == [
+        (3, (1300,), 450, None),
+        (1, (2000,), math.inf, 0),
+    ]
+    assert problem.rules.max_vehicles is None
+
+
+@pytest.mark.parametrize("given", ["rules", "typed", "file"])
+def test_tomorrows_file_starts_with_todays_vehicles(owner_client, given):
+    url = upload(owner_client, LIST)
+    if given == "file":
+        send(owner_client, url, companion=file_of([["Vehicle", "Capacity"], ["Van", 900]], "cars.csv"))
+    send(
+        owner_client, url, action="save", **{"rules": {"capacity": "900"}, "typed": TYPED, "file": {}}[given]
+    )
+    for _ in range(2):  # and planning with them as they are does not forget them
+        url = upload(owner_client, LIST[:-1])
+        assert "Filled in as for your last file" in owner_client.get(url).text
+        send(owner_client, url, action="plan", service="5")
+        assert Instance.objects.latest("id").problem().fleet.kinds[0].capacity == (900,)
+
+
+def test_a_load_that_nothing_limits_is_not_planned_unasked(owner_client):
+    url = upload(owner_client, LIST)
+    send(owner_client, url, fleet="keep", **TYPED)
+    send(owner_client, url, action="save", service="5", **TYPED)
+    Vehicle.objects.all().delete()
+
+    url = upload(owner_client, LIST[:-1])
+    assert "Filled in" not in owner_client.get(url).text
+    page = send(owner_client, url, action="plan")
+    assert "Nothing limits what a vehicle carries" in page.text and not Run.objects.exists()
+    send(owner_client, url, action="plan", **form_of(owner_client, url, {"Capacity": "unlimited"}))
+    assert Run.objects.get().instance.rules.capacity == math.inf
 
 
 def test_limits_of_the_simple_form_survive_typing_a_fleet(owner_client):

@@ -1,0 +1,130 @@
+"""The imports of vehicles and of drivers, which are matched by name."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from solvers import InputError
+from solvers.io.spreadsheets import (
+    Choices,
+    FleetReading,
+    Upload,
+    key_of,
+    parse_pair,
+    quoted,
+    read_drivers,
+    read_vehicles,
+)
+from solvers.model import listing
+from vrpweb.accounts.models import User
+from vrpweb.imports.base import Import
+from vrpweb.orders.differences import Difference
+from vrpweb.orders.fleet import editing, planning_fleet, vehicles_of
+from vrpweb.orders.fleet.roster import NOWHERE, depot_named
+from vrpweb.orders.models import Depot, Driver, Vehicle
+
+Values = dict[str, Any]
+
+
+def _put(difference: Difference, vehicle: Vehicle | None, values: Values) -> Vehicle:
+    """As `Difference.put`. A vehicle that changes no longer says what its kept cells do."""
+    differs = vehicle and any(getattr(vehicle, name) != value for name, value in values.items())
+    return difference.put(vehicle, values | ({"cells": {}, "doubt": ""} if differs else {}))
+
+
+def _joined_days(rows: list[Values]) -> list[Values]:
+    """A rota's rows, where those that differ only in their days are one."""
+    joined: dict[object, Values] = {}
+    for number, row in enumerate(rows):
+        key = repr(row | {"days": None}) if row.get("days") else number
+        if (first := joined.setdefault(key, row)) is not row:
+            first["days"] = [*first["days"], *row["days"]]
+    return list(joined.values())
+
+
+class VehicleImport(Import):
+    kind = "vehicles"
+    needs = "A name and a capacity for each vehicle. A depot, a driver, a shift and costs may follow."
+    reading: FleetReading
+
+    def read(self, upload: Upload, choices: Choices) -> FleetReading:
+        keys, unit = editing.depot_keys(self.team), self.team.distance_unit
+        return read_vehicles(upload, choices, keys, distance_unit=unit, locate=self.addresses)
+
+    def compare(self) -> list[Difference]:
+        rows, fleet = _joined_days(self.reading.values), planning_fleet(self.team)
+        if len(rows) > editing.MOST_VEHICLES:
+            cure = "Give vehicles that are alike one row, with their Count."
+            raise InputError(f"A fleet has up to {editing.MOST_VEHICLES:,} rows. {cure}")
+        editing.distinct_names(rows)
+        drivers, vehicles = Difference(Driver), Difference(Vehicle)
+        people = {key_of(own.name): own for own in Driver.objects.filter(team=self.team)}
+        known = {key_of(own.name): own for own in vehicles_of(self.team, fleet)}
+        found = []
+        for values in map(dict, rows):
+            if (name := values.get("driver")) and key_of(name) not in people:
+                editing.check(people.setdefault(key_of(name), drivers.put(None, {"name": name})))
+            if name is not None:
+                values["driver"] = people.get(key_of(name))
+            if old := known.pop(key_of(values["name"]), None):
+                del values["name"]
+            found.append(_put(vehicles, old, values | {"fleet": fleet}))
+            editing.check(found[-1])
+        self._warn(found, [own.name for own in known.values()])
+        return [drivers, vehicles]
+
+    def _warn(self, vehicles: list[Vehicle], others: list[str]) -> None:
+        findings, depots = self.reading.findings, list(Depot.objects.filter(team=self.team).order_by("id"))
+        places = dict.fromkeys(
+            place for own in vehicles for place in own.places if place not in ("", NOWHERE)
+        )
+        if unknown := [quoted(p) for p in places if not (depot_named(p, depots) or parse_pair(p))]:
+            cure = "Add or import them before you plan a day."
+            findings.warn(f"These are not among your depots yet: {listing(unknown, 5)}. {cure}")
+        if bare := [own.name for own in vehicles if not own.capacities]:
+            findings.warn(f"No capacity is given for {listing(bare, 5)}. Give one before you plan a day.")
+        if others:
+            findings.warn(f"Not in this file, and kept as they are: {listing(others, 10)}.")
+
+
+class DriverImport(Import):
+    kind = "drivers"
+    needs = "A name for each driver. A telephone, a vehicle and days off may follow."
+    reading: FleetReading
+
+    def read(self, upload: Upload, choices: Choices) -> FleetReading:
+        return read_drivers(upload, choices)
+
+    def compare(self) -> list[Difference]:
+        rows: dict[str, Values] = {}
+        for row in self.reading.values:  # a list of holidays has a row for each
+            first = rows.setdefault(key_of(row["name"]), row | {"days_off": []})
+            first |= {name: text for name, text in row.items() if name != "days_off" and not first[name]}
+            first["days_off"] += row.get("days_off", [])
+        # A file of holidays leaves the weekdays off alone, and the reverse.
+        given = {isinstance(day, int) for row in rows.values() for day in row["days_off"]}
+        drivers, vehicles = Difference(Driver), Difference(Vehicle)
+        known = {key_of(own.name): own for own in Driver.objects.filter(team=self.team)}
+        fleet = {key_of(own.name): own for own in vehicles_of(self.team)}
+        for key, row in rows.items():
+            values: Values = {"phone": row["phone"]} if "phone" in row else {}
+            days = set(row["days_off"])
+            if True in given:
+                values["weekdays_off"] = sorted(day for day in days if isinstance(day, int))
+            if False in given:
+                values["days_off"] = sorted([*map(str, span)] for span in days if not isinstance(span, int))
+            driver = drivers.put(known.get(key), values if key in known else values | {"name": row["name"]})
+            editing.check(driver)
+            if vehicle := fleet.pop(key_of(row.get("vehicle", "")), None):
+                _put(vehicles, vehicle, {"driver": driver})
+            elif row.get("vehicle"):
+                cause = (
+                    f"{quoted(row['vehicle'])} is not among your vehicles, or has a driver in an earlier row"
+                )
+                self.reading.findings.warn(f"{cause}, so {driver} is not given it.")
+        return [vehicles, drivers]
+
+    def save(self, user: User) -> None:
+        self.differences.reverse()  # a vehicle needs its new driver's id
+        super().save(user)
+        self.differences.reverse()
