@@ -9,6 +9,7 @@ from django.urls import reverse
 # Each link's label, icon and URL name.
 _GROUPS = {
     "Planning": (
+        ("Today", "today", "days:today"),
         ("Orders", "orders", "orders:orders"),
         ("Plans", "plans", "plans:list"),
         ("One-off lists", "upload", "instances:uploads"),

@@ -13,7 +13,7 @@ from vrpweb.accounts.access import TeamRequest, get_owned, owned
 from vrpweb.instances.models import Instance
 from vrpweb.instances.sample_day import sample_day
 from vrpweb.instances.services import store_problem
-from vrpweb.orders.models import Customer
+from vrpweb.orders.models import Customer, Order
 from vrpweb.runs.models import Run, Status
 from vrpweb.runs.references import with_gaps
 from vrpweb.runs.services import plan_the_day
@@ -27,6 +27,8 @@ _OWN = (Instance.Origin.UPLOAD, Instance.Origin.VARIANT)
 @require_safe
 def home(request: TeamRequest) -> HttpResponse:
     """Today for a team that has orders. Otherwise the ways to start, and a research team's overview."""
+    if owned(request, Order).exists():
+        return redirect("days:today")
     instances = owned(request, Instance)
     lists = list(instances.filter(Instance.DAYS_WORK).order_by("-id")[:SHOWN])
     solved = instances.exclude(Instance.DAYS_WORK).filter(Exists(Run.objects.filter(instance=OuterRef("pk"))))
