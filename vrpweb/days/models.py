@@ -17,6 +17,7 @@ class Day(TeamOwned):
     closed_at = models.DateTimeField(null=True)
     carried_to = models.DateField(null=True)  # where closing put what was not delivered
     dropped = models.JSONField(default=list)  # the numbers of the orders that a re-plan cancelled
+    moved = models.JSONField(default=list)  # and of those that a planner gave another vehicle
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["team", "date"], name="one_day_a_date")]

@@ -88,7 +88,7 @@ def take_free_plan(planning: Planning, user: User | None) -> Version:
         raise ConflictError("Drivers have set out on these routes, so they were not changed.")
     orders = store_orders(head.plan, user, with_visit_times(problem, routes), like=head.orders)
     baseline = replace(head.baseline, routes=routes)
-    return add_version(head.plan, user, head, Version.Kind.SOLVED, orders, baseline, "Took the free plan.")
+    return add_version(head.plan, user, head, Version.Kind.EDITED, orders, baseline, "Took the free plan.")
 
 
 def _revision(head: Version) -> Revision:
@@ -121,7 +121,7 @@ class PlanningLease(Lease[Planning]):
         orders = orders_to_plan(day)
         compiled = on_roads(day.team, problem_for(day.team, day.date, orders))
         problem = _revision(head).departed(compiled.problem) if head else compiled.problem
-        rounds = with_rounds(day.team, day.date, problem, orders, holds_on(head, problem))
+        rounds = with_rounds(day, problem, orders, holds_on(head, problem))
         free, kept = plan_day(problem, rounds, self._search, keep_rounds=job.keep_rounds)
         routes, outcome = free if kept is None else kept, {}
         problem = with_visit_times(problem, routes)

@@ -68,6 +68,12 @@ def changes_since(planned: Problem, now: Problem, visited: Sequence[str]) -> Ord
     return found._replace(changed=changed)
 
 
+def vehicles_in(version: Version) -> dict[str, str]:
+    """The name of each routed order's vehicle, by the order's number and in the order of the routes."""
+    problem, served = workbench(version.orders).problem, version.baseline.vehicle_of.items()
+    return {problem.ids[stop]: problem.fleet.name(k) for stop, k in served if stop in problem.stops}
+
+
 @receiver(post_save, sender=Version)
 def _follow(instance: Version, created: bool, **_: Any) -> None:
     if not (created and instance.plan.from_records):
@@ -79,7 +85,10 @@ def _follow(instance: Version, created: bool, **_: Any) -> None:
     elif instance.kind == Version.Kind.RESTORED:
         back = set(day.dropped).intersection(problem.ids)
         orders.filter(number__in=back, status=Order.Status.CANCELLED).update(status=Order.Status.OPEN)
-    routed = [problem.ids[stop] for stop in instance.baseline.vehicle_of if stop in problem.stops]
+    routed = vehicles_in(instance)
+    if instance.parent and instance.kind != Version.Kind.SOLVED:
+        day.moved = sorted({*day.moved, *dict(routed.items() - vehicles_in(instance.parent).items())})
+        day.save(update_fields=["moved"])
     orders.filter(status__in=DUE).update(status=Order.Status.OPEN)
     orders.filter(status__in=DUE, number__in=routed).update(status=Order.Status.PLANNED)
 
@@ -87,6 +96,7 @@ def _follow(instance: Version, created: bool, **_: Any) -> None:
 @receiver(pre_delete, sender=Plan)
 def _unplan(instance: Plan, **_: Any) -> None:
     if instance.from_records and instance.day:
+        Day.objects.filter(plan=instance).update(dropped=[], moved=[])
         planned = Order.objects.filter(team=instance.team_id, day=instance.day, status=Order.Status.PLANNED)
         planned.update(status=Order.Status.OPEN)
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import datetime as dt
-from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -12,9 +11,9 @@ from solvers import Baseline, Problem
 from solvers.planning import find_vehicle
 from vrpweb.accounts.models import Team
 from vrpweb.days.models import Day, Delivery
+from vrpweb.days.records import vehicles_in
 from vrpweb.orders.fleet import vehicles_of
 from vrpweb.orders.models import Order
-from vrpweb.plans.workbench import workbench
 
 _OPEN_DAYS = 15  # the latest days that were planned but not closed, whose plans are opened
 
@@ -36,42 +35,51 @@ def last_served(team: Team, date: dt.date, customers: Collection[int]) -> dict[i
         if not (missing := {c for c in customers if c not in found or found[c].date < day.date}):
             break
         assert day.plan
-        head = day.plan.head()
-        problem = workbench(head.orders).problem
-        customer_of = dict(
-            Order.objects.filter(team=team, number__in=problem.ids).values_list("number", "customer")
-        )
-        for vehicle, route in enumerate(head.baseline.routes):
-            for turn, stop in enumerate(route):
-                if stop in problem.stops and (customer := customer_of.get(problem.ids[stop])) in missing:
-                    found[customer] = Served(day.date, turn, problem.fleet.name(vehicle))
+        routed = vehicles_in(day.plan.head())
+        orders = Order.objects.filter(team=team, number__in=routed, customer__in=missing)
+        customer_of = dict(orders.values_list("number", "customer"))
+        for turn, (number, vehicle) in enumerate(routed.items()):
+            if number in customer_of:
+                found[customer_of[number]] = Served(day.date, turn, vehicle)
     return found
 
 
-def with_rounds(
-    team: Team, date: dt.date, problem: Problem, orders: Sequence[Order], plan: Baseline
-) -> Baseline:
-    """The plan with each order that it lacks added to its customer's vehicle.
+def with_rounds(day: Day, problem: Problem, orders: Sequence[Order], plan: Baseline) -> Baseline:
+    """The day's routes so far, with each order on its customer's round.
 
-    That is the one with their other orders, else their usual one, else the one that served them last.
+    An order that is held, or that a planner has moved, stays. The others go with such an order, else to the
+    usual vehicle, else to the one that the day was last planned with, else to the one that served them last.
     """
-    stops = dict(zip(problem.stops, orders, strict=True))
-    served = last_served(team, date, {order.customer.pk for order in orders})
-    today = {order.customer.pk: plan.vehicle_of[n] for n, order in stops.items() if n in plan.vehicle_of}
+    customer_of = {stop: order.customer for stop, order in zip(problem.stops, orders, strict=True)}
+    served = last_served(day.team, day.date, {customer.pk for customer in customer_of.values()})
+    last = day.plannings.exclude(version=None).order_by("id").last()
+    firm = {*plan.pinned, *(stop for k in (*plan.sealed, *plan.locked) for stop in plan.fixed_start(k))}
+    firm |= {stop for stop in plan.vehicle_of if problem.ids[stop] in day.moved}
+    routed = [(stop, vehicle) for stop, vehicle in plan.vehicle_of.items() if stop in customer_of]
+    chosen = {customer_of[stop].code: vehicle for stop, vehicle in routed if stop in firm}
+    today = {customer_of[stop].code: vehicle for stop, vehicle in routed if last and last.keep_rounds}
     # A usual vehicle may go by its plate or its driver.
     aliases = {
         label.casefold(): own.name
-        for own in vehicles_of(team)
+        for own in vehicles_of(day.team)
         for label in (*own.labels, str(own.driver or ""))
+        if label
     }
-    added = defaultdict(list)
-    for stop, order in stops.items():
-        usual, last = order.customer.usual_vehicle, served.get(order.customer.pk, Served(date, 0, ""))
-        names = [*([usual, aliases.get(usual.casefold(), "")] if usual else []), last.vehicle]
-        choices = [today.get(order.customer.pk), *(find_vehicle(problem.fleet, name) for name in names)]
-        vehicle = next((k for k in choices if k is not None and k not in plan.sealed), None)
-        if vehicle is not None and stop not in plan.vehicle_of:
-            added[vehicle].append((last.time, stop))
-    size = max(len(plan.routes), max(added, default=-1) + 1)
-    routes = ((*plan.route(k), *(stop for _, stop in sorted(added[k]))) for k in range(size))
-    return replace(plan, routes=tuple(routes))
+    vehicle_of = dict(routed)
+    for stop, customer in customer_of.items():
+        usual = customer.usual_vehicle
+        choices = (
+            chosen.get(customer.code),
+            *(find_vehicle(problem.fleet, name) for name in (usual, aliases.get(usual.casefold())) if name),
+            today.get(customer.code),
+            find_vehicle(problem.fleet, served[customer.pk].vehicle) if customer.pk in served else None,
+        )
+        if stop not in firm and (open_ := [k for k in choices if k is not None and k not in plan.sealed]):
+            vehicle_of[stop] = open_[0]
+    routes = [[n for n in own if vehicle_of.get(n, k) == k] for k, own in enumerate(plan.routes)]
+    routes += [[] for _ in range(len(routes), max(vehicle_of.values(), default=-1) + 1)]
+    added = [stop for stop, vehicle in vehicle_of.items() if plan.vehicle_of.get(stop) != vehicle]
+    # Their last turn gives the search a fair start.
+    for stop in sorted(added, key=lambda n: served[pk].time if (pk := customer_of[n].pk) in served else 0):
+        routes[vehicle_of[stop]].append(stop)
+    return replace(plan, routes=tuple(map(tuple, routes)))

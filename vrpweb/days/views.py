@@ -21,8 +21,9 @@ from solvers.model import counted
 from vrpweb.accounts.access import TeamRequest, owned
 from vrpweb.days import closing, planning
 from vrpweb.days.dates import DateConverter
-from vrpweb.days.models import Day, Planning
+from vrpweb.days.models import Day, Delivery, Planning
 from vrpweb.days.overview import Overview
+from vrpweb.days.records import vehicles_in
 from vrpweb.jobs.models import stop
 from vrpweb.orders.editing import search_orders
 from vrpweb.orders.models import Customer, Depot, Order
@@ -45,21 +46,12 @@ def today(request: TeamRequest) -> HttpResponse:
 def day(request: TeamRequest, date: dt.date) -> HttpResponse:
     overview = Overview(request.team, date)
     # A closed day still lists the orders that it carried on.
-    closed = overview.day.deliveries.filter(order__isnull=False) if overview.day.closed_at else None
-    carried = (
-        list(closed.exclude(outcome="delivered").values_list("order", flat=True))
-        if closed is not None
-        else []
-    )
+    missed = owned(request, Delivery, "day__team").filter(day__date=date, order__day__gt=date)
+    carried = list(missed.values_list("order", flat=True))
     orders = owned(request, Order).filter(Q(day=date) | Q(pk__in=carried))
     found = search_orders(orders, request.team, request.GET.get("q", ""))
     page = page_of(request, found.select_related("customer").order_by("-carried", "id"))
-    vehicle_of = {
-        overview.sheets.problem.ids[stop]: tour.sheet.name
-        for tour in overview.tours
-        for stop in tour.sheet.route.customers
-        if overview.sheets
-    }
+    vehicle_of = vehicles_in(overview.head) if overview.head else {}
     context = {
         "overview": overview,
         "date": date,

@@ -5,9 +5,9 @@ from tests.web.orders.support import MONDAY
 from tests.web.plans.support import post
 from vrpweb.days import planning
 from vrpweb.days.models import Day
+from vrpweb.days.records import vehicles_in
 from vrpweb.orders.models import Driver, Order, Vehicle
 from vrpweb.plans.models import Replan
-from vrpweb.plans.workbench import workbench
 from vrpweb.runs.models import Output, Run
 
 
@@ -30,9 +30,7 @@ def plan(team, date=MONDAY, **options):
 
 def vehicles(plan):
     """Each routed order's vehicle in the latest version."""
-    head = plan.head()
-    problem = workbench(head.orders).problem
-    return {problem.ids[stop]: problem.fleet.name(k) for stop, k in head.baseline.vehicle_of.items()}
+    return vehicles_in(plan.head())
 
 
 def states(team):

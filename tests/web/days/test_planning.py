@@ -140,6 +140,25 @@ def test_customers_keep_their_usual_vehicle_or_else_their_last(shops, team, is_c
     assert vehicles(plan(team, TUESDAY)) == {f"T{n[1]}": v for n, v in (wanted | {"O3": "East"}).items()}
 
 
+def test_planning_again_heeds_a_new_usual_vehicle_but_not_before_a_planners_move(shops, team):
+    Vehicle.objects.update(capacities={"kg": 1000})
+    Customer.objects.update(usual_vehicle="East")
+    made = plan(team)
+    Customer.objects.update(usual_vehicle="West")
+    assert set(vehicles(plan(team)).values()) == {"West"}
+    save_edits(made, None, 2, [Move(stop=f"O{n}", vehicle="East") for n in range(1, 7)])
+    for _ in range(2):
+        assert set(vehicles(plan(team)).values()) == {"East"}
+
+
+def test_a_day_whose_orders_are_all_cancelled_is_planned_empty(shops, team, owner_client):
+    plan(team)
+    Order.objects.update(status="cancelled")
+    assert vehicles(plan(team)) == {}
+    assert "No vehicle has a route" in owner_client.get(DAY).text
+    assert owner_client.post(f"{DAY}close/").url == f"/days/{TUESDAY}/"
+
+
 def test_the_page_prices_the_rounds_and_offers_the_free_plan(shops, team, owner_client):
     Vehicle.objects.update(capacities={"kg": 1000})
     Vehicle.objects.filter(name="West").update(distance_cost=1.1)

@@ -28,6 +28,7 @@ class Migration(migrations.Migration):
                 ("closed_at", models.DateTimeField(null=True)),
                 ("carried_to", models.DateField(null=True)),
                 ("dropped", models.JSONField(default=list)),
+                ("moved", models.JSONField(default=list)),
                 (
                     "created_by",
                     models.ForeignKey(
