@@ -13,8 +13,10 @@ from typing import Protocol
 from solvers import Feature
 
 KILOMETRES_IN = {"km": 1.0, "mi": 1.609344}
-# How `verify` and the reasons for unserved stops give a distance. Any other "5 km" may be part of a name.
-_IN_A_FINDING = re.compile(r"(\bdrives |\ba drive of |\bthe limit is |\bthe limit \()(\d[\d,]*\.?\d*) km\b")
+# How the solvers' findings give a distance. Any other "5 km" may be part of a name.
+_IN_A_FINDING = re.compile(
+    r"\b(drives |a drive of |the limit is |the limit \(|times assume )(\d[\d,]*\.?\d*) km\b"
+)
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,7 @@ class Measures:
         return f"{title} ({self.currency})" if self.currency else title
 
     def restated(self, finding: str) -> str:
-        """A broken rule, or the reason for an unserved stop, with its distances in `unit`."""
+        """A broken rule, a reason for an unserved stop or a reader's note, with its distances in `unit`."""
         if self.length == 1:
             return finding
         return _IN_A_FINDING.sub(lambda m: m[1] + self.distance(float(m[2].replace(",", "")), 2), finding)

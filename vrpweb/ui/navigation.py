@@ -16,6 +16,8 @@ _GROUPS = {
     ),
     "Records": (
         ("Customers", "instances", "orders:customers"),
+        ("Vehicles", "vehicles", "orders:vehicles"),
+        ("Drivers", "drivers", "orders:drivers"),
         ("Depots", "depots", "orders:depots"),
         ("Maps", "maps", "maps:list"),
     ),

@@ -5,10 +5,12 @@ import io
 from dataclasses import replace
 
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
 
 from solvers import Balance, Vehicle
 from solvers.io.spreadsheets import Upload, read_sheet
 from tests.fixtures.people import api_client_of
+from tests.web.instances.sheets.test_preview import LIST, saved, send, upload
 from tests.web.plans.support import address, plan_for, two_roads
 from tests.web.routesheets.test_reading_back import sheets_of
 from vrpweb.accounts import measures
@@ -93,3 +95,20 @@ def test_a_workbook_in_miles_reads_back_in_kilometres():
 
     assert figures(reading.problem) == pytest.approx(figures(day))
     assert "Distance (mi)" not in reading.problem.extras
+
+
+def test_the_preview_takes_and_shows_miles(owner_client):
+    preview = upload(owner_client, LIST)
+    page = owner_client.get(preview).text
+    assert ("Speed (mph)" in page, "Cost per mi" in page, " km" in page) == (True, True, False)
+    typed = {"speed": "30", "speed-unit": "mi"}
+    assert 'name="speed" value="30"' in send(owner_client, preview, **typed).text
+    send(owner_client, preview, action="save", **typed)
+    assert 60 * saved().rules.speed == pytest.approx(48.28032)
+
+
+def test_a_workbook_in_miles_is_uploaded_again_at_the_same_speed(owner_client):
+    with measures.override(Team(distance_unit="mi").measures):
+        file = SimpleUploadedFile("routes.xlsx", write_xlsx(sheets_of(sample_day())))
+    send(owner_client, owner_client.post("/instances/upload/", {"file": file}).url, action="save")
+    assert saved().rules.speed == pytest.approx(sample_day().rules.speed)

@@ -19,6 +19,7 @@ from solvers.io.spreadsheets import (
     role_labels,
     vehicle_role,
 )
+from vrpweb.accounts.measures import active
 from vrpweb.instances.sheets.forms import VehiclesForm, capacity_fields
 from vrpweb.orders.fleet.form import Column, FleetForm
 from vrpweb.orders.fleet.rows import UNLIMITED, Row, plain_number
@@ -78,7 +79,7 @@ def fleet_form(rows: Sequence[Row], form: VehiclesForm, reading: Reading) -> Fle
         errors.setdefault(0, []).extend(
             f"{form.fields[name].label}: {e}" for e in form.errors.get(name, ()) if name in form.fields
         )
-    unit = reading.mapping.distance_unit if reading.mapping.distance_unit in ("km", "mi") else ""
+    unit = active().for_unit(stored).unit if (stored := reading.mapping.distance_unit) in ("km", "mi") else ""
     depots = [(depot.id, depot.name) for depot in reading.records.depots if not depot.is_home]
     return FleetForm(rows or [row_of_rules(form, reading)], capacities, unit, depots, errors=errors)
 

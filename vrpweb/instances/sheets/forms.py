@@ -8,6 +8,7 @@ from dataclasses import replace
 from typing import Any
 
 from django import forms
+from django.utils.safestring import SafeString
 
 from solvers import Objective, Problem
 from solvers.io.spreadsheets import (
@@ -15,11 +16,13 @@ from solvers.io.spreadsheets import (
     USUAL_START,
     Reading,
     Role,
+    factor,
     is_limitless,
     numeral,
     parse_time,
 )
 from solvers.model import RULES, amount
+from vrpweb.accounts.measures import KILOMETRES_IN, Measures, active
 from vrpweb.instances.forms import objective_label, rule_field
 from vrpweb.instances.models import NAME_LENGTH
 from vrpweb.orders.fleet.rows import clock, plain_number
@@ -42,6 +45,31 @@ def _aim(has_costs: bool) -> forms.ChoiceField:
     """The objective, but for priorities, which have a field of their own."""
     choices = {aim: objective_label(aim, has_costs) for aim in (Objective.DISTANCE, Objective.VEHICLES)}
     return forms.ChoiceField(label=RULES["objective"].label, required=False, choices=choices)
+
+
+class SpeedInput(forms.NumberInput):
+    """A speed that is kept in km/h and shown in another unit, which a hidden field sends along."""
+
+    def __init__(self, measures: Measures, attrs: dict[str, Any]) -> None:
+        super().__init__(attrs)
+        self.measures = measures
+
+    def render(self, name: str, value: Any, *args: Any, **kwargs: Any) -> SafeString:
+        shown = _converted(value, 1 / self.measures.length, 2)
+        unit = forms.HiddenInput().render(f"{name}-unit", self.measures.unit)
+        return super().render(name, shown, *args, **kwargs) + unit
+
+
+def stored_speed(text: str, unit: str) -> str:
+    """What was typed into a `SpeedInput`, in km/h."""
+    return _converted(text, KILOMETRES_IN.get(unit, 1.0), 9)
+
+
+def _converted(text: str, by: float, decimals: int) -> str:
+    try:
+        return f"{round(float(text) * by, decimals):.15g}"
+    except (TypeError, ValueError):  # the field says what is wrong
+        return text
 
 
 class HoursField(forms.CharField):
@@ -142,8 +170,11 @@ class VehiclesForm(forms.Form):
         if unit == "min" or mapping.durations:
             del fields["speed"]
         else:
-            fields["speed"].label = f"Speed ({unit or 'units'}/h)"
-            fields["speed"].widget.attrs["placeholder"] = amount(USUAL_SPEEDS[unit])
+            measures = active().for_unit(unit)
+            fields["speed"].label = f"Speed ({measures.speed_unit})"
+            fields["speed"].widget.attrs["placeholder"] = amount(round(measures.shown(USUAL_SPEEDS[unit]), 2))
+            if measures.unit != unit:
+                fields["speed"].widget = SpeedInput(measures, fields["speed"].widget.attrs)
             fields["speed"].help_text = "As the crow flies" if reading.coordinates == "geographic" else ""
 
     def _fit_capacities(self, reading: Reading) -> None:
@@ -237,6 +268,10 @@ def stated_values(reading: Reading) -> dict[str, str]:
     """The form's values for the rules that the file states."""
     stated, names = reading.mapping.stated, capacity_fields(reading)
     values = {name: f"{value:.15g}" for name, value in stated.numbers.items() if name != "capacity"}
+    if "speed" in values:
+        values["speed"] = _converted(
+            values["speed"], factor(stated.speed_unit, reading.mapping.distance_unit), 9
+        )
     for index, room in reading.mapping.loads.stated.items():
         if room < math.inf:
             values[names[index]] = plain_number(room)

@@ -15,7 +15,7 @@ from vrpweb.accounts.access import TeamRequest
 from vrpweb.instances.road_review import take_placing
 from vrpweb.instances.sheets.corrections import corrected
 from vrpweb.instances.sheets.fleets import rules_of_row
-from vrpweb.instances.sheets.forms import FURTHER_CAPACITY, VehiclesForm, is_limit
+from vrpweb.instances.sheets.forms import FURTHER_CAPACITY, VehiclesForm, is_limit, stored_speed
 from vrpweb.instances.sheets.mappings import FLEET
 from vrpweb.instances.sheets.models import Draft
 from vrpweb.instances.sheets.preview import Preview
@@ -63,6 +63,8 @@ def _take_form(request: TeamRequest, draft: Draft) -> None:
     posted = request.POST.dict()
     names = (name for name in posted if name in VehiclesForm.base_fields or name.startswith(FURTHER_CAPACITY))
     typed = {name: str(posted[name]).replace("\0", "") for name in names if "\0" not in name}
+    if "speed" in typed and "speed-unit" in posted:
+        typed["speed"] = stored_speed(typed["speed"], str(posted["speed-unit"]))
     if fitting := {name: text for name, text in typed.items() if len(name + text) <= LONGEST_TEXT}:
         draft.vehicles = (draft.vehicles or {}) | fitting
     if fitting != typed:

@@ -87,7 +87,7 @@ class Cell(NamedTuple):
 
 
 class Block(NamedTuple):
-    """One kind of vehicle on the form."""
+    """One vehicle type on the form."""
 
     key: str
     name: Cell
@@ -191,7 +191,7 @@ def posted_rows(posted: QueryDict) -> list[tuple[str, Row]]:
 
 def check_rows(rows: Sequence[object]) -> None:
     if len(rows) > MOST_ROWS:
-        raise InputError(f"The form holds up to {MOST_ROWS} kinds of vehicle. Keep more in a file.")
+        raise InputError(f"The form holds up to {MOST_ROWS} vehicle types. Keep more in a file.")
 
 
 def _digest(row: Row) -> str:
