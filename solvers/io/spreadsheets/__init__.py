@@ -47,8 +47,10 @@ from solvers.io.spreadsheets.values.points import parse_pair
 from solvers.io.spreadsheets.values.times import Time, parse_time, parse_window, parse_windows
 from solvers.io.spreadsheets.values.units import LOADS, converts, factor, unit_in
 from solvers.io.spreadsheets.writing import Rows, place_keys, problem_tables, rule_tables
+from solvers.io.spreadsheets.keeping import places_to_keep
 
 __all__ = [
+    "places_to_keep",
     "ABOUT_THE_FILE",
     "BY_COLUMN",
     "LOADS",

@@ -18,7 +18,7 @@ from solvers.io.spreadsheets.builder.problem import Records, build_problem
 from solvers.io.spreadsheets.builder.records import Record, build_records
 from solvers.io.spreadsheets.builder.shipments import lone_ends, pair_up
 from solvers.io.spreadsheets.builder.stop import cite
-from solvers.io.spreadsheets.builder.stops import Locate, build_stops, look_up
+from solvers.io.spreadsheets.builder.stops import Locate, build_stops, look_up, share_stays
 from solvers.io.spreadsheets.builder.vehicles import VehicleRows
 from solvers.io.spreadsheets.cells.files import open_grids
 from solvers.io.spreadsheets.cells.grid import Grid, key_of
@@ -181,6 +181,7 @@ def _build(records: Records, mapping: Mapping, main: Layout, locate: Locate | No
     assert orders
     may_locate = locate is not None and mapping.is_geographic
     records.listed = build_stops(orders, mapping, may_locate, findings)
+    share_stays(records.listed, orders, findings)
     spare = build_stops(mapping.places, mapping, may_locate, Findings()) if mapping.places else []
     for stop in spare if entries.choices.depot else ():
         stop.is_depot |= key_of(entries.choices.depot or "") in stop.keys

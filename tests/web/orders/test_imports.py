@@ -81,6 +81,7 @@ def test_a_customer_list_needs_no_depot_or_demand_and_fills_every_field(store):
         ("id,name,lat,lon\nK1,Bakery,52.51,13.4", "K1", "Bakery"),
         ("customer_id,name,latitude,longitude\nK1,Bakery,52.51,13.4", "K1", "Bakery"),
         ("Customer,Name,Lat,Lon\nK1,Bakery,52.51,13.4", "K1", "Bakery"),
+        ("id,name,lat,lon\nK1,Old\xa0Bakery\0,52.51,13.4\nTotal,,52.51,13.4", "K1", "Old Bakery"),
         ("Customer,Lat,Lon\nBakery,52.51,13.4", "Bakery", "Bakery"),
         ("id,Customer,Lat,Lon\nK1,Bakery,52.51,13.4", "K1", "Bakery"),
         ("Kundennr;Name;Breitengrad;Längengrad\nK1;Bäcker;52,51;13,4", "K1", "Bäcker"),
@@ -140,6 +141,7 @@ def test_an_address_is_looked_up_once_so_that_a_corrected_position_stays(store, 
         "12,2027-01-02,2027-01-05,Shop 2,80.5",
         "Order,Customer,Date,Article,Kg\n11,C1,2027-01-04,Flour,100\n12,C2,2027-01-05,Salt,80.5\n"
         "11,C1,2027-01-04,Sugar,20",
+        HEADER + "11.0,C1,2027-01-04,120\n12.0,C2,2027-01-05,80.5\nTotal,,,200.5",
         "Order,Customer,From,Until,Kg\n11,C1,2027-01-04 08:00,2027-01-04 12:00,120\n"
         "12,C2,2027-01-05 09:00,2027-01-05 11:00,80.5",
     ],

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import datetime as dt
 import math
+import re
 from dataclasses import dataclass
 from typing import Any
 
-from solvers.io.spreadsheets.builder.stop import Stop
+from solvers.io.spreadsheets.builder.stop import Stop, cite
 from solvers.io.spreadsheets.builder.stops import build_stops
 from solvers.io.spreadsheets.cells.grid import Cell, is_blank, text_of
-from solvers.io.spreadsheets.findings import quoted
+from solvers.io.spreadsheets.findings import Findings, quoted
 from solvers.io.spreadsheets.mapping import ColumnMap, Mapping, TableMap
 from solvers.io.spreadsheets.roles import ADDRESS, CLOSURE, DELIVERED, LEVELS, WINDOW, Role
 from solvers.io.spreadsheets.values.dates import date_in, parse_date
@@ -34,29 +35,46 @@ def build_records(table: TableMap, mapping: Mapping, *, are_orders: bool) -> lis
     fields: dict[str, list[Any]] = {}
     texts = {"name": Role.NAME, "customer": Role.LOCATION, "phone": Role.PHONE, "note": Role.NOTE}
     for name, role in (texts | {"usual_vehicle": Role.ROUTE}).items():
-        if columns := [column.filled_texts() for column in table.having(role)]:
+        if columns := [_texts(column, mapping.findings) for column in table.having(role)]:
             fields[name] = ["; ".join(filter(None, cells)) for cells in zip(*columns, strict=True)]
     if table.first(*ADDRESS):
-        fields["address"] = [stop.address for stop in stops]
+        fields["address"] = [_tidy(stop.address) for stop in stops]
     if table.first(*WINDOW, *CLOSURE):
-        fields["windows"] = [[[_known(a), _known(b)] for a, b in stop.windows] for stop in stops]
+        fields["windows"] = [*map(windows_of, stops)]
     if table.first(Role.SERVICE):
         fields["service"] = [_known(stop.service) for stop in stops]
     if table.first(Role.SKILLS, Role.SKILL):
         fields["skills"] = [list(dict.fromkeys(stop.skills)) for stop in stops]
     if table.first(Role.ALLOWED):
         fields["allowed_vehicles"] = [list(stop.allowed) for stop in stops]
-    if extras := {column.title: column.filled_texts() for column in table.having(Role.EXTRA)}:
+    if extras := {column.title: [*map(_tidy, column.filled_texts())] for column in table.having(Role.EXTRA)}:
         fields["details"] = [
             dict(zip(extras, row, strict=True)) for row in zip(*extras.values(), strict=True)
         ]
     if are_orders:
         fields |= _of_orders(table, stops, mapping)
-    keys = column.filled_texts() if (column := table.first(Role.ID)) else [""] * table.size
+    keys = _texts(column, Findings()) if (column := table.first(Role.ID)) else [""] * table.size
     return [
         Record(stop, key, {name: own[position] for name, own in fields.items()})
         for position, (stop, key) in enumerate(zip(stops, keys, strict=True))
     ]
+
+
+def _texts(column: ColumnMap, findings: Findings) -> list[str]:
+    """A column's cells on one line each. An id that an export wrote as 5001.0 is 5001."""
+    if column.role is not Role.LOCATION:  # whose errors the stops report
+        column.report_errors(findings)
+    texts = [*map(_tidy, column.filled_texts())]
+    is_key = column.role in (Role.ID, Role.LOCATION)
+    return [re.sub(r"^(\d+)[.,]0$", r"\1", text) for text in texts] if is_key else texts
+
+
+def _tidy(text: str) -> str:
+    return " ".join(text.replace("\0", "").split())
+
+
+def windows_of(stop: Stop) -> list[list[float | None]]:
+    return [[_known(opens), _known(closes)] for opens, closes in stop.windows]
 
 
 def _known(value: float) -> float | None:
@@ -66,6 +84,8 @@ def _known(value: float) -> float | None:
 def _of_orders(table: TableMap, stops: list[Stop], mapping: Mapping) -> dict[str, list[Any]]:
     titles = mapping.loads.titles
     fields: dict[str, list[Any]] = {"day": _days(table, mapping)}
+    if blank := [stop for stop in stops if titles and math.isnan(stop.demand)]:
+        mapping.findings.warn(f"No amount is given for {cite(blank)}, so it counts as 0.")
     if titles:
         fields["amounts"] = [
             {t: _known(a) or 0.0 for t, a in zip(titles, s.deliveries, strict=True)} for s in stops

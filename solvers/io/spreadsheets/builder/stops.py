@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import numpy as np
@@ -64,6 +65,18 @@ def build_stops(table: TableMap, mapping: Mapping, may_locate: bool, findings: F
         for stop, text in zip(stops, column.texts(), strict=True):
             stop.extras[title] = text
     return stops
+
+
+def share_stays(stops: Sequence[Stop], table: TableMap, findings: Findings) -> None:
+    """Make the time at a place that has several orders a set-up time, which a visit takes only once."""
+    column = table.first(Role.SERVICE)
+    if column is None or column.own_index is None:  # each order has its own
+        return
+    orders = Counter(column.row_numbers)
+    for stop, place in zip(stops, column.row_numbers, strict=True):
+        if orders[place] > 1 and stop.service > 0:
+            stop.setup, stop.service = float(np.nansum([stop.setup, stop.service])), 0.0
+            findings.note(f"{quoted(column.title)} counts once for the orders of one visit.")
 
 
 def identities(table: TableMap) -> tuple[list[str], list[str]]:

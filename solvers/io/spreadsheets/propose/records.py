@@ -51,6 +51,7 @@ def propose_records(
             raise InputError(f"{table.source} has a header but no rows below it.")
         by_values = take_record_roles(table, kind, customers, mapping)
         odd_rows.leave_out_totals(table, mapping)
+        _leave_out_last_total(table, mapping)
         report_overlong_rows(table.table, findings)
         rows.leave_out_hidden(table, (), mapping)
         if kind is not Kind.ORDERS:
@@ -94,6 +95,14 @@ def _sheet(grids: list[Grid], kind: Kind, entries: Entries) -> Grid:
         cure = f"There are {listing([*map(quoted, options)], 20)}."
         entries.refuse([("sheet",)], f"There is no sheet {quoted(name)} with data. {cure}")
     return next(grid for grid in grids if grid.name == name)
+
+
+def _leave_out_last_total(table: TableMap, mapping: Mapping) -> None:
+    """Leave out a last row whose id is "Total". Without amounts, no sum gives it away."""
+    ids, last = table.first(Role.ID), table.table.rows[-1:]
+    if ids and table.first(Role.NAME) and last and words.total.match(ids.texts()[-1]):
+        mapping.findings.note(f"Left out as a total: {odd_rows.describe_rows(last)}.")
+        table.leave_out({last[0].number})
 
 
 def _leave_out_others(table: TableMap, kind: Kind, mapping: Mapping) -> None:
