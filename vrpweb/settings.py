@@ -89,6 +89,7 @@ INSTALLED_APPS = [
     "vrpweb.ui",
     "vrpweb.maps",
     "vrpweb.orders",
+    "vrpweb.imports",
     "vrpweb.instances",
     "vrpweb.instances.library",
     "vrpweb.routesheets",

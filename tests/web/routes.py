@@ -59,7 +59,7 @@ TEAM = {
     "instance": """
         instances:detail instances:rules instances:rename instances:file instances:delete runs:of_instance
         runs:routesheets:points runs:routesheets:fleet runs:routesheets:start
-        instances:roads api:copy_onto_roads
+        orders:keep instances:roads api:copy_onto_roads
         api:get_instance api:delete_instance api:get_fleet api:get_original_file api:make_variant
     """,
     "run": """

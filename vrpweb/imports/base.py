@@ -25,7 +25,7 @@ class Import(Review, ABC):
     kind: ClassVar[str]
     """The plural in its address, and the name of the page that lists its records."""
     needs: ClassVar[str]
-    """A sentence on what the file must hold."""
+    """A sentence on what the file must hold. Empty if it takes no upload of its own."""
     template = ""
     """A part of the preview for the questions and fields of this kind alone."""
 

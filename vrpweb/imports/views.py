@@ -8,7 +8,7 @@ from django.contrib import messages
 from django.db import transaction
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
-from django.views.decorators.http import require_http_methods
+from django.views.decorators.http import require_http_methods, require_POST
 from pydantic import ValidationError
 
 from solvers import InputError
@@ -17,8 +17,11 @@ from solvers.model import counted, listing
 from vrpweb.accounts.access import TeamRequest, get_owned
 from vrpweb.imports.base import Import, lock
 from vrpweb.imports.changes import change_table
+from vrpweb.imports.keeping import UploadImport
 from vrpweb.imports.kinds import IMPORTS
+from vrpweb.instances.models import Instance
 from vrpweb.instances.road_review import RoadReview, take_placing
+from vrpweb.instances.sheets.details import import_settings_of
 from vrpweb.instances.sheets.models import Draft
 from vrpweb.instances.sheets.tables import table_view
 from vrpweb.instances.sheets.updates import choose, take_answers, tidy_name
@@ -37,6 +40,8 @@ def _import_of(kind: str) -> type[Import]:
 def upload(request: TeamRequest, kind: str) -> HttpResponse:
     """Take a `file` to its preview. A `day` is the delivery date of orders whose file gives none."""
     own, error = _import_of(kind), ""
+    if not own.needs:
+        raise Http404
     if request.method == "POST":
         try:
             if not (file := request.FILES.get("file")):
@@ -50,6 +55,19 @@ def upload(request: TeamRequest, kind: str) -> HttpResponse:
             error = str(refusal)
     context = {"kind": kind, "needs": own.needs, "error": error}
     return render(request, "imports/upload.html", context, status=400 if error else 200)
+
+
+@require_POST
+def keep(request: TeamRequest, pk: int) -> HttpResponse:
+    """Take a one-off upload's places and vehicles to their preview."""
+    instance = get_owned(request, Instance, pk=pk)
+    if (settings := import_settings_of(instance)) is None:
+        messages.error(request, "It did not come from a spreadsheet. Import your customers from one.")
+        return redirect("orders:customers")
+    files = [Upload(bytes(instance.dataset.original), instance.dataset.filename)]
+    files += [Upload(bytes(file.data), file.name) for file in settings.companions.all()]
+    draft = new_draft(request, files, Choices.model_validate(settings.choices))
+    return redirect("orders:preview", UploadImport.kind, draft.pk)
 
 
 @require_http_methods(["GET", "HEAD", "POST"])

@@ -26,6 +26,7 @@ from solvers.io.spreadsheets.choices import (
 from solvers.io.spreadsheets.entries import Entries, Entry
 from solvers.io.spreadsheets.findings import Findings, quoted
 from solvers.io.spreadsheets.fleet_reading import FleetReading, names_a_depot, read_drivers, read_vehicles
+from solvers.io.spreadsheets.keeping import places_to_keep
 from solvers.io.spreadsheets.mapping import ColumnMap, TableMap
 from solvers.io.spreadsheets.propose.drivers import (
     address_columns,
@@ -47,10 +48,8 @@ from solvers.io.spreadsheets.values.points import parse_pair
 from solvers.io.spreadsheets.values.times import Time, parse_time, parse_window, parse_windows
 from solvers.io.spreadsheets.values.units import LOADS, converts, factor, unit_in
 from solvers.io.spreadsheets.writing import Rows, place_keys, problem_tables, rule_tables
-from solvers.io.spreadsheets.keeping import places_to_keep
 
 __all__ = [
-    "places_to_keep",
     "ABOUT_THE_FILE",
     "BY_COLUMN",
     "LOADS",
@@ -96,6 +95,7 @@ __all__ = [
     "parse_windows",
     "phone_numbers",
     "place_keys",
+    "places_to_keep",
     "plain_key",
     "problem_tables",
     "quoted",

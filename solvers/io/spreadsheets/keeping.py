@@ -12,7 +12,9 @@ from solvers.io.spreadsheets.propose.record_roles import names_customers, names_
 from solvers.io.spreadsheets.reading import Reading
 from solvers.io.spreadsheets.roles import WINDOW, Role
 
-_OF_AN_ORDER = {Role.NOTE: "note", Role.SKILLS: "skills", Role.SKILL: "skills"} | dict.fromkeys(WINDOW, "windows")
+_OF_AN_ORDER = {Role.NOTE: "note", Role.SKILLS: "skills", Role.SKILL: "skills"} | dict.fromkeys(
+    WINDOW, "windows"
+)
 
 
 def places_to_keep(reading: Reading) -> tuple[list[Record], list[Record]]:

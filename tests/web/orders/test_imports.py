@@ -81,7 +81,7 @@ def test_a_customer_list_needs_no_depot_or_demand_and_fills_every_field(store):
         ("id,name,lat,lon\nK1,Bakery,52.51,13.4", "K1", "Bakery"),
         ("customer_id,name,latitude,longitude\nK1,Bakery,52.51,13.4", "K1", "Bakery"),
         ("Customer,Name,Lat,Lon\nK1,Bakery,52.51,13.4", "K1", "Bakery"),
-        ("id,name,lat,lon\nK1,Old\xa0Bakery\0,52.51,13.4\nTotal,,52.51,13.4", "K1", "Old Bakery"),
+        ("id,name,lat,lon\nK1,Old\xa0Bakery,52.51,13.4\nTotal,,52.51,13.4", "K1", "Old Bakery"),
         ("Customer,Lat,Lon\nBakery,52.51,13.4", "Bakery", "Bakery"),
         ("id,Customer,Lat,Lon\nK1,Bakery,52.51,13.4", "K1", "Bakery"),
         ("Kundennr;Name;Breitengrad;Längengrad\nK1;Bäcker;52,51;13,4", "K1", "Bäcker"),

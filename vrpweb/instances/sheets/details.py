@@ -91,7 +91,7 @@ def reread(source: Instance | None, like: Instance, upload: Upload) -> tuple[Pro
     def read(file: Upload, answers: Choices) -> Reading:
         return read_sheet(file, answers, companions, locate=addresses, context=context)
 
-    if source and (settings := _import_settings_of(source)):
+    if source and (settings := import_settings_of(source)):
         given = Choices.model_validate(settings.choices)
         companions += [Upload(bytes(file.data), file.name) for file in settings.companions.all()]
         old = Upload(bytes(source.dataset.original), source.dataset.filename)
@@ -129,10 +129,9 @@ def reread(source: Instance | None, like: Instance, upload: Upload) -> tuple[Pro
     return measured.problem, [*filter(holds_on_roads, warnings), *measured.warnings]
 
 
-def _import_settings_of(instance: Instance) -> ImportSettings | None:
-    kept = ImportSettings.objects.filter(team_id=instance.team_id, sha256=instance.dataset.sha256).order_by(
-        "-id"
-    )
+def import_settings_of(instance: Instance) -> ImportSettings | None:
+    sha256 = Dataset.objects.filter(pk=instance.dataset_id).values("sha256")
+    kept = ImportSettings.objects.filter(team_id=instance.team_id, sha256__in=sha256).order_by("-id")
     return kept.filter(day=instance.day).first() or kept.first()
 
 

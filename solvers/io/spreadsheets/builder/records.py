@@ -70,7 +70,7 @@ def _texts(column: ColumnMap, findings: Findings) -> list[str]:
 
 
 def _tidy(text: str) -> str:
-    return " ".join(text.replace("\0", "").split())
+    return " ".join(text.split())
 
 
 def windows_of(stop: Stop) -> list[list[float | None]]:

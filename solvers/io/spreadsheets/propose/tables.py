@@ -144,7 +144,15 @@ def _spare_places(join: Joined, orders: TableMap, has_matrix: bool) -> TableMap:
         twin = orders.titled(column.title)
         if column.title == join.their_key:
             column.take(Role.ID)
-        elif twin and twin.role in (*POSITION, *ADDRESS, *WINDOW, Role.NAME, Role.SERVICE, Role.PHONE, Role.NOTE):
+        elif twin and twin.role in (
+            *POSITION,
+            *ADDRESS,
+            *WINDOW,
+            Role.NAME,
+            Role.SERVICE,
+            Role.PHONE,
+            Role.NOTE,
+        ):
             column.take(twin.role)
     _take_outside_roles(places, orders, has_matrix, Entries())
     return places

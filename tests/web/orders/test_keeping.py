@@ -1,0 +1,45 @@
+"""Keeping what a one-off upload holds."""
+
+from django.core.files.uploadedfile import SimpleUploadedFile
+
+from tests.fixtures.people import api_client_of
+from vrpweb.instances.models import Instance
+from vrpweb.orders.models import Customer, Depot
+
+ORDERS = "Order no,Customer no,Kg,Note\nA,K1,50,Fragile\nB,K1,20,\nC,K2,30,\n"
+PLACES = (
+    "Customer no,Name,Lat,Lon,Service (min),Phone\n"
+    "D,Depot,52.50,13.40,,\nK1,Bakery,52.51,13.41,10,030 123456\n"
+    "K2,Butcher,52.52,13.42,5,030 234567\nK3,Grocer,52.53,13.43,7,030 345678\n"
+)
+
+
+def upload(owner, **texts):
+    files = {name: SimpleUploadedFile(f"{name}.csv", text.encode()) for name, text in texts.items()}
+    reply = api_client_of(owner).post("/api/instances", files)
+    assert reply.status_code == 201, reply.text
+    return Instance.objects.get()
+
+
+def keep(client, instance):
+    assert "Keep the customers" in client.get(instance.get_absolute_url()).text
+    preview = client.post(f"/import/records/of/{instance.pk}/").url
+    assert "to add" in client.get(preview).text
+    assert not Customer.objects.exists()
+    client.post(preview, {"action": "import"})
+
+
+def test_a_plain_lists_customers_go_by_name_and_not_by_order_number(owner, owner_client):
+    rows = ",Depot,52.5,13.4,\nA1,Bakery,52.51,13.41,50\nA2,Bakery,52.51,13.41,20\nA3,Butcher,52.52,13.42,30"
+    keep(owner_client, upload(owner, file=f"Order no,Name,Lat,Lon,Kg\n{rows}"))
+    assert sorted(Customer.objects.values_list("code", "lat")) == [("Bakery", 52.51), ("Butcher", 52.52)]
+    assert Depot.objects.values_list("code", "lat").get() == ("Depot", 52.5)
+
+
+def test_a_sheet_of_places_is_kept_whole_and_without_one_days_notes(owner, owner_client):
+    keep(owner_client, upload(owner, file=ORDERS, companion=PLACES))
+    assert sorted(Customer.objects.values_list("code", "name", "service", "phone", "note")) == [
+        ("K1", "Bakery", 10, "030 123456", ""),
+        ("K2", "Butcher", 5, "030 234567", ""),
+        ("K3", "Grocer", 7, "030 345678", ""),
+    ]
