@@ -33,6 +33,7 @@ from vrpweb.orders.models import Customer, Order
 _UNKNOWN = {"add": "Add them, where the file or new_customers places them", "skip": "Leave their orders out"}
 _OF_THE_CUSTOMER = ("name", "address", "phone", "service")
 _MOST_NAMED = 20
+_SAME_PLACE = 0.001  # degrees, or about 100 m
 
 
 class UnknownCustomer(NamedTuple):
@@ -65,15 +66,17 @@ class OrderImport(Import):
 
     @cached_property
     def customers(self) -> Directory:
-        return Directory(Customer.objects.filter(team=self.team).only("code", "name"))
+        return Directory(Customer.objects.filter(team=self.team).only("code", "name", "address", "lon", "lat"))
 
     def read(self, upload: Upload, choices: Choices) -> Reading:
         return read_records(upload, Kind.ORDERS, choices, self.context, self.customers.keys)
 
     @property
     def next_url(self) -> str:
-        """The page of the file's first date that is not past, or else of its last."""
-        days = sorted({row.values["day"] for row in self.reading.rows})
+        """The page of the first date with new orders that is not past, or else of the last."""
+        listed = {row.values["day"] for row in self.reading.rows}
+        days = sorted({order.day for order in self.differences[-1].added} or listed)
+        days = [self.choices.day] if self.choices.day in days else days
         day = next((day for day in days if day >= (self.context.today or dt.date.min)), days[-1])
         return reverse("days:day", args=[day])
 
@@ -130,6 +133,9 @@ class OrderImport(Import):
                 found[row] = matches[0]
             elif row.values.get("status", Order.Status.OPEN) == Order.Status.OPEN:
                 unknown[key_of(code or name)].append(row)
+        if elsewhere := [row.key for row, customer in found.items() if _is_elsewhere(row, customer)]:
+            cause = f"The file has another address or position than the customer's for {_some(elsewhere)}."
+            findings.warn(f"{cause} They go to the customer's. For another place, add a customer.")
         typed = {key_of(code): place for code, place in self.choices.new_customers.items()}
         self.unknown = [
             UnknownCustomer(own[0].values.get("customer") or own[0].values["name"], own, typed.get(key, ""))
@@ -199,6 +205,13 @@ class OrderImport(Import):
         return with_details(fitting(Order, values, new.row, self.reading.findings), order)
 
 
+def _is_elsewhere(row: Record, customer: Customer) -> bool:
+    if row.stop.has_place:
+        return math.dist((row.stop.x, row.stop.y), (customer.lon, customer.lat)) > _SAME_PLACE
+    streets = [key_of(address.partition(",")[0]) for address in (row.stop.address, customer.address)]
+    return all(streets) and streets[0] != streets[1]
+
+
 def _as_place(customer: UnknownCustomer) -> Record:
     """An unknown customer's first row, as a row of customers."""
     row = customer.rows[0]
@@ -234,4 +247,4 @@ def _joined(texts: Sequence[str]) -> str:
 
 
 def _some(names: Sequence[str]) -> str:
-    return listing([quoted(name, 80) for name in names], _MOST_NAMED)
+    return listing([quoted(name, 80) for name in dict.fromkeys(names)], _MOST_NAMED)

@@ -34,6 +34,11 @@ class WindowsField(forms.CharField):
         return sorted(windows, key=lambda window: window[0] or 0)
 
 
+class NumberField(forms.FloatField):
+    def prepare_value(self, value: Any) -> Any:
+        return f"{value:.15g}" if isinstance(value, float) else value
+
+
 class ListField(forms.CharField):
     def prepare_value(self, value: Any) -> Any:
         return "; ".join(value) if isinstance(value, list) else value
@@ -96,7 +101,7 @@ class PlaceForm(RecordForm):
 
 class DepotForm(PlaceForm):
     windows = WindowsField("When vehicles may leave and must be back. Empty for any time.")
-    loading = forms.FloatField(label="Minutes to load", min_value=0, max_value=1440)
+    loading = NumberField(label="Minutes to load", min_value=0, max_value=1440)
 
     class Meta:
         model = Depot
@@ -109,7 +114,7 @@ class DepotForm(PlaceForm):
 
 
 class CustomerForm(PlaceForm):
-    service = forms.FloatField(label="Minutes at the stop", required=False, min_value=0, max_value=1440)
+    service = NumberField(label="Minutes at the stop", required=False, min_value=0, max_value=1440)
     skills = _skills()
     allowed_vehicles = ListField(required=False, help_text="Their names. Empty for any vehicle.")
 
@@ -125,7 +130,7 @@ class OrderForm(RecordForm):
     customer = forms.CharField(help_text="The customer's ID or name.")
     windows = WindowsField("Empty for the customer's.")
     skills = _skills()
-    priority = forms.FloatField(min_value=0, max_value=1e9, help_text="The higher, the more important.")
+    priority = NumberField(min_value=0, max_value=1e9, help_text="The higher, the more important.")
 
     class Meta:
         model = Order
@@ -145,7 +150,7 @@ class OrderForm(RecordForm):
         self.loads = list(dict.fromkeys([*order.amounts, *order.pickups, *usual])) or [""]
         for name, label in (("amounts", "To deliver"), ("pickups", "To collect")):
             for load in self.loads:
-                self.fields[f"{name}:{load}"] = forms.FloatField(
+                self.fields[f"{name}:{load}"] = NumberField(
                     label=f"{label} ({load})" if load else label,
                     required=False,
                     min_value=0,

@@ -130,7 +130,7 @@ class Choices(BaseModel):
     """For imported orders: the delivery date, if no column holds it."""
     unknown_customers: Literal["add", "skip"] | None = None
     """Whether they are added where the file places them, or their orders left out."""
-    new_customers: dict[str, Annotated[str, Field(max_length=500)]] = {}
+    new_customers: dict[str, Annotated[str, Field(max_length=500, pattern=r"^[^\x00]*$")]] = {}
     """The address or "latitude, longitude" of each unknown customer who is to be added, by id."""
     returning_numbers: Literal["move", "new"] | None = None
     """What an order is that has the number and customer of an undelivered one on another date."""

@@ -190,6 +190,12 @@ def test_a_delivered_order_is_not_rewritten(read, shops):
     assert "Delivered already" in found.reading.findings.warnings[0]
 
 
+def test_an_order_for_another_place_than_its_customers_is_warned_of(read, shops):
+    rows = f"A,C1,2027-01-04,5,{shops[0].lat},{shops[0].lon}\nB,C2,2027-01-04,7,0.15,30.05"
+    (warning,) = read("orders", f"Order,Customer,Date,Kg,Lat,Lon\n{rows}").reading.findings.warnings
+    assert 'than the customer\'s for "B".' in warning
+
+
 def test_an_open_order_with_a_new_date_moves(store, shops):
     add_order(shops[0], "A")
     assert store("orders", HEADER + "A,C1,2027-01-05,100") == (0, 1, 0)
