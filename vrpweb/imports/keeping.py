@@ -2,14 +2,27 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from django.urls import reverse
 
 from solvers import InputError, Metric
-from solvers.io.spreadsheets import Choices, Reading, Upload, places_to_keep, read_sheet
+from solvers.io.spreadsheets import (
+    Choices,
+    FleetReading,
+    Reading,
+    Upload,
+    places_to_keep,
+    read_sheet,
+    read_vehicles,
+)
+from vrpweb.accounts.models import Team
 from vrpweb.imports.base import Import
+from vrpweb.imports.fleet import VehicleImport
 from vrpweb.imports.places import compare_places
 from vrpweb.instances.models import Instance
 from vrpweb.instances.sheets.details import import_settings_of
+from vrpweb.instances.sheets.fleets import rows_of_file
 from vrpweb.orders.differences import Difference
 from vrpweb.orders.models import Customer, Depot
 
@@ -18,6 +31,17 @@ def can_be_kept(instance: Instance) -> bool:
     """Whether it was read from a spreadsheet with places on the globe."""
     is_on_globe = instance.roads or instance.metric == Metric.GREAT_CIRCLE
     return bool(instance.is_a_days_work and is_on_globe and import_settings_of(instance))
+
+
+class _ListedVehicles(VehicleImport):
+    """The rows in `Choices.fleet`, which may name depots that the team does not have yet."""
+
+    def __init__(self, team: Team, uploads: Sequence[Upload], choices: Choices, depots: list[str]) -> None:
+        self.depots = depots
+        super().__init__(team, uploads, choices)
+
+    def read(self, upload: Upload, choices: Choices) -> FleetReading:
+        return read_vehicles(None, choices, self.depots, locate=self.addresses)
 
 
 class UploadImport(Import):
@@ -36,7 +60,21 @@ class UploadImport(Import):
                 f"{self.upload.filename} gives no latitudes and longitudes, or addresses, to keep."
             )
         depots, customers = places_to_keep(self.reading)
-        return [compare_places(self, Depot, depots), compare_places(self, Customer, customers)]
+        places = [compare_places(self, Depot, depots), compare_places(self, Customer, customers)]
+        return [*self._vehicles(), *places]
+
+    def _vehicles(self) -> list[Difference]:
+        if not (rows := self.choices.fleet or tuple(rows_of_file(self.reading))):
+            return []
+        depots = [key for depot in self.reading.records.depots if not depot.is_home for key in depot.keys]
+        found = _ListedVehicles(self.team, self.uploads, Choices(fleet=rows), depots)
+        causes = [
+            *map(str, found.reading.findings.faults),
+            *(own.question for own in found.reading.questions),
+        ]
+        if causes:
+            self.reading.findings.warn(f"The vehicles are not kept; import them on their page. {causes[0]}")
+        return [] if causes else found.differences
 
     @property
     def next_url(self) -> str:

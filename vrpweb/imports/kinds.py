@@ -6,5 +6,12 @@ from vrpweb.imports.keeping import UploadImport
 from vrpweb.imports.orders import OrderImport
 from vrpweb.imports.places import CustomerImport, DepotImport
 
-_ALL: list[type[Import]] = [CustomerImport, DepotImport, DriverImport, OrderImport, UploadImport, VehicleImport]
+_ALL: list[type[Import]] = [
+    CustomerImport,
+    DepotImport,
+    DriverImport,
+    OrderImport,
+    UploadImport,
+    VehicleImport,
+]
 IMPORTS = {own.kind: own for own in _ALL}

@@ -66,7 +66,9 @@ class OrderImport(Import):
 
     @cached_property
     def customers(self) -> Directory:
-        return Directory(Customer.objects.filter(team=self.team).only("code", "name", "address", "lon", "lat"))
+        return Directory(
+            Customer.objects.filter(team=self.team).only("code", "name", "address", "lon", "lat")
+        )
 
     def read(self, upload: Upload, choices: Choices) -> Reading:
         return read_records(upload, Kind.ORDERS, choices, self.context, self.customers.keys)

@@ -4,7 +4,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from tests.fixtures.people import api_client_of
 from vrpweb.instances.models import Instance
-from vrpweb.orders.models import Customer, Depot
+from vrpweb.orders.models import Customer, Depot, Vehicle
 
 ORDERS = "Order no,Customer no,Kg,Note\nA,K1,50,Fragile\nB,K1,20,\nC,K2,30,\n"
 PLACES = (
@@ -18,7 +18,7 @@ def upload(owner, **texts):
     files = {name: SimpleUploadedFile(f"{name}.csv", text.encode()) for name, text in texts.items()}
     reply = api_client_of(owner).post("/api/instances", files)
     assert reply.status_code == 201, reply.text
-    return Instance.objects.get()
+    return Instance.objects.get(pk=reply.json()["id"])
 
 
 def keep(client, instance):
@@ -34,6 +34,18 @@ def test_a_plain_lists_customers_go_by_name_and_not_by_order_number(owner, owner
     keep(owner_client, upload(owner, file=f"Order no,Name,Lat,Lon,Kg\n{rows}"))
     assert sorted(Customer.objects.values_list("code", "lat")) == [("Bakery", 52.51), ("Butcher", 52.52)]
     assert Depot.objects.values_list("code", "lat").get() == ("Depot", 52.5)
+
+
+def test_listed_vehicles_are_kept_with_their_depot(owner, owner_client):
+    stops = "Name,Lat,Lon,Kg\nMain depot,52.5,13.4,\nBakery,52.51,13.41,50\nButcher,52.52,13.42,30"
+    keep(
+        owner_client, upload(owner, file=stops, companion="Vehicle,Capacity (kg),Depot\nVan 1,800,Main depot")
+    )
+    assert Vehicle.objects.values_list("name", "capacities", "start").get() == (
+        "Van 1",
+        {"kg": 800},
+        "Main depot",
+    )
 
 
 def test_a_sheet_of_places_is_kept_whole_and_without_one_days_notes(owner, owner_client):
