@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from solvers.algorithms.auto.engine import REPAIR_FACTOR, Engine
+from solvers.algorithms.auto.engine import Engine
 from solvers.algorithms.auto.tours import Found, Sliced, Tour, route_count
 
 
@@ -40,10 +40,7 @@ def cool(
         if engine.search.broken < engine.search.best_broken:
             engine.current()
         if engine.search.best_broken > best.score.broken:
-            rounds = yield from engine.repair(heats[stage + 1] / 3, tuning.repairs)
-            if tuning.slack_share:
-                # One stubborn route must not freeze all the others for the rest of the run.
-                engine.scale_weights(REPAIR_FACTOR**-rounds)
+            yield from engine.repair(heats[stage + 1] / 3, tuning.repairs)
         if engine.search.best_broken > best.score.broken:
             setbacks += 1
             strict_until = stage + 1 + setbacks**2

@@ -23,7 +23,7 @@ from solvers.search.penalties import Penalties, fall_for
 from solvers.search.rng import seeded
 
 SLICE_EFFORT = 2_000_000  # about 10 ms
-REPAIR_FACTOR = 3.0  # on the weights, in each round
+_REPAIR_FACTOR = 3.0  # on the weights, in each round
 
 
 @dataclass
@@ -281,15 +281,16 @@ class Engine(ABC):
         dearness = max(1.0, self._shared.penalties.time)
         return dearness**self.tuning.stiffness_power if self.problem.has_windows else 1.0
 
-    def repair(self, heat: float, rounds: int) -> Sliced[int]:
-        """Work on the routes that break a rule, at rising weights, until none does. Returns the rounds."""
-        for done in range(rounds):
-            if not len(sites := self.sites_at_fault()):
-                return done
+    def repair(self, heat: float, rounds: int) -> Sliced[None]:
+        """Work on the routes that break a rule, at rising weights, until none does or the rounds are over."""
+        done = 0
+        while done < rounds and len(sites := self.sites_at_fault()):
             self.centre_on(sites)
-            self.scale_weights(REPAIR_FACTOR)
+            self.scale_weights(_REPAIR_FACTOR)
             yield from self.anneal(3 * heat, heat, 100 + 10 * len(sites))
-        return rounds
+            done += 1
+        # One stubborn route must not freeze all the others for the rest of the run.
+        self.scale_weights(_REPAIR_FACTOR**-done)
 
     def anneal(
         self, hot: float, cold: float, iterations: float, folds: float = math.inf, until: float = 1.0

@@ -21,7 +21,7 @@ from solvers.algorithms.auto.common import put_in_order
 from solvers.algorithms.auto.tuning import TUNING
 from solvers.jit.decorators import inlined, kernel
 from solvers.search.arithmetic import positive, smaller
-from solvers.search.duration import duration, merge
+from solvers.search.duration import DurationSegment, duration, merge
 from solvers.search.rng import uniform
 
 Choice = tuple[float, Node]
@@ -190,15 +190,22 @@ def _cost_between(
         route, pace = plan.route[before], sites.pace
         warp, elapsed = 0.0, (plan.length[route] + detour) * pace + plan.work[route] + sites.work[site]
         if sites.windows:
-            head = merge(up_to(plan, before), inward * pace, visit(sites, site))
-            whole = merge(head, outward * pace, onward_from(plan, after))
-            warp = whole.time_warp
-            if sites.shifts:
-                elapsed = duration(whole)
+            warp = _timed_with(sites, plan, site, before, after, inward, outward).time_warp
+        if sites.shifts:  # a call of its own, or the compiler works out the waiting for every problem
+            elapsed = duration(_timed_with(sites, plan, site, before, after, inward, outward))
         cost += search.time_weight[route] * (lateness(sites, warp, elapsed) - plan.late[route])
     if cost < best and uniform(search.rng) < search.blink_rate:
         return np.inf
     return cost
+
+
+@inlined
+def _timed_with(
+    sites: Sites, plan: RouteSet, site: Node, before: Node, after: Node, inward: float, outward: float
+) -> DurationSegment:
+    """The whole route, with the site between two nodes."""
+    head = merge(up_to(plan, before), inward * sites.pace, visit(sites, site))
+    return merge(head, outward * sites.pace, onward_from(plan, after))
 
 
 @inlined

@@ -100,7 +100,8 @@ def retime(sites: Sites, plan: RouteSet, route: Node, first: Node, last: Node) -
             if shifts:
                 plan.work_before[node], plan.closes[node] = head.work, head.latest_start
             previous, node = node, plan.after[node]
-        whole = merge(head, plan.leg[previous] * pace, onward_from(plan, route))
+        # Read back, not `head`: without shifts, the loop above then need not work out the other two fields.
+        whole = merge(up_to(plan, previous), plan.leg[previous] * pace, onward_from(plan, route))
         warp, elapsed = whole.time_warp, duration(whole) if shifts else elapsed
         tail, node = onward_from(plan, plan.after[last]), last
         while node != route:
