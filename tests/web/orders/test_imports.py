@@ -100,6 +100,11 @@ def test_depots_have_hours_and_a_time_to_load(store, header):
     assert Depot.objects.values_list("windows", "loading").get(code="D1") == ([[360, 1080]], 20)
 
 
+def test_a_list_without_numbers_keeps_its_header(read):
+    reading = read("customers", "Account,Company,Address,Email\nK1,A,Way 1,a@b.c\nK2,B,Way 2,a@b.c").reading
+    assert [(row.key, row.stop.address) for row in reading.rows] == [("K1", "Way 1"), ("K2", "Way 2")]
+
+
 def test_a_rule_that_a_customer_cannot_keep_is_asked_about(read):
     found = read("customers", "id,lat,lon,Forbidden vehicles\nK1,52.51,13.4,Lorry")
     assert [entry.path for entry in found.reading.questions] == [("columns", "Forbidden vehicles")]

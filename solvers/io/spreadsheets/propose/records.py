@@ -7,7 +7,8 @@ from collections.abc import Collection
 
 from solvers.io.spreadsheets import words
 from solvers.io.spreadsheets.builder.stops import identities
-from solvers.io.spreadsheets.cells.grid import Grid, key_of
+from solvers.io.spreadsheets.cells.grid import MOST_COLUMNS, Grid, Row, key_of, text_of
+from solvers.io.spreadsheets.choices import Choices
 from solvers.io.spreadsheets.entries import Entries, digest_of
 from solvers.io.spreadsheets.findings import quoted
 from solvers.io.spreadsheets.mapping import ColumnMap, Mapping, TableMap
@@ -15,8 +16,8 @@ from solvers.io.spreadsheets.propose import calendar, coordinates, loads, marks,
 from solvers.io.spreadsheets.propose.columns import described, doubt, map_table, settle_roles
 from solvers.io.spreadsheets.propose.depots import marked_rows
 from solvers.io.spreadsheets.propose.doubts import raise_doubts
-from solvers.io.spreadsheets.propose.headers import skill_named
-from solvers.io.spreadsheets.propose.layout import lay_out
+from solvers.io.spreadsheets.propose.headers import is_known, skill_named
+from solvers.io.spreadsheets.propose.layout import Layout, lay_out
 from solvers.io.spreadsheets.propose.meanings import settle_priority_order
 from solvers.io.spreadsheets.propose.proposal import Context, note_layout
 from solvers.io.spreadsheets.propose.record_roles import take_record_roles
@@ -28,7 +29,7 @@ from solvers.model.errors import InputError
 from solvers.model.wording import listing
 
 _NOUNS = {Kind.DEPOTS: "depots", Kind.PLACES: "customers", Kind.ORDERS: "orders"}
-_DAYS_OFFERED = 4
+_DAYS_OFFERED, _HEADER_ROWS = 4, 15
 _WITHOUT_IT = "Import without it"
 _NO_RULES = (Role.DEMAND, Role.PICKUP, Role.UNIT, Role.PLAN, Role.SEQUENCE, Role.ROUTE, Role.PHONE, Role.NOTE)
 """The roles of columns that limit no plan by being left out of a kind of record."""
@@ -40,7 +41,7 @@ def propose_records(
     """Fill in the mapping. `customers` are the team's ids and names, as `plain_key` writes them."""
     entries, findings, choices = mapping.entries, mapping.findings, mapping.entries.choices
     mapping.grid = grid = _sheet(grids, kind, entries)
-    layout = lay_out(grid, choices.header_row, set(choices.skip_rows))
+    layout = _layout(grid, choices)
     entries.layout = digest_of(column.header for column in layout.table.columns)
     offer_header(grid, layout.table, entries, ("header_row",))
     note_layout(layout, mapping)
@@ -97,6 +98,23 @@ def _sheet(grids: list[Grid], kind: Kind, entries: Entries) -> Grid:
     return next(grid for grid in grids if grid.name == name)
 
 
+def _layout(grid: Grid, choices: Choices) -> Layout:
+    """The table under the row with the most known headers. A list of addresses has no numbers to go by."""
+
+    def known(row: Row | None) -> int:
+        texts = [text_of(cell) for cell in row.filled[:MOST_COLUMNS]] if row else []
+        return sum(is_known(text) and not any(map(str.isdigit, text)) for text in texts)
+
+    skipped = set(choices.skip_rows)
+    layout = lay_out(grid, choices.header_row, skipped)
+    best = max((row for row in grid.rows[:_HEADER_ROWS] if row.number not in skipped), key=known, default=None)
+    header = layout.table.header
+    if best is None or choices.header_row is not None or (header and header.number <= best.number):
+        return layout
+    is_better = known(best) > max(known(header), len(best.filled) / 2, 1)
+    return lay_out(grid, best.number, skipped) if is_better else layout
+
+
 def _leave_out_last_total(table: TableMap, mapping: Mapping) -> None:
     """Leave out a last row whose id is "Total". Without amounts, no sum gives it away."""
     ids, last = table.first(Role.ID), table.table.rows[-1:]
@@ -107,8 +125,8 @@ def _leave_out_last_total(table: TableMap, mapping: Mapping) -> None:
 
 def _leave_out_others(table: TableMap, kind: Kind, mapping: Mapping) -> None:
     """Keep only the depots, or only the customers, of a list that has both."""
-    labels = zip(table.row_numbers, *identities(table), strict=True)
-    named = {n for n, *own in labels if any(t.isalpha() and len(t) > 4 and words.depot.match(t) for t in own)}
+    first = [own[0] for own in identities(table) if own]
+    named = table.row_numbers[:1] if any(map(words.depot.match, first)) else []
     depots = marked_rows(table) or (named if kind is Kind.PLACES or table.first(Role.DEMAND) else ())
     if others := [
         row for row in table.table.rows if depots and (row.number in depots) != (kind is Kind.DEPOTS)
@@ -161,7 +179,7 @@ def _settle_values(table: TableMap, mapping: Mapping, context: Context) -> None:
     mapping.loads.units = [own.unit for title in mapping.loads.titles if (own := table.titled(title))]
     own_names(table)
     for column in table.having(Role.SKILL):
-        column.match = skill_named(column.header) or column.title
+        column.match = " ".join(filter(skill_named, column.header.split())).strip("?") or column.title
 
 
 def _settle_orders(table: TableMap, mapping: Mapping, context: Context) -> None:
