@@ -6,12 +6,13 @@ import datetime as dt
 import math
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from django.db.models import QuerySet
 
 from solvers import InputError, Metric, Objective, Problem, Rules
-from solvers.io.spreadsheets import USUAL_SPEEDS, USUAL_START
+from solvers.io.spreadsheets import USUAL_SPEEDS, USUAL_START, skill_key
 from solvers.model import Window, listing, moment
 from solvers.planning import plannable
 from vrpweb.accounts.models import Team
@@ -62,6 +63,12 @@ def problem_for(
     counts = Counter(order.customer.code for order in orders)
     stays = [(order.customer.service or 0.0, counts[order.customer.code] > 1) for order in orders]
     priorities = _priorities(orders)
+    spellings: dict[str, str] = {}
+
+    def spelt(skills: Sequence[str]) -> frozenset[str]:
+        """Records come from different files, in which "Tail lift" and "tail-lift" are one skill."""
+        return frozenset(spellings.setdefault(skill_key(skill), skill) for skill in skills)
+
     problem = Problem.create(
         name=date.isoformat(),
         ids=[*(depot.code for depot in depots), *(order.number for order in orders)],
@@ -70,7 +77,7 @@ def problem_for(
         coords=_positions(depots, [order.customer for order in orders]),
         clock_times=True,
         depots=len(depots),
-        vehicles=roster.vehicles,
+        vehicles=[replace(own, skills=spelt(sorted(own.skills))) for own in roster.vehicles],
         load_names=loads,
         demand=empty + [amounts_in(order.amounts, loads or [""]) for order in orders],
         pickup=empty + [amounts_in(order.pickups, loads or [""]) for order in orders],
@@ -78,7 +85,7 @@ def problem_for(
         setup=blank + [stay if is_shared else 0 for stay, is_shared in stays],
         windows=hours | windows,
         priority=blank + priorities,
-        skills={node: {*order.skills, *order.customer.skills} for node, order in stops.items()},
+        skills={node: spelt([*order.skills, *order.customer.skills]) for node, order in stops.items()},
         allowed={n: roster.named(names) for n, o in stops.items() if (names := o.customer.allowed_vehicles)},
         extras=_extras(depots, orders),
         rules=Rules(

@@ -38,6 +38,7 @@ from solvers.io.spreadsheets.propose.fleet_rules import current_routes
 from solvers.io.spreadsheets.propose.loads import load_name, match_loads, measure_of
 from solvers.io.spreadsheets.propose.marks import TYPED
 from solvers.io.spreadsheets.propose.proposal import Context
+from solvers.io.spreadsheets.propose.references import skill_key
 from solvers.io.spreadsheets.propose.route_sheets import PLACE_KEY
 from solvers.io.spreadsheets.propose.vehicle_roles import vehicle_role
 from solvers.io.spreadsheets.propose.workdays import WEEKDAYS
@@ -110,6 +111,7 @@ __all__ = [
     "row_ranges",
     "rule_tables",
     "shown_to_drivers",
+    "skill_key",
     "still_fitting",
     "text_of",
     "timed_breaks",

@@ -74,7 +74,10 @@ def names_customers(column: ColumnMap) -> bool:
 def _take_place_key(table: TableMap, what: Terms) -> None:
     """Take the column with the places' ids. A bare "Customer" holds them only beside a name, or as codes."""
     headers = [c.header for c in table.columns if not (what.match(c.header) or is_label(c.header))]
-    has_names = any(words.name.occur_in(header) or words.shown_name.match(header) and not words.phone.match(header) for header in headers)
+    has_names = any(
+        words.name.occur_in(header) or (words.shown_name.match(header) and not words.phone.match(header))
+        for header in headers
+    )
     for column in table.free:
         if names_orders(column) and not words.id.match(column.header):
             column.take(Role.IGNORE)

@@ -107,7 +107,9 @@ def _layout(grid: Grid, choices: Choices) -> Layout:
 
     skipped = set(choices.skip_rows)
     layout = lay_out(grid, choices.header_row, skipped)
-    best = max((row for row in grid.rows[:_HEADER_ROWS] if row.number not in skipped), key=known, default=None)
+    best = max(
+        (row for row in grid.rows[:_HEADER_ROWS] if row.number not in skipped), key=known, default=None
+    )
     header = layout.table.header
     if best is None or choices.header_row is not None or (header and header.number <= best.number):
         return layout

@@ -42,7 +42,8 @@ def _settle(column: ColumnMap, entries: Entries, known: _Known, options: Options
     settle_words(column, entries, options, lambda _: (NONE, False), unknown, lacks)
 
 
-def _skill_key(text: str) -> str:
+def skill_key(text: str) -> str:
+    """The same for every spelling of a skill."""
     return skill_named(text) or key_of(text)
 
 
@@ -51,10 +52,10 @@ def own_skills(vehicles: TableMap) -> None:
     first: dict[str, str] = {}
     for column in vehicles.having(Role.SKILLS, Role.SKILL):
         if column.role is Role.SKILL:
-            column.match = first.setdefault(_skill_key(column.header), column.header)
+            column.match = first.setdefault(skill_key(column.header), column.header)
         else:
             for text in (item for value in column.distinct for item in items_of(value)):
-                column.words[key_of(text)] = first.setdefault(_skill_key(text), text)
+                column.words[key_of(text)] = first.setdefault(skill_key(text), text)
 
 
 def own_names(table: TableMap) -> None:
@@ -70,13 +71,13 @@ def settle_needs(orders: TableMap, vehicles: TableMap | None, hints: FleetHints,
 
     A skill that only absent vehicles have is not asked about, and no vehicle can serve its stops.
     """
-    skills = {_skill_key(skill): skill for skill in hints.skills}
+    skills = {skill_key(skill): skill for skill in hints.skills}
     options = _EVERY | {skill: f"It is the vehicles' {quoted(skill)}" for skill in skills.values()}
     lacks = "{} is a skill that no vehicle has. List it among the vehicles' skills, or say what it means."
 
     def skill(text: str) -> str | None:
         is_single = not items_of(text)[1:]
-        if is_single and (found := skills.get(_skill_key(text))):
+        if is_single and (found := skills.get(skill_key(text))):
             return found
         if says_no(text) and text != "0":
             return ANY
