@@ -46,6 +46,8 @@ TEAM = {
         api:docs api:openapi-json api:list_instances api:upload_instance api:list_runs api:start_run
         api:record_solution api:solve_vroom_problem api:list_installed_algorithms api:list_configurations
         api:list_experiments api:start_experiment api:list_reports api:save_report
+        days:results days:results_excel api:get_results
+        days:whatifs days:new_whatif api:list_whatifs api:start_whatif
         tuning:list tuning:new tuning:forecast api:list_studies api:start_study
     """,
     "draft": "instances:sheets:preview orders:preview",
@@ -102,6 +104,11 @@ TEAM = {
     "study": """
         tuning:study tuning:live tuning:csv tuning:cancel tuning:resume tuning:finish tuning:delete
         api:get_study api:delete_study api:list_trials api:stop_study api:resume_study api:finish_study
+    """,
+    "what_if": """
+        days:whatif days:whatif_live days:whatif_charts days:whatif_figure days:whatif_export
+        days:cancel_whatif days:resume_whatif days:save_whatif days:delete_whatif
+        api:get_whatif api:delete_whatif api:stop_whatif api:save_whatif
     """,
     "comment": "reports:delete_comment",
     "link": "reports:revoke",

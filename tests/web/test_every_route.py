@@ -15,6 +15,7 @@ from django.utils import timezone
 from solvers import Problem, Rules
 from tests.fixtures.people import api_client_of, client_of, token_of
 from tests.fixtures.rows import stored_rows
+from tests.web.days.what_ifs import answered_what_if
 from tests.web.orders.support import add_customers, add_depot, add_order
 from tests.web.routes import OWNERS, PERSONAL, PUBLIC, TEAM, listed
 from vrpweb.accounts.links import invitation_path
@@ -114,6 +115,7 @@ class World:
             "driver_link": plan.links.get(),
             "configuration": Configuration.objects.create(name=SECRET, algorithm="auto", **ours),
             "experiment": experiment,
+            "what_if": answered_what_if(owner, PROBLEM, SECRET),
             "report": report,
             "comment": Comment.objects.create(report=report, text=SECRET, **ours),
             "link": ShareLink(report=report, note=SECRET, **ours),
@@ -145,6 +147,7 @@ class World:
             "api:save_report": {"title": "Mine", "runs": self.ids["run"]},
         }
         self.bodies["api:set_drivers_columns"] = {"shown": []}
+        self.bodies["api:start_whatif"] = {"days": ["2027-01-04"], "changes": {"open_routes": True}}
         # These share an address.
         self.bodies["api:list_versions"] = self.bodies["api:save_edits"]
         self.bodies["api:get_comparison"] = self.bodies["api:compare_routes"]
@@ -176,7 +179,7 @@ class World:
 
     def argument(self, route, key):
         if route.endswith("figure") and key in ("name", "extension"):
-            return {"name": "sizes", "extension": "svg"}[key]
+            return {"name": "savings" if "whatif" in route else "sizes", "extension": "svg"}[key]
         return self.things[THINGS[route]].pk if key == "pk" else OTHER_ARGUMENTS[key]
 
     def _send(self, browser, method, url, token, body):

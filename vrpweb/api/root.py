@@ -25,11 +25,13 @@ from vrpweb.api import (
     plans_day,
     records,
     reports,
+    results,
     runs,
     studies,
     team,
     vehicles,
     vroom,
+    whatifs,
 )
 from vrpweb.api.common import FieldsError
 from vrpweb.plans.versions import ConflictError
@@ -72,6 +74,8 @@ api.add_router("/maps", maps.router)
 api.add_router("/plans", plans.router)
 api.add_router("", plans_day.router)
 api.add_router("/days", days.router)
+api.add_router("/results", results.router)
+api.add_router("/whatifs", whatifs.router)
 api.add_router("/experiments", experiments.router)
 api.add_router("/studies", studies.router)
 api.add_router("/vroom", vroom.router)

@@ -1,4 +1,4 @@
-from django.urls import path, register_converter
+from django.urls import include, path, register_converter
 
 from vrpweb.days import views
 from vrpweb.days.dates import DateConverter
@@ -15,4 +15,6 @@ urlpatterns = [
     path("days/<date:date>/free/", views.take_free_plan, name="take_free_plan"),
     path("days/<date:date>/close/", views.close, name="close"),
     path("days/<date:date>/reopen/", views.reopen, name="reopen"),
+    path("results/", include("vrpweb.days.results.urls")),
+    path("what-if/", include("vrpweb.days.whatif.urls")),
 ]

@@ -18,12 +18,12 @@ from solvers.model import Floats
 from solvers.runtime import Improvement, deadline
 from vrpweb.instances.library.holdings import distinct_names
 from vrpweb.instances.models import Instance
-from vrpweb.reports.analysis.snapshot import Entrant, Outcome, RunSummary, Snapshot
+from vrpweb.reports.analysis.snapshot import QUESTION, Entrant, Outcome, RunSummary, Snapshot
 from vrpweb.reports.analysis.wording import budget
 from vrpweb.reports.digests import digests
 from vrpweb.reports.instances import citations, reading_order, summary_of
 from vrpweb.reports.traces import WORST_GAP, Points, chart_times, gaps_at, primal_integral
-from vrpweb.runs.models import ACTIVE, MISSED, Run, Status
+from vrpweb.runs.models import ACTIVE, MISSED, Output, Run, Status
 from vrpweb.runs.references import references
 from vrpweb.runs.setups import naming_preset
 
@@ -43,7 +43,7 @@ _OUTCOMES: dict[str, Outcome] = {
 }
 
 
-def capture(runs: QuerySet[Run], *, curves: bool = True) -> Snapshot:
+def capture(runs: QuerySet[Run], *, curves: bool = True, question: Any = None) -> Snapshot:
     """A snapshot of the runs that have ended. `curves` adds their gaps over time, which only charts show."""
     # As text, parameters can be compared without being parsed; PostgreSQL orders their keys.
     every = (
@@ -56,15 +56,17 @@ def capture(runs: QuerySet[Run], *, curves: bool = True) -> Snapshot:
     known, names = references(instances), distinct_names(instances)
     instance_at = {instance.pk: position for position, instance in enumerate(instances)}
     entrants, entrant_at = _entrants(rows)
-    times = _times(rows) if curves else ()
+    times = _times(rows) if curves and not question else ()
     summaries, moments, digested = [], np.array(times), digests(rows, known)
     shortfalls = {pk: reference.shortfall for pk, reference in known.items()}
+    left_out = _left_out(rows, instances) if question else {}
     for row in rows:
         position, best_known = instance_at[row.instance_id], known[row.instance_id].value
         facts = _facts(row, instances[position], digested[row.id].last)
         facts["is_short"] = (
             facts["distance"] is not None and facts["shortfall"] != shortfalls[row.instance_id]
         )
+        facts["left_out"] = left_out.get(row.id, ())
         if best_known:
             facts |= _measured(facts, best_known, digested[row.id].points, moments)
         summaries.append(RunSummary(**facts, instance=position, entrant=entrant_at[row.id]))
@@ -76,7 +78,23 @@ def capture(runs: QuerySet[Run], *, curves: bool = True) -> Snapshot:
         citations=tuple(citations(instances)),
         times=times,
         unfinished=len(every) - len(rows),
+        question=QUESTION.validate_python(question) if question else None,
     )
+
+
+def _left_out(rows: Sequence[Any], instances: Sequence[Instance]) -> dict[int, tuple[int, ...]]:
+    """The orders that each of a what-if's runs leaves unserved, if there are any."""
+    outputs = Output.objects.filter(run__in=[row.id for row in rows if row.unserved])
+    routes = defaultdict(list)
+    for run, pk, own in outputs.values_list("run", "run__instance", "routes"):
+        routes[pk].append((run, {node for route in own for node in route}))
+    found = {}
+    for instance in (one for one in instances if one.pk in routes):
+        problem = instance.problem()
+        for run, served in routes[instance.pk]:
+            ids = " ".join(problem.ids[stop] for stop in problem.stops if stop not in served)
+            found[run] = tuple(sorted(map(int, ids.split())))
+    return found
 
 
 def _is_late(row: Any, seconds: float | None) -> bool:

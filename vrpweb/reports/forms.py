@@ -102,7 +102,7 @@ class SolutionsForm(forms.Form):
         names = distinct_names(choices["instance"].queryset)
         choices["instance"].label_from_instance = lambda instance: names.get(instance.pk, instance.name)
         choices["experiment"].queryset = (
-            Experiment.objects.filter(team=team).select_related("batch").order_by("-id")
+            listed(Experiment).filter(team=team).select_related("batch").order_by("-id")
         )
 
     def clean(self) -> None:

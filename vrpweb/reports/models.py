@@ -13,6 +13,7 @@ from django.urls import reverse
 from vrpweb.accounts.models import Credential, Membership, TeamOwned
 from vrpweb.reports.analysis.document import Document
 from vrpweb.reports.analysis.snapshot import Snapshot
+from vrpweb.reports.analysis.what_if import document_of
 from vrpweb.runs.models import Batch, Run
 
 TITLE_LENGTH = 200
@@ -21,6 +22,8 @@ TITLE_LENGTH = 200
 class Experiment(TeamOwned):
     """A batch of runs to compare. The runs are its design: they hold the instances, parameters and seeds."""
 
+    UNLISTED = models.Q(question__isnull=False)  # see accounts.access.listed
+
     batch = models.OneToOneField(Batch, models.CASCADE, related_name="experiment")
     # The citation of the paper that it reproduces.
     paper = models.TextField(blank=True)
@@ -28,12 +31,14 @@ class Experiment(TeamOwned):
     left_out = models.JSONField(default=list)
     # The fields of experiments.limits.Limits.
     limits = models.JSONField(default=dict)
+    # Of a what-if: an analysis.snapshot.Question.
+    question = models.JSONField(null=True)
 
     def __str__(self) -> str:
         return self.title
 
     def get_absolute_url(self) -> str:
-        return reverse("reports:experiment", args=[self.pk])
+        return reverse("days:whatif" if self.question else "reports:experiment", args=[self.pk])
 
     @property
     def title(self) -> str:
@@ -42,6 +47,16 @@ class Experiment(TeamOwned):
     @property
     def runs(self) -> models.QuerySet[Run]:
         return Run.objects.filter(batch=self.batch_id)
+
+
+class WhatIf(Experiment):
+    """An experiment on past days, with and without a change. It is listed apart from research."""
+
+    UNLISTED = models.Q(question__isnull=True)
+
+    class Meta:
+        proxy = True
+        verbose_name = "what-if"
 
 
 class TraceDigest(models.Model):
@@ -83,7 +98,7 @@ class Report(TeamOwned):
         return reverse("reports:report", args=[self.pk])
 
     def document(self) -> Document:
-        return Document(self.title, Snapshot.unpack(bytes(self.snapshot)), self.notes, self.show_published)
+        return document_of(self.title, Snapshot.unpack(bytes(self.snapshot)), self.notes, self.show_published)
 
 
 class Comment(TeamOwned):

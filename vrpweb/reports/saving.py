@@ -11,6 +11,7 @@ from solvers.model import listing
 from vrpweb.accounts.access import listed
 from vrpweb.accounts.models import Team, User
 from vrpweb.reports.analysis.document import Document
+from vrpweb.reports.analysis.what_if import document_of
 from vrpweb.reports.capture import capture
 from vrpweb.reports.models import TITLE_LENGTH, Experiment, Report
 from vrpweb.runs.models import Run
@@ -32,7 +33,8 @@ def chosen_runs(team: Team, run_ids: Iterable[int]) -> QuerySet[Run]:
 def experiment_document(experiment: Experiment, *, curves: bool = True) -> Document:
     """The report of an experiment as it stands."""
     notes = f"Reproduces {experiment.paper}." if experiment.paper else ""
-    return Document(experiment.title, capture(experiment.runs, curves=curves), notes, bool(experiment.paper))
+    snapshot = capture(experiment.runs, curves=curves, question=experiment.question)
+    return document_of(experiment.title, snapshot, notes, bool(experiment.paper))
 
 
 def save_report(
@@ -75,8 +77,8 @@ def runs_of(report: Report) -> QuerySet[Run]:
 
 
 def _take_snapshot(report: Report, if_empty: str) -> None:
-    snapshot = capture(runs_of(report))
-    sections = Document(report.title, snapshot).sections
+    snapshot = capture(runs_of(report), question=report.experiment.question if report.experiment else None)
+    sections = document_of(report.title, snapshot).sections
     if not sections:
         raise InputError(if_empty)
     report.snapshot, report.taken_at, report.run_count = (

@@ -72,11 +72,12 @@ ACTIVE = (Status.QUEUED, Status.RUNNING)
 
 class Priority(models.IntegerChoices):
     SINGLE = 0
+    WHAT_IF = 3
     BATCH = 6
 
 
 class Run(TeamOwned, Job):
-    UNLISTED = Q(baseline__isnull=False)  # see accounts.access.listed
+    UNLISTED = Q(baseline__isnull=False) | Q(priority=Priority.WHAT_IF)  # see accounts.access.listed
 
     instance = models.ForeignKey(Instance, models.CASCADE, related_name="runs", db_index=False)
     batch = models.ForeignKey(Batch, models.CASCADE, null=True, related_name="runs")

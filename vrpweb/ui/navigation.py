@@ -12,6 +12,8 @@ _GROUPS = {
         ("Today", "today", "days:today"),
         ("Orders", "orders", "orders:orders"),
         ("Plans", "plans", "plans:list"),
+        ("Results", "reports", "days:results"),
+        ("What if", "whatif", "days:whatifs"),
         ("One-off lists", "upload", "instances:uploads"),
     ),
     "Records": (

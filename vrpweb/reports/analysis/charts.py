@@ -13,6 +13,7 @@ from vrpweb.reports.analysis.document import Document
 from vrpweb.reports.analysis.gap_tables import mean_gap_cell
 from vrpweb.reports.analysis.samples import Sample
 from vrpweb.reports.analysis.snapshot import Outcome, Snapshot
+from vrpweb.reports.analysis.what_if import WhatIfDocument
 from vrpweb.ui.colours import series_colours
 
 TARGETS = (0, 0.1, 0.2, 0.5, 1, 2, 5, 10)  # gaps, in percent
@@ -22,6 +23,9 @@ Numbers = dict[str, Any]
 
 
 def chart_data(document: Document, *, by_instance: bool = False) -> Numbers:
+    if isinstance(document, WhatIfDocument):
+        facts = {"has_curves": False, "instances": []}
+        return {"sections": [facts | {"convention": one.title, "answer": one} for one in document.sections]}
     return {"sections": [_section(section.comparison, by_instance) for section in document.sections]}
 
 

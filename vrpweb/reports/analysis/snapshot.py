@@ -5,11 +5,13 @@ from __future__ import annotations
 import json
 import zlib
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import date, datetime
 from enum import StrEnum
 from typing import Any, Literal
 
 from pydantic import TypeAdapter
+
+from vrpweb.accounts.measures import Measures
 
 
 class Outcome(StrEnum):
@@ -106,6 +108,8 @@ class RunSummary:
     """The parts of the cost, where they are known."""
     unserved: int | None = None
     shortfall: tuple[float, int, float, int] = (0, 0, 0, 0)  # as solvers.model.Shortfall
+    left_out: tuple[int, ...] = ()
+    """In a what-if, the unserved orders."""
     is_short: bool = False
     """Whether it leaves out a required stop, or more than the reference does."""
     gap: float | None = None
@@ -157,6 +161,31 @@ class Citation:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Replay:
+    """One day of a what-if."""
+
+    day: date
+    orders: int
+    instances: tuple[int, int]
+    """The ids without the change and with it. A stop's id lists its orders, numbered within the day."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Question:
+    """What a what-if asks."""
+
+    changes: tuple[str, ...]
+    replays: tuple[Replay, ...]
+    seeds: int
+    has_costs: bool
+    measures: Measures
+    caveats: tuple[str, ...] = ()
+
+
+QUESTION = TypeAdapter(Question)
+
+
+@dataclass(frozen=True, kw_only=True)
 class Snapshot:
     """A report's facts. They are stored: give new fields defaults, and convert changes in `_upgraded`."""
 
@@ -169,6 +198,7 @@ class Snapshot:
     times: tuple[float, ...] = ()
     unfinished: int = 0
     """Runs that were still queued or running."""
+    question: Question | None = None
 
     def pack(self) -> bytes:
         return zlib.compress(_CODEC.dump_json(self))

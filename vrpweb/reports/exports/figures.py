@@ -40,9 +40,8 @@ def figure_files(document: Document) -> Iterator[tuple[str, bytes]]:
 def _figures(document: Document, instance: int | None = None) -> Iterator[tuple[str, str, str, Drawing]]:
     """Each figure's name, kind, convention and drawing. The second convention's are named KIND-2."""
     for number, numbers in enumerate(chart_data(document, by_instance=instance is not None)["sections"], 1):
-        found = (
-            drawings(numbers) if instance is None else {"convergence": curves.convergence(numbers, instance)}
-        )
+        is_overall = instance is None or "answer" in numbers
+        found = drawings(numbers) if is_overall else {"convergence": curves.convergence(numbers, instance)}
         for key, drawing in found.items():
             if drawing:
                 yield key if number == 1 else f"{key}-{number}", key, numbers["convention"], drawing

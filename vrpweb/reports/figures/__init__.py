@@ -67,12 +67,21 @@ KINDS = {
             "the 5% level. It sees only ranks, so the pairwise tests, on which the verdict rests, "
             "may find more.",
         ),
+        Kind(
+            "savings",
+            "Saving on each day",
+            "Right of the line, the change saves. A bar is that day's likely range: where it crosses "
+            "the line, the day is too close to call.",
+            "On no day do both sides serve the same orders.",
+        ),
     )
 }
 
 
 def drawings(numbers: Numbers) -> dict[str, Drawing]:
     """The figures of one convention that have something to show, by their kind's key."""
+    if "answer" in numbers:
+        return {"savings": drawing} if (drawing := rows.savings(numbers["answer"])) else {}
     drawn = {
         "convergence": curves.convergence(numbers),
         "targets": curves.targets(numbers),

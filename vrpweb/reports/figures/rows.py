@@ -8,8 +8,10 @@ from dataclasses import replace
 import numpy as np
 
 from vrpweb.reports.analysis.charts import Numbers
+from vrpweb.reports.analysis.what_if import Answer
 from vrpweb.reports.figures.curves import known
 from vrpweb.reports.figures.marks import INK, Axis, Bar, Drawing, HeatMap, Line, Style
+from vrpweb.ui.colours import colour_of
 
 _EVERY_RUN_UP_TO = 100  # of an algorithm; of more, only the outliers are drawn
 
@@ -98,3 +100,19 @@ def difference(numbers: Numbers) -> Drawing | None:
     labels.append(f"Critical difference: {critical['size']:.2f}")
     ticks = [(top + row, label) for row, label in enumerate(labels)]
     return Drawing(x, Axis("", top + len(ranked) + 0.6, 0, ticks), lines)
+
+
+def savings(answer: Answer) -> Drawing | None:
+    """A what-if's saving on each day, with its range."""
+    if not (days := [(day.name, saving) for day, saving in answer.savings if saving]):
+        return None
+    colour, rows = colour_of("auto"), range(len(days))
+    tips = [f"{name}: {answer.amount(saving.mean)}" for name, saving in days]
+    bars = [Bar(row, s.low, s.high, colour, tips[row], hollow=True) for row, (_, s) in enumerate(days)]
+    lines = [
+        Line([0, 0], [-0.5, len(days) - 0.5], Style(INK, width=1)),
+        Line([saving.mean for _, saving in days], list(rows), Style(colour, (), "circle", 0), tips=tips),
+    ]
+    ends = [0, *(end for _, saving in days for end in saving)]
+    x = Axis.linear(answer.titled("Saving"), min(ends), max(ends))
+    return Drawing(x, Axis.named([name for name, _ in days]), lines, bars=bars)

@@ -1,0 +1,1 @@
+"""What closed days cost and how they went."""

@@ -1,0 +1,1 @@
+"""Past days planned again with another fleet, depot or rule. The answer is a report."""
