@@ -38,7 +38,7 @@ class Packed(NamedTuple):
     digest: str
     """A hash of the archive's contents, which does not depend on how they were compressed."""
     matrices: dict[str, Floats]
-    """By role, such as "durations". They are kept apart so that problems can share them."""
+    """The matrices by role, such as "durations". They are kept apart so that problems can share them."""
 
 
 def pack(problem: Problem) -> Packed:

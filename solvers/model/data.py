@@ -97,7 +97,7 @@ class ProblemData:
     """Collected at the stop and carried to the trip's end, in the shape of `deliveries`."""
     load_names: tuple[str, ...] = ()
     windows: Mapping[int, tuple[Window, ...]] = field(default_factory=dict)
-    """Of the stops that have several. `ready` and `due` span them."""
+    """The windows of the stops that have several. `ready` and `due` span them."""
     setup: Floats | None = None
     """Time before service, unless the vehicle was at the same place already."""
     service_per_type: Mapping[int, Mapping[str, float]] = field(default_factory=dict)

@@ -52,7 +52,7 @@ class Balance(Choice):
 
 
 class Rounding(Choice):
-    """Applies to each leg in the plane. GEO, ATT, great circles and matrices have their own values."""
+    """How a leg in the plane is rounded. GEO, ATT, great circles and matrices have their own values."""
 
     EXACT = "exact", "Exact distances", "unrounded"
     ROUND = "round", "Distances rounded to whole numbers", "rounded"
@@ -72,7 +72,7 @@ def _rule(default: Any, label: str, meaning: str, *phrases: str, **more: Any) ->
 
 @dataclass(frozen=True, kw_only=True)
 class Rules:
-    """In the problem's units of time, distance and load. `Problem.fleet` applies them to each vehicle."""
+    """The goal and limits, in the problem's own units. `Problem.fleet` applies them to each vehicle."""
 
     open_routes: bool = _rule(
         False,
@@ -131,7 +131,7 @@ class Rules:
             object.__setattr__(self, rule.name, rule.checked(getattr(self, rule.name)))
 
     def to_json(self, by_the_hour: bool = False) -> dict[str, Any]:
-        """JSON has no infinity, so "no limit" is null."""
+        """The rules by name. JSON has no infinity, so "no limit" is null."""
         values = {name: getattr(self, name) for name in RULES}
         if by_the_hour:
             values[HOURLY_SPEED] = round(60 * values.pop("speed"), 9)
@@ -171,7 +171,7 @@ class Rule:
     label: str
     meaning: str
     phrases: tuple[str, ...]
-    """In a variant's name: with the default, and with any other value."""
+    """Its words in a variant's name: for the default, and for any other value."""
     unit: str = ""
     flag: str = ""
     is_limit: bool = False
@@ -207,12 +207,16 @@ class Rule:
             return bool(value)
         if value is None or (self.is_limit and value == math.inf):
             return self.default
+        try:
+            value = float(value)
+        except (TypeError, ValueError, OverflowError):
+            raise InputError(f"The {what} must be a number.") from None
         if self.is_whole:
-            if not value >= 1 or value != int(value):
+            if not (value >= 1 and value.is_integer()):
                 raise InputError(f"The {what} must be a whole number, and at least 1 vehicle, not {value:g}.")
             return int(value)
         may_be_zero = self.default is None
-        if not 0 <= (value := float(value)) < math.inf or not (value or may_be_zero):
+        if not 0 <= value < math.inf or not (value or may_be_zero):
             bound = "finite" if value == math.inf else "0 or more" if may_be_zero else "more than 0"
             raise InputError(f"The {what} must be {bound}, not {value:g}.")
         return value
@@ -225,5 +229,5 @@ RULES = {
 
 
 def has_hourly_speed(clock_times: bool, distance_unit: str) -> bool:
-    """`Rules.speed` is then by the minute, but people count by the hour. A matrix of times needs no speed."""
+    """Whether people state the speed by the hour, while `Rules.speed` is by the minute."""
     return clock_times and distance_unit != "min"

@@ -42,6 +42,8 @@ def test_a_problem_takes_a_speed_in_one_unit_only():
     [
         ({"capacity": 0}, "capacity must be more than 0"),
         ({"max_duration": math.nan}, "longest route must be more than 0"),
+        ({"capacity": "ten"}, "capacity must be a number"),
+        ({"max_vehicles": [2]}, "fleet must be a number"),
         ({"max_vehicles": 2.5}, "a whole number"),
         ({"max_vehicles": 0}, "at least 1 vehicle"),
         ({"speed": math.inf}, "speed must be finite"),
