@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
-from django.db import models
+from django.db import connection, models
 from numpy.typing import NDArray
 
 from solvers import Problem
@@ -84,7 +84,9 @@ def store_matrix(team: Team, values: Floats, digest: str, like: Matrix | None, r
 
 def lock_matrices(team_id: int) -> None:
     """Keeps others from taking up or deleting the team's matrices until the transaction ends."""
-    Team.objects.select_for_update(no_key=True).only("id").get(pk=team_id)
+    # Not the team's row: an import locks that and then its records, which a plan locks before its matrices.
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT pg_advisory_xact_lock(hashtext(%s))", [f"matrices of team {team_id}"])
 
 
 def delete_unused(ids: Iterable[int]) -> None:

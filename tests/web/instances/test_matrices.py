@@ -1,7 +1,9 @@
+from contextlib import closing
 from dataclasses import replace
 
 import numpy as np
 import pytest
+from django.db import connection, connections, transaction
 from django.db.models import Sum
 from django.db.models.functions import Length
 
@@ -82,6 +84,16 @@ def test_teams_share_no_matrix(team, outsider):
     for whose in (team, outsider.memberships.get().team):
         store_problem(whose, None, day(range(5)))
     assert Matrix.objects.filter(team=team).count() == 3 and Matrix.objects.count() == 6
+
+
+@pytest.mark.django_db(transaction=True)
+def test_storing_a_matrix_does_not_wait_for_an_import(team):
+    with closing(connections.create_connection("default")) as other, other.cursor() as importing:
+        importing.execute("BEGIN; SELECT FROM accounts_team FOR NO KEY UPDATE")
+        with transaction.atomic(), connection.cursor() as cursor:
+            cursor.execute("SET LOCAL lock_timeout = '5s'")
+            stored = store_problem(team, None, day([0, 1, 2]))
+    assert opens_as(stored, day([0, 1, 2]))
 
 
 def test_a_dozen_active_plans_stay_at_hand(owner):
