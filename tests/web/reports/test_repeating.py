@@ -12,6 +12,7 @@ from solvers import InputError, Problem
 from tests.fixtures.people import api_client_of
 from tests.stored import STORED
 from tests.web.runs import support
+from vrpweb.instances.models import Dataset, Instance
 from vrpweb.instances.services import store_problem
 from vrpweb.reports.experiments import service
 from vrpweb.reports.experiments.limits import Limits
@@ -133,6 +134,20 @@ def test_settings_of_format_1_still_repeat(team, square):
     repeated = repetition(team, settings)
     assert (repeated.runs, repeated.time_limits) == (6, [5])
     assert [pair.parameters["then"] for pair in repeated.pairs] == ["pair", "end", "raise"]
+
+
+def test_settings_of_format_1_prefer_the_same_data_to_the_same_name(team, owner, square):
+    settings = read_settings((STORED / "settings-1.json").read_bytes(), "settings.json")
+    other = Problem.create(coords=[(0, 0), (1, 1)], rules=square.rules)
+    latest = store_problem(team, owner, other, name="square")
+    guessed = repetition(team, settings)
+    assert {pair.instance for pair in guessed.pairs} == {latest}
+    assert "Only the name and rules of square" in guessed.warnings[-1]
+
+    Dataset.objects.filter(pk=square.dataset_id).update(first_digest=settings.instances[0].digest)
+    Instance.objects.filter(pk=square.pk).update(name="renamed")
+    certain = repetition(team, settings)
+    assert ({pair.instance for pair in certain.pairs}, certain.found_by_name) == ({square}, ())
 
 
 @pytest.mark.parametrize(

@@ -32,6 +32,8 @@ class Design:
     limits: Limits
     existing: frozenset[tuple[int, str, int]] = frozenset()
     """Where it extends an experiment, the instance, label and seed of each run that is there already."""
+    found_by_name: tuple[str, ...] = ()
+    """Where it repeats an experiment, the instances whose data could not be compared."""
 
     @cached_property
     def new_runs(self) -> list[tuple[RunSpec, int]]:
@@ -66,6 +68,11 @@ class Design:
         single = list(dict.fromkeys(pair.label for pair in self.pairs if (pair.threads or 1) == 1))
         if (self.limits.threads or 1) > 1 and single:
             found.append(f"Only one thread is used by {listing(single)}, not {self.limits.threads}.")
+        if self.found_by_name:
+            found.append(
+                f"Only the name and rules of {listing(self.found_by_name)} could be compared. "
+                "Check that the latest upload of that name is the file in the download."
+            )
         return found
 
     def expected_seconds(self, slots: int) -> float | None:

@@ -118,25 +118,31 @@ def repetition(team: Team, settings: Settings) -> Design:
     """The design of these settings, on the team's own copies of the instances."""
     held: dict[str, list[Instance]] = defaultdict(list)
     own = listed(Instance).filter(team=team).order_by("id")
+    namesakes: dict[str, list[Instance]] = defaultdict(list)
     for instance in own.annotate(digest=F("dataset__digest"), first_digest=F("dataset__first_digest")):
         named = _named(instance)
-        # A file that is uploaded anew has no digest of format 1, so there its name has to do.
-        first = instance.first_digest or f"name {named.name}"
-        for key in filter(None, (named.digest, named.benchmark, first if settings.format == 1 else "")):
+        for key in filter(None, (named.digest, named.benchmark, instance.first_digest)):
             held[key].append(instance)
-    found, missing = [], []
+        # A file that is uploaded anew has no digest of format 1, so there its name has to do.
+        if settings.format == 1 and not instance.first_digest:
+            namesakes[named.name].append(instance)
+    found, missing, by_name = [], [], []
     for wanted in settings.instances:
-        candidates = held[wanted.digest] + held[wanted.benchmark or f"name {wanted.name}"]
         rules = Rules.from_json(wanted.rules)
-        same = [instance for instance in candidates if instance.rules == rules]
-        found += sorted(same, key=lambda instance: instance.name != wanted.name)[:1]
-        missing += [wanted.benchmark or wanted.name] * (not same)
+        if same := [each for each in held[wanted.digest] + held[wanted.benchmark] if each.rules == rules]:
+            found.append(min(same, key=lambda instance: instance.name != wanted.name))
+        elif not wanted.benchmark and (same := [e for e in namesakes[wanted.name] if e.rules == rules]):
+            found.append(same[-1])
+            by_name.append(wanted.name)
+        else:
+            missing.append(wanted.benchmark or wanted.name)
     if missing:
         raise InputError(
             f"{team} lacks {listing(missing)} under the rules in the settings. Install them, "
             "or upload them from the download's folder 'instances'."
         )
-    return plan(found, settings.setups(), seeds=settings.seeds, **asdict(settings.limits))
+    design = plan(found, settings.setups(), seeds=settings.seeds, **asdict(settings.limits))
+    return replace(design, found_by_name=tuple(by_name))
 
 
 def _named(instance: Any) -> NamedInstance:
