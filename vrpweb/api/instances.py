@@ -135,7 +135,7 @@ def upload_instance(
         choices = choices.model_copy(update={"fleet": tuple(_fleet_rows(request, options.fleet))})
     if (changes.get("capacity") or 0) > 0 and not choices.capacity:  # the reader knows which load it is for
         choices = choices.model_copy(update={"capacity": (changes.pop("capacity"),)})
-    if "speed" in changes and choices.speed:
+    if choices.speed and ("speed" in changes or changes.get(HOURLY_SPEED) not in (None, choices.speed)):
         raise InputError(f"The speed is given twice. Give only {HOURLY_SPEED} among the rules.")
     if (changes.get(HOURLY_SPEED) or 0) > 0:  # the reader sets vehicles' own speeds against it
         choices = choices.model_copy(update={"speed": changes.pop(HOURLY_SPEED)})

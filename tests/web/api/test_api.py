@@ -51,6 +51,8 @@ def test_a_list_with_times_of_day_has_its_speed_by_the_hour_alone(api):
     assert day["rules"]["speed_per_hour"] == 30 and "speed" not in day["rules"]
     assert Instance.objects.get().rules.speed == 0.5
     assert upload(api, "day.csv", rows, choices='{"speed": 30}').json()["id"] == day["id"]
+    twice = upload(api, "day.csv", rows, choices='{"speed": 30}', rules='{"speed_per_hour": 50}')
+    assert "given twice" in twice.json()["error"]["message"]
     assert api("POST", f"/instances/{day['id']}/variants", {"rules": day["rules"]}).json()["id"] == day["id"]
 
 
