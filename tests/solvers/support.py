@@ -7,6 +7,7 @@ import numpy as np
 
 from solvers import Objective, Problem, Rules, verify
 from solvers.evaluation.routes import RouteEvaluator
+from solvers.io import pack, unpack
 
 
 def brute_force(problem):
@@ -91,3 +92,8 @@ def odd_problems():
         "tiny distances": on_a_line([0, 4e-4, -7e-4, 9e-4, 1e-4], demand=[0, 1, 1, 1, 1], capacity=2),
         "huge distances": on_a_line([0, 4e8, -7e8, 9e8, 1e8], demand=[0, 1, 1, 1, 1], capacity=2),
     }
+
+
+def reopened(problem):
+    packed = pack(problem)
+    return unpack(packed.data, packed.matrices)

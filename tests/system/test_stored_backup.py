@@ -1,4 +1,4 @@
-"""backup-1.dump was made by the first release. backup-1.json has what that release's API said of it."""
+"""backup-N.dump was made in format N. backup-N.json has what its API said of it."""
 
 import json
 
@@ -8,12 +8,13 @@ from django.urls import reverse
 
 from tests.stored import STORED
 from vrpweb.accounts.models import ApiToken, Membership
+from vrpweb.instances.matrices import Matrix
 from vrpweb.instances.models import ColumnMapping, Draft, Instance
+from vrpweb.orders.models import Vehicle
+from vrpweb.plans.models import Plan
 from vrpweb.reports.exports import FORMATS
 from vrpweb.reports.models import Experiment, Report, TraceDigest
 from vrpweb.runs.models import Configuration, Run
-
-RECORDED = json.loads((STORED / "backup-1.json").read_text(encoding="utf-8"))
 
 
 def as_then(now, then):
@@ -21,6 +22,7 @@ def as_then(now, then):
     if isinstance(now, dict) and "speed_per_hour" in now:
         now = now | {"speed": now["speed_per_hour"] / 60}
     if isinstance(then, dict):
+        now = {"ignored": []} | now  # which was always empty
         if "loads" in now:  # a route's load is now the first of these
             now = now | {"load": now["loads"][0]}
         return {key: as_then(now[key], value) for key, value in then.items()}
@@ -29,20 +31,32 @@ def as_then(now, then):
     return pytest.approx(now, rel=1e-12) if isinstance(then, float) else now
 
 
-def test_a_backup_of_the_first_release_restores_and_opens_whole(transactional_db, client, settings, tmp_path):
-    settings.HOME = type(settings.HOME)(tmp_path)  # for the copy that an upgrade makes
-    call_command("restore", STORED / "backup-1.dump", "--yes")
+@pytest.fixture
+def restore(transactional_db, client, settings, tmp_path):
+    """Restores a backup, checks every recorded answer, signs in, and returns the record."""
+
+    def restore(version):
+        settings.HOME = type(settings.HOME)(tmp_path)  # for the copy that an upgrade makes
+        call_command("restore", STORED / f"backup-{version}.dump", "--yes")
+        recorded = json.loads((STORED / f"backup-{version}.json").read_text(encoding="utf-8"))
+        member = Membership.objects.get(user__username="planner")
+        token = {"Authorization": f"Bearer {ApiToken(membership=member, name='test').issue()}"}
+        for path, then in recorded["answers"].items():
+            assert as_then(client.get(path, headers=token).json(), then) == then, path
+        client.force_login(member.user)
+        return recorded
+
+    return restore
+
+
+def test_a_backup_of_the_first_release_restores_and_opens_whole(restore, client):
+    recorded = restore(1)
     experiment = Experiment.objects.get()
     assert TraceDigest.objects.count() == experiment.runs.count() > 0
     assert {(run.time_limit, run.iteration_limit) for run in experiment.runs} == {
         (experiment.limits["seconds"], experiment.limits["iterations"])
     }
-    assert "Ants and auto" in client.get(RECORDED["share"]).text
-
-    member = Membership.objects.get(user__username="planner")
-    token = {"Authorization": f"Bearer {ApiToken(membership=member, name='test').issue()}"}
-    for path, then in RECORDED["answers"].items():
-        assert as_then(client.get(path, headers=token).json(), then) == then, path
+    assert "Ants and auto" in client.get(recorded["share"]).text
 
     assert Run.objects.count() == 9
     for run in Run.objects.all():
@@ -59,7 +73,6 @@ def test_a_backup_of_the_first_release_restores_and_opens_whole(transactional_db
     assert Instance.objects.get(name="monday").problem().label(1) == "01 (Bäckerei)"
     assert ColumnMapping.objects.get().columns == {"name": "name"}
 
-    client.force_login(member.user)
     for model in (Instance, Run, Configuration, Experiment, Report, Draft):
         for row in model.objects.all():
             assert client.get(row.get_absolute_url()).status_code == 200, row
@@ -67,3 +80,17 @@ def test_a_backup_of_the_first_release_restores_and_opens_whole(transactional_db
     assert "A comment." in client.get(report.get_absolute_url()).text
     for extension in FORMATS:
         assert client.get(reverse("reports:export", args=[report.pk, extension])).status_code == 200
+
+
+def test_a_backup_of_the_second_release_keeps_its_plans_fleet_and_matrix(restore, client):
+    restore(2)
+    assert Plan.objects.count() == 2
+    for plan in Plan.objects.all():
+        assert client.get(plan.get_absolute_url()).status_code == 200
+        assert client.get(f"/drive/{plan.links.first().secret}/").status_code == 200
+    assert Matrix.objects.get().uses.count() == 2  # the upload's and its plan's
+    assert Instance.objects.filter(name="legs").first().problem().matrix[1].tolist() == [2.6, 0, 1, 2]
+    assert {v.name: (v.fleet, v.count, v.capacities) for v in Vehicle.objects.all()} == {
+        "Van": ("Ours", 2, {"kg": 400, "pallets": 3}),
+        "Cool": ("Ours", 1, {"kg": 900, "pallets": 6}),
+    }

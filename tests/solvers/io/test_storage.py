@@ -6,6 +6,7 @@ import pytest
 
 from solvers import Baseline, Break, InputError, Metric, Problem, Profile, Rules, Shipment, Vehicle
 from solvers.io.storage import pack, unpack
+from tests.solvers.support import reopened
 from tests.stored import STORED
 
 HOURS = tuple((60.0 * hour, 60.0 * hour + 5) for hour in range(101))
@@ -87,11 +88,6 @@ CREWS = replace(
 
 def fields(problem):
     return {name: repr(getattr(problem, name)) for name in Problem.__dataclass_fields__}
-
-
-def reopened(problem):
-    packed = pack(problem)
-    return unpack(packed.data, packed.matrices)
 
 
 @pytest.mark.parametrize("problem", [*PROBLEMS.values(), FLEET, CREWS])

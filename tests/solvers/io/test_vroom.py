@@ -14,10 +14,10 @@ from hypothesis import strategies as st
 from solvers import InputError, Problem, Vehicle, load_problem, verify
 from solvers.benchmarking.library.fingerprint import fingerprint
 from solvers.io import day_of, is_benchmark_format, read_problem, read_routes, vroom_answer
-from solvers.io.storage import pack, unpack
 from solvers.io.vroom import STRAIGHT_LINES, time_limit_of
 from tests.shared import SHARED, needs_shared
 from tests.solvers.io.vroom_days import SMALL_DAY_COST, small_day
+from tests.solvers.support import reopened
 
 ROUTE = [[1, 3, 4]]  # job 1, then the shipment
 MONDAY = 1_804_464_000
@@ -28,7 +28,7 @@ def read(day, warnings=None):
 
 
 def answer(day, routes=ROUTE):
-    problem = unpack(pack(read(day)))
+    problem = reopened(read(day))
     solution = verify(problem, routes)
     assert solution.feasible, solution.violations
     return vroom_answer(problem, solution)
@@ -267,7 +267,7 @@ def test_a_largest_number_as_an_end_is_no_limit(end):
 def test_unix_times_are_shown_in_the_time_zone_and_answered_as_they_came(zone, day):
     eight = int(datetime.combine(day, time(8), ZoneInfo(zone)).timestamp())
     given = small_day(eight - 8 * 3600)
-    problem = unpack(pack(read_problem(json.dumps(given).encode(), "day.json", time_zone=zone)))
+    problem = reopened(read_problem(json.dumps(given).encode(), "day.json", time_zone=zone))
     assert (problem.fleet[0].shift, day_of(problem)) == ((480, 1020), day)
     assert vroom_answer(problem, verify(problem, ROUTE)) == answer(given)
 
@@ -293,7 +293,7 @@ def paths_in(value, path=()):
 )
 def test_a_mangled_problem_gives_an_error_or_a_whole_problem(path, value):
     with contextlib.suppress(InputError):
-        problem = unpack(pack(read(changed(path, value))))
+        problem = reopened(read(changed(path, value)))
         json.dumps(vroom_answer(problem, verify(problem, [])), allow_nan=False)
 
 
