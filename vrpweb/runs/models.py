@@ -148,6 +148,7 @@ class Run(TeamOwned, Job):
             models.Index(fields=["instance", *RANK, "id"], name="run_best_first"),
             models.Index(fields=["priority", "id"], condition=Q(status="queued"), name="run_queue"),
             models.Index(fields=["id"], condition=Q(status="running"), name="run_running"),
+            models.Index(fields=["finished_at"], name="run_just_finished"),
             GinIndex(fields=["tags"], name="run_tags"),
         ]
 

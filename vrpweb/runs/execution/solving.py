@@ -29,7 +29,7 @@ SHORTEST_PART = 0.1  # seconds that are still worth going on for
 class Solving(Attempt):
     @classmethod
     def claim_next(cls, **which: Any) -> Self | None:
-        before_claim.send(None)
+        before_claim.send_robust(None)  # a receiver that fails is logged, and holds up no run
         return super().claim_next(**which)
 
     @classmethod

@@ -1,4 +1,4 @@
-from django.db import migrations
+from django.db import migrations, models
 
 # A row had its cost and the stops left out only where they were not the distance and 0.
 FILL = """
@@ -15,4 +15,7 @@ FILL = """
 class Migration(migrations.Migration):
     dependencies = [("runs", "0007_jobs")]
 
-    operations = [migrations.RunSQL(FILL, migrations.RunSQL.noop)]
+    operations = [
+        migrations.AddIndex("run", models.Index(fields=["finished_at"], name="run_just_finished")),
+        migrations.RunSQL(FILL, migrations.RunSQL.noop),
+    ]

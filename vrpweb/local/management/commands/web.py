@@ -17,6 +17,7 @@ def _load_slow_modules() -> None:
     list_algorithms()
     import_module("scipy.stats")
     gc.freeze()  # or every full collection, in the middle of some request, walks all these modules
+    gc.set_threshold(100_000)  # a large report makes many objects, and no cycles
 
 
 def _warm_up_soon(worker: object) -> None:
