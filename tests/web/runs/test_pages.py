@@ -40,7 +40,7 @@ def test_a_live_run_sends_its_routes_and_trace_only_when_they_are_new(owner_clie
     attempt = Attempt.claim_next()
     attempt.heartbeat(search(attempt), compiling=False)
     news = owner_client.get(f"/runs/{run.pk}/live/").json()
-    assert news["active"] and news["convergence"]["trace"][-1][2:] == [2, 100]
+    assert news["active"] and news["convergence"]["trace"][-1][2:] == [2, 100, 100, 0]
     again = owner_client.get(f"/runs/{run.pk}/live/", {"seen": news["convergence"]["revision"]}).json()
     assert len(news["routes"]) == 2
     assert "trace" not in again["convergence"] and "routes" not in again
