@@ -12,14 +12,14 @@ function followName(vehicle) {
   count.placeholder = name ? "1" : "As needed";
 }
 
-form.querySelectorAll(".vehicle").forEach(followName);
-form.addEventListener("input", ({ target }) => followName(target.closest(".vehicle")));
+form.querySelectorAll(".vehicle-type").forEach(followName);
+form.addEventListener("input", ({ target }) => followName(target.closest(".vehicle-type")));
 form.addEventListener("click", ({ target }) => {
   if (target.closest("[data-add-vehicle]")) {
     template.before(template.content.cloneNode(true));
     nameOf(template.previousElementSibling).focus();
   } else if (target.closest("[data-remove-vehicle]")) {
-    target.closest(".vehicle").remove();
+    target.closest(".vehicle-type").remove();
     form.querySelector("[data-add-vehicle]").focus();
   }
 });

@@ -153,7 +153,7 @@ def test_a_fleet_is_typed_saved_and_planned_with(page, worker):
     page.set_input_files("[name=file]", {"name": "Montag.csv", "mimeType": "text/csv", "buffer": LIST})
     page.get_by_role("button", name="Upload", exact=True).click()
     page.get_by_label("latitude and longitude").fill("52,5365 13,3405")
-    rows = page.locator(".fleet-form .vehicle")
+    rows = page.locator(".fleet-form .vehicle-type")
     for _ in range(2):
         page.get_by_role("button", name="Add a vehicle").click()
     for index, (name, capacity) in enumerate([("Bike", "100"), ("Scrap", "1"), ("Lorry", "1800")]):

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from collections import Counter
+from itertools import chain, count
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -41,9 +43,8 @@ def depot_keys(team: Team) -> list[str]:
 
 def read_rows(team: Team, rows: Sequence[Row], unit: str = "km") -> FleetReading:
     """Read typed rows of vehicles. Raises `InputError` with the first fault or question."""
-    reading = read_vehicles(
-        None, Choices(fleet=tuple(rows)), depot_keys(team), distance_unit=unit, locate=addresses_for(team)
-    )
+    choices = Choices().model_copy(update={"fleet": tuple(rows)})  # a file may have more rows than a request
+    reading = read_vehicles(None, choices, depot_keys(team), distance_unit=unit, locate=addresses_for(team))
     for fault in reading.findings.faults:
         raise InputError(f"{fault.column.partition(' ')[2][1:-1]}: {fault.text}".removeprefix(": "))
     for entry in reading.questions:
@@ -166,11 +167,13 @@ def follow_depot(sender: type[Depot], instance: Depot, **_: Any) -> None:
 
 def distinct_names(rows: Sequence[dict[str, Any]]) -> None:
     """Tell apart the rows that share a name, by their days or else by a number. The name stays as a label."""
-    names, taken = [key_of(row["name"]) for row in rows], set()
-    for number, (row, key) in enumerate(zip(rows, names, strict=True), 1):
-        if names.count(key) > 1:
-            name = f"{row['name']} ({days_text(row.get('days', [])[:3])})"
-            name = name if row.get("days") and key_of(name) not in taken else f"{row['name']} ({number})"
+    times = Counter(key_of(row["name"]) for row in rows)
+    taken = set(times)
+    for number, row in enumerate(rows, 1):
+        if times[key_of(row["name"])] > 1:
+            endings = chain([days_text(row.get("days", [])[:3])], map(str, count(number)))
+            names = (f"{row['name'][:150]} ({ending})" for ending in endings if ending)
+            name = next(name for name in names if key_of(name) not in taken)
             row |= {"name": name, "labels": [row["name"], *row.get("labels", ())]}
             taken.add(key_of(name))
 

@@ -55,11 +55,11 @@ def _columns(unit: str) -> tuple[list[Column], list[Column]]:
         Column("Available", "In service", options={"": "Yes", "no": "No"}),
         Column("Start depot", "Starts at", "The depot", suggests="fleet-places"),
         Column("End depot", "Ends at", "Its start", suggests="fleet-places"),
-        Column("Shift", "Shift", "08:00-16:00"),
-        Column("Day", "Only on", "Mon; Thu"),
+        Column("Shift", "Shift", "Like 8:00-16:00"),
+        Column("Day", "Only on", "Every day"),
         Column("Break (min)", "Break (min)", "None"),
         Column("Break window", "Break starts", "Mid-shift"),
-        Column("Skills", "Skills", "chilled; tail lift", is_wide=True),
+        Column("Skills", "Skills", "Like: chilled; tail lift", is_wide=True),
         Column("Max driving (h)", "Most driving (hours)", "No limit"),
         Column(f"Max distance{in_unit}", f"Most distance{in_unit}", "No limit"),
         Column("Max stops", "Most stops", "No limit"),
@@ -218,6 +218,7 @@ class TeamFleetForm(FleetForm):
             loads = loads_of(recent[:_RECENT_ORDERS])
         own = dict.fromkeys(load for one in (*vehicles, *others) for load in one.capacities)
         shown = [*own, *(load for load in loads if load not in capacities_for(own, loads))] or [""]
+        named = dict.fromkeys(filter(None, shown))
         rows = [one.cells if one.doubt else row_of(one, team.distance_unit) for one in vehicles]
         super().__init__(
             rows,
@@ -225,7 +226,7 @@ class TeamFleetForm(FleetForm):
             team.distance_unit,
             list(Depot.objects.filter(team=team).order_by("id").values_list("code", "name")[:MOST_ROWS]),
             list(Driver.objects.filter(team=team).order_by("name").values_list("name", flat=True)[:1000]),
-            [_capacity(load, is_only=False) for load in _USUAL_LOADS if load not in shown],
+            [_capacity(load, is_only=False) for load in _USUAL_LOADS if not capacities_for(named, [load])],
             [
                 f"{one.pk}:{'' if one.doubt else _digest(row)}"
                 for one, row in zip(vehicles, rows, strict=True)

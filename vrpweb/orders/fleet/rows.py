@@ -87,7 +87,7 @@ def row_of(vehicle: Vehicle, unit: str = "km") -> Row:
 
 def sheet_of(vehicles: Sequence[Vehicle]) -> list[Row]:
     """A fleet as rows for a one-off upload: as they were written, unless one has been changed since."""
-    is_as_written = all(own.cells for own in vehicles)
+    is_as_written = all(own.cells or own.doubt for own in vehicles)
     return completed([own.cells if is_as_written or own.doubt else row_of(own) for own in vehicles])
 
 

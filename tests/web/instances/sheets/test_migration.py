@@ -35,7 +35,7 @@ SAVED_FLEETS = {
     "Planar": [
         {
             "Vehicle": "Van",
-            "Capacity": 9,
+            "Capacity": 9.0,
             "Depot": "Yard",
             "End": "5, 7",
             "Shift": "0-500",
@@ -54,6 +54,16 @@ def test_saved_fleets_become_vehicles_and_every_cell_keeps_its_meaning(team, own
     for name, rows in SAVED_FLEETS.items():
         fleet = old.get_model("instances", "SavedFleet").objects.create(team_id=team.pk, name=name, rows=rows)
     old.get_model("instances", "ColumnMapping").objects.create(team_id=team.pk, fleet=fleet)
+    odd = [
+        {"Name": "A"},
+        {"Name": "a"},
+        {"Name": "A (1)"},
+        {},
+        {"Name": "B" * 300},
+        {"Count": "-1"},
+        {"": "x"},
+    ]
+    old.get_model("instances", "SavedFleet").objects.create(team_id=team.pk, name="Odd", rows=odd)
     call_command("migrate", verbosity=0)
 
     choices = {"typed_decimal": "comma", "time_unit": "minutes", "depot": "Yard"}
@@ -62,6 +72,7 @@ def test_saved_fleets_become_vehicles_and_every_cell_keeps_its_meaning(team, own
         fields = {"file": file_of(PLANE), "fleet": name, "choices": json.dumps(choices)}
         stored = Instance.objects.get(pk=api_client_of(owner).post("/api/instances", fields).json()["id"])
         assert stored.problem().vehicles == read(PLANE, fleet=rows, **choices).problem.vehicles
+    assert [vehicle.cells for vehicle in vehicles_of(team, "Odd")] == odd
     (van,), (bike, cart) = vehicles_of(team, "Deutsch"), vehicles_of(team, "Unclear")
     assert (van.name, van.capacities, van.driver.name, van.shift_end) == ("Sprinter", {"t": 1.2}, "Ana", 900)
     assert ("may mean 1.2 or 1200" in bike.doubt, cart.capacities) == (True, {"": 40})
