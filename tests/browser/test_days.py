@@ -42,7 +42,7 @@ def test_monday_sets_the_team_up_and_tuesday_takes_one_file(page, browser, worke
     for name, driver in (("East", "Ann"), ("West", "Bob")):
         if name == "West":
             page.get_by_role("button", name="Add a vehicle").click()
-        van = page.locator("#fleet details.vehicle").last
+        van = page.locator("#fleet .vehicle-type").last
         van.get_by_label("Name", exact=True).fill(name)
         van.get_by_label("carries (kg)").fill("600")
         van.get_by_text("More about this vehicle").click()
