@@ -15,6 +15,7 @@ from solvers.io.spreadsheets import (
     Choices,
     Context,
     Reading,
+    Role,
     Upload,
     load_name,
     read_sheet,
@@ -131,13 +132,17 @@ class Preview(Review):
 
     @property
     def unlimited_load(self) -> str:
-        """A warning if nothing limits the list's load, and nobody has said that nothing should."""
+        """A warning if nothing limits a vehicle's load, and nobody has said that nothing should."""
         problem, loads, fleet = self.problem, self.reading.mapping.loads, self.reading.records.fleet
-        is_said = (
-            loads.stated
-            or (fleet and fleet.capacities)
-            or any(map(self.form.data.get, capacity_fields(self.reading)))
+        limits = (
+            [column for column in fleet.table.having(Role.CAPACITY) if column.match in loads.titles]
+            if fleet
+            else []
         )
+        # An empty cell in a file has its warning on the page, but a typed one may not have been read yet.
+        has_each = all(map(any, zip(*(column.texts() for column in limits), strict=True)))
+        is_said = loads.stated or any(map(self.form.data.get, capacity_fields(self.reading)))
+        is_said = is_said or (bool(limits) and (has_each or not self.applied.fleet))
         if is_said or not (problem and loads.titles and problem.total_demand):
             return ""
         total = f"{amount(problem.total_demand)} {load_name(loads.titles[loads.main])}".strip()

@@ -118,6 +118,8 @@ def test_a_load_that_nothing_limits_is_not_planned_unasked(owner_client):
     assert "Filled in" not in owner_client.get(url).text
     page = send(owner_client, url, action="plan")
     assert "Nothing limits what a vehicle carries" in page.text and not Run.objects.exists()
+    half_done = form_of(owner_client, url, {"Capacity": "900"}, {"Name": "Lorry"})
+    assert "Nothing limits" in send(owner_client, url, action="plan", **half_done).text
     send(owner_client, url, action="plan", **form_of(owner_client, url, {"Capacity": "unlimited"}))
     assert Run.objects.get().instance.rules.capacity == math.inf
 
