@@ -43,9 +43,9 @@ def test_monday_sets_the_team_up_and_tuesday_takes_one_file(page, browser, worke
         if name == "West":
             page.get_by_role("button", name="Add a vehicle").click()
         van = page.locator("#fleet .vehicle-type").last
-        van.get_by_label("Name", exact=True).fill(name)
         van.get_by_label("carries (kg)").fill("600")
         van.get_by_text("More about this vehicle").click()
+        van.get_by_label("Name", exact=True).fill(name)
         van.get_by_label("Driver", exact=True).fill(driver)
     page.get_by_role("button", name="Plan 10 orders").click()
     link = page.get_by_role("link", name="Open the link for East").get_attribute("href", timeout=PATIENCE)
