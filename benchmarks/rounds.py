@@ -1,6 +1,6 @@
 """How many customers keep their vehicle from one day to the next, and what that costs.
 
-    python benchmarks/rounds.py [--wholesalers 8] [--days 2] [--iterations 60000]
+    python -m benchmarks.rounds [--wholesalers 8] [--days 2] [--iterations 60000]
 
 Each generated wholesaler has 160 customers and 110 orders a day. Half of them have windows, and half pay for
 vehicles and hours. The free plan that a day is compared with has a whole budget of its own.

@@ -5,7 +5,7 @@ A plan is a `Baseline` on a problem. From one problem to the next, stops are kno
 
 from solvers.planning.day import plan_day, staying
 from solvers.planning.edits import Edit, Editor, Instruction, Move
-from solvers.planning.effects import Figures, Impact, OrderChanges, figures_of, impact, is_late, order_changes
+from solvers.planning.effects import Figures, Impact, figures_of, impact, is_late, order_changes
 from solvers.planning.identities import (
     find_vehicle,
     nodes_by_id,
@@ -38,7 +38,6 @@ __all__ = [
     "Move",
     "Order",
     "OrderBook",
-    "OrderChanges",
     "Round",
     "Text",
     "Visits",

@@ -11,6 +11,7 @@ from solvers.model.baseline import Baseline
 from solvers.model.errors import InputError
 from solvers.model.problem import Problem
 from solvers.model.solution import Solution
+from solvers.planning.rounds import tidy
 from solvers.planning.starting import familiar, keeps_holds, steady
 from solvers.planning.visits import Visits, with_visit_times
 from solvers.runtime.runner import Result
@@ -21,8 +22,10 @@ Search = Callable[[Problem, Lists | None, float], Result]
 
 ROUND_GAIN = 0.5
 """What a customer must save to leave their round, as a share of what an average visit costs."""
-_ENOUGH, _FIRMER = 0.85, 1.6  # if a smaller share stay on their rounds, the gain is raised by this factor
-_FREE_SHARE, _KEPT_SHARE = 0.35, 0.35  # of the budget; the rest goes on from the kept routes
+_ENOUGH = 0.85  # while a smaller share stay on their rounds,
+_FIRMER = 1.6  # the gain is raised by this factor,
+_DEAREST = 1.045  # as long as the routes cost no more than this many times the free ones
+_FREE_SHARE, _KEPT_SHARE, _LATER_SHARES = 0.3, 0.3, (0.2, 0.2)  # of the budget
 _SPLIT_SHARE = 0.25  # of a search's budget, on top of it
 _SPLIT_GAIN = 100.0  # so high that an order leaves its visit only to make room
 
@@ -38,8 +41,8 @@ def plan_day(problem: Problem, rounds: Baseline, search: Search, *, keep_rounds:
 
     `rounds` has each stop that belongs to a vehicle on that vehicle's route. Both plans keep its holds.
     """
-    holds = _holds(rounds)
-    keeps = keep_rounds and any(stop not in holds.vehicle_of for stop in rounds.vehicle_of)
+    holds = _holds(problem, rounds)
+    keeps = keep_rounds and any(n in problem.stops and n not in holds.vehicle_of for n in rounds.vehicle_of)
     is_held = bool(holds.vehicle_of or holds.sealed)
     free = _routes(problem, holds if is_held else None, None, search, _FREE_SHARE if keeps else 1)
     free = familiar(problem, rounds, free)
@@ -49,9 +52,16 @@ def plan_day(problem: Problem, rounds: Baseline, search: Search, *, keep_rounds:
     usual = steady(visits.problem, Baseline(routes=tuple(map(tuple, visits.shortened(free)))), ROUND_GAIN)
     plan = replace(rounds, switch_cost=usual.switch_cost)
     kept = _routes(problem, plan, free, search, _KEPT_SHARE)
-    if staying(problem, rounds, kept) < _ENOUGH * staying(problem, rounds, rounds.routes):
-        plan = replace(plan, switch_cost=_FIRMER * plan.switch_cost)
-    kept = _routes(problem, plan, kept, search, 1 - _FREE_SHARE - _KEPT_SHARE)
+    enough, dearest = (
+        _ENOUGH * staying(problem, rounds, rounds.routes),
+        _DEAREST * _verified(problem, free).cost,
+    )
+    for share in _LATER_SHARES:
+        is_short = staying(problem, rounds, kept) < enough
+        firmer = replace(plan, switch_cost=_FIRMER * plan.switch_cost) if is_short else plan
+        again = _routes(problem, firmer, kept, search, share)
+        if not is_short or _verified(problem, again).cost <= dearest:
+            plan, kept = firmer, again
     free_rank, kept_rank = (_verified(problem, r).rank(problem.rules.objective) for r in (free, kept))
     if free_rank[:-2] < kept_rank[:-2]:  # no order is left out for the sake of a round
         return DayPlans(free, free)
@@ -64,12 +74,13 @@ def staying(problem: Problem, rounds: Baseline, routes: Sequence[Sequence[int]])
     return sum(stop in problem.stops and rounds.vehicle_of.get(stop) == vehicle for vehicle, stop in served)
 
 
-def _holds(plan: Baseline) -> Baseline:
+def _holds(problem: Problem, plan: Baseline) -> Baseline:
     """The plan with only its pinned, locked and sealed stops."""
     routes = []
     for vehicle, route in enumerate(plan.routes):
         fixed = plan.fixed_start(vehicle)
-        routes.append((*fixed, *(stop for stop in route[len(fixed) :] if stop in plan.pinned)))
+        pinned = (node for node in route[len(fixed) :] if node in plan.pinned or node < problem.depots)
+        routes.append(tuple(tidy(problem, (*fixed, *pinned))))
     return replace(plan, routes=tuple(routes))
 
 

@@ -23,6 +23,7 @@ from solvers.model.problem import Problem
 from solvers.model.solution import Activity
 from solvers.model.vehicles import ALWAYS, Window, by_vehicle
 from solvers.planning.orders import Order, OrderBook
+from solvers.planning.rounds import tidy
 
 
 class Visits:
@@ -44,8 +45,9 @@ class Visits:
 
     def shortened(self, routes: Sequence[Sequence[int]]) -> list[list[int]]:
         """Routes of orders as routes of visits. A visit goes where its first order is."""
+        node_of, sealed = self._node_of, self.plan.sealed
         return [
-            [] if vehicle in self.plan.sealed else [self._node_of[n] for n in route if n in self._node_of]
+            tidy(self.orders, (node_of[node] for node in route if node in node_of and vehicle not in sealed))
             for vehicle, route in enumerate(routes)
         ]
 

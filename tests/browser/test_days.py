@@ -7,9 +7,9 @@ from vrpweb.days.models import Day
 from vrpweb.orders.models import Order
 
 PATIENCE = 600_000  # a new machine compiles the solver first
-COUNT_CLICKS = """addEventListener("click", (event) => {
-  if (event.isTrusted && event.detail) sessionStorage.clicks = Number(sessionStorage.clicks ?? 0) + 1;
-}, true)"""
+COUNT_CLICKS = (
+    "addEventListener('pointerdown', () => (sessionStorage.clicks = +(sessionStorage.clicks ?? 0) + 1))"
+)
 
 
 def place(n):

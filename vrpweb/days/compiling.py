@@ -5,7 +5,7 @@ from __future__ import annotations
 import datetime as dt
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -38,6 +38,10 @@ def orders_on(team: Team, date: dt.date) -> QuerySet[Order]:
     return Order.objects.filter(team=team, day=date, status__in=DUE).select_related("customer").order_by("id")
 
 
+def loads_in(orders: Iterable[Order]) -> list[str]:
+    return loads_of(amounts for order in orders for amounts in (order.amounts, order.pickups))
+
+
 def problem_for(
     team: Team,
     date: dt.date,
@@ -52,7 +56,7 @@ def problem_for(
     depots = list(Depot.objects.filter(team=team).order_by("id")) if depots is None else depots
     if not depots:
         raise InputError("There is no depot for the vehicles to start from. Add one under Depots.")
-    loads = loads_of(amounts for order in orders for amounts in (order.amounts, order.pickups))
+    loads = loads_in(orders)
     roster = roster_of(team, list(vehicles_of(team)) if vehicles is None else vehicles, date, loads, depots)
     depots, warnings = [*depots, *roster.homes], list(roster.notes)
     stops, blank = dict(enumerate(orders, len(depots))), [0.0] * len(depots)

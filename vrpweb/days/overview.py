@@ -134,18 +134,17 @@ class Overview:
         if self.sheets is None or self.day.closed_at or isinstance(self._compiled, InputError):
             return []
         planned, now = self.sheets.problem, self._compiled.problem
-        found = changes_since(planned, now, list(self.marks))
-        groups = {"added": found.added, "cancelled or moved": found.cancelled, "changed": list(found.changed)}
+        groups = changes_since(planned, now, self.marks)
         sentences = [
             f"{counted(len(labels), 'order')} {verb}: {listing(labels, 3)}."
             for verb, labels in groups.items()
             if labels
         ]
         drivers = [problem.source_terms.get("drivers") for problem in (planned, now)]
-        if planned.vehicles != now.vehicles or drivers[0] != drivers[1]:
-            sentences += ["The vehicles or their drivers have changed."] * (
-                planned.load_names == now.load_names
-            )
+        if drivers[0] != drivers[1] or (
+            planned.load_names == now.load_names and planned.vehicles != now.vehicles
+        ):
+            sentences.append("The vehicles or their drivers have changed.")
         return sentences
 
     @cached_property

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
+import numpy as np
 from django.db.models.signals import post_save, pre_delete
 from django.dispatch import receiver
 
 from solvers import InputError, Problem
-from solvers.planning import OrderChanges, order_changes, order_of
+from solvers.planning import order_changes, order_of
 from vrpweb.days.compiling import ADDRESS, DUE, NOTE, PHONE
 from vrpweb.days.models import Day
 from vrpweb.orders.models import Customer, Order
@@ -17,7 +18,6 @@ from vrpweb.plans.models import Plan, Version
 from vrpweb.plans.workbench import workbench
 
 _WRITTEN_BACK = {"demand": "amounts", "pickup": "pickups", "windows": "windows", "skills": "skills"}
-_FROM_RECORDS = {*_WRITTEN_BACK, "name", "position", "details", "vehicles"}
 _NEAR = 1e-7  # degrees
 
 
@@ -61,11 +61,41 @@ def order_from(day: Day, problem: Problem, stop: int) -> Order:
     )
 
 
-def changes_since(planned: Problem, now: Problem, visited: Sequence[str]) -> OrderChanges:
-    """How the records, compiled as `now`, differ from the plan."""
-    found = order_changes(planned, now, visited)
-    changed = {label: own for label, fields in found.changed.items() if (own := [*_FROM_RECORDS & {*fields}])}
-    return found._replace(changed=changed)
+def changes_since(planned: Problem, now: Problem, visited: Collection[str]) -> dict[str, list[str]]:
+    """The labels of the orders in which the records, compiled as `now`, differ from the plan, by how."""
+    before, after = _terms(planned), _terms(now)
+    changed = (own for own in after if own in before and own not in visited and before[own] != after[own])
+    return {
+        "added": [after[own][0] for own in after if own not in before],
+        "cancelled or moved": [before[own][0] for own in before if own not in after],
+        "changed": [after[own][0] for own in changed],
+    }
+
+
+def _terms(problem: Problem) -> dict[str, tuple[Any, ...]]:
+    """For each order, its label and whatever else the records say of it."""
+    assert problem.coords is not None
+    loads, places = problem.load_names or [""], problem.coords.round(9).tolist()
+    goods = [own.tolist() if own is not None else None for own in (problem.deliveries, problem.pickup)]
+    # A visit's time may be on any of its orders.
+    stays = np.zeros(problem.size)
+    np.maximum.at(stays, problem.locations, problem.service + problem.stop_times(problem.fleet[0]).setup)
+    return {
+        problem.ids[stop]: (
+            problem.label(stop),
+            places[stop],
+            [
+                {pair for pair in zip(loads, own[stop] if own else (), strict=False) if pair[1]}
+                for own in goods
+            ],
+            problem.windows_of(stop),
+            stays[problem.locations[stop]],
+            problem.skills.get(stop),
+            problem.allowed.get(stop),
+            [cells[stop] for cells in problem.extras.values()],
+        )
+        for stop in problem.stops
+    }
 
 
 def vehicles_in(version: Version) -> dict[str, str]:

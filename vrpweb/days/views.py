@@ -20,12 +20,14 @@ from solvers import InputError
 from solvers.model import counted
 from vrpweb.accounts.access import TeamRequest, owned
 from vrpweb.days import closing, planning
+from vrpweb.days.compiling import loads_in, orders_on
 from vrpweb.days.dates import DateConverter
 from vrpweb.days.models import Day, Delivery, Planning
 from vrpweb.days.overview import Overview
 from vrpweb.days.records import vehicles_in
 from vrpweb.jobs.models import stop
 from vrpweb.orders.editing import search_orders
+from vrpweb.orders.fleet.form import TeamFleetForm
 from vrpweb.orders.models import Customer, Depot, Order
 from vrpweb.plans import links
 from vrpweb.ui.listing import page_of
@@ -44,7 +46,13 @@ def today(request: TeamRequest) -> HttpResponse:
 @require_safe
 @never_cache
 def day(request: TeamRequest, date: dt.date) -> HttpResponse:
-    overview = Overview(request.team, date)
+    return _page(request, date)
+
+
+def _page(request: TeamRequest, date: dt.date, refused: TeamFleetForm | None = None) -> HttpResponse:
+    overview, fleet_form = Overview(request.team, date), refused
+    if not (refused or overview.day.closed_at or overview.active) and (overview.orders or overview.head):
+        fleet_form = TeamFleetForm(request.team, loads_in(overview.orders))
     # A closed day still lists the orders that it carried on.
     missed = owned(request, Delivery, "day__team").filter(day__date=date, order__day__gt=date)
     carried = list(missed.values_list("order", flat=True))
@@ -55,6 +63,7 @@ def day(request: TeamRequest, date: dt.date) -> HttpResponse:
     context = {
         "overview": overview,
         "date": date,
+        "fleet_form": fleet_form,
         "before": _working_day(request, date, -1),
         "after": _working_day(request, date, 1),
         "today": timezone.localdate(),
@@ -70,7 +79,7 @@ def day(request: TeamRequest, date: dt.date) -> HttpResponse:
         ],
         **_progress(overview.active),
     }
-    return render(request, "days/day.html", context)
+    return render(request, "days/day.html", context, status=400 if refused else 200)
 
 
 def _working_day(request: TeamRequest, date: dt.date, step: int) -> dt.date:
@@ -93,14 +102,15 @@ def _progress(active: Planning | None) -> dict[str, Any]:
     return {"active": active, "share": min(0.95, spent / active.time_limit), "capacity": capacity()}
 
 
-def _button(action: Callable[[TeamRequest, dt.date], object]) -> Callable[..., HttpResponse]:
-    """A view that does the action, and goes back to the day with any refusal."""
+def _button(action: Callable[[TeamRequest, dt.date], HttpResponse | None]) -> Callable[..., HttpResponse]:
+    """A view that does the action, and unless that answers, goes back to the day with any refusal."""
 
     @require_POST
     @wraps(action)
     def view(request: TeamRequest, date: dt.date) -> HttpResponse:
         try:
-            action(request, date)
+            if response := action(request, date):
+                return response
         except InputError as error:
             messages.error(request, str(error))
         return redirect("days:day", date)
@@ -109,8 +119,12 @@ def _button(action: Callable[[TeamRequest, dt.date], object]) -> Callable[..., H
 
 
 @_button
-def plan(request: TeamRequest, date: dt.date) -> None:
+def plan(request: TeamRequest, date: dt.date) -> HttpResponse | None:
+    form = TeamFleetForm(request.team, loads_in(orders_on(request.team, date)))
+    if not form.save(request.POST, request.user):
+        return _page(request, date, form)
     planning.start(request.team, request.user, date)
+    return None
 
 
 @_button

@@ -222,7 +222,7 @@ class Engine(ABC):
 
     def iterations_until(self, progress: float) -> float:
         now = self.progress
-        return self.iterations_left * (progress - now) / (1 - now) if now < progress else 0.0
+        return self.iterations_left * (progress - now) / (1 - now) if now < min(progress, 1) else 0.0
 
     def heat_for(self, sweeps: float) -> float:
         """Where a large problem's annealing should start, with so many iterations for each customer."""

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -85,10 +87,15 @@ def test_random_days_keep_their_holds_and_serve_each_order_once(seed):
     at = random.integers(6, size=14)
     windows = {n: [(0, 90 + 40 * place)] for n, place in enumerate(at, 1) if place % 2}
     problem = orders(points[at], random.integers(1, 4, 14), (10, 10, 10), windows=windows)
+    if seed % 2:
+        problem = replace(
+            problem, vehicles=tuple(replace(v, capacity=[4], reload_depots=[0]) for v in problem.vehicles)
+        )
     first = [*planned(problem).as_lists(), [], []][:3]
-    rounds = Baseline(routes=first, sealed={0}, locked={1: min(2, len(first[1]))}, pinned=first[2][-1:])
+    pinned = set(first[2][::2]) - {0}
+    rounds = Baseline(routes=first, sealed={0}, locked={1: min(1, len(first[1]))}, pinned=pinned)
     again = [*planned(problem, rounds).as_lists(), [], []]
     assert again[0] == first[0]
-    assert again[1][:2] == first[1][:2]
-    assert set(first[2][-1:]) <= set(again[2])
-    assert sum(map(len, again)) >= sum(map(len, first))
+    assert again[1][:1] == first[1][:1] or not first[1]
+    assert pinned <= set(again[2])
+    assert len(set().union(*again) - {0}) >= len(set().union(*first) - {0})

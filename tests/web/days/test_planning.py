@@ -4,6 +4,7 @@ from django.utils import timezone
 from solvers import InputError
 from solvers.planning import Move
 from solvers.planning.edits import Pin
+from tests.fixtures.rows import stored_rows
 from tests.fixtures.streets import needs_engine
 from tests.web.days.support import plan, vehicles, work
 from tests.web.orders.support import MONDAY, TUESDAY, add_order
@@ -14,7 +15,7 @@ from vrpweb.days.models import Planning
 from vrpweb.days.overview import Overview
 from vrpweb.instances.matrices import Matrix
 from vrpweb.jobs.lease import RetryError
-from vrpweb.orders.models import Customer, Driver, Order, Vehicle
+from vrpweb.orders.models import Customer, Depot, Driver, Order, Vehicle
 from vrpweb.plans.driving import sheets_of
 from vrpweb.plans.marks import set_mark
 from vrpweb.plans.versions import save_edits
@@ -101,7 +102,14 @@ def test_planning_again_keeps_links_pins_and_the_route_of_a_vehicle_that_has_set
     set_mark(made, None, "O1", "done")
     Order.objects.filter(number="O1").update(status="cancelled")
     add_order(shops[0], "New")
-    assert "1 order added: New (Shop 1)" in owner_client.get(DAY).text
+    Customer.objects.filter(code="C3").update(service=30)
+    Driver.objects.filter(name="Bob").update(name="Zoe")
+    assert Overview(team, MONDAY).changes == [
+        "1 order added: New (Shop 1).",
+        "1 order changed: O3 (Shop 3).",
+        "The vehicles or their drivers have changed.",
+    ]
+    assert "The routes are out of date" in owner_client.get(DAY).text
 
     assert plan(team, keep_rounds=False) == made
     after = vehicles(made)
@@ -127,6 +135,7 @@ def test_an_edit_during_the_search_is_not_overwritten(shops, team, monkeypatch):
 
 @pytest.mark.parametrize("is_closed", [False, True])
 def test_customers_keep_their_usual_vehicle_or_else_their_last(shops, team, is_closed):
+    Depot.objects.update(lon=29.9)  # far enough that no swap among the shops is a clear gain
     made = plan(team)
     wanted = {"O1": "West", "O2": "West", "O3": "West", "O4": "East", "O5": "East", "O6": "East"}
     save_edits(
@@ -179,6 +188,30 @@ def test_records_that_cannot_be_planned_are_named_before_any_job(shops, team, ow
     assert not Planning.objects.exists()
     with pytest.raises(InputError, match="no depot"):
         problem_for(team, MONDAY, list(orders_on(team, MONDAY)), depots=[])
+
+
+def test_a_mistyped_vehicle_is_shown_again_and_nothing_is_planned(shops, owner_client):
+    typed = {"fleet-header": ["Name", "Capacity (kg)"], "fleet-cell": ["Lorry", "heaps"], "fleet-key": ""}
+    reply = owner_client.post(f"{DAY}plan/", typed)
+    assert (reply.status_code, 'value="heaps"' in reply.text) == (400, True)
+    assert not Planning.objects.exists()
+
+
+def test_a_viewer_gets_no_links_and_an_outsider_nothing(
+    shops, team, viewer_client, outsider_client, owner_client
+):
+    made = plan(team)
+    text = viewer_client.get(DAY).text
+    assert "Ann" in text
+    assert "/drive/" not in text
+    assert not any("Shop 1" in outsider_client.get(page).text for page in (DAY, f"{DAY}close/"))
+    for action in ("close", "plan", "free"):
+        outsider_client.post(f"{DAY}{action}/", {"planning": Planning.objects.get().pk})
+    made.refresh_from_db()
+    assert (made.is_closed, made.head().number, Planning.objects.count()) == (False, 1, 1)
+    closing.close(team, None, MONDAY)
+    owner_client.post("/team/delete/", {"name": team.name})
+    assert not [row for _, row in stored_rows() if "Shop 1" in row]
 
 
 def test_a_stopped_planning_leaves_no_plan(shops, team, owner_client):

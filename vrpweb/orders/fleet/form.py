@@ -10,6 +10,7 @@ import hashlib
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import NamedTuple
 
 from django.db import transaction
@@ -29,6 +30,7 @@ LONGEST_TEXT = 300
 _MOST_COLUMNS = 60
 _RECENT_ORDERS = 200
 _USUAL_LOADS = ("kg", "m³", "pallets")
+_role_of = lru_cache(maxsize=1024)(vehicle_role)  # a day's page asks for every cell
 
 
 class Column(NamedTuple):
@@ -98,9 +100,7 @@ class Block(NamedTuple):
     @property
     def summary(self) -> str:
         cells = {cell.column.header: cell.value for cell in (*self.main, *self.more)}
-        rooms = (
-            cell for cell in self.main if cell.value and vehicle_role(cell.column.header) is Role.CAPACITY
-        )
+        rooms = (cell for cell in self.main if cell.value and _role_of(cell.column.header) is Role.CAPACITY)
         parts = [
             f"{count}×" if (count := cells.get("Count", "")).isdigit() and count != "1" else "",
             ", ".join(f"{cell.value} {load_name(cell.column.header)}".strip() for cell in rooms),
@@ -134,10 +134,10 @@ class FleetForm:
         own = [header for header in given if header not in known]
 
         def placed(column: Column) -> Column:
-            role = vehicle_role(column.header)
+            role = _role_of(column.header)
             if column.header not in given and role not in (None, Role.CAPACITY):
                 for header in own:
-                    if _SAME_AS.get(its := vehicle_role(header) or Role.EXTRA, its) is role:
+                    if _SAME_AS.get(its := _role_of(header) or Role.EXTRA, its) is role:
                         own.remove(header)
                         return column._replace(header=header, label=header, options={})
             return column
@@ -179,7 +179,7 @@ def posted_rows(posted: QueryDict) -> list[tuple[str, Row]]:
     )
     if not 0 < len(headers) <= _MOST_COLUMNS or max(map(len, [*headers, *cells])) > LONGEST_TEXT:
         raise InputError(f"A vehicle has up to {_MOST_COLUMNS} fields, of up to {LONGEST_TEXT} characters.")
-    count = next((header for header in headers if vehicle_role(header) is Role.COUNT), "Count")
+    count = next((header for header in headers if _role_of(header) is Role.COUNT), "Count")
     found = []
     for index, start in enumerate(range(0, len(cells), len(headers))):
         if row := {header: cell for header, cell in zip(headers, cells[start:], strict=False) if cell}:
