@@ -123,6 +123,12 @@ def test_lines_sort_by_every_figure_with_blanks_last(team, by):
         assert values[: len(known)] == sorted(known, reverse=True)
 
 
+def test_customers_sort_by_name(team, monday):
+    monday[0].delete()
+    lines, _ = results(Period.asked(team), "customer", "-name")
+    assert [line.name for line in lines[:]] == ["Shop 4", "Shop 3", "Shop 2", "Shop 1"]
+
+
 def test_a_search_narrows_the_lines_and_their_totals(owner_client, monday):
     context = owner_client.get("/results/", {"by": "customer", "q": "shop 1"}).context
     assert [line.name for line, _ in context["rows"]] == ["Shop 1"]

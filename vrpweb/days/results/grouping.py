@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Literal, NamedTuple, get_args
 
-from django.db.models import Max, QuerySet
+from django.db.models import F, Max, OrderBy, QuerySet, Value
+from django.db.models.functions import Coalesce, Lower, NullIf
 from django.utils import timezone
 
 from solvers import InputError
@@ -125,31 +126,28 @@ class _Customers:
         self.keys = self._ranked(sort)
 
     def _ranked(self, sort: str) -> list[int | str]:
+        """The keys in order, with deleted customers after the others."""
+        order = OrderBy(F("rank"), descending=sort.startswith("-"), nulls_last=True)
         if figure := SORTS.get(sort.removeprefix("-")):
-            ranks = dict(self._sums(self.known, rank=figure))
+            known = self.known.values("customer").annotate(rank=figure).order_by(order, "customer")
+            ids: Any = known.values_list("customer", flat=True)
         else:
-            served = self.customers.filter(pk__in=self.known.values("customer"))
-            names: dict[Any, str] = {
-                pk: name or code for pk, name, code in served.values_list("id", "name", "code")
-            }
-            names |= {name: name or NO_NAME for name in self.deleted.values_list("customer_name", flat=True)}
-            ranks = {key: name.casefold() for key, name in names.items()}
-        keys = sorted(ranks, key=str)  # so that ties fall on the same page each time
-        ranked = sorted(
-            (k for k in keys if ranks[k] is not None), key=ranks.__getitem__, reverse=sort[0] == "-"
-        )
-        return ranked + [key for key in keys if ranks[key] is None]
+            named = self.customers.annotate(rank=Lower(Coalesce(NullIf("name", Value("")), "code")))
+            served = named.filter(pk__in=self.known.values("customer"))
+            ids = served.order_by(order, "id").values_list("id", flat=True)
+        deleted = self.deleted.values("customer_name").annotate(rank=figure or Max("customer_name"))
+        return [*ids, *deleted.order_by(order, "customer_name").values_list("customer_name", flat=True)]
 
-    def _sums(self, known: QuerySet[Delivery], **sums: Any) -> Iterator[Any]:
-        for rows, key in ((known, "customer"), (self.deleted, "customer_name")):
-            yield from rows.values(key).annotate(**sums).values_list(key, *sums)
+    def _sums(self, ids: list[int]) -> Iterator[Any]:
+        for rows, key in ((self.known.filter(customer__in=ids), "customer"), (self.deleted, "customer_name")):
+            yield from rows.values(key).annotate(**_SUMS).values_list(key, *_SUMS)
 
     def count(self) -> int:
         return len(self.keys)
 
     def __getitem__(self, part: slice) -> list[Line]:
         ids = [key for key in self.keys[part] if isinstance(key, int)]
-        sums = {key: Totals(*own) for key, *own in self._sums(self.known.filter(customer__in=ids), **_SUMS)}
+        sums = {key: Totals(*own) for key, *own in self._sums(ids)}
         found: dict[Any, Customer] = self.customers.only("name", "code").in_bulk(ids)
         return [
             Line(str(found.get(key, key) or NO_NAME), sums.get(key, Totals()), customer=found.get(key))
