@@ -88,7 +88,7 @@ def fill(team: Team, customers: int, days: int, orders: int) -> list[dt.date]:
 def addresses(dates: list[dt.date]) -> dict[str, str]:
     customer, year = Customer.objects.latest("id").pk, f"since={dates[0]}&until={dates[-1]}"
     return {
-        "Home": "/",
+        "Today": f"/days/{timezone.localdate()}/",
         "A closed day": f"/days/{dates[-1]}/",
         "Customers": "/customers/",
         "Customers, last page": "/customers/?page=400",

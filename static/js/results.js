@@ -6,7 +6,7 @@ const NAME_LETTERS = 22;
 const OUTCOMES = [
   ["on_time", "On time", "accent", ""],
   ["late", "Not on time", "warn", "/"],
-  ["untimed", "Delivered, no time or window", "border-strong", ""],
+  ["untimed", "Delivered, untimed", "border-strong", ""],
   ["failed", "Failed", "bad", "x"],
   ["unserved", "Not planned", "text", "."],
 ];

@@ -10,7 +10,7 @@ from django.test import Client
 
 from solvers import InputError, solve
 from tests.fixtures.people import api_client_of
-from tests.fixtures.streets import at
+from tests.fixtures.streets import at, needs_engine
 from tests.web.orders.support import MONDAY, TUESDAY, add_customers, add_depot, add_order
 from vrpweb.days import planning
 from vrpweb.days.closing import close
@@ -85,6 +85,24 @@ def test_a_depot_further_off_costs_more(owner, past):
     answer = answer_to(owner, depots={"D1": place(-100, 0)})
     assert answer.finding == "costs_more"
     assert answer.saving.mean == pytest.approx(-2 * 2 * 2 * 50 * 0.2224, rel=0.01)
+
+
+@needs_engine
+def test_both_sides_drive_on_the_teams_roads_or_neither(owner, past, team_map):
+    Depot.objects.update(lon=at(0, 0)[0])
+    with pytest.raises(InputError):
+        ask(owner, depots={"D1": place(300, 0)})
+    answer = answer_to(owner, open_routes=True)
+    assert not any("straight" in caveat for caveat in answer.caveats)
+    assert answer.finding == "saves"
+
+
+def test_without_costs_the_saving_is_a_distance_in_the_teams_unit(team, owner, past):
+    Vehicle.objects.update(fixed_cost=0, distance_cost=None)
+    team.distance_unit = "mi"
+    team.save()
+    headline = answer_to(owner, depots={"D1": place(0, 0)}).verdict.headline
+    assert headline == f"The change saves about {2 * 2 * 50 * 0.2224 / 1.609344:.1f} mi a day."
 
 
 def test_a_change_that_no_plan_needs_is_too_close_to_call(owner, past):

@@ -111,9 +111,9 @@ class WhatIfForm(forms.Form):
                 )
                 for at, load in enumerate(self.loads)
             },
-            "fixed_cost": _amount(measures.money_title("A day"), own and own.fixed_cost),
+            "fixed_cost": _amount(measures.money_title("Cost a day"), own and own.fixed_cost),
             "distance_cost": _amount(
-                measures.money_title("A mile" if measures.unit == "mi" else "A km"), rate
+                measures.money_title("Cost a mile" if measures.unit == "mi" else "Cost a km"), rate
             ),
         }
         for name, field in fields.items():
@@ -125,7 +125,7 @@ class WhatIfForm(forms.Form):
 
     def vehicle_rows(self) -> list[tuple[str, list[forms.BoundField]]]:
         rows = [(own.name, self._row(f"v{own.pk}")) for own in self.now.vehicles]
-        return [*rows, ("The added one", self._row("new"))]
+        return [*rows, ("Added vehicle", self._row("new"))]
 
     def depot_rows(self) -> list[list[forms.BoundField]]:
         return [self._row(f"d{depot.pk}") for depot in self.now.depots]

@@ -125,21 +125,24 @@ class Answer:
                 f"{_orders(self.unserved[0])} a day. "
                 f"For the others: {headline[0].lower()}{headline[1:]}"
             )
-        sentences = [f"The likely range is {self._range(self.saving)}."]
+        is_exact = self.amount(self.saving.low) == self.amount(self.saving.high)
+        sentences = [
+            "Every comparison came to that."
+            if is_exact
+            else f"The likely range is {self._range(self.saving)}."
+        ]
         if self.finding is Finding.TOO_CLOSE:
-            sentences.append(self._doubt())
+            sentences = [self._doubt()] if is_exact else [*sentences, self._doubt()]
         elif usual := self.mean(0, self.cost):
-            sentences.append(f"That is about {abs(mean) / usual:.1%} of {self.amount(usual)} a day now.")
+            sentences.append(
+                f"As things stand a day comes to {self.amount(usual)}, so this is {abs(mean) / usual:.1%}."
+            )
         return Verdict(headline, tuple(sentences), self.finding is Finding.SAVES)
 
     def _range(self, saving: Interval) -> str:
         low, high = self.amount(abs(saving.low)), self.amount(abs(saving.high))
         if not saving.excludes_zero:
-            return (
-                "no difference at all"
-                if saving.low == saving.high
-                else f"from {low} more to {high} less a day"
-            )
+            return f"from {low} more to {high} less a day"
         least, most = (low, high) if saving.mean > 0 else (high, low)
         span = least if least == most else f"{least} to {most}"
         return f"{span} {'less' if saving.mean > 0 else 'more'} a day"
@@ -151,7 +154,7 @@ class Answer:
                 f"On these {len(self.days)} days it came to {self._range(here)}, but the days differ too "
                 "much to expect that of others. Replay more days."
             )
-        if here.low == here.high:
+        if self.amount(here.low) == self.amount(here.high):
             return "The plans cost the same with the change as without it."
         return "Planning the same orders twice can make as much difference as the change did."
 
@@ -269,8 +272,8 @@ class WhatIfDocument(Document):
         question = self.question
         facts = [
             *(("Change", change) for change in question.changes),
-            ("Orders", "Those of each day, with the amounts that they had then."),
-            (SIDES[0], "The depots, customers and vehicles as they were recorded when this was asked."),
+            ("Orders", "Those of each day, with the amounts, places and windows that they had then."),
+            (SIDES[0], "The depots and vehicles as they were recorded when this was asked."),
             (
                 "Plans",
                 f"Each day was planned {question.seeds} times with the change and as often without, for the "
@@ -279,8 +282,8 @@ class WhatIfDocument(Document):
             ),
             (
                 "Range",
-                "It allows for that chance, and for the differences between the days. Such a range holds the "
-                "true figure 19 times in 20.",
+                "It allows for that chance, and for differences between the chosen days. Such a range "
+                "holds the true figure 19 times in 20.",
             ),
             (
                 "Not counted",

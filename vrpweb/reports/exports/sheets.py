@@ -36,7 +36,8 @@ def write_workbook(document: Document) -> bytes:
             for table in section.tables:
                 _write_table(book.add_worksheet(prefix + table.title), table, style)
         _write_table(book.add_worksheet("Set-up"), document.setup, style)
-        _write_runs(book.add_worksheet("Runs"), document, style)
+        if not document.snapshot.question:
+            _write_runs(book.add_worksheet("Runs"), document, style)
     return output.getvalue()
 
 

@@ -63,7 +63,8 @@ def as_asked(request: HttpRequest, document: Document) -> Document:
 def page(request: HttpRequest, template: str, document: Document, **context: Any) -> HttpResponse:
     document = as_asked(request, document)
     figures = {"kinds": KINDS, "figure_formats": CONTENT_TYPES}
-    return render(request, template, {"document": document, "formats": FORMATS, **figures, **context})
+    formats = {name: FORMATS[name] for name in ("html", "xlsx")} if document.snapshot.question else FORMATS
+    return render(request, template, {"document": document, "formats": formats, **figures, **context})
 
 
 def charts(request: HttpRequest, document: Document) -> HttpResponse:
