@@ -49,6 +49,7 @@ class WhatIfForm(forms.Form):
     )
     reloads = forms.NullBooleanField(
         label="Reloading at the depot",
+        required=False,
         widget=forms.Select(choices=[("", "As now"), ("true", "All vehicles may"), ("false", "None may")]),
     )
     open_routes = forms.BooleanField(label="No return to the depot", required=False)
