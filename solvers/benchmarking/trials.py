@@ -83,7 +83,7 @@ class Outcome:
     iterations: int
     error: str
     routes: list[list[int]]
-    """In a fleet, route k is that of vehicle k, and may be empty."""
+    """The routes found. In a fleet, route k is that of vehicle k, and may be empty."""
     cost: float | None = None
     served: int | None = None
     priority: float | None = None

@@ -32,7 +32,7 @@ dimension the trip's peak load, and for each what it has collected. What no limi
 
 
 class _UndecidedError(Exception):
-    """There are too many ways to try."""
+    """The search gave up, because it had too many ways to try."""
 
 
 def is_in_reach(problem: Problem) -> bool:

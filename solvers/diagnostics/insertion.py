@@ -84,7 +84,7 @@ class InsertionEvaluator:
             self._positions[travel] = _Positions(*map(np.concatenate, zip(*old, *new, strict=True)))
 
     def among_routes(self, order: Order, most: int, *, nearest_miss: bool = False) -> Iterator[Insertion]:
-        """Up to `most` insertions, the shortest detour first; then further trips after a reload.
+        """The order's best `most` insertions, the shortest detour first; then further trips after a reload.
 
         If every position fails a necessary condition, `nearest_miss` adds the best one, to show why.
         """
@@ -188,7 +188,7 @@ class InsertionEvaluator:
         return (positions.spare_stops >= len(stops)) & (positions.spare_load >= load).all(axis=1)
 
     def _rate(self, travel: Travel, positions: _Positions, stops: Order) -> tuple[_Ints, Floats]:
-        """For these stops in a row at each position: how many conditions fail, and the detour's cost."""
+        """The number of failed conditions and the detour's cost, for these stops at each position."""
         problem, rates = self.problem, self._rates[positions.vtype]
         clock, here = positions.earliest, positions.before
         detour, is_late = -positions.leg_cost, np.zeros(len(here), bool)

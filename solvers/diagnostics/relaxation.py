@@ -62,7 +62,7 @@ def cures(problem: Problem) -> list[str]:
 
 
 def _relaxations(problem: Problem) -> dict[str, _Relaxation]:
-    """For each of the problem's rules, the relaxation that drops it."""
+    """The relaxation that drops each of the problem's rules, by the rule's name."""
     types, relaxations = problem.fleet.kinds, {}
     if any(math.isfinite(room) for vtype in types for room in vtype.capacity):
         relaxations["the limits on load"] = _setting({"capacity": math.inf}, capacity=())

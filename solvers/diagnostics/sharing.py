@@ -25,7 +25,7 @@ class _Load:
 
 
 class _UndecidedError(Exception):
-    """There are too many ways to try."""
+    """The search gave up, because it had too many ways to try."""
 
 
 def cannot_be_shared(checker: InfeasibilityChecker, orders: list[Order], fleet: int) -> str | None:

@@ -245,7 +245,7 @@ class RouteEvaluator:
         return math.inf if start is None or not self.problem.vehicles else float(self._due[start])
 
     def _release(self, stops: Sequence[int]) -> float:
-        """When the goods are there for the trip with which `stops` begins."""
+        """The time at which the goods are ready for the trip with which `stops` begins."""
         if (release := self.problem.release) is None:
             return -math.inf
         return max(map(release.item, next(self._trips(stops))), default=-math.inf)
@@ -255,7 +255,7 @@ class RouteEvaluator:
         return (stops[before + 1 : after] for before, after in pairwise([-1, *reloads, len(stops)]))
 
     def _aboard(self, stops: Sequence[int]) -> list[list[float]]:
-        """For each dimension, the load on setting out and on leaving each stop."""
+        """The loads on setting out and on leaving each stop, a list for each dimension."""
         aboard: list[list[float]] = [[] for _ in self._change]
         for trip in self._trips(stops):
             for loads, delivered, change in zip(aboard, self._delivered, self._change, strict=True):
@@ -348,7 +348,7 @@ class RouteEvaluator:
 
 
 def latest_end(problem: Problem, vehicle: Vehicle) -> float:
-    """When the vehicle's route must be over: the end of its shift, or the closing of its last depot."""
+    """The latest end of the vehicle's route: the end of its shift, or the closing of its last depot."""
     return min(vehicle.shift[1], math.inf if vehicle.end is None else problem.due.item(vehicle.end))
 
 

@@ -78,7 +78,7 @@ class Schedule(NamedTuple):
     end: float
     waiting: float
     late: list[tuple[int, float, float]]
-    """For each step that misses its windows: its index, the arrival, and the time that was missed."""
+    """The steps that miss their windows, each as its index, the arrival, and the time that was missed."""
     label: Label
 
 
@@ -263,7 +263,7 @@ class Scheduler:
 def _starts(
     windows: Sequence[Window], work: float, ready: float, latest: float, deadline: float
 ) -> Iterator[tuple[float, float, float]]:
-    """For each window that is worth using: its opening, the earliest start, and the latest departure."""
+    """The opening, the earliest start and the latest departure of each window that is worth using."""
     first = bisect_left(windows, ready - TOLERANCE, key=itemgetter(1)) if len(windows) > 1 else 0
     for index in range(first, len(windows)):
         opens, closes = windows[index]

@@ -18,7 +18,7 @@ class Baseline:
     pinned: frozenset[int] = frozenset()
     """Stops that must be served by the vehicle that they have here."""
     locked: Mapping[int, int] = field(default_factory=dict)
-    """For a vehicle, how many of its first stops and reloads must stay as they are."""
+    """The number of first stops and reloads that must stay as they are, by vehicle."""
     sealed: frozenset[int] = frozenset()
     """Vehicles whose routes must stay as they are. Sealing an empty route takes the vehicle out."""
 
@@ -30,7 +30,7 @@ class Baseline:
 
     @cached_property
     def vehicle_of(self) -> dict[int, int]:
-        """For each node on the routes. A depot's entry means nothing."""
+        """The vehicle of each node on the routes. A depot's entry means nothing."""
         return {stop: vehicle for vehicle, route in enumerate(self.routes) for stop in route}
 
     def route(self, vehicle: int) -> tuple[int, ...]:

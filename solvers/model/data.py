@@ -102,7 +102,7 @@ class ProblemData:
     """Time before service, unless the vehicle was at the same place already."""
     service_per_type: Mapping[int, Mapping[str, float]] = field(default_factory=dict)
     setup_per_type: Mapping[int, Mapping[str, float]] = field(default_factory=dict)
-    """For a stop, the times that vehicles of some `type` take in place of `service` and `setup`."""
+    """The times that vehicles of some `type` take in place of `service` and `setup`, by stop."""
     release: Floats | None = None
     """The trip that serves the stop is loaded no sooner."""
     optional: NDArray[np.bool_] | None = None
@@ -111,7 +111,7 @@ class ProblemData:
     priority: Floats | None = None
     skills: Mapping[int, frozenset[str]] = field(default_factory=dict)
     allowed: Mapping[int, frozenset[int]] = field(default_factory=dict)
-    """For a stop that only some vehicles may serve, their indices in `vehicles`."""
+    """The indices in `vehicles` of those that may serve a stop, for the stops that not all may serve."""
     shipments: tuple[Shipment, ...] = ()
     place: NDArray[np.int64] | None = None
     """Each node's row in the matrices, where nodes share rows."""
@@ -259,7 +259,7 @@ class ProblemData:
 
     @cached_property
     def positions(self) -> Floats | None:
-        """Where to draw each node: x and y, or longitude and latitude. None for a bare matrix."""
+        """The nodes' positions in a drawing: x and y, or longitude and latitude. None for a bare matrix."""
         if self.coords is None:
             return None
         if self.metric is Metric.GEO:

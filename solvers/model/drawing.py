@@ -1,4 +1,4 @@
-"""Where to draw places that have only a matrix."""
+"""Positions at which to draw places that have only a matrix."""
 
 from __future__ import annotations
 

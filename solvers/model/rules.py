@@ -14,7 +14,7 @@ from typing import Any, Self, get_type_hints
 from solvers.model.errors import InputError
 
 HOURLY_SPEED = "speed_per_hour"
-"""Where times are minutes of a day, people state this in place of `Rules.speed`."""
+"""The setting that people state in place of `Rules.speed` where times are minutes of a day."""
 
 
 class Choice(StrEnum):
@@ -145,7 +145,7 @@ class Rules:
         return cls().changed(values)
 
     def changed(self, changes: Mapping[str, Any], by_the_hour: bool = False) -> Rules:
-        """These rules with changes as `to_json` writes them. None stands for the default."""
+        """A copy of the rules with changes as `to_json` writes them. None stands for the default."""
         if by_the_hour and "speed" in changes:
             raise InputError(f"This problem has times of day, so its speed is given as {HOURLY_SPEED}.")
         values = dict(changes)
@@ -171,7 +171,7 @@ class Rule:
     label: str
     meaning: str
     phrases: tuple[str, ...]
-    """Its words in a variant's name: for the default, and for any other value."""
+    """The rule's words in a variant's name: for the default, and for any other value."""
     unit: str = ""
     flag: str = ""
     is_limit: bool = False

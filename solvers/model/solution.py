@@ -76,9 +76,9 @@ class Route:
     customers: tuple[int, ...]
     distance: float
     start: float
-    """When to leave the depot: as early as possible without avoidable waiting."""
+    """The time to leave the depot: as early as possible without avoidable waiting."""
     end: float
-    """When the vehicle is back, or is done with the last customer of an open route."""
+    """The time at which the vehicle is back, or is done with the last customer of an open route."""
     waiting: float
     duration: float
     """The time that the duration limit applies to."""

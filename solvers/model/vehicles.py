@@ -16,7 +16,7 @@ MAX_VEHICLES = 100_000
 
 
 def tidy_windows(windows: Iterable[Sequence[float]], owner: str) -> tuple[Window, ...]:
-    """In order, with those that overlap joined."""
+    """The windows in order, with those that overlap joined."""
     joined: list[Window] = []
     for opens, closes in sorted((float(opens), float(closes)) for opens, closes in windows):
         if not opens <= closes:
@@ -57,7 +57,7 @@ class Vehicle:
 
     name: str = ""
     count: int | None = 1
-    """None for as many as are needed."""
+    """The number of such vehicles, or None for as many as are needed."""
     start: int | None = 0
     end: int | None = 0
     """Nodes below `Problem.depots`. With None a route begins at its first stop, or ends at its last."""
@@ -72,9 +72,9 @@ class Vehicle:
     distance_cost: float = 1.0
     driving_cost: float = 0.0
     duty_cost: float = 0.0
-    """For each unit of time from setting out to the route's end, waiting and breaks included."""
+    """The cost of each unit of time from setting out to the route's end, waiting and breaks included."""
     service_cost: float = 0.0
-    """For each unit of time spent on set-up and service."""
+    """The cost of each unit of time spent on set-up and service."""
     skills: frozenset[str] = frozenset()
     type: str = ""
     """Chooses among a stop's `service_per_type` and `setup_per_type`."""
@@ -117,7 +117,7 @@ class Vehicle:
 
 
 def latest_break_starts(vehicle: Vehicle) -> list[float]:
-    """For each break, the last moment to begin it and the later ones; then the shift's end."""
+    """The last moment to begin each break and still fit the later ones; then the shift's end."""
     latest = [vehicle.shift[1]]
     for break_ in reversed(vehicle.breaks):
         starts = [(opens, min(closes, latest[0] - break_.duration)) for opens, closes in break_.windows]

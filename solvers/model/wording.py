@@ -16,7 +16,7 @@ _GOALS = {Objective.VEHICLES: "fewest vehicles first", Objective.PRIORITY: "most
 
 
 def amount(value: float) -> str:
-    """Up to four decimals, without trailing zeros."""
+    """The value with up to four decimals, without trailing zeros."""
     return f"{value:,.4f}".rstrip("0").rstrip(".")
 
 

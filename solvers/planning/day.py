@@ -33,7 +33,7 @@ _SPLIT_GAIN = 100.0  # so high that an order leaves its visit only to make room
 class DayPlans(NamedTuple):
     free: Lists
     kept: Lists | None
-    """None if there are no rounds to keep."""
+    """The plan that keeps the rounds, or None if there are no rounds to keep."""
 
 
 def plan_day(problem: Problem, rounds: Baseline, search: Search, *, keep_rounds: bool = True) -> DayPlans:

@@ -87,7 +87,7 @@ class OrderChanges(NamedTuple):
     added: list[str]
     cancelled: list[str]
     changed: dict[str, list[str]]
-    """For each changed order, the fields of `Order` that differ."""
+    """The fields of `Order` that differ, for each changed order."""
 
 
 def order_changes(old: Problem, new: Problem, visited: Collection[str] = ()) -> OrderChanges:

@@ -86,7 +86,7 @@ def known(problem: Problem, stop: int) -> Known:
 
 
 def recognise(earlier: Sequence[Known], problem: Problem, *, by_id: bool = True) -> dict[int, str]:
-    """For the stops that were there before, the ids that they had. Name and place count before the id."""
+    """The earlier ids of the stops that were there before. Name and place count before the id."""
     keys: list[Callable[[Known], Hashable]] = [
         lambda stop: stop if by_id else None,
         lambda stop: stop.place and (stop.name, stop.place),

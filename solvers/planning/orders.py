@@ -34,7 +34,7 @@ class Order(Instruction):
     position: tuple[float, float] | None = None
     """The stop's x and y, or its longitude and latitude."""
     same_place_as: str | None = None
-    """In place of a position, the id of a stop or depot. A matrix knows no other places."""
+    """The id of a stop or depot, in place of a position. A matrix knows no other places."""
     demand: list[Amount] = []
     """The amount to deliver, in each load dimension."""
     pickup: list[Amount] = []
@@ -44,7 +44,7 @@ class Order(Instruction):
     setup_per_type: dict[Text, Amount] = {}
     """What vehicles of these types take in place of `service` and `setup`."""
     windows: list[tuple[float | None, float | None]] = []
-    """When service may start. Null leaves an end open."""
+    """The windows in which service may start. Null leaves an end open."""
     release: float = 0
     optional: bool = False
     prize: Amount = 0
@@ -53,7 +53,7 @@ class Order(Instruction):
     vehicles: list[str] | None = None
     """The names of vehicles. Only vehicles of their types may serve the stop."""
     picked_up_at: str | None = None
-    """For the drop of a shipment, the id of the stop at which it is picked up."""
+    """The id of the stop at which a shipment is picked up, if this order is its drop."""
     shipped: list[Amount] = []
     """The shipment's load."""
     details: dict[Text, Text] = {}

@@ -28,11 +28,6 @@ class Placed(NamedTuple):
     warnings: list[str]
 
 
-def rounds_of(problem: Problem, routes: Iterable[Sequence[int]]) -> list[Round]:
-    name = problem.fleet.name
-    return [Round(name(k), [problem.ids[node] for node in route]) for k, route in enumerate(routes) if route]
-
-
 def tidy(problem: Problem, route: Iterable[int]) -> list[int]:
     """The route without reloads that begin or end it, or follow another."""
     kept: list[int] = []

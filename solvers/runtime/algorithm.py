@@ -76,7 +76,7 @@ class Algorithm(Generic[P]):
     warm_up: Callable[[], None] | None = None
     """Compiles the kernels that short runs on tiny problems would not reach."""
     uses_seed: bool = True
-    """False if every seed gives the same search, which reports then say."""
+    """Whether the seed changes the search. Reports say so where it does not."""
     uses_threads: bool = False
     """Whether it searches on `budget.threads` threads. Others run on one, whatever was asked for."""
     continues: bool = False

@@ -38,18 +38,18 @@ _LKH_RADIUS_M = 6_378_388.0
 
 
 class Distances(NamedTuple):
-    """Both arrays are read-only for every problem, so a kernel that takes this compiles once."""
+    """A problem's distances for kernels. Both arrays are always read-only, so a kernel compiles once."""
 
     points: Floats
     """Three columns: x, y and z, or on the globe latitude and longitude in radians and cos(latitude)."""
     matrix: Floats
-    """Empty unless the distances are looked up."""
+    """The table of distances, which is empty unless they are looked up."""
     metric: int
     rounding: int
 
 
 def distances_of(problem: Problem, tabulate_up_to: int = 0) -> Distances:
-    """With at most `tabulate_up_to` nodes, all the distances are worked out now and looked up later."""
+    """The problem's distances. With at most `tabulate_up_to` nodes, all are tabulated now."""
     matrix = problem.matrix
     if matrix is None and problem.size <= tabulate_up_to:
         matrix = dense_matrix(problem)

@@ -41,7 +41,7 @@ def no_move() -> Move:
 
 @inlined
 def _filled(plan: SearchState, origin: int, segment: Segment, target: int) -> float:
-    """From one site through the segment to another, less the segment's own length as it stands."""
+    """The length from `origin` through the segment to `target`, less the segment's present length."""
     if segment.start == segment.end:
         return leg(plan, origin, target)
     first = stop_at(plan, segment.route, segment.start + 1)
@@ -74,7 +74,7 @@ def _passing(plan: SearchState, one: Segment, two: Segment) -> float:
 
 @inlined
 def _sums(plan: SearchState, segment: Segment) -> tuple[float, float, float]:
-    """Its load, its service time, and the length of the legs inside it."""
+    """The segment's load, its service time, and the length of the legs inside it."""
     before = node_of(plan, stop_at(plan, segment.route, segment.start))
     last = node_of(plan, stop_at(plan, segment.route, segment.end))
     inside = (last.distance - before.distance - before.leg) * (segment.start < segment.end)
@@ -167,7 +167,7 @@ def _rebuilt_overtime(
 
 @kernel
 def better_of(plan: SearchState, best: Move, one: Segment, two: Segment) -> Move:
-    """This move if it gains more than `best`, and by more than rounding could explain."""
+    """The better of `best` and the exchange of two segments, which must win by more than rounding."""
     change = cost_change(plan, one, two)
     if change < best.change:
         scale = route_cost(plan, one.route) + route_cost(plan, two.route)

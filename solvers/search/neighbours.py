@@ -54,7 +54,7 @@ def _nearest_in_matrix(matrix: Floats, first: int, count: int) -> NDArray[np.int
 
 
 def _without_self(found: NDArray[np.intp]) -> Neighbours:
-    """Among equal points a node may be anywhere in its own row, or missing: then the farthest goes."""
+    """The rows without their own node. Among equal points it may be missing: then the farthest goes."""
     dropped = found == np.arange(len(found))[:, None]
     dropped[:, -1] |= ~dropped.any(axis=1)
     return found[~dropped].reshape(len(found), -1).astype(np.int32)

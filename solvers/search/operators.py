@@ -57,7 +57,7 @@ def moves(
     between: bool = True,
     nearby: bool = False,
 ) -> Moves:
-    """`within` and `between` say whether segments may move inside a route and from one to another.
+    """The moves of a local search. `within` allows those inside a route, `between` those across two.
 
     A pair of customers is looked at again when either's route has changed; with `nearby`, only when the
     stops next to either have, which is much quicker on long routes and misses a few moves.

@@ -39,7 +39,7 @@ def below(rng: Rng, bound: int) -> int:
 
 @inlined
 def threshold(temperature: float, rng: Rng) -> float:
-    """By how much simulated annealing lets the cost rise this time."""
+    """A random rise in cost, up to which simulated annealing accepts this move."""
     return -temperature * math.log(1.0 - uniform(rng))
 
 

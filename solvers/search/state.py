@@ -88,7 +88,7 @@ class State:
 class SearchState(Bundle):
     dist: Floats
     inbound: Floats
-    """Its transpose: with both, all the legs to and from one customer lie together in memory."""
+    """The transpose of `dist`: with both, all the legs to and from one customer lie together in memory."""
     near: NDArray[np.int32]
     """Each node's nearest customers, nearest first."""
     nodes: NDArray[Any]
@@ -96,10 +96,10 @@ class SearchState(Bundle):
     order: NDArray[np.int32]
     """The node at each position of each route."""
     times: Floats
-    """For each node: ready, due, then the `DurationSegment` of its route up to it, then from it on."""
+    """Each node's ready and due times, then the `DurationSegment`s of its route up to it and from it on."""
     state: State
     queue: NDArray[np.int64]
-    """This and `places` are working space for any one kernel at a time."""
+    """Working space for any one kernel at a time, as is `places`."""
     places: NDArray[Any]
 
 

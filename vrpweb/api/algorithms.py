@@ -40,7 +40,7 @@ class SetupIn(Input):
     configuration: Id | None = None
     parameters: dict[str, Any] = {}
     label: Text = Field("", max_length=LABEL_LENGTH)
-    """Its name in tables. By default the algorithm, and the parameters that were changed."""
+    """The name shown in tables. By default the algorithm, and the parameters that were changed."""
 
     def resolve(self, request: TeamRequest) -> Setup:
         if self.configuration and {"algorithm", "preset"} & self.model_fields_set:

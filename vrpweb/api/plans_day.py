@@ -98,7 +98,7 @@ class ColumnsIn(Input):
 class MarkIn(Input):
     stop: Text
     status: Mark.Status | None
-    """Null clears the mark."""
+    """The stop's status. Null clears the mark."""
     note: Text = Field("", max_length=NOTE_LENGTH)
 
 

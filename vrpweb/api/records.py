@@ -37,27 +37,27 @@ class PlaceIn(Input):
     name: Name = ""
     address: Annotated[Text, Field(max_length=500)] = ""
     lat: float | None = Field(None, ge=-90, le=90)
-    """Without `lat` and `lon`, a new address is looked up on the team's map."""
+    """The latitude. Without `lat` and `lon`, a new address is looked up on the team's map."""
     lon: float | None = Field(None, ge=-180, le=180)
 
 
 class DepotIn(PlaceIn):
     windows: Windows = Field([], max_length=1)
-    """Its working day, in minutes from midnight."""
+    """The depot's working day, in minutes from midnight."""
     loading: Amount = 0
-    """In minutes."""
+    """The loading time, in minutes."""
 
 
 class CustomerIn(PlaceIn):
     windows: Windows = []
-    """When each opens and closes, in minutes from midnight. Null leaves an end open."""
+    """The opening and closing of each time window, in minutes from midnight. Null leaves an end open."""
     service: Amount | None = None
     """The minutes at the stop, however many orders it has."""
     phone: Name = ""
     note: Text = ""
     skills: list[Name] = []
     allowed_vehicles: list[Name] = []
-    """By name. Empty for any."""
+    """The names of the vehicles that may serve the customer. Empty for any."""
     usual_vehicle: Name = ""
     details: dict[Name, Text] = {}
 
@@ -70,10 +70,10 @@ class OrderIn(Input):
     """The delivery date."""
     status: Literal["open", "cancelled"] = "open"
     amounts: dict[Name, Amount] = {}
-    """By the load's name, such as `kg`, or "" for a load with none."""
+    """The amounts to deliver, by the load's name, such as `kg`, or "" for a load with none."""
     pickups: dict[Name, Amount] = {}
     windows: Windows = []
-    """They replace the customer's."""
+    """The order's own time windows, which replace the customer's."""
     skills: list[Name] = []
     note: Text = ""
     priority: Amount = 0

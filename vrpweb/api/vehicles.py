@@ -22,9 +22,9 @@ Weekday = Annotated[int, Field(ge=0, le=6)]
 
 class BreakIn(Input):
     minutes: Amount | None = None
-    """Null if its one window is the break itself."""
+    """The length of the break, or null if its one window is the break itself."""
     windows: list[tuple[Amount | None, Amount | None]] = []
-    """When it may start. With none, around the middle of the shift."""
+    """The windows in which the break may start. With none, it falls around the middle of the shift."""
     after: Amount | None = None
     """The most minutes of work before it."""
 
@@ -34,22 +34,22 @@ class VehicleIn(Input):
 
     name: Name = ""
     fleet: Name = ""
-    """By default, the fleet that plans days."""
+    """The name of the vehicle's fleet. By default, the fleet that plans days."""
     labels: list[Name] = []
-    """Its id, type and plate, by which a customer may ask for it too."""
+    """The vehicle's id, type and plate, by which a customer may ask for it too."""
     count: Count | None = 1
-    """Null for as many as are needed."""
+    """The number of such vehicles, or null for as many as are needed."""
     driver: Name | None = None
     """A driver's name. One that the team lacks is added."""
     in_service: bool = True
     days: list[Weekday | dt.date] = []
     """The weekdays (Monday is 0) and dates on which it works. Empty for all."""
     capacities: dict[Name, Amount | None] = {}
-    """By the load's name, such as `kg`, or "" for a load with none. Null is no limit."""
+    """The capacities by the load's name, such as `kg`, or "" for a load with none. Null is no limit."""
     start: Text = ""
     """A depot's id or name, "latitude, longitude", or "none". Empty for the first depot."""
     end: Text = ""
-    """Likewise. Empty for its start."""
+    """The place where the route ends, given like `start`. Empty for its start."""
     reload_at: list[Name] = []
     reload_time: Amount | None = None
     max_reloads: Count | None = None
@@ -62,14 +62,14 @@ class VehicleIn(Input):
     max_stops: Count | None = None
     skills: list[Name] = []
     speed: Amount | None = None
-    """In km/h, where there is no map."""
+    """The speed in km/h, used where there is no map."""
     speed_factor: Amount | None = None
     profile: Text = ""
     fixed_cost: Amount = 0
     distance_cost: Amount | None = None
-    """For a kilometre. Null counts as 1."""
+    """The cost of a kilometre. Null counts as 1."""
     driving_cost: Amount = 0
-    """For an hour, as are the next two."""
+    """The cost of an hour of driving. `duty_cost` and `service_cost` are by the hour too."""
     duty_cost: Amount = 0
     service_cost: Amount = 0
 

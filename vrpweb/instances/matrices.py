@@ -51,7 +51,7 @@ def digest_of(values: Floats) -> str:
 
 
 def same_places(problem: Problem, earlier: Problem) -> list[int]:
-    """For each row of the problem's matrices, the row that its place has in the earlier ones, or else 0."""
+    """The row that each place of the problem's matrices has in the earlier ones, or else 0."""
 
     def rows_by_key(own: Problem) -> Iterable[tuple[Any, int]]:
         # Orders' ids change from day to day, and their positions do not.

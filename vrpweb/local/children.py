@@ -27,7 +27,7 @@ class Child:
     """The command, and its name in the ledger."""
     arguments: tuple[str, ...] = ()
     ledger: Ledger | None = None
-    """With a ledger, the child has a session of its own, and the next launcher can find it."""
+    """The ledger in which the next launcher can find the child, which then has a session of its own."""
     files: tuple[int, ...] = ()
     _process: subprocess.Popen[bytes] | None = field(default=None, init=False)
     _start_at: float = field(default=0.0, init=False)

@@ -1,4 +1,4 @@
-"""`up`: the whole server on one machine."""
+"""The `up` command: the whole server on one machine."""
 
 from __future__ import annotations
 

@@ -33,7 +33,7 @@ def measure_then(
     *,
     takes_post: bool = False,
 ) -> HttpResponse:
-    """`then` stores the result and returns the address to go on to, by POST if it `takes_post`."""
+    """Measure the roads; `then` stores them and returns the next address, reached by POST if `takes_post`."""
     if problem.size <= AT_ONCE_UP_TO:
         return HttpResponseRedirect(then(source.measure(problem, rows)), preserve_request=takes_post)
     Measurement.objects.filter(team=request.team, updated_at__lt=timezone.now() - _KEPT_FOR).delete()

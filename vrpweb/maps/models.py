@@ -75,7 +75,7 @@ class Piece(models.Model):
 
 
 class Correction(TeamOwned):
-    """Where the team says that an address is."""
+    """The position that a team has given to an address."""
 
     key = models.CharField(max_length=64)
     address = models.CharField(max_length=ADDRESS_LENGTH)

@@ -1,4 +1,4 @@
-"""Where a team's roads come from: one of its maps, or the operator's OSRM server."""
+"""The sources of a team's roads: one of its maps, or the operator's OSRM server."""
 
 from __future__ import annotations
 

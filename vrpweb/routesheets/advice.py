@@ -1,4 +1,4 @@
-"""When not all is served: how many vehicles are needed and are known to do, and which rule is in the way."""
+"""Advice when not all is served: the vehicles needed and known to do, and the rule that is in the way."""
 
 from __future__ import annotations
 
@@ -49,7 +49,7 @@ def _bounds(instance: Instance, created: str) -> tuple[int, int | None] | None:
 
 
 def diagnosis(instance: Instance) -> list[str]:
-    """For a search that found nothing: the rules without which there are routes."""
+    """The rules without which there are routes, for a search that found none."""
     return (
         _diagnosis(instance, instance.created_at.isoformat()) if instance.customers <= MOST_CUSTOMERS else []
     )

@@ -50,7 +50,7 @@ class Line(NamedTuple):
 
     @property
     def begins(self) -> float | None:
-        """When the waiting is over."""
+        """The time at which the waiting is over."""
         return None if self.arrival is None else self.arrival + (self.waiting or 0)
 
     @property

@@ -61,7 +61,7 @@ FORMATS = {
 
 
 class Links(NamedTuple):
-    """Where the page finds each of the answers below."""
+    """The addresses at which the page finds each of the answers below."""
 
     points: str  # answers with points_of(problem)
     routes: str  # answers with {"routes": solution.as_lists()}

@@ -1,4 +1,4 @@
-"""When a live run's page should poll again. Watchers share the solvers' cores, so many take turns."""
+"""The pace at which a live run's page polls. Watchers share the solvers' cores, so many take turns."""
 
 from __future__ import annotations
 

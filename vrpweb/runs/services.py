@@ -36,15 +36,15 @@ class RunSpec:
     instance: Instance
     algorithm: str = DEFAULT_ALGORITHM
     parameters: Mapping[str, Any] = field(default_factory=dict)
-    """These override the preset's."""
+    """The parameters that override the preset's."""
     preset: str | None = None
-    """None means the algorithm's first preset. It is empty where stored parameters recorded none."""
+    """The preset, or None for the algorithm's first. It is empty where stored parameters recorded none."""
     label: str = ""
     seed: int = 1
     time_limit: float | None = None
     iteration_limit: int | None = None
     threads: int | None = None
-    """None means 1, but a single run that only the clock limits borrows its worker's idle cores."""
+    """The threads. None means 1, but a single run that only the clock limits borrows idle cores."""
     allow_unserved: bool = False
     """Plan what can be planned, though the instance's rules want every stop served."""
     baseline: Mapping[str, Any] | None = None

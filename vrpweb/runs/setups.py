@@ -17,7 +17,7 @@ from vrpweb.runs.services import RunSpec
 @dataclass(frozen=True)
 class Setup:
     key: str
-    """Its value in forms: "auto", "bcia:published" or "#12"."""
+    """The setup's value in forms: "auto", "bcia:published" or "#12"."""
     label: str
     algorithm: Algorithm[Any]
     parameters: dict[str, Any]

@@ -94,7 +94,7 @@ class Engine(ABC):
 
     @abstractmethod
     def route_figures(self) -> tuple[Table, Table, NDArray[np.bool_]]:
-        """For each route of the tour just loaded: its stops, its load, and whether it breaks a rule."""
+        """The stops and the load of each route just loaded, and whether it breaks a rule."""
 
     @abstractmethod
     def sites_at_fault(self) -> Tour:
@@ -142,7 +142,7 @@ class Engine(ABC):
         """Take the scales anew after the first annealing run, if the start was too poor to give them."""
 
     def slacken(self) -> None:  # noqa: B027
-        """Until `tighten` or the next load, only prices keep loads near the capacity. See `slack_share`."""
+        """Let only prices limit the loads, until `tighten` or the next `load`. See `slack_share`."""
 
     def tighten(self) -> None:  # noqa: B027
         """Penalise overloads again, lightly at first. The prices stay."""
@@ -225,7 +225,7 @@ class Engine(ABC):
         return self.iterations_left * (progress - now) / (1 - now) if now < min(progress, 1) else 0.0
 
     def heat_for(self, sweeps: float) -> float:
-        """Where a large problem's annealing should start, with so many iterations for each customer."""
+        """The starting temperature for a large problem that gets `sweeps` iterations a customer."""
         tuning = self.tuning
         return min(self.hottest, max(2 * tuning.cold, tuning.heat_for_effort * math.sqrt(sweeps)))
 
@@ -239,7 +239,7 @@ class Engine(ABC):
         return max(route_count(tour), 0 if self.fewest_first else self.fleet)
 
     def centre_on(self, sites: Tour) -> None:
-        """Until the next load, start every ruin near one of these sites."""
+        """Start every ruin near one of these sites, until the next load."""
         self.centres[: len(sites)], self.search.centre_count, self.search.anchor = sites, len(sites), 0
 
     def centre_on_all(self) -> None:
@@ -277,7 +277,7 @@ class Engine(ABC):
 
     @property
     def stiffness(self) -> float:
-        """By how much temperatures must rise for the search to move as freely, when time warp is dear."""
+        """The factor on temperatures that lets the search move as freely when time warp is dear."""
         dearness = max(1.0, self._shared.penalties.time)
         return dearness**self.tuning.stiffness_power if self.problem.has_windows else 1.0
 

@@ -23,7 +23,7 @@ def nearest(
     targets: Indices,
     count: int,
 ) -> Sliced[Indices]:
-    """For each origin, the nearest `count` of the targets, in no order: by `places` if there are any."""
+    """Each origin's nearest `count` targets, in no order. Nearness is by `places` if there are any."""
     count = min(count, len(targets))
     tree = None if places is None else KDTree(places[targets], balanced_tree=False)
     rows = max(1, LEGS_PER_SLICE // (count if tree else len(targets) // 4 + 1))
@@ -46,7 +46,7 @@ def window_gap(ready: Table, due: Table, travel: Table, origin: Any, target: Any
 
 
 def lowest_first(gaps: np.ndarray, count: int) -> Indices:
-    """For each row, the columns of its `count` lowest values. Negative ones tie, as do very close ones."""
+    """The columns of each row's `count` lowest values. Negative values tie, as do very close ones."""
     span = np.uint32(2 ** gaps.shape[1].bit_length())
     # Sorting whole numbers is many times quicker than `argsort`, so each has its column in its last bits.
     keys = np.maximum(gaps, 0, dtype=np.float32).view(np.uint32)

@@ -25,7 +25,7 @@ class SearchThread:
         """The number of threads that share the budget."""
         self.job: Future[Any] | None = None
         self.due = 0
-        """About how many iterations it will have made when its job ends."""
+        """An estimate of the iterations that the thread will have made when its job ends."""
         self._executor = executor
 
     def run(self, job: Callable[[], T], iterations: int) -> Sliced[T]:

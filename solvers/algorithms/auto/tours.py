@@ -56,6 +56,6 @@ def stops_per_route(tour: Tour) -> float:
 
 
 def route_numbers(tour: Tour) -> Indices:
-    """For each place in the tour, the route that it belongs to or closes."""
+    """The number of the route that each place in the tour belongs to or closes."""
     closes = tour <= 0
     return np.cumsum(closes) - closes

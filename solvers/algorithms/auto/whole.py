@@ -60,9 +60,10 @@ def search_whole(engine: Engine, tour: Tour) -> Sliced[None]:
 
 
 def _minimise_repeatedly(engine: Engine, attempts: int) -> Sliced[bool]:
-    """Where the smallest fleet costs far more than a larger one, its tours lie in separate basins.
+    """Minimise the fleet several times, each from a larger one, and return whether that was done.
 
-    Then use up the budget on reaching several of them, each from a larger fleet. Returns whether it did.
+    Where the smallest fleet costs far more than a larger one, its tours lie in separate basins, so the
+    budget goes on reaching several of them.
     """
     tuning, sweeps = engine.tuning, engine.tuning.easy_drop_sweeps
     for attempt, until in enumerate(np.linspace(engine.progress, 1, attempts + 1)[1:]):

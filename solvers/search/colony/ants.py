@@ -21,7 +21,7 @@ class Guide(NamedTuple):
     attraction: Floats
     """The weight of each leg in the transition rule. All are more than 0."""
     nearest: NDArray[np.int32]
-    """For each node, every customer, nearest first."""
+    """Each node's list of all the customers, nearest first."""
     candidates: int
     """An ant chooses among this many: the nearest that are unvisited and fit."""
     greed: float

@@ -16,7 +16,7 @@ class Trip(NamedTuple):
     working: float
     """Travel and service so far."""
     timing: DurationSegment
-    """It is kept up only where there are time windows."""
+    """The trip's timing so far, which is kept up only where there are time windows."""
 
 
 @inlined

@@ -1,4 +1,4 @@
-"""Where a colony's solutions are improved, compared, and the best of them kept."""
+"""The improvement and comparison of a colony's solutions, and the record of the best."""
 
 from __future__ import annotations
 

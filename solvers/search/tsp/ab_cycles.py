@@ -18,10 +18,10 @@ class Cycles(NamedTuple):
     cycle_of: Ints
     """A cycle through each city, or -1."""
     unused: Ints
-    """For each city, two neighbours in the mother and two in the father; -1 once shared or traced."""
+    """Each city's two neighbours in the mother and two in the father; -1 once shared or traced."""
     path: Ints
     seen_at: Ints
-    """For each city, its even and its odd index in `path`, or -1."""
+    """Each city's even and odd index in `path`, or -1."""
 
 
 def new_cycles(size: int) -> Cycles:

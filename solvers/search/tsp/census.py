@@ -17,13 +17,13 @@ _SLOTS = 128
 
 class Census(NamedTuple):
     counts: NDArray[np.int16]
-    """By the lower city and a hash of the higher. The odd collision only blurs the entropy."""
+    """Edge counts, by the lower city and a hash of the higher. The odd collision only blurs the entropy."""
     entropy: Floats
     """What an edge adds to the entropy, by its count."""
 
 
 def new_census(size: int, members: int) -> Census:
-    """With no members, no change affects the entropy."""
+    """An empty census for a population of `members`. With none, no change affects the entropy."""
     shares = np.arange(members + 2) / members if members else np.zeros(1)
     return Census(np.zeros((size, _SLOTS), np.int16), entr(shares))
 

@@ -24,9 +24,9 @@ class Child(NamedTuple):
     changes: Ints
     """Rows of city, city, and REMOVED or ADDED."""
     cuts: Ints
-    """In order, the places after which the mother is cut. Segment i ends at cut i."""
+    """The places after which the mother is cut, in order. Segment i ends at cut i."""
     subtour: Ints
-    """For each segment, the segment that stands for its subtour."""
+    """The segment that stands for each segment's subtour."""
     sizes: Ints
     """The cities in each subtour, by the segment that stands for it."""
     stamps: Ints

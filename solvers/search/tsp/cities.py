@@ -24,7 +24,7 @@ _FEW_POINTS = WIDE + 1
 @dataclass(frozen=True)
 class Cities:
     narrow: Graph
-    """For chains of exchanges, whose cost grows fast with the number of candidates."""
+    """A graph of few candidates, for chains of exchanges, whose cost grows fast with their number."""
     wide: Graph
     places: Floats
     """The cities on a plane, where near roughly means near."""
@@ -69,7 +69,7 @@ def _as_route(nodes: Ints) -> Routes:
 
 
 def _strip_order(problem: Problem) -> Ints:
-    """Up and down strips that hold equal numbers of nodes."""
+    """The nodes in the order of a walk up and down strips that hold equal numbers of them."""
     x, y = plane_of(problem).T
     strip = np.argsort(np.argsort(x, kind="stable")) // int(np.sqrt(3 * problem.size))
     return np.lexsort((np.where(strip % 2, -y, y), strip))

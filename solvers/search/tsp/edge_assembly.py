@@ -43,7 +43,7 @@ class EaxWorkspace(NamedTuple):
     block: Ints
     """The cycles that make the current child."""
     considered: Ints
-    """For each cycle, the last trial that thought of taking it."""
+    """The last trial that considered each cycle."""
     best_changes: Ints
 
 

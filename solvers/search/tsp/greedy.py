@@ -41,7 +41,7 @@ class Greedy:
         return order
 
     def _match_ends(self, rng: Rng, links: Ints, other_end: Ints) -> None:
-        """While many paths are left, and their number falls, go on with edges between nearby ends."""
+        """Join nearby ends of paths, for as long as many paths are left and their number falls."""
         before = np.inf
         while _FEW_ENDS < len(ends := np.flatnonzero(links[:, 1] < 0)) < 0.95 * before:
             before, places = len(ends), self._places[ends]

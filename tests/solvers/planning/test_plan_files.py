@@ -5,7 +5,6 @@ import pytest
 from solvers import InputError, Problem, Rules, Vehicle
 from solvers.cli.main import main
 from solvers.planning.plan_files import start_from
-from solvers.planning.rounds import rounds_of
 
 PLACES = {"W": (0, 0), "A": (10, 0), "B": (20, 0), "007": (0, 10), "=D": (0, 20)}
 NAMES = ["Works", "Alder", "Birch", "Cedar", "Damson"]
@@ -15,9 +14,14 @@ def listed(**changes):
     return Problem.create(**{"coords": list(PLACES.values()), "ids": list(PLACES), "names": NAMES} | changes)
 
 
+def rounds_of(problem, routes):
+    name = problem.fleet.name
+    return {name(k): [problem.ids[node] for node in route] for k, route in enumerate(routes) if route}
+
+
 def read(text, problem=None):
     started, warnings = start_from(problem or listed(), text.encode(), "plan.csv")
-    return dict(rounds_of(started, started.baseline.routes)), " ".join(warnings)
+    return rounds_of(started, started.baseline.routes), " ".join(warnings)
 
 
 @pytest.mark.parametrize(

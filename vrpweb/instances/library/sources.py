@@ -29,7 +29,7 @@ class Source(NamedTuple):
 
 
 def zip_sources(data: bytes, filename: str) -> list[Source]:
-    """Nothing is written to disk, so the paths inside are only names."""
+    """The files in a zip archive. Nothing is written to disk, so the paths inside are only names."""
     try:
         archive = zipfile.ZipFile(io.BytesIO(data))
     except _ZIP_FAULTS:

@@ -1,1 +1,1 @@
-"""From a snapshot of runs to verdicts, tables and figures. Nothing here touches the database."""
+"""Verdicts, tables and figures made from a snapshot of runs. Nothing here touches the database."""

@@ -54,7 +54,7 @@ class Comparison:
         self.shared = [s for s in self.instances if all((s, e) in grouped for e in self.entrants)]
         """The instances that every entrant ran. Ranks are over these."""
         self.comparable = [s for s in self.shared if all(x.gap is not None for x in self.on(s).values())]
-        """Those of them on which every run has a gap. Mean gaps are compared over these."""
+        """The shared instances on which every run has a gap. Mean gaps are compared over these."""
 
     def label(self, entrant: int) -> str:
         return self.snapshot.entrants[entrant].label

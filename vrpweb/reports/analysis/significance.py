@@ -19,7 +19,7 @@ from solvers.model import Floats
 
 ALPHA = 0.05
 MIN_INSTANCES = 6
-"""With fewer instances, even a win on every instance cannot reach 5% in a two-sided test."""
+"""The fewest instances on which a win on every one can reach 5% in a two-sided test."""
 EXACT_UP_TO = 50
 RESAMPLES = 10_000
 
@@ -134,7 +134,7 @@ def _resamples(size: int) -> NDArray[np.uint8]:
 
 
 def critical_difference(entrants: int, instances: int) -> float:
-    """By Nemenyi's test, two mean ranks differ at the 5% level if they are this far apart."""
+    """The distance at which two mean ranks differ at the 5% level, by Nemenyi's test."""
     return _studentized_range(entrants) * math.sqrt(entrants * (entrants + 1) / (12 * instances))
 
 

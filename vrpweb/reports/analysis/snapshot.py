@@ -109,7 +109,7 @@ class RunSummary:
     unserved: int | None = None
     shortfall: tuple[float, int, float, int] = (0, 0, 0, 0)  # as solvers.model.Shortfall
     left_out: tuple[int, ...] = ()
-    """In a what-if, the unserved orders."""
+    """The unserved orders of a run in a what-if."""
     is_short: bool = False
     """Whether it leaves out a required stop, or more than the reference does."""
     gap: float | None = None

@@ -34,7 +34,7 @@ class Finding(StrEnum):
 class ReplayedDay:
     replay: Replay
     pairs: list[tuple[RunSummary, ...]]
-    """For each seed, the run of each side."""
+    """The runs of the two sides, a pair for each seed."""
 
     @property
     def name(self) -> str:
@@ -233,7 +233,7 @@ class WhatIfDocument(Document):
 
     @cached_property
     def answer(self) -> Answer | None:
-        """None until some day has enough seeds that both sides finished."""
+        """The answer so far, or None until some day has enough seeds that both sides finished."""
         finished: dict[int, dict[int | None, RunSummary]] = defaultdict(dict)
         for run in self.snapshot.runs:
             if run.outcome is Outcome.FINISHED:

@@ -78,7 +78,7 @@ class ExperimentForm(forms.Form):
     def __init__(
         self, team: Team, data: Any = None, source: Experiment | None = None, *, extends: bool = False
     ) -> None:
-        """It starts from the settings of `source`, which are fixed if it `extends` that."""
+        """Start from the settings of `source`, which are fixed if the new experiment `extends` it."""
         super().__init__(data)
         self.team, self.extended = team, source if extends else None
         self.instances = sorted(listed(Instance).filter(team=team), key=reading_order)

@@ -31,9 +31,9 @@ class Design:
     left_out: tuple[str, ...]
     limits: Limits
     existing: frozenset[tuple[int, str, int]] = frozenset()
-    """Where it extends an experiment, the instance, label and seed of each run that is there already."""
+    """The instance, label and seed of each run that the experiment to be extended has already."""
     found_by_name: tuple[str, ...] = ()
-    """Where it repeats an experiment, the instances whose data could not be compared."""
+    """The instances of a repeated experiment whose data could not be compared."""
 
     @cached_property
     def new_runs(self) -> list[tuple[RunSpec, int]]:

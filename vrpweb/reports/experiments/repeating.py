@@ -43,7 +43,7 @@ class Settings(BaseModel):
     """The content of settings.json. People keep these files, so give each new field a default."""
 
     format: Literal[1, 2] = 1
-    """In format 1, digests are those of instances as they were stored before 0.6."""
+    """The file's format. In format 1, digests are those of instances as they were stored before 0.6."""
     title: str = ""
     instances: list[NamedInstance]
     configurations: list[Configuration]

@@ -32,7 +32,7 @@ class Lettering:
                 break
 
     def spell(self, text: str, *, embedded: bool) -> str:
-        """With `embedded` fonts, a letter that none has is transliterated, so names stay apart."""
+        """The text as drawn. A letter that no `embedded` font has is transliterated, so names stay apart."""
         lacking = self.lacking if embedded else ()
         return "".join(anyascii(letter) or "?" if letter in lacking else letter for letter in _plain(text))
 

@@ -49,10 +49,10 @@ class Line:
     y: Values
     style: Style
     name: str = ""
-    """Its entry in the legend, if it has one."""
+    """The line's entry in the legend, if it has one."""
     steps: bool = False
     marked: Sequence[tuple[float, float]] | None = None
-    """Where its markers are; by default, at every point."""
+    """The positions of the line's markers; by default, every point."""
     tips: Sequence[str] = ()
     """What pointing at each point shows on the page; by default, the figures of a named line."""
 

@@ -22,7 +22,7 @@ MAX_IDS_IN_ADDRESS = 400  # gunicorn takes a request line of 8,190 bytes
 
 
 class RunLinks:
-    """Where a cell leads: to its run, or to its runs in the history."""
+    """The links from a table's cells: to a cell's run, or to its runs in the history."""
 
     def __init__(self, document: Document, existing: set[int] | None, batch: int | None) -> None:
         self.snapshot = document.snapshot

@@ -83,7 +83,7 @@ def is_noticeable(time: float | None, sheets: RouteSheets) -> bool:
 
 @register.filter
 def itinerary(sheet: RouteSheet, sheets: RouteSheets) -> str:
-    """Where the vehicle starts and ends, and how often it reloads."""
+    """A phrase that says where the vehicle starts and ends, and how often it reloads."""
     way = [fleet_tables.itinerary(sheets.problem, sheet.vehicle)] if sheets.problem.depots > 1 else []
     return ", ".join(way + ([counted(sheet.reloads, "reload")] if sheet.reloads else []))
 

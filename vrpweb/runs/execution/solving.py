@@ -79,7 +79,7 @@ def _search(run: Run, supervisor: Supervisor) -> Result:
 def _on_its_cores(
     search: Callable[..., Result], run: Run, supervisor: Supervisor, start: Routes | None
 ) -> Result:
-    """To give borrowed cores back, the search is stopped, and goes on from its best on fewer threads."""
+    """Run the search. To give borrowed cores back, stop it and go on from its best on fewer threads."""
     threads, seconds = run.threads, run.time_limit
     earlier: Result | None = None
 

@@ -38,7 +38,7 @@ class Supervisor:
         self._grace = limits.HANG_GRACE + attempt.run.instance.customers / 1000
 
     def begin_search(self) -> None:
-        """Until now the run may have been waiting for the database, which is not the solver's fault."""
+        """Start the search's clock now, so that waiting for the database is not held against the solver."""
         self._search_began = self._slice_ended = self.clock()
 
     def note(self, progress: Result) -> None:

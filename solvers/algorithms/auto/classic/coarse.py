@@ -25,7 +25,7 @@ class Coarse:
         self._ends = np.append(self._starts[1:], len(tour))
         is_stop = tour[self._starts] > 0
         self._runs = np.append(len(is_stop) - 1, np.flatnonzero(is_stop))
-        """For each node, its index in `_starts`."""
+        """The index in `_starts` of each node of the coarse problem."""
         self.tour = np.cumsum(is_stop) * is_stop
         middles = tour[(self._starts + self._ends) // 2][self._runs]
         coords = problem.coords

@@ -64,6 +64,6 @@ class ClassicData:
         return self.legs(np.roll(tour, 1), tour)
 
     def is_overloaded(self, tour: Tour) -> NDArray[np.bool_]:
-        """For each place in the tour, whether its route is overloaded."""
+        """A mask of the places in the tour whose route is overloaded."""
         numbers = route_numbers(tour)
         return np.bincount(numbers, self.nodes[tour, segments.DEMAND])[numbers] > self.limits.capacity

@@ -115,7 +115,7 @@ class ClassicEngine(Engine):
         return self.tuning.first_price * lengths / self.data.limits.capacity
 
     def set_prices(self, prices: Table) -> None:
-        """For each route just loaded, what one more unit of load costs when it is full."""
+        """Set what one more unit of load costs on each route just loaded, when that route is full."""
         search = self.search
         search.quadratic_weight, search.free_load[:] = self.quadratic_weight, self.sites.capacity
         self._of_routes(search.free_load)[:] -= prices / (2 * self.quadratic_weight)
@@ -125,7 +125,7 @@ class ClassicEngine(Engine):
         return self._of_routes(self.search.load_weight)
 
     def site_routes(self) -> Tour:
-        """For each site, the index of its route in `route_prices` and the like."""
+        """The index of each site's route in `route_prices` and the other arrays by route."""
         return self.plan.route[: self.sites.depot].astype(np.int64) - self.sites.depot
 
     def route_prices(self) -> Table:

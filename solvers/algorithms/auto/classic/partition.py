@@ -34,7 +34,7 @@ def select(columns: Columns, chosen: Wholes) -> Columns:
 
 
 def make_room(pool: Pool) -> None:
-    """When the pool is nearly full, keep the half of it that comes from the best plans."""
+    """Halve a pool that is nearly full, keeping the routes that come from the best plans."""
     if pool.count < 0.8 * POOL_ROUTES and pool.starts[pool.count] < 0.8 * POOL_STOPS:
         return
     count = pool.count // 2

@@ -52,7 +52,7 @@ class Subproblem:
         self.pieces = np.concatenate(
             [np.flatnonzero(free[starts]), np.flatnonzero(is_segment), [len(starts) - 1]]
         )
-        """For each site, and then the depot, its index in `bounds`."""
+        """The index in `bounds` of each site, and then of the depot."""
         self.count = len(self.pieces) - 1
         self.tour = np.zeros(len(starts), np.uint16)
         """The subproblem's routes, as sites."""
@@ -63,7 +63,7 @@ class Subproblem:
         return np.concatenate([self.rest, self.customers(tour)])
 
     def customers(self, tour: Tour) -> Tour:
-        """These routes of sites, as routes of customers."""
+        """The routes of customers that a tour of sites stands for."""
         pieces = self.pieces[tour.astype(np.int64) - 1]
         return self.order[spans(self.bounds[pieces], self.bounds[pieces + 1])]
 

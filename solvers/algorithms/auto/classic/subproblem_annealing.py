@@ -120,7 +120,7 @@ def _route_means(values: Table, tour: Tour) -> Table:
 
 
 def _settle(engine: ClassicEngine, heat: float, may_wait: bool = False) -> Sliced[Found]:
-    """Where the annealing stands, if its faults can be mended at a fair cost; else the best it has seen.
+    """The current solution, if its faults can be repaired at a fair cost; else the best one seen.
 
     A full subproblem can only open a route. If it `may_wait`, its overload moves on to another one.
     """

@@ -55,7 +55,7 @@ class FleetData:
         self.longest_usual = min(big_m.beyond, float(np.nextafter(self.tables.closed_length, 0)))
         """A longer leg is closed, or big-M, and must set no scale."""
         self.locked = np.zeros(len(self.groups), np.int64)
-        """For each vehicle type, how many of the first nodes of its route are locked."""
+        """The number of locked nodes at the start of each vehicle type's route."""
         self._windows: list[Window] = []
         search = self.search = blank(Search)
         self._set_flags(search)
@@ -121,7 +121,7 @@ class FleetData:
         return legs.T.reshape(2, *sides[0].shape)
 
     def closures(self) -> tuple[Flags, Flags]:
-        """For each place: whether some vehicle cannot drive straight there and back; and none at all."""
+        """Masks of the places that some vehicle has no direct round trip to, and that none can reach."""
         stride = self.tables.stride
         is_indirect, is_cut_off = np.zeros(stride, bool), np.ones(stride, bool)
         ends = self.nodes[self.vehicle_types["first"]]

@@ -91,7 +91,7 @@ class FleetEngine(Engine):
         return max(self.fleet if is_short else 0, super().fleet_for(tour))
 
     def load(self, tour: Tour, fleet: int) -> None:
-        """Only a child's lost sites are inserted, or all if the tour is empty. Ruins revive the rest."""
+        """Load a tour and insert a child's lost sites, or all if it is empty. Ruins revive the rest."""
         self.search.fleet = fleet
         self.set_weights(*self.start_weights)
         if self.search.dearest < ANY_DETOUR and not (self._is_wanted & ~self._served(self.best.tour)).any():

@@ -1,4 +1,4 @@
-"""Where many legs are closed or big-M, moves along open legs take turns with ruin and recreate."""
+"""A search for problems with many closed or big-M legs: moves along open legs, and ruin and recreate."""
 
 from __future__ import annotations
 

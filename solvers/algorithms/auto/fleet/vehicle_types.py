@@ -48,7 +48,7 @@ def groups_of(problem: Problem) -> list[VehicleGroup]:
 
 
 def sibling_ring(groups: list[VehicleGroup], access: np.ndarray) -> list[int]:
-    """For each group, the next that differs only in capacity, fixed cost and cost of distance."""
+    """Each group's next sibling: a group that differs only in capacity, fixed cost and cost of distance."""
     families = defaultdict(list)
     for index, group in enumerate(groups):
         plain = replace(group.vehicle, name="", count=1, capacity=(), fixed_cost=0, distance_cost=1)
@@ -60,7 +60,7 @@ def sibling_ring(groups: list[VehicleGroup], access: np.ndarray) -> list[int]:
 
 
 def break_bounds(vehicle: Vehicle, earliest: float) -> tuple[list[float], list[float]]:
-    """For each number of breaks: when a route may set out without those, and must end without the rest."""
+    """The departures that skip a route's first k breaks, and the deadlines that skip the rest, by k."""
     departures, clock = [earliest], earliest
     for break_ in vehicle.breaks:
         clock = break_.duration + next(

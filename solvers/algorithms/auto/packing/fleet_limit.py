@@ -18,7 +18,7 @@ def fill(packer: Packer, fleet: int) -> float:
 def fit_fleet(
     packer: Packer, loads: list[Load], fleet: int, until: float, steps: float
 ) -> Sliced[list[Load] | None]:
-    """At most `fleet` loads, as near to these as may be. Optional stops are left out."""
+    """Repack the loads into at most `fleet`, changing them little. Optional stops are left out."""
     loads = [Load(vehicle_type, stops[packer.is_required[stops]]) for vehicle_type, stops in loads]
     loads.sort(key=lambda load: -packer.sizes[load.stops].sum())
     unserved = _left_out(packer, loads)

@@ -1,4 +1,4 @@
-"""When a search stops to pack, and how packed loads become an engine's tour."""
+"""The packing phase: when a search stops to pack, and how packed loads become an engine's tour."""
 
 from __future__ import annotations
 

@@ -21,7 +21,7 @@ _FLEET_FEATURES = frozenset(
         *(Feature.SETUP, Feature.OPTIONAL, Feature.SHIPMENTS, Feature.DURATIONS, Feature.PLACES),
     }
 )
-"""Those that PyVRP and VROOM both have."""
+"""The fleet features that PyVRP and VROOM both have."""
 
 
 class FleetParameters(Parameters):

@@ -37,7 +37,7 @@ class ScaledFleet:
             for own in {travel(group.vehicle) for group in self.groups}
         }
         self.legs = [tables[travel(group.vehicle)] for group in self.groups]
-        """For each group, its distances and its travel times."""
+        """The distances and travel times of each group."""
         lengths, times = ([_finite(pair[part]) for pair in tables.values()] for part in (0, 1))
         self.distance_scale = scale_for(*lengths, finest=finest, largest=finest)
         if problem.distance_unit == "km":

@@ -21,7 +21,7 @@ class Attempt(Protocol):
 
 
 def search_by_objective(job: Job, reporter: Reporter, attempt: Attempt, ample: int) -> None:
-    """Where vehicles come first, take one away for as long as that works, then shorten the routes."""
+    """Minimise the fleet one vehicle at a time, if vehicles come first; then shorten the routes."""
     rules = job.problem.rules
     vehicles = min(ample, rules.max_vehicles or ample)
     routes: RouteLists = []

@@ -23,7 +23,7 @@ _MARGIN_SECONDS, _MARGIN_SHARE = 0.03, 0.003  # for a library to notice the time
 class Job:
     problem: Problem
     matrix: Floats | None
-    """None where it would be too large, and for a problem with `features`."""
+    """The distance matrix. None where it would be too large, and for a problem with `features`."""
     seed: int
     seconds: float
     counts_cpu: bool
@@ -60,7 +60,7 @@ class Reporter:
         return self.elapsed / self._job.seconds if self._job.seconds else 1.0
 
     def cpu_seconds_until(self, progress: float) -> float:
-        """For libraries that count CPU time: what this process will get, at its share of a core so far."""
+        """The CPU time that this process will get until `progress`, at its share of a core so far."""
         seconds = self._job.seconds
         if math.isinf(seconds):
             return seconds

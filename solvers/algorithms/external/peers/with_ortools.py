@@ -46,8 +46,10 @@ def solve(job: Job, reporter: Reporter) -> None:
 
 
 def _first_routes(job: Job, whole: WholeProblem) -> RouteLists:
-    """Its search draws no random numbers, and hardly heeds the order of the nodes. So the seed moves the
-    start: its usual construction, on legs that are lengthened a little at random."""
+    """OR-Tools' usual construction, on legs that the seed lengthens a little at random.
+
+    The seed must move the start: the search draws no random numbers and hardly heeds the order of nodes.
+    """
     noise = np.random.default_rng(job.seed).random(whole.distance.shape, np.float32)
     legs = whole.distance * (_FINE + np.rint(_FINE * _JITTER * noise).astype(np.int64))
     manager, model = _model(job, replace(whole, distance=legs))

@@ -61,7 +61,7 @@ class _Request:
             most = min(job.fleet, most or job.fleet)
         counts = self.scaled.counts(problem.customers if problem.fleet.size else ample, most)
         self.groups = [group for group, count in enumerate(counts) for _ in range(count)]
-        """For each of VROOM's vehicles."""
+        """The group of each of VROOM's vehicles."""
         # A stop needs the skill of its set of able groups, which just those groups have.
         self.able = list(zip(*(group.may_serve for group in self.scaled.groups), strict=True))
         self.skill_of = {able: skill for skill, able in enumerate(sorted(set(self.able))) if not all(able)}
@@ -134,7 +134,7 @@ class _Request:
         )
 
     def _windows(self, windows: tuple[Window, ...]) -> list[list[int]]:
-        """Those that are over before the day begins all become one moment, which VROOM takes for overlap."""
+        """The windows without repeats: all that end before the day become one moment, an overlap to VROOM."""
         return list({opens: [opens, closes] for opens, closes in map(self._window, windows)}.values())
 
     @cached_property

@@ -149,7 +149,7 @@ class _Family:
         self.code = self._process.wait()
 
     def lives_through(self, seconds: float) -> bool:
-        """It is not reaped here, so that its id and its processor time stay ours to use."""
+        """Whether the program outlasts `seconds`. It is not reaped, so its id and CPU time stay usable."""
         end = time.monotonic() + seconds
         while self._head.status() != psutil.STATUS_ZOMBIE:
             if time.monotonic() > self._counted_at + _CENSUS_SECONDS:

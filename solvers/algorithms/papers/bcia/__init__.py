@@ -51,7 +51,7 @@ def _scouted(foragers: Foragers, fitness: Fitness) -> Work[Population]:
 
 
 def _first_stage_is_over(shop: Workshop, params: BeeParameters) -> bool:
-    """Where only distance counts, the first stage has no more to do than to meet the fleet limit."""
+    """Whether the first stage is over. If only distance counts, meeting the fleet limit ends it."""
     may_end_early = params.early_second_stage or not shop.vehicles_first
     return shop.budget.progress >= params.first_stage or (may_end_early and not shop.wants_fewer_vehicles)
 

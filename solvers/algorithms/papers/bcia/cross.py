@@ -25,7 +25,7 @@ _DONE = 0
 
 class Gains(NamedTuple):
     change: Floats
-    """For each customer: what its best move does to the cost, 0 if it has none."""
+    """The change in cost from each customer's best move, or 0 if it has none."""
     partner: NDArray[np.int64]
     """The neighbour that the move joins it to; 0 for an empty route."""
     seen: NDArray[np.int64]

@@ -30,7 +30,7 @@ def dissolve_smallest(plan: SearchState) -> bool:
 
 @kernel
 def smallest_route_measures(plan: SearchState) -> tuple[int, float]:
-    """Its customers, and their minimal delay: the least lateness that moving each elsewhere would cause."""
+    """The smallest route's size and minimal delay: the least lateness from moving each customer out."""
     route = _smallest_route(plan, _NONE)
     customer, delay = node_of(plan, start_of(plan, route)).next, 0.0
     while customer < plan.state.sites:

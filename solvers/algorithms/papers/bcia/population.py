@@ -15,7 +15,7 @@ class Bee:
     smallest: int
     """Customers in its smallest route."""
     delay: float
-    """Their minimal delay."""
+    """The minimal delay of the customers in the smallest route."""
     age: int = 0
     """Iterations since it last improved."""
 

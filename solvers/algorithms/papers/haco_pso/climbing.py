@@ -48,7 +48,7 @@ def climb(plan: SearchState, rng: Rng, steps: int, side_step_after: int, penalty
 
 @inlined
 def _random_move(plan: SearchState, rng: Rng, customer: int, other: int) -> tuple[Segment, Segment]:
-    """Within a route a reversal; between routes a relocation, an exchange, or a trade of tails."""
+    """A random move: a reversal within a route, or a relocation, exchange or tail swap between two."""
     here, there = node_of(plan, customer), node_of(plan, other)
     route, at, other_route, other_at = here.route, here.position, there.route, there.position
     if route == other_route:
@@ -64,7 +64,7 @@ def _random_move(plan: SearchState, rng: Rng, customer: int, other: int) -> tupl
 
 @inlined
 def _holding(place: Segment, content: Segment) -> Segment:
-    """Where `content` is after it has moved to `place`."""
+    """The segment that `content` occupies after it has moved to `place`."""
     return Segment(place.route, place.start, place.start + content.end - content.start, False)
 
 

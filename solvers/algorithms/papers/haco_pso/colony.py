@@ -53,7 +53,7 @@ class Colony(Nest):
         return sorted(drafts, key=self.shop.rank)
 
     def load_randomly(self) -> Work[list[Draft]]:
-        """As many solutions as there are ants, best first."""
+        """Build one randomly loaded solution for each ant, and return them best first."""
         shop, drafts = self.shop, []
         for _ in range(self.ants):
             tour = new_tour(shop.plan)

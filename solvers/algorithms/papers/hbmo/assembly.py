@@ -1,4 +1,4 @@
-"""From a wish list of legs to one sequence of all the customers, ready to be split into routes."""
+"""Assembly of a wish list of legs into one sequence of all the customers, ready to be split into routes."""
 
 from __future__ import annotations
 

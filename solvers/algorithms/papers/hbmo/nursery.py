@@ -1,4 +1,4 @@
-"""Where bees that are vehicle routes are made and fed, one at a time, in one `SearchState`."""
+"""The making and feeding of bees that are vehicle routes, one at a time, in one `SearchState`."""
 
 from __future__ import annotations
 
@@ -122,7 +122,7 @@ class Nursery:
             )
 
     def fit_fleet(self) -> Slices:
-        """Before the first hive: find feasible routes and, with `fleet_reduction`, the fewest vehicles."""
+        """Find feasible routes before the first hive and, with `fleet_reduction`, the fewest vehicles."""
         if not self.params.fleet_reduction:
             set_penalties(self.plan, HARD)
             self.found(self.random_sequence())
@@ -136,7 +136,7 @@ class Nursery:
         self.fleet = self.plan.state.fleet
 
     def needs_new_hive(self, flight: int) -> bool:
-        """True at first, and whenever the bees are to start afresh with another fleet."""
+        """Whether the bees are to start afresh: at first, and whenever the fleet changes."""
         self._flight = flight
         if (fleet := self._wanted_fleet()) != self.fleet:
             self.plan.state.fleet = self.fleet = fleet

@@ -24,9 +24,9 @@ class Arcs(Bundle):
     costs: Floats
     """Reduced, so none is negative."""
     onward: Ints
-    """For each city, the cheapest to go to, in order."""
+    """Each city's cheapest successors, in order."""
     inward: Ints
-    """For each city, the cheapest to come from."""
+    """Each city's cheapest predecessors."""
     onward_costs: Floats
     inward_costs: Floats
 

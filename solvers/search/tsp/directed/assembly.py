@@ -40,7 +40,7 @@ class DirectedWorkspace(Bundle):
     is_taken: Ints
     """Whether the child takes each cycle."""
     piece_end: Ints
-    """For the first city of a piece that the child keeps of its mother, the last."""
+    """The last city of each piece that the child keeps of its mother, by the piece's first city."""
     subtour: Ints
     """The number of each city's subtour; 0 for the largest."""
     sizes: Ints

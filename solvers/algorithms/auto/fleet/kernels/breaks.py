@@ -51,7 +51,7 @@ def _start_by(state: State, node: Node, bound: float) -> tuple[float, float]:
 def _after_break(
     state: State, vehicle: VehicleType, index: int, clock: float, drive: float, warp: float
 ) -> tuple[float, float, float]:
-    """After a break on a leg: the time, what is left to drive, and the time warp."""
+    """The time, the driving that is left, and the time warp after a break on a leg."""
     break_ = state.nodes[vehicle.first_break + index]
     start, late = _start_from(state, break_, clock)
     return start + break_.stay, positive(drive - positive(start - clock)), warp + late + break_.overload
@@ -61,7 +61,7 @@ def _after_break(
 def step(
     state: State, vehicle: VehicleType, source: Id, target: Id, drive: float, node: Node, stay: float
 ) -> None:
-    """From the times in row `source`, drive to a node and stay there. The target may be the same row."""
+    """Extend the times in row `source` by a drive and a stay, into row `target`, which may be the same."""
     break_times = state.break_times
     for done in range(vehicle.breaks, -1, -1):
         clock, left, warp = break_times[source, done].leave, drive, break_times[source, done].warp_before

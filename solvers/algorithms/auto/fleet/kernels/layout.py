@@ -134,7 +134,7 @@ class VehicleType:
 
 
 class Load:
-    """At a node, in one dimension. With flat loads only a route's own node has one, and only `aboard`."""
+    """A node's load in one dimension. With flat loads only a route's own node has one, and only `aboard`."""
 
     aboard: Real  # on leaving
     peak_before: Real  # on this trip, up to leaving
@@ -152,7 +152,7 @@ class StopTime:
 
 
 class BreakTimes:
-    """At a node, with so many breaks taken: like the `Node`'s times, but with breaks and every window."""
+    """A node's times for one number of breaks. Unlike the `Node`'s, they heed breaks and every window."""
 
     leave: Real
     warp_before: Real

@@ -84,7 +84,7 @@ def _rival(state: State, onward: Any, number: Id, rank: int) -> Id:
 
 @inlined
 def _cost(state: State, vehicle: VehicleType, origin: Id, rival: Id) -> float:
-    """About what it costs to go from `origin` to the successor of `rival`."""
+    """The approximate cost of the leg from `origin` to the successor of `rival`."""
     nodes = state.nodes
     cell = nodes[origin].origin * state.search.stride + nodes[nodes[rival].after].place
     length, time = state.table[vehicle.lengths + cell], state.table[vehicle.times + cell] * vehicle.pace
