@@ -5,9 +5,10 @@ from solvers.diagnostics.unserved import explain_unserved
 from solvers.evaluation.legs import leg_length, leg_time
 from solvers.evaluation.verification import verify
 from solvers.model.baseline import Baseline
+from solvers.model.data import Metric, Profile, Shipment
 from solvers.model.errors import InputError, UnsupportedError
 from solvers.model.features import Feature
-from solvers.model.problem import Metric, Problem, Profile, Shipment
+from solvers.model.problem import Problem
 from solvers.model.rules import Backhauls, Balance, Objective, Rounding, Rules
 from solvers.model.solution import Solution
 from solvers.model.vehicles import Break, Vehicle

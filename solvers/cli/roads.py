@@ -11,8 +11,8 @@ from pathlib import Path
 
 from solvers.benchmarking.loading import Loaded
 from solvers.cli.output import say
+from solvers.model.data import Metric
 from solvers.model.errors import InputError
-from solvers.model.problem import Metric
 from solvers.roads.addresses import Gazetteer, Located, locate
 from solvers.roads.engines import HttpEngine
 from solvers.roads.extract import CREDIT, LICENCE_URL

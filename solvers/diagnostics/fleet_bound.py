@@ -9,7 +9,8 @@ import numpy as np
 
 from solvers.evaluation.routes import latest_end
 from solvers.evaluation.schedules import TOLERANCE
-from solvers.model.problem import Floats, Problem
+from solvers.model.data import Floats
+from solvers.model.problem import Problem
 from solvers.model.vehicles import Vehicle
 from solvers.model.wording import amount, counted, span
 

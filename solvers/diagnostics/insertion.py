@@ -19,7 +19,7 @@ from solvers.diagnostics.orders import Order, alike_types, may_serve
 from solvers.diagnostics.travel import Travel, travel_for
 from solvers.evaluation.routes import RouteEvaluator, latest_end
 from solvers.evaluation.schedules import TOLERANCE
-from solvers.model.problem import Floats
+from solvers.model.data import Floats
 from solvers.model.solution import Route
 
 _NOWHERE = -1  # the missing start or end of an open route

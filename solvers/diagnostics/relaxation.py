@@ -12,8 +12,9 @@ import numpy as np
 
 from solvers.diagnostics.exhaustive import EFFORT, has_solution
 from solvers.diagnostics.fleet_estimate import constructions, sufficient_fleet, with_unlimited_fleet
+from solvers.model.data import Floats, Profile
 from solvers.model.features import Feature
-from solvers.model.problem import Floats, Problem, Profile
+from solvers.model.problem import Problem
 from solvers.model.rules import Backhauls
 from solvers.model.vehicles import ALWAYS
 

@@ -11,7 +11,7 @@ import numpy as np
 from solvers.diagnostics.orders import Order, may_serve
 from solvers.diagnostics.reasons import InfeasibilityChecker
 from solvers.evaluation.schedules import TOLERANCE
-from solvers.model.problem import Floats
+from solvers.model.data import Floats
 
 MOST_ORDERS = 24
 _MOST_TRIES = 5_000

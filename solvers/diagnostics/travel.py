@@ -11,8 +11,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solvers.evaluation.legs import LegLength, duration_matrix, leg_length, leg_time
-from solvers.model.problem import EARTH_RADIUS_KM, MAX_MATRIX_NODES, Floats, Metric, Problem
+from solvers.model.data import EARTH_RADIUS_KM, Floats, Metric
+from solvers.model.problem import Problem
 from solvers.model.rules import Rounding
+from solvers.model.validation import MAX_MATRIX_NODES
 from solvers.model.vehicles import Vehicle
 
 Measure = Literal["distance", "driving", "time"]

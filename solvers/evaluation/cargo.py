@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.model.problem import Floats, Problem
+from solvers.model.data import Floats
+from solvers.model.problem import Problem
 
 
 class Cargo(NamedTuple):

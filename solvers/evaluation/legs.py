@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 
-from solvers.model.problem import EARTH_RADIUS_KM, Floats, Metric, Problem, Profile
+from solvers.model.data import EARTH_RADIUS_KM, Floats, Metric, Profile
+from solvers.model.problem import Problem
 from solvers.model.rules import Rounding
 from solvers.model.vehicles import Vehicle
 

@@ -11,8 +11,9 @@ from typing import NamedTuple
 from solvers.evaluation.cargo import cargo_of
 from solvers.evaluation.legs import LegLength, duration_matrix, leg_length, leg_time
 from solvers.evaluation.schedules import TOLERANCE, Call, Schedule, Scheduler, Step
+from solvers.model.data import Floats
 from solvers.model.features import Feature
-from solvers.model.problem import Floats, Problem
+from solvers.model.problem import Problem
 from solvers.model.rules import Backhauls, Balance
 from solvers.model.solution import Activity, Costs, Route, Visit
 from solvers.model.vehicles import ALWAYS, Vehicle

@@ -10,7 +10,6 @@ from itertools import pairwise
 
 from solvers.evaluation.balance import imbalance_cost
 from solvers.evaluation.routes import RouteEvaluator
-from solvers.evaluation.schedules import TOLERANCE as TOLERANCE
 from solvers.model.problem import Problem
 from solvers.model.rules import Objective
 from solvers.model.solution import Costs, Route, Routes, Shortfall, Solution

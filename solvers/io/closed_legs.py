@@ -7,7 +7,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from solvers.model.problem import MAX_MAGNITUDE, Floats
+from solvers.model.data import Floats
+from solvers.model.validation import MAX_MAGNITUDE
 from solvers.model.wording import counted, listing
 
 _LARGEST_INTEGERS = frozenset(2.0**bits - less for bits in (15, 16, 30, 31, 32) for less in (0, 1, 2))

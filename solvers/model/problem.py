@@ -12,20 +12,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solvers.model.baseline import Baseline
-from solvers.model.data import EARTH_RADIUS_KM as EARTH_RADIUS_KM
-from solvers.model.data import Floats as Floats
-from solvers.model.data import Metric as Metric
-from solvers.model.data import ProblemData, frozen
-from solvers.model.data import Profile as Profile
-from solvers.model.data import Shipment as Shipment
-from solvers.model.data import StopTimes as StopTimes
+from solvers.model.data import (
+    Floats,
+    Metric,
+    ProblemData,
+    Profile,
+    Shipment,
+    frozen,
+)
 from solvers.model.errors import InputError
 from solvers.model.features import Feature, Outline, features_of
 from solvers.model.limits import check_limits
 from solvers.model.rules import Balance, Rules
-from solvers.model.validation import MAX_MAGNITUDE as MAX_MAGNITUDE
-from solvers.model.validation import MAX_MATRIX_NODES as MAX_MATRIX_NODES
-from solvers.model.validation import MAX_NODES as MAX_NODES
 from solvers.model.validation import validate
 from solvers.model.vehicles import Vehicle, Window, tidy_windows
 

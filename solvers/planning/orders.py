@@ -10,9 +10,10 @@ from typing import Annotated, Any, NamedTuple
 import numpy as np
 from pydantic import Field
 
+from solvers.model.data import Floats, Profile, Shipment
 from solvers.model.errors import InputError
 from solvers.model.limits import check_limits
-from solvers.model.problem import Floats, Problem, Profile, Shipment
+from solvers.model.problem import Problem
 from solvers.model.validation import MAX_MAGNITUDE
 from solvers.planning.edits import Instruction
 from solvers.planning.identities import unused_ids, vehicle_named

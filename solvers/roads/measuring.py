@@ -11,8 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers.io.vroom import STRAIGHT_LINES
+from solvers.model.data import Floats, Metric
 from solvers.model.errors import InputError
-from solvers.model.problem import MAX_MATRIX_NODES, Floats, Metric, Problem
+from solvers.model.problem import Problem
+from solvers.model.validation import MAX_MATRIX_NODES
 from solvers.roads.engines import Point
 from solvers.roads.network import RoadNetwork
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.model.problem import Floats
+from solvers.model.data import Floats
 from solvers.roads.engines import Answer, Engine, EngineError, Point
 
 

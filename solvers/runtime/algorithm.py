@@ -11,8 +11,9 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 
 from solvers.model.errors import InputError
 from solvers.model.features import Feature, Outline
-from solvers.model.problem import MAX_NODES, Problem
+from solvers.model.problem import Problem
 from solvers.model.solution import Routes
+from solvers.model.validation import MAX_NODES
 from solvers.runtime.budget import Budget
 
 

@@ -18,7 +18,7 @@ from typing import Any, Literal
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
 from solvers.model.errors import InputError
-from solvers.model.problem import MAX_MATRIX_NODES, MAX_NODES
+from solvers.model.validation import MAX_MATRIX_NODES, MAX_NODES
 from solvers.runtime.algorithm import Algorithm, Support
 
 SETTING = "VRPWEB_PROGRAMS"

@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.jit.decorators import inlined, kernel
-from solvers.model.problem import EARTH_RADIUS_KM, Floats, Metric, Problem
+from solvers.model.data import EARTH_RADIUS_KM, Floats, Metric
+from solvers.model.problem import Problem
 from solvers.model.rules import Rounding
 
 _MATRIX, _EUCLIDEAN, _MANHATTAN, _MAXIMUM, _ATT, _GEO, _GREAT_CIRCLE, _GEOM = range(8)

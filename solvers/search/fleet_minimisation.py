@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers.jit.decorators import kernel
-from solvers.model.problem import Floats
+from solvers.model.data import Floats
 from solvers.search.absence_counters import (
     count_absences,
     is_accepted,

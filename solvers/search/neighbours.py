@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from solvers.model.problem import Floats, Metric, Problem
+from solvers.model.data import Floats, Metric
+from solvers.model.problem import Problem
 from solvers.search.distances import points_of
 
 Neighbours = NDArray[np.int32]

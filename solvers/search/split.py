@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers.jit.decorators import allocating, kernel
-from solvers.model.problem import Floats
+from solvers.model.data import Floats
 from solvers.search.duration import merge
 from solvers.search.routes import load, load_penalty
 from solvers.search.state import SearchState, Tour, leg, node_of, start_of

@@ -15,9 +15,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.evaluation.verification import TOLERANCE
+from solvers.evaluation.schedules import TOLERANCE
 from solvers.jit.decorators import inlined
-from solvers.model.problem import Floats, Problem
+from solvers.model.data import Floats
+from solvers.model.problem import Problem
 from solvers.search.bundle import Bundle
 from solvers.search.distances import dense_matrix
 from solvers.search.neighbours import nearest_neighbours

@@ -5,7 +5,8 @@ from __future__ import annotations
 from solvers.algorithms.auto.reductions import is_plain_tour
 from solvers.algorithms.auto.search import search, warm_up
 from solvers.model.features import Feature, Outline
-from solvers.model.problem import MAX_MATRIX_NODES, Problem
+from solvers.model.problem import Problem
+from solvers.model.validation import MAX_MATRIX_NODES
 from solvers.runtime.algorithm import Algorithm, Parameters, Support
 
 

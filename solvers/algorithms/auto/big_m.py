@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.model.problem import Floats, Problem
+from solvers.model.data import Floats
+from solvers.model.problem import Problem
 
 _SAMPLE = 1_000  # places
 _MANY = 0.3  # of the legs

@@ -11,8 +11,9 @@ from solvers.algorithms.auto.tours import Indices, Sliced, Table
 from solvers.diagnostics.travel import Travel
 from solvers.evaluation.verification import verify
 from solvers.model.features import Feature
-from solvers.model.problem import MAX_MATRIX_NODES, Problem
+from solvers.model.problem import Problem
 from solvers.model.solution import Routes
+from solvers.model.validation import MAX_MATRIX_NODES
 from solvers.model.vehicles import Vehicle
 from solvers.runtime.budget import Budget
 from solvers.search.tsp.directed import search_directed

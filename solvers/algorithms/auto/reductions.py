@@ -9,10 +9,12 @@ import numpy as np
 
 from solvers.algorithms.auto.big_m import BigMArcs
 from solvers.diagnostics.infeasibility import impossibilities
+from solvers.model.data import Floats, Metric
 from solvers.model.features import Feature, Outline
-from solvers.model.problem import MAX_MATRIX_NODES, Floats, Metric, Problem
+from solvers.model.problem import Problem
 from solvers.model.rules import Objective
 from solvers.model.solution import Routes
+from solvers.model.validation import MAX_MATRIX_NODES
 from solvers.search.distances import dense_matrix
 
 _OF_A_TOUR = frozenset({Feature.CLOSED_LEGS, Feature.FIXED_EDGES})

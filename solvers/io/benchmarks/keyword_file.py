@@ -10,8 +10,9 @@ import numpy as np
 from solvers.io.benchmarks.keywords import Entry, entries
 from solvers.io.benchmarks.numbers import number, require_not_negative, whole_number
 from solvers.io.text import at_line, quoted
+from solvers.model.data import Floats
 from solvers.model.errors import InputError
-from solvers.model.problem import MAX_MATRIX_NODES, MAX_NODES, Floats
+from solvers.model.validation import MAX_MATRIX_NODES, MAX_NODES
 
 # These put no rule on the routes, so passing over them loses nothing.
 REMARKS = frozenset(

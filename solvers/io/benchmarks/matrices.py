@@ -9,7 +9,7 @@ import numpy as np
 from solvers.io.benchmarks.keywords import Entry
 from solvers.io.benchmarks.numbers import number
 from solvers.io.text import at_line
-from solvers.model.problem import Floats
+from solvers.model.data import Floats
 
 # layout: (it fills the upper triangle row by row, it holds the diagonal).
 # A symmetric matrix read by columns is the opposite triangle read by rows.

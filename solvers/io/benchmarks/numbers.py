@@ -9,8 +9,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from solvers.io.text import at_line, quoted
+from solvers.model.data import Floats
 from solvers.model.errors import InputError
-from solvers.model.problem import MAX_MAGNITUDE, Floats
+from solvers.model.validation import MAX_MAGNITUDE
 
 # Stricter than `float`, which also takes "1_000", "nan" and the digits of other scripts.
 _NUMBER = re.compile(

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from solvers.io.text import at_line
-from solvers.model.problem import Floats, Shipment
+from solvers.model.data import Floats, Shipment
 
 
 def shipments_of(

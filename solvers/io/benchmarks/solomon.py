@@ -17,8 +17,9 @@ from solvers.io.benchmarks.numbers import (
 )
 from solvers.io.text import at_line, quoted
 from solvers.model.errors import InputError
-from solvers.model.problem import MAX_NODES, Problem
+from solvers.model.problem import Problem
 from solvers.model.rules import Rules
+from solvers.model.validation import MAX_NODES
 
 COLUMN_TITLES = re.compile(r"^[ \t]*CUST[ \t._]*NO\.?[ \t]+XCOORD.*", re.IGNORECASE | re.MULTILINE)
 _FLEET_WORDS = frozenset(("VEHICLE", "VEHICLES", "NUMBER", "CAPACITY", "CUSTOMER", "CUSTOMERS"))

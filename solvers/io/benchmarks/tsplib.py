@@ -14,8 +14,9 @@ from solvers.io.benchmarks.matrices import LAYOUTS, read_matrix
 from solvers.io.benchmarks.numbers import depot_first, require_not_negative, require_ordered_windows
 from solvers.io.benchmarks.pairs import shipments_of
 from solvers.io.closed_legs import close_legs
+from solvers.model.data import Floats, Metric, Shipment
 from solvers.model.errors import InputError
-from solvers.model.problem import Floats, Metric, Problem, Shipment
+from solvers.model.problem import Problem
 from solvers.model.rules import Backhauls, Rounding, Rules
 
 TOUR_TYPES = ("TSP", "ATSP", "TSPTW")

@@ -10,7 +10,7 @@ from typing import Annotated, Any, Literal, NamedTuple
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 from solvers.io.spreadsheets.roles import Kind, Role
-from solvers.model.problem import MAX_NODES
+from solvers.model.validation import MAX_NODES
 
 Path = tuple[str, ...]
 """A field of `Choices`, and the keys within it: ("words", "Status", "storniert")."""

@@ -11,8 +11,9 @@ import numpy as np
 from solvers.io.spreadsheets.cells.grid import Cell
 from solvers.io.spreadsheets.propose.route_sheets import HIGHEST_FIRST, PLACE_KEY
 from solvers.io.spreadsheets.propose.settings import BALANCE_WEIGHT, LOAD_UNIT, UNWRITTEN, WORDED_RULES
+from solvers.model.data import Floats
 from solvers.model.features import Feature
-from solvers.model.problem import Floats, Problem
+from solvers.model.problem import Problem
 from solvers.model.rules import Rules
 from solvers.model.vehicles import ALWAYS, Vehicle, Window
 

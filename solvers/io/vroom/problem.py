@@ -15,8 +15,10 @@ from solvers.io.vroom import request as fields
 from solvers.io.vroom.request import FieldError, Request, checked_request, parse_json
 from solvers.io.vroom.travel import Location, Travel, given_matrices, read_travel
 from solvers.model.baseline import Baseline
-from solvers.model.problem import MAX_MAGNITUDE, Problem, Shipment
+from solvers.model.data import Shipment
+from solvers.model.problem import Problem
 from solvers.model.rules import Objective, Rules
+from solvers.model.validation import MAX_MAGNITUDE
 from solvers.model.vehicles import ALWAYS, Break, Vehicle, Window
 
 # Behind a comment or a pasted fence it is not JSON, but the error can then say where.

@@ -11,7 +11,8 @@ import numpy as np
 from solvers.diagnostics.travel import great_circles
 from solvers.io.closed_legs import close_legs
 from solvers.io.vroom.request import FieldError, Matrices, Request
-from solvers.model.problem import MAX_MATRIX_NODES, Floats, Metric, Profile
+from solvers.model.data import Floats, Metric, Profile
+from solvers.model.validation import MAX_MATRIX_NODES
 from solvers.model.wording import listing
 
 STRAIGHT_LINE_KMH = 40

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.model.problem import Floats
+from solvers.model.data import Floats
 from solvers.roads.addresses.gazetteer import Gazetteer, Likeness, Spot
 from solvers.roads.addresses.numbers import leading_value
 from solvers.roads.addresses.parsing import Parse, parses, towns_in

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from rapidfuzz import process
 from rapidfuzz.distance import OSA
 
-from solvers.model.problem import Floats
+from solvers.model.data import Floats
 from solvers.roads.addresses.words import plain_key
 from solvers.roads.network import Box
 

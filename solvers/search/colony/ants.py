@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers.jit.decorators import inlined, kernel
-from solvers.model.problem import Floats
+from solvers.model.data import Floats
 from solvers.search.colony.trip import Trip, extended, fits, new_trip
 from solvers.search.rng import Rng, below, uniform
 from solvers.search.state import SearchState, Tour, leg

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from solvers.model.problem import Floats
+from solvers.model.data import Floats
 from solvers.search.colony.ants import Guide, build_tour, deposit
 from solvers.search.colony.workshop import Draft, Work, Workshop
 from solvers.search.state import Tour, new_tour, typical_leg

@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from solvers.jit.decorators import kernel
-from solvers.model.problem import Floats, Problem
+from solvers.model.data import Floats
+from solvers.model.problem import Problem
 from solvers.search.distances import Distances
 from solvers.search.tsp.graph import Graph, Ints, leg_lengths
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy.special import entr
 
 from solvers.jit.decorators import inlined, kernel
-from solvers.model.problem import Floats
+from solvers.model.data import Floats
 from solvers.search.tsp.graph import Ints
 
 _SLOTS = 128

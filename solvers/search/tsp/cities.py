@@ -7,7 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solvers.model.problem import Floats, Metric, Problem
+from solvers.model.data import Floats, Metric
+from solvers.model.problem import Problem
 from solvers.model.solution import Routes
 from solvers.search.distances import distances_of
 from solvers.search.neighbours import nearest_neighbours

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers.jit.decorators import kernel
-from solvers.model.problem import Floats
+from solvers.model.data import Floats
 from solvers.search.distances import Distances, distance
 
 Ints = NDArray[np.int64]  # one width for all cities and places: a second would compile each kernel again

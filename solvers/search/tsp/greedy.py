@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from solvers.jit.decorators import kernel
-from solvers.model.problem import Floats
+from solvers.model.data import Floats
 from solvers.search.distances import Distances, distance
 from solvers.search.rng import Rng, below
 from solvers.search.tsp.cities import Cities

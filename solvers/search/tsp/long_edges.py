@@ -10,7 +10,8 @@ from collections.abc import Generator
 
 import numpy as np
 
-from solvers.model.problem import MAX_MAGNITUDE, Problem
+from solvers.model.problem import Problem
+from solvers.model.validation import MAX_MAGNITUDE
 from solvers.search.distances import distances_of
 from solvers.search.neighbours import nearest_neighbours
 from solvers.search.rng import Rng

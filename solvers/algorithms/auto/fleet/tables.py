@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 
 from solvers.algorithms.auto.big_m import BigMArcs, big_m_arcs
 from solvers.algorithms.auto.tours import Indices, Table
+from solvers.model.data import Profile
 from solvers.model.features import Feature
-from solvers.model.problem import Problem, Profile
+from solvers.model.problem import Problem
 from solvers.search.distances import Distances, dense_matrix, distances_of
 
 Flags = NDArray[np.bool_]

@@ -8,7 +8,7 @@ from pydantic import Field
 
 from solvers.algorithms.external.peers.process import run_peer
 from solvers.model.features import Feature
-from solvers.model.problem import MAX_MATRIX_NODES, MAX_NODES
+from solvers.model.validation import MAX_MATRIX_NODES, MAX_NODES
 from solvers.runtime.algorithm import Algorithm, Parameters, Support
 
 __all__ = ["HGS", "LKH", "ORTOOLS", "PYVRP", "VROOM"]

@@ -12,7 +12,8 @@ from numpy.typing import ArrayLike
 from solvers.algorithms.external.peers.job import RouteLists
 from solvers.algorithms.external.peers.scaling import Whole, rounded_down, rounded_up, scale_for
 from solvers.diagnostics.travel import travel_for
-from solvers.model.problem import Floats, Problem
+from solvers.model.data import Floats
+from solvers.model.problem import Problem
 from solvers.model.vehicles import Vehicle, Window
 
 

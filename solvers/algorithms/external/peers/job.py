@@ -9,7 +9,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import IO, Any
 
-from solvers.model.problem import Floats, Problem
+from solvers.model.data import Floats
+from solvers.model.problem import Problem
 from solvers.model.vehicles import Vehicle
 
 RouteLists = list[list[int]]

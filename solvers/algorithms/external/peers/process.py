@@ -22,8 +22,9 @@ from typing import IO, Any
 import psutil
 
 from solvers.algorithms.external.peers.job import Job
-from solvers.model.problem import MAX_MATRIX_NODES, Problem
+from solvers.model.problem import Problem
 from solvers.model.solution import Routes
+from solvers.model.validation import MAX_MATRIX_NODES
 from solvers.runtime.algorithm import Parameters
 from solvers.runtime.budget import Budget
 

@@ -17,7 +17,8 @@ from numpy.typing import ArrayLike, NDArray
 from solvers.algorithms.external.peers.fleet_scaling import ScaledFleet
 from solvers.algorithms.external.peers.job import RouteLists
 from solvers.algorithms.external.peers.scaling import NO_LIMIT, Whole, rounded_down, rounded_up, scale_for
-from solvers.model.problem import Floats, Problem
+from solvers.model.data import Floats
+from solvers.model.problem import Problem
 from solvers.model.rules import Backhauls, Objective
 from solvers.model.vehicles import Window
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from solvers.algorithms.external.peers.job import Job
-from solvers.model.problem import Floats
+from solvers.model.data import Floats
 
 Whole = NDArray[np.int64]
 

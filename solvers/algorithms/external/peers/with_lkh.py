@@ -9,7 +9,8 @@ from elkai import _elkai  # the public classes take no seed, time limit or metri
 
 from solvers.algorithms.external.peers.job import Job, Reporter, RouteLists
 from solvers.algorithms.external.peers.scaling import scale_for
-from solvers.model.problem import Metric, Problem
+from solvers.model.data import Metric
+from solvers.model.problem import Problem
 from solvers.model.rules import Rounding
 
 _INT_MAX = 2**31 - 1

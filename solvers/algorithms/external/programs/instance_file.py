@@ -10,8 +10,10 @@ import numpy as np
 
 from solvers.algorithms.external.peers.job import Job
 from solvers.algorithms.external.peers.scaling import NO_LIMIT, in_whole_numbers
-from solvers.model.problem import MAX_MATRIX_NODES, Metric, Problem
+from solvers.model.data import Metric
+from solvers.model.problem import Problem
 from solvers.model.rules import Rounding
+from solvers.model.validation import MAX_MATRIX_NODES
 
 
 class _Figures(NamedTuple):

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers.jit.decorators import inlined, kernel
-from solvers.model.problem import Floats
+from solvers.model.data import Floats
 from solvers.search.colony.workshop import Work, Workshop
 from solvers.search.local_search import MAX_PASSES, last_change
 from solvers.search.moves import apply, no_move

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from solvers.algorithms.papers.haco_rank.parameters import RankParameters
-from solvers.model.problem import Floats
+from solvers.model.data import Floats
 from solvers.search.colony.nest import Nest
 from solvers.search.colony.workshop import Draft, Work, Workshop
 from solvers.search.local_search import MAX_PASSES

@@ -9,7 +9,8 @@ from solvers.algorithms.papers.hbmo.nursery import Nursery, Slices
 from solvers.algorithms.papers.hbmo.parameters import TUNED_ROUTES, RouteParameters
 from solvers.algorithms.papers.hbmo.tours import TUNED_TOURS, TourParameters, search_tours, warm_up_tours
 from solvers.algorithms.papers.hbmo.workers import ALL_ROUNDER
-from solvers.model.problem import MAX_NODES, Problem
+from solvers.model.problem import Problem
+from solvers.model.validation import MAX_NODES
 from solvers.runtime.algorithm import Algorithm, Support
 from solvers.runtime.budget import Budget
 from solvers.search.state import MAX_CUSTOMERS

@@ -15,8 +15,9 @@ from solvers.io.benchmarks.numbers import require_not_negative, require_ordered_
 from solvers.io.benchmarks.plain.rows import Rows, is_count
 from solvers.model.errors import InputError
 from solvers.model.limits import MAX_LISTED_VEHICLES
-from solvers.model.problem import MAX_NODES, Problem
+from solvers.model.problem import Problem
 from solvers.model.rules import Rules
+from solvers.model.validation import MAX_NODES
 from solvers.model.vehicles import Vehicle
 
 _TYPES = ("VRP", "PVRP", "MDVRP", "SDVRP", "VRPTW", "PVRPTW", "MDVRPTW", "SDVRPTW", "split-delivery VRP")

@@ -10,8 +10,9 @@ import numpy as np
 
 from solvers.io.benchmarks.numbers import is_number, number
 from solvers.io.text import at_line
+from solvers.model.data import Floats
 from solvers.model.errors import InputError
-from solvers.model.problem import MAX_NODES, Floats
+from solvers.model.validation import MAX_NODES
 
 _ROWS_TO_TELL_BY = 40
 

@@ -10,8 +10,9 @@ from solvers.io.benchmarks.numbers import require_not_negative, require_ordered_
 from solvers.io.benchmarks.plain.rows import Rows, is_count, worded_rows
 from solvers.io.closed_legs import close_legs
 from solvers.io.text import opening
-from solvers.model.problem import MAX_MATRIX_NODES, Problem
+from solvers.model.problem import Problem
 from solvers.model.rules import Rules
+from solvers.model.validation import MAX_MATRIX_NODES
 
 
 def fits(rows: list[list[float]], data: bytes) -> bool:

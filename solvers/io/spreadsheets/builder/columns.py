@@ -19,7 +19,7 @@ from solvers.io.spreadsheets.values.numbers import is_limitless, numeral
 from solvers.io.spreadsheets.values.timeline import LONGEST_NIGHT, Timeline
 from solvers.io.spreadsheets.values.times import means_any_time, parse_time
 from solvers.io.spreadsheets.values.units import LOADS, converts, factor, unit_in
-from solvers.model.problem import Floats
+from solvers.model.data import Floats
 from solvers.model.wording import MINUTES_A_DAY, moment
 
 Span = tuple[float, float]

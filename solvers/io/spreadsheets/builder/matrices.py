@@ -17,8 +17,8 @@ from solvers.io.spreadsheets.roles import Role
 from solvers.io.spreadsheets.values.legs import is_closed, length_in
 from solvers.io.spreadsheets.values.numbers import is_limitless, numeral
 from solvers.io.spreadsheets.values.units import unit_in
+from solvers.model.data import Floats
 from solvers.model.errors import InputError
-from solvers.model.problem import Floats
 from solvers.model.validation import MAX_MAGNITUDE, MAX_MATRIX_NODES
 from solvers.model.wording import counted, listing
 

@@ -13,7 +13,7 @@ from solvers.io.spreadsheets.findings import Findings, quoted
 from solvers.io.spreadsheets.mapping import ColumnMap, TableMap
 from solvers.io.spreadsheets.roles import ADDRESS, POSITION, Role
 from solvers.io.spreadsheets.values.points import Pair, parse_degrees, parse_pair
-from solvers.model.problem import Floats
+from solvers.model.data import Floats
 
 
 def position_columns(table: TableMap) -> list[ColumnMap]:

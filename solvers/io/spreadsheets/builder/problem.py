@@ -21,7 +21,8 @@ from solvers.io.spreadsheets.mapping import ColumnMap, Loads, Mapping, MatrixMap
 from solvers.io.spreadsheets.roles import LEVELS, Role
 from solvers.io.spreadsheets.values.numbers import rank_of
 from solvers.io.spreadsheets.values.units import DURATIONS, factor
-from solvers.model.problem import Floats, Metric, Problem, Profile, Shipment
+from solvers.model.data import Floats, Metric, Profile, Shipment
+from solvers.model.problem import Problem
 from solvers.model.rules import Objective, Rules
 from solvers.model.vehicles import Vehicle
 from solvers.model.wording import amount, listing

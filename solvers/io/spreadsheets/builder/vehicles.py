@@ -17,8 +17,8 @@ from solvers.io.spreadsheets.findings import Findings, quoted
 from solvers.io.spreadsheets.mapping import ColumnMap, Mapping, TableMap
 from solvers.io.spreadsheets.roles import BASES, BREAK_WINDOW, MOMENTS, NONE, SHIFT, VEHICLE_LABELS, Role
 from solvers.io.spreadsheets.values.units import factor
+from solvers.model.data import Floats
 from solvers.model.errors import InputError
-from solvers.model.problem import Floats
 from solvers.model.vehicles import ALWAYS, Break, Vehicle, Window
 from solvers.model.wording import MINUTES_A_DAY, listing, moment
 

@@ -18,8 +18,8 @@ from solvers.io.spreadsheets.propose.headers import meanings
 from solvers.io.spreadsheets.roles import POSITION, Role, locates
 from solvers.io.spreadsheets.values.points import parse_degrees
 from solvers.io.spreadsheets.words import words_of
+from solvers.model.data import Floats
 from solvers.model.errors import InputError
-from solvers.model.problem import Floats
 
 COORDINATES = {
     "latlon": "Latitude, then longitude",

@@ -15,7 +15,7 @@ from solvers.io.spreadsheets.mapping import ColumnMap, Mapping, TableMap
 from solvers.io.spreadsheets.roles import ADDRESS, LINKS, MOMENTS, POSITION, Role
 from solvers.io.spreadsheets.values.numbers import numeral
 from solvers.io.spreadsheets.values.points import parse_degrees, parse_pair
-from solvers.model.problem import Floats
+from solvers.model.data import Floats
 from solvers.model.wording import listing
 
 _CLOSING_ROWS = 5

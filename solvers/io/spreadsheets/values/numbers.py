@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from solvers.io.spreadsheets import words
 from solvers.io.spreadsheets.cells.grid import Cell, text_of, unwrapped
-from solvers.model.problem import MAX_MAGNITUDE
+from solvers.model.validation import MAX_MAGNITUDE
 
 _PLAIN = re.compile(r"[-+]?(\d*)(?:[.,](\d*))?(?:[eE][-+]?\d{1,3})?", re.ASCII)
 _GROUPED = re.compile(r"([-+]?[1-9]\d{0,2}([., '’])(?:\d{2,3}\2)*\d{3})(?:(?!\2)([.,])(\d+))?", re.ASCII)

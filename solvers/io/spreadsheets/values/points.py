@@ -9,7 +9,7 @@ from urllib.parse import unquote
 
 from solvers.io.spreadsheets.cells.grid import Cell, text_of
 from solvers.io.spreadsheets.values.numbers import numeral
-from solvers.model.problem import MAX_MAGNITUDE
+from solvers.model.validation import MAX_MAGNITUDE
 
 _USUAL = re.compile(r"-?[0-9]{1,9}(?:[.,][0-9]{1,20})?")
 _PART = r"\d{1,3}(?:[.,]\d+)?"

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solvers.jit.decorators import kernel
-from solvers.model.problem import Floats
+from solvers.model.data import Floats
 from solvers.search.bundle import Bundle
 from solvers.search.tsp.graph import Ints
 

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from solvers.model.problem import Floats
+from solvers.model.data import Floats
 from solvers.runtime.budget import Budget
 from solvers.search.rng import seeded
 from solvers.search.tsp.census import new_census

@@ -10,7 +10,7 @@ from solvers.algorithms.auto.classic.savings import savings_tour
 from solvers.algorithms.auto.evolution import suits_population
 from solvers.algorithms.auto.tours import finish, routes_of
 from solvers.algorithms.auto.tuning import PRICED_TUNING
-from solvers.model.problem import Metric
+from solvers.model.data import Metric
 from tests.solvers.algorithms.auto.rig import budget_of, engine_for
 from tests.solvers.support import random_problem
 

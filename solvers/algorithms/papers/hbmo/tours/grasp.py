@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from solvers.model.problem import Floats
+from solvers.model.data import Floats
 from solvers.search.rng import Rng, below
 from solvers.search.tsp.cities import Cities
 from solvers.search.tsp.graph import Ints, leg_lengths
