@@ -241,7 +241,9 @@ class InsertionEvaluator:
             leg_cost=cost,
             earliest=leaves + np.maximum.accumulate(opens),
             latest=arrives + np.minimum.accumulate(closes[::-1])[::-1],
-            spare_stops=np.full(count, most_stops - len(stops) + trip[-1], dtype=float),
+            spare_stops=np.full(
+                count, most_stops - problem.stop_count(vtype, nodes[~is_reload].tolist()), dtype=float
+            ),
             spare_load=vtype.capacity - loaded[trip],
         )
 

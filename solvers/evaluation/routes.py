@@ -286,8 +286,9 @@ class RouteEvaluator:
                 f"{amount(d)} {problem.distance_unit}".strip() for d in (route.distance, vehicle.max_distance)
             )
             yield f"drives {far}; the limit is {most}"
-        if vehicle.max_stops is not None and len(route.customers) > vehicle.max_stops:
-            yield f"has {counted(len(route.customers), 'stop')}; the limit is {vehicle.max_stops}"
+        allowed = vehicle.max_stops
+        if allowed is not None and (stops := problem.stop_count(vehicle, route.customers)) > allowed:
+            yield f"has {counted(stops, 'stop')}; the limit is {allowed}"
 
     def _access_faults(self, vtype: _VehicleType, route: Route) -> Iterator[str]:
         problem, vehicle = self.problem, vtype.vehicle

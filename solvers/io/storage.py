@@ -48,7 +48,7 @@ def pack(problem: Problem) -> Packed:
         **{name: {str(n): value for n, value in getattr(problem, name).items()} for name in _BY_NODE},
         "rules": problem.rules.to_json(),
         "extras": list(problem.extras.items()),
-        "vehicles": [asdict(vehicle) for vehicle in problem.vehicles],
+        "vehicles": [_vehicle_json(vehicle) for vehicle in problem.vehicles],
         "profiles": list(problem.profiles),
         "baseline": problem.baseline and asdict(problem.baseline),
     }
@@ -61,6 +61,11 @@ def pack(problem: Problem) -> Packed:
     for index, profile in enumerate(problem.profiles.values()):
         matrices |= {f"{name}-{index}": matrix for name, matrix in profile._asdict().items()}
     return Packed(*_archive(members), {k: m for k, m in matrices.items() if m is not None})
+
+
+def _vehicle_json(vehicle: Vehicle) -> dict[str, Any]:
+    """A later field is left out unless it is set, so that stored problems keep their digests."""
+    return {name: value for name, value in asdict(vehicle).items() if value or name != "stops_are_places"}
 
 
 def header_of(data: bytes) -> dict[str, Any]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from functools import cached_property
@@ -200,6 +200,10 @@ class ProblemData:
         if self.matrices or self.coords is None:
             return np.arange(self.size)
         return np.unique(self.coords, axis=0, return_inverse=True)[1].ravel()
+
+    def stop_count(self, vehicle: Vehicle, stops: Sequence[int]) -> int:
+        """The number of these stops that count towards the vehicle's `max_stops`."""
+        return len(set(map(self.locations.item, stops)) if vehicle.stops_are_places else stops)
 
     def stop_times(self, vehicle: Vehicle) -> StopTimes:
         return self.times_by_type.get(vehicle.type) or self.times_by_type[""]

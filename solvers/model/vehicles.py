@@ -87,6 +87,8 @@ class Vehicle:
     reload_depots: tuple[int, ...] = ()
     reload_time: float = 0.0
     max_reloads: int | None = None
+    stops_are_places: bool = False
+    """Whether orders at one place count once towards `max_stops`. A search needs `with_room_for_visits`."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "capacity", tuple(map(float, self.capacity)))

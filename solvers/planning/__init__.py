@@ -27,7 +27,7 @@ from solvers.planning.progress import (
 )
 from solvers.planning.rounds import Round, carry, place
 from solvers.planning.starting import familiar, keeps_holds, steady, undisturbed, with_counted_fleet
-from solvers.planning.visits import Visits, with_visit_times
+from solvers.planning.visits import Visits, with_room_for_visits, with_visit_times
 
 __all__ = [
     "Edit",
@@ -69,6 +69,7 @@ __all__ = [
     "with_counted_fleet",
     "with_departures",
     "with_ids_of",
+    "with_room_for_visits",
     "with_visit_times",
     "without_handovers",
 ]

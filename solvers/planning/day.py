@@ -13,7 +13,7 @@ from solvers.model.problem import Problem
 from solvers.model.solution import Solution
 from solvers.planning.rounds import tidy
 from solvers.planning.starting import familiar, keeps_holds, steady
-from solvers.planning.visits import Visits, with_visit_times
+from solvers.planning.visits import Visits, with_room_for_visits, with_visit_times
 from solvers.runtime.runner import Result
 
 Lists = list[list[int]]
@@ -103,7 +103,11 @@ def _routes(
 def _searched(visits: Visits, start: Lists | None, search: Search, share: float) -> Lists:
     if not visits.problem.customers:
         return visits.expanded([])
-    result = search(visits.problem, start and visits.shortened(start), share)
+    problem = visits.problem
+    if problem.baseline:
+        problem, plan = with_room_for_visits(problem, problem.baseline)
+        problem = replace(problem, baseline=plan)
+    result = search(problem, start and visits.shortened(start), share)
     routes = visits.expanded(result.solution.as_lists()) if result.solution else None
     if routes is None or not keeps_holds(visits.plan, routes):
         raise InputError(result.error or "No routes keep the plan's pins and locks. Release some first.")

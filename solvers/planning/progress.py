@@ -88,9 +88,16 @@ def without_handovers(problem: Problem, plan: Baseline, on_the_road: Collection[
     }
     if not barred:
         return problem
-    # A stop allows types, so each vehicle up to the last of these becomes a type of its own.
+    problem = with_own_types(problem, max(on_the_road))
+    anyone = frozenset(range(len(problem.vehicles)))
+    narrowed = {stop: problem.allowed.get(stop, anyone) - others for stop, others in barred.items()}
+    return replace(problem, allowed={**problem.allowed, **narrowed})
+
+
+def with_own_types(problem: Problem, up_to: int) -> Problem:
+    """The problem in which each vehicle up to that one is a type of its own, with the vehicle's number."""
     fleet, types = problem.fleet, problem.vehicles or problem.fleet.kinds
-    last, counted = max(on_the_road) + 1, sum(vtype.count or 0 for vtype in types)
+    last, counted = up_to + 1, sum(vtype.count or 0 for vtype in types)
     if last > counted:
         turn = sum(vtype.count is None for vtype in types)
         last = counted + turn * math.ceil((last - counted) / turn)
@@ -101,10 +108,8 @@ def without_handovers(problem: Problem, plan: Baseline, on_the_road: Collection[
         if vtype.count != used[origin]:
             origins.append(origin)
             vehicles.append(replace(vtype, count=vtype.count and vtype.count - used[origin]))
-
-    def allowed(stop: int) -> frozenset[int]:
-        before = problem.allowed.get(stop, range(len(types)))
-        return frozenset(k for k, origin in enumerate(origins) if origin in before) - barred.get(stop, set())
-
-    stops = {*problem.allowed, *barred}
-    return replace(problem, vehicles=tuple(vehicles), allowed={stop: allowed(stop) for stop in stops})
+    allowed = {
+        stop: frozenset(k for k, origin in enumerate(origins) if origin in before)
+        for stop, before in problem.allowed.items()
+    }
+    return replace(problem, vehicles=tuple(vehicles), allowed=allowed)

@@ -23,6 +23,7 @@ from solvers.model.problem import Problem
 from solvers.model.solution import Activity
 from solvers.model.vehicles import ALWAYS, Window, by_vehicle
 from solvers.planning.orders import Order, OrderBook
+from solvers.planning.progress import with_own_types
 from solvers.planning.rounds import tidy
 
 
@@ -139,6 +140,36 @@ def with_visit_times(problem: Problem, routes: Sequence[Sequence[int]]) -> Probl
         return not any(a - TOLERANCE <= start and start + stay <= b for a, b in windows)
 
     return timed([visit for visit in visits if _common_windows(problem, visit) and overruns(visit)])
+
+
+def with_room_for_visits(
+    problem: Problem, plan: Baseline, loose: Collection[int] = ()
+) -> tuple[Problem, Baseline]:
+    """What a search of orders needs to keep a plan whose limits on stops count places.
+
+    A search counts each order. So on a route that looks full to it, the orders that share a place are pinned,
+    except the `loose`, and the limit rises by all but one of them.
+    """
+    pinned, limits = set(plan.pinned), {}
+    for vehicle, route in enumerate(plan.routes):
+        stops = [stop for stop in route if stop in problem.stops]
+        if not stops or (own := problem.fleet[vehicle]).max_stops is None or not own.stops_are_places:
+            continue
+        at_place = defaultdict(list)
+        for stop in stops:
+            if stop not in loose:
+                at_place[problem.locations.item(stop)].append(stop)
+        if len(stops) >= own.max_stops and (shared := [v for v in at_place.values() if len(v) > 1]):
+            pinned.update(*shared)
+            limits[vehicle] = own.max_stops + sum(len(visit) - 1 for visit in shared)
+    if not limits:
+        return problem, plan
+    problem = with_own_types(problem, max(limits))
+    vehicles = tuple(
+        replace(own, max_stops=limits[k], stops_are_places=False) if k in limits else own
+        for k, own in enumerate(problem.vehicles)
+    )
+    return replace(problem, vehicles=vehicles), replace(plan, pinned=frozenset(pinned))
 
 
 def _runs(problem: Problem, route: Sequence[int]) -> list[list[int]]:

@@ -11,7 +11,6 @@ from vrpweb.api.common import Input, Text
 from vrpweb.days import closing, planning
 from vrpweb.days.compiling import orders_on
 from vrpweb.days.dates import FIRST, LAST
-from vrpweb.days.models import Delivery
 from vrpweb.days.overview import Overview
 
 router = Router(tags=["Days"])
@@ -27,8 +26,11 @@ class PlanDayIn(Input):
 
 
 class CloseDayIn(Input):
-    undelivered: list[Text] = []
-    """The numbers of unmarked orders that were not delivered. Other unmarked ones count as delivered."""
+    undelivered: list[Text] | None = None
+    """The numbers of unmarked orders that were not delivered. Other unmarked ones count as delivered.
+
+    By default there are none, or after reopening the same as before.
+    """
 
 
 _AS_USUAL, _AS_MARKED = PlanDayIn(), CloseDayIn()
@@ -51,15 +53,13 @@ class PlannedDayOut(Schema):
     rounds: RoundsOut | None
     closed: bool
     carried_to: dt.date | None
-    carried: list[str] = Field(description="The numbers of the orders that failed or were not planned.")
+    carried: list[str] = Field(description="The numbers of the orders that closing moved on.")
+    assumed_delivered: list[str] = Field(description="Those that it took as delivered, with no mark.")
 
 
 def _day_out(request: TeamRequest, date: dt.date) -> dict[str, Any]:
     overview = Overview(request.team, date)
     day, is_settled = overview.day, not overview.active
-    missed = (
-        day.deliveries.exclude(outcome=Delivery.Outcome.DELIVERED).order_by("id") if day.closed_at else []
-    )
     return {
         "date": date,
         "active": not is_settled,
@@ -67,11 +67,12 @@ def _day_out(request: TeamRequest, date: dt.date) -> dict[str, Any]:
         "error": overview.failure or None,
         "orders": orders_on(request.team, date).count(),
         "changes": overview.changes if is_settled else [],
-        "warnings": overview.notes if is_settled else [],
+        "warnings": [*overview.notes, *overview.assumptions] if is_settled else [],
         "rounds": overview.rounds,
         "closed": day.closed_at is not None,
         "carried_to": day.carried_to,
-        "carried": [delivery.number for delivery in missed],
+        "carried": day.carried if day.closed_at else [],
+        "assumed_delivered": [number for number, _ in overview.assumed],
     }
 
 

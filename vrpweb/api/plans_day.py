@@ -100,6 +100,8 @@ class MarkIn(Input):
     status: Mark.Status | None
     """The stop's status. Null clears the mark."""
     note: Text = Field("", max_length=NOTE_LENGTH)
+    at: float | None = Field(None, ge=0, le=100_000)
+    """When it happened, in minutes from the midnight of the plan's day. By default, now."""
 
 
 class MarkOut(Schema):
@@ -204,7 +206,7 @@ def list_marks(request: TeamRequest, pk: int, paging: Query[Paging]) -> dict[str
 
 @router.post("/plans/{int:pk}/marks", response={204: None})
 def mark_stop(request: TeamRequest, pk: int, body: MarkIn) -> Status[None]:
-    set_mark(get_plan(request, pk), request.user, body.stop, body.status, body.note)
+    set_mark(get_plan(request, pk), request.user, body.stop, body.status, body.note, at=body.at)
     return Status(204, None)
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime as dt
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from functools import cached_property
 from itertools import count, groupby
 from typing import NamedTuple
@@ -14,7 +14,7 @@ from django.db.models import F, Q
 from django.utils import timezone
 
 from solvers import InputError
-from solvers.model import MINUTES_A_DAY, Activity, listing
+from solvers.model import MINUTES_A_DAY, Activity, Window, listing
 from vrpweb.accounts.models import Team, User
 from vrpweb.days.compiling import DUE
 from vrpweb.days.models import Day, Delivery, DrivenRoute
@@ -34,15 +34,23 @@ class Entry(NamedTuple):
 
 
 class Closing:
-    """What closing a day would write. An unmarked stop counts as delivered, unless it is `undelivered`."""
+    """What closing a day would write. An unmarked stop counts as delivered, unless it is `undelivered`.
 
-    def __init__(self, day: Day, undelivered: Collection[str] = ()) -> None:
-        self.day, self.undelivered = day, set(undelivered)
+    By default those are the ones that were so when the day was last closed.
+    """
+
+    def __init__(self, day: Day, undelivered: Collection[str] | None = None) -> None:
+        self.day, self.undelivered = day, set(day.undelivered if undelivered is None else undelivered)
         self.head = day.plan.head() if day.plan else None
         self.marks = {mark.stop: mark for mark in day.plan.marks.all()} if day.plan else {}
         planned = workbench(self.head.orders).problem.ids if self.head else ()
-        orders = Order.objects.filter(Q(day=day.date) | Q(number__in=planned), team=day.team_id)
+        orders = Order.objects.filter(
+            Q(day=day.date) | Q(number__in=[*planned, *day.carried]), team=day.team_id
+        )
         self.orders = {order.number: order for order in orders.select_related("customer").order_by("id")}
+        self.gone_on = {n for n in day.carried if n in self.orders and self.orders[n].day > day.date}
+        """The orders that an earlier closing carried on, and that reopening did not bring back."""
+        self.undelivered |= self.gone_on.intersection(day.undelivered)
         self.routes: list[DrivenRoute] = []
         self.entries: list[Entry] = []
         self.withdrawn: list[str] = []
@@ -52,8 +60,8 @@ class Closing:
                 self._drive(workbench(self.head.orders), vehicle, stops)
         routed = {entry.delivery.number for entry in self.entries}
         for number, order in self.orders.items():
-            if number not in routed and self._is_due(order):
-                self.entries.append(Entry(self._delivery(number, "", Outcome.UNSERVED), False, True))
+            if number not in routed and ((is_due := self._is_due(order)) or number in self.gone_on):
+                self.entries.append(Entry(self._delivery(number, "", Outcome.UNSERVED), False, is_due))
 
     @cached_property
     def next_day(self) -> dt.date:
@@ -70,7 +78,15 @@ class Closing:
 
     @property
     def unmarked(self) -> list[Delivery]:
-        return [entry.delivery for entry in self.entries if entry.delivery.route and not entry.is_marked]
+        """The deliveries on routes that only the planner can tell the outcome of."""
+        unmarked = (entry.delivery for entry in self.entries if entry.delivery.route and not entry.is_marked)
+        return [delivery for delivery in unmarked if delivery.number not in self.gone_on]
+
+    @property
+    def partly_marked(self) -> list[str]:
+        """The vehicles whose drivers marked some stops and not others."""
+        marking = {mark.vehicle for mark in self.marks.values()}
+        return sorted(marking.intersection(str(delivery.route) for delivery in self.unmarked))
 
     def _is_due(self, order: Order | None) -> bool:
         return order is not None and order.day == self.day.date and order.status in DUE
@@ -87,7 +103,8 @@ class Closing:
         calls = []
         for call in (call for call in schedule if call.activity is Activity.STOP):
             number = problem.ids[call.customer]
-            if number in self.marks or self._is_due(self.orders.get(number)):
+            has_gone_on = number in self.gone_on and number in self.undelivered
+            if number in self.marks or has_gone_on or self._is_due(self.orders.get(number)):
                 calls.append(call)
             else:
                 self.withdrawn.append(problem.label(call.customer))
@@ -124,9 +141,8 @@ class Closing:
                 if mark:
                     delivery.note, delivery.marked_at = mark.note, self._time_of(mark, route.end)
                 if delivery.marked_at is not None and not has_failed and problem.due[stop] < math.inf:
-                    # A driver marks a stop on leaving it.
-                    latest = problem.due.item(stop) + visit[-1].departure - begins
-                    delivery.is_on_time = delivery.marked_at <= latest
+                    stay = visit[-1].departure - begins
+                    delivery.is_on_time = _is_on_time(delivery.marked_at, stay, problem.windows_of(stop))
                 is_carried = has_failed and self._is_due(delivery.order)
                 self.entries.append(Entry(delivery, mark is not None, is_carried))
 
@@ -137,13 +153,18 @@ class Closing:
         return minutes if 0 <= minutes < MINUTES_A_DAY * (1 + end // MINUTES_A_DAY) else None
 
 
+def _is_on_time(marked: float, stay: float, windows: Sequence[Window]) -> bool:
+    """A driver marks a stop on leaving it. Early is on time, but between two windows is not."""
+    return marked < windows[0][0] or any(opens <= marked <= closes + stay for opens, closes in windows)
+
+
 def _shares(weights: list[float]) -> list[float]:
     total = math.fsum(weights)
     return [weight / total if total else 1 / len(weights) for weight in weights]
 
 
 @transaction.atomic
-def close(team: Team, user: User | None, date: dt.date, undelivered: Collection[str] = ()) -> Day:
+def close(team: Team, user: User | None, date: dt.date, undelivered: Collection[str] | None = None) -> Day:
     """Close the day, unless it is closed. `undelivered` are the numbers of unmarked orders that failed."""
     day = locked_day(team, user, date)
     if day.closed_at:
@@ -154,7 +175,8 @@ def close(team: Team, user: User | None, date: dt.date, undelivered: Collection[
     closing = Closing(day, undelivered)
     if not closing.entries and not day.plan:
         raise InputError(f"There are no orders for {date:%A %-d %B}, so there is nothing to close.")
-    if unknown := closing.undelivered.difference(delivery.number for delivery in closing.unmarked):
+    unmarked = {delivery.number for delivery in closing.unmarked}
+    if unknown := set(undelivered or ()) - unmarked - closing.gone_on:
         raise InputError(
             f"The day was not closed: {listing(sorted(unknown))} must be unmarked and on a route."
         )
@@ -166,6 +188,9 @@ def close(team: Team, user: User | None, date: dt.date, undelivered: Collection[
     carried = Order.objects.filter(pk__in=[delivery.order_id for delivery in closing.carried])
     carried.update(status=Order.Status.OPEN, day=closing.next_day, carried=F("carried") + 1)
     day.closed_at, day.carried_to = timezone.now(), closing.next_day
+    moved_on = closing.gone_on.union(delivery.number for delivery in closing.carried)
+    day.carried = [d.number for d in deliveries if d.number in moved_on and d.outcome != Outcome.DELIVERED]
+    day.undelivered = sorted(closing.undelivered & (unmarked | closing.gone_on))
     day.save()
     Plan.objects.filter(pk=day.plan_id or 0).update(is_closed=True)
     return day

@@ -81,7 +81,10 @@ def problem_for(
         coords=_positions(depots, [order.customer for order in orders]),
         clock_times=True,
         depots=len(depots),
-        vehicles=[replace(own, skills=spelt(sorted(own.skills))) for own in roster.vehicles],
+        vehicles=[
+            replace(own, skills=spelt(sorted(own.skills)), stops_are_places=own.max_stops is not None)
+            for own in roster.vehicles
+        ],
         load_names=loads,
         demand=empty + [amounts_in(order.amounts, loads or [""]) for order in orders],
         pickup=empty + [amounts_in(order.pickups, loads or [""]) for order in orders],

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import datetime as dt
 import hashlib
+import json
 import re
 from collections.abc import Iterable
 from typing import Any
@@ -11,7 +12,9 @@ from typing import Any
 from django.db.models import F, Q, QuerySet
 from django.dispatch import receiver
 
+from solvers import InputError
 from solvers.io import header_of, with_header
+from solvers.io.spreadsheets import Upload, cell_texts
 from vrpweb.days.compiling import ADDRESS, NOTE, PHONE
 from vrpweb.days.models import Delivery, Planning
 from vrpweb.instances.models import Dataset, Draft, Instance
@@ -67,11 +70,24 @@ def erase(customer: Customer, **_: Any) -> None:
         (Planning.objects.filter(team=team).exclude(error=""), ["error"]),
     ):
         scrubber.scrub_rows(rows, fields)
-    # These hold whole files, in any format.
-    Draft.objects.filter(team=team).delete()
+    for draft in Draft.objects.filter(team=team):
+        if _quotes(draft, scrubber):
+            draft.delete()
     others = Customer.objects.filter(team=team, address__in=addresses).exclude(pk=customer.pk)
     for address in addresses.difference(["", *others.values_list("address", flat=True)]):
         Correction.objects.filter(Q(address__iexact=address) | Q(label__iexact=address), team=team).delete()
+
+
+def _quotes(draft: Draft, scrubber: _Scrubber) -> bool:
+    """Whether an upload in preview holds a secret. Its files cannot be rewritten, so it must then go."""
+    texts = [json.dumps(draft.choices, ensure_ascii=False)]
+    for file in draft.files.all():
+        try:
+            texts += cell_texts(Upload(bytes(file.data), file.name))
+        except InputError:
+            texts.append(bytes(file.data).decode(errors="replace"))
+    # Joined by spaces, so that an address is found across neighbouring cells.
+    return scrubber.scrub(text := " ".join(texts)) != text
 
 
 def _days_data(team: int) -> QuerySet[Dataset]:

@@ -16,7 +16,10 @@ class Day(TeamOwned):
     plan = models.OneToOneField(Plan, models.SET_NULL, null=True, related_name="+")
     closed_at = models.DateTimeField(null=True)
     carried_to = models.DateField(null=True)  # where closing put what was not delivered
-    dropped = models.JSONField(default=list)  # the numbers of the orders that a re-plan cancelled
+    # The numbers of those orders. Reopening keeps them, so that closing again forgets no failure.
+    carried = models.JSONField(default=list)
+    undelivered = models.JSONField(default=list)  # of the unmarked ones that a planner said had failed
+    dropped = models.JSONField(default=list)  # of the orders that a re-plan cancelled
     moved = models.JSONField(default=list)  # and of those that a planner gave another vehicle
 
     class Meta:

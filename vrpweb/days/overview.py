@@ -13,7 +13,7 @@ from solvers import InputError
 from solvers.model import counted, listing
 from vrpweb.accounts.models import Team
 from vrpweb.days.compiling import DUE, Compiled, orders_on, problem_for
-from vrpweb.days.models import Day, Planning
+from vrpweb.days.models import Day, Delivery, Planning
 from vrpweb.days.planning import active_planning, holds_on, orders_to_plan
 from vrpweb.days.records import changes_since
 from vrpweb.orders.models import Order
@@ -73,6 +73,26 @@ class Overview:
     @cached_property
     def marks(self) -> dict[str, Mark]:
         return {mark.stop: mark for mark in self.plan.marks.all()} if self.plan else {}
+
+    @cached_property
+    def assumed(self) -> list[tuple[str, str]]:
+        """The number and vehicle of each order that closing took as delivered, though nobody marked it."""
+        if not self.day.closed_at:
+            return []
+        delivered = self.day.deliveries.filter(outcome=Delivery.Outcome.DELIVERED).order_by("id")
+        return [row for row in delivered.values_list("number", "route__vehicle") if row[0] not in self.marks]
+
+    @property
+    def assumptions(self) -> list[str]:
+        """What closing assumed, as sentences."""
+        if not self.assumed:
+            return []
+        marking = {mark.vehicle for mark in self.marks.values()}
+        counts = Counter(vehicle for _, vehicle in self.assumed if vehicle in marking)
+        return [
+            f"Not marked, so taken as delivered: {counted(len(self.assumed), 'order')}.",
+            *(f"{name} marked other stops, but not {n:,} of these." for name, n in counts.items()),
+        ]
 
     @cached_property
     def sheets(self) -> RouteSheets | None:

@@ -163,13 +163,9 @@ def close(request: TeamRequest, date: dt.date) -> HttpResponse:
     if stored.closed_at:
         return redirect(stored)
     preview = closing.Closing(stored)
-    marked = {
-        entry.delivery.route.vehicle for entry in preview.entries if entry.is_marked and entry.delivery.route
-    }
     context = {
         "date": date,
         "closing": preview,
         "done": sum(entry.is_marked and entry.delivery.outcome == "delivered" for entry in preview.entries),
-        "marking": marked,
     }
     return render(request, "days/close.html", context)

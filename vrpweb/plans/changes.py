@@ -78,9 +78,9 @@ class Revision:
         self.replan, self.base, self.changes = replan, base, changes_of(replan)
         self.old = workbench(base.orders).problem
         marks = dict(replan.plan.marks.values_list("stop", "status"))
-        named = {change.id for change in self.changes if isinstance(change, ChangeOrder | OfOrder)}
+        self.named = {change.id for change in self.changes if isinstance(change, ChangeOrder | OfOrder)}
         self.done = {stop for stop, status in marks.items() if status == Mark.Status.DONE}
-        self.retried = named.intersection(marks) - self.done
+        self.retried = self.named.intersection(marks) - self.done
         self.visited = marks.keys() - self.retried
 
     @cached_property
@@ -123,12 +123,14 @@ class Revision:
         """`holds`, and what the drivers' progress adds to them: the past is locked, and loads stay aboard."""
         plan, visited = self.holds(problem), self._visited_nodes(problem)
         loaded = {stop for route in plan.routes for stop in on_board(problem, route, visited)}
-        # A changed order may no longer fit its vehicle, and pinned there it would block the whole plan.
-        named = {change.id for change in self.changes if isinstance(change, ChangeOrder | OfOrder)}
-        pinned = plan.pinned | {stop for stop in loaded if problem.ids[stop] not in named}
+        pinned = plan.pinned | (loaded - self.named_nodes(problem))
         spared = self.on_the_road(problem) if self.replan.spare_started else set()
         plan = after_visits(problem, plan, visited)
         return replace(plan, pinned=pinned, sealed=plan.sealed | spared)
+
+    def named_nodes(self, problem: Problem) -> set[int]:
+        """The changed orders. One may no longer fit its vehicle, and pinned there it would block the plan."""
+        return {stop for stop in problem.stops if problem.ids[stop] in self.named}
 
     def on_the_road(self, problem: Problem) -> set[int]:
         return started(self.holds(problem), self._visited_nodes(problem))

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import datetime as dt
+
 from django.db import transaction
 from django.utils import timezone
 
@@ -27,8 +29,12 @@ def set_mark(
     note: str = "",
     *,
     only_for: str | None = None,
+    at: float | None = None,
 ) -> None:
-    """Mark a stop, or clear its mark. `only_for` is a driver's vehicle, which may mark no other stops."""
+    """Mark a stop, or clear its mark. `only_for` is a driver's vehicle, which may mark no other stops.
+
+    `at` is when it happened, in minutes from the midnight of the plan's day. By default it is now.
+    """
     if status is not None and status not in Mark.Status.values:
         raise InputError("A stop is marked as done or as failed.")
     text = " ".join(note.replace("\0", "").split())
@@ -51,6 +57,12 @@ def set_mark(
         "note": text,
         "vehicle": name,
         "created_by": user,
-        "created_at": timezone.now(),
     }
     plan.marks.update_or_create(team_id=plan.team_id, stop=stop, defaults=values)
+    plan.marks.filter(stop=stop).update(created_at=timezone.now() if at is None else _moment(plan, at))
+
+
+def _moment(plan: Plan, minutes: float) -> dt.datetime:
+    zone = plan.team.zone
+    day = plan.day or timezone.localdate(timezone=zone)
+    return dt.datetime.combine(day, dt.time.min, zone) + dt.timedelta(minutes=minutes)

@@ -16,6 +16,7 @@ from solvers.planning import (
     steady,
     with_counted_fleet,
     with_ids_of,
+    with_room_for_visits,
     without_handovers,
 )
 from vrpweb.accounts.models import User
@@ -80,6 +81,7 @@ def start(draft: Replan, seconds: float | None = None) -> Replan:
     problem = revision.departed(with_counted_fleet(problem, revision.holds(problem)))
     baseline = revision.start(problem)
     searched = without_handovers(problem, baseline, revision.on_the_road(problem))
+    searched, baseline = with_room_for_visits(searched, baseline, revision.named_nodes(problem))
     quick = 2 if problem.customers <= 250 else 5 if problem.customers <= 1000 else 15
     with transaction.atomic():
         warnings = list(dict.fromkeys([*like.warnings, *remarks]))

@@ -42,7 +42,7 @@ from solvers.io.spreadsheets.propose.references import skill_key
 from solvers.io.spreadsheets.propose.route_sheets import PLACE_KEY
 from solvers.io.spreadsheets.propose.vehicle_roles import vehicle_role
 from solvers.io.spreadsheets.propose.workdays import WEEKDAYS
-from solvers.io.spreadsheets.reading import Reading, read_records, read_sheet
+from solvers.io.spreadsheets.reading import Reading, cell_texts, read_records, read_sheet
 from solvers.io.spreadsheets.roles import POSITION, Kind, Role, role_groups, role_labels
 from solvers.io.spreadsheets.values.numbers import is_limitless, numeral
 from solvers.io.spreadsheets.values.points import parse_pair
@@ -78,6 +78,7 @@ __all__ = [
     "Time",
     "Upload",
     "address_columns",
+    "cell_texts",
     "converts",
     "current_routes",
     "drivers_columns",

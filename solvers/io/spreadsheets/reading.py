@@ -21,7 +21,7 @@ from solvers.io.spreadsheets.builder.stop import cite
 from solvers.io.spreadsheets.builder.stops import Locate, build_stops, look_up, share_stays
 from solvers.io.spreadsheets.builder.vehicles import VehicleRows
 from solvers.io.spreadsheets.cells.files import open_grids
-from solvers.io.spreadsheets.cells.grid import Grid, key_of
+from solvers.io.spreadsheets.cells.grid import Grid, key_of, text_of
 from solvers.io.spreadsheets.choices import Choices, Upload
 from solvers.io.spreadsheets.entries import Entries, Entry
 from solvers.io.spreadsheets.findings import Findings, quoted
@@ -166,6 +166,12 @@ def _collector_paused() -> Iterator[None]:
     finally:
         if was_on:
             gc.enable()
+
+
+def cell_texts(upload: Upload) -> Iterator[str]:
+    """The text of every cell of a file, whatever it means."""
+    grids = open_grids(upload, Entries(), Findings())
+    return (text_of(cell) for grid in grids for row in grid.rows for cell in row.cells)
 
 
 def _grids(upload: Upload, entries: Entries | None, findings: Findings) -> list[Grid]:

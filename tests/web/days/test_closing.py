@@ -11,6 +11,7 @@ from tests.web.plans.support import address, post
 from vrpweb.days import closing, planning
 from vrpweb.days.models import Day, Delivery, DrivenRoute
 from vrpweb.days.overview import Overview
+from vrpweb.days.whatif.history import orders_of
 from vrpweb.orders.models import Customer, Order
 from vrpweb.plans.marks import set_mark
 from vrpweb.plans.models import Mark
@@ -152,3 +153,46 @@ def test_a_delivery_is_on_time_if_it_is_marked_by_the_windows_end_and_its_stay(s
     Mark.objects.update(created_at=dt.datetime.fromisoformat(f"2027-01-{marked}").replace(tzinfo=team.zone))
     closing.close(team, None, MONDAY)
     assert Delivery.objects.values_list("marked_at", "is_on_time").get(number="O1") == expected
+
+
+@pytest.mark.parametrize(("minutes", "is_on_time"), [(400, True), (550, True), (700, False), (900, True)])
+def test_a_mark_may_say_when_and_between_two_windows_is_not_on_time(shops, team, api, minutes, is_on_time):
+    Customer.objects.update(windows=[[480, 540], [840, 960]])
+    post(api, f"/api/plans/{plan(team).pk}/marks", stop="O1", status="done", at=minutes)
+    closing.close(team, None, MONDAY)
+    assert Delivery.objects.values_list("marked_at", "is_on_time").get(number="O1") == (minutes, is_on_time)
+
+
+def test_a_driver_who_stopped_marking_is_named_before_closing_and_after(shops, team, api, owner_client):
+    routed = vehicles(made := plan(team))
+    first, van = next(iter(routed.items()))
+    set_mark(made, None, first, "done")
+    assert f"{van}: some stops are marked" in owner_client.get(f"/days/{MONDAY}/close/").text
+    closed = api.generic("POST", f"/api/days/{MONDAY}/close").json()
+    assert set(closed["assumed_delivered"]) == routed.keys() - {first}
+    warning = f"{van} marked other stops, but not {[*routed.values()].count(van) - 1} of these."
+    assert warning in closed["warnings"]
+    assert warning in owner_client.get(f"/days/{MONDAY}/").text
+
+
+@pytest.mark.parametrize("is_planned_on", [False, True])
+def test_closing_again_forgets_no_failure(shops, team, api, owner_client, is_planned_on):
+    set_mark(plan(team), None, "O1", "failed")
+    add_order(shops[0], "Late")
+    closing.close(team, None, MONDAY, ["O2"])
+    if is_planned_on:
+        plan(team, TUESDAY)
+    before = states(team), outcomes()
+    closing.reopen(team, None, MONDAY)
+    assert ('value="O2" checked' in owner_client.get(f"/days/{MONDAY}/close/").text) != is_planned_on
+    assert set(api.generic("POST", f"/api/days/{MONDAY}/close").json()["carried"]) == {"O1", "O2", "Late"}
+    assert (states(team), outcomes()) == before
+    assert set(Order.objects.values_list("carried", flat=True)) == {0, 1}
+
+
+def test_a_past_visit_with_a_tight_window_keeps_its_time_for_a_what_if(shops, team):
+    Customer.objects.filter(code="C1").update(windows=[[540, 540]])
+    add_order(shops[0], "O7", kg=1)
+    plan(team)
+    orders, _ = orders_of(closing.close(team, None, MONDAY))
+    assert [order.customer.service for order in orders] == [10] * 7

@@ -1,6 +1,7 @@
 import io
 import zipfile
 
+import openpyxl
 from django.apps import apps
 
 from tests.web.days.support import plan, replan
@@ -8,6 +9,7 @@ from tests.web.orders.support import MONDAY, TUESDAY, add_order
 from tests.web.plans.support import address, post
 from vrpweb.days import closing
 from vrpweb.days.models import Delivery
+from vrpweb.instances.models import Draft, DraftFile
 from vrpweb.maps.models import Correction
 from vrpweb.orders.models import Customer
 from vrpweb.plans.marks import set_mark
@@ -74,3 +76,20 @@ def test_deleting_a_customer_without_erasing_changes_no_plan(shops, team, owner_
     owner_client.post(f"/customers/{shops[0].pk}/delete/")
     assert "Shop 1" in owner_client.get(f"/plans/{made.pk}/print/").text
     assert Delivery.objects.get(number="O1").customer_name == "Shop 1"
+
+
+def test_erasing_deletes_only_the_uploads_that_hold_the_customer(shops, team, owner_client):
+    Customer.objects.filter(code="C1").update(name="Café Quixote")
+    book, workbook = openpyxl.Workbook(), io.BytesIO()
+    book.active.append(["C1", "CAFÉ QUIXOTE"])
+    book.save(workbook)
+    files = {
+        "theirs.xlsx": workbook.getvalue(),
+        "theirs.csv": "id,name\nC1,Café Quixote\n".encode("utf-16"),
+        "other.csv": b"id,name\nC2,Shop 2\n",
+        "empty.csv": b"",
+    }
+    for name, data in files.items():
+        DraftFile.objects.create(draft=Draft.objects.create(team=team), name=name, data=data)
+    owner_client.post(f"/customers/{shops[0].pk}/delete/", {"erase": "on"})
+    assert [file.name for file in DraftFile.objects.all()] == ["other.csv", "empty.csv"]

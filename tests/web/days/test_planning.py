@@ -5,8 +5,8 @@ from solvers import InputError
 from solvers.planning import Move
 from solvers.planning.edits import Pin
 from tests.fixtures.rows import stored_rows
-from tests.fixtures.streets import needs_engine
-from tests.web.days.support import plan, vehicles, work
+from tests.fixtures.streets import at, needs_engine
+from tests.web.days.support import plan, replan, vehicles, work
 from tests.web.orders.support import MONDAY, TUESDAY, add_order
 from tests.web.plans.support import address, post
 from vrpweb.days import closing, planning
@@ -224,3 +224,19 @@ def test_a_stopped_planning_leaves_no_plan(shops, team, owner_client):
         owner_client.get("/days/", {"date": "0001-01-01"}).url
         == f"/days/{timezone.localdate(timezone=team.zone)}/"
     )
+
+
+@pytest.mark.parametrize("vans", [{"name": "East"}, {"name": "Van", "count": 2}])
+def test_most_stops_counts_customers_in_planning_editing_and_replanning(shops, team, api, vans):
+    Vehicle.objects.all().delete()
+    Vehicle.objects.create(team=team, max_stops=6 // vans.get("count", 1), capacities={"kg": 5000}, **vans)
+    for n, shop in enumerate(shops, 1):
+        add_order(shop, f"P{n}")
+    made = plan(team)
+    assert (len(vehicles(made)), made.head().figures.violations) == (12, 0)
+
+    replan(api, made, {"op": "add", "id": "New", "order": {"position": at(3, 3), "demand": [1]}})
+    assert (made.head().number, len(vehicles(made)), made.head().figures.violations) == (2, 12, 0)
+    assert len(vehicles(plan(team))) == 12
+    save_edits(made, None, 3, [Move(stop="New", vehicle=vehicles(made)["O1"])])
+    assert made.head().figures.violations == 1

@@ -27,6 +27,8 @@ class Migration(migrations.Migration):
                 ("date", models.DateField()),
                 ("closed_at", models.DateTimeField(null=True)),
                 ("carried_to", models.DateField(null=True)),
+                ("carried", models.JSONField(default=list)),
+                ("undelivered", models.JSONField(default=list)),
                 ("dropped", models.JSONField(default=list)),
                 ("moved", models.JSONField(default=list)),
                 (

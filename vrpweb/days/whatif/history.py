@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from solvers import Problem
-from solvers.planning import order_of
+from solvers.planning import order_of, with_visit_times
 from vrpweb.days.models import Day, Delivery
 from vrpweb.orders.models import Customer, Order
 
@@ -14,7 +14,8 @@ def orders_of(day: Day) -> tuple[list[Order], int]:
     They come from the day's plan, which no later change to the records touches. An order that never reached
     the plan comes from its record.
     """
-    problem = day.plan.head().orders.problem() if day.plan else None
+    # Without routes, each of a visit's orders has the visit's whole time.
+    problem = with_visit_times(day.plan.head().orders.problem(), []) if day.plan else None
     nodes = {problem.ids[stop]: stop for stop in problem.stops} if problem else {}
     deliveries = list(day.deliveries.select_related("order__customer", "customer").order_by("number"))
     orders = []

@@ -8,6 +8,7 @@ import pytest
 from solvers import Algorithm, InputError, Problem, UnsupportedError, Vehicle, solve
 from solvers.algorithms.auto.threads import run_in_parallel
 from solvers.algorithms.auto.tours import finish
+from tests.solvers.algorithms.auto.rig import engine_for
 from tests.solvers.support import random_problem
 
 
@@ -104,3 +105,9 @@ def test_a_stopped_run_cools_before_it_answers():
     assert result.ending == "stopped"
     assert 2.15 < result.seconds < 2.35
     assert result.solution.distance < 0.998 * when_stopped.solution.distance
+
+
+def test_a_spent_budget_has_no_iterations_until_a_goal_that_rounding_put_past_its_end():
+    engine = engine_for(random_problem(1, 20))
+    engine.budget.iterations = engine.budget.iteration_limit
+    assert (engine.progress, engine.iterations_until(1 + 2e-16)) == (1, 0)
