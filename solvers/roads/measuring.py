@@ -109,8 +109,8 @@ def inspect_stops(problem: Problem, network: RoadNetwork) -> list[Remark]:
             remarks.append(Remark(node, Trouble.UNREACHABLE, f"{cause} the depot{cure}", not may_stay))
         elif (nearest := network.offset(points[at])) < min(FAR_METRES, offsets[at] - _DETOUR_METRES):
             text = (
-                "is on a road that cannot be reached from the others, as on an island. Routes go to the "
-                f"nearest connected road, {away} away, and the rest is not counted."
+                f"is {away} from the nearest connected road. Its own is cut off, as on an island, so routes "
+                "go to the connected one, and the rest is not counted."
             )
             remarks.append(Remark(node, Trouble.FAR, text, False))
         elif offsets[at] > FAR_METRES:

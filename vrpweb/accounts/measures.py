@@ -8,15 +8,16 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
-from typing import Protocol
 
-from solvers import Feature
+from solvers import Feature, Problem
 
 KILOMETRES_IN = {"km": 1.0, "mi": 1.609344}
 # How the solvers' findings give a distance. Any other "5 km" may be part of a name.
 _IN_A_FINDING = re.compile(
-    r"\b(drives |a drive of |the limit is |the limit \(|times assume )(\d[\d,]*\.?\d*) km\b"
+    r"\b(drives |a drive of |the limit is |the limit \(|times assume |the map, "
+    r"|is (?=\S+ k?m from the nearest))(\d[\d,]*\.?\d*) (k?m)\b"
 )
+_USUAL_COST = "each km costs 1."
 
 
 @dataclass(frozen=True)
@@ -57,24 +58,20 @@ class Measures:
         return f"{title} ({self.currency})" if self.currency else title
 
     def restated(self, finding: str) -> str:
-        """A broken rule, a reason for an unserved stop or a reader's note, with its distances in `unit`."""
+        """A broken rule, a reason or a note of the solvers', with its distances in `unit`."""
         if self.length == 1:
             return finding
-        return _IN_A_FINDING.sub(lambda m: m[1] + self.distance(float(m[2].replace(",", "")), 2), finding)
+
+        def converted(found: re.Match[str]) -> str:
+            figure = float(found[2].replace(",", ""))
+            return found[1] + self.distance(figure if found[3] == "km" else figure / 1000, 2)
+
+        finding = finding.replace(_USUAL_COST, f"each mile costs {self.stored(1):.2f}.")
+        return _IN_A_FINDING.sub(converted, finding)
 
     def for_unit(self, unit: str) -> Measures:
         """The measures for a problem in `unit`. Only kilometres are converted: a file's own miles stay."""
         return self if unit == "km" else Measures(unit, self.currency if unit else "")
-
-
-class Measured(Protocol):
-    """A problem, or its stored instance."""
-
-    @property
-    def distance_unit(self) -> str: ...
-
-    @property
-    def features(self) -> Collection[str]: ...
 
 
 _PLAIN = Measures()
@@ -86,12 +83,20 @@ def active() -> Measures:
     return _active.get()
 
 
-def measures_of(problem: Measured) -> Measures:
+def is_vroom(problem: Problem) -> bool:
+    return problem.source_terms.get("format") == "vroom"
+
+
+def measures_for(unit: str, features: Collection[str], from_vroom: bool) -> Measures:
     """The active measures for a problem. Its cost is money only if its vehicles or stops have prices."""
-    measures = active().for_unit(problem.distance_unit)
-    is_priced = Feature.COSTS in problem.features or Feature.PRIZES in problem.features
-    is_vroom = getattr(problem, "source_terms", {}).get("format") == "vroom"  # whose costs are often seconds
-    return measures if is_priced and not is_vroom else replace(measures, currency="")
+    measures = active().for_unit(unit)
+    is_priced = Feature.COSTS in features or Feature.PRIZES in features
+    # VROOM's costs are often seconds.
+    return measures if is_priced and not from_vroom else replace(measures, currency="")
+
+
+def measures_of(problem: Problem) -> Measures:
+    return measures_for(problem.distance_unit, problem.features, is_vroom(problem))
 
 
 def activate(measures: Measures = _PLAIN) -> None:

@@ -24,8 +24,9 @@ from vrpweb.instances.uploads import contents
 from vrpweb.maps.addresses import addresses_for
 from vrpweb.maps.sources import chosen_source
 from vrpweb.orders.fleet import fleet_names, vehicles_of
-from vrpweb.orders.fleet.editing import keep_vehicles
-from vrpweb.orders.fleet.rows import Row, sheet_of
+from vrpweb.orders.fleet.editing import MOST_VEHICLES, keep_vehicles
+from vrpweb.orders.fleet.rows import Row
+from vrpweb.orders.fleet.sheet import sheet_of
 
 router = Router(tags=["Instances"])
 
@@ -147,8 +148,10 @@ def upload_instance(
     problem = replace(problem, rules=problem.rules.changed(changes, problem.has_hourly_speed))
     details: dict[str, Any] = {**upload_details(upload, reading, addresses), "name": options.name}
     notes = reading.findings.notes
+    rows = choices.fleet or rows_of_file(reading)
+    if fleet and len(rows) <= MOST_VEHICLES:  # its file is not stored
+        choices = choices.model_copy(update={"fleet": tuple(rows)})
     if options.save_fleet:
-        rows = choices.fleet or rows_of_file(reading)
         keep_vehicles(request.team, request.user, options.save_fleet, rows, replaces=True)
     save_import_settings(request.team, request.user, [upload, *companions], choices, reading)
     if source := roads.source_for_upload(request.team, problem, options.roads):

@@ -150,7 +150,7 @@ def change_vehicle(request: TeamRequest, pk: int, body: VehicleIn) -> dict[str, 
 
 @router.delete("/vehicles/{int:pk}", response={204: None})
 def delete_vehicle(request: TeamRequest, pk: int) -> Status[None]:
-    editing.delete(get_owned(request, Vehicle, pk=pk))
+    get_owned(request, Vehicle, pk=pk).delete()
     return Status(204, None)
 
 
@@ -177,5 +177,5 @@ def change_driver(request: TeamRequest, pk: int, body: DriverIn) -> dict[str, An
 
 @router.delete("/drivers/{int:pk}", response={204: None})
 def delete_driver(request: TeamRequest, pk: int) -> Status[None]:
-    editing.delete(get_owned(request, Driver, pk=pk))
+    get_owned(request, Driver, pk=pk).delete()
     return Status(204, None)

@@ -17,6 +17,8 @@ from vrpweb.instances.sheets.models import ColumnMapping
 from vrpweb.instances.sheets.review import Review
 from vrpweb.maps.addresses import addresses_for
 from vrpweb.orders.differences import Difference
+from vrpweb.orders.fleet.editing import follow_depot
+from vrpweb.orders.models import Depot
 
 
 class Import(Review, ABC):
@@ -66,6 +68,9 @@ class Import(Review, ABC):
 
     def save(self, user: User) -> None:
         """Store the differences. Make the import after `lock`, in the same transaction."""
+        # Saving in bulk sends no signal.
+        for depot, _ in (c for own in self.differences if own.model is Depot for c in own.changed):
+            follow_depot(Depot, depot)
         for difference in self.differences:
             difference.save(self.team, user)
 

@@ -10,7 +10,7 @@ from vrpweb.orders.differences import Difference
 from vrpweb.orders.wording import field_text
 
 _ADDED_SHOWN, _CHANGED_SHOWN = 20, 500
-_UNSHOWN = {"id", "team", "created_by", "created_at", "ordered_for", "carried", "fleet", "cells", "doubt"}
+_UNSHOWN = {"id", "team", "created_by", "created_at", "ordered_for", "carried", "fleet"}
 
 
 class ChangeTable(NamedTuple):
@@ -24,7 +24,9 @@ class ChangeTable(NamedTuple):
 
 def change_table(difference: Difference) -> ChangeTable:
     meta, added = difference.model._meta, difference.added[:_ADDED_SHOWN]
-    fields = {field.name: field for field in meta.concrete_fields if field.name not in _UNSHOWN}
+    fields = {
+        field.name: field for field in meta.concrete_fields if field.editable and field.name not in _UNSHOWN
+    }
 
     def label(name: str) -> str:
         return "ID" if name == "code" else str(capfirst(fields[name].verbose_name))

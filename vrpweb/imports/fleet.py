@@ -26,12 +26,6 @@ from vrpweb.orders.models import Depot, Driver, Vehicle
 Values = dict[str, Any]
 
 
-def _put(difference: Difference, vehicle: Vehicle | None, values: Values) -> Vehicle:
-    """As `Difference.put`. A vehicle that changes no longer says what its kept cells do."""
-    differs = vehicle and any(getattr(vehicle, name) != value for name, value in values.items())
-    return difference.put(vehicle, values | ({"cells": {}, "doubt": ""} if differs else {}))
-
-
 def _joined_days(rows: list[Values]) -> list[Values]:
     """A rota's rows, where those that differ only in their days are one."""
     joined: dict[object, Values] = {}
@@ -68,7 +62,9 @@ class VehicleImport(Import):
                 values["driver"] = people.get(key_of(name))
             if old := known.pop(key_of(values["name"]), None):
                 del values["name"]
-            found.append(_put(vehicles, old, values | {"fleet": fleet}))
+                if old.doubt and values.get("capacities"):  # the file's row replaces the unclear one
+                    values |= {"cells": {}, "row_as_read": {}, "doubt": ""}
+            found.append(vehicles.put(old, values | {"fleet": fleet}))
             editing.check(found[-1])
         self._warn(found, [own.name for own in known.values()])
         return [drivers, vehicles]
@@ -116,7 +112,7 @@ class DriverImport(Import):
             driver = drivers.put(known.get(key), values if key in known else values | {"name": row["name"]})
             editing.check(driver)
             if vehicle := fleet.pop(key_of(row.get("vehicle", "")), None):
-                _put(vehicles, vehicle, {"driver": driver})
+                vehicles.put(vehicle, {"driver": driver})
             elif row.get("vehicle"):
                 cause = (
                     f"{quoted(row['vehicle'])} is not among your vehicles, or has a driver in an earlier row"

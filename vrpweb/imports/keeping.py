@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
 from django.urls import reverse
@@ -12,6 +13,7 @@ from solvers.io.spreadsheets import (
     FleetReading,
     Reading,
     Upload,
+    load_name,
     places_to_keep,
     read_sheet,
     read_vehicles,
@@ -24,13 +26,45 @@ from vrpweb.instances.models import Instance
 from vrpweb.instances.sheets.details import import_settings_of
 from vrpweb.instances.sheets.fleets import rows_of_file
 from vrpweb.orders.differences import Difference
-from vrpweb.orders.models import Customer, Depot
+from vrpweb.orders.fleet import vehicles_of
+from vrpweb.orders.fleet.roster import NOWHERE
+from vrpweb.orders.fleet.rows import row_of
+from vrpweb.orders.models import Customer, Depot, Vehicle
 
 
 def can_be_kept(instance: Instance) -> bool:
     """Whether it was read from a spreadsheet with places on the globe."""
     is_on_globe = instance.roads or instance.metric == Metric.GREAT_CIRCLE
     return bool(instance.is_a_days_work and is_on_globe and import_settings_of(instance))
+
+
+def with_plain_vehicle(instance: Instance, uploads: Sequence[Upload], choices: Choices) -> Choices:
+    """The choices, with a row of vehicles for the capacity and limits of an upload that lists none.
+
+    A team that has vehicles gets no such row, which would add as many as are needed to its fleet.
+    """
+    if choices.fleet or vehicles_of(instance.team).exists():
+        return choices
+    mapping, rules = UploadImport(instance.team, uploads, choices).reading.mapping, instance.rules
+    loads = mapping.loads
+    capacities = {
+        load_name(loads.titles[index], loads.units[index]) if loads.titles else "": _limit(room)
+        for index, room in loads.capacities.items()
+    }
+    if mapping.vehicles or not any(capacities.values()):
+        return choices
+    vehicle = Vehicle(
+        name="Vehicle",
+        count=rules.max_vehicles,
+        capacities=capacities,
+        max_duration=_limit(rules.max_duration),
+        end=NOWHERE if rules.open_routes else "",
+    )
+    return choices.model_copy(update={"fleet": (row_of(vehicle),)})
+
+
+def _limit(value: float) -> float | None:
+    return value if math.isfinite(value) else None
 
 
 class _ListedVehicles(VehicleImport):

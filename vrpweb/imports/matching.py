@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from django.db.models import F, Func, Value
+from django.db.models import F, Func, Q, Value
+from django.db.models.functions import Upper
 
 from solvers.io.spreadsheets import Entries, Record, quoted
 from solvers.model import listing
@@ -70,8 +71,23 @@ def match_orders(wanted: Sequence[FileOrder], team: Team, entries: Entries) -> l
     are_reused = 2 * sum(order.customer != wanted[i].customer for i, order in returning.items()) > len(
         returning
     )
-    if movable and not are_reused and _are_moved(list(movable.values()), entries):
-        found |= _each_once(movable)
+    # So may an order that was carried to this date, and it must not be written over by a new one.
+    do_recur = any(wanted[index].status == Order.Status.OPEN for index in returning.keys() - movable.keys())
+    carried = {
+        index: order
+        for index, order in found.items()
+        if do_recur
+        and order.carried
+        and order.ordered_for != wanted[index].day
+        and order.status != Order.Status.DELIVERED
+    }
+    found = {index: order for index, order in found.items() if index not in carried}
+    if (
+        (doubtful := movable | carried)
+        and not are_reused
+        and _are_moved([*doubtful.values()], do_recur, entries)
+    ):
+        found |= _each_once(doubtful)
     pairs: list[Pair] = []
     taken = set()
     for index, new in enumerate(wanted):
@@ -86,23 +102,30 @@ def _each_once(orders: dict[int, Order]) -> dict[int, Order]:
     return {index: order for order, index in first.items()}
 
 
-def _stored(team: Team, numbers: Sequence[str]) -> Any:
-    """A look-up of the team's orders with these numbers, of which a spreadsheet may have dropped zeros."""
-    bare = Func(F("number"), Value("0"), function="ltrim")
-    orders = Order.objects.filter(team=team).alias(bare=bare).select_related("customer")
-    exact = {order.number: order for order in orders.filter(bare__in={n.lstrip("0") for n in numbers})}
-    named = set(numbers)
-    padded = {n.lstrip("0"): order for n, order in exact.items() if n.isdigit() and n not in named}
-    return lambda number: exact.get(number) or padded.get(number.lstrip("0"))
+def _stored(team: Team, numbers: Sequence[str]) -> Callable[[str], Order | None]:
+    """A look-up of the team's orders with these numbers: as written, else in any case or with lost zeros."""
+
+    def plain(number: str) -> str:
+        return number.lstrip("0") if number.isdigit() else number.upper()
+
+    named, bare = set(numbers), Upper(Func(F("number"), Value("0"), function="ltrim"))
+    is_named = Q(number__in=named) | Q(bare__in={number.lstrip("0").upper() for number in named})
+    orders = Order.objects.alias(bare=bare).filter(is_named, team=team).select_related("customer")
+    exact = {order.number: order for order in orders}
+    alike = {plain(number): order for number, order in exact.items() if number not in named}
+    return lambda number: exact.get(number) or alike.get(plain(number))
 
 
-def _are_moved(orders: Sequence[Order], entries: Entries) -> bool:
-    """Whether orders that come again for the same customer have a new date. Standing orders look the same."""
+def _are_moved(orders: Sequence[Order], do_recur: bool, entries: Entries) -> bool:
+    """Whether orders that come again for the same customer have a new date. Standing orders look the same.
+
+    `do_recur` says that the file has new orders under numbers that were used before.
+    """
     is_planned = any(order.status == Order.Status.PLANNED for order in orders)
     question = ""
-    if is_planned or len(orders) > _MOST_MOVED_UNASKED:
+    if is_planned or do_recur or len(orders) > _MOST_MOVED_UNASKED:
         numbers = listing([quoted(order.number) for order in orders], 5)
         state = "planned" if is_planned else "open"
-        question = f"Orders with these numbers are {state} on another date: {numbers}. What are the file's?"
+        question = f"Orders with these numbers are {state} from another date: {numbers}. What are the file's?"
     path, label = ("returning_numbers",), "Numbers that come again"
     return entries.settle(path, label, "move", _RETURNING, question, about=None) == "move"

@@ -15,6 +15,7 @@ from solvers.io.spreadsheets import (
     Upload,
     key_of,
     look_up,
+    names_a_depot,
     plain_key,
     quoted,
     read_records,
@@ -23,6 +24,8 @@ from vrpweb.imports.base import Import
 from vrpweb.orders.differences import Difference
 from vrpweb.orders.editing import NO_MAP
 from vrpweb.orders.models import Customer, Depot
+
+_DEPOT_ROW = {"depot": "Our depot: add it to the depots", "customer": "A customer", "skip": "Leave it out"}
 
 
 class Directory:
@@ -146,7 +149,32 @@ class CustomerImport(Import):
         return read_records(upload, self.holds, choices, self.context)
 
     def compare(self) -> list[Difference]:
-        return [compare_places(self, Customer, self.reading.rows)]
+        rows = self.reading.rows
+        meant = self._first_row(rows[0]) if rows else "customer"
+        depots = [compare_places(self, Depot, rows[:1])] if meant == "depot" else []
+        return [*depots, compare_places(self, Customer, rows if meant == "customer" else rows[1:])]
+
+    def _first_row(self, row: Record) -> str:
+        """What the first row is, as a key of `_DEPOT_ROW`. Lists for one plan often begin with the depot."""
+        name = row.values.get("name", "")
+        if not (names_a_depot(row.key) or names_a_depot(name)):
+            return "customer"
+        customers, depots = (
+            Directory(model.objects.filter(team=self.team).only("code", "name"))
+            for model in (Customer, Depot)
+        )
+        if any(not name or key_of(own.name) == key_of(name) for own in customers.matching(row.key, name)):
+            return "customer"
+        label = quoted(name or row.key)
+        is_known = depots.matching(row.key, name) or depots.called(name)
+        question = "" if is_known else f"The first row is called {label}. What is it?"
+        entries, proposal = self.reading.mapping.entries, "skip" if is_known else "depot"
+        meant = entries.settle(
+            ("depot_row",), f"The row {label}", proposal, _DEPOT_ROW, question, about=label
+        )
+        if meant == "skip":
+            self.reading.findings.note(f"Row {row.stop.row}, {label}, is left out as no customer.")
+        return meant
 
 
 class DepotImport(CustomerImport):

@@ -17,7 +17,7 @@ from solvers.model import counted, listing
 from vrpweb.accounts.access import TeamRequest, get_owned
 from vrpweb.imports.base import Import, lock
 from vrpweb.imports.changes import change_table
-from vrpweb.imports.keeping import UploadImport
+from vrpweb.imports.keeping import UploadImport, with_plain_vehicle
 from vrpweb.imports.kinds import IMPORTS
 from vrpweb.instances.models import Instance
 from vrpweb.instances.road_review import RoadReview, take_placing
@@ -66,7 +66,8 @@ def keep(request: TeamRequest, pk: int) -> HttpResponse:
         return redirect("orders:customers")
     files = [Upload(bytes(instance.dataset.original), instance.dataset.filename)]
     files += [Upload(bytes(file.data), file.name) for file in settings.companions.all()]
-    draft = new_draft(request, files, Choices.model_validate(settings.choices))
+    choices = with_plain_vehicle(instance, files, Choices.model_validate(settings.choices))
+    draft = new_draft(request, files, choices)
     return redirect("orders:preview", UploadImport.kind, draft.pk)
 
 

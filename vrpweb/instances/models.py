@@ -15,7 +15,7 @@ from solvers import Algorithm, Feature, Metric, Problem, Rules
 from solvers.benchmarking.library import BestKnown
 from solvers.io import unpack
 from solvers.model import Outline, has_hourly_speed
-from vrpweb.accounts.measures import Measures, measures_of
+from vrpweb.accounts.measures import Measures, measures_for
 from vrpweb.accounts.models import Team, TeamOwned
 from vrpweb.instances.matrices import Matrix
 from vrpweb.instances.sheets.models import (
@@ -119,6 +119,7 @@ class Instance(TeamOwned):
     clock_times = models.BooleanField()
     features = models.JSONField(default=list)  # values of solvers.Feature
     has_costs = models.BooleanField(default=False)
+    is_vroom = models.BooleanField(default=False)
 
     # From the upload. Variants inherit them.
     is_customer_list = models.BooleanField(default=False)
@@ -167,7 +168,7 @@ class Instance(TeamOwned):
 
     @property
     def measures(self) -> Measures:
-        return measures_of(self)
+        return measures_for(self.distance_unit, self.features, self.is_vroom)
 
     @property
     def has_hourly_speed(self) -> bool:

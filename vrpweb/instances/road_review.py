@@ -131,12 +131,14 @@ class RoadReview:
 
     @cached_property
     def remarks(self) -> list[str]:
-        remarks, error = self._inspection
+        (remarks, error), restated = self._inspection, self.team.measures.restated
         rows = [
             f"Row {stop.row}" if self._is_listed(stop) else place_in_file(stop)
             for stop in self.reading.records.nodes
         ]
-        return [error] if error else [r.sentence(self.problem, rows) for r in remarks if self.problem]
+        return (
+            [error] if error else [restated(r.sentence(self.problem, rows)) for r in remarks if self.problem]
+        )
 
     @property
     def is_blocked(self) -> bool:

@@ -15,6 +15,7 @@ from solvers import Feature, Problem, Rules
 from solvers.benchmarking.library import Recognition, recognise
 from solvers.diagnostics import impossibilities
 from solvers.io import day_of, read_problem
+from vrpweb.accounts.measures import is_vroom
 from vrpweb.accounts.models import Team, User
 from vrpweb.instances.datasets import delete_if_unused, store_dataset
 from vrpweb.instances.models import NAME_LENGTH, Dataset, Instance, problem_as_read
@@ -185,6 +186,7 @@ def _store_instance(
         clock_times=problem.clock_times,
         features=[feature.value for feature in Feature if feature in problem.features],
         has_costs=problem.has_costs,
+        is_vroom=is_vroom(problem),
         benchmark_set=found.benchmark.set if found else "",
         benchmark_name=found.benchmark.name if found else "",
         known_vehicles=known.vehicles if known else None,

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from django.db.models import QuerySet
+from django.db import transaction
 
 from vrpweb.accounts.models import Team, TeamOwned, User
 
@@ -45,23 +45,24 @@ class Difference:
     def counts(self) -> dict[str, int]:
         return {"added": len(self.added), "changed": len(self.changed), "unchanged": self.unchanged}
 
+    @transaction.atomic(savepoint=False)
     def save(self, team: Team, user: User | None) -> None:
         rows: Any = self.model._default_manager
         for record in self.added:
             record.team, record.created_by = team, user
         rows.bulk_create(self.added, _BATCH)
-        if fields := sorted({name for change in self.changed for name in change.before}):
-            # An upsert, as `bulk_update` takes seconds to build its CASE for a few thousand rows.
-            records = [change.record for change in self.changed]
-            rows.bulk_create(
-                records, _BATCH, update_conflicts=True, update_fields=fields, unique_fields=["pk"]
-            )
-
-
-def compare(records: QuerySet[Any], key: str, wanted: Iterable[Mapping[str, Any]]) -> Difference:
-    """The difference between records and the wanted values, matched by the field `key` in any case."""
-    known = {getattr(record, key).casefold(): record for record in records}
-    difference = Difference(records.model)
-    for values in wanted:
-        difference.put(known.get(values[key].casefold()), values)
-    return difference
+        if not self.changed:
+            return
+        # A day may have been closed, or a record edited or deleted, since they were read.
+        pks = [change.record.pk for change in self.changed]
+        current = {
+            row.pk: row for row in rows.filter(pk__in=pks).order_by("pk").select_for_update(no_key=True)
+        }
+        for record, before in self.changed:
+            for name in before if record.pk in current else ():
+                setattr(current[record.pk], name, getattr(record, name))
+        # An upsert, as `bulk_update` takes seconds to build its CASE for a few thousand rows.
+        fields = sorted({name for change in self.changed for name in change.before})
+        rows.bulk_create(
+            current.values(), _BATCH, update_conflicts=True, update_fields=fields, unique_fields=["pk"]
+        )

@@ -7,7 +7,7 @@ from functools import lru_cache
 
 from solvers.io.spreadsheets import LOADS, converts, factor, load_name, match_loads, unit_in
 
-__all__ = ["amounts_in", "capacities_for", "load_name", "loads_of"]
+__all__ = ["amounts_in", "capacities_for", "in_units_of", "load_name", "loads_of"]
 
 Amounts = Mapping[str, float]
 _BARE = {load_name("", unit) for unit in LOADS}
@@ -37,6 +37,15 @@ def loads_of(amounts: Iterable[Amounts]) -> list[str]:
 def amounts_in(amounts: Amounts, loads: Sequence[str]) -> list[float]:
     """An order's amount of each of the loads."""
     return [sum(amount * _factor(name, load) for name, amount in amounts.items()) for load in loads]
+
+
+def in_units_of(capacities: Mapping[str, float | None], loads: Sequence[str]) -> dict[str, float | None]:
+    """The capacities, each in the first of the loads that it converts to."""
+    found: dict[str, float | None] = {}
+    for name, room in capacities.items():
+        load = next((load for load in loads if _factor(name, load) and load not in found), name)
+        found[load] = room and round(room * _factor(name, load), 9)
+    return found
 
 
 def capacities_for(capacities: Mapping[str, float | None], loads: Sequence[str]) -> dict[str, float | None]:

@@ -43,7 +43,7 @@ from solvers.io.spreadsheets.propose.route_sheets import PLACE_KEY
 from solvers.io.spreadsheets.propose.vehicle_roles import vehicle_role
 from solvers.io.spreadsheets.propose.workdays import WEEKDAYS
 from solvers.io.spreadsheets.reading import Reading, cell_texts, read_records, read_sheet
-from solvers.io.spreadsheets.roles import POSITION, Kind, Role, role_groups, role_labels
+from solvers.io.spreadsheets.roles import NONE, POSITION, Kind, Role, role_groups, role_labels
 from solvers.io.spreadsheets.values.numbers import is_limitless, numeral
 from solvers.io.spreadsheets.values.points import parse_pair
 from solvers.io.spreadsheets.values.times import Time, parse_time, parse_window, parse_windows
@@ -54,6 +54,7 @@ __all__ = [
     "ABOUT_THE_FILE",
     "BY_COLUMN",
     "LOADS",
+    "NONE",
     "PLACE_KEY",
     "POSITION",
     "TYPED",

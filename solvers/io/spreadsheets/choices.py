@@ -128,6 +128,8 @@ class Choices(BaseModel):
 
     day: dt.date | None = None
     """For imported orders: the delivery date, if no column holds it."""
+    depot_row: Literal["depot", "customer", "skip"] | None = None
+    """For imported customers: what a first row is that has a depot's name."""
     unknown_customers: Literal["add", "skip"] | None = None
     """Whether they are added where the file places them, or their orders left out."""
     new_customers: dict[str, Annotated[str, Field(max_length=500, pattern=r"^[^\x00]*$")]] = {}

@@ -8,9 +8,10 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from solvers.io.spreadsheets import Choices, Upload
 from tests.fixtures.rows import stored_rows
 from tests.fixtures.streets import at, needs_engine
+from tests.web.orders.fleet.support import add_vehicle
 from tests.web.orders.support import MONDAY, TUESDAY, add_customers, add_order
 from vrpweb.imports.kinds import IMPORTS
-from vrpweb.orders.models import Customer, Depot, Order
+from vrpweb.orders.models import Customer, Depot, Order, Vehicle
 
 HEADER = "Order no,Customer no,Delivery date,Kg\n"
 
@@ -89,7 +90,7 @@ def test_a_customer_list_needs_no_depot_or_demand_and_fills_every_field(store):
     ],
 )
 def test_customers_are_known_by_id_or_else_by_name(store, text, code, name):
-    store("customers", text)
+    store("customers", text, depot_row="skip")
     assert list(Customer.objects.values_list("code", "name", "lat", "lon")) == [(code, name, 52.51, 13.4)]
 
 
@@ -278,3 +279,49 @@ def test_the_number_of_queries_does_not_grow_with_the_file(store, shops, django_
     with django_assert_max_num_queries(10):
         assert store("orders", HEADER + rows.format(1)) == (300, 0, 0)
         assert store("orders", HEADER + rows.format(2)) == (0, 300, 0)
+
+
+def test_a_first_row_with_a_depots_name_is_asked_about_once(read, store):
+    text = "Name,Lat,Lon\nWarehouse,52.50,13.40\nBakery,52.51,13.41"
+    assert [entry.path for entry in read("customers", text).reading.questions] == [("depot_row",)]
+    assert read("customers", text, depot_row="customer").differences[-1].counts["added"] == 2
+    assert (store("customers", text, depot_row="depot"), store("customers", text)) == ((1, 0, 0), (0, 0, 1))
+    assert (Depot.objects.get().code, Customer.objects.get().code) == ("Warehouse", "Bakery")
+
+
+def test_a_depots_new_name_follows_into_its_vehicles(team, store):
+    store("depots", "ID,Name,Lat,Lon\nD1,North,52.5,13.4\nD2,South,52.4,13.4")
+    add_vehicle(team, start="South", reload_at=["North"])
+    store("depots", "ID,Name,Lat,Lon\nD2,Harbour,52.4,13.4")
+    assert Vehicle.objects.values_list("start", "reload_at").get() == ("D2", ["North"])
+
+
+def test_an_import_undoes_nothing_that_happened_after_it_read_the_orders(read, shops, owner):
+    for number in "ABC":
+        add_order(shops[0], number)
+    rows = "A,C1,2027-01-04,7,open\nB,C1,2027-01-04,100,cancelled\nC,C1,2027-01-04,9,open"
+    found = read("orders", f"Order,Customer,Date,Kg,Status\n{rows}")
+    Order.objects.filter(number="A").update(status="planned")
+    Order.objects.filter(number="C").delete()
+    found.save(owner)
+    assert sorted(Order.objects.values_list("number", "status", "amounts")) == [
+        ("A", "planned", {"kg": 7}),
+        ("B", "cancelled", {"kg": 100}),
+    ]
+
+
+def test_a_carried_order_is_not_written_over_where_numbers_start_again(read, store, shops):
+    add_order(shops[0], "1", day=TUESDAY, ordered_for=MONDAY, carried=1)
+    add_order(shops[1], "2", status="delivered")
+    text = HEADER + "1,C1,2027-01-05,7\n2,{},2027-01-05,8"
+    assert [entry.path for entry in read("orders", text.format("C2")).reading.questions] == [
+        ("returning_numbers",)
+    ]
+    assert (store("orders", text.format("C3")), store("orders", text.format("C3"))) == ((2, 0, 0), (0, 0, 2))
+    assert orders()[:2] == [("1", "C1", TUESDAY, 100), ("1 (2027-01-05)", "C1", TUESDAY, 7)]
+
+
+def test_a_number_in_another_case_is_the_same_order(store, shops):
+    add_order(shops[0], "SO-1")
+    text = HEADER + "so-1,C1,2027-01-04,100\nä-2,C2,2027-01-04,5"
+    assert (store("orders", text), store("orders", text)) == ((1, 0, 1), (0, 0, 2))

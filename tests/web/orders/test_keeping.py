@@ -3,6 +3,7 @@
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from tests.fixtures.people import api_client_of
+from tests.web.orders.fleet.support import add_vehicle
 from vrpweb.instances.models import Instance
 from vrpweb.orders.models import Customer, Depot, Vehicle
 
@@ -14,9 +15,9 @@ PLACES = (
 )
 
 
-def upload(owner, **texts):
+def upload(owner, rules="", **texts):
     files = {name: SimpleUploadedFile(f"{name}.csv", text.encode()) for name, text in texts.items()}
-    reply = api_client_of(owner).post("/api/instances", files)
+    reply = api_client_of(owner).post("/api/instances", files | {"rules": rules})
     assert reply.status_code == 201, reply.text
     return Instance.objects.get(pk=reply.json()["id"])
 
@@ -55,3 +56,24 @@ def test_a_sheet_of_places_is_kept_whole_and_without_one_days_notes(owner, owner
         ("K2", "Butcher", 5, "030 234567", ""),
         ("K3", "Grocer", 7, "030 345678", ""),
     ]
+
+
+STOPS = "Name,Lat,Lon,Kg\nDepot,52.5,13.4,\nBakery,52.51,13.41,50\nButcher,52.52,13.42,30"
+
+
+def test_a_single_capacity_is_kept_as_a_vehicle_with_its_limits(owner, owner_client):
+    rules = '{"capacity": 1200, "max_vehicles": 3, "max_duration": 450, "open_routes": true}'
+    keep(owner_client, upload(owner, rules, file=STOPS))
+    kept = Vehicle.objects.values_list("capacities", "count", "max_duration", "end").get()
+    assert kept == ({"kg": 1200}, 3, 450, "none")
+
+
+def test_a_single_capacity_adds_nothing_to_a_fleet(team, owner, owner_client):
+    van = add_vehicle(team)
+    keep(owner_client, upload(owner, '{"capacity": 1200}', file=STOPS))
+    assert list(Vehicle.objects.all()) == [van]
+
+
+def test_vehicles_in_a_field_of_their_own_are_kept(owner, owner_client):
+    keep(owner_client, upload(owner, file=STOPS, vehicles="Vehicle,Capacity (kg)\nVan 1,800"))
+    assert Vehicle.objects.values_list("name", "capacities").get() == ("Van 1", {"kg": 800})

@@ -2,14 +2,21 @@
 
 import csv
 import io
+import json
+import re
 from dataclasses import replace
+from importlib import import_module
 
 import pytest
+from django.apps import apps
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from solvers import Balance, Vehicle
+from solvers import Balance, Problem, Vehicle, explain_unserved, verify
+from solvers.diagnostics import impossibilities
 from solvers.io.spreadsheets import Upload, read_sheet
+from solvers.roads import inspect_stops
 from tests.fixtures.people import api_client_of
+from tests.fixtures.streets import ABROAD, ISLAND, MEADOW, at, needs_engine
 from tests.web.instances.sheets.test_preview import LIST, saved, send, upload
 from tests.web.plans.support import address, plan_for, two_roads
 from tests.web.routesheets.test_reading_back import sheets_of
@@ -17,7 +24,9 @@ from vrpweb.accounts import measures
 from vrpweb.accounts.models import Team
 from vrpweb.instances.models import Instance
 from vrpweb.instances.sample_day import sample_day
+from vrpweb.instances.services import store_file
 from vrpweb.routesheets.tables import write_xlsx
+from vrpweb.runs.templatetags.runs import cost_in
 
 VANS = [Vehicle(name=name, fixed_cost=10, distance_cost=0.5, max_distance=90) for name in ("East", "North")]
 
@@ -53,6 +62,51 @@ def test_a_broken_limit_is_told_in_miles():
     told = " ".join(map(miles.restated, sheets_of(tight).solution.violations))
     assert "drives 24.85 mi; the limit is 10.00 mi" in told
     assert "Km 5 km" in told
+
+
+def assert_all_in_miles(findings):
+    """The solvers' own words, so that rewording one fails here."""
+    told = [*map(Team(distance_unit="mi").measures.restated, findings)]
+    assert [text for text in told if re.search(r"\bk?m\b", text)] == []
+    return " ".join(told)
+
+
+def test_a_stop_out_of_range_is_told_in_miles():
+    tight = two_roads(vehicles=[Vehicle(max_distance=64.37376, count=2)]).with_rules(allow_unserved=True)
+    reasons = [stop.reason for stop in explain_unserved(tight, verify(tight, [[1, 2, 3], [4]]))]
+    assert "49.71 mi, more than the limit (40.00 mi)" in assert_all_in_miles(reasons)
+    assert_all_in_miles(impossibilities(tight.with_rules(allow_unserved=False)))
+
+
+def test_the_readers_assumptions_are_told_in_miles():
+    stops = Upload(b"Name,Lat,Lon,Due\nDepot,52.5,13.4,\nBakery,52.51,13.41,10:00", "stops.csv")
+    reading = read_sheet(stops, vehicles=Upload(b"Vehicle,Fixed cost\nVan,50", "vans.csv"))
+    told = assert_all_in_miles(reading.findings.notes)
+    assert ("24.85 mi an hour" in told, "each mile costs 1.61" in told) == (True, True)
+
+
+@needs_engine
+def test_stops_off_the_roads_are_told_in_miles(grid_map):
+    problem = Problem.create(coords=[at(0.5, 0), at(1.5, 0), MEADOW, ABROAD, ISLAND], metric="great_circle")
+    with grid_map.network() as network:
+        remarks = inspect_stops(problem, network)
+    assert assert_all_in_miles([remark.text for remark in remarks]).count(" mi ") >= 2
+
+
+def test_a_vroom_problems_cost_is_never_money(team, owner, owner_client):
+    request = {
+        "vehicles": [{"id": 1, "start": [13.4, 52.5], "end": [13.4, 52.5], "costs": {"fixed": 500}}],
+        "jobs": [{"id": 1, "location": [13.41, 52.51]}],
+    }
+    team.refresh_from_db()
+    (instance,) = store_file(team, owner, json.dumps(request).encode(), "day.json")
+    with measures.override(team.measures):
+        assert (instance.has_costs, cost_in(700, instance).count("£")) == (True, 0)
+    assert "£" not in owner_client.get(instance.get_absolute_url()).text
+    plan_for(owner)
+    Instance.objects.update(is_vroom=False)
+    import_module("vrpweb.instances.migrations.0013_instance_is_vroom").mark_vroom(apps, None)
+    assert Instance.objects.get(is_vroom=True) == instance
 
 
 @pytest.mark.parametrize("balance", [Balance.NONE, Balance.DURATION])

@@ -33,7 +33,8 @@ from vrpweb.instances.sheets.tables import TableView, table_view
 from vrpweb.maps.addresses import addresses_for
 from vrpweb.orders.fleet import fleet_names, planning_fleet, vehicles_of
 from vrpweb.orders.fleet.form import FleetForm
-from vrpweb.orders.fleet.rows import Row, is_same, sheet_of
+from vrpweb.orders.fleet.rows import Row, is_same
+from vrpweb.orders.fleet.sheet import sheet_of
 
 _DEPOTS_OFFERED = 1000
 

@@ -22,7 +22,8 @@ from vrpweb.instances.sheets.preview import Preview
 from vrpweb.orders.fleet import fleet_names, vehicles_of
 from vrpweb.orders.fleet.editing import keep_vehicles
 from vrpweb.orders.fleet.form import LONGEST_TEXT, check_rows, posted_rows
-from vrpweb.orders.fleet.rows import Row, sheet_of
+from vrpweb.orders.fleet.rows import Row
+from vrpweb.orders.fleet.sheet import sheet_of
 
 MOST_FILES = 8
 _ABOUT_COMPANIONS = {"matrix_sheet": None, "duration_sheet": None}

@@ -18,13 +18,13 @@ from vrpweb.accounts.models import Team, User
 from vrpweb.maps.addresses import addresses_for
 from vrpweb.orders.fleet.fleets import plan_with, planning_fleet, vehicles_of
 from vrpweb.orders.fleet.roster import NOWHERE, depot_named, solver_vehicle
-from vrpweb.orders.fleet.rows import Row
+from vrpweb.orders.fleet.rows import Row, row_of
 from vrpweb.orders.models import Customer, Depot, Driver, Vehicle
 from vrpweb.orders.wording import days_text
 
 MOST_VEHICLES = 1000
 UNREAD = "It has not been read yet."
-_NOT_OF_A_ROW = ("id", "team", "created_by", "created_at", "fleet", "name", "driver")
+_NOT_OF_A_ROW = ("id", "team", "created_by", "created_at", "fleet", "name", "driver", "cells", "row_as_read")
 _FLEET_NAME_LENGTH = Vehicle._meta.get_field("fleet").max_length or 0
 
 
@@ -96,7 +96,8 @@ def save_vehicle(vehicle: Vehicle) -> None:
     if old and old.name != vehicle.name and old.fleet == vehicle.fleet == planning:
         _rename_for_customers(team, old.name, vehicle.name)
     pin_planning_fleet(team)
-    vehicle.cells, vehicle.doubt = {}, ""
+    if old and (old.doubt or old.fleet != vehicle.fleet):
+        vehicle.cells, vehicle.row_as_read, vehicle.doubt = {}, {}, ""
     vehicle.save()
 
 
@@ -118,22 +119,9 @@ def _rename_for_customers(team: Team, old: str, new: str) -> None:
 def save_driver(driver: Driver) -> None:
     check(driver)
     _check_name(driver, Driver.objects.filter(team=driver.team))
-    if driver.pk:
-        _forget_cells(driver.vehicles.exclude(driver__name=driver.name))
     driver.days_off = [list(span) for span in sorted(set(map(tuple, driver.days_off)))]
     driver.weekdays_off = sorted(set(driver.weekdays_off))
     driver.save()
-
-
-@transaction.atomic
-def delete(record: Vehicle | Driver) -> None:
-    if isinstance(record, Driver):
-        _forget_cells(record.vehicles.all())
-    record.delete()
-
-
-def _forget_cells(vehicles: QuerySet[Vehicle]) -> None:
-    vehicles.filter(doubt="").update(cells={})
 
 
 def _users_of(depot: Depot) -> list[Vehicle]:
@@ -161,7 +149,6 @@ def follow_depot(sender: type[Depot], instance: Depot, **_: Any) -> None:
         places = [own.start, own.end, *own.reload_at]
         if (moved := [instance.code if key_of(place) in gone else place for place in places]) != places:
             own.start, own.end, *own.reload_at = moved
-            own.cells = {}
             own.save()
 
 
@@ -219,13 +206,19 @@ def keep_vehicles(team: Team, user: User | None, fleet: str, rows: Sequence[Row]
     known = {key_of(own.name): own for own in vehicles_of(team, fleet)}
     if replaces:  # the rows come in their own order, which numbers the routes
         vehicles_of(team, fleet).delete()
-    for values in _values_of(team, rows):
+    found = _values_of(team, rows)
+    others = [] if replaces else [known[key] for key in known.keys() - {key_of(v["name"]) for v in found}]
+    # Cells from two sheets would not make one table, so the fleet's own come first.
+    has_cells = any(own.cells for own in others)
+    for values in found:
         vehicle = known.pop(key_of(values["name"]), None) or Vehicle(team=team, created_by=user, fleet=fleet)
         vehicle.pk = None if replaces else vehicle.pk
-        fill(vehicle, values)
+        if has_cells and "doubt" not in values:
+            fill(vehicle, {name: value for name, value in values.items() if name != "cells"})
+        else:
+            fill(vehicle, values)
+            vehicle.row_as_read = row_of(vehicle)
         vehicle.save()
-    # The others' cells may have other headers, and would not make one table with these.
-    _forget_cells(Vehicle.objects.filter(pk__in=[own.pk for own in known.values()]))
     return fleet
 
 

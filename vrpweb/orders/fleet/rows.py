@@ -85,12 +85,6 @@ def row_of(vehicle: Vehicle, unit: str = "km") -> Row:
     return {header: cell if isinstance(cell, str) else plain_number(cell) for header, cell in filled}
 
 
-def sheet_of(vehicles: Sequence[Vehicle]) -> list[Row]:
-    """A fleet as rows for a one-off upload: as they were written, unless one has been changed since."""
-    is_as_written = all(own.cells or own.doubt for own in vehicles)
-    return completed([own.cells if is_as_written or own.doubt else row_of(own) for own in vehicles])
-
-
 def completed(rows: Sequence[Mapping[str, Any]]) -> list[Row]:
     """The rows with the cells filled in that would be misread if they were empty beside the others'."""
     headers = {

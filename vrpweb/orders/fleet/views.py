@@ -160,7 +160,7 @@ def driver(request: TeamRequest, pk: int | None = None) -> HttpResponse:
 def delete(request: TeamRequest, model: Any, pk: int) -> HttpResponse:
     record, noun = get_owned(request, model, pk=pk), model._meta.verbose_name
     if request.method == "POST":
-        editing.delete(record)
+        record.delete()
         messages.success(request, f"The {noun} was deleted.")
         return redirect(_fleet_url(record.fleet) if model is Vehicle else "orders:drivers")
     kept = ["Past plans and results stay."]

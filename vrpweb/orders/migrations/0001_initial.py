@@ -241,6 +241,7 @@ class Migration(migrations.Migration):
                 ("duty_cost", models.FloatField(default=0, verbose_name="cost an hour on duty")),
                 ("service_cost", models.FloatField(default=0, verbose_name="cost an hour at stops")),
                 ("cells", models.JSONField(blank=True, default=dict, editable=False)),
+                ("row_as_read", models.JSONField(blank=True, default=dict, editable=False)),
                 ("doubt", models.TextField(blank=True, editable=False)),
                 (
                     "created_by",

@@ -76,9 +76,10 @@ class Vehicle(TeamOwned):
     duty_cost = models.FloatField("cost an hour on duty", default=0)
     service_cost = models.FloatField("cost an hour at stops", default=0)
 
-    # The row that it was kept from, by header, until it is changed. One-off uploads read that, because a cell
-    # may take its meaning from the list: a row as the depot, or a matrix's own unit.
+    # The row that it was kept from, by header, for one-off uploads; and what `row_of` gave then, which tells
+    # what has been changed since.
     cells = models.JSONField(default=dict, blank=True, editable=False)
+    row_as_read = models.JSONField(default=dict, blank=True, editable=False)
     # Why the cells could not be read into the fields above. Such a vehicle plans no day until it is edited.
     doubt = models.TextField(blank=True, editable=False)
 

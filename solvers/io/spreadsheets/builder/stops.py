@@ -70,12 +70,18 @@ def build_stops(table: TableMap, mapping: Mapping, may_locate: bool, findings: F
 def share_stays(stops: Sequence[Stop], table: TableMap, findings: Findings) -> None:
     """Make the time at a place that has several orders a set-up time, which a visit takes only once."""
     column = table.first(Role.SERVICE)
-    if column is None or column.own_index is None:  # each order has its own
+    places, inherited = table.table.places, table.table.inherited
+    if column is None or not places:
         return
-    orders = Counter(column.row_numbers)
-    for stop, place in zip(stops, column.row_numbers, strict=True):
-        if orders[place] > 1 and stop.service > 0:
-            stop.setup, stop.service = float(np.nansum([stop.setup, stop.service])), 0.0
+    is_joined = column.own_index is not None
+    sharing = {s for s in stops if s.service > 0 and (is_joined or (s.row, column.index) in inherited)}
+    orders = Counter(places[stop.row or 0] for stop in sharing)
+    stays = {place: stop.service for stop in sharing if orders[place := places[stop.row or 0]] > 1}
+    for stop in stops:
+        # An order with a time of its own gets the set-up too, as it may be the visit's first.
+        if stay := stays.get(places[stop.row or 0]):
+            stop.setup = float(np.nansum([stop.setup, stay]))
+            stop.service = 0.0 if stop in sharing else stop.service
             findings.note(f"{quoted(column.title)} counts once for the orders of one visit.")
 
 

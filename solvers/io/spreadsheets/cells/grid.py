@@ -133,6 +133,10 @@ class Table:
     merged: frozenset[tuple[int, int]] = frozenset()
     """The row's number and the column's index of each cell that repeats a merged one above it."""
     origins: Mapping[int, Origin] = field(default_factory=dict)
+    places: Mapping[int, int] = field(default_factory=dict)
+    """The row number of each row's place on its own sheet, if places were joined to this table."""
+    inherited: frozenset[tuple[int, int]] = frozenset()
+    """The row's number and the column's index of each empty cell that took its place's value."""
     twins: Mapping[int, int] = field(default_factory=dict)
     """The index of the drop's column that now holds both ends, by the pickup's, if rows were shipments."""
     aliases: Mapping[int, str] = field(default_factory=dict)

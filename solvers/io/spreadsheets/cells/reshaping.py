@@ -71,7 +71,7 @@ def joined(
     own = {key_of(column.header): column for column in orders.columns if column.index not in orders.twins}
     same = {c.index: own[key_of(c.header)] for c in places.columns if c.header and key_of(c.header) in own}
     added = [column for column in places.columns if column is not theirs and column.index not in same]
-    found, numbers = [], {}
+    found, numbers, place_rows, inherited = [], {}, {}, set()
     for position, row in enumerate(orders.rows):
         cell = row.cells[ours.index]
         place = None if is_blank(cell) else rows.get(plain_key(cell))
@@ -81,11 +81,14 @@ def joined(
             continue
         cells = [*row.cells, *(place.cells[column.index] if place else "" for column in added)]
         for index, twin in same.items() if place else ():  # the order's own window, else that of its place
-            cells[twin.index] = place.cells[index] if place and cells[twin.index] == "" else cells[twin.index]
+            if place and cells[twin.index] == "":
+                cells[twin.index] = place.cells[index]
+                inherited.add((row.number, twin.index))
         found.append(row._replace(cells=cells))
-        numbers[key_of(cell)] = place.number if place else 0
+        numbers[key_of(cell)] = place_rows[row.number] = place.number if place else 0
     width = len(orders.header.cells)
     header = orders.header._replace(cells=[*orders.header.cells, *(column.header for column in added)])
     origins = {width + i: Origin(places.source, c.index, numbers, ours.index) for i, c in enumerate(added)}
     table = replace(orders, header=header, rows=found, indices=[*orders.indices, *origins], origins=origins)
+    table = replace(table, places=place_rows, inherited=frozenset(inherited))
     return table, {row.number for row in places.rows if plain_key(row.cells[theirs.index]) in wanted}

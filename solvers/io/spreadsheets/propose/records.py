@@ -129,7 +129,7 @@ def _leave_out_others(table: TableMap, kind: Kind, mapping: Mapping) -> None:
     """Keep only the depots, or only the customers, of a list that has both."""
     first = [own[0] for own in identities(table) if own]
     named = table.row_numbers[:1] if any(map(words.depot.match, first)) else []
-    depots = marked_rows(table) or (named if kind is Kind.PLACES or table.first(Role.DEMAND) else ())
+    depots = marked_rows(table) or (named if kind is Kind.DEPOTS and table.first(Role.DEMAND) else ())
     if others := [
         row for row in table.table.rows if depots and (row.number in depots) != (kind is Kind.DEPOTS)
     ]:

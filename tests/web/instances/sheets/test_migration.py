@@ -9,7 +9,7 @@ from tests.solvers.io.spreadsheets.support import read
 from tests.web.instances.sheets.test_preview import file_of
 from vrpweb.instances.models import ColumnMapping, ImportSettings, Instance
 from vrpweb.orders.fleet import vehicles_of
-from vrpweb.orders.fleet.rows import sheet_of
+from vrpweb.orders.fleet.sheet import sheet_of
 
 BEFORE_THE_RENAME = ("instances", "0010_one_format")
 

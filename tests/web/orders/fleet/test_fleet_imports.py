@@ -11,7 +11,8 @@ from tests.web.orders.fleet.support import add_vehicle
 from tests.web.orders.support import MONDAY, TUESDAY, add_depot
 from vrpweb.orders.fleet import vehicles_of, vehicles_on
 from vrpweb.orders.fleet.editing import read_rows
-from vrpweb.orders.fleet.rows import row_of, sheet_of
+from vrpweb.orders.fleet.rows import row_of
+from vrpweb.orders.fleet.sheet import sheet_of
 from vrpweb.orders.models import Depot, Driver, Vehicle
 
 STOPS = [
