@@ -14,8 +14,9 @@ from solvers.benchmarking.loading import Loaded, load_bytes, read_file, settle_r
 from solvers.cli import spreadsheets
 from solvers.cli.output import say
 from solvers.cli.roads import add_map_arguments, finder, with_roads
-from solvers.io import is_benchmark_format
+from solvers.io import is_benchmark_format, opening
 from solvers.io.spreadsheets import Reading
+from solvers.io.vroom import is_vroom
 from solvers.model.errors import InputError
 from solvers.model.problem import Problem
 from solvers.model.rules import HOURLY_SPEED, RULES, Backhauls, Balance, Objective, Rule
@@ -58,8 +59,10 @@ def load(args: Namespace, data: bytes | None = None) -> Loaded:
         if isinstance(args.capacity, tuple) or args.vehicles:
             cause = "--vehicles and several capacities are for spreadsheets"
             raise InputError(f"{args.file.name} gives its own vehicles and loads: {cause}.")
-        loaded = load_bytes(data, args.file.name, args.depot, _rule_changes(args), args.time_zone)
-        return _announced(loaded, args)
+        changes = _rule_changes(args)
+        if "speed" in changes and is_vroom(opening(data), data):
+            changes[HOURLY_SPEED] = changes.pop("speed")
+        return _announced(load_bytes(data, args.file.name, args.depot, changes, args.time_zone), args)
     addresses = addresses_for(args)
     return with_rules(read_list(data, args, addresses), addresses, args)
 
@@ -80,7 +83,7 @@ def with_rules(reading: Reading, addresses: AddressList | None, args: Namespace)
     for note in filter(holds_on_roads, findings.notes) if args.map else findings.notes:
         say(note)
     changes = {
-        name: value for name, value in _rule_changes(args).items() if name not in ("capacity", HOURLY_SPEED)
+        name: value for name, value in _rule_changes(args).items() if name not in ("capacity", "speed")
     }
     warnings = (*findings.warnings, *(addresses.warnings(reading.records.nodes) if addresses else ()))
     rows = list(map(place_in_file, reading.records.nodes))
@@ -103,6 +106,8 @@ def _announced(loaded: Loaded, args: Namespace, rows: Sequence[str] = ()) -> Loa
 def _idle_flags(problem: Problem, args: Namespace) -> Iterator[str]:
     if args.rounding and not problem.metric.takes_rounding:
         yield "--rounding has no effect here: it applies to distances in the plane."
+    if args.speed and problem.durations is not None:
+        yield "--speed has no effect here: the travel times are given."
     if args.balance_weight is not None and problem.rules.balance is Balance.NONE:
         yield "--balance-weight has no effect without --balance."
     if args.objective == Objective.PRIORITY and problem.priority is None:
@@ -113,7 +118,7 @@ def _rule_changes(args: Namespace) -> dict[str, Any]:
     changes = {name: value for name in RULES if (value := getattr(args, name)) is not None}
     if changes.get("max_vehicles") == math.inf:
         changes["max_vehicles"] = None
-    return {HOURLY_SPEED if name == "speed" else name: value for name, value in changes.items()}
+    return changes
 
 
 def _capacity(text: str) -> float | tuple[float, ...]:
@@ -137,5 +142,5 @@ _OWN_FORMS: dict[str, dict[str, Any]] = {
         "metavar": "Q,Q...",
         "help": f"{RULES['capacity'].meaning} One for each load column, from left to right.",
     },
-    "speed": {"help": f"{RULES['speed'].meaning} In kilometres, or the file's distance units, an hour."},
+    "speed": {"help": f"{RULES['speed'].meaning} Distance an hour, or in a benchmark a unit of time."},
 }

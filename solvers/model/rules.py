@@ -123,7 +123,10 @@ class Rules:
         *("waiting not counted", "waiting counted"),
     )
     speed: float = _rule(
-        1.0, "Speed", "How fast vehicles drive without a matrix of times.", unit="distance a unit of time"
+        1.0,
+        "Speed",
+        "How fast vehicles drive without a matrix of times.",
+        unit="distance per unit of time",
     )
 
     def __post_init__(self) -> None:

@@ -17,7 +17,7 @@ def _field(rule: Rule) -> tuple[Any, Any]:
 
 def _speed(description: str) -> tuple[Any, Any]:
     """An instance has one of the two speeds, and the other is left out."""
-    return float | None, Field(None, description=description, gt=0, exclude_if=lambda value: value is None)
+    return float | None, Field(None, description=description, gt=1e-6, exclude_if=lambda value: value is None)
 
 
 _FIELDS: dict[str, Any] = {name: _field(rule) for name, rule in RULES.items()} | {

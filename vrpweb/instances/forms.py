@@ -69,9 +69,9 @@ class RulesForm(forms.Form):
         if instance.clock_times:
             fields["max_duration"].label = f"{fields['max_duration'].label} (min)"
         if speed := fields.get("speed"):
-            speed.required, speed.help_text = True, f"In {RULES['speed'].unit}."
+            speed.required, speed.help_text = True, "The distance covered in one unit of time."
             if instance.has_hourly_speed:
-                speed.help_text = f"In {instance.measures.unit or 'distance units'} an hour."
+                speed.help_text = f"In {instance.measures.unit or 'distance units'}/h."
                 fields[HOURLY_SPEED] = fields.pop("speed")
         self.fields = fields | self.fields
 

@@ -15,5 +15,5 @@ def variant_name(name: str, old: Rules, new: Rules, has_costs: bool = False) -> 
     if has_costs and "objective" in changes:
         changes["objective"] = in_terms_of_cost(changes["objective"])
     if new.speed != old.speed:
-        changes["speed"] = "faster" if new.speed > old.speed else "slower"
+        changes["speed"] = f"speed × {new.speed / old.speed:.3g}"
     return f"{name} ({', '.join(changes.values())})" if changes else name

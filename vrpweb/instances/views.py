@@ -150,7 +150,7 @@ def delete(request: TeamRequest, pk: int) -> HttpResponse:
         "losses": losses,
         "kept": "Its copies with other rules, and saved reports, stay as they are."
         if shared
-        else "Saved reports stay as they are.",
+        else "Saved reports and plans stay, but a plan's changed file is then read from scratch.",
         "back": instance.get_absolute_url(),
         "instance": instance,
     }

@@ -17,8 +17,8 @@ from solvers.model.wording import listing
 
 STRAIGHT_LINE_KMH = 40
 STRAIGHT_LINES = (
-    f"The problem has no matrices, so legs are straight lines driven at {STRAIGHT_LINE_KMH} km/h. "
-    "Give matrices or a map for real distances and times."
+    f"The problem has no matrices, so legs are straight lines, at {STRAIGHT_LINE_KMH} km/h unless you set "
+    "another speed. Give matrices or a map for real distances and times."
 )
 
 

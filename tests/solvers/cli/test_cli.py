@@ -121,6 +121,13 @@ def test_bad_input_exits_with_2_and_one_message(run, line, complaint):
     assert complaint in err
 
 
+def test_a_speed_is_by_the_hour_for_a_day_and_by_the_unit_of_time_for_a_benchmark(run, tmp_path):
+    day = {"vehicles": [{"id": 1, "start": [9.5, 47.1]}], "jobs": [{"id": 1, "location": [9.6, 47.1]}]}
+    (tmp_path / "day.json").write_text(json.dumps(day), encoding="utf-8")
+    assert run("inspect day.json --speed 30 --json")[1]["rules"]["speed"] == 0.5
+    assert run("inspect f.vrp --speed 2 --json")[1]["rules"]["speed"] == 2
+
+
 def test_the_module_runs_without_django_or_a_traceback():
     done = subprocess.run(
         [sys.executable, "-X", "importtime", "-m", "solvers", "inspect", "gone.vrp"],
