@@ -41,7 +41,11 @@ class ImportOut(Schema):
 @transaction.atomic
 def imported(request: TeamRequest, kind: str, file: UploadedFile, options: ImportIn) -> dict[str, Any]:
     lock(request.team)
-    found = IMPORTS[kind](request.team, [upload_of(file)], parse(Choices, "choices", options.choices))
+    choices = parse(Choices, "choices", options.choices)
+    remembered = IMPORTS[kind].remembered(request.team) | choices.remembered
+    found = IMPORTS[kind](
+        request.team, [upload_of(file)], choices.model_copy(update={"remembered": remembered})
+    )
     reading = found.reading
     if not found.is_ready:
         error = unreadable(reading)

@@ -12,10 +12,12 @@ from typing import NamedTuple
 from solvers import InputError
 from solvers.model import counted, listing
 from vrpweb.accounts.models import Team
-from vrpweb.days.compiling import DUE, Compiled, orders_on, problem_for
+from vrpweb.days.compiling import DUE, Compiled, loads_in, orders_on, problem_for
 from vrpweb.days.models import Day, Delivery, Planning
 from vrpweb.days.planning import active_planning, holds_on, orders_to_plan
 from vrpweb.days.records import changes_since
+from vrpweb.orders.fleet import vehicles_of
+from vrpweb.orders.fleet.limits import loads_without_capacity
 from vrpweb.orders.models import Order
 from vrpweb.plans.driving import sheets_of
 from vrpweb.plans.models import DriverLink, Mark
@@ -140,6 +142,11 @@ class Overview:
     def obstacle(self) -> str:
         """What in the records keeps the day from being planned."""
         return str(self._compiled) if isinstance(self._compiled, InputError) else ""
+
+    @property
+    def extra_loads(self) -> list[str]:
+        """The loads that keep the day from being planned, and may be only for information."""
+        return loads_without_capacity(list(vehicles_of(self.team)), loads_in(self.orders))
 
     @property
     def notes(self) -> list[str]:

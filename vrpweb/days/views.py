@@ -27,7 +27,9 @@ from vrpweb.days.overview import Overview
 from vrpweb.days.records import vehicles_in
 from vrpweb.jobs.models import stop
 from vrpweb.orders.editing import search_orders
+from vrpweb.orders.fleet import vehicles_of
 from vrpweb.orders.fleet.form import TeamFleetForm
+from vrpweb.orders.fleet.limits import lift_limits, loads_without_capacity
 from vrpweb.orders.models import Customer, Depot, Order
 from vrpweb.plans import links
 from vrpweb.ui.listing import page_of
@@ -120,9 +122,13 @@ def _button(action: Callable[[TeamRequest, dt.date], HttpResponse | None]) -> Ca
 
 @_button
 def plan(request: TeamRequest, date: dt.date) -> HttpResponse | None:
-    form = TeamFleetForm(request.team, loads_in(orders_on(request.team, date)))
+    form = TeamFleetForm(request.team, loads := loads_in(orders_on(request.team, date)))
     if not form.save(request.POST, request.user):
         return _page(request, date, form)
+    if (load := request.POST.get("unlimited")) is not None:
+        vehicles = list(vehicles_of(request.team))
+        if load in loads_without_capacity(vehicles, loads):
+            lift_limits(vehicles, [load]).save(request.team, request.user)
     planning.start(request.team, request.user, date)
     return None
 

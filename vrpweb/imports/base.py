@@ -4,13 +4,23 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import ClassVar
+from functools import cached_property
+from typing import Any, ClassVar
 
 from django.urls import reverse
 from django.utils import timezone
 
 from solvers import InputError
-from solvers.io.spreadsheets import Choices, Context, Reading, Upload, to_remember
+from solvers.io.spreadsheets import (
+    Choices,
+    Context,
+    Reading,
+    Role,
+    Upload,
+    kinds_of_sheets,
+    skill_key,
+    to_remember,
+)
 from vrpweb.accounts.models import Team, User
 from vrpweb.instances.sheets.mappings import remembered_answers
 from vrpweb.instances.sheets.models import ColumnMapping
@@ -60,6 +70,32 @@ class Import(Review, ABC):
     @property
     def next_url(self) -> str:
         return reverse(f"orders:{self.kind}")
+
+    @property
+    def other_sheets(self) -> dict[str, str]:
+        """The names of the workbook's other sheets of records, by their kind."""
+        entry = self.reading.mapping.entries.get("sheet")
+        return kinds_of_sheets([name for name in entry.options if name != entry.value]) if entry else {}
+
+    def with_unlisted(self, values: dict[str, Any], record: Any | None) -> dict[str, Any]:
+        """The values, with those of the record's details and skills that the file has no column for."""
+        values = dict(values)
+        if "details" in values:
+            details = (record.details if record else {}) | values["details"]
+            values["details"] = {title: text for title, text in details.items() if text}
+        if record and "skills" in values and (ticked := self._ticked_skills) is not None:
+            skills = [*values["skills"], *(own for own in record.skills if skill_key(own) not in ticked)]
+            values["skills"] = record.skills if set(skills) == set(record.skills) else skills
+        return values
+
+    @cached_property
+    def _ticked_skills(self) -> set[str] | None:
+        """The skills that have a column each. None if a column lists them all."""
+        tables = self.reading.mapping.tables
+        if any(table.first(Role.SKILLS) for table in tables):
+            return None
+        columns = (own for table in tables for own in table.having(Role.SKILL))
+        return {skill_key(name) for own in columns for name in (own.match, own.header)}
 
     @classmethod
     def remembered(cls, team: Team) -> dict[str, str]:

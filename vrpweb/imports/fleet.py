@@ -8,11 +8,14 @@ from solvers import InputError
 from solvers.io.spreadsheets import (
     Choices,
     FleetReading,
+    Kind,
+    Role,
     Upload,
     key_of,
     parse_pair,
     quoted,
     read_drivers,
+    read_records,
     read_vehicles,
 )
 from solvers.model import listing
@@ -21,9 +24,15 @@ from vrpweb.imports.base import Import
 from vrpweb.orders.differences import Difference
 from vrpweb.orders.fleet import editing, planning_fleet, vehicles_of
 from vrpweb.orders.fleet.roster import NOWHERE, depot_named
+from vrpweb.orders.loads import untouched_by
 from vrpweb.orders.models import Depot, Driver, Vehicle
 
 Values = dict[str, Any]
+_OF_A_BREAK = {
+    "minutes": (Role.BREAK,),
+    "windows": (Role.BREAK_WINDOW, Role.BREAK_FROM, Role.BREAK_UNTIL),
+    "after": (Role.BREAK_AFTER,),
+}
 
 
 def _joined_days(rows: list[Values]) -> list[Values]:
@@ -64,17 +73,51 @@ class VehicleImport(Import):
                 del values["name"]
                 if old.doubt and values.get("capacities"):  # the file's row replaces the unclear one
                     values |= {"cells": {}, "row_as_read": {}, "doubt": ""}
-            found.append(vehicles.put(old, values | {"fleet": fleet}))
+                elif "capacities" in values:
+                    values["capacities"] = self._capacities(old, values["capacities"])
+                self._keep_parts(old, values)
+            found.append(vehicles.put(old, self.with_unlisted(values, old) | {"fleet": fleet}))
             editing.check(found[-1])
         self._warn(found, [own.name for own in known.values()])
         return [drivers, vehicles]
+
+    def _capacities(self, old: Vehicle, given: Values) -> Values:
+        kept = untouched_by(self.reading.loads, old.capacities)
+        if "" in given.keys() - old.capacities.keys() and any(kept.values()):
+            cause = "A plain capacity changes none of a vehicle's several capacities."
+            self.reading.findings.warn(f"{cause} Head the column like Capacity (kg).")
+        return given | kept
+
+    def _keep_parts(self, old: Vehicle, values: Values) -> None:
+        """Where several columns make one field, keep the parts for which the file has none."""
+        has = self.reading.mapping.tables[0].first
+        if values.get("labels") and set(values["labels"]) <= set(old.labels):
+            del values["labels"]
+        if old.reload_at and not has(Role.RELOAD):
+            values.pop("reload_at", None)
+        if values.get("end") == "" and old.end != NOWHERE and not has(Role.END, Role.END_LATITUDE):
+            del values["end"]
+        unlisted = [part for part, roles in _OF_A_BREAK.items() if not has(*roles)]
+        for new, was in zip(values.get("breaks", ()), old.breaks, strict=False):
+            new |= {part: was[part] for part in unlisted if part in was}
+
+    def _depots_beside(self) -> set[str]:
+        """The ids and names on the workbook's sheet of depots."""
+        if not (sheet := self.other_sheets.get("depots")):
+            return set()
+        rows = read_records(self.upload, Kind.DEPOTS, Choices(sheet=sheet), self.context).rows
+        return {key_of(key) for row in rows for key in (row.key, row.values.get("name", ""))}
 
     def _warn(self, vehicles: list[Vehicle], others: list[str]) -> None:
         findings, depots = self.reading.findings, list(Depot.objects.filter(team=self.team).order_by("id"))
         places = dict.fromkeys(
             place for own in vehicles for place in own.places if place not in ("", NOWHERE)
         )
-        if unknown := [quoted(p) for p in places if not (depot_named(p, depots) or parse_pair(p))]:
+        missing = [place for place in places if not (depot_named(place, depots) or parse_pair(place))]
+        beside = self._depots_beside() if missing else set()
+        if later := [quoted(place) for place in missing if key_of(place) in beside]:
+            findings.note(f"On the sheet of depots, which you can import next: {listing(later, 5)}.")
+        if unknown := [quoted(place) for place in missing if key_of(place) not in beside]:
             cure = "Add or import them before you plan a day."
             findings.warn(f"These are not among your depots yet: {listing(unknown, 5)}. {cure}")
         if bare := [own.name for own in vehicles if not own.capacities]:

@@ -13,6 +13,7 @@ from solvers.io.spreadsheets import (
     FleetReading,
     Reading,
     Upload,
+    key_of,
     load_name,
     places_to_keep,
     read_sheet,
@@ -21,7 +22,7 @@ from solvers.io.spreadsheets import (
 from vrpweb.accounts.models import Team
 from vrpweb.imports.base import Import
 from vrpweb.imports.fleet import VehicleImport
-from vrpweb.imports.places import compare_places
+from vrpweb.imports.places import Directory, compare_places, depot_at
 from vrpweb.instances.models import Instance
 from vrpweb.instances.sheets.details import import_settings_of
 from vrpweb.instances.sheets.fleets import rows_of_file
@@ -68,14 +69,32 @@ def _limit(value: float) -> float | None:
 
 
 class _ListedVehicles(VehicleImport):
-    """The rows in `Choices.fleet`, which may name depots that the team does not have yet."""
+    """The rows in `Choices.fleet`, which may name depots that the team does not have yet.
 
-    def __init__(self, team: Team, uploads: Sequence[Upload], choices: Choices, depots: list[str]) -> None:
-        self.depots = depots
+    `aliases` are the ids of the team's depots that the list has under other names.
+    """
+
+    def __init__(
+        self,
+        team: Team,
+        uploads: Sequence[Upload],
+        choices: Choices,
+        depots: list[str],
+        aliases: dict[str, str],
+    ) -> None:
+        self.depots, self.aliases = depots, aliases
         super().__init__(team, uploads, choices)
 
     def read(self, upload: Upload, choices: Choices) -> FleetReading:
-        return read_vehicles(None, choices, self.depots, locate=self.addresses)
+        reading = read_vehicles(None, choices, self.depots, locate=self.addresses)
+        for row in reading.values:
+            row |= {name: self._ours(row[name]) for name in ("start", "end") if name in row}
+            if "reload_at" in row:
+                row["reload_at"] = [*map(self._ours, row["reload_at"])]
+        return reading
+
+    def _ours(self, place: str) -> str:
+        return self.aliases.get(key_of(place), place)
 
 
 class UploadImport(Import):
@@ -94,14 +113,22 @@ class UploadImport(Import):
                 f"{self.upload.filename} gives no latitudes and longitudes, or addresses, to keep."
             )
         depots, customers = places_to_keep(self.reading)
-        places = [compare_places(self, Depot, depots), compare_places(self, Customer, customers)]
-        return [*self._vehicles(), *places]
+        ours, new = list(Depot.objects.filter(team=self.team).order_by("id")), []
+        aliases: dict[str, str] = {}
+        for row in depots:
+            if (same := depot_at(row, ours)) and not Directory(ours).matching(row.key, row.stop.name):
+                aliases |= dict.fromkeys(filter(None, row.stop.keys), same.code)
+                self.reading.findings.note(f"The list's depot is where {same} is, so it is not added.")
+            else:
+                new.append(row)
+        places = [compare_places(self, Depot, new), compare_places(self, Customer, customers)]
+        return [*self._vehicles(aliases), *places]
 
-    def _vehicles(self) -> list[Difference]:
+    def _vehicles(self, aliases: dict[str, str]) -> list[Difference]:
         if not (rows := self.choices.fleet or tuple(rows_of_file(self.reading))):
             return []
         depots = [key for depot in self.reading.records.depots if not depot.is_home for key in depot.keys]
-        found = _ListedVehicles(self.team, self.uploads, Choices(fleet=rows), depots)
+        found = _ListedVehicles(self.team, self.uploads, Choices(fleet=rows), depots, aliases)
         causes = [
             *map(str, found.reading.findings.faults),
             *(own.question for own in found.reading.questions),

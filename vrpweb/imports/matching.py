@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime as dt
+from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
@@ -15,7 +16,6 @@ from vrpweb.accounts.models import Team
 from vrpweb.orders.models import Customer, Order
 
 _RETURNING = {"move": "The same orders, on a new date", "new": "New orders: keep the earlier ones too"}
-_MOST_MOVED_UNASKED = 5
 
 
 class FileOrder(NamedTuple):
@@ -85,7 +85,7 @@ def match_orders(wanted: Sequence[FileOrder], team: Team, entries: Entries) -> l
     if (
         (doubtful := movable | carried)
         and not are_reused
-        and _are_moved([*doubtful.values()], do_recur, entries)
+        and _are_moved([*doubtful.values()], wanted, do_recur, entries)
     ):
         found |= _each_once(doubtful)
     pairs: list[Pair] = []
@@ -116,14 +116,18 @@ def _stored(team: Team, numbers: Sequence[str]) -> Callable[[str], Order | None]
     return lambda number: exact.get(number) or alike.get(plain(number))
 
 
-def _are_moved(orders: Sequence[Order], do_recur: bool, entries: Entries) -> bool:
+def _are_moved(
+    orders: Sequence[Order], wanted: Sequence[FileOrder], do_recur: bool, entries: Entries
+) -> bool:
     """Whether orders that come again for the same customer have a new date. Standing orders look the same.
 
     `do_recur` says that the file has new orders under numbers that were used before.
     """
     is_planned = any(order.status == Order.Status.PLANNED for order in orders)
+    # A file shows a move by listing the old date without the order. A stray row or two do not list a date.
+    leaving = Counter(order.day for order in orders if order.status != Order.Status.CANCELLED)
     question = ""
-    if is_planned or do_recur or len(orders) > _MOST_MOVED_UNASKED:
+    if is_planned or do_recur or leaving - Counter(new.day for new in wanted):
         numbers = listing([quoted(order.number) for order in orders], 5)
         state = "planned" if is_planned else "open"
         question = f"Orders with these numbers are {state} from another date: {numbers}. What are the file's?"

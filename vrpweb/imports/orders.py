@@ -17,6 +17,7 @@ from solvers.io.spreadsheets import (
     Kind,
     Reading,
     Record,
+    Role,
     Upload,
     key_of,
     load_name,
@@ -26,11 +27,15 @@ from solvers.io.spreadsheets import (
 from solvers.model import counted, listing
 from vrpweb.imports.base import Import
 from vrpweb.imports.matching import FileOrder, match_orders
-from vrpweb.imports.places import Directory, fitting, place_rows, position, with_details
+from vrpweb.imports.places import Directory, fitting, place_rows, position
 from vrpweb.orders.differences import Difference
+from vrpweb.orders.fleet import vehicles_of
+from vrpweb.orders.fleet.limits import lift_limits, loads_without_capacity
+from vrpweb.orders.loads import loads_of, untouched_by
 from vrpweb.orders.models import Customer, Order
 
 _UNKNOWN = {"add": "Add them, where the file or new_customers places them", "skip": "Leave their orders out"}
+_EXTRA_LOAD = {"ignore": "No, it is only for information", "counts": "Yes, I will give the capacities"}
 _OF_THE_CUSTOMER = ("name", "address", "phone", "service")
 _MOST_NAMED = 20
 _SAME_PLACE = 0.001  # degrees, or about 100 m
@@ -63,6 +68,8 @@ class OrderImport(Import):
     template = "imports/_orders.html"
     asked_apart = ("unknown_customers", "day")
     unknown: Sequence[UnknownCustomer] = ()
+    unplaced = 0
+    """How many of the unknown customers are not to be added, or have no position yet."""
 
     @cached_property
     def customers(self) -> Directory:
@@ -112,7 +119,23 @@ class OrderImport(Import):
         if replanned:
             days = listing([f"{day.day} {day:%B}" for day in sorted(replanned)])
             findings.warn(f"Some orders that change are planned already. Plan {days} again afterwards.")
-        return [customers, orders]
+        return [self._lifted_limits(wanted), customers, orders]
+
+    def _lifted_limits(self, wanted: Sequence[FileOrder]) -> Difference:
+        """Ask about each of several loads that no vehicle has a capacity for, as it would stop the plan."""
+        due = (new.values for new in wanted if new.status == Order.Status.OPEN)
+        loads = loads_of(own.get(name, {}) for own in due for name in ("amounts", "pickups"))
+        vehicles, ignored = list(vehicles_of(self.team)) if loads[1:] else [], []
+        for load in loads_without_capacity(vehicles, loads):
+            name = quoted(load or "amount")
+            question = f"No vehicle has a capacity for {name}. Does it limit what a vehicle can take?"
+            path, label = ("extra_loads", load), f"The load {name}"
+            answer = self.reading.mapping.entries.settle(path, label, "", _EXTRA_LOAD, question, about=name)
+            if answer == "ignore":
+                ignored.append(load)
+            elif answer:
+                self.reading.findings.warn(f"Give your vehicles a capacity for {name} before you plan.")
+        return lift_limits(vehicles, ignored)
 
     def _customers_of(self, rows: Sequence[Record], added: Difference) -> dict[Record, Customer]:
         """Each row's customer. The rows of unknown customers who are not added are left out."""
@@ -146,6 +169,7 @@ class OrderImport(Import):
         newcomers = self._to_add()
         places = [_as_place(one) for one in newcomers]
         place_rows(self, places)
+        self.unplaced = len(self.unknown) - sum(row.stop.has_place for row in places)
         for one, row in zip(newcomers, places, strict=True):
             customer = added.put(None, fitting(Customer, row.values | position(row), row, findings))
             found |= dict.fromkeys(one.rows, customer)
@@ -190,21 +214,31 @@ class OrderImport(Import):
         names = {title: load_name(title, unit) for title, unit in zip(loads.titles, loads.units, strict=True)}
         return {title: name if [*names.values()].count(name) == 1 else title for title, name in names.items()}
 
+    @cached_property
+    def _listed_loads(self) -> dict[str, list[str]]:
+        """The loads for which the file has a column of amounts, and one of pickups."""
+        names, table = self._load_names(), self.reading.mapping.tables[0]
+        delivered = {own.title for own in table.having(Role.DEMAND)}
+        collected = {key for own in table.having(Role.PICKUP) for key in (own.match, own.title)}
+        return {
+            field: [name for title, name in names.items() if title in titles or table.first(Role.TYPE)]
+            for field, titles in (("amounts", delivered), ("pickups", collected))
+        }
+
     def _values(self, new: FileOrder, order: Order | None) -> dict[str, Any]:
         values: dict[str, Any] = {**new.values, "customer": new.customer}
         del values["day"]
         values |= {"number": new.number} if order is None else {}
         for name in values.keys() & {"amounts", "pickups"}:
-            # Other loads stay, unless the file has none of the old ones and so may only name them otherwise.
-            old = getattr(order, name) if order and getattr(order, name).keys() & values[name] else {}
-            values[name] = {load: amount for load, amount in (old | values[name]).items() if amount}
+            old = untouched_by(self._listed_loads[name], getattr(order, name)) if order else {}
+            values[name] = old | {load: amount for load, amount in values[name].items() if amount}
         if order is None or not new.falls_on(order):
             values |= {"day": new.day, "ordered_for": new.day, "carried": 0, "status": new.status}
         elif order.status == Order.Status.PLANNED and new.status != Order.Status.CANCELLED:
             values.pop("status", None)  # closing its day decides what became of it
         elif order.carried and new.status == Order.Status.DELIVERED and new.day < order.day:
             values.pop("status")
-        return with_details(fitting(Order, values, new.row, self.reading.findings), order)
+        return self.with_unlisted(fitting(Order, values, new.row, self.reading.findings), order)
 
 
 def _is_elsewhere(row: Record, customer: Customer) -> bool:

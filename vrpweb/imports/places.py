@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, ClassVar
@@ -25,6 +26,7 @@ from vrpweb.orders.differences import Difference
 from vrpweb.orders.editing import NO_MAP
 from vrpweb.orders.models import Customer, Depot
 
+_SAME_YARD = 0.0001  # degrees, or about 10 m
 _DEPOT_ROW = {"depot": "Our depot: add it to the depots", "customer": "A customer", "skip": "Leave it out"}
 
 
@@ -70,14 +72,6 @@ def fitting(model: Any, values: Mapping[str, Any], row: Record, findings: Findin
     return {name: values[name] for name in kept}
 
 
-def with_details(values: dict[str, Any], record: Any | None) -> dict[str, Any]:
-    """The values, with those of the record's details that the file has no column for."""
-    if "details" not in values:
-        return values
-    details = (record.details if record else {}) | values["details"]
-    return values | {"details": {title: text for title, text in details.items() if text}}
-
-
 def place_rows(found: Import, rows: Sequence[Record]) -> None:
     """Look up the rows that have only an address, and put them all before the preview's map."""
     stops = [row.stop for row in rows]
@@ -91,6 +85,12 @@ def place_rows(found: Import, rows: Sequence[Record]) -> None:
 
 def position(row: Record) -> dict[str, float]:
     return {"lon": round(row.stop.x, 7), "lat": round(row.stop.y, 7)} if row.stop.has_place else {}
+
+
+def depot_at(row: Record, depots: Iterable[Depot]) -> Depot | None:
+    """The depot that is where the row is."""
+    point = row.stop.x, row.stop.y
+    return next((own for own in depots if math.dist(point, (own.lon, own.lat)) < _SAME_YARD), None)
 
 
 def compare_places(found: Import, model: Any, rows: Sequence[Record]) -> Difference:
@@ -125,7 +125,7 @@ def compare_places(found: Import, model: Any, rows: Sequence[Record]) -> Differe
             values["code"] = row.key or values.get("name", "")
         if model is Depot:
             values |= _of_depot(row, findings)
-        difference.put(record, with_details(fitting(model, values, row, findings), record))
+        difference.put(record, found.with_unlisted(fitting(model, values, row, findings), record))
     return difference
 
 
@@ -166,7 +166,8 @@ class CustomerImport(Import):
         if any(not name or key_of(own.name) == key_of(name) for own in customers.matching(row.key, name)):
             return "customer"
         label = quoted(name or row.key)
-        is_known = depots.matching(row.key, name) or depots.called(name)
+        is_known = bool(depots.matching(row.key, name) or depots.called(name))
+        is_known |= bool(depot_at(row, Depot.objects.filter(team=self.team)))
         question = "" if is_known else f"The first row is called {label}. What is it?"
         entries, proposal = self.reading.mapping.entries, "skip" if is_known else "depot"
         meant = entries.settle(

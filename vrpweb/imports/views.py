@@ -8,6 +8,8 @@ from django.contrib import messages
 from django.db import transaction
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils.html import format_html
 from django.views.decorators.http import require_http_methods, require_POST
 from pydantic import ValidationError
 
@@ -85,11 +87,25 @@ def preview(request: TeamRequest, kind: str, pk: int) -> HttpResponse:
                     found.save(request.user)
                     found.remember()
                     messages.success(request, _summary(found))
+                    _offer_next_sheet(request, found)
                     return redirect(found.next_url)
                 messages.warning(request, "Nothing was imported yet: see what is marked below.")
     except InputError as error:
         messages.error(request, str(error))
-    return redirect(request.path)
+    return redirect(request.get_full_path())
+
+
+def _offer_next_sheet(request: TeamRequest, found: Import) -> None:
+    """Link to the preview of another sheet of the workbook. `done` lists the kinds that have had theirs."""
+    done = [*(kind for kind in IMPORTS if kind in request.GET.getlist("done")), found.kind]
+    kind = next((kind for kind in found.other_sheets if kind not in done), None)
+    if kind and found.needs:
+        sheet = found.other_sheets[kind]
+        choices = Choices(sheet=sheet, remembered=IMPORTS[kind].remembered(request.team))
+        draft = new_draft(request, [found.upload], choices)
+        url = reverse("orders:preview", args=[kind, draft.pk], query={"done": done})
+        text = 'The workbook also has the sheet “{}”. <a href="{}">Import its {}</a>'
+        messages.info(request, format_html(text, sheet, url, kind))
 
 
 def _read(own: type[Import], draft: Draft) -> Import:

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import lru_cache
 
-from solvers.io.spreadsheets import LOADS, converts, factor, load_name, match_loads, unit_in
+from solvers.io.spreadsheets import LOADS, converts, factor, load_name, match_loads, measure_of, unit_in
 
-__all__ = ["amounts_in", "capacities_for", "in_units_of", "load_name", "loads_of"]
+__all__ = ["amounts_in", "capacities_for", "in_units_of", "load_name", "loads_of", "untouched_by"]
 
 Amounts = Mapping[str, float]
 _BARE = {load_name("", unit) for unit in LOADS}
@@ -46,6 +46,22 @@ def in_units_of(capacities: Mapping[str, float | None], loads: Sequence[str]) ->
         load = next((load for load in loads if _factor(name, load) and load not in found), name)
         found[load] = room and round(room * _factor(name, load), 9)
     return found
+
+
+def untouched_by(columns: Collection[str], old: Mapping[str, float | None]) -> dict[str, float | None]:
+    """Those of a record's amounts or capacities for which a file with these loads has no column."""
+    kept = {load: n for load, n in old.items() if not any(_is_same(load, own) for own in columns)}
+    new = [own for own in columns if not any(_is_same(load, own) for load in old)]
+    limited = [load for load, n in kept.items() if n is not None]
+    if len(new) == len(limited) == 1 and "" in (*new, *limited):  # a plain load is the only other one
+        del kept[limited[0]]
+    return kept
+
+
+def _is_same(one: str, other: str) -> bool:
+    lacks_unit = not {one, other}.isdisjoint(("weight", "volume"))
+    is_alike = one.removesuffix("s") == other.removesuffix("s")
+    return bool(is_alike or _factor(one, other) or (lacks_unit and measure_of(one) == measure_of(other)))
 
 
 def capacities_for(capacities: Mapping[str, float | None], loads: Sequence[str]) -> dict[str, float | None]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from typing import Any
 
 from django.db.models import QuerySet
 
@@ -30,10 +31,17 @@ def chosen_runs(team: Team, run_ids: Iterable[int]) -> QuerySet[Run]:
     return runs
 
 
+def _question(experiment: Experiment | None) -> dict[str, Any] | None:
+    """What a what-if asks, in the unit and currency that its team has now."""
+    if not (experiment and experiment.question):
+        return None
+    return experiment.question | {"measures": experiment.team.measures}
+
+
 def experiment_document(experiment: Experiment, *, curves: bool = True) -> Document:
     """The report of an experiment as it stands."""
     notes = f"Reproduces {experiment.paper}." if experiment.paper else ""
-    snapshot = capture(experiment.runs, curves=curves, question=experiment.question)
+    snapshot = capture(experiment.runs, curves=curves, question=_question(experiment))
     return document_of(experiment.title, snapshot, notes, bool(experiment.paper))
 
 
@@ -77,7 +85,7 @@ def runs_of(report: Report) -> QuerySet[Run]:
 
 
 def _take_snapshot(report: Report, if_empty: str) -> None:
-    snapshot = capture(runs_of(report), question=report.experiment.question if report.experiment else None)
+    snapshot = capture(runs_of(report), question=_question(report.experiment))
     sections = document_of(report.title, snapshot).sections
     if not sections:
         raise InputError(if_empty)

@@ -38,6 +38,7 @@ from solvers.io.spreadsheets.propose.fleet_rules import current_routes
 from solvers.io.spreadsheets.propose.loads import load_name, match_loads, measure_of
 from solvers.io.spreadsheets.propose.marks import TYPED
 from solvers.io.spreadsheets.propose.proposal import Context
+from solvers.io.spreadsheets.propose.records import kinds_of_sheets
 from solvers.io.spreadsheets.propose.references import skill_key
 from solvers.io.spreadsheets.propose.route_sheets import PLACE_KEY
 from solvers.io.spreadsheets.propose.vehicle_roles import vehicle_role
@@ -86,6 +87,7 @@ __all__ = [
     "factor",
     "is_limitless",
     "key_of",
+    "kinds_of_sheets",
     "load_name",
     "look_up",
     "match_loads",

@@ -136,6 +136,8 @@ class Choices(BaseModel):
     """The address or "latitude, longitude" of each unknown customer who is to be added, by id."""
     returning_numbers: Literal["move", "new"] | None = None
     """What an order is that has the number and customer of an undelivered one on another date."""
+    extra_loads: dict[str, Literal["counts", "ignore"]] = {}
+    """For imported orders: whether each load that no vehicle has a capacity for limits a plan."""
 
     capacity: tuple[Capacity, ...] | dict[str, Capacity | str] = ()
     """The capacity for each load column, from left to right or by header.

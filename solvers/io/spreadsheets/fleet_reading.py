@@ -61,6 +61,8 @@ _SOURCES = {
 class FleetReading(Reading):
     values: list[Values] = field(default_factory=list)
     """Each row's values in kilometres and minutes, for only those fields that the table has a column for."""
+    loads: list[str] = field(default_factory=list)
+    """The loads for which the table has a column of capacities."""
 
 
 class _OnTheMap(Mapping):
@@ -98,6 +100,7 @@ def read_vehicles(
             column.unit = distance_unit if column.unit == NONE else column.unit
         for column in table.having(Role.CAPACITY):
             column.match = NONE  # there is no list of loads
+            reading.loads.append(load_name(column.header, column.unit))
         parsed, places = VehicleRows(table, mapping, mapping.findings), _Places(table, keys, locate, mapping)
         days = days_in(rota, mapping) if rota else [[]] * table.size
         columns: dict[str, list[Any]] = {

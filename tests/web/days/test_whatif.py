@@ -237,3 +237,31 @@ def test_the_api_starts_one_and_reads_its_answer(owner, past):
     assert api.post(f"/api/whatifs/{started['id']}/report").json()["headline"] == answer["headline"]
     assert api.get("/api/whatifs").json()["count"] == 1
     assert api.get("/api/experiments").json()["count"] == api.get("/api/runs").json()["count"] == 0
+
+
+def test_days_that_differ_are_told_by_their_own_savings_in_the_teams_measures(team, owner, past):
+    what_if = ask(owner, (MONDAY, TUESDAY), open_routes=True)
+    work()
+    team.distance_unit, team.currency = "mi", "£"
+    team.save()
+    snapshot = experiment_document(WhatIf.objects.get()).snapshot
+    monday, tuesday = (replay.instances for replay in snapshot.question.replays)
+    costs = dict(zip((*monday, *tuesday), (100, 91, 100, 99), strict=True))
+    runs = tuple(replace(run, cost=costs[snapshot.instances[run.instance].id]) for run in snapshot.runs)
+    answer = WhatIfDocument(what_if.title, replace(snapshot, runs=runs)).answer
+    assert "averaged £5.00 less" in answer.verdict.sentences[1]
+    assert "£1.00 to £9.00 less a day" in answer.verdict.sentences[1]
+    assert "can differ from the Results" in answer.average.notes[0]
+
+
+def test_a_load_stays_unlimited_without_the_vehicle_that_said_so(team, owner, past):
+    Vehicle.objects.create(team=team, name="Spare", capacities={"kg": 300, "cases": None})
+    side = changed(team, Changes(vehicles={"Spare": {"count": 0}}))
+    assert [own.capacities for own in side.vehicles] == [{"kg": 300, "cases": None}]
+
+
+def test_the_form_takes_an_unlimited_capacity(owner_client, past):
+    form, field = {"days": [MONDAY], "seeds": 3}, f"v{Vehicle.objects.get().pk}-load0"
+    assert "Give a number, or" in owner_client.post("/what-if/new/", form | {field: "lots"}).text
+    owner_client.post("/what-if/new/", form | {field: "Unlimited"})
+    assert WhatIf.objects.get().title == "Van: carries unlimited kg"

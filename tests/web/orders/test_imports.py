@@ -6,10 +6,11 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from solvers.io.spreadsheets import Choices, Upload
+from tests.fixtures.people import api_client_of
 from tests.fixtures.rows import stored_rows
 from tests.fixtures.streets import at, needs_engine
 from tests.web.orders.fleet.support import add_vehicle
-from tests.web.orders.support import MONDAY, TUESDAY, add_customers, add_order
+from tests.web.orders.support import MONDAY, TUESDAY, add_customers, add_depot, add_order
 from vrpweb.imports.kinds import IMPORTS
 from vrpweb.orders.models import Customer, Depot, Order, Vehicle
 
@@ -202,10 +203,16 @@ def test_an_order_for_another_place_than_its_customers_is_warned_of(read, shops)
     assert 'than the customer\'s for "B".' in warning
 
 
-def test_an_open_order_with_a_new_date_moves(store, shops):
+def test_an_open_order_moves_unasked_only_if_the_file_lists_its_old_date(read, store, shops):
     add_order(shops[0], "A")
-    assert store("orders", HEADER + "A,C1,2027-01-05,100") == (0, 1, 0)
-    assert orders() == [("A", "C1", TUESDAY, 100)]
+    add_order(shops[1], "B")
+    text = HEADER + "A,C1,2027-01-05,100\n"
+    for standing in (text, text + "B,C2,2027-01-05,100\nLate,C3,2027-01-04,5"):
+        assert [entry.path for entry in read("orders", standing).reading.questions] == [
+            ("returning_numbers",)
+        ]
+    assert store("orders", text + "B,C2,2027-01-04,100") == (0, 1, 1)
+    assert orders() == [("A", "C1", TUESDAY, 100), ("B", "C2", MONDAY, 100)]
 
 
 @pytest.mark.parametrize(("customer", "status"), [("C2", "open"), ("C1", "delivered")])
@@ -256,7 +263,10 @@ def test_unknown_customers_are_named_and_added_or_left_out(owner_client, shops):
     page = owner_client.post(url, {"action": "import"}, follow=True).text
     assert ("2 unknown customers" in page, orders()) == (True, [])
     answers = {"new_customers:N%3A1": "0.105, 30.003", "answer-unknown_customers": "skip"}
-    owner_client.post(url, answers | {"action": "import"})
+    assert "1 unknown customer<" in owner_client.post(url, answers, follow=True).text
+    page = owner_client.post(url, {"new_customers:N2": "0.106, 30.003"}, follow=True).text
+    assert ("2 new customers" in page, "unknown customer" in page) == (True, False)
+    owner_client.post(url, {"new_customers:N2": "", "action": "import"})
     assert orders() == [("A", "C1", MONDAY, 1), ("B", "N:1", MONDAY, 2)]
     assert Customer.objects.values_list("lat", "lon").get(code="N:1") == (0.105, 30.003)
 
@@ -325,3 +335,58 @@ def test_a_number_in_another_case_is_the_same_order(store, shops):
     add_order(shops[0], "SO-1")
     text = HEADER + "so-1,C1,2027-01-04,100\nä-2,C2,2027-01-04,5"
     assert (store("orders", text), store("orders", text)) == ((1, 0, 1), (0, 0, 2))
+
+
+@pytest.mark.parametrize(
+    ("header", "amounts", "pickups"),
+    [
+        ("Pallets", {"kg": 100, "cases": 3, "pallets": 2}, {"kg": 7}),
+        ("Weight (t)", {"t": 2, "cases": 3}, {"kg": 7}),
+        ("Pickup (kg)", {"kg": 100, "cases": 3}, {"kg": 2}),
+    ],
+)
+def test_an_order_keeps_the_loads_that_the_file_has_no_column_for(store, shops, header, amounts, pickups):
+    add_order(shops[0], "A", amounts={"kg": 100, "cases": 3}, pickups={"kg": 7})
+    store("orders", f"Order,Customer,Date,{header}\nA,C1,2027-01-04,2")
+    assert Order.objects.values_list("amounts", "pickups").get() == (amounts, pickups)
+
+
+CASES = "Sales Order,Account,Date,Gross Weight (kg),Cases\nSO-1,C1,2027-01-04,54,3"
+
+
+def test_a_load_without_a_capacity_is_asked_about_once(team, read, owner_client, shops):
+    assert read("orders", CASES).is_ready
+    add_vehicle(team)
+    add_vehicle(team, "Bare", capacities={})
+    assert read("orders", "Order,Customer,Date,Cases\nA,C1,2027-01-04,3").is_ready
+    assert [entry.path for entry in read("orders", CASES).reading.questions] == [("extra_loads", "cases")]
+    counting = read("orders", CASES, extra_loads={"cases": "counts"})
+    assert "before you plan" in counting.reading.findings.warnings[0]
+
+    for answer in ({"answer-extra_loads:cases": "ignore"}, {}):
+        Vehicle.objects.filter(name="Van").update(capacities={"kg": 900})
+        owner_client.post(begin(owner_client, "orders", CASES), answer | {"action": "import"})
+        assert [own.capacities for own in Vehicle.objects.order_by("id")] == [{"kg": 900, "cases": None}, {}]
+
+
+def test_the_days_refusal_lifts_a_loads_limit_in_one_press(team, store, owner_client, shops):
+    store("orders", CASES)
+    add_depot(team)
+    add_vehicle(team)
+    assert "Plan with no limit in cases" in owner_client.get(f"/days/{MONDAY}/").text
+    page = owner_client.post(f"/days/{MONDAY}/plan/", {"unlimited": "cases"}, follow=True).text
+    assert ("Being planned" in page, Vehicle.objects.get().capacities) == (True, {"kg": 900, "cases": None})
+
+
+@pytest.mark.parametrize("header", ["Sales Order", "Sales order no.", "SO #", "Work order", "Kundenauftrag"])
+def test_a_sales_order_is_an_orders_number(store, shops, header):
+    store("orders", f"{header},Account,Date,Kg\nSO-1,C1,2027-01-04,5\nSO-2,C1,2027-01-04,6")
+    assert [number for number, *_ in orders()] == ["SO-1", "SO-2"]
+
+
+def test_the_api_uses_the_answers_given_in_the_browser(owner, owner_client, shops):
+    url = begin(owner_client, "orders", HEADER + "A,C1,04/01/2027,5")
+    owner_client.post(url, {"answer-date_order": "mdy", "action": "import"})
+    file = SimpleUploadedFile("list.csv", f"{HEADER}B,C1,04/02/2027,5".encode())
+    assert api_client_of(owner).post("/api/orders/import", {"file": file}).status_code == 200
+    assert Order.objects.get(number="B").day == dt.date(2027, 4, 2)

@@ -77,3 +77,10 @@ def test_a_single_capacity_adds_nothing_to_a_fleet(team, owner, owner_client):
 def test_vehicles_in_a_field_of_their_own_are_kept(owner, owner_client):
     keep(owner_client, upload(owner, file=STOPS, vehicles="Vehicle,Capacity (kg)\nVan 1,800"))
     assert Vehicle.objects.values_list("name", "capacities").get() == ("Van 1", {"kg": 800})
+
+
+def test_a_depot_at_a_known_depots_position_is_that_depot(team, owner, owner_client):
+    Depot.objects.create(team=team, code="HQ", name="Yard", lat=52.5, lon=13.4)
+    stops = STOPS.replace("Depot", "Main depot")
+    keep(owner_client, upload(owner, file=stops, companion="Vehicle,Capacity (kg),Depot\nVan,800,Main depot"))
+    assert (Depot.objects.get().name, Vehicle.objects.get().start) == ("Yard", "HQ")

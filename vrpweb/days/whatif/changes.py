@@ -12,12 +12,14 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from solvers import InputError
 from solvers.io.spreadsheets import parse_pair, quoted
-from solvers.model import amount, listing
+from solvers.model import listing
 from vrpweb.accounts.models import Team
 from vrpweb.orders.editing import position_of
 from vrpweb.orders.fleet import fleet_names, vehicles_of
+from vrpweb.orders.fleet.limits import lift_limits
 from vrpweb.orders.fleet.roster import NOWHERE, depot_named
 from vrpweb.orders.models import Depot, Vehicle
+from vrpweb.orders.wording import amounts_text
 
 Name = Annotated[str, Field(min_length=1, max_length=200, pattern=r"^[^\x00]*$")]
 Amount = Annotated[float, Field(ge=0, le=1e9)]
@@ -36,7 +38,8 @@ class VehicleChange(_Strict):
     """0 removes it."""
     depot: Name | None = None
     """The id or name of the depot where it starts, ends and reloads."""
-    capacities: dict[Annotated[str, Field(pattern=r"^[^\x00]*$")], Amount] = {}
+    capacities: dict[Annotated[str, Field(pattern=r"^[^\x00]*$")], Amount | None] = {}
+    """By load. Null is no limit."""
     fixed_cost: Amount | None = None
     distance_cost: Amount | None = None
     """For each kilometre."""
@@ -88,6 +91,7 @@ def changed(team: Team, changes: Changes) -> Scenario:
     side.vehicles = [vehicle for vehicle in side.vehicles if vehicle.count != 0]
     if not side.vehicles:
         raise InputError("That leaves no vehicle. Keep at least one.")
+    _keep_unlimited(side, [*originals.values(), *vehicles_of(team)])
     _close_depots(side, [_depot(side, name) for name, where in changes.depots.items() if not where])
     used = [depot_named(place, side.depots) for vehicle in side.vehicles for place in vehicle.places]
     if idle := [depot for depot in placed if not any(depot is other for other in used)]:
@@ -96,6 +100,16 @@ def changed(team: Team, changes: Changes) -> Scenario:
     if not side.words:
         raise InputError("Nothing is changed yet. Change a vehicle, a depot or a rule.")
     return side
+
+
+def _loads(vehicles: list[Vehicle]) -> list[str]:
+    return list(dict.fromkeys(load for own in vehicles for load in own.capacities))
+
+
+def _keep_unlimited(side: Scenario, before: list[Vehicle]) -> None:
+    """Leave a load that limits no vehicle unlimited, though the vehicles that said so are gone."""
+    gone = [load for load in _loads(before) if load not in _loads(side.vehicles)]
+    lift_limits(side.vehicles, [load for load in gone if all(v.capacities.get(load) is None for v in before)])
 
 
 def _depot(side: Scenario, name: str) -> Depot:
@@ -194,11 +208,11 @@ def _edit(side: Scenario, vehicle: Vehicle, change: VehicleChange) -> list[str]:
         vehicle.start, vehicle.end = depot.code, NOWHERE if vehicle.end == NOWHERE else ""
         vehicle.reload_at = [depot.code] * bool(vehicle.reload_at)
     for load, room in change.capacities.items():
-        if load not in vehicle.capacities:
-            known = listing([*map(quoted, vehicle.capacities)], 20) or "none"
-            raise InputError(f"{vehicle} has no capacity in {quoted(load)}. It has: {known}.")
-        if room != vehicle.capacities[load]:
-            facts.append(f"carries {amount(room)} {load}".strip())
+        if load not in (loads := _loads(side.vehicles)):
+            known = listing([*map(quoted, loads)], 20) or "none"
+            raise InputError(f"No vehicle has a capacity in {quoted(load)}. They have: {known}.")
+        if load not in vehicle.capacities or room != vehicle.capacities[load]:
+            facts.append(f"carries {amounts_text({load: room})}")
             vehicle.capacities = vehicle.capacities | {load: room}
     if change.fixed_cost is not None and change.fixed_cost != vehicle.fixed_cost:
         facts.append(f"costs {measures.money(change.fixed_cost)} a day")

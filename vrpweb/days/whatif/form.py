@@ -7,11 +7,13 @@ from typing import Any
 
 from django import forms
 
+from solvers.io.spreadsheets import is_limitless
 from vrpweb.accounts.models import Team
 from vrpweb.days.results.grouping import closed_days
 from vrpweb.days.whatif.changes import Changes, as_it_stands
 from vrpweb.days.whatif.replaying import MAX_DAYS, MAX_SECONDS, MAX_SEEDS, USUAL_SEEDS
 from vrpweb.orders.fleet.roster import depot_named
+from vrpweb.orders.fleet.rows import UNLIMITED
 from vrpweb.reports.analysis.savings import MIN_SEEDS
 from vrpweb.reports.models import TITLE_LENGTH
 
@@ -24,6 +26,26 @@ def _amount(label: str, now: float | None) -> forms.FloatField:
     return forms.FloatField(
         label=label, required=False, min_value=0, max_value=1e8, widget=forms.NumberInput(hint)
     )
+
+
+class _Capacity(forms.Field):
+    """A number, or a word for no limit."""
+
+    def __init__(self, load: str, capacities: dict[str, float | None]) -> None:
+        now = capacities.get(load, "")
+        hint = UNLIMITED if now is None else f"{now:.10g}" if now != "" else ""
+        label = f"Carries ({load})" if load else "Carries"
+        super().__init__(
+            label=label, required=False, widget=forms.TextInput({"placeholder": hint, "size": 9})
+        )
+
+    def clean(self, value: Any) -> Any:
+        if value and value.strip() and is_limitless(value):
+            return UNLIMITED
+        errors = {"invalid": f'Give a number, or write "{UNLIMITED}".'}
+        return forms.FloatField(required=False, min_value=0, max_value=1e8, error_messages=errors).clean(
+            value
+        )
 
 
 class WhatIfForm(forms.Form):
@@ -107,9 +129,7 @@ class WhatIfForm(forms.Form):
                 choices=[("", str(base or "As now")), *others, (_ADDED, "The new depot")],
             ),
             **{
-                f"load{at}": _amount(
-                    f"Carries ({load})" if load else "Carries", own and own.capacities.get(load)
-                )
+                f"load{at}": _Capacity(load, own.capacities if own else {})
                 for at, load in enumerate(self.loads)
             },
             "fixed_cost": _amount(measures.money_title("Cost a day"), own and own.fixed_cost),
@@ -165,7 +185,7 @@ class WhatIfForm(forms.Form):
         if rooms := {
             load: given.pop(f"load{at}") for at, load in enumerate(self.loads) if f"load{at}" in given
         }:
-            given["capacities"] = rooms
+            given["capacities"] = {load: None if room == UNLIMITED else room for load, room in rooms.items()}
         if given.get("depot") == _ADDED:
             given["depot"] = self._added_depot
         if "distance_cost" in given:

@@ -30,6 +30,9 @@ LONGEST_TEXT = 300
 _MOST_COLUMNS = 60
 _RECENT_ORDERS = 200
 _USUAL_LOADS = ("kg", "m³", "pallets")
+_CONVERTED: dict[Role | None, str] = {
+    own: own.value for own in (Role.MAX_DISTANCE, Role.DISTANCE_COST, Role.SPEED)
+}
 _role_of = lru_cache(maxsize=1024)(vehicle_role)  # a day's page asks for every cell
 
 
@@ -76,6 +79,11 @@ def _columns(unit: str) -> tuple[list[Column], list[Column]]:
 
 
 _SAME_AS = {Role.DEPOT: Role.START, Role.SHIFT_START: Role.SHIFT}
+
+
+def _label(header: str) -> str:
+    """A further column's label. A vehicle's other names are all kept as types."""
+    return "Type, plate or ID" if header.rstrip(" 0123456789") == "Type" else header
 
 
 class Cell(NamedTuple):
@@ -144,7 +152,7 @@ class FleetForm:
 
         name, *rest = [*map(placed, usual)]
         shown = len(self.capacities) + len(main)
-        return name, rest[:shown], [*rest[shown:], *(Column(header, header) for header in own)]
+        return name, rest[:shown], [*rest[shown:], *(Column(header, _label(header)) for header in own)]
 
     @property
     def headers(self) -> list[str]:
@@ -272,7 +280,14 @@ class TeamFleetForm(FleetForm):
     def _save(self, vehicle: Vehicle, row: Row) -> None:
         if not (found := editing.read_rows(self.team, [row], self.unit).values):
             raise InputError("Give the vehicle a name and say what it carries.")
-        editing.fill(vehicle, {"driver": ""} | found[0])
+        shown = row_of(vehicle, self.unit) if vehicle.pk and not vehicle.doubt else {}
+        # Figures in miles are shown rounded, so those that were left alone keep their exact values.
+        exact = {
+            name: getattr(vehicle, name)
+            for header, cell in shown.items()
+            if (name := _CONVERTED.get(_role_of(header))) and row.get(header) == cell
+        }
+        editing.fill(vehicle, {"driver": ""} | found[0] | exact)
         if vehicle.name == "Vehicle" and "Name" not in row and vehicles_of(self.team, self.fleet).exists():
             taken = set(vehicles_of(self.team, self.fleet).values_list("name", flat=True))
             vehicle.name = next(

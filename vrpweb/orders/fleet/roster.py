@@ -77,7 +77,7 @@ def roster_of(
         raise InputError(f"No vehicle goes out on {date:%A %-d %B}. {cause} Change a vehicle or a day off.")
     roster.records, roster.drivers = [own for own, _, _ in staffed], [driver for _, driver, _ in staffed]
     roster.speed = next((own.speed for own in roster.records if own.speed), None)
-    rooms = _capacities(roster.records, loads, findings)
+    rooms = _capacities(roster.records, records, loads, findings)
     for (own, _, count), capacity in zip(staffed, rooms, strict=True):
         vehicle = _vehicle(own, depot_nodes, roster, findings)
         roster.vehicles.append(replace(vehicle, count=count, capacity=capacity))
@@ -121,7 +121,7 @@ def _staffed(
 
 
 def _capacities(
-    records: Sequence[Vehicle], loads: Sequence[str], findings: Findings
+    records: Sequence[Vehicle], fleet: Sequence[Vehicle], loads: Sequence[str], findings: Findings
 ) -> list[tuple[float, ...]]:
     """Each vehicle's capacity for each load. A load or a vehicle with none at all is refused."""
     rooms = [capacities_for(own.capacities, loads) for own in records]
@@ -129,7 +129,7 @@ def _capacities(
     for load in loads:
         what = f"a capacity in {load}" if load else "a plain capacity, for the orders' amounts"
         lacking = [(own.name, room) for own, room in zip(records, rooms, strict=True) if load not in room]
-        if len(lacking) == len(records):
+        if not any(load in capacities_for(own.capacities, loads) for own in fleet):
             raise InputError(f"No vehicle has {what}, so nothing would limit the load. {cure}")
         if bare := [name for name, room in lacking if not room]:
             raise InputError(f"{listing(bare, 5)} must have {what}, or nothing would limit the load. {cure}")

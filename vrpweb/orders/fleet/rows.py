@@ -42,7 +42,10 @@ def row_of(vehicle: Vehicle, unit: str = "km") -> Row:
     """A vehicle's fields as cells, with distances in `unit`."""
 
     def per_unit(value: float | None, power: int = 1) -> float | None:
-        return value and round(value * factor("km", unit) ** power, 6)
+        exact = value and round(value * factor("km", unit) ** power, 6)
+        if not exact or unit == "km" or exact == round(exact, 3):
+            return exact
+        return round(exact, 2 if exact >= 0.1 else 4)  # converted, and not typed so
 
     cells: Row = {
         "Name": vehicle.name,

@@ -19,6 +19,10 @@ from vrpweb.reports.analysis.verdict import Verdict
 
 SIDES = ("As it stands", "With the change")
 FEW_DAYS = 5
+_NOT_THE_RESULTS = (
+    f"“{SIDES[0]}” can differ from the Results of those days: their orders were planned afresh, with the "
+    "vehicles, depots and roads of when this was asked, and without rounds or changes made by hand."
+)
 
 Figure = Callable[[RunSummary], float]
 
@@ -150,9 +154,11 @@ class Answer:
     def _doubt(self) -> str:
         here = on_these_days(self._differences(self.days))
         if here.excludes_zero:
+            means = [*map(fmean, self._differences(self.days))]
             return (
-                f"On these {len(self.days)} days it came to {self._range(here)}, but the days differ too "
-                "much to expect that of others. Replay more days."
+                f"These {len(self.days)} days averaged {self.amount(abs(here.mean))} "
+                f"{'less' if here.mean > 0 else 'more'}, but they differ too much to expect that of others: "
+                f"{self._range(Interval(here.mean, min(means), max(means)))}. Replay more days."
             )
         if self.amount(here.low) == self.amount(here.high):
             return "The plans cost the same with the change as without it."
@@ -203,7 +209,8 @@ class Answer:
             Row([Cell(title), *(number(self.mean(side, figure), decimals) for side in (0, 1))])
             for title, figure, decimals in figures
         ]
-        return Table("average", "An average day", [Column("", numeric=False), *map(Column, SIDES)], rows)
+        columns = [Column("", numeric=False), *map(Column, SIDES)]
+        return Table("average", "An average day", columns, rows, [_NOT_THE_RESULTS])
 
     @property
     def by_day(self) -> Table:
@@ -273,7 +280,7 @@ class WhatIfDocument(Document):
         facts = [
             *(("Change", change) for change in question.changes),
             ("Orders", "Those of each day, with the amounts, places and windows that they had then."),
-            (SIDES[0], "The depots and vehicles as they were recorded when this was asked."),
+            (SIDES[0], "The depots, vehicles and roads as they were when this was asked."),
             (
                 "Plans",
                 f"Each day was planned {question.seeds} times with the change and as often without, for the "

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import datetime as dt
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 from solvers.io.spreadsheets import words
 from solvers.io.spreadsheets.builder.stops import identities
@@ -75,20 +75,29 @@ def propose_records(
         entries.check_bound(grid.source)
 
 
+def _kind_of(name: str) -> Kind | None:
+    tests = {Kind.DEPOTS: ("depot",), Kind.PLACES: ("customer", "location"), Kind.ORDERS: ("orders", "order")}
+    return next((own for own, lists in tests.items() if words.terms(*lists).occur_in(name)), None)
+
+
+def kinds_of_sheets(names: Sequence[str]) -> dict[str, str]:
+    """The first sheet that is named for each kind of record. A kind comes before those that refer to it."""
+    found = {noun: [name for name in names if _kind_of(name) is kind] for kind, noun in _NOUNS.items()}
+    found["drivers"] = [*filter(words.driver.match, names)]
+    found["vehicles"] = [*filter(words.terms("fleet_sheet", "vehicle").match, names)]
+    return {
+        kind: found[kind][0]
+        for kind in ("depots", "vehicles", "drivers", "customers", "orders")
+        if found[kind]
+    }
+
+
 def _sheet(grids: list[Grid], kind: Kind, entries: Entries) -> Grid:
     if len(grids) == 1:
         return grids[0]
 
-    def kind_of(name: str) -> Kind | None:
-        tests = {
-            Kind.DEPOTS: ("depot",),
-            Kind.PLACES: ("customer", "location"),
-            Kind.ORDERS: ("orders", "order"),
-        }
-        return next((own for own, lists in tests.items() if words.terms(*lists).occur_in(name)), None)
-
     shown = [grid for grid in grids if not grid.hidden and len(grid.rows[-1].cells) > 1] or grids
-    likely = [grid for grid in shown if kind_of(grid.name) is kind] or shown
+    likely = [grid for grid in shown if _kind_of(grid.name) is kind] or shown
     options = {grid.name: f"{grid.name} ({len(grid.rows):,} rows)" for grid in grids}
     question = f"Which sheet holds the {_NOUNS[kind]}?" if likely[1:] else ""
     name = entries.settle(("sheet",), "Sheet", likely[0].name, options, question, about=digest_of(options))

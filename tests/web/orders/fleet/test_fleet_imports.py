@@ -1,16 +1,21 @@
+import html
+import re
 from dataclasses import replace
+from urllib.parse import urlencode
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.http import QueryDict
 from django.urls import reverse
 
 from tests.fixtures.people import api_client_of
 from tests.fixtures.rows import stored_rows
 from tests.solvers.io.spreadsheets.support import as_csv, as_xlsx, read
-from tests.web.orders.fleet.support import add_vehicle
+from tests.web.orders.fleet.support import add_vehicle, posted
 from tests.web.orders.support import MONDAY, TUESDAY, add_depot
 from vrpweb.orders.fleet import vehicles_of, vehicles_on
 from vrpweb.orders.fleet.editing import read_rows
+from vrpweb.orders.fleet.form import TeamFleetForm
 from vrpweb.orders.fleet.rows import row_of
 from vrpweb.orders.fleet.sheet import sheet_of
 from vrpweb.orders.models import Depot, Driver, Vehicle
@@ -192,3 +197,67 @@ def test_the_api_imports_vehicles_and_asks_what_is_unclear(owner):
     assert "choices.columns" in post()["error"]["fields"]
     first, again = (post(choices='{"columns": {"vehicles!Kanto": "capacity"}}') for _ in range(2))
     assert (first["added"], first["also_added"], again["unchanged"]) == (2, {"drivers": 2}, 2)
+
+
+@pytest.mark.parametrize(
+    ("old", "header", "cell", "new"),
+    [
+        ({"kg": 900, "cases": 40}, "Payload (kg)", 700, {"kg": 700, "cases": 40}),
+        ({"kg": 900, "cases": None}, "Payload (t)", 2, {"t": 2, "cases": None}),
+        ({"kg": 900, "cases": None}, "Capacity", 700, {"": 700, "cases": None}),
+        ({"kg": 900, "cases": 40}, "Payload (kg)", "", {"cases": 40}),
+        ({"kg": 900}, "Pallets", 4, {"kg": 900, "pallets": 4}),
+        ({"": 900}, "Payload (kg)", 700, {"kg": 700}),
+    ],
+)
+def test_a_vehicle_keeps_what_the_file_has_no_column_for(team, owner_client, old, header, cell, new):
+    van = add_vehicle(team, capacities=old, skills=["crane", "tail lift"], labels=["Small", "B-AB 1"])
+    rows = [
+        ["Vehicle", header, "Tail lift", "Plate"],
+        ["Van", cell, "no", "B-AB 1"],
+        ["Bike", 1, "yes", "B-AB 2"],
+    ]
+    imported(owner_client, "vehicles", rows)
+    van.refresh_from_db()
+    assert (van.capacities, van.skills, van.labels) == (new, ["crane"], ["Small", "B-AB 1"])
+
+
+def test_a_workbooks_other_sheets_are_offered_in_turn(owner_client):
+    book = {
+        "Depots": [["ID", "Name", "Lat", "Lon"], ["HQ", "North", 52.6, 13.4]],
+        "Vehicles": [["Vehicle", "Payload (kg)", "Depot"], ["Van", 900, "HQ"]],
+        "Drivers": [["Driver", "Vehicle"], ["Ana", "Van"]],
+    }
+    url, offered = preview(owner_client, "vehicles", book), []
+    assert "not among your depots" not in owner_client.get(url).text
+    for _ in book:
+        page = owner_client.post(url, {"action": "import"}, follow=True).text
+        if link := re.search(r'href="([^"]+)">Import its (\w+)', page):
+            url, offered = html.unescape(link[1]), [*offered, link[2]]
+    assert offered == ["depots", "drivers"]
+    assert (Depot.objects.get().code, Vehicle.objects.get().driver.name) == ("HQ", "Ana")
+
+
+def test_miles_are_shown_rounded_and_stay_exact_through_an_edit(team, owner):
+    team.distance_unit = "mi"
+    van = add_vehicle(team, distance_cost=0.6, max_distance=200, speed=50, labels=["FL 1201"])
+    form = TeamFleetForm(team)
+    cells = {cell.column.label: cell.value for cell in form.blocks[0].more}
+    assert (cells["Cost per mi"], cells["Type, plate or ID"]) == ("0.97", "FL 1201")
+    sent = posted(form, form.rows[0] | {"Name": "Lorry"}, keys=form.keys)
+    assert form.save(QueryDict(urlencode(sent, doseq=True)), owner)
+    van.refresh_from_db()
+    assert (van.name, van.distance_cost, van.max_distance, van.speed) == ("Lorry", 0.6, 200, 50)
+
+
+def test_a_column_for_part_of_a_rule_leaves_the_rest(team, owner_client):
+    rest = {"minutes": 30, "windows": [[660, 720]], "after": None}
+    van = add_vehicle(team, end="South", reload_at=["North"], breaks=[rest])
+    imported(
+        owner_client,
+        "vehicles",
+        [["Vehicle", "Returns", "Max reloads", "Break (min)"], ["Van", "yes", 2, 45]],
+    )
+    van.refresh_from_db()
+    assert (van.end, van.reload_at, van.max_reloads) == ("South", ["North"], 2)
+    assert van.breaks == [rest | {"minutes": 45}]
