@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -13,11 +14,24 @@ from solvers.model.rules import Backhauls, Objective, Rule
 
 MINUTES_A_DAY = 24 * 60
 _GOALS = {Objective.VEHICLES: "fewest vehicles first", Objective.PRIORITY: "most priority first"}
+# Units are users' words in any language, so only the usual English ones lose their ending.
+_PLURAL = re.compile(
+    r"(.*(?:bag|barrel|bottle|cage|carton|case|container|crate|drum|item|keg|lit(?:re|er)|pack|package|pallet"
+    r"|parcel|piece|roll|sack|ton|tonne|tote|tray|unit))s|(.*box)es",
+    re.IGNORECASE,
+)
 
 
 def amount(value: float) -> str:
     """The value with up to four decimals, without trailing zeros."""
     return f"{value:,.4f}".rstrip("0").rstrip(".")
+
+
+def quantity(value: float, unit: str) -> str:
+    """An amount with its unit: "2 cases", but "1 case"."""
+    if amount(value) == "1" and (plural := _PLURAL.fullmatch(unit)):
+        unit = plural[1] or plural[2]
+    return f"{amount(value)} {unit}".strip()
 
 
 def moment(time: float, on_the_clock: bool) -> str:

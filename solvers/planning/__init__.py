@@ -27,7 +27,7 @@ from solvers.planning.progress import (
 )
 from solvers.planning.rounds import Round, carry, place
 from solvers.planning.starting import familiar, keeps_holds, steady, undisturbed, with_counted_fleet
-from solvers.planning.visits import Visits, with_room_for_visits, with_visit_times
+from solvers.planning.visits import Visits, runs, with_room_for_visits, with_visit_times
 
 __all__ = [
     "Edit",
@@ -58,6 +58,7 @@ __all__ = [
     "plan_day",
     "plannable",
     "read_plan",
+    "runs",
     "started",
     "staying",
     "steady",

@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections import Counter
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from solvers.evaluation.verification import verify
+import numpy as np
+
 from solvers.model.baseline import Baseline
+from solvers.model.data import frozen
 from solvers.model.errors import InputError
 from solvers.model.problem import Problem
-from solvers.model.solution import Solution
-from solvers.planning.rounds import tidy
-from solvers.planning.starting import familiar, keeps_holds, steady
-from solvers.planning.visits import Visits, with_room_for_visits, with_visit_times
+from solvers.model.rules import Objective
+from solvers.planning.by_hand import in_sequence, with_moves_pinned
+from solvers.planning.starting import familiar, keeps_holds, only_holds, steady
+from solvers.planning.visits import Visits, runs, verify_visits, with_room_for_visits, with_visit_times
 from solvers.runtime.runner import Result
 
 Lists = list[list[int]]
@@ -27,6 +30,8 @@ _FIRMER = 1.6  # the gain is raised by this factor,
 _DEAREST = 1.045  # as long as the routes cost no more than this many times the free ones
 _FREE_SHARE, _KEPT_SHARE, _LATER_SHARES = 0.3, 0.3, (0.2, 0.2)  # of the budget
 _SPLIT_SHARE = 0.25  # of a search's budget, on top of it
+_MENDING_SHARE = 0.15  # of the budget and on top of it, to serve an order again or to rejoin customers
+_MOST_REJOINED = 4  # customers that are tried one at a time
 _SPLIT_GAIN = 100.0  # so high that an order leaves its visit only to make room
 
 
@@ -36,36 +41,65 @@ class DayPlans(NamedTuple):
     """The plan that keeps the rounds, or None if there are no rounds to keep."""
 
 
-def plan_day(problem: Problem, rounds: Baseline, search: Search, *, keep_rounds: bool = True) -> DayPlans:
+def plan_day(
+    problem: Problem,
+    rounds: Baseline,
+    search: Search,
+    *,
+    keep_rounds: bool = True,
+    earlier: Baseline | None = None,
+    moved: Collection[int] = (),
+) -> DayPlans:
     """Routes for a problem of orders. Verify them on `with_visit_times`.
 
     `rounds` has each stop that belongs to a vehicle on that vehicle's route. Both plans keep its holds.
+    What the `earlier` plan of the day serves stays served where it fits. The `moved` stops are where a
+    planner put them in it, on a route or on none, and stay there too.
     """
-    holds = _holds(problem, rounds)
+    earlier = with_moves_pinned(problem, earlier, moved) if earlier else Baseline(routes=())
+    rounds = replace(rounds, pinned=rounds.pinned | earlier.pinned)
+    served = {stop for stop in earlier.vehicle_of if stop in problem.stops}
+    without, holds = set(moved) - served, only_holds(problem, earlier if served else rounds)
     keeps = keep_rounds and any(n in problem.stops and n not in holds.vehicle_of for n in rounds.vehicle_of)
     is_held = bool(holds.vehicle_of or holds.sealed)
-    free = _routes(problem, holds if is_held else None, None, search, _FREE_SHARE if keeps else 1)
+    free = _routes(problem, holds if is_held else None, None, search, _FREE_SHARE if keeps else 1, without)
     free = familiar(problem, rounds, free)
-    if not keeps:
+    plans = [(holds, free), *([_on_rounds(problem, rounds, free, search, without)] if keeps else [])]
+    ranked = _favouring(problem, served) if served else problem
+    fallbacks = [free]  # no order is left out for the sake of a round
+    if any(served.difference(*routes) for _, routes in plans):
+        fallbacks.append(_split(ranked, earlier, search, _MENDING_SHARE, without))
+    edited = {earlier.vehicle_of[stop] for stop in served.intersection(moved)}
+
+    def finished(plan: Baseline, routes: Lists) -> Lists:
+        routes = min([routes, *fallbacks], key=lambda found: _shortfall(ranked, found))
+        routes = familiar(problem, rounds, _rejoined(problem, plan, routes, search))
+        return in_sequence(problem, earlier, edited, routes)
+
+    free, *others = (finished(plan, routes) for plan, routes in plans)
+    if not others:
         return DayPlans(free, None)
+    best = min(others[0], free, key=lambda found: verify_visits(ranked, found).rank(ranked.rules.objective))
+    return DayPlans(best, others[0])
+
+
+def _on_rounds(
+    problem: Problem, rounds: Baseline, free: Lists, search: Search, without: Collection[int]
+) -> tuple[Baseline, Lists]:
+    """The rounds with what leaving them costs, and routes that keep them."""
     visits = Visits(problem)
     usual = steady(visits.problem, Baseline(routes=tuple(map(tuple, visits.shortened(free)))), ROUND_GAIN)
     plan = replace(rounds, switch_cost=usual.switch_cost)
-    kept = _routes(problem, plan, free, search, _KEPT_SHARE)
-    enough, dearest = (
-        _ENOUGH * staying(problem, rounds, rounds.routes),
-        _DEAREST * _verified(problem, free).cost,
-    )
+    kept = _routes(problem, plan, free, search, _KEPT_SHARE, without)
+    enough = _ENOUGH * staying(problem, rounds, rounds.routes)
+    dearest = _DEAREST * verify_visits(problem, free).cost
     for share in _LATER_SHARES:
         is_short = staying(problem, rounds, kept) < enough
         firmer = replace(plan, switch_cost=_FIRMER * plan.switch_cost) if is_short else plan
-        again = _routes(problem, firmer, kept, search, share)
-        if not is_short or _verified(problem, again).cost <= dearest:
+        again = _routes(problem, firmer, kept, search, share, without)
+        if not is_short or verify_visits(problem, again).cost <= dearest:
             plan, kept = firmer, again
-    free_rank, kept_rank = (_verified(problem, r).rank(problem.rules.objective) for r in (free, kept))
-    if free_rank[:-2] < kept_rank[:-2]:  # no order is left out for the sake of a round
-        return DayPlans(free, free)
-    return DayPlans(free if free_rank < kept_rank else kept, kept)
+    return plan, kept
 
 
 def staying(problem: Problem, rounds: Baseline, routes: Sequence[Sequence[int]]) -> int:
@@ -74,30 +108,67 @@ def staying(problem: Problem, rounds: Baseline, routes: Sequence[Sequence[int]])
     return sum(stop in problem.stops and rounds.vehicle_of.get(stop) == vehicle for vehicle, stop in served)
 
 
-def _holds(problem: Problem, plan: Baseline) -> Baseline:
-    """The plan with only its pinned, locked and sealed stops."""
-    routes = []
-    for vehicle, route in enumerate(plan.routes):
-        fixed = plan.fixed_start(vehicle)
-        pinned = (node for node in route[len(fixed) :] if node in plan.pinned or node < problem.depots)
-        routes.append(tuple(tidy(problem, (*fixed, *pinned))))
-    return replace(plan, routes=tuple(routes))
-
-
 def _routes(
-    problem: Problem, plan: Baseline | None, start: Lists | None, search: Search, share: float
+    problem: Problem,
+    plan: Baseline | None,
+    start: Lists | None,
+    search: Search,
+    share: float,
+    without: Collection[int],
 ) -> Lists:
     """Routes of whole visits, unless splitting some serves more."""
-    visits = Visits(problem, plan)
+    visits = Visits(problem, plan, without=without)
     routes = _searched(visits, start, search, share)
-    whole = _verified(problem, routes)
-    if not visits.are_joined or (whole.feasible and not whole.unserved):
+    whole = verify_visits(problem, routes)
+    if not visits.are_joined or (whole.feasible and set(whole.unserved).issubset(without)):
         return routes
-    so_far = steady(problem, replace(visits.plan, routes=tuple(map(tuple, routes))), _SPLIT_GAIN)
-    timed = with_visit_times(problem, routes)
+    so_far = replace(visits.plan, routes=tuple(map(tuple, routes)))
+    split = _split(problem, so_far, search, share * _SPLIT_SHARE, without)
+    return min(routes, split, key=lambda found: _shortfall(problem, found))
+
+
+def _split(problem: Problem, plan: Baseline, search: Search, share: float, without: Collection[int]) -> Lists:
+    """The plan's routes, changed only to keep the rules or to serve more, order by order."""
+    timed = with_visit_times(problem, plan.routes)
     tight = set(problem.locations[timed.service != problem.service].tolist())
-    split = _searched(Visits(problem, so_far, tight), None, search, share * _SPLIT_SHARE)
-    return min(routes, split, key=lambda found: _verified(problem, found).rank(problem.rules.objective)[:-2])
+    return _searched(Visits(problem, steady(problem, plan, _SPLIT_GAIN), tight, without), None, search, share)
+
+
+def _rejoined(problem: Problem, plan: Baseline, routes: Lists, search: Search) -> Lists:
+    """Routes for the same orders in fewer visits: with all customers whole, or else one more at a time."""
+
+    def visits_at(routes: Lists) -> Counter[int]:
+        return Counter(problem.locations.item(run[0]) for route in routes for run in runs(problem, route))
+
+    without = set(verify_visits(problem, routes).unserved)
+    whole = Visits(problem, plan, without=without)
+    fewest = visits_at([*whole.groups, *(list(plan.route(vehicle)) for vehicle in plan.sealed)])
+    shared = sorted(visits_at(routes) - fewest)
+    attempts = [set(shared), *({place} for place in shared[:_MOST_REJOINED] if len(shared) > 1)]
+    for turn, places in enumerate(attempts):
+        apart = set(visits_at(routes) - fewest)
+        if places & apart:
+            visits = Visits(problem, plan, fewest.keys() - (apart - places), without)
+            found = _searched(visits, routes, search, _MENDING_SHARE / (_MOST_REJOINED if turn else 1))
+            is_fewer = visits_at(found).total() < visits_at(routes).total()
+            if is_fewer and _shortfall(problem, found) <= _shortfall(problem, routes):
+                routes = found
+    return routes
+
+
+def _favouring(problem: Problem, stops: Collection[int]) -> Problem:
+    """The problem in which these stops are left out only for the sake of a higher priority."""
+    priority = np.zeros(problem.size) if problem.priority is None else problem.priority
+    step = np.diff(np.unique([0, *priority])).min(initial=1)
+    raised = priority * (len(stops) + 1) / step + np.isin(np.arange(problem.size), list(stops))
+    return replace(
+        problem, priority=frozen(raised), rules=replace(problem.rules, objective=Objective.PRIORITY)
+    )
+
+
+def _shortfall(problem: Problem, routes: Lists) -> tuple[float, ...]:
+    """A sort key of the rules broken and the orders left out."""
+    return verify_visits(problem, routes).rank(problem.rules.objective)[:-2]
 
 
 def _searched(visits: Visits, start: Lists | None, search: Search, share: float) -> Lists:
@@ -112,7 +183,3 @@ def _searched(visits: Visits, start: Lists | None, search: Search, share: float)
     if routes is None or not keeps_holds(visits.plan, routes):
         raise InputError(result.error or "No routes keep the plan's pins and locks. Release some first.")
     return routes
-
-
-def _verified(problem: Problem, routes: Lists) -> Solution:
-    return verify(with_visit_times(problem, routes), routes)

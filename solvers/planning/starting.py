@@ -13,6 +13,7 @@ from solvers.evaluation.routes import RouteEvaluator
 from solvers.model.baseline import Baseline
 from solvers.model.problem import Problem
 from solvers.model.vehicles import MAX_VEHICLES, Vehicle, by_vehicle
+from solvers.planning.rounds import tidy
 
 CLEAR_GAIN = 0.5
 """What a stop must save to go to another driver, as a share of what an average stop costs."""
@@ -42,6 +43,16 @@ def keeps_holds(plan: Baseline, routes: Sequence[Sequence[int]]) -> bool:
     if any(other.fixed_start(k) != plan.fixed_start(k) for k in (*plan.locked, *plan.sealed)):
         return False
     return all(other.vehicle_of.get(stop) == plan.vehicle_of[stop] for stop in plan.pinned)
+
+
+def only_holds(problem: Problem, plan: Baseline) -> Baseline:
+    """The plan with only its pinned, locked and sealed stops."""
+    routes = []
+    for vehicle, route in enumerate(plan.routes):
+        fixed = plan.fixed_start(vehicle)
+        pinned = (node for node in route[len(fixed) :] if node in plan.pinned or node < problem.depots)
+        routes.append(tuple(tidy(problem, (*fixed, *pinned))))
+    return replace(plan, routes=tuple(routes))
 
 
 def undisturbed(

@@ -17,10 +17,11 @@ import numpy as np
 
 from solvers.evaluation.routes import RouteEvaluator
 from solvers.evaluation.schedules import TOLERANCE
+from solvers.evaluation.verification import verify
 from solvers.model.baseline import Baseline
 from solvers.model.data import frozen
 from solvers.model.problem import Problem
-from solvers.model.solution import Activity
+from solvers.model.solution import Activity, Solution
 from solvers.model.vehicles import ALWAYS, Window, by_vehicle
 from solvers.planning.orders import Order, OrderBook
 from solvers.planning.progress import with_own_types
@@ -34,11 +35,18 @@ class Visits:
     """
 
     def __init__(
-        self, orders: Problem, plan: Baseline | None = None, places: Collection[int] | None = None
+        self,
+        orders: Problem,
+        plan: Baseline | None = None,
+        places: Collection[int] | None = None,
+        without: Collection[int] = (),
     ) -> None:
-        """Orders are joined at `places`, which are values of `Problem.locations`. By default, at all."""
+        """Orders are joined at `places`, which are values of `Problem.locations`. By default, at all.
+
+        The orders `without` are in no visit.
+        """
         self.orders, self.plan = orders, plan or Baseline(routes=())
-        groups = sorted(self._groups(places))
+        self.groups = groups = sorted(self._groups(places, without))
         self.are_joined = any(len(group) > 1 for group in groups)
         self._members = [*([depot] for depot in range(orders.depots)), *groups]
         self._node_of = {members[0]: node for node, members in enumerate(self._members)}
@@ -60,15 +68,15 @@ class Visits:
         sealed = {vehicle: list(self.plan.route(vehicle)) for vehicle in self.plan.sealed}
         return by_vehicle({vehicle: route for vehicle, route in (found | sealed).items() if route})
 
-    def _groups(self, places: Collection[int] | None) -> Iterator[list[int]]:
+    def _groups(self, places: Collection[int] | None, without: Collection[int]) -> Iterator[list[int]]:
         orders, plan, fixed = self.orders, self.plan, set[int]()
         for vehicle in {*plan.sealed, *plan.locked}:
             fixed.update(start := plan.fixed_start(vehicle))
-            for run in _runs(orders, () if vehicle in plan.sealed else start):
+            for run in runs(orders, () if vehicle in plan.sealed else start):
                 yield from [run] if _common_windows(orders, run) else ([stop] for stop in run)
         alike = defaultdict(list)
         for stop in orders.stops:
-            if stop not in fixed:
+            if stop not in fixed and stop not in without:
                 pin = plan.vehicle_of[stop] if stop in plan.pinned else None
                 alike[orders.locations.item(stop), pin].append(stop)
         for (place, _), stops in alike.items():
@@ -124,7 +132,7 @@ def with_visit_times(problem: Problem, routes: Sequence[Sequence[int]]) -> Probl
             setup[visit], service[visit[-1]] = 0, longest[places[visit[0]]]
         return replace(problem, setup=frozen(setup) if setup.any() else None, service=frozen(service))
 
-    visits = [run for route in routes for run in _runs(problem, route) if len(run) > 1]
+    visits = [run for route in routes for run in runs(problem, route) if len(run) > 1]
     evaluator = RouteEvaluator(timed(visits))
     begins = {
         call.customer: call.arrival + call.waiting
@@ -140,6 +148,10 @@ def with_visit_times(problem: Problem, routes: Sequence[Sequence[int]]) -> Probl
         return not any(a - TOLERANCE <= start and start + stay <= b for a, b in windows)
 
     return timed([visit for visit in visits if _common_windows(problem, visit) and overruns(visit)])
+
+
+def verify_visits(problem: Problem, routes: Sequence[Sequence[int]]) -> Solution:
+    return verify(with_visit_times(problem, routes), routes)
 
 
 def with_room_for_visits(
@@ -172,10 +184,10 @@ def with_room_for_visits(
     return replace(problem, vehicles=vehicles), replace(plan, pinned=frozenset(pinned))
 
 
-def _runs(problem: Problem, route: Sequence[int]) -> list[list[int]]:
+def runs(problem: Problem, route: Sequence[int]) -> list[list[int]]:
     """The route's stops, grouped where they follow each other at one place."""
-    runs = groupby(route, lambda node: problem.locations.item(node) if node in problem.stops else None)
-    return [list(run) for place, run in runs if place is not None]
+    places = groupby(route, lambda node: problem.locations.item(node) if node in problem.stops else None)
+    return [list(run) for place, run in places if place is not None]
 
 
 def _packed(problem: Problem, stops: list[int]) -> list[list[int]]:

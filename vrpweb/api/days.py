@@ -67,10 +67,10 @@ def _day_out(request: TeamRequest, date: dt.date) -> dict[str, Any]:
         "error": overview.failure or None,
         "orders": orders_on(request.team, date).count(),
         "changes": overview.changes if is_settled else [],
-        "warnings": [*overview.notes, *overview.assumptions] if is_settled else [],
+        "warnings": [*overview.notes, *overview.assumptions, *overview.cautions] if is_settled else [],
         "rounds": overview.rounds,
         "closed": day.closed_at is not None,
-        "carried_to": day.carried_to,
+        "carried_to": day.carried_to if day.closed_at else None,
         "carried": day.carried if day.closed_at else [],
         "assumed_delivered": [number for number, _ in overview.assumed],
     }

@@ -19,7 +19,7 @@ from vrpweb.accounts.models import Team, User
 from vrpweb.days.compiling import DUE
 from vrpweb.days.models import Day, Delivery, DrivenRoute
 from vrpweb.days.planning import active_planning, locked_day
-from vrpweb.orders.models import Order
+from vrpweb.orders.models import Customer, Order
 from vrpweb.plans.models import Mark, Plan
 from vrpweb.plans.versions import ConflictError
 from vrpweb.plans.workbench import Workbench, workbench
@@ -50,7 +50,16 @@ class Closing:
         self.orders = {order.number: order for order in orders.select_related("customer").order_by("id")}
         self.gone_on = {n for n in day.carried if n in self.orders and self.orders[n].day > day.date}
         """The orders that an earlier closing carried on, and that reopening did not bring back."""
-        self.undelivered |= self.gone_on.intersection(day.undelivered)
+        failed = {number for number, row in day.reopened.items() if row["outcome"] == Outcome.FAILED}
+        self.deleted = {
+            number: row
+            for number, row in day.reopened.items()
+            if not ((order := self.orders.get(number)) and (order.pk == row["order"] or self._is_due(order)))
+        }
+        """What an earlier closing wrote of the orders that have been deleted since. It still holds."""
+        self.orders = {number: order for number, order in self.orders.items() if number not in self.deleted}
+        self.gone_on |= self.deleted.keys() & day.carried
+        self.undelivered |= failed & self.gone_on.union(self.deleted)
         self.routes: list[DrivenRoute] = []
         self.entries: list[Entry] = []
         self.withdrawn: list[str] = []
@@ -62,6 +71,9 @@ class Closing:
         for number, order in self.orders.items():
             if number not in routed and ((is_due := self._is_due(order)) or number in self.gone_on):
                 self.entries.append(Entry(self._delivery(number, "", Outcome.UNSERVED), False, is_due))
+        for number in (number for number in self.deleted if number not in routed):
+            outcome = self.deleted[number]["outcome"]
+            self.entries.append(Entry(self._delivery(number, "", outcome), False, False))
 
     @cached_property
     def next_day(self) -> dt.date:
@@ -80,7 +92,8 @@ class Closing:
     def unmarked(self) -> list[Delivery]:
         """The deliveries on routes that only the planner can tell the outcome of."""
         unmarked = (entry.delivery for entry in self.entries if entry.delivery.route and not entry.is_marked)
-        return [delivery for delivery in unmarked if delivery.number not in self.gone_on]
+        settled = self.gone_on.union(self.deleted)
+        return [delivery for delivery in unmarked if delivery.number not in settled]
 
     @property
     def partly_marked(self) -> list[str]:
@@ -96,6 +109,10 @@ class Closing:
         if order := self.orders.get(number):
             delivery.order, delivery.customer, delivery.amounts = order, order.customer, order.amounts
             delivery.customer_name = str(order.customer)
+        if (row := self.day.reopened.get(number)) and not self._is_due(order):
+            delivery.customer_name, delivery.amounts = row["customer_name"], row["amounts"]
+            if order is None:
+                delivery.customer = Customer.objects.filter(pk=row["customer"] or 0).first()
         return delivery
 
     def _drive(self, bench: Workbench, vehicle: int, stops: tuple[int, ...]) -> None:
@@ -104,7 +121,8 @@ class Closing:
         for call in (call for call in schedule if call.activity is Activity.STOP):
             number = problem.ids[call.customer]
             has_gone_on = number in self.gone_on and number in self.undelivered
-            if number in self.marks or has_gone_on or self._is_due(self.orders.get(number)):
+            is_settled = number in self.marks or has_gone_on or number in self.deleted
+            if is_settled or self._is_due(self.orders.get(number)):
                 calls.append(call)
             else:
                 self.withdrawn.append(problem.label(call.customer))
@@ -176,7 +194,7 @@ def close(team: Team, user: User | None, date: dt.date, undelivered: Collection[
     if not closing.entries and not day.plan:
         raise InputError(f"There are no orders for {date:%A %-d %B}, so there is nothing to close.")
     unmarked = {delivery.number for delivery in closing.unmarked}
-    if unknown := set(undelivered or ()) - unmarked - closing.gone_on:
+    if unknown := set(undelivered or ()) - unmarked - closing.gone_on - closing.deleted.keys():
         raise InputError(
             f"The day was not closed: {listing(sorted(unknown))} must be unmarked and on a route."
         )
@@ -187,10 +205,12 @@ def close(team: Team, user: User | None, date: dt.date, undelivered: Collection[
     delivered.exclude(status=Order.Status.DELIVERED).update(status=Order.Status.DELIVERED, day=date)
     carried = Order.objects.filter(pk__in=[delivery.order_id for delivery in closing.carried])
     carried.update(status=Order.Status.OPEN, day=closing.next_day, carried=F("carried") + 1)
-    day.closed_at, day.carried_to = timezone.now(), closing.next_day
+    day.closed_at, day.reopened = timezone.now(), {}
+    if closing.carried or not day.carried_to:
+        day.carried_to = closing.next_day
     moved_on = closing.gone_on.union(delivery.number for delivery in closing.carried)
     day.carried = [d.number for d in deliveries if d.number in moved_on and d.outcome != Outcome.DELIVERED]
-    day.undelivered = sorted(closing.undelivered & (unmarked | closing.gone_on))
+    day.undelivered = sorted(closing.undelivered & unmarked)
     day.save()
     Plan.objects.filter(pk=day.plan_id or 0).update(is_closed=True)
     return day
@@ -204,11 +224,14 @@ def reopen(team: Team, user: User | None, date: dt.date) -> None:
         return
     orders = Order.objects.filter(pk__in=day.deliveries.values("order"))
     back = orders.filter(day=day.carried_to, status=Order.Status.OPEN, carried__gt=0)
+    back = back.exclude(deliveries__day__date__gt=date)
     back.update(day=date, carried=F("carried") - 1)
     routed = orders.filter(day=date, deliveries__day=day, deliveries__route__isnull=False)
     routed.exclude(status=Order.Status.CANCELLED).update(status=Order.Status.PLANNED)
+    rows = day.deliveries.values("number", "order", "customer", "customer_name", "amounts", "outcome")
+    day.reopened = {row["number"]: row for row in rows}
     day.deliveries.all().delete()
     day.routes.all().delete()
-    day.closed_at = day.carried_to = None
+    day.closed_at = None
     day.save()
     Plan.objects.filter(pk=day.plan_id or 0).update(is_closed=False)

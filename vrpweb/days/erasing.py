@@ -16,7 +16,7 @@ from solvers import InputError
 from solvers.io import header_of, with_header
 from solvers.io.spreadsheets import Upload, cell_texts
 from vrpweb.days.compiling import ADDRESS, NOTE, PHONE
-from vrpweb.days.models import Delivery, Planning
+from vrpweb.days.models import Day, Delivery, Planning
 from vrpweb.instances.models import Dataset, Draft, Instance
 from vrpweb.maps.models import Correction
 from vrpweb.orders.editing import erasing_customer
@@ -59,6 +59,11 @@ def erase(customer: Customer, **_: Any) -> None:
     instances.update(created_at=F("created_at") + dt.timedelta(microseconds=1))
     plans = Plan.objects.filter(pk__in=Version.objects.filter(orders__in=instances).values("plan"))
     customer.deliveries.update(customer_name=ERASED, note="")
+    for day in Day.objects.filter(team=team).exclude(reopened={}).select_for_update(no_key=True):
+        for row in day.reopened.values():
+            if row["customer"] == customer.pk:
+                row["customer_name"] = ERASED
+        day.save(update_fields=["reopened"])
     for rows, fields in (
         (instances, ["warnings", "impossibilities", "roads"]),
         (Run.objects.filter(instance__in=instances), ["error", "notes"]),
@@ -68,6 +73,7 @@ def erase(customer: Customer, **_: Any) -> None:
         (Replan.objects.filter(team=team, plan__from_records=True), ["changes"]),
         (Delivery.objects.filter(day__team=team).exclude(note=""), ["note"]),
         (Planning.objects.filter(team=team).exclude(error=""), ["error"]),
+        (Planning.objects.filter(team=team).exclude(undone=""), ["undone"]),
     ):
         scrubber.scrub_rows(rows, fields)
     for draft in Draft.objects.filter(team=team):

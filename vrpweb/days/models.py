@@ -21,6 +21,9 @@ class Day(TeamOwned):
     undelivered = models.JSONField(default=list)  # of the unmarked ones that a planner said had failed
     dropped = models.JSONField(default=list)  # of the orders that a re-plan cancelled
     moved = models.JSONField(default=list)  # and of those that a planner gave another vehicle
+    placed = models.JSONField(default=dict)  # by number, the vehicle or null that an order got in the editor
+    # By number, what reopening took from the results, for the orders that are deleted by the next closing.
+    reopened = models.JSONField(default=dict)
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["team", "date"], name="one_day_a_date")]
@@ -47,6 +50,8 @@ class Planning(TeamOwned, Job):
     free_routes = models.JSONField(null=True)
     free_kept = models.PositiveIntegerField(default=0)
     free_cost = models.FloatField(null=True)
+    usual = models.JSONField(default=dict)  # by number, the usual or last vehicle of an order's customer
+    undone = models.TextField(blank=True)  # what it changed of the version before
 
     def __str__(self) -> str:
         return f"Planning {self.pk}"

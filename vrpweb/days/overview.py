@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 import datetime as dt
+import re
 from collections import Counter
 from dataclasses import replace
 from functools import cached_property
-from itertools import groupby
 from typing import NamedTuple
 
+from django.utils import timezone
+
 from solvers import InputError
-from solvers.model import counted, listing
+from solvers.model import counted, listing, moment
 from vrpweb.accounts.models import Team
 from vrpweb.days.compiling import DUE, Compiled, loads_in, orders_on, problem_for
+from vrpweb.days.differences import shared_customers, switched_customers
 from vrpweb.days.models import Day, Delivery, Planning
 from vrpweb.days.planning import active_planning, holds_on, orders_to_plan
-from vrpweb.days.records import changes_since
+from vrpweb.days.records import changes_since, vehicles_in
 from vrpweb.orders.fleet import vehicles_of
 from vrpweb.orders.fleet.limits import loads_without_capacity
 from vrpweb.orders.models import Order
@@ -25,15 +28,18 @@ from vrpweb.routesheets.lines import Line
 from vrpweb.routesheets.sheets import RouteSheet, RouteSheets
 
 _DAYS_BACK = 30  # in which days that were never closed are looked for
+_ABSENCE = re.compile(r"^Out of service: | is off(, so| and no driver) ")  # in the roster's notes
 
 
 class Tour(NamedTuple):
     sheet: RouteSheet
-    stops: int
-    """Several orders for one customer are one stop."""
     done: int
     failed: int
     link: DriverLink | None
+
+
+def _sentences(groups: dict[str, list[str]]) -> list[str]:
+    return [f"{counted(len(own), 'order')} {verb}: {listing(own, 3)}." for verb, own in groups.items() if own]
 
 
 class Overview:
@@ -109,9 +115,7 @@ class Overview:
         for sheet in self.sheets.sheets:
             ids = (problem.ids[stop] for stop in sheet.route.customers)
             marked = Counter(self.marks[own].status for own in ids if own in self.marks)
-            places = groupby(sheet.route.stops, problem.locations.item)
-            stops = sum(next(nodes) in problem.stops for _, nodes in places)
-            tours.append(Tour(sheet, stops, marked["done"], marked["failed"], links.get(sheet.name)))
+            tours.append(Tour(sheet, marked["done"], marked["failed"], links.get(sheet.name)))
         return tours
 
     @cached_property
@@ -155,18 +159,88 @@ class Overview:
             return list(self.head.orders.warnings)
         return [] if isinstance(self._compiled, InputError) else self._compiled.warnings
 
+    @property
+    def absences(self) -> list[str]:
+        """The notes on drivers who are off, and on vehicles that stay in."""
+        return [note for note in self.notes if _ABSENCE.search(note)]
+
+    @property
+    def small_print(self) -> list[str]:
+        return [note for note in self.notes if not _ABSENCE.search(note)]
+
+    @cached_property
+    def _planning(self) -> Planning | None:
+        """The last planning that made a version."""
+        return self.day.plannings.exclude(version=None).order_by("id").last() if self.head else None
+
+    @property
+    def undone(self) -> str:
+        """What planning again changed, while its version is the latest."""
+        last = self._planning
+        is_latest = last and self.head and last.version_id == self.head.pk and not self.day.closed_at
+        return last.undone if last and is_latest else ""
+
+    @cached_property
+    def shared(self) -> list[str]:
+        return (
+            shared_customers(self.sheets.problem, vehicles_in(self.head)) if self.sheets and self.head else []
+        )
+
+    @cached_property
+    def switched(self) -> list[str]:
+        """The customers who are not on their usual vehicle, or else their last."""
+        if not (self.sheets and self.head and self._planning):
+            return []
+        return switched_customers(self.sheets.problem, self._planning.usual, vehicles_in(self.head))
+
+    @cached_property
+    def overdue(self) -> str:
+        """Sentences on today's routes that were to leave before they were planned, and have no mark."""
+        now = timezone.localtime(timezone=self.team.zone)
+        if self.date != now.date() or self.day.closed_at or not self._planning:
+            return ""
+        midnight = dt.datetime.combine(self.date, dt.time.min)
+        planned, minutes = (
+            (own.astimezone(self.team.zone).replace(tzinfo=None) - midnight) // dt.timedelta(minutes=1)
+            for own in (self._planning.created_at, now)
+        )
+        late = [t.sheet for t in self.tours if t.sheet.route.start < planned and not (t.done or t.failed)]
+        if not late:
+            return ""
+        starts = listing([f"{sheet.name} at {moment(sheet.route.start, True)}" for sheet in late])
+        lines = (line for sheet in late for line in sheet.lines if line.is_customer)
+        closed = {
+            f"{line.name} ({moment(line.closes, True)})": None
+            for line in lines
+            if line.closes is not None and line.closes < minutes
+        }
+        windows = (
+            f"These windows have closed: {listing([*closed], 20)}." if closed else "No window has closed."
+        )
+        return f"It is {now:%H:%M}, and these routes leave before now: {starts}. {windows}"
+
+    @property
+    def cautions(self) -> list[str]:
+        """What the page's notices say of the routes, for the API."""
+        shared = f"Shared among vehicles: {listing(self.shared, 20)}." if self.shared else ""
+        return list(filter(None, (self.overdue, self.undone, shared)))
+
     @cached_property
     def changes(self) -> list[str]:
         """How the records differ from the plan, as sentences."""
-        if self.sheets is None or self.day.closed_at or isinstance(self._compiled, InputError):
+        if self.sheets is None or self.day.closed_at:
             return []
-        planned, now = self.sheets.problem, self._compiled.problem
-        groups = changes_since(planned, now, self.marks)
-        sentences = [
-            f"{counted(len(labels), 'order')} {verb}: {listing(labels, 3)}."
-            for verb, labels in groups.items()
-            if labels
-        ]
+        planned = self.sheets.problem
+        if isinstance(self._compiled, InputError):
+            before = {planned.ids[stop]: planned.label(stop) for stop in planned.stops}
+            after = {order.number: f"{order.number} ({order.customer})" for order in self.orders}
+            groups = {
+                "added": [after[number] for number in after if number not in before],
+                "cancelled or moved": [before[number] for number in before if number not in after],
+            }
+            return [*_sentences(groups), "The records have changed, and cannot be planned as they are."]
+        now = self._compiled.problem
+        sentences = _sentences(changes_since(planned, now, self.marks))
         drivers = [problem.source_terms.get("drivers") for problem in (planned, now)]
         if drivers[0] != drivers[1] or (
             planned.load_names == now.load_names and planned.vehicles != now.vehicles

@@ -13,8 +13,9 @@ from solvers.planning import keeps_holds, plan_day, staying, with_visit_times
 from solvers.runtime import check_limits
 from vrpweb.accounts.models import Team, User
 from vrpweb.days.compiling import DRIVERS_COLUMNS, Compiled, on_roads, orders_on, problem_for
+from vrpweb.days.differences import undone, vehicles_on
 from vrpweb.days.models import Day, Planning
-from vrpweb.days.records import order_from
+from vrpweb.days.records import order_from, placed_by_hand, vehicles_in
 from vrpweb.days.rounds import with_rounds
 from vrpweb.instances.models import Instance
 from vrpweb.instances.services import store_problem
@@ -121,9 +122,16 @@ class PlanningLease(Lease[Planning]):
         orders = orders_to_plan(day)
         compiled = on_roads(day.team, problem_for(day.team, day.date, orders))
         problem = _revision(head).departed(compiled.problem) if head else compiled.problem
-        rounds = with_rounds(day, problem, orders, holds_on(head, problem))
-        free, kept = plan_day(problem, rounds, self._search, keep_rounds=job.keep_rounds)
+        earlier, placed = holds_on(head, problem), placed_by_hand(day, head) if head else {}
+        moved = [stop for stop in problem.stops if problem.ids[stop] in placed]
+        # An order whose vehicle no longer goes out was not taken out by hand.
+        moved = [stop for stop in moved if stop in earlier.vehicle_of or not placed[problem.ids[stop]]]
+        rounds, usual = with_rounds(day, problem, orders, earlier, moved)
+        free, kept = plan_day(
+            problem, rounds, self._search, keep_rounds=job.keep_rounds, earlier=earlier, moved=moved
+        )
         routes, outcome = free if kept is None else kept, {}
+        told = undone(problem, vehicles_in(head), vehicles_on(problem, routes), placed) if head else ""
         problem = with_visit_times(problem, routes)
         if kept is not None:
             outcome = {
@@ -134,8 +142,8 @@ class PlanningLease(Lease[Planning]):
                 "free_cost": verify(with_visit_times(problem, free), free).cost,
             }
         with bounded_transaction(120):
-            version = self._save(head, compiled._replace(problem=problem), routes, orders)
-            self.save(version=version, **outcome, **self.ending(job.DONE))
+            version = self._save(head, compiled._replace(problem=problem), routes, orders, told)
+            self.save(version=version, usual=usual, undone=told, **outcome, **self.ending(job.DONE))
 
     def _search(self, problem: Problem, start: Lists | None, share: float) -> Result:
         seconds = share * self.job.time_limit
@@ -143,7 +151,9 @@ class PlanningLease(Lease[Planning]):
         self.save()
         return result
 
-    def _save(self, base: Version | None, compiled: Compiled, routes: Lists, orders: list[Order]) -> Version:
+    def _save(
+        self, base: Version | None, compiled: Compiled, routes: Lists, orders: list[Order], told: str
+    ) -> Version:
         job, problem = self.job, compiled.problem
         day = locked_day(job.team, job.created_by, job.day.date)
         head = locked_head(day.plan) if day.plan else None
@@ -178,5 +188,5 @@ class PlanningLease(Lease[Planning]):
         )
         held = _revision(head).holds(problem) if head else Baseline(routes=())
         baseline = replace(held, routes=tuple(map(tuple, routes)))
-        summary = f"Planned {counted(problem.customers, 'order')}{' again' if head else ''}."
+        summary = f"Planned {counted(problem.customers, 'order')}{' again' if head else ''}. {told}".strip()
         return add_version(day.plan, job.created_by, head, Version.Kind.SOLVED, stored, baseline, summary)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
+from difflib import SequenceMatcher
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from django.dispatch import receiver
 from solvers import InputError, Problem
 from solvers.planning import order_changes, order_of
 from vrpweb.days.compiling import ADDRESS, DUE, NOTE, PHONE
+from vrpweb.days.differences import vehicles_on
 from vrpweb.days.models import Day
 from vrpweb.orders.models import Customer, Order
 from vrpweb.plans.models import Plan, Version
@@ -100,8 +102,24 @@ def _terms(problem: Problem) -> dict[str, tuple[Any, ...]]:
 
 def vehicles_in(version: Version) -> dict[str, str]:
     """The name of each routed order's vehicle, by the order's number and in the order of the routes."""
-    problem, served = workbench(version.orders).problem, version.baseline.vehicle_of.items()
-    return {problem.ids[stop]: problem.fleet.name(k) for stop, k in served if stop in problem.stops}
+    return vehicles_on(workbench(version.orders).problem, version.baseline.routes)
+
+
+def placed_by_hand(day: Day, head: Version) -> dict[str, str | None]:
+    """The editor's moves that still stand in the latest version."""
+    routed = vehicles_in(head)
+    return {number: vehicle for number, vehicle in day.placed.items() if routed.get(number) == vehicle}
+
+
+def _moves(before: dict[str, str], after: dict[str, str]) -> dict[str, str | None]:
+    """The orders that have another vehicle or none, or another turn on their route."""
+    moves: dict[str, str | None] = dict.fromkeys(before.keys() - after.keys())
+    for vehicle in set(after.values()):
+        old, new = ([number for number in own if own[number] == vehicle] for own in (before, after))
+        blocks = SequenceMatcher(None, old, new, autojunk=False).get_matching_blocks()
+        stayed = {number for _, start, size in blocks for number in new[start : start + size]}
+        moves |= {number: vehicle for number in new if number not in stayed}
+    return moves
 
 
 @receiver(post_save, sender=Version)
@@ -117,8 +135,13 @@ def _follow(instance: Version, created: bool, **_: Any) -> None:
         orders.filter(number__in=back, status=Order.Status.CANCELLED).update(status=Order.Status.OPEN)
     routed = vehicles_in(instance)
     if instance.parent and instance.kind != Version.Kind.SOLVED:
-        day.moved = sorted({*day.moved, *dict(routed.items() - vehicles_in(instance.parent).items())})
-        day.save(update_fields=["moved"])
+        before = vehicles_in(instance.parent)
+        day.moved = sorted({*day.moved, *dict(routed.items() - before.items())})
+        day.placed = {number: own for number, own in day.placed.items() if own or number not in routed}
+        # Taking the free plan is an edit too, but stores its orders anew.
+        if instance.kind == Version.Kind.EDITED and instance.orders_id == instance.parent.orders_id:
+            day.placed |= _moves(before, routed)
+        day.save(update_fields=["moved", "placed"])
     orders.filter(status__in=DUE).update(status=Order.Status.OPEN)
     orders.filter(status__in=DUE, number__in=routed).update(status=Order.Status.PLANNED)
 
@@ -126,7 +149,7 @@ def _follow(instance: Version, created: bool, **_: Any) -> None:
 @receiver(pre_delete, sender=Plan)
 def _unplan(instance: Plan, **_: Any) -> None:
     if instance.from_records and instance.day:
-        Day.objects.filter(plan=instance).update(dropped=[], moved=[])
+        Day.objects.filter(plan=instance).update(dropped=[], moved=[], placed={})
         planned = Order.objects.filter(team=instance.team_id, day=instance.day, status=Order.Status.PLANNED)
         planned.update(status=Order.Status.OPEN)
 

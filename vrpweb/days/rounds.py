@@ -44,8 +44,10 @@ def last_served(team: Team, date: dt.date, customers: Collection[int]) -> dict[i
     return found
 
 
-def with_rounds(day: Day, problem: Problem, orders: Sequence[Order], plan: Baseline) -> Baseline:
-    """The day's routes so far, with each order on its customer's round.
+def with_rounds(
+    day: Day, problem: Problem, orders: Sequence[Order], plan: Baseline, placed: Collection[int]
+) -> tuple[Baseline, dict[str, str]]:
+    """The day's routes so far with each order on its customer's round, and each one's usual or last vehicle.
 
     An order that is held, or that a planner has moved, stays. The others go with such an order, else to the
     usual vehicle, else to the one that the day was last planned with, else to the one that served them last.
@@ -55,6 +57,8 @@ def with_rounds(day: Day, problem: Problem, orders: Sequence[Order], plan: Basel
     last = day.plannings.exclude(version=None).order_by("id").last()
     firm = {*plan.pinned, *(stop for k in (*plan.sealed, *plan.locked) for stop in plan.fixed_start(k))}
     firm |= {stop for stop in plan.vehicle_of if problem.ids[stop] in day.moved}
+    by_hand = {customer_of[stop].code for stop in placed if stop in plan.vehicle_of}
+    firm |= {stop for stop in plan.vehicle_of if stop in customer_of and customer_of[stop].code in by_hand}
     routed = [(stop, vehicle) for stop, vehicle in plan.vehicle_of.items() if stop in customer_of]
     chosen = {customer_of[stop].code: vehicle for stop, vehicle in routed if stop in firm}
     today = {customer_of[stop].code: vehicle for stop, vehicle in routed if last and last.keep_rounds}
@@ -62,15 +66,23 @@ def with_rounds(day: Day, problem: Problem, orders: Sequence[Order], plan: Basel
     aliases = {
         label.casefold(): own.name
         for own in vehicles_of(day.team)
-        for label in (*own.labels, str(own.driver or ""))
+        for label in (own.name, *own.labels, str(own.driver or ""))
         if label
     }
-    vehicle_of = dict(routed)
+    vehicle_of, before = dict(routed), {}
     for stop, customer in customer_of.items():
         usual = customer.usual_vehicle
+        own = [find_vehicle(problem.fleet, name) for name in (usual, aliases.get(usual.casefold())) if name]
+        names = [problem.fleet.name(k) for k in own if k is not None]
+        names += [
+            aliases.get(usual.casefold(), ""),
+            served[customer.pk].vehicle if customer.pk in served else "",
+        ]
+        if name := next(filter(None, names), ""):
+            before[problem.ids[stop]] = name
         choices = (
             chosen.get(customer.code),
-            *(find_vehicle(problem.fleet, name) for name in (usual, aliases.get(usual.casefold())) if name),
+            *own,
             today.get(customer.code),
             find_vehicle(problem.fleet, served[customer.pk].vehicle) if customer.pk in served else None,
         )
@@ -82,4 +94,4 @@ def with_rounds(day: Day, problem: Problem, orders: Sequence[Order], plan: Basel
     # Their last turn gives the search a fair start.
     for stop in sorted(added, key=lambda n: served[pk].time if (pk := customer_of[n].pk) in served else 0):
         routes[vehicle_of[stop]].append(stop)
-    return replace(plan, routes=tuple(map(tuple, routes)))
+    return replace(plan, routes=tuple(map(tuple, routes))), before

@@ -60,7 +60,12 @@ def _page(request: TeamRequest, date: dt.date, refused: TeamFleetForm | None = N
     carried = list(missed.values_list("order", flat=True))
     orders = owned(request, Order).filter(Q(day=date) | Q(pk__in=carried))
     found = search_orders(orders, request.team, request.GET.get("q", ""))
-    page = page_of(request, found.select_related("customer").order_by("-carried", "id"))
+    found = found.select_related("customer").order_by("-carried", "id")
+    if overview.day.closed_at:
+        listed = [*found, *_deleted_orders(overview.day, request.GET.get("q", ""))]
+        page = page_of(request, sorted(listed, key=lambda order: (len(order.number), order.number)))
+    else:
+        page = page_of(request, found)
     vehicle_of = vehicles_in(overview.head) if overview.head else {}
     context = {
         "overview": overview,
@@ -71,7 +76,7 @@ def _page(request: TeamRequest, date: dt.date, refused: TeamFleetForm | None = N
         "today": timezone.localdate(),
         "page": page,
         "rows": [(order, vehicle_of.get(order.number), overview.marks.get(order.number)) for order in page],
-        "carried": len(carried),
+        "carried": len(overview.day.carried),
         "tours": [(tour, tour.link and links.address_for(request, tour.link)) for tour in overview.tours],
         "are_links_local": links.is_local(request),
         "lacks": [
@@ -82,6 +87,22 @@ def _page(request: TeamRequest, date: dt.date, refused: TeamFleetForm | None = N
         **_progress(overview.active),
     }
     return render(request, "days/day.html", context, status=400 if refused else 200)
+
+
+def _deleted_orders(day: Day, search: str) -> list[Order]:
+    """Unsaved orders for a closed day's deliveries whose records are gone."""
+    carried, words = set(day.carried), search.casefold().split()
+    return [
+        Order(
+            number=own.number,
+            customer=own.customer or Customer(name=own.customer_name),
+            amounts=own.amounts,
+            day=day.carried_to if own.number in carried and day.carried_to else day.date,
+            status=Order.Status.DELIVERED if own.outcome == own.Outcome.DELIVERED else Order.Status.CANCELLED,
+        )
+        for own in day.deliveries.filter(order=None).select_related("customer")
+        if all(word in f"{own.number} {own.customer_name}".casefold() for word in words)
+    ]
 
 
 def _working_day(request: TeamRequest, date: dt.date, step: int) -> dt.date:
@@ -161,7 +182,7 @@ def close(request: TeamRequest, date: dt.date) -> HttpResponse:
         except InputError as error:
             messages.error(request, str(error))
             return redirect("days:day", date)
-        moved = closed.deliveries.filter(order__day__gt=date, order__carried__gt=0).count()
+        moved = closed.deliveries.filter(order__day=closed.carried_to or date, order__carried__gt=0).count()
         carried = f" Carried to this day: {counted(moved, 'order')}." if moved else ""
         messages.success(request, f"{date:%A %-d %B} is closed.{carried}")
         return redirect("days:day", closed.carried_to)

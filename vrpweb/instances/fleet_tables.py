@@ -10,7 +10,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from solvers import Problem, Vehicle
-from solvers.model import Window, amount, counted, listing, moment, span
+from solvers.model import Window, amount, counted, listing, moment, quantity, span
 from vrpweb.accounts.measures import measures_of
 
 MOST_ROWS = 100
@@ -111,7 +111,7 @@ def bracketed(title: str) -> str:
 
 
 def loads_text(problem: Problem, loads: Sequence[float]) -> str:
-    named = (f"{amount(load)} {unit}".strip() for load, unit in zip(loads, load_units(problem), strict=True))
+    named = (quantity(load, unit) for load, unit in zip(loads, load_units(problem), strict=True))
     return (", " if problem.load_names else " / ").join(named)
 
 
@@ -139,7 +139,7 @@ def _breaks(problem: Problem, vehicle: Vehicle) -> Iterator[str]:
     for break_ in vehicle.breaks:
         when = " or ".join(filter(None, (window_text(problem, window) for window in break_.windows)))
         loads = zip(break_.max_load, load_units(problem), strict=False)
-        most = " and ".join(f"{amount(load)} {unit}".strip() for load, unit in loads if math.isfinite(load))
+        most = " and ".join(quantity(load, unit) for load, unit in loads if math.isfinite(load))
         terms = (when and f", starting {when}") + (most and f", with at most {most} aboard")
         yield f"{break_.name or 'Break'}: {span(break_.duration, problem.clock_times)}{terms}"
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from solvers.io.spreadsheets import WEEKDAYS
-from solvers.model import amount, moment, span
+from solvers.model import amount, moment, quantity, span
 
 
 def windows_text(windows: Sequence[Sequence[float | None]]) -> str:
@@ -27,7 +27,7 @@ def windows_text(windows: Sequence[Sequence[float | None]]) -> str:
 def amounts_text(amounts: Mapping[str, float | None]) -> str:
     """Amounts or capacities, where None is no limit."""
     return ", ".join(
-        f"{'unlimited' if n is None else amount(n)} {load}".strip() for load, n in amounts.items()
+        f"unlimited {load}".strip() if n is None else quantity(n, load) for load, n in amounts.items()
     )
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 from dataclasses import replace
 from functools import cached_property
+from itertools import groupby
 from operator import attrgetter
 from typing import Any, NamedTuple
 from urllib.parse import urlencode
@@ -46,6 +47,21 @@ class Stop(NamedTuple):
         return any(self.line.collects or ())
 
 
+class Visit(NamedTuple):
+    """One customer's orders, or a single line of any other kind."""
+
+    stops: list[Stop]
+
+    @property
+    def unmarked(self) -> list[Stop]:
+        return [stop for stop in self.stops if not stop.mark]
+
+    @property
+    def details(self) -> list[tuple[str, str]]:
+        """The details that all its orders have."""
+        return [own for own in self.stops[0].details if all(own in stop.details for stop in self.stops)]
+
+
 class Drive:
     def __init__(self, link: DriverLink) -> None:
         self.link, self.plan, self.version = link, link.plan, link.plan.head()
@@ -67,6 +83,13 @@ class Drive:
         return [stop(line) for line in (self.sheet.lines if self.sheet else ())]
 
     @cached_property
+    def visits(self) -> list[Visit]:
+        visits = self.sheet.visits if self.sheet else []
+        first: dict[int | None, object] = {line.node: lines[0].node for lines in visits for line in lines}
+        groups = groupby(self.stops, lambda stop: first.get(stop.line.node, stop.line))
+        return [Visit(list(stops)) for _, stops in groups]
+
+    @cached_property
     def ahead(self) -> list[Stop]:
         """The customers still to visit, and the reloads among them."""
         reached = max((index for index, stop in enumerate(self.stops) if stop.mark), default=0)
@@ -79,12 +102,14 @@ class Drive:
 
     @property
     def marked(self) -> int:
-        return sum(stop.mark is not None for stop in self.stops)
+        """How many visits have all their orders marked."""
+        return sum(not visit.unmarked for visit in self.visits)
 
     @property
     def next_stretch(self) -> tuple[int, str]:
         """How many stops one link can take, and the link."""
-        lines = [stop.line for stop in self.ahead[: WAYPOINTS + 1]]
+        later = {stop.line.node for visit in self.visits for stop in visit.unmarked[1:]}
+        lines = [stop.line for stop in self.ahead if stop.line.node not in later][: WAYPOINTS + 1]
         return len(lines), self._directions(lines)
 
     @property

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from solvers import Feature, Problem, Solution, Vehicle, explain_unserved
 from solvers.model import Route, drawing_positions
+from solvers.planning import runs
 from solvers.roads import Point
 from vrpweb.accounts.measures import Measures, measures_of
 from vrpweb.instances.fleet_tables import load_units
@@ -80,6 +81,19 @@ class RouteSheet:
     @cached_property
     def lines(self) -> list[Line]:
         return list(self._writer.of_route(self.route))
+
+    @cached_property
+    def visits(self) -> list[list[Line]]:
+        """The stops' lines. In a day's plan, a customer's orders that follow each other are one visit."""
+        problem, stops = self._writer.problem, [line for line in self.lines if line.is_customer]
+        if "customers" not in problem.source_terms:
+            return [[line] for line in stops]
+        line_of = {line.node: line for line in stops}
+        return [[line_of[stop] for stop in run] for run in runs(problem, self.route.stops)]
+
+    @property
+    def has_joint_visits(self) -> bool:
+        return len(self.visits) < len(self.route.customers)
 
     @property
     def on_duty(self) -> float:

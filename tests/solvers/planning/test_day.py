@@ -3,8 +3,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from solvers import Baseline, Problem, Rules, Vehicle, solve, verify
+from solvers import Baseline, Objective, Problem, Rules, Vehicle, solve, verify
 from solvers.planning import Visits, plan_day, with_visit_times
+from solvers.planning.day import _rejoined
 
 
 def search(problem, start, share):
@@ -99,3 +100,31 @@ def test_random_days_keep_their_holds_and_serve_each_order_once(seed):
     assert again[1][:1] == first[1][:1] or not first[1]
     assert pinned <= set(again[2])
     assert len(set().union(*again) - {0}) >= len(set().union(*first) - {0})
+
+
+def test_a_customer_is_rejoined_when_the_same_orders_can_be_served_so():
+    # Orders 1 and 2 fit neither van's spare room together, until 3 and 4 share one. Order 5 is too large.
+    problem = orders([(50, 0), (50, 0), (0, 50), (0, -50), (9, 9)], [4, 4, 5, 5, 11])
+    routes = _rejoined(problem, Baseline(routes=()), [[1, 3], [2, 4]], search)
+    assert sorted(map(sorted, routes)) == [[1, 2], [3, 4]]
+
+
+def test_one_customer_is_rejoined_though_another_must_stay_shared():
+    problem = orders([(50, 0)] * 2 + [(0, 50)] * 2 + [(9, 9), (9, 8)], [1, 1, 3, 3, 5, 7], (9, 11))
+    problem = replace(problem, allowed={5: frozenset({0}), 6: frozenset({1})})
+    assert sorted(map(sorted, _rejoined(problem, Baseline(routes=()), [[1, 3, 5], [2, 4, 6]], search))) == [
+        [1, 3, 5],
+        [2, 4, 6],
+    ]
+    roomier = replace(problem, vehicles=(replace(problem.vehicles[0], capacity=[10]), problem.vehicles[1]))
+    routes = _rejoined(roomier, Baseline(routes=()), [[1, 3, 5], [2, 4, 6]], search)
+    assert list(map(sorted, routes)) == [[1, 2, 3, 5], [4, 6]]
+
+
+@pytest.mark.parametrize(("priority", "served"), [(0, [1]), (0.5, [2, 3])])
+def test_what_was_served_gives_way_only_to_a_higher_priority(priority, served):
+    rules = Rules(allow_unserved=True, objective=Objective.PRIORITY)
+    problem = orders([(90, 0), (1, 0), (2, 0)], [9, 4, 4], (10,), priority=[0, 0, priority, 0])
+    earlier = Baseline(routes=((1,),))
+    plans = plan_day(replace(problem, rules=rules), earlier, search, earlier=earlier)
+    assert [sorted(routes[0]) for routes in plans] == [served] * 2

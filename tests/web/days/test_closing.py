@@ -196,3 +196,39 @@ def test_a_past_visit_with_a_tight_window_keeps_its_time_for_a_what_if(shops, te
     plan(team)
     orders, _ = orders_of(closing.close(team, None, MONDAY))
     assert [order.customer.service for order in orders] == [10] * 7
+
+
+@pytest.mark.parametrize("deletion", [None, {}, {"erase": "on"}])
+@pytest.mark.parametrize("is_open", [False, True])
+def test_reopening_and_closing_changes_nothing_whatever_happened_since(
+    shops, team, owner_client, deletion, is_open
+):
+    add_order(shops[0], "Ticked", kg=1)
+    add_order(shops[0], "Huge", kg=5000)
+    plan(team)
+    closing.close(team, None, MONDAY, ["Ticked", "O2"])
+    for date in (TUESDAY, TUESDAY + dt.timedelta(1)):
+        plan(team, date)
+        closing.close(team, None, date)
+
+    def results():
+        fields = "day", "number", "outcome", "amounts", "cost", "is_first_at_stop", "route__stops"
+        page = owner_client.get(f"/days/{MONDAY}/").context
+        return (
+            list(Delivery.objects.order_by("day", "number").values_list(*fields)),
+            (page["carried"], page["overview"].day.carried_to, [order.number for order in page["page"]]),
+        )
+
+    before = results()
+    if is_open:
+        closing.reopen(team, None, MONDAY)
+    if deletion is not None:
+        owner_client.post(f"/customers/{shops[0].pk}/delete/", deletion)
+    records = states(team) | {f"O{n}": DELIVERED for n in (1, 3, 4, 5, 6) if n > 1 or deletion is None}
+    assert is_open or results() == before
+    for _ in range(2):
+        closing.reopen(team, None, MONDAY)
+        owner_client.post(f"/days/{MONDAY}/close/")
+        assert (results(), states(team)) == (before, records)
+    names = set(Delivery.objects.filter(number__in=["O1", "Huge"]).values_list("customer_name", flat=True))
+    assert names == {"Erased customer" if deletion else "Shop 1"}

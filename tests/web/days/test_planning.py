@@ -1,5 +1,8 @@
+import datetime as dt
+
 import pytest
 from django.utils import timezone
+from django.utils.html import strip_tags
 
 from solvers import InputError
 from solvers.planning import Move
@@ -240,3 +243,86 @@ def test_most_stops_counts_customers_in_planning_editing_and_replanning(shops, t
     assert len(vehicles(plan(team))) == 12
     save_edits(made, None, 3, [Move(stop="New", vehicle=vehicles(made)["O1"])])
     assert made.head().figures.violations == 1
+
+
+def page_text(client, page=DAY):
+    return " ".join(strip_tags(client.get(page).text).split())
+
+
+def test_planning_again_keeps_hand_moves_and_names_those_that_no_longer_fit(shops, team, owner_client):
+    add_order(shops[0], "Big", kg=300)
+    made = plan(team)
+    wanted = {"Big": "West", "O6": "West", "O5": "East", "O2": "East", "O4": "East", "O3": "East"}
+    out = [Move(stop=number, vehicle=None) for number in vehicles(made)]
+    save_edits(made, None, 1, [*out, Move(stop="O1", vehicle="East")])
+    moves = [Move(stop=number, vehicle=van, position=9) for number, van in wanted.items()]
+    save_edits(made, None, 2, [Move(stop="O1", vehicle=None), *moves])
+    Order.objects.filter(number="O3").update(status="cancelled")
+    Order.objects.filter(number="O2").update(amounts={"kg": 90})
+    del wanted["O3"]
+    for _ in range(2):
+        assert [*vehicles(plan(team)).items()] == sorted(wanted.items(), key=lambda pair: pair[1])
+        assert Overview(team, MONDAY).undone == "Still out, since you took it out: O1 (Shop 1)."
+
+    Order.objects.filter(number="Big").update(amounts={"kg": 401})
+    assert "Big" not in vehicles(plan(team))
+    text = page_text(owner_client)
+    assert "No longer served: Big (Shop 1). Your move no longer fits: Big (Shop 1) to West." in text
+
+
+def test_the_page_names_shared_and_switched_customers_and_who_is_off(shops, team, owner_client):
+    Order.objects.update(amounts={"kg": 1})
+    Customer.objects.filter(code="C2").update(usual_vehicle="West")
+    for number in ("A", "B"):
+        add_order(shops[0], number, kg=300)
+    plan(team)
+    assert "Shared among vehicles: Shop 1 (East and West)." in page_text(owner_client)
+    Vehicle.objects.filter(name="West").update(in_service=False)
+    plan(team)
+    assert "usual or last vehicle: 1Shop 2 (West → East)." in page_text(owner_client)
+    assert 'id="absences">Out of service: West.' in owner_client.get(DAY).text
+
+
+@pytest.mark.parametrize(("planned", "seen", "is_told"), [(10, 10, True), (2, 10, False), (10, 34, False)])
+def test_routes_planned_too_late_today_say_so(shops, team, monkeypatch, planned, seen, is_told):
+    Customer.objects.filter(code="C1").update(windows=[[480, 540]])
+    made, midnight = plan(team), dt.datetime.combine(MONDAY, dt.time.min, team.zone)
+    Planning.objects.update(created_at=midnight + dt.timedelta(hours=planned))
+    monkeypatch.setattr(timezone, "now", lambda: midnight + dt.timedelta(hours=seen))
+    told = Overview(team, MONDAY).overdue
+    assert ("leave before now" in told, "have closed: Shop 1 (09:00)." in told) == (is_told, is_told)
+    for stop in vehicles(made):
+        set_mark(made, None, stop, "done")
+    assert not Overview(team, MONDAY).overdue
+
+
+def test_routes_stay_out_of_date_while_planning_is_refused(shops, team, owner_client):
+    plan(team)
+    add_order(shops[0], "New", amounts={"pallets": 1})
+    assert Overview(team, MONDAY).obstacle
+    assert "The routes are out of date. 1 order added: New (Shop 1)." in page_text(owner_client)
+
+
+def test_a_visit_is_one_stop_and_one_press_but_each_order_can_fail(shops, team, client, owner_client):
+    Vehicle.objects.filter(name="West").delete()
+    Vehicle.objects.update(capacities={"cases": 50})
+    for number in ("A", "B"):
+        add_order(shops[0], number)
+    Order.objects.update(amounts={"cases": 1})
+    made = plan(team)
+    link, sheet = address(made), page_text(owner_client, f"/plans/{made.pk}/print/")
+    assert "6 (8 orders)" in page_text(owner_client)
+    assert ("6, with 8 orders" in sheet, "2027 · Monday" in sheet) == (True, False)
+    text = page_text(client, link)
+    assert all(words in text for words in ("0 of 6 stops visited · 8 orders", "Done: all 3 orders"))
+    assert ("1 case " in text, "1 cases" in text) == (True, False)
+
+    assert client.post(link, {"stop": ["O1", "Nowhere"], "status": "done"}).status_code == 409
+    assert not made.marks.exists()
+    client.post(link, {"stop": "A", "status": "failed"})
+    assert "Done: the rest" in page_text(client, link)
+    client.post(link, {"stop": ["O1", "B"], "status": "done"})
+    assert dict(made.marks.values_list("stop", "status")) == {"A": "failed", "B": "done", "O1": "done"}
+    assert "1 of 6 stops visited" in page_text(client, link)
+    closing.close(team, None, MONDAY)
+    assert "Drag a stop" not in owner_client.get(made.get_absolute_url()).text

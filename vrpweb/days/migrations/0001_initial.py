@@ -31,6 +31,8 @@ class Migration(migrations.Migration):
                 ("undelivered", models.JSONField(default=list)),
                 ("dropped", models.JSONField(default=list)),
                 ("moved", models.JSONField(default=list)),
+                ("placed", models.JSONField(default=dict)),
+                ("reopened", models.JSONField(default=dict)),
                 (
                     "created_by",
                     models.ForeignKey(
@@ -169,6 +171,8 @@ class Migration(migrations.Migration):
                 ('free_routes', models.JSONField(null=True)),
                 ('free_kept', models.PositiveIntegerField(default=0)),
                 ('free_cost', models.FloatField(null=True)),
+                ('usual', models.JSONField(default=dict)),
+                ('undone', models.TextField(blank=True)),
                 ('created_by', models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to=settings.AUTH_USER_MODEL)),
                 ('day', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='plannings', to='days.day')),
                 ('team', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='+', to='accounts.team')),

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Any
 
+from django.db import transaction
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect
 from django.template.loader import render_to_string
@@ -65,8 +66,10 @@ def _mark(request: HttpRequest, link: DriverLink) -> None:
     # A long form is not parsed. It is still read, or the phone would see a broken connection and no reason.
     if len(request.body) > _LONGEST_FORM:
         raise LongNoteError
-    stop, status, note = (request.POST.get(name, "") for name in ("stop", "status", "note"))
-    set_mark(link.plan, None, stop, status or None, note, only_for=link.vehicle)
+    status, note = (request.POST.get(name, "") for name in ("status", "note"))
+    with transaction.atomic():
+        for stop in dict.fromkeys(request.POST.getlist("stop") or [""]):
+            set_mark(link.plan, None, stop, status or None, note, only_for=link.vehicle)
 
 
 @_by_link

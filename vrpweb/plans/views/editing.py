@@ -55,7 +55,7 @@ def edit(request: TeamRequest, pk: int) -> HttpResponse:
     bench, is_latest = workbench(version.orders), version.number == plan.head().number
     data = {
         "base": version.number,
-        "editable": is_latest and request.membership.can_edit,
+        "editable": is_latest and request.membership.can_edit and not plan.is_closed,
         "depots": bench.problem.depots,
         "stops": stops_of(bench.problem),
         "board": board_of(bench, version.baseline, _marks(plan), version.figures),
