@@ -124,7 +124,10 @@ class Overview:
         if not (self.sheets and self.sheets.solution.unserved):
             return []
         problem = self.sheets.problem
-        return replace(self.sheets, problem=replace(problem, baseline=holds_on(self.head, problem))).unserved
+        lines = replace(self.sheets, problem=replace(problem, baseline=holds_on(self.head, problem))).unserved
+        taken_out = {number for number, vehicle in self.day.placed.items() if vehicle is None}
+        reason, cure = "It was taken out by hand.", "Move it onto a route in the editor."
+        return [line._replace(reason=reason, cure=cure) if line.id in taken_out else line for line in lines]
 
     @cached_property
     def orders(self) -> list[Order]:
@@ -217,7 +220,7 @@ class Overview:
         windows = (
             f"These windows have closed: {listing([*closed], 20)}." if closed else "No window has closed."
         )
-        return f"It is {now:%H:%M}, and these routes leave before now: {starts}. {windows}"
+        return f"It is {now:%H:%M}, and these vehicles leave before now: {starts}. {windows}"
 
     @property
     def cautions(self) -> list[str]:

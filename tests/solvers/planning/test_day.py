@@ -128,3 +128,23 @@ def test_what_was_served_gives_way_only_to_a_higher_priority(priority, served):
     earlier = Baseline(routes=((1,),))
     plans = plan_day(replace(problem, rules=rules), earlier, search, earlier=earlier)
     assert [sorted(routes[0]) for routes in plans] == [served] * 2
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_random_days_planned_again_keep_what_was_served_and_moved(seed):
+    random = np.random.default_rng(seed)
+    at = random.integers(8, size=16)
+    windows = {n: [(0, 90 + 40 * place)] for n, place in enumerate(at, 1) if place % 2}
+    problem = orders(
+        random.integers(1, 40, (8, 2))[at], random.integers(1, 5, 16), (9, 9, 9), windows=windows
+    )
+    if seed % 2:
+        vehicles = (replace(v, capacity=[4], reload_depots=[0], shift=(0, 300)) for v in problem.vehicles)
+        problem = replace(problem, vehicles=tuple(vehicles))
+    # The last four orders come in later, and the first is taken out by hand.
+    first = plan_day(problem, Baseline(routes=()), search, moved=[1, 13, 14, 15, 16]).free
+    earlier, moved = Baseline(routes=first, locked={1: 1}), first[0][0]
+    for routes in filter(None, plan_day(problem, earlier, search, earlier=earlier, moved=[1, moved])):
+        assert verify(with_visit_times(problem, routes), routes).feasible
+        assert set().union(*first) - {0} <= set().union(*routes)
+        assert (moved in routes[0], any(1 in route for route in routes)) == (True, False)

@@ -268,6 +268,7 @@ def test_planning_again_keeps_hand_moves_and_names_those_that_no_longer_fit(shop
     assert "Big" not in vehicles(plan(team))
     text = page_text(owner_client)
     assert "No longer served: Big (Shop 1). Your move no longer fits: Big (Shop 1) to West." in text
+    assert "O1It was taken out by hand." in text
 
 
 def test_the_page_names_shared_and_switched_customers_and_who_is_off(shops, team, owner_client):
@@ -277,10 +278,10 @@ def test_the_page_names_shared_and_switched_customers_and_who_is_off(shops, team
         add_order(shops[0], number, kg=300)
     plan(team)
     assert "Shared among vehicles: Shop 1 (East and West)." in page_text(owner_client)
-    Vehicle.objects.filter(name="West").update(in_service=False)
+    Driver.objects.filter(name="Bob").update(weekdays_off=[0])
     plan(team)
     assert "usual or last vehicle: 1Shop 2 (West → East)." in page_text(owner_client)
-    assert 'id="absences">Out of service: West.' in owner_client.get(DAY).text
+    assert 'id="absences">Bob is off and no driver is spare' in owner_client.get(DAY).text
 
 
 @pytest.mark.parametrize(("planned", "seen", "is_told"), [(10, 10, True), (2, 10, False), (10, 34, False)])

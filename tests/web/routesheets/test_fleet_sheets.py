@@ -149,7 +149,7 @@ def test_the_instance_shows_its_fleet_and_rules(run, owner_client):
     assert "Van 2 Works Reloads at Works (10 min) 100 kg 4 pallets 08:00–17:00 Tea: 15 min" in text
     assert "15 an hour on duty" in text
     assert "W (Works) 07:00–18:00 2" in text
-    assert "Goal Least cost Total demand 640.5 kg, 6 pallets Total to collect 7 kg, 1 pallets" in text
+    assert "Goal Least cost Total demand 640.5 kg, 6 pallets Total to collect 7 kg, 1 pallet " in text
 
 
 def test_a_day_with_no_routes_still_has_pages(run, owner_client):
