@@ -10,7 +10,7 @@ from tests.stored import STORED
 from vrpweb.accounts.models import ApiToken, Membership
 from vrpweb.instances.matrices import Matrix
 from vrpweb.instances.models import ColumnMapping, Draft, Instance
-from vrpweb.orders.models import Vehicle
+from vrpweb.orders.models import Order, Vehicle
 from vrpweb.plans.models import Plan
 from vrpweb.reports.exports import FORMATS
 from vrpweb.reports.models import Experiment, Report, TraceDigest
@@ -94,3 +94,11 @@ def test_a_backup_of_the_second_release_keeps_its_plans_fleet_and_matrix(restore
         "Van": ("Ours", 2, {"kg": 400, "pallets": 3}),
         "Cool": ("Ours", 1, {"kg": 900, "pallets": 6}),
     }
+
+
+def test_a_backup_in_format_3_keeps_its_records_and_closed_day(restore, client):
+    restore(3)
+    assert client.get(reverse("days:day", args=["2027-01-04"])).status_code == 200
+    assert str(Order.objects.get(number="1").day) == "2027-01-05"
+    assert Plan.objects.get(name="legs").head().orders.problem().matrix[1].tolist() == [2.6, 0, 1]
+    assert Matrix.objects.exclude(base=None).exists()
