@@ -67,7 +67,7 @@ def test_a_planners_day_from_the_upload_to_a_drivers_phone(page, browser, worker
     assert problem.durations[0, problem.place[-1] if problem.place is not None else -1] > 0
     assert moved in rounds(plan)[short]
 
-    page.get_by_role("link", name="Drivers", exact=True).click()
+    page.get_by_role("navigation", name="This plan").get_by_role("link", name="Drivers").click()
     address = page.get_by_role("textbox", name=f"Link for {short}").input_value()
     with browser.new_context(**PHONE) as stranger:
         phone = stranger.new_page()

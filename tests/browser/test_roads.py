@@ -42,7 +42,7 @@ def test_from_an_extract_and_addresses_to_routes_along_the_streets(page, worker,
     pin = Correction.objects.get(label="")
     assert (pin.lon, pin.lat) == pytest.approx(at(2.5, 3), abs=1e-4)
 
-    page.get_by_role("button", name="Plan routes").click()
+    page.get_by_role("button", name="Plan with no limit on the load").click()
     page.get_by_role("link", name="Excel").wait_for(timeout=600_000)  # a new machine compiles first
     page.locator("[data-drawn]").wait_for()
     expect(page.locator("[data-caption]")).to_contain_text("along roads (Gridley, by car)")

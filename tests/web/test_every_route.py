@@ -14,7 +14,7 @@ from django.utils import timezone
 
 from solvers import Problem, Rules
 from tests.fixtures.people import api_client_of, client_of, token_of
-from tests.fixtures.rows import stored_rows
+from tests.fixtures.rows import noting_writes, stored_rows
 from tests.web.days.what_ifs import answered_what_if
 from tests.web.orders.support import add_customers, add_depot, add_order
 from tests.web.routes import OWNERS, PERSONAL, PUBLIC, TEAM, listed
@@ -167,8 +167,10 @@ class World:
             for method in methods:
                 browser.cookies = deepcopy(cookies)
                 with transaction.atomic():
-                    response = self._send(browser, method, url, token, self.bodies.get(name, {}))
-                    body, after = response.getvalue(), stored_rows()
+                    with noting_writes() as writes:
+                        response = self._send(browser, method, url, token, self.bodies.get(name, {}))
+                        body = response.getvalue()
+                    after = stored_rows() if writes else before
                     on_ours = self.things["instance"].runs.exclude(batch__name=SECRET).exists()
                     transaction.set_rollback(True)
                 yield Visit(
@@ -275,6 +277,7 @@ def test_every_route_of_the_api_names_a_parameter_that_it_does_not_know(world, o
 def test_the_same_posts_work_for_a_member(world, teammate):
     """Those that carry their ids outside the address, where an outsider's may be ignored without a 404."""
     in_bodies = [name for name in world.bodies if not THINGS[name]]
+    in_bodies.remove("api:start_whatif")  # it names dates and no ids, and needs a closed day
     visits = world.walk(teammate, [*in_bodies, "runs:start", "runs:delete", "reports:save"], ["POST"])
     assert [visit for visit in visits if not visit.changed] == []
 

@@ -28,7 +28,7 @@ def test_cancelling_an_order_changes_nothing_about_the_others(seed):
 
 def test_a_book_without_changes_gives_the_same_problem():
     problem = Problem.create(coords=[(0, 0), (1, 2)], demand=[0, 3], due=[9, 5], extras={"Note": ["", "x"]})
-    assert pack(OrderBook(problem).problem()) == pack(problem)
+    assert pack(OrderBook(problem).problem()).digest == pack(problem).digest
 
 
 def test_a_change_touches_only_the_fields_that_it_names():

@@ -59,20 +59,20 @@ def preview(request: TeamRequest, pk: int) -> HttpResponse:
         if action.startswith("each-only:"):
             return _save_each(request, draft, path_of(action)[-1])
         return (
-            _save(request, draft, plans=action == "plan") if action in ("plan", "save") else redirect(draft)
+            _save(request, draft, action) if action in ("plan", "plan-unlimited", "save") else redirect(draft)
         )
     except InputError as error:
         messages.error(request, str(error))
         return redirect(draft)
 
 
-def _save(request: TeamRequest, draft: Draft, *, plans: bool) -> HttpResponse:
-    shown = Preview(draft)
+def _save(request: TeamRequest, draft: Draft, action: str) -> HttpResponse:
+    shown, plans = Preview(draft), action != "save"
     if shown.problem is None or not shown.is_ready:
         messages.warning(request, "Not ready yet: see what is marked below. Your file and choices are kept.")
         return redirect(draft)
-    if plans and shown.unlimited_load:
-        raise InputError(f'{shown.unlimited_load} Say what a vehicle carries, or write "unlimited" there.')
+    if action == "plan" and shown.unlimited_load:
+        raise InputError(f"{shown.unlimited_load} Say what a vehicle carries, or plan with no limit.")
     details = _remembered(request, shown)
     if source := shown.roads.source:
         on_roads = OnRoads(
