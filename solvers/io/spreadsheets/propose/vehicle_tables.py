@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 from solvers.io.spreadsheets import words
 from solvers.io.spreadsheets.builder.stops import identities
@@ -54,15 +55,29 @@ def fleet_table(grid: Grid, header_row: int | None = None) -> Table | None:
 
 
 def fleet_block(grid: Grid) -> Table | None:
-    """A block of rows whose own header says that they are vehicles, up to the next gap."""
+    """A block of rows whose own header says that they are vehicles, up to a gap before something else."""
     for position, row in enumerate(grid.rows):
         before = grid.rows[position - 1]
         starts_block = position < 3 or before.number < row.number - 1
         if (starts_block or (position < 5000 and len(before.filled) == 1)) and _heads_vehicles(row):
             rows = grid.rows[position + 1 :]
-            end = next((i for i, below in enumerate(rows) if below.number > row.number + i + 1), len(rows))
+            gaps = (
+                i
+                for i, (above, below) in enumerate(pairwise([row, *rows]))
+                if below.number > above.number + 1
+            )
+            end = next((i for i in gaps if not _is_vehicle(rows[i], row, rows[0])), len(rows))
             return _table(grid, row, rows[:end])
     return None
+
+
+def _is_vehicle(row: Row, header: Row, first: Row) -> bool:
+    """Whether a row after a gap has the shape of the first vehicle's, unlike a title, header or setting."""
+    if any(cell != "" and title == "" for title, cell in zip(header.cells, row.cells, strict=False)):
+        return False
+    pairs = zip(first.cells, row.cells, strict=False)
+    has_figures = any(numeral(known) and numeral(cell) for known, cell in pairs)
+    return has_figures and not (len(row.filled) <= 2 and says_rules([row]))
 
 
 def _heads_vehicles(row: Row) -> bool:

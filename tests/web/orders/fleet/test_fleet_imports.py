@@ -261,3 +261,28 @@ def test_a_column_for_part_of_a_rule_leaves_the_rest(team, owner_client):
     van.refresh_from_db()
     assert (van.end, van.reload_at, van.max_reloads) == ("South", ["North"], 2)
     assert van.breaks == [rest | {"minutes": 45}]
+
+
+def import_file(owner, kind, text):
+    return api_client_of(owner).post(
+        f"/api/{kind}/import", {"file": SimpleUploadedFile("list.csv", text.encode())}
+    )
+
+
+def test_empty_rows_between_vehicles_lose_none(owner):
+    import_file(
+        owner, "vehicles", "Name,Count,Capacity\n\nVan,1,900\n\nLorry,,3500\n,,\nBike,2,80\n\nAs of May\n"
+    )
+    assert {vehicle.name for vehicle in Vehicle.objects.all()} == {"Van", "Lorry", "Bike"}
+
+
+@pytest.mark.parametrize(
+    ("kind", "text"),
+    [
+        ("vehicles", "Name,Capacity\nVan\0,900\nLorry,3500\n"),
+        ("drivers", "Driver,Phone\nAna\0,030 23125 001\n"),
+        ("customers", "ID,Name,Lat,Lon,Remark\n1,Shop\0,52.5,13.4,a\0\n2,Inn,52.6,13.4,\n"),
+    ],
+)
+def test_a_nul_that_pads_a_text_does_not_stop_an_import(owner, kind, text):
+    assert import_file(owner, kind, text).json()["added"] == text.count("\n") - 1
