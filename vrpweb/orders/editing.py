@@ -15,6 +15,7 @@ from vrpweb.accounts.models import Team
 from vrpweb.maps.addresses import addresses_for
 from vrpweb.orders.fleet.editing import check_unused
 from vrpweb.orders.models import Customer, Depot, Order
+from vrpweb.orders.searching import search_words, with_every_word
 
 P = TypeVar("P", Customer, Depot)
 
@@ -25,20 +26,14 @@ NO_MAP = "cannot be looked up, as your team has no map"
 
 
 def search_places(places: QuerySet[P], text: str) -> QuerySet[P]:
-    for word in _words(text):
-        places = places.filter(Q(code__icontains=word) | Q(name__icontains=word) | Q(address__icontains=word))
-    return places
+    return with_every_word(places, text, "code", "name", "address")
 
 
 def search_orders(orders: QuerySet[Order], team: Team, text: str) -> QuerySet[Order]:
-    for word in _words(text):
+    for word in search_words(text):
         customers = search_places(Customer.objects.filter(team=team), word)
         orders = orders.filter(Q(number__icontains=word) | Q(customer__in=customers))
     return orders
-
-
-def _words(text: str) -> list[str]:
-    return text.replace("\0", "").split()[:8]
 
 
 def customer_called(team: Team, text: str) -> Customer:

@@ -34,6 +34,7 @@ from vrpweb.instances.sheets.mappings import remembered_answers
 from vrpweb.instances.sheets.models import ImportSettings
 from vrpweb.maps.addresses import addresses_for
 from vrpweb.maps.sources import source_of
+from vrpweb.orders.fleet.rows import clock
 
 
 def upload_details(upload: Upload, reading: Reading, addresses: AddressList | None = None) -> dict[str, Any]:
@@ -113,7 +114,7 @@ def reread(source: Instance | None, like: Instance, upload: Upload) -> tuple[Pro
         header, *rows = tables["Fleet"]
         choices = choices.model_copy(update={"fleet": [dict(zip(header, row, strict=True)) for row in rows]})
     if reading.problem and before.clock_times and not reading.problem.clock_times:
-        choices = choices.model_copy(update={"start": "{}:{:02}".format(*divmod(round(before.ready[0]), 60))})
+        choices = choices.model_copy(update={"start": clock(before.ready[0])})
     reading = read(upload, choices)
     if reading.problem is None:
         findings = reading.findings

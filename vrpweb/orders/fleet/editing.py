@@ -9,7 +9,7 @@ from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 
 from solvers import InputError
 from solvers.io.spreadsheets import Choices, FleetReading, key_of, quoted, read_vehicles
@@ -20,6 +20,7 @@ from vrpweb.orders.fleet.fleets import plan_with, planning_fleet, vehicles_of
 from vrpweb.orders.fleet.roster import NOWHERE, depot_named, solver_vehicle
 from vrpweb.orders.fleet.rows import Row, row_of
 from vrpweb.orders.models import Customer, Depot, Driver, Vehicle
+from vrpweb.orders.searching import with_every_word
 from vrpweb.orders.wording import days_text
 
 MOST_VEHICLES = 1000
@@ -30,9 +31,7 @@ _FLEET_NAME_LENGTH = Vehicle._meta.get_field("fleet").max_length or 0
 
 def search(records: QuerySet[Any], text: str) -> QuerySet[Any]:
     names = ["name", "driver__name", "labels", "skills"] if records.model is Vehicle else ["name", "phone"]
-    for word in text.replace("\0", "").split()[:8]:
-        records = records.filter(Q(*((f"{name}__icontains", word) for name in names), _connector=Q.OR))
-    return records
+    return with_every_word(records, text, *names)
 
 
 def depot_keys(team: Team) -> list[str]:
