@@ -12,9 +12,8 @@ from solvers.evaluation.schedules import TOLERANCE
 from solvers.model.baseline import Baseline
 from solvers.model.vehicles import Vehicle
 from solvers.planning.live.journey import Journey, Outlook
-from solvers.planning.live.past import is_reload
 from solvers.planning.live.sequencing import least_late
-from solvers.planning.live.steps import AT_DEPOT, Call, Step, StepKind, stops_in
+from solvers.planning.live.steps import AT_DEPOT, Call, Step, StepKind, is_reload, stops_in
 from solvers.planning.live.timing import Position, breaks_left
 
 SLACK = 1e-3
@@ -44,7 +43,7 @@ class Commitment:
         """The calls that come before anything that the search decides."""
         self.behind: list[Step] = list(journey.past.steps)
         """The steps up to the search's start."""
-        self.position = journey.past.position(None, journey.now)
+        self.position = journey.departure.position(None, journey.now)
         if self.is_sealed:
             self.fixed = self.calls
         elif journey.has_left:
@@ -103,7 +102,7 @@ class Commitment:
         call = journey.past.with_end(self.calls)[0]
         sets_off = first.begins - first.driving - sum(step.stay for step in resting)
         is_on_its_way = (
-            max(journey.past.position(call).leaves + TOLERANCE, sets_off - TOLERANCE) < journey.now
+            max(journey.departure.position(call).leaves + TOLERANCE, sets_off - TOLERANCE) < journey.now
         )
         room = map(max, journey.hold.shown, journey.vehicle.capacity)
         fits = all(load <= most + TOLERANCE for load, most in zip(first.loads, room, strict=True))

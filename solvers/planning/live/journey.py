@@ -4,21 +4,20 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from enum import StrEnum
 from functools import cached_property
-from itertools import groupby, pairwise, takewhile
-from operator import gt
+from itertools import groupby, takewhile
 from typing import NamedTuple
 
-from solvers.evaluation.routes import Loads, barred_breaks, laden_breaks, latest_end
+from solvers.evaluation.routes import Loads, barred_breaks, latest_end
 from solvers.evaluation.schedules import TOLERANCE
-from solvers.model.rules import Backhauls
 from solvers.model.solution import Activity, Costs, Route
-from solvers.model.wording import counted, listing, moment
+from solvers.model.wording import counted
+from solvers.planning.live.departure import Departure
+from solvers.planning.live.faults import FaultChecker
 from solvers.planning.live.goods import Hold, Stock, Supply
-from solvers.planning.live.past import Past, is_reload
-from solvers.planning.live.steps import AT_DEPOT, Call, Lot, Step, StepKind, stops_in
+from solvers.planning.live.past import Past
+from solvers.planning.live.steps import Call, Lot, Step, StepKind, is_reload, stops_in
 from solvers.planning.live.timing import Position
 
 
@@ -62,6 +61,7 @@ class Journey:
         self.number, self.name, self.vehicle = past.number, past.name, past.timer.vehicle
         self.now = -math.inf if now is None else now
         self.has_left, self.is_out = bool(past.steps), past.is_out
+        self.departure, self._checker = Departure(past), FaultChecker(past, hold)
 
     @cached_property
     def outlook(self) -> Outlook:
@@ -114,7 +114,7 @@ class Journey:
         """Where the vehicle last was, and when it left or leaves for its next call."""
         first = next(iter(self.past.with_end(self.outlook.calls)), None)
         if self.has_left or not self.outlook.steps:
-            return self.past.position(first)
+            return self.departure.position(first)
         return Position(self.vehicle.start, self.outlook.steps[0].departure)
 
     @property
@@ -152,9 +152,9 @@ class Journey:
         steps = self._loaded(self._timed(calls, handled), handled)
         route = self._route(steps)
         assert route is not None
-        late = list(self._late_faults(steps))
-        limits, overtime = self._limit_faults(route, steps)
-        impossible = [*self._goods_faults(supply), *self._rule_faults(route, steps)]
+        late = list(self._checker.late_faults(steps))
+        limits, overtime = self._checker.limit_faults(route, steps)
+        impossible = [*self._checker.goods_faults(supply), *self._checker.rule_faults(route, steps)]
         lateness = math.fsum(step.late for step in steps if step.kind is StepKind.STOP)
         faults = [*late, *limits, *impossible]
         return Outlook(
@@ -183,7 +183,7 @@ class Journey:
         if (stops := self.past.as_on_its_sheet(calls)) is None:
             return None
         route, faults, visits = self.tracker.evaluate(self.number, stops)
-        earliest = max(self.past.position(None).leaves, self.now, calls[0].ready)
+        earliest = max(self.departure.position(None).leaves, self.now, calls[0].ready)
         is_touched = any(lot in self.stock.holdings for call in calls for lot, _ in call.goods)
         if route.start < earliest or (self.is_under_way and (faults or supply.missing or is_touched)):
             return None
@@ -211,12 +211,12 @@ class Journey:
             barred = [barred_breaks(self.vehicle, loads) for loads in aboard]
         if not self.has_left:
             # The clock moves a departure only once it is overdue: `Past` must find the same time.
-            steps = self.timer.timed(self.past.position(None), calls, barred=barred)
+            steps = self.timer.timed(self.departure.position(None), calls, barred=barred)
             if steps[0].departure + TOLERANCE < self.now:
-                steps = self.timer.timed(self.past.position(None, self.now), calls, barred=barred)
+                steps = self.timer.timed(self.departure.position(None, self.now), calls, barred=barred)
             return steps
-        position, now = self.past.position(calls[0]), self.now
-        steps = self.timer.timed(position, calls, self.past.floor(calls[0]), barred)
+        position, now = self.departure.position(calls[0]), self.now
+        steps = self.timer.timed(position, calls, self.departure.floor(calls[0]), barred)
         steps = self._stop_first(steps, position, calls, barred)
         index, first = next((n, step) for n, step in enumerate(steps) if step.kind is not StepKind.BREAK)
         if first.departure < now and first.kind is StepKind.STOP:
@@ -230,7 +230,7 @@ class Journey:
             steps = [*steps[:index], first, *later]
         elif first.departure < now and first.node is not None:
             steps = self.timer.timed(position, calls, now, barred)
-        return [*self.past.resting(calls[0]), *steps]
+        return [*self.departure.resting(calls[0]), *steps]
 
     def _stop_first(
         self, steps: list[Step], position: Position, calls: Sequence[Call], barred: Sequence[frozenset[int]]
@@ -245,7 +245,9 @@ class Journey:
         if not unplanned or stops_in(past.ahead)[:1] != [stop.node]:
             return steps
         first, *others = barred or [frozenset[int]()]
-        other = self.timer.timed(position, calls, past.floor(calls[0]), [first | unplanned, *others])
+        other = self.timer.timed(
+            position, calls, self.departure.floor(calls[0]), [first | unplanned, *others]
+        )
         longest = past.steps[0].departure + self.vehicle.max_duration
         end = max(steps[-1].departure, min(latest_end(self.problem, self.vehicle), longest))
         is_sooner = next(s for s in other if s.kind is StepKind.STOP).begins < stop.begins
@@ -304,104 +306,3 @@ class Journey:
                 service=rates.service_cost * serving,
             ),
         )
-
-    def _clock(self, time: float) -> str:
-        return moment(time, self.problem.clock_times)
-
-    def _late_faults(self, steps: Sequence[Step]) -> Iterator[str]:
-        for step in steps:
-            if step.late and step.node is not None:
-                closes = self.problem.due.item(step.node)
-                yield self._reaches(step.node, closes + step.late, closes)
-
-    def _reaches(self, node: int, time: float, closes: float) -> str:
-        where = self.tracker.evaluator.name(node)
-        return f"reaches {where} at {self._clock(time)}, after it closes at {self._clock(closes)}"
-
-    def _limit_faults(self, route: Route, steps: Sequence[Step]) -> tuple[list[str], float]:
-        """The limits on the whole day that are passed, and by how much. Only stops ahead can pass them."""
-        problem, vehicle = self.problem, self.vehicle
-        if not any(step.kind is StepKind.STOP for step in steps):
-            return [], 0.0
-        unladen = replace(route, peak_loads=self.tracker.nothing)
-        faults = list(self.tracker.evaluator.limit_faults(vehicle, unladen))
-        stops = problem.stop_count(vehicle, route.customers)
-        overs = [
-            route.duration - vehicle.max_duration,
-            route.driving - vehicle.max_driving,
-            route.distance - vehicle.max_distance,
-            0 if vehicle.max_stops is None else stops - vehicle.max_stops,
-            route.end - (closes := latest_end(problem, vehicle)),
-            *(step.late for step in steps if step.kind in AT_DEPOT),
-        ]
-        if route.end > closes + TOLERANCE:
-            if vehicle.end is None or closes < problem.due[vehicle.end]:
-                faults.append(
-                    f"ends at {self._clock(route.end)}, after its shift ends at {self._clock(closes)}"
-                )
-            else:
-                faults.append(self._reaches(vehicle.end, route.end, closes))
-        if not self.has_left and vehicle.start is not None and problem.vehicles:
-            overs.append(route.start - (closes := problem.due.item(vehicle.start)))
-            if overs[-1] > TOLERANCE:
-                faults.append(
-                    f"cannot set out before {self._clock(route.start)}, and must by {self._clock(closes)}"
-                )
-        return faults, math.fsum(over for over in overs if over > TOLERANCE)
-
-    def _goods_faults(self, supply: Supply) -> Iterator[str]:
-        label, tracker = self.problem.label, self.tracker
-        for where in dict.fromkeys(where for _, where in supply.missing if where):
-            stops = listing([label(stop) for stop, own in supply.missing if own == where])
-            yield f"does not have the goods for {stops}, which are {where}"
-        for stop in (stop for stop, where in supply.missing if not where):
-            yield f"drops at {label(stop)} without having picked up at {label(tracker.pickup_of[stop])}"
-        stops_ahead = {call.node for call in supply.calls if call.kind is StepKind.STOP}
-        for pickup in stops_ahead & tracker.drop_of.keys():
-            if (drop := tracker.drop_of[pickup or 0]) not in stops_ahead:
-                yield f"picks up at {label(pickup or 0)}, but does not drop at {label(drop)}"
-
-    def _rule_faults(self, route: Route, steps: Sequence[Step]) -> Iterator[str]:
-        evaluator, vehicle, problem = self.tracker.evaluator, self.vehicle, self.problem
-        calls = [step for step in steps if step.kind is not StepKind.BREAK]
-        # A load that is aboard already is no fault of the plan. Adding to it is.
-        loads = pairwise([self.hold.shown, *(step.loads for step in calls)])
-        rises = [[b if b > a + TOLERANCE else 0.0 for a, b in zip(*pair, strict=True)] for pair in loads]
-        peaks = tuple(map(max, zip(*rises, strict=True)))
-        if any(map(gt, peaks, vehicle.capacity)):
-            bare = replace(route, peak_loads=peaks, duration=0.0, driving=0.0, distance=0.0, customers=())
-            yield from evaluator.limit_faults(vehicle, bare)
-        stops = tuple(step.node or 0 for step in calls if step.kind is StepKind.STOP)
-        yield from evaluator.access_faults(replace(route, customers=stops, stops=stops))
-        for depot in sorted(
-            {step.node or 0 for step in calls if step.is_listed} - set(vehicle.reload_depots)
-        ):
-            yield f"has {evaluator.name(depot)} among its stops, where its vehicle may not reload"
-        more, most = sum(map(is_reload, calls)), vehicle.max_reloads
-        if most is not None and more and (reloads := more + sum(map(is_reload, self.past.steps))) > most:
-            yield f"reloads {counted(reloads, 'time')}; the limit is {most}"
-        nodes = [self.past.place if self.has_left else None, *(step.node for step in calls)]
-        for (a, b), step in zip(pairwise(nodes), calls, strict=True):
-            if a is None or b is None or step.leg:
-                continue
-            if math.inf in (self.timer.length(a, b), self.timer.time(a, b)):
-                yield f"drives the closed leg from {evaluator.name(a)} to {evaluator.name(b)}"
-        if any(
-            s.number in barred_breaks(vehicle, s.loads)
-            for s in steps
-            if s.node is None and s.stay and not s.is_past
-        ):
-            yield laden_breaks(vehicle)
-        if problem.rules.backhauls is not Backhauls.MIXED and problem.pickup is not None:
-            yield from self._backhaul_faults(calls)
-
-    def _backhaul_faults(self, calls: Sequence[Step]) -> Iterator[str]:
-        # The trip so far stands in as one delivery, since its order can no longer be changed.
-        so_far = takewhile(lambda step: step.kind not in AT_DEPOT, reversed(self.past.steps))
-        trip = [s.node or 0 for s in so_far if s.kind is StepKind.STOP and self.problem.delivers[s.node]][:1]
-        for step in calls:
-            if step.kind in AT_DEPOT:
-                yield from self.tracker.evaluator.backhaul_faults(trip)
-                trip = []
-            elif step.kind is StepKind.STOP:
-                trip.append(step.node or 0)

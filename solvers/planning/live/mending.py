@@ -194,7 +194,7 @@ class Mender:
         wreck = origin and self.state.stock.wrecks.get(origin.vehicle)
         source = wreck.node if wreck else self.tracker.depots_of(journey.vehicle)[0]
         steps = [s for s in outlook.steps if s.kind not in (StepKind.BREAK, StepKind.START)]
-        count, position = len(_calls(outlook)), journey.past.position(None, journey.now)
+        count, position = len(_calls(outlook)), journey.departure.position(None, journey.now)
         spare = [
             max(0.0, problem.due.item(s.node or 0) - s.begins) if s.kind is StepKind.STOP else math.inf
             for s in steps

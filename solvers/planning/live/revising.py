@@ -105,7 +105,7 @@ class _Revision:
             first = next(iter(past.with_end(journey.outlook.calls)), None)
             told, heading, leg, breaks = old.now, None, self._leg(journey, first), _breaks_of(journey)
             if journey.has_left and first and first.node is not None and self._is_there(first.node):
-                heading = old.problem.ids[first.node], past.position(first, is_held=False).leaves
+                heading = old.problem.ids[first.node], journey.departure.position(first, is_held=False).leaves
         return Briefing.model_construct(
             told=told,
             heading=heading,

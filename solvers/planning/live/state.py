@@ -17,9 +17,10 @@ from solvers.planning.identities import find_vehicle, vehicle_named
 from solvers.planning.live.events import MARKS, Event, EventKind, marks_in, time_of
 from solvers.planning.live.goods import Hold, Holding, Stock, Wreck
 from solvers.planning.live.journey import Journey
-from solvers.planning.live.past import Clock, Past
+from solvers.planning.live.past import Past
 from solvers.planning.live.record import Record
 from solvers.planning.live.steps import AT_DEPOT, Goods, Lot, Step, StepKind
+from solvers.planning.live.tracing import Clock, Tracer
 from solvers.planning.live.tracker import Tracker
 
 
@@ -206,7 +207,7 @@ class DayState:
         broken = [past for past in pasts if past.has_broken_down]
         drafts = [Past(self.tracker, own.number, own.route, self.record, own.events) for own in broken]
         for past in (*drafts, *broken, *(past for past in pasts if not past.has_broken_down)):
-            past.trace(stock, self.marks, left_out, clock)
+            Tracer(past).trace(stock, self.marks, left_out, clock)
             if wreck := past.wreck:
                 wrecks[past.name] = wreck
 

@@ -106,3 +106,8 @@ class Step(NamedTuple):
     def delay(self) -> float:
         """How much later than planned a stop's service begins. Below zero it is early."""
         return 0.0 if self.planned is None else self.begins - self.planned
+
+
+def is_reload(step: Step) -> bool:
+    """Whether the step counts towards the vehicle's limit on reloads."""
+    return step.kind in AT_DEPOT[1:] and bool(step.goods or step.is_listed)

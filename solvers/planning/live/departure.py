@@ -1,0 +1,114 @@
+"""When a vehicle leaves its last place, given its delays, its breaks and what its driver was told."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+from solvers.planning.live.events import Event, EventKind, time_of
+from solvers.planning.live.past import Past
+from solvers.planning.live.record import Leg
+from solvers.planning.live.steps import Call, Step, StepKind
+from solvers.planning.live.timing import Position
+
+
+class Departure:
+    """The next departure after a vehicle's past, as far as that has been traced."""
+
+    def __init__(self, past: Past) -> None:
+        self.past, self.tracker, self.problem, self.timer = past, past.tracker, past.problem, past.timer
+
+    def position(
+        self, first: Call | None, not_before: float = -math.inf, *, is_held: bool = True
+    ) -> Position:
+        """From where and when the vehicle goes on if that call is its next, with or without its delay."""
+        return self._held(first, not_before, math.inf if is_held else None)[0]
+
+    def resting(self, first: Call | None) -> list[Step]:
+        """The breaks that it takes before then."""
+        return self._held(first, -math.inf, math.inf)[1]
+
+    def _held(
+        self, first: Call | None, not_before: float, said_by: float | None
+    ) -> tuple[Position, list[Step]]:
+        """The departure after the delays reported by that time. They put off no break that has begun."""
+        past = self.past
+        position, breaks = self._departure(first, not_before)
+        free = position.leaves
+        for delay in () if said_by is None else self._delays(said_by):
+            if past.steps and self.timer.vehicle.breaks and (calls := past.with_end(past.ahead)):
+                for step in self.timer.timed(position, calls):
+                    if step.kind is not StepKind.BREAK or step.begins >= time_of(delay):
+                        break
+                    breaks.append(step._replace(is_past=True))
+                    position, free = position._replace(breaks_behind=step.number + 1), free + step.stay
+            position = position._replace(leaves=free if delay.until is None else max(free, delay.until))
+        return position, breaks
+
+    def _departure(self, first: Call | None, not_before: float) -> tuple[Position, list[Step]]:
+        past = self.past
+        heading = past.briefing.heading
+        free = past.steps[-1].departure if past.steps else self.problem.earliest_start(self.timer.vehicle)
+        goes_on = heading and first and first.node is not None and self.problem.ids[first.node] == heading[0]
+        told = heading[1] if heading and goes_on else past.told
+        earliest = max(free + past.detour, past.stood_until, not_before)
+        until, breaks = max(earliest, min(told, past.told)), list[Step]()
+        while past.steps and (pause := past.next_break(past.breaks_behind + len(breaks), free, until)):
+            if pause.number not in past.planned.breaks and (heading or past.briefing.leg):
+                break  # only a vehicle that stood idle has rested without being told to
+            breaks.append(pause._replace(is_past=True))
+            free = pause.departure
+        behind = breaks[-1].number + 1 if breaks else past.breaks_behind
+        if (leg := past.leg) and first and first.node is not None and not goes_on:
+            return Position(past.place, max(earliest, self._turned(leg, first.node)), behind), breaks
+        # The way from a forgotten place to its stand-in is driven only once the vehicle sets off.
+        leaves = max(told, free + past.detour) if goes_on else max(told, free) + past.detour
+        return Position(past.place, max(earliest, leaves), behind), breaks
+
+    def _turned(self, leg: Leg, node: int) -> float:
+        """When it would have to leave its last place to reach that node as soon as it can from its leg."""
+        back = leg.back + self.past.detour
+        if leg.to not in self.tracker.node_of:
+            return back
+        onward, direct = (
+            self.timer.driving(own, node) for own in (self.tracker.node_of[leg.to], self.past.place)
+        )
+        return min(back, leg.arrival + onward - direct)
+
+    def floor(self, first: Call) -> float:
+        """The earliest that its next call can begin. A stop that is being served does not begin again."""
+        leg = self.past.leg
+        if leg and leg.begun is not None and first.node == self.tracker.node_of.get(leg.to or ""):
+            return leg.begun
+        return -math.inf if self.past.record.since is None or first.node is None else self.past.record.since
+
+    def _delays(self, said_by: float) -> list[Event]:
+        """The delays that were reported by then, and since its last mark."""
+        delays = [e for e in self.past.events if e.kind is EventKind.LATE and time_of(e) <= said_by]
+        since = max((s.departure for s in self.past.steps if s.outcome), default=-math.inf) if delays else 0.0
+        return [delay for delay in delays if time_of(delay) >= since]
+
+    def start(self, calls: Sequence[Call], *, is_plain: bool) -> Step:
+        """The departure as the driver was shown it: as planned, or as put off before it was due.
+
+        It `is_plain` if nothing has happened to the goods of its route.
+        """
+        route = self.past.as_on_its_sheet(calls[:-1])
+        sheet = self.tracker.evaluate(self.past.number, route) if route and is_plain else None
+        said_by, position = None, None
+        while position != (position := self._held(None, -math.inf, said_by)[0]):
+            if sheet and not sheet.faults and sheet.route.start >= max(position.leaves, calls[0].ready):
+                leaves = sheet.route.start
+            else:
+                leaves = self.timer.timed(position, calls)[0].departure
+            said_by = leaves if said_by is None else max(said_by, leaves)
+        return self.timer.step(None, calls[0])._replace(arrival=leaves, begins=leaves, departure=leaves)
+
+    def up_to_first(self, calls: Sequence[Call]) -> list[Step]:
+        """The steps as far as the first call. A delay that was reported after it does not put it off."""
+        said_by, held = None, None
+        while held != (held := self._held(calls[0], -math.inf, said_by)):
+            steps = self.timer.timed(held[0], calls, self.floor(calls[0]))
+            steps = [*held[1], *steps[: [step.kind for step in steps].index(calls[0].kind) + 1]]
+            said_by = steps[-1].begins if said_by is None else max(said_by, steps[-1].begins)
+        return steps

@@ -1,0 +1,283 @@
+"""From a vehicle's marks to its past steps, with the loadings and breaks that follow from them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Mapping, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from solvers.evaluation.schedules import TOLERANCE
+from solvers.planning.live.departure import Departure
+from solvers.planning.live.events import Event, EventKind
+from solvers.planning.live.goods import Stock, Wreck
+from solvers.planning.live.past import Outage, Past
+from solvers.planning.live.steps import Call, Step, StepKind
+
+_HASTE = 0.7  # a driver may take as little as this share of the planned time for a detour or a break
+
+
+class _Attempt(NamedTuple):
+    """A marked visit, or a driver's word that they have loaded."""
+
+    at: float
+    turn: int
+    event: Event
+
+
+class Clock(NamedTuple):
+    """What the calls that nobody marks are followed by."""
+
+    now: float
+    made: float
+    """When the plan was made."""
+    put_back: Mapping[str, float]
+    """The time until which each vehicle was out of service."""
+
+
+class Tracer:
+    """It fills in a `Past`."""
+
+    def __init__(self, past: Past) -> None:
+        self.past, self.tracker, self.problem, self.timer = past, past.tracker, past.problem, past.timer
+        self.departure, self._is_plain = Departure(past), True
+
+    def trace(
+        self, stock: Stock, marked: Mapping[str, Event], left_out: Collection[int], clock: Clock
+    ) -> None:
+        """Follow the marks, the breakdowns and the clock.
+
+        `stock` is as the record has it, and `marked` has every vehicle's marks.
+        """
+        past = self.past
+        ids = self.problem.ids
+        recorded = self._recorded()
+        attempts = self._attempts(marked)
+        is_starting = not recorded and bool(past.route or attempts)
+        calls = [Call(StepKind.START, self.timer.vehicle.start)] * is_starting + self._listed(stock, left_out)
+        settled = {n for n in past.route if ids[n] in marked and self._is_settled(stock, n, marked[ids[n]])}
+        past.ahead, missing = stock.supplied(past.number, calls, past.briefing.missing, settled)
+        self._is_plain = not (missing or any(lot in stock.holdings for c in past.ahead for lot, _ in c.goods))
+        # The vehicle stays where it broke down last, whatever marks arrive with later times.
+        final = past.outages[-1:] if past.is_out else []
+        earlier = past.outages[: len(past.outages) - len(final)]
+        moments: list[_Attempt | Outage] = [*attempts, *earlier]
+        for moment in sorted(moments, key=lambda moment: moment.at):
+            if isinstance(moment, Outage):
+                while recorded and recorded[0].begins < moment.at:
+                    self._add(recorded.pop(0))
+                self._break_down(moment, None if recorded else clock)
+                continue
+            while recorded and (
+                not past.steps or recorded[0].begins < moment.at or self._feeds(recorded, moment)
+            ):
+                self._add(_by(recorded.pop(0), moment.at))
+            if moment.event.kind is EventKind.LOADED:
+                self._confirm(past.ahead, moment)
+            else:
+                self._visit(past.ahead, moment, is_standing=marked.get(moment.event.stop) is moment.event)
+        for step in recorded:
+            self._add(step)
+        past.ahead = [c for c in past.ahead if c.kind is not StepKind.STOP or ids[c.node or 0] not in marked]
+        while past.ahead and past.ahead[-1].kind is not StepKind.STOP:
+            past.ahead.pop()
+        if final:
+            self._break_down(final[0], clock)
+        else:
+            self._follow_clock(clock)
+
+    def _break_down(self, outage: Outage, clock: Clock | None) -> None:
+        past = self.past
+        if clock:
+            self._follow_clock(clock._replace(now=min(clock.now, outage.at)))
+        is_final = outage.until == math.inf
+        past.stood_until = max(past.stood_until, outage.at if is_final else outage.until)
+        if past.steps:
+            past.stands_at = self.tracker.node_of.get(outage.place, past.stands_at)
+            past.wreck = Wreck(past.place, max(outage.at, past.steps[-1].departure))
+
+    def _follow_clock(self, clock: Clock) -> None:
+        """Take the calls that nobody marks as made, once their time has come."""
+        past = self.past
+        now = clock.now
+        while now > -math.inf and (calls := past.with_end(past.ahead)) and calls[0].kind is not StepKind.STOP:
+            if (call := calls[0]).kind is StepKind.START:
+                step = self.departure.start(calls, is_plain=self._is_plain)
+                past.is_overdue = step.begins + TOLERANCE < min(clock.made, now)
+                steps = [] if past.is_overdue else [step]
+            else:
+                steps = self.departure.up_to_first(calls)
+            if not steps or steps[-1].begins + TOLERANCE >= min(now, clock.put_back.get(call.source, now)):
+                return
+            if call.kind is StepKind.END and call.node is None:
+                return
+            for step in steps:
+                self._add(step)
+            del past.ahead[:1]
+
+    def _listed(self, stock: Stock, left_out: Collection[int]) -> list[Call]:
+        """The route's stops and reloads, with the detours that the driver was told of."""
+        past = self.past
+        problem, calls, behind = self.problem, [], past.briefing.reloads_behind
+        for node in past.route:
+            if node < problem.depots:
+                behind -= 1
+                calls += [Call(StepKind.RELOAD, node, is_listed=True)] * (behind < 0)
+                continue
+            for kind, to in past.briefing.detours.get(problem.ids[node], ()):
+                if kind is StepKind.TRANSFER and to in stock.wrecks:
+                    calls.append(Call(kind, stock.wrecks[to].node, to))
+                elif kind is StepKind.RELOAD and self.tracker.node_of.get(to, math.inf) < problem.depots:
+                    calls.append(Call(kind, self.tracker.node_of[to]))
+            calls += [Call(StepKind.STOP, node)] * (node not in left_out)
+        return calls
+
+    def _is_settled(self, stock: Stock, stop: int, mark: Event) -> bool:
+        """Whether a marked stop says nothing of a loading: another vehicle went, or the record has it."""
+        past = self.past
+        held = [stock.holdings[lot] for lot, _ in self.tracker.needs[stop] if lot in stock.holdings]
+        at = past.time_of(mark)
+        is_old, has_failed = at <= past.told, mark.kind is EventKind.FAILED
+        is_recorded = any(
+            own.since >= at or (is_old and (has_failed or own.vehicle == past.name)) for own in held
+        )
+        return mark.vehicle != past.name or is_recorded
+
+    def _recorded(self) -> list[Step]:
+        steps = []
+        for loading in self.past.record.loadings.get(self.past.name, ()):
+            node = None if loading.place is None else self.tracker.node_of.get(loading.place, 0)
+            step = self.timer.step(
+                None, Call(loading.kind, node, loading.source, loading.is_listed, loading.goods)
+            )
+            names = ("arrival", "begins", "departure", "unloaded", "reduced")
+            steps.append(step._replace(**{name: getattr(loading, name) for name in names}, is_recorded=True))
+        return steps
+
+    def _attempts(self, marked: Mapping[str, Event]) -> list[_Attempt]:
+        past = self.past
+        turn = {self.problem.ids[node]: index for index, node in enumerate(past.route)}
+        kinds = (EventKind.DONE, EventKind.FAILED, EventKind.LOADED)
+        attempts = {
+            id(e): _Attempt(past.time_of(e), turn.get(e.stop, -1), e) for e in past.events if e.kind in kinds
+        }
+        for attempt in list(attempts.values()):
+            # A shipment is picked up before it is dropped, whatever the marks' times say.
+            pickup = self.tracker.pickup_of.get(self.tracker.node_of.get(attempt.event.stop, -1))
+            mark = None if pickup is None else marked.get(self.problem.ids[pickup])
+            is_done = mark and mark.kind is EventKind.DONE and marked.get(attempt.event.stop) is attempt.event
+            if mark and is_done and (own := attempts.get(id(mark))) and own[:2] > attempt[:2]:
+                attempts[id(mark)] = _Attempt(attempt.at, attempt.turn - 1, mark)
+        return sorted(attempts.values(), key=lambda attempt: attempt[:2])
+
+    def _feeds(self, recorded: Sequence[Step], attempt: _Attempt) -> bool:
+        """Whether the stop's goods were first loaded at one of these calls, which must then precede it."""
+        order = attempt.event.stop
+        if attempt.event.kind is EventKind.LOADED or attempt.event.kind is EventKind.FAILED:
+            return False
+        return any(order in s.orders for s in recorded) and not any(
+            order in s.orders for s in self.past.steps
+        )
+
+    def _confirm(self, pending: list[Call], attempt: _Attempt) -> None:
+        call = pending[0] if pending else None
+        if call and call.kind is not StepKind.STOP and self.timer.step(None, call).id == attempt.event.stop:
+            step = self._reached(pending.pop(0), attempt.at)
+            self._add(step._replace(arrival=step.begins) if call.kind is StepKind.START else step)
+
+    def _visit(self, pending: list[Call], attempt: _Attempt, *, is_standing: bool) -> None:
+        past = self.past
+        event, node = attempt.event, self.tracker.node_of.get(attempt.event.stop)
+        stand_in = next(
+            (s for s in past.record.stand_ins if (s.stop, s.at) == (event.stop, attempt.at)), None
+        )
+        call = Call(StepKind.STOP, self.tracker.node_of.get(stand_in.place) if stand_in else node)
+        if call.node is None:
+            return
+        index = next((n for n, own in enumerate(pending) if own[:2] == (StepKind.STOP, node)), None)
+        is_next = index is not None and (is_standing or attempt.at > past.told)
+        before = [c for c in pending[: index if is_next else not past.steps] if c.kind is not StepKind.STOP]
+        if attempt.at < past.told or not self._has_time_for(before, call, attempt.at):
+            before = [
+                c
+                for c in before
+                if c.kind is StepKind.START or any(g.order == event.stop for g, _ in c.goods)
+            ]
+        for own in before:
+            if own.kind is StepKind.START:
+                step = self.departure.start(past.with_end(pending), is_plain=self._is_plain)
+            else:
+                step = self.timer.timed(self.departure.position(own)._replace(breaks_behind=99), [own])[-1]
+            onward = self.timer.step(own.node, call)
+            self._add(_by(step, attempt.at - onward.stay - onward.driving))
+            pending.remove(own)
+        if is_standing and is_next:
+            pending.remove(next(own for own in pending if own[:2] == (StepKind.STOP, node)))
+        outcome = "withdrawn" if event.is_withdrawn else event.kind.value
+        step = self._reached(call, attempt.at)._replace(outcome=outcome, short=event.short)
+        step = step._replace(id=event.stop, is_attempt=not is_standing or node is None)
+        if stand_in:
+            step = step._replace(name="")
+        elif is_standing:
+            last = past.last
+            is_joint = last and last.outcome and last.departure == step.departure
+            late = (last.begins if last and is_joint else step.begins) - self.problem.due.item(call.node)
+            planned = past.planned.times.get(event.stop, (None,))[0]
+            step = step._replace(late=late if late > TOLERANCE else 0.0, planned=planned)
+        self._add(step)
+        past.detour = stand_in.driving if stand_in else 0.0
+
+    def _has_time_for(self, calls: Sequence[Call], stop: Call, at: float) -> bool:
+        if not calls:
+            return True
+        nodes = [self.past.place, *(call.node for call in calls), stop.node]
+        driving = sum(self.timer.driving(a, b) for a, b in pairwise(nodes))
+        return at - self.departure.position(calls[0], is_held=False).leaves + TOLERANCE >= _HASTE * driving
+
+    def _reached(self, call: Call, left: float) -> Step:
+        """The step of a call that was left at that time."""
+        past = self.past
+        step = self.timer.step(past.place if past.steps else None, call)
+        free = min(past.steps[-1].departure, left) if past.steps else left
+        begins = max(left - step.stay, free)
+        return step._replace(arrival=min(free + step.driving, begins), begins=begins, departure=left)
+
+    def _add(self, step: Step) -> None:
+        past = self.past
+        if step.kind is StepKind.BREAK:
+            past.breaks_behind = step.number + 1
+        elif past.steps:
+            call = Call(step.kind, step.node, step.source, step.is_listed, step.goods)
+            measured = self.timer.step(past.place, call)
+            free = past.steps[-1].departure
+            step = step._replace(leg=measured.leg, driving=measured.driving, stay=measured.stay)
+            step = self._after_breaks(_not_before(step, free), free)
+            past.detour, past.stands_at = 0.0, None
+        past.steps.append(step._replace(is_past=True))
+
+    def _after_breaks(self, step: Step, free: float) -> Step:
+        """Add the breaks that were due on the way to this step, if the gap leaves room for them."""
+        spare = step.begins - free - step.driving
+        while (pause := self.past.next_break(self.past.breaks_behind, free, step.begins)) and (
+            spare + TOLERANCE >= _HASTE * pause.stay
+        ):
+            latest = max(free, step.begins - pause.stay)
+            pause = self.timer.pause(pause.number, min(pause.begins, latest))
+            free, spare = min(pause.departure, step.begins), spare - pause.stay
+            self._add(pause._replace(departure=free))
+            step = step._replace(arrival=min(step.begins, max(free, step.arrival + pause.stay)))
+        return step
+
+
+def _by(step: Step, time: float) -> Step:
+    """The step, moved forward if need be to end by that time."""
+    if (early := step.departure - time) <= TOLERANCE:
+        return step
+    begins = step.begins - early
+    return step._replace(arrival=min(step.arrival, begins), begins=begins, departure=time)
+
+
+def _not_before(step: Step, time: float) -> Step:
+    if step.arrival >= time:
+        return step
+    return step._replace(arrival=time, begins=max(step.begins, time), departure=max(step.departure, time))
