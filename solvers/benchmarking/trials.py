@@ -61,7 +61,7 @@ class BenchmarkTrial:
         """A hash of all that affects the outcome, so that a resumed table never mixes settings."""
         settings = asdict(self) | {
             "path": None,
-            "best_known": self.best_known.rules.to_json() if self.best_known else _hash_of(self.path),
+            "best_known": self.best_known.rules.to_stored_json() if self.best_known else _hash_of(self.path),
             "version": VERSION,
         }
         return hashlib.sha256(json.dumps(settings, sort_keys=True).encode()).hexdigest()[:16]

@@ -97,7 +97,7 @@ def _fleet_fields(problem: Problem) -> dict[str, Any]:
 
 def _digest(problem: Problem) -> str:
     """A hash of the values read. Unlike the fingerprint, it covers order, ids, names and rules."""
-    digest = hashlib.sha256(json.dumps([problem.ids, problem.names, problem.rules.to_json()]).encode())
+    digest = hashlib.sha256(json.dumps([problem.ids, problem.names, problem.rules.to_stored_json()]).encode())
     for values in (
         problem.coords,
         problem.matrix,

@@ -50,6 +50,8 @@ def _values_of(rule: Rule) -> dict[str, Any]:
         return {"choices": list(rule.words), "help": f"{rule.meaning} {labels}."}
     if rule.annotation is bool:
         return {"action": BooleanOptionalAction}
+    if rule.is_text:
+        return {"metavar": "FROM-TO=FACTOR,..."}
     return {"type": float, "metavar": ("K" if rule.is_whole else "X") + "|inf" * rule.is_limit}
 
 

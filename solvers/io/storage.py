@@ -46,7 +46,7 @@ def pack(problem: Problem) -> Packed:
         "version": FORMAT_VERSION,
         **{name: getattr(problem, name) for name in _FIELDS},
         **{name: {str(n): value for n, value in getattr(problem, name).items()} for name in _BY_NODE},
-        "rules": problem.rules.to_json(),
+        "rules": problem.rules.to_stored_json(),
         "extras": list(problem.extras.items()),
         "vehicles": [_vehicle_json(vehicle) for vehicle in problem.vehicles],
         "profiles": list(problem.profiles),

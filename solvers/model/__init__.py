@@ -5,6 +5,7 @@ from solvers.model.drawing import drawing_positions, sketch
 from solvers.model.features import Outline
 from solvers.model.rules import HOURLY_SPEED, RULES, Rule, has_hourly_speed, in_terms_of_cost
 from solvers.model.solution import Activity, Costs, Route, Routes, Shortfall, Visit, renumbered
+from solvers.model.traffic import Period, Traffic
 from solvers.model.validation import MAX_MAGNITUDE, MAX_MATRIX_NODES, MAX_NODES
 from solvers.model.vehicles import Window
 from solvers.model.wording import (
@@ -30,10 +31,12 @@ __all__ = [
     "Costs",
     "Floats",
     "Outline",
+    "Period",
     "Route",
     "Routes",
     "Rule",
     "Shortfall",
+    "Traffic",
     "Visit",
     "Window",
     "amount",

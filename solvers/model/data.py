@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from solvers.model.baseline import Baseline
 from solvers.model.rules import Rules, has_hourly_speed
+from solvers.model.traffic import CLEAR_ROADS, Traffic, is_motorised
 from solvers.model.vehicles import Fleet, Vehicle, Window
 
 Floats = NDArray[np.float64]
@@ -158,6 +159,10 @@ class ProblemData:
         if vehicle.start is None and math.isfinite(vehicle.shift[0]):
             return vehicle.shift[0]
         return max(vehicle.shift[0], float(self.ready[vehicle.start or 0]))
+
+    def traffic_for(self, vehicle: Vehicle) -> Traffic:
+        """The traffic that slows the vehicle: none for a bicycle or a walker."""
+        return self.rules.traffic if is_motorised(vehicle.profile) else CLEAR_ROADS
 
     @property
     def dimensions(self) -> int:

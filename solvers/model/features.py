@@ -41,6 +41,7 @@ class Feature(StrEnum):
     SHIPMENTS = "shipments"
     LOADED_ENDS = "shipments whose ends have other goods"
     DURATIONS = "a matrix of travel times"
+    TRAFFIC = "traffic by time of day"
     CLOSED_LEGS = "closed legs"
     PLACES = "a matrix by place"
     FIXED_EDGES = "fixed edges"
@@ -94,6 +95,7 @@ def features_of(problem: ProblemData) -> frozenset[Feature]:
         Feature.SHIPMENTS: bool(problem.shipments),
         Feature.LOADED_ENDS: any(values is not None and values[ends].any() for values in goods),
         Feature.DURATIONS: problem.durations is not None,
+        Feature.TRAFFIC: bool(rules.traffic),
         Feature.CLOSED_LEGS: any(np.isinf(matrix).any() for matrix in problem.matrices),
         Feature.PLACES: problem.place is not None,
         Feature.FIXED_EDGES: bool(problem.fixed_edges),

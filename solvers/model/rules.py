@@ -12,6 +12,7 @@ from enum import StrEnum
 from typing import Any, Self, get_type_hints
 
 from solvers.model.errors import InputError
+from solvers.model.traffic import CLEAR_ROADS, Traffic
 
 HOURLY_SPEED = "speed_per_hour"
 """The setting that people state in place of `Rules.speed` where times are minutes of a day."""
@@ -128,6 +129,13 @@ class Rules:
         "How fast vehicles drive without a matrix of times.",
         unit="distance per unit of time",
     )
+    traffic: Traffic = _rule(
+        CLEAR_ROADS,
+        "Traffic",
+        "Periods of the day in which driving takes so many times as long, as in 07:00-09:00=1.5.",
+        *("clear roads", "traffic {}"),
+        is_always_stored=False,
+    )
 
     def __post_init__(self) -> None:
         for rule in RULES.values():
@@ -138,9 +146,14 @@ class Rules:
         values = {name: getattr(self, name) for name in RULES}
         if by_the_hour:
             values[HOURLY_SPEED] = round(60 * values.pop("speed"), 9)
+        return {name: _as_json(value) for name, value in values.items()}
+
+    def to_stored_json(self) -> dict[str, Any]:
+        """The same for files and hashes, which a new rule must not change while it is unused."""
         return {
-            name: value.value if isinstance(value, Choice) else None if value == math.inf else value
-            for name, value in values.items()
+            name: value
+            for name, value in self.to_json().items()
+            if RULES[name].is_always_stored or getattr(self, name) != RULES[name].default
         }
 
     @classmethod
@@ -164,6 +177,12 @@ class Rules:
         )
 
 
+def _as_json(value: Any) -> Any:
+    if isinstance(value, Choice | Traffic):
+        return str(value) or None
+    return None if value == math.inf else value
+
+
 @dataclass(frozen=True, kw_only=True)
 class Rule:
     """The declaration of one field of `Rules`."""
@@ -179,6 +198,7 @@ class Rule:
     flag: str = ""
     is_limit: bool = False
     """Whether the default is no limit."""
+    is_always_stored: bool = True
 
     @property
     def choices(self) -> list[Choice]:
@@ -195,6 +215,10 @@ class Rule:
         return bool(self.annotation == int | None)
 
     @property
+    def is_text(self) -> bool:
+        return self.annotation is Traffic
+
+    @property
     def description(self) -> str:
         return f"{self.meaning} In {self.unit}." if self.unit else self.meaning
 
@@ -208,6 +232,8 @@ class Rule:
                 raise InputError(f"The {self.name} must be one of {options}, not {value!r}.") from None
         if self.annotation is bool:
             return bool(value)
+        if self.is_text:
+            return value if isinstance(value, Traffic) else Traffic(() if value is None else value)
         if value is None or (self.is_limit and value == math.inf):
             return self.default
         try:

@@ -11,8 +11,8 @@ from typing import Any
 from solvers.model.features import Feature
 from solvers.model.problem import Problem
 from solvers.model.rules import Backhauls, Objective, Rule
+from solvers.model.traffic import MINUTES_A_DAY as MINUTES_A_DAY
 
-MINUTES_A_DAY = 24 * 60
 _GOALS = {Objective.VEHICLES: "fewest vehicles first", Objective.PRIORITY: "most priority first"}
 # Units are users' words in any language, so only the usual English ones lose their ending.
 _PLURAL = re.compile(
@@ -66,6 +66,8 @@ def rule_phrase(rule: Rule, value: Any) -> str:
     if rule.choices:
         return str(value.phrase)
     phrase = rule.phrases[value != rule.default]
+    if rule.is_text:
+        return phrase.format(value)
     return phrase.format(amount(value), s="s" * (value != 1)) if "{}" in phrase else phrase
 
 
@@ -109,6 +111,7 @@ def _fleet_phrases(problem: Problem) -> list[str]:
         Feature.WORK_LIMITS: "",
         Feature.LOADED_ENDS: "",
         Feature.DURATIONS: "",
+        Feature.TRAFFIC: f"traffic {rules.traffic}",
         Feature.PLACES: "",
         Feature.FIXED_EDGES: counted(len(problem.fixed_edges), "fixed edge"),
         Feature.BACKHAULS: Feature.BACKHAULS

@@ -11,7 +11,8 @@ from vrpweb.api.common import Input
 
 def _field(rule: Rule) -> tuple[Any, Any]:
     default, most = Rules().to_json()[rule.name], MAX_NODES if rule.is_whole else None
-    annotation = rule.annotation | None if default is None else rule.annotation
+    annotation = str if rule.is_text else rule.annotation
+    annotation = annotation | None if default is None else annotation
     return annotation, Field(default, description=rule.description, le=most)
 
 

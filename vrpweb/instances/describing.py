@@ -72,6 +72,8 @@ def describe_rules(instance: Instance, problem: Problem | None = None) -> list[t
         rows.append(("Speed", f"{amount(round(speed, 2))} {instance.measures.speed_unit}"))
     elif rules.speed != 1:
         rows.append(("Speed", amount(rules.speed)))
+    if rules.traffic:
+        rows.append(("Traffic", ", ".join(f"{p.hours} × {amount(p.factor)}" for p in rules.traffic)))
     return rows
 
 

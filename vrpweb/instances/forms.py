@@ -20,6 +20,8 @@ def rule_field(rule: Rule) -> forms.Field:
         return forms.ChoiceField(choices={choice: choice.label for choice in rule.choices}, **about)
     if rule.annotation is bool:
         return forms.BooleanField(**about)
+    if rule.is_text:
+        return forms.CharField(empty_value=None, widget=forms.TextInput({"placeholder": "None"}), **about)
     about["widget"] = forms.NumberInput({"placeholder": "No limit"} if rule.is_limit else {})
     if rule.is_whole:
         return forms.IntegerField(min_value=1, max_value=MAX_NODES, **about)

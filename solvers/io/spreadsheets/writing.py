@@ -10,7 +10,13 @@ import numpy as np
 
 from solvers.io.spreadsheets.cells.grid import Cell
 from solvers.io.spreadsheets.propose.route_sheets import HIGHEST_FIRST, PLACE_KEY
-from solvers.io.spreadsheets.propose.settings import BALANCE_WEIGHT, LOAD_UNIT, UNWRITTEN, WORDED_RULES
+from solvers.io.spreadsheets.propose.settings import (
+    BALANCE_WEIGHT,
+    LOAD_UNIT,
+    TRAFFIC,
+    UNWRITTEN,
+    WORDED_RULES,
+)
 from solvers.model.data import Floats
 from solvers.model.features import Feature
 from solvers.model.problem import Problem
@@ -187,6 +193,7 @@ def _settings(problem: Problem) -> Rows:
         "Max vehicles": rules.max_vehicles,
         "Speed (per hour)": 60 * rules.speed if has_speed else None,
         BALANCE_WEIGHT: rules.balance_weight,
+        TRAFFIC: str(rules.traffic),
         UNWRITTEN: "; ".join(sorted(problem.features & {Feature.TIMES_PER_TYPE, Feature.BREAK_LOADS})),
     }
     for name, (label, words) in WORDED_RULES.items():

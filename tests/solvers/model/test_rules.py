@@ -19,6 +19,7 @@ CHANGED = Rules(
     allow_unserved=True,
     waiting_counts=True,
     speed=1 / 7,
+    traffic="22:00-02:00=0.8,07:00-09:00=1.5",
 )
 
 

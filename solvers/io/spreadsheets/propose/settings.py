@@ -23,6 +23,7 @@ from solvers.io.spreadsheets.values.times import is_span_of_day, is_time_of_day,
 from solvers.io.spreadsheets.values.types import says_no, says_yes
 from solvers.io.spreadsheets.values.units import DURATIONS, factor, unit_in
 from solvers.io.spreadsheets.words import words_of
+from solvers.model.errors import InputError
 from solvers.model.rules import RULES
 from solvers.model.wording import amount, listing
 
@@ -42,6 +43,7 @@ WORDED_RULES: dict[str, tuple[str, dict[str, Any]]] = {
 """The label and values of each field of `Rules` that is a word."""
 UNWRITTEN = "Rules that no sheet can hold"
 BALANCE_WEIGHT, LOAD_UNIT = RULES["balance_weight"].label, "Unit of the load"
+TRAFFIC = RULES["traffic"].label
 _WORDED = {words_of(key): name for name, (label, _) in WORDED_RULES.items() for key in (label, name)}
 
 
@@ -101,6 +103,8 @@ def _take(stated: Stated, label: str, cell: Cell, mapping: Mapping) -> bool:
     if label == UNWRITTEN:
         cure = "Delete that row of the settings to plan without."
         mapping.findings.fault("", f"The problem had {text_of(cell)}, which a sheet cannot say. {cure}")
+    if words_of(label) == words_of(TRAFFIC) and re.search(r"\d:\d\d\s*\D\s*\d|=", text_of(cell)):
+        return _take_traffic(stated, text_of(cell), mapping)
     if (name := _WORDED.get(words_of(label))) is None:
         return _take_number(stated, label, cell, mapping)
     word = "yes" if says_yes(cell) else "no" if says_no(cell) else key_of(cell)
@@ -108,6 +112,16 @@ def _take(stated: Stated, label: str, cell: Cell, mapping: Mapping) -> bool:
         stated.words[name] = values[word]
         mapping.findings.note(f"Going by the file, {quoted(label)} is {quoted(text_of(cell))}.")
     return word in values
+
+
+def _take_traffic(stated: Stated, text: str, mapping: Mapping) -> bool:
+    try:
+        stated.words["traffic"] = traffic = RULES["traffic"].checked(text)
+        mapping.findings.note(f"Going by the file, the traffic is {traffic or 'none'}.")
+    except InputError as error:
+        stated.words["traffic"] = None
+        mapping.findings.fault("", str(error))
+    return True
 
 
 def _take_number(stated: Stated, label: str, cell: Cell, mapping: Mapping) -> bool:
