@@ -13,7 +13,7 @@ from solvers.benchmarking.loading import Loaded
 from solvers.cli.output import say
 from solvers.model.data import Metric
 from solvers.model.errors import InputError
-from solvers.roads.addresses import Gazetteer, Located, locate
+from solvers.roads.addresses import Located, locate, open_gazetteer
 from solvers.roads.engines import HttpEngine
 from solvers.roads.extract import CREDIT, LICENCE_URL
 from solvers.roads.measuring import holds_on_roads, on_roads, places_of
@@ -37,7 +37,7 @@ def prepared_map(args: Namespace) -> PreparedMap:
 
 def finder(args: Namespace) -> Callable[[str], Located]:
     """A geocoder for `--map`, which opens the map when it is first called."""
-    gazetteer = cache(lambda: Gazetteer(prepared_map(args).index))
+    gazetteer = cache(lambda: open_gazetteer(prepared_map(args).index))
     return lambda address: locate(address, gazetteer())
 
 
@@ -62,5 +62,5 @@ def _network(args: Namespace) -> RoadNetwork:
     if engine_version():
         return prepared_map(args).network()
     if url := os.environ.get("VRPWEB_OSRM_URL"):
-        return RoadNetwork(HttpEngine(url))
+        return RoadNetwork(HttpEngine(url), index=prepared_map(args).index)
     raise InputError(NO_ENGINE)

@@ -52,6 +52,8 @@ def pack(problem: Problem) -> Packed:
         "profiles": list(problem.profiles),
         "baseline": problem.baseline and asdict(problem.baseline),
     }
+    if any(problem.doors.values()):
+        header["doors"] = {profile: list(own.items()) for profile, own in problem.doors.items()}
     members = {"header.json": json.dumps(header, default=sorted, sort_keys=True).encode()}
     for name in _ARRAYS:
         if (array := getattr(problem, name)) is not None:
@@ -114,5 +116,9 @@ def unpack(data: bytes, matrices: Mapping[str, Floats]) -> Problem:
             for index, key in enumerate(header["profiles"])
         },
         baseline=header["baseline"] and Baseline(**header["baseline"]),
+        doors={
+            profile: {tuple(position): tuple(door) for position, door in own}
+            for profile, own in header.get("doors", {}).items()
+        },
         was_stored=True,
     )

@@ -124,6 +124,8 @@ class ProblemData:
     baseline: Baseline | None = None
     source_terms: Mapping[str, Any] = field(default_factory=dict)
     """The source's own ids, names and origin of time, as JSON, to answer in its terms. They set no rule."""
+    doors: Mapping[str, Mapping[tuple[float, float], tuple[float, float]]] = field(default_factory=dict)
+    """On roads: where the vehicles of each profile stop for a position, unless that is its nearest road."""
 
     @property
     def size(self) -> int:
@@ -196,6 +198,12 @@ class ProblemData:
     def matrices(self) -> list[Floats]:
         own = [matrix for profile in self.profiles.values() for matrix in profile]
         return [matrix for matrix in (self.matrix, self.durations, *own) if matrix is not None]
+
+    def door(self, node: int, profile: str = "") -> tuple[float, float]:
+        """The point that vehicles of this profile are routed to."""
+        assert self.positions is not None
+        x, y = self.positions[node].tolist()
+        return self.doors.get(profile, {}).get((x, y), (x, y))
 
     @cached_property
     def locations(self) -> NDArray[np.int64]:

@@ -75,6 +75,7 @@ class Problem(ProblemData):
         fixed_edges: Iterable[Sequence[int]] = (),
         baseline: Baseline | None = None,
         source_terms: Mapping[str, Any] | None = None,
+        doors: Mapping[str, Mapping[tuple[float, float], tuple[float, float]]] | None = None,
         was_stored: bool = False,
     ) -> Problem:
         """Copy and check the data, depots first. What is left out puts no limit on the routes.
@@ -139,6 +140,7 @@ class Problem(ProblemData):
             fixed_edges=tuple((int(one), int(other)) for one, other in fixed_edges),
             baseline=baseline,
             source_terms=dict(source_terms or {}),
+            doors=dict(doors or {}),
         )
         if not was_stored:
             check_limits(problem)

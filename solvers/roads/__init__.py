@@ -1,6 +1,7 @@
 """Real roads: an extract becomes a graph, which gives matrices and paths; addresses become points."""
 
 from solvers.roads.backdrop import roads_within, simplified
+from solvers.roads.doors import OUTSIDE_METRES
 from solvers.roads.engines import EngineError, HttpEngine, Point
 from solvers.roads.extract import (
     CREDIT,
@@ -12,7 +13,6 @@ from solvers.roads.extract import (
     size_limit,
 )
 from solvers.roads.measuring import (
-    OUTSIDE_METRES,
     Measured,
     Remark,
     holds_on_roads,

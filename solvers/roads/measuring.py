@@ -15,13 +15,11 @@ from solvers.model.data import Floats, Metric
 from solvers.model.errors import InputError
 from solvers.model.problem import Problem
 from solvers.model.validation import MAX_MATRIX_NODES
+from solvers.roads.doors import DETOUR_METRES, OUTSIDE_METRES, OWN_STREET_METRES, Doors, find_doors
 from solvers.roads.engines import Point
 from solvers.roads.network import RoadNetwork
 
 FAR_METRES = 500
-OUTSIDE_METRES = 10_000
-"""A stop this far from any road is outside the map, even within its bounding box."""
-_DETOUR_METRES = 150  # a yard behind a gate is cut off as well, but its street is near
 _MOST_NAMED = 20
 
 
@@ -70,20 +68,23 @@ def on_roads(
             f"Roads are measured between up to {MAX_MATRIX_NODES:,} places, and here are {len(points):,}. "
             "Split the list, or plan it in straight lines."
         )
-    warnings = _warnings(problem, inspect_stops(problem, network), rows)
-    kilometres, minutes, _ = network.table(points, points, report)
+    doors = find_doors(problem, points, network)
+    warnings = _warnings(problem, inspect_stops(problem, network, doors), rows)
+    kilometres, minutes, *_ = network.table(doors.points, doors.points, report)
+    problem = replace(problem, doors={"": doors.moved})
     return Measured(_with_matrices(problem, kilometres, minutes, place), warnings)
 
 
-def inspect_stops(problem: Problem, network: RoadNetwork) -> list[Remark]:
+def inspect_stops(problem: Problem, network: RoadNetwork, doors: Doors | None = None) -> list[Remark]:
     """Remarks on stops that are far from the roads or unreachable.
 
     This is quick even for a long list, as it measures only from the depots and back.
     """
     points, place = places_of(problem)
-    depots = points[: place[: problem.depots].max() + 1]
-    there, back = network.table(depots, points), network.table(points, depots)
-    offsets = there.offsets
+    doors = doors or find_doors(problem, points, network)
+    depots = doors.points[: place[: problem.depots].max() + 1]
+    there, back = network.table(depots, doors.points), network.table(doors.points, depots)
+    offsets, walks = doors.offsets, doors.walks
     inside = True if network.box is None else network.box.holds(np.array(points))
     outside = np.asarray(offsets > np.where(inside, OUTSIDE_METRES, FAR_METRES))
     no_way_in = np.asarray(np.isinf(there.minutes).all(axis=0)) & all(
@@ -96,9 +97,11 @@ def inspect_stops(problem: Problem, network: RoadNetwork) -> list[Remark]:
     elif len(depots) == 1 and len(points) > 3 and cut_off[1:].all():
         return [Remark(0, Trouble.UNREACHABLE, "has no way by road to the stops and back. Move it.", True)]
     remarks = []
-    for node in np.flatnonzero((outside | cut_off | (offsets > _DETOUR_METRES))[place]).tolist():
+    for node in np.flatnonzero(
+        (outside | cut_off | (np.maximum(offsets, walks) > DETOUR_METRES))[place]
+    ).tolist():
         at = place[node]
-        away = _length(offsets[at])
+        away = _length(max(offsets[at], walks[at]))
         if outside[at]:
             text = f"is outside the map, {away} from its roads. Correct its position, or use a larger map."
             remarks.append(Remark(node, Trouble.OUTSIDE, text, True))
@@ -107,14 +110,20 @@ def inspect_stops(problem: Problem, network: RoadNetwork) -> list[Remark]:
             cause = "cannot be reached by road from" if no_way_in[at] else "has no way by road back to"
             cure = ", so it will not be served." if may_stay else ". Correct its position, or leave it out."
             remarks.append(Remark(node, Trouble.UNREACHABLE, f"{cause} the depot{cure}", not may_stay))
-        elif (nearest := network.offset(points[at])) < min(FAR_METRES, offsets[at] - _DETOUR_METRES):
+        elif (nearest := network.offset(points[at])) < min(FAR_METRES, offsets[at] - DETOUR_METRES):
             text = (
                 f"is {away} from the nearest connected road. Its own is cut off, as on an island, so routes "
                 "go to the connected one, and the rest is not counted."
             )
             remarks.append(Remark(node, Trouble.FAR, text, False))
+        elif walks[at] > max(OWN_STREET_METRES, offsets[at] + DETOUR_METRES):
+            text = (
+                f"is {_length(walks[at])} from the nearest road on which a vehicle can stop. Routes go to "
+                "that road, and the rest is not counted."
+            )
+            remarks.append(Remark(node, Trouble.FAR, text, False))
         elif offsets[at] > FAR_METRES:
-            road = "road" if offsets[at] - nearest < _DETOUR_METRES else "connected road"
+            road = "road" if offsets[at] - nearest < DETOUR_METRES else "connected road"
             text = f"is {away} from the nearest {road}. Routes go to that road, and the rest is not counted."
             remarks.append(Remark(node, Trouble.FAR, text, False))
     return remarks

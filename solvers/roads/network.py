@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import pairwise
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -43,13 +44,15 @@ class Table(NamedTuple):
     minutes: Floats
     offsets: Floats
     """The metres from each target to the road that it was snapped to."""
+    snapped: Floats
+    """The longitude and latitude of each target on that road."""
 
 
 class RoadNetwork:
-    """A road network, used as a context manager. `box` is the map's extent, if that is known."""
+    """A road network, used as a context manager. `box` and `index` are its map's, if that is known."""
 
-    def __init__(self, engine: Engine, box: Box | None = None) -> None:
-        self.box = box
+    def __init__(self, engine: Engine, box: Box | None = None, index: Path | None = None) -> None:
+        self.box, self.index = box, index
         self._engine = engine
         self._block, self._waypoints = engine.block, engine.waypoints
 
@@ -67,7 +70,7 @@ class RoadNetwork:
     ) -> Table:
         """The distances and times of the fastest ways from each origin to each target."""
         shape = len(origins), len(targets)
-        table = Table(np.empty(shape), np.empty(shape), np.empty(shape[1]))
+        table = Table(np.empty(shape), np.empty(shape), np.empty(shape[1]), np.empty((shape[1], 2)))
         top = 0
         while top < shape[0]:
             rows = slice(top, top + self._block[0])
@@ -103,6 +106,7 @@ class RoadNetwork:
                 table.kilometres[rows, columns] = _cells(answer["distances"], shape, 1000)
                 table.minutes[rows, columns] = _cells(answer["durations"], shape, 60)
                 table.offsets[columns] = [waypoint["distance"] for waypoint in answer["destinations"]]
+                table.snapped[columns] = [waypoint["location"] for waypoint in answer["destinations"]]
         return True
 
     def offset(self, point: Point) -> float:

@@ -28,7 +28,7 @@ from solvers.roads.extract import check_extract, memory_needed
 from solvers.roads.network import Box, RoadNetwork
 
 TRAVEL_MODES = ("car", "bicycle", "foot")
-INDEX_VERSION = 1
+INDEX_VERSION = 2
 GRAPH, INDEX, FACTS = "graph.osrm", "index.sqlite", "facts.json"
 NO_ENGINE = (
     "Roads need Python 3.12 or newer, with osrm-bindings. Install a newer Python and set vrpweb up again "
@@ -68,7 +68,7 @@ class PreparedMap:
     def network(self) -> RoadNetwork:
         if not engine_version():
             raise InputError(NO_ENGINE)
-        return RoadNetwork(ChildEngine(self.folder / GRAPH), Box(*self.facts["box"]))
+        return RoadNetwork(ChildEngine(self.folder / GRAPH), Box(*self.facts["box"]), self.index)
 
 
 def cache_folder(root: Path, sha256: str, mode: str) -> Path:

@@ -10,12 +10,12 @@ from solvers import InputError
 from solvers.roads.addresses import (
     AddressList,
     Candidate,
-    Gazetteer,
     Located,
     Match,
     best_of,
     keys_of,
     locate,
+    open_gazetteer,
     words_of,
 )
 from vrpweb.accounts.models import Team, User
@@ -72,9 +72,4 @@ def correct(
 
 @lru_cache(maxsize=20_000)  # a preview reads its file again after every choice
 def _locate(index: Path, address: str) -> Located:
-    return locate(address, _gazetteer(index))
-
-
-@lru_cache(maxsize=4)
-def _gazetteer(index: Path) -> Gazetteer:
-    return Gazetteer(index)
+    return locate(address, open_gazetteer(index))

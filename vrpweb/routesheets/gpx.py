@@ -17,25 +17,22 @@ def write_gpx(sheets: RouteSheets) -> bytes:
     """The GPX file. Its schema fixes the order: all waypoints, then all routes, then all tracks."""
     sheets = sheets.for_drivers()
     problem = sheets.problem
-    assert problem.positions is not None
-    points = problem.positions.tolist()
+    doors = {line.node: line.door for sheet in reversed(sheets.sheets) for line in sheet.lines}
     root = Element("gpx", xmlns=NAMESPACE, version="1.1", creator="vrpweb")
     metadata = _named(SubElement(root, "metadata"), problem.name, sheets.caption)
     if sheets.streets:
         SubElement(SubElement(metadata, "copyright", author=CREDIT), "license").text = LICENCE_URL
     for depot in range(problem.depots):
-        _named(_point(root, "wpt", points[depot]), problem.label(depot), "Depot")
+        _named(_point(root, "wpt", doors.get(depot) or problem.door(depot)), problem.label(depot), "Depot")
     for sheet in sheets.sheets:
         for line in sheet.lines:
-            if line.node is not None and line.is_customer:
-                _named(
-                    _point(root, "wpt", points[line.node]), _title(line), sheet.name, *_about(sheets, line)
-                )
+            if line.door and line.is_customer:
+                _named(_point(root, "wpt", line.door), _title(line), sheet.name, *_about(sheets, line))
     for sheet in sheets.sheets:
         route = _named(SubElement(root, "rte"), sheet.name)
         for line in sheet.lines:
-            if line.node is not None:
-                _named(_point(route, "rtept", points[line.node]), _title(line), *_about(sheets, line))
+            if line.door:
+                _named(_point(route, "rtept", line.door), _title(line), *_about(sheets, line))
     for sheet in sheets.sheets if sheets.streets else ():
         segment = SubElement(_named(SubElement(root, "trk"), sheet.name), "trkseg")
         for point in sheets.paths[sheet.number]:

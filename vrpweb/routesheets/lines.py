@@ -11,6 +11,7 @@ from solvers import Break, Problem
 from solvers.evaluation import Loads, RouteEvaluator, cargo_of
 from solvers.model import Activity, Route, Visit, Window, listing
 from solvers.planning import Journey, Step, StepKind
+from solvers.roads import Point
 
 
 class Call(StrEnum):
@@ -47,6 +48,7 @@ class Line(NamedTuple):
     reason: str = ""  # why it is unserved
     cure: str = ""
     step: Step | None = None  # in a plan: what is loaded here, whether it is past, and how it went
+    door: Point | None = None  # where the route's vehicle stops for it
 
     @property
     def is_customer(self) -> bool:

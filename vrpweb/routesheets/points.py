@@ -23,7 +23,8 @@ def points_of(problem: Problem, streets: Streets | None = None) -> dict[str, Any
     drawn |= {
         "depots": problem.depots,
         "fleet": [
-            {key: getattr(v, key) for key in ("name", "count", "start", "end")} for v in problem.fleet.kinds
+            {key: getattr(v, key) for key in ("name", "count", "start", "end", "profile")}
+            for v in problem.fleet.kinds
         ],
         "loadNames": load_units(problem),
         "shipments": problem.shipments,
@@ -32,6 +33,10 @@ def points_of(problem: Problem, streets: Streets | None = None) -> dict[str, Any
     }
     if streets and streets.source:
         drawn["streets"] = f"{reverse('maps:streets')}?roads={streets.source.key}"
+        drawn["doors"] = {
+            profile: [own.get((lon, lat)) for lon, lat in drawing_positions(problem).tolist()]
+            for profile, own in problem.doors.items()
+        }
     if problem.delivers.any():
         drawn["demand"] = problem.deliveries.T.tolist()
     if problem.pickup is not None:

@@ -80,9 +80,14 @@ class RouteSheet:
 
     @cached_property
     def lines(self) -> list[Line]:
-        return list(
-            self._writer.of_journey(self.journey) if self.journey else self._writer.of_route(self.route)
-        )
+        writer, profile = self._writer, self.vehicle.profile
+        lines = writer.of_journey(self.journey) if self.journey else writer.of_route(self.route)
+        if writer.problem.positions is None:
+            return list(lines)
+        return [
+            line if line.node is None else line._replace(door=writer.problem.door(line.node, profile))
+            for line in lines
+        ]
 
     @cached_property
     def visits(self) -> list[list[Line]]:
@@ -175,7 +180,8 @@ class RouteSheets:
         """Each vehicle's path, by its number: along the streets if there are any, else from stop to stop."""
         points = drawing_positions(self.problem).tolist()
         routes = [
-            [tuple(points[line.node]) for line in s.lines if line.node is not None] for s in self.sheets
+            [line.door or tuple(points[line.node]) for line in s.lines if line.node is not None]
+            for s in self.sheets
         ]
         paths = self.streets.paths(routes) if self.streets else routes
         return {sheet.number: path for sheet, path in zip(self.sheets, paths, strict=True)}

@@ -6,6 +6,7 @@
 leaves open is a question, and there is no problem until it is answered.
 """
 
+from solvers.io.spreadsheets.addresses import addresses_by_position
 from solvers.io.spreadsheets.answers import recollected, still_fitting, to_remember
 from solvers.io.spreadsheets.builder.problem import USUAL_SPEEDS
 from solvers.io.spreadsheets.builder.records import Record
@@ -80,6 +81,7 @@ __all__ = [
     "Time",
     "Upload",
     "address_columns",
+    "addresses_by_position",
     "cell_texts",
     "converts",
     "current_routes",

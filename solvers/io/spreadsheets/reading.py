@@ -12,6 +12,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import PurePath
 from typing import NamedTuple
 
+from solvers.io.spreadsheets.addresses import with_addresses
 from solvers.io.spreadsheets.builder.bases import Bases
 from solvers.io.spreadsheets.builder.matrices import build_matrices, place_in_own_matrix
 from solvers.io.spreadsheets.builder.problem import Records, build_problem
@@ -118,7 +119,8 @@ def read_sheet(
         if mapping.loads.units:
             _build(reading.records, mapping, sheets.main, None if mapping.matrix else locate)
         if reading.records.depots and not (findings.faults or entries.questions):
-            reading.problem = build_problem(PurePath(upload.filename).stem, reading.records, mapping)
+            problem = build_problem(PurePath(upload.filename).stem, reading.records, mapping)
+            reading.problem = problem and with_addresses(problem, reading.records.nodes)
     return reading
 
 

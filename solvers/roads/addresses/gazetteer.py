@@ -16,10 +16,12 @@ from rapidfuzz.distance import OSA
 from solvers.roads.addresses.towns import Towns
 from solvers.roads.addresses.words import StreetKeys
 from solvers.roads.backdrop import open_index
+from solvers.roads.engines import Point
 
 _SHORTEST_CORE = 3
 _LONG_CORE = 6  # in a shorter name, one other letter makes another name: Mill Lane, Hill Lane
 _TWO_TYPOS_FROM = 10
+_SAME_DEGREES = 1e-6
 # Where the street type comes first, people leave out first names. Old Mill Lane is not Mill Lane.
 _KIND_FIRST = (
     "via",
@@ -58,13 +60,13 @@ class Spot(NamedTuple):
 
 class Gazetteer:
     def __init__(self, index: Path) -> None:
-        self._database = open_index(index)
-        self.towns = Towns(self._database)
+        self.database = open_index(index)
+        self.towns = Towns(self.database)
         self._by: dict[str, dict[str, list[tuple[int, StreetKeys]]]] = {
             name: defaultdict(list) for name in ("full", "short", "core")
         }
         self._by_last_word: dict[str, list[tuple[int, StreetKeys]]] = defaultdict(list)
-        for street, *row in self._database.execute("SELECT * FROM spelling"):
+        for street, *row in self.database.execute("SELECT * FROM spelling"):
             keys = StreetKeys(*row)
             for name, table in self._by.items():
                 table[getattr(keys, name)].append((street, keys))
@@ -75,10 +77,18 @@ class Gazetteer:
         self.resembling = lru_cache(maxsize=8192)(self._resembling)
 
     def __del__(self) -> None:
-        self._database.close()
+        self.database.close()
 
     def name(self, street: int) -> str:
-        return self._database.execute("SELECT name FROM street WHERE id = ?", (street,)).fetchone()[0]
+        return self.database.execute("SELECT name FROM street WHERE id = ?", (street,)).fetchone()[0]
+
+    def streets_of_houses_at(self, point: Point) -> list[str]:
+        rows = self.database.execute(
+            "SELECT DISTINCT name FROM house JOIN street ON street = id "
+            "WHERE lon BETWEEN ?1 - ?3 AND ?1 + ?3 AND abs(lat - ?2) <= ?3",
+            (*point, _SAME_DEGREES),
+        )
+        return [name for (name,) in rows]
 
     def named(self, typed: StreetKeys) -> dict[int, Likeness]:
         same_core = self._by["core"].get(typed.core, []) if typed.core else []
@@ -114,9 +124,14 @@ class Gazetteer:
 
     def _spots(self, street: int) -> list[Spot]:
         columns = ", ".join(Spot._fields)
-        houses = self._database.execute(f"SELECT {columns} FROM house WHERE street = ?", (street,)).fetchall()
-        ways = self._database.execute("SELECT lon, lat FROM way WHERE street = ?", (street,)).fetchall()
+        houses = self.database.execute(f"SELECT {columns} FROM house WHERE street = ?", (street,)).fetchall()
+        ways = self.database.execute("SELECT lon, lat FROM way WHERE street = ?", (street,)).fetchall()
         return [Spot(*row) for row in houses + ways]
+
+
+@lru_cache(maxsize=4)
+def open_gazetteer(index: Path) -> Gazetteer:
+    return Gazetteer(index)
 
 
 def _fits(typed: StreetKeys, street: StreetKeys) -> bool:

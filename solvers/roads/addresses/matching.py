@@ -18,7 +18,6 @@ from solvers.roads.addresses.words import Token, tokens_of
 MOST_CANDIDATES = 6
 RESPELT = "The street is spelt differently on the map."
 _NO_TOWN = "Several streets have this name. Add the town."
-_MOST_TOKENS = 40
 _SAME_HOUSE_KM = 0.15  # a building, its entrances and its shops all carry the address
 _SAME_STREET_KM = 1.5  # a longer gap parts two streets of one name
 
@@ -58,7 +57,7 @@ class _Option(NamedTuple):
 
 
 def locate(address: str, gazetteer: Gazetteer) -> Located:
-    tokens = tokens_of(address)[:_MOST_TOKENS]
+    tokens = tokens_of(address)
     options = _options(tokens, gazetteer, allow_typos=False)
     if not options or options[0].doubt or not options[0].is_house:
         options = _options(tokens, gazetteer, allow_typos=True)
@@ -97,12 +96,9 @@ def best_of(answers: Sequence[Located]) -> Located:
 
 def _options(tokens: Sequence[Token], gazetteer: Gazetteer, *, allow_typos: bool) -> list[_Option]:
     """The places that the address may mean, the best first and each once."""
-    readings = list(parses(tokens, gazetteer, allow_typos=allow_typos))
-    exact = [set(parse.span) for parse in readings if Likeness.SAME in parse.streets.values()]
     options = [
         option
-        for parse in readings
-        if not any(set(parse.span) < span for span in exact)
+        for parse in parses(tokens, gazetteer, allow_typos=allow_typos)
         for street in parse.streets
         for option in _on_street(parse, street, gazetteer)
     ]

@@ -11,6 +11,7 @@ from solvers.roads.addresses.numbers import UNITS, Number, number_beside
 from solvers.roads.addresses.towns import Towns
 from solvers.roads.addresses.words import Token, keys_of, town_key, words_of
 
+_MOST_TOKENS = 40
 _LONGEST_NAME = 9  # in tokens
 _LONGEST_POSTCODE = 6  # K1A 0B1
 _COUNTRIES = frozenset(words_of(vocabulary.COUNTRIES))
@@ -27,7 +28,14 @@ class Parse(NamedTuple):
     """Whether an unknown word touches the street's name, as Alte does in "Alte Landstrasse"."""
 
 
-def parses(tokens: Sequence[Token], gazetteer: Gazetteer, *, allow_typos: bool) -> Iterator[Parse]:
+def parses(tokens: Sequence[Token], gazetteer: Gazetteer, *, allow_typos: bool) -> list[Parse]:
+    """The readings, but for those whose street is only a part of a longer name that the map has."""
+    readings = list(_readings(tokens[:_MOST_TOKENS], gazetteer, allow_typos))
+    exact = [set(parse.span) for parse in readings if Likeness.SAME in parse.streets.values()]
+    return [parse for parse in readings if not any(set(parse.span) < span for span in exact)]
+
+
+def _readings(tokens: Sequence[Token], gazetteer: Gazetteer, allow_typos: bool) -> Iterator[Parse]:
     towns = gazetteer.towns
     postcodes = [span for span in _spans(tokens, _LONGEST_POSTCODE) if _key(tokens, span) in towns.postcodes]
     in_postcodes = {index for span in postcodes for index in span}
@@ -51,7 +59,8 @@ def parses(tokens: Sequence[Token], gazetteer: Gazetteer, *, allow_typos: bool) 
 
 
 def towns_in(tokens: Sequence[Token], towns: Towns) -> list[str]:
-    return [key for span in _spans(tokens, _LONGEST_NAME) if (key := _key(tokens, span)) in towns.keys]
+    spans = _spans(tokens[:_MOST_TOKENS], _LONGEST_NAME)
+    return [key for span in spans if (key := _key(tokens, span)) in towns.keys]
 
 
 def _is_in_part(tokens: Sequence[Token], number: Number, span: range, postcodes: set[int]) -> bool:

@@ -6,14 +6,16 @@ const POINTS_A_REQUEST = 320;
 export class Streets {
   #known = new Map();
 
-  /** `points` has each node's longitude as x and latitude as y. */
+  /** `points` has each node's longitude as x and latitude as y, and by profile the `doors` that lie elsewhere. */
   constructor(url, points) {
     Object.assign(this, { url, points });
   }
 
   /** Gives each route its `street`, with x and y. False if they could not be had. */
   async follow(routes) {
-    const partsOf = ({ path }) => {
+    const { x, y, doors } = this.points;
+    const partsOf = ({ path: nodes, profile }) => {
+      const path = nodes.map((node) => (doors[profile]?.[node] ?? [x[node], y[node]]).map((value) => value.toFixed(6)).join());
       const starts = path.slice(0, -1).flatMap((_, index) => (index % (POINTS_A_REQUEST - 1) ? [] : [index]));
       return starts.map((start) => path.slice(start, start + POINTS_A_REQUEST));
     };
@@ -39,9 +41,7 @@ export class Streets {
   }
 
   async #fetch(parts) {
-    const { x, y } = this.points;
-    const written = (part) => part.flatMap((node) => [x[node].toFixed(6), y[node].toFixed(6)]).join();
-    const response = await fetch(`${this.url}&routes=${parts.map(written).join("_")}`);
+    const response = await fetch(`${this.url}&routes=${parts.join("_")}`);
     const { paths } = await response.json();
     if (paths.length !== parts.length) throw new Error("The roads are away");
     return paths;

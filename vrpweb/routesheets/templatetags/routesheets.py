@@ -107,9 +107,9 @@ def details(line: Line, sheets: RouteSheets) -> list[tuple[str, str]]:
 
 @register.filter
 def position(line: Line, sheets: RouteSheets) -> str:
-    """The stop's position, as a navigation app takes it."""
-    assert sheets.problem.positions is not None
-    longitude, latitude = sheets.problem.positions[line.node]
+    """The stop's door, as a navigation app takes it."""
+    assert line.node is not None
+    longitude, latitude = line.door or sheets.problem.door(line.node)
     return f"{latitude:.5f}, {longitude:.5f}"
 
 
