@@ -30,6 +30,7 @@ _FIELDS = (
     *("name", "ids", "names", "metric", "geographic", "distance_unit", "clock_times"),
     *("depots", "load_names", "shipments", "fixed_edges", "source_terms"),
 )
+_LATER = ("stops_are_places", "height", "width", "gross_weight", "speed")
 _BY_NODE = ("windows", "skills", "allowed", "service_per_type", "setup_per_type")
 
 
@@ -67,7 +68,7 @@ def pack(problem: Problem) -> Packed:
 
 def _vehicle_json(vehicle: Vehicle) -> dict[str, Any]:
     """A later field is left out unless it is set, so that stored problems keep their digests."""
-    return {name: value for name, value in asdict(vehicle).items() if value or name != "stops_are_places"}
+    return {name: value for name, value in asdict(vehicle).items() if value or name not in _LATER}
 
 
 def header_of(data: bytes) -> dict[str, Any]:

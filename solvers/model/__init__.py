@@ -3,11 +3,12 @@
 from solvers.model.data import Floats
 from solvers.model.drawing import drawing_positions, sketch
 from solvers.model.features import Outline
+from solvers.model.road_profiles import AVOIDABLE, HEAVIEST_CAR, Mode, RoadProfile, in_straight_lines
 from solvers.model.rules import HOURLY_SPEED, RULES, Rule, has_hourly_speed, in_terms_of_cost
 from solvers.model.solution import Activity, Costs, Route, Routes, Shortfall, Visit, renumbered
 from solvers.model.traffic import Period, Traffic
 from solvers.model.validation import MAX_MAGNITUDE, MAX_MATRIX_NODES, MAX_NODES
-from solvers.model.vehicles import Window
+from solvers.model.vehicles import SIZES, Window
 from solvers.model.wording import (
     MINUTES_A_DAY,
     amount,
@@ -21,17 +22,22 @@ from solvers.model.wording import (
 )
 
 __all__ = [
+    "AVOIDABLE",
+    "HEAVIEST_CAR",
     "HOURLY_SPEED",
     "MAX_MAGNITUDE",
     "MAX_MATRIX_NODES",
     "MAX_NODES",
     "MINUTES_A_DAY",
     "RULES",
+    "SIZES",
     "Activity",
     "Costs",
     "Floats",
+    "Mode",
     "Outline",
     "Period",
+    "RoadProfile",
     "Route",
     "Routes",
     "Rule",
@@ -44,6 +50,7 @@ __all__ = [
     "counted",
     "drawing_positions",
     "has_hourly_speed",
+    "in_straight_lines",
     "in_terms_of_cost",
     "listing",
     "moment",

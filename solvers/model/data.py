@@ -13,8 +13,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from solvers.model.baseline import Baseline
+from solvers.model.road_profiles import is_motorised
 from solvers.model.rules import Rules, has_hourly_speed
-from solvers.model.traffic import CLEAR_ROADS, Traffic, is_motorised
+from solvers.model.traffic import CLEAR_ROADS, Traffic
 from solvers.model.vehicles import Fleet, Vehicle, Window
 
 Floats = NDArray[np.float64]

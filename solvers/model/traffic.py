@@ -22,9 +22,6 @@ EXAMPLE = "07:00-09:00=1.5,16:00-18:00=1.3"
 _PERIOD = re.compile(
     r"(\d\d?):([0-5]\d)\s*[-\u2013]\s*(\d\d?):([0-5]\d)\s*=\s*(-?(?:\d+\.?\d*|\.\d+))", re.ASCII
 )
-_WITHOUT_MOTOR = frozenset(
-    {"bicycle", "bike", "cycle", "cycling", "foot", "walk", "walking", "hiking", "pedestrian", "wheelchair"}
-)
 
 
 class Period(NamedTuple):
@@ -124,12 +121,6 @@ class Traffic(tuple[Period, ...]):
         starts, factors = self.paces
         spans = zip(pairwise([*starts, MINUTES_A_DAY]), factors, strict=True)
         return list(accumulate(((end - start) / factor for (start, end), factor in spans), initial=0.0))
-
-
-def is_motorised(profile: str) -> bool:
-    """Whether traffic slows vehicles of that profile: all but bicycles and walkers, by any usual name."""
-    words = set(re.findall("[a-z]+", profile.lower()))
-    return "motor" in words or words.isdisjoint(_WITHOUT_MOTOR)
 
 
 def _parsed(text: str) -> Iterator[tuple[int, int, float]]:

@@ -13,6 +13,8 @@ from solvers.model.errors import InputError
 Window = tuple[float, float]
 ALWAYS: Window = (-math.inf, math.inf)
 MAX_VEHICLES = 100_000
+SIZES = {"height": (0.5, 6.0, "m"), "width": (0.3, 4.0, "m"), "gross_weight": (0.01, 150.0, "t")}
+"""The least and the most that each of a vehicle's sizes can be, and its unit."""
 
 
 def tidy_windows(windows: Iterable[Sequence[float]], owner: str) -> tuple[Window, ...]:
@@ -81,7 +83,13 @@ class Vehicle:
     speed_factor: float = 1.0
     """Travel times are divided by it."""
     profile: str = ""
-    """A key of `Problem.profiles`, for matrices of its own."""
+    """A key of `Problem.profiles`, for matrices of its own. With a map: car, lorry, bicycle or foot."""
+    height: float | None = None
+    width: float | None = None
+    gross_weight: float | None = None
+    """Metres and tonnes, which decide the roads that a motor vehicle may use."""
+    speed: float | None = None
+    """The km/h that `speed_factor` stands for in straight lines, if roads of its own would replace that."""
     breaks: tuple[Break, ...] = ()
     """Taken in this order."""
     reload_depots: tuple[int, ...] = ()
@@ -105,6 +113,10 @@ class Vehicle:
                 raise InputError(f"{owner}: {name.replace('_', ' ')} must be 0 or more, not {value:g}.")
         if not 0 < self.speed_factor < math.inf:
             raise InputError(f"{owner}: the speed factor must be more than 0, not {self.speed_factor:g}.")
+        for name, (least, most, unit) in SIZES.items():
+            if (size := getattr(self, name)) is not None and not least <= size <= most:
+                allowed = f"from {least:g} to {most:g} {unit}"
+                raise InputError(f"{owner}: the {name.replace('_', ' ')} must be {allowed}, not {size:g}.")
         if (self.count or 0) > MAX_VEHICLES:
             raise InputError(f"{owner}: the count is at most {MAX_VEHICLES:,}, not {self.count:,}.")
 

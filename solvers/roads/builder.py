@@ -13,21 +13,30 @@ from collections.abc import Callable
 from importlib.util import find_spec
 from itertools import count
 from pathlib import Path
-from typing import NoReturn
+from typing import Any, NoReturn
 
+from solvers.model.road_profiles import RoadProfile
 from solvers.roads.prepared import FACTS, GRAPH, INDEX, engine_version
 from solvers.roads.survey import survey
 from solvers.runtime.machine import usable_cores
 
 _PR_SET_PDEATHSIG = 1
 _SOURCE = "source.osm.pbf"  # OSRM tells the format by the name
-_PROFILES = "profiles"
+_PROFILES, _PROFILE, _VEHICLE = "profiles", "profile.lua", "vehicle.lua"
+_FERRIES = b"The map has ferries"
 # Lines of osrm-extract's log, and the share of the whole that is done by then.
 _MILESTONES = {b"Parsing finished": 0.55, b"edge-expanded graph representation": 0.6, b"r-tree": 0.68}
 
 
-def main(extract: Path, mode: str, folder: Path) -> None:
+def main(extract: Path, folder: Path, profile: RoadProfile, *, with_index: bool) -> None:
     _end_with_parent()
+    facts = _build_index(extract, folder) if with_index else {}
+    if engine_version():
+        facts["has_ferries"] = _build_graph(extract, profile, folder)
+    (folder / FACTS).write_text(json.dumps(facts))
+
+
+def _build_index(extract: Path, folder: Path) -> dict[str, Any]:
     _tell(share=0.02, step="Reading addresses and streets")
     try:
         facts = survey(extract, folder / INDEX, lambda share: _tell(share=0.02 + 0.28 * share))
@@ -35,22 +44,29 @@ def main(extract: Path, mode: str, folder: Path) -> None:
         _fail(f"is damaged ({error}). Download it again.")
     if not facts["box"]:
         _fail("has no roads. Take an extract with all of a region's data.")
-    if engine_version():
-        _build_graph(extract, mode, folder)
-    (folder / FACTS).write_text(json.dumps(facts))
+    return facts
 
 
-def _build_graph(extract: Path, mode: str, folder: Path) -> None:
+def _build_graph(extract: Path, profile: RoadProfile, folder: Path) -> bool:
+    """Returns whether the graph may have ferries."""
     spec = find_spec("osrm")
     assert spec and spec.origin
     package = Path(spec.origin).parent
     # OSRM refuses a path with a space, and pastes a profile's into Lua. So it gets plain names in `folder`.
     links = {_SOURCE: extract, _PROFILES: package / "share" / "profiles"}
+    links[_PROFILE] = Path(__file__).with_name(_PROFILE)
+    (folder / _VEHICLE).write_text(_as_lua(profile))
     for name, target in links.items():
         (folder / name).symlink_to(target)
     _tell(share=0.3, step="Reading the roads")
-    arguments = ["-p", f"{_PROFILES}/{mode}.lua", "-o", GRAPH, _SOURCE]
-    _run([package / "bin" / "osrm-extract", *arguments], folder, mode, _milestone)
+    has_ferries = False
+
+    def milestone(line: bytes) -> float | None:
+        nonlocal has_ferries
+        has_ferries |= _FERRIES in line
+        return next((share for mark, share in _MILESTONES.items() if mark in line), None)
+
+    _run([package / "bin" / "osrm-extract", "-p", _PROFILE, "-o", GRAPH, _SOURCE], folder, profile, milestone)
     # Contraction takes longer than partitioning, but its tables are several times faster.
     _tell(share=0.7, step="Working out short cuts")
     # osrm-contract counts to 100% an unknown number of times.
@@ -58,28 +74,36 @@ def _build_graph(extract: Path, mode: str, folder: Path) -> None:
     _run(
         [package / "bin" / "osrm-contract", GRAPH],
         folder,
-        mode,
+        profile,
         lambda line: next(creeping) if b"%" in line else None,
     )
-    for name in links:
+    for name in (*links, _VEHICLE):
         (folder / name).unlink()
     for suffix in ("ebg", "enw", "cnbg", "cnbg_to_ebg"):  # only for building
         (folder / f"{GRAPH}.{suffix}").unlink(missing_ok=True)
+    return has_ferries
 
 
-def _milestone(line: bytes) -> float | None:
-    return next((share for mark, share in _MILESTONES.items() if mark in line), None)
+def _as_lua(profile: RoadProfile) -> str:
+    sizes = "".join(
+        f"{n} = {size}, " for n, size in zip(("height", "width", "weight"), profile.size, strict=False)
+    )
+    avoided = ", ".join(f"{kind} = true" for kind in profile.avoid)
+    return f'return {{ mode = "{profile.mode}", {sizes}avoid = {{ {avoided} }} }}'
 
 
 def _run(
-    command: list[str | Path], folder: Path, mode: str, share_after: Callable[[bytes], float | None]
+    command: list[str | Path],
+    folder: Path,
+    profile: RoadProfile,
+    share_after: Callable[[bytes], float | None],
 ) -> None:
     complaint = b""
     command = [*command, "--threads", str(usable_cores())]
     with subprocess.Popen(
         command,
         cwd=folder,
-        env=os.environ | {"LUA_PATH": f"{_PROFILES}/?.lua"},
+        env=os.environ | {"LUA_PATH": f"{_PROFILES}/?.lua;?.lua"},
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
         preexec_fn=_end_with_parent,
@@ -91,7 +115,7 @@ def _run(
     if tool.returncode in (-signal.SIGKILL, -signal.SIGTERM):
         os.kill(os.getpid(), signal.SIGKILL)
     if b"no edges" in complaint:
-        _fail(f"has no roads for travel by {mode}.")
+        _fail(f"has no roads for travel by {profile}.")
     if tool.returncode:
         words = re.sub(r"\x1b\[\d+m|\[.*?\] ", "", complaint.decode(errors="replace")).strip()
         _fail(f"could not be prepared: OSRM ended with code {tool.returncode}. {words}")
@@ -112,4 +136,9 @@ def _fail(cause: str) -> NoReturn:
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]), sys.argv[2], Path(sys.argv[3]))
+    main(
+        Path(sys.argv[1]),
+        Path(sys.argv[2]),
+        RoadProfile.from_key(sys.argv[3]),
+        with_index=sys.argv[4] == "all",
+    )

@@ -7,8 +7,9 @@ import json
 import pickle
 import subprocess
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
+from copy import copy
 from http.client import HTTPException
 from pathlib import Path
 from typing import Any, Protocol
@@ -17,6 +18,8 @@ from urllib.parse import unquote, urlsplit
 from urllib.request import Request, urlopen
 
 from solvers.model.errors import InputError
+from solvers.model.road_profiles import AVOIDABLE, Mode, RoadProfile
+from solvers.model.wording import listing
 
 Point = tuple[float, float]
 """Longitude, then latitude."""
@@ -37,6 +40,9 @@ class Engine(Protocol):
     def ask(self, service: str, points: Sequence[Point], **options: Any) -> Answer:
         """OSRM's answer, whose `code` is "Ok" or names the error."""
 
+    def of(self, profile: RoadProfile) -> Engine:
+        """A new engine on the same map, for another vehicle."""
+
     def close(self) -> None: ...
 
 
@@ -46,7 +52,10 @@ class ChildEngine:
     block = (250, 5000)
     waypoints = 500
 
-    def __init__(self, graph: Path) -> None:
+    def __init__(
+        self, graph: Path, graph_of: Callable[[RoadProfile], Path], *, at_kerb: bool = False
+    ) -> None:
+        """`at_kerb` has the vehicle arrive with each stop on its kerb side, and leave in that direction."""
         script = Path(__file__).with_name("engine_child.py")
         self._process = subprocess.Popen(
             [sys.executable, "-P", script, graph],
@@ -54,12 +63,17 @@ class ChildEngine:
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
         )
-        self._folder = graph.parent
+        self._folder, self._graph_of, self._at_kerb = graph.parent, graph_of, at_kerb
+
+    def of(self, profile: RoadProfile) -> Engine:
+        return ChildEngine(self._graph_of(profile), self._graph_of, at_kerb=profile.mode is Mode.LORRY)
 
     def ask(self, service: str, points: Sequence[Point], **options: Any) -> Answer:
         assert self._process.stdin and self._process.stdout
         try:
             request = {"coordinates": list(points), "generate_hints": False, **options}
+            if self._at_kerb and service != "nearest":
+                request["approaches"] = ["curb"] * len(points)
             pickle.dump((service, request), self._process.stdin)
             self._process.stdin.flush()
             return pickle.load(self._process.stdout)
@@ -80,6 +94,7 @@ class HttpEngine:
 
     block = (100, 100)
     waypoints = 300  # of 500: proxies refuse addresses above 8 KB
+    _avoid: tuple[str, ...] = ()
 
     def __init__(self, url: str) -> None:
         address = urlsplit(url)
@@ -91,7 +106,18 @@ class HttpEngine:
             login = unquote(f"{address.username}:{address.password or ''}")
             self._headers["Authorization"] = f"Basic {base64.b64encode(login.encode()).decode()}"
 
+    def of(self, profile: RoadProfile) -> Engine:
+        if profile.mode is not Mode.CAR or profile.size:
+            raise EngineError(
+                f"The OSRM server has one profile, for plain cars, so it cannot route by {profile}. Add a "
+                "map of the region, which serves every vehicle. Or give the Profile car, and no size."
+            )
+        other = copy(self)
+        other._avoid = profile.avoid
+        return other
+
     def ask(self, service: str, points: Sequence[Point], **options: Any) -> Answer:
+        options |= {"exclude": ",".join(self._avoid)} if self._avoid else {}
         places = ";".join(f"{lon:.6f},{lat:.6f}" for lon, lat in points)
         query = "&".join(f"{name}={_as_text(name, value)}" for name, value in options.items())
         # The server has one profile, whatever the address calls it.
@@ -106,6 +132,11 @@ class HttpEngine:
             ) from None
         if status in (413, 414, 431):
             return {"code": "TooBig"}
+        if self._avoid and status == 400 and b"xclude" in body:
+            raise EngineError(
+                f"The OSRM server cannot avoid {listing([AVOIDABLE[kind] for kind in self._avoid])}: its "
+                "profile does not list that choice. Add a map of the region, or avoid less."
+            )
         with suppress(ValueError):
             if isinstance(answer := json.loads(body), dict) and "code" in answer:
                 return answer

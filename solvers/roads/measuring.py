@@ -11,22 +11,26 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers.io.vroom import STRAIGHT_LINES
-from solvers.model.data import Floats, Metric
+from solvers.model.data import Metric, Profile
 from solvers.model.errors import InputError
 from solvers.model.problem import Problem
+from solvers.model.road_profiles import RoadProfile
 from solvers.model.validation import MAX_MATRIX_NODES
-from solvers.roads.doors import DETOUR_METRES, OUTSIDE_METRES, OWN_STREET_METRES, Doors, find_doors
+from solvers.roads.doors import DETOUR_METRES, OUTSIDE_METRES, OWN_STREET_METRES
 from solvers.roads.engines import Point
-from solvers.roads.network import RoadNetwork
+from solvers.roads.fleet import assumptions, with_own_matrices
+from solvers.roads.network import RoadNetwork, Table
+from solvers.roads.reach import FAR_METRES, Reach, length
 
-FAR_METRES = 500
 _MOST_NAMED = 20
+_MOST_LEGS = 3 * MAX_MATRIX_NODES**2  # over all profiles; their matrices take 1.2 GB
 
 
 class Trouble(StrEnum):
     FAR = "far"
     OUTSIDE = "outside"
     UNREACHABLE = "unreachable"
+    BY_VEHICLE = "by vehicle"
 
 
 class Remark(NamedTuple):
@@ -61,47 +65,71 @@ def on_roads(
     rows: Sequence[str] = (),
     report: Callable[[float], None] | None = None,
 ) -> Measured:
-    """The same problem with the roads' kilometres and minutes, in place of any others."""
+    """The same problem with the kilometres and minutes of each vehicle's roads, in place of any others."""
     points, place = places_of(problem)
     if len(points) > MAX_MATRIX_NODES:
         raise InputError(
             f"Roads are measured between up to {MAX_MATRIX_NODES:,} places, and here are {len(points):,}. "
             "Split the list, or plan it in straight lines."
         )
-    doors = find_doors(problem, points, network)
-    warnings = _warnings(problem, inspect_stops(problem, network, doors), rows)
-    kilometres, minutes, *_ = network.table(doors.points, doors.points, report)
-    problem = replace(problem, doors={"": doors.moved})
-    return Measured(_with_matrices(problem, kilometres, minutes, place), warnings)
+    reach = Reach(problem, network, points, place)
+    if len(reach.profiles) * len(points) ** 2 > _MOST_LEGS:
+        raise InputError(
+            f"{len(reach.profiles)} profiles and sizes of vehicle are too many for {len(points):,} places. "
+            "Give vehicles that are nearly alike the size of the largest, or split the list."
+        )
+    warnings = _warnings(problem, _remarks(reach, network, points, place), rows)
+    matrices: dict[RoadProfile, Profile] = {}
+
+    def tell(share: float) -> None:
+        if report:
+            report((len(matrices) + share) / len(reach.profiles))
+
+    for profile, doors, is_too_far in zip(reach.profiles, reach.doors, reach.is_too_far, strict=True):
+        with network.of(profile) as own:
+            table = own.table(doors.points, doors.points, tell)
+        matrices[profile] = _closed(table, is_too_far)
+    moved = {profile: doors.moved for profile, doors in zip(reach.profiles, reach.doors, strict=True)}
+    measured = replace(
+        problem,
+        metric=Metric.MATRIX,
+        coords=problem.positions,
+        place=None if len(points) == problem.size else place,
+        distance_unit="km",
+        **with_own_matrices(problem, reach.by_type, matrices, moved),
+    )
+    return Measured(measured, [*assumptions(problem, reach.by_type), *warnings])
 
 
-def inspect_stops(problem: Problem, network: RoadNetwork, doors: Doors | None = None) -> list[Remark]:
-    """Remarks on stops that are far from the roads or unreachable.
+def inspect_stops(problem: Problem, network: RoadNetwork) -> list[Remark]:
+    """Remarks on stops that are far from the roads, or that some or all vehicles cannot reach.
 
     This is quick even for a long list, as it measures only from the depots and back.
     """
     points, place = places_of(problem)
-    doors = doors or find_doors(problem, points, network)
-    depots = doors.points[: place[: problem.depots].max() + 1]
-    there, back = network.table(depots, doors.points), network.table(doors.points, depots)
-    offsets, walks = doors.offsets, doors.walks
+    return _remarks(Reach(problem, network, points, place), network, points, place)
+
+
+def _remarks(
+    reach: Reach, network: RoadNetwork, points: list[Point], place: NDArray[np.int64]
+) -> list[Remark]:
+    problem, depots = reach.problem, points[: reach.depots]
+    offsets, walks = reach.nearest_doors()
     inside = True if network.box is None else network.box.holds(np.array(points))
     outside = np.asarray(offsets > np.where(inside, OUTSIDE_METRES, FAR_METRES))
-    no_way_in = np.asarray(np.isinf(there.minutes).all(axis=0)) & all(
-        v.start is not None for v in problem.fleet.kinds
-    )
-    no_way_out = np.isinf(back.minutes).all(axis=1) & all(v.end is not None for v in problem.fleet.kinds)
-    cut_off = (no_way_in | no_way_out) & ~outside
+    no_way_in = ~(reach.has_way_in & ~reach.is_too_far).any(axis=0)
+    cut_off = ~reach.is_open.any(axis=0) & ~outside
     if outside[: len(depots)].all():
         cut_off[:] = False
     elif len(depots) == 1 and len(points) > 3 and cut_off[1:].all():
-        return [Remark(0, Trouble.UNREACHABLE, "has no way by road to the stops and back. Move it.", True)]
+        text = f"has no way by road to the stops and back{reach.obstacle(1)}. Move it."
+        return [Remark(0, Trouble.UNREACHABLE, text, True)]
     remarks = []
     for node in np.flatnonzero(
-        (outside | cut_off | (np.maximum(offsets, walks) > DETOUR_METRES))[place]
+        (outside | cut_off | reach.differs() | (np.maximum(offsets, walks) > DETOUR_METRES))[place]
     ).tolist():
         at = place[node]
-        away = _length(max(offsets[at], walks[at]))
+        away = length(max(offsets[at], walks[at]))
         if outside[at]:
             text = f"is outside the map, {away} from its roads. Correct its position, or use a larger map."
             remarks.append(Remark(node, Trouble.OUTSIDE, text, True))
@@ -109,7 +137,13 @@ def inspect_stops(problem: Problem, network: RoadNetwork, doors: Doors | None = 
             may_stay = problem.rules.allow_unserved or problem.is_optional(node)
             cause = "cannot be reached by road from" if no_way_in[at] else "has no way by road back to"
             cure = ", so it will not be served." if may_stay else ". Correct its position, or leave it out."
-            remarks.append(Remark(node, Trouble.UNREACHABLE, f"{cause} the depot{cure}", not may_stay))
+            remarks.append(
+                Remark(
+                    node, Trouble.UNREACHABLE, f"{cause} the depot{reach.obstacle(at)}{cure}", not may_stay
+                )
+            )
+        elif differences := " It ".join(reach.differences(at)):
+            remarks.append(Remark(node, Trouble.BY_VEHICLE, differences, False))
         elif (nearest := network.offset(points[at])) < min(FAR_METRES, offsets[at] - DETOUR_METRES):
             text = (
                 f"is {away} from the nearest connected road. Its own is cut off, as on an island, so routes "
@@ -118,7 +152,7 @@ def inspect_stops(problem: Problem, network: RoadNetwork, doors: Doors | None = 
             remarks.append(Remark(node, Trouble.FAR, text, False))
         elif walks[at] > max(OWN_STREET_METRES, offsets[at] + DETOUR_METRES):
             text = (
-                f"is {_length(walks[at])} from the nearest road on which a vehicle can stop. Routes go to "
+                f"is {length(walks[at])} from the nearest road on which a vehicle can stop. Routes go to "
                 "that road, and the rest is not counted."
             )
             remarks.append(Remark(node, Trouble.FAR, text, False))
@@ -151,24 +185,9 @@ def _warnings(problem: Problem, remarks: Sequence[Remark], rows: Sequence[str]) 
     return [remark.sentence(problem, rows) for remark in remarks]
 
 
-def _with_matrices(
-    problem: Problem, kilometres: Floats, minutes: Floats, place: NDArray[np.int64]
-) -> Problem:
-    for matrix in (kilometres, minutes):
+def _closed(table: Table, is_barred: NDArray[np.bool_]) -> Profile:
+    for matrix in (table.kilometres, table.minutes):
+        matrix[is_barred] = matrix[:, is_barred] = np.inf
         np.fill_diagonal(matrix, 0)
         matrix.flags.writeable = False
-    return replace(
-        problem,
-        metric=Metric.MATRIX,
-        coords=problem.positions,
-        matrix=kilometres,
-        durations=minutes,
-        place=None if len(kilometres) == problem.size else place,
-        distance_unit="km",
-        profiles={},
-        vehicles=tuple(replace(vehicle, profile="") for vehicle in problem.vehicles),
-    )
-
-
-def _length(metres: float) -> str:
-    return f"{metres:.0f} m" if metres < 1000 else f"{metres / 1000:,.1f} km"
+    return Profile(table.kilometres, table.minutes)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from copy import copy
 from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
@@ -11,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.model.data import Floats
+from solvers.model.road_profiles import Mode, RoadProfile
 from solvers.roads.engines import Answer, Engine, EngineError, Point
 
 
@@ -49,10 +51,22 @@ class Table(NamedTuple):
 
 
 class RoadNetwork:
-    """A road network, used as a context manager. `box` and `index` are its map's, if that is known."""
+    """A road network, used as a context manager. `box` and `index` are its map's, if that is known.
 
-    def __init__(self, engine: Engine, box: Box | None = None, index: Path | None = None) -> None:
+    Its own graph is for `mode`. A fleet travels on those that `of` opens, without the roads in `avoid`.
+    """
+
+    def __init__(
+        self,
+        engine: Engine,
+        box: Box | None = None,
+        index: Path | None = None,
+        *,
+        mode: str = Mode.CAR,
+        avoid: Sequence[str] = (),
+    ) -> None:
         self.box, self.index = box, index
+        self.profile, self.avoid = RoadProfile(Mode(mode)), tuple(avoid)
         self._engine = engine
         self._block, self._waypoints = engine.block, engine.waypoints
 
@@ -61,6 +75,17 @@ class RoadNetwork:
 
     def __exit__(self, *_: object) -> None:
         self._engine.close()
+
+    @contextmanager
+    def of(self, profile: RoadProfile) -> Iterator[RoadNetwork]:
+        """The same map, as a vehicle with this profile may use it."""
+        if profile == self.profile:
+            yield self
+            return
+        other = copy(self)
+        other.profile, other._engine = profile, self._engine.of(profile)
+        with other:
+            yield other
 
     def table(
         self,

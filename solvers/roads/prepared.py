@@ -10,9 +10,9 @@ import shutil
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from importlib import metadata
 from pathlib import Path
@@ -23,6 +23,7 @@ from typing import Any
 import platformdirs
 
 from solvers.model.errors import InputError
+from solvers.model.road_profiles import Mode, RoadProfile
 from solvers.roads.engines import ChildEngine
 from solvers.roads.extract import check_extract, memory_needed
 from solvers.roads.network import Box, RoadNetwork
@@ -55,6 +56,9 @@ def layout() -> str:
 @dataclass(frozen=True)
 class PreparedMap:
     folder: Path
+    mode: str = Mode.CAR
+    folder_for: Callable[[RoadProfile], Path] | None = field(default=None, compare=False)
+    """Gives the folder with another profile's graph."""
 
     @cached_property
     def facts(self) -> dict[str, Any]:
@@ -65,14 +69,20 @@ class PreparedMap:
     def index(self) -> Path:
         return self.folder / INDEX
 
-    def network(self) -> RoadNetwork:
+    def network(self, avoid: Sequence[str] = ()) -> RoadNetwork:
         if not engine_version():
             raise InputError(NO_ENGINE)
-        return RoadNetwork(ChildEngine(self.folder / GRAPH), Box(*self.facts["box"]), self.index)
+        engine = ChildEngine(self.folder / GRAPH, self.graph_for)
+        return RoadNetwork(engine, Box(*self.facts["box"]), self.index, mode=self.mode, avoid=avoid)
+
+    def graph_for(self, profile: RoadProfile) -> Path:
+        assert self.folder_for
+        return self.folder_for(profile) / GRAPH
 
 
-def cache_folder(root: Path, sha256: str, mode: str) -> Path:
-    return root / f"{sha256[:24]}-{mode}-{layout()}"
+def cache_folder(root: Path, sha256: str, mode: str, profile: RoadProfile | None = None) -> Path:
+    """The folder of a prepared map. With a `profile`, it is one beside it that holds only that graph."""
+    return root / f"{sha256[:24]}-{mode}-{layout()}{f'+{profile.key}' if profile else ''}"
 
 
 def open_extract(path: Path, mode: str, report: Report) -> PreparedMap:
@@ -84,7 +94,16 @@ def open_extract(path: Path, mode: str, report: Report) -> PreparedMap:
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
     root = Path(os.environ.get("VRPWEB_MAP_CACHE") or platformdirs.user_cache_path("vrpweb") / "maps")
-    return fill_once(cache_folder(root, sha256, mode), lambda new: build(path, path.name, mode, new, report))
+
+    def folder_for(profile: RoadProfile) -> Path:
+        def tell(share: float, step: str) -> None:
+            report(share, f"{step}, for travel by {profile}")
+
+        folder = cache_folder(root, sha256, mode, profile)
+        return fill_once(folder, lambda new: build(path, path.name, profile, new, tell)).folder
+
+    own = fill_once(cache_folder(root, sha256, mode), lambda new: build(path, path.name, mode, new, report))
+    return replace(own, mode=mode, folder_for=folder_for)
 
 
 class BuildKilledError(InputError):
@@ -123,13 +142,22 @@ def _locked(folder: Path) -> Iterator[None]:
         yield
 
 
-def build(extract: Path, name: str, mode: str, folder: Path, report: Report) -> None:
-    """Prepare an extract in a child process.
+def build(extract: Path, name: str, travel: str | RoadProfile, folder: Path, report: Report) -> None:
+    """Prepare an extract in a child process: all of it for a mode, or only the graph for a further profile.
 
     `report` is called at least once a second, and may raise to stop the work.
     """
     paths = os.pathsep.join(filter(None, [str(Path(__file__).parents[2]), os.environ.get("PYTHONPATH")]))
-    command = [sys.executable, "-P", "-m", "solvers.roads.builder", str(extract.resolve()), mode, str(folder)]
+    what = [travel.key, "graph"] if isinstance(travel, RoadProfile) else [travel, "all"]
+    command = [
+        sys.executable,
+        "-P",
+        "-m",
+        "solvers.roads.builder",
+        str(extract.resolve()),
+        str(folder),
+        *what,
+    ]
     lines: SimpleQueue[bytes] = SimpleQueue()
     state: dict[str, Any] = {"share": 0.0, "step": "Starting"}
     with (

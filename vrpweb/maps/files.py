@@ -7,6 +7,7 @@ import tarfile
 import tempfile
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
+from dataclasses import replace
 from pathlib import Path
 from typing import IO
 
@@ -66,7 +67,7 @@ def open_map(map: Map) -> PreparedMap:
                     f"The map {map.name} has just been replaced or deleted. Try again."
                 ) from None
 
-    return fill_once(folder_of(map), unpack)
+    return replace(fill_once(folder_of(map), unpack), mode=map.mode)
 
 
 def forget_unused() -> None:

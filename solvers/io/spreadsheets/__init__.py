@@ -38,6 +38,7 @@ from solvers.io.spreadsheets.propose.drivers import (
 from solvers.io.spreadsheets.propose.fleet_rules import current_routes
 from solvers.io.spreadsheets.propose.loads import load_name, match_loads, measure_of
 from solvers.io.spreadsheets.propose.marks import TYPED
+from solvers.io.spreadsheets.propose.profiles import mode_named
 from solvers.io.spreadsheets.propose.proposal import Context
 from solvers.io.spreadsheets.propose.records import kinds_of_sheets
 from solvers.io.spreadsheets.propose.references import skill_key
@@ -94,6 +95,7 @@ __all__ = [
     "look_up",
     "match_loads",
     "measure_of",
+    "mode_named",
     "names_a_depot",
     "numeral",
     "parse_pair",

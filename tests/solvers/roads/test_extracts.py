@@ -77,7 +77,7 @@ def test_a_map_is_prepared_and_opened_whatever_its_paths(grid_file, tmp_path, mo
     prepared = open_extract(Path(shutil.copy(grid_file, odd / "-my town (2).pbf")), "car", lambda *_: None)
     assert not [entry for entry in prepared.folder.iterdir() if entry.is_symlink()]
     assert any(roads_within(prepared.index, Box(*prepared.facts["box"])).values())
-    with closing(ChildEngine(prepared.folder / GRAPH)) as engine:
+    with closing(ChildEngine(prepared.folder / GRAPH, prepared.graph_for)) as engine:
         assert engine.ask("table", [at(0, 0), at(1, 1)])["durations"][0][1] > 0
 
 
