@@ -18,6 +18,7 @@ from solvers import Bound, Objective, Problem, Rules, load_problem, lower_bound
 from solvers.benchmarking.bounding import search_and_bound
 from solvers.benchmarking.library import BestKnown
 from solvers.benchmarking.selection import PANELS, select, select_days
+from solvers.bounds import shown_bound
 
 
 def main() -> None:
@@ -46,9 +47,7 @@ def main() -> None:
             continue
         closed += bool(solution and bound.proves_optimal(solution))
         distances.append(100 * (1 - bound.value / found.cost))
-        figures = (
-            f"{found.cost:,.2f} | {np.floor(100 * bound.value) / 100:,.2f} | {max(0, distances[-1]):.2f}%"
-        )
+        figures = f"{found.cost:,.2f} | {shown_bound(bound.value, 2):,.2f} | {max(0, distances[-1]):.2f}%"
         print(
             f"| {name} | {problem.customers} | {bound.scope} | {figures} | {bound.seconds:.1f} |", flush=True
         )

@@ -1,4 +1,4 @@
-"""Raises a bound to the next cost that a plan can have, where costs are whole numbers, tenths or cents."""
+"""Rounding that keeps a bound true: up to the next cost that a plan can have, and for display."""
 
 from __future__ import annotations
 
@@ -25,6 +25,17 @@ def common_step(costs: ArrayLike) -> float:
 
 
 def rounded_up(value: float, step: float) -> float:
+    """The bound raised to a multiple of the step that all costs share."""
     if not step or not math.isfinite(value):
         return value
     return max(value, math.ceil(value / step * (1 - _MARGIN)) / round(1 / step))
+
+
+def shown_bound(value: float, decimals: int) -> float:
+    """A bound rounded down, so that it stays true when printed with so many decimals."""
+    return math.floor(round(value * 10.0**decimals, 6)) / 10.0**decimals
+
+
+def shown_gap(gap: float, decimals: int) -> float:
+    """A proven gap rounded up, so that it stays true when printed with so many decimals."""
+    return -shown_bound(-gap, decimals) + 0.0  # never -0

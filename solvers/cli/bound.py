@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
-from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from typing import Any
 
 from solvers.benchmarking.bounding import search_and_bound
-from solvers.bounds import DEFAULT_SECONDS, Bound
+from solvers.bounds import DEFAULT_SECONDS, Bound, shown_bound, shown_gap
 from solvers.cli.interruption import interruption
 from solvers.cli.output import Exit, best_known_fields, print_json, say, verdict_text
 from solvers.cli.problems import add_problem_arguments, load
@@ -63,9 +62,8 @@ def bound_fields(bound: Bound | None, solution: Solution | None) -> dict[str, An
 
 
 def bound_text(problem: Problem, bound: Bound, solution: Solution | None) -> str:
-    """The bound is rounded down and the gap up, so that both stay true."""
     plans = f"No plan {bound.scope}".strip()
-    value = _to_hundredths(bound.value, ROUND_FLOOR)
+    value = f"{shown_bound(bound.value, 2):,.2f}"
     figure = (
         f"costs less than {value}"
         if problem.has_costs
@@ -76,13 +74,9 @@ def bound_text(problem: Problem, bound: Bound, solution: Solution | None) -> str
         lines.append("These routes are proven optimal.")
     elif solution and (gap := bound.gap(solution)) is not None:
         best = "the best such plan" if bound.scope else "the best possible"
-        above = f"at most {_to_hundredths(gap, ROUND_CEILING)}% above" if gap else "as good as"
+        above = f"at most {shown_gap(gap, 2):,.2f}% above" if gap else "as good as"
         lines.append(f"These routes are {above} {best}.")
     if bound.relaxed and not (solution and bound.gap(solution) == 0):
         lines.append(f"Relaxed, which can only lower the bound: {'; '.join(bound.relaxed)}.")
     advice = "More time cannot raise it." if bound.is_final else "More time may raise it."
     return "\n".join([*lines, f"Bound by {bound.method}, in {bound.seconds:.1f} s. {advice}"])
-
-
-def _to_hundredths(value: float, rounding: str) -> str:
-    return f"{(Decimal(repr(value)) * 100).to_integral_value(rounding) / 100:,.2f}"

@@ -15,6 +15,7 @@ from django.utils import timezone
 from solvers import Ending, list_algorithms
 from solvers.benchmarking import Traits
 from solvers.benchmarking.library import BestKnown
+from solvers.bounds import shown_gap
 from solvers.model import Shortfall
 from solvers.runtime import Improvement, deadline
 from vrpweb.instances.library.holdings import distinct_names
@@ -100,6 +101,8 @@ def capture(
         facts |= _certified(facts, instances[position])
         if best_known:
             facts |= _measured(facts, best_known, digested[row.id].points)
+        if known[row.instance_id].is_bound and facts.get("gap"):
+            facts["gap"] = shown_gap(facts["gap"], 2)  # here, so that every table and headline agrees
         summaries.append(RunSummary(**facts, instance=position, entrant=entrant_at[row.id]))
     measured = {} if question else traits(instances)
     return Snapshot(

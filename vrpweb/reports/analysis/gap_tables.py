@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from typing import NamedTuple
 
+from solvers.bounds import shown_bound
 from vrpweb.reports.analysis.comparison import Comparison
 from vrpweb.reports.analysis.samples import DECIMALS, Sample, Tally, mean_of
 from vrpweb.reports.analysis.snapshot import Citation
@@ -15,6 +15,14 @@ from vrpweb.reports.analysis.wording import fleet_difference, set_title
 ROOMY_UP_TO = 3  # entrants and papers; with more, our vehicles and distances are left to the details
 
 Cited = dict[str, dict[int, Citation]]
+
+
+class _Layout(NamedTuple):
+    """The gap table's columns, besides each entrant's mean gap."""
+
+    cited: Cited
+    has_best_run: bool
+    has_best_gap: bool
 
 
 def run_ids(samples: Sequence[Sample]) -> tuple[int, ...]:
@@ -56,15 +64,18 @@ def _reference_columns(comparison: Comparison) -> list[Column]:
 
 def _reference_cells(comparison: Comparison, instance: int) -> list[Cell]:
     facts = comparison.snapshot.instances[instance]
-    return [fleet(facts.vehicles), number(facts.distance)._replace(hint=facts.source)]
+    reference = number(facts.distance)._replace(hint=facts.source)
+    if comparison.convention.bounded and facts.distance is not None:
+        reference = reference._replace(text=number(shown_bound(facts.distance, reference.decimals)).text)
+    return [fleet(facts.vehicles), reference]
 
 
 def gap_table(comparison: Comparison, *, published: bool) -> Table:
     cited = _cited(comparison, published)
-    roomy = len(comparison.entrants) + len(cited) <= ROOMY_UP_TO
     once = _ran_once(comparison)
+    layout = _Layout(cited, len(comparison.entrants) + len(cited) <= ROOMY_UP_TO, not once)
     titles = ["Gap %"] if once else ["Best %", "Mean %"]
-    if roomy:
+    if layout.has_best_run:
         titles = ["Veh.", comparison.convention.measure.capitalize() if once else "Best", *titles]
     columns = [
         Column("Instance", numeric=False),
@@ -77,12 +88,12 @@ def gap_table(comparison: Comparison, *, published: bool) -> Table:
     for name, members in comparison.sets.items():
         families = comparison.families(members)
         for family, instances in families.items():
-            rows += [_instance_row(comparison, instance, cited, roomy, once) for instance in instances]
+            rows += [_instance_row(comparison, instance, layout) for instance in instances]
             if len(families) > 1 and len(instances) > 1:
-                rows += _mean_rows(comparison, f"{name} {family}", instances, cited, roomy, once)
-        rows += _mean_rows(comparison, set_title(name), members, cited, roomy, once)
+                rows += _mean_rows(comparison, f"{name} {family}", instances, layout)
+        rows += _mean_rows(comparison, set_title(name), members, layout)
     if len(comparison.sets) > 1:
-        rows += _mean_rows(comparison, "all sets", comparison.instances, cited, roomy, once)
+        rows += _mean_rows(comparison, "all sets", comparison.instances, layout)
     gaps = (
         "Gap % is the gap of the only run"
         if once
@@ -101,23 +112,7 @@ def gap_table(comparison: Comparison, *, published: bool) -> Table:
     ]
     if cited:
         notes.append("A paper's column is its best run, on its own hardware and budget. It is not ranked.")
-    return _rounded_safely(comparison, Table("gaps", "Gap table", columns, rows, notes))
-
-
-def _rounded_safely(comparison: Comparison, table: Table) -> Table:
-    """Against a lower bound, the bound is printed rounded down and gaps up, so that both stay true."""
-    if not comparison.convention.bounded:
-        return table
-    bounds = _reference_columns(comparison)[-1]
-
-    def rounded(cell: Cell, column: Column) -> Cell:
-        if cell.value is None or not (column == bounds or column.title.endswith("%")):
-            return cell
-        towards, scale = math.floor if column == bounds else math.ceil, 10**cell.decimals
-        return cell._replace(text=number(towards(round(cell.value * scale, 6)) / scale, cell.decimals).text)
-
-    rows = [row._replace(cells=[*map(rounded, row.cells, table.columns)]) for row in table.rows]
-    return replace(table, rows=rows)
+    return Table("gaps", "Gap table", columns, rows, notes)
 
 
 def _ran_once(comparison: Comparison) -> bool:
@@ -134,21 +129,21 @@ def _cited(comparison: Comparison, published: bool) -> Cited:
     return cited
 
 
-def _instance_row(comparison: Comparison, instance: int, cited: Cited, roomy: bool, once: bool) -> Row:
+def _instance_row(comparison: Comparison, instance: int, layout: _Layout) -> Row:
     samples, winners = comparison.on(instance), comparison.winners(instance)
     cells = [
         Cell(comparison.name(instance), runs=run_ids(list(samples.values()))),
         number(comparison.snapshot.instances[instance].customers, 0),
         *_reference_cells(comparison, instance),
-        *(cell for citations in cited.values() for cell in _citation_cells(citations.get(instance))),
+        *(cell for citations in layout.cited.values() for cell in _citation_cells(citations.get(instance))),
     ]
     for entrant in comparison.entrants:
         if sample := samples.get(entrant):
-            cells += _best_run_cells(sample) if roomy else []
-            cells += [] if once else [_best_gap_cell(sample)]
+            cells += _best_run_cells(sample) if layout.has_best_run else []
+            cells += [_best_gap_cell(sample)] if layout.has_best_gap else []
             cells.append(mean_gap_cell(sample, best=entrant in winners))
         else:
-            cells += [MISSING] * (2 * roomy + (not once)) + [Cell("not run")]
+            cells += [MISSING] * (2 * layout.has_best_run + layout.has_best_gap) + [Cell("not run")]
     return Row(cells)
 
 
@@ -163,9 +158,7 @@ def _citation_cells(citation: Citation | None) -> list[Cell]:
     return [fleet(citation.vehicles), distance, gap]
 
 
-def _mean_rows(
-    comparison: Comparison, title: str, members: list[int], cited: Cited, roomy: bool, once: bool
-) -> Iterator[Row]:
+def _mean_rows(comparison: Comparison, title: str, members: list[int], layout: _Layout) -> Iterator[Row]:
     """The mean over a set, then over the part of it on which every column has a gap, if that is smaller."""
 
     def paper_gap(citations: dict[int, Citation], instance: int) -> float | None:
@@ -177,20 +170,20 @@ def _mean_rows(
         rounded = [round(mean, DECIMALS) for mean in means.values() if mean is not None]
         lowest = min(rounded) if len(rounded) > 1 else None
         cells = [Cell(heading), Cell(), Cell(), Cell()]
-        for citations in cited.values():
+        for citations in layout.cited.values():
             cells += [Cell(), Cell(), number(mean_of([paper_gap(citations, s) for s in instances]))]
         for entrant, mean in means.items():
             samples = comparison.of(entrant, instances)
             runs = run_ids(samples)
-            cells += [Cell(), Cell()] if roomy else []
-            if not once:
+            cells += [Cell(), Cell()] if layout.has_best_run else []
+            if layout.has_best_gap:
                 cells.append(number(comparison.mean_gap(entrant, instances, of_best=True), runs=runs))
             best = mean is not None and round(mean, DECIMALS) == lowest
             cells.append(number(mean, best=best, runs=runs)._replace(hint=Tally.total(samples).faults))
         return Row(cells, summary=True)
 
     yield row(f"Mean, {title} ({len(members):,})", members)
-    papers = [citations for citations in cited.values() if citations.keys() & set(members)]
+    papers = [citations for citations in layout.cited.values() if citations.keys() & set(members)]
     comparable = set(comparison.comparable)
     alike = [
         s for s in members if s in comparable and all(paper_gap(paper, s) is not None for paper in papers)
@@ -235,4 +228,4 @@ def detail_table(comparison: Comparison) -> Table:
         "a run found its final solution. "
         f"A hit is a finished run that reached the {comparison.convention.reference}."
     )
-    return _rounded_safely(comparison, Table("details", "Results by instance", columns, rows, [note]))
+    return Table("details", "Results by instance", columns, rows, [note])

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from solvers.bounds import Bound
+from solvers.bounds import Bound, shown_bound, shown_gap
 from solvers.model import Shortfall
 from vrpweb.instances.models import Instance
 from vrpweb.runs.models import LowerBound, Run
@@ -50,8 +49,7 @@ class Certificate:
 
     @property
     def percent(self) -> str:
-        """The gap, rounded up."""
-        return f"{math.ceil(round(10 * self.gap, 9)) / 10:,.1f}%"
+        return f"{shown_gap(self.gap, 1):,.1f}%"
 
     @property
     def claim(self) -> str:
@@ -82,5 +80,5 @@ def rounded_down(value: float, instance: Instance) -> float:
     """A bound without the digits that pages leave out, so that showing it does not round it up."""
     measures = instance.measures
     if instance.has_costs or not measures.unit:
-        return math.floor(round(100 * value, 6)) / 100
-    return measures.stored(math.floor(round(10 * measures.shown(value), 6)) / 10)
+        return shown_bound(value, 2)
+    return measures.stored(shown_bound(measures.shown(value), 1))

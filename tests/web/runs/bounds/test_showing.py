@@ -140,3 +140,4 @@ def test_a_report_rounds_the_bound_down_and_gaps_to_it_up(square):
     for table in (gap_table(section.comparison, published=False), detail_table(section.comparison)):
         texts = [cell.text for cell in table.rows[0].cells]
         assert ("99.58" in texts, "99.59" in texts, "0.42" in texts) == (True, False, True)
+    assert "a mean gap of 0.42%" in section.verdict.headline
