@@ -54,7 +54,7 @@ class ArcFormulation(Formulation):
             yield master.proven((yield from self._price()))
             attractive = np.flatnonzero(self._reduced < -1e-9 * master.target / master.stops)
             if len(attractive) > (most := 3 * master.stops):
-                attractive = attractive[np.argpartition(self._reduced[attractive], most)[:most]]
+                attractive = attractive[np.argpartition(self._ranks(attractive), most)[:most]]
             if self._add(attractive):
                 continue
             values.append(master.objective)
@@ -85,15 +85,36 @@ class ArcFormulation(Formulation):
             reduce_costs(arcs.first, arcs.heads, self._cost, prices, tails, self._reduced)
             yield
         negative = np.flatnonzero(self._reduced < 0)
-        return float((self._reduced[negative] * self._most(negative)).sum())
+        terms = self._reduced[negative] * self._most(negative)
+        if not self._is_directed:
+            return float(terms.sum())
+        # A stop is left once, so only its best arc counts.
+        tails, least = self._tails(negative), np.zeros(size)
+        np.minimum.at(least, tails, terms)
+        return float(least[1:].sum() + terms[tails == 0].sum())
+
+    def _tails(self, chosen: Ints) -> Ints:
+        return np.searchsorted(self._arcs.first, chosen, side="right") - 1
+
+    def _ranks(self, chosen: Ints) -> Ints:
+        """Each arc's rank among those with its tail or its head, whichever is better.
+
+        Many equal costs leave the duals loose, and the best arcs overall would all meet in a few nodes.
+        """
+        order = np.argsort(self._reduced[chosen] * self.master.random.uniform(0.5, 1, len(chosen)))
+        ranks = np.full(len(chosen), len(chosen))
+        for ends in (self._tails(chosen), self._arcs.heads[chosen]):
+            by_end = order[np.argsort(ends[order], kind="stable")]
+            within = np.arange(len(chosen)) - np.searchsorted(ends[by_end], ends[by_end])
+            ranks[by_end] = np.minimum(ranks[by_end], within)
+        return ranks
 
     def _most(self, chosen: Ints) -> Floats:
         """A route with one stop uses its edge twice."""
         return np.where((chosen < self._arcs.first[1]) & (not self._is_directed), 2.0, 1.0)
 
     def _add(self, chosen: Ints) -> int:
-        tails = np.searchsorted(self._arcs.first, chosen, side="right") - 1
-        paths = Paths.of_arcs(tails, self._arcs.heads[chosen].astype(np.int64))
+        paths = Paths.of_arcs(self._tails(chosen), self._arcs.heads[chosen].astype(np.int64))
         return self.master.add_paths(paths, self._cost[chosen], self._most(chosen))
 
 

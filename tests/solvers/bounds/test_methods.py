@@ -1,4 +1,5 @@
 import math
+from itertools import count
 
 import numpy as np
 import pytest
@@ -58,6 +59,17 @@ def test_stops_without_load_do_not_let_routes_go_round_for_ever():
     coords = np.random.default_rng(0).uniform(0, 100, (13, 2))
     problem = Problem.create(coords=coords, demand=[0, 6, 6, *[0] * 10], rules=Rules(capacity=10))
     assert untimed(problem).value == pytest.approx(solve(problem, iterations=5000).solution.cost)
+
+
+def test_a_one_way_tour_with_many_equal_legs_is_bounded_in_few_slices():
+    rng = np.random.default_rng(1)  # a crane's empty moves between the ends of its jobs
+    (drops, picks), shelves = rng.integers(0, 40, (2, 250)), rng.integers(0, 30, (2, 40))
+    matrix = abs(shelves[:, drops, None] - shelves[:, None, picks]).max(axis=0).astype(float)
+    np.fill_diagonal(matrix, 0)
+    problem = Problem.create(matrix=matrix, rules=Rules(max_vehicles=1))
+    solution, slices = solve(problem, iterations=2000).solution, count()
+    bound = untimed(problem, solution.as_lists(), should_stop=lambda: next(slices) > 16)
+    assert bound.value >= 0.9 * solution.cost
 
 
 def test_relaxed_rules_are_named():
