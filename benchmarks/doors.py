@@ -18,7 +18,6 @@ import osmium
 from benchmarks.roads import beside, rows_of
 from solvers import Metric, Problem
 from solvers.roads.addresses.words import street_keys
-from solvers.roads.backdrop import open_index
 from solvers.roads.doors import find_doors
 from solvers.roads.engines import ChildEngine, Point
 from solvers.roads.measuring import on_roads
@@ -39,7 +38,7 @@ def houses_of(extract: Path) -> dict[Point, tuple[str, str]]:
 
 
 def tally(prepared: PreparedMap, points: list[Point], streets: list[str]) -> str:
-    engine, stretches = ChildEngine(prepared.folder / GRAPH), Stretches(open_index(prepared.index))
+    engine, stretches = ChildEngine(prepared.folder / GRAPH), Stretches(prepared.index)
     roads = engine.ask("table", points, sources=[0])["destinations"]
     engine.close()
     counts: Counter[str] = Counter()

@@ -30,7 +30,9 @@ _POINT_BYTES = 8
 
 
 def open_index(index: Path) -> sqlite3.Connection:
-    return sqlite3.connect(f"{index.resolve().as_uri()}?immutable=1", uri=True, check_same_thread=False)
+    # Threads share a gazetteer's connection, and since Python 3.12 they would share its cached statements.
+    uri = f"{index.resolve().as_uri()}?immutable=1"
+    return sqlite3.connect(uri, uri=True, check_same_thread=False, cached_statements=0)
 
 
 def roads_within(index: Path, box: Box, room: float = _MOST_POINTS) -> dict[str, list[list[list[float]]]]:

@@ -7,6 +7,7 @@ index proposes doors, the best first, and the first that the vehicle's own graph
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Sequence
+from contextlib import closing
 from itertools import count, islice, pairwise
 from typing import NamedTuple
 
@@ -15,7 +16,6 @@ import numpy as np
 from solvers.io.spreadsheets import addresses_by_position
 from solvers.model.data import Floats
 from solvers.model.problem import Problem
-from solvers.roads.addresses.gazetteer import open_gazetteer
 from solvers.roads.addresses.own_street import own_streets
 from solvers.roads.engines import Point
 from solvers.roads.network import RoadNetwork
@@ -71,18 +71,17 @@ def find_doors(problem: Problem, points: Sequence[Point], network: RoadNetwork) 
     doors = Doors(points, list(points), nearest.offsets)
     if network.index is None:
         return doors
-    gazetteer = open_gazetteer(network.index)
-    stretches, addresses = Stretches(gazetteer.database), addresses_by_position(problem)
-    proposals = {}
-    for place, (point, offset) in enumerate(zip(points, nearest.offsets.tolist(), strict=True)):
-        if offset <= OUTSIDE_METRES:
-            readings = own_streets(addresses.get(point, ()), point, gazetteer)
+    addresses, proposals = addresses_by_position(problem), {}
+    with closing(Stretches(network.index)) as stretches:
+        for place in np.flatnonzero(nearest.offsets <= OUTSIDE_METRES).tolist():
+            point = points[place]
+            readings = own_streets(addresses[point], point, network.index) if point in addresses else ()
             own = next(filter(None, (_own(point, streets, stretches) for streets in readings)), [])
             if own or stretches.passing(tuple(nearest.snapped[place])):
-                proposals[place] = _proposals(point, own, offset, stretches)
-    if proposals:
-        for place, door in _confirmed(proposals, _hub(points, network), network, stretches).items():
-            doors.points[place] = door.point
+                proposals[place] = _proposals(point, own, nearest.offsets.item(place), stretches)
+        if proposals:
+            for place, door in _confirmed(proposals, _hub(points, network), network, stretches).items():
+                doors.points[place] = door.point
     return doors
 
 

@@ -4,15 +4,19 @@ from __future__ import annotations
 
 import json
 import math
-import sqlite3
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from enum import IntEnum
-from typing import Any, NamedTuple
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from solvers.roads.backdrop import open_index
 from solvers.roads.engines import Point
+
+if TYPE_CHECKING:
+    from osmium.osm import TagList
 
 Line = NDArray[np.complex128]
 """Points in a `Plane`."""
@@ -29,8 +33,8 @@ class Stopping(IntEnum):
     NEVER = 2  # motorways, ramps and tunnels
 
 
-def stopping_on(tags: Mapping[str, str] | Any) -> Stopping:
-    kind = tags.get("highway", "")
+def stopping_on(tags: TagList) -> Stopping:
+    kind = tags["highway"]
     if kind == "motorway" or kind.endswith("_link") or tags.get("tunnel", "no") not in _AT_GROUND:
         return Stopping.NEVER
     is_raised = tags.get("bridge", "no") not in _AT_GROUND
@@ -82,8 +86,11 @@ class Stretch(NamedTuple):
 
 
 class Stretches:
-    def __init__(self, database: sqlite3.Connection) -> None:
-        self._database = database
+    def __init__(self, index: Path) -> None:
+        self._database = open_index(index)
+
+    def close(self) -> None:
+        self._database.close()
 
     def around(
         self, plane: Plane, centre: complex, metres: float, streets: Collection[int] | None = None

@@ -60,13 +60,13 @@ class Spot(NamedTuple):
 
 class Gazetteer:
     def __init__(self, index: Path) -> None:
-        self.database = open_index(index)
-        self.towns = Towns(self.database)
+        self._database = open_index(index)
+        self.towns = Towns(self._database)
         self._by: dict[str, dict[str, list[tuple[int, StreetKeys]]]] = {
             name: defaultdict(list) for name in ("full", "short", "core")
         }
         self._by_last_word: dict[str, list[tuple[int, StreetKeys]]] = defaultdict(list)
-        for street, *row in self.database.execute("SELECT * FROM spelling"):
+        for street, *row in self._database.execute("SELECT * FROM spelling"):
             keys = StreetKeys(*row)
             for name, table in self._by.items():
                 table[getattr(keys, name)].append((street, keys))
@@ -77,13 +77,13 @@ class Gazetteer:
         self.resembling = lru_cache(maxsize=8192)(self._resembling)
 
     def __del__(self) -> None:
-        self.database.close()
+        self._database.close()
 
     def name(self, street: int) -> str:
-        return self.database.execute("SELECT name FROM street WHERE id = ?", (street,)).fetchone()[0]
+        return self._database.execute("SELECT name FROM street WHERE id = ?", (street,)).fetchone()[0]
 
     def streets_of_houses_at(self, point: Point) -> list[str]:
-        rows = self.database.execute(
+        rows = self._database.execute(
             "SELECT DISTINCT name FROM house JOIN street ON street = id "
             "WHERE lon BETWEEN ?1 - ?3 AND ?1 + ?3 AND abs(lat - ?2) <= ?3",
             (*point, _SAME_DEGREES),
@@ -124,8 +124,8 @@ class Gazetteer:
 
     def _spots(self, street: int) -> list[Spot]:
         columns = ", ".join(Spot._fields)
-        houses = self.database.execute(f"SELECT {columns} FROM house WHERE street = ?", (street,)).fetchall()
-        ways = self.database.execute("SELECT lon, lat FROM way WHERE street = ?", (street,)).fetchall()
+        houses = self._database.execute(f"SELECT {columns} FROM house WHERE street = ?", (street,)).fetchall()
+        ways = self._database.execute("SELECT lon, lat FROM way WHERE street = ?", (street,)).fetchall()
         return [Spot(*row) for row in houses + ways]
 
 

@@ -4,19 +4,21 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 
-from solvers.roads.addresses.gazetteer import Gazetteer, Likeness
+from solvers.roads.addresses.gazetteer import Gazetteer, Likeness, open_gazetteer
 from solvers.roads.addresses.parsing import parses
 from solvers.roads.addresses.words import tokens_of
 from solvers.roads.engines import Point
 
 
-def own_streets(addresses: Sequence[str], point: Point, gazetteer: Gazetteer) -> Iterator[frozenset[int]]:
+def own_streets(addresses: Sequence[str], point: Point, index: Path) -> Iterator[frozenset[int]]:
     """The streets that may be meant, the likeliest first. The position decides, so the town plays no part."""
+    gazetteer = open_gazetteer(index)
     for address in addresses:
         yield from _named(address, gazetteer, allow_typos=False)
     # A person may have picked this house for an address that names no street here.
-    for name in gazetteer.streets_of_houses_at(point) if addresses else ():
+    for name in gazetteer.streets_of_houses_at(point):
         yield from _named(name, gazetteer, allow_typos=False)
     for address in addresses:
         yield from _named(address, gazetteer, allow_typos=True)
