@@ -38,7 +38,8 @@ def stopping_on(tags: TagList) -> Stopping:
     if kind == "motorway" or kind.endswith("_link") or tags.get("tunnel", "no") not in _AT_GROUND:
         return Stopping.NEVER
     is_raised = tags.get("bridge", "no") not in _AT_GROUND
-    return Stopping.OWN if is_raised or tags.get("motorroad") == "yes" else Stopping.FREE
+    is_expressway = "yes" in (tags.get("motorroad"), tags.get("expressway"))
+    return Stopping.OWN if is_raised or is_expressway else Stopping.FREE
 
 
 def packed(points: Sequence[Point]) -> bytes:
@@ -119,6 +120,14 @@ class Stretches:
             Stretch(id, street, Stopping(stopping), plane.metres(*_unpacked(points)))
             for id, street, stopping, points in rows
         ]
+
+
+def point_along(points: bytes, share: float) -> Point:
+    """The point at this share of a packed line's length."""
+    lons, lats = _unpacked(points)
+    plane = Plane((lons.item(0), lats.item(0)))
+    way = Stretch(0, None, Stopping.FREE, plane.metres(lons, lats))
+    return plane.degrees(complex(way.at(share * way.chainage[-1])))
 
 
 def _unpacked(points: bytes) -> NDArray[np.float64]:

@@ -6,15 +6,16 @@ import re
 import sqlite3
 from collections.abc import Callable, Iterable
 from contextlib import closing
+from itertools import pairwise
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import osmium
 from osmium.osm import Area, Node, TagList, Way
 
-from solvers.roads.addresses.interpolation import along, between
-from solvers.roads.addresses.numbers import numbers_in_tag
+from solvers.roads.addresses.interpolation import HouseRange
+from solvers.roads.addresses.numbers import leading_value, numbers_in_tag
 from solvers.roads.addresses.towns import REACH_KM
 from solvers.roads.addresses.words import plain_key, street_keys
 from solvers.roads.backdrop import RANKS, simplified
@@ -33,15 +34,12 @@ CREATE TABLE region (key PRIMARY KEY) WITHOUT ROWID;
 CREATE TABLE road (rank, west, south, east, north, points);
 CREATE TABLE stretch (id INTEGER PRIMARY KEY, street, stopping, points);
 CREATE VIRTUAL TABLE stretch_box USING rtree (id, west, east, south, north);
-CREATE TEMP TABLE implied AS SELECT * FROM house;
+CREATE TABLE house_range (street, low, high, first, last, rule, postcode, town, points);
+CREATE TEMP TABLE range_node (id INTEGER PRIMARY KEY, number, street, postcode, town);
 """
 _FINISH = """
 CREATE INDEX house_street ON house (street, key);
--- A house that is mapped itself is not placed a second time by a range around it.
-INSERT INTO house SELECT * FROM implied WHERE NOT EXISTS (
-    SELECT 1 FROM house WHERE street = implied.street AND key = implied.key
-    AND abs(lon - implied.lon) < 0.01 AND abs(lat - implied.lat) < 0.007
-);
+CREATE INDEX house_range_street ON house_range (street, low);
 CREATE INDEX house_lon ON house (lon);
 CREATE INDEX way_street ON way (street);
 CREATE INDEX border_key ON border (key);
@@ -85,8 +83,19 @@ def survey(extract: Path, index: Path, report: Callable[[float], None]) -> dict[
         "box": None if roads[0] is None else box,
         "addresses": surveyor.addresses,
         "streets": len(surveyor.ids),
+        "has_stretches": True,
         "date": header.get("osmosis_replication_timestamp", "")[:10],
     }
+
+
+class _Address(NamedTuple):
+    number: str
+    street: str
+    postcode: str
+    town: str
+
+    def filled_from(self, other: _Address) -> _Address:
+        return _Address(*(own or theirs for own, theirs in zip(self, other, strict=True)))
 
 
 class _Surveyor:
@@ -98,8 +107,7 @@ class _Surveyor:
         self.spelt: set[tuple[int, str]] = set()
         self.regions: set[str] = set()
         self.street_of: dict[tuple[str, int], str] = {}
-        self.in_ranges: dict[int, dict[str, str]] = {}
-        """The address tags of the nodes of interpolation ways."""
+        self.range_nodes: set[int] = set()
 
     def read_relations(self, source: osmium.io.File) -> None:
         """Read region names, and the relations that often give a house its street, as in France."""
@@ -115,20 +123,21 @@ class _Surveyor:
         """Note the nodes of interpolation ways, which the file has before the ways themselves."""
         for way in osmium.FileProcessor(source, osmium.osm.WAY).with_filter(osmium.filter.KeyFilter(_RANGE)):
             assert isinstance(way, Way)
-            self.in_ranges |= {node.ref: {} for node in way.nodes}
+            self.range_nodes.update(node.ref for node in way.nodes)
 
     def take(self, found: Any) -> None:
         tags = found.tags
         if isinstance(found, Node) and found.location.valid():
             self._point(tags, ("n", found.id), [(found.lon, found.lat)])
-            if found.id in self.in_ranges:
-                self.in_ranges[found.id] = self._address(tags, ("n", found.id))
+            if found.id in self.range_nodes and "addr:housenumber" in tags:
+                row = (found.id, *self._address(tags, ("n", found.id)))
+                self.execute("REPLACE INTO range_node VALUES (?,?,?,?,?)", row)
         elif isinstance(found, Way):
             if points := [(node.lon, node.lat) for node in found.nodes if node.location.valid()]:
                 self._point(tags, ("w", found.id), points)
                 self._road(tags, points)
                 if _RANGE in tags:
-                    self._range(found, points)
+                    self._interpolation(found, points)
         elif isinstance(found, Area):
             is_town = tags.get("admin_level") in _TOWN_LEVELS and "name" in tags
             if is_town or not found.from_way():
@@ -145,45 +154,46 @@ class _Surveyor:
         if not number and not kind:
             return
         lon, lat = (sum(values) / len(values) for values in zip(*set(points), strict=True))
-        if number and "street" in (address := self._address(tags, identity)):
-            self._house("house", address, (lon, lat), has_two="addr:streetnumber" in tags)
+        address = self._address(tags, identity)
+        if number and address.street:
+            self.addresses += 1
+            postcode, town = address.postcode, address.town
+            details = (number, postcode, plain_key(postcode), town, plain_key(town), lon, lat)
+            for key in numbers_in_tag(number, has_two="addr:streetnumber" in tags):
+                row = (self._street(address.street), key, *details)
+                self.execute("INSERT INTO house VALUES (?,?,?,?,?,?,?,?,?)", row)
             if _RANGE in tags and (span := _SPAN.fullmatch(number)):  # a building with a range of its own
-                for own in (*span.groups(), *(own for own, _ in between(span[1], span[2], tags[_RANGE]))):
-                    self._house("implied", address | {"housenumber": own}, (lon, lat))
+                self._range(address._replace(number=span[1]), span[2], tags[_RANGE], [(lon, lat)])
             self._regions(tags.get(f"addr:{part}") for part in ("state", "province", "country"))
         if kind in REACH_KM and (name := tags.get("name")):
             for key in set(map(plain_key, _names(tags))):
-                row = (key, name, kind, lon, lat, key == plain_key(name))
-                self.execute("INSERT INTO place VALUES (?,?,?,?,?,?)", row)
+                place = (key, name, kind, lon, lat, key == plain_key(name))
+                self.execute("INSERT INTO place VALUES (?,?,?,?,?,?)", place)
         elif kind in ("country", "state", "province", "region", "county"):
             self._regions(_names(tags))
 
-    def _address(self, tags: TagList, identity: tuple[str, int]) -> dict[str, str]:
-        parts = {part: tags.get(f"addr:{part}") for part in ("housenumber", "postcode", "city")}
-        parts["street"] = tags.get("addr:street") or self.street_of.get(identity) or tags.get("addr:place")
-        return {part: text for part, text in parts.items() if text}
+    def _address(self, tags: TagList, identity: tuple[str, int]) -> _Address:
+        street = tags.get("addr:street") or self.street_of.get(identity) or tags.get("addr:place")
+        parts = (tags.get("addr:housenumber"), street, tags.get("addr:postcode"), tags.get("addr:city"))
+        return _Address(*(part or "" for part in parts))
 
-    def _house(self, table: str, address: dict[str, str], point: Point, has_two: bool = False) -> None:
-        self.addresses += table == "house"
-        number, postcode, town = (address.get(part, "") for part in ("housenumber", "postcode", "city"))
-        details = (number, postcode, plain_key(postcode), town, plain_key(town), *point)
-        for key in numbers_in_tag(number, has_two):
-            row = (self._street(address["street"]), key, *details)
-            self.execute(f"INSERT INTO {table} VALUES (?,?,?,?,?,?,?,?,?)", row)
+    def _interpolation(self, way: Way, points: list[Point]) -> None:
+        """A range from each numbered node to the next. The way's tags stand in for those that they lack."""
+        shared, query = self._address(way.tags, ("w", way.id)), "SELECT * FROM range_node WHERE id = ?"
+        rows = (self.execute(query, (node.ref,)).fetchone() for node in way.nodes if node.location.valid())
+        numbered = [(index, _Address(*row[1:])) for index, row in enumerate(rows) if row]
+        for (start, first), (end, last) in pairwise(numbered):
+            address = first.filled_from(last).filled_from(shared)
+            if last.street and street_keys(last.street).short != street_keys(address.street).short:
+                address = address._replace(street=shared.street)  # a corner house ends the range
+            if address.street:
+                self._range(address, last.number, way.tags[_RANGE], points[start : end + 1])
 
-    def _range(self, way: Way, points: list[Point]) -> None:
-        """The houses of an interpolation way. The way's own tags stand in for those that its nodes lack."""
-        shared = self._address(way.tags, ("w", way.id))
-        nodes = [self.in_ranges[node.ref] for node in way.nodes if node.location.valid()]
-        ends = {index: shared | node for index, node in enumerate(nodes) if "housenumber" in node}
-        for index, address in ends.items():
-            if "street" in address and "street" not in nodes[index]:
-                self._house("implied", address, points[index])
-        numbers = {index: address["housenumber"] for index, address in ends.items()}
-        for first, last, number, point in along(points, numbers, way.tags[_RANGE]):
-            address = ends[last] | ends[first] | {"housenumber": number}
-            if "street" in address and ends[last].get("street") in (None, address["street"]):
-                self._house("implied", address, point)
+    def _range(self, first: _Address, last: str, rule: str, points: list[Point]) -> None:
+        bounds = sorted(leading_value(number) or 0 for number in (first.number, last))
+        houses = HouseRange(first.number, last, rule, first.postcode, first.town, packed(points))
+        row = (self._street(first.street), *bounds, *houses)
+        self.execute("INSERT INTO house_range VALUES (?,?,?,?,?,?,?,?,?)", row)
 
     def _road(self, tags: TagList, points: list[Point]) -> None:
         kind = tags.get("highway")

@@ -13,15 +13,19 @@ from typing import NamedTuple
 from rapidfuzz import process
 from rapidfuzz.distance import OSA
 
+from solvers.roads.addresses.interpolation import HouseRange
+from solvers.roads.addresses.numbers import leading_value
 from solvers.roads.addresses.towns import Towns
-from solvers.roads.addresses.words import StreetKeys
+from solvers.roads.addresses.words import StreetKeys, plain_key
 from solvers.roads.backdrop import open_index
 from solvers.roads.engines import Point
+from solvers.roads.stretches import Plane
 
 _SHORTEST_CORE = 3
 _LONG_CORE = 6  # in a shorter name, one other letter makes another name: Mill Lane, Hill Lane
 _TWO_TYPOS_FROM = 10
 _SAME_DEGREES = 1e-6
+_SAME_HOUSE_METRES = 1000  # a range can be far out, where plots differ in size
 # Where the street type comes first, people leave out first names. Old Mill Lane is not Mill Lane.
 _KIND_FIRST = (
     "via",
@@ -73,6 +77,7 @@ class Gazetteer:
             if keys.full.startswith(_KIND_FIRST):
                 self._by_last_word[keys.words.rpartition(" ")[2]].append((street, keys))
         self._lists = {name: list(table) for name, table in self._by.items()}
+        self._has_ranges = bool(self._database.execute("PRAGMA table_info(house_range)").fetchall())
         self.spots = lru_cache(maxsize=512)(self._spots)
         self.resembling = lru_cache(maxsize=8192)(self._resembling)
 
@@ -81,6 +86,25 @@ class Gazetteer:
 
     def name(self, street: int) -> str:
         return self._database.execute("SELECT name FROM street WHERE id = ?", (street,)).fetchone()[0]
+
+    def implied(self, street: int, key: str) -> list[Spot]:
+        """The houses with this number that the street's ranges imply, but for those mapped themselves."""
+        if not self._has_ranges:
+            return []
+        rows = self._database.execute(
+            f"SELECT {', '.join(HouseRange._fields)} FROM house_range "
+            "WHERE street = ?1 AND low <= ?2 AND high >= ?2",
+            (street, leading_value(key)),
+        )
+        found = []
+        for houses in map(HouseRange._make, rows.fetchall()):
+            if house := houses.house(key):
+                number, point = house
+                mapped = (Plane(point).metres(*spot[:2]) for spot in self.spots(street) if spot.key == key)
+                if all(abs(offset) > _SAME_HOUSE_METRES for offset in mapped):
+                    code, town = houses.postcode, houses.town
+                    found.append(Spot(*point, key, number, code, plain_key(code), town, plain_key(town)))
+        return found
 
     def streets_of_houses_at(self, point: Point) -> list[str]:
         rows = self._database.execute(

@@ -3,17 +3,34 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
-from itertools import pairwise
+from typing import NamedTuple
 
-import numpy as np
-
+from solvers.roads.addresses.numbers import numbers_in_tag
 from solvers.roads.engines import Point
-from solvers.roads.stretches import Plane, Stopping, Stretch
+from solvers.roads.stretches import point_along
 
 _MOST_BETWEEN = 1000  # more is a slip in the map
+_MOST_LETTERS = 32
 # What comes before the counting part stays, as in Queens' 37-02 to 37-20.
 _NUMBER = re.compile(r"(.*?)([0-9]{1,6})\s*([^\W\d]?)")
+
+
+class HouseRange(NamedTuple):
+    """The houses along a line. Some regions have millions, so each is placed only when it is asked for."""
+
+    first: str
+    last: str
+    rule: str
+    postcode: str
+    town: str
+    points: bytes
+
+    def house(self, key: str) -> tuple[str, Point] | None:
+        """The number with this key as the map would write it, and its position."""
+        for number, share in [(self.first, 0), *between(self.first, self.last, self.rule), (self.last, 1)]:
+            if key == number or (not number.isdecimal() and key in numbers_in_tag(number)):
+                return number, point_along(self.points, share)
+        return None
 
 
 def between(first: str, last: str, rule: str) -> list[tuple[str, float]]:
@@ -37,25 +54,9 @@ def between(first: str, last: str, rule: str) -> list[tuple[str, float]]:
     return [(f"{one[1]}{value:0{width}}", (value - start) / (end - start)) for value in values]
 
 
-def along(
-    points: Sequence[Point], numbers: Mapping[int, str], rule: str
-) -> Iterator[tuple[int, int, str, Point]]:
-    """The houses along a way, of which `numbers` has some by the index of their points.
-
-    Each comes with the indices of the two that it lies between.
-    """
-    plane = Plane(points[0])
-    way = Stretch(0, None, Stopping.FREE, plane.metres(*np.array(points).T))
-    chainage = way.chainage
-    for first, last in pairwise(sorted(numbers)):
-        for number, share in between(numbers[first], numbers[last], rule):
-            metres = chainage[first] + share * (chainage[last] - chainage[first])
-            yield first, last, number, plane.degrees(complex(way.at(metres)))
-
-
 def _letters(number: str, first: str, last: str) -> list[tuple[str, float]]:
     """7b between 7a and 7c. A bare 7 comes before 7a."""
     start, end = (ord(letter.lower()[0]) if letter else ord("a") - 1 for letter in (first, last))
     low, high = sorted((start, end))
-    letters = range(low + 1, high) if high - low <= 32 else ()
+    letters = range(low + 1, high) if high - low <= _MOST_LETTERS else ()
     return [(number + chr(letter), (letter - start) / (end - start)) for letter in letters]

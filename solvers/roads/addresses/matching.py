@@ -112,7 +112,8 @@ def _options(tokens: Sequence[Token], gazetteer: Gazetteer, *, allow_typos: bool
 
 
 def _on_street(parse: Parse, street: int, gazetteer: Gazetteer) -> Iterator[_Option]:
-    spots, likeness = gazetteer.spots(street), parse.streets[street]
+    keys, likeness = parse.number.keys if parse.number else (), parse.streets[street]
+    spots = gazetteer.spots(street) + [spot for key in keys for spot in gazetteer.implied(street, key)]
     if not spots:
         return
     points = np.array([spot[:2] for spot in spots])
@@ -138,7 +139,7 @@ def _on_street(parse: Parse, street: int, gazetteer: Gazetteer) -> Iterator[_Opt
         return _Option((*rank, -int(fit[index]) * is_house), street, spots[index], is_house, doubt, likeness)
 
     houses: list[int] = []
-    for key in parse.number.keys if parse.number else ():
+    for key in keys:
         houses += [] if fit[houses].any() else [i for i, spot in enumerate(spots) if spot.key == key]
     yield from (option(index, True) for index in houses)
     for piece in pieces:

@@ -40,9 +40,11 @@ def gazetteer(tmp_path_factory):
             parts = {"addr:housenumber": number, "addr:street": street} if number else {}
             town.tag(at(x, y), **{key: value for key, value in parts.items() if value})
 
+    town.way([at(3.1, 0), at(3.1, 2)], highway="residential", name="Mews Lane")
     houses("odd", "Bent Street", (0, 0, "1"), (1, 0, ""), (1, 3, "9"))
     houses("even", "Long Road", (2, 0, "22"), (2, 1, "6"), (2, 3, "2"))
     houses("alphabetic", "", (3, 0, "7a"), (3, 2, "7c"), **{"addr:street": "Mews Lane"})
+    houses("even", "Queens Boulevard", (5, 0, "37-02"), (5, 2, "37-10"))
     town.house(at(2.2, 0.4), "Long Road", "10")
     town.house(at(4, 0), "Tower Place", "10-90", interpolation="even")
     folder = tmp_path_factory.mktemp("ranges")
@@ -61,6 +63,7 @@ def gazetteer(tmp_path_factory):
         ("Long Road 10", (2.2, 0.4)),
         ("Mews Lane 7a", (3, 0)),
         ("Mews Lane 7 B", (3, 1)),
+        ("37-06 Queens Blvd", (5, 1)),
         ("Tower Place 64", (4, 0)),
     ],
 )
