@@ -38,7 +38,7 @@ def houses_of(extract: Path) -> dict[Point, tuple[str, str]]:
 
 
 def tally(prepared: PreparedMap, points: list[Point], streets: list[str]) -> str:
-    engine, stretches = ChildEngine(prepared.folder / GRAPH), Stretches(prepared.index)
+    engine, stretches = ChildEngine(prepared.folder / GRAPH, prepared.graph_for), Stretches(prepared.index)
     roads = engine.ask("table", points, sources=[0])["destinations"]
     engine.close()
     counts: Counter[str] = Counter()

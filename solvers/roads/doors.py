@@ -7,7 +7,8 @@ index proposes doors, the best first, and the first that the vehicle's own graph
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Sequence
-from contextlib import closing
+from contextlib import closing, suppress
+from dataclasses import replace
 from itertools import count, islice, pairwise
 from typing import NamedTuple
 
@@ -17,7 +18,7 @@ from solvers.io.spreadsheets import addresses_by_position
 from solvers.model.data import Floats
 from solvers.model.problem import Problem
 from solvers.roads.addresses.own_street import own_streets
-from solvers.roads.engines import Point
+from solvers.roads.engines import EngineError, Point
 from solvers.roads.network import RoadNetwork
 from solvers.roads.stretches import Plane, Stopping, Stretch, Stretches
 
@@ -70,7 +71,7 @@ def find_doors(problem: Problem, points: Sequence[Point], network: RoadNetwork) 
     nearest = network.table(points[:1], points)
     doors = Doors(points, list(points), nearest.offsets)
     if network.index is None:
-        return doors
+        return doors if network.box else _off_motorways(doors, nearest.snapped, network)
     addresses, proposals = addresses_by_position(problem), {}
     with closing(Stretches(network.index)) as stretches:
         for place in np.flatnonzero(nearest.offsets <= OUTSIDE_METRES).tolist():
@@ -82,6 +83,18 @@ def find_doors(problem: Problem, points: Sequence[Point], network: RoadNetwork) 
         if proposals:
             for place, door in _confirmed(proposals, _hub(points, network), network, stretches).items():
                 doors.points[place] = door.point
+    return doors
+
+
+def _off_motorways(doors: Doors, snapped: Floats, server: RoadNetwork) -> Doors:
+    """Doors without an index. A server can leave out motorways and their ramps, but tells no more."""
+    if server.profile.avoid:  # its stock profile leaves out one kind of road at a time
+        return doors
+    with suppress(EngineError), server.of(replace(server.profile, avoid=("motorway",))) as ordinary:
+        others = ordinary.table(doors.positions[:1], doors.positions).snapped
+        for place in np.flatnonzero((others != snapped).any(axis=1)).tolist():
+            lon, lat = others[place].tolist()
+            doors.points[place] = lon, lat
     return doors
 
 

@@ -29,7 +29,7 @@ from solvers.roads.extract import check_extract, memory_needed
 from solvers.roads.network import Box, RoadNetwork
 
 TRAVEL_MODES = ("car", "bicycle", "foot")
-INDEX_VERSION = 2
+INDEX_VERSION = 3
 GRAPH, INDEX, FACTS = "graph.osrm", "index.sqlite", "facts.json"
 NO_ENGINE = (
     "Roads need Python 3.12 or newer, with osrm-bindings. Install a newer Python and set vrpweb up again "
@@ -49,7 +49,7 @@ def engine_version() -> str | None:
 
 
 def layout() -> str:
-    """The version of a prepared folder's format. A folder of another version cannot be opened."""
+    """The version of a prepared folder's format: OSRM's, which must match, then the index's."""
     return f"{engine_version() or 'none'}-{INDEX_VERSION}"
 
 
@@ -69,20 +69,27 @@ class PreparedMap:
     def index(self) -> Path:
         return self.folder / INDEX
 
+    @property
+    def door_index(self) -> Path | None:
+        """The index, unless it is an earlier one without the roads' shapes."""
+        return self.index if self.facts.get("has_stretches") else None
+
     def network(self, avoid: Sequence[str] = ()) -> RoadNetwork:
         if not engine_version():
             raise InputError(NO_ENGINE)
         engine = ChildEngine(self.folder / GRAPH, self.graph_for)
-        return RoadNetwork(engine, Box(*self.facts["box"]), self.index, mode=self.mode, avoid=avoid)
+        return RoadNetwork(engine, Box(*self.facts["box"]), self.door_index, mode=self.mode, avoid=avoid)
 
     def graph_for(self, profile: RoadProfile) -> Path:
         assert self.folder_for
         return self.folder_for(profile) / GRAPH
 
 
-def cache_folder(root: Path, sha256: str, mode: str, profile: RoadProfile | None = None) -> Path:
+def cache_folder(
+    root: Path, sha256: str, mode: str, profile: RoadProfile | None = None, version: str = ""
+) -> Path:
     """The folder of a prepared map. With a `profile`, it is one beside it that holds only that graph."""
-    return root / f"{sha256[:24]}-{mode}-{layout()}{f'+{profile.key}' if profile else ''}"
+    return root / f"{sha256[:24]}-{mode}-{version or layout()}{f'+{profile.key}' if profile else ''}"
 
 
 def open_extract(path: Path, mode: str, report: Report) -> PreparedMap:

@@ -49,6 +49,11 @@ def folder_of(map: Map) -> Path:
     return cache_folder(_root(), map.sha256, map.mode)
 
 
+def _folder_in_use(map: Map) -> Path:
+    """After an upgrade, this is the earlier folder until a worker has prepared the new one."""
+    return cache_folder(_root(), map.sha256, map.mode, version=map.layout)
+
+
 def open_map(map: Map) -> PreparedMap:
     """A machine that did not prepare the map gets it from the database, once."""
 
@@ -67,13 +72,14 @@ def open_map(map: Map) -> PreparedMap:
                     f"The map {map.name} has just been replaced or deleted. Try again."
                 ) from None
 
-    return replace(fill_once(folder_of(map), unpack), mode=map.mode)
+    return replace(fill_once(_folder_in_use(map), unpack), mode=map.mode)
 
 
 def forget_unused() -> None:
     """Delete the folders of maps that are gone. A process that has one open can go on reading it."""
     entries = list(_root().iterdir())
-    used = tuple(folder_of(map).name for map in Map.objects.only("sha256", "mode"))
+    maps = Map.objects.only("sha256", "mode", "layout")
+    used = tuple(folder.name for map in maps for folder in (folder_of(map), _folder_in_use(map)))
     for entry in entries:
         if entry.is_dir() and not entry.name.startswith(used):
             shutil.rmtree(entry, ignore_errors=True)

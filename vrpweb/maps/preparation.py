@@ -42,7 +42,7 @@ class Preparation(Lease[Map]):
     @classmethod
     def sweep(cls) -> int:
         """Maps that an upgrade has outdated are queued again."""
-        outdated = Map.objects.filter(status=Map.Status.READY).exclude(is_current())
+        outdated = Map.objects.filter(status=Map.Status.READY).exclude(_is_current())
         outdated.update(attempts=0, **Map.released_as(Map.QUEUED))
         return super().sweep()
 
@@ -98,6 +98,11 @@ class Preparation(Lease[Map]):
             raise RetryError(f"Preparing {self.job.filename} froze. Try again.")
 
 
-def is_current() -> Q:
-    """The maps that this version can open. Without the engine it reads only the index, not the graph."""
+def _is_current() -> Q:
+    """The maps that need no preparing again. Without the engine only the index is read, not the graph."""
     return Q(layout=layout()) if engine_version() else Q(layout__endswith=f"-{INDEX_VERSION}")
+
+
+def is_usable() -> Q:
+    """The maps that have been prepared and can be opened, even while they get a newer index."""
+    return Q(layout__startswith=f"{engine_version()}-") if engine_version() else ~Q(layout="")

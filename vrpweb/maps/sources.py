@@ -25,7 +25,7 @@ from solvers.roads import (
 from vrpweb.accounts.models import Team
 from vrpweb.maps.files import open_map
 from vrpweb.maps.models import Map, Mode
-from vrpweb.maps.preparation import is_current
+from vrpweb.maps.preparation import is_usable
 
 SERVER = "server"
 STRAIGHT = "off"
@@ -73,7 +73,7 @@ def describe(record: Mapping[str, Any]) -> str:
 
 
 def ready_maps(team: Team | int) -> QuerySet[Map]:
-    return Map.objects.filter(is_current(), team=team, status=Map.Status.READY).order_by("-pk")
+    return Map.objects.filter(is_usable(), team=team).order_by("-pk")
 
 
 def all_sources(team: Team | int) -> list[Source]:

@@ -3,14 +3,17 @@
 import numpy as np
 import pytest
 
-from solvers import Metric, Problem
+from solvers import Metric, Problem, Vehicle
 from solvers.io.spreadsheets import Choices, Upload, read_sheet
 from solvers.io.storage import pack, unpack
+from solvers.model.data import Profile
 from solvers.roads.addresses import AddressList, locate, open_gazetteer
+from solvers.roads.engines import HttpEngine
 from solvers.roads.measuring import on_roads
+from solvers.roads.network import RoadNetwork
 from solvers.roads.prepared import open_extract
 from solvers.roads.stretches import Plane
-from tests.fixtures.streets import Extract, needs_engine
+from tests.fixtures.streets import Extract, needs_engine, serving
 
 pytestmark = needs_engine
 
@@ -128,9 +131,28 @@ def test_a_long_way_from_the_door_is_named(network):
     assert warning.startswith("Stop 1 is 603 m from the nearest road on which a vehicle can stop.")
 
 
-def test_a_walker_goes_into_the_pedestrian_street(village_file, map_cache):
-    with open_extract(village_file, "foot", lambda *_: None).network() as network:
-        assert stop_of(network, measured(network, (1210, 70), "6 Market Walk").problem) == near(1200, 70)
+def test_each_vehicle_of_a_fleet_has_its_own_door(network):
+    fleet = [Vehicle(name=mode, profile=mode) for mode in ("car", "lorry", "bicycle", "foot")]
+    problem = Problem.create(
+        coords=[at(*DEPOT), at(1210, 70), at(100, 45), at(900, -75)],
+        metric=Metric.GREAT_CIRCLE,
+        extras={"Address": ["", "6 Market Walk", "1 High Street", ""]},
+        vehicles=fleet,
+        profiles={vehicle.profile: Profile() for vehicle in fleet},
+    )
+    problem, _ = on_roads(problem, network)
+    for vehicle in problem.vehicles:
+        market = near(1200, 2) if vehicle.name in ("car", "lorry") else near(1202, 70)
+        doors = [metres(problem.door(node, vehicle.profile)) for node in problem.stops]
+        assert doors == [market, near(100, 2), near(900, -2)], vehicle.name
+
+
+def test_a_server_keeps_stops_off_its_motorways(village, monkeypatch):
+    monkeypatch.setenv("no_proxy", "*")
+    with serving(village) as url:
+        server = RoadNetwork(HttpEngine(url))
+        stops = [stop_of(server, measured(server, point, "").problem) for point in ((500, 35), (100, 45))]
+    assert stops == [near(500, 0), near(100, 60)]
 
 
 @pytest.mark.parametrize(

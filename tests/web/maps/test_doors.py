@@ -2,12 +2,15 @@
 
 import json
 import re
+import sqlite3
+from contextlib import closing
 from xml.etree import ElementTree
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
+from solvers.roads.prepared import FACTS, INDEX, engine_version, layout
 from tests.fixtures.people import api_client_of
 from tests.fixtures.streets import BLOCK_KM, at, needs_engine
 from tests.web.days.support import add_vans
@@ -15,7 +18,10 @@ from tests.web.orders.support import MONDAY, add_customers, add_depot, add_order
 from tests.web.plans.support import post
 from vrpweb.days.compiling import on_roads, orders_on, problem_for
 from vrpweb.instances.models import Instance
+from vrpweb.maps import files
 from vrpweb.maps.addresses import correct
+from vrpweb.maps.models import Map
+from vrpweb.maps.preparation import Preparation
 from vrpweb.orders.models import Customer
 from vrpweb.plans.models import Replan
 from vrpweb.plans.versions import plan_from
@@ -67,6 +73,24 @@ def test_a_late_order_gets_its_door_and_the_others_keep_theirs(owner, run):
     post(api_client_of(owner), f"/api/plans/{plan_from(run, owner).pk}/replans", changes=[late])
     problem = Replan.objects.get().orders.problem()
     assert (problem.door(1), problem.door(2)) == (DOOR, pytest.approx(at(2.1, 0.991), abs=1e-5))
+
+
+def test_a_map_of_an_earlier_release_works_until_a_worker_has_given_it_doors(owner, team_map):
+    earlier = f"{engine_version()}-1"
+    folder = files.folder_of(team_map)
+    folder = folder.rename(folder.with_name(folder.name.replace(layout(), earlier)))
+    (folder / FACTS).write_text(json.dumps({"box": team_map.facts["box"]}))
+    with closing(sqlite3.connect(folder / INDEX)) as index:
+        index.executescript("DROP TABLE stretch; DROP TABLE stretch_box; DROP TABLE house_range")
+    Map.objects.update(layout=earlier)
+    rows = "name,address,lon,lat\nDepot,1 Mill Lane,,\nA,{},{},{}\n".format(ADDRESS, *HOUSE)
+
+    assert Preparation.sweep() == 1
+    meanwhile = uploaded(owner, rows)
+    assert (meanwhile.roads["name"], meanwhile.problem().door(1)) == ("Gridley", HOUSE)
+    Preparation.claim_next().execute()
+    assert uploaded(owner, rows).problem().door(1) == DOOR
+    assert not folder.exists()
 
 
 def test_records_of_depots_and_customers_have_doors(team, team_map):
