@@ -59,6 +59,10 @@ class Traffic(tuple[Period, ...]):
     def __str__(self) -> str:
         return ",".join(map(str, self))
 
+    @property
+    def in_words(self) -> str:
+        return ", ".join(f"{period.hours} × {period.factor:g}" for period in self)
+
     @cached_property
     def paces(self) -> tuple[list[float], list[float]]:
         """The times from which each pace holds, the first being midnight, and the paces' factors."""

@@ -15,6 +15,11 @@ from solvers.planning.identities import (
     vehicle_named,
     with_ids_of,
 )
+from solvers.planning.learning.gaps import Doubt, gaps_in
+from solvers.planning.learning.periods import PeriodFinding
+from solvers.planning.learning.proposal import DAYS_NEEDED, GAPS_NEEDED, Proposal
+from solvers.planning.learning.sample import GAP
+from solvers.planning.learning.stays import FEWEST_VISITS, StayFinding
 from solvers.planning.live.events import MARKS, Event, EventKind, is_overtaken, marks_in
 from solvers.planning.live.journey import Journey, Status
 from solvers.planning.live.record import Record
@@ -33,10 +38,16 @@ from solvers.planning.restoring import restored
 from solvers.planning.rounds import Round, carry, place, round_of, visited_up_to
 from solvers.planning.starting import familiar, keeps_holds, steady, undisturbed, with_counted_fleet
 from solvers.planning.visits import Visits, runs, with_room_for_visits, with_visit_times
+from solvers.planning.week import Week, weekdays_text
 
 __all__ = [
+    "DAYS_NEEDED",
+    "FEWEST_VISITS",
+    "GAP",
+    "GAPS_NEEDED",
     "MARKS",
     "DayState",
+    "Doubt",
     "Edit",
     "Editor",
     "Event",
@@ -48,16 +59,20 @@ __all__ = [
     "Move",
     "Order",
     "OrderBook",
+    "PeriodFinding",
+    "Proposal",
     "Rebased",
     "Record",
     "Replanning",
     "Round",
     "Status",
+    "StayFinding",
     "Step",
     "StepKind",
     "Text",
     "Tracker",
     "Visits",
+    "Week",
     "Where",
     "Whereabouts",
     "accepted",
@@ -69,6 +84,7 @@ __all__ = [
     "figures_of",
     "find_vehicle",
     "from_time",
+    "gaps_in",
     "impact",
     "is_late",
     "is_overtaken",
@@ -94,6 +110,7 @@ __all__ = [
     "unused_ids",
     "vehicle_named",
     "visited_up_to",
+    "weekdays_text",
     "with_counted_fleet",
     "with_ids_of",
     "with_margin",

@@ -48,6 +48,8 @@ TEAM = {
         api:docs api:openapi-json api:list_instances api:upload_instance api:list_runs api:start_run
         api:record_solution api:solve_vroom_problem api:list_installed_algorithms api:list_configurations
         api:list_experiments api:start_experiment api:list_reports api:save_report
+        days:traffic days:learn days:learn_reading api:get_traffic api:set_traffic
+        api:get_traffic_proposal api:accept_traffic_proposal
         days:results days:results_excel api:get_results
         days:whatifs days:new_whatif api:list_whatifs api:start_whatif
         tuning:list tuning:new tuning:forecast api:list_studies api:start_study

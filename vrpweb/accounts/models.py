@@ -10,6 +10,7 @@ from django.contrib.auth import models as auth
 from django.db import models
 from django.db.models.functions import Lower
 
+from solvers.planning import Week
 from vrpweb.accounts.measures import KILOMETRES_IN, Measures
 
 
@@ -63,6 +64,7 @@ class Team(models.Model):
     distance_unit = models.CharField(max_length=2, choices=DistanceUnit, default=DistanceUnit.KILOMETRES)
     currency = models.CharField(max_length=8, blank=True)
     working_days = models.JSONField(default=usual_working_days)  # Monday is 0
+    traffic = models.JSONField(default=list, db_default=[])  # see `week`
     created_at = models.DateTimeField(auto_now_add=True)
 
     def __str__(self) -> str:
@@ -71,6 +73,15 @@ class Team(models.Model):
     @property
     def zone(self) -> ZoneInfo:
         return ZoneInfo(self.time_zone)
+
+    @property
+    def week(self) -> Week:
+        """Its traffic periods."""
+        return Week.from_json(self.traffic)
+
+    def set_week(self, week: Week) -> None:
+        self.traffic = week.to_json()
+        self.save(update_fields=["traffic"])
 
     @property
     def measures(self) -> Measures:

@@ -51,6 +51,7 @@ class PlannedDayOut(Schema):
     orders: int = Field(description="The orders that are to be delivered.")
     changes: list[str] = Field(description="How the records differ from the plan.")
     warnings: list[str]
+    traffic: str | None = Field(description="The periods that it was planned with, or would be.")
     rounds: RoundsOut | None
     closed: bool
     carried_to: dt.date | None
@@ -71,6 +72,7 @@ def _day_out(request: TeamRequest, date: dt.date) -> dict[str, Any]:
         "orders": orders_on(request.team, date).count(),
         "changes": overview.changes if is_settled else [],
         "warnings": [*overview.notes, *overview.assumptions, *overview.cautions] if is_settled else [],
+        "traffic": str(overview.traffic) or None,
         "rounds": overview.rounds,
         "closed": day.closed_at is not None,
         "carried_to": day.carried_to if day.closed_at else None,

@@ -22,6 +22,7 @@ from vrpweb.instances.library.generating import store_family
 from vrpweb.instances.models import NAME_LENGTH, Instance
 from vrpweb.instances.sheets.details import save_import_settings, upload_details
 from vrpweb.instances.sheets.fleets import rows_of_file
+from vrpweb.instances.traffic import traffic_notes, with_team_traffic
 from vrpweb.instances.uploads import contents
 from vrpweb.maps.addresses import addresses_for
 from vrpweb.maps.sources import chosen_source
@@ -165,10 +166,11 @@ def upload_instance(
     reading = read_sheet(upload, choices, companions, vehicles=fleet, locate=addresses, context=context)
     if reading.problem is None:
         raise unreadable(reading)
-    problem = reading.problem
+    problem, day = reading.problem, reading.mapping.day
+    notes = [*reading.findings.notes, *traffic_notes(request.team, problem, day, changes)]
+    changes = with_team_traffic(request.team, problem, day, changes)
     problem = replace(problem, rules=problem.rules.changed(changes, problem.has_hourly_speed))
     details: dict[str, Any] = {**upload_details(upload, reading, addresses), "name": options.name}
-    notes = reading.findings.notes
     rows = choices.fleet or rows_of_file(reading)
     if fleet and len(rows) <= MOST_VEHICLES:  # its file is not stored
         choices = choices.model_copy(update={"fleet": tuple(rows)})

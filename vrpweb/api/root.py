@@ -31,6 +31,7 @@ from vrpweb.api import (
     runs,
     studies,
     team,
+    traffic,
     vehicles,
     vroom,
     whatifs,
@@ -86,6 +87,7 @@ api.add_router("/vroom", vroom.router)
 api.add_router("/reports", reports.router)
 api.add_router("", vehicles.router)
 api.add_router("/team", team.router)
+api.add_router("/traffic", traffic.router)
 
 
 def _worded(fault: dict[str, Any]) -> str:

@@ -77,9 +77,11 @@ def _store(request: TeamRequest, settings: Settings) -> Instance:
     check_size(len(data), "The problem")
     if not is_vroom(opening(data), data):
         raise InputError("The body must be a JSON object with vehicles, and jobs or shipments.")
-    if on_roads := roads.file_on_roads(request, data, _FILENAME, settings.roads, name=settings.name):
+    # VROOM's clients expect their own travel times, and could not turn the team's periods off.
+    given: dict[str, Any] = {"name": settings.name, "changes": {"traffic": None}}
+    if on_roads := roads.file_on_roads(request, data, _FILENAME, settings.roads, **given):
         return on_roads.store()
-    return store_file(request.team, request.user, data, _FILENAME, name=settings.name)[0]
+    return store_file(request.team, request.user, data, _FILENAME, **given)[0]
 
 
 def _answer(run: Run, wait: float) -> HttpResponse:

@@ -20,6 +20,7 @@ from vrpweb.accounts.models import Team, User
 from vrpweb.days.compiling import DUE
 from vrpweb.days.models import Day, Delivery, DrivenRoute
 from vrpweb.days.planning import active_planning, locked_day
+from vrpweb.days.traffic.reading import read
 from vrpweb.orders.models import Customer, Order
 from vrpweb.plans.clock import minutes_on
 from vrpweb.plans.live import as_driven
@@ -261,6 +262,8 @@ def close(team: Team, user: User | None, date: dt.date, undelivered: Collection[
     Plan.objects.filter(pk=day.plan_id or 0).update(
         is_closed=True, undelivered=missed, withdrawn=sorted(closing.withdrawn)
     )
+    if plan := day.plan:
+        transaction.on_commit(lambda: read(plan), robust=True)
     return day
 
 

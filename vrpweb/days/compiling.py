@@ -99,6 +99,7 @@ def problem_for(
             objective=Objective.PRIORITY if any(priorities) else Objective.DISTANCE,
             waiting_counts=True,
             speed=(roster.speed or USUAL_SPEEDS["km"]) / 60,
+            traffic=team.week.on(date),
         ),
         source_terms={
             "customers": {order.number: order.customer.pk for order in orders},

@@ -102,3 +102,17 @@ class Delivery(models.Model):
 
     def __str__(self) -> str:
         return self.number
+
+
+class PlanGaps(models.Model):
+    """What a plan's marks say of driving and stops. It is read again whenever its `stamp` is out of date."""
+
+    plan = models.OneToOneField(Plan, models.CASCADE, primary_key=True, related_name="gaps")
+    stamp = models.TextField()
+    date = models.DateField(null=True)  # on which it was driven, if that is known
+    basis = models.TextField()  # of its free-flow times
+    gaps = models.BinaryField()  # an array of solvers.planning.GAP
+    doubts = models.JSONField(default=dict)  # how many visits gave no gap, by reason
+
+    def __str__(self) -> str:
+        return f"Gaps of plan {self.pk}"

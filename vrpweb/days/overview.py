@@ -12,7 +12,7 @@ from typing import NamedTuple
 from django.utils import timezone
 
 from solvers import InputError
-from solvers.model import counted, listing
+from solvers.model import Traffic, counted, listing
 from vrpweb.accounts.models import Team
 from vrpweb.days.compiling import DUE, Compiled, loads_in, orders_on, problem_for
 from vrpweb.days.differences import shared_customers, switched_customers
@@ -163,6 +163,11 @@ class Overview:
         return [] if isinstance(self._compiled, InputError) else self._compiled.warnings
 
     @property
+    def traffic(self) -> Traffic:
+        """The periods that the day was planned with, or would be."""
+        return self.head.orders.rules.traffic if self.head else self.team.week.on(self.date)
+
+    @property
     def absences(self) -> list[str]:
         """The notes on drivers who are off, and on vehicles that stay in."""
         return [note for note in self.notes if _ABSENCE.search(note)]
@@ -223,6 +228,8 @@ class Overview:
             planned.load_names == now.load_names and planned.vehicles != now.vehicles
         ):
             sentences.append("The vehicles or their drivers have changed.")
+        if planned.rules.traffic != now.rules.traffic:
+            sentences.append("The traffic periods have changed.")
         return sentences
 
     @cached_property

@@ -16,5 +16,6 @@ urlpatterns = [
     path("days/<date:date>/close/", views.close, name="close"),
     path("days/<date:date>/reopen/", views.reopen, name="reopen"),
     path("results/", include("vrpweb.days.results.urls")),
+    path("traffic/", include("vrpweb.days.traffic.urls")),
     path("what-if/", include("vrpweb.days.whatif.urls")),
 ]

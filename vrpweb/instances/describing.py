@@ -73,7 +73,7 @@ def describe_rules(instance: Instance, problem: Problem | None = None) -> list[t
     elif rules.speed != 1:
         rows.append(("Speed", amount(rules.speed)))
     if rules.traffic:
-        rows.append(("Traffic", ", ".join(f"{p.hours} × {amount(p.factor)}" for p in rules.traffic)))
+        rows.append(("Traffic", rules.traffic.in_words))
     return rows
 
 

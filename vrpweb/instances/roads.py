@@ -23,6 +23,7 @@ from vrpweb.accounts.models import Team, User
 from vrpweb.instances.models import NAME_LENGTH, Dataset, Instance
 from vrpweb.instances.services import store_problem
 from vrpweb.instances.ticks import columns_of
+from vrpweb.instances.traffic import with_team_traffic
 from vrpweb.maps.measurements import measure_then
 from vrpweb.maps.sources import STRAIGHT, Source, all_sources, chosen_source, covering, describe
 
@@ -105,7 +106,8 @@ def file_on_roads(
         return None
     warnings: list[str] = []
     problem = read_problem(data, filename, depot, warnings, request.team.time_zone)
-    problem = replace(problem, rules=problem.rules.changed(changes or {}, problem.has_hourly_speed))
+    changes = with_team_traffic(request.team, problem, day_of(problem), changes)
+    problem = replace(problem, rules=problem.rules.changed(changes, problem.has_hourly_speed))
     source = source_for_upload(request.team, problem, choice)
     upload = {
         "filename": filename,

@@ -20,6 +20,7 @@ from vrpweb.accounts.models import Team, User
 from vrpweb.instances.datasets import delete_if_unused, store_dataset
 from vrpweb.instances.models import NAME_LENGTH, Dataset, Instance, problem_as_read
 from vrpweb.instances.ticks import key_of, team_ticks
+from vrpweb.instances.traffic import with_team_traffic
 from vrpweb.instances.variants import variant_name
 
 _SEPARATORS = (",", ";", "\t", "|")
@@ -97,7 +98,9 @@ def store_file(
     found = recognise(problem, hashlib.sha256(data).hexdigest())
     conventions = [known.rules for known in found.conventions] if found else []
     usual, *others = conventions or [problem.rules]
-    first = usual.changed(changes or {}, problem.has_hourly_speed)
+    first = usual.changed(
+        with_team_traffic(team, problem, day_of(problem), changes), problem.has_hourly_speed
+    )
     dataset = store_dataset(team, user, problem, _printable(filename, 255), data)
     stem = (found.benchmark.name if found else problem.name) or PurePath(filename).stem
     # Benchmarks count time in units of their own, so a file with clock times holds someone's orders.

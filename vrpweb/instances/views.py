@@ -18,6 +18,7 @@ from vrpweb.instances.fleet_tables import depot_table, fleet_table
 from vrpweb.instances.forms import RenameForm, RulesForm, shown_rules
 from vrpweb.instances.models import Dataset, Instance, problem_as_read
 from vrpweb.instances.services import delete_instance, make_variant
+from vrpweb.instances.traffic import offers
 from vrpweb.instances.variants import variant_name
 from vrpweb.ui.downloads import attachment
 from vrpweb.ui.listing import page_of, sort_rows
@@ -59,8 +60,10 @@ def detail(request: TeamRequest, pk: int) -> HttpResponse:
     instance = get_owned(request, Instance.objects.select_related("created_by"), pk=pk)
     # A classic instance's row says it all, and its data may be large.
     problem = instance.problem() if instance.features else None
+    lacks_traffic = instance.is_a_days_work and instance.clock_times and not instance.rules.traffic
     context = {
         "instance": instance,
+        "traffic_offers": offers(request.team, instance.day) if lacks_traffic else [],
         "fleet": problem and fleet_table(problem),
         "depots": problem and depot_table(problem),
         "kind_title": KIND_TITLES[instance.kind],

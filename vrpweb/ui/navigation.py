@@ -22,6 +22,7 @@ _GROUPS = {
         ("Drivers", "drivers", "orders:drivers"),
         ("Depots", "depots", "orders:depots"),
         ("Maps", "maps", "maps:list"),
+        ("Traffic", "traffic", "days:traffic"),
     ),
     "Research": (
         ("Overview", "home", "runs:overview"),

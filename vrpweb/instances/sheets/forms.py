@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -21,7 +22,7 @@ from solvers.io.spreadsheets import (
     numeral,
     parse_time,
 )
-from solvers.model import RULES, amount
+from solvers.model import RULES, Traffic, amount
 from vrpweb.accounts.measures import KILOMETRES_IN, Measures, active
 from vrpweb.instances.forms import objective_label, rule_field
 from vrpweb.instances.models import NAME_LENGTH
@@ -129,6 +130,9 @@ class VehiclesForm(forms.Form):
         required=False,
         choices=[("first", "Serve the most important first"), ("ignore", "Serve as many as possible")],
     )
+    team_traffic = forms.ChoiceField(
+        label="Traffic", required=False, widget=forms.Select({"data-submit-on-change": True})
+    )
     backhauls = rule_field(RULES["backhauls"])
     balance = rule_field(RULES["balance"])
     name = forms.CharField(label="Name of this plan", required=False, max_length=NAME_LENGTH)
@@ -144,6 +148,7 @@ class VehiclesForm(forms.Form):
             name: copy.deepcopy(self.fields["capacity"]) for name in data if name.startswith(FURTHER_CAPACITY)
         }
         self.fields |= further
+        self._traffic: dict[str, Traffic] = {}
 
     def fit(self, reading: Reading) -> None:
         """Keep only the fields that this file leaves open, and those that hold a limit already."""
@@ -176,6 +181,26 @@ class VehiclesForm(forms.Form):
             if measures.unit != unit:
                 fields["speed"].widget = SpeedInput(measures, fields["speed"].widget.attrs)
             fields["speed"].help_text = "As the crow flies" if reading.coordinates == "geographic" else ""
+
+    def offer_traffic(self, offers: Sequence[tuple[str, Traffic]], *, is_dated: bool) -> None:
+        """Offer the team's periods. Those of the list's date are the default, and otherwise none are."""
+        if not offers:
+            del self.fields["team_traffic"]
+            return
+        own, clear = (
+            [(days, f"As on {days}", traffic) for days, traffic in offers],
+            ("none", "Clear roads", Traffic()),
+        )
+        (_, *default), *others = [*own, clear] if is_dated else [clear, *own]
+        options: list[Any] = [("", *default), *others]
+        self._traffic = {key: traffic for key, _, traffic in options}
+        if self.data.get("team_traffic") not in self._traffic:  # the periods or the date may have changed
+            self.data = {**self.data, "team_traffic": ""}
+        field, chosen = self.fields["team_traffic"], self._traffic[self.data["team_traffic"]]
+        field.choices = [option[:2] for option in options]  # type: ignore[attr-defined]
+        field.help_text = chosen.in_words or "The list has no date. Choose a weekday's periods." * (
+            not is_dated
+        )
 
     def _fit_capacities(self, reading: Reading) -> None:
         """Add a capacity field for each load that no list of vehicles limits."""
@@ -252,6 +277,8 @@ class VehiclesForm(forms.Form):
             "backhauls": values.get("backhauls") or problem.rules.backhauls,
             "balance": values["balance"] or problem.rules.balance,
         }
+        if problem.clock_times and (traffic := self._traffic.get(values.get("team_traffic", ""))):
+            rules["traffic"] = traffic
         return replace(problem, name=values["name"] or problem.name).with_rules(**rules, **self.limits())
 
 

@@ -47,7 +47,7 @@ def remember(team: Team, user: User, reading: Reading, choices: Choices, vehicle
     values = {
         "created_by": user,
         "columns": (earlier.columns if earlier and not is_reset else {}) | to_remember(reading),
-        "vehicles": {name: value for name, value in vehicles.items() if name != "name"},
+        "vehicles": {name: value for name, value in vehicles.items() if name not in ("name", "team_traffic")},
         "depot_at": ", ".join(f"{value:.10g}" for value in place) if is_from_outside else "",
     }
     ColumnMapping.objects.update_or_create(

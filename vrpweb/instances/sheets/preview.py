@@ -30,6 +30,7 @@ from vrpweb.instances.sheets.models import Draft
 from vrpweb.instances.sheets.picture import picture
 from vrpweb.instances.sheets.review import Review
 from vrpweb.instances.sheets.tables import TableView, table_view
+from vrpweb.instances.traffic import offers
 from vrpweb.maps.addresses import addresses_for
 from vrpweb.orders.fleet import fleet_names, planning_fleet, vehicles_of
 from vrpweb.orders.fleet.form import FleetForm
@@ -67,6 +68,9 @@ class Preview(Review):
             self._read(VehiclesForm(values), fleet=tuple(fleet) or self.applied.fleet)
         self.form = VehiclesForm(values, label_suffix="")
         self.form.fit(self.reading)
+        day, read = self.reading.mapping.day, self.reading.problem
+        takes_traffic = read and read.clock_times and not read.rules.traffic
+        self.form.offer_traffic(offers(draft.team, day) if takes_traffic else [], is_dated=day is not None)
         self.roads = RoadReview(draft.team, draft.roads, self.reading, self.addresses)
         self.roads.take_over_findings()
         self.findings = self.reading.findings
