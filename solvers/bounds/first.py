@@ -26,7 +26,10 @@ def first_bound(scope: Scope) -> Proof:
     problem, types = scope.problem, scope.types.values()
     fixed = scope.fewest_vehicles * min(each.fixed_cost for each in types)
     by_distance = min(each.distance_cost for each in types)
-    by_time = min((each.driving_cost + each.duty_cost) / each.speed_factor for each in types)
+    by_time = min(
+        (each.driving_cost + each.duty_cost) * problem.traffic_for(each).fastest / each.speed_factor
+        for each in types
+    )
     by_service = min(each.duty_cost + each.service_cost for each in types)
 
     lengths = _shortest_arrivals(problem)

@@ -147,9 +147,11 @@ class _Legs:
 
     @cached_property
     def times(self) -> Floats:
+        """The driving times at the day's fastest pace."""
+        speed = self.vehicle.speed_factor / self.problem.traffic_for(self.vehicle).fastest
         if self._durations is None:
-            return self.lengths / (self.vehicle.speed_factor * self.problem.rules.speed)
-        return self._durations / self.vehicle.speed_factor
+            return self.lengths / (speed * self.problem.rules.speed)
+        return self._durations / speed
 
     @cached_property
     def setups(self) -> Floats | float:

@@ -115,6 +115,7 @@ class Scope:
             and shares_places
             and Feature.SETUP in problem.features,
             "deliveries and pickups sharing a vehicle": problem.pickup is not None,
+            "traffic, which is taken at the day's fastest pace": Feature.TRAFFIC in problem.features,
             "limits on places visited": any(v.stops_are_places and v.max_stops is not None for v in types),
         }
         whole = [str(feature) for feature in _ALWAYS_RELAXED if feature in problem.features]

@@ -1,8 +1,8 @@
 """Settles whether a small problem has a solution, by route enumeration and set partitioning.
 
 Routes grow a stop at a time. At first a partial route is dropped if another with the same stops and end uses
-no more of anything. That overlooks breaks and some rules of order, so it can only err towards a solution; if
-the solution fails, every route is grown and evaluated.
+no more of anything. That overlooks breaks and some rules of order, and sums driving at the day's fastest
+pace, so it can only err towards a solution; if the solution fails, every route is grown and evaluated.
 """
 
 from __future__ import annotations
@@ -115,7 +115,8 @@ class _RouteEnumerator:
         problem = self.problem = search.problem
         vehicle = self.vehicle = problem.fleet.kinds[vtype]
         self.search, self.number = search, problem.fleet.number(vtype, 0)
-        self.times = problem.stop_times(vehicle)
+        self.times, self.traffic = problem.stop_times(vehicle), problem.traffic_for(vehicle)
+        self.fastest = self.traffic.fastest
         self.stops = [stop for stop in problem.stops if problem.may_serve(vtype, stop)]
         length, time = leg_length(problem, vehicle), leg_time(problem, vehicle)
         self.legs = {
@@ -185,11 +186,12 @@ class _RouteEnumerator:
         length, time = self.legs[here, node]
         if length + time == math.inf:
             return None
+        arrival, time = self.traffic.arrival(clock, time), time * self.fastest
         if node < problem.depots:
-            stay, loads, arrival = vehicle.reload_time, [0.0] * len(loads), clock + time
+            stay, loads = vehicle.reload_time, [0.0] * len(loads)
             reloads += vehicle.max_reloads is not None
         else:
-            stay, arrival = self.times.service.item(node), max(clock + time, self.release[node])
+            stay, arrival = self.times.service.item(node), max(arrival, self.release[node])
             if here is None or problem.locations[here] != problem.locations[node]:
                 stay += self.times.setup.item(node)
             for peak, room in enumerate(vehicle.capacity):
@@ -215,6 +217,7 @@ class _RouteEnumerator:
     def _is_within_limits(self, label: _Label, length: float, time: float) -> bool:
         """Whether the label keeps the vehicle's limits after one more leg."""
         vehicle, (clock, work, minus_latest, driving, distance) = self.vehicle, label[:5]
+        time *= self.fastest
         return (
             length + time < math.inf
             and clock + time <= self.closes + _SLACK

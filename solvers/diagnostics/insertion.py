@@ -21,6 +21,7 @@ from solvers.evaluation.routes import RouteEvaluator, latest_end
 from solvers.evaluation.schedules import TOLERANCE
 from solvers.model.data import Floats
 from solvers.model.solution import Route
+from solvers.model.traffic import Traffic
 
 _NOWHERE = -1  # the missing start or end of an open route
 _Ints = NDArray[np.int64]
@@ -126,7 +127,8 @@ class InsertionEvaluator:
         rows = np.lexsort((detour, failures))[:most].tolist()
         if len(rows) == 1:
             return places[rows[0]]
-        is_detour_exact = not (vtype.duty_cost or vtype.service_cost)
+        is_hour_priced = vtype.driving_cost and self.problem.traffic_for(vtype)
+        is_detour_exact = not (vtype.duty_cost or vtype.service_cost or is_hour_priced)
         best, least = places[rows[0]], (math.inf, math.inf)
         for row in rows:
             if least[0] == 0 and (failures[row] or is_detour_exact):
@@ -195,7 +197,8 @@ class InsertionEvaluator:
         for stop in (*stops, None):
             there = positions.after if stop is None else np.full(len(here), stop)
             cost, time, is_closed = _legs(travel, rates, here, there)
-            clock, detour, here = clock + time, detour + np.where(is_closed, math.inf, cost), there
+            clock, detour = travel.arrivals(clock, time), detour + np.where(is_closed, math.inf, cost)
+            here = there
             is_late |= clock > (positions.latest if stop is None else problem.due[stop]) + TOLERANCE
             if stop is not None:
                 clock = np.maximum(clock, problem.ready[stop]) + problem.least_service[stop]
@@ -223,11 +226,9 @@ class InsertionEvaluator:
         cost, time, _ = _legs(self._travel(vtype), self._rates[index], before, after)
         is_reload = nodes < problem.depots
         stay = np.where(is_reload, vtype.reload_time, problem.least_service[nodes])
-        # Measured against a clock that never waits, each window bounds the departure from the start.
-        leaves = np.concatenate([[0.0], np.cumsum(time[:-1] + stay)])
-        arrives = leaves + time
-        opens = np.concatenate([[problem.earliest_start(vtype)], problem.ready[nodes] - arrives[:-1]])
-        closes = np.concatenate([problem.due[nodes], [latest_end(problem, vtype)]]) - arrives
+        opens = np.concatenate([[problem.earliest_start(vtype)], problem.ready[nodes]])
+        closes = np.concatenate([problem.due[nodes], [latest_end(problem, vtype)]])
+        earliest, latest = _time_bounds(problem.traffic_for(vtype), time, stay, opens, closes)
         trip = np.concatenate([[0], np.cumsum(is_reload)])
         loaded = np.zeros((trip[-1] + 1, problem.dimensions))
         np.add.at(loaded, trip[1:], np.where(is_reload[:, None], 0.0, problem.deliveries[nodes]))
@@ -239,13 +240,31 @@ class InsertionEvaluator:
             before=before,
             after=after,
             leg_cost=cost,
-            earliest=leaves + np.maximum.accumulate(opens),
-            latest=arrives + np.minimum.accumulate(closes[::-1])[::-1],
+            earliest=earliest,
+            latest=latest,
             spare_stops=np.full(
                 count, most_stops - problem.stop_count(vtype, nodes[~is_reload].tolist()), dtype=float
             ),
             spare_load=vtype.capacity - loaded[trip],
         )
+
+
+def _time_bounds(
+    traffic: Traffic, drives: Floats, stays: Floats, opens: Floats, closes: Floats
+) -> tuple[Floats, Floats]:
+    """Each leg's earliest departure and latest arrival. `opens` is at its origin, `closes` at its target."""
+    if traffic:
+        earliest, latest = opens.copy(), closes.copy()
+        for leg, stay in enumerate(stays):
+            earliest[leg + 1] = max(traffic.arrival(earliest[leg], drives[leg]), opens[leg + 1]) + stay
+        for leg in reversed(range(len(stays))):
+            latest[leg] = min(traffic.departure(latest[leg + 1], drives[leg + 1]) - stays[leg], closes[leg])
+        return earliest, latest
+    # Measured against a clock that never waits, each window bounds the departure from the start.
+    leaves = np.concatenate([[0.0], np.cumsum(drives[:-1] + stays)])
+    arrives = leaves + drives
+    first = np.maximum.accumulate(opens - np.concatenate([[0.0], arrives[:-1]]))
+    return leaves + first, arrives + np.minimum.accumulate((closes - arrives)[::-1])[::-1]
 
 
 def _legs(

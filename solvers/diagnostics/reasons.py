@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from enum import IntEnum, auto
 from functools import cached_property
 from itertools import pairwise
@@ -12,16 +12,15 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.diagnostics.orders import Order, alike_types, may_serve
-from solvers.diagnostics.travel import Measure, travel_for
+from solvers.diagnostics.travel import Legs, Measure, travel_for
 from solvers.evaluation.cargo import cargo_of
-from solvers.evaluation.legs import LegLength
 from solvers.evaluation.schedules import TOLERANCE
 from solvers.model.features import Feature
 from solvers.model.problem import Problem
 from solvers.model.vehicles import Vehicle
 from solvers.model.wording import amount, listing, moment, span
 
-_Legs = Callable[[Measure], LegLength]
+_AT_BEST = " even at the day's fastest pace"
 
 
 class _Constraint(IntEnum):
@@ -116,10 +115,10 @@ class InfeasibilityChecker:
             f"no vehicle {which}is allowed to serve it", "Allow another vehicle there."
         )
 
-    def _miss(self, vtype: Vehicle, order: Order, legs: _Legs) -> _Miss | None:
+    def _miss(self, vtype: Vehicle, order: Order, legs: Legs) -> _Miss | None:
         return next(self._misses(vtype, order, legs), None)
 
-    def _misses(self, vtype: Vehicle, order: Order, legs: _Legs) -> Iterator[_Miss]:
+    def _misses(self, vtype: Vehicle, order: Order, legs: Legs) -> Iterator[_Miss]:
         problem = self.problem
         for stop in order:
             pairs = enumerate(zip(self._loads[stop], vtype.capacity, strict=True))
@@ -152,13 +151,15 @@ class InfeasibilityChecker:
                 reason = f"it is out of reach: every way {way} has a closed leg"
                 yield _Miss(_Constraint.ROAD, 0, reason, "Check its place, or open a leg.")
         if problem.has_windows or min(vtype.shift[1], vtype.max_duration) < math.inf:
-            yield from self._lateness(vtype, order, along("time"))
+            yield from self._lateness(vtype, order, legs)
+        traffic = problem.traffic_for(vtype)
         if (
             math.isfinite(vtype.max_driving)
-            and (takes := sum(along("driving"))) > vtype.max_driving + TOLERANCE
+            and (takes := traffic.fastest * sum(along("driving"))) > vtype.max_driving + TOLERANCE
         ):
             drive, limit = (span(time, problem.clock_times) for time in (takes, vtype.max_driving))
-            reason = f"serving it alone takes {drive} of driving, more than the limit ({limit})"
+            reason = f"serving it alone takes {drive} of driving{_AT_BEST * bool(traffic)}"
+            reason += f", more than the limit ({limit})"
             yield _Miss(
                 _Constraint.DRIVING, takes - vtype.max_driving, reason, "Raise the limit on driving time."
             )
@@ -174,8 +175,12 @@ class InfeasibilityChecker:
                 _Constraint.DISTANCE, far - vtype.max_distance, reason, "Raise the limit on distance."
             )
 
-    def _lateness(self, vtype: Vehicle, order: Order, times: list[float]) -> Iterator[_Miss]:
-        problem, clock = self.problem, self.problem.earliest_start(vtype)
+    def _lateness(self, vtype: Vehicle, order: Order, legs: Legs) -> Iterator[_Miss]:
+        problem, clock, travel = self.problem, self.problem.earliest_start(vtype), self.travel(vtype)
+        arcs, in_traffic = (
+            list(pairwise((vtype.start, *order, vtype.end))),
+            " in traffic" * bool(travel.traffic),
+        )
         release = -math.inf if problem.release is None else problem.release[list(order)].max()
         if not vtype.reload_depots:
             clock = max(clock, release)
@@ -183,14 +188,18 @@ class InfeasibilityChecker:
         def at(time: float) -> str:
             return moment(time, problem.clock_times)
 
-        for stop, time in zip(order, times, strict=False):
-            clock, due = max(clock + time, release), problem.due.item(stop)
+        def arrival(origin: int | None, target: int | None) -> float:
+            is_leg = origin is not None and target is not None
+            return travel.earliest_arrival(legs, origin or 0, target or 0, clock) if is_leg else clock
+
+        for stop, arc in zip(order, arcs, strict=False):
+            clock, due = max(arrival(*arc), release), problem.due.item(stop)
             if clock > due + TOLERANCE:
                 end = "the" if len(order) == 1 else "the pickup's" if stop == order[0] else "the delivery's"
                 last = " last" if stop in problem.windows else ""
                 reason = (
                     f"{end}{last} time window closes at {at(due)}, "
-                    f"but no {{vehicle}} can be there before {at(clock)}"
+                    f"but no {{vehicle}} can be there before {at(clock)}{in_traffic}"
                 )
                 is_held = release > problem.earliest_start(vtype)
                 cure = "Widen the window, or release the goods sooner." if is_held else "Widen the window."
@@ -198,7 +207,7 @@ class InfeasibilityChecker:
                 return
             start = next(max(clock, a) for a, b in problem.windows_of(stop) if clock <= b + TOLERANCE)
             clock = start + self._stay(vtype, stop)
-        clock += times[-1]
+        clock = arrival(*arcs[-1])
         closes = math.inf if vtype.end is None else problem.due.item(vtype.end)
         if clock > (latest := min(closes, vtype.shift[1])) + TOLERANCE:
             state = "done" if vtype.end is None else "back"
@@ -206,11 +215,12 @@ class InfeasibilityChecker:
             if latest < closes:
                 limit, cure = "the shift ends", "Lengthen the shift, or serve it sooner."
             who = "no vehicle can" if len(self.types) == 1 else "the best-suited vehicle cannot"
-            reason = f"after serving it, {who} be {state} before {at(clock)}, but {limit} at {at(latest)}"
+            reason = f"after serving it, {who} be {state} before {at(clock)}{in_traffic}"
+            reason += f", but {limit} at {at(latest)}"
             yield _Miss(_Constraint.RETURN, clock - latest, reason, cure)
-        if (
-            trip := sum(times) + sum(self._stay(vtype, stop) for stop in order)
-        ) > vtype.max_duration + TOLERANCE:
+        trip = sum(travel.least_time(legs, a, b) for a, b in arcs if a is not None and b is not None)
+        if (trip := trip + sum(self._stay(vtype, stop) for stop in order)) > vtype.max_duration + TOLERANCE:
             takes, most = (span(time, problem.clock_times) for time in (trip, vtype.max_duration))
-            reason = f"serving it alone takes {takes}, more than the duration limit ({most})"
+            reason = f"serving it alone takes {takes}{_AT_BEST * bool(travel.traffic)}"
+            reason += f", more than the duration limit ({most})"
             yield _Miss(_Constraint.DURATION, trip - vtype.max_duration, reason, "Raise the limit.")

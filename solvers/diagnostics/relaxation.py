@@ -79,6 +79,7 @@ def _relaxations(problem: Problem) -> dict[str, _Relaxation]:
         Feature.SKILLS: partial(replace, skills={}, allowed={}),
         Feature.RELEASE: partial(replace, release=None),
         Feature.BACKHAULS: _setting({"backhauls": Backhauls.MIXED}),
+        Feature.TRAFFIC: _setting({"traffic": None}),
         Feature.FIXED_EDGES: partial(replace, fixed_edges=()),
         Feature.CLOSED_LEGS: _with_open_legs,
     }

@@ -89,7 +89,7 @@ class _Sharing:
         for travel in {self.checker.travel(vtype) for vtype in self.checker.types.values()}:
             for legs in (travel.direct, travel.least):
                 for first, then in ((one, other), (other, one)):
-                    arrival = problem.ready[first] + problem.least_service[first] + legs("time")(first, then)
-                    if arrival <= problem.due[then] + TOLERANCE:
+                    leaves = problem.ready.item(first) + problem.least_service.item(first)
+                    if travel.earliest_arrival(legs, first, then, leaves) <= problem.due[then] + TOLERANCE:
                         return False
         return True

@@ -14,11 +14,14 @@ from solvers.evaluation.legs import LegLength, duration_matrix, leg_length, leg_
 from solvers.model.data import EARTH_RADIUS_KM, Floats, Metric
 from solvers.model.problem import Problem
 from solvers.model.rules import Rounding
+from solvers.model.traffic import MINUTES_A_DAY
 from solvers.model.validation import MAX_MATRIX_NODES
 from solvers.model.vehicles import Vehicle
 
 Measure = Literal["distance", "driving", "time"]
-"""Time is driving, plus the service at any stop on the way."""
+"""Time is driving, plus the service at any stop on the way. Both are on clear roads."""
+Legs = Callable[[Measure], LegLength]
+"""`Travel.direct` or `Travel.least`."""
 
 _MOST_ROUNDED_OFF = {Rounding.ROUND: 0.5, Rounding.DIMACS: 0.1, Rounding.FLOOR: 1.0}
 _NORMS = {Metric.EUCLIDEAN: 2, Metric.MANHATTAN: 1, Metric.MAXIMUM: math.inf}
@@ -42,6 +45,7 @@ class Travel:
         self._distances = problem.matrix if own is None else own
         self.speed = speed_factor * problem.rules.speed
         self.durations = duration_matrix(problem, self.vehicle)
+        self.traffic = problem.traffic_for(self.vehicle)
         self._row = np.arange(problem.size) if problem.place is None else problem.place
         self._tree = cache(self._grow)
         self._rooted: set[tuple[Measure, int]] = set()
@@ -74,6 +78,28 @@ class Travel:
         if self.durations is not None:
             return self._looked_up(self.durations, origins, targets) / self.vehicle.speed_factor
         return self.lengths(origins, targets) / self.speed
+
+    def arrivals(self, departures: Floats, drives: Floats) -> Floats:
+        """`Traffic.arrival` for arrays."""
+        if not self.traffic:
+            return departures + drives
+        times = [*self.traffic.paces[0], MINUTES_A_DAY]
+        progress = list(map(self.traffic.progress, times))
+        days, rest = np.divmod(departures, MINUTES_A_DAY)
+        more, rest = np.divmod(np.interp(rest, times, progress) + drives, progress[-1])
+        return np.asarray((days + more) * MINUTES_A_DAY + np.interp(rest, progress, times))
+
+    def least_time(self, legs: Legs, origin: int, target: int) -> float:
+        """A bound on the time between two nodes at any hour. Traffic does not slow service on the way."""
+        time, fastest = legs("time")(origin, target), self.traffic.fastest
+        return time * fastest if fastest <= 1 else max(time, legs("driving")(origin, target) * fastest)
+
+    def earliest_arrival(self, legs: Legs, origin: int, target: int, departure: float) -> float:
+        """A bound on the arrival of a vehicle that leaves then, or later."""
+        arrival = departure + self.least_time(legs, origin, target)
+        if not self.traffic:
+            return arrival
+        return max(arrival, self.traffic.arrival(departure, legs("driving")(origin, target)))
 
     def least(self, measure: Measure) -> LegLength:
         """Shortest paths, which can beat the direct leg in a matrix or where legs are rounded down."""

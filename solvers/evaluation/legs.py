@@ -27,7 +27,7 @@ def leg_length(problem: Problem, vehicle: Vehicle | None = None) -> LegLength:
 
 
 def leg_time(problem: Problem, vehicle: Vehicle | None = None) -> LegLength:
-    """A function from two node numbers to the time that the drive takes; infinite if the leg is closed."""
+    """A function from two node numbers to the drive's time on clear roads; infinite if the leg is closed."""
     matrix, factor = duration_matrix(problem, vehicle), vehicle.speed_factor if vehicle else 1.0
     leg = leg_length(problem, vehicle) if matrix is None else _lookup(problem, matrix)
     speed = factor * problem.rules.speed if matrix is None else factor

@@ -11,10 +11,11 @@ from typing import NamedTuple
 from solvers.evaluation.cargo import cargo_of
 from solvers.evaluation.legs import LegLength, duration_matrix, leg_length, leg_time
 from solvers.evaluation.schedules import TOLERANCE, Call, Schedule, Scheduler, Step
+from solvers.evaluation.traffic import scheduler_for
 from solvers.model.data import Floats
 from solvers.model.features import Feature
 from solvers.model.problem import Problem
-from solvers.model.rules import Backhauls, Balance
+from solvers.model.rules import Backhauls
 from solvers.model.solution import Activity, Costs, Route, Visit
 from solvers.model.vehicles import ALWAYS, Vehicle
 from solvers.model.wording import amount, counted, listing, moment, span
@@ -33,13 +34,13 @@ class _VehicleType(NamedTuple):
     time: LegLength | None  # None where time is distance over `speed`
     speed: float
     scheduler: Scheduler
-    is_timed: bool  # False if a route can neither wait nor be late
+    is_timed: bool  # False if a route can neither wait, be late nor meet traffic
     service: list[float]
     setup: Floats | None
 
 
 class Legs(NamedTuple):
-    """The legs into each stop and into the route's end. A closed leg counts as nothing."""
+    """The legs into each stop and into the route's end, on clear roads. A closed leg counts as nothing."""
 
     lengths: list[float]
     times: list[float]
@@ -77,6 +78,9 @@ class RouteEvaluator:
             steps = self._steps(vtype, stops, legs, stays)
             schedule, is_too_laden = self._schedule(vtype, stops, steps, aboard)
             start, waiting = schedule.start, schedule.waiting
+            if vtype.scheduler.traffic:
+                driving = math.fsum(call.driving for call in vtype.scheduler.calls(schedule, steps))
+                working = driving + math.fsum(stays)
             on_break = schedule.label.work - working if rates.breaks else 0.0
             faults += [self._lateness(vtype, stops, *late) for late in schedule.late]
             faults += [laden_breaks(rates)] if is_too_laden else []
@@ -113,17 +117,21 @@ class RouteEvaluator:
 
     def schedule(self, route: Route) -> Iterator[Visit]:
         """The route's stops, reloads and breaks, timed from `route.start`."""
+        return self._visits(self._type_of(route.vehicle), route.stops, self.calls(route))
+
+    def calls(self, route: Route) -> Iterator[Call]:
+        """The times of the way to each stop and to the route's end, from `route.start`."""
         vtype, stops = self._type_of(route.vehicle), route.stops
         steps = self._steps(vtype, stops, self._legs(vtype, stops), self._stays(vtype, stops))
         schedule = self._schedule(vtype, stops, steps, self._aboard(stops))[0]
-        schedule = schedule._replace(start=route.start)
-        return self._visits(vtype, stops, vtype.scheduler.calls(schedule, steps))
+        return vtype.scheduler.calls(schedule._replace(start=route.start), steps)
 
-    def with_every_break(self, route: Route) -> tuple[float, list[Visit]]:
-        """The start and the schedule of a feasible route, if it may not do without any break."""
+    def with_every_break(self, route: Route) -> tuple[float, list[Visit], float]:
+        """A feasible route's start, schedule and last drive, if it may not do without any break."""
         vtype, stops = self._type_of(route.vehicle), route.stops
         if not vtype.vehicle.breaks:
-            return route.start, list(self.schedule(route))
+            calls = list(self.calls(route))
+            return route.start, list(self._visits(vtype, stops, calls)), calls[-1].driving
         steps = self._steps(vtype, stops, self._legs(vtype, stops), self._stays(vtype, stops))
         steps = _with_loads(vtype.vehicle, steps, self._aboard(stops))
         # Breaks may come before the goods are released, and after the depot has closed.
@@ -138,7 +146,7 @@ class RouteEvaluator:
             first._replace(breaks=early.breaks + first.breaks),
             last._replace(breaks=last.breaks + late.breaks),
         )
-        return schedule.start, list(self._visits(vtype, stops, [first, *calls, last]))
+        return schedule.start, list(self._visits(vtype, stops, [first, *calls, last])), last.driving
 
     def _visits(self, vtype: _VehicleType, stops: Sequence[int], calls: Iterable[Call]) -> Iterator[Visit]:
         legs, stays = self._legs(vtype, stops), self._stays(vtype, stops)
@@ -159,7 +167,7 @@ class RouteEvaluator:
                     departure=call.start + stays[index],
                     activity=Activity.STOP if is_stop else Activity.RELOAD,
                     loads=loads,
-                    driving=legs.times[index],
+                    driving=call.driving,
                     setup=stays[index] - vtype.service[node] if is_stop else 0.0,
                 )
 
@@ -171,12 +179,8 @@ class RouteEvaluator:
         vehicle = problem.fleet.kinds[index]
         earliest = problem.earliest_start(vehicle)
         can_wait = problem.release is not None or problem.windows or problem.ready.max() > earliest
-        scheduler = Scheduler(
-            vehicle,
-            earliest,
-            longest=vehicle.max_duration if rules.waiting_counts else math.inf,
-            shortest_first=vehicle.duty_cost > 0 or rules.balance is Balance.DURATION,
-        )
+        can_be_late = min(vehicle.shift[1], problem.due.min()) < math.inf
+        scheduler = scheduler_for(problem, vehicle, earliest)
         return _VehicleType(
             index,
             vehicle,
@@ -184,7 +188,7 @@ class RouteEvaluator:
             None if duration_matrix(problem, vehicle) is None else leg_time(problem, vehicle),
             vehicle.speed_factor * rules.speed,
             scheduler,
-            is_timed=bool(can_wait or vehicle.breaks or min(vehicle.shift[1], problem.due.min()) < math.inf),
+            is_timed=bool(can_wait or can_be_late or vehicle.breaks or scheduler.traffic),
             service=self._services(vehicle.type if vehicle.type in problem.times_by_type else ""),
             setup=problem.stop_times(vehicle).setup if Feature.SETUP in problem.features else None,
         )

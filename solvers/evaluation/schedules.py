@@ -17,6 +17,7 @@ from itertools import accumulate
 from operator import itemgetter
 from typing import NamedTuple
 
+from solvers.model.traffic import CLEAR_ROADS
 from solvers.model.vehicles import Vehicle, Window, latest_break_starts
 
 TOLERANCE = 1e-6
@@ -29,7 +30,7 @@ _FEW_LABELS = 16
 class Step(NamedTuple):
     """A drive, and the stay that follows it."""
 
-    driving: float
+    driving: float  # on clear roads
     windows: Sequence[Window]
     stay: float
     barred: frozenset[int] = frozenset()  # breaks that may not be taken on the drive
@@ -71,6 +72,7 @@ class Call(NamedTuple):
     breaks: list[TakenBreak]
     arrival: float
     start: float
+    driving: float
 
 
 class Schedule(NamedTuple):
@@ -84,6 +86,8 @@ class Schedule(NamedTuple):
 
 class Scheduler:
     """Times the routes of one vehicle type. The last step of a route is its end."""
+
+    traffic = CLEAR_ROADS
 
     def __init__(self, vehicle: Vehicle, earliest: float, longest: float, shortest_first: bool) -> None:
         """The schedule that ends first within `longest` is preferred, unless `shortest_first`."""
@@ -108,9 +112,12 @@ class Scheduler:
         ]
         if not labels:
             ready = max(self.departures[0], release)
-            schedule = self._best([Label(0.0, ready, ready, len(self.breaks))], steps)
+            schedule = self._best_from([Label(0.0, ready, ready, len(self.breaks))], steps)
             schedule.late.insert(0, (-1, ready, min(last_departure, self.deadlines[0])))
             return schedule
+        return self._best_from(labels, steps)
+
+    def _best_from(self, labels: list[Label], steps: Sequence[Step]) -> Schedule:
         windows = max(len(step.windows) for step in steps) + self._break_windows
         if windows * (1 + len(self.breaks)) <= _FEW_LABELS:
             return self._best(labels, steps)
@@ -193,15 +200,18 @@ class Scheduler:
         while label.before is not None:
             chain.append(label)
             label = label.before
-        clock = schedule.start
+        clock, traffic = schedule.start, self.traffic
         for label, step in zip(reversed(chain), steps, strict=True):
-            left, breaks = step.driving, []
+            left, driving, breaks = step.driving, 0.0, []
             for number, opens in enumerate(label.breaks, label.taken - len(label.breaks)):
                 start = max(clock, opens)
-                breaks.append(TakenBreak(number, max(0.0, start - clock - left), start))
-                left, clock = max(0.0, left - (start - clock)), start + self.breaks[number].duration
-            start = max(clock + left, label.opens)
-            yield Call(breaks, clock + left, start)
+                halts = min(start, traffic.arrival(clock, left))
+                breaks.append(TakenBreak(number, start - halts, start))
+                left, driving = max(0.0, left - traffic.driven(clock, start)), driving + halts - clock
+                clock = start + self.breaks[number].duration
+            arrival = traffic.arrival(clock, left)
+            start = max(arrival, label.opens)
+            yield Call(breaks, arrival, start, driving + arrival - clock if traffic else step.driving)
             clock = start + step.stay
 
     def _preference(self, label: Label) -> tuple[float, ...]:

@@ -71,18 +71,19 @@ class Traffic(tuple[Period, ...]):
         starts = sorted(changes.keys() - {MINUTES_A_DAY})
         return [float(start) for start in starts], [changes[start] for start in starts]
 
-    @property
+    @cached_property
     def fastest(self) -> float:
         """The least factor of the day. No drive takes less than that many times as long."""
         return min(self.paces[1])
 
-    @property
-    def slowest(self) -> float:
-        return max(self.paces[1])
-
     def factor_at(self, time: float) -> float:
-        starts, factors = self.paces
-        return factors[bisect_right(starts, time % MINUTES_A_DAY) - 1]
+        return self.pace_at(time)[0]
+
+    def pace_at(self, time: float) -> tuple[float, float]:
+        """The factor at that time, and until when it is sure to hold."""
+        (starts, factors), rest = self.paces, time % MINUTES_A_DAY
+        index = bisect_right(starts, rest)
+        return factors[index - 1], time - rest + (starts[index] if index < len(starts) else MINUTES_A_DAY)
 
     def changes(self, after: float, before: float) -> Iterator[float]:
         """The times strictly between these two at which the pace changes, in order."""
@@ -109,11 +110,16 @@ class Traffic(tuple[Period, ...]):
 
     def arrival(self, departure: float, drive: float) -> float:
         """The end of a drive that begins then. Leaving later never arrives earlier."""
-        return self.time_at(self.progress(departure) + drive) if drive else departure
+        if not (self and drive):
+            return departure + drive
+        factor, until = self.pace_at(departure)
+        if (arrival := departure + drive * factor) <= until:
+            return arrival
+        return self.time_at(self.progress(departure) + drive)
 
     def departure(self, arrival: float, drive: float) -> float:
         """The start of a drive that ends then."""
-        return self.arrival(arrival, -drive)
+        return self.time_at(self.progress(arrival) - drive)
 
     def driven(self, start: float, end: float) -> float:
         """The drive that gets done between two times."""

@@ -37,6 +37,7 @@ _TIMED = {
     Feature.SETUP,
     Feature.DURATIONS,
     Feature.PROFILES,
+    Feature.TRAFFIC,
     Feature.TIMES_PER_TYPE,
 }
 

@@ -33,6 +33,7 @@ _OF_THE_ORDER = frozenset(
         Feature.RELOADS,
         Feature.SETUP,
         Feature.SHIPMENTS,
+        Feature.TRAFFIC,
         Feature.WINDOWS,
     }
 )

@@ -1,4 +1,4 @@
-"""Compiles the kernels that only some problems need: for one-way tours, closed legs and packing."""
+"""Compiles the kernels that only some problems need: for one-way tours, closed legs, traffic and packing."""
 
 from __future__ import annotations
 
@@ -23,6 +23,7 @@ def warm_up_rare_kernels() -> None:
     for problem in (
         Problem.create(matrix=np.where(ahead < 9, ahead, np.inf)),
         Problem.create(matrix=uphill, rules=Rules(max_vehicles=1)),
+        Problem.create(coords=points, rules=Rules(traffic="07:00-09:00=1.5")),
     ):
         budget = _budget(3_000)
         for _ in search(problem, Parameters(), budget):

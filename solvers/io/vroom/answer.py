@@ -70,7 +70,8 @@ class _RouteWriter:
     ) -> None:
         self.terms, self.problem, self.route, self.legs = terms, terms.problem, route, evaluator.legs(route)
         self.driven = driven
-        start, self.visits = evaluator.with_every_break(route) if driven is None else (route.start, [])
+        planned = evaluator.with_every_break(route) if driven is None else (route.start, [], 0.0)
+        start, self.visits, self.last_drive = planned
         self.vehicle, self.labels = self.problem.fleet[route.vehicle], terms.vehicle(route.vehicle)
         # The vehicle's state after the steps written so far.
         self.clock, self.driving, self.distance, self.loads = start, 0.0, 0.0, route.start_loads
@@ -106,7 +107,7 @@ class _RouteWriter:
             yield from self._leg(visit.leg, visit.driving, breaks)
             yield self._visit(visit)
             breaks = []
-        yield from self._leg(self.legs.lengths[-1], self.legs.times[-1], breaks)
+        yield from self._leg(self.legs.lengths[-1], self.last_drive, breaks)
         yield self._step({"type": "end", **terms.place(_or(vehicle.end, route.stops[-1]))})
 
     def _driven(self, steps: Sequence[Driven]) -> Iterator[Json]:

@@ -179,7 +179,7 @@ class Timer:
         behind: int,
         floor: float,
     ) -> Iterator[Step]:
-        for call, step, (breaks, arrival, begins) in zip(calls, steps, timed, strict=True):
+        for call, step, (breaks, arrival, begins, _) in zip(calls, steps, timed, strict=True):
             for number, waiting, starts in breaks:
                 yield self.pause(behind + number, starts, waiting)
             late = begins - self.windows(call)[-1][1]

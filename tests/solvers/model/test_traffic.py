@@ -46,7 +46,7 @@ def test_the_pace_changes_in_mid_leg_and_every_day():
     assert traffic.arrival(1440 + 530, 30) == pytest.approx(1440 + 565)
     assert traffic.arrival(-70, 270) == pytest.approx(80)
     assert list(traffic.changes(420, 1900)) == [540, 1380, 1500, 1860]
-    assert (traffic.fastest, traffic.slowest, traffic.factor_at(1440)) == (0.5, 2, 0.5)
+    assert (traffic.fastest, traffic.pace_at(1440)) == (0.5, (0.5, 1500))
     draw = random.Random(1)
     for start, drive in ((draw.uniform(-3000, 3000), draw.uniform(0, 2000)) for _ in range(200)):
         assert traffic.departure(traffic.arrival(start, drive), drive) == pytest.approx(start)

@@ -71,6 +71,10 @@ class FleetData:
         self.nodes, self.routes = blanks(layout.Node, size), blanks(layout.RouteTotals, size)
         self.vehicle_types = blanks(layout.VehicleType, len(self.groups))
         self.state = self._allocate(size)
+        if self.vehicle_types["in_traffic"].any():
+            from solvers.algorithms.auto.fleet.traffic import connect_traffic  # others need not load it
+
+            self._traffic = connect_traffic(problem, self.state)
         self.is_sparse = big_m.are_many and not self.locked.any()
 
     def site_of(self, node: int) -> int:
@@ -168,7 +172,7 @@ class FleetData:
         )
         search.timing_effort = (1 + breaks**2 // 10) * (1 + windows // 10)
         search.has_types = len(problem.times_by_type) > 1
-        timing = {Feature.SHIFTS, Feature.LIMITS, Feature.CLOSED_LEGS, Feature.BREAKS}
+        timing = {Feature.SHIFTS, Feature.LIMITS, Feature.CLOSED_LEGS, Feature.BREAKS, Feature.TRAFFIC}
         search.is_timed = problem.has_windows or is_limited or is_priced or bool(problem.features & timing)
         search.is_plain = search.is_flat and not (search.is_timed or search.has_phases or problem.baseline)
         search.is_plain &= Feature.SERVICE_COSTS not in problem.features
@@ -370,9 +374,9 @@ class FleetData:
             for name in _COPIED:
                 record[name] = getattr(vehicle, name)
             record.lengths, record.times = tables.offsets[vehicle.profile]
-            record.pace = (
-                1 / vehicle.speed_factor / (1 if vehicle.profile in tables.timed else problem.rules.speed)
-            )
+            traffic = problem.traffic_for(vehicle)
+            speed = 1 if vehicle.profile in tables.timed else problem.rules.speed
+            record.pace, record.in_traffic = traffic.fastest / vehicle.speed_factor / speed, bool(traffic)
             record.earliest = problem.earliest_start(vehicle)
             record.last_departure = math.inf if start is None or not problem.vehicles else problem.due[start]
             record.max_stops = 0 if record.is_sealed else _at_most(vehicle.max_stops)

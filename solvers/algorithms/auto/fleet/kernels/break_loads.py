@@ -12,7 +12,7 @@ from solvers.algorithms.auto.fleet.kernels.travel import travel
 from solvers.jit.decorators import inlined, kernel
 from solvers.search.arithmetic import positive
 
-_LEAST_OVERLOAD = 0.1  # mean orders, so that a slight one is noticed
+LEAST_OVERLOAD = 0.1  # mean orders, so that a slight one is noticed
 
 
 @kernel
@@ -29,7 +29,7 @@ def weigh_breaks(state: State, vehicle: VehicleType, number: Id, site: Id, passe
             load = state.loads[number, dimension].aboard + first.brought + second.brought
             load += first.change * (passed > 0) + second.change * (passed > 1)
             excess += positive(load - state.max_loads[break_ - search.first_break, dimension])
-        state.nodes[break_].overload = search.closed_warp * (excess + _LEAST_OVERLOAD) if excess else 0.0
+        state.nodes[break_].overload = search.closed_warp * (excess + LEAST_OVERLOAD) if excess else 0.0
 
 
 @inlined

@@ -24,7 +24,7 @@ def window(state: State, node: Node, index: int) -> tuple[float, float]:
 
 
 @inlined
-def _start_from(state: State, node: Node, arrival: float) -> tuple[float, float]:
+def start_from(state: State, node: Node, arrival: float) -> tuple[float, float]:
     """The earliest start, and its time warp."""
     opens = node.ready
     for index in range(node.windows):
@@ -36,7 +36,7 @@ def _start_from(state: State, node: Node, arrival: float) -> tuple[float, float]
 
 
 @inlined
-def _start_by(state: State, node: Node, bound: float) -> tuple[float, float]:
+def start_by(state: State, node: Node, bound: float) -> tuple[float, float]:
     """The latest start, and its time warp."""
     closes = node.due
     for index in range(node.windows - 1, -1, -1):
@@ -53,7 +53,7 @@ def _after_break(
 ) -> tuple[float, float, float]:
     """The time, the driving that is left, and the time warp after a break on a leg."""
     break_ = state.nodes[vehicle.first_break + index]
-    start, late = _start_from(state, break_, clock)
+    start, late = start_from(state, break_, clock)
     return start + break_.stay, positive(drive - positive(start - clock)), warp + late + break_.overload
 
 
@@ -68,7 +68,7 @@ def step(
         for goal in range(done, vehicle.breaks + 1):
             if goal > done:
                 clock, left, warp = _after_break(state, vehicle, goal - 1, clock, left, warp)
-            start, late = _start_from(state, node, clock + left)
+            start, late = start_from(state, node, clock + left)
             best, total = break_times[target, goal], warp + late
             is_sooner = total < best.warp_before + _NOISE and start + stay < best.leave
             if goal == done or total < best.warp_before - _NOISE or is_sooner:
@@ -98,9 +98,9 @@ def _step_back(state: State, vehicle: VehicleType, number: Id) -> None:
         for done in range(goal, -1, -1):
             if done < goal:
                 break_ = state.nodes[vehicle.first_break + done]
-                break_start, late = _start_by(state, break_, break_start - break_.stay)
+                break_start, late = start_by(state, break_, break_start - break_.stay)
                 driving, warp = driving + late - break_.stay, warp + late
-            start, late = _start_by(state, node, smaller(break_start, driving) - node.stay)
+            start, late = start_by(state, node, smaller(break_start, driving) - node.stay)
             best, total = break_times[number, done], warp + late
             is_later = total < best.warp_after + _NOISE and start > best.latest
             if done == goal or total < best.warp_after - _NOISE or is_later:

@@ -99,6 +99,7 @@ class RouteTotals:
     time_weight: Real
     elapsed: Real
     hidden: Real  # the part of `elapsed` that only breaks and gaps between windows cause
+    delay: Real  # the driving that traffic adds to `driving`, where that matters
     extent: Real  # what is balanced
     kept_cost: Real
     kept_excess: Real
@@ -125,6 +126,8 @@ class VehicleType:
     first_break: Small
     breaks: Small
     limits_break_loads: Flag
+    in_traffic: Flag  # then its `pace` is the day's fastest, and the traffic kernels have the last word
+    skips_segments: Flag  # in traffic, if no duration matters: its nodes have only their times, and true ones
     service_row: Id  # its row in `stop_times`
     is_sealed: Flag
     sibling: Id  # in a ring of the types that differ only in capacity, fixed cost and cost of distance
@@ -205,6 +208,9 @@ class Search:
     has_release: Flag
     has_reloads: Flag
     has_prizes: Flag
+    traffic: Whole  # these three are addresses: of the traffic kernels' memory, and of their callbacks
+    retime_in_traffic: Whole
+    price_in_traffic: Whole
     # Settings; `Tuning` explains those that it has too:
     rng: Annotated[np.ndarray, (np.uint64, 1)]
     fleet: Whole

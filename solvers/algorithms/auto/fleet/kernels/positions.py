@@ -2,7 +2,8 @@
 
 Each function takes the lowest cost so far and returns it, lowered if it finds better; it then notes the
 position in `state.search`. The costs are exact for routes that keep the rules, except for what breaks and
-gaps between windows add to the elapsed time. Once a site is in, the route is costed exactly.
+gaps between windows add to the elapsed time, and traffic to the driving. Once a site is in, the route is
+costed in full.
 """
 
 from __future__ import annotations
@@ -35,6 +36,7 @@ from solvers.algorithms.auto.fleet.kernels.travel import travel, travel_into
 from solvers.algorithms.auto.fleet.kernels.vehicles import cheapest_sibling
 from solvers.jit.decorators import inlined, kernel
 from solvers.search.arithmetic import larger, positive
+from solvers.search.callbacks import call
 from solvers.search.duration import DurationSegment, duration, merge, single_stop
 from solvers.search.rng import uniform
 
@@ -86,7 +88,22 @@ def time_cost(
 ) -> float:
     """What a route's cost gains with these new times, and that much more length, driving and closed legs."""
     elapsed = duration(whole) + totals.hidden if search.counts_elapsed else totals.elapsed
-    counted = elapsed if search.waiting_counts else whole.work
+    return cost_of_times(search, totals, vehicle, elapsed, whole.work, warp, length, driving, closed)
+
+
+@inlined
+def cost_of_times(
+    search: Search,
+    totals: RouteTotals,
+    vehicle: VehicleType,
+    elapsed: float,
+    work: float,
+    warp: float,
+    length: float,
+    driving: float,
+    closed: int,
+) -> float:
+    counted = elapsed if search.waiting_counts else work
     late = lateness(
         search,
         vehicle,
@@ -98,6 +115,39 @@ def time_cost(
     )
     cost = vehicle.duty_cost * (elapsed - totals.elapsed) + totals.time_weight * (late - totals.late)
     return cost if search.balances_stops else cost + _imbalance(search, totals, counted)
+
+
+@inlined
+def traffic_cost(
+    state: State,
+    added: tuple[Id, Id, Id, Id],
+    whole: DurationSegment,
+    gains: tuple[float, float, int],
+    timing: float,
+    room: float,
+) -> float:
+    """The `time_cost` in traffic, unless that without it, `timing`, leaves no room.
+
+    `added` has a node and the one that it follows, then the same for a second, if there is one.
+    """
+    search = state.search
+    if timing >= room and search.is_metric:
+        return timing
+    (one, before, two, before_two), (length, driving, closed) = added, gains
+    arguments = (
+        state,
+        one,
+        before,
+        two,
+        before_two,
+        duration(whole),
+        whole.work,
+        length,
+        driving,
+        closed,
+        room,
+    )
+    return call((search.price_in_traffic, search.traffic), arguments)
 
 
 @inlined
@@ -170,7 +220,10 @@ def _try_further(
         whole = merge(head, onward, onward_from(other))
         timing = time_cost(search, totals, vehicle, whole, whole.time_warp, length, driving, closed)
         search.effort += 3
-        if search.has_time_choices and cost + timing < best:
+        if vehicle.in_traffic:
+            added = site, before, NONE, NONE
+            timing = traffic_cost(state, added, whole, (length, driving, closed), timing, best - cost)
+        elif search.has_time_choices and cost + timing < best:
             if vehicle.limits_break_loads:
                 warp = warp_with_break_loads(state, vehicle, one.route, site, before, NONE)
             else:
@@ -247,5 +300,9 @@ def _try_trip(state: State, site: Id, before: Id, template: Id, entry: float, be
         closed = is_closed(search, leg_1) + is_closed(search, leg_2) + is_closed(search, leg_3)
         closed -= is_closed(search, one.leg)
         whole = merge(head, drive_3, onward_from(other))
-        cost += time_cost(search, totals, vehicle, whole, whole.time_warp, length, driving, closed)
+        timing = time_cost(search, totals, vehicle, whole, whole.time_warp, length, driving, closed)
+        if vehicle.in_traffic:
+            added = (site, before, template, before) if is_first else (template, before, site, before)
+            timing = traffic_cost(state, added, whole, (length, driving, closed), timing, best - cost)
+        cost += timing
     return choose(search, cost, best, before, NONE, template)

@@ -24,7 +24,8 @@ from solvers.algorithms.auto.fleet.kernels.stays import stay_after, take_times, 
 from solvers.algorithms.auto.fleet.kernels.travel import travel
 from solvers.jit.decorators import inlined, kernel
 from solvers.search.arithmetic import positive
-from solvers.search.duration import duration
+from solvers.search.callbacks import call
+from solvers.search.duration import DurationSegment, duration
 
 
 @inlined
@@ -149,10 +150,14 @@ def update(state: State, route: Id, first: Id, last: Id) -> None:
     )
     counted = 0.0  # the time that the duration limit applies to
     if search.is_timed:
-        whole = retime(state, route, vehicle, first, last)
+        whole = DurationSegment(0.0, 0.0, 0.0, 0.0)
+        if not vehicle.skips_segments:
+            whole = retime(state, route, vehicle, first, last)
         warp, elapsed = whole.time_warp, duration(whole)
         totals.elapsed = elapsed
-        if search.has_time_choices:
+        if vehicle.in_traffic:
+            warp = call((search.retime_in_traffic, search.traffic), (state, route, first, last))
+        elif search.has_time_choices:
             if vehicle.limits_break_loads:
                 warp = warp_with_break_loads(state, vehicle, route, NONE, NONE, NONE)
             else:
@@ -162,13 +167,13 @@ def update(state: State, route: Id, first: Id, last: Id) -> None:
                 exact = least_elapsed(state, route, vehicle) if warp <= SLACK else np.inf
                 totals.elapsed = exact if exact < np.inf else elapsed + totals.hidden
         totals.hidden = totals.elapsed - elapsed
-        counted = totals.elapsed if search.waiting_counts else whole.work
-        totals.late = lateness(search, vehicle, warp, counted, totals.length, totals.driving, totals.closed)
+        counted = totals.elapsed if search.waiting_counts else whole.work + totals.delay
+        driving = totals.driving + totals.delay
+        totals.late = lateness(search, vehicle, warp, counted, totals.length, driving, totals.closed)
     search.effort += 5 + totals.stops * (2 * search.is_timed + search.has_trips + 2 * (not search.is_flat))
     totals.extent = totals.stops if search.balances_stops else counted
-    totals.cost = (
-        vehicle.fixed_cost + vehicle.distance_cost * totals.length + vehicle.driving_cost * totals.driving
-    )
+    totals.cost = vehicle.fixed_cost + vehicle.distance_cost * totals.length
+    totals.cost += vehicle.driving_cost * (totals.driving + totals.delay)
     totals.cost += vehicle.duty_cost * totals.elapsed + search.switch_cost * totals.switched
     if vehicle.service_cost:
         totals.cost += vehicle.service_cost * time_at_sites(state, route)

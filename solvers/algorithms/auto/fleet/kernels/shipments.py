@@ -7,7 +7,7 @@ from solvers.algorithms.auto.fleet.kernels.breaks import step, total_warp
 from solvers.algorithms.auto.fleet.kernels.durations import onward_from, released
 from solvers.algorithms.auto.fleet.kernels.layout import NONE, Id, State, VehicleType
 from solvers.algorithms.auto.fleet.kernels.loads import is_in_phase, shipment_excess
-from solvers.algorithms.auto.fleet.kernels.positions import choose, is_closed, time_cost
+from solvers.algorithms.auto.fleet.kernels.positions import choose, is_closed, time_cost, traffic_cost
 from solvers.algorithms.auto.fleet.kernels.stays import longer_stay, setup_after, stay_after, take_times
 from solvers.algorithms.auto.fleet.kernels.travel import travel, travel_into
 from solvers.jit.decorators import inlined, kernel
@@ -95,7 +95,10 @@ def _try_drops(
                 whole = merge(merge(head, into, stop), onward, onward_from(other))
                 warp = whole.time_warp
                 timing = time_cost(search, totals, vehicle, whole, warp, longer, slower, shut)
-                if search.has_time_choices and cost + timing < best:
+                if vehicle.in_traffic:
+                    added = pickup, before, drop, number
+                    timing = traffic_cost(state, added, whole, (longer, slower, shut), timing, best - cost)
+                elif search.has_time_choices and cost + timing < best:
                     warp = larger(warp, _exact_warp(state, vehicle, pickup, before, number, onward))
                     timing = time_cost(search, totals, vehicle, whole, warp, longer, slower, shut)
                 cost += timing
