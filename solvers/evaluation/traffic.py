@@ -10,6 +10,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import accumulate
 
 from solvers.evaluation.pieces import NOISE, Choice, Piece, State, undominated
@@ -208,19 +209,19 @@ class TrafficScheduler(Scheduler):
         return sum(over for over in overs if over > TOLERANCE)
 
     def _chosen(self, pieces: list[Piece], stays: float) -> tuple[Piece, State]:
-        vehicle = self.vehicle
+        vehicle, counted = self.vehicle, partial(self._counted, stays=stays)
         options = [
             (piece, state)
             for whole in sorted(pieces, key=lambda piece: piece.taken)
             for part in whole.cut(whole.first.driving, whole.last.driving, [vehicle.max_driving])
-            for piece in part.cut(*(self._counted(state, stays) for state in part[:2]), [self.longest])
+            for piece in part.cut(counted(part.first), counted(part.last), [self.longest])
             for state in (piece.first, piece.last)
         ]
         ranks = [
             (
                 self._excess(state, stays),
                 vehicle.driving_cost * state.driving + vehicle.duty_cost * (state.clock - state.departure),
-                self._counted(state, stays) if self.shortest_first else 0.0,
+                counted(state) if self.shortest_first else 0.0,
                 state.clock,
                 -state.departure,
             )

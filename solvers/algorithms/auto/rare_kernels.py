@@ -9,6 +9,7 @@ from solvers.algorithms.auto.search import search
 from solvers.algorithms.auto.tours import finish
 from solvers.model.problem import Problem
 from solvers.model.rules import Rules
+from solvers.model.traffic import Traffic
 from solvers.runtime.algorithm import Parameters
 from solvers.runtime.budget import Budget
 
@@ -23,7 +24,7 @@ def warm_up_rare_kernels() -> None:
     for problem in (
         Problem.create(matrix=np.where(ahead < 9, ahead, np.inf)),
         Problem.create(matrix=uphill, rules=Rules(max_vehicles=1)),
-        Problem.create(coords=points, rules=Rules(traffic="07:00-09:00=1.5")),
+        Problem.create(coords=points, rules=Rules(traffic=Traffic("07:00-09:00=1.5"))),
     ):
         budget = _budget(3_000)
         for _ in search(problem, Parameters(), budget):

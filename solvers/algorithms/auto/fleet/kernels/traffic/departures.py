@@ -56,7 +56,8 @@ def _choose(traffic: Traffic, state: State, vehicle: VehicleType) -> None:
             state.departures[vehicle_type, skipped] if skipped else vehicle.earliest, trial.release
         )
         last = smaller(vehicle.last_departure, deadline(traffic, state, vehicle, skipped))
-        if skipped and first > smaller(last, in_time) + SLACK:
+        is_done = skipped > 0 and trial.warp <= SLACK and _is_settled(traffic, state, vehicle)
+        if is_done or (skipped and first > smaller(last, in_time) + SLACK):
             continue
         latest, warp = smaller(last, in_time), 0.0
         if first < latest < first + DAY and not vehicle.skips_segments:
@@ -64,13 +65,11 @@ def _choose(traffic: Traffic, state: State, vehicle: VehicleType) -> None:
             # A route that must wait even so would only wait longer, for little less driving.
             is_best = waiting > NOISE and vehicle.duty_cost >= vehicle.driving_cost and not trial.is_thorough
             if warp <= NOISE and (_is_settled(traffic, state, vehicle) or (is_best and trial.excess == 0.0)):
-                return
+                continue
         waiting = _try(traffic, state, vehicle, skipped, smaller(first, last), positive(first - last))[1]
         if not _is_settled(traffic, state, vehicle):
             latest = smaller(latest, first + waiting + DAY)
             _try_later(traffic, state, vehicle, skipped, first, latest, waiting, warp - trial.warp)
-        if trial.warp <= SLACK and _is_settled(traffic, state, vehicle):
-            return
 
 
 @inlined

@@ -11,6 +11,8 @@ from solvers.algorithms.auto.fleet.kernels.layout import Id
 from solvers.search.bundle import Bundle
 from solvers.search.records import Flag, Real, Whole
 
+Key = Annotated[Any, np.uint64]  # a hash of the vehicle type and the steps
+
 
 class Pace:
     start: Real
@@ -37,7 +39,7 @@ class Timing:
 
 
 class Memo:
-    key: Annotated[int, np.uint64]
+    key: Key
     warp: Real
     elapsed: Real
     delay: Real
@@ -50,7 +52,7 @@ class Trial:
     is_thorough: Flag  # every position is timed in full, at many departures
     route: Id
     count: Whole  # of its steps
-    key: Annotated[int, np.uint64]
+    key: Key
     release: Real  # of its first trip
     driving: Real  # at the fastest pace
     stays: Real

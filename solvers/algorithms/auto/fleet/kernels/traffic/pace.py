@@ -12,7 +12,7 @@ _FAR = 1e14  # beyond this a time has no hour of the day
 
 
 @inlined
-def _locate(traffic: Traffic, time: float) -> tuple[float, int]:
+def _locate(traffic: Traffic, time: float) -> tuple[float, np.uint64]:
     """The midnight before a time, and the index of its pace."""
     midnight, index = np.floor(time * (1 / DAY)) * DAY, np.uint64(0)
     while index + np.uint64(1) < len(traffic.paces) and time >= midnight + traffic.paces[index].end:
