@@ -200,7 +200,8 @@ class Event(TeamOwned):
     def plain(self) -> planning.Event:
         """The event for the solvers, with the time that it has on any day but the plan's own."""
         told = self.vehicle, self.stop, self.at, tuple(self.short), self.until
-        return planning.Event(EventKind(self.kind), *told, is_assumed=True, ref=self.pk)
+        kind, minutes = EventKind(self.kind), self.minutes or 0.0
+        return planning.Event(kind, *told, is_assumed=True, ref=self.pk, minutes=minutes)
 
 
 def standing(events: Iterable[Event]) -> dict[str, Event]:

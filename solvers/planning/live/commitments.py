@@ -32,7 +32,7 @@ class Commitment:
         if not self.is_sealed:
             gone = (set(loose) - locked - plan.pinned) | {stop for stop, _ in outlook.missing}
             if gone.intersection(stops_in(outlook.calls)):
-                outlook = journey.outlook_of(self.without(outlook.calls, gone))
+                outlook = self._released(outlook, gone)
         self.calls = [call for call in outlook.calls if call.kind is not StepKind.START]
         """The itinerary from which the search starts."""
         self.locked = max(
@@ -93,6 +93,14 @@ class Commitment:
             for lot, own in needs
         )
 
+    def _released(self, outlook: Outlook, stops: set[int]) -> Outlook:
+        """The outlook without these stops, but for those whose goods must be delivered to make room."""
+        journey = self.journey
+        lots = journey.hold.lots
+        aboard = {s for s in stops if any(lot in lots for lot, _ in self.tracker.needs[s])}
+        choices = (self.without(outlook.calls, gone) for gone in [stops, stops - aboard][: 1 + bool(aboard)])
+        return min(map(journey.outlook_of, choices), key=lambda own: own.impossible)
+
     def _commit(self, outlook: Outlook) -> None:
         """A vehicle goes on to the call that it is on its way to, and through its locked stops."""
         journey, steps = self.journey, outlook.steps
@@ -104,8 +112,7 @@ class Commitment:
         is_on_its_way = (
             max(journey.departure.position(call).leaves + TOLERANCE, sets_off - TOLERANCE) < journey.now
         )
-        room = map(max, journey.hold.shown, journey.vehicle.capacity)
-        fits = all(load <= most + TOLERANCE for load, most in zip(first.loads, room, strict=True))
+        fits = self._has_room(first)
         is_bound = (
             is_on_its_way and (fits or first.kind in AT_DEPOT) and not journey.past.has_passed_over(call)
         )
@@ -127,6 +134,11 @@ class Commitment:
             return
         taken = [step.number + 1 for step in self.behind if step.kind is StepKind.BREAK]
         self.position = Position(self.behind[-1].node, self.behind[-1].departure, max(taken, default=0))
+
+    def _has_room(self, step: Step) -> bool:
+        """Whether the step leaves it within its capacity, or no fuller than it is."""
+        room = map(max, self.journey.hold.shown, self.journey.vehicle.capacity)
+        return all(load <= most + TOLERANCE for load, most in zip(step.loads, room, strict=True))
 
     def _go_on_from_its_leg(self, first: Call) -> None:
         """One that has time to spare, or has lost its next stop, is free from either end of its leg."""
@@ -160,6 +172,22 @@ class Commitment:
             if other.badness < self.outlook.badness:
                 self.tied, self.outlook = order, other
                 self.calls = [*self.fixed, *order, *self.without(later, tied)]
+        if self.outlook.impossible and journey.has_left:
+            self._unload_first(self.without(later, tied))
+
+    def _unload_first(self, free: Sequence[Call]) -> None:
+        """Call at a depot before the stop that would overload it, and leave what no stop gets."""
+        journey, skipped = self.journey, len(self.fixed)
+        steps = [step for step in self.outlook.steps if step.kind is not StepKind.BREAK]
+        index = next((n for n, step in enumerate(steps) if not self._has_room(step)), -1)
+        if index < self.kept:
+            return
+        before, after = self.tied[: index - skipped], self.tied[index - skipped :]
+        for depot in self.tracker.depots_of(journey.vehicle):
+            calls = [*before, Call(StepKind.RELOAD, depot), *after]
+            other = journey.outlook_of(self.joined(calls))
+            if other.badness < self.outlook.badness:
+                self.tied, self.outlook, self.calls = calls, other, [*self.fixed, *calls, *free]
 
     def timed(self) -> list[Step]:
         """The tied calls, as a search from `position` will time them."""

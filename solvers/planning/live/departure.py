@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from itertools import takewhile
 
+from solvers.evaluation.routes import latest_end
+from solvers.evaluation.schedules import TOLERANCE
 from solvers.planning.live.events import Event, EventKind, time_of
 from solvers.planning.live.past import Past
 from solvers.planning.live.record import Leg
-from solvers.planning.live.steps import Call, Step, StepKind
+from solvers.planning.live.steps import Call, Step, StepKind, stops_in
 from solvers.planning.live.timing import Position
 
 
@@ -28,13 +31,47 @@ class Departure:
         """The breaks that it takes before then."""
         return self._held(first, -math.inf, math.inf)[1]
 
+    def timed(
+        self, position: Position, calls: Sequence[Call], barred: Sequence[frozenset[int]] = ()
+    ) -> list[Step]:
+        """The steps from there. A break that was not planned before the next stop waits, if it can."""
+        steps = self.timer.timed(position, calls, self.floor(calls[0]), barred)
+        past, resting = self.past, list(takewhile(lambda step: step.kind is StepKind.BREAK, steps))
+        stop = steps[len(resting)]
+        if not resting or stop.kind is not StepKind.STOP or stop.id not in past.planned.times:
+            return steps
+        due = past.planned.times[stop.id][0]
+        unplanned = frozenset(s.number for s in resting if past.planned.breaks.get(s.number, math.inf) > due)
+        if not unplanned or stops_in(past.ahead)[:1] != [stop.node]:
+            return steps
+        first, *others = barred or [frozenset[int]()]
+        other = self.timer.timed(position, calls, self.floor(calls[0]), [first | unplanned, *others])
+        longest = past.steps[0].departure + self.timer.vehicle.max_duration
+        end = max(steps[-1].departure, min(latest_end(self.problem, self.timer.vehicle), longest))
+        is_sooner = next(s for s in other if s.kind is StepKind.STOP).begins < stop.begins
+        is_later = sum(s.late for s in other) > sum(s.late for s in steps) + TOLERANCE
+        return other if is_sooner and not is_later and other[-1].departure <= end + TOLERANCE else steps
+
+    def breaks_begun(self, by: float) -> list[Step]:
+        """The breaks that it has begun by then, on the way to its next call."""
+        past, breaks = self.past, list[Step]()
+        if by > past.told and (calls := past.with_end(past.ahead)):
+            position, breaks = self._held(calls[0], -math.inf, by)
+            breaks += takewhile(lambda step: step.kind is StepKind.BREAK, self.timed(position, calls))
+        else:
+            free = past.steps[-1].departure
+            for number, begins in sorted(past.planned.breaks.items()):
+                if number >= past.breaks_behind and free <= begins + TOLERANCE < past.told:
+                    breaks.append(self.timer.pause(number, begins))
+        return [step for step in breaks if step.begins < by]
+
     def _held(
         self, first: Call | None, not_before: float, said_by: float | None
     ) -> tuple[Position, list[Step]]:
         """The departure after the delays reported by that time. They put off no break that has begun."""
         past = self.past
         position, breaks = self._departure(first, not_before)
-        free = position.leaves
+        free, held_until = position.leaves, -math.inf
         for delay in () if said_by is None else self._delays(said_by):
             if past.steps and self.timer.vehicle.breaks and (calls := past.with_end(past.ahead)):
                 for step in self.timer.timed(position, calls):
@@ -42,7 +79,14 @@ class Departure:
                         break
                     breaks.append(step._replace(is_past=True))
                     position, free = position._replace(breaks_behind=step.number + 1), free + step.stay
-            position = position._replace(leaves=free if delay.until is None else max(free, delay.until))
+            if delay.until is None:
+                held_until = -math.inf
+            elif (at := time_of(delay)) <= past.stood_since:
+                # `until` credits the part of its leg that it had driven, which a breakdown has undone.
+                busy = (step.departure for step in past.steps if step.begins <= at)
+                held_until = max(held_until, at, *busy) + delay.minutes
+            leaves = free if delay.until is None else max(free, delay.until, held_until)
+            position = position._replace(leaves=leaves)
         return position, breaks
 
     def _departure(self, first: Call | None, not_before: float) -> tuple[Position, list[Step]]:

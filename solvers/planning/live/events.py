@@ -39,6 +39,8 @@ class Event(NamedTuple):
     """The caller's own number for the event."""
     is_withdrawn: bool = False
     """Whether a stop failed only in that its order had been withdrawn."""
+    minutes: float = 0.0
+    """For a delay: how long the vehicle is held up."""
 
 
 class Marks(NamedTuple):

@@ -24,10 +24,11 @@ class Holding(NamedTuple):
 
 
 class Wreck(NamedTuple):
-    """Where a vehicle that is out of service stands, and since when."""
+    """Where a vehicle that is out of service stands, and from when until when."""
 
     node: int | None
     since: float
+    until: float = math.inf
 
 
 class Origin(NamedTuple):

@@ -9,7 +9,7 @@ from functools import cached_property
 from itertools import groupby, takewhile
 from typing import NamedTuple
 
-from solvers.evaluation.routes import Loads, barred_breaks, latest_end
+from solvers.evaluation.routes import Loads, barred_breaks
 from solvers.evaluation.schedules import TOLERANCE
 from solvers.model.solution import Activity, Costs, Route
 from solvers.model.wording import counted
@@ -17,7 +17,7 @@ from solvers.planning.live.departure import Departure
 from solvers.planning.live.faults import FaultChecker
 from solvers.planning.live.goods import Hold, Stock, Supply
 from solvers.planning.live.past import Past
-from solvers.planning.live.steps import Call, Lot, Step, StepKind, is_reload, stops_in
+from solvers.planning.live.steps import Call, Lot, Step, StepKind, is_reload
 from solvers.planning.live.timing import Position
 
 
@@ -216,8 +216,7 @@ class Journey:
                 steps = self.timer.timed(self.departure.position(None, self.now), calls, barred=barred)
             return steps
         position, now = self.departure.position(calls[0]), self.now
-        steps = self.timer.timed(position, calls, self.departure.floor(calls[0]), barred)
-        steps = self._stop_first(steps, position, calls, barred)
+        steps = self.departure.timed(position, calls, barred)
         index, first = next((n, step) for n, step in enumerate(steps) if step.kind is not StepKind.BREAK)
         if first.departure < now and first.kind is StepKind.STOP:
             # An overdue stop is about to be left, as its mark would say. Times then slip with the clock.
@@ -231,28 +230,6 @@ class Journey:
         elif first.departure < now and first.node is not None:
             steps = self.timer.timed(position, calls, now, barred)
         return [*self.departure.resting(calls[0]), *steps]
-
-    def _stop_first(
-        self, steps: list[Step], position: Position, calls: Sequence[Call], barred: Sequence[frozenset[int]]
-    ) -> list[Step]:
-        """A driver goes to the next stop as told. A break that was not to come first waits, if it can."""
-        past, resting = self.past, list(takewhile(lambda step: step.kind is StepKind.BREAK, steps))
-        stop = steps[len(resting)]
-        if not resting or stop.kind is not StepKind.STOP or stop.id not in past.planned.times:
-            return steps
-        due = past.planned.times[stop.id][0]
-        unplanned = frozenset(s.number for s in resting if past.planned.breaks.get(s.number, math.inf) > due)
-        if not unplanned or stops_in(past.ahead)[:1] != [stop.node]:
-            return steps
-        first, *others = barred or [frozenset[int]()]
-        other = self.timer.timed(
-            position, calls, self.departure.floor(calls[0]), [first | unplanned, *others]
-        )
-        longest = past.steps[0].departure + self.vehicle.max_duration
-        end = max(steps[-1].departure, min(latest_end(self.problem, self.vehicle), longest))
-        is_sooner = next(s for s in other if s.kind is StepKind.STOP).begins < stop.begins
-        is_later = sum(s.late for s in other) > sum(s.late for s in steps) + TOLERANCE
-        return other if is_sooner and not is_later and other[-1].departure <= end + TOLERANCE else steps
 
     def _loaded(self, steps: list[Step], handled: Sequence[tuple[Loads, tuple[Lot, ...]]]) -> list[Step]:
         """The steps with their loads and planned times. None that is still to come is shown in the past."""

@@ -178,8 +178,8 @@ class Mender:
         return min(found, key=lambda each: each[:2])[2:] if found else None
 
     def _is_on_board(self, own: Commitment, stop: int) -> bool:
-        """Whether the stop is on its route with the goods aboard, and so may pass a shift or limit."""
-        return own.has_aboard(stop) and stop in own.journey.past.route
+        """Whether the stop is planned and it has the goods aboard, and so may pass a shift or limit."""
+        return own.has_aboard(stop) and stop in self.state.plan.vehicle_of
 
     def _places(self, number: int, ends: Sequence[int]) -> Iterator[_Place]:
         """The vehicle's most promising places for the stop, by an estimate that ignores loads and breaks."""

@@ -37,8 +37,8 @@ class Past:
         self.has_broken_down = bool(self.outages)
         self.is_out = self.has_broken_down and self.outages[-1].until == math.inf
         self.back_at = self.outages[-1].until if self.outages and not self.is_out else -math.inf
-        self.wreck: Wreck | None = None
-        """Where it stands, or last stood, while out of service."""
+        self.wrecks: list[Wreck] = []
+        """Where it stood each time that it was out of service, once it had set out."""
         self.steps: list[Step] = []
         self.ahead: list[Call] = []
         """The calls that are still to come, without the route's end."""
@@ -47,9 +47,9 @@ class Past:
         self.breaks_behind = 0
         self.detour = 0.0
         """The driving time from its last stop to the place that stands in for it."""
-        # As far as the day has been traced: where it was said to stand, and until when it was out of service.
+        # As far as the day has been traced: where it was said to stand, and when it was last out of service.
         self.stands_at: int | None = None
-        self.stood_until = -math.inf
+        self.stood_since = self.stood_until = -math.inf
 
     @cached_property
     def planned(self) -> Briefing:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -41,7 +41,7 @@ class Replanning:
         """
         self.before, self.tracker, self.events = state, tracker or state.tracker, tuple(events)
         retried = (event.stop for event in self.events if event.kind is EventKind.RETRY)
-        self._loose = self.tracker.nodes([*changed, *retried])
+        self._loose = self.tracker.nodes({*changed, *retried}.difference(_overruled(state)))
         self.carried = carried(state, self.tracker, self.events)
         """The day on the changed orders, before any has been given a new place."""
         plan, self._rest = self.carried.plan, None
@@ -162,6 +162,16 @@ class Replanning:
             if tracker.needs[drop][-1][0] not in state.stock.holdings and pickup not in fixed:
                 owed -= {drop, pickup} if problem.ids[drop] in state.marks else {drop}
         return {stop for stop in owed if not problem.is_optional(stop)}
+
+
+def _overruled(state: DayState) -> Iterator[str]:
+    """The stops whose goods have left on a vehicle that may not serve them, as a planner decided."""
+    problem = state.problem
+    for number, journey in state.journeys.items():
+        vehicle_type, aboard = problem.fleet.identify(number)[0], {lot.order for lot in journey.hold.lots}
+        for stop in stops_in(journey.outlook.calls):
+            if problem.ids[stop] in aboard and not problem.may_serve(vehicle_type, stop):
+                yield problem.ids[stop]
 
 
 def carried(state: DayState, tracker: Tracker, events: Sequence[Event] = ()) -> DayState:

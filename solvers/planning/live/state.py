@@ -71,7 +71,7 @@ class DayState:
         self.is_under_way = has_visits or self.now is not None or bool(self.record.loadings)
         self._trace(pasts)
         holdings, self._holds = self._replay(pasts)
-        wrecks = {past.name: wreck for past in pasts if past.is_out and (wreck := past.wreck)}
+        wrecks = {past.name: past.wrecks[-1] for past in pasts if past.is_out and past.wrecks}
         self.stock = Stock(tracker, holdings, wrecks)
         self.journeys = {past.number: self._journey(past) for past in pasts}
         """The vehicles that have a route, a past or an event, by number."""
@@ -156,7 +156,8 @@ class DayState:
         leaves = journey.set_off
         if journey.has_left and journey.now >= ahead[0].arrival:
             leaves = max(leaves, ahead[0].departure - ahead[0].stay - ahead[0].driving)
-        return Event(EventKind.LATE, journey.name, at=at, until=leaves + minutes if minutes else None)
+        until = leaves + minutes if minutes else None
+        return Event(EventKind.LATE, journey.name, at=at, until=until, minutes=minutes)
 
     def _sorted_out(self) -> tuple[dict[str, Event], dict[int, list[Event]]]:
         """The standing marks, and each vehicle's events without the marks that were undone or replaced."""
@@ -194,10 +195,8 @@ class DayState:
         return max((time for time in times if time is not None and time > -math.inf), default=None)
 
     def _trace(self, pasts: Sequence[Past]) -> None:
-        wrecks: dict[str, Wreck] = {}
-        stock = Stock(self.tracker, self._recorded_holdings(), wrecks)
-        until = {past.name: past.back_at for past in pasts if past.has_broken_down and not past.is_out}
-        clock = Clock(-math.inf if self.now is None else self.now, self.made, until)
+        wrecks, holdings = dict[str, list[Wreck]](), self._recorded_holdings()
+        clock = Clock(-math.inf if self.now is None else self.now, self.made)
         left_out, ids = set[int](), self.problem.ids
         for ends in self.tracker.drop_of.items():
             first, second = (self.marks.get(ids[end]) for end in ends)
@@ -207,9 +206,9 @@ class DayState:
         broken = [past for past in pasts if past.has_broken_down]
         drafts = [Past(self.tracker, own.number, own.route, self.record, own.events) for own in broken]
         for past in (*drafts, *broken, *(past for past in pasts if not past.has_broken_down)):
-            Tracer(past).trace(stock, self.marks, left_out, clock)
-            if wreck := past.wreck:
-                wrecks[past.name] = wreck
+            Tracer(past, wrecks).trace(holdings, self.marks, left_out, clock)
+            if past.wrecks:
+                wrecks[past.name] = past.wrecks
 
     def _recorded_holdings(self) -> dict[Lot, Holding]:
         tracker, holdings = self.tracker, dict[Lot, Holding]()

@@ -10,9 +10,9 @@ from typing import NamedTuple
 from solvers.evaluation.schedules import TOLERANCE
 from solvers.planning.live.departure import Departure
 from solvers.planning.live.events import Event, EventKind
-from solvers.planning.live.goods import Stock, Wreck
+from solvers.planning.live.goods import Holding, Stock, Wreck
 from solvers.planning.live.past import Outage, Past
-from solvers.planning.live.steps import Call, Step, StepKind
+from solvers.planning.live.steps import Call, Lot, Step, StepKind
 
 _HASTE = 0.7  # a driver may take as little as this share of the planned time for a detour or a break
 
@@ -31,26 +31,35 @@ class Clock(NamedTuple):
     now: float
     made: float
     """When the plan was made."""
-    put_back: Mapping[str, float]
-    """The time until which each vehicle was out of service."""
 
 
 class Tracer:
     """It fills in a `Past`."""
 
-    def __init__(self, past: Past) -> None:
+    def __init__(self, past: Past, wrecks: Mapping[str, Sequence[Wreck]]) -> None:
+        """`wrecks` has each broken vehicle's, in their order."""
         self.past, self.tracker, self.problem, self.timer = past, past.tracker, past.problem, past.timer
         self.departure, self._is_plain = Departure(past), True
+        self._wrecks = {
+            name: [wreck for wreck in own[:-1] if wreck.until > past.told] + [own[-1]]
+            for name, own in wrecks.items()
+        }
+        """Those that it may still reach. It makes for the first."""
 
     def trace(
-        self, stock: Stock, marked: Mapping[str, Event], left_out: Collection[int], clock: Clock
+        self,
+        holdings: Mapping[Lot, Holding],
+        marked: Mapping[str, Event],
+        left_out: Collection[int],
+        clock: Clock,
     ) -> None:
         """Follow the marks, the breakdowns and the clock.
 
-        `stock` is as the record has it, and `marked` has every vehicle's marks.
+        `holdings` are as the record has them, and `marked` has every vehicle's marks.
         """
         past = self.past
         ids = self.problem.ids
+        stock = Stock(self.tracker, holdings, {name: own[0] for name, own in self._wrecks.items()})
         recorded = self._recorded()
         attempts = self._attempts(marked)
         is_starting = not recorded and bool(past.route or attempts)
@@ -85,16 +94,20 @@ class Tracer:
             self._break_down(final[0], clock)
         else:
             self._follow_clock(clock)
+        past.ahead = [_at(c, self._wrecks[c.source][-1]) if c.source else c for c in past.ahead]
 
     def _break_down(self, outage: Outage, clock: Clock | None) -> None:
         past = self.past
         if clock:
             self._follow_clock(clock._replace(now=min(clock.now, outage.at)))
-        is_final = outage.until == math.inf
+        if past.steps and self.timer.vehicle.breaks:
+            for pause in self.departure.breaks_begun(outage.at):
+                self._add(pause)
+        is_final, past.stood_since = outage.until == math.inf, outage.at
         past.stood_until = max(past.stood_until, outage.at if is_final else outage.until)
-        if past.steps:
+        if last := past.last:
             past.stands_at = self.tracker.node_of.get(outage.place, past.stands_at)
-            past.wreck = Wreck(past.place, max(outage.at, past.steps[-1].departure))
+            past.wrecks.append(Wreck(past.place, max(outage.at, last.departure), outage.until))
 
     def _follow_clock(self, clock: Clock) -> None:
         """Take the calls that nobody marks as made, once their time has come."""
@@ -106,14 +119,33 @@ class Tracer:
                 past.is_overdue = step.begins + TOLERANCE < min(clock.made, now)
                 steps = [] if past.is_overdue else [step]
             else:
-                steps = self.departure.up_to_first(calls)
-            if not steps or steps[-1].begins + TOLERANCE >= min(now, clock.put_back.get(call.source, now)):
+                steps = self.departure.up_to_first(list(map(self._aimed, calls)))
+            if steps and self._has_missed(steps[-1]):
+                if not self._turn_to_next_wreck(call.source, now):
+                    return
+                continue
+            if not steps or steps[-1].begins + TOLERANCE >= now:
                 return
             if call.kind is StepKind.END and call.node is None:
                 return
             for step in steps:
                 self._add(step)
             del past.ahead[:1]
+
+    def _aimed(self, call: Call) -> Call:
+        """The call, which if it is a transfer is at the wreck that the vehicle is making for."""
+        return _at(call, self._wrecks[call.source][0]) if call.source else call
+
+    def _has_missed(self, step: Step) -> bool:
+        """Whether the step is a transfer from a vehicle that has been put back by then."""
+        return bool(step.source) and step.begins + TOLERANCE >= self._wrecks[step.source][0].until
+
+    def _turn_to_next_wreck(self, source: str, by: float) -> bool:
+        """Make for the place where that vehicle broke down next, if it has by then."""
+        wrecks = self._wrecks[source]
+        if has_next := len(wrecks) > 1 and wrecks[1].since <= by:
+            del wrecks[0]
+        return has_next
 
     def _listed(self, stock: Stock, left_out: Collection[int]) -> list[Call]:
         """The route's stops and reloads, with the detours that the driver was told of."""
@@ -180,9 +212,12 @@ class Tracer:
         )
 
     def _confirm(self, pending: list[Call], attempt: _Attempt) -> None:
-        call = pending[0] if pending else None
+        call = self._aimed(pending[0]) if pending else None
+        while call and call.source and self._turn_to_next_wreck(call.source, attempt.at):
+            call = self._aimed(call)
         if call and call.kind is not StepKind.STOP and self.timer.step(None, call).id == attempt.event.stop:
-            step = self._reached(pending.pop(0), attempt.at)
+            del pending[0]
+            step = self._reached(call, attempt.at)
             self._add(step._replace(arrival=step.begins) if call.kind is StepKind.START else step)
 
     def _visit(self, pending: list[Call], attempt: _Attempt, *, is_standing: bool) -> None:
@@ -207,8 +242,10 @@ class Tracer:
             if own.kind is StepKind.START:
                 step = self.departure.start(past.with_end(pending), is_plain=self._is_plain)
             else:
-                step = self.timer.timed(self.departure.position(own)._replace(breaks_behind=99), [own])[-1]
-            onward = self.timer.step(own.node, call)
+                step = self._straight_to(own)
+                while self._has_missed(step) and self._turn_to_next_wreck(own.source, attempt.at):
+                    step = self._straight_to(own)
+            onward = self.timer.step(step.node, call)
             self._add(_by(step, attempt.at - onward.stay - onward.driving))
             pending.remove(own)
         if is_standing and is_next:
@@ -226,6 +263,11 @@ class Tracer:
             step = step._replace(late=late if late > TOLERANCE else 0.0, planned=planned)
         self._add(step)
         past.detour = stand_in.driving if stand_in else 0.0
+
+    def _straight_to(self, call: Call) -> Step:
+        """The call's step, if it comes next and no break comes first."""
+        call, behind = self._aimed(call), len(self.timer.vehicle.breaks)
+        return self.timer.timed(self.departure.position(call)._replace(breaks_behind=behind), [call])[-1]
 
     def _has_time_for(self, calls: Sequence[Call], stop: Call, at: float) -> bool:
         if not calls:
@@ -267,6 +309,10 @@ class Tracer:
             self._add(pause._replace(departure=free))
             step = step._replace(arrival=min(step.begins, max(free, step.arrival + pause.stay)))
         return step
+
+
+def _at(transfer: Call, wreck: Wreck) -> Call:
+    return transfer._replace(node=wreck.node, ready=wreck.since)
 
 
 def _by(step: Step, time: float) -> Step:
