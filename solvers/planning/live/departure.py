@@ -85,7 +85,7 @@ class Departure:
                 # `until` credits the part of its leg that it had driven, which a breakdown has undone.
                 busy = (step.departure for step in past.steps if step.begins <= at)
                 held_until = max(held_until, at, *busy) + delay.minutes
-            leaves = free if delay.until is None else max(free, delay.until, held_until)
+            leaves = free if delay.until is None else max(free, max(delay.until, held_until) + past.detour)
             position = position._replace(leaves=leaves)
         return position, breaks
 
@@ -97,8 +97,9 @@ class Departure:
         told = heading[1] if heading and goes_on else past.told
         earliest = max(free + past.detour, past.stood_until, not_before)
         until, breaks = max(earliest, min(told, past.told)), list[Step]()
+        is_idle = not (heading or past.briefing.leg)
         while past.steps and (pause := past.next_break(past.breaks_behind + len(breaks), free, until)):
-            if pause.number not in past.planned.breaks and (heading or past.briefing.leg):
+            if pause.number not in past.planned.breaks and not (is_idle and pause.begins >= past.stood_since):
                 break  # only a vehicle that stood idle has rested without being told to
             breaks.append(pause._replace(is_past=True))
             free = pause.departure

@@ -96,7 +96,9 @@ class Replanning:
     def _feasible_rest(self) -> Rest:
         state = self.carried
         vehicles = range(max(state.journeys, default=-1) + 1)
-        commitments = {k: Commitment(state.journey(k), state.plan, self._loose) for k in vehicles}
+        working = (journey for k, journey in state.journeys.items() if k not in state.plan.sealed)
+        astray = list(dict.fromkeys(stop for journey in working for stop, _ in journey.outlook.missing))
+        commitments = {k: Commitment(state.journey(k), state.plan, self._loose, astray) for k in vehicles}
         rest = Rest(state, commitments)
         if not (overstrained := list(rest.overstrained())):
             return rest

@@ -131,16 +131,17 @@ class _Revision:
             since = max(since, past.told)
         away = before.away if before else 0.0
         away = min(away + now - since, max(away, driving))
-        if not away > 0:
-            return None
         step = next(step for step in journey.outlook.steps if step.kind is not StepKind.BREAK)
         arrival, begun = max(journey.set_off + driving, now), step.departure - step.stay
+        is_begun = first.kind is StepKind.STOP and begun < now
+        if not (away > 0 or is_begun):
+            return None
         return Leg(
             away=away,
             back=arrival - driving + 2 * away,
             to=self.old.problem.ids[first.node] if self._is_there(first.node) else None,
             arrival=arrival,
-            begun=begun if first.kind is StepKind.STOP and begun < now else None,
+            begun=begun if is_begun else None,
         )
 
     def _reloads_behind(self, journey: Journey, route: Sequence[int]) -> int:

@@ -156,7 +156,7 @@ class DayState:
         leaves = journey.set_off
         if journey.has_left and journey.now >= ahead[0].arrival:
             leaves = max(leaves, ahead[0].departure - ahead[0].stay - ahead[0].driving)
-        until = leaves + minutes if minutes else None
+        until = leaves - journey.past.detour + minutes if minutes else None
         return Event(EventKind.LATE, journey.name, at=at, until=until, minutes=minutes)
 
     def _sorted_out(self) -> tuple[dict[str, Event], dict[int, list[Event]]]:
@@ -256,6 +256,8 @@ class DayState:
             goods = tuple((lot, amounts) for lot, amounts in step.goods if lot.order not in delivered)
             for lot, amounts in goods:
                 holds[step.source].remove(lot)
+                if (held := holdings.get(lot)) and held.vehicle != past.name:
+                    holds[held.vehicle].lots.pop(lot, None)  # packed afresh: the first goods are a return
                 holdings[lot] = Holding(amounts, step.begins, past.name)
             hold.load(goods)
             loads = on_arrival if step.kind is StepKind.END else hold.shown

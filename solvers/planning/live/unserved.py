@@ -29,7 +29,7 @@ class _Explainer:
     def __init__(self, state: DayState) -> None:
         self.state, self.tracker, self.problem = state, state.tracker, state.problem
         self.checker, self._work = InfeasibilityChecker(state.problem), _WORK
-        self._kept = cache(lambda journey: Commitment(journey, state.plan, ()).kept)
+        self._kept = cache(lambda journey: Commitment(journey, state.plan).kept)
         self._journeys = sorted(self._available(), key=lambda journey: len(journey.outlook.calls))
 
     def explain(self, stop: int) -> tuple[str, str]:
