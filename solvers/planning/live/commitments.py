@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from itertools import takewhile
 
@@ -22,12 +22,9 @@ SLACK = 1e-3
 
 class Commitment:
     def __init__(
-        self, journey: Journey, plan: Baseline, loose: Collection[int] = (), astray: Iterable[int] = ()
+        self, journey: Journey, plan: Baseline, loose: Collection[int] = (), retried: Collection[int] = ()
     ) -> None:
-        """The `loose` stops have been changed or are tried again, so they need a new place.
-
-        The stops that are `astray` are on the route of a vehicle that does not have their goods.
-        """
+        """The `loose` stops have been changed or are `retried`, so their place is open."""
         self.journey, self.tracker, self.problem = journey, journey.tracker, journey.problem
         number = journey.number
         self.is_sealed = journey.is_out or number in plan.sealed
@@ -37,7 +34,9 @@ class Commitment:
         if not self.is_sealed:
             gone = (set(loose) - locked - plan.pinned) | {stop for stop, _ in outlook.missing}
             if gone := gone.intersection(stops_in(outlook.calls)):
-                outlook = self._released(outlook, gone)
+                outlook = self._released(
+                    outlook, gone, set(filter(self._may_deliver, gone.difference(retried)))
+                )
         self.calls = [call for call in outlook.calls if call.kind is not StepKind.START]
         """The itinerary from which the search starts."""
         self.locked = max(
@@ -63,7 +62,6 @@ class Commitment:
         self.tied: list[Call] = []
         """The least late itinerary for the other stops that only this vehicle may serve."""
         if not self.is_sealed:
-            self._take_back(astray)
             self._tie(plan.pinned | locked)
 
     def without(self, calls: Sequence[Call], stops: Collection[int]) -> list[Call]:
@@ -105,9 +103,9 @@ class Commitment:
         is_aboard = bool(needs) and not any(journey.stock.origin(journey.name, stop, *own) for own in needs)
         return is_aboard and self.problem.may_serve(self.problem.fleet.identify(journey.number)[0], stop)
 
-    def _released(self, outlook: Outlook, stops: set[int]) -> Outlook:
-        """The outlook without these stops. One whose goods are aboard stays, unless it breaks a rule."""
-        journey, aboard = self.journey, set(filter(self._may_deliver, stops))
+    def _released(self, outlook: Outlook, stops: set[int], aboard: set[int]) -> Outlook:
+        """The outlook without these stops. One whose goods are `aboard` stays, unless it breaks a rule."""
+        journey = self.journey
         if stops - aboard:
             outlook = journey.outlook_of(self.without(outlook.calls, stops - aboard))
         for stop in sorted(aboard):
@@ -115,20 +113,6 @@ class Commitment:
                 other = journey.outlook_of(self.without(outlook.calls, [stop]))
                 outlook = other if other.impossible < outlook.impossible else outlook
         return outlook
-
-    def _take_back(self, stops: Iterable[int]) -> None:
-        """Add those of the other vehicles' stops whose goods are aboard this one."""
-        stops = [stop for stop in stops if self.has_aboard(stop) and self._may_deliver(stop)]
-        for call in (Call(StepKind.STOP, stop) for stop in stops):
-            # Before its first reload, so that the goods take no room on later trips.
-            later = range(self.kept, len(self.calls))
-            index = next((n for n in later if self.calls[n].kind is StepKind.RELOAD), len(self.calls))
-            calls = [*self.calls[:index], call, *self.calls[index:]]
-            before, after = (
-                self.journey.outlook_of(self.joined(own[len(self.fixed) :])) for own in (self.calls, calls)
-            )
-            if after.impossible <= before.impossible:
-                self.calls = calls
 
     def _commit(self, outlook: Outlook) -> None:
         """A vehicle goes on to the call that it is on its way to, and through its locked stops."""

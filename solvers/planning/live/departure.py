@@ -36,16 +36,18 @@ class Departure:
     ) -> list[Step]:
         """The steps from there. A break that was not planned before the next stop waits, if it can."""
         steps = self.timer.timed(position, calls, self.floor(calls[0]), barred)
-        past, resting = self.past, list(takewhile(lambda step: step.kind is StepKind.BREAK, steps))
-        stop = steps[len(resting)]
-        if not resting or stop.kind is not StepKind.STOP or stop.id not in past.planned.times:
+        past, resting = self.past, list(takewhile(lambda step: step.kind is not StepKind.STOP, steps))
+        if len(resting) == len(steps) or (stop := steps[len(resting)]).id not in past.planned.times:
             return steps
+        legs = 1 + sum(step.kind is not StepKind.BREAK for step in resting)
+        resting = [step for step in resting if step.kind is StepKind.BREAK]
         due = past.planned.times[stop.id][0]
         unplanned = frozenset(s.number for s in resting if past.planned.breaks.get(s.number, math.inf) > due)
         if not unplanned or stops_in(past.ahead)[:1] != [stop.node]:
             return steps
-        first, *others = barred or [frozenset[int]()]
-        other = self.timer.timed(position, calls, self.floor(calls[0]), [first | unplanned, *others])
+        bars = [*barred, *[frozenset[int]()] * (legs - len(barred))]
+        bars[:legs] = [own | unplanned for own in bars[:legs]]
+        other = self.timer.timed(position, calls, self.floor(calls[0]), bars)
         longest = past.steps[0].departure + self.timer.vehicle.max_duration
         end = max(steps[-1].departure, min(latest_end(self.problem, self.timer.vehicle), longest))
         is_sooner = next(s for s in other if s.kind is StepKind.STOP).begins < stop.begins
@@ -153,7 +155,7 @@ class Departure:
         """The steps as far as the first call. A delay that was reported after it does not put it off."""
         said_by, held = None, None
         while held != (held := self._held(calls[0], -math.inf, said_by)):
-            steps = self.timer.timed(held[0], calls, self.floor(calls[0]))
+            steps = self.timed(held[0], calls)
             steps = [*held[1], *steps[: [step.kind for step in steps].index(calls[0].kind) + 1]]
             said_by = steps[-1].begins if said_by is None else max(said_by, steps[-1].begins)
         return steps

@@ -169,11 +169,17 @@ class Mender:
             reload = [Call(StepKind.RELOAD, self.tracker.depots_of(own.journey.vehicle)[0])] * place.reloads
             after = self._judged(own, [*route[: place.position], *reload, *calls, *route[place.position :]])
             limit = (allowed or {}).get(place.vehicle, before)
-            if not _is_worse(after, limit) and (added := after.lateness - before.lateness) < most:
+            may_overrun = allowed is None and self._is_on_board(own, stop)
+            is_allowed = after.impossible <= limit.impossible if may_overrun else not _is_worse(after, limit)
+            if is_allowed and (added := after.lateness - before.lateness) < most:
                 found.append((round(added, 6), _cost(after) - _cost(before), place.vehicle, after))
                 if len(found) >= _ENOUGH:
                     break
         return min(found, key=lambda each: each[:2])[2:] if found else None
+
+    def _is_on_board(self, own: Commitment, stop: int) -> bool:
+        """Whether the stop is planned and it has the goods aboard, and so may pass a shift or limit."""
+        return own.has_aboard(stop) and stop in self.state.plan.vehicle_of
 
     def _places(self, number: int, ends: Sequence[int]) -> Iterator[_Place]:
         """The vehicle's most promising places for the stop, by an estimate that ignores loads and breaks."""
@@ -213,9 +219,12 @@ class Mender:
                 onward = journey.timer.driving(stop, steps[index].node)
                 late += max(0.0, begins + step.stay + onward - steps[index].begins - slack[index])
                 detour += onward - steps[index].driving
-            if begins <= closes or own.has_aboard(stop):
+            if begins <= closes or self._is_on_board(own, stop):
                 places.append(_Place(late, detour, number, index))
-        yield from sorted(places)[:_A_VEHICLE]
+        best = sorted(places)[:_A_VEHICLE]
+        yield from best
+        if places and origin is None and self._is_on_board(own, stop) and places[0] not in best:
+            yield places[0]  # delivered first, its goods take the least room
         can_reload = journey.has_left or journey.vehicle.reload_depots
         if (
             places

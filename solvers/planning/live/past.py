@@ -12,7 +12,7 @@ from solvers.model.solution import Activity
 from solvers.planning.live.events import MARKS, Event, EventKind, time_of
 from solvers.planning.live.goods import Wreck
 from solvers.planning.live.record import Briefing, Leg, Record
-from solvers.planning.live.steps import Call, Step, StepKind
+from solvers.planning.live.steps import AT_DEPOT, Call, Step, StepKind
 from solvers.planning.live.timing import Timer
 from solvers.planning.live.tracker import Tracker
 
@@ -90,6 +90,11 @@ class Past:
         last = self.last
         is_on_it = last and last.departure <= self.told and self.stood_until < self.told
         return self.briefing.leg if is_on_it else None
+
+    def has_driven_off(self, at: float) -> bool:
+        """Whether it had been put back by then, and still had the goods with which it broke down."""
+        until = max((wreck.until for wreck in self.wrecks if wreck.since <= at), default=math.inf)
+        return until <= at and not any(s.kind in AT_DEPOT and until <= s.arrival <= at for s in self.steps)
 
     def has_passed_over(self, call: Call) -> bool:
         if call.kind is not StepKind.STOP:

@@ -40,7 +40,8 @@ class Replanning:
         `events` come with the re-plan: vehicles are taken out or put back, and stops are tried again.
         """
         self.before, self.tracker, self.events = state, tracker or state.tracker, tuple(events)
-        retried = (event.stop for event in self.events if event.kind is EventKind.RETRY)
+        retried = [event.stop for event in self.events if event.kind is EventKind.RETRY]
+        self._retried = self.tracker.nodes(retried)
         self._loose = self.tracker.nodes({*changed, *retried}.difference(_overruled(state)))
         self.carried = carried(state, self.tracker, self.events)
         """The day on the changed orders, before any has been given a new place."""
@@ -96,9 +97,9 @@ class Replanning:
     def _feasible_rest(self) -> Rest:
         state = self.carried
         vehicles = range(max(state.journeys, default=-1) + 1)
-        working = (journey for k, journey in state.journeys.items() if k not in state.plan.sealed)
-        astray = list(dict.fromkeys(stop for journey in working for stop, _ in journey.outlook.missing))
-        commitments = {k: Commitment(state.journey(k), state.plan, self._loose, astray) for k in vehicles}
+        commitments = {
+            k: Commitment(state.journey(k), state.plan, self._loose, self._retried) for k in vehicles
+        }
         rest = Rest(state, commitments)
         if not (overstrained := list(rest.overstrained())):
             return rest

@@ -131,8 +131,10 @@ class _Revision:
             since = max(since, past.told)
         away = before.away if before else 0.0
         away = min(away + now - since, max(away, driving))
-        step = next(step for step in journey.outlook.steps if step.kind is not StepKind.BREAK)
-        arrival, begun = max(journey.set_off + driving, now), step.departure - step.stay
+        # Not the outlook's time: that of an overdue stop has slipped, perhaps past the end of a window.
+        steps = journey.departure.timed(journey.position, past.with_end(journey.outlook.calls))
+        begun = next(step.begins for step in steps if step.kind is not StepKind.BREAK)
+        arrival = max(journey.set_off + driving, now)
         is_begun = first.kind is StepKind.STOP and begun < now
         if not (away > 0 or is_begun):
             return None

@@ -7,15 +7,17 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from enum import StrEnum
 from functools import cache, cached_property, partial
+from itertools import takewhile
 from typing import NamedTuple
 
+from solvers.evaluation.schedules import TOLERANCE
 from solvers.model.baseline import Baseline
 from solvers.model.errors import InputError
 from solvers.model.solution import Solution
 from solvers.planning.figures import Figures
 from solvers.planning.identities import find_vehicle, vehicle_named
 from solvers.planning.live.events import MARKS, Event, EventKind, marks_in, time_of
-from solvers.planning.live.goods import Hold, Holding, Stock, Wreck
+from solvers.planning.live.goods import Hold, Holding, Stock
 from solvers.planning.live.journey import Journey
 from solvers.planning.live.past import Past
 from solvers.planning.live.record import Record
@@ -153,9 +155,12 @@ class DayState:
             raise InputError(f"{journey.name} has nowhere left to go, so it cannot be late.")
         if at is None and journey.has_left:
             at = journey.past.steps[-1].departure
-        leaves = journey.set_off
-        if journey.has_left and journey.now >= ahead[0].arrival:
-            leaves = max(leaves, ahead[0].departure - ahead[0].stay - ahead[0].driving)
+        leaves, first = journey.set_off, ahead[0]
+        if journey.has_left and journey.now + TOLERANCE >= min(first.arrival, leaves + first.driving):
+            # It is there already, so the delay comes on top of its wait. A break that is due follows it.
+            breaks = takewhile(lambda step: step is not first, journey.outlook.steps)
+            resting = sum(step.stay for step in breaks if not step.is_past)
+            leaves = max(leaves, first.departure - first.stay - first.driving - resting)
         until = leaves - journey.past.detour + minutes if minutes else None
         return Event(EventKind.LATE, journey.name, at=at, until=until, minutes=minutes)
 
@@ -195,7 +200,7 @@ class DayState:
         return max((time for time in times if time is not None and time > -math.inf), default=None)
 
     def _trace(self, pasts: Sequence[Past]) -> None:
-        wrecks, holdings = dict[str, list[Wreck]](), self._recorded_holdings()
+        traced, holdings = dict[str, Past](), self._recorded_holdings()
         clock = Clock(-math.inf if self.now is None else self.now, self.made)
         left_out, ids = set[int](), self.problem.ids
         for ends in self.tracker.drop_of.items():
@@ -206,9 +211,9 @@ class DayState:
         broken = [past for past in pasts if past.has_broken_down]
         drafts = [Past(self.tracker, own.number, own.route, self.record, own.events) for own in broken]
         for past in (*drafts, *broken, *(past for past in pasts if not past.has_broken_down)):
-            Tracer(past, wrecks).trace(holdings, self.marks, left_out, clock)
+            Tracer(past, holdings, traced).trace(self.marks, left_out, clock)
             if past.wrecks:
-                wrecks[past.name] = past.wrecks
+                traced[past.name] = past
 
     def _recorded_holdings(self) -> dict[Lot, Holding]:
         tracker, holdings = self.tracker, dict[Lot, Holding]()

@@ -36,30 +36,22 @@ class Clock(NamedTuple):
 class Tracer:
     """It fills in a `Past`."""
 
-    def __init__(self, past: Past, wrecks: Mapping[str, Sequence[Wreck]]) -> None:
-        """`wrecks` has each broken vehicle's, in their order."""
+    def __init__(self, past: Past, holdings: Mapping[Lot, Holding], broken: Mapping[str, Past]) -> None:
+        """`holdings` are as the record has them. `broken` has the vehicles that broke down on the road."""
+        self._holdings, self._broken = holdings, broken
         self.past, self.tracker, self.problem, self.timer = past, past.tracker, past.problem, past.timer
         self.departure, self._is_plain = Departure(past), True
         self._wrecks = {
-            name: [wreck for wreck in own[:-1] if wreck.until > past.told] + [own[-1]]
-            for name, own in wrecks.items()
+            name: [wreck for wreck in own.wrecks[:-1] if wreck.until > past.told] + own.wrecks[-1:]
+            for name, own in broken.items()
         }
         """Those that it may still reach. It makes for the first."""
 
-    def trace(
-        self,
-        holdings: Mapping[Lot, Holding],
-        marked: Mapping[str, Event],
-        left_out: Collection[int],
-        clock: Clock,
-    ) -> None:
-        """Follow the marks, the breakdowns and the clock.
-
-        `holdings` are as the record has them, and `marked` has every vehicle's marks.
-        """
+    def trace(self, marked: Mapping[str, Event], left_out: Collection[int], clock: Clock) -> None:
+        """Follow the marks, the breakdowns and the clock. `marked` has every vehicle's marks."""
         past = self.past
         ids = self.problem.ids
-        stock = Stock(self.tracker, holdings, {name: own[0] for name, own in self._wrecks.items()})
+        stock = Stock(self.tracker, self._holdings, {name: own[0] for name, own in self._wrecks.items()})
         recorded = self._recorded()
         attempts = self._attempts(marked)
         is_starting = not recorded and bool(past.route or attempts)
@@ -286,6 +278,10 @@ class Tracer:
 
     def _add(self, step: Step) -> None:
         past = self.past
+        if self._broken and step.goods and not (step.source or step.is_recorded):
+            step = step._replace(
+                goods=tuple(own for own in step.goods if self._is_to_hand(own[0], step.begins))
+            )
         if step.kind is StepKind.BREAK:
             past.breaks_behind = step.number + 1
         elif past.steps:
@@ -296,6 +292,12 @@ class Tracer:
             step = self._after_breaks(_not_before(step, free), free)
             past.detour, past.stands_at = 0.0, None
         past.steps.append(step._replace(is_past=True))
+
+    def _is_to_hand(self, lot: Lot, at: float) -> bool:
+        """Whether a depot supplies the lot. It packs an order afresh only while its goods are stranded."""
+        held = self._holdings.get(lot)
+        holder = self._broken.get(held.vehicle) if held and held.vehicle != self.past.name else None
+        return not (holder and holder.has_driven_off(at))
 
     def _after_breaks(self, step: Step, free: float) -> Step:
         """Add the breaks that were due on the way to this step, if the gap leaves room for them."""
