@@ -13,7 +13,7 @@ from solvers.planning.live.events import Event, EventKind
 from solvers.planning.live.journey import Journey
 from solvers.planning.live.record import Briefing, Detour, Leg, Loading, Record, StandIn
 from solvers.planning.live.state import DayState
-from solvers.planning.live.steps import Call, StepKind
+from solvers.planning.live.steps import Call, StepKind, stops_in
 from solvers.planning.live.tracker import Tracker
 
 Detours = Mapping[str, Mapping[str, tuple[Detour, ...]]]
@@ -148,7 +148,16 @@ class _Revision:
 
     def _reloads_behind(self, journey: Journey, route: Sequence[int]) -> int:
         problem, steps = self.problem, journey.past.steps
-        visited = {step.id for step in steps if step.outcome and step.id in self.marked}
+        marked, old = self.marked, self.old
+        if journey.name not in self.detours:
+            # Its route is not made anew, so a failed stop and a failed pickup's drop are where they were.
+            dropped = set(journey.past.route).difference(
+                range(old.problem.depots), stops_in(journey.past.ahead)
+            )
+            marked = set(old.marks)
+            skipped = {old.problem.ids[node] for node in dropped} - marked
+            route = [node for node in route if problem.ids[node] not in skipped]
+        visited = {step.id for step in steps if step.outcome and step.id in marked}
         reached = max((n for n, node in enumerate(route, 1) if problem.ids[node] in visited), default=0)
         has_reloaded = any(step.is_listed for step in takewhile(lambda s: not s.outcome, reversed(steps)))
         return sum(node < problem.depots for node in route[: reached + has_reloaded])
