@@ -29,6 +29,7 @@ class Affected:
     vehicle: str
     gains: list[Transfer] = field(default_factory=list)
     loses: list[Transfer] = field(default_factory=list)
+    """`gains` and `loses` are grouped by the other vehicle."""
     reordered: bool = False
     """Whether the stops that the vehicle keeps come in another order."""
     changed: list[str] = field(default_factory=list)
@@ -115,6 +116,9 @@ def impact(before: DayState, after: DayState) -> Impact:
         row.retimed += new.clock_times and abs(call.start - earlier.start) >= NOTICEABLE_MINUTES
         if call.label in changed:
             row.changed.append(call.label)
+    for row in rows.values():
+        for transfers in (row.gains, row.loses):
+            transfers.sort(key=lambda transfer: transfer.vehicle or "")
     affected = [r for r in rows.values() if r.gains or r.loses or r.reordered or r.changed or r.retimed]
     return Impact(affected, len(rows) - len(affected), kept, len(was.keys() & now.keys()) - kept)
 

@@ -102,7 +102,7 @@ def _card(state: DayState, units: Units, vehicle: int) -> dict[str, Any]:
             step = state.stops[own_id][1] if own_id in state.stops else None
         return {
             "node": node,
-            "time": units.moment(step.begins) if step else "",
+            "time": units.moment(step.departure if step.outcome else step.begins) if step else "",
             "late": bool(step and step.late),
             "pinned": node in plan.pinned,
             "mark": step.outcome if step else "",

@@ -23,6 +23,8 @@ class Delivery(NamedTuple):
     phone: str
     vehicle: str | None
     expected: float | None
+    late: float
+    """By how much it is expected after its last window has closed."""
     slot: tuple[float, float] | None
     mark: Event | None
     photo: int | None
@@ -33,6 +35,11 @@ class Delivery(NamedTuple):
     @property
     def status(self) -> str:
         return self.mark.kind if self.mark else self.closed_as or ("planned" if self.vehicle else "unplanned")
+
+    @property
+    def tags(self) -> list[str]:
+        """The words by which the page counts it and finds it."""
+        return [self.status, *["short"] * bool(self.mark and self.mark.short), *["late"] * bool(self.late)]
 
 
 def photos_by_event(plan: Plan) -> dict[int | None, int]:
@@ -60,6 +67,7 @@ def deliveries_of(plan: Plan) -> list[Delivery]:
                 next(phones, ""),
                 journey.name if journey else None,
                 ahead.begins if ahead else None,
+                ahead.late if ahead else 0.0,
                 slot_of(problem, ahead) if ahead else None,
                 mark,
                 photos.get(mark.pk) if mark else None,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
@@ -108,6 +109,22 @@ class Proposal:
         """Whether time is all that it falls short in."""
         journeys = self.state.journeys.values() if self.state and self.state.is_under_way else ()
         return bool(journeys) and not any(journey.outlook.impossible for journey in journeys)
+
+    @property
+    def lateness(self) -> tuple[float, float]:
+        """The sum over the stops ahead: as proposed, and as the plan stands."""
+        assert self.state is not None
+        proposed, standing = (
+            math.fsum(journey.outlook.lateness for journey in state.journeys.values())
+            for state in (self.state, self.revision.state)
+        )
+        return proposed, standing
+
+    @property
+    def left_out(self) -> list[str]:
+        """The labels of the stops that are on a route now, and would be on none."""
+        losses = (stop for row in self.impact.affected for stop in row.loses)
+        return [stop.label for stop in losses if stop.is_listed and stop.vehicle is None]
 
     @property
     def transfers(self) -> list[tuple[str, str, Step]]:

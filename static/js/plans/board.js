@@ -15,6 +15,8 @@ function showRestOfDay(list, lastVisited) {
   if (lastVisited > 0) list.scrollTop = list.children[lastVisited].offsetTop - list.firstChild.offsetTop;
 }
 
+const MOST_FAULTS = 2; // on a card
+
 export class Board {
   #built = new Map();
   cards = [];
@@ -84,7 +86,9 @@ export class Board {
       button.ariaLabel = `${verb} ${name}`;
       header.append(button);
     }
-    header.append(element("p", "muted", card.facts), ...card.faults.slice(0, 3).map((fault) => element("p", "bad", `It ${fault}.`)));
+    const more = card.faults.length - MOST_FAULTS;
+    const faults = [...card.faults.slice(0, MOST_FAULTS).map((fault) => `It ${fault}.`), ...(more > 0 ? [`And ${more} more.`] : [])];
+    header.append(element("p", "muted", card.facts), ...faults.map((fault) => element("p", "bad", fault)));
     const list = element("ol");
     Object.assign(list, { role: "listbox", ariaLabel: `Stops of ${name}`, tabIndex: -1 });
     let order = 0;

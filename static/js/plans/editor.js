@@ -31,12 +31,13 @@ function show(next) {
   board.show(shown);
   finder.mark();
   part("stats").innerHTML = shown.stats;
-  part("violations").hidden = !shown.violations.length;
-  part("violations").firstChild.replaceChildren(...shown.violations.slice(0, MOST_VIOLATIONS).map((text) => element("li", "", text)));
-  part("saved-only")?.toggleAttribute("hidden", session.edits.length > 0);
+  const broken = shown.violations.length;
+  part("violations").hidden = !broken;
+  part("broken").textContent = broken > 1 ? `${broken} rules are broken.` : "A rule is broken.";
+  part("violations").querySelector("ul").replaceChildren(...shown.violations.slice(0, MOST_VIOLATIONS).map((text) => element("li", "", text)));
+  for (const saved of root.querySelectorAll("[data-saved-only]")) saved.hidden = session.edits.length > 0;
   choose(was && !isReload(was) ? board.find(was.stop.node) : null, hadFocus);
   if (!data.editable) return;
-  const broken = shown.violations.length;
   button("undo").disabled = button("save").disabled = !session.edits.length;
   button("redo").disabled = !session.undone.length;
   button("save").textContent = broken && session.edits.length ? `Save with ${broken} broken rule${broken > 1 ? "s" : ""}` : "Save";

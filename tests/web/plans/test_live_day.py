@@ -143,6 +143,27 @@ def test_times_follow_marks_and_delays_and_the_least_late_plan_is_offered(owner,
     assert (offer["unserved"], len(offer["violations"]), offer["figures"]["late"]) == ([], 1, 1)
 
 
+def test_the_pages_say_who_will_be_late_and_what_a_proposal_leaves_out(owner, api, owner_client):
+    van = Vehicle(name="East", shift=(480, 600))
+    plan = plan_for(owner, two_roads(vehicles=[van, Vehicle(name="North")], windows={3: [(480, 540)]}))
+    mark(api, plan, "A", 510)
+    send(api, plan, "delays", vehicle="East", minutes=30, at=512)
+    page = owner_client.get(f"/plans/{plan.pk}/deliveries/?show=late")
+    assert ([row.stop for row, _ in page.context["rows"]], "20 min past its window" in page.text) == (["C"], True)
+    assert ("done", "Done", 1) in page.context["tags"]
+    card = owner_client.get(f"/plans/{plan.pk}/").context["data"]["board"]["cards"][0]
+    assert card["stops"][0]["time"] == "08:30"
+    replan = proposed(api, plan).rpartition("/")[2]
+    page = owner_client.get(f"/plans/re-plans/{replan}/")
+    assert "20 min in all, against 20 min as the plan stands" in page.text
+    assert "would not be served" not in page.text
+    replan = proposed(api, plan, *({"op": "take_out", "vehicle": name} for name in ("East", "North")))
+    assert (
+        "are planned now would not be served"
+        in owner_client.get(f"/plans/re-plans/{replan.rpartition('/')[2]}/").text
+    )
+
+
 def test_marks_count_in_the_order_in_which_they_happened(plan, api):
     mark(api, plan, "B", 520)
     mark(api, plan, "A", 505, key="first", short=[1])

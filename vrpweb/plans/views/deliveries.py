@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections import Counter
+
 from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
@@ -18,11 +20,22 @@ from vrpweb.plans.customer_links import make_links
 from vrpweb.plans.deliveries import Delivery, deliveries_of, delivery_fields
 from vrpweb.plans.driving import sheets_of
 from vrpweb.plans.models import CustomerLink, Photo, Plan, StrayMark
+from vrpweb.plans.units import Units
 from vrpweb.plans.views.common import plan_page
 from vrpweb.routesheets.serving import FORMATS
 from vrpweb.routesheets.tables import csv_table, xlsx_table
 from vrpweb.ui.downloads import attachment
 from vrpweb.ui.listing import page_of
+
+_TAGS = {
+    "planned": "To come",
+    "late": "Will be late",
+    "done": "Done",
+    "short": "Short",
+    "failed": "Failed",
+    "withdrawn": "Withdrawn",
+    "unplanned": "On no route",
+}
 
 
 def photo_address(request: HttpRequest, pk: int | None, route: str = "plans:photo") -> str | None:
@@ -35,16 +48,22 @@ def overview(request: TeamRequest, pk: int) -> HttpResponse:
     plan = get_owned(request, Plan, pk=pk)
     rows, words = deliveries_of(plan), search_words(request.GET.get("q", "").casefold())
 
-    def matches(row: Delivery) -> bool:
-        short = "short" if row.mark and row.mark.short else ""
-        text = f"{row.stop} {row.name} {row.vehicle or ''} {row.status} {short}".casefold()
-        return all(word in text for word in words)
+    counts = Counter(tag for row in rows for tag in row.tags)
+    shown = tag if (tag := request.GET.get("show")) in _TAGS else None
 
-    page = page_of(request, list(filter(matches, rows)), 100)
+    def matches(row: Delivery) -> bool:
+        text = " ".join([row.stop, row.name, row.vehicle or "", *row.tags]).casefold()
+        return all(word in text for word in words) and (shown is None or shown in row.tags)
+
+    page, sheets = page_of(request, list(filter(matches, rows)), 100), sheets_of(plan, plan.head())
     context = {
         "page": page,
+        "tags": [(tag, title, counts[tag]) for tag, title in _TAGS.items() if counts[tag] or tag == shown],
+        "shown": shown,
+        "total": len(rows),
+        "units": Units(sheets.problem),
         "rows": [(row, row.link and links.address_for(request, row.link)) for row in page],
-        "sheets": sheets_of(plan, plan.head()),
+        "sheets": sheets,
         "unlinked": sum(row.link is None for row in rows),
         "has_links": any(row.link and row.link.state == "active" for row in rows),
         "is_local": links.is_local(request),
