@@ -149,7 +149,10 @@ def test_the_pages_say_who_will_be_late_and_what_a_proposal_leaves_out(owner, ap
     mark(api, plan, "A", 510)
     send(api, plan, "delays", vehicle="East", minutes=30, at=512)
     page = owner_client.get(f"/plans/{plan.pk}/deliveries/?show=late")
-    assert ([row.stop for row, _ in page.context["rows"]], "20 min past its window" in page.text) == (["C"], True)
+    assert ([row.stop for row, _ in page.context["rows"]], "20 min past its window" in page.text) == (
+        ["C"],
+        True,
+    )
     assert ("done", "Done", 1) in page.context["tags"]
     card = owner_client.get(f"/plans/{plan.pk}/").context["data"]["board"]["cards"][0]
     assert card["stops"][0]["time"] == "08:30"

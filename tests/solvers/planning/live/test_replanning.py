@@ -17,6 +17,7 @@ from solvers.planning import (
 )
 
 DONE, FAILED = EventKind.DONE, EventKind.FAILED
+OUT, BACK = EventKind.OUT_OF_SERVICE, EventKind.PUT_BACK
 
 
 def on_a_line(places, vehicles, **more):
@@ -60,7 +61,7 @@ def test_a_shipment_that_is_half_done_is_taken_over_from_a_broken_vehicle():
     vans = [Vehicle(name="One"), Vehicle(name="Two")]
     tracker = on_a_line([10, 30], vans, demand=[0, 0, 0], shipments=[Shipment(1, 2, (3,))])
     state = DayState(tracker, Baseline(routes=[[1, 2]]), [Event(DONE, "One", "A", 10)], now=15)
-    after = replanned(state, events=[Event(EventKind.OUT_OF_SERVICE, "One", at=15)])
+    after = replanned(state, events=[Event(OUT, "One", at=15)])
     assert steps(after, "Two") == ["start W", "transfer A", "stop B", "end W"]
     assert [step.loads for step in after.journey("Two").steps] == [(0,), (3,), (0,), (0,)]
 
@@ -127,7 +128,7 @@ def test_a_van_that_loses_its_next_stop_has_to_come_back(now, reaches):
 def test_naming_the_place_of_a_breakdown_leaves_the_morning_as_it_was():
     tracker = on_a_line([10, 20, 90], [Vehicle(name="Van")])
     events = [Event(DONE, "Van", "A", 10), Event(DONE, "Van", "B", 20)]
-    events.append(Event(EventKind.OUT_OF_SERVICE, "Van", "C", 90))
+    events.append(Event(OUT, "Van", "C", 90))
     state = DayState(tracker, Baseline(routes=[[1, 2, 3]]), events)
     assert ([step.leg for step in state.journey(0).steps], state.goods_of(3).place) == ([0, 10, 10], "C")
 
@@ -167,3 +168,54 @@ def test_an_unserved_stop_names_the_rule_that_keeps_it_from_an_idle_vehicle(limi
     marks = [Event(DONE, "Cold", "A", 10), Event(DONE, "Cold", "B", 40)]
     ((stop, told, _),) = explain_rest(DayState(tracker, Baseline(routes=[[1, 0, 2]]), marks, now=100))
     assert (stop, told.removeprefix("No room was found in the rest of the day. ")) == (3, reason)
+
+
+def later(state, now, *events):
+    return DayState(state.tracker, state.plan, [*state.events, *events], state.record, now=now)
+
+
+def test_a_breakdown_cuts_no_break_short():
+    van = Vehicle(name="Van", breaks=[Break(duration=30, windows=[(10, 10)])])
+    state = DayState(on_a_line([10, 30], [van]), Baseline(routes=[[1, 2]]), [Event(DONE, "Van", "A", 10)])
+    after = replanned(later(state, 15, Event(OUT, "Van", at=15)), events=[Event(BACK, "Van", at=15)])
+    assert after.journey("Van").next_stop.begins == 10 + 30 + 20
+
+
+def test_a_delay_outlasts_a_breakdown():
+    tracker = on_a_line([10, 30], [Vehicle(name="Van")])
+    state = DayState(tracker, Baseline(routes=[[1, 2]]), [Event(DONE, "Van", "A", 10)], now=15)
+    state = later(state, 25, state.delayed("Van", 60), Event(OUT, "Van", at=20), Event(BACK, "Van", at=25))
+    assert state.journey("Van").next_stop.begins == 15 + 60 + 20
+
+
+def test_a_transfer_stays_where_it_was_made_when_the_vehicle_breaks_down_again():
+    tracker = on_a_line([10, 30], [Vehicle(name="One"), Vehicle(name="Two")])
+    state = DayState(tracker, Baseline(routes=[[1, 2]]), [Event(DONE, "One", "A", 10)], now=15)
+    state = replanned(state, events=[Event(OUT, "One", at=15)])
+    state = later(state, 45, Event(BACK, "One", at=40), Event(OUT, "One", "W", 45))
+    assert steps(state, "Two") == ["start W", "transfer A", "stop B", "end W"]
+
+
+def test_a_vehicle_that_is_put_back_delivers_what_another_was_to_fetch_from_it():
+    tracker = on_a_line([10, 30], [Vehicle(name="One", shift=(0, 60)), Vehicle(name="Two")])
+    state = DayState(tracker, Baseline(routes=[[1, 2]]), [Event(DONE, "One", "A", 10)], now=15)
+    state = replanned(state, events=[Event(OUT, "One", at=15)])
+    after = replanned(later(state, 20), events=[Event(BACK, "One", at=20)])
+    assert (after.stops["B"][0].name, after.solution.unserved) == ("One", ())
+
+
+def test_a_replan_does_not_begin_a_second_order_at_the_same_place_again():
+    tracker = on_a_line([10, 10], [Vehicle(name="Van")], service=[0, 10, 10])
+    state = DayState(tracker, Baseline(routes=[[1, 2]]), [Event(DONE, "Van", "A", 20)], now=25)
+    assert replanned(state).journey("Van").next_stop.departure == 30
+
+
+def test_goods_of_a_cancelled_order_are_unloaded_before_they_overload_the_vehicle():
+    van = Vehicle(name="Van", capacity=[5])
+    tracker = on_a_line([10, 20, 30], [van], demand=[0, 1, 3, 1], pickup=[0, 0, 0, 4])
+    state = DayState(tracker, Baseline(routes=[[1, 2, 3]]), [Event(DONE, "Van", "A", 10)], now=10)
+    book = OrderBook(tracker.problem)
+    book.cancel("B")
+    after = replanned(state, Tracker(book.problem()))
+    assert steps(after, "Van") == ["start W", "stop A", "reload W", "stop C", "end W"]
+    assert not after.solution.violations
