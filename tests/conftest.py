@@ -4,4 +4,5 @@ pytest_plugins = [
     "tests.fixtures.clock",
     "tests.fixtures.browser",
     "tests.fixtures.streets",
+    "tests.fixtures.bridges",
 ]

@@ -78,6 +78,7 @@ CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 JOB_KINDS = [
     "vrpweb.days.planning.PlanningLease",
     "vrpweb.maps.preparation.Preparation",
+    "vrpweb.maps.preparation.GraphBuilding",
     "vrpweb.instances.library.jobs.Installing",
     "vrpweb.runs.execution.solving.Solving",
     "vrpweb.runs.bounds.proving.Proving",
@@ -124,6 +125,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "vrpweb.accounts.access.AccessMiddleware",
+    "vrpweb.maps.waiting.WaitForRoads",
 ]
 ROOT_URLCONF = "vrpweb.urls"
 WSGI_APPLICATION = "vrpweb.wsgi.application"

@@ -108,6 +108,8 @@ def _announced(loaded: Loaded, args: Namespace, rows: Sequence[str] = ()) -> Loa
 def _idle_flags(problem: Problem, args: Namespace) -> Iterator[str]:
     if args.rounding and not problem.metric.takes_rounding:
         yield "--rounding has no effect here: it applies to distances in the plane."
+    if args.avoid and not args.map:
+        yield "--avoid has no effect without --map."
     if args.speed and problem.durations is not None:
         yield "--speed has no effect here: the travel times are given."
     if args.balance_weight is not None and problem.rules.balance is Balance.NONE:

@@ -15,6 +15,7 @@ from solvers.cli.bound import bound_fields, bound_text
 from solvers.cli.interruption import interruption
 from solvers.cli.output import Exit, print_json, say, verdict_fields, verdict_text
 from solvers.cli.problems import add_problem_arguments, load
+from solvers.cli.roads import with_ferries
 from solvers.diagnostics.infeasibility import impossibilities
 from solvers.diagnostics.relaxation import rules_in_the_way
 from solvers.io import vroom_answer, write_sol, write_tour
@@ -92,7 +93,7 @@ def run(args: Namespace) -> Exit:
         if args.bound and result.solution and result.feasible:
             start, seconds = result.solution.as_lists(), args.seconds or DEFAULT_SECONDS
             bound = lower_bound(loaded.problem, start, seconds=seconds, should_stop=interrupted.is_set)
-    _report(args, loaded, result, bound)
+    _report(args, with_ferries(loaded, args, result.solution), result, bound)
     if args.out and result.solution and result.feasible:
         _write(args.out, loaded.problem, result.solution)
     return Exit.DONE if result.feasible and not result.error else Exit.INFEASIBLE

@@ -158,7 +158,7 @@ def read_as_flagged(
         companions,
         vehicles=vehicles,
         locate=locate,
-        context=Context(rules),
+        context=Context(rules, has_roads=bool(args.map)),
     )
 
 

@@ -3,7 +3,14 @@
 from solvers.model.data import Floats
 from solvers.model.drawing import drawing_positions, sketch
 from solvers.model.features import Outline
-from solvers.model.road_profiles import AVOIDABLE, HEAVIEST_CAR, Mode, RoadProfile, in_straight_lines
+from solvers.model.road_profiles import (
+    AVOIDABLE,
+    HEAVIEST_CAR,
+    Mode,
+    RoadProfile,
+    in_straight_lines,
+    usual_speed,
+)
 from solvers.model.rules import HOURLY_SPEED, RULES, Rule, has_hourly_speed, in_terms_of_cost
 from solvers.model.solution import Activity, Costs, Route, Routes, Shortfall, Visit, renumbered
 from solvers.model.traffic import Period, Traffic
@@ -59,4 +66,5 @@ __all__ = [
     "rule_phrase",
     "sketch",
     "span",
+    "usual_speed",
 ]

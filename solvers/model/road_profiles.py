@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -46,12 +47,20 @@ def is_motorised(profile: str) -> bool:
     return mode_of(profile) not in UNPOWERED_KMH
 
 
+def usual_speed(speeds: Iterable[tuple[str, float | None]]) -> float | None:
+    """The first car's speed among profiles and speeds, else the first lorry's. A bicycle sets no van's."""
+    given = [
+        (mode_of(own), speed) for own, speed in speeds if speed and speed < math.inf and is_motorised(own)
+    ]
+    return min(given, key=lambda pair: pair[0] is Mode.LORRY, default=(None, None))[1]
+
+
 def in_straight_lines(vehicle: Vehicle, speed: float | None, usual: float) -> Vehicle:
     """A lorry, bicycle or walker at its own `speed`, in a problem whose speed is `usual`. Both are km/h."""
-    mode = mode_of(vehicle.profile)
+    mode = RoadProfile.of(vehicle).mode
     if not speed and mode in UNPOWERED_KMH:
         speed = UNPOWERED_KMH[mode] * vehicle.speed_factor
-    if not speed or mode in (None, Mode.CAR):
+    if not speed or mode is Mode.CAR:
         return vehicle
     return replace(vehicle, speed=speed, speed_factor=speed / usual)
 

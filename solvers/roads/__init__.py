@@ -12,6 +12,7 @@ from solvers.roads.extract import (
     memory_needed,
     size_limit,
 )
+from solvers.roads.fleet import ferry_note, road_profiles
 from solvers.roads.measuring import (
     Measured,
     Remark,
@@ -58,6 +59,7 @@ __all__ = [
     "cache_folder",
     "check_extract",
     "engine_version",
+    "ferry_note",
     "fill_once",
     "holds_on_roads",
     "inspect_stops",
@@ -65,6 +67,7 @@ __all__ = [
     "memory_needed",
     "on_roads",
     "places_of",
+    "road_profiles",
     "roads_within",
     "simplified",
     "size_limit",

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -84,3 +84,8 @@ def with_own_matrices(
         "doors": {"": doors[main]} | {n: doors[p] for p, n in names.items() if n in used},
         "vehicles": vehicles,
     }
+
+
+def ferry_note(vehicle: str, ferries: Sequence[str]) -> str:
+    named = listing([f"the ferry {name}" if name else "a ferry" for name in ferries])
+    return f"{vehicle} takes {named}. The times allow no wait for it, so check its timetable."

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.io.vroom import STRAIGHT_LINES
+from solvers.io.vroom import STRAIGHT_LINES, WITHOUT_ROADS
 from solvers.model.data import Metric, Profile
 from solvers.model.errors import InputError
 from solvers.model.problem import Problem
@@ -165,7 +165,7 @@ def _remarks(
 
 def holds_on_roads(remark: str) -> bool:
     """Whether a reader's remark is still true on roads. Those on straight lines and speed are not."""
-    return remark != STRAIGHT_LINES and not remark.startswith("No speed is given")
+    return not remark.startswith((STRAIGHT_LINES, WITHOUT_ROADS, "No speed is given"))
 
 
 def places_of(problem: Problem) -> tuple[list[Point], NDArray[np.int64]]:

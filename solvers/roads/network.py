@@ -145,22 +145,45 @@ class RoadNetwork:
     def path(self, stops: Sequence[Point]) -> list[Point]:
         """The line along the streets through every stop. A leg that has no way is straight."""
         line: list[Point] = []
-        first = 0
-        while first < len(stops) - 1:
-            part = stops[first : first + self._waypoints]
-            # Turning round at a stop is allowed, as it is in the tables.
-            options = {"geometries": "geojson", "overview": "full", "continue_straight": False}
-            answer = self._engine.ask("route", part, **options)
-            if answer["code"] == "TooBig" and self._waypoints > 2:
-                self._waypoints = max(2, self._waypoints // 2)
-                continue
-            if answer["code"] in ("NoRoute", "NoSegment"):
-                line += part if len(part) == 2 else [p for leg in pairwise(part) for p in self.path(leg)]
+        for part, answer in self._routes(stops, geometries="geojson", overview="full"):
+            if answer is None:
+                line += part
             else:
                 with _understood(answer):
                     line += [(lon, lat) for lon, lat in answer["routes"][0]["geometry"]["coordinates"]]
-            first += len(part) - 1
         return line or list(stops)
+
+    def ferries(self, stops: Sequence[Point]) -> list[str]:
+        """The names of the ferries on the way through the stops, with "" for any that have none."""
+        names = []
+        for answer in filter(None, (own for _, own in self._routes(stops, steps=True, overview="false"))):
+            with _understood(answer):
+                steps = (step for leg in answer["routes"][0]["legs"] for step in leg["steps"])
+                names += [
+                    s["name"] or s.get("ref", "") for s in steps if s["mode"] == "ferry" and s["distance"]
+                ]
+        return list(dict.fromkeys(names))
+
+    def _routes(
+        self, stops: Sequence[Point], **options: object
+    ) -> Iterator[tuple[Sequence[Point], Answer | None]]:
+        """The way through the stops in parts, each with OSRM's answer. A leg that has no way has none."""
+        first = 0
+        while first < len(stops) - 1:
+            part = stops[first : first + self._waypoints]
+            # As in the tables, a vehicle may turn round at a stop, unless its engine keeps it to the kerb.
+            answer = self._engine.ask("route", part, continue_straight=False, **options)
+            if answer["code"] == "TooBig" and self._waypoints > 2:
+                self._waypoints = max(2, self._waypoints // 2)
+                continue
+            if answer["code"] not in ("NoRoute", "NoSegment"):
+                yield part, answer
+            elif len(part) == 2:
+                yield part, None
+            else:
+                for leg in pairwise(part):
+                    yield from self._routes(leg, **options)
+            first += len(part) - 1
 
 
 def _cells(rows: list[list[float | None]], shape: tuple[int, int], divisor: float) -> Floats:

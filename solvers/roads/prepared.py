@@ -62,7 +62,7 @@ class PreparedMap:
 
     @cached_property
     def facts(self) -> dict[str, Any]:
-        """The map's `box`, its counts of `addresses` and `streets`, and its `date` if the extract has one."""
+        """The map's `box`, its `addresses` and `streets` counted, if it `has_ferries`, and its `date`."""
         return json.loads((self.folder / FACTS).read_text())
 
     @property

@@ -125,7 +125,7 @@ class Reach:
         """The ways in which vehicles differ at a place that some reach, each as the rest of a sentence."""
         is_open, gaps = self.is_open[:, at], self.gaps[:, at]
         if (barred := ~is_open & ~self.stranded).any():
-            yield f"can be reached by {self.names(is_open)}, but not by {self.names(barred)}."
+            yield f"cannot be reached by {self.names(barred)}. Only {self.names(is_open)} can get there."
         if at == 0 and self.stranded.any():
             yield f"has no way to any stop and back for {self.names(self.stranded)}."
         if (short := is_open & (gaps > self.usual.gaps[at] + WALK_METRES)).any():

@@ -45,7 +45,7 @@ def test_from_an_extract_and_addresses_to_routes_along_the_streets(page, worker,
     page.get_by_role("button", name="Plan with no limit on the load").click()
     page.get_by_role("link", name="Excel").wait_for(timeout=600_000)  # a new machine compiles first
     page.locator("[data-drawn]").wait_for()
-    expect(page.locator("[data-caption]")).to_contain_text("along roads (Gridley, by car)")
+    expect(page.locator("[data-caption]")).to_contain_text("along roads (Gridley)")
     expect(page.locator(".credit a")).to_have_attribute("href", "https://www.openstreetmap.org/copyright")
     line = page.evaluate("document.querySelector('.plot .canvas').data[0]")
     drawn = np.abs(np.diff([line["x"][:-1], line["y"][:-1]])).sum() * 111

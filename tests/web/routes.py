@@ -38,7 +38,7 @@ TEAM = {
         api:list_vehicles api:add_vehicle api:list_drivers api:add_driver
         api:import_vehicles api:import_drivers
         plans:list api:list_plans api:make_plan
-        maps:list maps:progress maps:search maps:streets maps:backdrop
+        maps:list maps:progress maps:graphs maps:search maps:streets maps:backdrop
         api:list_maps api:add_map api:locate_address api:correct_address
         library:sets library:progress library:install library:upload library:set
         library:generate api:generate_instances

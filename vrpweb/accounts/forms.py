@@ -6,6 +6,7 @@ from typing import Any
 from django import forms
 from django.contrib.auth import forms as auth
 
+from solvers.model import AVOIDABLE
 from vrpweb.accounts import throttle
 from vrpweb.accounts.models import ApiToken, Invitation, Team, User, server_time_zone
 from vrpweb.accounts.zones import zone_names
@@ -93,12 +94,22 @@ class TeamForm(forms.ModelForm):
         help_text="Closing a day moves its failed and unserved orders to the next of these.",
         error_messages={"required": "Choose at least one day."},
     )
+    avoid = forms.MultipleChoiceField(
+        label="Routes avoid",
+        choices=[(kind, label.capitalize()) for kind, label in AVOIDABLE.items()],
+        required=False,
+        widget=forms.CheckboxSelectMultiple({"class": "choices"}),
+        help_text="For lists and days that are planned on roads from now on.",
+    )
 
     class Meta:
         model = Team
-        fields = ("name", "time_zone", "distance_unit", "currency", "working_days")
+        fields = ("name", "time_zone", "distance_unit", "currency", "working_days", "avoid")
         labels = {"name": "Team name"}
         help_texts = {"currency": "Such as €, £, $ or CHF. It labels your costs, and converts nothing."}
+
+    def clean_avoid(self) -> list[str]:
+        return [kind for kind in AVOIDABLE if kind in self.cleaned_data["avoid"]]
 
     def clean_working_days(self) -> list[int]:
         return sorted(set(self.cleaned_data["working_days"]))

@@ -65,6 +65,7 @@ class Team(models.Model):
     currency = models.CharField(max_length=8, blank=True)
     working_days = models.JSONField(default=usual_working_days)  # Monday is 0
     traffic = models.JSONField(default=list, db_default=[])  # see `week`
+    avoid = models.JSONField(default=list, db_default=[], blank=True)  # keys of solvers.model.AVOIDABLE
     created_at = models.DateTimeField(auto_now_add=True)
 
     def __str__(self) -> str:

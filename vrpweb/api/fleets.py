@@ -49,6 +49,9 @@ class VehicleOut(Schema):
     type: str
     speed_factor: float
     profile: str
+    height: float | None
+    width: float | None
+    gross_weight: float | None
     breaks: list[BreakOut]
     reload_depots: list[int]
     reload_time: float

@@ -25,7 +25,7 @@ from vrpweb.instances.sheets.fleets import rows_of_file
 from vrpweb.instances.traffic import traffic_notes, with_team_traffic
 from vrpweb.instances.uploads import contents
 from vrpweb.maps.addresses import addresses_for
-from vrpweb.maps.sources import chosen_source
+from vrpweb.maps.sources import chosen_source, has_roads
 from vrpweb.orders.fleet import fleet_names, vehicles_of
 from vrpweb.orders.fleet.editing import MOST_VEHICLES, keep_vehicles
 from vrpweb.orders.fleet.rows import Row
@@ -162,7 +162,8 @@ def upload_instance(
         raise InputError(f"The speed is given twice. Give only {HOURLY_SPEED} among the rules.")
     if (changes.get(HOURLY_SPEED) or 0) > 0:  # the reader sets vehicles' own speeds against it
         choices = choices.model_copy(update={"speed": changes.pop(HOURLY_SPEED)})
-    addresses, context = addresses_for(request.team), Context(changes, request.team.time_zone, is_kept=True)
+    addresses, has_map = addresses_for(request.team), has_roads(request.team, options.roads)
+    context = Context(changes, request.team.time_zone, is_kept=True, has_roads=has_map)
     reading = read_sheet(upload, choices, companions, vehicles=fleet, locate=addresses, context=context)
     if reading.problem is None:
         raise unreadable(reading)

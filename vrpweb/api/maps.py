@@ -8,7 +8,7 @@ from solvers.roads.addresses import Match
 from vrpweb.accounts.access import TeamRequest, get_owned, owned
 from vrpweb.api.common import Input, Page, Paging, Text, paged
 from vrpweb.maps import addresses, services
-from vrpweb.maps.models import ADDRESS_LENGTH, NAME_LENGTH, Correction, Map, Mode
+from vrpweb.maps.models import ADDRESS_LENGTH, NAME_LENGTH, Correction, Graph, Map, Mode
 
 router = Router(tags=["Maps"])
 
@@ -16,6 +16,17 @@ router = Router(tags=["Maps"])
 class MapIn(Schema):
     mode: Mode = Mode.CAR
     name: Text = Field("", max_length=NAME_LENGTH, description="By default, from the file's name.")
+
+
+class GraphOut(Schema):
+    profile: str = Field(description="The way of travelling, with any size and the roads that it avoids.")
+    status: Map.Status
+    progress: float = Field(alias="share")
+    error: str
+
+    @staticmethod
+    def resolve_profile(graph: Graph) -> str:
+        return str(graph)
 
 
 class MapOut(Schema):
@@ -29,6 +40,7 @@ class MapOut(Schema):
     progress: float = Field(description="From 0 to 1.")
     error: str
     box: list[float] | None = Field(description="West, south, east and north, once it is ready.")
+    graphs: list[GraphOut] = Field(description="Those that fleets have needed, beside the map's own.")
     created_at: datetime
 
     @staticmethod

@@ -69,6 +69,7 @@ class RouteOut(Schema):
     waiting: float
     cost: float
     costs: CostsOut
+    ferries: list[str] = Field([], description="The names of those that it takes. One may have none.")
     steps: list[StepOut] | None
 
 
@@ -117,7 +118,11 @@ def solution_out(sheets: RouteSheets, *, steps: bool) -> dict[str, Any]:
             for line in sheets.unserved
         ],
         "route_vehicles": [problem.fleet.name(route.vehicle) for route in solution.routes],
-        "routes": [_route(writer, route, sheets.state, steps) for route in solution.routes],
+        "routes": [
+            _route(writer, route, sheets.state, steps)
+            | {"ferries": sheets.ferries.get(route.vehicle + 1, [])}
+            for route in solution.routes
+        ],
     }
 
 

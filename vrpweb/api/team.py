@@ -21,6 +21,7 @@ class TeamOut(Schema):
     distance_unit: str = Field(description="`km` or `mi`, for pages and sheets. JSON is never converted.")
     currency: str = Field(description="What sums of money are labelled with, such as `€` or `CHF`.")
     working_days: list[int] = Field(description="Monday is 0.")
+    avoid: list[str] = Field(description="What routes on roads avoid: `toll`, `motorway`, `ferry`.")
 
 
 class TeamChangeIn(Input):
@@ -29,6 +30,7 @@ class TeamChangeIn(Input):
     distance_unit: Literal["km", "mi"] = "km"
     currency: Text = ""
     working_days: list[int] = []
+    avoid: list[Literal["toll", "motorway", "ferry"]] = []
 
 
 @router.get("", response=TeamOut)

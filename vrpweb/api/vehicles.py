@@ -65,6 +65,12 @@ class VehicleIn(Input):
     """The speed in km/h, used where there is no map."""
     speed_factor: Amount | None = None
     profile: Text = ""
+    """With a map: `car`, `lorry`, `bicycle` or `foot`."""
+    height: Amount | None = None
+    """In metres, as is `width`."""
+    width: Amount | None = None
+    gross_weight: Amount | None = None
+    """In tonnes."""
     fixed_cost: Amount = 0
     distance_cost: Amount | None = None
     """The cost of a kilometre. Null counts as 1."""

@@ -18,6 +18,8 @@ from vrpweb.api.common import Text
 from vrpweb.instances import roads
 from vrpweb.instances.models import NAME_LENGTH, Instance
 from vrpweb.instances.services import store_file
+from vrpweb.maps.graphs import GraphsPendingError
+from vrpweb.maps.waiting import RETRY_SECONDS
 from vrpweb.runs import services
 from vrpweb.runs.models import ACTIVE, Run
 from vrpweb.runs.views.sheets import sheets_of
@@ -35,6 +37,7 @@ _REPLIES = {
     200: {"description": "VROOM's answer, with the `run` and its `warnings`", **_JSON},
     202: {"description": "Not ready yet: `code` is 1, and `Location` says where to ask again", **_JSON},
     400: {"description": "VROOM's error: `code` is 2, and `error` names the field", **_JSON},
+    503: {"description": "The roads for its profiles are still being prepared: send it again", **_JSON},
 }
 
 
@@ -61,6 +64,10 @@ def solve_vroom_problem(request: TeamRequest, settings: Query[Settings]) -> Http
             instance=instance, algorithm=settings.algorithm, seed=settings.seed, time_limit=seconds
         )
         run = services.start_run(request.user, spec)
+    except GraphsPendingError as error:
+        reply = _error(503, _INTERNAL_ERROR, f"{error} Send the problem again.")
+        reply["Retry-After"] = RETRY_SECONDS
+        return reply
     except InputError as error:
         return _error(400, _INPUT_ERROR, str(error).removeprefix(f"{_FILENAME}: "))
     return _answer(run, settings.wait)
@@ -100,7 +107,7 @@ def _answer(run: Run, wait: float) -> HttpResponse:
         return _error(500 if run.error else 409, _INTERNAL_ERROR, cause, run=run.pk)
     answer = vroom_answer(sheets.problem, sheets.solution, lambda: sheets.paths)
     answer["summary"]["computing_times"] = {"solving": round(1000 * (run.seconds or 0))}
-    return JsonResponse(answer | {"run": run.pk, "warnings": run.instance.warnings})
+    return JsonResponse(answer | {"run": run.pk, "warnings": [*run.instance.warnings, *sheets.ferry_notes]})
 
 
 def _wait_for(run: Run, seconds: float) -> None:

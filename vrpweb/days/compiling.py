@@ -11,13 +11,15 @@ from typing import Any, NamedTuple
 
 from django.db.models import QuerySet
 
-from solvers import InputError, Metric, Objective, Problem, Rules
+from solvers import InputError, Metric, Objective, Problem, Profile, Rules
 from solvers.io.spreadsheets import USUAL_SPEEDS, USUAL_START, skill_key
 from solvers.model import Window, listing, moment
 from solvers.planning import plannable
 from vrpweb.accounts.models import Team
 from vrpweb.instances.roads import source_for_upload
-from vrpweb.orders.fleet import Roster, roster_of, vehicles_of
+from vrpweb.maps.graphs import Meanwhile
+from vrpweb.maps.sources import has_roads
+from vrpweb.orders.fleet import Roster, require_profiles, roster_of, vehicles_of
 from vrpweb.orders.loads import amounts_in, loads_of
 from vrpweb.orders.models import Customer, Depot, Order, Vehicle
 
@@ -58,6 +60,8 @@ def problem_for(
         raise InputError("There is no depot for the vehicles to start from. Add one under Depots.")
     loads = loads_in(orders)
     roster = roster_of(team, list(vehicles_of(team)) if vehicles is None else vehicles, date, loads, depots)
+    if has_roads(team):
+        require_profiles(roster.records)
     depots, warnings = [*depots, *roster.homes], list(roster.notes)
     stops, blank = dict(enumerate(orders, len(depots))), [0.0] * len(depots)
     empty = [amounts_in({}, loads or [""])] * len(depots)
@@ -85,6 +89,7 @@ def problem_for(
             replace(own, skills=spelt(sorted(own.skills)), stops_are_places=own.max_stops is not None)
             for own in roster.vehicles
         ],
+        profiles={own.profile: Profile() for own in roster.vehicles if own.profile},
         load_names=loads,
         demand=empty + [amounts_in(order.amounts, loads or [""]) for order in orders],
         pickup=empty + [amounts_in(order.pickups, loads or [""]) for order in orders],
@@ -115,11 +120,11 @@ def problem_for(
     return Compiled(plannable(problem), warnings)
 
 
-def on_roads(team: Team, compiled: Compiled) -> Compiled:
+def on_roads(team: Team, compiled: Compiled, meanwhile: Meanwhile | None = None) -> Compiled:
     """The problem on the team's map, if one covers it."""
     if (source := source_for_upload(team, compiled.problem)) is None:
         return compiled
-    problem, remarks = source.measure(compiled.problem)
+    problem, remarks = source.measure(compiled.problem, meanwhile=meanwhile)
     return Compiled(problem, [*compiled.warnings, *remarks], source.record(remarks))
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import datetime as dt
 import math
 from dataclasses import replace
+from functools import partial
 
 from django.db import connection, transaction
 from django.utils import timezone
@@ -35,6 +36,7 @@ from vrpweb.instances.ticks import SKILLS, key_of
 from vrpweb.jobs.broker import notify_on_commit
 from vrpweb.jobs.database import bounded_transaction
 from vrpweb.jobs.lease import Lease, LeaseLostError, RetryError
+from vrpweb.maps.preparation import GraphBuilding
 from vrpweb.orders.models import Customer, Order
 from vrpweb.plans.clock import minutes_on
 from vrpweb.plans.live import day_state
@@ -184,7 +186,11 @@ class PlanningLease(Lease[Planning]):
         job, day = self.job, self.job.day
         head = day.plan.head() if day.plan else None
         orders = orders_to_plan(day)
-        compiled = on_roads(day.team, problem_for(day.team, day.date, orders))
+        compiled = on_roads(
+            day.team,
+            problem_for(day.team, day.date, orders),
+            partial(GraphBuilding.lend_a_hand, keep_alive=self.save),
+        )
         before = day_state(head.plan, head) if head else None
         problem = _from_now(day.team, day.date, compiled.problem, before)
         state = before and carried(before, Tracker(problem))

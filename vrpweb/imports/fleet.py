@@ -21,6 +21,7 @@ from solvers.io.spreadsheets import (
 from solvers.model import listing
 from vrpweb.accounts.models import User
 from vrpweb.imports.base import Import
+from vrpweb.maps.sources import has_roads
 from vrpweb.orders.differences import Difference
 from vrpweb.orders.fleet import editing, planning_fleet, vehicles_of
 from vrpweb.orders.fleet.roster import NOWHERE, depot_named
@@ -52,7 +53,9 @@ class VehicleImport(Import):
 
     def read(self, upload: Upload, choices: Choices) -> FleetReading:
         keys, unit = editing.depot_keys(self.team), self.team.distance_unit
-        return read_vehicles(upload, choices, keys, distance_unit=unit, locate=self.addresses)
+        return read_vehicles(
+            upload, choices, keys, distance_unit=unit, locate=self.addresses, has_roads=has_roads(self.team)
+        )
 
     def compare(self) -> list[Difference]:
         rows, fleet = _joined_days(self.reading.values), planning_fleet(self.team)

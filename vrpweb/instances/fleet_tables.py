@@ -92,10 +92,19 @@ def _route(problem: Problem, vehicle: Vehicle) -> Iterator[str]:
         takes = f" ({span(vehicle.reload_time, problem.clock_times)})" if vehicle.reload_time else ""
         places = listing([depot_name(problem, node) for node in vehicle.reload_depots], 3)
         yield f"Reloads at {places}{takes}{most}"
-    if vehicle.speed_factor != 1:
+    if vehicle.speed:
+        yield f"{amount(round(vehicle.speed, 1))} km/h"
+    elif vehicle.speed_factor != 1:
         yield f"Speed × {amount(vehicle.speed_factor)}"
     if vehicle.profile:
         yield f"Profile: {vehicle.profile}"
+    sizes = (
+        ("{:g} m high", vehicle.height),
+        ("{:g} m wide", vehicle.width),
+        ("{:g} t", vehicle.gross_weight),
+    )
+    if given := [text.format(size) for text, size in sizes if size]:
+        yield ", ".join(given)
 
 
 def load_units(problem: Problem) -> Sequence[str]:

@@ -13,7 +13,7 @@ from pydantic import BaseModel
 
 from solvers import InputError
 from solvers.io.spreadsheets import Reading, Stop, quoted
-from solvers.model import MAX_MATRIX_NODES, Floats
+from solvers.model import MAX_MATRIX_NODES, Floats, RoadProfile
 from solvers.roads import Remark, holds_on_roads, inspect_stops
 from solvers.roads.addresses import RESPELT, AddressList, Candidate, Located, Match, place_in_file
 from vrpweb.accounts.models import Team, User
@@ -118,9 +118,14 @@ class RoadReview:
         return next((map for map in Map.objects.filter(team=self.team) if map.active), None)
 
     @cached_property
+    def unprepared(self) -> list[RoadProfile]:
+        """The profiles without a graph. They are built only once the planner has settled on the fleet."""
+        return self.source.unprepared(self.problem) if self.source and self.problem else []
+
+    @cached_property
     def _inspection(self) -> tuple[list[Remark], str]:
         """The faults, or else the warnings; and the error if the roads could not be asked."""
-        if not (self.source and self.problem):
+        if not (self.source and self.problem) or self.unprepared:
             return [], ""
         try:
             with self.source.network() as network:

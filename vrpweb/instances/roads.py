@@ -122,6 +122,9 @@ def file_on_roads(
 def copy_of(instance: Instance, user: User | None, source: Source) -> OnRoads:
     filename, original = Dataset.objects.values_list("filename", "original").get(pk=instance.dataset_id)
     problem, earlier = instance.problem(), (instance.roads or {}).get("warnings", ())
+    if (usual := (instance.roads or {}).get("mode", "car")) != "car":  # they took their profile from that map
+        vehicles = (replace(own, profile="") if own.profile == usual else own for own in problem.vehicles)
+        problem = replace(problem, vehicles=tuple(vehicles))
     upload = {field: getattr(instance, field) for field in ("csv_separator", "decimal_mark", "day")} | {
         "drivers_columns": [c.title for c in columns_of(problem, instance.column_ticks) if c.is_shown],
         "filename": filename,

@@ -1,4 +1,4 @@
-"""Measures a short list at once, and a long one in a thread, as the workers may be busy for hours."""
+"""Measures a short list at once, and in a thread one that is long or must wait for its fleet's graphs."""
 
 from __future__ import annotations
 
@@ -34,7 +34,7 @@ def measure_then(
     takes_post: bool = False,
 ) -> HttpResponse:
     """Measure the roads; `then` stores them and returns the next address, reached by POST if `takes_post`."""
-    if problem.size <= AT_ONCE_UP_TO:
+    if problem.size <= AT_ONCE_UP_TO and not source.unprepared(problem):
         return HttpResponseRedirect(then(source.measure(problem, rows)), preserve_request=takes_post)
     Measurement.objects.filter(team=request.team, updated_at__lt=timezone.now() - _KEPT_FOR).delete()
     measurement = Measurement.objects.create(
@@ -51,7 +51,8 @@ def measure_then(
 
     def work() -> None:
         try:
-            note(result_url=then(source.measure(problem, rows, lambda share: note(share=0.9 * share))))
+            measured = source.measure(problem, rows, lambda share: note(share=0.9 * share), lambda _: note())
+            note(result_url=then(measured))
         except InputError as error:
             note(error=str(error).replace("\0", ""))
         except Exception:

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from datetime import timedelta
+from datetime import date, timedelta
 
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 
+from solvers.model import RoadProfile
 from solvers.roads import Box
 from vrpweb.accounts.models import TeamOwned
 from vrpweb.jobs.models import Job
@@ -24,8 +25,8 @@ class Mode(models.TextChoices):
     FOOT = "foot", "Foot"
 
 
-class Map(TeamOwned, Job):
-    """One extract, for one way of travelling. A newer extract is a new row, which ousts this once ready."""
+class Prepared(Job):
+    """A folder that a worker builds from an extract."""
 
     class Status(models.TextChoices):
         WAITING = "waiting"
@@ -35,18 +36,28 @@ class Map(TeamOwned, Job):
 
     QUEUED, RUNNING = Status.WAITING, Status.PREPARING
 
-    name = models.CharField(max_length=NAME_LENGTH)
-    mode = models.CharField(max_length=8, choices=Mode)
-    filename = models.CharField(max_length=255)
-    size = models.PositiveBigIntegerField()
-    sha256 = models.CharField(max_length=64)
-
     status = models.CharField(max_length=10, choices=Status, default=Status.WAITING)
     share = models.FloatField(default=0)
     step = models.CharField(max_length=100, blank=True)
 
     layout = models.CharField(max_length=40, blank=True)
     facts = models.JSONField(default=dict)  # PreparedMap.facts
+
+    class Meta:
+        abstract = True
+
+
+class Map(TeamOwned, Prepared):
+    """One extract, with its addresses and the graph of the vehicles that have no profile.
+
+    A newer extract is a new row, which ousts this once ready.
+    """
+
+    name = models.CharField(max_length=NAME_LENGTH)
+    mode = models.CharField(max_length=8, choices=Mode)
+    filename = models.CharField(max_length=255)
+    size = models.PositiveBigIntegerField()
+    sha256 = models.CharField(max_length=64)
 
     def __str__(self) -> str:
         return self.name
@@ -59,6 +70,24 @@ class Map(TeamOwned, Job):
         return Box(*self.facts["box"])
 
 
+class Graph(Prepared):
+    """A map's graph for a further road profile."""
+
+    map = models.ForeignKey(Map, models.CASCADE, related_name="graphs")
+    key = models.CharField(max_length=80)  # RoadProfile.key
+    used_on = models.DateField(default=date.today)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["map", "key"], name="one_graph_a_profile")]
+
+    def __str__(self) -> str:
+        return str(self.profile)
+
+    @property
+    def profile(self) -> RoadProfile:
+        return RoadProfile.from_key(self.key)
+
+
 class Piece(models.Model):
     """A few megabytes of one of a map's files, so that no process holds a whole file in memory."""
 
@@ -67,6 +96,9 @@ class Piece(models.Model):
         PREPARED = "prepared"  # the prepared folder, as a .tar.gz
 
     map = models.ForeignKey(Map, models.CASCADE, related_name="pieces")
+    graph = models.ForeignKey(
+        Graph, models.CASCADE, null=True, related_name="pieces"
+    )  # null for the map's own
     file = models.CharField(max_length=8, choices=File)
     data = models.BinaryField()
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,8 @@ from django.db.models import QuerySet
 from django.utils import timezone
 
 from solvers import InputError, Problem
-from solvers.model import Floats
+from solvers.model import AVOIDABLE, Floats, RoadProfile, listing
+from solvers.model import Mode as Travel
 from solvers.roads import (
     OUTSIDE_METRES,
     EngineError,
@@ -21,9 +22,12 @@ from solvers.roads import (
     RoadNetwork,
     engine_version,
     on_roads,
+    places_of,
+    road_profiles,
 )
 from vrpweb.accounts.models import Team
 from vrpweb.maps.files import open_map
+from vrpweb.maps.graphs import Meanwhile, await_graphs, missing
 from vrpweb.maps.models import Map, Mode
 from vrpweb.maps.preparation import is_usable
 
@@ -37,6 +41,7 @@ _NEAR_METRES = 1000
 class Source:
     map: Map | None
     """The map, or None for the server."""
+    avoid: tuple[str, ...] = ()
 
     @property
     def key(self) -> str:
@@ -50,6 +55,7 @@ class Source:
         """An instance's record of this source. It omits the server's address, which is the operator's."""
         today = timezone.localdate(timezone=self.map.team.zone if self.map else None)
         measured: dict[str, Any] = {"measured": today.isoformat(), "warnings": list(warnings)}
+        measured |= {"avoid": list(self.avoid)} if self.avoid else {}
         if self.map is None:
             return {"source": SERVER, **measured}
         named = {field: getattr(self.map, field) for field in ("name", "mode", "filename", "sha256")}
@@ -57,19 +63,43 @@ class Source:
         return {"source": "map", **named, **made, **measured}
 
     def network(self) -> RoadNetwork:
-        return open_map(self.map).network() if self.map else RoadNetwork(HttpEngine(settings.OSRM_URL))
+        if self.map:
+            return open_map(self.map).network(self.avoid)
+        return RoadNetwork(HttpEngine(settings.OSRM_URL), avoid=self.avoid)
+
+    def unprepared(self, problem: Problem) -> list[RoadProfile]:
+        """The fleet's profiles whose graphs are still to be built."""
+        return missing(self.map, profiles_on(self.record(), problem)) if self.map else []
 
     def measure(
-        self, problem: Problem, rows: Sequence[str] = (), report: Callable[[float], None] | None = None
+        self,
+        problem: Problem,
+        rows: Sequence[str] = (),
+        report: Callable[[float], None] | None = None,
+        meanwhile: Meanwhile | None = None,
     ) -> Measured:
+        """The problem on these roads, once workers have built the graphs that its fleet needs."""
+        if self.map:
+            places_of(problem)  # planar coordinates are refused before anything is built
+            await_graphs(self.map, self.unprepared(problem), meanwhile)
         with self.network() as network:
             return on_roads(problem, network, rows, report)
 
 
+def profiles_on(record: Mapping[str, Any], problem: Problem) -> list[RoadProfile]:
+    """The road profile of each of `fleet.kinds`, on the roads of a `Source.record`."""
+    return road_profiles(problem, Travel(record.get("mode", Mode.CAR)), record.get("avoid", ()))
+
+
 def describe(record: Mapping[str, Any]) -> str:
-    if record["source"] == SERVER:
-        return "the OSRM server"
-    return f"{record['name']}, {'on' if record['mode'] == Mode.FOOT else 'by'} {record['mode']}"
+    """The roads in words. A map for cars serves every vehicle, so it names no way of travelling."""
+    mode, avoided = record.get("mode", Mode.CAR), [AVOIDABLE[kind] for kind in record.get("avoid", ())]
+    parts = [
+        "the OSRM server" if record["source"] == SERVER else record["name"],
+        "" if mode == Mode.CAR else f"{'on' if mode == Mode.FOOT else 'by'} {mode}",
+        f"avoiding {listing(avoided)}" if avoided else "",
+    ]
+    return ", ".join(filter(None, parts))
 
 
 def ready_maps(team: Team | int) -> QuerySet[Map]:
@@ -77,8 +107,15 @@ def ready_maps(team: Team | int) -> QuerySet[Map]:
 
 
 def all_sources(team: Team | int) -> list[Source]:
+    """The team's sources. They avoid what it has chosen to, unless it is given only by its id."""
     maps = ready_maps(team) if engine_version() else []
-    return [*map(Source, maps), *([Source(None)] if settings.OSRM_URL else [])]
+    avoid = tuple(team.avoid) if isinstance(team, Team) else ()
+    return [Source(own, avoid) for own in (*maps, *[None] * bool(settings.OSRM_URL))]
+
+
+def has_roads(team: Team, choice: str = "") -> bool:
+    """Whether the team's lists may go on roads. `choice` is a source's key, or `STRAIGHT`."""
+    return choice != STRAIGHT and bool(all_sources(team))
 
 
 def covering(team: Team | int, points: Floats) -> list[Source]:
@@ -113,7 +150,7 @@ def chosen_source(team: Team | int, key: str) -> Source:
 
 
 def source_of(team: Team | int, record: Mapping[str, Any]) -> Source:
-    """The roads that an instance was measured on, or the map that has replaced them."""
+    """The roads that an instance was measured on, or the map that has replaced them, avoiding the same."""
     sources = all_sources(team)
     if record["source"] == SERVER:
         found = [source for source in sources if source.map is None]
@@ -125,4 +162,4 @@ def source_of(team: Team | int, record: Mapping[str, Any]) -> Source:
         raise InputError(
             f"These distances are from {describe(record)}, which is no longer there. Add it again under Maps."
         )
-    return found[0]
+    return replace(found[0], avoid=tuple(record.get("avoid", ())))

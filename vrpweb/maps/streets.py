@@ -3,20 +3,29 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from functools import cached_property
+from contextlib import suppress
+from functools import cached_property, lru_cache
 from typing import Any
 
-from solvers import InputError
+from solvers import InputError, Problem
+from solvers.model import RoadProfile
 from solvers.roads import CREDIT, LICENCE_URL, Box, Point, roads_within, simplified
 from vrpweb.maps.files import open_map
-from vrpweb.maps.sources import Source, describe, source_of
+from vrpweb.maps.graphs import missing, queue
+from vrpweb.maps.sources import Source, describe, profiles_on, source_of
 
 _TOLERANCE = 1e-5  # degrees: about a metre
 
 
-def paths_along(source: Source, routes: Sequence[Sequence[Point]]) -> list[list[Point]]:
-    with source.network() as network:
-        return [simplified(network.path(stops), _TOLERANCE) for stops in routes]
+def paths_along(source: Source, profile: RoadProfile, routes: Sequence[Sequence[Point]]) -> list[list[Point]]:
+    with source.network() as network, network.of(profile) as own:
+        return [simplified(own.path(stops), _TOLERANCE) for stops in routes]
+
+
+@lru_cache(maxsize=256)  # pages are shown far more often than routes change
+def _ferries(source: Source, profile: RoadProfile, routes: tuple[tuple[Point, ...], ...]) -> list[list[str]]:
+    with source.network() as network, network.of(profile) as own:
+        return [own.ferries(stops) for stops in routes]
 
 
 class Streets:
@@ -43,11 +52,31 @@ class Streets:
             return f"{text} The lines follow a map that has since replaced it."
         return text
 
-    def paths(self, routes: Sequence[Sequence[Point]]) -> list[list[Point]]:
+    def profiles(self, problem: Problem) -> list[RoadProfile]:
+        """The road profile of each of `fleet.kinds`. A graph that has gone since is queued again."""
+        profiles = profiles_on(self.record, problem)
+        if self.source and self.source.map and (wanted := missing(self.source.map, profiles)):
+            with suppress(InputError):
+                queue(self.source.map, wanted)
+        return profiles
+
+    def paths(self, profile: RoadProfile, routes: Sequence[Sequence[Point]]) -> list[list[Point]]:
         try:
-            return paths_along(self.source, routes) if self.source else list(map(list, routes))
+            return paths_along(self.source, profile, routes) if self.source else list(map(list, routes))
         except InputError:
             return list(map(list, routes))
+
+    def ferries(self, profile: RoadProfile, routes: Sequence[Sequence[Point]]) -> list[list[str]]:
+        """The names of each route's ferries."""
+        source = self.source
+        if (
+            source
+            and "ferry" not in profile.avoid
+            and (not source.map or source.map.facts.get("has_ferries", True))
+        ):
+            with suppress(InputError):
+                return _ferries(source, profile, tuple(map(tuple, routes)))
+        return [[] for _ in routes]
 
     def around(self, box: Box, most_points: int) -> list[list[list[float]]]:
         if not (self.source and self.source.map):

@@ -6,6 +6,7 @@ app_name = "maps"
 urlpatterns = [
     path("", views.map_list, name="list"),
     path("progress/", views.progress, name="progress"),
+    path("graphs/", views.graphs, name="graphs"),
     path("search/", views.search, name="search"),
     path("streets/", views.streets, name="streets"),
     path("backdrop/", views.backdrop, name="backdrop"),

@@ -12,6 +12,7 @@ from django.views.decorators.http import require_http_methods, require_POST, req
 
 from solvers import InputError
 from solvers.io.spreadsheets import parse_pair
+from solvers.model import RoadProfile
 from solvers.roads import (
     MEGABYTE,
     MEMORY_FACTOR,
@@ -33,7 +34,7 @@ from vrpweb.ui.listing import page_of
 
 
 class MapForm(forms.Form):
-    mode = forms.ChoiceField(label="Travel by", choices=Mode.choices, required=False)
+    mode = forms.ChoiceField(label="Vehicles with no Profile go by", choices=Mode.choices, required=False)
     name = forms.CharField(
         max_length=100, required=False, widget=forms.TextInput({"placeholder": "From the file's name"})
     )
@@ -75,9 +76,15 @@ def progress(request: TeamRequest) -> HttpResponse:
     return render(request, "maps/_maps.html", _table(request))
 
 
+@require_safe
+def graphs(request: TeamRequest) -> HttpResponse:
+    return render(request, "maps/_waiting.html")
+
+
 def _table(request: TeamRequest) -> dict[str, Any]:
-    maps = list(owned(request, Map).order_by("name", "mode", "pk"))
-    return {"maps": maps, "busy": any(map.active for map in maps), "modes": Mode.choices}
+    maps = list(owned(request, Map).order_by("name", "mode", "pk").prefetch_related("graphs"))
+    is_busy = any(map.active or any(graph.active for graph in map.graphs.all()) for map in maps)
+    return {"maps": maps, "busy": is_busy, "modes": Mode.choices}
 
 
 @require_POST
@@ -133,13 +140,19 @@ def search(request: TeamRequest) -> HttpResponse:
 @require_safe
 @gzip_page
 def streets(request: TeamRequest) -> HttpResponse:
-    """The streets along `routes`, which "_" divides into lists of longitudes and latitudes in turn."""
+    """The streets along `routes`, which "_" divides into lists of longitudes and latitudes in turn.
+
+    `profile` is a `RoadProfile.key`.
+    """
     try:
         numbers = [list(map(float, route.split(","))) for route in request.GET.get("routes", "").split("_")]
         routes = [list(zip(route[::2], route[1::2], strict=True)) for route in numbers]
         is_on_globe = all(abs(lon) <= 180 and abs(lat) <= 90 for route in routes for lon, lat in route)
         source = chosen_source(request.team, request.GET.get("roads", ""))
-        paths = paths_along(source, routes) if is_on_globe else []
+        profile = RoadProfile.from_key(
+            request.GET.get("profile") or (source.map.mode if source.map else Mode.CAR)
+        )
+        paths = paths_along(source, profile, routes) if is_on_globe else []
     except ValueError:  # an InputError is one too
         paths = []
     return JsonResponse({"paths": paths}, json_dumps_params={"separators": (",", ":")})

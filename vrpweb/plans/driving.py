@@ -16,6 +16,7 @@ from urllib.parse import urlencode
 from django.utils import timezone
 
 from solvers.io.spreadsheets import phone_numbers
+from solvers.model import Mode, RoadProfile
 from solvers.planning import Step, find_vehicle
 from vrpweb.instances.fleet_tables import load_units
 from vrpweb.plans.deliveries import photos_by_event
@@ -27,6 +28,9 @@ from vrpweb.routesheets.templatetags.routesheets import at, details, position
 
 # Google Maps takes nine waypoints, but only three in a phone's browser.
 WAYPOINTS = 3
+# Google Maps has no mode for lorries. With none given, it takes the one that the phone last used.
+_TRAVEL_MODES = {Mode.LORRY: "driving", Mode.BICYCLE: "bicycling", Mode.FOOT: "walking"}
+_AVOIDED = {"toll": "tolls", "motorway": "highways", "ferry": "ferries"}
 _ADDRESS = "address"
 _FIELDS = ("call", "id", "name", "arrival", "departure", "opens", "closes", "delivers", "collects", "loads")
 _SHOWN = attrgetter("id", "name", "windows", "delivers", "collects")
@@ -162,6 +166,11 @@ class Drive:
         assert self.sheets.state is not None
         self.journey = None if vehicle is None else self.sheets.state.journey(vehicle)
         self.sheet = None if vehicle is None else self.sheets.numbered(vehicle + 1)
+        self.profile = self.sheets.road_profile(self.sheet) if self.sheet else RoadProfile()
+
+    @property
+    def ferries(self) -> list[str]:
+        return self.sheets.ferries.get(self.sheet.number, []) if self.sheet else []
 
     @cached_property
     def stops(self) -> list[Stop]:
@@ -261,4 +270,8 @@ class Drive:
             return ""
         *through, last = (position(line, self.sheets).replace(" ", "") for line in lines)
         query = {"api": 1, "destination": last, **({"waypoints": "|".join(through)} if through else {})}
+        if mode := _TRAVEL_MODES.get(self.profile.mode):
+            query["travelmode"] = mode
+        if self.profile.avoid:
+            query["avoid"] = ",".join(_AVOIDED[kind] for kind in self.profile.avoid)
         return f"https://www.google.com/maps/dir/?{urlencode(query)}"

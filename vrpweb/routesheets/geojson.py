@@ -85,6 +85,7 @@ def _of_route(sheets: RouteSheets, sheet: RouteSheet) -> dict[str, Any]:
         "end_depot": None if vehicle.end is None else ids[vehicle.end],
         "reloads": sheet.reloads,
         "breaks": [[_time(sheets, line.begins), _time(sheets, line.departure)] for line in breaks],
+        **({"ferries": sheets.ferries[sheet.number]} if sheet.number in sheets.ferries else {}),
     }
 
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from xml.etree.ElementTree import Element, SubElement, tostring
 
-from solvers.model import moment
-from solvers.roads import CREDIT, LICENCE_URL
+from solvers.model import RoadProfile, moment
+from solvers.roads import CREDIT, LICENCE_URL, ferry_note
 from vrpweb.routesheets.lines import Line
-from vrpweb.routesheets.sheets import RouteSheets
+from vrpweb.routesheets.sheets import RouteSheet, RouteSheets
 
 NAMESPACE = "http://www.topografix.com/GPX/1/1"
 
@@ -29,15 +29,24 @@ def write_gpx(sheets: RouteSheets) -> bytes:
             if line.door and line.is_customer:
                 _named(_point(root, "wpt", line.door), _title(line), sheet.name, *_about(sheets, line))
     for sheet in sheets.sheets:
-        route = _named(SubElement(root, "rte"), sheet.name)
+        route = _vehicles(SubElement(root, "rte"), sheets, sheet)
         for line in sheet.lines:
             if line.door:
                 _named(_point(route, "rtept", line.door), _title(line), *_about(sheets, line))
     for sheet in sheets.sheets if sheets.streets else ():
-        segment = SubElement(_named(SubElement(root, "trk"), sheet.name), "trkseg")
+        segment = SubElement(_vehicles(SubElement(root, "trk"), sheets, sheet), "trkseg")
         for point in sheets.paths[sheet.number]:
             _point(segment, "trkpt", point)
     return tostring(root, encoding="utf-8", xml_declaration=True)
+
+
+def _vehicles(element: Element, sheets: RouteSheets, sheet: RouteSheet) -> Element:
+    """A route or track, with its vehicle's ferries, and its type unless it is a plain car."""
+    ferries = sheets.ferries.get(sheet.number)
+    _named(element, sheet.name, *([ferry_note(sheet.name, ferries)] if ferries else []))
+    if (profile := sheets.road_profile(sheet)) != RoadProfile():
+        SubElement(element, "type").text = str(profile)
+    return element
 
 
 def _title(line: Line) -> str:

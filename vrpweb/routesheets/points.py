@@ -33,6 +33,8 @@ def points_of(problem: Problem, streets: Streets | None = None) -> dict[str, Any
     }
     if streets and streets.source:
         drawn["streets"] = f"{reverse('maps:streets')}?roads={streets.source.key}"
+        for vehicle, profile in zip(drawn["fleet"], streets.profiles(problem), strict=True):
+            vehicle["roads"] = profile.key
         drawn["doors"] = {
             profile: [own.get((lon, lat)) for lon, lat in drawing_positions(problem).tolist()]
             for profile, own in problem.doors.items()

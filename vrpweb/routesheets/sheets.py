@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from solvers import Feature, Problem, Solution, Vehicle, explain_unserved
-from solvers.model import Route, drawing_positions
+from solvers.model import Mode, RoadProfile, Route, drawing_positions
 from solvers.planning import DayState, Journey, explain_rest, runs, with_margin
-from solvers.roads import Point
+from solvers.roads import Point, ferry_note, road_profiles
 from vrpweb.accounts.measures import Measures, measures_of
 from vrpweb.instances.fleet_tables import load_units
 from vrpweb.instances.models import Instance
@@ -19,6 +20,8 @@ from vrpweb.instances.ticks import SKILLS, Column, Ticks, columns_of
 from vrpweb.maps.streets import Streets
 from vrpweb.routesheets.captions import caption
 from vrpweb.routesheets.lines import Call, Line, LineWriter
+
+T = TypeVar("T")
 
 COLOURS = 10  # --route-0 to --route-9 in routes.css
 COST_TITLES = {
@@ -179,13 +182,43 @@ class RouteSheets:
     @cached_property
     def paths(self) -> dict[int, list[Point]]:
         """Each vehicle's path, by its number: along the streets if there are any, else from stop to stop."""
+        return self._along(self.streets.paths) if self.streets else self._calls
+
+    @cached_property
+    def ferries(self) -> dict[int, list[str]]:
+        """The names of the ferries that vehicles take, by their numbers."""
+        found = self._along(self.streets.ferries) if self.streets else {}
+        return {number: names for number, names in found.items() if names}
+
+    @property
+    def ferry_notes(self) -> list[str]:
+        return [ferry_note(s.name, self.ferries[s.number]) for s in self.sheets if s.number in self.ferries]
+
+    def road_profile(self, sheet: RouteSheet) -> RoadProfile:
+        return self._road_profiles[self.problem.fleet.identify(sheet.route.vehicle)[0]]
+
+    @cached_property
+    def _road_profiles(self) -> list[RoadProfile]:
+        return self.streets.profiles(self.problem) if self.streets else road_profiles(self.problem, Mode.CAR)
+
+    @cached_property
+    def _calls(self) -> dict[int, list[Point]]:
         points = drawing_positions(self.problem).tolist()
-        routes = [
-            [line.door or tuple(points[line.node]) for line in s.lines if line.node is not None]
+        return {
+            s.number: [line.door or tuple(points[line.node]) for line in s.lines if line.node is not None]
             for s in self.sheets
-        ]
-        paths = self.streets.paths(routes) if self.streets else routes
-        return {sheet.number: path for sheet, path in zip(self.sheets, paths, strict=True)}
+        }
+
+    def _along(self, ask: Callable[[RoadProfile, list[list[Point]]], list[T]]) -> dict[int, T]:
+        """The streets' answer for each vehicle, from the roads of its own profile."""
+        numbers: dict[RoadProfile, list[int]] = {}
+        for sheet in self.sheets:
+            numbers.setdefault(self.road_profile(sheet), []).append(sheet.number)
+        return {
+            number: answer
+            for profile, own in numbers.items()
+            for number, answer in zip(own, ask(profile, [self._calls[n] for n in own]), strict=True)
+        }
 
     @property
     def caption(self) -> str:

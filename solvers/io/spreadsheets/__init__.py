@@ -46,7 +46,7 @@ from solvers.io.spreadsheets.propose.route_sheets import PLACE_KEY
 from solvers.io.spreadsheets.propose.vehicle_roles import vehicle_role
 from solvers.io.spreadsheets.propose.workdays import WEEKDAYS
 from solvers.io.spreadsheets.reading import Reading, cell_texts, read_records, read_sheet
-from solvers.io.spreadsheets.roles import NONE, POSITION, Kind, Role, role_groups, role_labels
+from solvers.io.spreadsheets.roles import NONE, POSITION, PROFILES, Kind, Role, role_groups, role_labels
 from solvers.io.spreadsheets.values.numbers import is_limitless, numeral
 from solvers.io.spreadsheets.values.points import parse_pair
 from solvers.io.spreadsheets.values.times import Time, parse_time, parse_window, parse_windows
@@ -60,6 +60,7 @@ __all__ = [
     "NONE",
     "PLACE_KEY",
     "POSITION",
+    "PROFILES",
     "TYPED",
     "USUAL_SPEEDS",
     "USUAL_START",

@@ -26,6 +26,7 @@ from solvers.io.spreadsheets.propose import marks, rows, tables, units
 from solvers.io.spreadsheets.propose.blanks import settle_blank_capacities
 from solvers.io.spreadsheets.propose.columns import described, doubt, map_table, settle_roles
 from solvers.io.spreadsheets.propose.loads import load_name
+from solvers.io.spreadsheets.propose.profiles import settle_profiles
 from solvers.io.spreadsheets.propose.sheets import lone_table
 from solvers.io.spreadsheets.propose.vehicle_roles import vehicle_role
 from solvers.io.spreadsheets.propose.vehicle_tables import typed_fleet
@@ -35,6 +36,7 @@ from solvers.io.spreadsheets.roles import BREAK_WINDOW, NONE, Kind, Role
 from solvers.io.spreadsheets.values.points import parse_degrees
 from solvers.io.spreadsheets.values.types import is_answer, says_yes
 from solvers.model.errors import InputError
+from solvers.model.vehicles import SIZES
 
 Values = dict[str, Any]
 _LABELS = (Role.NAME, Role.ID, Role.MODEL, Role.PLATE)
@@ -79,11 +81,12 @@ def read_vehicles(
     *,
     distance_unit: str = "km",
     locate: Locate | None = None,
+    has_roads: bool = False,
 ) -> FleetReading:
     """Read a file of vehicles, or else the rows in `choices.fleet`.
 
     `depots` are the ids and names of the known depots. Any other place stays as it is written, as its depot
-    may come later. `distance_unit` is for the columns that name none.
+    may come later. `distance_unit` is for the columns that name none. `has_roads` is as in `Context`.
     """
     with _reading(choices) as reading:
         mapping, keys = reading.mapping, set(map(key_of, depots))
@@ -102,6 +105,7 @@ def read_vehicles(
         for column in table.having(Role.CAPACITY):
             column.match = NONE  # there is no list of loads
             reading.loads.append(load_name(column.header, column.unit))
+        settle_profiles(table, mapping, on_roads=has_roads)
         settle_blank_capacities(table, table.having(Role.CAPACITY), mapping)
         parsed, places = VehicleRows(table, mapping, mapping.findings), _Places(table, keys, locate, mapping)
         days = days_in(rota, mapping) if rota else [[]] * table.size
@@ -116,7 +120,8 @@ def read_vehicles(
             values |= _words(table, position, values["name"]) | _figures(parsed, position)
             given = (n for n in values if n == "name" or table.first(*_SOURCES.get(n) or [Role(n)]))
             laid_up = {} if values["in_service"] else {"in_service": False}  # a remark may say so too
-            reading.values.append({name: values[name] for name in given} | laid_up)
+            asked = {"profile": own} if (own := table.profiles.get(table.row_numbers[position])) else {}
+            reading.values.append({name: values[name] for name in given} | laid_up | asked)
     return reading
 
 
@@ -198,7 +203,7 @@ def _finite(value: float) -> float | None:
 def _figures(parsed: VehicleRows, position: int) -> Values:
     given = {name: column.item(position) for name, column in parsed.fields.items()}
     values: Values = {
-        name: _finite(given[name]) for name in (*_LIMITS, "reload_time", "max_reloads", "count")
+        name: _finite(given[name]) for name in (*_LIMITS, *SIZES, "reload_time", "max_reloads", "count")
     }
     values |= {name: int(values[name]) for name in ("count", "max_stops", "max_reloads") if values[name]}
     values |= {name: _finite(60 * given[name]) or 0.0 for name in _HOURLY}

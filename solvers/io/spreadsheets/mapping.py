@@ -114,6 +114,8 @@ class TableMap:
     """The column of names, if they are towns."""
     homes: set[str] = field(default_factory=set)
     """In a table of vehicles, the keys of the list's rows that are drivers' homes."""
+    profiles: dict[int, str] = field(default_factory=dict)
+    """In a table of vehicles, the profiles that were settled for rows that give none, by row number."""
 
     @property
     def source(self) -> str:

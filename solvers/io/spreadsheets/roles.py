@@ -102,6 +102,9 @@ class Role(StrEnum):
     SPEED = "speed"
     SPEED_FACTOR = "speed_factor"
     PROFILE = "profile"
+    HEIGHT = "height"
+    WIDTH = "width"
+    GROSS_WEIGHT = "gross_weight"
     FIXED_COST = "fixed_cost"
     DISTANCE_COST = "distance_cost"
     DRIVING_COST = "driving_cost"
@@ -138,6 +141,7 @@ AXES = frozenset(POSITION[:4])
 TIMES = frozenset({Role.SERVICE, *WINDOW})
 LINKS = (Role.PARTNER, Role.PICKUP_ROW, Role.DROP_ROW)
 BASES = (Role.DEPOT, Role.HOME, Role.START, Role.END, Role.RELOAD)
+SIZE_ROLES = (Role.HEIGHT, Role.WIDTH, Role.GROSS_WEIGHT)
 VEHICLE_LABELS = (Role.NAME, Role.ID, Role.MODEL, Role.DRIVER, Role.PLATE)
 
 Groups = dict[str, dict[Role, str]]
@@ -196,7 +200,11 @@ VEHICLE_ROLES = {
     "Limits": {
         Role.MAX_DURATION: "Max duration", Role.MAX_DRIVING: "Max driving", Role.MAX_DISTANCE: "Max distance",
         Role.MAX_STOPS: "Max stops", Role.SKILLS: "Skills", Role.SKILL: "Has this skill", Role.SPEED: "Speed",
-        Role.SPEED_FACTOR: "Speed factor", Role.PROFILE: "Profile",
+        Role.SPEED_FACTOR: "Speed factor",
+    },
+    "Roads": {
+        Role.PROFILE: "Profile", Role.HEIGHT: "Height", Role.WIDTH: "Width",
+        Role.GROSS_WEIGHT: "Gross weight",
     },
     "Costs": {
         Role.FIXED_COST: "Fixed cost", Role.DISTANCE_COST: "Cost per distance",
@@ -262,6 +270,7 @@ TASKS = {
     "depot": "A depot",
     "skip": "No visit: leave these rows out",
 }
+PROFILES = {"car": "Car or van", "lorry": "Lorry", "bicycle": "Bicycle", "foot": "On foot"}
 ANSWERS = {"yes": "Yes", "no": "No"}
 LEVELS = {level: level.capitalize() for level in ("lowest", "low", "normal", "high", "urgent", "critical")}
 ANY, NONE, DELIVERED = "any", "none", "delivered"

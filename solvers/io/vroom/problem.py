@@ -17,6 +17,7 @@ from solvers.io.vroom.travel import Location, Travel, given_matrices, read_trave
 from solvers.model.baseline import Baseline
 from solvers.model.data import Shipment
 from solvers.model.problem import Problem
+from solvers.model.road_profiles import in_straight_lines
 from solvers.model.rules import Objective, Rules
 from solvers.model.validation import MAX_MAGNITUDE
 from solvers.model.vehicles import ALWAYS, Break, Vehicle, Window
@@ -215,7 +216,7 @@ class _Reader:
         # VROOM lists every break of a vehicle that is used, and charges for them as for time at tasks.
         paid_breaks = given.costs.per_task_hour * sum(break_.service for break_ in given.breaks) / 3600
         is_priced = given.profile in travel.priced
-        return Vehicle(
+        vehicle = Vehicle(
             name=name,
             start=ends[0],
             end=ends[1],
@@ -231,7 +232,7 @@ class _Reader:
             skills=frozenset(map(_skill, given.skills)),
             type=given.type if given.type in types else "",
             speed_factor=given.speed_factor,
-            profile=given.profile if self.has_matrices and given.profile != travel.main_profile else "",
+            profile=given.profile if given.profile in travel.arguments["profiles"] else "",
             breaks=tuple(
                 Break(
                     duration=break_.service / 60,
@@ -242,6 +243,7 @@ class _Reader:
                 for break_ in given.breaks
             ),
         )
+        return vehicle if self.has_matrices else in_straight_lines(vehicle, None, 60 * travel.speed)
 
     def _max_load(self, path: str, limits: list[float] | None, capacity: list[float]) -> tuple[float, ...]:
         """A break's load limit, or an empty tuple if it is no tighter than the capacity."""

@@ -12,6 +12,7 @@ from solvers.diagnostics.travel import great_circles
 from solvers.io.closed_legs import close_legs
 from solvers.io.vroom.request import FieldError, Matrices, Request
 from solvers.model.data import Floats, Metric, Profile
+from solvers.model.road_profiles import Mode, is_motorised, mode_of
 from solvers.model.validation import MAX_MATRIX_NODES
 from solvers.model.wording import listing
 
@@ -20,6 +21,7 @@ STRAIGHT_LINES = (
     f"The problem has no matrices, so legs are straight lines, at {STRAIGHT_LINE_KMH} km/h unless you set "
     "another speed. Give matrices or a map for real distances and times."
 )
+WITHOUT_ROADS = "Without a map or matrices of their own,"
 
 
 class Location(NamedTuple):
@@ -34,8 +36,6 @@ class Travel:
     """Keyword arguments for `Problem.create`."""
     speed: float = 1.0
     has_distances: bool = True
-    main_profile: str = ""
-    """The profile whose matrices are the problem's own."""
     priced: set[str] = field(default_factory=set)
     """The profiles with a matrix of costs, which stands in the place of their distances."""
 
@@ -58,11 +58,12 @@ def read_travel(request: Request, locations: list[Location], warnings: list[str]
             if not _is_on_globe(np.array(location.point)):
                 raise FieldError(location.path, "this is off the globe. The order is longitude, latitude.")
         warnings.append(STRAIGHT_LINES)
-        if others := [profile for profile in profiles if profile != "car"]:
-            warnings.append(
-                f"Without matrices of their own, vehicles of the profile {listing(others)} go as cars."
-            )
-        return Travel({"coords": coords, "metric": Metric.GREAT_CIRCLE}, STRAIGHT_LINE_KMH / 60)
+        if others := [own for own in profiles if is_motorised(own) and mode_of(own) is not Mode.CAR]:
+            warnings.append(f"{WITHOUT_ROADS} vehicles of the profile {listing(others)} go as cars.")
+        named = dict.fromkeys(profiles if profiles != ["car"] else (), Profile())
+        return Travel(
+            {"coords": coords, "metric": Metric.GREAT_CIRCLE, "profiles": named}, STRAIGHT_LINE_KMH / 60
+        )
 
     tables = {profile: _tables(profile, given.get(profile), warnings) for profile in profiles}
     sizes = {len(matrix) for own in tables.values() for matrix in own.values()}
@@ -94,16 +95,18 @@ def read_travel(request: Request, locations: list[Location], warnings: list[str]
     has_distances = not priced and all("distances" in own for own in tables.values())
     is_time_only = all(own.keys() == {"durations"} for own in tables.values())
     main, *others_own = (_profile(own, min(sizes), is_time_only) for own in tables.values())
+    # The first profile's matrices are the problem's own. Its name is kept if it says more than "car".
+    first = {} if mode_of(profiles[0]) in (None, Mode.CAR) else {profiles[0]: Profile()}
     arguments = {
         "coords": coords,
         "geographic": is_geographic,
         "place": place,
         "matrix": main.distances,
         "durations": main.durations,
-        "profiles": dict(zip(profiles[1:], others_own, strict=True)),
+        "profiles": first | dict(zip(profiles[1:], others_own, strict=True)),
         "distance_unit": "km" if has_distances else "min" if is_time_only else "",
     }
-    return Travel(arguments, 1.0, has_distances, profiles[0], priced)
+    return Travel(arguments, 1.0, has_distances, priced)
 
 
 def _profile(own: dict[str, Floats], size: int, is_time_only: bool) -> Profile:

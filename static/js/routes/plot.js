@@ -43,9 +43,9 @@ export class RoutePlot {
     const { depots, fleet } = this.points;
     this.#routes = routes
       .map((nodes, index) => {
-        const { name, start, end, profile } = vehicleOf(fleet, index);
+        const { name, start, end, profile, roads } = vehicleOf(fleet, index);
         const path = paths[index] ?? [start, ...nodes, end].filter((node) => node !== null);
-        return { index, name, profile, path, stops: nodes.filter((node) => node >= depots) };
+        return { index, name, profile, roads, path, stops: nodes.filter((node) => node >= depots) };
       })
       .filter(({ stops }) => stops.length);
     this.#visits = new Map(this.#routes.flatMap((route) => route.stops.map((node, order) => [node, [route, order]])));

@@ -68,7 +68,7 @@ def test_a_copy_keeps_its_matrices_and_their_origin_after_the_map_is_gone(owner,
     assert verify(instance.problem(), [[1]]).distance == run.distance
     variant = make_variant(instance, owner, instance.problem().with_rules(capacity=5).rules)
     assert (variant.roads["sha256"], variant.roads["mode"]) == (sha256, "car")
-    assert "Roads: Gridley, by car" in owner_client.get(variant.get_absolute_url()).text
+    assert "Roads: Gridley" in owner_client.get(variant.get_absolute_url()).text
     assert "no longer there" in download(owner_client, run, "print").text
 
 

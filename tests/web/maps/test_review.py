@@ -26,7 +26,7 @@ def saved(client, preview, **fields):
 def test_roads_are_the_default_and_straight_lines_a_choice(owner_client, team_map):
     preview = upload(owner_client, stops_csv(*POINTS))
     page = owner_client.get(preview).text
-    assert "selected>Along roads: Gridley, by car" in page and "No speed is given" not in page
+    assert "selected>Along roads: Gridley" in page and "No speed is given" not in page
     instance = saved(owner_client, preview)
     assert verify(instance.problem(), [[1]]).distance == pytest.approx(4 * BLOCK_KM, rel=0.01)
     assert saved(owner_client, preview, roads="off").is_in_straight_lines

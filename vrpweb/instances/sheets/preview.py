@@ -32,6 +32,7 @@ from vrpweb.instances.sheets.review import Review
 from vrpweb.instances.sheets.tables import TableView, table_view
 from vrpweb.instances.traffic import offers
 from vrpweb.maps.addresses import addresses_for
+from vrpweb.maps.sources import has_roads
 from vrpweb.orders.fleet import fleet_names, planning_fleet, vehicles_of
 from vrpweb.orders.fleet.form import FleetForm
 from vrpweb.orders.fleet.rows import Row, is_same
@@ -85,7 +86,12 @@ class Preview(Review):
     def _read(self, form: VehiclesForm, **changes: Any) -> None:
         """Read the list, passing over answers about a column or a vehicle that has gone since."""
         self.applied = self.applied.model_copy(update=form.reading_choices() | changes)
-        self.context = Context(form.limits(), self.draft.team.time_zone, is_kept=True)
+        self.context = Context(
+            form.limits(),
+            self.draft.team.time_zone,
+            is_kept=True,
+            has_roads=has_roads(self.draft.team, self.draft.roads),
+        )
         while True:
             self.reading = self.read(self.upload, self.applied)
             fitting = self.applied.with_answers(dict.fromkeys(self.reading.mapping.entries.refused))

@@ -17,7 +17,7 @@ from django.db import transaction
 from django.http import QueryDict
 
 from solvers import InputError
-from solvers.io.spreadsheets import Role, load_name, vehicle_role
+from solvers.io.spreadsheets import PROFILES, Role, load_name, vehicle_role
 from vrpweb.accounts.models import Team, User
 from vrpweb.orders.fleet import editing
 from vrpweb.orders.fleet.fleets import planning_fleet, vehicles_of
@@ -75,6 +75,10 @@ def _columns(unit: str) -> tuple[list[Column], list[Column]]:
         Column("Reload time (min)", "Minutes to reload", "The depot's"),
         Column("Max reloads", "Most reloads", "No limit"),
         Column("Speed factor", "Speed factor", "1"),
+        Column("Profile", "Profile on roads", options={"": "Not said", **PROFILES}),
+        Column("Height (m)", "Height (m)", "Like 3.8 or 12'6\""),
+        Column("Width (m)", "Width (m)", "Like 2.5"),
+        Column("Gross weight (t)", "Gross weight (t)", "Like 7.5"),
     ]
 
 
@@ -112,6 +116,7 @@ class Block(NamedTuple):
         parts = [
             f"{count}×" if (count := cells.get("Count", "")).isdigit() and count != "1" else "",
             ", ".join(f"{cell.value} {load_name(cell.column.header)}".strip() for cell in rooms),
+            cells.get("Profile", ""),
             cells.get("Driver", ""),
             "out of service" if cells.get("Available") == "no" else "",
         ]

@@ -11,15 +11,17 @@ from itertools import combinations
 import solvers
 from solvers import InputError
 from solvers.io.spreadsheets import (
+    USUAL_SPEEDS,
     USUAL_START,
     Findings,
     key_of,
+    mode_named,
     names_a_depot,
     parse_pair,
     quoted,
     timed_breaks,
 )
-from solvers.model import listing
+from solvers.model import HEAVIEST_CAR, Mode, in_straight_lines, listing, usual_speed
 from vrpweb.accounts.models import Team
 from vrpweb.orders.fleet.fleets import fleet_names, vehicles_of
 from vrpweb.orders.loads import capacities_for
@@ -52,6 +54,24 @@ class Roster:
         }
 
 
+def _profile(own: Vehicle) -> str:
+    return str(mode_named(own.profile) or "")
+
+
+def require_profiles(records: Sequence[Vehicle]) -> None:
+    """Refuse to guess where a vehicle's profile is unknown, or it has none and sounds like no car."""
+
+    def is_unclear(own: Vehicle) -> bool:
+        named = next(filter(None, map(mode_named, [*own.labels, own.name])), Mode.CAR)
+        return bool(own.profile) or (named is not Mode.CAR and (own.gross_weight or 0) <= HEAVIEST_CAR)
+
+    if unclear := [own.name for own in records if not _profile(own) and is_unclear(own)]:
+        raise InputError(
+            f"Which roads may {listing(unclear, 5)} use? On the Vehicles page, choose a Profile under More: "
+            "car, lorry, bicycle or foot."
+        )
+
+
 def vehicles_on(
     team: Team, date: dt.date, loads: Sequence[str], depot_nodes: Sequence[Depot], fleet: str = ""
 ) -> Roster:
@@ -76,7 +96,7 @@ def roster_of(
         cause = " ".join(findings.notes) or "None is in service on that day."
         raise InputError(f"No vehicle goes out on {date:%A %-d %B}. {cause} Change a vehicle or a day off.")
     roster.records, roster.drivers = [own for own, _, _ in staffed], [driver for _, driver, _ in staffed]
-    roster.speed = next((own.speed for own in roster.records if own.speed), None)
+    roster.speed = usual_speed((_profile(own), own.speed) for own in roster.records)
     rooms = _capacities(roster.records, records, loads, findings)
     for (own, _, count), capacity in zip(staffed, rooms, strict=True):
         vehicle = _vehicle(own, depot_nodes, roster, findings)
@@ -198,9 +218,7 @@ def solver_vehicle(
         for break_ in own.breaks
     ]
     day, longest = (first, min(shift[1], _or(closes, math.inf))), _or(own.max_duration, math.inf)
-    if own.profile:
-        findings.note(f"{own} is planned on the same roads as the others, whatever its profile.")
-    return solvers.Vehicle(
+    vehicle = solvers.Vehicle(
         name=own.name,
         count=own.count,
         start=start,
@@ -217,8 +235,13 @@ def solver_vehicle(
         service_cost=own.service_cost / 60,
         skills=frozenset(own.skills),
         speed_factor=own.speed_factor or (own.speed / speed if own.speed and speed else 1),
+        profile=_profile(own),
+        height=own.height,
+        width=own.width,
+        gross_weight=own.gross_weight,
         breaks=tuple(timed_breaks(breaks, day, longest, own.name, True, findings)),
         reload_depots=reloads,
         reload_time=_or(own.reload_time, max(nodes[node].loading for node in reloads)) if reloads else 0,
         max_reloads=own.max_reloads if reloads else None,
     )
+    return in_straight_lines(vehicle, None if own.speed_factor else own.speed, speed or USUAL_SPEEDS["km"])

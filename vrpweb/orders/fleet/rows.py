@@ -77,6 +77,9 @@ def row_of(vehicle: Vehicle, unit: str = "km") -> Row:
         f"Speed ({unit}/h)": per_unit(vehicle.speed),
         "Speed factor": vehicle.speed_factor,
         "Profile": vehicle.profile,
+        "Height (m)": vehicle.height,
+        "Width (m)": vehicle.width,
+        "Gross weight (t)": vehicle.gross_weight,
     }
     for number, break_ in enumerate(vehicle.breaks, 1):
         name = "Break" if number == 1 else f"Break {number}"

@@ -68,7 +68,10 @@ class Vehicle(TeamOwned):
     skills = models.JSONField(default=list, blank=True)
     speed = _optional("speed")  # km/h, where there are no roads
     speed_factor = _optional("speed factor")
-    profile = models.CharField(max_length=300, blank=True)
+    profile = models.CharField(max_length=300, blank=True)  # as it was written, such as "LKW"
+    height = _optional("height")  # metres, as is the width
+    width = _optional("width")
+    gross_weight = _optional("gross weight")  # tonnes
 
     fixed_cost = models.FloatField("cost a day", default=0)
     distance_cost = _optional("cost a kilometre")  # null counts as 1

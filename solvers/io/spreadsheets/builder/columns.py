@@ -15,7 +15,8 @@ from solvers.io.spreadsheets.findings import Findings, quoted
 from solvers.io.spreadsheets.mapping import ColumnMap, TableMap
 from solvers.io.spreadsheets.roles import Role
 from solvers.io.spreadsheets.values.dates import parse_date
-from solvers.io.spreadsheets.values.numbers import is_limitless, numeral
+from solvers.io.spreadsheets.values.numbers import is_limitless, is_number, numeral
+from solvers.io.spreadsheets.values.sizes import size_in
 from solvers.io.spreadsheets.values.timeline import LONGEST_NIGHT, Timeline
 from solvers.io.spreadsheets.values.times import means_any_time, parse_time
 from solvers.io.spreadsheets.values.units import LOADS, converts, factor, unit_in
@@ -55,6 +56,20 @@ def loads_in(column: ColumnMap, table: TableMap, unit: str, findings: Findings, 
         if units.match == column.title:
             values *= [factor(own, column.unit) for own in units.meanings()]
     return (values * factor(column.unit, unit)).round(9)
+
+
+def sizes(column: ColumnMap | None, size: int, findings: Findings) -> Floats:
+    """A column of heights, widths or gross weights in metres or tonnes. A blank cell is NaN."""
+    if column is None:
+        return np.full(size, math.nan)
+    known = {cell: size_in(cell, column.role, column.unit) for cell in dict.fromkeys(column.cells)}
+    example = "7.5 t or 7500 kg" if column.role is Role.GROSS_WEIGHT else "2.5 m, 250 cm or 8'2\""
+    for position, cell in enumerate(column.cells):
+        if known[cell] is None and not is_blank(cell) and text_of(cell) != "0":
+            written = f"{text_of(cell)} {column.unit}" if is_number(cell) else text_of(cell)
+            text = f"{quoted(written)} is no vehicle's {column.label.lower()}. Write it like {example}."
+            column.fault(findings, position, text)
+    return np.array([known[cell] or math.nan for cell in column.cells])
 
 
 def durations(column: ColumnMap | None, size: int, findings: Findings, *, is_limit: bool = False) -> Floats:

@@ -117,7 +117,7 @@ def build_problem(name: str, records: Records, mapping: Mapping) -> Problem | No
         depots=depots,
         vehicles=vehicles,
         **beyond,
-        **_matrices(records, mapping, is_rich),
+        **_matrices(records, mapping, is_rich, vehicles),
     )
 
 
@@ -132,8 +132,7 @@ def _speed(records: Records, mapping: Mapping, on_the_clock: bool) -> float | No
     """The speed in distance units an hour, or None if a matrix gives the travel times."""
     if (unit := mapping.distance_unit) == "min" or mapping.durations:
         return None
-    speeds = records.fleet.speeds.tolist() if records.fleet else []
-    of_vehicles = next((speed for speed in speeds if 0 < speed < math.inf), None)
+    of_vehicles = records.fleet.usual_speed if records.fleet else None
     stated = mapping.stated.numbers.get("speed", 0) * factor(mapping.stated.speed_unit, unit)
     given = mapping.entries.choices.speed or stated or of_vehicles
     if given is None and on_the_clock:
@@ -265,9 +264,10 @@ def _allowed(records: Records, vehicles: Sequence[Vehicle]) -> dict[int, set[int
     return {node: own for node, own in found.items() if len(own) < len(ends)}
 
 
-def _matrices(records: Records, mapping: Mapping, is_rich: bool) -> dict[str, Any]:
+def _matrices(records: Records, mapping: Mapping, is_rich: bool, vehicles: list[Vehicle]) -> dict[str, Any]:
+    profiles = {vehicle.profile: Profile() for vehicle in vehicles if vehicle.profile}
     if (main := mapping.matrix) is None:
-        return {}
+        return {"profiles": profiles}
     rows: Any = [stop.matrix_row or 0 for stop in records.nodes]
     place = None
     if (is_rich or mapping.durations or len(rows) > _MOST_REPEATED_ROWS) and len(set(rows)) < len(rows):
@@ -276,7 +276,6 @@ def _matrices(records: Records, mapping: Mapping, is_rich: bool) -> dict[str, An
     def own(matrix: MatrixMap | None) -> Floats | None:
         return matrix and records.matrices[matrix.square][np.ix_(rows, rows)]
 
-    profiles = {}
     for name, matrices in mapping.profiles.items():
         found = {matrix.unit in DURATIONS: matrix for matrix in matrices}
         profiles[name] = Profile(own(found.get(main.unit in DURATIONS)), own(found.get(True)))

@@ -9,16 +9,26 @@ from typing import Any
 import numpy as np
 
 from solvers.io.spreadsheets.builder.bases import THE_DEPOT, Base, vehicle_names
-from solvers.io.spreadsheets.builder.columns import Span, amounts, durations, loads_in, spans
+from solvers.io.spreadsheets.builder.columns import Span, amounts, durations, loads_in, sizes, spans
 from solvers.io.spreadsheets.builder.stop import Stop
 from solvers.io.spreadsheets.builder.stops import skills_of
 from solvers.io.spreadsheets.cells.grid import text_of
 from solvers.io.spreadsheets.findings import Findings, quoted
 from solvers.io.spreadsheets.mapping import ColumnMap, Mapping, TableMap
-from solvers.io.spreadsheets.roles import BASES, BREAK_WINDOW, MOMENTS, NONE, SHIFT, VEHICLE_LABELS, Role
+from solvers.io.spreadsheets.roles import (
+    BASES,
+    BREAK_WINDOW,
+    MOMENTS,
+    NONE,
+    SHIFT,
+    SIZE_ROLES,
+    VEHICLE_LABELS,
+    Role,
+)
 from solvers.io.spreadsheets.values.units import factor
 from solvers.model.data import Floats
 from solvers.model.errors import InputError
+from solvers.model.road_profiles import in_straight_lines, usual_speed
 from solvers.model.vehicles import ALWAYS, Break, Vehicle, Window
 from solvers.model.wording import MINUTES_A_DAY, listing, moment
 
@@ -74,7 +84,13 @@ class VehicleRows:
             "duty_cost": self._figures(Role.DUTY_COST) / self._in_unit(Role.DUTY_COST, "min"),
             "service_cost": self._figures(Role.SERVICE_COST) / self._in_unit(Role.SERVICE_COST, "min"),
             "speed_factor": self._figures(Role.SPEED_FACTOR),
+            **{role.value: sizes(table.first(role), size, findings) for role in SIZE_ROLES},
         }
+        self.is_in_straight_lines = unit == "km" and not mapping.matrix
+        meant = profile.meanings() if (profile := table.first(Role.PROFILE)) else [""] * size
+        rows = zip(meant, table.row_numbers, strict=True)
+        self.profiles = [table.profiles.get(row, "" if own == NONE else own) for own, row in rows]
+        self.usual_speed = usual_speed(zip(self.profiles, self.speeds.tolist(), strict=True))
         trips = self._figures(Role.MAX_TRIPS, is_whole=True)
         self.fields["max_reloads"] = np.fmin(self.fields["max_reloads"], (trips - 1).clip(0))
         has_costs = table.first(Role.FIXED_COST, Role.DRIVING_COST, Role.DUTY_COST)
@@ -116,8 +132,9 @@ class VehicleRows:
             self.findings.warn(f"The vehicles' {title} is not used: their travel times are given.")
         nodes: dict[Stop | None, int | None] = {THE_DEPOT: 0, None: None}
         nodes |= {depot: node for node, depot in enumerate(depots)}
-        profiles = column.meanings() if (column := table.first(Role.PROFILE)) else [""] * table.size
-        about = zip(vehicle_names(table), skills_of(table), profiles, bases, rooms, self.shifts, strict=True)
+        about = zip(
+            vehicle_names(table), skills_of(table), self.profiles, bases, rooms, self.shifts, strict=True
+        )
         found = []
         for position, (name, skills, profile, base, capacity, shift) in enumerate(about):
             row: dict[str, Any] = {key: values.item(position) for key, values in columns.items()}
@@ -141,11 +158,15 @@ class VehicleRows:
                     capacity=tuple(capacity.tolist()) if min(capacity) < math.inf else (),
                     shift=shift,
                     skills=frozenset(skills),
-                    profile="" if profile == NONE else profile,
+                    profile=profile,
                     breaks=tuple(timed_breaks(break_rows, day, longest, whose, on_the_clock, self.findings)),
                     reload_depots=reloads,
                     **given,
                 )
+                if speed and self.is_in_straight_lines:
+                    own_speed = self.speeds.item(position)
+                    is_given = own_speed < math.inf and math.isnan(self.fields["speed_factor"][position])
+                    vehicle = in_straight_lines(vehicle, own_speed if is_given else None, speed)
                 found.append(vehicle)
             except InputError as error:
                 self.findings.fault(table.source, str(error), table.table.rows[position].number)

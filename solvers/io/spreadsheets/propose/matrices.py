@@ -10,18 +10,20 @@ import numpy as np
 from solvers.io.spreadsheets import words
 from solvers.io.spreadsheets.builder.matrices import unit_of_cells
 from solvers.io.spreadsheets.builder.stop import Stop
-from solvers.io.spreadsheets.cells.grid import Square, key_of
+from solvers.io.spreadsheets.cells.grid import Square, is_blank, key_of
 from solvers.io.spreadsheets.entries import Entries
 from solvers.io.spreadsheets.findings import quoted
 from solvers.io.spreadsheets.mapping import ColumnMap, Mapping, MatrixMap
 from solvers.io.spreadsheets.propose.marks import settle_mark
 from solvers.io.spreadsheets.propose.meanings import settle_words
+from solvers.io.spreadsheets.propose.profiles import mode_named
 from solvers.io.spreadsheets.propose.squares import captions, is_travel_time
-from solvers.io.spreadsheets.roles import ADDRESS, NONE, Role
+from solvers.io.spreadsheets.roles import ADDRESS, NONE, PROFILES, Role
 from solvers.io.spreadsheets.values.numbers import is_number
 from solvers.io.spreadsheets.values.units import DURATIONS, LENGTHS, unit_in
 from solvers.io.spreadsheets.words import words_of
 from solvers.model.errors import InputError
+from solvers.model.road_profiles import Mode
 from solvers.model.wording import counted, listing
 
 MATRIX_UNITS = LENGTHS | {unit: f"{DURATIONS[unit]} of travel" for unit in ("min", "s", "h")}
@@ -56,10 +58,22 @@ def choose_matrices(squares: list[Square], mapping: Mapping) -> Matrices | None:
         for text in profile.distinct:
             own[text] = [s for s in squares if set(words_of(text)) <= set(words_of(s.grid.title))]
         options = {name: f"The matrices named {quoted(name)}" for name in own if own[name]}
-        options |= {title: title for title in names} | {NONE: "They travel like the others"}
-        guesses = {name: (name, True) if own[name] else (NONE, False) for name in own}
-        settle_words(profile, mapping.entries, options, guesses.__getitem__, profile.distinct)
-        own = {meant: own.get(meant) or [names[meant]] for meant in set(profile.words.values()) - {NONE}}
+        options |= {title: title for title in names}
+        options = PROFILES | options | {NONE: "They travel like the others"}
+        # Beside matrices, only one kind of vehicle can be the one that the main matrix is for.
+        unmatched = [name for name in own if not own[name]] + [""] * any(map(is_blank, profile.cells))
+
+        def guess(text: str) -> tuple[str, bool]:
+            if own[text]:
+                return text, True
+            mode = mode_named(text)
+            return str(mode or NONE), bool(mode) and (not squares or mode is Mode.CAR or unmatched == [text])
+
+        settle_words(profile, mapping.entries, options, guess, profile.distinct)
+        meanings = set(profile.words.values()) - {NONE}
+        own = {
+            meant: own.get(meant) or [names[meant]] for meant in meanings if own.get(meant) or meant in names
+        }
     if not squares:
         return None
     common = [s for s in squares if not any(s in group for group in own.values())] or next(iter(own.values()))

@@ -16,6 +16,7 @@ from solvers.io.spreadsheets.propose.doubts import doubt_unused_rules, raise_dou
 from solvers.io.spreadsheets.propose.layout import Layout
 from solvers.io.spreadsheets.propose.matrices import Matrices, choose_matrices, settle_matrices
 from solvers.io.spreadsheets.propose.meanings import settle_priority_order
+from solvers.io.spreadsheets.propose.profiles import settle_profiles
 from solvers.io.spreadsheets.propose.references import settle_needs
 from solvers.io.spreadsheets.propose.remarks import settle_remark_times
 from solvers.io.spreadsheets.propose.sheets import Sheets
@@ -35,6 +36,8 @@ class Context(NamedTuple):
     """Whether the problem is stored, so that its date is printed and its fleet may be cut down later."""
     today: dt.date | None = None
     """The team's date, from which days are offered for orders that have none."""
+    has_roads: bool = False
+    """Whether a list on the globe will be measured on roads, where a vehicle's kind and size matter."""
 
 
 def propose(mapping: Mapping, sheets: Sheets, context: Context, may_locate: bool) -> None:
@@ -61,6 +64,9 @@ def propose(mapping: Mapping, sheets: Sheets, context: Context, may_locate: bool
         settle_remark_times(orders, mapping)
         loads.settle_capacities(mapping)
         if vehicles := mapping.vehicles:
+            settle_profiles(
+                vehicles, mapping, on_roads=context.has_roads and mapping.is_geographic and not matrices
+            )
             limits = [column for column in vehicles.having(Role.CAPACITY) if column.match != NONE]
             settle_blank_capacities(vehicles, limits, mapping)
         settle_needs(orders, mapping.vehicles, hints, entries)

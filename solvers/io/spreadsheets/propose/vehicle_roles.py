@@ -12,6 +12,7 @@ from solvers.io.spreadsheets.propose.columns import counts_rows, described, doub
 from solvers.io.spreadsheets.propose.headers import ABOUT_TIME, WHO_DRIVES, is_label, meanings, without
 from solvers.io.spreadsheets.propose.loads import measure_of
 from solvers.io.spreadsheets.propose.marks import TYPED
+from solvers.io.spreadsheets.propose.profiles import size_role
 from solvers.io.spreadsheets.propose.rule_roles import holds_units
 from solvers.io.spreadsheets.roles import VEHICLE_LABELS, Role
 from solvers.io.spreadsheets.values.times import is_span_of_day, is_time_of_day
@@ -22,7 +23,8 @@ from solvers.io.spreadsheets.words import words_of
 _AXES = {Role.LATITUDE: "LATITUDE", Role.Y: "LATITUDE", Role.LONGITUDE: "LONGITUDE", Role.X: "LONGITUDE"}
 _ANY_RULE = (
     Role.CAPACITY, Role.COUNT, Role.MAX_STOPS, Role.MAX_DISTANCE, Role.SHIFT, Role.SHIFT_START,
-    Role.SHIFT_END, Role.MAX_DURATION, Role.FIXED_COST, Role.DISTANCE_COST,
+    Role.SHIFT_END, Role.MAX_DURATION, Role.FIXED_COST, Role.DISTANCE_COST, Role.HEIGHT, Role.WIDTH,
+    Role.GROSS_WEIGHT,
 )  # fmt: skip
 
 
@@ -66,6 +68,8 @@ def vehicle_role(header: str, column: ColumnMap | None = None, are_places: bool 
     """
     if column and holds_units(column):
         return Role.UNIT
+    if size := size_role(header, column):
+        return size
     is_detail = words.vehicle_detail.occur_in(header) or words.vehicle_detail.match(header)
     if words.cost.occur_in(header) or ("/" in header and any(sign in header for sign in "€$£")):
         return _cost(header) or (Role.EXTRA if is_detail else None)

@@ -12,7 +12,7 @@ from solvers.io.spreadsheets.propose.meanings import status_of
 from solvers.io.spreadsheets.roles import LEVELS, Role
 from solvers.io.spreadsheets.values.dates import date_in, parse_date
 from solvers.io.spreadsheets.values.times import parse_windows
-from solvers.io.spreadsheets.values.units import DURATIONS, LENGTHS, LOADS
+from solvers.io.spreadsheets.values.units import DURATIONS, EXTENTS, LENGTHS, LOADS
 from tests.solvers.io.spreadsheets.support import as_xlsx, problem_of, read
 
 ENGLISH = words.languages()["en"]
@@ -37,7 +37,7 @@ def test_no_comma_is_missing_at_the_end_of_a_line(language):
 def test_every_list_is_used():
     used = {f"month_{number}" for number in range(1, 13)}
     used |= {f"priority_{level}" for level in LEVELS}
-    used |= {f"unit_{unit}" for unit in (*LENGTHS, *DURATIONS, *LOADS)}
+    used |= {f"unit_{unit}" for unit in (*LENGTHS, *EXTENTS, *DURATIONS, *LOADS)}
     for path in Path(spreadsheets.__file__).parent.rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.Attribute) and getattr(node.value, "id", "") == "words":

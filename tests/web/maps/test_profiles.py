@@ -1,0 +1,146 @@
+"""A fleet's graphs in the dashboard: who builds them, who waits, and what follows the vehicle."""
+
+import json
+import shutil
+from datetime import date
+
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.urls import reverse
+
+from solvers import InputError, verify
+from solvers.model import Mode, RoadProfile
+from tests.fixtures import bridges
+from tests.fixtures.bridges import EAST, ISLAND, WEST, at
+from tests.fixtures.people import api_client_of
+from tests.fixtures.streets import BLOCK_KM, needs_engine, stops_csv
+from tests.web.days.support import plan as plan_day
+from tests.web.orders.support import add_order
+from tests.web.plans.support import address, post
+from vrpweb.instances.models import Instance
+from vrpweb.maps import files, services
+from vrpweb.maps.graphs import queue
+from vrpweb.maps.models import Graph, Piece
+from vrpweb.maps.preparation import GraphBuilding, Preparation
+from vrpweb.orders.models import Customer, Depot, Vehicle
+from vrpweb.plans.models import Replan
+from vrpweb.plans.versions import plan_from
+from vrpweb.runs.services import record_solution
+
+pytestmark = needs_engine
+
+BIG = RoadProfile(Mode.LORRY, (3.8, 2.55, 18))
+FLEET = (
+    b"Name,Profile,Height,Width,GVW\nVan,,,,\nBig,HGV,3.8,2.55,18\nTwin,HGV,380 cm,2.55,18\nBike,bike,,,\n"
+)
+
+
+@pytest.fixture
+def river(team, river_file, river_map):
+    """The team's map. The session's graphs are copied into the cache, which saves building them again."""
+    with river_file.open("rb") as file:
+        added = services.add_map(team, None, file, river_file.name, "car", notify=False)
+    shutil.copytree(river_map.folder, files.folder_of(added), dirs_exist_ok=True)
+    Preparation.claim_next().execute()
+    added.refresh_from_db()
+    return added
+
+
+@pytest.fixture
+def worker(river_map):
+    def work():
+        queued = list(GraphBuilding.queued())
+        for graph in queued:
+            shutil.copytree(river_map.folder_for(graph.profile), files.folder_of(graph), dirs_exist_ok=True)
+            GraphBuilding.claim_next(pk=graph.pk).execute()
+        return sorted(graph.key for graph in queued)
+
+    return work
+
+
+def upload(api, *points):
+    sent = {"file": ("list.csv", stops_csv(*points)), "vehicles": ("fleet.csv", FLEET)}
+    return api.post("/api/instances", {name: SimpleUploadedFile(*file) for name, file in sent.items()})
+
+
+def test_graphs_are_built_once_and_everything_follows_the_vehicle(owner, owner_client, client, river, worker):
+    api = api_client_of(owner)
+    waiting = upload(api, WEST, EAST, ISLAND)
+    assert (waiting.status_code, waiting["Retry-After"]) == (503, "5")
+    assert [graph["status"] for graph in api.get(f"/api/maps/{river.pk}").json()["graphs"]] == ["waiting"] * 2
+    assert worker() == ["bicycle", BIG.key]
+    shutil.rmtree(files.folder_of(river.graphs.get(key=BIG.key)))  # as on another machine, or after a restore
+    instance = Instance.objects.get(pk=upload(api, WEST, EAST, ISLAND).json()["id"])
+    assert worker() == []
+
+    run = record_solution(owner, instance, [[], [2], [], [1]], algorithm="by hand")
+    assert "Big takes the ferry Gull Line" in owner_client.get(run.get_absolute_url()).text
+    assert [r["ferries"] for r in api.get(f"/api/runs/{run.pk}/solution").json()["routes"]] == [
+        ["Gull Line"],
+        [],
+    ]
+    gpx = owner_client.get(reverse("runs:routesheets:gpx", args=[run.pk])).text
+    lorry, bike = gpx.split("<trk>")[1:]
+    north = {row: f'lat="{at(0, row)[1]:.6f}"' for row in (bridges.TOLL, bridges.CYCLE_PATH, bridges.LOW)}
+    assert north[bridges.TOLL] in lorry and f"<type>{BIG}</type>" in lorry
+    assert north[bridges.CYCLE_PATH] in bike and north[bridges.LOW] not in bike
+    asked = {"roads": river.pk, "profile": BIG.key, "routes": ",".join(map(str, [*WEST, *EAST]))}
+    (path,) = owner_client.get(reverse("maps:streets"), asked).json()["paths"]
+    assert max(lat for _, lat in path) == pytest.approx(at(0, bridges.TOLL)[1])
+
+    plan = plan_from(run, owner)
+    links = {link["vehicle"] for link in api.get(f"/api/plans/{plan.pk}/links").json()["items"]}
+    assert links == {"Big", "Bike"}
+    assert "travelmode=bicycling" in client.get(address(plan, "Bike")).text
+    page = client.get(address(plan, "Big")).text
+    assert "Gull Line" in page and "finds a way for a car" in page
+
+    post(
+        api,
+        f"/api/plans/{plan.pk}/replans",
+        changes=[{"op": "add", "id": "N", "order": {"position": at(2.7, -0.03)}}],
+    )
+    problem = Replan.objects.get().orders.problem()
+    assert problem.profiles["lorry"].distances[0, 3] == pytest.approx(15.2 * BLOCK_KM, rel=0.02)
+
+
+def test_a_form_that_came_too_early_is_kept_and_sent_again(owner, owner_client, river, worker):
+    vehicles = [{"id": 1, "start": WEST, "profile": "bike"}]
+    data = json.dumps({"vehicles": vehicles, "jobs": [{"id": 1, "location": EAST}]}).encode()
+    answer = api_client_of(owner).post("/api/vroom", data, content_type="application/json")
+    assert (answer.status_code, answer.json()["code"]) == (503, 1)
+    both = [SimpleUploadedFile(name, data) for name in ("a.json", "b.json")]
+    page = owner_client.post("/instances/upload/", {"file": both, "depot": ""})
+    assert page.status_code == 202 and "travel by bicycle" in page.text and 'name="depot"' in page.text
+    worker()
+    assert "data-roads-ready" in owner_client.get(reverse("maps:graphs")).text
+
+
+def test_a_day_asks_for_a_profile_and_builds_its_own_graph(owner, team, river):
+    Depot.objects.create(team=team, code="D", lon=WEST[0], lat=WEST[1])
+    add_order(Customer.objects.create(team=team, code="C", lon=EAST[0], lat=EAST[1]), "O1")
+    truck = Vehicle.objects.create(team=team, name="Truck 1", capacities={"kg": 900}, end="none", speed=60)
+    with pytest.raises(InputError, match="Which roads may Truck 1 use"):
+        plan_day(team)
+    api, sizes = api_client_of(owner), {"profile": "LKW", "height": 3.8, "width": 2.55, "gross_weight": 18}
+    api.patch(f"/api/vehicles/{truck.pk}", sizes, content_type="application/json")
+    api.patch("/api/team", {"avoid": ["motorway", "toll"]}, content_type="application/json")
+    team.refresh_from_db()
+    orders = plan_day(team).head().orders
+    assert verify(orders.problem(), [[1]]).distance == pytest.approx(19 * BLOCK_KM, rel=0.02)
+    assert orders.roads["avoid"] == ["toll", "motorway"]
+
+
+def test_a_newer_extract_gets_the_same_graphs_and_unused_ones_go(team, river, worker, tmp_path):
+    queue(river, [RoadProfile(Mode.BICYCLE)])
+    worker()
+    newer = bridges.river()
+    newer.node(at(1, 1), {"place": "town", "name": "Riverton"})
+    with newer.write(tmp_path / "riverton.osm.pbf").open("rb") as file:
+        added = services.add_map(team, None, file, "riverton.osm.pbf", "car", notify=False)
+    Preparation.claim_next().execute()
+    assert list(Graph.objects.values_list("map", "key", "status")) == [(added.pk, "bicycle", "waiting")]
+    worker()
+    Graph.objects.update(used_on=date(2020, 1, 1))
+    GraphBuilding.sweep()
+    assert not Graph.objects.exists() and not Piece.objects.exclude(graph=None).exists()
