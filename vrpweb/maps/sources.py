@@ -42,6 +42,8 @@ class Source:
     map: Map | None
     """The map, or None for the server."""
     avoid: tuple[str, ...] = ()
+    indexed: tuple[Map, ...] = ()
+    """For the server: the team's maps that have no engine to run on. They still know where the doors are."""
 
     @property
     def key(self) -> str:
@@ -83,6 +85,10 @@ class Source:
             places_of(problem)  # planar coordinates are refused before anything is built
             await_graphs(self.map, self.unprepared(problem), meanwhile)
         with self.network() as network:
+            if self.indexed:
+                points = np.array(places_of(problem)[0])
+                best = max(self.indexed, key=lambda map: map.box.holds(points).sum())
+                network.index = open_map(best).door_index if best.box.holds(points).any() else None
             return on_roads(problem, network, rows, report)
 
 
@@ -108,8 +114,10 @@ def ready_maps(team: Team | int) -> QuerySet[Map]:
 
 def all_sources(team: Team | int) -> list[Source]:
     """The team's sources. They avoid what it has chosen to, unless it is given only by its id."""
-    maps = ready_maps(team) if engine_version() else []
     avoid = tuple(team.avoid) if isinstance(team, Team) else ()
+    maps = tuple(ready_maps(team))
+    if not engine_version():
+        return [Source(None, avoid, maps)] if settings.OSRM_URL else []
     return [Source(own, avoid) for own in (*maps, *[None] * bool(settings.OSRM_URL))]
 
 

@@ -30,6 +30,7 @@ from vrpweb.runs.services import record_solution
 pytestmark = needs_engine
 
 HOUSE, ADDRESS = at(1.9, 0.3), "19 Mill Lane"  # three times as far from its own street as from Avenue C
+LIST = "name,address,lon,lat\nDepot,1 Mill Lane,,\nA,{},{},{}\n".format(ADDRESS, *HOUSE)
 DOOR = pytest.approx(at(1.9, 0.009), abs=1e-5)
 
 
@@ -83,14 +84,22 @@ def test_a_map_of_an_earlier_release_works_until_a_worker_has_given_it_doors(own
     with closing(sqlite3.connect(folder / INDEX)) as index:
         index.executescript("DROP TABLE stretch; DROP TABLE stretch_box; DROP TABLE house_range")
     Map.objects.update(layout=earlier)
-    rows = "name,address,lon,lat\nDepot,1 Mill Lane,,\nA,{},{},{}\n".format(ADDRESS, *HOUSE)
 
     assert Preparation.sweep() == 1
-    meanwhile = uploaded(owner, rows)
+    meanwhile = uploaded(owner, LIST)
     assert (meanwhile.roads["name"], meanwhile.problem().door(1)) == ("Gridley", HOUSE)
     Preparation.claim_next().execute()
-    assert uploaded(owner, rows).problem().door(1) == DOOR
+    assert uploaded(owner, LIST).problem().door(1) == DOOR
     assert not folder.exists()
+
+
+def test_without_an_engine_the_server_measures_between_the_maps_doors(
+    owner, team_map, settings, osrm_server, monkeypatch
+):
+    settings.OSRM_URL = osrm_server
+    monkeypatch.setattr("vrpweb.maps.sources.engine_version", lambda: None)
+    instance = uploaded(owner, LIST)
+    assert (instance.roads["source"], instance.problem().door(1)) == ("server", DOOR)
 
 
 def test_records_of_depots_and_customers_have_doors(team, team_map):
