@@ -10,8 +10,8 @@ from solvers.model.data import Metric, Profile, Shipment
 from solvers.model.errors import InputError, UnsupportedError
 from solvers.model.features import Feature
 from solvers.model.problem import Problem
-from solvers.model.rules import Backhauls, Balance, Objective, Rounding, Rules
-from solvers.model.solution import Solution
+from solvers.model.rules import Backhauls, Balance, Objective, Rounding, Rules, Split
+from solvers.model.solution import Part, Solution
 from solvers.model.vehicles import Break, Vehicle
 from solvers.runtime.algorithm import Algorithm, Parameters, Support
 from solvers.runtime.budget import Budget
@@ -32,6 +32,7 @@ __all__ = [
     "Metric",
     "Objective",
     "Parameters",
+    "Part",
     "Problem",
     "Profile",
     "Result",
@@ -39,6 +40,7 @@ __all__ = [
     "Rules",
     "Shipment",
     "Solution",
+    "Split",
     "Support",
     "UnsupportedError",
     "Vehicle",

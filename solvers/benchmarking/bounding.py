@@ -6,7 +6,8 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 
-from solvers.bounds import Bound, lower_bound
+from solvers.bounds import NOT_FOR_SPLITS, Bound, lower_bound
+from solvers.model.errors import UnsupportedError
 from solvers.model.problem import Problem
 from solvers.model.solution import Solution
 from solvers.runtime.runner import check_limits, solve
@@ -22,6 +23,8 @@ def search_and_bound(
 ) -> tuple[Solution | None, Bound]:
     """`auto` has a tenth of the time, and the bound starts from its routes. They are None if infeasible."""
     check_limits(seconds, None, 0)
+    if problem.splittable:
+        raise UnsupportedError(NOT_FOR_SPLITS)
     share = min(_SEARCH_SHARE * seconds, _LONGEST_SEARCH)
     result = solve(problem, seconds=share, should_stop=should_stop, clock=clock)
     solution = result.solution if result.feasible else None

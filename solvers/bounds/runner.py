@@ -10,6 +10,8 @@ from dataclasses import replace
 from solvers.bounds.result import Bound, Proof
 from solvers.bounds.scope import Scope
 from solvers.evaluation.verification import verify
+from solvers.model.errors import UnsupportedError
+from solvers.model.features import Feature
 from solvers.model.problem import Problem
 from solvers.model.rules import Objective
 from solvers.model.solution import Routes, Shortfall, Solution
@@ -17,6 +19,7 @@ from solvers.runtime.budget import Budget
 from solvers.runtime.runner import check_limits
 
 DEFAULT_SECONDS = 30.0
+NOT_FOR_SPLITS = "No lower bound is proven for split orders: every method counts on one visit to each stop."
 
 
 def lower_bound(
@@ -41,6 +44,8 @@ def lower_bound(
     from solvers.runtime.stopwatch import stopwatch
 
     check_limits(seconds, None, 0)
+    if Feature.SPLITS in problem.features:
+        raise UnsupportedError(NOT_FOR_SPLITS)
     with stopwatch(clock) as watch:
         solution = None if start is None else verify(problem, start)
         solution = solution if solution and solution.feasible else None

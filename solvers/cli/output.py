@@ -4,17 +4,20 @@ from __future__ import annotations
 
 import json
 import sys
+from collections import defaultdict
 from collections.abc import Mapping
 from enum import IntEnum
 from typing import Any
 
 from solvers.benchmarking.loading import Loaded
 from solvers.diagnostics.unserved import explain_unserved
+from solvers.evaluation.amounts import first_amounts
+from solvers.evaluation.verification import route_name
 from solvers.model.problem import Problem
-from solvers.model.solution import Solution
-from solvers.model.wording import amount, counted
+from solvers.model.solution import Part, Solution
+from solvers.model.wording import amount, counted, listing, load_text
 
-_UNSERVED_SHOWN = 10
+_SHOWN = 10
 
 
 class Exit(IntEnum):
@@ -53,6 +56,9 @@ def verdict_fields(loaded: Loaded, solution: Solution | None) -> dict[str, Any]:
         "route_vehicles": [problem.fleet.name(route.vehicle) for route in solution.routes]
         if solution
         else [],
+        "route_amounts": first_amounts(problem, (route.stops for route in solution.routes))
+        if solution
+        else [],
         "gap": gap and gap.percent,
         "extra_vehicles": gap and gap.extra_vehicles,
         "best_known": best_known_fields(loaded),
@@ -72,13 +78,26 @@ def verdict_text(loaded: Loaded, solution: Solution) -> str:
     if best := loaded.best_known:
         reference = f"{amount(best.cost)} with {counted(best.vehicles, 'vehicle')}"
         verdict += f" Gap {best.gap(solution.vehicles, solution.cost)} to the best known, {reference}."
-    return "\n".join([verdict, *_unserved_lines(loaded.problem, solution)])
+    return "\n".join(
+        [verdict, *_split_lines(loaded.problem, solution), *_unserved_lines(loaded.problem, solution)]
+    )
+
+
+def _split_lines(problem: Problem, solution: Solution) -> list[str]:
+    parts = defaultdict(list)
+    for route in solution.routes:
+        for stop in route.customers:
+            if isinstance(stop, Part) and stop == problem.splittable[stop].nodes[-1]:
+                parts[int(stop)].append(f"{load_text(stop.amount)} on {route_name(problem, route.vehicle)}")
+    lines = [f"  {problem.label(stop)}: {listing(parts[stop])}" for stop in sorted(parts)[:_SHOWN]]
+    more = [f"  And {len(parts) - len(lines):,} more."] * (len(parts) > len(lines))
+    return [f"{counted(len(parts), 'order')} split:", *lines, *more] if parts else []
 
 
 def _unserved_lines(problem: Problem, solution: Solution) -> list[str]:
     if not solution.unserved:
         return []
     unserved = sorted(explain_unserved(problem, solution), key=lambda stop: problem.is_optional(stop.node))
-    lines = [f"  {problem.label(stop.node)}: {stop}" for stop in unserved[:_UNSERVED_SHOWN]]
+    lines = [f"  {problem.label(stop.node)}: {stop}" for stop in unserved[:_SHOWN]]
     more = [f"  And {len(unserved) - len(lines):,} more, which --json lists."] * (len(unserved) > len(lines))
     return [f"{counted(len(unserved), 'stop')} not served:", *lines, *more]

@@ -19,7 +19,7 @@ from solvers.io.spreadsheets import Reading
 from solvers.io.vroom import is_vroom
 from solvers.model.errors import InputError
 from solvers.model.problem import Problem
-from solvers.model.rules import HOURLY_SPEED, RULES, Backhauls, Balance, Objective, Rule
+from solvers.model.rules import HOURLY_SPEED, RULES, Backhauls, Balance, Objective, Rule, Split
 from solvers.model.wording import describe_rules
 from solvers.roads.addresses.lists import AddressList, place_in_file
 from solvers.roads.measuring import holds_on_roads
@@ -34,11 +34,13 @@ def add_problem_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--time-zone", type=_time_zone, metavar="NAME", help=zone)
     about = "Each comes from its flag, else from the recognised benchmark's convention, else from the file."
     add = parser.add_argument_group("rules", about).add_argument
-    for rule in RULES.values():
+    for rule in (rule for rule in RULES.values() if rule.name != "split"):
         flag, use = rule.flag or f"--{rule.name.replace('_', '-')}", rule.description
         add(flag, **{"dest": rule.name, "help": use, **_values_of(rule), **_OWN_FORMS.get(rule.name, {})})
     first = "the same as --backhauls last"
     add("--deliveries-first", dest="backhauls", action="store_const", const=Backhauls.LAST, help=first)
+    for flag, (split, use) in _SPLITS.items():
+        add(flag, dest="split", action="store_const", const=split, help=use)
     add("--depot", metavar="ID", help="the node to start from, by the file's own id")
     spreadsheets.add_arguments(parser)
     add_map_arguments(parser)
@@ -140,6 +142,14 @@ def _time_zone(name: str) -> str:
         raise ArgumentTypeError(f"{name!r} is not the name of a time zone, such as Europe/Berlin") from None
 
 
+_SPLITS = {
+    "--split": (Split.ANY, "Any order may be shared among vehicles, where that saves cost."),
+    "--split-oversize": (
+        Split.OVERSIZE,
+        "Split the orders that no vehicle can carry. The default, but for VROOM.",
+    ),
+    "--no-split": (Split.NEVER, "No order is split."),
+}
 _OWN_FORMS: dict[str, dict[str, Any]] = {
     "capacity": {
         "type": _capacity,

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from solvers.benchmarking.loading import Loaded, read_file
-from solvers.bounds import Bound, lower_bound
+from solvers.bounds import NOT_FOR_SPLITS, Bound, lower_bound
 from solvers.cli.bound import bound_fields, bound_text
 from solvers.cli.interruption import interruption
 from solvers.cli.output import Exit, print_json, say, verdict_fields, verdict_text
@@ -81,7 +81,8 @@ def run(args: Namespace) -> Exit:
             unproven = bound_fields(None, None) if args.bound else {}
             print_json({"status": "impossible", **verdict_fields(loaded, None), **nothing, **unproven})
         return Exit.INFEASIBLE
-    if warning := _threads_warning(algorithm, args.threads):
+    no_bound = NOT_FOR_SPLITS if args.bound and loaded.problem.splittable else ""
+    for warning in filter(None, (_threads_warning(algorithm, args.threads), no_bound)):
         say(warning)
         loaded = replace(loaded, warnings=(*loaded.warnings, warning))
     with interruption() as interrupted:
@@ -90,7 +91,7 @@ def run(args: Namespace) -> Exit:
             loaded.problem, algorithm, parameters=parameters, should_stop=interrupted.is_set, **limits
         )
         bound = None
-        if args.bound and result.solution and result.feasible:
+        if args.bound and result.solution and result.feasible and not loaded.problem.splittable:
             start, seconds = result.solution.as_lists(), args.seconds or DEFAULT_SECONDS
             bound = lower_bound(loaded.problem, start, seconds=seconds, should_stop=interrupted.is_set)
     _report(args, with_ferries(loaded, args, result.solution), result, bound)

@@ -36,7 +36,7 @@ class _UndecidedError(Exception):
 
 
 def is_in_reach(problem: Problem) -> bool:
-    return 0 < problem.customers <= _MOST_CUSTOMERS and problem.baseline is None
+    return 0 < problem.customers <= _MOST_CUSTOMERS and problem.baseline is None and not problem.splittable
 
 
 def has_solution(problem: Problem, effort: int = EFFORT) -> bool | None:

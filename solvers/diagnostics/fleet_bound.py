@@ -28,6 +28,7 @@ def _bounds(problem: Problem) -> Iterator[Bound]:
     if problem.optional is not None:
         is_required &= ~problem.optional
     stops = int(is_required.sum())
+    is_whole = ~np.isin(np.flatnonzero(is_required), list(problem.splittable))
     yield min(1, stops), "there are customers to visit"
 
     def covering(
@@ -55,8 +56,8 @@ def _bounds(problem: Problem) -> Iterator[Bound]:
             total = math.fsum(column)
             count, offer = covering(total, rooms.__getitem__, amount, "carries")
             yield count, f"the total {what} is {amount(total)}{unit} and {offer}"
-            if stops and not any(vtype.reload_depots for vtype in types):
-                yield _by_count(column, max(rooms.values()), unit)
+            if is_whole.any() and not any(vtype.reload_depots for vtype in types):
+                yield _by_count(column[is_whole], max(rooms.values()), unit)
 
     def lasting(time: float) -> str:
         return span(time, problem.clock_times)

@@ -12,6 +12,7 @@ from solvers.diagnostics.insertion import InsertionEvaluator
 from solvers.diagnostics.orders import orders_of
 from solvers.evaluation.verification import Verifier
 from solvers.model.drawing import drawing_positions
+from solvers.model.parts import cut_in_units, fewest_cuts
 from solvers.model.problem import Problem
 from solvers.model.solution import Solution
 from solvers.model.vehicles import by_vehicle
@@ -44,8 +45,10 @@ def with_unlimited_fleet(problem: Problem) -> Problem:
 def constructions(problem: Problem) -> Iterator[Solution]:
     """The feasible results of cheapest insertion, over a few sequences of the required stops.
 
-    A route is opened only for an order that fits in no other, and on the largest vehicle.
+    A route is opened only for an order that fits in no other, and on the largest vehicle. An order that no
+    vehicle can carry is cut first, and the routes name its parts.
     """
+    problem = cut_in_units(problem, fewest_cuts(problem)).problem
     verifier = Verifier(problem)
     order_at = {order[0]: order for order in orders_of(problem) if not problem.is_optional(order[0])}
     for stops in _sequences(problem):

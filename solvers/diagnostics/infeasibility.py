@@ -33,12 +33,13 @@ def impossibilities(problem: Problem) -> list[str]:
         reasons[MOST_NAMED:] = [f"And {len(reasons) - MOST_NAMED:,} more like these."]
     limits = [limit for limit in (problem.rules.max_vehicles, problem.fleet.size) if limit is not None]
     if limits:
+        whole = [order for order in orders if order[0] not in problem.splittable]
         fleet, (needed, why) = min(limits), fleet_bound(problem)
         if needed > fleet:
             reasons.append(
                 f"The fleet has {counted(fleet, 'vehicle')}, but at least {needed} are needed: {why}."
             )
-        elif not reasons and (rules := cannot_be_shared(checker, orders, fleet)):
+        elif not reasons and (rules := cannot_be_shared(checker, whole, fleet)):
             reasons.append(
                 f"The fleet has {counted(fleet, 'vehicle')}, and every way to share out the orders "
                 f"breaks {rules}. Add a vehicle, or leave some orders out."

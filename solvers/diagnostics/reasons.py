@@ -17,6 +17,7 @@ from solvers.evaluation.cargo import cargo_of
 from solvers.evaluation.schedules import TOLERANCE
 from solvers.model.features import Feature
 from solvers.model.problem import Problem
+from solvers.model.splits import MAX_PARTS, Splittable, Splitter
 from solvers.model.vehicles import Vehicle
 from solvers.model.wording import amount, listing, moment, span
 
@@ -83,7 +84,38 @@ class InfeasibilityChecker:
         reason = nearest.reason
         for mark, word in words.items():
             reason = reason.replace(mark, word)
-        return InfeasibilityReason(reason, nearest.cure)
+        is_load = nearest.constraint is _Constraint.LOAD
+        return InfeasibilityReason(reason, nearest.cure + self._why_whole(order) if is_load else nearest.cure)
+
+    def _why_whole(self, order: Order) -> str:
+        """The end of the cure for an order that is too large, and is not split."""
+        splitter = self._splitter
+        if ban := splitter.ban(order):
+            return f", or {ban}."
+        if (own := splitter.order(order)).units == 1:
+            return ": a single unit cannot be split."
+        if order[0] in self.problem.splittable:
+            most, whole = amount(own.amount_of(int(self._most_units(own)))), amount(own.amount)
+            return f", or add a vehicle: even in parts, the fleet carries only {most} of its {whole}."
+        if not any(own.holds):
+            return f": even one of its {own.units:,} units is too large."
+        return (
+            f", or check the units: it would take {own.fewest_parts:,} parts, and the limit is {MAX_PARTS}."
+        )
+
+    @cached_property
+    def _splitter(self) -> Splitter:
+        return Splitter(self.problem)
+
+    def _least_share(self, stop: int) -> float:
+        """The least of an order that a vehicle must hold: one unit, if all its units can be carried."""
+        own = self.problem.splittable.get(stop)
+        return 1 / own.units if own and self._most_units(own) >= own.units else 1
+
+    def _most_units(self, own: Splittable) -> float:
+        """What the whole fleet can carry. A shipment's parts can follow each other on one trip."""
+        pairs = zip(own.holds, self.problem.fleet.kinds, strict=True)
+        return math.inf if len(own.nodes) > 1 else sum(units * vtype.trips for units, vtype in pairs if units)
 
     @cached_property
     def _are_alike(self) -> bool:
@@ -121,8 +153,11 @@ class InfeasibilityChecker:
     def _misses(self, vtype: Vehicle, order: Order, legs: Legs) -> Iterator[_Miss]:
         problem = self.problem
         for stop in order:
+            least = self._least_share(stop)
             pairs = enumerate(zip(self._loads[stop], vtype.capacity, strict=True))
-            if over := [(index, load, room) for index, (load, room) in pairs if load > room + TOLERANCE]:
+            if over := [
+                (index, load, room) for index, (load, room) in pairs if least * load > room + TOLERANCE
+            ]:
                 what = "demand" if problem.delivers[stop] else "load"
                 loads = " and ".join(
                     amount(load) + (f" ({problem.load_name(index)})" if problem.dimensions > 1 else "")
@@ -131,7 +166,7 @@ class InfeasibilityChecker:
                 rooms = " and ".join(amount(room) for _, _, room in over)
                 reason = f"{what} {loads} is more than {{a vehicle}} carries ({rooms})"
                 excess = sum(1 - room / load for _, load, room in over)
-                yield _Miss(_Constraint.LOAD, excess, reason, "Raise the capacity or split the order.")
+                yield _Miss(_Constraint.LOAD, excess, reason, "Raise the capacity")
         if vtype.max_stops is not None and vtype.max_stops < len(order):
             yield _Miss(
                 _Constraint.STOPS, 0, "no {vehicle} may make that many stops", "Raise the limit on stops."

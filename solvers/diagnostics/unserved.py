@@ -10,7 +10,7 @@ from solvers.diagnostics.insertion import Insertion, InsertionEvaluator
 from solvers.diagnostics.orders import Order, orders_of
 from solvers.diagnostics.reasons import InfeasibilityChecker
 from solvers.evaluation.routes import CARRIES, RouteEvaluator
-from solvers.evaluation.verification import route_name
+from solvers.evaluation.verification import in_parts, route_name
 from solvers.model.problem import Problem
 from solvers.model.rules import Balance, Objective
 from solvers.model.solution import Solution
@@ -44,6 +44,8 @@ def explain_unserved(problem: Problem, solution: Solution) -> list[Unserved]:
     left_out = set(solution.unserved)
     if not left_out:
         return []
+    made, solution = in_parts(problem, solution)
+    problem = made.problem
     orders = [order for order in orders_of(problem) if left_out.intersection(order)]
     explainer = _Explainer(problem, solution, len(orders))
     explanations: dict[int, _Explanation] = {}
@@ -68,6 +70,8 @@ class _Explainer:
     def explain(self, order: Order) -> _Explanation:
         if proof := self.checker.reason(order):
             return _Explanation(f"{proof.reason[0].upper()}{proof.reason[1:]}.", proof.cure, True)
+        if (own := self.problem.splittable.get(order[0])) and own.fewest_parts > 1:
+            return self._in_parts(order, own.fewest_parts)
         tried = []
         for insertion in self.inserter.among_routes(order, self.places, nearest_miss=True):
             tried.append(insertion)
@@ -95,6 +99,13 @@ class _Explainer:
         return _Explanation(
             reason, f"Add a vehicle, or {'raise its priority' if is_ranked else 'leave out another stop'}."
         )
+
+    def _in_parts(self, order: Order, parts: int) -> _Explanation:
+        problem, needs = self.problem, f"It needs at least {parts} parts, and is served whole or not at all."
+        if problem.is_optional(order[0]) and not problem.wanted[order[0]]:
+            cure = "Raise its prize, or make it required."
+            return _Explanation(f"{needs} No routes for them were found that its prize covers.", cure)
+        return _Explanation(f"{needs} No room was found for all.", "Add a vehicle, or let one reload.")
 
     def _extra(self, insertion: Insertion) -> tuple[bool, float]:
         is_new = insertion.route.vehicle not in self.inserter.routes

@@ -6,13 +6,16 @@ import math
 import operator
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 from itertools import pairwise
 
+from solvers.evaluation.amounts import checked_amounts
 from solvers.evaluation.balance import imbalance_cost
 from solvers.evaluation.routes import RouteEvaluator
+from solvers.model.parts import Parted, cut, parted
 from solvers.model.problem import Problem
 from solvers.model.rules import Objective
-from solvers.model.solution import Costs, Route, Routes, Shortfall, Solution
+from solvers.model.solution import Costs, Part, Route, Routes, Shortfall, Solution, amounts_of
 from solvers.model.wording import listing
 
 _Assignment = dict[int, tuple[int, ...]]  # each vehicle's stops
@@ -32,7 +35,10 @@ class Verifier:
 
     def verify(self, routes: Routes) -> Solution:
         problem = self.problem
-        listed = [tuple(map(operator.index, route)) for route in routes]
+        given = [tuple(route) for route in routes]
+        if any(Part in set(map(type, route)) for route in given):
+            return _verified_in_parts(problem, given)
+        listed = [tuple(map(operator.index, route)) for route in given]
         assigned = {k: stops for k, stops in enumerate(listed) if stops}
         seen = Counter(stop for stops in assigned.values() for stop in stops)
         known = range(problem.size)
@@ -94,7 +100,8 @@ class Verifier:
         if missing and not problem.rules.allow_unserved:
             yield f"Not visited: {listing([problem.label(stop) for stop in missing])}."
         if repeated := [problem.label(stop) for stop, times in seen.items() if times > 1 and stop in stops]:
-            yield f"Visited more than once: {listing(repeated)}."
+            may_be_split = any(seen[stop] > 1 for stop in problem.splittable)
+            yield f"Visited more than once: {listing(repeated)}." + " Give each part's amount." * may_be_split
 
     def _edge_faults(self, assigned: _Assignment) -> Iterator[str]:
         problem = self.problem
@@ -141,6 +148,47 @@ class Verifier:
             priority=0.0 if priority is None else math.fsum(priority[list(unserved)]),
             optional=sum(bool(problem.wanted[stop]) for stop in unserved),
         )
+
+
+def _verified_in_parts(problem: Problem, routes: Routes) -> Solution:
+    """The verdict on the problem that has a stop for each part, in terms of the orders."""
+    checked, faults = checked_amounts(problem, routes)
+    made, listed = parted(problem, checked)
+    found, origin = verify(made.problem, listed), made.origin
+    if faults:
+        # Without sound amounts, the loads on the routes mean nothing.
+        found = replace(found, violations=tuple(faults), complete=False, is_garbled=True)
+    as_given = {
+        node: stop
+        for pair in zip(listed, checked, strict=True)
+        for node, stop in zip(*pair, strict=True)
+        if isinstance(stop, Part)
+    }
+
+    def of_orders(nodes: Sequence[int]) -> tuple[int, ...]:
+        return tuple(as_given.get(node, node) for node in nodes)
+
+    forced = {order for stop in made.nodes if not (order := problem.splittable[stop]).is_shared}
+    return replace(
+        found,
+        routes=tuple(
+            replace(route, stops=of_orders(route.stops), customers=of_orders(route.customers))
+            for route in found.routes
+        ),
+        switched=tuple(origin[stop] for stop in found.switched),
+        extra_parts=sum(max(0, len(made.nodes[own.nodes[0]]) - own.fewest_parts) for own in forced),
+    )
+
+
+def in_parts(problem: Problem, solution: Solution) -> tuple[Parted, Solution]:
+    """The problem with a stop for each of the solution's parts, and the solution on that."""
+    routes = solution.as_lists()
+    if not problem.splittable or amounts_of(routes) is None:
+        return cut(problem, {}), solution
+    made, listed = parted(problem, routes)
+    found = verify(made.problem, listed)
+    verdict = {name: getattr(solution, name) for name in ("violations", "complete", "is_garbled")}
+    return made, replace(found, **verdict)
 
 
 def route_name(problem: Problem, vehicle: int) -> str:

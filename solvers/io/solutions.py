@@ -10,11 +10,13 @@ from solvers.io.text import at_line, decode, tidy
 from solvers.io.vroom import read_answer
 from solvers.model.errors import InputError
 from solvers.model.problem import Problem
-from solvers.model.solution import Solution, renumbered
+from solvers.model.solution import Part, Solution, renumbered
 from solvers.model.vehicles import MAX_VEHICLES, by_vehicle
 
 _ROUTE = re.compile(r"\s*Route\s*(?:#\s*(\d{1,9})|#?\s*\d*)\s*:(.*)", re.IGNORECASE)
 _ROUTE_LIKE = re.compile(r"\s*(?:Route\s*#?\s*\d|\d+\s+\d+[\d\s]*$)", re.IGNORECASE)
+_BRACKETS, _DASH = re.compile(r"\s?\(\s?([^\s()]*)\s?\)"), re.compile(r"\s[-\u2013]\s")
+_PART = re.compile(r"(\d+)\((\d+(?:\.\d+)?(?:e[-+]?\d{1,2})?)\)")
 _COST = re.compile(r"^[ \t]*Cost\b", re.IGNORECASE | re.MULTILINE)
 _TOUR = re.compile(r"^[ \t]*TOUR_SECTION", re.IGNORECASE | re.MULTILINE)
 
@@ -31,14 +33,19 @@ def read_routes(data: bytes, filename: str, problem: Problem) -> list[list[int]]
 def write_sol(solution: Solution) -> str:
     """The text of a `.sol` file.
 
-    In a fleet, route k is vehicle k's and may be empty, and a depot within it is a reload.
+    In a fleet, route k is vehicle k's and may be empty, and a depot within it is a reload. A part of an
+    order has its amount in brackets.
     """
     return sol_text(solution.as_lists(), solution.cost)
 
 
 def sol_text(routes: list[list[int]], cost: float) -> str:
-    lines = [" ".join([f"Route #{k}:", *map(str, stops)]) for k, stops in enumerate(routes, 1)]
+    lines = [" ".join([f"Route #{k}:", *map(_written, stops)]) for k, stops in enumerate(routes, 1)]
     return "\n".join([*lines, f"Cost {cost:.4f}".rstrip("0").rstrip("."), ""])
+
+
+def _written(stop: int) -> str:
+    return f"{stop:d}({stop.amount:.12g})" if isinstance(stop, Part) else str(stop)
 
 
 def write_tour(problem: Problem, solution: Solution) -> str:
@@ -57,6 +64,18 @@ def write_tour(problem: Problem, solution: Solution) -> str:
 def require_one_vehicle_type(problem: Problem) -> None:
     if problem.vehicles or problem.depots > 1:
         raise InputError("A tour cannot say which vehicle drives each route. Use a .sol file.")
+    if problem.splittable:
+        raise InputError("A tour cannot give the amounts of split orders. Use a .sol file.")
+
+
+def _stops(text: str, filename: str, line: int) -> list[int]:
+    """A route's stops, such as "5 3(40) 8". The DIMACS challenge writes "0 - 5 ( 12 ) - 3 ( 40 ) - 0"."""
+    stops: list[int] = []
+    for word in _DASH.sub(" ", _BRACKETS.sub(r"(\1) ", text)).split() if "(" in text else text.split():
+        part = _PART.fullmatch(word)
+        stop = whole_number(part[1] if part else word, filename, line)
+        stops.append(Part(stop, float(part[2])) if part else stop)
+    return stops
 
 
 def _read_sol(text: str, filename: str, problem: Problem) -> list[list[int]]:
@@ -64,7 +83,7 @@ def _read_sol(text: str, filename: str, problem: Problem) -> list[list[int]]:
     numbers: list[tuple[int, int]] = []
     for line, row in enumerate(text.split("\n"), 1):
         if match := _ROUTE.fullmatch(row):
-            stops = [whole_number(word, filename, line) for word in match[2].split()]
+            stops = _stops(match[2], filename, line)
             # Some solvers write the depot at either end.
             stops = stops[1:] if stops and 0 <= stops[0] < problem.depots else stops
             routes.append(stops[:-1] if stops and 0 <= stops[-1] < problem.depots else stops)

@@ -32,6 +32,7 @@ _FIELDS = (
 )
 _LATER = ("stops_are_places", "height", "width", "gross_weight", "speed")
 _BY_NODE = ("windows", "skills", "allowed", "service_per_type", "setup_per_type")
+_PAIRS = ("may_split", "parts")
 
 
 class Packed(NamedTuple):
@@ -55,6 +56,8 @@ def pack(problem: Problem) -> Packed:
     }
     if any(problem.doors.values()):
         header["doors"] = {profile: list(own.items()) for profile, own in problem.doors.items()}
+    # Later fields are left out unless they are set, so that stored problems keep their digests.
+    header |= {name: sorted(own.items()) for name in _PAIRS if (own := getattr(problem, name))}
     members = {"header.json": json.dumps(header, default=sorted, sort_keys=True).encode()}
     for name in _ARRAYS:
         if (array := getattr(problem, name)) is not None:
@@ -100,6 +103,7 @@ def unpack(data: bytes, matrices: Mapping[str, Floats]) -> Problem:
     arrays.setdefault("optional", False)  # a prize alone must not make a stop optional again
     fields = {name: header[name] for name in _FIELDS}
     fields |= {name: dict(sorted((int(n), value) for n, value in header[name].items())) for name in _BY_NODE}
+    fields |= {name: dict(header.get(name, ())) for name in _PAIRS}
     return Problem.create(
         **fields,
         demand=arrays.pop("deliveries"),

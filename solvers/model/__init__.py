@@ -12,7 +12,17 @@ from solvers.model.road_profiles import (
     usual_speed,
 )
 from solvers.model.rules import HOURLY_SPEED, RULES, Rule, has_hourly_speed, in_terms_of_cost
-from solvers.model.solution import Activity, Costs, Route, Routes, Shortfall, Visit, renumbered
+from solvers.model.solution import (
+    Activity,
+    Costs,
+    Route,
+    Routes,
+    Shortfall,
+    Visit,
+    amounts_of,
+    renumbered,
+    with_amounts,
+)
 from solvers.model.traffic import Period, Traffic
 from solvers.model.validation import MAX_MAGNITUDE, MAX_MATRIX_NODES, MAX_NODES
 from solvers.model.vehicles import SIZES, Window
@@ -22,6 +32,7 @@ from solvers.model.wording import (
     clock,
     counted,
     listing,
+    load_text,
     moment,
     quantity,
     rule_phrase,
@@ -53,6 +64,7 @@ __all__ = [
     "Visit",
     "Window",
     "amount",
+    "amounts_of",
     "clock",
     "counted",
     "drawing_positions",
@@ -60,6 +72,7 @@ __all__ = [
     "in_straight_lines",
     "in_terms_of_cost",
     "listing",
+    "load_text",
     "moment",
     "quantity",
     "renumbered",
@@ -67,4 +80,5 @@ __all__ = [
     "sketch",
     "span",
     "usual_speed",
+    "with_amounts",
 ]

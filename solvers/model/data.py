@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 from solvers.model.baseline import Baseline
 from solvers.model.road_profiles import is_motorised
 from solvers.model.rules import Rules, has_hourly_speed
+from solvers.model.splits import PartOf, Splittable, splittable_orders
 from solvers.model.traffic import CLEAR_ROADS, Traffic
 from solvers.model.vehicles import Fleet, Vehicle, Window
 
@@ -115,6 +116,10 @@ class ProblemData:
     allowed: Mapping[int, frozenset[int]] = field(default_factory=dict)
     """The indices in `vehicles` of those that may serve a stop, for the stops that not all may serve."""
     shipments: tuple[Shipment, ...] = ()
+    may_split: Mapping[int, bool] = field(default_factory=dict)
+    """The orders that may be shared wherever that saves cost, and those that are never split."""
+    parts: Mapping[str, PartOf] = field(default_factory=dict)
+    """By id, the stops that are parts of an order that has been cut. They set no rule."""
     place: NDArray[np.int64] | None = None
     """Each node's row in the matrices, where nodes share rows."""
     durations: Floats | None = None
@@ -252,6 +257,15 @@ class ProblemData:
         return is_allowed and self.skills.get(node, frozenset()) <= self.fleet.kinds[type_index].skills
 
     @cached_property
+    def splittable(self) -> Mapping[int, Splittable]:
+        """The orders that routes may serve in parts, by each of their stops."""
+        return splittable_orders(self)
+
+    def order_id(self, own_id: str) -> str:
+        """The id of the order that a stop is, or is a part of."""
+        return self.parts[own_id].order if own_id in self.parts else own_id
+
+    @cached_property
     def total_demand(self) -> float:
         return math.fsum(self.demand[self.depots :])
 
@@ -288,7 +302,7 @@ class ProblemData:
     def label(self, node: int) -> str:
         """The node as its owner knows it."""
         own_id, name = self.ids[node], self.names[node]
-        return f"{own_id} ({name})" if name and name != own_id else own_id
+        return f"{own_id} ({name})" if name and name != self.order_id(own_id) else own_id
 
 
 def frozen(values: ArrayLike, dtype: type = np.float64) -> Any:

@@ -40,6 +40,7 @@ class Feature(StrEnum):
     PRIORITIES = "priorities"
     SHIPMENTS = "shipments"
     LOADED_ENDS = "shipments whose ends have other goods"
+    SPLITS = "split orders"
     DURATIONS = "a matrix of travel times"
     TRAFFIC = "traffic by time of day"
     CLOSED_LEGS = "closed legs"
@@ -94,6 +95,7 @@ def features_of(problem: ProblemData) -> frozenset[Feature]:
         Feature.PRIORITIES: problem.priority is not None or rules.objective is Objective.PRIORITY,
         Feature.SHIPMENTS: bool(problem.shipments),
         Feature.LOADED_ENDS: any(values is not None and values[ends].any() for values in goods),
+        Feature.SPLITS: bool(problem.splittable),
         Feature.DURATIONS: problem.durations is not None,
         Feature.TRAFFIC: bool(rules.traffic),
         Feature.CLOSED_LEGS: any(np.isinf(matrix).any() for matrix in problem.matrices),

@@ -24,6 +24,7 @@ from solvers.model.errors import InputError
 from solvers.model.features import Feature, Outline, features_of
 from solvers.model.limits import check_limits
 from solvers.model.rules import Balance, Rules
+from solvers.model.splits import PartOf
 from solvers.model.validation import validate
 from solvers.model.vehicles import Vehicle, Window, tidy_windows
 
@@ -69,6 +70,8 @@ class Problem(ProblemData):
         skills: Mapping[int, Iterable[str]] | None = None,
         allowed: Mapping[int, Iterable[int]] | None = None,
         shipments: Iterable[Shipment] = (),
+        may_split: Mapping[int, bool] | None = None,
+        parts: Mapping[str, Sequence[Any]] | None = None,
         place: ArrayLike | None = None,
         durations: ArrayLike | None = None,
         profiles: Mapping[str, Profile] | None = None,
@@ -134,6 +137,8 @@ class Problem(ProblemData):
             skills={node: kept for node, needed in (skills or {}).items() if (kept := frozenset(needed))},
             allowed={node: frozenset(map(int, types)) for node, types in (allowed or {}).items()},
             shipments=tuple(Shipment(int(a), int(b), tuple(map(float, load))) for a, b, load in shipments),
+            may_split={node: bool(may) for node, may in (may_split or {}).items()},
+            parts={own_id: PartOf(*part) for own_id, part in (parts or {}).items()},
             place=None if place is None else frozen(place, np.int64),
             durations=_square(durations),
             profiles={key: Profile(*map(_square, own)) for key, own in (profiles or {}).items()},

@@ -52,6 +52,16 @@ class Balance(Choice):
     STOPS = "stops", "Similar numbers of stops", "balanced by stops"
 
 
+class Split(Choice):
+    OVERSIZE = "oversize", "If no vehicle can carry them", "only oversize orders split"
+    ANY = "any", "Wherever that saves cost", "any order split"
+    NEVER = "never", "Never", "no order split"
+
+    @classmethod
+    def _missing_(cls, value: object) -> Split | None:
+        return (cls.ANY if value else cls.NEVER) if isinstance(value, bool) else None
+
+
 class Rounding(Choice):
     """How a leg in the plane is rounded. GEO, ATT, great circles and matrices have their own values."""
 
@@ -60,6 +70,12 @@ class Rounding(Choice):
     CEIL = "ceil", "Distances rounded up", "rounded up"
     DIMACS = "dimacs", "Distances cut to one decimal", "DIMACS rounding"
     FLOOR = "floor", "Distances rounded down", "rounded down"
+
+
+_SYNONYMS: dict[str, dict[str, Choice]] = {
+    "objective": {"cost": Objective.DISTANCE},
+    "split": {"yes": Split.ANY, "no": Split.NEVER},
+}
 
 
 def in_terms_of_cost(text: str) -> str:
@@ -116,6 +132,12 @@ class Rules:
         "Leave out what does not fit",
         "Required stops that do not fit may be left out.",
         *("every stop", "what fits"),
+    )
+    split: Split = _rule(
+        Split.OVERSIZE,
+        "Split orders",
+        "Which orders may be shared among vehicles or trips.",
+        is_always_stored=False,
     )
     waiting_counts: bool = _rule(
         False,
@@ -207,8 +229,7 @@ class Rule:
     @property
     def words(self) -> dict[str, Choice]:
         """What may be typed for each choice."""
-        synonyms: dict[str, Choice] = {"cost": Objective.DISTANCE} if self.name == "objective" else {}
-        return synonyms | {choice.value: choice for choice in self.choices}
+        return _SYNONYMS.get(self.name, {}) | {choice.value: choice for choice in self.choices}
 
     @property
     def is_whole(self) -> bool:

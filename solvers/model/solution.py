@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
+from solvers.model.errors import InputError
 from solvers.model.problem import Problem
 from solvers.model.rules import Objective
 from solvers.model.vehicles import by_vehicle
@@ -15,8 +16,49 @@ from solvers.model.vehicles import by_vehicle
 Routes = Iterable[Iterable[int]]
 """Nodes in visiting order, without the route's start and end. A depot among them is a reload.
 
-Route k is that of vehicle k, and may be empty.
+Route k is that of vehicle k, and may be empty. A visit that serves only some of an order is a `Part`.
 """
+
+
+class Part(int):
+    """A stop on a route, with the amount that this visit serves: of the first load that the order has."""
+
+    amount: float
+
+    def __new__(cls, node: int, amount: float) -> Self:
+        part = super().__new__(cls, node)
+        part.amount = float(amount)
+        return part
+
+    def __repr__(self) -> str:
+        return f"Part({self:d}, {self.amount:.12g})"
+
+    def __str__(self) -> str:
+        return f"{self:d}"
+
+    def __getnewargs__(self) -> tuple[int, float]:  # type: ignore[override]
+        return int(self), self.amount
+
+
+Amounts = Sequence[Sequence[float | None]]
+"""Beside routes of plain numbers, as in JSON: the amount at each stop, or None for the whole order."""
+
+
+def amounts_of(routes: Routes) -> list[list[float | None]] | None:
+    """None if no order is split."""
+    amounts = [[stop.amount if isinstance(stop, Part) else None for stop in route] for route in routes]
+    return amounts if any(own is not None for route in amounts for own in route) else None
+
+
+def with_amounts(routes: Sequence[Sequence[int]], amounts: Amounts | None) -> list[list[int]]:
+    if amounts is None:
+        return [list(route) for route in routes]
+    if list(map(len, routes)) != list(map(len, amounts)):
+        raise InputError("There must be one amount for each stop of each route.")
+    return [
+        [stop if own is None else Part(stop, own) for stop, own in zip(*pair, strict=True)]
+        for pair in zip(routes, amounts, strict=True)
+    ]
 
 
 def renumbered(problem: Problem, routes: Routes) -> list[list[int]]:
@@ -105,7 +147,7 @@ class Solution:
     distance: float
     violations: tuple[str, ...]
     complete: bool
-    """Whether each required customer is visited, and none twice."""
+    """Whether each required customer is visited, and none twice unless in parts that add up."""
     costs: Costs = field(default_factory=Costs)
     unserved: tuple[int, ...] = ()
     shortfall: Shortfall = field(default_factory=Shortfall)
@@ -114,6 +156,8 @@ class Solution:
     switched: tuple[int, ...] = ()
     """The stops that have another vehicle than in the problem's baseline."""
     switch_cost: float = 0.0
+    extra_parts: int = 0
+    """The parts beyond the fewest, of the orders that are split only because no vehicle can carry them."""
 
     @property
     def feasible(self) -> bool:
@@ -122,6 +166,11 @@ class Solution:
     @property
     def vehicles(self) -> int:
         return len(self.routes)
+
+    @property
+    def parts(self) -> int:
+        """The number of visits that serve only some of an order."""
+        return sum(isinstance(stop, Part) for route in self.routes for stop in route.customers)
 
     @property
     def cost(self) -> float:
@@ -135,4 +184,4 @@ class Solution:
     def rank(self, objective: Objective) -> tuple[float, ...]:
         """A sort key: the better solution has the lower one."""
         vehicles = self.vehicles if objective is Objective.VEHICLES else 0
-        return len(self.violations), *self.shortfall, vehicles, self.cost + self.switch_cost
+        return len(self.violations), *self.shortfall, self.extra_parts, vehicles, self.cost + self.switch_cost

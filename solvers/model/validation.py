@@ -97,7 +97,14 @@ def _values(problem: ProblemData) -> None:
 def _stops(problem: ProblemData) -> None:
     ends = [node for shipment in problem.shipments for node in (shipment.pickup, shipment.delivery)]
     per_type = (*problem.service_per_type.items(), *problem.setup_per_type.items())
-    for node in (*problem.windows, *problem.skills, *problem.allowed, *dict(per_type), *ends):
+    for node in (
+        *problem.windows,
+        *problem.skills,
+        *problem.allowed,
+        *problem.may_split,
+        *dict(per_type),
+        *ends,
+    ):
         if node not in problem.stops:
             raise InputError(f"Node {node} is no stop, so it cannot have windows, skills or a shipment.")
     for node, own in per_type:

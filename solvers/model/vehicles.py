@@ -126,6 +126,13 @@ class Vehicle:
         return self.distance_cost == 1 and not any(others)
 
     @property
+    def trips(self) -> float:
+        """The most trips that all vehicles of this type make together."""
+        reloads = math.inf if self.max_reloads is None else self.max_reloads
+        each = 1 + (reloads if self.reload_depots else 0)
+        return math.inf if self.count is None else self.count and self.count * each
+
+    @property
     def limits_break_loads(self) -> bool:
         return any(break_.max_load for break_ in self.breaks)
 

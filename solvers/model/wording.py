@@ -27,11 +27,17 @@ def amount(value: float) -> str:
     return f"{value:,.4f}".rstrip("0").rstrip(".")
 
 
+def load_text(value: float) -> str:
+    """A load as it was stated. One whose decimals never end, as a third of an order, is rounded."""
+    is_stated = abs(value - round(value, 4)) < 1e-7
+    return amount(value if is_stated or value < 1 else round(value, 1 if value >= 10 else 2))
+
+
 def quantity(value: float, unit: str) -> str:
     """An amount with its unit: "2 cases", but "1 case"."""
     if amount(value) == "1" and (plural := _PLURAL.fullmatch(unit)):
         unit = plural[1] or plural[2]
-    return f"{amount(value)} {unit}".strip()
+    return f"{load_text(value)} {unit}".strip()
 
 
 def clock(minutes: float) -> str:
@@ -106,6 +112,7 @@ def _fleet_phrases(problem: Problem) -> list[str]:
         Feature.OPTIONAL: counted(optional, "optional stop"),
         Feature.PRIORITIES: "",  # the goal says so, if they count
         Feature.SHIPMENTS: counted(len(problem.shipments), "shipment"),
+        Feature.SPLITS: f"{counted(len(set(problem.splittable.values())), 'order')} that may be split",
         Feature.DUTY_COSTS: "",
         Feature.SERVICE_COSTS: "",
         Feature.WORK_LIMITS: "",

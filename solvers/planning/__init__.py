@@ -32,6 +32,15 @@ from solvers.planning.live.tracker import Tracker
 from solvers.planning.live.unserved import explain_rest
 from solvers.planning.margin import with_margin
 from solvers.planning.orders import Order, OrderBook, Text, order_of, orders_of
+from solvers.planning.parts import (
+    cut_as,
+    cut_by_search,
+    parts_by_order,
+    settled,
+    stop_ids,
+    whole_orders,
+    without_needless_parts,
+)
 from solvers.planning.plan_files import read_plan
 from solvers.planning.rebasing import Rebased, rebase, resequenced
 from solvers.planning.restoring import restored
@@ -78,6 +87,8 @@ __all__ = [
     "accepted",
     "carried",
     "carry",
+    "cut_as",
+    "cut_by_search",
     "edited",
     "explain_rest",
     "familiar",
@@ -94,6 +105,7 @@ __all__ = [
     "order_changes",
     "order_of",
     "orders_of",
+    "parts_by_order",
     "place",
     "plan_day",
     "plannable",
@@ -104,16 +116,20 @@ __all__ = [
     "restored",
     "round_of",
     "runs",
+    "settled",
     "staying",
     "steady",
+    "stop_ids",
     "undisturbed",
     "unused_ids",
     "vehicle_named",
     "visited_up_to",
     "weekdays_text",
+    "whole_orders",
     "with_counted_fleet",
     "with_ids_of",
     "with_margin",
     "with_room_for_visits",
     "with_visit_times",
+    "without_needless_parts",
 ]

@@ -49,12 +49,14 @@ def plan_day(
     keep_rounds: bool = True,
     earlier: Baseline | None = None,
     moved: Collection[int] = (),
+    start: Lists | None = None,
 ) -> DayPlans:
     """Routes for a problem of orders. Verify them on `with_visit_times`.
 
     `rounds` has each stop that belongs to a vehicle on that vehicle's route. Both plans keep its holds.
     What the `earlier` plan of the day serves stays served where it fits. The `moved` stops are where a
     planner put them in it, on a route or on none, and stay there too.
+    The search may `start` from given routes.
     """
     earlier = with_moves_pinned(problem, earlier, moved) if earlier else Baseline(routes=())
     rounds = replace(rounds, pinned=rounds.pinned | earlier.pinned)
@@ -62,7 +64,7 @@ def plan_day(
     without, holds = set(moved) - served, only_holds(problem, earlier if served else rounds)
     keeps = keep_rounds and any(n in problem.stops and n not in holds.vehicle_of for n in rounds.vehicle_of)
     is_held = bool(holds.vehicle_of or holds.sealed)
-    free = _routes(problem, holds if is_held else None, None, search, _FREE_SHARE if keeps else 1, without)
+    free = _routes(problem, holds if is_held else None, start, search, _FREE_SHARE if keeps else 1, without)
     free = familiar(problem, rounds, free)
     plans = [(holds, free), *([_on_rounds(problem, rounds, free, search, without)] if keeps else [])]
     ranked = _favouring(problem, served) if served else problem

@@ -68,9 +68,10 @@ def order_changes(old: Problem, new: Problem, visited: Collection[str] = ()) -> 
         and own_id not in visited
         and (fields := _differing(before[own_id], after[own_id]))
     }
+    kept = {*after, *map(new.order_id, after)}  # an order that has just been cut is not cancelled
     return OrderChanges(
         added=[new.label(stop) for stop in new.stops if new.ids[stop] not in before],
-        cancelled=[old.label(stop) for stop in old.stops if old.ids[stop] not in after],
+        cancelled=[old.label(stop) for stop in old.stops if old.ids[stop] not in kept],
         changed=changed,
     )
 

@@ -15,6 +15,7 @@ from solvers.model.errors import InputError
 from solvers.model.limits import check_limits
 from solvers.model.problem import Problem
 from solvers.model.validation import MAX_MAGNITUDE
+from solvers.model.wording import listing
 from solvers.planning.edits import Instruction
 from solvers.planning.identities import unused_ids, vehicle_named
 
@@ -24,7 +25,7 @@ _PER_TYPE = ("service_per_type", "setup_per_type")
 _PER_NODE = (
     *("ids", "names", "coords", "deliveries", "pickup", "service", "setup", "ready", "due"),
     *("windows", "release", "optional", "prize", "priority", "skills", "allowed", "extras", "shipments"),
-    *("fixed_edges", "place", "matrix", "durations", "profiles", "baseline", *_PER_TYPE),
+    *("fixed_edges", "place", "matrix", "durations", "profiles", "baseline", "may_split", *_PER_TYPE),
 )
 
 
@@ -50,6 +51,8 @@ class Order(Instruction):
     optional: bool = False
     prize: Amount = 0
     priority: Amount = 0
+    may_split: bool | None = None
+    """False keeps the order whole, even if no vehicle can carry it."""
     skills: list[Text] = []
     vehicles: list[str] | None = None
     """The names of vehicles. Only vehicles of their types may serve the stop."""
@@ -90,6 +93,7 @@ def order_of(problem: Problem, node: int, pickups: dict[int, Shipment] | None = 
         setup_per_type=dict(problem.setup_per_type.get(node, {})),
         windows=[] if windows == [(0, None)] else windows,
         optional=problem.is_optional(node),
+        may_split=problem.may_split.get(node),
         skills=sorted(problem.skills.get(node, ())),
         vehicles=[fleet.name(fleet.number(vtype, 0)) for vtype in types] if node in problem.allowed else None,
         picked_up_at=problem.ids[shipment.pickup] if shipment else None,
@@ -127,6 +131,8 @@ class OrderBook:
 
     def __getitem__(self, own_id: str) -> Order:
         if own_id not in self._entries or own_id in self._base.ids[: self._base.depots]:
+            if parts := [own for own in self._entries if own != own_id == self._base.order_id(own)]:
+                raise InputError(f"Order {own_id} is split. Name one of its parts: {listing(parts)}.")
             raise InputError(f"There is no order with the id {own_id!r}.")
         return self._entries[own_id].order
 
@@ -138,7 +144,9 @@ class OrderBook:
 
     def add(self, order: Order, own_id: str = "") -> str:
         own_id = own_id.strip() or next(unused_ids(self._used, self._base))
-        if own_id in self._entries:
+        if own_id in self._entries or (
+            self._base.parts and own_id in map(self._base.order_id, self._entries)
+        ):
             raise InputError(f"There already is an order with the id {own_id!r}. Choose another id.")
         if order.position is None and order.same_place_as is None:
             raise InputError(f"Order {own_id} needs a position, or a stop whose place it shares.")
@@ -180,6 +188,7 @@ class OrderBook:
             pickup=[self._padded(order.pickup) for order in orders],
             windows={node: list(map(_closed, order.windows)) for node, order in enumerate(orders)},
             skills={node: order.skills for node, order in enumerate(orders)},
+            may_split={n: order.may_split for n, order in enumerate(orders) if order.may_split is not None},
             allowed={node: entry.types for node, entry in enumerate(entries) if entry.types is not None},
             shipments=[
                 Shipment(node_of[order.picked_up_at], node, self._padded(order.shipped))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections import Counter, defaultdict, deque
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
@@ -14,6 +15,8 @@ from solvers.model.problem import Problem
 from solvers.model.vehicles import by_vehicle
 from solvers.model.wording import listing
 from solvers.planning.identities import find_vehicle, folded, nodes_by_id
+
+_PART = re.compile(r"(?: \[\d+/\d+\])+$")
 
 
 class Round(NamedTuple):
@@ -104,27 +107,29 @@ def carry(old: Problem, plan: Baseline, new: Problem) -> Baseline:
 def _nodes(problem: Problem, rounds: Sequence[Round]) -> tuple[dict[str, list[int]], list[str]]:
     """Each round's nodes, and warnings.
 
-    Rows that share an id are taken in turn; case and zeros may differ.
+    Rows that share an id are taken in turn, and so are the parts of an order; case and zeros may differ.
     """
     exact: defaultdict[str, deque[int]] = defaultdict(deque)
     loose: defaultdict[str, deque[int]] = defaultdict(deque)
     for node in (*problem.stops, *range(problem.depots)):
         exact[problem.ids[node]].append(node)
         loose[_loosely(problem.ids[node])].append(node)
+        if part := problem.parts.get(problem.ids[node]):
+            exact[part.order].append(node)
     routes: dict[str, list[int]] = {}
     seen: set[int] = set()
     gone, repeated = [], []
     for vehicle, stops in rounds:
         route = routes.setdefault(vehicle, [])
         for own_id in stops:
-            nodes = exact.get(own_id) or loose.get(_loosely(own_id))
+            nodes = exact.get(own_id) or loose.get(_loosely(own_id)) or exact.get(_PART.sub("", own_id))
             if nodes is None:
                 gone.append(own_id)
                 continue
             while len(nodes) > 1 and nodes[0] in seen:
                 nodes.popleft()
             if nodes[0] in seen:
-                repeated.append(own_id)
+                repeated += [own_id] * (nodes[0] not in problem.splittable)
                 continue
             route.append(nodes[0])
             if nodes[0] in problem.stops:

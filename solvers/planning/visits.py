@@ -93,6 +93,7 @@ class Visits:
                 pickup=np.sum([part.pickup for part in parts], axis=0).tolist(),
                 service=sum(part.service for part in parts),
                 priority=sum(part.priority for part in parts),
+                may_split=all(part.may_split for part in parts) or None,
                 skills=sorted({skill for part in parts for skill in part.skills}),
                 windows=[(a, b if b < math.inf else None) for a, b in _common_windows(orders, group)],
             )
@@ -205,6 +206,8 @@ def _packed(problem: Problem, stops: list[int]) -> list[list[int]]:
 
 
 def _can_join(problem: Problem, stops: list[int]) -> bool:
+    if len({problem.order_id(problem.ids[stop]) for stop in stops}) < len(stops) and problem.parts:
+        return False  # an order was split so that its parts can go apart
     load = problem.deliveries[stops].sum(axis=0)
     if problem.pickup is not None:
         load = np.maximum(load, problem.pickup[stops].sum(axis=0))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 from solvers.evaluation.verification import Verifier
@@ -76,13 +77,18 @@ class Incumbent:
             # Sooner at first, when the routes improve fastest and the first ones may be very poor.
             early = max(started, _SHORTEST_WAIT * self.verify_seconds)
             self._next_check = started + min(self.verify_seconds / VERIFYING_SHARE, early)
-        objective = self.problem.rules.objective
-        if self.best is None or solution.rank(objective) < self.best.rank(objective):
+        if self.best is None or self._is_better(solution, self.best):
             self.best = solution
             if solution.feasible:
                 left_out = solution.shortfall.required + solution.shortfall.optional
                 figures = solution.vehicles, solution.distance, solution.cost, left_out
                 self._record(Improvement(seconds, iterations, *figures))
+
+    def _is_better(self, one: Solution, other: Solution) -> bool:
+        """Of two that are level but for rounding, the one with fewer parts is."""
+        ours, theirs = (own.rank(self.problem.rules.objective) for own in (one, other))
+        is_level = ours[:-1] == theirs[:-1] and math.isclose(ours[-1], theirs[-1], rel_tol=1e-12)
+        return one.parts < other.parts if is_level and one.parts != other.parts else ours < theirs
 
     def _record(self, point: Improvement) -> None:
         self.trace.append(point)

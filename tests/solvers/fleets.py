@@ -135,8 +135,8 @@ def with_crews(problem, seed):
     return replace(problem, vehicles=vehicles, service_per_type=per_type(40), setup_per_type=per_type(20))
 
 
-def optimum(problem):
-    """The best feasible Solution, or None. For about 5 stops and 2 vehicles."""
+def optimum(problem, serving=()):
+    """The best feasible Solution that is `serving` these stops, or None. For about 5 stops and 2 vehicles."""
     verifier = Verifier(problem)
     groups = [g for size in range(1, problem.customers + 1) for g in combinations(problem.stops, size)]
     options = [
@@ -146,7 +146,7 @@ def optimum(problem):
     solutions = (
         verifier.verify(routes)
         for chosen in product(*options)
-        if sum(map(len, chosen)) == len(set().union(*chosen))
+        if sum(map(len, chosen)) == len(served := set().union(*chosen)) and served.issuperset(serving)
         for routes in product(*(own[group] for own, group in zip(options, chosen, strict=True)))
     )
     return min(

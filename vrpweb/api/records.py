@@ -78,6 +78,8 @@ class OrderIn(Input):
     note: Text = ""
     priority: Amount = 0
     """The higher, the more important."""
+    may_split: bool | None = None
+    """True splits it wherever that saves cost, false never, and null if no vehicle can carry it."""
     details: dict[Name, Text] = {}
 
 
@@ -120,6 +122,7 @@ class OrderRecordOut(Schema):
     skills: list[str]
     note: str
     priority: float
+    may_split: bool | None
     details: dict[str, str]
 
     @staticmethod

@@ -7,6 +7,7 @@ from ninja import Query, Router, Schema, Status
 from ninja.errors import HttpError
 from pydantic import Field
 
+from solvers.model import with_amounts
 from solvers.runtime import MAX_SEED, Improvement
 from vrpweb.accounts.access import TeamRequest, get_owned, owned
 from vrpweb.api.algorithms import SetupIn
@@ -189,6 +190,8 @@ class SolutionIn(Input):
 
     With a fleet, the k-th route is the k-th vehicle's and may be empty, and a depot within one is a reload.
     """
+    route_amounts: list[list[float | None]] | None = None
+    """For split orders: the amount at each stop, of the first load that its order has. Null for all of it."""
     seed: int = Field(1, ge=0, le=MAX_SEED)
     seconds: float | None = Field(None, ge=0)
 
@@ -309,5 +312,6 @@ def get_trace(request: TeamRequest, pk: int, paging: Query[Paging]) -> dict[str,
 def record_solution(request: TeamRequest, body: SolutionIn) -> Status[Run]:
     """Verifies routes from any solver, and keeps them as a finished run."""
     instance = get_owned(request, Instance, pk=body.instance)
+    routes = with_amounts(body.routes, body.route_amounts)
     details = body.model_dump(include={"algorithm", "seed", "seconds"})
-    return Status(201, services.record_solution(request.user, instance, body.routes, **details))
+    return Status(201, services.record_solution(request.user, instance, routes, **details))

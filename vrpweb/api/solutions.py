@@ -8,8 +8,9 @@ from typing import Any, Literal
 from ninja import Schema
 from pydantic import Field
 
+from solvers import Problem
+from solvers.evaluation import first_amounts
 from solvers.model import Route
-from solvers.planning import DayState
 from vrpweb.routesheets.lines import Line, LineWriter
 from vrpweb.routesheets.sheets import RouteSheets
 
@@ -24,6 +25,12 @@ class CostsOut(Schema):
     service: float = 0
 
 
+class PartOut(Schema):
+    order: str = Field(description="The id of the whole order.")
+    number: int
+    parts: int
+
+
 class StepOut(Schema):
     type: Literal["start", "stop", "reload", "transfer", "attempt", "break", "end"]
     id: str | None = Field(description="The id of the stop or depot. A break has none.")
@@ -33,6 +40,7 @@ class StepOut(Schema):
     delivered: list[float] | None = Field(description="One value for each load dimension.")
     collected: list[float] | None
     loads: list[float] = Field(description="The loads aboard on leaving.")
+    part: PartOut | None = Field(description="If the stop serves only some of an order.")
     shipment: int | None = Field(description="Numbered from 1; the same at both of its ends.")
     distance: float = Field(description="The distance driven so far.")
 
@@ -95,6 +103,9 @@ class SolutionOut(Schema):
     load_names: list[str]
     unserved: list[UnservedOut]
     route_vehicles: list[str] = Field(description="The name of each route's vehicle.")
+    route_amounts: list[list[float]] = Field(
+        description="For each route, the first load's amount at each of its `stops`."
+    )
     routes: list[RouteOut]
     warnings: list[str] = Field([], description="What the reader said of the file.")
 
@@ -118,19 +129,21 @@ def solution_out(sheets: RouteSheets, *, steps: bool) -> dict[str, Any]:
             for line in sheets.unserved
         ],
         "route_vehicles": [problem.fleet.name(route.vehicle) for route in solution.routes],
+        "route_amounts": first_amounts(problem, (route.stops for route in solution.routes)),
         "routes": [
-            _route(writer, route, sheets.state, steps)
-            | {"ferries": sheets.ferries.get(route.vehicle + 1, [])}
+            _route(writer, route, sheets, steps) | {"ferries": sheets.ferries.get(route.vehicle + 1, [])}
             for route in solution.routes
         ],
     }
 
 
-def _route(writer: LineWriter, route: Route, state: DayState | None, steps: bool) -> dict[str, Any]:
+def _route(writer: LineWriter, route: Route, sheets: RouteSheets, steps: bool) -> dict[str, Any]:
     fleet, ids = writer.problem.fleet, writer.problem.ids
-    vehicle = fleet[route.vehicle]
+    vehicle, state, origin = fleet[route.vehicle], sheets.state, sheets.origin or range(len(ids))
     lines = writer.of_journey(state.journey(route.vehicle)) if state else writer.of_route(route)
     return vars(route) | {
+        "customers": [origin[node] for node in route.customers],
+        "stops": [origin[node] for node in route.stops],
         "ids": [ids[customer] for customer in route.customers],
         "vehicle": route.vehicle + 1,
         "vehicle_name": fleet.name(route.vehicle),
@@ -139,16 +152,18 @@ def _route(writer: LineWriter, route: Route, state: DayState | None, steps: bool
         "loads": route.peak_loads,
         "cost": route.cost,
         "costs": route.costs._asdict(),
-        "steps": [_step(line) | _so_far(line) for line in lines] if steps else None,
+        "steps": [_step(line, writer.problem) | _so_far(line) for line in lines] if steps else None,
     }
 
 
-def _step(line: Line) -> dict[str, Any]:
+def _step(line: Line, problem: Problem) -> dict[str, Any]:
+    part = problem.parts.get(line.id)
     return line._asdict() | {
         "type": line.call.lower(),
         "id": None if line.node is None else line.id,
         "delivered": line.delivers,
         "collected": line.collects,
+        "part": part and part._asdict(),
         "shipment": None if line.shipment is None else line.shipment + 1,
         "distance": line.travelled,
     }

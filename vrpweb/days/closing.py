@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime as dt
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property
 from itertools import chain, count, groupby
 from typing import NamedTuple
@@ -15,10 +15,11 @@ from django.utils import timezone
 
 from solvers import InputError, Problem
 from solvers.model import MINUTES_A_DAY, Route, Window, amount, listing
-from solvers.planning import EventKind, Journey, StepKind, order_of
+from solvers.planning import EventKind, Journey, StepKind, order_of, stop_ids
 from vrpweb.accounts.models import Team, User
 from vrpweb.days.compiling import DUE
 from vrpweb.days.models import Day, Delivery, DrivenRoute
+from vrpweb.days.parts import as_parts
 from vrpweb.days.planning import active_planning, locked_day
 from vrpweb.days.traffic.reading import read
 from vrpweb.orders.models import Customer, Order
@@ -35,6 +36,14 @@ class Entry(NamedTuple):
     delivery: Delivery
     is_marked: bool
     is_carried: bool
+
+
+class Remainder(NamedTuple):
+    """What is to be ordered again of an order that was delivered short, or only in some of its parts."""
+
+    order: Order
+    amounts: dict[str, float]
+    pickups: dict[str, float]
 
 
 class _Call(NamedTuple):
@@ -56,12 +65,22 @@ class Closing:
         self.day, self.undelivered = day, set(day.undelivered if undelivered is None else undelivered)
         self.head = day.plan.head() if day.plan else None
         self.marks = {mark.stop: mark for mark in day.plan.marks.all()} if day.plan else {}
-        planned = workbench(self.head.orders).problem.ids if self.head else ()
+        problem = workbench(self.head.orders).problem if self.head else None
+        planned = map(problem.order_id, problem.ids) if problem else ()
         orders = Order.objects.filter(
             Q(day=day.date) | Q(number__in=[*planned, *day.carried]), team=day.team_id
         )
-        self.orders = {order.number: order for order in orders.select_related("customer").order_by("id")}
-        self.gone_on = {n for n in day.carried if n in self.orders and self.orders[n].day > day.date}
+        self.records = {order.pk: order for order in orders.select_related("customer").order_by("id")}
+        listed = as_parts(problem, self.records.values()) if problem else self.records.values()
+        self.orders = {order.number: order for order in listed}
+        """By the ids of their stops. Each part of a split order is a copy, with the part's amounts."""
+        self.order_id = problem.order_id if problem else str
+        self.named = set(stop_ids(problem, self.undelivered) if problem else self.undelivered)
+        self.undelivered, carried = (
+            set(self.named),
+            stop_ids(problem, day.carried) if problem else day.carried,
+        )
+        self.gone_on = {n for n in carried if n in self.orders and self.orders[n].day > day.date}
         """The orders that an earlier closing carried on, and that reopening did not bring back."""
         failed = {number for number, row in day.reopened.items() if row["outcome"] == Outcome.FAILED}
         self.deleted = {
@@ -71,14 +90,14 @@ class Closing:
         }
         """What an earlier closing wrote of the orders that have been deleted since. It still holds."""
         self.orders = {number: order for number, order in self.orders.items() if number not in self.deleted}
-        self.gone_on |= self.deleted.keys() & day.carried
+        self.gone_on |= self.deleted.keys() & carried
         self.undelivered |= failed & self.gone_on.union(self.deleted)
         self.routes: list[DrivenRoute] = []
         self.entries: list[Entry] = []
         self.withdrawn: dict[str, str] = {}
         """By number, the labels of unmarked orders that were cancelled, moved or deleted since planning."""
-        self.shortfalls: list[tuple[Order, dict[str, float]]] = []
-        """The orders that were delivered short, with the amounts that are to be ordered again."""
+        self.remainders: dict[str, Remainder] = {}
+        self._missed_parts = 0
         for journey in as_driven(self.head.plan, self.head).journeys.values() if self.head else ():
             if journey.outlook.route:
                 self._drive(journey, journey.outlook.route)
@@ -89,6 +108,24 @@ class Closing:
         for number in (number for number in self.deleted if number not in routed):
             outcome = self.deleted[number]["outcome"]
             self.entries.append(Entry(self._delivery(number, "", outcome), False, False))
+        self._carry_only_shares()
+
+    def _carry_only_shares(self) -> None:
+        """An order of which some part was delivered stays, and only its other parts are ordered again."""
+        outcomes = (entry.delivery for entry in self.entries)
+        begun = {delivery.order_id for delivery in outcomes if delivery.outcome == Outcome.DELIVERED}
+        for index, entry in enumerate(self.entries):
+            if entry.is_carried and entry.delivery.order_id in begun:
+                part = self.orders[entry.delivery.number]
+                self._order_again(part, part.amounts, part.pickups)
+                self.entries[index] = entry._replace(is_carried=False)
+                self._missed_parts += 1
+
+    def _order_again(self, part: Order, amounts: Mapping[str, float], pickups: Mapping[str, float]) -> None:
+        if (order := self.records[part.pk]).number not in self.day.remainders:
+            remainder = self.remainders.setdefault(order.number, Remainder(order, {}, {}))
+            for total, more in ((remainder.amounts, amounts), (remainder.pickups, pickups)):
+                total |= {load: total.get(load, 0) + own for load, own in more.items()}
 
     @cached_property
     def next_day(self) -> dt.date:
@@ -102,6 +139,11 @@ class Closing:
     @property
     def carried(self) -> list[Delivery]:
         return [entry.delivery for entry in self.entries if entry.is_carried]
+
+    @property
+    def missed(self) -> int:
+        """The orders that move on, and the parts that are ordered again."""
+        return len(self.carried) + self._missed_parts
 
     @property
     def unmarked(self) -> list[Delivery]:
@@ -175,8 +217,8 @@ class Closing:
                 if mark:
                     delivery.note, delivery.marked_at = mark.note, self._time_of(mark, route.end)
                     missing, order = _deduct(delivery, problem, stop, mark.short), delivery.order
-                    if missing and order and self._is_due(order) and number not in self.day.remainders:
-                        self.shortfalls.append((order, missing))
+                    if missing and order and self._is_due(order):
+                        self._order_again(order, missing, {})
                 if delivery.marked_at is not None and not has_failed and problem.due[stop] < math.inf:
                     stay = visit[-1].departure - begins
                     delivery.is_on_time = _is_on_time(delivery.marked_at, stay, problem.windows_of(stop))
@@ -203,16 +245,18 @@ def _deduct(delivery: Delivery, problem: Problem, stop: int, short: Sequence[flo
     return missing
 
 
-def _order_again(order: Order, amounts: dict[str, float], date: dt.date) -> Order:
-    """Save an order for what was missing of this one."""
+def _saved(remainder: Remainder, date: dt.date) -> Order:
+    order = remainder.order
     stem = f"{order.number[:180]}-rest"
     taken = set(
         Order.objects.filter(team=order.team_id, number__startswith=stem).values_list("number", flat=True)
     )
     number = next(own for own in chain([stem], (f"{stem}-{n}" for n in count(2))) if own not in taken)
     same = ("team_id", "customer_id", "ordered_for", "windows", "skills", "note", "priority", "details")
-    kept = {name: getattr(order, name) for name in same}
-    return Order.objects.create(number=number, day=date, carried=order.carried + 1, amounts=amounts, **kept)
+    kept = {name: getattr(order, name) for name in (*same, "may_split")}
+    for name in ("amounts", "pickups"):
+        kept[name] = {load: round(own, 8) for load, own in getattr(remainder, name).items()}
+    return Order.objects.create(number=number, day=date, carried=order.carried + 1, **kept)
 
 
 def _is_on_time(marked: float, stay: float, windows: Sequence[Window]) -> bool:
@@ -238,7 +282,12 @@ def close(team: Team, user: User | None, date: dt.date, undelivered: Collection[
     if not closing.entries and not day.plan:
         raise InputError(f"There are no orders for {date:%A %-d %B}, so there is nothing to close.")
     unmarked = {delivery.number for delivery in closing.unmarked}
-    if unknown := set(undelivered or ()) - unmarked - closing.gone_on - closing.deleted.keys():
+    if (
+        unknown := (closing.named if undelivered else set())
+        - unmarked
+        - closing.gone_on
+        - closing.deleted.keys()
+    ):
         raise InputError(
             f"The day was not closed: {listing(sorted(unknown))} must be unmarked and on a route."
         )
@@ -249,13 +298,14 @@ def close(team: Team, user: User | None, date: dt.date, undelivered: Collection[
     delivered.exclude(status=Order.Status.DELIVERED).update(status=Order.Status.DELIVERED, day=date)
     carried = Order.objects.filter(pk__in=[delivery.order_id for delivery in closing.carried])
     carried.update(status=Order.Status.OPEN, day=closing.next_day, carried=F("carried") + 1)
-    for order, missing in closing.shortfalls:
-        day.remainders[order.number] = _order_again(order, missing, closing.next_day).pk
+    for number, remainder in closing.remainders.items():
+        day.remainders[number] = _saved(remainder, closing.next_day).pk
     day.closed_at, day.reopened = timezone.now(), {}
-    if closing.carried or closing.shortfalls or not day.carried_to:
+    if closing.carried or closing.remainders or not day.carried_to:
         day.carried_to = closing.next_day
     moved_on = closing.gone_on.union(delivery.number for delivery in closing.carried)
-    day.carried = [d.number for d in deliveries if d.number in moved_on and d.outcome != Outcome.DELIVERED]
+    gone = (d.number for d in deliveries if d.number in moved_on and d.outcome != Outcome.DELIVERED)
+    day.carried = list(dict.fromkeys(map(closing.order_id, gone)))
     day.undelivered = sorted(closing.undelivered & unmarked)
     day.save()
     missed = sorted({*closing.undelivered, *closing.withdrawn})

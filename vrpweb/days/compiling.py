@@ -99,6 +99,7 @@ def problem_for(
         priority=blank + priorities,
         skills={node: spelt([*order.skills, *order.customer.skills]) for node, order in stops.items()},
         allowed={n: roster.named(names) for n, o in stops.items() if (names := o.customer.allowed_vehicles)},
+        may_split={n: order.may_split for n, order in stops.items() if order.may_split is not None},
         extras=_extras(depots, orders),
         rules=Rules(
             objective=Objective.PRIORITY if any(priorities) else Objective.DISTANCE,

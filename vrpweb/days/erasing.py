@@ -120,9 +120,11 @@ def _stops_of(customer: Customer, numbers: set[str], header: dict[str, Any]) -> 
     """The customer's nodes in a day's problem. An order that a re-plan added is not in its `source_terms`."""
     if (customer_of := header["source_terms"].get("customers")) is None:
         return []
+    order_of = {own_id: part[0] for own_id, part in header.get("parts", ())}
+    ids = [order_of.get(own_id, own_id) for own_id in header["ids"]]
     return [
         node
-        for node, (number, name) in enumerate(zip(header["ids"], header["names"], strict=True))
+        for node, (number, name) in enumerate(zip(ids, header["names"], strict=True))
         if node >= header["depots"]
         and (
             customer_of[number] == customer.pk

@@ -13,6 +13,7 @@ from django.utils import timezone
 
 from solvers import InputError
 from solvers.model import Traffic, counted, listing
+from solvers.planning import whole_orders
 from vrpweb.accounts.models import Team
 from vrpweb.days.compiling import DUE, Compiled, loads_in, orders_on, problem_for
 from vrpweb.days.differences import shared_customers, switched_customers
@@ -214,7 +215,8 @@ class Overview:
             return []
         planned = self.sheets.problem
         if isinstance(self._compiled, InputError):
-            before = {planned.ids[stop]: planned.label(stop) for stop in planned.stops}
+            whole = whole_orders(planned)
+            before = {whole.ids[stop]: whole.label(stop) for stop in whole.stops}
             after = {order.number: f"{order.number} ({order.customer})" for order in self.orders}
             groups = {
                 "added": [after[number] for number in after if number not in before],

@@ -10,24 +10,30 @@ from functools import partial
 from django.db import connection, transaction
 from django.utils import timezone
 
-from solvers import Baseline, InputError, Problem, Result, solve, verify
+from solvers import Baseline, InputError, Problem, Result, Solution, solve, verify
 from solvers.model import MINUTES_A_DAY, counted
 from solvers.planning import (
     DayState,
     Replanning,
     Tracker,
     carried,
+    carry,
+    cut_as,
+    cut_by_search,
     from_time,
     keeps_holds,
     plan_day,
     staying,
+    whole_orders,
     with_visit_times,
+    without_needless_parts,
 )
 from solvers.runtime import check_limits
 from vrpweb.accounts.models import Team, User
 from vrpweb.days.compiling import DRIVERS_COLUMNS, Compiled, on_roads, orders_on, problem_for
 from vrpweb.days.differences import undone, vehicles_on
 from vrpweb.days.models import Day, Planning
+from vrpweb.days.parts import held_orders
 from vrpweb.days.records import order_from, placed_by_hand, vehicles_in
 from vrpweb.days.rounds import with_rounds
 from vrpweb.instances.models import Instance
@@ -47,6 +53,7 @@ from vrpweb.plans.workbench import workbench
 MAX_SECONDS = 3600
 LOADING = 15
 """The minutes from planning until a vehicle leaves whose shift has already begun."""
+_CUTTING_SHARE = 0.4  # of the time, to settle the parts of split orders
 Lists = list[list[int]]
 
 
@@ -74,8 +81,10 @@ def orders_to_plan(day: Day) -> list[Order]:
     orders = list(orders_on(day.team, day.date))
     marked = set(day.plan.marks.values_list("stop", flat=True)) if day.plan else set()
     if day.plan and (gone := marked.difference(order.number for order in orders)):
-        bench = workbench(day.plan.head().orders)
-        orders += [order_from(day, bench.problem, stop) for stop in sorted(bench.nodes(gone))]
+        planned = workbench(day.plan.head().orders).problem
+        gone = set(map(planned.order_id, gone)).difference(order.number for order in orders)
+        whole = whole_orders(planned, gone)
+        orders += [order_from(day, whole, stop) for stop in whole.stops if whole.ids[stop] in gone]
     return orders
 
 
@@ -175,6 +184,7 @@ class PlanningLease(Lease[Planning]):
     model = Planning
     lost_message = "Planning was cut off each time. Try again, and tell your operator if it fails again."
     _is_stopped = False
+    _time_left = 1.0  # as a share of the limit, once the orders are cut
 
     def renew(self) -> None:
         try:
@@ -193,18 +203,31 @@ class PlanningLease(Lease[Planning]):
         )
         before = day_state(head.plan, head) if head else None
         problem = _from_now(day.team, day.date, compiled.problem, before)
+        placed = placed_by_hand(day, head) if head else {}
+        held = held_orders(before, placed) if before else set()
+        problem = cut_as(problem, before.problem, held) if before else problem
+        problem, start = cut_by_search(problem, held, self._search_cuts)
         state = before and carried(before, Tracker(problem))
-        earlier, placed = (
-            _holds(state) if state else Baseline(routes=()),
-            placed_by_hand(day, head) if head else {},
-        )
+        earlier = _holds(state) if state else Baseline(routes=())
         moved = [stop for stop in problem.stops if problem.ids[stop] in placed]
         # An order whose vehicle no longer goes out was not taken out by hand.
         moved = [stop for stop in moved if stop in earlier.vehicle_of or not placed[problem.ids[stop]]]
         moved += sorted(_loaded(state).difference(earlier.vehicle_of, moved)) if state else []
         rounds, usual = with_rounds(day, problem, orders, earlier, moved)
         free, kept = plan_day(
-            problem, rounds, self._search, keep_rounds=job.keep_rounds, earlier=earlier, moved=moved
+            problem,
+            rounds,
+            self._search,
+            keep_rounds=job.keep_rounds,
+            earlier=earlier,
+            moved=moved,
+            start=start,
+        )
+        planned, plans = problem, [free] if kept is None else [free, kept]
+        problem, (free, *others) = without_needless_parts(problem, plans, held)
+        kept, rounds = (
+            next(iter(others), None),
+            rounds if problem is planned else carry(planned, rounds, problem),
         )
         routes, outcome = free if kept is None else kept, {}
         told = undone(problem, vehicles_in(head), vehicles_on(problem, routes), placed) if head else ""
@@ -221,8 +244,13 @@ class PlanningLease(Lease[Planning]):
             version = self._save(head, compiled._replace(problem=problem), routes, orders, told)
             self.save(version=version, usual=usual, undone=told, **outcome, **self.ending(job.DONE))
 
+    def _search_cuts(self, problem: Problem) -> Solution | None:
+        result = self._search(problem, None, _CUTTING_SHARE)
+        self._time_left -= _CUTTING_SHARE
+        return result.solution
+
     def _search(self, problem: Problem, start: Lists | None, share: float) -> Result:
-        seconds = share * self.job.time_limit
+        seconds = share * self._time_left * self.job.time_limit
         result = solve(problem, seconds=seconds, start=start, should_stop=lambda: self._is_stopped)
         self.save()
         return result
@@ -264,7 +292,7 @@ class PlanningLease(Lease[Planning]):
         )
         held = carried(day_state(day.plan, head), Tracker(problem)).plan if head else Baseline(routes=())
         baseline = replace(held, routes=tuple(map(tuple, routes)))
-        summary = f"Planned {counted(problem.customers, 'order')}{' again' if head else ''}. {told}".strip()
+        summary = f"Planned {counted(len(orders), 'order')}{' again' if head else ''}. {told}".strip()
         state = state_after(day.plan, head, stored, baseline)
         state = _with_fetching(state, day, head) if head else state
         kind = Version.Kind.SOLVED

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -10,10 +10,11 @@ from django.db.models.signals import post_save, pre_delete
 from django.dispatch import receiver
 
 from solvers import InputError, Problem
-from solvers.planning import order_changes, order_of, resequenced
+from solvers.planning import order_changes, order_of, resequenced, whole_orders
 from vrpweb.days.compiling import ADDRESS, DUE, NOTE, PHONE
 from vrpweb.days.differences import vehicles_on
 from vrpweb.days.models import Day
+from vrpweb.days.parts import by_load
 from vrpweb.orders.models import Customer, Order
 from vrpweb.plans.models import Plan, Version
 from vrpweb.plans.workbench import workbench
@@ -43,28 +44,25 @@ def order_from(day: Day, problem: Problem, stop: int) -> Order:
         service=given.service + given.setup,
         allowed_vehicles=given.vehicles or [],
     )
-
-    def named(amounts: Sequence[float]) -> dict[str, float]:
-        return {load: own for load, own in zip(problem.load_names or [""], amounts, strict=True) if own}
-
     return Order(
         team_id=day.team_id,
         number=number,
         customer=customer,
         ordered_for=day.date,
         day=day.date,
-        amounts=named(given.demand),
-        pickups=named(given.pickup),
+        amounts=by_load(problem, given.demand),
+        pickups=by_load(problem, given.pickup),
         windows=[list(window) for window in given.windows],
         skills=given.skills,
         note=given.details.get(NOTE, ""),
         priority=given.priority,
+        may_split=given.may_split,
     )
 
 
 def changes_since(planned: Problem, now: Problem, visited: Collection[str]) -> dict[str, list[str]]:
     """The labels of the orders in which the records, compiled as `now`, differ from the plan, by how."""
-    before, after = _terms(planned), _terms(now)
+    before, after, visited = _terms(whole_orders(planned)), _terms(now), set(map(planned.order_id, visited))
     changed = (own for own in after if own in before and own not in visited and before[own] != after[own])
     return {
         "added": [after[own][0] for own in after if own not in before],
@@ -77,7 +75,9 @@ def _terms(problem: Problem) -> dict[str, tuple[Any, ...]]:
     """For each order, its label and whatever else the records say of it."""
     assert problem.coords is not None
     loads, places = problem.load_names or [""], problem.coords.round(9).tolist()
-    goods = [own.tolist() if own is not None else None for own in (problem.deliveries, problem.pickup)]
+    goods = [
+        own.round(6).tolist() if own is not None else None for own in (problem.deliveries, problem.pickup)
+    ]
     # A visit's time may be on any of its orders.
     stays = np.zeros(problem.size)
     np.maximum.at(stays, problem.locations, problem.service + problem.stop_times(problem.fleet[0]).setup)
@@ -126,9 +126,9 @@ def _follow(instance: Version, created: bool, **_: Any) -> None:
     day, problem = Day.objects.get(plan=instance.plan), workbench(instance.orders).problem
     orders = Order.objects.filter(team=day.team_id, day=day.date)
     if instance.kind == Version.Kind.REPLANNED and instance.parent:
-        _write_back(day, workbench(instance.parent.orders).problem, problem)
+        _write_back(day, whole_orders(workbench(instance.parent.orders).problem), whole_orders(problem))
     elif instance.kind == Version.Kind.RESTORED:
-        back = set(day.dropped).intersection(problem.ids)
+        back = set(day.dropped).intersection(map(problem.order_id, problem.ids))
         orders.filter(number__in=back, status=Order.Status.CANCELLED).update(status=Order.Status.OPEN)
     routed = vehicles_in(instance)
     if instance.parent and instance.kind != Version.Kind.SOLVED:
@@ -140,7 +140,9 @@ def _follow(instance: Version, created: bool, **_: Any) -> None:
             day.placed |= _moves(before, routed)
         day.save(update_fields=["moved", "placed"])
     orders.filter(status__in=DUE).update(status=Order.Status.OPEN)
-    orders.filter(status__in=DUE, number__in=routed).update(status=Order.Status.PLANNED)
+    orders.filter(status__in=DUE, number__in=map(problem.order_id, routed)).update(
+        status=Order.Status.PLANNED
+    )
 
 
 @receiver(pre_delete, sender=Plan)

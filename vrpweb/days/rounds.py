@@ -14,6 +14,7 @@ from vrpweb.days.models import Day, Delivery
 from vrpweb.days.records import vehicles_in
 from vrpweb.orders.fleet import vehicles_of
 from vrpweb.orders.models import Order
+from vrpweb.plans.workbench import workbench
 
 _OPEN_DAYS = 15  # the latest days that were planned but not closed, whose plans are opened
 
@@ -35,7 +36,8 @@ def last_served(team: Team, date: dt.date, customers: Collection[int]) -> dict[i
         if not (missing := {c for c in customers if c not in found or found[c].date < day.date}):
             break
         assert day.plan
-        routed = vehicles_in(day.plan.head())
+        order_id = workbench((head := day.plan.head()).orders).problem.order_id
+        routed = {order_id(stop): vehicle for stop, vehicle in vehicles_in(head).items()}
         orders = Order.objects.filter(team=team, number__in=routed, customer__in=missing)
         customer_of = dict(orders.values_list("number", "customer"))
         for turn, (number, vehicle) in enumerate(routed.items()):
@@ -52,7 +54,8 @@ def with_rounds(
     An order that is held, or that a planner has moved, stays. The others go with such an order, else to the
     usual vehicle, else to the one that the day was last planned with, else to the one that served them last.
     """
-    customer_of = {stop: order.customer for stop, order in zip(problem.stops, orders, strict=True)}
+    customers = {order.number: order.customer for order in orders}
+    customer_of = {stop: customers[problem.order_id(problem.ids[stop])] for stop in problem.stops}
     served = last_served(day.team, day.date, {customer.pk for customer in customer_of.values()})
     last = day.plannings.exclude(version=None).order_by("id").last()
     firm = {*plan.pinned, *(stop for k in (*plan.sealed, *plan.locked) for stop in plan.fixed_start(k))}

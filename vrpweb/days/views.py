@@ -24,6 +24,7 @@ from vrpweb.days.compiling import loads_in, orders_on
 from vrpweb.days.dates import DateConverter
 from vrpweb.days.models import Day, Delivery, Planning
 from vrpweb.days.overview import Overview
+from vrpweb.days.parts import as_parts
 from vrpweb.days.records import vehicles_in
 from vrpweb.jobs.models import stop
 from vrpweb.orders.editing import search_orders
@@ -69,7 +70,10 @@ def _page(request: TeamRequest, date: dt.date, refused: TeamFleetForm | None = N
         page = page_of(request, found)
     vehicle_of = vehicles_in(overview.head) if overview.head else {}
     photos = photos_by_event(overview.plan) if overview.plan else {}
-    marks = [overview.marks.get(order.number) for order in page]
+    listed = list(as_parts(overview.sheets.problem, page) if overview.sheets else page)
+    marks = [overview.marks.get(order.number) for order in listed]
+    if overview.day.closed_at and overview.day.remainders:
+        _show_carried_parts(overview.day, listed)
     context = {
         "overview": overview,
         "date": date,
@@ -80,7 +84,7 @@ def _page(request: TeamRequest, date: dt.date, refused: TeamFleetForm | None = N
         "page": page,
         "rows": [
             (order, vehicle_of.get(order.number), mark, mark and photos.get(mark.pk))
-            for order, mark in zip(page, marks, strict=True)
+            for order, mark in zip(listed, marks, strict=True)
         ],
         "carried": len(overview.day.carried),
         "tours": [(tour, tour.link and links.address_for(request, tour.link)) for tour in overview.tours],
@@ -93,6 +97,14 @@ def _page(request: TeamRequest, date: dt.date, refused: TeamFleetForm | None = N
         **_progress(overview.active),
     }
     return render(request, "days/day.html", context, status=400 if refused else 200)
+
+
+def _show_carried_parts(day: Day, listed: list[Order]) -> None:
+    """A part that was not delivered went on by itself, though its order counts as delivered."""
+    missed = set(day.deliveries.exclude(outcome=Delivery.Outcome.DELIVERED).values_list("number", flat=True))
+    for part in listed:
+        if part.number in missed and part.status == Order.Status.DELIVERED and day.carried_to:
+            part.day = day.carried_to
 
 
 def _deleted_orders(day: Day, search: str) -> list[Order]:

@@ -271,6 +271,8 @@ def _one_order(lines: Sequence[Record], loads: Mapping[str, str]) -> dict[str, A
             values[name] = list(dict.fromkeys(skill for one in own for skill in one))
         elif name == "note":
             values[name] = _joined(own)
+        elif name == "may_split":
+            values[name] = min((one for one in own if one is not None), default=None)
         elif name == "priority":
             values[name] = max(own)
         else:

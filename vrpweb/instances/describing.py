@@ -95,6 +95,7 @@ def _fleet_rules(problem: Problem) -> Iterator[tuple[str, str]]:
         "With several windows": len(problem.windows),
         "Need a skill": len(problem.skills),
         "For certain vehicles": len(problem.allowed),
+        "May be split": len(problem.splittable),
     }
     yield from ((label, counted(int(count), "stop")) for label, count in stops.items() if count)
     if Feature.CLOSED_LEGS in problem.features:

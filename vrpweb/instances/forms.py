@@ -57,6 +57,7 @@ class RulesForm(forms.Form):
             "speed": Feature.DURATIONS not in features,
             "backhauls": Feature.PICKUPS in features,
             "balance": instance.kind not in ("TSP", "ATSP"),
+            "split": instance.kind not in ("TSP", "ATSP"),
             "balance_weight": Feature.BALANCE in features,
             "allow_unserved": bool(features or instance.impossibilities),
         }

@@ -181,6 +181,10 @@ class Instance(TeamOwned):
         return measures_for(self.distance_unit, self.features, self.is_vroom)
 
     @property
+    def has_splits(self) -> bool:
+        return Feature.SPLITS in self.features
+
+    @property
     def has_hourly_speed(self) -> bool:
         return has_hourly_speed(self.clock_times, self.distance_unit)
 

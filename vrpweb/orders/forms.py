@@ -134,8 +134,17 @@ class OrderForm(RecordForm):
 
     class Meta:
         model = Order
-        fields = ["number", "customer", "day", "status", "windows", "skills", "priority", "note"]
-        widgets = {"day": forms.DateInput({"type": "date"}, "%Y-%m-%d")}
+        fields = ["number", "customer", "day", "status", "windows", "skills", "priority", "may_split", "note"]
+        widgets = {
+            "day": forms.DateInput({"type": "date"}, "%Y-%m-%d"),
+            "may_split": forms.Select(
+                choices=[
+                    (None, "If no vehicle can carry it"),
+                    (True, "Wherever that saves cost"),
+                    (False, "Never"),
+                ]
+            ),
+        }
 
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)

@@ -42,7 +42,7 @@ _BY_FIELD: dict[str, Callable[[Any], str]] = {
     "capacities": amounts_text,
     "breaks": lambda breaks: "; ".join(map(_break_text, breaks)),
     "days_off": lambda spans: "; ".join(" to ".join(dict.fromkeys(span)) for span in spans),
-    "in_service": lambda is_so: "yes" if is_so else "no",
+    **dict.fromkeys(("in_service", "may_split"), lambda is_so: "yes" if is_so else "no"),
     "max_distance": lambda km: f"{amount(km)} km",
     "speed": lambda speed: f"{amount(speed)} km/h",
     **dict.fromkeys(("days", "weekdays_off"), days_text),

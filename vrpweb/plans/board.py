@@ -11,7 +11,7 @@ from django.template.loader import render_to_string
 
 from solvers import Problem
 from solvers.io.spreadsheets import address_columns
-from solvers.model import amount, counted
+from solvers.model import amount, counted, load_text
 from solvers.planning import DayState, Figures, Journey, StepKind, Where, visited_up_to
 from vrpweb.plans.units import Units
 
@@ -142,6 +142,6 @@ def _loads(problem: Problem, loads: Any, capacity: Any = None) -> str:
     def written(index: int, load: float) -> str:
         room = f" of {amount(capacity[index])}" if capacity and capacity[index] < math.inf else ""
         name = problem.load_names[index] if problem.load_names else ""
-        return f"{amount(load)}{room} {name}" if name else f"load {amount(load)}{room}"
+        return f"{load_text(load)}{room} {name}" if name else f"load {load_text(load)}{room}"
 
     return ", ".join(written(index, load) for index, load in enumerate(loads) if load)

@@ -20,6 +20,7 @@ from solvers.planning import (
     Text,
     nodes_by_id,
     order_of,
+    stop_ids,
     vehicle_named,
 )
 from vrpweb.instances.models import Instance
@@ -69,15 +70,34 @@ def changes_of(replan: Replan) -> list[Change]:
     return _CHANGES.validate_python(replan.changes)
 
 
+def _has_loads(change: Change) -> bool:
+    return isinstance(change, ChangeOrder) and bool(
+        change.order.model_fields_set & {"demand", "pickup", "shipped"}
+    )
+
+
 class Revision:
     """A re-plan's changes, made on one version: as the day is now, or as it was when the search began."""
 
     def __init__(self, replan: Replan, base: Version) -> None:
-        self.replan, self.base, self.changes = replan, base, changes_of(replan)
+        self.replan, self.base = replan, base
         self.old, events = workbench(base.orders).problem, replan.plan.events.order_by("pk")
         self.marks = standing(events.filter(pk__lte=replan.seen) if replan.base_id else events)
-        self.named = {change.id for change in self.changes if not isinstance(change, OfVehicle)}
         self.done = {stop for stop, mark in self.marks.items() if mark.kind == EventKind.DONE}
+        self.changes = [own for change in changes_of(replan) for own in self._of_parts(change)]
+        self.named = {change.id for change in self.changes if not isinstance(change, OfVehicle)}
+
+    def _of_parts(self, change: Change) -> list[Change]:
+        """A change to a split order is one to each of its parts that is not done. Loads are a part's own."""
+        if isinstance(change, AddOrder | OfVehicle) or _has_loads(change):
+            return [change]
+        ids = stop_ids(self._orders, [change.id])
+        ids = [own for own in ids if own not in self.done] or ids
+        return [change.model_copy(update={"id": own}) for own in ids]
+
+    @cached_property
+    def _orders(self) -> Problem:
+        return workbench(self.replan.upload).problem if self.replan.upload else self.old
 
     @cached_property
     def state(self) -> DayState:
@@ -112,9 +132,8 @@ class Revision:
     @cached_property
     def book(self) -> OrderBook:
         """The orders with the changes made. The first change that cannot be made raises `InputError`."""
-        upload = self.replan.upload
-        book = OrderBook(workbench(upload).problem if upload else self.old, retired=self.old.ids)
-        if upload:
+        book = OrderBook(self._orders, retired=self.old.ids)
+        if self.replan.upload:
             self._keep_done(book)
         for change in self.changes:
             if isinstance(change, OfVehicle):

@@ -7,6 +7,7 @@ from collections.abc import Collection
 from django.db import transaction
 
 from solvers import InputError
+from solvers.planning import stop_ids
 from vrpweb.accounts.models import User, digest
 from vrpweb.plans import links
 from vrpweb.plans.models import CustomerLink, Plan
@@ -18,9 +19,9 @@ def addressee_of(bench: Workbench, stop: str) -> str | None:
     problem, node = bench.problem, bench.node_of.get(stop, -1)
     if node not in problem.stops:
         return None
-    if customer := problem.source_terms.get("customers", {}).get(stop):
+    if customer := problem.source_terms.get("customers", {}).get(problem.order_id(stop)):
         return digest(f"customer {customer}")
-    if (name := problem.names[node]) and name != stop:
+    if (name := problem.names[node]) and name != problem.order_id(stop):
         return digest(f"name {name.casefold()}")
     return digest(f"place {None if problem.coords is None else problem.coords[node].round(5).tolist()}")
 
@@ -35,10 +36,17 @@ def links_by_stop(plan: Plan, bench: Workbench) -> dict[str, CustomerLink]:
 
 @transaction.atomic
 def make_links(plan: Plan, user: User | None, stops: Collection[str] | None = None) -> list[CustomerLink]:
-    """The links of these orders, by default of all, made where there is none. One that has ended stays so."""
+    """The links of these orders, by default of all, made where there is none. One that has ended stays so.
+
+    A split order has one for each part.
+    """
     Plan.objects.select_for_update().only("id").get(pk=plan.pk)
     bench = workbench(plan.head().orders)
-    ids = [bench.problem.ids[node] for node in bench.problem.stops] if stops is None else stops
+    ids = (
+        [bench.problem.ids[node] for node in bench.problem.stops]
+        if stops is None
+        else stop_ids(bench.problem, stops)
+    )
     addressees, found = {stop: addressee_of(bench, stop) for stop in ids}, links_by_stop(plan, bench)
     common = {"team_id": plan.team_id, "created_by": user, "plan": plan, "expires_at": links.expiry(plan)}
     missing = []

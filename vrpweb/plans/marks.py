@@ -11,8 +11,8 @@ from django.db import transaction
 from django.utils import timezone
 
 from solvers import InputError, planning
-from solvers.model import Activity
-from solvers.planning import MARKS, DayState, EventKind, find_vehicle, is_overtaken, vehicle_named
+from solvers.model import Activity, listing
+from solvers.planning import MARKS, DayState, EventKind, find_vehicle, is_overtaken, stop_ids, vehicle_named
 from vrpweb.accounts.models import User
 from vrpweb.plans.clock import Clock
 from vrpweb.plans.live import clock_of, day_state
@@ -155,6 +155,8 @@ def _of_stop(event: Event, head: Version, driver: str, short: Sequence[float], i
             raise InputError(
                 "That stop is not on your route any more, so it was not marked. Tell your planner."
             )
+    if name is None and (parts := stop_ids(problem, [event.stop])) != [event.stop]:
+        raise InputError(f"Order {event.stop} is split. Mark each of its parts: {listing(parts)}.")
     if name is None:
         raise InputError(f"No route of the plan has a stop with the id {event.stop!r}.")
     event.vehicle = name

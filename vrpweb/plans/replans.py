@@ -11,7 +11,17 @@ from django.utils import timezone
 
 from solvers import InputError
 from solvers.model import counted
-from solvers.planning import DayState, EventKind, accepted, plannable, with_counted_fleet, with_ids_of
+from solvers.planning import (
+    DayState,
+    EventKind,
+    accepted,
+    cut_as,
+    plannable,
+    settled,
+    whole_orders,
+    with_counted_fleet,
+    with_ids_of,
+)
 from vrpweb.accounts.models import User
 from vrpweb.instances.models import Instance
 from vrpweb.instances.services import delete_instance
@@ -66,7 +76,9 @@ def set_upload(draft: Replan, data: bytes | None, filename: str = "") -> None:
             raise InputError("This plan's orders are your records. Import the file on the day's page.")
         head = plan.head()
         problem, warnings = sources.read_again(plan, head.orders, data, filename)
-        problem = plannable(with_ids_of(workbench(head.orders).problem, plannable(problem)))
+        planned = workbench(head.orders).problem
+        problem = plannable(with_ids_of(whole_orders(planned), plannable(problem)))
+        problem = settled(cut_as(problem, planned))
         draft.upload = store_orders(plan, draft.created_by, problem, like=head.orders, warnings=warnings)
         draft.upload_name = "".join(filter(str.isprintable, filename))[-255:]
     draft.save()
@@ -85,6 +97,7 @@ def start(draft: Replan, seconds: float | None = None, now: float | None = None)
         draft.now, draft.is_on_the_clock = math.ceil(minutes) + LEAD, True
     revision, like = Revision(draft, head), draft.upload or head.orders
     problem, remarks = sources.measured(like, revision.book.problem(), revision.book.unmeasured)
+    problem = settled(problem)
     if revision.state.out_of_service or any(change.op == "take_out" for change in revision.changes):
         problem = with_counted_fleet(problem)
     with transaction.atomic():

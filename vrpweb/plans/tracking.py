@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from solvers import Problem
+from solvers.evaluation import cargo_of
 from solvers.planning import DayState, EventKind, Step, Where
 from vrpweb.orders.models import Order
 from vrpweb.plans.live import clock_of, day_state
@@ -29,6 +30,9 @@ class Tracked(NamedTuple):
     time: dt.datetime | None = None
     short: Sequence[float] = ()
     next_day: dt.date | None = None
+    delivers: Sequence[float] = ()
+    collects: Sequence[float] = ()
+    """The share of the loads, if the stop is a part of an order."""
 
     @property
     def progress(self) -> int:
@@ -56,7 +60,10 @@ def tracked(link: CustomerLink) -> Tracked:
         order = order._replace(
             is_collection=node in state.tracker.drop_of or bool(problem.only_collects[node])
         )
-    return _by_the_records(plan, order) if plan.from_records else order
+    if node is not None and link.stop in problem.parts:
+        delivers, collects = (own[node].tolist() for own in cargo_of(problem))
+        order = order._replace(delivers=delivers, collects=collects)
+    return _by_the_records(plan, order, problem.order_id(link.stop)) if plan.from_records else order
 
 
 def _in_the_plan(plan: Plan, state: DayState, stop: str) -> Tracked:
@@ -81,17 +88,22 @@ def _in_the_plan(plan: Plan, state: DayState, stop: str) -> Tracked:
     return order._replace(slot=(moment(slot[0]), moment(slot[1])))
 
 
-def _by_the_records(plan: Plan, order: Tracked) -> Tracked:
+def _by_the_records(plan: Plan, order: Tracked, number: str) -> Tracked:
     """An order's record knows of a cancellation before the plan does, and of what closing the day decided."""
-    record = Order.objects.filter(team=plan.team_id, number=order.stop).first()
+    record = Order.objects.filter(team=plan.team_id, number=number).first()
     if order.stage == EventKind.DONE or (record is None and order.stage == EventKind.FAILED):
         return order
     plain = Tracked(order.stop, "withdrawn", order.is_collection, plan.day)
+    plain = plain._replace(delivers=order.delivers, collects=order.collects)
     if record is None or record.status == Order.Status.CANCELLED:
         return order if order.stage == EventKind.FAILED else plain
-    if record.status == Order.Status.DELIVERED:
-        return plain._replace(stage="done", day=record.day)
-    if record.day == plan.day:
-        return order
     kept = order if order.stage == EventKind.FAILED else plain._replace(stage="moved", day=None)
-    return kept._replace(next_day=record.day)
+    if record.status == Order.Status.DELIVERED:
+        if number == order.stop or record.day != plan.day:
+            return plain._replace(stage="done", day=record.day)
+        # Other parts were delivered, and this one may have been ordered again.
+        if (own := record.deliveries.filter(number=order.stop, day__date=record.day).first()) is None:
+            return plain
+        is_done = own.outcome == own.Outcome.DELIVERED
+        return plain._replace(stage="done") if is_done else kept._replace(next_day=own.day.carried_to)
+    return order if record.day == plan.day else kept._replace(next_day=record.day)

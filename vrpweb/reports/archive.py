@@ -12,6 +12,7 @@ from itertools import chain
 
 from solvers import InputError
 from solvers.io import csv_cell, sol_text
+from solvers.model import with_amounts
 from solvers.runtime import Improvement, deadline
 from vrpweb.instances.models import Dataset
 from vrpweb.invocation import COMMAND
@@ -90,13 +91,15 @@ def _solutions(document: Document) -> Iterator[tuple[str, bytes]]:
     snapshot = document.snapshot
     runs = {run.id: run for run in snapshot.runs}
     outputs = Output.objects.filter(run__in=runs, run__cost__isnull=False).order_by("run")
-    for pk, routes, cost in outputs.values_list("run", "routes", "run__cost").iterator(250):
+    for pk, routes, amounts, cost in outputs.values_list("run", "routes", "amounts", "run__cost").iterator(
+        250
+    ):
         run = runs[pk]
         instance, entrant = snapshot.instances[run.instance], snapshot.entrants[run.entrant]
         name = f"{_safe(instance.name.removeprefix(f'{instance.set}/'))}_seed{run.seed}_run{pk}.sol"
         yield (
             "/".join(filter(None, ("solutions", _safe(entrant.label), instance.set, name))),
-            sol_text(routes, cost or 0).encode(),
+            sol_text(with_amounts(routes, amounts), cost or 0).encode(),
         )
 
 

@@ -118,6 +118,9 @@ def _office_fields(problem: Problem, skills: list[Field]) -> Iterator[Field]:
     if problem.optional is not None:
         answers = ["yes" if problem.is_optional(node) else "no" for node in problem.stops]
         yield _by_node("Optional", "text", [""] * problem.depots + answers)
+    if problem.may_split:
+        words = {True: "yes", False: "no", None: ""}
+        yield _by_node("May be split", "text", [words[problem.may_split.get(node)] for node in nodes])
     yield from skills
     if problem.allowed:
         names = [vtype.name or f"Vehicle {index + 1}" for index, vtype in enumerate(problem.fleet.kinds)]

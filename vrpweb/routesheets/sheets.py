@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
 from typing import NamedTuple, TypeVar
 
 from solvers import Feature, Problem, Solution, Vehicle, explain_unserved
+from solvers.evaluation import in_parts
 from solvers.model import Mode, RoadProfile, Route, drawing_positions
 from solvers.planning import DayState, Journey, explain_rest, runs, with_margin
 from solvers.roads import Point, ferry_note, road_profiles
@@ -132,18 +133,22 @@ class RouteSheets:
     is_for_drivers: bool = False
     state: DayState | None = None
     """For a plan, the state of its day, which `solution` is from."""
+    origin: Sequence[int] = ()
+    """For a run that splits orders, `problem` has a stop for each part, and these are their orders' nodes."""
 
     @classmethod
     def of(cls, instance: Instance, problem: Problem, solution: Solution) -> RouteSheets:
         """The sheets, with the date of the instance's upload and its way of writing CSV."""
+        made, solution = in_parts(problem, solution)
         return cls(
-            problem,
+            made.problem,
             solution,
             instance.day,
             instance.csv_separator,
             instance.decimal_mark,
             instance.streets,
             instance.column_ticks,
+            origin=made.origin if made.nodes else (),
         )
 
     @classmethod

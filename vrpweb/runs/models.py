@@ -14,7 +14,7 @@ from django.urls import reverse
 
 from solvers import Baseline, Objective, Problem, Solution, verify
 from solvers.bounds import Bound
-from solvers.model import Shortfall
+from solvers.model import Shortfall, amounts_of, with_amounts
 from vrpweb.accounts.models import TeamOwned
 from vrpweb.instances.models import Instance
 from vrpweb.jobs.models import Job
@@ -199,7 +199,8 @@ class Run(TeamOwned, Job):
         return problem.with_rules(allow_unserved=True) if self.allow_unserved else problem
 
     def routes(self) -> list[list[int]] | None:
-        return Output.objects.filter(run=self).values_list("routes", flat=True).first()
+        stored = Output.objects.filter(run=self).values_list("routes", "amounts").first()
+        return stored and with_amounts(*stored)
 
     def solution(self, problem: Problem | None = None) -> Solution | None:
         """The stored routes, verified afresh. Where nothing feasible was found: the closest attempt."""
@@ -216,11 +217,17 @@ class Output(models.Model):
         Run, models.DO_NOTHING, primary_key=True, db_constraint=False, related_name="output"
     )
     routes = models.JSONField()  # route k is that of vehicle k
+    amounts = models.JSONField(null=True)  # solvers.model.solution.Amounts, if an order is split
     # Each Improvement, thinned. One that has nothing but a distance ends there.
     trace = models.JSONField(default=list)
 
     def __str__(self) -> str:
         return f"Output of run {self.pk}"
+
+    @classmethod
+    def of(cls, run: int, solution: Solution, **more: Any) -> Output:
+        routes = solution.as_lists()
+        return cls(run_id=run, routes=routes, amounts=amounts_of(routes), **more)
 
 
 class LowerBound(models.Model):

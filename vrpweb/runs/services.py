@@ -136,7 +136,7 @@ def keep_improving(user: User | None, parent: Run, **budget: Any) -> Run:
     run = start_run(user, spec)
     values = figures(parent.instance, solution) | {"continued": True, "parent": parent}
     Run.objects.filter(pk=run.pk).update(**values)
-    Output.objects.create(run=run, routes=solution.as_lists())
+    Output.of(run.pk, solution).save(force_insert=True)
     run.refresh_from_db()
     return run
 
@@ -207,7 +207,7 @@ def record_solution(
         version=VERSION,
         **figures(instance, solution),
     )
-    Output.objects.create(run=run, routes=solution.as_lists())
+    Output.of(run.pk, solution).save(force_insert=True)
     withdraw_refuted(run, solution)
     queue_after_run(instance)
     return run

@@ -25,6 +25,7 @@ _OTHER_FIELDS = (
     "profiles",
     "fixed_edges",
     "baseline",
+    "may_split",
 )
 
 
@@ -100,6 +101,11 @@ def _fleet_facts(problem: Problem, order: NDArray[np.intp]) -> dict[str, Any]:
         "place": None if problem.place is None else problem.place[order].tolist(),
         "profiles": [(key, [part is None for part in own]) for key, own in problem.profiles.items()],
         "baseline": problem.baseline and asdict(problem.baseline),
+        **(
+            {"may_split": sorted((rank[n], may) for n, may in problem.may_split.items())}
+            if problem.may_split
+            else {}
+        ),
         **{
             name: sorted((rank[node], sorted(own.items())) for node, own in times.items())
             for name in _PER_TYPE

@@ -20,7 +20,7 @@ from solvers.benchmarking.library.benchmarks import (
 from solvers.benchmarking.library.fingerprint import fingerprint, has_fleet_fields
 from solvers.benchmarking.library.generated import generated_benchmarks
 from solvers.model.problem import Problem
-from solvers.model.rules import Objective, Rounding, Rules
+from solvers.model.rules import Objective, Rounding, Rules, Split
 
 
 @dataclass(frozen=True)
@@ -37,6 +37,8 @@ class Recognition:
         return next((best for best in self._known if self._same(rules, best.rules)), None)
 
     def _same(self, rules: Rules, published: Rules) -> bool:
+        if rules.split is Split.NEVER:  # every published order fits a vehicle
+            rules = replace(rules, split=published.split)
         if not self._takes_rounding:
             rules = replace(rules, rounding=published.rounding)
         if math.isinf(rules.max_duration):

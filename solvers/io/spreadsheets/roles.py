@@ -63,6 +63,7 @@ class Role(StrEnum):
     OPTIONAL = "optional"
     REQUIRED = "required"
     PRIZE = "prize"
+    SPLIT = "split"
     STATUS = "status"
     PLAN = "plan"
     ROUTE = "route"
@@ -171,6 +172,7 @@ STOP_ROLES = {
         Role.SKILLS: "Skills needed", Role.SKILL: "Needs this skill", Role.ALLOWED: "Vehicles allowed",
         Role.FORBIDDEN: "Vehicles forbidden", Role.DEPOT: "Served from depot", Role.PRIORITY: "Priority",
         Role.OPTIONAL: "May be left out", Role.REQUIRED: "Must be served", Role.PRIZE: "Prize for serving",
+        Role.SPLIT: "May be split",
     },
     "Rows": {
         Role.STATUS: "Order status", Role.PLAN: "Day or plan", Role.ROUTE: "Current vehicle",
@@ -247,7 +249,7 @@ RECORD_ROLES = {
     Kind.DEPOTS: _only(Role.ID, service="Time to load", status="In use"),
     Kind.PLACES: _only(Role.ID, Role.ALLOWED, *_OF_CUSTOMERS, route="Usual vehicle", status="Active"),
     Kind.ORDERS: _only(
-        *(*_OF_CUSTOMERS, Role.PICKUP, Role.UNIT, Role.PRIORITY, Role.STATUS),
+        *(*_OF_CUSTOMERS, Role.PICKUP, Role.UNIT, Role.PRIORITY, Role.STATUS, Role.SPLIT),
         id="Order number", name="Customer's name", location="Customer", plan="Delivery date", demand="Amount",
     ),
 }  # fmt: skip

@@ -134,6 +134,7 @@ def _work(problem: Problem, node: int, end: tuple[int, Any] | None) -> dict[str,
         "Skills": "; ".join(sorted(problem.skills.get(node, ()))),
         "Allowed vehicles": "; ".join(allowed),
         "Optional": ("yes" if problem.is_optional(node) else "no") if may_skip else "",
+        "May be split": {True: "yes", False: "no", None: ""}[problem.may_split.get(node)],
         "Prize": of(problem.prize),
         HIGHEST_FIRST: of(problem.priority),
     }

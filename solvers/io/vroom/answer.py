@@ -8,6 +8,7 @@ from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from solvers.evaluation.routes import RouteEvaluator
+from solvers.evaluation.verification import in_parts
 from solvers.io.vroom.terms import Json, Terms, tidy
 from solvers.model.problem import Problem
 from solvers.model.solution import Activity, Route, Solution, Visit
@@ -37,6 +38,8 @@ def vroom_answer(
     `paths` is asked if the problem wants geometry. Without it, that is straight lines between the steps.
     `driven` has the steps of the vehicles whose day is under way, by their numbers.
     """
+    made, solution = in_parts(problem, solution)
+    problem = made.problem
     terms, evaluator = Terms(problem), RouteEvaluator(problem)
     # VROOM's costs are whole. Rounding the running total keeps the routes' sum true.
     running = accumulate((route.cost for route in solution.routes), initial=0.0)

@@ -18,7 +18,7 @@ from solvers.model.baseline import Baseline
 from solvers.model.data import Shipment
 from solvers.model.problem import Problem
 from solvers.model.road_profiles import in_straight_lines
-from solvers.model.rules import Objective, Rules
+from solvers.model.rules import Objective, Rules, Split
 from solvers.model.validation import MAX_MAGNITUDE
 from solvers.model.vehicles import ALWAYS, Break, Vehicle, Window
 
@@ -141,7 +141,10 @@ class _Reader:
                 self._vehicle(index, names[index], ends[index], travel, types) for index in range(len(ends))
             ],
             baseline=self._baseline(),
-            rules=Rules(objective=Objective.PRIORITY, waiting_counts=True, speed=travel.speed),
+            # VROOM's clients expect each task on one step at most.
+            rules=Rules(
+                objective=Objective.PRIORITY, waiting_counts=True, speed=travel.speed, split=Split.NEVER
+            ),
             source_terms=self._terms(ids, names, locations, travel),
             **travel.arguments,
         )

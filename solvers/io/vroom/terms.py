@@ -5,11 +5,14 @@ from __future__ import annotations
 from collections import defaultdict
 from datetime import date
 from functools import cached_property
+from itertools import zip_longest
 from typing import Any
 
+from solvers.evaluation.cargo import Cargo, cargo_of
 from solvers.io.vroom.request import parse_json
 from solvers.model.errors import InputError
 from solvers.model.problem import Problem
+from solvers.model.solution import Part
 from solvers.model.vehicles import MAX_VEHICLES, by_vehicle
 
 Json = dict[str, Any]
@@ -39,7 +42,7 @@ class Terms:
 
     def place(self, node: int) -> Json:
         problem = self.problem
-        if (own := self.own.get("nodes", {}).get(problem.ids[node])) is not None:
+        if (own := self.own.get("nodes", {}).get(problem.order_id(problem.ids[node]))) is not None:
             return {key: own[key] for key in ("location", "location_index") if own[key] is not None}
         if problem.positions is None:
             return {"location_index": node if problem.place is None else problem.place.item(node)}
@@ -52,7 +55,15 @@ class Terms:
             problem.names[node] if self.own or str(number) == problem.ids[node] else problem.label(node)
         )
         named = {"description": description} if description else {}
-        return {"type": self.types.get(node, "job"), "id": number, **named, **self.place(node)}
+        task = {"type": self.types.get(node, "job"), "id": number, **named, **self.place(node)}
+        if part := problem.parts.get(problem.ids[node]):
+            delivered, collected = (list(map(tidy, table[node].tolist())) for table in self._cargo)
+            task |= {"part": part.number, "parts": part.parts, "delivery": delivered, "pickup": collected}
+        return task
+
+    @cached_property
+    def _cargo(self) -> Cargo:
+        return cargo_of(self.problem)
 
     def vehicle(self, number: int) -> Json:
         """A vehicle's `id`, its `description` and the ids of its `breaks`."""
@@ -64,14 +75,25 @@ class Terms:
 
     @cached_property
     def _numbers(self) -> dict[int, int]:
-        """Each stop's VROOM id: its own if all ids are distinct whole numbers, else its node number."""
-        known, ids = self.own.get("nodes", {}), self.problem.ids
+        """Each stop's VROOM id: its own if all ids are distinct whole numbers, else its node number.
+
+        The parts of an order have the same.
+        """
+        problem, known = self.problem, self.own.get("nodes", {})
+        ids = list(map(problem.order_id, problem.ids))
+        firsts: dict[str, int] = {}
+        whole = {
+            node: firsts.setdefault(ids[node], node) if problem.ids[node] in problem.parts else node
+            for node in problem.stops
+        }
         own = {node: str(known.get(ids[node], {"id": ids[node]})["id"]) for node in self.problem.stops}
         if all(text.isdecimal() and len(text) <= 20 for text in own.values()):
             numbers = {node: int(text) for node, text in own.items()}
-            if len({(self.types.get(node), number) for node, number in numbers.items()}) == len(numbers):
+            if len({(self.types.get(node), number) for node, number in numbers.items()}) == len(
+                {*whole.values()}
+            ):
                 return numbers
-        return {node: node for node in own}
+        return whole
 
 
 def time_limit_of(problem: Problem) -> float | None:
@@ -89,6 +111,13 @@ def day_of(problem: Problem) -> date | None:
 def tidy(value: float) -> float:
     rounded = round(value, 6)
     return int(rounded) if rounded == int(rounded) else rounded
+
+
+def _visit(node: int, step: Json) -> int:
+    if "part" not in step:
+        return node
+    amounts = (a or b for a, b in zip_longest(step["delivery"], step["pickup"], fillvalue=0))
+    return Part(node, next(filter(None, amounts), 0) + 0.0)
 
 
 def read_answer(text: str, filename: str, problem: Problem, gone: list[str] | None = None) -> list[list[int]]:
@@ -119,11 +148,11 @@ def read_answer(text: str, filename: str, problem: Problem, gone: list[str] | No
             keys = [(step["type"], step["id"] if "id" in step else step["job"]) for step in steps]
             if gone is not None:
                 gone += [f"{kind} {task}" for kind, task in keys if (kind, task) not in node_of]
-                keys = [key for key in keys if key in node_of]
-            if unknown := next((key for key in keys if key not in node_of), None):
+            elif unknown := next((key for key in keys if key not in node_of), None):
                 raise InputError(f"{filename}: the problem has no {unknown[0]} {unknown[1]}.")
-            routes[number] = [node_of[key] for key in keys]
-    except (LookupError, TypeError):
+            visits = zip(keys, steps, strict=True)
+            routes[number] = [_visit(node_of[key], step) for key, step in visits if key in node_of]
+    except (LookupError, TypeError, OverflowError):
         raise InputError(
             f"{filename} is not an answer in VROOM's format: it needs routes, each with a vehicle and steps."
         ) from None

@@ -20,7 +20,7 @@ from solvers.evaluation.routes import Loads, RouteEvaluator
 from solvers.model.baseline import Baseline
 from solvers.model.data import Shipment, frozen
 from solvers.model.problem import Problem
-from solvers.model.rules import Balance
+from solvers.model.rules import Balance, Split
 from solvers.model.vehicles import Vehicle, Window
 from solvers.planning.identities import distinct
 from solvers.planning.live.commitments import SLACK, Commitment
@@ -272,6 +272,8 @@ class Rest:
             names=("",) * len(nodes),
             extras={},
             source_terms={},
+            may_split={},
+            parts={},
             depots=self._depots,
             vehicles=vehicles,
             coords=None if day.coords is None else frozen(day.coords[rows]),
@@ -298,6 +300,7 @@ class Rest:
             baseline=None,
             rules=replace(
                 day.rules,
+                split=Split.NEVER,
                 max_duration=math.inf,
                 max_vehicles=limit and max(1, limit - at_work, len(self._anchors)),
                 balance=Balance.NONE if self._anchors else day.rules.balance,

@@ -35,7 +35,7 @@ export class RoutePlot {
 
   /** The vehicle, counted from 0, that serves a stop; or null. */
   routeOf(node) {
-    return this.#visits.get(node)?.[0].index ?? null;
+    return this.#visits.get(node)?.[0][0].index ?? null;
   }
 
   /** Route k is that of vehicle k, and may be empty. A depot within a route is a reload. `paths` has the ways that differ, by vehicle. */
@@ -48,7 +48,10 @@ export class RoutePlot {
         return { index, name, profile, roads, path, stops: nodes.filter((node) => node >= depots) };
       })
       .filter(({ stops }) => stops.length);
-    this.#visits = new Map(this.#routes.flatMap((route) => route.stops.map((node, order) => [node, [route, order]])));
+    this.#visits = new Map(); // a split order has several
+    for (const route of this.#routes) {
+      route.stops.forEach((node, order) => this.#visits.set(node, [...(this.#visits.get(node) ?? []), [route, order]]));
+    }
     if (this.#streets) {
       const failure = (await this.#streets.follow(this.#routes)) ? "" : " The streets could not be loaded, so the lines only join the stops.";
       this.caption.textContent = this.data.caption + failure;
@@ -128,9 +131,9 @@ export class RoutePlot {
     const { labels, depots, demand, pickup, optional, windows, loadNames } = this.points;
     const lines = [`<b>${escapeText(labels[node])}</b>`];
     const amounts = (values) => values.map((value, index) => `${number(value)} ${escapeText(loadNames[index] ?? "")}`.trim()).join(", ");
-    const visit = this.#visits.get(node);
+    const visits = this.#visits.get(node);
     if (node < depots) lines.push("Depot");
-    else if (visit) lines.push(`${escapeText(visit[0].name)}, stop ${visit[1] + 1}`);
+    else if (visits) lines.push(...visits.map(([route, order]) => `${escapeText(route.name)}, stop ${order + 1}`));
     else if (this.#routes.length) lines.push("Unserved");
     if (optional?.[node]) lines.push("Optional, for a prize");
     for (const [title, columns] of [["Demand", demand], ["Pickup", pickup]]) {

@@ -84,7 +84,7 @@ def test_check_gives_figures_for_a_solution_that_breaks_a_rule(run, tmp_path):
 
 
 def test_impossible_is_told_apart_from_none_found(run, tmp_path):
-    code, report, err = run("solve f.vrp --capacity 5 --json")
+    code, report, err = run("solve f.vrp --capacity 5 --no-split --json")
     assert (code, report["status"]) == (1, "impossible")
     assert "Customer 4: demand 6" in err
     # No bound sees that these two limits leave no way to share the orders.
@@ -197,9 +197,60 @@ def test_a_vroom_problem_is_answered_in_its_format_with_its_warnings(run, tmp_pa
 
 
 def test_what_does_not_fit_is_left_out_only_on_request(run):
-    code, report, _ = run("solve f.vrp --capacity 5 --allow-unserved --iterations 200 --json")
+    code, report, _ = run("solve f.vrp --capacity 5 --no-split --allow-unserved --iterations 200 --json")
     assert (code, report["complete"], [stop["id"] for stop in report["unserved"]]) == (0, False, ["4"])
     assert report["unserved"][0]["reason"].startswith("Demand 6 is more than a vehicle carries (5).")
+
+
+def test_an_order_too_large_is_split_and_its_amounts_are_written_and_checked(run, tmp_path):
+    for out in ("s.sol", "s.json"):
+        code, solved, err = run(f"solve f.vrp --capacity 5 --iterations 500 --bound --json --out {out}")
+        visits = [
+            pair
+            for own in zip(solved["routes"], solved["route_amounts"], strict=True)
+            for pair in zip(*own, strict=True)
+        ]
+        assert (code, sorted(stop for stop, _ in visits), solved["lower_bound"]) == (0, [1, 2, 3, 3], None)
+        assert sum(amount for stop, amount in visits if stop == 3) == 6
+        assert "split orders" in err
+        assert run(f"check f.vrp {out} --capacity 5 --json")[1]["route_amounts"] == solved["route_amounts"]
+    assert "1 order split:" in run("check f.vrp s.sol --capacity 5")[1]
+    assert run("check f.vrp s.sol")[0] == 1
+    assert run("check --split f.vrp s.sol")[0] == 0
+    assert run("solve f.vrp --capacity 5 --iterations 200 --from-plan s.sol --json")[1]["warnings"] == []
+    for refused in (
+        "solve f.vrp --split --algorithm sisr",
+        "bound f.vrp --split",
+        "solve f.vrp --split --out s.tour",
+    ):
+        code, _, err = run(refused)
+        assert (code, "split orders" in err) == (2, True)
+
+
+def test_a_vroom_request_is_split_only_when_asked(run, tmp_path):
+    vans = [{"id": n, "start_index": 0, "end_index": 0, "capacity": [10]} for n in (1, 2)]
+    request = {"vehicles": vans, "jobs": [{"id": 7, "location_index": 1, "delivery": [15]}]}
+    (tmp_path / "day").write_text(
+        json.dumps(request | {"matrices": {"car": {"durations": [[0, 60], [60, 0]]}}})
+    )
+    assert run("solve day --iterations 200 --json")[1]["routes"] == []
+    assert run("solve day --iterations 200 --split-oversize --json --out a.json")[0] == 0
+    steps = [route["steps"][1] for route in json.loads((tmp_path / "a.json").read_text())["routes"]]
+    assert [(step["id"], step["part"], step["location_index"]) for step in steps] == [(7, 1, 1), (7, 2, 1)]
+    assert sum(step["delivery"][0] for step in steps) == 15
+
+
+@pytest.mark.parametrize(
+    ("header", "yes", "no"),
+    [("May be split", "yes", "no"), ("Teilbar", "ja", "nein"), ("Do not split", "no", "x")],
+)
+def test_a_column_says_which_orders_may_be_shared(run, tmp_path, header, yes, no):
+    rows = f"Name,X,Y,Demand,{header}\nDepot,0,0,0,\nA,50,1,6,\nB,50,0,8,{yes}\nC,50,-1,6,{no}\n"
+    (tmp_path / "list.csv").write_text(rows)
+    solved = run("solve list.csv --capacity 10 --iterations 3000 --json")[1]
+    assert sorted(map(sorted, solved["route_amounts"])) == [[4, 6], [4, 6]]
+    (tmp_path / "list.csv").write_text(rows.replace("-1,6", "-1,16"))
+    assert "allow this order to be split" in run("solve list.csv --capacity 10")[2]
 
 
 def test_a_run_that_fails_after_finding_routes_does_not_exit_0(run, monkeypatch):

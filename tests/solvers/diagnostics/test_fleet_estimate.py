@@ -16,8 +16,10 @@ def test_the_fleet_does_and_is_near_the_smallest(seed, rules):
     assert found.vehicles <= brute_force(problem).vehicles + 1
 
 
-def test_no_fleet_does_when_an_order_fits_in_no_vehicle():
-    assert sufficient_fleet(on_a_line([0, 1], demand=[0, 5], capacity=4)) is None
+def test_an_order_that_fits_in_no_vehicle_takes_one_for_each_part_unless_it_stays_whole():
+    problem = on_a_line([0, 1], demand=[0, 9], capacity=4)
+    assert sufficient_fleet(problem).vehicles == 3
+    assert sufficient_fleet(problem.with_rules(split="never")) is None
 
 
 def test_a_fleet_of_kinds_is_made_larger_as_needed():

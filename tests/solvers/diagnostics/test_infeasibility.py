@@ -9,7 +9,7 @@ from tests.solvers.tiny_fleets import solutions, tight_problem
 
 
 def test_an_order_larger_than_a_vehicle_is_named():
-    (reason,) = impossibilities(on_a_line([0, 1, 2], demand=[0, 5, 250], capacity=200))
+    (reason,) = impossibilities(on_a_line([0, 1, 2], demand=[0, 5, 250], capacity=200, split="never"))
     assert reason.startswith("Customer 2: demand 250 is more than a vehicle carries (200).")
 
 
@@ -91,6 +91,7 @@ def test_a_tiny_fleet_problem_is_called_impossible_just_when_it_is():
     proofs = unsolvable = 0
     for seed in range(160):
         problem = tight_problem(seed) if seed < 120 else with_crews(tight_problem(seed), seed)
+        problem = problem.with_rules(split="never")  # as `solutions` takes it
         found = solutions(problem)
         unsolvable += not found
         if reasons := impossibilities(problem):

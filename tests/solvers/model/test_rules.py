@@ -17,6 +17,7 @@ CHANGED = Rules(
     balance="stops",
     balance_weight=0,
     allow_unserved=True,
+    split="any",
     waiting_counts=True,
     speed=1 / 7,
     traffic="22:00-02:00=0.8,07:00-09:00=1.5",

@@ -46,7 +46,7 @@ def test_a_run_that_plans_what_it_can(day, api):
 
 
 def test_the_api_serves_every_stop_unless_asked(day, square, api):
-    too_small = store_problem(day.team, None, square.problem().with_rules(capacity=4))
+    too_small = store_problem(day.team, None, square.problem().with_rules(capacity=4, split="never"))
     assert api("POST", "/runs", {"instance": too_small.pk, "algorithm": "given"}).status_code == 400
     refusal = api("POST", "/runs", {"instance": day.pk, "allow_unserved": True}).json()["error"]["message"]
     assert refusal.startswith("auto does not handle")

@@ -27,7 +27,7 @@ def outcomes():
 
 
 def test_closing_writes_the_day_down_and_carries_on_what_was_not_delivered(shops, team, owner_client):
-    add_order(shops[0], "Huge", kg=5000)
+    add_order(shops[0], "Huge", kg=5000, may_split=False)
     add_order(shops[3], "Second", kg=1)
     made = plan(team)
     set_mark(made, None, "O1", "done")
@@ -232,7 +232,7 @@ def test_reopening_and_closing_changes_nothing_whatever_happened_since(
     shops, team, owner_client, deletion, is_open
 ):
     add_order(shops[0], "Ticked", kg=1)
-    add_order(shops[0], "Huge", kg=5000)
+    add_order(shops[0], "Huge", kg=5000, may_split=False)
     plan(team)
     closing.close(team, None, MONDAY, ["Ticked", "O2"])
     for date in (TUESDAY, TUESDAY + dt.timedelta(1)):

@@ -39,7 +39,7 @@ def test_erasing_a_customer_leaves_their_details_in_no_table_and_every_figure(sh
     Correction.objects.create(team=team, key="k", address="7 Windmill Row", lon=0, lat=0)
     file = io.BytesIO(b"id,name,lat,lon\nC1,Quixote & Sons,1,1\n")
     owner_client.post("/import/customers/", {"file": file})
-    add_order(customer, "Huge", kg=9000)
+    add_order(customer, "Huge", kg=9000, may_split=False)
     monday = plan(team)
     post(
         api, f"/api/plans/{monday.pk}/versions", base=1, edits=[{"op": "move", "stop": "O1", "vehicle": None}]

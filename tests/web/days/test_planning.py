@@ -266,7 +266,7 @@ def test_planning_again_keeps_hand_moves_and_names_those_that_no_longer_fit(shop
         assert [*vehicles(plan(team)).items()] == sorted(wanted.items(), key=lambda pair: pair[1])
         assert Overview(team, MONDAY).undone == "Still out, since you took it out: O1 (Shop 1)."
 
-    Order.objects.filter(number="Big").update(amounts={"kg": 401})
+    Order.objects.filter(number="Big").update(amounts={"kg": 401}, may_split=False)
     assert "Big" not in vehicles(plan(team))
     text = page_text(owner_client)
     assert "No longer served: Big (Shop 1). Your move no longer fits: Big (Shop 1) to West." in text

@@ -82,7 +82,7 @@ def test_bad_rules_make_no_variant(owner_client, square, changes):
 
 
 def test_impossible_rules_are_explained_and_offer_no_solve_button(owner_client, square):
-    page = change(owner_client, square, capacity=4).text
+    page = change(owner_client, square, capacity=4, split="never").text
     assert "No routes can keep these rules" in page and "/runs/start/" not in page
 
 

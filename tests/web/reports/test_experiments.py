@@ -35,7 +35,7 @@ def test_a_bad_grid_is_explained(team, scripted_algorithms, text, message):
 
 
 def test_the_plan_counts_runs_and_names_what_it_leaves_out(team, owner, square):
-    hopeless = support.square(owner, "hopeless", capacity=1)
+    hopeless = support.square(owner, "hopeless", capacity=1, split="never")
     auto, _, tours = setups(team)
     planned = plan([square, hopeless], [auto, tours], seeds=5, seconds=10)
     assert planned.runs == 5

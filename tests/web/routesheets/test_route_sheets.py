@@ -140,7 +140,7 @@ def test_too_small_a_fleet_leads_to_one_that_does(team, owner, owner_client):
 
 def test_more_vehicles_are_not_offered_where_they_cannot_help(team, owner, owner_client):
     instance = store_problem(team, owner, round_of())
-    too_small = make_variant(instance, owner, Rules(capacity=5, max_vehicles=1))
+    too_small = make_variant(instance, owner, Rules(capacity=5, max_vehicles=1, split="never"))
     assert not get(owner_client, "fleet", too_small).text.strip()
 
 

@@ -18,7 +18,7 @@ from vrpweb.runs.models import Run
 def listed(square, given_routes):
     """A plain list, of which no order fits a vehicle."""
     return store_problem(
-        square.team, square.created_by, square.problem().with_rules(capacity=4), name="Monday"
+        square.team, square.created_by, square.problem().with_rules(capacity=4, split="never"), name="Monday"
     )
 
 

@@ -9,7 +9,7 @@ from vrpweb.runs.services import RunSpec, record_solution, retry_runs, run_again
 
 
 def test_an_impossible_instance_is_refused_alone_and_recorded_in_a_batch(square, team, owner):
-    too_small = support.square(owner, capacity=4)
+    too_small = support.square(owner, capacity=4, split="never")
     with pytest.raises(InputError, match="cannot be solved"):
         queue(too_small)
     start_runs(team, owner, [RunSpec(instance=too_small), RunSpec(instance=square)])

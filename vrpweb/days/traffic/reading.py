@@ -106,7 +106,8 @@ def _numbering(plan: Plan, problem: Problem) -> Callable[[int], int]:
         points = problem.positions if problem.geographic else None
         place = () if points is None else tuple(round(own, 6) for own in points[node].tolist())
         digest = hashlib.sha256(repr(place or problem.label(node)).encode()).digest()
-        return of_order.get(problem.ids[node]) or at_place.get(place) or -int.from_bytes(digest[:7])
+        order = problem.order_id(problem.ids[node])
+        return of_order.get(order) or at_place.get(place) or -int.from_bytes(digest[:7])
 
     return customer_of
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from solvers import Problem
-from solvers.planning import order_of, with_visit_times
+from solvers.planning import order_of, whole_orders, with_visit_times
 from vrpweb.days.models import Day, Delivery
 from vrpweb.orders.models import Customer, Order
 
@@ -15,13 +15,15 @@ def orders_of(day: Day) -> tuple[list[Order], int]:
     the plan comes from its record.
     """
     # Without routes, each of a visit's orders has the visit's whole time.
-    problem = with_visit_times(day.plan.head().orders.problem(), []) if day.plan else None
+    planned = day.plan.head().orders.problem() if day.plan else None
+    problem = planned and with_visit_times(whole_orders(planned), [])
     nodes = {problem.ids[stop]: stop for stop in problem.stops} if problem else {}
-    deliveries = list(day.deliveries.select_related("order__customer", "customer").order_by("number"))
+    rows = day.deliveries.select_related("order__customer", "customer").order_by("number")
+    deliveries = {planned.order_id(row.number) if planned else row.number: row for row in rows}
     orders = []
-    for delivery in deliveries:
-        if problem and delivery.number in nodes:
-            orders.append(_as_planned(problem, nodes[delivery.number], delivery))
+    for number, delivery in deliveries.items():
+        if problem and number in nodes:
+            orders.append(_as_planned(problem, nodes[number], delivery))
         elif order := delivery.order:
             order.amounts, order.carried = delivery.amounts, 0
             orders.append(order)
@@ -43,11 +45,12 @@ def _as_planned(problem: Problem, stop: int, delivery: Delivery) -> Order:
         allowed_vehicles=allowed or [],
     )
     return Order(
-        number=delivery.number,
+        number=problem.ids[stop],
         customer=customer,
         amounts=dict(zip(loads, given.demand, strict=True)),
         pickups=dict(zip(loads, given.pickup, strict=True)),
         windows=given.windows,
         skills=given.skills,
         priority=given.priority,
+        may_split=delivery.order.may_split if delivery.order else given.may_split,
     )

@@ -27,6 +27,7 @@ _HELP = {
     "Skills": "A stop is served only by a vehicle that has all the skills that it needs.",
     "Allowed vehicles": "Names from the sheet of vehicles. Empty is any.",
     "Optional": "Yes: it may be left out. Any other stop must be served.",
+    "May be split": "Yes: vehicles may share it. No: never. Empty: only if no vehicle can carry it.",
     "Priority": "High, Normal or Low. If not everything fits, the least important stops are left out.",
     "Prize": "What serving an optional stop is worth, in the money of the vehicles' costs.",
     "Status": "Cancelled and delivered orders are not planned.",
@@ -63,16 +64,17 @@ _PLAIN: Sheets = {
 _WHOLE: Sheets = {
     "Orders": _rows(
         "ID|Name|Type|Latitude|Longitude|Weight (kg)|Pallets|Pickup (kg)|Shipment|Time windows|Service time "
-        "(min)|Set-up time (min)|Release time|Skills|Allowed vehicles|Optional|Priority|Prize|Status|Notes",
-        "001|Bakery|Delivery|52.5208|13.4095|120|1|15||08:00-10:00|10|||||no|High||Open|Rear entrance",
-        "002|Dairy|Delivery|52.4987|13.3912|300|1|||08:00-11:00; 14:00-16:00|10|||chilled||no|||Open|",
-        "003|Market|Delivery|52.5061|13.3321|900|3||||20|10||tail lift||no|||Open|",
-        "004|Market|Delivery|52.5061|13.3321|700|2||||15|10||tail lift||no|||Open|",
-        "005|Old town café|Delivery|52.5163|13.4071|40|0|||09:00-12:00|5||||Van|yes|High||Open|",
-        "006|Hotel|Delivery|52.5402|13.4188|200|1|||12:00-16:00|10||11:00|||yes|Normal||Open|",
-        "007|Brewery|Pickup|52.4812|13.4301|250|1||||15|||||yes|Low|40|Open|Empty kegs",
-        "008|Print shop|Pickup|52.4903|13.3504|80|1||S1|08:00-12:00|5|||||no|||Open|",
-        "009|Library|Delivery|52.5290|13.4460|80|1||S1||5|||||no|||Open|",
+        "(min)|Set-up time (min)|Release time|Skills|Allowed vehicles|Optional|Priority|Prize|May be split|"
+        "Status|Notes",
+        "001|Bakery|Delivery|52.5208|13.4095|120|1|15||08:00-10:00|10|||||no|High|||Open|Rear entrance",
+        "002|Dairy|Delivery|52.4987|13.3912|300|1|||08:00-11:00; 14:00-16:00|10|||chilled||no||||Open|",
+        "003|Market|Delivery|52.5061|13.3321|900|3||||20|10||tail lift||no||||Open|",
+        "004|Market|Delivery|52.5061|13.3321|700|2||||15|10||tail lift||no||||Open|",
+        "005|Old town café|Delivery|52.5163|13.4071|40|0|||09:00-12:00|5||||Van|yes|High|||Open|",
+        "006|Hotel|Delivery|52.5402|13.4188|200|1|||12:00-16:00|10||11:00|||yes|Normal|||Open|",
+        "007|Brewery|Pickup|52.4812|13.4301|250|1||||15|||||yes|Low|40||Open|Empty kegs",
+        "008|Print shop|Pickup|52.4903|13.3504|80|1||S1|08:00-12:00|5|||||no||||Open|",
+        "009|Library|Delivery|52.5290|13.4460|80|1||S1||5|||||no||||Open|",
     ),
     "Depots": _rows(
         "ID|Name|Latitude|Longitude|Open from|Open until|Loading time (min)",

@@ -27,6 +27,7 @@ class Order(TeamOwned):
     skills = models.JSONField(default=list, blank=True)
     note = models.TextField("delivery note", blank=True)
     priority = models.FloatField(default=0)  # the higher, the more important
+    may_split = models.BooleanField("may be split", null=True, blank=True)  # null: only if it must be
     details = models.JSONField(default=dict, blank=True)
 
     class Meta:

@@ -20,5 +20,6 @@ def order(request: HttpRequest, link: CustomerLink) -> HttpResponse:
     if addressee_of(bench, link.stop) not in (None, link.addressee):
         return ended(CustomerLink, None)
     shown = tracked(link)
-    short = loads_in(shown.short, bench.problem) if shown.short else ""
-    return page("tracking", {"sender": link.plan.team.name, "order": shown, "short": short})
+    amounts = {name: getattr(shown, name) for name in ("short", "delivers", "collects")}
+    loads = {name: loads_in(own, bench.problem) if any(own) else "" for name, own in amounts.items()}
+    return page("tracking", {"sender": link.plan.team.name, "order": shown, **loads})

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from django import template
 
-from solvers.model import amount, counted, moment
+from solvers.model import amount, counted, load_text, moment
 from vrpweb.instances import fleet_tables
 from vrpweb.instances.ticks import SKILLS
 from vrpweb.routesheets.lines import Call, Line
@@ -15,6 +15,7 @@ from vrpweb.routesheets.timeline import Bar, time_axis, track
 from vrpweb.ui.templatetags.ui import cost
 
 register = template.Library()
+register.filter(load_text)
 
 _BARS = {Call.BREAK: "resting", Call.RELOAD: "loading", Call.TRANSFER: "loading"}
 
@@ -59,7 +60,7 @@ def windows(line: Line, sheets: RouteSheets) -> list[str]:
 
 @register.filter
 def amounts(loads: Sequence[float] | None) -> str:
-    return " / ".join(map(amount, loads or ()))
+    return " / ".join(map(load_text, loads or ()))
 
 
 @register.filter

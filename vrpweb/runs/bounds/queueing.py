@@ -11,7 +11,7 @@ from django.db.models import Q, QuerySet
 from django.db.models.functions import Now
 
 from solvers import InputError
-from solvers.bounds import DEFAULT_SECONDS
+from solvers.bounds import DEFAULT_SECONDS, NOT_FOR_SPLITS
 from solvers.version import VERSION
 from vrpweb.instances.models import Instance
 from vrpweb.jobs.broker import notify_on_commit
@@ -31,14 +31,14 @@ _OWN = (*_UPLOADED, Instance.Origin.SAMPLE, Instance.Origin.GENERATED)
 
 def queue_for_upload(instance: Instance, created: bool, raw: bool = False, **_: Any) -> None:
     """No worker is notified: the sweeper does that once the head start is over."""
-    is_wanted = instance.origin in _UPLOADED and not instance.impossibilities
+    is_wanted = instance.origin in _UPLOADED and not instance.impossibilities and not instance.has_splits
     if created and not raw and is_wanted and settings.BOUND_SECONDS:
         instance.boundings.create(time_limit=settings.BOUND_SECONDS, ready_at=Now() + HEAD_START)
 
 
 def queue_after_run(instance: Instance) -> None:
     """See that the best routes on one of the team's own instances get a bound."""
-    if not settings.BOUND_SECONDS or instance.origin not in _OWN:
+    if not settings.BOUND_SECONDS or instance.origin not in _OWN or instance.has_splits:
         return
     best = best_first(instance).first()
     if best is None or not is_open(instance, Score.of(best), settings.BOUND_SECONDS):
@@ -78,6 +78,8 @@ def refusal(run: Run, seconds: float) -> str:
     score, certificate = Score.of(run), certificate_of(run)
     if run.active or score is None:
         return f"{run} has no finished routes to measure against a bound."
+    if run.instance.has_splits:
+        return NOT_FOR_SPLITS
     if certificate and certificate.is_optimal:
         return "These routes are already proven optimal."
     row = stored_bound(run.instance, score)

@@ -93,10 +93,10 @@ class Attempt(Lease[Run]):
             return
         trace = [_stored(point) for point in result.trace]
         Output.objects.bulk_create(
-            [Output(run_id=self.run.pk, routes=result.solution.as_lists(), trace=trace)],
+            [Output.of(self.run.pk, result.solution, trace=trace)],
             update_conflicts=True,
             unique_fields=["run"],
-            update_fields=["routes", "trace"],
+            update_fields=["routes", "amounts", "trace"],
         )
 
 

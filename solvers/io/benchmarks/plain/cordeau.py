@@ -43,7 +43,7 @@ def read(rows: Rows, warnings: list[str]) -> Problem:
     kind = _TYPES[code]
     if kind.startswith("split") or (kind.startswith("P") and groups > 1):
         what = "visits on several days" if kind.startswith("P") else "split deliveries"
-        raise rows.error(line, f"Cordeau's type {code}, the {kind}, has {what}, which are not supported.")
+        raise rows.error(line, f"Cordeau's type {code}, the {kind}, has {what}, and is not read.")
     if groups > 1 and kind.startswith("VRP"):
         raise rows.error(line, f"Cordeau's type {code}, the {kind}, has 1 depot and 1 day, not {groups}.")
     if groups > MAX_LISTED_VEHICLES:

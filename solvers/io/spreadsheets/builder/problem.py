@@ -22,6 +22,7 @@ from solvers.io.spreadsheets.roles import LEVELS, Role
 from solvers.io.spreadsheets.values.numbers import rank_of
 from solvers.io.spreadsheets.values.units import DURATIONS, factor
 from solvers.model.data import Floats, Metric, Profile, Shipment
+from solvers.model.parts import UNLIMITED_LOADS
 from solvers.model.problem import Problem
 from solvers.model.rules import Objective, Rules
 from solvers.model.vehicles import Vehicle
@@ -100,7 +101,7 @@ def build_problem(name: str, records: Records, mapping: Mapping) -> Problem | No
         speed=(speed or 60) / 60,
         **worded | mapping.stated.words,
     )
-    return Problem.create(
+    problem = Problem.create(
         name=name,
         ids=[stop.id for stop in nodes],
         names=[stop.name for stop in nodes],
@@ -118,7 +119,12 @@ def build_problem(name: str, records: Records, mapping: Mapping) -> Problem | No
         vehicles=vehicles,
         **beyond,
         **_matrices(records, mapping, is_rich, vehicles),
+        source_terms={UNLIMITED_LOADS: unlimited} if unlimited else None,
     )
+    orders = sorted(set(problem.splittable.values()))
+    if large := [quoted(problem.label(order.nodes[0])) for order in orders if order.fewest_parts > 1]:
+        findings.note(f"Too large for any one vehicle, so split by default: {listing(large, 5)}.")
+    return problem
 
 
 def limited_loads(records: Records, loads: Loads) -> list[int]:
@@ -216,7 +222,12 @@ def _rules_of_stops(records: Records, mapping: Mapping, vehicles: Sequence[Vehic
         if stop.skills:
             skills[node] = stop.skills
     arrays = {"setup": setup, "release": release, "prize": prize, "priority": priority, "optional": optional}
-    by_node = {"windows": windows, "skills": skills, "allowed": _allowed(records, vehicles)}
+    by_node: dict[str, Any] = {"windows": windows, "skills": skills, "allowed": _allowed(records, vehicles)}
+    by_node["may_split"] = {
+        node: stop.may_split
+        for node, stop in enumerate(records.customers, depots)
+        if stop.may_split is not None
+    }
     used = {name: array for name, array in arrays.items() if array.any()}
     return used | {name: own for name, own in by_node.items() if own}
 

@@ -92,6 +92,8 @@ def _of_orders(table: TableMap, stops: list[Stop], mapping: Mapping) -> dict[str
         fields["pickups"] = [dict(zip(titles, s.pickups or [0.0] * len(titles), strict=True)) for s in stops]
     if column := table.first(Role.PRIORITY):
         fields["priority"] = [_priority(stop.priority, column, mapping.priority_order) for stop in stops]
+    if table.first(Role.SPLIT):
+        fields["may_split"] = [stop.may_split for stop in stops]
     worded = table.having(Role.STATUS, Role.TYPE, Role.EXTRA, Role.NOTE)
     for column in table.having(Role.STATUS):
         column.report_errors(mapping.findings)

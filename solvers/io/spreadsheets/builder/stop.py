@@ -51,6 +51,7 @@ class Stop:
     forbidden: tuple[str, ...] = ()
     served_from: tuple[str, ...] = ()
     optional: bool | None = None
+    may_split: bool | None = None
     prize: float = math.nan
     priority: str = ""
 

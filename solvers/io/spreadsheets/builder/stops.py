@@ -35,7 +35,7 @@ _ABOUT_ROWS = (Role.STATUS, Role.PLAN, Role.ROUTE, Role.SEQUENCE)
 _DETAILS = (*ADDRESS, *_ABOUT_ROWS, Role.PHONE, Role.NOTE, Role.LOCATION, Role.EXTRA, Role.TYPE)
 _IN_WORDS = (
     Role.ID, Role.TYPE, Role.SHIPMENT, Role.SKILLS, Role.SKILL, Role.ALLOWED, Role.FORBIDDEN, Role.DEPOT,
-    Role.PRIORITY, Role.LOCATION, Role.OPTIONAL, Role.REQUIRED,
+    Role.PRIORITY, Role.LOCATION, Role.OPTIONAL, Role.REQUIRED, Role.SPLIT,
 )  # fmt: skip
 
 
@@ -146,6 +146,8 @@ def _rules(table: TableMap, findings: Findings) -> dict[str, Iterable[object]]:
         is_blank_optional = column.role is Role.REQUIRED and "no" not in column.words.values()
         means_optional = "yes" if column.role is Role.OPTIONAL else "no"
         found["optional"] = [own == means_optional if own else is_blank_optional for own in column.meanings()]
+    if column := table.first(Role.SPLIT):
+        found["may_split"] = [own == "yes" if own else None for own in column.meanings()]
     return found
 
 

@@ -104,6 +104,8 @@ def _doubt(column: ColumnMap, table: TableMap, findings: Findings) -> tuple[str,
         return "", (Role.PICKUP, Role.TYPE)
     if is_numeric and words.capacity.occur_in(header):
         return "A list of vehicles gives capacities that differ.", (Role.DEMAND,)
+    if words.terms("split", "whole").occur_in(header) and Type.ANSWER in column.type:
+        return "", (Role.SPLIT,)
     if varies and words.optional.occur_in(header):
         return "", (Role.OPTIONAL,)
     # A plan is never late, and a priority says already which stops go first.

@@ -66,7 +66,7 @@ def settle_meanings(table: TableMap, entries: Entries) -> None:
             settle_statuses(column, entries)
         elif column.role is Role.TYPE:
             _tasks(column, table, entries)
-        elif column.role in (Role.OPTIONAL, Role.REQUIRED, Role.SKILL, Role.RETURNS):
+        elif column.role in (Role.OPTIONAL, Role.REQUIRED, Role.SKILL, Role.RETURNS, Role.SPLIT):
             settle_words(column, entries, ANSWERS, partial(_answer, column), column.distinct)
         elif column.holds_windows:
             _parts_of_day(column, entries)
@@ -220,7 +220,8 @@ def _tasks(column: ColumnMap, table: TableMap, entries: Entries) -> None:
 def _answer(column: ColumnMap, text: str) -> Guess:
     if words.terms("optional", "required").match(text) and column.role in (Role.OPTIONAL, Role.REQUIRED):
         return "yes" if words.optional.match(text) == (column.role is Role.OPTIONAL) else "no", True
-    return "no" if says_no(text) else "yes", is_answer(text)
+    is_reversed = column.role is Role.SPLIT and words.whole.match(column.header)
+    return "no" if says_no(text) != is_reversed else "yes", is_answer(text)
 
 
 def _level(column: ColumnMap, text: str) -> Guess:

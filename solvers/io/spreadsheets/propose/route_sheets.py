@@ -22,6 +22,7 @@ _ROLES = {
     "Vehicle": Role.ROUTE, "Stop": Role.SEQUENCE, "ID": Role.ID, "Name": Role.NAME, "Type": Role.TYPE,
     "Priority": Role.PRIORITY, "Shipment": Role.SHIPMENT, "Skills": Role.SKILLS, "Deliver": Role.DEMAND,
     "Pickup": Role.PICKUP, "Allowed vehicles": Role.ALLOWED, PLACE_KEY: Role.LOCATION,
+    "May be split": Role.SPLIT,
 }  # fmt: skip
 _OWN_TITLES = ("X", "Y", "Latitude", "Longitude")
 _AT_DEPOT = {"Start", "End", "Reload", "Depot", "Home"}

@@ -36,6 +36,7 @@ def take_rules(table: TableMap, hints: fleet_rules.FleetHints) -> None:
         Role.CLOSED: lambda c: words.closed.occur_in(c.header) and c.share(is_span_of_day) >= 0.7,
         Role.CLOSED_UNTIL: lambda c: _bounds_closure(c, words.end),
         Role.CLOSED_FROM: lambda c: _bounds_closure(c, words.start),
+        Role.SPLIT: _is_split,
         Role.OPTIONAL: _is_optional,
         Role.REQUIRED: lambda c: words.required.match(c.header) and c.share(_says_need) >= 0.4,
         Role.PRIZE: lambda c: _is_prize(c, table),
@@ -86,6 +87,11 @@ def _is_optional(column: ColumnMap) -> bool:
     is_flag = words.optional.occur_in(header) and "(" not in header and len(words_of(header)) < 5
     is_worded = any(map(words.optional.match, column.distinct[:10])) and column.share(_says_need) == 1
     return is_worded or (is_flag and column.share(is_answer) >= 0.7)
+
+
+def _is_split(column: ColumnMap) -> bool:
+    is_named = words.terms("split", "whole").match(column.header)
+    return is_named and (not column.sample or column.share(is_answer) >= 0.7)
 
 
 def _is_priority(column: ColumnMap) -> bool:

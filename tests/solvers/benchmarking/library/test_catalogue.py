@@ -180,6 +180,7 @@ FLEET_CHANGES = {
     "skills": {1: frozenset("a")},
     "allowed": {1: frozenset()},
     "shipments": (Shipment(1, 2, (1.0,)),),
+    "may_split": {1: True},
     "durations": np.ones((201, 201)),
     "profiles": {"own": Profile(np.ones((201, 201)))},
     "fixed_edges": ((1, 2),),
@@ -202,6 +203,8 @@ def test_a_copy_with_any_fleet_rule_is_another_problem():
         "place",
         "load_names",
         "source_terms",
+        "parts",
+        "doors",
     }
 
 

@@ -1,0 +1,1 @@
+"""The search for a problem with split orders, above the engines. docs/splits.md says how it works."""

@@ -1,0 +1,167 @@
+"""Split orders in a plan. There each part is a stop with its own id, to move, mark and re-plan."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
+from itertools import takewhile
+
+import numpy as np
+
+from solvers.evaluation.cargo import cargo_of
+from solvers.evaluation.routes import CARRIES, RouteEvaluator
+from solvers.evaluation.verification import in_parts
+from solvers.model.baseline import Baseline
+from solvers.model.parts import cut, cut_in_units, fewest_cuts
+from solvers.model.problem import Problem
+from solvers.model.rules import Split
+from solvers.model.solution import Solution
+from solvers.planning.orders import Order, OrderBook
+from solvers.planning.rounds import carry, tidy
+from solvers.planning.visits import verify_visits
+
+Lists = list[list[int]]
+
+
+def parts_by_order(problem: Problem) -> dict[str, list[int]]:
+    """The nodes of each order that is in parts, by its id."""
+    found = defaultdict(list)
+    for stop in problem.stops if problem.parts else ():
+        if part := problem.parts.get(problem.ids[stop]):
+            found[part.order].append(stop)
+    return dict(found)
+
+
+def stop_ids(problem: Problem, ids: Collection[str]) -> list[str]:
+    """The ids, with those of its parts in place of a split order's."""
+    parts = parts_by_order(problem)
+    return [own for one in ids for own in [problem.ids[node] for node in parts.get(one, ())] or [one]]
+
+
+def settled(problem: Problem) -> Problem:
+    """The problem with what no vehicle can carry cut into fewest parts, and no other order left to share.
+
+    Its nodes keep their numbers.
+    """
+    if problem.rules.split is Split.ANY or any(problem.may_split.values()):
+        banned = {node: False for node, may in problem.may_split.items() if not may}
+        split = Split.NEVER if problem.rules.split is Split.NEVER else Split.OVERSIZE
+        problem = replace(problem, may_split=banned).with_rules(split=split)
+    return cut_in_units(problem, fewest_cuts(problem)).problem
+
+
+def cut_as(problem: Problem, earlier: Problem, orders: Collection[str] | None = None) -> Problem:
+    """The problem of whole orders with the parts that these, by default all, have in an earlier one.
+
+    If an order's amount has changed, its parts keep theirs as far as it goes, and any more is a further part.
+    """
+    before, shares, names = parts_by_order(earlier), {}, {}
+    old, new = (np.maximum(*cargo_of(own)) for own in (earlier, problem))
+    loads = [_column(earlier, problem, dimension) for dimension in range(problem.dimensions)]
+    for stop in problem.stops if before else ():
+        nodes = before.get(problem.ids[stop], []) if orders is None or problem.ids[stop] in orders else []
+        shared = ((d, was) for d, was in enumerate(loads) if was is not None)
+        if nodes and (
+            both := next(((d, was) for d, was in shared if new[stop, d] and old[nodes, was].all()), None)
+        ):
+            reached = np.minimum(1, np.cumsum(old[nodes, both[1]]) / new[stop, both[0]])
+            shares[stop] = [share for share in np.diff([0, *reached, 1]).tolist() if share > 1e-9]
+            names[stop] = [earlier.ids[node] for node in nodes]
+    for pickup, drop, _ in problem.shipments:
+        one, other = shares.get(pickup, []), shares.get(drop, [])
+        if len(one) != len(other) or not np.allclose(one, other):
+            shares = {stop: own for stop, own in shares.items() if stop not in (pickup, drop)}
+    if not shares:
+        return problem
+    made = cut(problem, shares)
+    ids, parts = list(made.problem.ids), dict(made.problem.parts)
+    for stop, nodes in made.nodes.items():
+        for node, own_id in zip(nodes, names[stop], strict=False):
+            ids[node], parts[own_id] = own_id, earlier.parts[own_id]
+    return replace(made.problem, ids=tuple(ids), parts={own: parts[own] for own in ids if own in parts})
+
+
+def _column(earlier: Problem, problem: Problem, dimension: int) -> int | None:
+    """Where the earlier problem has that load."""
+    names = [earlier.load_name(own) for own in range(earlier.dimensions)]
+    return names.index(name) if (name := problem.load_name(dimension)) in names else None
+
+
+def whole_orders(problem: Problem, orders: Collection[str] | None = None) -> Problem:
+    """The problem with the parts of these orders, by default all, as one stop again, under the order's id."""
+    groups = {
+        order: own for order, own in parts_by_order(problem).items() if orders is None or order in orders
+    }
+    if not groups:
+        return problem
+    book, firsts = OrderBook(problem), {problem.ids[own[0]]: order for order, own in groups.items()}
+    for nodes in groups.values():
+        parts = [book[problem.ids[node]] for node in nodes]
+        sums = {
+            name: np.sum([getattr(part, name) for part in parts], axis=0).round(8).tolist()
+            for name in ("demand", "pickup", "shipped", "prize")
+        }
+        book.change(problem.ids[nodes[0]], Order(**sums, optional=parts[0].optional))
+    for own_id in (problem.ids[node] for nodes in groups.values() for node in nodes[1:]):
+        if own_id in book:  # a shipment's ends go together
+            book.cancel(own_id)
+    joined = book.problem()
+    parts_left = {own: part for own, part in problem.parts.items() if part.order not in groups}
+    return replace(joined, ids=tuple(firsts.get(own, own) for own in joined.ids), parts=parts_left)
+
+
+def cut_by_search(
+    problem: Problem, whole: Collection[str], search: Callable[[Problem], Solution | None]
+) -> tuple[Problem, Lists | None]:
+    """The problem cut as a search of it cuts it, and that search's routes. It shares no order in `whole`."""
+    free = (stop for stop, order in problem.splittable.items() if order.fewest_parts == 1)
+    kept = {stop: False for stop in free if problem.ids[stop] in whole or problem.ids[stop] in problem.parts}
+    searched = replace(problem, may_split={**problem.may_split, **kept}) if kept else problem
+    if not searched.splittable or (solution := search(searched)) is None:
+        return settled(problem), None
+    made, solution = in_parts(searched, solution)
+    own = {
+        node: problem.may_split[stop] for node, stop in enumerate(made.origin) if stop in problem.may_split
+    }
+    return settled(replace(made.problem, may_split=own)), solution.as_lists()
+
+
+def without_needless_parts(
+    problem: Problem, plans: Sequence[Lists], kept: Collection[str]
+) -> tuple[Problem, list[Lists]]:
+    """The plans with each order whole again that is no worse so in any of them, unless it is `kept`."""
+    plans, joined, evaluator = list(plans), dict[int, str](), RouteEvaluator(problem)
+    for order, nodes in parts_by_order(problem).items():
+        gathered = (_gathered(evaluator, routes, nodes) for routes in plans)
+        if order not in kept and len(found := list(takewhile(bool, gathered))) == len(plans):
+            plans, joined[nodes[0]] = found, order
+    if not joined:
+        return problem, plans
+    whole = whole_orders(problem, set(joined.values()))
+    named = replace(problem, ids=tuple(joined.get(node, own) for node, own in enumerate(problem.ids)))
+    carried = (carry(named, Baseline(routes=tuple(map(tuple, routes))), whole) for routes in plans)
+    return whole, [list(map(list, plan.routes)) for plan in carried]
+
+
+def _gathered(evaluator: RouteEvaluator, routes: Lists, nodes: list[int]) -> Lists:
+    """The best routes with all these parts where one of them is. Empty if they are worse."""
+    problem = evaluator.problem
+
+    def at(host: int, route: list[int]) -> list[int]:
+        others = (node for node in route if node == host or node not in nodes)
+        return tidy(problem, (own for node in others for own in (nodes if node == host else [node])))
+
+    def rank(routes: Lists) -> tuple[float, ...]:
+        *before, cost = verify_visits(problem, routes).rank(problem.rules.objective)
+        return *before, round(cost, 6)
+
+    options = [
+        [at(host, own) for own in routes]
+        for vehicle, route in enumerate(routes)
+        for host in route
+        if host in nodes
+        if not any(f.startswith(CARRIES) for f in evaluator.evaluate(tuple(at(host, route)), vehicle)[1])
+    ]
+    best = min(options, key=rank, default=[])
+    return best if best and rank(best) <= rank(routes) else []

@@ -1,0 +1,127 @@
+"""An order of 700 kg for two vans of 400 kg, from its record to the closing of its day."""
+
+import pytest
+from django.test import Client
+
+from solvers import solve
+from tests.web.days.support import add_vans, plan, replan, states, vehicles
+from tests.web.orders.support import MONDAY, TUESDAY, add_customers, add_depot, add_order
+from tests.web.plans.support import address, post
+from vrpweb.days import closing, planning
+from vrpweb.days.models import Day
+from vrpweb.days.overview import Overview
+from vrpweb.days.whatif.history import orders_of
+from vrpweb.orders.models import Order, Vehicle
+from vrpweb.plans.marks import set_mark
+from vrpweb.plans.workbench import workbench
+
+FIRST, SECOND = "Big [1/2]", "Big [2/2]"
+
+
+@pytest.fixture
+def big(team):
+    add_depot(team)
+    add_vans(team)
+    Vehicle.objects.update(capacities={"kg": 400, "pallets": 9})
+    shop, other = add_customers(team, 2, service=10)
+    add_order(other, "Small", kg=50)
+    return add_order(shop, "Big", amounts={"kg": 700, "pallets": 7})
+
+
+def loads(made):
+    problem = workbench(made.head().orders).problem
+    return {problem.ids[stop]: problem.deliveries[stop].tolist() for stop in problem.stops}
+
+
+def test_each_part_is_on_its_drivers_page_and_its_own_link_with_its_share(big, team, api, owner_client):
+    made = plan(team)
+    parts = {stop: loads(made)[stop] for stop in (FIRST, SECOND)}
+    assert sorted(parts.values()) == [[300, 3], [400, 4]]
+    links = post(api, f"/api/plans/{made.pk}/customer-links", stops=["Big"]).json()
+    for link, (stop, (kg, pallets)) in zip(links, parts.items(), strict=True):
+        for page in (address(made, vehicles(made)[stop]), link["url"]):
+            text = Client().get(page).text
+            assert f"Order {stop}" in text
+            assert f"{kg:g} kg / {pallets:g} pallets" in text
+    assert states(team)["Big"] == (4, "planned")
+    assert not Overview(team, MONDAY).changes
+    assert SECOND in owner_client.get(f"/days/{MONDAY}/").text
+    assert FIRST in post(api, f"/api/plans/{made.pk}/marks", stop="Big", status="done").text
+
+
+def test_a_failed_part_carries_over_only_its_share(big, team, api, owner_client):
+    made = plan(team)
+    link = post(api, f"/api/plans/{made.pk}/customer-links", stops=[SECOND]).json()[0]
+    set_mark(made, None, FIRST, "done", short=[100, 1])
+    set_mark(made, None, SECOND, "failed")
+    assert "in part" in owner_client.get(f"/days/{MONDAY}/close/").text
+    kg, pallets = loads(made)[SECOND]
+    for _ in range(2):
+        closing.reopen(team, None, MONDAY)
+        day = closing.close(team, None, MONDAY)
+        rest = Order.objects.get(day=TUESDAY)
+        assert (rest.number, rest.amounts) == ("Big-rest", {"kg": kg + 100, "pallets": pallets + 1})
+    assert (states(team)["Big"], day.carried) == ((4, "delivered"), [])
+    assert "New date: Tuesday" in Client().get(link["url"]).text
+    assert owner_client.get(f"/days/{MONDAY}/").text.count("To Tue 5 Jan") == 1
+    assert {order.number: order.amounts["kg"] for order in orders_of(day)[0]} == {"Big": 700, "Small": 50}
+
+
+def test_an_order_whose_parts_all_failed_moves_on_whole(big, team):
+    plan(team)
+    assert closing.close(team, None, MONDAY, ["Big"]).carried == ["Big"]
+    assert states(team) == {"Big": (5, "open"), "Small": (4, "delivered")}
+    closing.reopen(team, None, MONDAY)
+    assert states(team)["Big"] == (4, "planned")
+    assert closing.close(team, None, MONDAY).carried == ["Big"]
+
+
+def test_planning_again_keeps_the_parts_once_one_is_marked_and_not_before(big, team):
+    made = plan(team)
+    lorry = Vehicle.objects.create(team=team, name="Lorry", capacities={"kg": 900, "pallets": 9})
+    assert "Big" in vehicles(plan(team))
+    lorry.delete()
+    before = loads(plan(team))
+    set_mark(made, None, FIRST, "done")
+    Vehicle.objects.create(team=team, name="Lorry", capacities={"kg": 900, "pallets": 9})
+    assert loads(plan(team)) == before
+    Order.objects.filter(number="Big").update(amounts={"kg": 900, "pallets": 9})
+    assert loads(plan(team)) == before | {"Big [3/3]": [200, 2]}
+
+
+def test_a_re_plan_changes_parts_or_the_whole_order_and_the_record_follows(big, team, api):
+    made = plan(team)
+    refused = post(
+        api,
+        f"/api/plans/{made.pk}/replans",
+        changes=[{"op": "change", "id": "Big", "order": {"demand": [1]}}],
+    )
+    assert FIRST in refused.text
+    replan(api, made, {"op": "cancel", "id": SECOND})
+    assert list(Order.objects.get(number="Big").amounts.values()) == loads(made)[FIRST]
+    new = {"op": "add", "id": "New", "order": {"same_place_as": "Small", "demand": [600, 2]}}
+    replan(api, made, {"op": "cancel", "id": "Big"}, new)
+    assert vehicles(made).keys() == {"Small", "New [1/2]", "New [2/2]"}
+    assert states(team) == {"Big": (4, "cancelled"), "Small": (4, "planned"), "New": (4, "planned")}
+    assert Order.objects.get(number="New").amounts == {"kg": 600, "pallets": 2}
+
+
+def test_an_order_that_may_be_split_is_shared_only_where_that_gains(team, monkeypatch):
+    monkeypatch.setattr(
+        planning, "solve", lambda problem, start, **_: solve(problem, start=start, iterations=3_000)
+    )
+    add_depot(team)
+    add_vans(team)
+    for n, customer in enumerate(add_customers(team, 3)):
+        add_order(customer, f"O{n}", kg=260, may_split=n == 1 or None)
+    assert vehicles(plan(team)).keys() == {"O0", "O1 [1/2]", "O1 [2/2]", "O2"}
+    Vehicle.objects.update(capacities={"kg": 800})
+    assert vehicles(plan(team)).keys() == {"O0", "O1", "O2"}
+
+
+def test_erasing_a_customer_reaches_the_parts(big, team, api):
+    made = plan(team)
+    Order.objects.filter(number="Big").update(status="cancelled")
+    assert api.delete(f"/api/customers/{big.customer.pk}?erase=true").status_code == 204
+    assert Day.objects.get().plan.head().orders.problem().names.count("Erased customer") == 2
+    assert made.head().number == 1
