@@ -114,6 +114,11 @@ def _idle_flags(problem: Problem, args: Namespace) -> Iterator[str]:
         yield "--avoid has no effect without --map."
     if args.speed and problem.durations is not None:
         yield "--speed has no effect here: the travel times are given."
+    if args.traffic and problem.rules.traffic:
+        if not any(map(problem.traffic_for, problem.fleet.kinds)):
+            yield "--traffic has no effect here: it slows motor vehicles only."
+        elif not problem.clock_times:
+            yield "This problem has no times of day, so --traffic takes its times as minutes from midnight."
     if args.balance_weight is not None and problem.rules.balance is Balance.NONE:
         yield "--balance-weight has no effect without --balance."
     if args.objective == Objective.PRIORITY and problem.priority is None:

@@ -109,17 +109,28 @@ class Traffic(tuple[Period, ...]):
         return days * MINUTES_A_DAY + starts[index] + (rest - self._done[index]) * factors[index]
 
     def arrival(self, departure: float, drive: float) -> float:
-        """The end of a drive that begins then. Leaving later never arrives earlier."""
-        if not (self and drive):
+        """The end of a drive that begins then. Leaving later never arrives earlier.
+
+        A negative drive goes back in time.
+        """
+        if not (self and drive) or math.isinf(departure):
             return departure + drive
         factor, until = self.pace_at(departure)
-        if (arrival := departure + drive * factor) <= until:
+        if departure < (arrival := departure + drive * factor) <= until:
             return arrival
         return self.time_at(self.progress(departure) + drive)
 
     def departure(self, arrival: float, drive: float) -> float:
         """The start of a drive that ends then."""
-        return self.time_at(self.progress(arrival) - drive)
+        return self.arrival(arrival, -drive)
+
+    def driving(self, departure: float, drive: float) -> float:
+        """The time that a drive takes if it begins then."""
+        return self.arrival(departure, drive) - departure if self else drive
+
+    def after_halt(self, departure: float, halts: float, minutes: float) -> float:
+        """The departure without a halt that arrives when this one does, with a halt on its way."""
+        return self.arrival(departure, self.driven(halts, halts + minutes) if self else minutes)
 
     def driven(self, start: float, end: float) -> float:
         """The drive that gets done between two times."""

@@ -245,7 +245,7 @@ class OrderBook:
         """The matrices with only the rows that are still in use, and one of zeros for each new place."""
         base = self._base
         if not base.matrices:
-            return {}
+            return {"profiles": base.profiles}
         keys = [-1 - node if row is None else row for node, row in enumerate(rows)]
         index = {key: position for position, key in enumerate(dict.fromkeys(keys))}
         kept = np.array(list(index))

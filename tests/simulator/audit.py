@@ -83,18 +83,20 @@ class Audit:
             require(is_same, "past rewritten", van.name, told, "was really", made)
 
     def _times(self, van):
-        world, before, free, resting = self.world, None, None, 0.0
+        world, before, free, lost = self.world, None, None, 0.0  # the distance that breaks cost
         for step in self.ahead[van.name]:
             require(step.arrival > world.now - EXACT or not step.id, "step in the past", van.name, step)
             require(step.begins > world.now - EXACT, "step in the past", van.name, step)
             if step.type == "break":
-                resting += BREAK_MINUTES
+                lost += world.reach(van, step.begins, step.begins + BREAK_MINUTES)
                 continue
             if before is None:
                 earliest = world.arrival(van, step.id) if van.log else van.shift[0]
                 require(van.log or (step.type, step.id) == ("start", van.start), "travel", van.name, step)
             else:
-                earliest = free + resting + math.dist(world.places[before], world.places[step.id]) / van.speed
+                earliest = world.after(
+                    van, free, lost + math.dist(world.places[before], world.places[step.id])
+                )
             require(step.begins > earliest - EXACT, "travel", van.name, "needs until", earliest, "for", step)
             # The first stop may be half served, and then shows neither its beginning nor its whole service.
             is_begun = before is None and step.type == "stop" and step.begins < world.now + EXACT
@@ -102,7 +104,7 @@ class Audit:
             require(step.departure > step.begins + stay - EXACT, "stay", van.name, "needs", stay, "for", step)
             if step.type == "stop":
                 self._window(van, step, is_begun)
-            before, free, resting = step.id, step.departure, 0.0
+            before, free, lost = step.id, step.departure, 0.0
         require(before == van.end or van.end is None, "travel", van.name, "does not end at", van.end)
 
     def _stay(self, van, step, before):

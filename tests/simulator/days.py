@@ -4,6 +4,7 @@ import math
 import random
 from collections import Counter
 from contextlib import suppress
+from itertools import batched
 
 from tests.simulator.audit import Audit, compare, judge_replan
 from tests.simulator.world import NOTHING, Van, World, need_of, require
@@ -44,6 +45,13 @@ def random_world(rng):
     return World(depots, vans, orders)
 
 
+def add_traffic(world, rng):
+    """Up to four periods in the working day, and perhaps a bicycle, which they do not slow."""
+    edges = sorted(rng.sample(range(450, 1050, 15), 2 * rng.randint(1, 4)))
+    world.traffic = [(*hours, rng.choice([0.7, 1.3, 1.6, 2.5])) for hours in batched(edges, 2)]
+    rng.choice(list(world.vans.values())).is_bicycle = rng.random() < 0.3
+
+
 def _position(rng):
     return rng.uniform(0, 40), rng.uniform(0, 40)
 
@@ -75,9 +83,11 @@ def _forgets(change):
 class Day:
     """`office` makes the calls to the product, given the world in the morning."""
 
-    def __init__(self, seed, office):
+    def __init__(self, seed, office, *, has_traffic=False):
         self.rng = random.Random(seed)
         self.world = random_world(self.rng)
+        if has_traffic:
+            add_traffic(self.world, random.Random(f"traffic {seed}"))
         self.office, self.tally = office(self.world), Counter()
         self._agenda = [(self.rng.uniform(450, 900), self._incident) for _ in range(7)]
         self._is_deciding = False

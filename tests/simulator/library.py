@@ -2,7 +2,7 @@
 
 from pydantic import TypeAdapter
 
-from solvers import Baseline, Break, InputError, Problem, Shipment, Vehicle, solve
+from solvers import Baseline, Break, InputError, Problem, Profile, Shipment, Vehicle, solve
 from solvers.planning import (
     DayState,
     Edit,
@@ -37,6 +37,7 @@ def problem_of(world):
             start=node_of[van.start],
             end=node_of.get(van.end),
             speed_factor=van.speed,
+            profile="bicycle" * van.is_bicycle,
             breaks=[Break(duration=BREAK_MINUTES, windows=[BREAK_WINDOW])] * van.has_break,
             reload_depots=[node_of[depot] for depot in van.reload_depots],
             fixed_cost=20,
@@ -59,9 +60,10 @@ def problem_of(world):
             if "shipped" in order
         ],
         vehicles=vehicles,
+        profiles={vehicle.profile: Profile() for vehicle in vehicles if vehicle.profile},
         clock_times=True,
     )
-    return plannable(problem.with_rules(waiting_counts=True))
+    return plannable(problem.with_rules(waiting_counts=True, traffic=world.traffic))
 
 
 def searched(problem):

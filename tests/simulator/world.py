@@ -109,6 +109,7 @@ class Van:
     max_stops: int | None
     max_distance: float
     max_duration: float
+    is_bicycle: bool = False
 
     position: tuple = ()
     place: str = ""
@@ -138,6 +139,8 @@ class Van:
 
 class World:
     def __init__(self, depots, vans, orders):
+        self.traffic = []
+        """Periods in order, each with its start, its end and how many times as long driving takes."""
         self.depots, self.orders, self.vans = depots, orders, {van.name: van for van in vans}
         self.now, self.goods, self.outcomes = 400.0, Goods(), {}
         self.places = depots | {own_id: order["position"] for own_id, order in orders.items()}
@@ -149,7 +152,30 @@ class World:
     def arrival(self, van, place):
         """The earliest that the van can be there."""
         way = math.dist(van.position, self.places[place])
-        return self.now if way < EXACT else max(self.now, van.held_until) + way / van.speed
+        return self.now if way < EXACT else self.after(van, max(self.now, van.held_until), way)
+
+    def _speeds(self, van, start):
+        """The van's speed from then on, as stretches with their beginnings and ends."""
+        for opens, closes, factor in () if van.is_bicycle else self.traffic:
+            for end, speed in ((opens, van.speed), (closes, van.speed / factor)):
+                if start < end:
+                    yield start, end, speed
+                    start = end
+        yield start, math.inf, van.speed
+
+    def reach(self, van, start, until):
+        """How far the van gets between two times."""
+        return sum(
+            speed * max(0, min(end, until) - begins) for begins, end, speed in self._speeds(van, start)
+        )
+
+    def after(self, van, start, way):
+        """When the van has driven that far."""
+        for begins, end, speed in self._speeds(van, start):
+            if way <= speed * (end - begins):
+                break
+            way -= speed * (end - begins)
+        return begins + way / speed
 
     def pass_time(self, until):
         for van in self.vans.values():
@@ -157,7 +183,7 @@ class World:
                 goal = self.places[van.destination]
                 way, reach = (
                     math.dist(van.position, goal),
-                    van.speed * (until - max(self.now, van.held_until)),
+                    self.reach(van, max(self.now, van.held_until), until),
                 )
                 share = min(1, max(0, reach) / way) if way else 1
                 van.position = tuple(a + share * (b - a) for a, b in zip(van.position, goal, strict=True))

@@ -9,8 +9,12 @@ from vrpweb.maps.streets import Streets
 
 
 def caption(problem: Problem, streets: Streets | None = None) -> str:
-    if streets:
-        return streets.caption
+    traffic = problem.rules.traffic
+    slowed = f" Traffic changes motor vehicles' driving times: {traffic.in_words}." if traffic else ""
+    return ((streets.caption if streets else _without_streets(problem)) + slowed).strip()
+
+
+def _without_streets(problem: Problem) -> str:
     measures = measures_of(problem)
     unit = "miles" if measures.unit == "mi" else measures.unit or "units"
     speed = f"{amount(round(measures.shown(problem.rules.speed * 60), 1))} {unit} an hour"

@@ -121,7 +121,7 @@ class Commitment:
         if len(resting) == len(steps) or (first := steps[len(resting)]).node is None:
             return
         call = journey.past.with_end(self.calls)[0]
-        sets_off = first.begins - first.driving - sum(step.stay for step in resting)
+        sets_off = journey.timer.traffic.departure(first.begins - sum(s.stay for s in resting), first.drive)
         is_on_its_way = (
             max(journey.departure.position(call).leaves + TOLERANCE, sets_off - TOLERANCE) < journey.now
         )

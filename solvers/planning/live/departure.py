@@ -20,6 +20,7 @@ class Departure:
 
     def __init__(self, past: Past) -> None:
         self.past, self.tracker, self.problem, self.timer = past, past.tracker, past.problem, past.timer
+        self.traffic = past.timer.traffic
 
     def position(
         self, first: Call | None, not_before: float = -math.inf, *, is_held: bool = True
@@ -80,14 +81,17 @@ class Departure:
                     if step.kind is not StepKind.BREAK or step.begins >= time_of(delay):
                         break
                     breaks.append(step._replace(is_past=True))
-                    position, free = position._replace(breaks_behind=step.number + 1), free + step.stay
+                    position = position._replace(breaks_behind=step.number + 1)
+                    free = self.traffic.after_halt(free, step.begins, step.stay)
             if delay.until is None:
                 held_until = -math.inf
             elif (at := time_of(delay)) <= past.stood_since:
                 # `until` credits the part of its leg that it had driven, which a breakdown has undone.
                 busy = (step.departure for step in past.steps if step.begins <= at)
                 held_until = max(held_until, at, *busy) + delay.minutes
-            leaves = free if delay.until is None else max(free, max(delay.until, held_until) + past.detour)
+            leaves = (
+                free if delay.until is None else max(free, self._at_stand_in(max(delay.until, held_until)))
+            )
             position = position._replace(leaves=leaves)
         return position, breaks
 
@@ -97,7 +101,7 @@ class Departure:
         free = past.steps[-1].departure if past.steps else self.problem.earliest_start(self.timer.vehicle)
         goes_on = heading and first and first.node is not None and self.problem.ids[first.node] == heading[0]
         told = heading[1] if heading and goes_on else past.told
-        earliest = max(free + past.detour, past.stood_until, not_before)
+        earliest = max(self._at_stand_in(free), past.stood_until, not_before)
         until, breaks = max(earliest, min(told, past.told)), list[Step]()
         is_idle = not (heading or past.briefing.leg)
         while past.steps and (pause := past.next_break(past.breaks_behind + len(breaks), free, until)):
@@ -109,18 +113,21 @@ class Departure:
         if (leg := past.leg) and first and first.node is not None and not goes_on:
             return Position(past.place, max(earliest, self._turned(leg, first.node)), behind), breaks
         # The way from a forgotten place to its stand-in is driven only once the vehicle sets off.
-        leaves = max(told, free + past.detour) if goes_on else max(told, free) + past.detour
+        leaves = max(told, self._at_stand_in(free)) if goes_on else self._at_stand_in(max(told, free))
         return Position(past.place, max(earliest, leaves), behind), breaks
+
+    def _at_stand_in(self, leaves: float) -> float:
+        return self.traffic.arrival(leaves, self.past.detour)
 
     def _turned(self, leg: Leg, node: int) -> float:
         """When it would have to leave its last place to reach that node as soon as it can from its leg."""
-        back = leg.back + self.past.detour
+        back = self._at_stand_in(leg.back)
         if leg.to not in self.tracker.node_of:
             return back
         onward, direct = (
-            self.timer.driving(own, node) for own in (self.tracker.node_of[leg.to], self.past.place)
+            self.timer.drive(own, node) for own in (self.tracker.node_of[leg.to], self.past.place)
         )
-        return min(back, leg.arrival + onward - direct)
+        return min(back, self.traffic.arrival(leg.arrival, onward - direct))
 
     def floor(self, first: Call) -> float:
         """The earliest that its next call can begin. A stop that is being served does not begin again."""

@@ -121,11 +121,12 @@ class Journey:
     def set_off(self) -> float:
         """When it would have left its last place, had the breaks that it has begun since come first."""
         position, steps = self.position, self.outlook.steps
-        leaves = position.leaves
-        driving = next((step.driving for step in steps if step.kind is not StepKind.BREAK), 0.0)
+        leaves, traffic = position.leaves, self.timer.traffic
+        drive = next((step.drive for step in steps if step.kind is not StepKind.BREAK), 0.0)
         for step in takewhile(lambda step: step.kind is StepKind.BREAK, steps):
             if step.is_past and step.number >= position.breaks_behind:
-                leaves = max(leaves, step.begins - driving) + step.stay
+                leaves = max(leaves, traffic.departure(step.begins, drive))
+                leaves = traffic.after_halt(leaves, step.begins, step.stay)
         return leaves
 
     @property
@@ -198,8 +199,10 @@ class Journey:
             step, before = self.timer.step(before, next(later)), visit.customer
             late = begins - self.problem.due.item(before)
             step = step._replace(arrival=visit.arrival, begins=begins, departure=visit.departure)
-            steps.append(step._replace(late=late if late > TOLERANCE else 0.0))
+            steps.append(step._replace(driving=visit.driving, late=late if late > TOLERANCE else 0.0))
         end = self.timer.step(before, Call(StepKind.END, self.vehicle.end))
+        if self.timer.traffic:
+            end = end._replace(driving=route.driving - math.fsum(step.driving for step in steps))
         steps.append(end._replace(arrival=route.end, begins=route.end, departure=route.end))
         lateness = math.fsum(step.late for step in steps)
         return Outlook(calls, self._loaded(steps, handled), route, faults, (), lateness, 0.0, len(faults))

@@ -201,7 +201,7 @@ class Mender:
         ]
         slack = list(accumulate(reversed(spare), min))[::-1]
         has_goods = origin is None or (not wreck and not journey.has_left)
-        places, closes = [], latest_end(problem, journey.vehicle)
+        places, closes, traffic = [], latest_end(problem, journey.vehicle), journey.timer.traffic
         self._work -= count / _LOOKS_A_CALL
         for index in range(count + 1):
             node, leaves = (steps[index - 1].node, steps[index - 1].departure) if index else position[:2]
@@ -211,14 +211,15 @@ class Mender:
                 )
             if index < own.kept:
                 continue
-            via = 0.0 if has_goods else journey.timer.driving(node, source)
+            via = 0.0 if has_goods else journey.timer.drive(node, source)
             step = journey.timer.step(node if has_goods else source, call)
-            begins = max(leaves + via + step.driving, problem.ready.item(stop))
-            late, detour = max(0.0, begins - problem.due.item(stop)), via + step.driving
+            begins = max(traffic.arrival(leaves, via + step.drive), problem.ready.item(stop))
+            late, detour = max(0.0, begins - problem.due.item(stop)), via + step.drive
             if index < len(steps):
-                onward = journey.timer.driving(stop, steps[index].node)
-                late += max(0.0, begins + step.stay + onward - steps[index].begins - slack[index])
-                detour += onward - steps[index].driving
+                onward = journey.timer.drive(stop, steps[index].node)
+                arrives = traffic.arrival(begins + step.stay, onward)
+                late += max(0.0, arrives - steps[index].begins - slack[index])
+                detour += onward - steps[index].drive
             if begins <= closes or self._is_on_board(own, stop):
                 places.append(_Place(late, detour, number, index))
         best = sorted(places)[:_A_VEHICLE]

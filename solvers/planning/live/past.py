@@ -46,7 +46,7 @@ class Past:
         """Whether it should have set out before the plan was even made."""
         self.breaks_behind = 0
         self.detour = 0.0
-        """The driving time from its last stop to the place that stands in for it."""
+        """The drive on clear roads from its last stop to the place that stands in for it."""
         # As far as the day has been traced: where it was said to stand, and when it was last out of service.
         self.stands_at: int | None = None
         self.stood_since = self.stood_until = -math.inf

@@ -46,14 +46,14 @@ class StandIn(_Frozen):
     at: float
     place: str
     driving: float
-    """The time from the stop to that place."""
+    """The time from the stop to that place, on clear roads."""
 
 
 class Leg(_Frozen):
     """The leg that a vehicle was on when its driver was told. To go elsewhere, it turns back or drives on."""
 
     away: float
-    """The driving time back to its last place, at most."""
+    """The drive back to its last place on clear roads, at most."""
     back: float
     """When it could be back there."""
     to: str | None = None

@@ -119,28 +119,30 @@ class _Revision:
 
     def _leg(self, journey: Journey, first: Call | None) -> Leg | None:
         past, now = journey.past, journey.now
-        before = past.leg
+        before, traffic = past.leg, journey.timer.traffic
         if not journey.has_left or journey.is_out or first is None or past.has_passed_over(first):
             return None
         if first.node is None:  # its open route has ended on the way to a stop that was taken from it
-            return before and Leg(away=before.away, back=max(before.back, now + before.away), arrival=now)
+            return before and Leg(
+                away=before.away, back=max(before.back, traffic.arrival(now, before.away)), arrival=now
+            )
         # Only its marks say where it is, so it may have been driving ever since it was free to.
-        driving = journey.timer.driving(past.place, first.node)
+        drive = journey.timer.drive(past.place, first.node)
         since = max(past.steps[-1].departure, past.back_at, past.told if before else -math.inf)
         if before is None and past.briefing.heading is None:
             since = max(since, past.told)
         away = before.away if before else 0.0
-        away = min(away + now - since, max(away, driving))
+        away = min(away + traffic.driven(since, now), max(away, drive))
         # Not the outlook's time: that of an overdue stop has slipped, perhaps past the end of a window.
         steps = journey.departure.timed(journey.position, past.with_end(journey.outlook.calls))
         begun = next(step.begins for step in steps if step.kind is not StepKind.BREAK)
-        arrival = max(journey.set_off + driving, now)
+        arrival = max(traffic.arrival(journey.set_off, drive), now)
         is_begun = first.kind is StepKind.STOP and begun < now
         if not (away > 0 or is_begun):
             return None
         return Leg(
             away=away,
-            back=arrival - driving + 2 * away,
+            back=traffic.arrival(arrival, 2 * away - drive),
             to=self.old.problem.ids[first.node] if self._is_there(first.node) else None,
             arrival=arrival,
             begun=begun if is_begun else None,
@@ -177,7 +179,7 @@ class _Revision:
                 key = step.id, step.departure
                 if step.outcome and step.node is not None and (key in known or not self._is_there(step.node)):
                     place = self._nearest(step.node)
-                    driving = known.get(key, 0.0) + journey.timer.driving(step.node, place)
+                    driving = known.get(key, 0.0) + journey.timer.drive(step.node, place)
                     yield StandIn(stop=step.id, at=step.departure, place=ids[place], driving=driving)
 
     def _is_there(self, node: int) -> bool:

@@ -34,8 +34,8 @@ class _Search:
         """The time of leaving the stop, and its lateness. Index -1 is the start, and the end."""
         if (leg := self._legs.get((before, stop))) is None:
             step = self._timer.step(self._places[before], self._calls[stop])
-            leg = self._legs[before, stop] = step.driving, step.stay
-        clock += leg[0]
+            leg = self._legs[before, stop] = step.drive, step.stay
+        clock = self._timer.traffic.arrival(clock, leg[0])
         if stop < 0:
             return clock, max(0.0, clock - self.ends_by)
         for opens, closes in self.windows[stop]:

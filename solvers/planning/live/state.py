@@ -155,13 +155,18 @@ class DayState:
             raise InputError(f"{journey.name} has nowhere left to go, so it cannot be late.")
         if at is None and journey.has_left:
             at = journey.past.steps[-1].departure
-        leaves, first = journey.set_off, ahead[0]
-        if journey.has_left and journey.now + TOLERANCE >= min(first.arrival, leaves + first.driving):
+        leaves, first, traffic = journey.set_off, ahead[0], journey.timer.traffic
+        arrives = traffic.arrival(leaves, first.drive)
+        if journey.has_left and journey.now + TOLERANCE >= min(first.arrival, arrives):
             # It is there already, so the delay comes on top of its wait. A break that is due follows it.
             breaks = takewhile(lambda step: step is not first, journey.outlook.steps)
             resting = sum(step.stay for step in breaks if not step.is_past)
-            leaves = max(leaves, first.departure - first.stay - first.driving - resting)
-        until = leaves - journey.past.detour + minutes if minutes else None
+            arrives = max(arrives, first.departure - first.stay - resting)
+            leaves = traffic.departure(arrives, first.drive)
+        # It arrives that much later, or more if standing still until then leaves it in slower traffic.
+        leaves = traffic.departure(leaves, journey.past.detour)
+        halts = arrives, min(arrives, max(leaves, journey.now if at is None else at))
+        until = max(traffic.after_halt(leaves, time, minutes) for time in halts) if minutes else None
         return Event(EventKind.LATE, journey.name, at=at, until=until, minutes=minutes)
 
     def _sorted_out(self) -> tuple[dict[str, Event], dict[int, list[Event]]]:

@@ -66,7 +66,9 @@ class Step(NamedTuple):
     leg: float = 0.0
     driving: float = 0.0
     stay: float = 0.0
-    """`leg`, `driving` and `stay` are as the problem has them, whatever the clock said."""
+    """`leg`, `driving` and `stay` are as the problem has them for that hour, whatever the clock said."""
+    drive: float = 0.0
+    """`driving` on clear roads."""
     loads: Loads = ()
     """What is aboard on leaving."""
     is_past: bool = False

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from solvers.evaluation import schedules
 from solvers.evaluation.schedules import TOLERANCE
+from solvers.evaluation.traffic import scheduler_for
 from solvers.model.vehicles import ALWAYS, Break, Vehicle, Window, latest_break_starts
 from solvers.planning.live.record import Briefing
 from solvers.planning.live.steps import Call, Step, StepKind
@@ -60,6 +61,7 @@ class Timer:
         self.tracker, self.problem = tracker, tracker.problem
         self.vehicle = self.problem.fleet[number]
         self.length, self.time = tracker.measures(self.problem.fleet.identify(number)[0])
+        self.traffic = self.problem.traffic_for(self.vehicle)
         self._times = self.problem.stop_times(self.vehicle)
         breaks = _as_told(self.vehicle.breaks, briefing)
         self._unending = replace(self.vehicle, shift=ALWAYS, breaks=breaks) if breaks else self.vehicle
@@ -83,14 +85,15 @@ class Timer:
             stay = self.vehicle.reload_time
         name = call.source or problem.names[node]
         return Step(
-            *(call.kind, node, 0.0, 0.0, 0.0, problem.ids[node], name, leg, driving, stay),
+            *(call.kind, node, 0.0, 0.0, 0.0, problem.ids[node], name, leg, driving, stay, driving),
             goods=call.goods,
             source=call.source,
             is_listed=call.is_listed,
         )
 
-    def driving(self, one: int | None, other: int | None) -> float:
-        return self.step(one, Call(StepKind.END, other)).driving
+    def drive(self, one: int | None, other: int | None) -> float:
+        """The time between two places on clear roads."""
+        return self.step(one, Call(StepKind.END, other)).drive
 
     def pause(self, number: int, begins: float, waiting: float = 0.0) -> Step:
         pause = self.vehicle.breaks[number]
@@ -122,6 +125,7 @@ class Timer:
         before, clock = position.node, position.leaves
         for call in calls:
             step = self.step(before, call)
+            step = step._replace(driving=self.traffic.driving(clock, step.drive))
             arrival = max(clock + step.driving, floor)
             ready = max(call.ready, floor, self._released(call))
             windows = [
@@ -131,7 +135,7 @@ class Timer:
             late = 0.0 if windows else begins - self.windows(call)[-1][1]
             before, clock = call.node, begins + step.stay
             steps.append(step._replace(arrival=arrival, begins=begins, departure=clock, late=late))
-            legs.append(schedules.Step(step.driving, windows or [(begins, begins)], step.stay))
+            legs.append(schedules.Step(step.drive, windows or [(begins, begins)], step.stay))
         breaks = breaks_left(self._unending, position.breaks_behind, position.leaves)
         if not (breaks or start):
             return steps
@@ -155,8 +159,7 @@ class Timer:
         self, earliest: float, breaks: tuple[Break, ...], legs: list[schedules.Step], *, may_wait: bool
     ) -> tuple[float, Iterator[schedules.Call]]:
         vehicle, start = replace(self.vehicle, shift=ALWAYS, breaks=breaks), self.vehicle.start
-        longest = vehicle.max_duration if may_wait and self.problem.rules.waiting_counts else math.inf
-        scheduler = schedules.Scheduler(vehicle, earliest, longest, may_wait and vehicle.duty_cost > 0)
+        scheduler = scheduler_for(self.problem, vehicle, earliest)
         closes = math.inf if start is None else self.problem.due.item(start)
         latest = max(earliest, closes) if may_wait else earliest
         while (schedule := scheduler.plan(legs, earliest, latest)).late:
@@ -179,13 +182,14 @@ class Timer:
         behind: int,
         floor: float,
     ) -> Iterator[Step]:
-        for call, step, (breaks, arrival, begins, _) in zip(calls, steps, timed, strict=True):
+        for call, step, (breaks, arrival, begins, driving) in zip(calls, steps, timed, strict=True):
             for number, waiting, starts in breaks:
                 yield self.pause(behind + number, starts, waiting)
             late = begins - self.windows(call)[-1][1]
             yield step._replace(
                 arrival=max(arrival, floor),
                 begins=begins,
+                driving=driving,
                 departure=begins + step.stay,
                 late=late if late > TOLERANCE else 0.0,
             )

@@ -238,7 +238,7 @@ class Tracer:
                 while self._has_missed(step) and self._turn_to_next_wreck(own.source, attempt.at):
                     step = self._straight_to(own)
             onward = self.timer.step(step.node, call)
-            self._add(_by(step, attempt.at - onward.stay - onward.driving))
+            self._add(_by(step, self.timer.traffic.departure(attempt.at - onward.stay, onward.drive)))
             pending.remove(own)
         if is_standing and is_next:
             pending.remove(next(own for own in pending if own[:2] == (StepKind.STOP, node)))
@@ -265,8 +265,9 @@ class Tracer:
         if not calls:
             return True
         nodes = [self.past.place, *(call.node for call in calls), stop.node]
-        driving = sum(self.timer.driving(a, b) for a, b in pairwise(nodes))
-        return at - self.departure.position(calls[0], is_held=False).leaves + TOLERANCE >= _HASTE * driving
+        drive = sum(self.timer.drive(a, b) for a, b in pairwise(nodes))
+        leaves = self.departure.position(calls[0], is_held=False).leaves
+        return self.timer.traffic.driven(leaves, at) + TOLERANCE >= _HASTE * drive
 
     def _reached(self, call: Call, left: float) -> Step:
         """The step of a call that was left at that time."""
@@ -274,7 +275,8 @@ class Tracer:
         step = self.timer.step(past.place if past.steps else None, call)
         free = min(past.steps[-1].departure, left) if past.steps else left
         begins = max(left - step.stay, free)
-        return step._replace(arrival=min(free + step.driving, begins), begins=begins, departure=left)
+        arrival = min(self.timer.traffic.arrival(free, step.drive), begins)
+        return step._replace(arrival=arrival, begins=begins, departure=left)
 
     def _add(self, step: Step) -> None:
         past = self.past
@@ -288,7 +290,8 @@ class Tracer:
             call = Call(step.kind, step.node, step.source, step.is_listed, step.goods)
             measured = self.timer.step(past.place, call)
             free = past.steps[-1].departure
-            step = step._replace(leg=measured.leg, driving=measured.driving, stay=measured.stay)
+            driving = self.timer.traffic.driving(free, measured.drive)
+            step = step._replace(leg=measured.leg, driving=driving, stay=measured.stay, drive=measured.drive)
             step = self._after_breaks(_not_before(step, free), free)
             past.detour, past.stands_at = 0.0, None
         past.steps.append(step._replace(is_past=True))

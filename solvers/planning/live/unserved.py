@@ -96,15 +96,16 @@ class _Explainer:
         """The vehicle's day with the order at its likeliest places, at its end, and on a further trip."""
         calls = [call for call in journey.outlook.calls if call.kind is not StepKind.START]
         steps = [s for s in journey.outlook.steps if s.kind not in (StepKind.START, StepKind.BREAK)]
-        new, driving, stop = [Call(StepKind.STOP, end) for end in order], journey.timer.driving, order[0]
+        new, drive, stop = [Call(StepKind.STOP, end) for end in order], journey.timer.drive, order[0]
 
         def promise(index: int) -> tuple[bool, float]:
             node, leaves = (
                 (steps[index - 1].node, steps[index - 1].departure) if index else journey.position[:2]
             )
-            there, onward = driving(node, stop), steps[index]
-            is_open = self.problem.ready[stop] <= onward.begins and leaves + there <= self.problem.due[stop]
-            return not is_open, there + driving(stop, onward.node) - onward.driving
+            there, onward = drive(node, stop), steps[index]
+            arrives = journey.timer.traffic.arrival(leaves, there)
+            is_open = self.problem.ready[stop] <= onward.begins and arrives <= self.problem.due[stop]
+            return not is_open, there + drive(stop, onward.node) - onward.drive
 
         places = sorted(range(self._kept(journey), len(calls)), key=promise)[:_PLACES]
         itineraries: list[Sequence[Call]] = [[*calls[:n], *new, *calls[n:]] for n in (*places, len(calls))]

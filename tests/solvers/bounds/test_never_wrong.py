@@ -9,6 +9,7 @@ from tests.solvers.bounds.support import highest_proof
 from tests.solvers.fleets import optimum, random_fleet, with_crews
 from tests.solvers.support import brute_force, odd_problems, random_problem
 from tests.solvers.tiny_fleets import tight_problem
+from tests.solvers.traffic import random_traffic
 
 
 def classic(seed):
@@ -42,6 +43,14 @@ def test_no_bound_is_above_the_optimum_and_with_nothing_relaxed_it_is_reached(fa
                 assert value == pytest.approx(best.cost), seed
             solved += 1
     assert solved > len(seeds) / 2
+
+
+def test_traffic_is_relaxed_to_its_fastest_pace():
+    for seed in range(30):
+        problem = random_fleet(seed, 3, share=0.35, traffic=random_traffic(seed))
+        if best := optimum(problem):
+            assert highest_proof(problem, best) <= best.cost + 1e-6
+            assert any("fastest pace" in rule for rule in Scope(problem, None, best.shortfall).relaxed)
 
 
 @pytest.mark.parametrize("name", odd_problems())

@@ -281,3 +281,21 @@ def test_bench_takes_a_fleet_sets_gap_by_cost(run, tmp_path):
     assert (code, f"{100 * (outcome['cost'] / 1941256.02 - 1):.2f}%" in table) == (0, True)
     problem = load_problem(folder / "fleets/hfvrp/X115-HVRP.vrp").problem
     assert verify(problem, outcome["routes"]).cost == outcome["cost"]
+
+
+def test_traffic_is_a_rule_of_solve_check_and_bound(run, tmp_path):
+    (tmp_path / "day.json").write_text(json.dumps(small_day()), encoding="utf-8")
+    _, clear, _ = run("solve day.json --iterations 200 --json --out clear.json")
+    _, slow, _ = run("solve day.json --iterations 200 --json --traffic 08:30-17:00=1.5")
+    assert slow["cost"] > clear["cost"]
+    code, checked, _ = run("check day.json clear.json --json --traffic 07:00-09:00=2")
+    assert (code, checked["feasible"]) == (1, False)
+    assert "fastest pace" in run("bound day.json --seconds 1 --traffic 08:30-17:00=1.5")[1]
+    code, _, complaint = run("solve f.vrp --traffic 07:00-09:00=1.5,08:00-10:00=2")
+    assert (code, "07:00-09:00 and 08:00-10:00 overlap" in complaint) == (2, True)
+    code, _, complaint = run("solve f.vrp --algorithm sisr --traffic 07:00-09:00=1.5")
+    assert (code, "traffic by time of day" in complaint, "minutes from midnight" in complaint) == (
+        2,
+        True,
+        True,
+    )

@@ -6,6 +6,7 @@ from solvers.diagnostics.relaxation import rules_in_the_way
 from tests.solvers.fleets import with_crews
 from tests.solvers.support import brute_force, on_a_line, random_problem
 from tests.solvers.tiny_fleets import solutions, tight_problem
+from tests.solvers.traffic import random_traffic
 
 
 def test_an_order_larger_than_a_vehicle_is_named():
@@ -99,6 +100,27 @@ def test_a_tiny_fleet_problem_is_called_impossible_just_when_it_is():
             assert not found, (seed, reasons)
         assert all(fleet_lower_bound(problem) <= solution.vehicles for solution in found), seed
     assert proofs == unsolvable > 40
+
+
+def test_no_problem_in_traffic_is_called_impossible_unless_it_is():
+    proofs = 0
+    for seed in range(60):
+        problem = tight_problem(seed, 3, traffic=random_traffic(seed, hours=3))
+        assert bool(impossibilities(problem)) != bool(solutions(problem)), seed
+        proofs += bool(impossibilities(problem))
+    assert proofs > 15
+
+
+def test_a_proof_says_when_it_counts_on_traffic():
+    rush = {"traffic": "00:00-01:00=2,02:00-03:00=0.5"}
+    assert "before 70 in traffic" in impossibilities(on_a_line([0, 40], due=[999, 69], **rush))[0]
+    assert (
+        "takes 40 even at the day's fastest"
+        in impossibilities(on_a_line([0, 40], max_duration=39, **rush))[0]
+    )
+    assert not impossibilities(on_a_line([0, 40], max_duration=40, **rush))
+    both = on_a_line([0, 20, -20], due=[999, 75, 75], max_vehicles=1, **rush)
+    assert "Routes exist without the traffic by time of day." in rules_in_the_way(both)
 
 
 def test_the_rule_in_the_way_of_a_small_problem_is_named():

@@ -12,6 +12,7 @@ from solvers.diagnostics.orders import orders_of
 from solvers.evaluation import RouteEvaluator
 from tests.solvers.fleets import random_fleet, with_crews
 from tests.solvers.support import random_problem
+from tests.solvers.traffic import random_traffic
 
 ALL = 1000
 
@@ -20,6 +21,8 @@ def problems():
     for seed in range(60):
         problem = replace(random_fleet(seed, 7, count=3), baseline=None)
         yield with_crews(problem, seed) if seed % 3 == 0 else problem
+    for seed in range(60, 70):
+        yield replace(random_fleet(seed, 6, count=3, traffic=random_traffic(seed)), baseline=None)
     for seed in range(3):
         for rules in ({}, {"windows": True}, {"duration": True, "open_routes": True}, {"matrix": True}):
             yield random_problem(seed, 8, **rules)
@@ -72,7 +75,10 @@ def test_every_feasible_position_is_found_at_its_cost_and_no_other(cases):
 
 def test_where_only_legs_cost_the_cheapest_position_comes_first(cases):
     for problem, rest, order in cases:
-        if not any(v.duty_cost or v.service_cost or v.reload_depots for v in problem.fleet.kinds):
+        types, traffic = problem.fleet.kinds, problem.rules.traffic
+        if not any(
+            v.duty_cost or v.service_cost or v.reload_depots or (traffic and v.driving_cost) for v in types
+        ):
             tried = InsertionEvaluator(RouteEvaluator(problem), rest.routes).among_routes(order, ALL)
             costs = [insertion.extra_cost for insertion in tried if not insertion.faults]
             assert costs == pytest.approx(sorted(costs))

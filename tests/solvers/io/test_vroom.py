@@ -330,3 +330,19 @@ def test_an_independent_referee_agrees_with_an_answer(name, tmp_path):
         result["summary"]["priority"],
         pytest.approx(solution.cost, abs=0.011),
     )
+
+
+def test_an_answer_in_traffic_has_the_times_that_it_takes():
+    day = small_day()
+    day["vehicles"][0]["breaks"][0]["time_windows"] = [[30_000, 32_000]]
+    problem = reopened(read(day).with_rules(traffic="08:05-08:10=1.25,08:40-09:20=2"))
+    solution = verify(problem, ROUTE)
+    assert solution.feasible, solution.violations
+    (route,), traffic = vroom_answer(problem, solution)["routes"], problem.rules.traffic
+    assert route["duration"] == pytest.approx(60 * solution.routes[0].driving, abs=1)
+    driven = 0.0
+    for one, other in pairwise(route["steps"]):
+        leaves = one["arrival"] + one["waiting_time"] + one["setup"] + one["service"]
+        assert other["duration"] - one["duration"] == pytest.approx(other["arrival"] - leaves, abs=2)
+        driven += traffic.driven(leaves / 60, other["arrival"] / 60)
+    assert driven == pytest.approx(60, abs=0.1)  # minutes, for 36 km on clear roads

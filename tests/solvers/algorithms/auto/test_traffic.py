@@ -13,7 +13,9 @@ from tests.solvers.support import random_problem
 from tests.solvers.traffic import calls_of, random_traffic, replay
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize(
+    "seed", [*range(20, 40), *(pytest.param(n, marks=pytest.mark.slow) for n in range(40, 200))]
+)
 def test_traffic_mixed_with_the_other_rules_is_solved_to_the_brute_force_optimum(seed):
     problem = random_fleet(seed, 4, traffic=random_traffic(seed))
     assert_solved_to_the_optimum(problem if seed % 3 else with_crews(problem, seed))

@@ -46,6 +46,7 @@ def saved_as_text(tables, rng):
 @pytest.mark.parametrize("seed", range(60))
 def test_a_problem_reads_back_however_it_is_saved(seed):
     rng, problem = random.Random(seed), writable_fleet(seed)
+    problem = problem.with_rules(traffic="07:00-09:00=1.5,22:00-02:00=0.8" if seed % 4 == 0 else None)
     tables = problem_tables(problem, 100)
     tables["Stops"] = untidied(tables["Stops"], rng)
     reading = (saved_as_workbook if seed % 5 == 0 else saved_as_text)(tables, rng)

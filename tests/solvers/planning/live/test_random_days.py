@@ -33,6 +33,19 @@ def test_days_with_all_that_can_happen_can_be_driven():
     assert tally.keys() >= HAPPENINGS
 
 
+@pytest.mark.parametrize("seeds", [range(15), pytest.param(range(15, 300), marks=pytest.mark.slow)])
+def test_days_in_traffic_can_be_driven(seeds):
+    for seed in seeds:
+        assert Day(seed, Library, has_traffic=True).play()["audits"]
+
+
+def test_the_simulator_finds_a_plan_that_ignores_traffic():
+    day = Day(1, Library)
+    day.world.traffic = [(0, 1440, 1.1)]
+    with pytest.raises(Fault, match="travel"):
+        day.play()
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(1000))
 def test_a_thousand_days_can_be_driven(seed, request):
