@@ -1,9 +1,13 @@
+import csv
+
 import numpy as np
 import pytest
 from playwright.sync_api import expect
 
+from tests.fixtures import bridges
 from tests.fixtures.services import wait_for
-from tests.fixtures.streets import BLOCK_KM, at, needs_engine
+from tests.fixtures.streets import BLOCK_KM, at, needs_engine, stops_csv
+from tests.solvers.io.spreadsheets.support import as_xlsx
 from vrpweb.maps.models import Correction
 from vrpweb.runs.models import Run
 
@@ -52,3 +56,32 @@ def test_from_an_extract_and_addresses_to_routes_along_the_streets(page, worker,
     assert drawn == pytest.approx(Run.objects.get().distance, rel=0.01) and drawn > 15 * BLOCK_KM
     pixels = "getContext('2d').getImageData(0, 0, 999, 999).data"
     wait_for(lambda: page.evaluate(f"document.querySelector('.tiles canvas').{pixels}.some(Boolean)"))
+
+
+@needs_engine
+def test_a_lorrys_roads_are_prepared_on_the_way_and_it_is_drawn_on_them(page, worker, river_file):
+    page.goto("/maps/")
+    page.set_input_files("[name=file]", river_file)
+    page.get_by_role("button", name="Add the map").click()
+    page.get_by_text("Ready", exact=True).wait_for()
+    stops = list(csv.reader(stops_csv(bridges.WEST, bridges.ISLAND).decode().splitlines()))
+    book = as_xlsx({"Stops": stops, "Vehicles": [["Name", "Capacity", "Height"], ["Truck", 5, "12'6\""]]})
+    page.goto("/instances/upload/")
+    page.set_input_files("[name=file]", {"name": "Monday.xlsx", "mimeType": "text/plain", "buffer": book})
+    page.get_by_role("button", name="Upload", exact=True).click()
+    page.get_by_text("Which roads may they use?").wait_for()
+    page.get_by_label("Lorry", exact=True).click()
+    page.get_by_text("the roads are first prepared").wait_for()
+    page.get_by_role("button", name="Plan routes").click()
+    page.get_by_text("Truck takes the ferry Gull Line").wait_for(timeout=600_000)
+    page.locator("[data-drawn]").wait_for()
+    line = page.evaluate("document.querySelector('.plot .canvas').data[0]")
+    assert max(filter(None, line["y"])) == pytest.approx(bridges.at(0, bridges.TOLL)[1], abs=1e-4)
+
+    days = [[*row, day] for row, day in zip([*stops, stops[2]], ["Day", "", "Mon", "Tue"], strict=True)]
+    book = as_xlsx({"Stops": days, "Vehicles": [["Name", "Capacity", "Profile"], ["A", 5, "bike"]]})
+    page.goto("/instances/upload/")
+    page.set_input_files("[name=file]", {"name": "Week.xlsx", "mimeType": "text/plain", "buffer": book})
+    page.get_by_role("button", name="Upload", exact=True).click()
+    page.get_by_role("button", name="Save a list for each").click()
+    page.get_by_text("Saved a list for each").wait_for()

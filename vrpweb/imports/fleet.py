@@ -66,7 +66,7 @@ class VehicleImport(Import):
         drivers, vehicles = Difference(Driver), Difference(Vehicle)
         people = {key_of(own.name): own for own in Driver.objects.filter(team=self.team)}
         known = {key_of(own.name): own for own in vehicles_of(self.team, fleet)}
-        found = []
+        found, table = [], self.reading.mapping.vehicles
         for values in map(dict, rows):
             if (name := values.get("driver")) and key_of(name) not in people:
                 editing.check(people.setdefault(key_of(name), drivers.put(None, {"name": name})))
@@ -74,6 +74,8 @@ class VehicleImport(Import):
                 values["driver"] = people.get(key_of(name))
             if old := known.pop(key_of(values["name"]), None):
                 del values["name"]
+                if old.profile and not (table and table.first(Role.PROFILE)):  # it was only asked about
+                    values.pop("profile", None)
                 if old.doubt and values.get("capacities"):  # the file's row replaces the unclear one
                     values |= {"cells": {}, "row_as_read": {}, "doubt": ""}
                 elif "capacities" in values:
