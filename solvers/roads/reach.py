@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from solvers.model.data import Floats
 from solvers.model.problem import Problem
 from solvers.model.road_profiles import Mode, RoadProfile
-from solvers.roads.doors import Doors, find_doors
+from solvers.roads.doors import OWN_STREET_METRES, Doors, find_doors
 from solvers.roads.engines import Point
 from solvers.roads.fleet import names_of, road_profiles
 from solvers.roads.network import RoadNetwork
@@ -61,9 +61,12 @@ class Reach:
         self.is_too_far: Flags = is_stop & is_beyond_cars
         """Where the vehicle has a road, but none near enough to count."""
         gaps = np.where(has_way & ~self.is_too_far, self.gaps, np.inf)
-        for at in np.flatnonzero(is_stop & (self.gaps > gaps.min(axis=0) + WALK_METRES).any(axis=0)):
+        # A van keeps a house with a long garden path, though a bicycle could ride up it.
+        is_short = self.gaps > np.minimum(OWN_STREET_METRES, self.usual.gaps + WALK_METRES)
+        is_short &= is_stop & (self.gaps > gaps.min(axis=0) + WALK_METRES)
+        for at in np.flatnonzero(is_short.any(axis=0)):
             nearest = max(self._nearest(gaps[:, at], node) for node in np.flatnonzero(place == at).tolist())
-            self.is_too_far[:, at] |= self.gaps[:, at] > nearest + WALK_METRES
+            self.is_too_far[:, at] |= is_short[:, at] & (self.gaps[:, at] > nearest + WALK_METRES)
         self.is_open: Flags = has_way & ~self.is_too_far
 
     def _access(self, network: RoadNetwork, profile: RoadProfile, points: Sequence[Point]) -> Access:

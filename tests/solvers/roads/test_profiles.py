@@ -96,13 +96,14 @@ def test_a_lorry_arrives_at_the_kerb_side_and_does_not_turn_round(river_map, pla
 
 
 def test_a_stop_that_only_some_vehicles_reach_says_so_and_is_closed_to_the_others(river_map):
-    problem, warnings = measured(river_map, [WEST, MEWS, PARK], VAN, BIG, BIKE)
+    problem, warnings = measured(river_map, [WEST, MEWS, PARK, at(-0.8, 4)], VAN, BIG, BIKE)
     assert warnings == [
         "Stop 1 cannot be reached by Big. Only Van, Bike can get there.",
         "Stop 2 cannot be reached by Van, Big. Only Bike can get there.",
     ]
     feasible = {
-        str(routes): verify(problem, routes).feasible for routes in ([[1], [], [2]], [[], [1], [2]], [[1, 2]])
+        str(routes): verify(problem, routes).feasible
+        for routes in ([[1, 3], [], [2]], [[3], [1], [2]], [[1, 2, 3]])
     }
     assert list(feasible.values()) == [True, False, False]
 
