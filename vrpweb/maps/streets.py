@@ -43,9 +43,9 @@ class Streets:
         except InputError:
             return None
 
-    @property
-    def caption(self) -> str:
-        text = f"Distances and times are along roads ({describe(self.record)}), without traffic."
+    def caption(self, *, has_traffic: bool) -> str:
+        text = f"Distances and times are along roads ({describe(self.record)})"
+        text += "." if has_traffic else ", without traffic."
         if self.source is None:
             return f"{text} That map is no longer there, so the lines only join the stops."
         if self.source.map and self.source.map.sha256 != self.record["sha256"]:

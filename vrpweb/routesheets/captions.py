@@ -11,7 +11,8 @@ from vrpweb.maps.streets import Streets
 def caption(problem: Problem, streets: Streets | None = None) -> str:
     traffic = problem.rules.traffic
     slowed = f" Traffic changes motor vehicles' driving times: {traffic.in_words}." if traffic else ""
-    return ((streets.caption if streets else _without_streets(problem)) + slowed).strip()
+    measured = streets.caption(has_traffic=bool(traffic)) if streets else _without_streets(problem)
+    return (measured + slowed).strip()
 
 
 def _without_streets(problem: Problem) -> str:
