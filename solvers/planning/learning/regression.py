@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 from solvers.model import Floats
 from solvers.planning.learning.noise import MAD, Noise
-from solvers.planning.learning.sample import CELLS, SLOTS, Sample
+from solvers.planning.learning.sample import CELLS, SLOT, SLOTS, Sample
 
 
 def _correlation(size: int, reach: float) -> Floats:
@@ -35,6 +35,7 @@ _OFFSETS = (
     (slice(_WEEKDAYS - CELLS, None), np.eye(7)),
 )
 """Each kind's place among the nuisance, and its inverse correlation."""
+_NOISE_PARAMETERS = 100  # roughly. Fitting them makes few gaps look steadier than they are
 _LEAST_WEATHER = 0.05  # the standard deviation of a whole day's pace, which few days understate
 
 
@@ -63,11 +64,8 @@ class Regression:
             self._reduce(pace)
             covariance = np.linalg.inv(self.gram + _smoothing()).astype(float)
             slowing = covariance @ self.score
-            pace, residuals, stays = (
-                np.clip(1 + slowing, *_PACES),
-                self.residuals(slowing),
-                self.stays(slowing),
-            )
+            pace = np.clip(1 + slowing, *_PACES)
+            residuals, stays = self.residuals(slowing), self.stays(slowing)
             studentised = residuals / np.sqrt(1 - self.weights / self._precision[sample.customer])
             self.dispersion = max(0.1, self.weights @ studentised**2 / noise.trust.sum())
             if turn + 1 < _PASSES:
@@ -76,7 +74,7 @@ class Regression:
                 self._shrink_stays(slowing)
                 self._shrink_offsets(slowing, covariance)
         self._driving = np.where(sample.is_slowed, sample.took - stays, 0)
-        # A gap that may be an outlier tells less than its weight says (Louis, 1982).
+        # A gap that may be an outlier tells less than its weight says.
         self._firmness = 1 - (1 - noise.trust) * (studentised / noise.scatter) ** 2
 
     def _reduce(self, pace: Floats) -> None:
@@ -86,9 +84,9 @@ class Regression:
         sample, weights, gaps = self.sample, self.weights, np.arange(len(self.weights))
         gap, cell, minutes = sample.crossings(pace)
         self._crossed = gap, cell
-        hours, ones = (sample.leaves // 60).astype(np.intp), np.ones(len(gaps))
+        hours, ones = sample.slot_after(0) * SLOT // 60, np.ones(len(gaps))
         rows = np.concatenate([gap, gaps, gaps, gaps, gaps])
-        nuisance = 0 * gaps + _MEAN, 0 * gaps + _UNSLOWED, _HOURS + hours % 24, _WEEKDAYS + hours // 24
+        nuisance = 0 * gaps + _MEAN, 0 * gaps + _UNSLOWED, _HOURS + hours, _WEEKDAYS + sample.weekday
         values = np.concatenate([minutes, ones, sample.free * ~sample.is_slowed, ones, ones])
         design = sparse.csr_array((values, (rows, np.concatenate([cell, *nuisance]))), (len(gaps), _COLUMNS))
         design.eliminate_zeros()
@@ -156,6 +154,7 @@ class Regression:
             observed, exposure = (self.sample.by_day(influence * own) for own in (residuals, self._driving))
             modelled = self.dispersion * (contrast @ inverse @ contrast) + weather * exposure @ exposure
             variance = max(modelled, observed @ observed * days / (days - 1))
+            variance *= 1 + _NOISE_PARAMETERS / len(residuals)
             firmness = (influence * column) @ self._firmness / (influence @ column + 1e-12)
             found.append(Estimate(contrast @ coefficients, float(np.sqrt(variance) / max(0.5, firmness))))
         return found

@@ -24,22 +24,22 @@ GAP = np.dtype(
 """The time from one mark to the next: a leg and a stop. Servers store this layout."""
 Gaps = NDArray[np.void]
 
-WEEK = 7 * MINUTES_A_DAY
 SLOT = 30  # minutes
 SLOTS = MINUTES_A_DAY // SLOT
 CELLS = 7 * SLOTS
 """A cell is one half hour of one weekday."""
+_STRIDE = 2 * MINUTES_A_DAY  # each weekday is laid out twice, since a night shift keeps its date's periods
 
 
 class Sample:
-    """One array entry for each gap. `leaves` counts from Monday, and a night shift stays on its weekday."""
+    """One array entry for each gap."""
 
     def __init__(self, days: Mapping[dt.date, Gaps]) -> None:
         self.dates = sorted(days)
         gaps = np.concatenate([days[date] for date in self.dates])
         self.day = np.repeat(np.arange(len(days)), [len(days[date]) for date in self.dates])
-        midnights = MINUTES_A_DAY * np.array([date.weekday() for date in self.dates])
-        self.leaves = gaps["leaves"].astype(float) % MINUTES_A_DAY + midnights[self.day]
+        self.weekday = np.array([date.weekday() for date in self.dates])[self.day]
+        self._leaves = _STRIDE * self.weekday + gaps["leaves"].astype(float) % MINUTES_A_DAY
         self.free, self.took, self.planned = (gaps[own].astype(float) for own in ("free", "took", "planned"))
         self.is_slowed = gaps["is_slowed"].copy()
         self.customers, self.customer = np.unique(gaps["customer"], return_inverse=True)
@@ -50,31 +50,31 @@ class Sample:
     def by_day(self, values: Floats) -> Floats:
         return np.bincount(self.day, values).astype(float, copy=False)
 
-    def slot_after(self, minutes: Floats) -> NDArray[np.intp]:
+    def slot_after(self, minutes: Floats | float) -> NDArray[np.intp]:
         """The half hour of the day, so long after each gap's start."""
-        return ((self.leaves + minutes) // SLOT).astype(np.intp) % SLOTS
+        return ((self._leaves + minutes) // SLOT).astype(np.intp) % SLOTS
 
     def driving(self, pace: Floats) -> Floats:
-        """Each leg's time, at a pace for each of any number of equal parts of the week."""
+        """Each leg's time, at a pace for each cell or for each minute of the week."""
         times, covered = _progress(pace)
-        arrival = np.interp(np.interp(self.leaves, times, covered) + self.free, covered, times)
-        return np.where(self.is_slowed, arrival - self.leaves, self.free)
+        arrival = np.interp(np.interp(self._leaves, times, covered) + self.free, covered, times)
+        return np.where(self.is_slowed, arrival - self._leaves, self.free)
 
     def crossings(self, pace: Floats) -> tuple[NDArray[np.intp], NDArray[np.intp], Floats]:
         """For each cell that a leg is driven in: the gap, the cell, and the free-flow minutes covered."""
         slowed = np.flatnonzero(self.is_slowed & (self.free > 0))
-        leaves, arrives = self.leaves[slowed], (self.leaves + self.driving(pace))[slowed]
+        leaves, arrives = self._leaves[slowed], (self._leaves + self.driving(pace))[slowed]
         first = (leaves // SLOT).astype(np.intp)
         counts = (arrives // SLOT).astype(np.intp) - first + 1
         leg = np.repeat(np.arange(len(slowed)), counts)
         cell = first[leg] + np.arange(len(leg)) - (np.cumsum(counts) - counts)[leg]
         minutes = np.minimum(arrives[leg], SLOT * (cell + 1)) - np.maximum(leaves[leg], SLOT * cell)
-        return slowed[leg], cell % CELLS, minutes / pace[cell % CELLS]
+        cell = cell * SLOT // _STRIDE % 7 * SLOTS + cell % SLOTS
+        return slowed[leg], cell, minutes / pace[cell]
 
 
 def _progress(pace: Floats) -> tuple[Floats, Floats]:
-    """Times over two weeks, since Sunday's legs may end on Monday, and the free-flow minutes until each."""
-    step = WEEK / len(pace)
-    return np.linspace(0.0, 2 * WEEK, 2 * len(pace) + 1, dtype=float), np.append(
-        0.0, np.cumsum(step / np.tile(pace, 2))
-    )
+    """The times at which the pace may change, and the free-flow minutes that are covered until each."""
+    paces = np.tile(pace.reshape(7, -1), 2).ravel()
+    times, step = np.linspace(0.0, 7 * _STRIDE, len(paces) + 1, retstep=True, dtype=float)
+    return times, np.append(0.0, np.cumsum(step / paces))

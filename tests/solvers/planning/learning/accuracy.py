@@ -22,6 +22,7 @@ CASES = {
     "No rush hour, 5 days": (5, {"periods": []}),
     "No rush hour, 20 days": (20, {"periods": []}),
     "No rush hour, legs twice as long": (20, {"periods": [], "radius": 30, "stops": 12}),
+    "No rush hour, an unplanned break at 09:30": (20, {"periods": [], "breakfast": 570}),
     "No rush hour, stops 4 min longer until 10:00": (20, {"periods": [], "busy_mornings": 4}),
 }
 

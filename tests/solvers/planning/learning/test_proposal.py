@@ -50,10 +50,17 @@ def test_a_period_goes_where_marks_contradict_it_and_stays_where_there_are_none(
 
 @pytest.mark.parametrize(
     "options",
-    [{}, {"radius": 30, "stops": 12}, {"busy_mornings": 4}, {"bicycles": 3}, {"bicycles": 5}],
+    [
+        {},
+        {"radius": 30, "stops": 12},
+        {"busy_mornings": 4},
+        {"breakfast": 570},
+        {"bicycles": 3},
+        {"bicycles": 5},
+    ],
     ids=str,
 )
-def test_lunch_busy_shops_and_bicycles_are_no_rush_hour(options):
+def test_breaks_busy_shops_and_bicycles_are_no_rush_hour(options):
     town = Town(2, periods=[], **options)
     proposal = proposal_for(town, history(town, 15))
     assert proposal.is_enough and proposal.periods == [] and proposal.stays

@@ -51,6 +51,8 @@ class Town:
     """Whether every day has the same stops in the same order."""
     busy_mornings: float = 0.0
     """The minutes that every stop takes longer before ten."""
+    breakfast: float = math.inf
+    """When every driver takes 15 minutes off, unplanned."""
 
     def __post_init__(self):
         self.rng = rng = random.Random(self.seed)
@@ -105,6 +107,7 @@ class Town:
                 calls[n : n + 2] = calls[n + 1], calls[n]
         clock, place, visits = tour.start + rng.uniform(0, 20), (0, 0), []
         lunch, driver = rng.uniform(690, 800), self._about(0.05)
+        breakfast = self.breakfast if clock < self.breakfast else math.inf
         for shop, orders in calls:
             target = shop.position if shop else (0, 0)
             ahead, place = math.dist(place, target) / SPEED * driver * self._about(0.15), target
@@ -112,6 +115,8 @@ class Town:
                 pace = 1 / CYCLING if tour.is_bicycle else weather * self.factor(weekday, clock)
                 driven = min(ahead, (math.floor(clock / 5 + 1e-9) * 5 + 5 - clock) / pace)
                 clock, ahead = clock + driven * pace, ahead - driven
+            if clock > breakfast:
+                clock, breakfast = clock + 15, math.inf
             if clock > lunch:
                 clock, lunch = clock + rng.uniform(25, 45), math.inf
             if self._happens(0.02):
