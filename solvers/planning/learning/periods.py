@@ -81,16 +81,21 @@ class Pace:
     def findings(self, now: Week) -> list[PeriodFinding]:
         """Each period that the marks show, and each part of the team's own that lies outside those."""
         factors, found = now.by_minute(), []
-        for span, contrast in self._pieces():
-            (estimate,) = self.fit.estimates(self.terms, np.array([contrast]))
+        for span in self._pieces():
+            estimate = self._alone(span)
             if estimate.value >= max(_LEAST_DIFFERENCE, _STEP + quantile(self.fit, _LEVEL) * estimate.error):
                 found.append(self._finding(span.weekdays, SLOT * span.first, SLOT * span.end, estimate, now))
             else:
                 found += self._revisions(span, factors, now)
         return sorted(found, key=lambda finding: (finding.period.start, finding.weekdays))
 
-    def _pieces(self) -> Iterator[tuple[Span, tuple[float, ...]]]:
-        """The spans of one pace that were driven in, each with the terms that add up to it."""
+    def _alone(self, span: Span) -> Estimate:
+        """The span's pace by its own legs. The terms may give it that of hours which are far from it."""
+        terms = np.column_stack([self.terms * ~span.cells[:, None], span.cells])
+        return self.fit.estimates(terms, np.eye(terms.shape[1])[-1:])[0]
+
+    def _pieces(self) -> Iterator[Span]:
+        """The spans of one pace that were driven in."""
         weekdays = defaultdict(list)
         hours = range(self.slots[0], self.slots[-1] + 1) if self.slots else ()
         for weekday in self.weekdays:
@@ -101,9 +106,9 @@ class Pace:
                     weekday in _WORKDAYS or self.fit.support(Span((weekday,), own[0], own[-1] + 1).cells)[0]
                 ):
                     weekdays[own[0], own[-1] + 1, contrast].append(weekday)
-        for (first, end, contrast), alike in weekdays.items():
+        for (first, end, _), alike in weekdays.items():
             if is_supported(self.fit, span := Span(tuple(alike), first, end)):
-                yield span, contrast
+                yield span
 
     def _revisions(self, piece: Span, factors: np.ndarray, now: Week) -> Iterator[PeriodFinding]:
         """The team's periods within a piece that shows none, each measured on its own hours."""
@@ -114,9 +119,7 @@ class Pace:
                     weekdays[minutes[0], minutes[-1] + 1, factor].append(weekday)
         for (start, end, _), alike in weekdays.items():
             if is_supported(self.fit, span := _span(tuple(alike), start, end)):
-                terms = np.column_stack([self.terms * ~span.cells[:, None], span.cells])
-                (estimate,) = self.fit.estimates(terms, np.eye(terms.shape[1])[-1:])
-                yield self._finding(span.weekdays, start, end, estimate, now)
+                yield self._finding(span.weekdays, start, end, self._alone(span), now)
 
     def _finding(
         self, weekdays: tuple[int, ...], start: int, end: int, estimate: Estimate, now: Week

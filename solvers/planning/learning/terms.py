@@ -19,6 +19,7 @@ _EVERY_DAY = tuple(range(7))
 _GROUPS = (_EVERY_DAY, (0, 1, 2, 3, 4), (5, 6), *((weekday,) for weekday in _EVERY_DAY))
 _LEAST_GAIN = 12.0  # chi-squared, if gaps were independent
 _LEAST_ERRORS = 3.5  # standard errors. They are many, since the best of hundreds of spans is taken
+_BRIEF, _BRIEF_ERRORS = 2, 4.5  # a span of so few slots needs more, as it may be the drivers' usual break
 _LEAST_EFFECT = 0.08
 _LEVEL, _WEEKDAY_LEVEL = 0.01, 0.001  # of the test over days. Weekdays have several chances to pass theirs
 _MOST_STEPS = 12
@@ -125,4 +126,5 @@ def _holds(fit: Regression, chosen: Sequence[Span], gain: float, span: Span) -> 
         return False
     ((effect, error),) = fit.estimates(columns([*chosen, span]), np.eye(len(chosen) + 1)[-1:])
     level = _LEVEL if len(span.weekdays) > 2 else _WEEKDAY_LEVEL
-    return abs(effect) >= max(_LEAST_EFFECT, max(_LEAST_ERRORS, quantile(fit, level)) * error)
+    errors = _BRIEF_ERRORS if span.end - span.first <= _BRIEF else _LEAST_ERRORS
+    return abs(effect) >= max(_LEAST_EFFECT, max(errors, quantile(fit, level)) * error)
