@@ -19,10 +19,10 @@ OPENS, CLOSES, FACTOR = 420, 540, 1.6
 RUSH = f"07:00-09:00={FACTOR}"
 
 
-def morning(seed: int) -> Problem:
-    """Stops in a square of 40 km, with windows of 90 minutes that open from 07:00 to 13:00."""
+def morning(seed: int, width: float) -> Problem:
+    """Stops in a square so many km wide, with windows of 90 minutes that open from 07:00 to 13:00."""
     random = np.random.default_rng(seed)
-    coords = np.vstack([(20, 20), random.uniform(0, 40, (STOPS, 2))])
+    coords = np.vstack([(width / 2, width / 2), random.uniform(0, width, (STOPS, 2))])
     ready = 30.0 * random.integers(14, 27, STOPS)
     return Problem.create(
         coords=coords,
@@ -50,11 +50,11 @@ def missed_windows(problem: Problem, solution: Solution) -> int:
     return int(missed)
 
 
-def compare_plans(seeds: range, seconds: float) -> None:
+def compare_plans(seeds: range, width: float, seconds: float) -> None:
     print("Day  Clear roads: km, missed  Slow all day: km  With the rush: km, missed  Shorter by")
     gains = []
     for seed in seeds:
-        day = morning(seed)
+        day = morning(seed, width)
         problems = day, day.with_rules(speed=SPEED / FACTOR), day.with_rules(traffic=RUSH)
         clear, slow, rush = (solved(problem, seconds) for problem in problems)
         gains.append(1 - rush.distance / slow.distance)
@@ -89,7 +89,7 @@ def variants(day: Problem) -> Iterator[tuple[str, Problem]]:
 
 def time_iterations(iterations: int) -> None:
     print("Microseconds of CPU time an iteration  Without  With traffic  Ratio")
-    for name, problem in variants(morning(1)):
+    for name, problem in variants(morning(1, 40)):
         without, with_rush = (
             iteration(own, iterations) for own in (problem, problem.with_rules(traffic=RUSH))
         )
@@ -105,12 +105,15 @@ def iteration(problem: Problem, iterations: int) -> float:
 
 def main() -> None:
     parser = ArgumentParser(description=__doc__)
-    parser.add_argument("--days", type=int, default=5)
+    parser.add_argument("--days", type=int, default=3)
+    parser.add_argument(
+        "--width", type=float, default=70, help="of the area in which plans are compared, in km"
+    )
     parser.add_argument("--seconds", type=float, default=10, help="of CPU time, for each plan")
-    parser.add_argument("--iterations", type=int, default=100_000)
+    parser.add_argument("--iterations", type=int, default=200_000)
     options = parser.parse_args()
     if options.days:
-        compare_plans(range(1, options.days + 1), options.seconds)
+        compare_plans(range(1, options.days + 1), options.width, options.seconds)
     if options.iterations:
         time_iterations(options.iterations)
 

@@ -69,6 +69,13 @@ def test_changed_rules_make_a_variant_that_shares_the_data_and_none_of_the_runs(
     assert change(owner_client, variant, open_routes=False, capacity=10).context["instance"] == square
 
 
+def test_traffic_is_set_refused_and_lifted_on_the_form(owner_client, square):
+    slow = change(owner_client, square, traffic="7:00-9:00=1.5").context["instance"]
+    assert slow.name.endswith("(traffic 07:00-09:00=1.5)") and slow.problem().rules.traffic
+    assert "overlap" in change(owner_client, square, traffic="07:00-09:00=2,08:00-10:00=2").text
+    assert change(owner_client, slow, traffic="").context["instance"].rules == square.rules
+
+
 def test_sending_the_rules_back_unchanged_makes_no_variant(owner_client, team, owner):
     instance = store_problem(team, owner, sample_problems()[0].with_rules(speed=1 / 7))
     assert "no copy was made" in change(owner_client, instance).text

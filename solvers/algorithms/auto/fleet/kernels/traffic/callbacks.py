@@ -12,7 +12,7 @@ from solvers.algorithms.auto.fleet.kernels.positions import cost_of_times
 from solvers.algorithms.auto.fleet.kernels.stays import longer_stay, stay_after
 from solvers.algorithms.auto.fleet.kernels.traffic.departures import timed
 from solvers.algorithms.auto.fleet.kernels.traffic.layout import Traffic
-from solvers.algorithms.auto.fleet.kernels.traffic.pace import arrival, departure
+from solvers.algorithms.auto.fleet.kernels.traffic.pace import NO_STRETCH, arrival, drive_back, drive_on
 from solvers.algorithms.auto.fleet.kernels.traffic.steps import lay_out
 from solvers.algorithms.auto.fleet.kernels.travel import travel, travel_into
 from solvers.jit.decorators import inlined, kernel
@@ -46,18 +46,20 @@ def _retime_nodes(traffic: Traffic, state: State, times: Any, route: Id, first: 
         first, last = nodes[route].after, nodes[route].before
         times[route].leave, times[route].warp_before = nodes[route].leave, nodes[route].warp_before
     previous, number = nodes[first].before, first
-    clock, warp = times[previous].leave, times[previous].warp_before
+    clock, warp, stretch = times[previous].leave, times[previous].warp_before, NO_STRETCH
     while number != route:
         node = nodes[number]
-        begins, late = start_from(state, node, arrival(traffic, clock, nodes[previous].drive))
+        clock, stretch = drive_on(traffic, stretch, clock, nodes[previous].drive)
+        begins, late = start_from(state, node, clock)
         clock, warp = begins + node.stay, warp + late
         times[number].leave, times[number].warp_before = clock, warp
         previous, number = number, node.after
-    warp += positive(arrival(traffic, clock, nodes[previous].drive) - times[route].latest)
+    warp += positive(drive_on(traffic, stretch, clock, nodes[previous].drive)[0] - times[route].latest)
     clock, onward = times[nodes[last].after].latest, times[nodes[last].after].warp_after
     while last != route:
         node = nodes[last]
-        clock, late = start_by(state, node, departure(traffic, clock, node.drive) - node.stay)
+        clock, stretch = drive_back(traffic, stretch, clock, node.drive)
+        clock, late = start_by(state, node, clock - node.stay)
         onward += late
         times[last].latest, times[last].warp_after = clock, onward
         last = node.before

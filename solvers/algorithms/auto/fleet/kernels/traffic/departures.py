@@ -12,7 +12,13 @@ from solvers.algorithms.auto.common import SLACK
 from solvers.algorithms.auto.fleet.kernels.breaks import start_by
 from solvers.algorithms.auto.fleet.kernels.layout import State, VehicleType
 from solvers.algorithms.auto.fleet.kernels.traffic.layout import Memo, Traffic
-from solvers.algorithms.auto.fleet.kernels.traffic.pace import DAY, departure, factor_at, next_change
+from solvers.algorithms.auto.fleet.kernels.traffic.pace import (
+    DAY,
+    NO_STRETCH,
+    drive_back,
+    factor_at,
+    next_change,
+)
 from solvers.algorithms.auto.fleet.kernels.traffic.runs import NOISE, deadline, run
 from solvers.algorithms.auto.fleet.kernels.traffic.steps import mark_overloads, mark_releases
 from solvers.jit.decorators import inlined, kernel
@@ -86,12 +92,12 @@ def _is_settled(traffic: Traffic, state: State, vehicle: VehicleType) -> bool:
 @inlined
 def _latest_departure(traffic: Traffic, state: State) -> float:
     """The latest departure that is in time, if there are no breaks."""
-    steps, time = traffic.steps, state.nodes[traffic.trial.route].latest
+    steps, time, stretch = traffic.steps, state.nodes[traffic.trial.route].latest, NO_STRETCH
     for index in range(traffic.trial.count - 1, 0, -1):
         step = steps[index - 1]
-        time = departure(traffic, time, steps[index].drive) - step.stay
-        time = start_by(state, state.nodes[step.node], time)[0]
-    return departure(traffic, time, steps[0].drive)
+        time, stretch = drive_back(traffic, stretch, time, steps[index].drive)
+        time = start_by(state, state.nodes[step.node], time - step.stay)[0]
+    return drive_back(traffic, stretch, time, steps[0].drive)[0]
 
 
 @kernel

@@ -7,6 +7,9 @@ import numpy as np
 from solvers.algorithms.auto.fleet.kernels.traffic.layout import Traffic
 from solvers.jit.decorators import inlined, kernel
 
+Stretch = tuple[float, float, float]  # the start, end and factor of one pace on one day
+
+NO_STRETCH = (np.inf, -np.inf, 1.0)
 DAY = 1440.0
 _FAR = 1e14  # beyond this a time has no hour of the day
 
@@ -29,14 +32,30 @@ def arrival(traffic: Traffic, time: float, drive: float) -> float:
 
 
 @inlined
-def departure(traffic: Traffic, time: float, drive: float) -> float:
-    """The inverse of `arrival`."""
+def _stretch_at(traffic: Traffic, time: float) -> Stretch:
     if time > _FAR:
-        return time
+        return _FAR, np.inf, 1.0
     midnight, index = _locate(traffic, time)
     pace = traffic.paces[index]
-    left = time - drive * pace.factor
-    return left if left >= midnight + pace.start else _across(traffic, time, drive, -1)
+    return midnight + pace.start, midnight + pace.end, pace.factor
+
+
+@inlined
+def drive_on(traffic: Traffic, stretch: Stretch, time: float, drive: float) -> tuple[float, Stretch]:
+    """`arrival` along a route, where most legs are within the stretch of the one before."""
+    if not stretch[0] <= time < stretch[1]:
+        stretch = _stretch_at(traffic, time)
+    reached = time + drive * stretch[2]
+    return reached if reached <= stretch[1] else _across(traffic, time, drive, 1), stretch
+
+
+@inlined
+def drive_back(traffic: Traffic, stretch: Stretch, time: float, drive: float) -> tuple[float, Stretch]:
+    """The inverse of `drive_on`."""
+    if not stretch[0] <= time <= stretch[1]:
+        stretch = _stretch_at(traffic, time)
+    left = time - drive * stretch[2]
+    return left if left >= stretch[0] else _across(traffic, time, drive, -1), stretch
 
 
 @kernel

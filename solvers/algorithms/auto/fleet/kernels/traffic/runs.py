@@ -7,7 +7,13 @@ import numpy as np
 from solvers.algorithms.auto.fleet.kernels.breaks import start_from, window
 from solvers.algorithms.auto.fleet.kernels.layout import State, VehicleType
 from solvers.algorithms.auto.fleet.kernels.traffic.layout import Step, Timing, Traffic
-from solvers.algorithms.auto.fleet.kernels.traffic.pace import arrival, driven, next_change
+from solvers.algorithms.auto.fleet.kernels.traffic.pace import (
+    NO_STRETCH,
+    arrival,
+    drive_on,
+    driven,
+    next_change,
+)
 from solvers.jit.decorators import inlined, kernel
 from solvers.search.arithmetic import larger, positive, smaller
 
@@ -19,29 +25,49 @@ def run(
     traffic: Traffic, state: State, vehicle: VehicleType, skipped: int, start: float, warp: float
 ) -> None:
     """Fill `timings` with the times at the route's end, for each number of breaks behind it."""
-    steps, count, timings = traffic.steps, traffic.trial.count, traffic.timings
-    state.search.effort += count * (1 + 3 * vehicle.breaks * state.search.timing_effort)
-    if vehicle.breaks == 0:
-        clock, driving, waiting = start, 0.0, 0.0
-        for index in range(count):
-            reached = arrival(traffic, clock, steps[index].drive)
-            begins, late = _begin(traffic, state, steps[index], reached)
-            driving, waiting = driving + reached - clock, waiting + positive(begins - reached)
-            clock, warp = begins + steps[index].stay, warp + late
-        _write(timings[0], warp, clock, driving, waiting)
-    else:
-        for taken in range(vehicle.breaks + 1):
-            warp += _overload(traffic, vehicle, 0, taken) if taken < skipped else 0.0
-            _write(timings[taken], warp if taken == skipped else np.inf, start, 0.0, 0.0)
-        for index in range(count):
-            for taken in range(vehicle.breaks, skipped - 1, -1):
-                if timings[taken].warp < np.inf:
-                    _step(traffic, state, vehicle, index, taken)
+    count, timings = traffic.trial.count, traffic.timings
+    state.search.effort += count * (1 + 2 * vehicle.breaks * state.search.timing_effort)
+    for taken in range(vehicle.breaks + 1):
+        warp += _overload(traffic, vehicle, 0, taken) if taken < skipped else 0.0
+        _write(timings[taken], warp if taken == skipped else np.inf, start, 0.0, 0.0)
+    index, fewest, most = 0, skipped, skipped  # breaks that the timings have taken
+    while True:
+        if fewest == most and not vehicle.limits_break_loads:
+            index = _drive_alone(traffic, state, vehicle, index, most)
+        if index == count:
+            break
+        for taken in range(most, fewest - 1, -1):
+            if timings[taken].warp < np.inf:
+                _step(traffic, state, vehicle, index, taken)
+        index, most = index + 1, vehicle.breaks
+        while timings[most].warp == np.inf and most > fewest:
+            most -= 1
+        while timings[fewest].warp == np.inf and fewest < most:
+            fewest += 1
     owed = 0.0  # the breaks that the route does without count as taken at its end
     for taken in range(vehicle.breaks, -1, -1):
         timing = timings[taken]
         owed += _overload(traffic, vehicle, count - 1, taken) if taken < vehicle.breaks else 0.0
         timing.warp += owed + positive(timing.clock - deadline(traffic, state, vehicle, taken))
+
+
+@inlined
+def _drive_alone(traffic: Traffic, state: State, vehicle: VehicleType, index: int, taken: int) -> int:
+    """Extend the only timing, and return the first step on which its next break may be worth taking."""
+    own, stretch = traffic.timings[taken], NO_STRETCH
+    warp, clock, driving, waiting = own.warp, own.clock, own.driving, own.waiting
+    opens = state.nodes[vehicle.first_break + taken].ready if taken < vehicle.breaks else np.inf
+    while index < traffic.trial.count:
+        step = traffic.steps[index]
+        reached, stretch = drive_on(traffic, stretch, clock, step.drive)
+        begins, late = _begin(traffic, state, step, reached)
+        # A break that opens after this stay is better taken on the next leg.
+        if opens < np.inf and (begins + step.stay >= opens or index + 1 == traffic.trial.count):
+            break
+        driving, waiting = driving + reached - clock, waiting + positive(begins - reached)
+        index, clock, warp = index + 1, begins + step.stay, warp + late
+    _write(own, warp, clock, driving, waiting)
+    return index
 
 
 @inlined
