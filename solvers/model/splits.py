@@ -91,6 +91,7 @@ class Splitter:
         for pickup, delivery, amounts in problem.shipments:
             self.loads[[pickup, delivery]] += amounts
         self._fixed = {node for edge in problem.fixed_edges for node in edge}
+        self._cut_off = _cut_off(problem) if len(np.unique(self.rooms, axis=0)) > 1 else {}
         self._steps: dict[int, tuple[float, bool]] = {}
 
     def candidates(self) -> Iterator[tuple[int, ...]]:
@@ -98,7 +99,7 @@ class Splitter:
         problem, rooms = self.problem, self.rooms[self.has_vehicles]
         is_limited = (self.loads[:, np.isfinite(rooms).any(axis=0)] > 0).any(axis=1)
         is_large = (self.loads > np.add(max(rooms.tolist()), _SLACK)).any(axis=1)
-        barred = [*problem.skills, *problem.allowed]
+        barred = [*problem.skills, *problem.allowed, *set().union(*self._cut_off.values())]
         is_large[barred] = (self.loads[barred] > rooms.min(axis=0) + _SLACK).any(axis=1)
         is_shared = np.full(problem.size, problem.rules.split is Split.ANY)
         is_shared[list(problem.may_split)] = list(problem.may_split.values())
@@ -122,6 +123,10 @@ class Splitter:
         if any(node in problem.skills or node in problem.allowed for node in nodes):
             types = range(len(self.rooms))
             may_serve = may_serve & [all(problem.may_serve(k, node) for node in nodes) for k in types]
+        if self._cut_off:
+            profiles = (vtype.profile for vtype in problem.fleet.kinds)
+            reaching = may_serve & [self._cut_off.get(own, set()).isdisjoint(nodes) for own in profiles]
+            may_serve = reaching if reaching.any() else may_serve
         used = np.flatnonzero(loads).tolist()
         share = np.minimum(1, ((self.rooms[:, used] + _SLACK) / loads[used]).min(axis=1)) * may_serve
         delivered = problem.deliveries[nodes[0]]
@@ -147,6 +152,19 @@ class Splitter:
                 step = min(step, _last_place(rooms[np.isfinite(rooms)]))
             self._steps[dimension] = step, bool(names) and not is_measure and step == 1
         return self._steps[dimension]
+
+
+def _cut_off(problem: ProblemData) -> dict[str, set[int]]:
+    """For each profile, the stops that no open leg leads to, such as a lane that is too low for a lorry."""
+    found: dict[str, set[int]] = {}
+    for name in {vtype.profile for vtype in problem.fleet.kinds}:
+        own = problem.profiles[name] if name else (None, None)
+        for matrix, usual in zip(own, (problem.matrix, problem.durations), strict=True):
+            if (matrix := usual if matrix is None else matrix) is not None:
+                is_reached = (np.isfinite(matrix).sum(axis=0) > 1)[problem.locations]
+                is_reached |= np.isin(problem.locations, problem.locations[: problem.depots])
+                found[name] = found.get(name, set()) | set(np.flatnonzero(~is_reached).tolist())
+    return {name: stops for name, stops in found.items() if stops}
 
 
 def _last_place(values: Floats) -> float:

@@ -1,8 +1,9 @@
+import math
 import pickle
 
 import pytest
 
-from solvers import InputError, Part, Problem, Rules, Shipment, Vehicle, explain_unserved, verify
+from solvers import InputError, Part, Problem, Profile, Rules, Shipment, Vehicle, explain_unserved, verify
 from solvers.diagnostics import impossibilities
 from solvers.io import read_routes, write_sol
 from solvers.io.storage import pack, unpack
@@ -40,6 +41,13 @@ def test_only_the_vehicles_that_may_serve_an_order_count_and_a_lorry_is_filled_f
     assert not one_order([25], (), vehicles=fleet).splittable
     assert parts_of(one_order([25], (), vehicles=fleet, skills={1: ["cold"]})) == [[10], [10], [5]]
     assert parts_of(one_order([55], (), vehicles=fleet)) == [[30], [10], [10], [5]]
+
+
+def test_an_order_that_only_a_lorry_holds_is_split_where_the_lorry_cannot_get():
+    fleet = [Vehicle(capacity=[30], profile="lorry"), Vehicle(capacity=[20], count=2)]
+    for leg, parts in ((5, [[25]]), (math.inf, [[20], [5]])):
+        roads = {"matrix": [[0, 5], [5, 0]], "profiles": {"lorry": Profile([[0, leg], [leg, 0]])}}
+        assert parts_of(one_order([25], (), vehicles=fleet, **roads)) == parts
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,7 @@ from solvers.model.features import Feature
 from solvers.model.problem import Problem
 from solvers.model.rules import Objective
 
-_MOST_CUSTOMERS, _MOST_CELLS = 2_000, 4_000_000
+_MOST_CUSTOMERS, _MOST_CELLS = 2_000, 9_000_000
 
 
 class PlainProblem(NamedTuple):
@@ -47,7 +47,7 @@ class PlainProblem(NamedTuple):
             return None
         capacity = int(min(units.sum(), (bare.rules.capacity + 1e-7) / unit))
         fewest = -(-int(units.sum()) // capacity)
-        ample = 2 * fewest + 1
+        ample = fewest + orders.customers
         routes = fewest if bare.rules.objective is Objective.VEHICLES else ample
         routes = min(routes, bare.rules.max_vehicles or routes)
         largest_whole = np.delete(units, list(orders.splittable)).max()
