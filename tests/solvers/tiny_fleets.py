@@ -70,7 +70,10 @@ def tight_problem(seed, stops=4, **rules):
         optional=maybe(np.arange(size) == depots),
         shipments=[Shipment(size - 2, size - 1, (3,) * width)] * has_shipment,
         rules=Rules(
-            rounding=maybe("floor", otherwise="exact"), waiting_counts=maybe(True, 0.5, False), **rules
+            rounding=maybe("floor", otherwise="exact"),
+            waiting_counts=maybe(True, 0.5, False),
+            split="never",  # `solutions` keeps orders whole
+            **rules,
         ),
     )
 

@@ -92,7 +92,6 @@ def test_a_tiny_fleet_problem_is_called_impossible_just_when_it_is():
     proofs = unsolvable = 0
     for seed in range(160):
         problem = tight_problem(seed) if seed < 120 else with_crews(tight_problem(seed), seed)
-        problem = problem.with_rules(split="never")  # as `solutions` takes it
         found = solutions(problem)
         unsolvable += not found
         if reasons := impossibilities(problem):

@@ -106,13 +106,14 @@ class Annealing:
             return
         keep(state, status)
 
-    def cool(self, until: float, *, is_warm: bool) -> Iterator[Lists | None]:
-        """Anneal until that share of the budget is spent."""
+    def cool(self, until: float, iterations: float, *, is_warm: bool) -> Iterator[Lists | None]:
+        """Anneal until that share of the budget is spent, or for so many iterations if that is sooner."""
         budget, began, hot = self.budget, self.budget.progress, _WARM if is_warm else _HOT
         reported, due = self.status.best_cost, began
         yield self.best_routes()
-        while budget.progress < until:
-            self._slice(hot * (_COLD / hot) ** ((budget.progress - began) / (until - began)))
+        first = budget.iterations
+        while budget.progress < until and (made := (budget.iterations - first) / iterations) < 1:
+            self._slice(hot * (_COLD / hot) ** max(made, (budget.progress - began) / (until - began)))
             if self.status.best_cost < reported and budget.progress >= due:
                 reported, due = self.status.best_cost, budget.progress + min(budget.progress, 1 / _REPORTS)
                 yield self.best_routes()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -22,6 +23,8 @@ _FIRST_SHARE, _FIRST_SHARE_IF_FEW = 0.3, 0.7  # the latter where few orders, or 
 _FEW, _SMALL = 0.1, 0.08  # of the orders; of a vehicle
 _TINY = 20  # customers, whose first phase is like the others
 _SECONDS_A_STOP, _SHORTEST_PHASE, _ITERATIONS_A_STOP, _LONGEST_SHARE = 0.004, 0.05, 100, 0.25
+_ENDS_BY_ITSELF = 10  # customers, at most
+_IDLE_PHASES, _ITERATIONS_A_PAIR = 100, 4_000  # after which it does; the latter in the kernel
 _JOINED_BY, _LAST_PHASE_BY = 0.96, 0.97
 
 
@@ -49,8 +52,12 @@ class _SplitSearch:
             yield from self._phase(self.cutter.fewest(self.best), share, is_first=True)
         if plain:
             yield from self._anneal(plain, is_warm=is_few)
-        while True:
+            return
+        idle = 0
+        while idle < _IDLE_PHASES or problem.customers > _ENDS_BY_ITSELF:
+            before = self._key(self.best)
             yield from self._phase(self.cutter.pieces(self.best), self._usual_share())
+            idle = 0 if self._key(self.best) < before else idle + 1
 
     def _usual_share(self) -> float:
         budget, stops = self.budget, self.problem.customers
@@ -99,9 +106,12 @@ class _SplitSearch:
         budget = self.budget
         budget.winds_up, budget.threads = True, budget.threads if is_warm else 1
         annealing = Annealing(plain, budget, self.best.as_lists())
-        yield from annealing.cool(_JOINED_BY, is_warm=is_warm or self.has_routes)
+        stops = self.problem.customers
+        most = _ITERATIONS_A_PAIR * stops**2 if stops <= _ENDS_BY_ITSELF else math.inf
+        yield from annealing.cool(_JOINED_BY, most, is_warm=is_warm or self.has_routes)
         yield from self._offer(annealing.best_routes())
-        yield from Annealing(plain, budget, self.best.as_lists()).polish()
+        if math.isinf(most):
+            yield from Annealing(plain, budget, self.best.as_lists()).polish()
 
     def _offer(self, routes: Lists) -> Offers:
         """Join what is needlessly split, and keep the routes unless they are worse."""

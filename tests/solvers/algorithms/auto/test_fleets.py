@@ -105,7 +105,7 @@ def test_a_problem_too_large_for_a_table_is_solved_from_its_coordinates():
 
 
 def test_an_order_that_no_vehicle_can_serve_is_left_out_and_spoils_nothing():
-    classic = random_problem(1, 40, windows=True, allow_unserved=True)
+    classic = random_problem(1, 40, windows=True, allow_unserved=True, split="never")
     deliveries = classic.deliveries.copy()
     deliveries[7] = 99
     solution = solve(replace(classic, deliveries=deliveries), iterations=5_000).solution

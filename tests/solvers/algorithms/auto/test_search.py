@@ -62,7 +62,7 @@ def test_too_small_a_fleet_gives_routes_that_keep_every_other_rule():
 
 def test_an_order_that_fits_no_vehicle_spoils_only_its_own_route():
     problem = on_a_line(range(21), demand=[0, 50, *[3] * 19], capacity=10, objective=Objective.VEHICLES)
-    solution = solve(problem, iterations=20_000).solution
+    solution = solve(problem.with_rules(split="never"), iterations=20_000).solution
     assert len(solution.violations) == 1
 
 

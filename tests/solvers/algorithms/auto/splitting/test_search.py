@@ -192,6 +192,13 @@ def test_a_seed_and_an_iteration_limit_fix_the_parts_and_a_continued_run_is_no_w
         assert solve(problem, iterations=50, start=one.as_lists()).solution.cost <= one.cost
 
 
+@pytest.mark.parametrize("split", ["oversize", "any"])
+def test_a_tiny_problem_does_not_use_up_a_long_time_limit(split):
+    problem = Problem.create(coords=[(0, 0), (1, 0)], demand=[0, 15], rules=Rules(capacity=10, split=split))
+    result = solve(problem, seconds=3_600)
+    assert (result.ending, result.solution.cost) == ("converged", 4)
+
+
 def test_other_algorithms_and_the_bounds_refuse_split_orders_by_name():
     problem = Problem.create(coords=[(0, 0), (1, 0), (0, 1)], demand=[0, 15, 2], rules=Rules(capacity=10))
     for algorithm in (own for own in list_algorithms() if own.name != "auto"):
