@@ -1,6 +1,7 @@
 """An order of 700 kg for two vans of 400 kg, from its record to the closing of its day."""
 
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test import Client
 
 from solvers import solve
@@ -125,3 +126,16 @@ def test_erasing_a_customer_reaches_the_parts(big, team, api):
     assert api.delete(f"/api/customers/{big.customer.pk}?erase=true").status_code == 204
     assert Day.objects.get().plan.head().orders.problem().names.count("Erased customer") == 2
     assert made.head().number == 1
+
+
+def test_a_file_of_orders_and_the_orders_form_say_which_may_be_split(big, team, api, owner_client):
+    rows = "".join(f"{n},C1,{MONDAY},10,{word}\n" for n, word in (("A", "yes"), ("B", "no"), ("C", "")))
+    text = f"Order number,Customer id,Delivery date,Weight (kg),May be split\n{rows}"
+    assert (
+        api.post("/api/orders/import", {"file": SimpleUploadedFile("o.csv", text.encode())}).status_code < 300
+    )
+    stored = dict(Order.objects.values_list("number", "may_split"))
+    assert [stored[number] for number in "ABC"] == [True, False, None]
+    form = {"number": "Big", "customer": "C1", "day": MONDAY, "status": "open", "priority": 0}
+    owner_client.post(big.get_absolute_url(), form | {"may_split": "False"})
+    assert '<option value="False" selected>Never' in owner_client.get(big.get_absolute_url()).text

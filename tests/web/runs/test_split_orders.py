@@ -2,6 +2,7 @@ from importlib import import_module
 
 import pytest
 from django.apps import apps
+from django.core.files.uploadedfile import SimpleUploadedFile
 
 from solvers import Problem, Rules
 from solvers.diagnostics import impossibilities
@@ -9,6 +10,7 @@ from tests.fixtures.people import api_client_of
 from tests.web.plans.support import post
 from vrpweb.instances.models import Instance
 from vrpweb.instances.services import store_problem
+from vrpweb.plans import replans
 from vrpweb.plans.versions import plan_from
 from vrpweb.runs.models import Run
 from vrpweb.runs.services import keep_improving
@@ -74,3 +76,17 @@ def test_a_stored_proof_and_a_stored_vroom_request_keep_their_orders_whole(insta
     stored = [Instance.objects.get(pk=own.pk) for own in (instance, request, other)]
     assert [own.rules.split for own in stored] == ["never", "never", "oversize"]
     assert stored[0].impossibilities == impossibilities(stored[0].problem())
+
+
+def test_a_changed_file_keeps_a_plans_parts(owner):
+    def file(amount):
+        text = f"ID,Name,X,Y,Demand\nW,Depot,0,0,0\nA,Alder,3,4,{amount}\nB,Birch,6,8,4\n"
+        return SimpleUploadedFile("list.csv", text.encode())
+
+    api = api_client_of(owner)
+    pk = api.post("/api/instances", {"file": file(15), "rules": '{"capacity": 10}'}).json()["id"]
+    run = post(api, "/api/solutions", instance=pk, route_amounts=[[9], [6, 4]], **ROUTES).json()["id"]
+    draft = replans.draft_of(plan_from(Run.objects.get(pk=run), owner), owner)
+    replans.set_upload(draft, file(13).read(), "list.csv")
+    problem = draft.upload.problem()
+    assert dict(zip(problem.ids, problem.demand, strict=True)) == {"W": 0, "A [1/2]": 9, "A [2/2]": 4, "B": 4}
