@@ -76,9 +76,6 @@ class Traffic(tuple[Period, ...]):
         """The least factor of the day. No drive takes less than that many times as long."""
         return min(self.paces[1])
 
-    def factor_at(self, time: float) -> float:
-        return self.pace_at(time)[0]
-
     def pace_at(self, time: float) -> tuple[float, float]:
         """The factor at that time, and until when it is sure to hold."""
         (starts, factors), rest = self.paces, time % MINUTES_A_DAY

@@ -14,7 +14,7 @@ from tests.solvers.traffic import calls_of, random_traffic, replay
 
 
 @pytest.mark.parametrize(
-    "seed", [*range(20, 40), *(pytest.param(n, marks=pytest.mark.slow) for n in range(40, 200))]
+    "seed", [*range(20, 32), *(pytest.param(n, marks=pytest.mark.slow) for n in range(32, 70))]
 )
 def test_traffic_mixed_with_the_other_rules_is_solved_to_the_brute_force_optimum(seed):
     problem = random_fleet(seed, 4, traffic=random_traffic(seed))

@@ -45,7 +45,7 @@ def test_a_period_goes_where_marks_contradict_it_and_stays_where_there_are_none(
     unseen = [([5], Period(420, 540, 2)), (range(7), Period(1320, 120, 1.4))]
     proposed = proposal_for(town, days, Week.of([(WORKDAYS, Period(600, 690, 1.5)), *unseen])).proposed_week
     assert proposed.days[5] == Week.of(unseen).days[5]
-    assert [proposed.days[2].factor_at(time) for time in (630, 1380, 60)] == [1, 1.4, 1.4]
+    assert [proposed.days[2].pace_at(time)[0] for time in (630, 1380, 60)] == [1, 1.4, 1.4]
 
 
 @pytest.mark.parametrize(
@@ -69,8 +69,8 @@ def test_breaks_busy_shops_and_bicycles_are_no_rush_hour(options):
 def test_a_weekday_gets_its_own_periods_where_it_differs():
     town = Town(3, periods=[(WORKDAYS, 420, 540, 1.6), ([4], 840, 1020, 1.6)])
     week = proposal_for(town, history(town, 36, weekdays=range(6))).proposed_week
-    assert [own.factor_at(480) for own in week.days] == pytest.approx([1.6] * 5 + [1, 1], abs=0.15)
-    assert [own.factor_at(930) for own in week.days] == pytest.approx([1, 1, 1, 1, 1.6, 1, 1], abs=0.15)
+    assert [own.pace_at(480)[0] for own in week.days] == pytest.approx([1.6] * 5 + [1, 1], abs=0.15)
+    assert [own.pace_at(930)[0] for own in week.days] == pytest.approx([1, 1, 1, 1, 1.6, 1, 1], abs=0.15)
 
 
 def test_one_days_jam_is_no_period():
