@@ -7,14 +7,14 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, Self
+from typing import Any, Protocol, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from solvers.algorithms.auto.common import PROHIBITIVE_WEIGHT
 from solvers.algorithms.auto.threads import SearchThread, run_in_parallel
-from solvers.algorithms.auto.tours import Found, Score, Sliced, T, Table, Tour, route_count
+from solvers.algorithms.auto.tours import Found, Indices, Score, Sliced, T, Table, Tour, route_count
 from solvers.algorithms.auto.tuning import Tuning
 from solvers.model.problem import Problem
 from solvers.model.rules import Objective
@@ -34,12 +34,28 @@ class _Shared:
     penalties: Penalties
 
 
+class Subproblem(Protocol):
+    """Some free sites of a whole tour, and their routes."""
+
+    free: Tour
+    order: Tour
+    """Those routes, as a part of the whole tour."""
+    rest: Tour
+    """The other routes."""
+    tour: Tour
+    """Those routes, as an engine loads them."""
+
+    def customers(self, tour: Tour) -> Tour:
+        """The part of a whole tour that an engine's tour stands for."""
+
+
 class Engine(ABC):
     """Runs the kernels in slices, and keeps the best tour. Sites are numbered from 1."""
 
     _KERNEL_SETTINGS: tuple[str, ...] = (
         "mean_removed",
         "longest_string",
+        "fewest_strings",
         "rewire_rate",
         "reach",
     )
@@ -129,6 +145,18 @@ class Engine(ABC):
         """Every site once, and a 0 after each route: what a population compares."""
 
     @abstractmethod
+    def subproblem_around(self, tour: Tour, unserved: Tour, centre: int, size: int) -> Subproblem:
+        """Frees about so many of the tour's sites and the unserved ones: those nearest to `centre`."""
+
+    @abstractmethod
+    def focus(self, subproblem: Any, vehicles: Indices | None = None) -> Sliced[None]:
+        """Work on one of this engine's subproblems, with at most so many vehicles of each type."""
+
+    @abstractmethod
+    def offer_whole(self, tour: Tour) -> None:
+        """Keep a tour of the whole problem, if it is the best. Load a tour before annealing again."""
+
+    @abstractmethod
     def _clone(self) -> Sliced[Self]:
         """An engine for the same problem and at the same scales, with working memory of its own."""
 
@@ -154,6 +182,14 @@ class Engine(ABC):
         """A better tour made of the routes seen so far."""
         yield from ()
         return None
+
+    def vehicle_counts(self) -> Indices:
+        """The number of vehicles of each type."""
+        return np.array([self.problem.customers])
+
+    def unserved(self, tour: Tour) -> Tour:
+        """The sites that a tour of the whole problem leaves out."""
+        return np.zeros(0, np.int64)
 
     def nodes_of_sites(self) -> Tour:
         """Each site's node, after one entry for no site, when the engine holds the whole problem."""

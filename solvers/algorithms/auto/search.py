@@ -17,6 +17,7 @@ from solvers.algorithms.auto.classic.large import search_by_decomposition
 from solvers.algorithms.auto.classic.savings import savings_tour
 from solvers.algorithms.auto.classic.subproblem import Subproblem
 from solvers.algorithms.auto.engine import Engine
+from solvers.algorithms.auto.idle_rules import without_idle_rules
 from solvers.algorithms.auto.members import MAX_SITES
 from solvers.algorithms.auto.one_way import is_one_way_tour, search_one_way
 from solvers.algorithms.auto.reductions import as_classic, with_big_m_arcs_closed, with_every_stop
@@ -38,6 +39,9 @@ _BRIEF_START = 2.0  # seconds
 
 
 def search(problem: Problem, _: Parameters, budget: Budget) -> Iterator[Routes | None]:
+    has_fleet_rules = bool(problem.features)
+    may_leave_out = problem.rules.allow_unserved or problem.vehicles or problem.optional is not None
+    problem = without_idle_rules(problem)
     classic = as_classic(problem)
     if classic and classic.kind == "TSP":
         budget.threads = 1
@@ -49,22 +53,22 @@ def search(problem: Problem, _: Parameters, budget: Budget) -> Iterator[Routes |
             return
         budget.threads = threads
     if classic is None:
-        yield from _search_fleet(problem, budget)
+        yield from search_fleet(problem, budget)
         return
     data = ClassicData(classic)
     if data.big_m.are_many:
         # The fleet kernels have moves that follow the few short arcs.
-        if problem.features:
-            yield from _search_fleet(problem, budget)
+        if has_fleet_rules:
+            yield from search_fleet(problem, budget)
         else:
             closed = with_big_m_arcs_closed(problem, data.big_m)
-            yield from with_every_stop(problem, _search_fleet(closed, budget))
+            yield from with_every_stop(problem, search_fleet(closed, budget))
         return
     given = _given_tour(classic, budget)
     start = (yield from savings_tour(data, budget)) if given is None else given
-    if (problem.rules.allow_unserved or problem.vehicles) and len(routes_of(start)) > data.fleet:
+    if may_leave_out and len(routes_of(start)) > data.fleet:
         # The classic kernels would add vehicles where this problem must leave stops out.
-        yield from _search_fleet(problem, budget)
+        yield from search_fleet(problem, budget)
         return
     if given is None:
         budget.start = None
@@ -86,13 +90,16 @@ def _given_tour(problem: Problem, budget: Budget) -> Tour | None:
     return np.array(stops) if given.feasible else None
 
 
-def _search_fleet(problem: Problem, budget: Budget) -> Iterator[Routes | None]:
-    from solvers.algorithms.auto.fleet.engine import FleetEngine  # a classic run need not load its kernels
+def search_fleet(problem: Problem, budget: Budget) -> Iterator[Routes | None]:
+    # A classic run need not load these kernels.
+    from solvers.algorithms.auto.fleet.construction import start_engine
+    from solvers.algorithms.auto.fleet.levels import serve_worthiest_first
 
     # A small problem's start is mostly brief, and without a pause even the shortest limit gets routes.
     unbroken = _BRIEF_START if problem.customers <= MAX_SITES else 0
-    engine = yield from _without_pauses(FleetEngine.start(problem, budget), budget, unbroken)
+    engine = yield from _without_pauses(start_engine(problem, budget), budget, unbroken)
     yield engine.data.routes_of(engine.best.tour)
+    yield from _improvements(engine, serve_worthiest_first(engine), engine.data.routes_of)
     yield from _improvements(engine, search_whole(engine, engine.best.tour), engine.data.routes_of)
 
 

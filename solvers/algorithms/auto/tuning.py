@@ -69,7 +69,7 @@ class Tuning(NamedTuple):
     absolute_weight: float = 1e4  # times the weights, to make the rules all but absolute
     repairs: int = 3  # rounds, each at three times the weights
 
-    # Prices on capacity, for classic problems without windows
+    # Prices on capacity, for problems without windows
     priced_from: float = 9  # stops that fit a vehicle
     slack_share: float = 0.0  # of a run, in which only the prices limit loads
     tight_by: float = 0.8  # of a run; until then it need never keep the rules
@@ -90,6 +90,7 @@ class Tuning(NamedTuple):
     fleet_limit_by: float = 0.5
     forced_limit_by: float = 0.8
     drop_wait: float = 0.22  # of the budget, for the last site left out, when the fleet limit is met
+    drop_ruin_share: float = 1.0  # of the usual ruin, in the fleet kernels
     most_reductions: int = 0  # times that a tight fleet is reached anew from a larger one
     reduction_sweeps: float = 200  # at the least, for each of those
     spare_routes: int = 2  # in the larger fleet
@@ -137,7 +138,7 @@ class Tuning(NamedTuple):
     most_savings_neighbours: int = 100
     savings_waiting_weight: float = 0.3
 
-    # Decomposition, for large classic problems
+    # Decomposition, for large problems
     large_fleet_limit_by: float = 0.85  # progress
     drop_patience: int = 3_000  # iterations, at first
     failed_passes: int = 3  # before giving up; four times as many while the fleet limit is broken
@@ -178,12 +179,17 @@ class Tuning(NamedTuple):
     downsize_rate: float = 0.5  # of ruins after which routes take the cheapest vehicle that they fit
     reload_rate: float = 0.15  # of strings that lose their reloads, and of gaps that gain one
     most_revived: int = 10  # unserved stops tried in one iteration
+    worth_first_rate: float = 0.9  # of iterations that insert the stops of most worth first
+    near_unserved_rate: float = 0.3  # of ruins that start from an unserved stop of high worth
     optimism_rate: float = 0.5  # of iterations that insert stops for more than their prize
     other_routes: int = 8  # tried by a thorough insertion, beside those of the stop's neighbours
     other_phase_factor: float = 8  # on the nearness of a delivery and a collection that comes after all
     other_vehicle_factor: float = 4  # on that of two stops that no vehicle may both serve
     wanted_prize: float = 2  # times the dearest route that serves one stop alone
     prize_step: float = 20  # from one level of the goal to the next
+    levels_share: float = 0.6  # of the budget, at most, for the stops of most worth by themselves
+    far_short: float = 0.1  # of the wanted stops, left out; beyond that, it matters which are chosen
+    burden_of_load: float = 1.5  # typical legs for a mean order, when they are chosen
     mutation_rate: float = 0.2  # of children that lose a route or change a vehicle
 
 
@@ -221,7 +227,16 @@ FLEET_TUNING = TUNING._replace(
     reach=9,
     hot=2.2,
     cold=0.03,
+    heat_for_effort=0.2,
+    large_cold=0.12,
     load_weight=3,
     time_weight=2,
     most_reductions=10,
 )
+SHIPMENTS_TUNING = FLEET_TUNING._replace(
+    # A string takes its shipments' other ends with it, and a large ruin seldom fits back without a fault.
+    drop_ruin_share=0.55,
+    drop_wait=0.35,
+    fewest_vehicles_by=0.5,
+)
+PRICED_FLEET_TUNING = PRICED_TUNING._replace(most_reductions=FLEET_TUNING.most_reductions)

@@ -1,4 +1,4 @@
-"""The search for a problem that the kernels hold whole."""
+"""The search for a problem that the kernels can hold whole."""
 
 from __future__ import annotations
 
@@ -14,7 +14,9 @@ from solvers.algorithms.auto.fleet_minimisation import minimise_fleet, without_s
 from solvers.algorithms.auto.members import MAX_SITES
 from solvers.algorithms.auto.packing.phase import pack
 from solvers.algorithms.auto.population import by_score
+from solvers.algorithms.auto.subproblem_annealing import anneal_subproblems
 from solvers.algorithms.auto.tours import Sliced, Tour, route_count
+from solvers.model.rules import Balance
 
 
 def search_whole(engine: Engine, tour: Tour) -> Sliced[None]:
@@ -48,6 +50,10 @@ def search_whole(engine: Engine, tour: Tour) -> Sliced[None]:
     if (suits_population(engine, tour) or engine.budget.start is not None) and not is_large:
         engine.load(tour, engine.fleet_for(tour))
         yield from evolve(engine, engine.found())
+        return
+    # A balance binds all routes together.
+    if is_large and np.count_nonzero(tour > 0) > MAX_SITES and engine.problem.rules.balance is Balance.NONE:
+        yield from anneal_subproblems(engine, tour, engine.hottest, 1.0)
         return
     heat = engine.heat_for(sweeps / engine.budget.threads) if is_large else engine.hottest
     merges = engine.budget.threads > 1 and not is_large

@@ -16,10 +16,10 @@ from solvers.algorithms.auto.classic.kernels.layout import Child, Pool, RouteSet
 from solvers.algorithms.auto.classic.kernels.route_exchange import exchange_routes
 from solvers.algorithms.auto.classic.kernels.tours import load_tour, save_best, total_faults
 from solvers.algorithms.auto.classic.partition import best_partition, columns_of, load_kernels, make_room
-from solvers.algorithms.auto.classic.subproblem import Subproblem
+from solvers.algorithms.auto.classic.subproblem import Subproblem, subproblem_around
 from solvers.algorithms.auto.engine import SLICE_EFFORT, Engine
 from solvers.algorithms.auto.members import MAX_SITES
-from solvers.algorithms.auto.tours import Found, Score, Sliced, Table, Tour, route_count
+from solvers.algorithms.auto.tours import Found, Indices, Score, Sliced, Table, Tour, route_count
 from solvers.algorithms.auto.tuning import COARSE_TUNING, PRICED_TUNING, TUNING, WINDOWS_TUNING
 from solvers.diagnostics.infeasibility import fleet_lower_bound
 from solvers.runtime.budget import Budget
@@ -27,7 +27,7 @@ from solvers.search.records import blank
 
 
 class ClassicEngine(Engine):
-    _KERNEL_SETTINGS = (*Engine._KERNEL_SETTINGS, "fewest_strings", "branch_rate", "route_bonus")
+    _KERNEL_SETTINGS = (*Engine._KERNEL_SETTINGS, "branch_rate", "route_bonus")
 
     def __init__(self, data: ClassicData, budget: Budget, start: Tour, is_coarse: bool = False) -> None:
         """Temperatures and weights take their scales from `start`, a reasonable tour."""
@@ -85,7 +85,10 @@ class ClassicEngine(Engine):
     def fleet_goal(self) -> int:
         return max(fleet_lower_bound(self.problem), 1 if self.fewest_first else self.fleet)
 
-    def focus(self, subproblem: Subproblem) -> Sliced[None]:
+    def subproblem_around(self, tour: Tour, unserved: Tour, centre: int, size: int) -> Subproblem:
+        return subproblem_around(self.data, tour, centre, size)
+
+    def focus(self, subproblem: Subproblem, vehicles: Indices | None = None) -> Sliced[None]:
         self.subproblem = subproblem
         self.sites.least_warp = self.tuning.least_warp * self.unit * self.data.limits.pace
         yield from subproblem.describe(self.sites)
@@ -163,7 +166,7 @@ class ClassicEngine(Engine):
             self.best = Found(score, self.subproblem.expand(tour))
 
     def offer_whole(self, tour: Tour) -> None:
-        """Keep a tour of the whole problem, which breaks no more rules than the start, if it is the best."""
+        """The tour must break no more rules than the start."""
         score = self._score(self.best.score.broken, route_count(tour), self.data.tour_legs(tour).sum())
         if score < self.best.score:
             self.best = Found(score, tour)

@@ -8,7 +8,8 @@ from solvers.algorithms.auto.classic.coarse import Coarse
 from solvers.algorithms.auto.classic.data import ClassicData
 from solvers.algorithms.auto.classic.engine import ClassicEngine
 from solvers.algorithms.auto.classic.large_fleet_minimisation import minimise_large_fleet
-from solvers.algorithms.auto.classic.subproblem_annealing import anneal_subproblems
+from solvers.algorithms.auto.classic.prices import CarriedPrices
+from solvers.algorithms.auto.subproblem_annealing import anneal_subproblems
 from solvers.algorithms.auto.tours import Sliced, Tour, route_count, stops_per_route
 
 
@@ -47,7 +48,7 @@ def _lay_out_anew(engine: ClassicEngine, until: float) -> Sliced[None]:
     if not engine.budget.is_winding_up:
         tour, hot = yield from _anneal_merged_stops(engine, until)
         if not engine.budget.is_winding_up:
-            yield from anneal_subproblems(engine, tour, hot, until, with_prices=True)
+            yield from anneal_subproblems(engine, tour, hot, until, CarriedPrices(engine, tour))
             return
     yield from anneal_subproblems(engine, engine.best.tour, engine.tuning.resumed_heat, until)
 
@@ -66,6 +67,6 @@ def _anneal_merged_stops(engine: ClassicEngine, until: float) -> Sliced[tuple[To
     rough = ClassicEngine(data, engine.budget, coarse.tour, is_coarse=True)
     until = engine.progress + tuning.coarse_share * (until - engine.progress)
     layout = yield from anneal_subproblems(
-        rough, coarse.tour, warmth * rough.hottest, until, with_prices=True
+        rough, coarse.tour, warmth * rough.hottest, until, CarriedPrices(rough, coarse.tour)
     )
     return coarse.refine(layout), warmth * tuning.refined_heat

@@ -17,16 +17,16 @@ from solvers.algorithms.auto.tuning import Tuning
 from solvers.search.neighbours import embedding
 
 _SHORTLIST = 1_500_000  # pairs, among which windows choose
-_CLUSTER = 30  # sites
 _SHORTEST_LIST = 80  # for one site
 
 
-def rank_neighbours(data: FleetData, alone: Table, tuning: Tuning) -> Sliced[None]:
-    """`alone` is what each site costs on a route of its own."""
+def rank_neighbours(data: FleetData, sites: Indices, tuning: Tuning) -> Sliced[None]:
+    """Give each of these sites its nearest among them. With too few, the list ends in zeros."""
     problem, state, nodes = data.problem, data.state, data.nodes[: data.sites + 1]
     place, ready, due, service = (nodes[name].copy() for name in ("place", "ready", "due", "service"))
     phase, group, access = nodes["phase"].copy(), nodes["group"].copy(), np.packbits(state.access, axis=1)
-    sites, width = np.arange(1, data.sites + 1), state.near.shape[1]
+    width = min(len(sites), state.near.shape[1])
+    state.near[sites] = 0
 
     def times(origins: Indices, targets: Indices) -> Table:
         return data.legs(place[origins], place[targets])[1]
@@ -55,22 +55,15 @@ def rank_neighbours(data: FleetData, alone: Table, tuning: Tuning) -> Sliced[Non
             gaps *= np.where(
                 (access[group[own]] & access[group[others]]).any(axis=2), 1, tuning.other_vehicle_factor
             )
-        state.near[own[:, 0]] = np.take_along_axis(
+        state.near[own[:, 0], :width] = np.take_along_axis(
             others, lowest_first(np.where(others == own, -1, gaps), width), 1
         )
         yield
-    amounts = state.amounts
+
+
+def set_insertion_orders(data: FleetData, alone: Table) -> None:
+    """`alone` is what each site costs on a route of its own."""
+    amounts, nodes = data.state.amounts, data.nodes[: data.sites + 1]
     bulk = np.maximum(amounts["brought"], np.abs(amounts["change"])).sum(axis=1)
-    state.priority[:] = insertion_orders(
-        bulk, np.minimum(alone, 1e30), (ready, due) if problem.has_windows else None
-    )
-
-
-def cluster_order(near: Indices, alone: Table) -> Indices:
-    """Each site's turn, when the farthest that is left brings its neighbours: routes then fill locally."""
-    turn, taken = [0] * len(near), 0
-    for seed in np.argsort(-alone[1:], kind="stable") + 1:
-        for site in () if turn[seed] else near[seed, :_CLUSTER].tolist():
-            taken += 1
-            turn[site] = turn[site] or taken
-    return np.array(turn)
+    windows = (nodes["ready"], nodes["due"]) if data.problem.has_windows else None
+    data.state.priority[:] = insertion_orders(bulk, np.minimum(alone, 1e30), windows)

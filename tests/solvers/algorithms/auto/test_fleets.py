@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from solvers import Baseline, Problem, Rules, UnsupportedError, Vehicle, solve, verify
-from solvers.algorithms.auto.fleet.engine import FleetEngine
+from solvers.algorithms.auto.fleet.construction import start_engine
 from solvers.algorithms.auto.reductions import as_classic
 from tests.solvers.algorithms.auto.rig import budget_of, finish
 from tests.solvers.fleets import optimum, random_fleet, with_crews
@@ -74,7 +74,7 @@ def assert_solved_to_the_optimum(problem):
 def test_the_kernels_totals_agree_with_verify(seed):
     problem = random_fleet(seed, 40, share=0.4, count=8, allow_unserved=True)
     problem = problem if seed < 25 else with_crews(problem, seed)
-    engine = finish(FleetEngine.start(problem, budget_of()))
+    engine = finish(start_engine(problem, budget_of()))
     for weight in (1e-2, 1, 1e3):
         engine.load(engine.best.tour, engine.fleet)
         engine.scale_weights(weight)
@@ -173,10 +173,10 @@ def test_the_manuals_example_runs():
 
 
 def test_the_first_routes_break_no_rule_however_many_slices_they_take(monkeypatch):
-    monkeypatch.setattr("solvers.algorithms.auto.fleet.engine.SLICE_EFFORT", 0)
+    monkeypatch.setattr("solvers.algorithms.auto.fleet.construction.SLICE_EFFORT", 0)
     classic = random_problem(1, 600, windows=True, capacity=100)
     problem = replace(classic, vehicles=(Vehicle(count=None, fixed_cost=1e4),))
-    engine = finish(FleetEngine.start(problem, budget_of()))
+    engine = finish(start_engine(problem, budget_of()))
     assert verify(problem, engine.data.routes_of(engine.best.tour)).feasible
 
 

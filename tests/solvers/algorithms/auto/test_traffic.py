@@ -5,7 +5,7 @@ import sys
 import pytest
 
 from solvers import UnsupportedError, list_algorithms, solve, verify
-from solvers.algorithms.auto.fleet.engine import FleetEngine
+from solvers.algorithms.auto.fleet.construction import start_engine
 from tests.solvers.algorithms.auto.rig import budget_of, finish
 from tests.solvers.algorithms.auto.test_fleets import assert_solved_to_the_optimum
 from tests.solvers.fleets import random_fleet, with_crews
@@ -27,7 +27,7 @@ def test_the_kernels_never_think_a_route_better_than_it_is(seed):
         seed, 40, share=0.4, count=8, allow_unserved=True, balance="none", traffic=random_traffic(seed)
     )
     problem = problem if seed % 3 else with_crews(problem, seed)
-    engine = finish(FleetEngine.start(problem, budget_of()))
+    engine = finish(start_engine(problem, budget_of()))
     for weight in (1e-2, 1, 1e3):
         engine.load(engine.best.tour, engine.fleet)
         engine.scale_weights(weight)

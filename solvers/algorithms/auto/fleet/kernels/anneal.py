@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from solvers.algorithms.auto.common import near_anchor, put_in_order, route_weight
-from solvers.algorithms.auto.fleet.kernels.layout import Id, State
+from solvers.algorithms.auto.fleet.kernels.layout import NONE, Id, State
+from solvers.algorithms.auto.fleet.kernels.loads import adapt_prices
 from solvers.algorithms.auto.fleet.kernels.recreate import insert_cheapest
 from solvers.algorithms.auto.fleet.kernels.routes import is_legal
 from solvers.algorithms.auto.fleet.kernels.ruin import ruin
@@ -16,6 +17,7 @@ from solvers.search.arithmetic import smaller
 from solvers.search.rng import below, threshold, uniform
 
 _REDRAWS = 3  # of a centre that is not served
+_DRAWS = 16  # of unserved sites, to find one of high worth
 
 
 @kernel
@@ -39,14 +41,19 @@ def anneal(state: State, iterations: int, effort: int) -> int:
         search.age += 1
         if search.age % TUNING.adapt_every == 0:
             for index in range(search.active_count):
-                totals = state.routes[state.active[index]]
-                totals.load_weight = route_weight(
-                    totals.load_weight, totals.excess > 0.0, search.usual_load_weight, search
-                )
-                totals.time_weight = route_weight(
-                    totals.time_weight, totals.late > 0.0, search.usual_time_weight, search
-                )
+                _adapt_weights(state, state.active[index])
     return iterations
+
+
+@inlined
+def _adapt_weights(state: State, route: Id) -> None:
+    search, totals = state.search, state.routes[route]
+    if not search.is_slack:
+        is_full = totals.excess > 0.0
+        totals.load_weight = route_weight(totals.load_weight, is_full, search.usual_load_weight, search)
+    totals.time_weight = route_weight(totals.time_weight, totals.late > 0.0, search.usual_time_weight, search)
+    if search.quadratic_weight:
+        adapt_prices(state, route)
 
 
 @inlined
@@ -59,6 +66,8 @@ def _ruin_and_recreate(state: State) -> bool:
         if nodes[centre].route == 0 and search.has_prizes:
             search.anchor = below(search.rng, search.centre_count)
             centre = state.centres[search.anchor]
+    if search.unserved_count and uniform(search.rng) < search.near_unserved_rate:
+        centre = _worthy_unserved(state)
     if not ruin(state, centre):
         return False
     for index in range(search.touched_count):
@@ -66,10 +75,12 @@ def _ruin_and_recreate(state: State) -> bool:
         allowance += (
             totals.kept_cost - totals.cost + totals.load_weight * (totals.kept_excess - totals.excess)
         )
-        allowance += totals.time_weight * (totals.kept_late - totals.late)
+        allowance += totals.time_weight * (totals.kept_late - totals.late) + totals.kept_rent - totals.rent
     # From here on the allowance counts every site as served, until it turns out not to be.
     allowance += _revive(state, centre) if search.unserved_count else 0.0
     put_in_order(search, state.removed, state.keys, state.priority)
+    if search.unserved_count and uniform(search.rng) < search.worth_first_rate:
+        _sort_by_worth(state)
     # Stops that pay only together need a first one that does not.
     optimism = (
         1.0 / uniform(search.rng) ** 2
@@ -99,6 +110,28 @@ def are_legal(state: State) -> bool:
 
 
 @inlined
+def _worthy_unserved(state: State) -> Id:
+    """The site with the highest prize among a few of the unserved."""
+    search, chosen = state.search, NONE
+    for _ in range(_DRAWS):
+        site = state.unserved[below(search.rng, search.unserved_count)]
+        if chosen == 0 or state.nodes[site].prize > state.nodes[chosen].prize:
+            chosen = site
+    return chosen
+
+
+@inlined
+def _sort_by_worth(state: State) -> None:
+    """Move each removed site ahead of those that are worth under half as much."""
+    removed, nodes = state.removed, state.nodes
+    for index in range(1, state.search.removed_count):
+        site = removed[index]
+        while index and 2.0 * nodes[removed[index - 1]].prize < nodes[site].prize:
+            removed[index], index = removed[index - 1], index - 1
+        removed[index] = site
+
+
+@inlined
 def _revive(state: State, centre: Id) -> float:
     """Add unserved sites to the removed ones: the nearest, and one from anywhere. Returns their prizes."""
     search, nodes = state.search, state.nodes
@@ -112,7 +145,8 @@ def _revive(state: State, centre: Id) -> float:
         )
         site = nodes[site].partner if nodes[site].is_drop else site
         node = nodes[site]
-        if left and node.kept_route == 0 and node.prize > 0.0 and node.stamp != search.stamp:
+        is_waiting = node.kept_route == 0 and node.prize > 0.0 and not node.is_away
+        if left and is_waiting and node.stamp != search.stamp:
             state.removed[search.removed_count], node.stamp = site, search.stamp
             search.removed_count += 1
             left, prizes = left - 1, prizes + node.prize

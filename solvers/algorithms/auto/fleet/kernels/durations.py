@@ -26,6 +26,11 @@ def onward_from(node: Node) -> DurationSegment:
 
 
 @inlined
+def without_waiting(work: float) -> DurationSegment:
+    return DurationSegment(work, 0.0, work, np.inf)
+
+
+@inlined
 def released_stop(ready: float, due: float, stay: float) -> DurationSegment:
     """A `single_stop` that may be ready after it is due, as a depot is when its goods are released late."""
     return DurationSegment(stay, positive(ready - due), smaller(ready, due) + stay, larger(ready, due))

@@ -37,6 +37,7 @@ class Node:
     partner: Id  # the other end of its shipment
     leg: Real  # to the next node
     drive: Real
+    leg_to: Id  # the node that those two were looked up for
     stamp: Whole
     kept_after: Id  # these two on the last accepted routes
     kept_route: Id
@@ -45,6 +46,7 @@ class Node:
     is_locked: Flag  # nothing may come before it
     is_fixed: Flag  # no ruin removes it
     is_drop: Flag
+    is_away: Flag  # outside the subproblem: on no route here, and yet not unserved
     service: Real  # these two for the vehicle that has it, or that it is being tried on
     setup: Real
     stay: Real  # with the set-up, where that is paid
@@ -86,8 +88,10 @@ class RouteTotals:
     entry: Real  # `entry_cost` for the site with that stamp
     excess: Real
     load_weight: Real
+    rent: Real  # what its load pays at its prices
     length: Real
     driving: Real
+    service: Real
     closed: Small  # legs
     is_touched: Flag
     reloads: Small
@@ -103,6 +107,7 @@ class RouteTotals:
     extent: Real  # what is balanced
     kept_cost: Real
     kept_excess: Real
+    kept_rent: Real
     kept_late: Real
 
 
@@ -137,11 +142,12 @@ class VehicleType:
 
 
 class Load:
-    """A node's load in one dimension. With flat loads only a route's own node has one, and only `aboard`."""
+    """A node's load in one dimension. With flat loads only a route's own node has one, and no peaks."""
 
     aboard: Real  # on leaving
     peak_before: Real  # on this trip, up to leaving
     peak_after: Real  # on this trip, from leaving on
+    margin: Real  # of a route: how far below the capacity its rent starts
 
 
 class Amount:
@@ -194,6 +200,8 @@ class Search:
     is_metric: Flag  # adding a stop never lowers a route's cost by much
     is_flat: Flag  # a route's load is the sum of its stops'
     is_timed: Flag  # times, or limits on them or on distance, matter
+    is_additive: Flag  # nobody waits, so a route takes the sum of its legs and stops and needs no segments
+    travels_alike: Flag  # a leg is the same for every vehicle
     has_windows: Flag
     has_time_choices: Flag  # there are breaks, or stops with several windows
     timing_effort: Whole  # what timing a stop then costs, as a multiple of the usual effort
@@ -217,6 +225,9 @@ class Search:
     fewest_first: Flag
     mean_removed: Real
     longest_string: Real
+    fewest_strings: Real
+    worth_first_rate: Real
+    near_unserved_rate: Real
     rewire_rate: Real
     blink_rate: Real
     thorough_rate: Real
@@ -237,9 +248,13 @@ class Search:
     usual_time_weight: Real
     weight_rise: Real
     weight_fall: Real
+    quadratic_weight: Real  # of the rent; 0 without prices on capacity
+    price_step: Real
+    is_slack: Flag  # only the rent limits loads
     # The accepted routes:
     active_count: Whole
     unserved_count: Whole
+    away_count: Whole
     absent_count: Whole  # sites that wait to be inserted
     fewest_absent: Whole
     broken: Whole
@@ -291,6 +306,7 @@ class State(Bundle):
     table: Any  # the squares of lengths and times, by place, one after another
     points: Any  # these two are of `Distances`
     matrix: Any
+    recent_legs: Any  # a hash table of keys and lengths, for a metric that is dear to work out
     near: Any  # for each site, itself and then the nearest
     priority: Any  # orders of insertion, lowest first
     centres: Any  # the sites that a ruin may start from

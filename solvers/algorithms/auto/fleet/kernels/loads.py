@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from solvers.algorithms.auto.fleet.kernels.layout import COLLECTS, DELIVERS, Id, Node, State
+from solvers.algorithms.auto.fleet.kernels.layout import COLLECTS, DELIVERS, NONE, Id, Node, State
 from solvers.jit.decorators import inlined
 from solvers.search.arithmetic import larger, positive
 
@@ -17,6 +17,28 @@ def flat_excess(state: State, route: Id, vehicle_type: Id, site: Id) -> float:
         load = state.loads[route, dimension].aboard + state.amounts[site, dimension].brought
         excess += positive(load - state.capacity[vehicle_type, dimension])
     return excess
+
+
+@inlined
+def rent(state: State, route: Id, site: Id) -> float:
+    """What a route's flat load plus a site's, which may be none, pays at the route's prices."""
+    total, vehicle_type = 0.0, state.routes[route].type
+    for dimension in range(state.capacity.shape[1]):
+        load = state.loads[route, dimension]
+        priced = load.aboard + state.amounts[site, dimension].brought + load.margin
+        total += positive(priced - state.capacity[vehicle_type, dimension]) ** 2
+    return state.search.quadratic_weight * total
+
+
+@inlined
+def adapt_prices(state: State, route: Id) -> None:
+    """Move an accepted route's prices by its overload."""
+    totals = state.routes[route]
+    for dimension in range(state.capacity.shape[1]):
+        load = state.loads[route, dimension]
+        overload = load.aboard - state.capacity[totals.type, dimension]
+        load.margin = positive(load.margin + state.search.price_step * overload)
+    totals.rent = totals.kept_rent = rent(state, route, NONE)
 
 
 @inlined

@@ -19,17 +19,19 @@ from solvers.algorithms.auto.fleet.kernels.durations import (
     released_stop,
     route_start,
     up_to,
+    without_waiting,
 )
 from solvers.algorithms.auto.fleet.kernels.layout import (
     COLLECTS,
     NONE,
     Id,
+    Node,
     RouteTotals,
     Search,
     State,
     VehicleType,
 )
-from solvers.algorithms.auto.fleet.kernels.loads import added_excess, flat_excess, is_in_phase
+from solvers.algorithms.auto.fleet.kernels.loads import added_excess, flat_excess, is_in_phase, rent
 from solvers.algorithms.auto.fleet.kernels.routes import lateness
 from solvers.algorithms.auto.fleet.kernels.stays import longer_stay, setup_after, stay_after, take_times
 from solvers.algorithms.auto.fleet.kernels.travel import travel, travel_into
@@ -55,6 +57,8 @@ def entry_cost(state: State, route: Id, site: Id) -> float:
             cost += cheapest_sibling(state, route, site)[0]
         else:
             cost += totals.load_weight * (excess - totals.excess)
+    if search.quadratic_weight:
+        cost += rent(state, route, site) - totals.rent
     if node.home >= 0 and node.home != totals.type:
         cost += stops * search.switch_cost
     if vehicle.service_cost:
@@ -165,6 +169,14 @@ def choose(search: Search, cost: float, best: float, position: Id, drop_position
 
 
 @inlined
+def least_penalty(totals: RouteTotals, arrival: float, node: Node, onward: float, following: Node) -> float:
+    """A lower bound on the penalty for the time warp that a stop adds, from its own window and the next's."""
+    start = larger(arrival, node.ready)
+    warp = larger(start - node.due, start + node.service + onward - following.setup - following.latest)
+    return totals.time_weight * positive(warp - totals.late - SLACK)
+
+
+@inlined
 def try_after(state: State, site: Id, before: Id, vehicle: VehicleType, entry: float, best: float) -> float:
     """Try the site after a node. It must have taken the vehicle type's service times."""
     search, node, one = state.search, state.nodes[site], state.nodes[before]
@@ -175,10 +187,8 @@ def try_after(state: State, site: Id, before: Id, vehicle: VehicleType, entry: f
     cost += vehicle.driving_cost * (drive_in + drive_out - one.drive)
     if search.has_windows:
         # Most positions are plainly late, and one test rules them out together with those that are far.
-        totals = state.routes[one.route]
-        start = larger(one.leave + drive_in, node.ready)
-        warp = larger(start - node.due, start + node.service + drive_out - other.setup - other.latest)
-        if (cost + totals.time_weight * positive(warp - totals.late - SLACK) >= best) & search.is_metric:
+        penalty = least_penalty(state.routes[one.route], one.leave + drive_in, node, drive_out, other)
+        if (cost + penalty >= best) & search.is_metric:
             return best
     elif (cost >= best) & search.is_metric:
         return best
@@ -216,8 +226,13 @@ def _try_further(
         closed = is_closed(search, inward) + is_closed(search, outward) - is_closed(search, one.leg)
         # A set-up that the next stop gains or loses is counted as driving.
         stay, onward = stay_after(node, one.origin), drive_out + longer_stay(other, node.place)
-        head = merge(released(state, one, node.release), drive_in, single_stop(node.ready, node.due, stay))
-        whole = merge(head, onward, onward_from(other))
+        if search.is_additive:
+            whole = without_waiting(totals.driving + driving + totals.service + stay)
+        else:
+            stop = single_stop(node.ready, node.due, stay)
+            whole = merge(
+                merge(released(state, one, node.release), drive_in, stop), onward, onward_from(other)
+            )
         timing = time_cost(search, totals, vehicle, whole, whole.time_warp, length, driving, closed)
         search.effort += 3
         if vehicle.in_traffic:

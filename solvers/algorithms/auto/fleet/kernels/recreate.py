@@ -142,7 +142,7 @@ def _insert(state: State, site: Id, ceiling: float) -> float:
     search, nodes, before = state.search, state.nodes, state.search.position
     route, partner, stop = nodes[before].route, nodes[site].partner, NONE
     totals = state.routes[route]
-    cost, excess, late = totals.cost, totals.excess, totals.late
+    cost, excess, late = totals.cost + totals.rent, totals.excess, totals.late
     attach(state, site, before)
     last = site
     if partner:
@@ -159,6 +159,7 @@ def _insert(state: State, site: Id, ceiling: float) -> float:
         totals = state.routes[route]
     cost = (
         totals.cost
+        + totals.rent
         - cost
         + totals.load_weight * (totals.excess - excess)
         + totals.time_weight * (totals.late - late)

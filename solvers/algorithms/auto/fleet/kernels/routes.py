@@ -7,7 +7,7 @@ import numpy as np
 from solvers.algorithms.auto.common import SLACK, noticeable
 from solvers.algorithms.auto.fleet.kernels.break_loads import warp_with_break_loads
 from solvers.algorithms.auto.fleet.kernels.breaks import retime_with_breaks
-from solvers.algorithms.auto.fleet.kernels.durations import retime
+from solvers.algorithms.auto.fleet.kernels.durations import retime, without_waiting
 from solvers.algorithms.auto.fleet.kernels.labels import least_elapsed
 from solvers.algorithms.auto.fleet.kernels.layout import (
     COLLECTS,
@@ -19,13 +19,13 @@ from solvers.algorithms.auto.fleet.kernels.layout import (
     State,
     VehicleType,
 )
-from solvers.algorithms.auto.fleet.kernels.loads import flat_excess, mark_trips, reload
+from solvers.algorithms.auto.fleet.kernels.loads import flat_excess, mark_trips, reload, rent
 from solvers.algorithms.auto.fleet.kernels.stays import stay_after, take_times, time_at_sites
 from solvers.algorithms.auto.fleet.kernels.travel import travel
 from solvers.jit.decorators import inlined, kernel
 from solvers.search.arithmetic import positive
 from solvers.search.callbacks import call
-from solvers.search.duration import DurationSegment, duration
+from solvers.search.duration import duration
 
 
 @inlined
@@ -38,7 +38,7 @@ def touch(state: State, route: Id) -> None:
 
 @inlined
 def penalised(totals: RouteTotals) -> float:
-    return totals.cost + totals.load_weight * totals.excess + totals.time_weight * totals.late
+    return totals.cost + totals.rent + totals.load_weight * totals.excess + totals.time_weight * totals.late
 
 
 @inlined
@@ -66,14 +66,20 @@ def lateness(
 @inlined
 def _link(state: State, totals: RouteTotals, origin: Id, target: Id) -> None:
     """Make `target` follow `origin`, in place of the leg that the totals count for `origin`."""
+    leg = drive = 0.0
+    if origin != target:
+        vehicle = state.vehicle_types[totals.type]
+        leg, drive = travel(state, vehicle, state.nodes[origin].origin, state.nodes[target].place)
+    _link_by(state, totals, origin, target, leg, drive)
+
+
+@inlined
+def _link_by(state: State, totals: RouteTotals, origin: Id, target: Id, leg: float, drive: float) -> None:
     one, other, closed_length = state.nodes[origin], state.nodes[target], state.search.closed_length
-    leg, drive = travel(state, state.vehicle_types[totals.type], one.origin, other.place)
-    if origin == target:
-        leg = drive = 0.0
     totals.length += leg - one.leg
     totals.driving += drive - one.drive
     totals.closed += int(leg >= closed_length) - int(one.leg >= closed_length)
-    one.after, one.leg, one.drive, other.before = target, leg, drive, origin
+    one.after, one.leg_to, one.leg, one.drive, other.before = target, target, leg, drive, origin
     other.stay = stay_after(other, one.origin)
 
 
@@ -87,6 +93,7 @@ def _count(state: State, route: Id, number: Id, sign: int) -> None:
     take_times(state, state.vehicle_types[totals.type], number)
     search.used += int(totals.stops == 0) - int(totals.stops + sign == 0)
     totals.stops += sign
+    totals.service += sign * node.service
     totals.switched += sign * ((node.home >= 0) & (node.home != totals.type))
     if search.is_flat:
         for dimension in range(state.capacity.shape[1]):
@@ -123,15 +130,19 @@ def recount(state: State, route: Id) -> None:
     totals, number = state.routes[route], route
     state.search.used -= totals.stops > 0
     totals.stops = totals.reloads = totals.closed = totals.switched = 0
-    totals.length = totals.driving = 0.0
+    totals.length = totals.driving = totals.service = 0.0
     for dimension in range(state.capacity.shape[1]):
         state.loads[route, dimension].aboard = 0.0
     while True:
         node = state.nodes[number]
+        leg, drive = node.leg, node.drive
         node.route, node.leg, node.drive = route, 0.0, 0.0
         if node.after != route:
             _count(state, route, node.after, 1)
-        _link(state, totals, number, node.after)
+        if node.leg_to == node.after and state.search.travels_alike:
+            _link_by(state, totals, number, node.after, leg, drive)
+        else:
+            _link(state, totals, number, node.after)
         number = node.after
         if number == route:
             break
@@ -148,10 +159,11 @@ def update(state: State, route: Id, first: Id, last: Id) -> None:
     totals.excess = (
         flat_excess(state, route, totals.type, NONE) if search.is_flat else reload(state, route, totals.type)
     )
+    totals.rent = rent(state, route, NONE) if search.quadratic_weight else 0.0
     counted = 0.0  # the time that the duration limit applies to
     if search.is_timed:
-        whole = DurationSegment(0.0, 0.0, 0.0, 0.0)
-        if not vehicle.skips_segments:
+        whole = without_waiting(totals.driving + totals.service if search.is_additive else 0.0)
+        if not (vehicle.skips_segments or search.is_additive):
             whole = retime(state, route, vehicle, first, last)
         warp, elapsed = whole.time_warp, duration(whole)
         totals.elapsed = elapsed
@@ -170,7 +182,9 @@ def update(state: State, route: Id, first: Id, last: Id) -> None:
         counted = totals.elapsed if search.waiting_counts else whole.work + totals.delay
         driving = totals.driving + totals.delay
         totals.late = lateness(search, vehicle, warp, counted, totals.length, driving, totals.closed)
-    search.effort += 5 + totals.stops * (2 * search.is_timed + search.has_trips + 2 * (not search.is_flat))
+    search.effort += 5 + totals.stops * (
+        2 * (search.is_timed > search.is_additive) + search.has_trips + 2 * (not search.is_flat)
+    )
     totals.extent = totals.stops if search.balances_stops else counted
     totals.cost = vehicle.fixed_cost + vehicle.distance_cost * totals.length
     totals.cost += vehicle.driving_cost * (totals.driving + totals.delay)

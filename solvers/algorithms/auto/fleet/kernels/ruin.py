@@ -26,8 +26,9 @@ def ruin(state: State, centre: Id) -> bool:
     longest = search.longest_string * (
         _LONG_STRINGS if uniform(search.rng) < search.long_string_rate else 1.0
     )
-    longest = smaller(longest, 1.0 + (search.sites - search.unserved_count) / max(1, search.used))
-    strings = string_count(search.rng, search.mean_removed, longest, 1.0)
+    served = search.sites - search.away_count - search.unserved_count
+    longest = smaller(longest, 1.0 + served / max(1, search.used))
+    strings = string_count(search.rng, search.mean_removed, longest, search.fewest_strings)
     search.removed_count = search.gap_count = 0
     empties, merges = uniform(search.rng) < search.whole_route_rate, uniform(search.rng) < search.reload_rate
     for rank in range(state.near.shape[1]):

@@ -2,16 +2,24 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from solvers.algorithms.auto.fleet.kernels.break_loads import warp_with_break_loads
 from solvers.algorithms.auto.fleet.kernels.breaks import step, total_warp
 from solvers.algorithms.auto.fleet.kernels.durations import onward_from, released
 from solvers.algorithms.auto.fleet.kernels.layout import NONE, Id, State, VehicleType
 from solvers.algorithms.auto.fleet.kernels.loads import is_in_phase, shipment_excess
-from solvers.algorithms.auto.fleet.kernels.positions import choose, is_closed, time_cost, traffic_cost
+from solvers.algorithms.auto.fleet.kernels.positions import (
+    choose,
+    is_closed,
+    least_penalty,
+    time_cost,
+    traffic_cost,
+)
 from solvers.algorithms.auto.fleet.kernels.stays import longer_stay, setup_after, stay_after, take_times
 from solvers.algorithms.auto.fleet.kernels.travel import travel, travel_into
 from solvers.jit.decorators import inlined, kernel
-from solvers.search.arithmetic import larger
+from solvers.search.arithmetic import larger, smaller
 from solvers.search.duration import DurationSegment, merge, single_stop
 
 
@@ -22,6 +30,7 @@ def try_shipment(state: State, pickup: Id, route: Id, entry: float, best: float)
     take_times(state, vehicle, pickup)
     take_times(state, vehicle, node.partner)
     release = larger(node.release, nodes[node.partner].release)
+    least_drop = -np.inf
     while True:
         one = nodes[before]
         search.effort += 2
@@ -36,19 +45,35 @@ def try_shipment(state: State, pickup: Id, route: Id, entry: float, best: float)
             outward, drive_out = travel(state, vehicle, node.place, nodes[one.after].place)
             cost = entry + vehicle.distance_cost * (inward + outward - one.leg)
             cost += vehicle.driving_cost * (drive_in + drive_out - one.drive)
-            if cost < best or not search.is_metric:
+            # What the pickup alone does to the times is the least that both ends will.
+            bound = cost + least_penalty(totals, one.leave + drive_in, node, drive_out, nodes[one.after])
+            if bound < best or not search.is_metric:
+                if least_drop == -np.inf and search.is_metric:
+                    least_drop = _least_drop_cost(state, vehicle, node.partner, one.after)
                 stop = single_stop(node.ready, node.due, stay_after(node, one.origin))
                 head = merge(released(state, one, release), drive_in, stop)
-                # What the pickup alone does to the times is the least that both ends will.
-                warp = merge(head, drive_out, onward_from(nodes[one.after])).time_warp
-                cost += totals.time_weight * larger(warp - totals.late - nodes[one.after].setup, 0.0)
-                if cost < best or not search.is_metric:
-                    best = _try_drops(
-                        state, pickup, before, vehicle, head, inward, drive_in, entry, cost, best
-                    )
+                bound = larger(bound, cost + least_drop)
+                best = _try_drops(state, pickup, before, vehicle, head, inward, drive_in, entry, bound, best)
         before = one.after
         if before == route:
             return best
+
+
+@inlined
+def _least_drop_cost(state: State, vehicle: VehicleType, drop: Id, number: Id) -> float:
+    """The least that the drop alone would cost after this node or a later one."""
+    nodes, node, least = state.nodes, state.nodes[drop], np.inf
+    while number < state.search.first_route:
+        one = nodes[number]
+        other = nodes[one.after]
+        inward, drive_in = travel_into(state, vehicle, one.origin, node.place)
+        outward, drive_out = travel(state, vehicle, node.place, other.place)
+        cost = vehicle.distance_cost * (inward + outward - one.leg)
+        cost += vehicle.driving_cost * (drive_in + drive_out - one.drive)
+        cost += least_penalty(state.routes[one.route], one.leave + drive_in, node, drive_out, other)
+        least, number = smaller(least, cost), one.after
+        state.search.effort += 1
+    return least
 
 
 @inlined
@@ -64,7 +89,7 @@ def _try_drops(
     bound: float,
     best: float,
 ) -> float:
-    """Try the drop at each later position. `head` ends at the pickup; no position costs under `bound`."""
+    """Try the drop at each later position. `head` ends at the pickup; only the first costs under `bound`."""
     search, nodes = state.search, state.nodes
     drop, totals = nodes[pickup].partner, state.routes[nodes[before].route]
     node, origin, number = nodes[drop], nodes[pickup].place, before
@@ -79,7 +104,10 @@ def _try_drops(
         longer, slower = length + leg_in + leg_out - one.leg, driving + into + onward - one.drive
         cost = entry + vehicle.distance_cost * longer + vehicle.driving_cost * slower
         search.effort += 3
-        if (cost < best or not search.is_metric) and (not search.has_phases or is_in_phase(state, node, one)):
+        least = cost + least_penalty(totals, head.earliest_end + into, node, onward, other)
+        if (least < best or not search.is_metric) and (
+            not search.has_phases or is_in_phase(state, node, one)
+        ):
             cost += totals.load_weight * shipment_excess(state, totals.type, pickup, drop, before, number)
             if vehicle.service_cost:
                 cost += vehicle.service_cost * _added_setups(state, pickup, before, number)
@@ -103,7 +131,7 @@ def _try_drops(
                     timing = time_cost(search, totals, vehicle, whole, warp, longer, slower, shut)
                 cost += timing
             best = choose(search, cost, best, before, pickup if number == before else number, NONE)
-        if one.after > search.sites:
+        if one.after > search.sites or (search.is_metric and bound >= best):
             return best
         drive = one.drive
         if number == before:
@@ -113,7 +141,7 @@ def _try_drops(
         head = merge(head, drive, single_stop(other.ready, other.due, stay_after(other, origin)))
         origin, number = other.place, one.after
         too_late = totals.time_weight * (head.earliest_end - node.due - totals.late)
-        if search.is_metric and (bound >= best or entry + too_late >= best):
+        if search.is_metric and entry + too_late >= best:
             return best
         for dimension in range(len(state.peaks)):
             state.peaks[dimension] = larger(state.peaks[dimension], state.loads[number, dimension].aboard)

@@ -8,6 +8,7 @@ import numpy as np
 
 from solvers.algorithms.auto.common import ANY_DETOUR
 from solvers.algorithms.auto.fleet.kernels.layout import NONE, Id, State
+from solvers.algorithms.auto.fleet.kernels.loads import rent
 from solvers.algorithms.auto.fleet.kernels.recreate import try_empty_routes
 from solvers.algorithms.auto.fleet.kernels.routes import (
     attach,
@@ -59,7 +60,7 @@ def load_tour(state: State, tour: Any, locked: Any) -> None:
     for level in range(4):
         search.shortfall[level] = 0.0
     for site in range(1, search.sites + 1):
-        if nodes[site].route == 0 and not nodes[site].is_drop:
+        if nodes[site].route == 0 and not (nodes[site].is_drop or nodes[site].is_away):
             note_unserved(state, np.uint32(site), True)
     save_best(state)
 
@@ -79,6 +80,14 @@ def _lay_out(state: State, route: Id, tour: Any, start: int, end: int, locked: i
                 detach(state, number)
             number = nodes[number].after
     update_all(state, route)
+
+
+@kernel
+def charge_rent(state: State) -> None:
+    """Cost the accepted routes at new prices."""
+    for index in range(state.search.active_count):
+        route = state.active[index]
+        state.routes[route].rent = state.routes[route].kept_rent = rent(state, route, NONE)
 
 
 @kernel

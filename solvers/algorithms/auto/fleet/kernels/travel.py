@@ -4,9 +4,13 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
+
 from solvers.algorithms.auto.fleet.kernels.layout import Id, State, VehicleType
 from solvers.jit.decorators import inlined, kernel
 from solvers.search.distances import Distances, distance
+
+_SCATTER = 40_503
 
 
 @inlined
@@ -32,7 +36,13 @@ def _measured(state: State, origin: Id, target: Id) -> float:
     if origin == search.nowhere or target == search.nowhere:
         return 0.0
     distances = Distances(state.points, state.matrix, search.metric, search.rounding)
-    return distance(distances, origin, target)
+    if len(state.recent_legs) == 0:
+        return distance(distances, origin, target)
+    key = np.int64(origin) * search.nowhere + target + 1
+    row = (np.int64(origin) * _SCATTER + target) & (len(state.recent_legs) - 1)
+    if state.recent_legs[row, 0] != key:
+        state.recent_legs[row, 0], state.recent_legs[row, 1] = key, distance(distances, origin, target)
+    return state.recent_legs[row, 1]
 
 
 @kernel

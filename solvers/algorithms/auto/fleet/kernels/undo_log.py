@@ -71,7 +71,7 @@ def _keep(state: State, route: Id) -> None:
         nodes[last].slot = nodes[route].slot
     search.cost += totals.cost - totals.kept_cost
     search.broken += int(is_broken(totals)) - int(totals.kept_excess > 0.0 or totals.kept_late > 0.0)
-    totals.kept_stops, totals.kept_cost = totals.stops, totals.cost
+    totals.kept_stops, totals.kept_cost, totals.kept_rent = totals.stops, totals.cost, totals.rent
     totals.kept_excess, totals.kept_late, totals.is_touched = totals.excess, totals.late, False
 
 

@@ -3,50 +3,32 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any, Protocol
 
-import numpy as np
-
-from solvers.algorithms.auto.classic.decomposition import Decomposition
-from solvers.algorithms.auto.classic.engine import ClassicEngine
-from solvers.algorithms.auto.tours import Found, Sliced, Table, Tour, route_numbers
+from solvers.algorithms.auto.decomposition import Decomposition
+from solvers.algorithms.auto.engine import Engine
+from solvers.algorithms.auto.tours import Found, Sliced, Tour
 
 
 def anneal_subproblems(
-    engine: ClassicEngine, tour: Tour, hottest: float, until: float, with_prices: bool = False
+    engine: Engine, tour: Tour, hottest: float, until: float, prices: Prices | None = None
 ) -> Sliced[Tour]:
     """Cool until that progress, and return where the run stands. With prices, that may be overloaded."""
-    prices = _Prices(engine, tour) if with_prices else None
     run = _Run(Decomposition(engine, tour), engine.progress, until, hottest, prices)
     yield from engine.on_every_thread(run.anneal)
     return run.decomposition.rest
 
 
-class _Prices:
-    """Each customer carries its route's price and weight from one subproblem to the next."""
+class Prices(Protocol):
+    """The prices on capacity that routes take from one subproblem to the next."""
 
-    def __init__(self, engine: ClassicEngine, tour: Tour) -> None:
-        numbers, size = route_numbers(tour), engine.problem.size
-        self._prices, self._weights = np.zeros(size), np.full(size, engine.tightening_weight)
-        lengths = np.bincount(numbers, engine.data.tour_legs(tour)).astype(float)
-        self._prices[tour] = engine.first_prices(lengths)[numbers]
+    def lend(self, engine: Any, is_slack: bool) -> None:
+        """Give them to the routes that the engine has just loaded."""
 
-    def lend(self, engine: ClassicEngine, is_slack: bool) -> None:
-        order = engine.subproblem.order
-        if is_slack:
-            engine.slacken()
-        else:
-            engine.load_weights()[:] = np.exp(_route_means(np.log(self._weights), order))
-        engine.set_prices(_route_means(self._prices, order))
+    def collect(self, engine: Any) -> None: ...
 
-    def collect(self, engine: ClassicEngine) -> None:
-        subproblem = engine.subproblem
-        customers, routes = (
-            subproblem.order[subproblem.order > 0],
-            engine.site_routes()[subproblem.sites_in_order()],
-        )
-        self._prices[customers] = engine.route_prices()[routes]
-        if not engine.search.is_slack:
-            self._weights[customers] = engine.load_weights()[routes]
+    def overloaded(self, tour: Tour) -> Tour:
+        """The customers on the tour's overloaded routes."""
 
 
 @dataclass
@@ -55,12 +37,12 @@ class _Run:
     begun: float
     until: float
     hottest: float
-    prices: _Prices | None
+    prices: Prices | None
 
-    def anneal(self, engine: ClassicEngine) -> Sliced[None]:
+    def anneal(self, engine: Engine) -> Sliced[None]:
         tuning, decomposition = engine.tuning, self.decomposition
         while (now := engine.progress) < self.until:
-            if engine.thread and not len(decomposition.rest):
+            if engine.thread and decomposition.is_all_lent:
                 yield from engine.thread.nap()
                 continue
             share = (now - self.begun) / (self.until - self.begun)
@@ -68,13 +50,11 @@ class _Run:
             sweeps = sweeps_left / (1 - share)
             if engine.budget.is_winding_up:
                 share = 1 - (1 - share) * tuning.winding_share
-            subproblem, fleet = decomposition.take(
-                engine, self.prices is not None and share >= tuning.large_tight_by
-            )
-            yield from engine.focus(subproblem)
-            engine.load(subproblem.tour, fleet)
+            rest, prices = decomposition.rest, self.prices
+            urgent = prices.overloaded(rest) if prices and share >= tuning.large_tight_by else rest[:0]
+            subproblem = yield from decomposition.take(engine, urgent)
             # Towards the end each subproblem gets less, so that every customer is freed again.
-            iterations = subproblem.movable * min(sweeps / tuning.passes, sweeps_left / 2)
+            iterations = len(subproblem.free) * min(sweeps / tuning.passes, sweeps_left / 2)
             iterations = min(
                 max(iterations, tuning.fewest_subproblem_iterations), tuning.most_subproblem_iterations
             )
@@ -82,10 +62,10 @@ class _Run:
                 engine, self._heat(engine, sweeps, share), iterations, share
             )
             whole = decomposition.give_back(engine, subproblem, found.tour)
-            if not (self.prices and engine.data.is_overloaded(whole).any()):
+            if not (prices and len(prices.overloaded(whole))):
                 engine.offer_whole(whole)
 
-    def _heat(self, engine: ClassicEngine, sweeps: float, share: float) -> float:
+    def _heat(self, engine: Engine, sweeps: float, share: float) -> float:
         """The heat falls steadily, and then steeply: a large tour is never at its best everywhere at once."""
         tuning = engine.tuning
         hot = min(self.hottest, engine.heat_for(sweeps))
@@ -93,7 +73,7 @@ class _Run:
         return hot * (tuning.large_cold / hot) ** share * tuning.quench_factor**quenched
 
     def _anneal_subproblem(
-        self, engine: ClassicEngine, heat: float, iterations: float, share: float
+        self, engine: Engine, heat: float, iterations: float, share: float
     ) -> Sliced[Found]:
         tuning = engine.tuning
         if engine.budget.start is not None:
@@ -111,15 +91,10 @@ class _Run:
         self.prices.collect(engine)
         if share < tuning.large_tight_by:
             return engine.current()
-        return (yield from _settle(engine, heat, may_wait=share < tuning.large_repaired_by))
+        return (yield from _settle(engine, heat, is_priced=True, may_wait=share < tuning.large_repaired_by))
 
 
-def _route_means(values: Table, tour: Tour) -> Table:
-    numbers = route_numbers(tour)
-    return np.bincount(numbers, values[tour] * (tour > 0)) / (np.bincount(numbers) - 1)
-
-
-def _settle(engine: ClassicEngine, heat: float, may_wait: bool = False) -> Sliced[Found]:
+def _settle(engine: Engine, heat: float, is_priced: bool = False, may_wait: bool = False) -> Sliced[Found]:
     """The current solution, if its faults can be repaired at a fair cost; else the best one seen.
 
     A full subproblem can only open a route. If it `may_wait`, its overload moves on to another one.
@@ -127,9 +102,9 @@ def _settle(engine: ClassicEngine, heat: float, may_wait: bool = False) -> Slice
     search = engine.search
     dearest = search.cost + engine.tuning.dearest_repair * engine.unit
     waiting = engine.current() if may_wait and search.best_broken else None
-    if search.broken > (0 if search.quadratic_weight else search.best_broken):
+    if search.broken > (0 if is_priced else search.best_broken):
         yield from engine.repair(heat / 3, engine.tuning.subproblem_repairs)
-    is_as_good = search.broken <= search.best_broken and (
-        engine.plan.used <= search.best_used or not search.fewest_first
-    )
-    return engine.current() if is_as_good and search.cost <= dearest else waiting or engine.found()
+    best, last = engine.found(), engine.current()
+    # In all that ranks before the cost.
+    is_as_good = last.score[:-1] <= best.score[:-1]
+    return last if is_as_good and last.score.cost <= dearest else waiting or best
