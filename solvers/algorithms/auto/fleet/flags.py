@@ -45,7 +45,8 @@ def set_flags(search: Search, problem: Problem, vehicles: list[Vehicle], tables:
     search.is_flat = is_sorted and not needs_loads
     is_limited = any(math.isfinite(vehicle.max_duration) for vehicle in vehicles)
     is_priced = rules.balance is Balance.DURATION or any(vehicle.duty_cost for vehicle in vehicles)
-    search.counts_elapsed = is_priced or (is_limited and rules.waiting_counts)
+    search.is_additive = _never_waits(problem, vehicles)  # and then a shift becomes a limit on duration
+    search.counts_elapsed = is_priced or ((is_limited or search.is_additive) and rules.waiting_counts)
     search.has_time_choices = bool(problem.features & {Feature.BREAKS, Feature.WINDOWS})
     breaks = max(len(vehicle.breaks) for vehicle in vehicles)
     windows = max(
@@ -57,7 +58,6 @@ def set_flags(search: Search, problem: Problem, vehicles: list[Vehicle], tables:
     search.is_timed = problem.has_windows or is_limited or is_priced or bool(problem.features & timing)
     search.is_plain = search.is_flat and not (search.is_timed or search.has_phases or problem.baseline)
     search.is_plain &= Feature.SERVICE_COSTS not in problem.features
-    search.is_additive = _never_waits(problem, vehicles)
     search.has_windows = problem.has_windows and not search.is_additive
     search.travels_alike = len({(vehicle.profile, vehicle.speed_factor) for vehicle in vehicles}) == 1
     search.is_reversible = not problem.shipments

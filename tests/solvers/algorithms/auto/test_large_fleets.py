@@ -70,10 +70,10 @@ def test_urgent_jobs_that_only_just_fit_are_all_served_among_many_others(seed):
         service=20 * is_job,
         optional=is_job,
         priority=100 * (is_job & (np.arange(len(coords)) <= 60)),
-        rules=Rules(objective="priority"),
+        rules=Rules(objective="priority", waiting_counts=seed > 0),
     )
     rounds = [list(1 + 5 * van + np.argsort(angles[5 * van :][:5])) for van in range(12)]
-    vans = tuple(Vehicle(max_duration=route.duration + 1) for route in verify(problem, rounds).routes)
+    vans = tuple(Vehicle(shift=(30, route.duration + 31)) for route in verify(problem, rounds).routes)
     solution = solve(replace(problem, vehicles=vans), iterations=40_000).solution
     assert solution.feasible
     assert min(solution.unserved) > 60
