@@ -71,6 +71,8 @@ def finder(args: Namespace) -> Callable[[str], Located]:
 def with_roads(loaded: Loaded, args: Namespace, rows: Sequence[str] = ()) -> Loaded:
     problem = loaded.problem
     if not args.map:
+        if args.avoid:
+            raise InputError("Roads can be avoided only on a map. Add --map FILE.osm.pbf.")
         if problem.metric is Metric.GREAT_CIRCLE and not problem.matrices:
             say("Distances and times are along straight lines. For real roads, add --map FILE.osm.pbf.")
         return loaded

@@ -56,13 +56,11 @@ def usual_speed(speeds: Iterable[tuple[str, float | None]]) -> float | None:
 
 
 def in_straight_lines(vehicle: Vehicle, speed: float | None, usual: float) -> Vehicle:
-    """A lorry, bicycle or walker at its own `speed`, in a problem whose speed is `usual`. Both are km/h."""
+    """The vehicle at its own `speed`, in a problem whose speed is `usual`. Both are km/h."""
     mode = RoadProfile.of(vehicle).mode
     if not speed and mode in UNPOWERED_KMH:
         speed = UNPOWERED_KMH[mode] * vehicle.speed_factor
-    if not speed or mode is Mode.CAR:
-        return vehicle
-    return replace(vehicle, speed=speed, speed_factor=speed / usual)
+    return replace(vehicle, speed=speed, speed_factor=speed / usual) if speed else vehicle
 
 
 @dataclass(frozen=True)

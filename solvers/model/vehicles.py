@@ -89,7 +89,7 @@ class Vehicle:
     gross_weight: float | None = None
     """Metres and tonnes, which decide the roads that a motor vehicle may use."""
     speed: float | None = None
-    """The km/h that `speed_factor` stands for in straight lines, if roads of its own would replace that."""
+    """The km/h that `speed_factor` stands for in straight lines. Roads replace both."""
     breaks: tuple[Break, ...] = ()
     """Taken in this order."""
     reload_depots: tuple[int, ...] = ()

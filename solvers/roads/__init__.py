@@ -16,6 +16,7 @@ from solvers.roads.fleet import ferry_note, road_profiles
 from solvers.roads.measuring import (
     Measured,
     Remark,
+    check_measurable,
     holds_on_roads,
     inspect_stops,
     on_roads,
@@ -58,6 +59,7 @@ __all__ = [
     "build",
     "cache_folder",
     "check_extract",
+    "check_measurable",
     "engine_version",
     "ferry_note",
     "fill_once",

@@ -47,6 +47,8 @@ class Doors(NamedTuple):
     """The door of each position. It is the position itself wherever the nearest road is the right one."""
     offsets: Floats
     """The metres from each position to the nearest connected road, of whatever kind."""
+    lacking: frozenset[int] = frozenset()
+    """The places that are left on a motorway, ramp, bridge or tunnel, as no other road is near."""
 
     @property
     def moved(self) -> dict[Point, Point]:
@@ -71,28 +73,34 @@ def find_doors(problem: Problem, points: Sequence[Point], network: RoadNetwork) 
     nearest = network.table(points[:1], points)
     doors = Doors(points, list(points), nearest.offsets)
     if network.index is None:
-        return doors if network.box else _off_motorways(doors, nearest.snapped, network)
-    addresses, proposals = addresses_by_position(problem), {}
+        return doors if network.box else _off_motorways(doors, network)
+    addresses, proposals, lacking = addresses_by_position(problem), {}, set()
     with closing(Stretches(network.index)) as stretches:
         for place in np.flatnonzero(nearest.offsets <= OUTSIDE_METRES).tolist():
             point = points[place]
             readings = own_streets(addresses[point], point, network.index) if point in addresses else ()
             own = next(filter(None, (_own(point, streets, stretches) for streets in readings)), [])
-            if own or stretches.passing(tuple(nearest.snapped[place])):
+            if stretches.passing(tuple(nearest.snapped[place])):
+                lacking.add(place)
+            if own or place in lacking:
                 proposals[place] = _proposals(point, own, nearest.offsets.item(place), stretches)
         if proposals:
             for place, door in _confirmed(proposals, _hub(points, network), network, stretches).items():
                 doors.points[place] = door.point
-    return doors
+                lacking.discard(place)
+    return doors._replace(lacking=frozenset(lacking))
 
 
-def _off_motorways(doors: Doors, snapped: Floats, server: RoadNetwork) -> Doors:
+def _off_motorways(doors: Doors, server: RoadNetwork) -> Doors:
     """Doors without an index. A server can leave out motorways and their ramps, but tells no more."""
-    if server.profile.avoid:  # its stock profile leaves out one kind of road at a time
-        return doors
-    with suppress(EngineError), server.of(replace(server.profile, avoid=("motorway",))) as ordinary:
-        others = ordinary.table(doors.positions[:1], doors.positions).snapped
-        for place in np.flatnonzero((others != snapped).any(axis=1)).tolist():
+
+    def snapped(*avoid: str) -> Floats:  # its stock profile leaves out one kind of road at a time
+        with server.of(replace(server.profile, avoid=avoid)) as roads:
+            return roads.table(doors.positions[:1], doors.positions).snapped
+
+    with suppress(EngineError):
+        others = snapped("motorway")
+        for place in np.flatnonzero((others != snapped()).any(axis=1)).tolist():
             lon, lat = others[place].tolist()
             doors.points[place] = lon, lat
     return doors

@@ -10,7 +10,7 @@ from typing import Any
 from solvers.io.spreadsheets import mode_named
 from solvers.model.data import Profile
 from solvers.model.problem import Problem
-from solvers.model.road_profiles import UNPOWERED_KMH, Mode, RoadProfile, mode_of
+from solvers.model.road_profiles import UNPOWERED_KMH, Mode, RoadProfile
 from solvers.model.vehicles import SIZES, Vehicle
 from solvers.model.wording import listing
 from solvers.roads.engines import Point
@@ -42,6 +42,8 @@ def assumptions(problem: Problem, profiles: list[RoadProfile]) -> Iterator[str]:
             text = f"no {' or '.join(unknown)} is given, so the roads are those for a {profile}."
         elif not vehicle.profile and mode_named(vehicle.name) not in (None, Mode.CAR, profile.mode):
             text = f"no Profile is given, so the roads are those for travel by {profile.mode}."
+        elif profile.mode is Mode.CAR and vehicle.speed and vehicle.speed_factor < 1:
+            text = "a Speed is for straight lines. To go slower than cars on roads, give a Speed factor."
         else:
             continue
         told.setdefault(text, []).append(index)
@@ -66,9 +68,9 @@ def with_own_matrices(
     main = distinct[0]
 
     def own(vehicle: Vehicle, profile: RoadProfile) -> Vehicle:
-        is_plain = profile == main and main.mode is Mode.CAR and not mode_of(vehicle.profile)
+        is_plain = profile == main and main.mode is Mode.CAR and not mode_named(vehicle.profile)
         factor = vehicle.speed_factor
-        if vehicle.speed:  # the roads know a lorry's speed, and take every cyclist for a usual one
+        if vehicle.speed:  # the roads know a motor vehicle's speed, and take every cyclist for a usual one
             factor = vehicle.speed / UNPOWERED_KMH.get(profile.mode, vehicle.speed)
         return replace(vehicle, profile="" if is_plain else names[profile], speed_factor=factor, speed=None)
 

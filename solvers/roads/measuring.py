@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from enum import StrEnum
 from typing import NamedTuple
 
 import numpy as np
@@ -18,24 +17,17 @@ from solvers.model.road_profiles import RoadProfile
 from solvers.model.validation import MAX_MATRIX_NODES
 from solvers.roads.doors import DETOUR_METRES, OUTSIDE_METRES, OWN_STREET_METRES
 from solvers.roads.engines import Point
-from solvers.roads.fleet import assumptions, with_own_matrices
+from solvers.roads.fleet import assumptions, road_profiles, with_own_matrices
 from solvers.roads.network import RoadNetwork, Table
 from solvers.roads.reach import FAR_METRES, Reach, length
 
 _MOST_NAMED = 20
+_MOST_GRAPHS = 20  # each takes as long to build as the map, and as much room
 _MOST_LEGS = 3 * MAX_MATRIX_NODES**2  # over all profiles; their matrices take 1.2 GB
-
-
-class Trouble(StrEnum):
-    FAR = "far"
-    OUTSIDE = "outside"
-    UNREACHABLE = "unreachable"
-    BY_VEHICLE = "by vehicle"
 
 
 class Remark(NamedTuple):
     node: int
-    trouble: Trouble
     text: str
     """The rest of a sentence that starts with the stop's name."""
     is_fault: bool
@@ -66,18 +58,9 @@ def on_roads(
     report: Callable[[float], None] | None = None,
 ) -> Measured:
     """The same problem with the kilometres and minutes of each vehicle's roads, in place of any others."""
+    check_measurable(problem, road_profiles(problem, network.profile.mode, network.avoid))
     points, place = places_of(problem)
-    if len(points) > MAX_MATRIX_NODES:
-        raise InputError(
-            f"Roads are measured between up to {MAX_MATRIX_NODES:,} places, and here are {len(points):,}. "
-            "Split the list, or plan it in straight lines."
-        )
     reach = Reach(problem, network, points, place)
-    if len(reach.profiles) * len(points) ** 2 > _MOST_LEGS:
-        raise InputError(
-            f"{len(reach.profiles)} profiles and sizes of vehicle are too many for {len(points):,} places. "
-            "Give vehicles that are nearly alike the size of the largest, or split the list."
-        )
     warnings = _warnings(problem, _remarks(reach, network, points, place), rows)
     matrices: dict[RoadProfile, Profile] = {}
 
@@ -99,6 +82,21 @@ def on_roads(
         **with_own_matrices(problem, reach.by_type, matrices, moved),
     )
     return Measured(measured, [*assumptions(problem, reach.by_type), *warnings])
+
+
+def check_measurable(problem: Problem, profiles: Sequence[RoadProfile]) -> None:
+    """Refuse a problem that is planar or too large, before any graph is built for it."""
+    places, graphs = len(places_of(problem)[0]), len(set(profiles))
+    if places > MAX_MATRIX_NODES:
+        raise InputError(
+            f"Roads are measured between up to {MAX_MATRIX_NODES:,} places, and here are {places:,}. "
+            "Split the list, or plan it in straight lines."
+        )
+    if graphs > (most := min(_MOST_GRAPHS, _MOST_LEGS // places**2)):
+        raise InputError(
+            f"The vehicles have {graphs} different profiles and sizes, and a list of {places:,} places may "
+            f"have {most}. Give vehicles that are nearly alike the size of the largest."
+        )
 
 
 def inspect_stops(problem: Problem, network: RoadNetwork) -> list[Remark]:
@@ -123,7 +121,7 @@ def _remarks(
         cut_off[:] = False
     elif len(depots) == 1 and len(points) > 3 and cut_off[1:].all():
         text = f"has no way by road to the stops and back{reach.obstacle(1)}. Move it."
-        return [Remark(0, Trouble.UNREACHABLE, text, True)]
+        return [Remark(0, text, True)]
     remarks = []
     for node in np.flatnonzero(
         (outside | cut_off | reach.differs() | (np.maximum(offsets, walks) > DETOUR_METRES))[place]
@@ -132,34 +130,30 @@ def _remarks(
         away = length(max(offsets[at], walks[at]))
         if outside[at]:
             text = f"is outside the map, {away} from its roads. Correct its position, or use a larger map."
-            remarks.append(Remark(node, Trouble.OUTSIDE, text, True))
+            remarks.append(Remark(node, text, True))
         elif cut_off[at]:
             may_stay = problem.rules.allow_unserved or problem.is_optional(node)
             cause = "cannot be reached by road from" if no_way_in[at] else "has no way by road back to"
             cure = ", so it will not be served." if may_stay else ". Correct its position, or leave it out."
-            remarks.append(
-                Remark(
-                    node, Trouble.UNREACHABLE, f"{cause} the depot{reach.obstacle(at)}{cure}", not may_stay
-                )
-            )
+            remarks.append(Remark(node, f"{cause} the depot{reach.obstacle(at)}{cure}", not may_stay))
         elif differences := " It ".join(reach.differences(at)):
-            remarks.append(Remark(node, Trouble.BY_VEHICLE, differences, False))
+            remarks.append(Remark(node, differences, False))
         elif (nearest := network.offset(points[at])) < min(FAR_METRES, offsets[at] - DETOUR_METRES):
             text = (
                 f"is {away} from the nearest connected road. Its own is cut off, as on an island, so routes "
                 "go to the connected one, and the rest is not counted."
             )
-            remarks.append(Remark(node, Trouble.FAR, text, False))
+            remarks.append(Remark(node, text, False))
         elif walks[at] > max(OWN_STREET_METRES, offsets[at] + DETOUR_METRES):
             text = (
                 f"is {length(walks[at])} from the nearest road on which a vehicle can stop. Routes go to "
                 "that road, and the rest is not counted."
             )
-            remarks.append(Remark(node, Trouble.FAR, text, False))
+            remarks.append(Remark(node, text, False))
         elif offsets[at] > FAR_METRES:
             road = "road" if offsets[at] - nearest < DETOUR_METRES else "connected road"
             text = f"is {away} from the nearest {road}. Routes go to that road, and the rest is not counted."
-            remarks.append(Remark(node, Trouble.FAR, text, False))
+            remarks.append(Remark(node, text, False))
     return remarks
 
 

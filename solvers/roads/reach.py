@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from solvers.model.data import Floats
 from solvers.model.problem import Problem
 from solvers.model.road_profiles import Mode, RoadProfile
-from solvers.roads.doors import OWN_STREET_METRES, Doors, find_doors
+from solvers.roads.doors import OUTSIDE_METRES, OWN_STREET_METRES, Doors, find_doors
 from solvers.roads.engines import Point
 from solvers.roads.fleet import names_of, road_profiles
 from solvers.roads.network import RoadNetwork
@@ -122,10 +122,11 @@ class Reach:
         is_barred = ~self.is_open & ~self.stranded[:, None]
         differs: Flags = (is_barred | (self.gaps > self.usual.gaps + WALK_METRES)).max(axis=0)
         differs[0] |= self.stranded.any()
+        differs[[at for own in self.doors for at in own.lacking]] = True
         return differs
 
     def differences(self, at: int) -> Iterator[str]:
-        """The ways in which vehicles differ at a place that some reach, each as the rest of a sentence."""
+        """What keeps vehicles from the door of a place that some reach, each as the rest of a sentence."""
         is_open, gaps = self.is_open[:, at], self.gaps[:, at]
         if (barred := ~is_open & ~self.stranded).any():
             yield f"cannot be reached by {self.names(barred)}. Only {self.names(is_open)} can get there."
@@ -136,6 +137,11 @@ class Reach:
             yield (
                 f"is {length(gaps[short].max())} from the nearest road that {who} may use. Routes go to "
                 "that road, and the rest is not counted."
+            )
+        if (is_open & [at in own.lacking for own in self.doors]).any():
+            yield (
+                f"has no road within {OUTSIDE_METRES // 1000} km on which a vehicle can stop, so routes go "
+                "to the nearest motorway, ramp, bridge or tunnel. Check its position."
             )
 
 

@@ -15,7 +15,7 @@ from solvers import InputError, Metric, Problem
 from solvers.io import day_of, opening, read_problem
 from solvers.io.spreadsheets import Stop
 from solvers.io.vroom import is_vroom
-from solvers.model import MAX_MATRIX_NODES
+from solvers.model import MAX_MATRIX_NODES, Mode
 from solvers.roads import Measured, holds_on_roads, places_of
 from solvers.roads.addresses import place_in_file
 from vrpweb.accounts.access import TeamRequest, get_owned
@@ -122,16 +122,19 @@ def file_on_roads(
 def copy_of(instance: Instance, user: User | None, source: Source) -> OnRoads:
     filename, original = Dataset.objects.values_list("filename", "original").get(pk=instance.dataset_id)
     problem, earlier = instance.problem(), (instance.roads or {}).get("warnings", ())
-    if (usual := (instance.roads or {}).get("mode", "car")) != "car":  # they took their profile from that map
-        vehicles = (replace(own, profile="") if own.profile == usual else own for own in problem.vehicles)
-        problem = replace(problem, vehicles=tuple(vehicles))
+    warnings = [warning for warning in instance.warnings if warning not in earlier]
+    before, after = (roads.get("mode", Mode.CAR) for roads in (instance.roads or {}, source.record()))
+    # A fleet that all goes by its map's way of travelling may have no Profile of its own.
+    if before not in (Mode.CAR, after) and {own.profile for own in problem.vehicles} == {before}:
+        problem = replace(problem, vehicles=tuple(replace(own, profile="") for own in problem.vehicles))
+        warnings.append(f"The vehicles went by {before} on the earlier map, and go by {after} on this one.")
     upload = {field: getattr(instance, field) for field in ("csv_separator", "decimal_mark", "day")} | {
         "drivers_columns": [c.title for c in columns_of(problem, instance.column_ticks) if c.is_shown],
         "filename": filename,
         "original": bytes(original),
         "name": instance.name.removesuffix(_SUFFIX)[: NAME_LENGTH - len(_SUFFIX)] + _SUFFIX,
         "origin": Instance.Origin.VARIANT,
-        "warnings": [warning for warning in instance.warnings if warning not in earlier],
+        "warnings": warnings,
     }
     return OnRoads(instance.team, user, source, problem, upload)
 

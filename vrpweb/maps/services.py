@@ -14,6 +14,7 @@ from vrpweb.accounts.models import Team, User
 from vrpweb.jobs.broker import notify_on_commit
 from vrpweb.maps import files
 from vrpweb.maps.models import NAME_LENGTH, Map, Piece
+from vrpweb.maps.preparation import is_usable
 
 _SUFFIXES = re.compile(r"(?:-latest|-\d{6,8})?(?: ?\(\d+\))?(?:\.osm)?(?: ?\(\d+\))?\.pbf$", re.IGNORECASE)
 
@@ -43,7 +44,7 @@ def add_map(
     namesakes = Map.objects.filter(**identity)
     if same := namesakes.filter(sha256=digest.hexdigest()).exclude(status=Map.Status.FAILED).first():
         return same
-    namesakes.exclude(status=Map.Status.READY).delete()
+    namesakes.exclude(status=Map.Status.READY).exclude(is_usable()).delete()
     added = Map.objects.create(
         created_by=user, filename=filename, size=file.tell(), sha256=digest.hexdigest(), **identity
     )

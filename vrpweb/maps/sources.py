@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,7 @@ from solvers.roads import (
     HttpEngine,
     Measured,
     RoadNetwork,
+    check_measurable,
     engine_version,
     on_roads,
     places_of,
@@ -82,8 +83,9 @@ class Source:
     ) -> Measured:
         """The problem on these roads, once workers have built the graphs that its fleet needs."""
         if self.map:
-            places_of(problem)  # planar coordinates are refused before anything is built
-            await_graphs(self.map, self.unprepared(problem), meanwhile)
+            profiles = profiles_on(self.record(), problem)
+            check_measurable(problem, profiles)
+            await_graphs(self.map, profiles, meanwhile)
         with self.network() as network:
             if self.indexed:
                 points = np.array(places_of(problem)[0])
@@ -112,10 +114,13 @@ def ready_maps(team: Team | int) -> QuerySet[Map]:
     return Map.objects.filter(is_usable(), team=team).order_by("-pk")
 
 
-def all_sources(team: Team | int) -> list[Source]:
-    """The team's sources. They avoid what it has chosen to, unless it is given only by its id."""
-    avoid = tuple(team.avoid) if isinstance(team, Team) else ()
-    maps = tuple(ready_maps(team))
+def all_sources(team: Team) -> list[Source]:
+    """The team's sources, which avoid what it has chosen to."""
+    return _sources(team.pk, tuple(team.avoid))
+
+
+def _sources(team_id: int, avoid: tuple[str, ...]) -> list[Source]:
+    maps = tuple(ready_maps(team_id))
     if not engine_version():
         return [Source(None, avoid, maps)] if settings.OSRM_URL else []
     return [Source(own, avoid) for own in (*maps, *[None] * bool(settings.OSRM_URL))]
@@ -126,7 +131,7 @@ def has_roads(team: Team, choice: str = "") -> bool:
     return choice != STRAIGHT and bool(all_sources(team))
 
 
-def covering(team: Team | int, points: Floats) -> list[Source]:
+def covering(team: Team, points: Floats) -> list[Source]:
     """The sources that hold most of the points, the best first. Points outside are reported later."""
     sample = [(lon, lat) for lon, lat in points[:: -(-len(points) // _SAMPLE)].tolist()]
     ranked: list[tuple[tuple[bool, bool, float], Source]] = []
@@ -150,24 +155,24 @@ def _offsets(source: Source, sample: list[tuple[float, float]]) -> Floats:
         return np.zeros(1)  # measuring will say what is wrong; straight lines must not be taken in silence
 
 
-def chosen_source(team: Team | int, key: str) -> Source:
+def chosen_source(team: Team, key: str) -> Source:
     for source in all_sources(team):
         if source.key == key:
             return source
     raise InputError("There is no such map, or it is not ready. Choose another.")
 
 
-def source_of(team: Team | int, record: Mapping[str, Any]) -> Source:
+def source_of(team_id: int, record: Mapping[str, Any]) -> Source:
     """The roads that an instance was measured on, or the map that has replaced them, avoiding the same."""
-    sources = all_sources(team)
+    sources = _sources(team_id, tuple(record.get("avoid", ())))
     if record["source"] == SERVER:
         found = [source for source in sources if source.map is None]
     else:
-        maps = [source.map for source in sources if source.map and source.map.mode == record["mode"]]
-        same = [map for map in maps if map.sha256 == record["sha256"]]
-        found = [Source(map) for map in same or [map for map in maps if map.name == record["name"]]]
+        maps = {own: own.map for own in sources if own.map and own.map.mode == record["mode"]}
+        same = [source for source, map in maps.items() if map.sha256 == record["sha256"]]
+        found = same or [source for source, map in maps.items() if map.name == record["name"]]
     if not found:
         raise InputError(
             f"These distances are from {describe(record)}, which is no longer there. Add it again under Maps."
         )
-    return replace(found[0], avoid=tuple(record.get("avoid", ())))
+    return found[0]

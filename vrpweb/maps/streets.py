@@ -8,7 +8,7 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 from solvers import InputError, Problem
-from solvers.model import RoadProfile
+from solvers.model import RoadProfile, listing
 from solvers.roads import CREDIT, LICENCE_URL, Box, Point, roads_within, simplified
 from vrpweb.maps.files import open_map
 from vrpweb.maps.graphs import missing, queue
@@ -43,11 +43,16 @@ class Streets:
         except InputError:
             return None
 
-    def caption(self, *, has_traffic: bool) -> str:
+    def caption(self, problem: Problem) -> str:
         text = f"Distances and times are along roads ({describe(self.record)})"
-        text += "." if has_traffic else ", without traffic."
+        text += "." if problem.rules.traffic else ", without traffic."
         if self.source is None:
             return f"{text} That map is no longer there, so the lines only join the stops."
+        if unprepared := self.source.unprepared(problem):
+            return (
+                f"{text} The roads for travel by {listing([str(own) for own in unprepared], 3)} are not "
+                "prepared at the moment, so those lines only join the stops, and name no ferry."
+            )
         if self.source.map and self.source.map.sha256 != self.record["sha256"]:
             return f"{text} The lines follow a map that has since replaced it."
         return text

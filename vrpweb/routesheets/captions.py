@@ -11,7 +11,7 @@ from vrpweb.maps.streets import Streets
 def caption(problem: Problem, streets: Streets | None = None) -> str:
     traffic = problem.rules.traffic
     slowed = f" Traffic changes motor vehicles' driving times: {traffic.in_words}." if traffic else ""
-    measured = streets.caption(has_traffic=bool(traffic)) if streets else _without_streets(problem)
+    measured = streets.caption(problem) if streets else _without_streets(problem)
     return (measured + slowed).strip()
 
 

@@ -58,6 +58,7 @@ def village_file(tmp_path_factory):
     road((3000, 0), (3000, 900), highway="trunk", name="Coast Road")
     road((3000, 900), (3000, 2000), highway="trunk", name="Coast Road", motorroad="yes")
     road((200, 0), (200, -3), (380, -3), (400, 0), tunnel="yes")
+    road((0, 0), (-15_000, 0), highway="motorway", oneway="no")
     village.house(at(100, 45), "High Street", "1")
     village.house(at(70, 20), "Back Lane", "2")
     return village.write(tmp_path_factory.mktemp("village") / "village.osm.pbf")
@@ -131,6 +132,11 @@ def test_a_long_way_from_the_door_is_named(network):
     assert warning.startswith("Stop 1 is 603 m from the nearest road on which a vehicle can stop.")
 
 
+def test_a_stop_that_is_left_on_a_motorway_is_named(network):
+    (warning,) = measured(network, (-14_000, 30), "").warnings
+    assert warning.startswith("Stop 1 has no road within 10 km on which a vehicle can stop")
+
+
 def test_each_vehicle_of_a_fleet_has_its_own_door(network):
     fleet = [Vehicle(name=mode, profile=mode) for mode in ("car", "lorry", "bicycle", "foot")]
     problem = Problem.create(
@@ -150,9 +156,10 @@ def test_each_vehicle_of_a_fleet_has_its_own_door(network):
 def test_a_server_keeps_stops_off_its_motorways(village, monkeypatch):
     monkeypatch.setenv("no_proxy", "*")
     with serving(village) as url:
-        server = RoadNetwork(HttpEngine(url))
-        stops = [stop_of(server, measured(server, point, "").problem) for point in ((500, 35), (100, 45))]
-    assert stops == [near(500, 0), near(100, 60)]
+        for avoid in ([], ["toll"]):
+            server = RoadNetwork(HttpEngine(url), avoid=avoid)
+            stops = [stop_of(server, measured(server, point, "").problem) for point in ((500, 35), (100, 45))]
+            assert stops == [near(500, 0), near(100, 60)]
 
 
 @pytest.mark.parametrize(

@@ -10,12 +10,14 @@ from solvers import InputError, Metric, Problem, Profile, Vehicle, verify
 from solvers.cli.main import main
 from solvers.evaluation.legs import leg_length
 from solvers.io import read_problem
+from solvers.io.spreadsheets import Upload, problem_tables, read_sheet
 from solvers.io.storage import pack, unpack
 from solvers.model import Mode, RoadProfile
 from solvers.roads import HttpEngine, RoadNetwork, on_roads, road_profiles
 from tests.fixtures import bridges, streets
 from tests.fixtures.bridges import EAST, ISLAND, MEWS, PARK, WEST, at, in_kenya
 from tests.fixtures.streets import BLOCK_KM, needs_engine, stops_csv
+from tests.solvers.io.spreadsheets.support import as_xlsx
 
 pytestmark = needs_engine
 
@@ -146,6 +148,38 @@ def test_vrooms_profiles_get_their_own_roads_and_speeds(river_map):
     assert [blocks(problem, index) for index in range(3)] == pytest.approx([5, 7, 15], abs=0.15)
     assert [vehicle.speed_factor for vehicle in problem.vehicles] == [1, 1, 1]
     assert again.vehicles == problem.vehicles and np.array_equal(again.matrices, problem.matrices)
+
+
+def test_a_speed_is_for_straight_lines_whichever_row_comes_first(river_map):
+    fleet = Upload(b"Name,Speed,Speed factor\nA,30,\nB,60,\nC,20,\nD,,0.5\n", "fleet.csv")
+    straight = read_sheet(Upload(stops_csv(WEST, EAST), "list.csv"), vehicles=fleet).problem
+    assert [60 * straight.rules.speed * v.speed_factor for v in straight.vehicles] == pytest.approx(
+        [30, 60, 20, 15]
+    )
+    with river_map.network() as network:
+        problem, (warning,) = on_roads(straight, network)
+    assert [vehicle.speed_factor for vehicle in problem.vehicles] == [1, 1, 1, 0.5]
+    assert warning.startswith("C: a Speed is for straight lines")
+
+
+def test_too_many_sizes_are_refused_before_a_graph_is_built(river_map):
+    fleet = [replace(BIG, gross_weight=weight) for weight in range(8, 29)]
+    with pytest.raises(InputError, match="21 different profiles and sizes"):
+        measured(replace(river_map, folder_for=None), [WEST, EAST], *fleet)
+
+
+def test_a_workbook_of_a_fleet_on_roads_reads_back_the_same(river_map):
+    fleet = [BIG, replace(BIG, name="Light", gross_weight=7.5), BIKE]
+    problem, _ = measured(river_map, [WEST, EAST], *fleet)
+    again = read_sheet(Upload(as_xlsx(problem_tables(problem, 10)), "problem.xlsx")).problem
+    assert road_profiles(again, Mode.CAR) == road_profiles(problem, Mode.CAR)
+    assert [blocks(again, k) for k in range(3)] == pytest.approx([blocks(problem, k) for k in range(3)])
+
+
+def test_roads_cannot_be_avoided_without_a_map(tmp_path, capsys):
+    (tmp_path / "list.csv").write_bytes(stops_csv(WEST, EAST))
+    assert main(["inspect", str(tmp_path / "list.csv"), "--avoid", "tolls"]) == 2
+    assert "only on a map" in capsys.readouterr().err
 
 
 def test_the_command_line_reads_sizes_avoids_roads_and_names_ferries(river_file, river_map, tmp_path, capsys):

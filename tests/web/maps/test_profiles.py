@@ -6,9 +6,11 @@ from datetime import date
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.core.management import call_command
 from django.urls import reverse
 
-from solvers import InputError, verify
+import solvers
+from solvers import InputError, Metric, Problem, Profile, verify
 from solvers.model import Mode, RoadProfile
 from tests.fixtures import bridges
 from tests.fixtures.bridges import EAST, ISLAND, WEST, at
@@ -18,10 +20,14 @@ from tests.web.days.support import plan as plan_day
 from tests.web.orders.support import add_order
 from tests.web.plans.support import address, post
 from vrpweb.instances.models import Instance
+from vrpweb.instances.roads import copy_of
+from vrpweb.instances.services import store_problem
 from vrpweb.maps import files, services
 from vrpweb.maps.graphs import queue
-from vrpweb.maps.models import Graph, Piece
+from vrpweb.maps.models import Graph, Map, Piece
 from vrpweb.maps.preparation import GraphBuilding, Preparation
+from vrpweb.maps.sources import Source, ready_maps
+from vrpweb.maps.streets import paths_along
 from vrpweb.orders.models import Customer, Depot, Vehicle
 from vrpweb.plans.models import Replan
 from vrpweb.plans.versions import plan_from
@@ -58,9 +64,9 @@ def worker(river_map):
     return work
 
 
-def upload(api, *points):
-    sent = {"file": ("list.csv", stops_csv(*points)), "vehicles": ("fleet.csv", FLEET)}
-    return api.post("/api/instances", {name: SimpleUploadedFile(*file) for name, file in sent.items()})
+def upload(api, *points, fleet=FLEET, **fields):
+    sent = {"file": ("list.csv", stops_csv(*points)), "vehicles": ("fleet.csv", fleet)}
+    return api.post("/api/instances", {key: SimpleUploadedFile(*file) for key, file in sent.items()} | fields)
 
 
 def test_graphs_are_built_once_and_everything_follows_the_vehicle(owner, owner_client, client, river, worker):
@@ -102,6 +108,59 @@ def test_graphs_are_built_once_and_everything_follows_the_vehicle(owner, owner_c
     )
     problem = Replan.objects.get().orders.problem()
     assert problem.profiles["lorry"].distances[0, 3] == pytest.approx(15.2 * BLOCK_KM, rel=0.02)
+
+
+def test_a_backup_brings_back_a_fleets_graphs(transactional_db, owner, river, worker, settings, tmp_path):
+    queue(river, [BIG])
+    worker()
+    settings.HOME = type(settings.HOME)(tmp_path)  # a machine without the cache
+    call_command("backup", tmp_path / "backup")
+    river.delete()
+    call_command("restore", tmp_path / "backup", "--yes")
+    (path,) = paths_along(Source(Map.objects.get()), BIG, [[WEST, EAST]])
+    assert max(lat for _, lat in path) == pytest.approx(at(0, bridges.TOLL)[1])
+    assert GraphBuilding.sweep() == 0
+
+
+def test_an_answer_about_a_profile_stays_with_the_fleet_and_a_lost_graph_is_named(owner, river, worker):
+    api, fleet = api_client_of(owner), b"Name,Capacity\nVan,9\nCargo bike,9\n"
+    choices = json.dumps({"words": {"vehicles!Name": {"bicycle": "bicycle"}}})
+    queue(river, [RoadProfile(Mode.BICYCLE)])
+    worker()
+    answer = upload(api, WEST, EAST, fleet=fleet, choices=choices, save_fleet="Ours")
+    assert answer.status_code == 201, answer.text
+    assert dict(Vehicle.objects.values_list("name", "profile")) == {"Van": "", "Cargo bike": "bicycle"}
+    instance = Instance.objects.get()
+    assert "not prepared" not in instance.streets.caption(instance.problem())
+    Graph.objects.all().delete()
+    assert "by bicycle are not prepared" in instance.streets.caption(instance.problem())
+
+
+def test_a_copy_from_a_bicycle_map_makes_no_car_of_a_bicycle_in_silence(owner, team, river):
+    def copied(*profiles):
+        vehicles = [solvers.Vehicle(profile=own) for own in profiles]
+        named = dict.fromkeys(profiles, Profile())
+        problem = Problem.create(
+            coords=[WEST, EAST], metric=Metric.GREAT_CIRCLE, vehicles=vehicles, profiles=named
+        )
+        instance = store_problem(team, owner, problem, roads=Source(river).record() | {"mode": "bicycle"})
+        copy = copy_of(instance, owner, Source(river))
+        return [own.profile for own in copy.problem.vehicles], copy.upload["warnings"]
+
+    assert copied("car", "bicycle") == (["car", "bicycle"], [])
+    assert copied("bicycle") == (
+        [""],
+        ["The vehicles went by bicycle on the earlier map, and go by car on this one."],
+    )
+
+
+def test_a_map_that_is_prepared_again_works_until_a_newer_extract_is_ready(team, river, tmp_path):
+    Map.objects.update(status=Map.QUEUED)
+    newer = bridges.river()
+    newer.node(at(1, 1), {"place": "town", "name": "Riverton"})
+    with newer.write(tmp_path / "riverton.osm.pbf").open("rb") as file:
+        services.add_map(team, None, file, "riverton.osm.pbf", "car", notify=False)
+    assert list(ready_maps(team)) == [river]
 
 
 def test_a_form_that_came_too_early_is_kept_and_sent_again(owner, owner_client, river, worker):

@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 
 from solvers.io.spreadsheets import (
+    NONE,
     TYPED,
     ColumnMap,
     Kind,
@@ -90,15 +91,22 @@ def rows_of_file(reading: Reading) -> list[dict[str, str | float]]:
         return []
     told = {e.path[1] for e in reading.mapping.entries if e.path[1:] and e.state in ("chosen", "remembered")}
     columns: dict[str, list[str]] = {}
+    profiles = [table.profiles.get(number, "") for number in table.row_numbers]  # those that were asked for
     for column in table.columns:
         title, cells = column.title, [_plain(text, column.mark) for text in column.texts()]
         if column.address in told:
             if column.role in (Role.EXTRA, Role.STATUS, Role.PLAN):
                 continue  # they set no rule, or have done their work
             title = _own_title(column, has_several_loads=len(reading.mapping.loads.titles) > 1)
-            if column.role in (Role.SKILL, Role.RETURNS):
+            if column.role in (Role.SKILL, Role.RETURNS, Role.PROFILE):
                 cells = column.meanings()
+        if column.role is Role.PROFILE:
+            cells = [
+                asked or ("" if own == NONE else own) for asked, own in zip(profiles, cells, strict=True)
+            ]
         columns[column.title if title in columns else title] = cells
+    if any(profiles) and not table.first(Role.PROFILE):
+        columns[_TITLES[Role.PROFILE]] = profiles
     rows = (zip(columns, cells, strict=True) for cells in zip(*columns.values(), strict=True))
     return [{title: cell for title, cell in row if cell} for row in rows]
 

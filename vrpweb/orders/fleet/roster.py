@@ -234,7 +234,7 @@ def solver_vehicle(
         duty_cost=own.duty_cost / 60,
         service_cost=own.service_cost / 60,
         skills=frozenset(own.skills),
-        speed_factor=own.speed_factor or (own.speed / speed if own.speed and speed else 1),
+        speed_factor=own.speed_factor or 1,
         profile=_profile(own),
         height=own.height,
         width=own.width,

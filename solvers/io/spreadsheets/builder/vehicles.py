@@ -127,7 +127,7 @@ class VehicleRows:
         table, columns = self.table, dict(self.fields)
         if speed and not table.first(Role.SPEED_FACTOR):
             columns["speed_factor"] = self.speeds / speed
-        elif column := table.first(Role.SPEED):
+        elif (column := table.first(Role.SPEED)) and not (speed and self.is_in_straight_lines):
             title = quoted(column.title)
             self.findings.warn(f"The vehicles' {title} is not used: their travel times are given.")
         nodes: dict[Stop | None, int | None] = {THE_DEPOT: 0, None: None}
