@@ -35,8 +35,8 @@ def rows_of(path: Path) -> list[dict[str, str]]:
 
 
 def command(*arguments: object) -> tuple[str, float, float]:
-    """Run a command. Returns its output, its seconds, and its peak memory in MB with its children's."""
-    started, peak = time.perf_counter(), 0
+    """Run a command. Returns its output, and with its children's its CPU seconds and peak memory in MB."""
+    started, peak = _cpu_of_children(), 0
     with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as log:
         process = psutil.Popen(
             [sys.executable, "-m", "solvers", *map(str, arguments)], stdout=output, stderr=log
@@ -49,7 +49,11 @@ def command(*arguments: object) -> tuple[str, float, float]:
         log.seek(0)
         if process.returncode:
             raise subprocess.SubprocessError(log.read())
-        return output.read(), time.perf_counter() - started, peak / 2**20
+        return output.read(), _cpu_of_children() - started, peak / 2**20
+
+
+def _cpu_of_children() -> float:
+    return sum(os.times()[2:4])
 
 
 def plans(extracts: list[Path], chosen: Path, scratch: Path) -> None:
@@ -62,7 +66,7 @@ def plans(extracts: list[Path], chosen: Path, scratch: Path) -> None:
         reference = sum(metres[a, b] for route in plan["routes"] for a, b in pairwise([0, *route, 0])) / 1000
         print(
             f"{extract.name}: plan {plan['distance']:.3f} km, {reference:.3f} km on the reference "
-            f"({plan['distance'] / reference - 1:+.4%}); prepared and read in {seconds:.1f} s, {peak:.0f} MB"
+            f"({plan['distance'] / reference - 1:+.4%}); prepared in {seconds:.1f} s of CPU, {peak:.0f} MB"
         )
 
 
@@ -119,8 +123,10 @@ def large(extracts: list[Path], chosen: Path, scratch: Path) -> None:
     rows = [f"{row or 'Depot'},{lat:.6f},{lon:.6f}" for row, (lon, lat) in enumerate(points)]
     (scratch / "large.csv").write_text("\n".join(["name,lat,lon", *rows]))
     command("inspect", beside(chosen, "-stops.csv"), "--map", chosen)
+    _, seconds, _ = command("inspect", beside(chosen, "-stops.csv"), "--map", chosen)
+    print(f"{chosen.name}, once prepared: its stops read onto roads in {seconds:.1f} s of CPU")
     _, seconds, peak = command("inspect", scratch / "large.csv", "--map", chosen)
-    print(f"{chosen.name}, 3,000 stops: read with both matrices in {seconds:.1f} s, {peak:.0f} MB")
+    print(f"{chosen.name}, 3,000 stops: read with both matrices in {seconds:.1f} s of CPU, {peak:.0f} MB")
 
 
 def _points(rows: list[dict[str, str]]) -> np.ndarray:
