@@ -162,6 +162,17 @@ def test_a_speed_is_for_straight_lines_whichever_row_comes_first(river_map):
     assert warning.startswith("C: a Speed is for straight lines")
 
 
+def test_a_speed_is_no_factor_on_roads_that_replace_a_matrix_in_miles(river_map):
+    rows = [f"{name},{lat},{lon}" for name, (lon, lat) in {"Depot": WEST, "Shop": EAST}.items()]
+    stops = Upload("\n".join(["Name,Lat,Lon", *rows]).encode(), "list.csv")
+    miles = Upload(b"Distance (miles),Depot,Shop\nDepot,0,2\nShop,2,0\n", "distances.csv")
+    fleet = Upload(b"Name,Speed (mph)\nA,30\nB,60\n", "fleet.csv")
+    own = read_sheet(stops, companions=[miles], vehicles=fleet).problem
+    assert (own.distance_unit, [vehicle.speed_factor for vehicle in own.vehicles]) == ("mi", [1, 2])
+    with river_map.network() as network:
+        assert [vehicle.speed_factor for vehicle in on_roads(own, network)[0].vehicles] == [1, 1]
+
+
 def test_too_many_sizes_are_refused_before_a_graph_is_built(river_map):
     fleet = [replace(BIG, gross_weight=weight) for weight in range(8, 29)]
     with pytest.raises(InputError, match="21 different profiles and sizes"):

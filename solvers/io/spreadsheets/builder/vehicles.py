@@ -25,7 +25,7 @@ from solvers.io.spreadsheets.roles import (
     VEHICLE_LABELS,
     Role,
 )
-from solvers.io.spreadsheets.values.units import factor
+from solvers.io.spreadsheets.values.units import converts, factor
 from solvers.model.data import Floats
 from solvers.model.errors import InputError
 from solvers.model.road_profiles import in_straight_lines, usual_speed
@@ -86,7 +86,7 @@ class VehicleRows:
             "speed_factor": self._figures(Role.SPEED_FACTOR),
             **{role.value: sizes(table.first(role), size, findings) for role in SIZE_ROLES},
         }
-        self.is_in_straight_lines = unit == "km" and not mapping.matrix
+        self.km_in_unit = factor(unit, "km") if converts(unit, "km") else None
         meant = profile.meanings() if (profile := table.first(Role.PROFILE)) else [""] * size
         rows = zip(meant, table.row_numbers, strict=True)
         self.profiles = [table.profiles.get(row, "" if own == NONE else own) for own, row in rows]
@@ -127,7 +127,7 @@ class VehicleRows:
         table, columns = self.table, dict(self.fields)
         if speed and not table.first(Role.SPEED_FACTOR):
             columns["speed_factor"] = self.speeds / speed
-        elif (column := table.first(Role.SPEED)) and not (speed and self.is_in_straight_lines):
+        elif (column := table.first(Role.SPEED)) and not (speed and self.km_in_unit):
             title = quoted(column.title)
             self.findings.warn(f"The vehicles' {title} is not used: their travel times are given.")
         nodes: dict[Stop | None, int | None] = {THE_DEPOT: 0, None: None}
@@ -163,10 +163,10 @@ class VehicleRows:
                     reload_depots=reloads,
                     **given,
                 )
-                if speed and self.is_in_straight_lines:
-                    own_speed = self.speeds.item(position)
+                if speed and self.km_in_unit:
+                    own_speed, usual = self.speeds.item(position) * self.km_in_unit, speed * self.km_in_unit
                     is_given = own_speed < math.inf and math.isnan(self.fields["speed_factor"][position])
-                    vehicle = in_straight_lines(vehicle, own_speed if is_given else None, speed)
+                    vehicle = in_straight_lines(vehicle, own_speed if is_given else None, usual)
                 found.append(vehicle)
             except InputError as error:
                 self.findings.fault(table.source, str(error), table.table.rows[position].number)
