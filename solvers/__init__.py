@@ -3,12 +3,12 @@
 from solvers.benchmarking.loading import load_problem
 from solvers.bounds import Bound, lower_bound
 from solvers.diagnostics.unserved import explain_unserved
-from solvers.evaluation.legs import leg_length, leg_time
 from solvers.evaluation.verification import verify
 from solvers.model.baseline import Baseline
 from solvers.model.data import Metric, Profile, Shipment
 from solvers.model.errors import InputError, UnsupportedError
 from solvers.model.features import Feature
+from solvers.model.legs import leg_length, leg_time
 from solvers.model.problem import Problem
 from solvers.model.rules import Backhauls, Balance, Objective, Rounding, Rules, Split
 from solvers.model.solution import Part, Solution

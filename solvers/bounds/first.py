@@ -10,8 +10,8 @@ from scipy.spatial import KDTree
 from solvers.bounds.result import NOISE, Proof
 from solvers.bounds.scope import Scope
 from solvers.diagnostics.travel import great_circles
-from solvers.evaluation.legs import leg_length
 from solvers.model.data import Floats, Metric
+from solvers.model.legs import leg_length
 from solvers.model.problem import Problem
 from solvers.model.rules import Rounding
 from solvers.search.neighbours import embedding

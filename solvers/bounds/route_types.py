@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 
 from solvers.bounds.rounding import common_step
 from solvers.bounds.scope import Scope, loosened
-from solvers.evaluation.legs import duration_matrix
 from solvers.evaluation.routes import latest_end
 from solvers.model.data import Floats
+from solvers.model.legs import duration_matrix
 from solvers.model.problem import Problem
 from solvers.model.rules import Backhauls
 from solvers.model.vehicles import Vehicle

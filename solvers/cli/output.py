@@ -11,10 +11,10 @@ from typing import Any
 
 from solvers.benchmarking.loading import Loaded
 from solvers.diagnostics.unserved import explain_unserved
-from solvers.evaluation.amounts import first_amounts
-from solvers.evaluation.verification import route_name
+from solvers.evaluation.amounts import first_amounts, stated_amounts
+from solvers.evaluation.verification import in_parts, route_name
 from solvers.model.problem import Problem
-from solvers.model.solution import Part, Solution
+from solvers.model.solution import Solution
 from solvers.model.wording import amount, counted, listing, load_text
 
 _SHOWN = 10
@@ -84,11 +84,12 @@ def verdict_text(loaded: Loaded, solution: Solution) -> str:
 
 
 def _split_lines(problem: Problem, solution: Solution) -> list[str]:
-    parts = defaultdict(list)
+    made, solution = in_parts(problem, solution)
+    parts, amounts = defaultdict(list), stated_amounts(made.problem) if made.nodes else []
     for route in solution.routes:
-        for stop in route.customers:
-            if isinstance(stop, Part) and stop == problem.splittable[stop].nodes[-1]:
-                parts[int(stop)].append(f"{load_text(stop.amount)} on {route_name(problem, route.vehicle)}")
+        for node in route.customers:
+            if (stop := made.origin[node]) in made.nodes and stop == problem.splittable[stop].nodes[-1]:
+                parts[stop].append(f"{load_text(amounts[node])} on {route_name(problem, route.vehicle)}")
     lines = [f"  {problem.label(stop)}: {listing(parts[stop])}" for stop in sorted(parts)[:_SHOWN]]
     more = [f"  And {len(parts) - len(lines):,} more."] * (len(parts) > len(lines))
     return [f"{counted(len(parts), 'order')} split:", *lines, *more] if parts else []

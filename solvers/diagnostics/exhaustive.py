@@ -14,10 +14,10 @@ from itertools import pairwise
 from operator import le
 
 from solvers.evaluation.cargo import cargo_of
-from solvers.evaluation.legs import leg_length, leg_time
 from solvers.evaluation.routes import RouteEvaluator, latest_end
 from solvers.evaluation.schedules import TOLERANCE
 from solvers.evaluation.verification import verify
+from solvers.model.legs import leg_length, leg_time
 from solvers.model.problem import Problem
 
 _MOST_CUSTOMERS = 30

@@ -17,7 +17,7 @@ from solvers.evaluation.cargo import cargo_of
 from solvers.evaluation.schedules import TOLERANCE
 from solvers.model.features import Feature
 from solvers.model.problem import Problem
-from solvers.model.splits import MAX_PARTS, Splittable, Splitter
+from solvers.model.splits import MAX_FURTHER_PARTS, MAX_PARTS, Splitter
 from solvers.model.vehicles import Vehicle
 from solvers.model.wording import amount, listing, moment, span
 
@@ -95,13 +95,16 @@ class InfeasibilityChecker:
         if (own := splitter.order(order)).units == 1:
             return ": a single unit cannot be split."
         if order[0] in self.problem.splittable:
-            most, whole = amount(own.amount_of(int(self._most_units(own)))), amount(own.amount)
+            most, whole = amount(own.amount_of(int(own.carried))), amount(own.amount)
             return f", or add a vehicle: even in parts, the fleet carries only {most} of its {whole}."
+        check = ", or check the units"
         if not any(own.holds):
+            if own.units > MAX_PARTS:
+                return f"{check}: it would take more than {MAX_PARTS} parts."
             return f": even one of its {own.units:,} units is too large."
-        return (
-            f", or check the units: it would take {own.fewest_parts:,} parts, and the limit is {MAX_PARTS}."
-        )
+        if own.fewest_parts > MAX_PARTS:
+            return f"{check}: it would take {own.fewest_parts:,} parts, and the limit is {MAX_PARTS}."
+        return f"{check}: the orders would take over {MAX_FURTHER_PARTS:,} further parts in all."
 
     @cached_property
     def _splitter(self) -> Splitter:
@@ -110,12 +113,7 @@ class InfeasibilityChecker:
     def _least_share(self, stop: int) -> float:
         """The least of an order that a vehicle must hold: one unit, if all its units can be carried."""
         own = self.problem.splittable.get(stop)
-        return 1 / own.units if own and self._most_units(own) >= own.units else 1
-
-    def _most_units(self, own: Splittable) -> float:
-        """What the whole fleet can carry. A shipment's parts can follow each other on one trip."""
-        pairs = zip(own.holds, self.problem.fleet.kinds, strict=True)
-        return math.inf if len(own.nodes) > 1 else sum(units * vtype.trips for units, vtype in pairs if units)
+        return 1 / own.units if own and own.carried >= own.units else 1
 
     @cached_property
     def _are_alike(self) -> bool:

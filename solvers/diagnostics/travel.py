@@ -10,8 +10,8 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solvers.evaluation.legs import LegLength, duration_matrix, leg_length, leg_time
 from solvers.model.data import EARTH_RADIUS_KM, Floats, Metric
+from solvers.model.legs import LegLength, duration_matrix, leg_length, leg_time
 from solvers.model.problem import Problem
 from solvers.model.rules import Rounding
 from solvers.model.traffic import MINUTES_A_DAY

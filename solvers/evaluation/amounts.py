@@ -17,7 +17,7 @@ _ROUNDING = 0.01  # of a unit, as files give amounts to a few decimals
 
 def checked_amounts(problem: Problem, routes: Routes) -> tuple[list[list[int]], list[str]]:
     """The routes with a `Part` only where an order is soundly split, and what is wrong with the others."""
-    listed, stated = [list(route) for route in routes], _stated_amounts(problem)
+    listed, stated = [list(route) for route in routes], stated_amounts(problem)
     visits: defaultdict[int, list[float]] = defaultdict(list)
     cut = {
         int(stop) for route in listed for stop in route if isinstance(stop, Part) and stop in problem.stops
@@ -65,7 +65,7 @@ def _fault(problem: Problem, stop: int, visits: dict[int, list[float]], whole: f
     return ""
 
 
-def _stated_amounts(problem: Problem) -> list[float]:
+def stated_amounts(problem: Problem) -> list[float]:
     """Each order's amount in the first load that it has. Where it has both, that is what is delivered."""
     unloaded, loaded = (table.tolist() for table in cargo_of(problem))
     rows = zip(unloaded, loaded, strict=True)

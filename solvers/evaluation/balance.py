@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 from statistics import fmean
 
-from solvers.evaluation.legs import leg_length, leg_time
+from solvers.model.legs import leg_length, leg_time
 from solvers.model.problem import Problem
 from solvers.model.rules import Balance
 from solvers.model.solution import Route

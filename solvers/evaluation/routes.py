@@ -9,11 +9,11 @@ from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from solvers.evaluation.cargo import cargo_of
-from solvers.evaluation.legs import LegLength, duration_matrix, leg_length, leg_time
 from solvers.evaluation.schedules import TOLERANCE, Call, Schedule, Scheduler, Step
 from solvers.evaluation.traffic import scheduler_for
 from solvers.model.data import Floats
 from solvers.model.features import Feature
+from solvers.model.legs import LegLength, duration_matrix, leg_length, leg_time
 from solvers.model.problem import Problem
 from solvers.model.rules import Backhauls
 from solvers.model.solution import Activity, Costs, Route, Visit

@@ -15,7 +15,6 @@ from numpy.typing import ArrayLike, NDArray
 from solvers.model.baseline import Baseline
 from solvers.model.road_profiles import is_motorised
 from solvers.model.rules import Rules, has_hourly_speed
-from solvers.model.splits import PartOf, Splittable, splittable_orders
 from solvers.model.traffic import CLEAR_ROADS, Traffic
 from solvers.model.vehicles import Fleet, Vehicle, Window
 
@@ -49,6 +48,15 @@ class Shipment(NamedTuple):
     pickup: int
     delivery: int
     amount: tuple[float, ...]
+
+
+class PartOf(NamedTuple):
+    """What a stop is a part of, in a problem that has a stop for each part."""
+
+    order: str
+    """The id of the whole order."""
+    number: int
+    parts: int
 
 
 class Profile(NamedTuple):
@@ -255,11 +263,6 @@ class ProblemData:
         """Whether vehicles of that index in `fleet.kinds` are allowed at the stop, and have its skills."""
         is_allowed = node not in self.allowed or type_index in self.allowed[node]
         return is_allowed and self.skills.get(node, frozenset()) <= self.fleet.kinds[type_index].skills
-
-    @cached_property
-    def splittable(self) -> Mapping[int, Splittable]:
-        """The orders that routes may serve in parts, by each of their stops."""
-        return splittable_orders(self)
 
     def order_id(self, own_id: str) -> str:
         """The id of the order that a stop is, or is a part of."""

@@ -64,7 +64,7 @@ class Outline:
     features: frozenset[Feature]
 
 
-def features_of(problem: ProblemData) -> frozenset[Feature]:
+def features_of(problem: ProblemData, *, has_splits: bool) -> frozenset[Feature]:
     vehicles, rules = problem.vehicles, problem.rules
     limits_work = any(math.isfinite(v.max_driving) or v.max_stops is not None for v in vehicles)
     ends = [node for shipment in problem.shipments for node in shipment[:2]]
@@ -95,7 +95,7 @@ def features_of(problem: ProblemData) -> frozenset[Feature]:
         Feature.PRIORITIES: problem.priority is not None or rules.objective is Objective.PRIORITY,
         Feature.SHIPMENTS: bool(problem.shipments),
         Feature.LOADED_ENDS: any(values is not None and values[ends].any() for values in goods),
-        Feature.SPLITS: bool(problem.splittable),
+        Feature.SPLITS: has_splits,
         Feature.DURATIONS: problem.durations is not None,
         Feature.TRAFFIC: bool(rules.traffic),
         Feature.CLOSED_LEGS: any(np.isinf(matrix).any() for matrix in problem.matrices),

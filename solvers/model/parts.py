@@ -11,19 +11,19 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from solvers.model.data import Shipment, frozen
+from solvers.model.data import Floats, PartOf, Shipment, frozen
 from solvers.model.problem import Problem
 from solvers.model.solution import Part, Routes
-from solvers.model.splits import PartOf
+from solvers.model.splits import is_measure, piece_counts
 
 T = TypeVar("T")
 _Visit = tuple[float, int, int]  # a part's amount, vehicle and place on the route
 
 UNLIMITED_LOADS = "unlimited_loads"
 """The key in `source_terms` of the titles of those `extras` that are loads without a capacity."""
-_PLAIN_NUMBER = re.compile(r"\d+(?:\.\d\d?)?")  # which no way of writing thousands could be
+_PLAIN_NUMBER = re.compile(r"\d{1,12}(?:\.\d\d?)?")  # which no way of writing thousands could be
 _COPIED = ("coords", "service", "setup", "ready", "due", "release", "optional", "priority")
-_SHARED = ("deliveries", "pickup", "prize")
+_LOADS = ("deliveries", "pickup")
 _BY_NODE = ("windows", "service_per_type", "setup_per_type", "skills", "allowed", "may_split")
 
 
@@ -37,10 +37,11 @@ class Parted(NamedTuple):
     """For each stop that was cut, its parts' nodes."""
 
 
-def cut(problem: Problem, shares: Mapping[int, Sequence[float]]) -> Parted:
+def cut(problem: Problem, shares: Mapping[int, Sequence[float]], *, cuts_pieces: bool = False) -> Parted:
     """The problem with these stops in parts, each with its share of every load and of the prize.
 
-    Both ends of a shipment have the same shares. Each part takes the whole time at the stop.
+    Both ends of a shipment have the same shares. Each part takes the whole time at the stop. A count of
+    pieces is shared out in whole numbers, unless the caller needs exact proportions and `cuts_pieces`.
     """
     origin, nodes = list(range(problem.size)), {}
     for stop, own in shares.items():
@@ -55,22 +56,37 @@ def cut(problem: Problem, shares: Mapping[int, Sequence[float]]) -> Parted:
     def copied(cells: Sequence[T]) -> tuple[T, ...]:
         return (*cells, *(cells[node] for node in origin[problem.size :]))
 
+    counts = [] if cuts_pieces else piece_counts(problem)
+
+    def shared(whole: Floats, stop: int) -> Floats:
+        """A row of loads for each of the stop's parts."""
+        loads = np.outer(shares[stop], whole).round(10)  # rounding keeps a whole amount whole
+        for dimension in counts:
+            loads[:, dimension] = _apportioned(loads[:, dimension])
+        return loads
+
     changes: dict[str, Any] = {}
-    for name in (*_COPIED, *_SHARED):
+    for name in (*_COPIED, *_LOADS, "prize"):
         if (values := getattr(problem, name)) is not None:
             values = values[origin]
-            changes[name] = frozen(_scaled(values, share) if name in _SHARED else values, values.dtype)
+            for stop in nodes if name in _LOADS else ():
+                values[nodes[stop]] = shared(values[stop], stop)
+            changes[name] = frozen((values * share).round(10) if name == "prize" else values, values.dtype)
     for name in _BY_NODE:
         by_node = getattr(problem, name)
         changes[name] = {new: value for node, value in by_node.items() for new in nodes.get(node, [node])}
-    shipments = [
-        Shipment(start, end, tuple(_scaled(np.array([amounts]), share[[start]])[0].tolist()))
-        for pickup, drop, amounts in problem.shipments
-        for start, end in zip(nodes.get(pickup, [pickup]), nodes.get(drop, [drop]), strict=True)
-    ]
+    shipments = []
+    for pickup, drop, amounts in problem.shipments:
+        rows = shared(np.array(amounts), pickup).tolist() if pickup in nodes else [amounts]
+        ends = zip(nodes.get(pickup, [pickup]), nodes.get(drop, [drop]), rows, strict=True)
+        shipments += [Shipment(start, end, tuple(row)) for start, end, row in ends]
     extras = {title: copied(cells) for title, cells in problem.extras.items()}
     for title in extras.keys() & problem.source_terms.get(UNLIMITED_LOADS, ()):
-        extras[title] = tuple(map(_share_in_words, extras[title], share.tolist()))
+        cells = list(extras[title])
+        for stop, own in nodes.items():
+            for node, cell in zip(own, _shares_in_words(title, cells[stop], shares[stop]), strict=True):
+                cells[node] = cell
+        extras[title] = tuple(cells)
     ids, parts = _named(problem, origin, nodes)
     made = replace(
         problem,
@@ -85,19 +101,22 @@ def cut(problem: Problem, shares: Mapping[int, Sequence[float]]) -> Parted:
     return Parted(made, origin, nodes)
 
 
-def _scaled(values: Any, share: Any) -> Any:
-    """Rounding keeps a whole amount whole."""
-    scaled = (values.T * share).T
-    scaled[share != 1] = scaled[share != 1].round(10)
-    return scaled
+def _apportioned(exact: Floats) -> Floats:
+    """Whole numbers with the same sum. The largest remainders are rounded up."""
+    whole = np.floor(exact + 1e-6)
+    by_remainder = np.argsort((whole - exact).round(6), kind="stable")
+    whole[by_remainder[: round(exact.sum() - whole.sum())]] += 1
+    return whole
 
 
-def _share_in_words(cell: str, share: float) -> str:
-    if share == 1 or not cell:
-        return cell
-    return (
-        f"{round(share * float(cell), 2):.12g}" if _PLAIN_NUMBER.fullmatch(cell) else f"{share:.0%} of {cell}"
-    )
+def _shares_in_words(title: str, cell: str, shares: Sequence[float]) -> list[str]:
+    if len(shares) == 1 or not cell:
+        return [cell] * len(shares)
+    if not _PLAIN_NUMBER.fullmatch(cell):
+        return [f"{share:.0%} of {cell}" for share in shares]
+    exact = float(cell) * np.array(shares)
+    is_count = float(cell).is_integer() and not is_measure(title)
+    return [f"{own:.12g}" for own in (_apportioned(exact) if is_count else exact.round(2))]
 
 
 def _named(
@@ -114,7 +133,7 @@ def _named(
     return tuple(ids), parts
 
 
-def parted(problem: Problem, routes: Routes) -> tuple[Parted, list[list[int]]]:
+def parted(problem: Problem, routes: Routes, *, cuts_pieces: bool = False) -> tuple[Parted, list[list[int]]]:
     """The problem cut as the routes cut it, and the routes on that. Parts are numbered as they are listed.
 
     Every `Part` must be of an order that may be split, and a shipment's ends must have the same amounts.
@@ -131,7 +150,7 @@ def parted(problem: Problem, routes: Routes) -> tuple[Parted, list[list[int]]]:
         if stop != order.nodes[0]:
             visits[stop] = list(_paired(visits[order.nodes[0]], visits[stop], order.units_in))
         shares[stop] = [order.units_in(amount) / order.units for amount, _, _ in visits[stop]]
-    made = cut(problem, shares)
+    made = cut(problem, shares, cuts_pieces=cuts_pieces)
     for stop, own in visits.items():
         for node, (_, vehicle, index) in zip(made.nodes[stop], own, strict=True):
             listed[vehicle][index] = node

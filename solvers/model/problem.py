@@ -15,6 +15,7 @@ from solvers.model.baseline import Baseline
 from solvers.model.data import (
     Floats,
     Metric,
+    PartOf,
     ProblemData,
     Profile,
     Shipment,
@@ -24,7 +25,7 @@ from solvers.model.errors import InputError
 from solvers.model.features import Feature, Outline, features_of
 from solvers.model.limits import check_limits
 from solvers.model.rules import Balance, Rules
-from solvers.model.splits import PartOf
+from solvers.model.splits import Splittable, splittable_orders
 from solvers.model.validation import validate
 from solvers.model.vehicles import Vehicle, Window, tidy_windows
 
@@ -155,8 +156,13 @@ class Problem(ProblemData):
         validate(self)
 
     @cached_property
+    def splittable(self) -> Mapping[int, Splittable]:
+        """The orders that routes may serve in parts, by each of their stops."""
+        return splittable_orders(self)
+
+    @cached_property
     def features(self) -> frozenset[Feature]:
-        return features_of(self)
+        return features_of(self, has_splits=bool(self.splittable))
 
     @property
     def outline(self) -> Outline:

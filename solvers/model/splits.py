@@ -5,17 +5,21 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, NamedTuple
+from functools import cache, cached_property
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from solvers.model.data import Floats, ProblemData
+from solvers.model.reach import Reach
 from solvers.model.rules import Split
-
-if TYPE_CHECKING:
-    from solvers.model.data import Floats, ProblemData
+from solvers.model.validation import MAX_NODES
 
 MAX_PARTS = 100
 """An order that needs more is likelier to be in the wrong unit than meant."""
+MAX_FURTHER_PARTS = 5_000
+"""So is a problem whose orders need more stops than this, beyond one each."""
 _MOST_DECIMALS = 3
 _MOST_UNITS = 1_000_000
 _SLACK = 5e-7  # half of what `verify` forgives
@@ -28,7 +32,7 @@ _MEASURE = re.compile(
 
 
 class Splittable(NamedTuple):
-    """An order as a number of equal units. A part is some of them, and has that share of every load."""
+    """An order as a number of equal units. A part is some of them, with that share of every load."""
 
     nodes: tuple[int, ...]
     """Its stop, or the two ends of its shipment."""
@@ -37,8 +41,13 @@ class Splittable(NamedTuple):
     amount: float
     """Its amount in the first load that it has, by which parts are stated."""
     units: int
+    dimension: int
+    """The load whose pieces or steps are the units."""
     holds: tuple[int, ...]
-    """The units that each vehicle type holds at once. It is 0 for one that may not serve the order."""
+    """The units that each vehicle type holds at once. It is 0 for one that may not serve the order, and for
+    one that cannot get there or keep the times if the others can carry all of it."""
+    carried: float
+    """The units that those vehicles hold on all their trips together."""
     is_shared: bool
     """Whether it is split wherever that saves cost, and not only as far as it must be."""
 
@@ -53,28 +62,38 @@ class Splittable(NamedTuple):
         return round(amount * self.units / self.amount)
 
 
-class PartOf(NamedTuple):
-    """What a stop is a part of, in a problem that has a stop for each part."""
-
-    order: str
-    """The id of the whole order."""
-    number: int
-    parts: int
-
-
 def splittable_orders(problem: ProblemData) -> dict[int, Splittable]:
     """The orders that may be split, by each of their stops."""
     if problem.rules.split is Split.NEVER:
         return {}
     splitter = Splitter(problem)
     found = (splitter.order(nodes) for nodes in splitter.candidates() if not splitter.ban(nodes))
-    return {
-        node: order
+    orders = [
+        order
         for order in found
         if order.units > 1 and any(order.holds) and order.fewest_parts <= MAX_PARTS
         if order.is_shared or order.fewest_parts > 1
-        for node in order.nodes
-    }
+    ]
+    further = sum((order.fewest_parts - 1) * len(order.nodes) for order in orders)
+    if further > min(MAX_FURTHER_PARTS, MAX_NODES - problem.size):
+        orders = [order for order in orders if order.fewest_parts == 1]
+    return {node: order for order in orders for node in order.nodes}
+
+
+def is_measure(load_name: str) -> bool:
+    """Whether the name is that of a weight or a volume."""
+    return bool(_MEASURE.search(load_name.replace("_", " ")))
+
+
+def piece_counts(problem: ProblemData) -> list[int]:
+    """The loads that count pieces: those with a name that is no measure, and only whole amounts."""
+    shipped = np.reshape([shipment.amount for shipment in problem.shipments], (-1, problem.dimensions))
+    tables = [table for table in (problem.deliveries, problem.pickup, shipped) if table is not None]
+    return [
+        dimension
+        for dimension, name in enumerate(problem.load_names)
+        if not is_measure(name) and all(_last_place(table[:, dimension]) == 1 for table in tables)
+    ]
 
 
 class Splitter:
@@ -91,20 +110,39 @@ class Splitter:
         for pickup, delivery, amounts in problem.shipments:
             self.loads[[pickup, delivery]] += amounts
         self._fixed = {node for edge in problem.fixed_edges for node in edge}
-        self._cut_off = _cut_off(problem) if len(np.unique(self.rooms, axis=0)) > 1 else {}
-        self._steps: dict[int, tuple[float, bool]] = {}
+        self._reach = Reach(problem)
+        self._is_reach_limited = len(np.unique(self.rooms, axis=0)) > 1 and self._reach.is_limited()
+        self._step = cache(self._last_place_of)
+
+    @cached_property
+    def _counts(self) -> list[int]:
+        return piece_counts(self.problem)
 
     def candidates(self) -> Iterator[tuple[int, ...]]:
-        """The orders that may be shared, and all that may be too large."""
+        """The orders that may be shared, and those that no vehicle can serve whole."""
         problem, rooms = self.problem, self.rooms[self.has_vehicles]
         is_limited = (self.loads[:, np.isfinite(rooms).any(axis=0)] > 0).any(axis=1)
         is_large = (self.loads > np.add(max(rooms.tolist()), _SLACK)).any(axis=1)
-        barred = [*problem.skills, *problem.allowed, *set().union(*self._cut_off.values())]
+        barred = list(problem.stops) if self._is_reach_limited else [*problem.skills, *problem.allowed]
         is_large[barred] = (self.loads[barred] > rooms.min(axis=0) + _SLACK).any(axis=1)
         is_shared = np.full(problem.size, problem.rules.split is Split.ANY)
         is_shared[list(problem.may_split)] = list(problem.may_split.values())
         nodes = np.flatnonzero(is_limited & (is_large | is_shared)).tolist()
-        yield from dict.fromkeys(self.ends.get(node, (node,)) for node in nodes)
+        for order in dict.fromkeys(self.ends.get(node, (node,)) for node in nodes):
+            if is_shared[list(order)].any() or not self._has_carrier(order):
+                yield order
+
+    def _has_carrier(self, nodes: tuple[int, ...]) -> bool:
+        """Whether some vehicle can serve the whole order."""
+        has_room = self.has_vehicles & (self.loads[nodes[0]] <= self.rooms + _SLACK).all(axis=1)
+        types = np.flatnonzero(has_room).tolist()
+        return any(self._may_serve(vtype, nodes) and self._reaches(vtype, nodes) for vtype in types)
+
+    def _may_serve(self, vtype: int, nodes: tuple[int, ...]) -> bool:
+        return all(self.problem.may_serve(vtype, node) for node in nodes)
+
+    def _reaches(self, vtype: int, nodes: tuple[int, ...]) -> bool:
+        return not self._is_reach_limited or self._reach.serves(self.problem.fleet.kinds[vtype], nodes)
 
     def ban(self, nodes: tuple[int, ...]) -> str:
         """Why the order stays whole whatever its size, as a cure for it. Empty if nothing says so."""
@@ -121,50 +159,47 @@ class Splitter:
         problem, loads = self.problem, self.loads[nodes[0]]
         may_serve = self.has_vehicles
         if any(node in problem.skills or node in problem.allowed for node in nodes):
-            types = range(len(self.rooms))
-            may_serve = may_serve & [all(problem.may_serve(k, node) for node in nodes) for k in types]
-        if self._cut_off:
-            profiles = (vtype.profile for vtype in problem.fleet.kinds)
-            reaching = may_serve & [self._cut_off.get(own, set()).isdisjoint(nodes) for own in profiles]
-            may_serve = reaching if reaching.any() else may_serve
+            may_serve = may_serve & [self._may_serve(vtype, nodes) for vtype in range(len(self.rooms))]
         used = np.flatnonzero(loads).tolist()
-        share = np.minimum(1, ((self.rooms[:, used] + _SLACK) / loads[used]).min(axis=1)) * may_serve
+        rooms = self.rooms + _SLACK
+        rooms[:, self._counts] = np.floor(rooms[:, self._counts]) + _SLACK
+        share = np.minimum(1, (rooms[:, used] / loads[used]).min(axis=1)) * may_serve
+        reaches = np.ones_like(may_serve)
+        if self._is_reach_limited:
+            reaches[may_serve] = [self._reaches(vtype, nodes) for vtype in np.flatnonzero(may_serve).tolist()]
         delivered = problem.deliveries[nodes[0]]
         amount = float(delivered[used[0]] or loads[used[0]])
         is_shared = problem.rules.split is Split.ANY or any(map(problem.may_split.get, nodes))
 
         def cut_by(dimension: int) -> Splittable:
-            units = min(max(1, math.ceil(loads[dimension] / self._step(dimension)[0] - 1e-9)), _MOST_UNITS)
-            holds = tuple(np.floor(share * units).astype(int).tolist())
-            return Splittable(nodes, tuple(loads.tolist()), amount, units, holds, is_shared)
+            step = self._step(dimension)
+            while loads[dimension] > step * _MOST_UNITS:
+                step *= 10  # a round amount stays a whole number of units
+            units = max(1, math.ceil(loads[dimension] / step - 1e-9))
+            holds = np.floor(share * units).astype(int)
+            if self._carried(holds * reaches, nodes) >= units:
+                holds *= reaches
+            sizes, carried = tuple(loads.tolist()), self._carried(holds, nodes)
+            return Splittable(
+                nodes, sizes, amount, units, dimension, tuple(holds.tolist()), carried, is_shared
+            )
 
-        if counts := [dimension for dimension in used if self._step(dimension)[1]]:
+        if counts := [dimension for dimension in used if dimension in self._counts]:
             return cut_by(min(counts, key=loads.item))
         return min(map(cut_by, used), key=lambda own: (not any(own.holds), own.fewest_parts, own.units == 1))
 
-    def _step(self, dimension: int) -> tuple[float, bool]:
-        """The last decimal place that a load is stated in, and whether it counts pieces."""
-        if dimension not in self._steps:
-            names, step = self.problem.load_names, _last_place(self.loads[:, dimension])
-            is_measure = bool(names and _MEASURE.search(names[dimension].replace("_", " ")))
-            if is_measure or step < 1:
-                rooms = self.rooms[:, dimension]
-                step = min(step, _last_place(rooms[np.isfinite(rooms)]))
-            self._steps[dimension] = step, bool(names) and not is_measure and step == 1
-        return self._steps[dimension]
+    def _carried(self, holds: NDArray[np.int64], nodes: tuple[int, ...]) -> float:
+        """A shipment's parts can follow each other on one trip."""
+        pairs = zip(holds.tolist(), self.problem.fleet.kinds, strict=True)
+        return sum(units * (math.inf if len(nodes) > 1 else vtype.trips) for units, vtype in pairs if units)
 
-
-def _cut_off(problem: ProblemData) -> dict[str, set[int]]:
-    """For each profile, the stops that no open leg leads to, such as a lane that is too low for a lorry."""
-    found: dict[str, set[int]] = {}
-    for name in {vtype.profile for vtype in problem.fleet.kinds}:
-        own = problem.profiles[name] if name else (None, None)
-        for matrix, usual in zip(own, (problem.matrix, problem.durations), strict=True):
-            if (matrix := usual if matrix is None else matrix) is not None:
-                is_reached = (np.isfinite(matrix).sum(axis=0) > 1)[problem.locations]
-                is_reached |= np.isin(problem.locations, problem.locations[: problem.depots])
-                found[name] = found.get(name, set()) | set(np.flatnonzero(~is_reached).tolist())
-    return {name: stops for name, stops in found.items() if stops}
+    def _last_place_of(self, dimension: int) -> float:
+        """The last decimal place that a load is stated in. A weight or volume heeds the capacities too."""
+        names, step = self.problem.load_names, _last_place(self.loads[:, dimension])
+        if step < 1 or (names and is_measure(names[dimension])):
+            rooms = self.rooms[:, dimension]
+            step = min(step, _last_place(rooms[np.isfinite(rooms)]))
+        return step
 
 
 def _last_place(values: Floats) -> float:

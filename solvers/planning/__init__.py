@@ -35,10 +35,12 @@ from solvers.planning.orders import Order, OrderBook, Text, order_of, orders_of
 from solvers.planning.parts import (
     cut_as,
     cut_by_search,
+    kept_whole,
     parts_by_order,
     settled,
     stop_ids,
     whole_orders,
+    with_begun_orders_whole,
     without_needless_parts,
 )
 from solvers.planning.plan_files import read_plan
@@ -100,6 +102,7 @@ __all__ = [
     "is_late",
     "is_overtaken",
     "keeps_holds",
+    "kept_whole",
     "marks_in",
     "nodes_by_id",
     "order_changes",
@@ -126,6 +129,7 @@ __all__ = [
     "visited_up_to",
     "weekdays_text",
     "whole_orders",
+    "with_begun_orders_whole",
     "with_counted_fleet",
     "with_ids_of",
     "with_margin",

@@ -13,7 +13,7 @@ from solvers.model.baseline import Baseline
 from solvers.model.data import frozen
 from solvers.model.errors import InputError
 from solvers.model.problem import Problem
-from solvers.model.rules import Objective
+from solvers.model.rules import Objective, Split
 from solvers.planning.by_hand import in_sequence, with_moves_pinned
 from solvers.planning.starting import familiar, keeps_holds, only_holds, steady
 from solvers.planning.visits import Visits, runs, verify_visits, with_room_for_visits, with_visit_times
@@ -177,6 +177,8 @@ def _searched(visits: Visits, start: Lists | None, search: Search, share: float)
     if not visits.problem.customers:
         return visits.expanded([])
     problem = visits.problem
+    if problem.splittable:  # a visit of several orders is taken apart by `_split`, and by nothing else
+        problem = problem.with_rules(split=Split.NEVER)
     if problem.baseline:
         problem, plan = with_room_for_visits(problem, problem.baseline)
         problem = replace(problem, baseline=plan)

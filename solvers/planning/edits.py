@@ -9,10 +9,10 @@ from typing import Annotated, Literal
 from pydantic import BaseModel, ConfigDict, Field
 
 from solvers.diagnostics.insertion import InsertionEvaluator
-from solvers.evaluation.legs import leg_length
 from solvers.evaluation.routes import RouteEvaluator
 from solvers.model.baseline import Baseline
 from solvers.model.errors import InputError
+from solvers.model.legs import leg_length
 from solvers.model.vehicles import by_vehicle
 from solvers.planning.identities import nodes_by_id, vehicle_named
 from solvers.planning.rounds import tidy, visited_up_to

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
@@ -11,12 +12,16 @@ import numpy as np
 
 from solvers.evaluation.cargo import cargo_of
 from solvers.evaluation.routes import CARRIES, RouteEvaluator
+from solvers.evaluation.schedules import TOLERANCE
 from solvers.evaluation.verification import in_parts
 from solvers.model.baseline import Baseline
 from solvers.model.parts import cut, cut_in_units, fewest_cuts
 from solvers.model.problem import Problem
 from solvers.model.rules import Split
 from solvers.model.solution import Solution
+from solvers.model.splits import piece_counts
+from solvers.planning.live.events import EventKind
+from solvers.planning.live.state import DayState
 from solvers.planning.orders import Order, OrderBook
 from solvers.planning.rounds import carry, tidy
 from solvers.planning.visits import verify_visits
@@ -39,6 +44,28 @@ def stop_ids(problem: Problem, ids: Collection[str]) -> list[str]:
     return [own for one in ids for own in [problem.ids[node] for node in parts.get(one, ())] or [one]]
 
 
+def kept_whole(problem: Problem, carried: Collection[str], done: Collection[str] = ()) -> Problem:
+    """The problem in which no order is cut that is `done`, or is `carried` and fits some vehicle.
+
+    Its parts would have new ids, so their goods would be loaded and delivered a second time.
+    """
+    rooms = np.array([vtype.capacity for vtype in problem.fleet.kinds if vtype.count != 0]) + TOLERANCE
+    whole = {
+        stop: False
+        for stop, order in problem.splittable.items()
+        if order.fewest_parts > 1
+        if problem.ids[stop] in done
+        or (problem.ids[stop] in carried and (order.loads <= rooms).all(axis=1).any())
+    }
+    return replace(problem, may_split={**problem.may_split, **whole}) if whole else problem
+
+
+def with_begun_orders_whole(problem: Problem, state: DayState) -> Problem:
+    """The problem in which the orders that this day has delivered or loaded stay as they are."""
+    done = {stop for stop, mark in state.marks.items() if mark.kind is EventKind.DONE}
+    return kept_whole(problem, {lot.order for lot in state.stock.holdings}, done)
+
+
 def settled(problem: Problem) -> Problem:
     """The problem with what no vehicle can carry cut into fewest parts, and no other order left to share.
 
@@ -59,9 +86,12 @@ def cut_as(problem: Problem, earlier: Problem, orders: Collection[str] | None = 
     before, shares, names = parts_by_order(earlier), {}, {}
     old, new = (np.maximum(*cargo_of(own)) for own in (earlier, problem))
     loads = [_column(earlier, problem, dimension) for dimension in range(problem.dimensions)]
+    counts = piece_counts(problem)
     for stop in problem.stops if before else ():
         nodes = before.get(problem.ids[stop], []) if orders is None or problem.ids[stop] in orders else []
-        shared = ((d, was) for d, was in enumerate(loads) if was is not None)
+        # An order is cut in its smallest count. Its other counts are rounded, so they give no exact shares.
+        exact_first = sorted(range(len(loads)), key=lambda d: new[stop, d] if d in counts else math.inf)
+        shared = ((d, was) for d in exact_first if (was := loads[d]) is not None)
         if nodes and (
             both := next(((d, was) for d, was in shared if new[stop, d] and old[nodes, was].all()), None)
         ):

@@ -135,12 +135,15 @@ def with_crews(problem, seed):
     return replace(problem, vehicles=vehicles, service_per_type=per_type(40), setup_per_type=per_type(20))
 
 
-def optimum(problem, serving=()):
-    """The best feasible Solution that is `serving` these stops, or None. For about 5 stops and 2 vehicles."""
+def optimum(problem, serving=(), allows=bool):
+    """The best feasible Solution that is `serving` these stops, or None. For about 5 stops and 2 vehicles.
+
+    It has only routes that `allows` is true of.
+    """
     verifier = Verifier(problem)
     groups = [g for size in range(1, problem.customers + 1) for g in combinations(problem.stops, size)]
     options = [
-        {(): [()]} | {group: _good_routes(verifier, vehicle, group) for group in groups}
+        {(): [()]} | {group: _good_routes(verifier, vehicle, group, allows) for group in groups}
         for vehicle in range(problem.fleet.size)
     ]
     solutions = (
@@ -154,7 +157,7 @@ def optimum(problem, serving=()):
     )
 
 
-def _good_routes(verifier, vehicle, group):
+def _good_routes(verifier, vehicle, group, allows):
     """The cheapest that keeps the rules; or all, where a route's worth depends on the others."""
     problem, kind = verifier.problem, verifier.problem.fleet[vehicle]
     fixed = problem.baseline.fixed_start(vehicle) if problem.baseline else ()
@@ -164,6 +167,6 @@ def _good_routes(verifier, vehicle, group):
         stops = sum(((stop, *reload) for stop, reload in zip(order, (*reloads, ()), strict=True)), ())
         if stops[: len(fixed)] == fixed and len(stops) - len(group) <= (kind.max_reloads or math.inf):
             route, faults = verifier.evaluator.evaluate(stops, vehicle)
-            routes += [] if faults else [route]
+            routes += [] if faults or not allows(stops) else [route]
     routes.sort(key=lambda route: route.cost)
     return [route.stops for route in (routes if problem.rules.balance == "duration" else routes[:1])]

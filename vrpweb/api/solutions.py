@@ -129,7 +129,8 @@ def solution_out(sheets: RouteSheets, *, steps: bool) -> dict[str, Any]:
             for line in sheets.unserved
         ],
         "route_vehicles": [problem.fleet.name(route.vehicle) for route in solution.routes],
-        "route_amounts": first_amounts(problem, (route.stops for route in solution.routes)),
+        "route_amounts": sheets.route_amounts
+        or first_amounts(problem, (route.stops for route in solution.routes)),
         "routes": [
             _route(writer, route, sheets, steps) | {"ferries": sheets.ferries.get(route.vehicle + 1, [])}
             for route in solution.routes

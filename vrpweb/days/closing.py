@@ -19,7 +19,7 @@ from solvers.planning import EventKind, Journey, StepKind, order_of, stop_ids
 from vrpweb.accounts.models import Team, User
 from vrpweb.days.compiling import DUE
 from vrpweb.days.models import Day, Delivery, DrivenRoute
-from vrpweb.days.parts import as_parts
+from vrpweb.days.parts import as_parts, count_each_order_once
 from vrpweb.days.planning import active_planning, locked_day
 from vrpweb.days.traffic.reading import read
 from vrpweb.orders.models import Customer, Order
@@ -76,10 +76,8 @@ class Closing:
         """By the ids of their stops. Each part of a split order is a copy, with the part's amounts."""
         self.order_id = problem.order_id if problem else str
         self.named = set(stop_ids(problem, self.undelivered) if problem else self.undelivered)
-        self.undelivered, carried = (
-            set(self.named),
-            stop_ids(problem, day.carried) if problem else day.carried,
-        )
+        self.undelivered = set(self.named)
+        carried = stop_ids(problem, day.carried) if problem else day.carried
         self.gone_on = {n for n in carried if n in self.orders and self.orders[n].day > day.date}
         """The orders that an earlier closing carried on, and that reopening did not bring back."""
         failed = {number for number, row in day.reopened.items() if row["outcome"] == Outcome.FAILED}
@@ -109,6 +107,7 @@ class Closing:
             outcome = self.deleted[number]["outcome"]
             self.entries.append(Entry(self._delivery(number, "", outcome), False, False))
         self._carry_only_shares()
+        count_each_order_once([entry.delivery for entry in self.entries], self.order_id)
 
     def _carry_only_shares(self) -> None:
         """An order of which some part was delivered stays, and only its other parts are ordered again."""

@@ -76,7 +76,7 @@ class DrivenRoute(models.Model):
 
 
 class Delivery(models.Model):
-    """What became of one order on a closed day. It repeats what records may lose or change."""
+    """What became of an order, or of a part, on a closed day. It repeats what records may lose or change."""
 
     class Outcome(models.TextChoices):
         DELIVERED = "delivered"
@@ -93,6 +93,7 @@ class Delivery(models.Model):
     outcome = models.CharField(max_length=10, choices=Outcome)
     note = models.TextField(blank=True)  # the driver's
     is_first_at_stop = models.BooleanField(default=False)  # true of one order at each stop, to count stops
+    is_counted = models.BooleanField(default=True, db_default=True)  # true of one part of a split order
     planned_at = models.FloatField(null=True)
     marked_at = models.FloatField(null=True)  # null where nobody marked it on its day
     is_on_time = models.BooleanField(null=True)  # null without a window or a time

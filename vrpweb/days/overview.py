@@ -98,14 +98,28 @@ class Overview:
             return []
         marking = {mark.vehicle for mark in self.marks.values()}
         counts = Counter(vehicle for _, vehicle in self.assumed if vehicle in marking)
+        order_id = self.sheets.problem.order_id if self.sheets else str
+        orders = {order_id(number) for number, _ in self.assumed}
         return [
-            f"Not marked, so taken as delivered: {counted(len(self.assumed), 'order')}.",
+            f"Not marked, so taken as delivered: {counted(len(orders), 'order')}.",
             *(f"{name} marked other stops, but not {n:,} of these." for name, n in counts.items()),
         ]
 
     @cached_property
     def sheets(self) -> RouteSheets | None:
         return sheets_of(self.plan, self.head) if self.plan and self.head else None
+
+    @property
+    def order_counts(self) -> tuple[int, int]:
+        """The orders on routes, and those left out. One that lacks any part is left out."""
+        if not self.sheets:
+            return 0, 0
+        problem = self.sheets.problem
+        orders, left_out = (
+            {problem.order_id(problem.ids[stop]) for stop in stops}
+            for stops in (problem.stops, self.sheets.solution.unserved)
+        )
+        return len(orders - left_out), len(left_out)
 
     @cached_property
     def tours(self) -> list[Tour]:

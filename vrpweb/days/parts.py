@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Iterable, Iterator, Sequence
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from solvers import Problem
 from solvers.planning import DayState, order_of, parts_by_order
+from vrpweb.days.models import Delivery
 from vrpweb.orders.models import Order
 
 
@@ -37,3 +39,15 @@ def as_parts(problem: Problem, orders: Iterable[Order]) -> Iterator[Order]:
             yield part
         if order.number not in parts:
             yield order
+
+
+def count_each_order_once(deliveries: Sequence[Delivery], order_id: Callable[[str], str]) -> None:
+    """Let one part stand for its order in the results: a delivered one if any is, and a late or the last."""
+
+    def rank(part: Delivery) -> tuple[int, bool, float]:
+        marked = -math.inf if part.marked_at is None else part.marked_at
+        return -Delivery.Outcome.values.index(part.outcome), part.is_on_time is False, marked
+
+    counted = {order_id(part.number): part for part in sorted(deliveries, key=rank)}
+    for part in deliveries:
+        part.is_counted = counted[order_id(part.number)] is part

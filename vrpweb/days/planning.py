@@ -25,6 +25,7 @@ from solvers.planning import (
     plan_day,
     staying,
     whole_orders,
+    with_begun_orders_whole,
     with_visit_times,
     without_needless_parts,
 )
@@ -205,7 +206,8 @@ class PlanningLease(Lease[Planning]):
         problem = _from_now(day.team, day.date, compiled.problem, before)
         placed = placed_by_hand(day, head) if head else {}
         held = held_orders(before, placed) if before else set()
-        problem = cut_as(problem, before.problem, held) if before else problem
+        if before:
+            problem = with_begun_orders_whole(cut_as(problem, before.problem, held), before)
         problem, start = cut_by_search(problem, held, self._search_cuts)
         state = before and carried(before, Tracker(problem))
         earlier = _holds(state) if state else Baseline(routes=())

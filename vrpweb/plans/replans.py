@@ -19,6 +19,7 @@ from solvers.planning import (
     plannable,
     settled,
     whole_orders,
+    with_begun_orders_whole,
     with_counted_fleet,
     with_ids_of,
 )
@@ -78,7 +79,7 @@ def set_upload(draft: Replan, data: bytes | None, filename: str = "") -> None:
         problem, warnings = sources.read_again(plan, head.orders, data, filename)
         planned = workbench(head.orders).problem
         problem = plannable(with_ids_of(whole_orders(planned), plannable(problem)))
-        problem = settled(cut_as(problem, planned))
+        problem = cut_as(problem, planned)
         draft.upload = store_orders(plan, draft.created_by, problem, like=head.orders, warnings=warnings)
         draft.upload_name = "".join(filter(str.isprintable, filename))[-255:]
     draft.save()
@@ -97,7 +98,7 @@ def start(draft: Replan, seconds: float | None = None, now: float | None = None)
         draft.now, draft.is_on_the_clock = math.ceil(minutes) + LEAD, True
     revision, like = Revision(draft, head), draft.upload or head.orders
     problem, remarks = sources.measured(like, revision.book.problem(), revision.book.unmeasured)
-    problem = settled(problem)
+    problem = settled(with_begun_orders_whole(problem, revision.state))
     if revision.state.out_of_service or any(change.op == "take_out" for change in revision.changes):
         problem = with_counted_fleet(problem)
     with transaction.atomic():

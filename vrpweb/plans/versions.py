@@ -11,7 +11,7 @@ from django.db import transaction
 from solvers import Baseline, InputError, Problem, planning
 from solvers.evaluation import in_parts
 from solvers.model import counted, listing
-from solvers.planning import DayState, Edit, Editor, Move, Rebased, plannable, rebase, settled
+from solvers.planning import DayState, Edit, Editor, Move, Rebased, kept_whole, plannable, rebase, settled
 from vrpweb.accounts.models import User
 from vrpweb.instances.models import Instance
 from vrpweb.instances.services import delete_instance, store_problem
@@ -51,7 +51,8 @@ def plan_from(run: Run, user: User | None) -> Plan:
         column_ticks=source.column_ticks,
     )
     made, solution = in_parts(plannable(problem), solution)
-    orders = store_orders(plan, user, settled(made.problem), like=source)
+    served = {made.problem.ids[stop] for route in solution.routes for stop in route.customers}
+    orders = store_orders(plan, user, settled(kept_whole(made.problem, served)), like=source)
     routes = Baseline(routes=tuple(map(tuple, solution.as_lists())))
     add_version(plan, user, None, Version.Kind.SOLVED, orders, routes, f"As result {run.pk} had it.")
     return plan

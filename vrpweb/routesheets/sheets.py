@@ -10,7 +10,7 @@ from functools import cached_property
 from typing import NamedTuple, TypeVar
 
 from solvers import Feature, Problem, Solution, Vehicle, explain_unserved
-from solvers.evaluation import in_parts
+from solvers.evaluation import first_amounts, in_parts
 from solvers.model import Mode, RoadProfile, Route, drawing_positions
 from solvers.planning import DayState, Journey, explain_rest, runs, with_margin
 from solvers.roads import Point, ferry_note, road_profiles
@@ -135,10 +135,13 @@ class RouteSheets:
     """For a plan, the state of its day, which `solution` is from."""
     origin: Sequence[int] = ()
     """For a run that splits orders, `problem` has a stop for each part, and these are their orders' nodes."""
+    route_amounts: Sequence[Sequence[float]] = ()
+    """For such a run, the amounts from which `verify` makes its parts again."""
 
     @classmethod
     def of(cls, instance: Instance, problem: Problem, solution: Solution) -> RouteSheets:
         """The sheets, with the date of the instance's upload and its way of writing CSV."""
+        routes = [route.stops for route in solution.routes]
         made, solution = in_parts(problem, solution)
         return cls(
             made.problem,
@@ -149,6 +152,7 @@ class RouteSheets:
             instance.streets,
             instance.column_ticks,
             origin=made.origin if made.nodes else (),
+            route_amounts=first_amounts(problem, routes) if made.nodes else (),
         )
 
     @classmethod

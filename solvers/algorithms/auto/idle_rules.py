@@ -7,9 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from solvers.evaluation.legs import duration_matrix, leg_length
 from solvers.model.data import Floats
 from solvers.model.features import Feature
+from solvers.model.legs import duration_matrix, leg_length
 from solvers.model.problem import Problem
 from solvers.model.vehicles import ALWAYS, Vehicle
 

@@ -10,9 +10,9 @@ import numpy as np
 
 from solvers.algorithms.auto.big_m import BigMArcs
 from solvers.diagnostics.infeasibility import impossibilities
-from solvers.evaluation.legs import duration_matrix
 from solvers.model.data import Floats, Metric, frozen
 from solvers.model.features import Feature, Outline
+from solvers.model.legs import duration_matrix
 from solvers.model.problem import Problem
 from solvers.model.rules import Objective
 from solvers.model.solution import Routes

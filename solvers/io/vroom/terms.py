@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections import defaultdict
 from datetime import date
 from functools import cached_property
-from itertools import zip_longest
 from typing import Any
 
 from solvers.evaluation.cargo import Cargo, cargo_of
@@ -113,11 +112,12 @@ def tidy(value: float) -> float:
     return int(rounded) if rounded == int(rounded) else rounded
 
 
-def _visit(node: int, step: Json) -> int:
-    if "part" not in step:
+def _visit(problem: Problem, node: int, step: Json) -> int:
+    """A part is measured by the load that the order is cut in, as its other counts are rounded."""
+    if "part" not in step or (order := problem.splittable.get(node)) is None:
         return node
-    amounts = (a or b for a, b in zip_longest(step["delivery"], step["pickup"], fillvalue=0))
-    return Part(node, next(filter(None, amounts), 0) + 0.0)
+    load = max(step["delivery"][order.dimension], step["pickup"][order.dimension])
+    return Part(node, order.amount * load / order.loads[order.dimension])
 
 
 def read_answer(text: str, filename: str, problem: Problem, gone: list[str] | None = None) -> list[list[int]]:
@@ -151,7 +151,7 @@ def read_answer(text: str, filename: str, problem: Problem, gone: list[str] | No
             elif unknown := next((key for key in keys if key not in node_of), None):
                 raise InputError(f"{filename}: the problem has no {unknown[0]} {unknown[1]}.")
             visits = zip(keys, steps, strict=True)
-            routes[number] = [_visit(node_of[key], step) for key, step in visits if key in node_of]
+            routes[number] = [_visit(problem, node_of[key], step) for key, step in visits if key in node_of]
     except (LookupError, TypeError, OverflowError):
         raise InputError(
             f"{filename} is not an answer in VROOM's format: it needs routes, each with a vehicle and steps."

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.evaluation.legs import leg_time
 from solvers.model import Window
+from solvers.model.legs import leg_time
 from solvers.model.road_profiles import is_motorised
 from solvers.planning.learning.sample import GAP, Gaps
 from solvers.planning.live.events import EventKind

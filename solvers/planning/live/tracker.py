@@ -8,9 +8,9 @@ from collections.abc import Iterable, Sequence
 from functools import cache, lru_cache
 from typing import NamedTuple
 
-from solvers.evaluation.legs import LegLength, leg_length, leg_time
 from solvers.evaluation.routes import Loads
 from solvers.evaluation.verification import Verifier
+from solvers.model.legs import LegLength, leg_length, leg_time
 from solvers.model.problem import Problem
 from solvers.model.solution import Route, Solution, Visit
 from solvers.model.vehicles import Vehicle

@@ -1,3 +1,4 @@
+import json
 import math
 import pickle
 
@@ -5,8 +6,10 @@ import pytest
 
 from solvers import InputError, Part, Problem, Profile, Rules, Shipment, Vehicle, explain_unserved, verify
 from solvers.diagnostics import impossibilities
+from solvers.evaluation import in_parts
 from solvers.io import read_routes, write_sol
 from solvers.io.storage import pack, unpack
+from solvers.io.vroom import vroom_answer
 from solvers.model.parts import UNLIMITED_LOADS, cut_in_units, fewest_cuts
 
 
@@ -30,6 +33,8 @@ def parts_of(problem):
         ([7], [3.5], ("pallets",), [[3], [3], [1]]),
         ([2000, 3], [1000, 9], ("kg", "m³"), [[1000, 1.5], [1000, 1.5]]),
         ([0, 2.5], [5, 2], (), [[0, 2], [0, 0.5]]),
+        ([37, 5, 1500], [99, 8, 1000], ("cases", "pallets", "kg"), [[22, 3, 900], [15, 2, 600]]),
+        ([3000], [1000.001], ("kg",), [[1000], [1000], [1000]]),
     ],
 )
 def test_an_oversize_order_is_cut_into_fewest_parts_of_whole_units(loads, rooms, names, parts):
@@ -51,6 +56,42 @@ def test_an_order_that_only_a_lorry_holds_is_split_where_the_lorry_cannot_get():
 
 
 @pytest.mark.parametrize(
+    ("lorry", "data"),
+    [
+        ({"shift": (36, 99)}, {"due": [99, 40]}),
+        ({"shift": (0, 44)}, {"ready": [0, 40]}),
+        ({"shift": (0, 44)}, {"release": [0, 35]}),
+        ({"speed_factor": 0.1}, {"due": [999, 40]}),
+        ({"max_duration": 12}, {"service": [0, 3]}),
+        ({"max_driving": 9}, {}),
+        ({"max_distance": 9}, {}),
+        ({"shift": (30, 99)}, {"due": [99, 40], "rules": Rules(traffic="00:30-01:00=3")}),
+    ],
+)
+def test_an_order_that_only_a_lorry_holds_is_split_if_the_lorry_cannot_keep_its_limits(lorry, data):
+    def problem(vans, **limits):
+        fleet = [Vehicle(capacity=[30], **limits), Vehicle(capacity=[20], count=vans)]
+        return one_order([25], (), vehicles=fleet, **data)
+
+    assert not problem(2).splittable
+    assert (parts_of(problem(2, **lorry)), impossibilities(problem(2, **lorry))) == ([[20], [5]], [])
+    # One van cannot carry it all, so the lorry's limit is what to name.
+    assert not problem(1, **lorry).splittable
+    assert "demand" not in impossibilities(problem(1, **lorry))[0]
+
+
+def test_counts_are_whole_in_each_part_and_every_file_gives_the_same_parts_back():
+    names, pickup = ("cases", "pallets"), [[0, 0], [0, 3]]
+    problem = one_order([37, 5], [99, 3], names, pickup=pickup)
+    found = verify(problem, [[Part(1, 22.2)], [Part(1, 14.8)]])
+    parts = in_parts(problem, found)[0].problem
+    assert found.feasible
+    assert (parts.deliveries[1:].tolist(), parts.pickup[1:, 1].tolist()) == ([[22, 3], [15, 2]], [2, 1])
+    for text in (write_sol(found), json.dumps(vroom_answer(problem, found))):
+        assert verify(problem, read_routes(text.encode(), "routes", problem)) == found
+
+
+@pytest.mark.parametrize(
     ("problem", "cure"),
     [
         (one_order([25], [10], rules=Rules(split="never")), "or allow orders to be split."),
@@ -61,6 +102,11 @@ def test_an_order_that_only_a_lorry_holds_is_split_where_the_lorry_cannot_get():
         (one_order([1500, 1], [1000, 8], ("kg", "pallets")), "a single unit cannot be split."),
         (one_order([2500, 2], [1000, 8], ("kg", "pallets")), "even one of its 2 units is too large."),
         (one_order([2500], [2]), "it would take 1,250 parts, and the limit is 100."),
+        (one_order([1e12], [1000], ("kg",)), "check the units: it would take more than 100 parts."),
+        (
+            Problem.create(coords=[(0, 0)] * 61, demand=[0, *[900] * 60], rules=Rules(capacity=10)),
+            "check the units: the orders would take over 5,000 further parts in all.",
+        ),
         (one_order([25], [10], count=2), "even in parts, the fleet carries only 20 of its 25."),
     ],
 )
@@ -122,7 +168,7 @@ def test_a_shipments_parts_are_dropped_as_they_were_picked_up():
 
 
 def test_a_load_that_no_capacity_limits_is_shared_too():
-    extras = {"Cases": ["", "50"], "Litres": ["", "1,200"], "Phone": ["", "555"]}
+    extras = {"Cases": ["", "52"], "Litres": ["", "1,200"], "Phone": ["", "555"]}
     problem = one_order([25], [20], extras=extras, source_terms={UNLIMITED_LOADS: ["Cases", "Litres"]})
     shown = cut_in_units(problem, fewest_cuts(problem)).problem.extras
     assert [cells[2] for cells in shown.values()] == ["10", "20% of 1,200", "555"]

@@ -12,6 +12,7 @@ from solvers.planning import (
     Tracker,
     cut_as,
     orders_of,
+    plan_day,
     plannable,
     settled,
     whole_orders,
@@ -55,6 +56,25 @@ def test_a_plan_has_nothing_left_to_split_and_its_parts_join_into_the_orders_aga
 def test_a_changed_order_keeps_its_parts_as_far_as_it_goes(amount, parts):
     changed = replace(ORDERS, deliveries=frozen([[0], [amount], [0], [0]]))
     assert loads(cut_as(changed, settled(ORDERS))) == parts
+
+
+def test_parts_with_a_rounded_count_keep_every_load_when_they_are_cut_again():
+    whole = Problem.create(
+        coords=[(0, 0), (1, 0)],
+        demand=[[0, 0, 0], [37, 5, 1500]],
+        load_names=["cases", "pallets", "kg"],
+        vehicles=[Vehicle(capacity=[99, 8, 1000], count=2)],
+    )
+    assert orders_of(cut_as(whole, settled(whole))) == orders_of(settled(whole))
+
+
+def test_a_customers_orders_go_on_two_vans_where_the_lorry_that_holds_both_cannot_come():
+    fleet = [Vehicle(capacity=[30], max_distance=1), Vehicle(capacity=[15], count=2)]
+    problem = plannable(Problem.create(coords=[(0, 0), (3, 4), (3, 4)], demand=[0, 14, 11], vehicles=fleet))
+    plans = plan_day(
+        problem, Baseline(routes=()), lambda own, start, _: solve(own, start=start, iterations=200)
+    )
+    assert sorted(plans.free) == [[], [1], [2]]
 
 
 def test_parts_that_are_no_better_apart_are_joined_unless_they_are_held():

@@ -8,11 +8,11 @@ import pytest
 
 from solvers import InputError, Metric, Problem, Profile, Vehicle, verify
 from solvers.cli.main import main
-from solvers.evaluation.legs import leg_length
 from solvers.io import read_problem
 from solvers.io.spreadsheets import Upload, problem_tables, read_sheet
 from solvers.io.storage import pack, unpack
 from solvers.model import Mode, RoadProfile
+from solvers.model.legs import leg_length
 from solvers.roads import HttpEngine, RoadNetwork, on_roads, road_profiles
 from tests.fixtures import bridges, streets
 from tests.fixtures.bridges import EAST, ISLAND, MEWS, PARK, WEST, at, in_kenya

@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from solvers.evaluation.legs import leg_length
+from solvers.model.legs import leg_length
 from solvers.search.routes import load, set_weights, store
 from solvers.search.state import new_plan, new_tour, routes_of
 from tests.solvers.support import random_problem

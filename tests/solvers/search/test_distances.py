@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from solvers.evaluation.legs import leg_length
 from solvers.model.data import Metric
+from solvers.model.legs import leg_length
 from solvers.model.problem import Problem
 from solvers.model.rules import Rounding, Rules
 from solvers.search.distances import dense_matrix, distance, distances_of

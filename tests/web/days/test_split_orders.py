@@ -11,6 +11,7 @@ from tests.web.plans.support import address, post
 from vrpweb.days import closing, planning
 from vrpweb.days.models import Day
 from vrpweb.days.overview import Overview
+from vrpweb.days.results.grouping import Period, results
 from vrpweb.days.whatif.history import orders_of
 from vrpweb.orders.models import Order, Vehicle
 from vrpweb.plans.marks import set_mark
@@ -46,7 +47,9 @@ def test_each_part_is_on_its_drivers_page_and_its_own_link_with_its_share(big, t
             assert f"{kg:g} kg / {pallets:g} pallets" in text
     assert states(team)["Big"] == (4, "planned")
     assert not Overview(team, MONDAY).changes
-    assert SECOND in owner_client.get(f"/days/{MONDAY}/").text
+    page = owner_client.get(f"/days/{MONDAY}/").text
+    assert SECOND in page
+    assert "Orders on routes</dt><dd>2</dd>" in page
     assert FIRST in post(api, f"/api/plans/{made.pk}/marks", stop="Big", status="done").text
 
 
@@ -63,6 +66,8 @@ def test_a_failed_part_carries_over_only_its_share(big, team, api, owner_client)
         rest = Order.objects.get(day=TUESDAY)
         assert (rest.number, rest.amounts) == ("Big-rest", {"kg": kg + 100, "pallets": pallets + 1})
     assert (states(team)["Big"], day.carried) == ((4, "delivered"), [])
+    totals = results(Period(team, MONDAY, MONDAY), "vehicle")[1]
+    assert (totals.stops, totals.delivered, totals.failed) == (3, 2, 0)
     assert "New date: Tuesday" in Client().get(link["url"]).text
     assert owner_client.get(f"/days/{MONDAY}/").text.count("To Tue 5 Jan") == 1
     assert {order.number: order.amounts["kg"] for order in orders_of(day)[0]} == {"Big": 700, "Small": 50}
@@ -72,6 +77,7 @@ def test_an_order_whose_parts_all_failed_moves_on_whole(big, team):
     plan(team)
     assert closing.close(team, None, MONDAY, ["Big"]).carried == ["Big"]
     assert states(team) == {"Big": (5, "open"), "Small": (4, "delivered")}
+    assert results(Period(team, MONDAY, MONDAY), "customer")[1].failed == 1
     closing.reopen(team, None, MONDAY)
     assert states(team)["Big"] == (4, "planned")
     assert closing.close(team, None, MONDAY).carried == ["Big"]
@@ -88,6 +94,15 @@ def test_planning_again_keeps_the_parts_once_one_is_marked_and_not_before(big, t
     assert loads(plan(team)) == before
     Order.objects.filter(number="Big").update(amounts={"kg": 900, "pallets": 9})
     assert loads(plan(team)) == before | {"Big [3/3]": [200, 2]}
+
+
+def test_an_order_that_was_delivered_whole_is_not_cut_when_its_lorry_shrinks(big, team, api):
+    Vehicle.objects.create(team=team, name="Lorry", capacities={"kg": 900, "pallets": 9})
+    made = plan(team)
+    set_mark(made, None, "Big", "done")
+    Vehicle.objects.filter(name="Lorry").update(capacities={"kg": 400, "pallets": 9})
+    assert vehicles(plan(team)).keys() == {"Big", "Small"}
+    assert closing.close(team, None, MONDAY).carried == []
 
 
 def test_a_re_plan_changes_parts_or_the_whole_order_and_the_record_follows(big, team, api):

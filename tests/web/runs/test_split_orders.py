@@ -4,7 +4,7 @@ import pytest
 from django.apps import apps
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from solvers import Problem, Rules
+from solvers import Problem, Rules, Vehicle
 from solvers.diagnostics import impossibilities
 from tests.fixtures.people import api_client_of
 from tests.web.plans.support import post
@@ -76,6 +76,33 @@ def test_a_stored_proof_and_a_stored_vroom_request_keep_their_orders_whole(insta
     stored = [Instance.objects.get(pk=own.pk) for own in (instance, request, other)]
     assert [own.rules.split for own in stored] == ["never", "never", "oversize"]
     assert stored[0].impossibilities == impossibilities(stored[0].problem())
+
+
+def test_a_stored_instance_that_left_a_large_order_out_still_does(instance, team, owner):
+    lenient = instance.problem().with_rules(allow_unserved=True)
+    large, small = (store_problem(team, owner, lenient.with_rules(capacity=room)) for room in (10, 20))
+    for own in (large, small):
+        del own.rule_values["split"]
+        Instance.objects.filter(pk=own.pk).update(features=small.features, rule_values=own.rule_values)
+    import_module("vrpweb.instances.migrations.0016_whole_optional_orders").keep_orders_whole(apps, None)
+    stored = [Instance.objects.get(pk=own.pk) for own in (large, small, instance)]
+    assert [own.rules.split for own in stored] == ["never", "oversize", "oversize"]
+    assert stored[0].problem().features == set(stored[0].features)
+
+
+def test_the_amounts_that_the_api_gives_are_taken_back_though_a_count_is_rounded(team, owner):
+    problem = Problem.create(
+        coords=[(0, 0), (3, 4)],
+        demand=[[0, 0], [37, 5]],
+        load_names=["cases", "pallets"],
+        vehicles=[Vehicle(capacity=[99, 3], count=2)],
+    )
+    api, amounts = api_client_of(owner), [[22.2], [14.8]]
+    body = {"instance": store_problem(team, owner, problem).pk, "routes": [[1], [1]], "algorithm": "by hand"}
+    pk = post(api, "/api/solutions", route_amounts=amounts, **body).json()["id"]
+    shown = api.get(f"/api/runs/{pk}/solution").json()
+    assert shown["route_amounts"] == amounts
+    assert [route["steps"][1]["delivered"] for route in shown["routes"]] == [[22, 3], [15, 2]]
 
 
 def test_a_changed_file_keeps_a_plans_parts(owner):

@@ -61,21 +61,22 @@ class Totals:
 
 
 NAMES = [field.name for field in fields(Totals)]
-_DELIVERED = Q(outcome=Delivery.Outcome.DELIVERED)
-_MARKED = Q(marked_at__isnull=False, planned_at__isnull=False)
+_ORDER = Q(is_counted=True)
+_DELIVERED = _ORDER & Q(outcome=Delivery.Outcome.DELIVERED)
+_MARKED = _ORDER & Q(marked_at__isnull=False, planned_at__isnull=False)
 
 SUMS: dict[str, Any] = {
     "stops": Count("id", filter=Q(is_first_at_stop=True)),
     "delivered": Count("id", filter=_DELIVERED),
-    "failed": Count("id", filter=Q(outcome=Delivery.Outcome.FAILED)),
-    "unserved": Count("id", filter=Q(outcome=Delivery.Outcome.UNSERVED)),
+    "failed": Count("id", filter=_ORDER & Q(outcome=Delivery.Outcome.FAILED)),
+    "unserved": Count("id", filter=_ORDER & Q(outcome=Delivery.Outcome.UNSERVED)),
     "cost": Sum("cost", default=0.0),
     "kilometres": Sum("kilometres", default=0.0),
     "on_time": Count("marked_at", filter=Q(is_on_time=True) & _DELIVERED),
     "late": Count("marked_at", filter=Q(is_on_time=False) & _DELIVERED),
     "marked": Count("id", filter=_MARKED),
-    "behind": Count("id", filter=Q(marked_at__gt=F("planned_at") + BEHIND)),
-    "minutes_behind": Sum(F("marked_at") - F("planned_at"), default=0.0),
+    "behind": Count("id", filter=_ORDER & Q(marked_at__gt=F("planned_at") + BEHIND)),
+    "minutes_behind": Sum(F("marked_at") - F("planned_at"), filter=_ORDER, default=0.0),
 }
 
 SORTS = SUMS | {
@@ -83,6 +84,6 @@ SORTS = SUMS | {
     "on_time_percent": Avg(
         Cast("is_on_time", IntegerField()), filter=_DELIVERED & Q(marked_at__isnull=False)
     ),
-    "mean_behind": Avg(F("marked_at") - F("planned_at")),
+    "mean_behind": Avg(F("marked_at") - F("planned_at"), filter=_ORDER),
 }
 """What rows can be sorted by, in SQL. Each orders them as that figure of `Totals` does."""

@@ -9,22 +9,22 @@ from itertools import groupby, pairwise
 
 import numpy as np
 
-from solvers.model.data import frozen
+from solvers.model.data import Floats, frozen
 from solvers.model.parts import cut, parted
 from solvers.model.problem import Problem
 from solvers.model.rules import Split
 from solvers.model.solution import Part, Routes
-from solvers.model.splits import Splittable
+from solvers.model.splits import Splittable, piece_counts
 
 Lists = list[list[int]]
 
 
 class Parts:
-    """A plan on the problem that has a stop for each of its parts."""
+    """A plan on the problem that has a stop for each of its parts, with loads in exact proportion."""
 
     def __init__(self, orders: Problem, routes: Routes) -> None:
         given = [list(route) for route in routes]
-        made, self.routes = parted(orders, given)
+        made, self.routes = parted(orders, given, cuts_pieces=True)
         self.orders, self.problem, self.origin = orders, made.problem, made.origin
         self.served = {node for route in self.routes for node in route}
         self.units = {stop: order.units for stop, order in orders.splittable.items()}
@@ -64,7 +64,8 @@ class Pieces:
         or if it is optional, be `forced` in.
         """
         cuts = {end: own for head, own in cuts.items() if len(own) > 1 for end in parts.ends(head)}
-        made = cut(parts.problem, {node: np.divide(own, sum(own)).tolist() for node, own in cuts.items()})
+        shares = {node: np.divide(own, sum(own)).tolist() for node, own in cuts.items()}
+        made = cut(parts.problem, shares, cuts_pieces=True)
         self.orders, self.origin = parts.orders, [parts.origin[node] for node in made.origin]
         self.units = dict(parts.units)
         for node, own in cuts.items():
@@ -74,6 +75,7 @@ class Pieces:
             [new for node in route for new in made.nodes.get(node, [node])] for route in parts.routes
         ]
         problem = self._with_one_stay(made.problem.with_rules(split=Split.NEVER))
+        problem = _with_counts_rounded_up(problem, piece_counts(self.orders))
         order_of = {node: self.orders.splittable[self.origin[node]] for node in self.units}
         if barred := {node: frozenset[int]() for node, order in order_of.items() if order in banned}:
             problem = replace(problem, allowed={**problem.allowed, **barred})
@@ -125,6 +127,25 @@ class Pieces:
                 for node in first.setdefault(tuple(run_of[end] for end in piece), piece):
                     units[node] += self.units[piece[0]]
         return as_orders(self.orders, listed, self.origin, units)
+
+
+def _with_counts_rounded_up(problem: Problem, counts: list[int]) -> Problem:
+    """The problem in which a piece has room for its share of each count, whichever way that is rounded."""
+
+    def rounded(loads: Floats) -> Floats:
+        is_count = np.isin(np.arange(problem.dimensions), counts)
+        return frozen(np.where(is_count, np.ceil(loads - 1e-6) + 0.0, loads))
+
+    if not counts:
+        return problem
+    return replace(
+        problem,
+        deliveries=rounded(problem.deliveries),
+        pickup=None if problem.pickup is None else rounded(problem.pickup),
+        shipments=tuple(
+            own._replace(amount=tuple(rounded(np.array(own.amount)).tolist())) for own in problem.shipments
+        ),
+    )
 
 
 def as_orders(orders: Problem, routes: Lists, origin: Sequence[int], units: Mapping[int, int]) -> Lists:

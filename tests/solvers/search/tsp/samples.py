@@ -3,7 +3,7 @@
 import numpy as np
 
 from solvers import Metric, Problem, Rules
-from solvers.evaluation.legs import leg_length
+from solvers.model.legs import leg_length
 from solvers.search.tsp.cities import prepare
 
 

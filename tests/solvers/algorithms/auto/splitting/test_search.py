@@ -1,4 +1,5 @@
 from dataclasses import replace
+from functools import partial
 from itertools import combinations, combinations_with_replacement, pairwise, permutations
 
 import numpy as np
@@ -17,8 +18,9 @@ from solvers import (
     verify,
 )
 from solvers.diagnostics import fleet_lower_bound, impossibilities
-from solvers.evaluation.legs import leg_length
+from solvers.evaluation import in_parts
 from solvers.model.data import frozen
+from solvers.model.legs import leg_length
 from solvers.model.parts import cut
 from tests.solvers.fleets import optimum, random_fleet, with_crews
 
@@ -56,9 +58,9 @@ def with_a_large_order(seed):
     )
 
 
-def calls_twice_in_a_row(solution):
-    """That would even out the routes' stops or hours, and be no split."""
-    return any(one == other for route in solution.routes for one, other in pairwise(route.stops))
+def keeps_apart(origin, stops):
+    """Two parts in a row would even out the routes' stops or hours, and be no split."""
+    return all(origin[one] != origin[other] for one, other in pairwise(stops))
 
 
 def split_optimum(problem):
@@ -74,9 +76,9 @@ def split_optimum(problem):
                 for stop, nodes in made.nodes.items()
                 for node, own in zip(nodes, units, strict=True)
             }
-            if best := optimum(made.problem, parts):
+            if best := optimum(made.problem, parts, partial(keeps_apart, made.origin)):
                 found.append(verify(problem, [[parts.get(n, n) for n in route] for route in best.as_lists()]))
-    feasible = (own for own in found if own and own.feasible and not calls_twice_in_a_row(own))
+    feasible = (own for own in found if own and own.feasible)
     return min(feasible, key=lambda solution: solution.rank(problem.rules.objective), default=None)
 
 
@@ -147,6 +149,26 @@ def test_an_oversize_order_takes_a_further_part_only_where_the_fleet_needs_it():
     )
     assert (ample.feasible, ample.parts, ample.vehicles) == (True, 2, 4)
     assert (tight.feasible, tight.parts, tight.extra_parts) == (True, 3, 1)
+
+
+def test_vans_share_an_order_that_the_lorry_cannot_bring_in_time():
+    fleet = [Vehicle(capacity=[30], shift=(50, 200)), Vehicle(capacity=[15], count=2)]
+    problem = Problem.create(coords=[(0, 0), (3, 4)], demand=[0, 25], due=[200, 40], vehicles=fleet)
+    found = solve(problem, iterations=2_000).solution
+    assert (found.feasible, found.as_lists()) == (True, [[], [1], [1]])
+
+
+def test_routes_have_room_for_counts_that_are_rounded_up():
+    # Half of each order is 2.5 cases. In proportion, the first van would hold one half of both.
+    problem = Problem.create(
+        coords=[(0, 0), (10, 0), (10, 1)],
+        demand=[[0, 0, 0, 0], [2, 5, 20, 0], [2, 5, 0, 20]],
+        load_names=["pallets", "cases", "dry kg", "cold kg"],
+        vehicles=[Vehicle(capacity=[2, 5, 10, 10]), Vehicle(capacity=[1, 3, 10, 10], count=4)],
+    )
+    made, found = in_parts(problem, solve(problem, iterations=3_000).solution)
+    assert found.feasible
+    assert (made.problem.deliveries % 1 == 0).all()
 
 
 def test_one_vehicle_carries_the_parts_in_turn():

@@ -5,8 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 
-from solvers.model.data import EARTH_RADIUS_KM, Floats, Metric, Profile
-from solvers.model.problem import Problem
+from solvers.model.data import EARTH_RADIUS_KM, Floats, Metric, ProblemData, Profile
 from solvers.model.rules import Rounding
 from solvers.model.vehicles import Vehicle
 
@@ -14,7 +13,7 @@ Point = Sequence[float]
 LegLength = Callable[[int, int], float]
 
 
-def leg_length(problem: Problem, vehicle: Vehicle | None = None) -> LegLength:
+def leg_length(problem: ProblemData, vehicle: Vehicle | None = None) -> LegLength:
     """A function from two node numbers to the distance between them; infinite if the leg is closed."""
     own = _profile(problem, vehicle).distances
     if (matrix := problem.matrix if own is None else own) is not None:
@@ -26,7 +25,7 @@ def leg_length(problem: Problem, vehicle: Vehicle | None = None) -> LegLength:
     return lambda origin, target: rounded(measure(points[origin], points[target]))
 
 
-def leg_time(problem: Problem, vehicle: Vehicle | None = None) -> LegLength:
+def leg_time(problem: ProblemData, vehicle: Vehicle | None = None) -> LegLength:
     """A function from two node numbers to the drive's time on clear roads; infinite if the leg is closed."""
     matrix, factor = duration_matrix(problem, vehicle), vehicle.speed_factor if vehicle else 1.0
     leg = leg_length(problem, vehicle) if matrix is None else _lookup(problem, matrix)
@@ -34,16 +33,16 @@ def leg_time(problem: Problem, vehicle: Vehicle | None = None) -> LegLength:
     return lambda origin, target: leg(origin, target) / speed
 
 
-def duration_matrix(problem: Problem, vehicle: Vehicle | None) -> Floats | None:
+def duration_matrix(problem: ProblemData, vehicle: Vehicle | None) -> Floats | None:
     own = _profile(problem, vehicle).durations
     return problem.durations if own is None else own
 
 
-def _profile(problem: Problem, vehicle: Vehicle | None) -> Profile:
+def _profile(problem: ProblemData, vehicle: Vehicle | None) -> Profile:
     return problem.profiles[vehicle.profile] if vehicle and vehicle.profile else Profile()
 
 
-def _lookup(problem: Problem, matrix: Floats) -> LegLength:
+def _lookup(problem: ProblemData, matrix: Floats) -> LegLength:
     row = range(problem.size) if problem.place is None else problem.place.tolist()
     return lambda origin, target: 0.0 if row[origin] == row[target] else matrix.item(row[origin], row[target])
 
