@@ -35,6 +35,7 @@ from solvers.planning.orders import Order, OrderBook, Text, order_of, orders_of
 from solvers.planning.parts import (
     cut_as,
     cut_by_search,
+    done_stops,
     kept_whole,
     parts_by_order,
     settled,
@@ -91,6 +92,7 @@ __all__ = [
     "carry",
     "cut_as",
     "cut_by_search",
+    "done_stops",
     "edited",
     "explain_rest",
     "familiar",

@@ -62,8 +62,11 @@ def kept_whole(problem: Problem, carried: Collection[str], done: Collection[str]
 
 def with_begun_orders_whole(problem: Problem, state: DayState) -> Problem:
     """The problem in which the orders that this day has delivered or loaded stay as they are."""
-    done = {stop for stop, mark in state.marks.items() if mark.kind is EventKind.DONE}
-    return kept_whole(problem, {lot.order for lot in state.stock.holdings}, done)
+    return kept_whole(problem, {lot.order for lot in state.stock.holdings}, done_stops(state))
+
+
+def done_stops(state: DayState) -> set[str]:
+    return {stop for stop, mark in state.marks.items() if mark.kind is EventKind.DONE}
 
 
 def settled(problem: Problem) -> Problem:
@@ -78,10 +81,13 @@ def settled(problem: Problem) -> Problem:
     return cut_in_units(problem, fewest_cuts(problem)).problem
 
 
-def cut_as(problem: Problem, earlier: Problem, orders: Collection[str] | None = None) -> Problem:
+def cut_as(
+    problem: Problem, earlier: Problem, orders: Collection[str] | None = None, done: Collection[str] = ()
+) -> Problem:
     """The problem of whole orders with the parts that these, by default all, have in an earlier one.
 
-    If an order's amount has changed, its parts keep theirs as far as it goes, and any more is a further part.
+    If an order's amount has changed, its parts keep theirs as far as it goes, those that are `done` first.
+    Any more is a further part.
     """
     before, shares, names = parts_by_order(earlier), {}, {}
     old, new = (np.maximum(*cargo_of(own)) for own in (earlier, problem))
@@ -95,9 +101,13 @@ def cut_as(problem: Problem, earlier: Problem, orders: Collection[str] | None = 
         if nodes and (
             both := next(((d, was) for d, was in shared if new[stop, d] and old[nodes, was].all()), None)
         ):
-            reached = np.minimum(1, np.cumsum(old[nodes, both[1]]) / new[stop, both[0]])
-            shares[stop] = [share for share in np.diff([0, *reached, 1]).tolist() if share > 1e-9]
-            names[stop] = [earlier.ids[node] for node in nodes]
+            left, own = 1.0, {}
+            for node in sorted(nodes, key=lambda node: earlier.ids[node] not in done):
+                own[node] = min(left, float(old[node, both[1]] / new[stop, both[0]]))
+                left -= own[node]
+            kept = [node for node in nodes if own[node] > 1e-9]
+            shares[stop] = [own[node] for node in kept] + [left] * (left > 1e-9)
+            names[stop] = [earlier.ids[node] for node in kept]
     for pickup, drop, _ in problem.shipments:
         one, other = shares.get(pickup, []), shares.get(drop, [])
         if len(one) != len(other) or not np.allclose(one, other):

@@ -20,6 +20,7 @@ from solvers.planning import (
     carry,
     cut_as,
     cut_by_search,
+    done_stops,
     from_time,
     keeps_holds,
     plan_day,
@@ -207,7 +208,8 @@ class PlanningLease(Lease[Planning]):
         placed = placed_by_hand(day, head) if head else {}
         held = held_orders(before, placed) if before else set()
         if before:
-            problem = with_begun_orders_whole(cut_as(problem, before.problem, held), before)
+            problem = cut_as(problem, before.problem, held, done_stops(before))
+            problem = with_begun_orders_whole(problem, before)
         problem, start = cut_by_search(problem, held, self._search_cuts)
         state = before and carried(before, Tracker(problem))
         earlier = _holds(state) if state else Baseline(routes=())

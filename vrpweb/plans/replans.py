@@ -16,6 +16,7 @@ from solvers.planning import (
     EventKind,
     accepted,
     cut_as,
+    done_stops,
     plannable,
     settled,
     whole_orders,
@@ -79,7 +80,7 @@ def set_upload(draft: Replan, data: bytes | None, filename: str = "") -> None:
         problem, warnings = sources.read_again(plan, head.orders, data, filename)
         planned = workbench(head.orders).problem
         problem = plannable(with_ids_of(whole_orders(planned), plannable(problem)))
-        problem = cut_as(problem, planned)
+        problem = cut_as(problem, planned, done=done_stops(day_state(plan, head)))
         draft.upload = store_orders(plan, draft.created_by, problem, like=head.orders, warnings=warnings)
         draft.upload_name = "".join(filter(str.isprintable, filename))[-255:]
     draft.save()

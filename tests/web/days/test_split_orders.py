@@ -96,6 +96,14 @@ def test_planning_again_keeps_the_parts_once_one_is_marked_and_not_before(big, t
     assert loads(plan(team)) == before | {"Big [3/3]": [200, 2]}
 
 
+def test_a_smaller_order_is_taken_off_the_part_that_is_still_to_come(big, team):
+    before = loads(made := plan(team))
+    set_mark(made, None, SECOND, "done")
+    Order.objects.filter(number="Big").update(amounts={"kg": 500, "pallets": 5})
+    after = loads(plan(team))
+    assert (after[SECOND], after[FIRST][0]) == (before[SECOND], 500 - before[SECOND][0])
+
+
 def test_an_order_that_was_delivered_whole_is_not_cut_when_its_lorry_shrinks(big, team, api):
     Vehicle.objects.create(team=team, name="Lorry", capacities={"kg": 900, "pallets": 9})
     made = plan(team)

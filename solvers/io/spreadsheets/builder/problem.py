@@ -123,7 +123,9 @@ def build_problem(name: str, records: Records, mapping: Mapping) -> Problem | No
     )
     orders = sorted(set(problem.splittable.values()))
     if large := [quoted(problem.label(order.nodes[0])) for order in orders if order.fewest_parts > 1]:
-        findings.note(f"Too large for any one vehicle, so split by default: {listing(large, 5)}.")
+        findings.note(
+            f"Too large for any vehicle that can serve it, so split by default: {listing(large, 5)}."
+        )
     return problem
 
 
