@@ -182,7 +182,11 @@ class InfeasibilityChecker:
             if any(closed):
                 way = "to it" if any(closed[:-1]) else "back from it"
                 reason = f"it is out of reach: every way {way} has a closed leg"
-                yield _Miss(_Constraint.ROAD, 0, reason, "Check its place, or open a leg.")
+                cure = "Check its place, or open a leg."
+                if problem.doors:  # measured on a map
+                    reason = f"it is out of reach: no {{vehicle}} has a way {way} by road"
+                    cure = "Check its position, the vehicles' sizes and the roads that routes avoid."
+                yield _Miss(_Constraint.ROAD, 0, reason, cure)
         if problem.has_windows or min(vtype.shift[1], vtype.max_duration) < math.inf:
             yield from self._lateness(vtype, order, legs)
         traffic = problem.traffic_for(vtype)

@@ -72,7 +72,7 @@ class RouteEvaluator:
         stays = self._stays(vtype, stops)
         working = driving + math.fsum(stays)
         start, waiting, on_break = vtype.scheduler.departures[0], 0.0, 0.0
-        faults = [f"drives the closed leg from {self.name(a)} to {self.name(b)}" for a, b in legs.closed]
+        faults = self.closed_leg_faults(vehicle, legs.closed) if legs.closed else []
         aboard = self._aboard(stops)
         if vtype.is_timed:
             steps = self._steps(vtype, stops, legs, stays)
@@ -343,6 +343,22 @@ class RouteEvaluator:
         if node is None or (index == len(stops) and closes < self._due[node]):
             return f"ends at {arrives}, after its shift ends at {limit}"
         return f"reaches {self.name(node)} at {arrives}, after it closes at {limit}"
+
+    def closed_leg_faults(self, vehicle: int, legs: Sequence[tuple[int, int]]) -> list[str]:
+        """A fault for each of the closed legs. On a map's roads, one for each stop that is out of reach."""
+        vtype = self._type_of(vehicle)
+        start, end = vtype.vehicle.start, vtype.vehicle.end
+
+        def is_out_of_reach(node: int) -> bool:
+            way = ((a, b) for a, b in ((start, node), (node, end)) if a is not None and b is not None)
+            return node >= self.depots and any(vtype.length(a, b) == math.inf for a, b in way)
+
+        faults = []
+        for a, b in legs:
+            beyond = filter(is_out_of_reach, (a, b) if self.problem.doors else ())
+            named = [f"cannot reach {self.name(node)} on the roads that it may use" for node in beyond]
+            faults += named or [f"drives the closed leg from {self.name(a)} to {self.name(b)}"]
+        return list(dict.fromkeys(faults)) if self.problem.doors else faults
 
     def name(self, node: int) -> str:
         if node >= self.depots:

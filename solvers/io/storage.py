@@ -54,7 +54,7 @@ def pack(problem: Problem) -> Packed:
         "profiles": list(problem.profiles),
         "baseline": problem.baseline and asdict(problem.baseline),
     }
-    if any(problem.doors.values()):
+    if problem.doors:  # also where none has moved: they show that a map was used
         header["doors"] = {profile: list(own.items()) for profile, own in problem.doors.items()}
     # Later fields are left out unless they are set, so that stored problems keep their digests.
     header |= {name: sorted(own.items()) for name in _PAIRS if (own := getattr(problem, name))}

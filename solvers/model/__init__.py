@@ -9,6 +9,7 @@ from solvers.model.road_profiles import (
     Mode,
     RoadProfile,
     in_straight_lines,
+    size_text,
     usual_speed,
 )
 from solvers.model.rules import HOURLY_SPEED, RULES, Rule, has_hourly_speed, in_terms_of_cost
@@ -29,6 +30,7 @@ from solvers.model.vehicles import SIZES, Window
 from solvers.model.wording import (
     MINUTES_A_DAY,
     amount,
+    avoiding,
     clock,
     counted,
     listing,
@@ -65,6 +67,7 @@ __all__ = [
     "Window",
     "amount",
     "amounts_of",
+    "avoiding",
     "clock",
     "counted",
     "drawing_positions",
@@ -77,6 +80,7 @@ __all__ = [
     "quantity",
     "renumbered",
     "rule_phrase",
+    "size_text",
     "sketch",
     "span",
     "usual_speed",

@@ -63,6 +63,12 @@ def in_straight_lines(vehicle: Vehicle, speed: float | None, usual: float) -> Ve
     return replace(vehicle, speed=speed, speed_factor=speed / usual) if speed else vehicle
 
 
+def size_text(sizes: Iterable[float | None]) -> str:
+    """A height, width and gross weight in words, without those that are not given."""
+    forms = zip(("{:g} m high", "{:g} m wide", "{:g} t"), sizes, strict=False)
+    return ", ".join(form.format(size) for form, size in forms if size)
+
+
 @dataclass(frozen=True)
 class RoadProfile:
     """All that decides which roads a vehicle takes. Each distinct one has a graph of its own."""
@@ -100,6 +106,6 @@ class RoadProfile:
         return cls(Mode(parts[1]), tuple(map(float, size)), tuple(avoid))
 
     def __str__(self) -> str:
-        size = "{:g} m high, {:g} m wide, {:g} t".format(*self.size) if self.size else ""
-        details = ", ".join(filter(None, [size, *(f"no {AVOIDABLE[kind]}" for kind in self.avoid)]))
+        avoided = (f"no {AVOIDABLE[kind]}" for kind in self.avoid)
+        details = ", ".join(filter(None, [size_text(self.size), *avoided]))
         return f"{self.mode} ({details})" if details else str(self.mode)

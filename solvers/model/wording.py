@@ -10,6 +10,7 @@ from typing import Any
 
 from solvers.model.features import Feature
 from solvers.model.problem import Problem
+from solvers.model.road_profiles import AVOIDABLE
 from solvers.model.rules import Backhauls, Objective, Rule
 from solvers.model.traffic import MINUTES_A_DAY as MINUTES_A_DAY
 
@@ -62,9 +63,18 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def listing(items: Sequence[str], most: int = 8) -> str:
+def listing(items: Sequence[str], most: int = 8, last: str = "") -> str:
+    """The first `most` items. A word such as "or" may stand before the `last` of a whole list."""
+    if last and 1 < len(items) <= most:
+        return f"{', '.join(items[:-1])} {last} {items[-1]}"
     shown = ", ".join(items[:most])
     return shown if len(items) <= most else f"{shown} and {len(items) - most:,} more"
+
+
+def avoiding(kinds: Sequence[str]) -> str:
+    """The kinds of road that routes keep off, as in "avoiding tolls and ferries", or ""."""
+    named = [plural for kind, plural in AVOIDABLE.items() if kind in kinds]
+    return f"avoiding {listing(named, last='and')}" if named else ""
 
 
 def rule_phrase(rule: Rule, value: Any) -> str:

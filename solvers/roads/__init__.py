@@ -12,7 +12,7 @@ from solvers.roads.extract import (
     memory_needed,
     size_limit,
 )
-from solvers.roads.fleet import ferry_note, road_profiles
+from solvers.roads.fleet import ferry_note, road_profiles, vehicles_on_roads
 from solvers.roads.measuring import (
     Measured,
     Remark,
@@ -73,4 +73,5 @@ __all__ = [
     "roads_within",
     "simplified",
     "size_limit",
+    "vehicles_on_roads",
 ]

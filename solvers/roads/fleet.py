@@ -26,8 +26,8 @@ def _with_mode(vehicle: Vehicle) -> Vehicle:
     return replace(vehicle, profile=mode_named(vehicle.profile) or "") if vehicle.profile else vehicle
 
 
-def names_of(problem: Problem, types: Iterable[int]) -> str:
-    return listing([problem.fleet.kinds[index].name or f"Vehicle {index + 1}" for index in types], 4)
+def names_of(problem: Problem, types: Iterable[int], last: str = "and") -> str:
+    return listing([problem.fleet.kinds[index].name or f"Vehicle {index + 1}" for index in types], 4, last)
 
 
 def assumptions(problem: Problem, profiles: list[RoadProfile]) -> Iterator[str]:
@@ -50,14 +50,9 @@ def assumptions(problem: Problem, profiles: list[RoadProfile]) -> Iterator[str]:
     return (f"{names_of(problem, types)}: {text}" for text, types in told.items())
 
 
-def with_own_matrices(
-    problem: Problem,
-    profiles: list[RoadProfile],
-    matrices: Mapping[RoadProfile, Profile],
-    doors: Mapping[RoadProfile, dict[Point, Point]],
-) -> dict[str, Any]:
-    """The fields of a problem whose vehicles travel by `matrices`. A plain car's are the problem's own."""
-    distinct = sorted(matrices, key=lambda profile: (profile.mode is not Mode.CAR, bool(profile.size)))
+def _matrix_names(profiles: Iterable[RoadProfile]) -> dict[RoadProfile, str]:
+    """A name for each distinct profile's matrices, with the plainest profile first."""
+    distinct = sorted(dict.fromkeys(profiles), key=lambda own: (own.mode is not Mode.CAR, bool(own.size)))
     modes, seen = Counter(profile.mode for profile in distinct), Counter[Mode]()
     names = {}
     for profile in distinct:
@@ -65,7 +60,13 @@ def with_own_matrices(
         names[profile] = (
             f"{profile.mode} {seen[profile.mode]}" if modes[profile.mode] > 1 else str(profile.mode)
         )
-    main = distinct[0]
+    return names
+
+
+def vehicles_on_roads(problem: Problem, profiles: list[RoadProfile]) -> tuple[Vehicle, ...]:
+    """The vehicles as a measured problem has them: each names its matrices, and has the roads' speed."""
+    names = _matrix_names(profiles)
+    main = next(iter(names))
 
     def own(vehicle: Vehicle, profile: RoadProfile) -> Vehicle:
         is_plain = profile == main and main.mode is Mode.CAR and not mode_named(vehicle.profile)
@@ -77,7 +78,18 @@ def with_own_matrices(
     given = problem.vehicles
     if not given and main.mode is not Mode.CAR:
         given = tuple(Vehicle(count=None, start=depot, end=depot) for depot in range(problem.depots))
-    vehicles = tuple(map(own, given, profiles))
+    return tuple(map(own, given, profiles))
+
+
+def with_own_matrices(
+    problem: Problem,
+    profiles: list[RoadProfile],
+    matrices: Mapping[RoadProfile, Profile],
+    doors: Mapping[RoadProfile, dict[Point, Point]],
+) -> dict[str, Any]:
+    """The fields of a problem whose vehicles travel by `matrices`. A plain car's are the problem's own."""
+    names, vehicles = _matrix_names(profiles), vehicles_on_roads(problem, profiles)
+    main = next(iter(names))
     used = {vehicle.profile for vehicle in vehicles}
     return {
         "matrix": matrices[main].distances,
@@ -89,5 +101,5 @@ def with_own_matrices(
 
 
 def ferry_note(vehicle: str, ferries: Sequence[str]) -> str:
-    named = listing([f"the ferry {name}" if name else "a ferry" for name in ferries])
+    named = listing([f"the ferry {name}" if name else "a ferry" for name in ferries], last="and")
     return f"{vehicle} takes {named}. The times allow no wait for it, so check its timetable."

@@ -134,7 +134,8 @@ def _remarks(
         elif cut_off[at]:
             may_stay = problem.rules.allow_unserved or problem.is_optional(node)
             cause = "cannot be reached by road from" if no_way_in[at] else "has no way by road back to"
-            cure = ", so it will not be served." if may_stay else ". Correct its position, or leave it out."
+            remedy = "Avoid fewer roads, correct" if network.avoid and reach.obstacle(at) else "Correct"
+            cure = ", so it will not be served." if may_stay else f". {remedy} its position, or leave it out."
             remarks.append(Remark(node, f"{cause} the depot{reach.obstacle(at)}{cure}", not may_stay))
         elif differences := " It ".join(reach.differences(at)):
             remarks.append(Remark(node, differences, False))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from numpy.typing import NDArray
 from solvers.model.data import Floats
 from solvers.model.problem import Problem
 from solvers.model.road_profiles import Mode, RoadProfile
+from solvers.model.wording import avoiding, listing
 from solvers.roads.doors import OUTSIDE_METRES, OWN_STREET_METRES, Doors, find_doors
 from solvers.roads.engines import Point
 from solvers.roads.fleet import names_of, road_profiles
@@ -49,6 +51,7 @@ class Reach:
         self, problem: Problem, network: RoadNetwork, points: Sequence[Point], place: NDArray[np.int64]
     ) -> None:
         self.problem, self.depots = problem, int(place[: problem.depots].max()) + 1
+        self.avoid = network.avoid
         self.by_type = road_profiles(problem, network.profile.mode, network.avoid)
         self.profiles = list(dict.fromkeys(self.by_type))
         self.usual = Access.on(network, problem, points, self.depots)
@@ -100,10 +103,12 @@ class Reach:
         best = np.maximum(offsets, walks).argmin(axis=0), np.arange(offsets.shape[1])
         return offsets[best], walks[best]
 
-    def names(self, rows: Flags) -> str:
+    def names(self, rows: Flags, last: str = "and") -> str:
         """The vehicles that have the chosen profiles."""
         chosen = [profile for profile, is_chosen in zip(self.profiles, rows, strict=True) if is_chosen]
-        return names_of(self.problem, (index for index, own in enumerate(self.by_type) if own in chosen))
+        return names_of(
+            self.problem, (index for index, own in enumerate(self.by_type) if own in chosen), last
+        )
 
     @cached_property
     def stranded(self) -> Flags:
@@ -115,12 +120,19 @@ class Reach:
         """The words that blame the vehicles or what they avoid, if the map's own graph reaches the place."""
         if not (self.usual.has_way_in[at] and self.usual.has_way_out[at]):
             return ""
-        return f" for travel by {' or '.join(map(str, self.profiles[:4]))}"
+        kinds = dict.fromkeys(str(replace(profile, avoid=())) for profile in self.profiles)
+        return f" for travel by {listing(list(kinds), 4, 'or')} {avoiding(self.avoid)}".rstrip()
+
+    @cached_property
+    def _stops_short(self) -> Flags:
+        """Where a vehicle stops further off than a car, or far off though another gets near."""
+        is_far = (self.gaps > FAR_METRES) & (self.gaps > self.gaps.min(axis=0) + WALK_METRES)
+        return np.asarray(is_far | (self.gaps > self.usual.gaps + WALK_METRES))
 
     def differs(self) -> Flags:
         """The places that have `differences`, or that no vehicle reaches."""
         is_barred = ~self.is_open & ~self.stranded[:, None]
-        differs: Flags = (is_barred | (self.gaps > self.usual.gaps + WALK_METRES)).max(axis=0)
+        differs: Flags = (is_barred | self._stops_short).max(axis=0)
         differs[0] |= self.stranded.any()
         differs[[at for own in self.doors for at in own.lacking]] = True
         return differs
@@ -129,10 +141,11 @@ class Reach:
         """What keeps vehicles from the door of a place that some reach, each as the rest of a sentence."""
         is_open, gaps = self.is_open[:, at], self.gaps[:, at]
         if (barred := ~is_open & ~self.stranded).any():
-            yield f"cannot be reached by {self.names(barred)}. Only {self.names(is_open)} can get there."
+            others = self.names(is_open)
+            yield f"cannot be reached by {self.names(barred, 'or')}. Only {others} can get there."
         if at == 0 and self.stranded.any():
             yield f"has no way to any stop and back for {self.names(self.stranded)}."
-        if (short := is_open & (gaps > self.usual.gaps[at] + WALK_METRES)).any():
+        if (short := is_open & self._stops_short[:, at]).any():
             who = self.names(short) if self.problem.vehicles else "the vehicles"
             yield (
                 f"is {length(gaps[short].max())} from the nearest road that {who} may use. Routes go to "

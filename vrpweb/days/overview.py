@@ -12,14 +12,16 @@ from typing import NamedTuple
 from django.utils import timezone
 
 from solvers import InputError
-from solvers.model import Traffic, counted, listing
+from solvers.model import Traffic, avoiding, counted, listing
 from solvers.planning import whole_orders
+from solvers.roads import vehicles_on_roads
 from vrpweb.accounts.models import Team
 from vrpweb.days.compiling import DUE, Compiled, loads_in, orders_on, problem_for
 from vrpweb.days.differences import shared_customers, switched_customers
 from vrpweb.days.models import Day, Delivery, Planning
 from vrpweb.days.planning import active_planning, holds_on, orders_to_plan
 from vrpweb.days.records import changes_since, vehicles_in
+from vrpweb.maps.sources import profiles_on
 from vrpweb.orders.fleet import vehicles_of
 from vrpweb.orders.fleet.limits import loads_without_capacity
 from vrpweb.orders.models import Order
@@ -183,6 +185,11 @@ class Overview:
         return self.head.orders.rules.traffic if self.head else self.team.week.on(self.date)
 
     @property
+    def avoided(self) -> str:
+        """The roads that the plan keeps off, in words."""
+        return avoiding((self.head.orders.roads or {}).get("avoid", ())) if self.head else ""
+
+    @property
     def absences(self) -> list[str]:
         """The notes on drivers who are off, and on vehicles that stay in."""
         return [note for note in self.notes if _ABSENCE.search(note)]
@@ -240,12 +247,16 @@ class Overview:
         now = self._compiled.problem
         sentences = _sentences(changes_since(planned, now, self.marks))
         drivers = [problem.source_terms.get("drivers") for problem in (planned, now)]
+        roads = self.sheets.streets.record if self.sheets.streets else None
+        vehicles = vehicles_on_roads(now, profiles_on(roads, now)) if roads else now.vehicles
         if drivers[0] != drivers[1] or (
-            planned.load_names == now.load_names and planned.vehicles != now.vehicles
+            planned.load_names == now.load_names and planned.vehicles != vehicles
         ):
             sentences.append("The vehicles or their drivers have changed.")
         if planned.rules.traffic != now.rules.traffic:
             sentences.append("The traffic periods have changed.")
+        if roads and set(roads.get("avoid", ())) != set(self.team.avoid):
+            sentences.append("The roads to avoid have changed.")
         return sentences
 
     @cached_property

@@ -63,7 +63,12 @@ def order_from(day: Day, problem: Problem, stop: int) -> Order:
 def changes_since(planned: Problem, now: Problem, visited: Collection[str]) -> dict[str, list[str]]:
     """The labels of the orders in which the records, compiled as `now`, differ from the plan, by how."""
     before, after, visited = _terms(whole_orders(planned)), _terms(now), set(map(planned.order_id, visited))
-    changed = (own for own in after if own in before and own not in visited and before[own] != after[own])
+
+    def differs(number: str) -> bool:
+        first = int(before[number][0] == number)  # one that was added without a name gains its record's
+        return before[number][first:] != after[number][first:]
+
+    changed = (own for own in after if own in before and own not in visited and differs(own))
     return {
         "added": [after[own][0] for own in after if own not in before],
         "cancelled or moved": [before[own][0] for own in before if own not in after],

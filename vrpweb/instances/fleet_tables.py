@@ -10,7 +10,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from solvers import Problem, Vehicle
-from solvers.model import Window, amount, counted, listing, moment, quantity, span
+from solvers.model import Window, amount, counted, listing, moment, quantity, size_text, span
 from vrpweb.accounts.measures import measures_of
 
 MOST_ROWS = 100
@@ -98,13 +98,8 @@ def _route(problem: Problem, vehicle: Vehicle) -> Iterator[str]:
         yield f"Speed × {amount(vehicle.speed_factor)}"
     if vehicle.profile:
         yield f"Profile: {vehicle.profile}"
-    sizes = (
-        ("{:g} m high", vehicle.height),
-        ("{:g} m wide", vehicle.width),
-        ("{:g} t", vehicle.gross_weight),
-    )
-    if given := [text.format(size) for text, size in sizes if size]:
-        yield ", ".join(given)
+    if size := size_text((vehicle.height, vehicle.width, vehicle.gross_weight)):
+        yield size
 
 
 def load_units(problem: Problem) -> Sequence[str]:

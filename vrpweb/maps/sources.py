@@ -12,7 +12,7 @@ from django.db.models import QuerySet
 from django.utils import timezone
 
 from solvers import InputError, Problem
-from solvers.model import AVOIDABLE, Floats, RoadProfile, listing
+from solvers.model import Floats, RoadProfile, avoiding
 from solvers.model import Mode as Travel
 from solvers.roads import (
     OUTSIDE_METRES,
@@ -101,11 +101,11 @@ def profiles_on(record: Mapping[str, Any], problem: Problem) -> list[RoadProfile
 
 def describe(record: Mapping[str, Any]) -> str:
     """The roads in words. A map for cars serves every vehicle, so it names no way of travelling."""
-    mode, avoided = record.get("mode", Mode.CAR), [AVOIDABLE[kind] for kind in record.get("avoid", ())]
+    mode = record.get("mode", Mode.CAR)
     parts = [
         "the OSRM server" if record["source"] == SERVER else record["name"],
         "" if mode == Mode.CAR else f"{'on' if mode == Mode.FOOT else 'by'} {mode}",
-        f"avoiding {listing(avoided)}" if avoided else "",
+        avoiding(record.get("avoid", ())),
     ]
     return ", ".join(filter(None, parts))
 

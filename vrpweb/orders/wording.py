@@ -4,10 +4,13 @@ from __future__ import annotations
 
 import datetime as dt
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from solvers.io.spreadsheets import WEEKDAYS
-from solvers.model import amount, clock, moment, quantity, span
+from solvers.io.spreadsheets import PROFILES, WEEKDAYS, mode_named
+from solvers.model import amount, clock, moment, quantity, size_text, span
+
+if TYPE_CHECKING:
+    from vrpweb.orders.models import Vehicle
 
 
 def windows_text(windows: Sequence[Sequence[float | None]]) -> str:
@@ -32,6 +35,13 @@ def days_text(days: Sequence[int | str]) -> str:
     return "; ".join(WEEKDAYS[day][:3] if isinstance(day, int) else day for day in days)
 
 
+def profile_text(vehicle: Vehicle) -> str:
+    """A vehicle's Profile as it is understood, with its size: "Lorry, 3.8 m high, 18 t"."""
+    mode = mode_named(vehicle.profile)
+    size = size_text((vehicle.height, vehicle.width, vehicle.gross_weight))
+    return ", ".join(filter(None, [PROFILES[mode] if mode else vehicle.profile, size]))
+
+
 def _break_text(break_: Mapping[str, Any]) -> str:
     length = f"{amount(break_['minutes'])} min" if break_.get("minutes") else ""
     return f"{length} {windows_text(break_.get('windows', ()))}".strip()
@@ -45,6 +55,8 @@ _BY_FIELD: dict[str, Callable[[Any], str]] = {
     **dict.fromkeys(("in_service", "may_split"), lambda is_so: "yes" if is_so else "no"),
     "max_distance": lambda km: f"{amount(km)} km",
     "speed": lambda speed: f"{amount(speed)} km/h",
+    **dict.fromkeys(("height", "width"), lambda metres: f"{amount(metres)} m"),
+    "gross_weight": lambda tonnes: f"{amount(tonnes)} t",
     **dict.fromkeys(("days", "weekdays_off"), days_text),
     **dict.fromkeys(("shift_start", "shift_end"), lambda time: moment(time, True)),
     **dict.fromkeys(("max_duration", "max_driving"), lambda minutes: span(minutes, True)),

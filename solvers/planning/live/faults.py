@@ -100,11 +100,15 @@ class FaultChecker:
         if most is not None and more and (reloads := more + sum(map(is_reload, self.past.steps))) > most:
             yield f"reloads {counted(reloads, 'time')}; the limit is {most}"
         nodes = [self.past.place if self.has_left else None, *(step.node for step in calls)]
-        for (a, b), step in zip(pairwise(nodes), calls, strict=True):
-            if a is None or b is None or step.leg:
-                continue
-            if math.inf in (self.timer.length(a, b), self.timer.time(a, b)):
-                yield f"drives the closed leg from {evaluator.name(a)} to {evaluator.name(b)}"
+        legs = (leg for leg, step in zip(pairwise(nodes), calls, strict=True) if not step.leg)
+        closed = [
+            (a, b)
+            for a, b in legs
+            if a is not None
+            and b is not None
+            and math.inf in (self.timer.length(a, b), self.timer.time(a, b))
+        ]
+        yield from evaluator.closed_leg_faults(route.vehicle, closed)
         if any(
             s.number in barred_breaks(vehicle, s.loads)
             for s in steps

@@ -100,19 +100,22 @@ def test_a_lorry_arrives_at_the_kerb_side_and_does_not_turn_round(river_map, pla
 def test_a_stop_that_only_some_vehicles_reach_says_so_and_is_closed_to_the_others(river_map):
     problem, warnings = measured(river_map, [WEST, MEWS, PARK, at(-0.8, 4)], VAN, BIG, BIKE)
     assert warnings == [
-        "Stop 1 cannot be reached by Big. Only Van, Bike can get there.",
-        "Stop 2 cannot be reached by Van, Big. Only Bike can get there.",
+        "Stop 1 cannot be reached by Big. Only Van and Bike can get there.",
+        "Stop 2 cannot be reached by Van or Big. Only Bike can get there.",
     ]
     feasible = {
         str(routes): verify(problem, routes).feasible
         for routes in ([[1, 3], [], [2]], [[3], [1], [2]], [[1, 2, 3]])
     }
     assert list(feasible.values()) == [True, False, False]
+    (fault,) = verify(problem, [[1, 2, 3]]).violations
+    assert "cannot reach customer 2 on the roads that it may use" in fault
 
 
 def test_a_load_that_no_bicycle_carries_is_brought_as_near_as_a_van_gets(river_map):
-    problem, _ = measured(river_map, [WEST, PARK], VAN, replace(BIKE, capacity=(50,)), demand=[0, 400])
-    assert verify(problem, [[1]]).feasible
+    fleet = VAN, replace(BIKE, capacity=(50,))
+    problem, (warning,) = measured(river_map, [WEST, at(-2.4, 4)], *fleet, demand=[0, 400])
+    assert verify(problem, [[1]]).feasible and "from the nearest road that Van may use" in warning
 
 
 def test_a_lorry_alone_says_how_near_it_gets(river_map):
@@ -121,8 +124,8 @@ def test_a_lorry_alone_says_how_near_it_gets(river_map):
 
 
 def test_a_stop_beyond_an_avoided_ferry_is_refused_for_that_cause(river_map):
-    with pytest.raises(InputError, match=r"Stop 1 cannot be reached .* by car \(no ferries\)"):
-        measured(river_map, [WEST, ISLAND], VAN, avoid=["ferry"])
+    with pytest.raises(InputError, match=r"by car or bicycle avoiding ferries\. Avoid fewer roads"):
+        measured(river_map, [WEST, ISLAND], VAN, BIKE, avoid=["ferry"])
 
 
 def test_what_is_assumed_is_said(river_map):

@@ -17,8 +17,10 @@ from tests.fixtures.bridges import EAST, ISLAND, WEST, at
 from tests.fixtures.people import api_client_of
 from tests.fixtures.streets import BLOCK_KM, needs_engine, stops_csv
 from tests.web.days.support import plan as plan_day
+from tests.web.days.support import replan
 from tests.web.orders.support import add_order
 from tests.web.plans.support import address, post
+from vrpweb.days.overview import Overview
 from vrpweb.instances.models import Instance
 from vrpweb.instances.roads import copy_of
 from vrpweb.instances.services import store_problem
@@ -188,6 +190,42 @@ def test_a_day_asks_for_a_profile_and_builds_its_own_graph(owner, team, river):
     orders = plan_day(team).head().orders
     assert verify(orders.problem(), [[1]]).distance == pytest.approx(19 * BLOCK_KM, rel=0.02)
     assert orders.roads["avoid"] == ["toll", "motorway"]
+
+
+def test_a_mixed_fleets_day_names_its_roads_and_is_current_until_they_change(
+    owner, owner_client, team, river
+):
+    Depot.objects.create(team=team, code="D", lon=WEST[0], lat=WEST[1])
+    for number, (lon, lat), kg in (("O1", EAST, 800), ("O2", bridges.PARK, 10), ("O3", ISLAND, 10)):
+        add_order(Customer.objects.create(team=team, code=number, lon=lon, lat=lat), number, kg=kg)
+    sizes = {"height": 3.8, "width": 2.55, "gross_weight": 18}
+    big = Vehicle.objects.create(team=team, name="Big", capacities={"kg": 900}, profile="LKW", **sizes)
+    Vehicle.objects.create(team=team, name="Bike", capacities={"kg": 50}, profile="cargo bike")
+    day = plan_day(team).day
+    assert (Overview(team, day).changes, Overview(team, day).left_out) == ([], [])
+    team.avoid = ["ferry"]
+    team.save()
+    assert Overview(team, day).changes == ["The roads to avoid have changed."]
+
+    plan = plan_day(team)
+    overview = Overview(team, day)
+    assert overview.changes == []
+    assert [line.reason for line in overview.left_out] == [
+        "It is out of reach: no vehicle has a way to it by road."
+    ]
+    for url, shown in {
+        reverse("days:day", args=[day]): "by road, avoiding ferries",
+        reverse("plans:print", args=[plan.pk]): "by lorry (3.8 m high, 2.55 m wide, 18 t, no ferries)",
+        reverse("orders:vehicles"): "Lorry, 3.8 m high, 2.55 m wide, 18 t",
+        address(plan, "Big"): "3.80 m",
+    }.items():
+        assert shown in owner_client.get(url).text
+
+    replan(api_client_of(owner), plan, {"op": "add", "id": "N", "order": {"position": at(2.7, -0.03)}})
+    assert Overview(team, day).changes == []
+    big.height = 4
+    big.save()
+    assert Overview(team, day).changes == ["The vehicles or their drivers have changed."]
 
 
 def test_a_newer_extract_gets_the_same_graphs_and_unused_ones_go(team, river, worker, tmp_path):

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from django import template
 
-from solvers.model import amount, counted, load_text, moment
+from solvers.model import RoadProfile, amount, counted, load_text, moment
 from vrpweb.instances import fleet_tables
 from vrpweb.instances.ticks import SKILLS
 from vrpweb.routesheets.lines import Call, Line
@@ -137,3 +137,10 @@ def stop_track(sheets: RouteSheets, line: Line) -> str:
 
 
 register.simple_tag(time_axis)
+
+
+@register.filter
+def road_profile(sheets: RouteSheets, sheet: RouteSheet) -> RoadProfile | None:
+    """What the vehicle's roads were chosen for. None for a plain car, and where there are no roads."""
+    own = sheets.road_profile(sheet) if sheets.streets else None
+    return None if own == RoadProfile() else own
