@@ -9,13 +9,16 @@ from collections.abc import Mapping
 from enum import IntEnum
 from typing import Any
 
+import numpy as np
+
 from solvers.benchmarking.loading import Loaded
 from solvers.diagnostics.unserved import explain_unserved
-from solvers.evaluation.amounts import first_amounts, stated_amounts
+from solvers.evaluation.amounts import first_amounts
+from solvers.evaluation.cargo import cargo_of
 from solvers.evaluation.verification import in_parts, route_name
 from solvers.model.problem import Problem
 from solvers.model.solution import Solution
-from solvers.model.wording import amount, counted, listing, load_text
+from solvers.model.wording import amount, counted, loads_text
 
 _SHOWN = 10
 
@@ -85,12 +88,13 @@ def verdict_text(loaded: Loaded, solution: Solution) -> str:
 
 def _split_lines(problem: Problem, solution: Solution) -> list[str]:
     made, solution = in_parts(problem, solution)
-    parts, amounts = defaultdict(list), stated_amounts(made.problem) if made.nodes else []
+    parts, cargo = defaultdict(list), np.maximum(*cargo_of(made.problem))
     for route in solution.routes:
         for node in route.customers:
             if (stop := made.origin[node]) in made.nodes and stop == problem.splittable[stop].nodes[-1]:
-                parts[stop].append(f"{load_text(amounts[node])} on {route_name(problem, route.vehicle)}")
-    lines = [f"  {problem.label(stop)}: {listing(parts[stop])}" for stop in sorted(parts)[:_SHOWN]]
+                loads = loads_text(problem, cargo[node].tolist())
+                parts[stop].append(f"{loads} on {route_name(problem, route.vehicle)}")
+    lines = [f"  {problem.label(stop)}: {'; '.join(parts[stop])}" for stop in sorted(parts)[:_SHOWN]]
     more = [f"  And {len(parts) - len(lines):,} more."] * (len(parts) > len(lines))
     return [f"{counted(len(parts), 'order')} split:", *lines, *more] if parts else []
 

@@ -16,6 +16,7 @@ from solvers.cli.output import say
 from solvers.cli.roads import add_map_arguments, finder, with_roads
 from solvers.io import is_benchmark_format, opening
 from solvers.io.spreadsheets import Reading
+from solvers.io.spreadsheets.builder.problem import SPLIT_BY_DEFAULT
 from solvers.io.vroom import is_vroom
 from solvers.model.errors import InputError
 from solvers.model.problem import Problem
@@ -53,7 +54,7 @@ def _values_of(rule: Rule) -> dict[str, Any]:
     if rule.annotation is bool:
         return {"action": BooleanOptionalAction}
     if rule.is_text:
-        return {"metavar": "FROM-TO=FACTOR,..."}
+        return {"action": "append", "metavar": "FROM-TO=FACTOR,..."}
     return {"type": float, "metavar": ("K" if rule.is_whole else "X") + "|inf" * rule.is_limit}
 
 
@@ -85,7 +86,8 @@ def with_rules(reading: Reading, addresses: AddressList | None, args: Namespace)
         raise InputError(spreadsheets.complaint(reading))
     findings = reading.findings
     for note in filter(holds_on_roads, findings.notes) if args.map else findings.notes:
-        say(note)
+        if not (args.split is Split.NEVER and note.startswith(SPLIT_BY_DEFAULT)):
+            say(note)
     changes = {
         name: value for name, value in _rule_changes(args).items() if name not in ("capacity", "speed")
     }
@@ -104,6 +106,8 @@ def _announced(loaded: Loaded, args: Namespace, rows: Sequence[str] = ()) -> Loa
         rules = ", ".join(describe_rules(loaded.problem))
         remark = "" if loaded.best_known else " No best-known value is published for these rules."
         say(f"Recognised {benchmark.name} ({benchmark.set}). Rules: {rules}.{remark}")
+    elif traffic := loaded.problem.rules.traffic:
+        say(f"Driving takes so many times as long: {traffic.in_words}.")
     return loaded
 
 
@@ -129,6 +133,8 @@ def _rule_changes(args: Namespace) -> dict[str, Any]:
     changes = {name: value for name in RULES if (value := getattr(args, name)) is not None}
     if changes.get("max_vehicles") == math.inf:
         changes["max_vehicles"] = None
+    if args.traffic:
+        changes["traffic"] = ";".join(args.traffic)
     return changes
 
 

@@ -169,6 +169,11 @@ def _check_destination(args: Namespace) -> None:
         raise InputError(f"Cannot write {args.out}: name a file in a folder that exists.")
     if args.out.resolve() == args.file.resolve():
         raise InputError(f"--out would overwrite the instance, {args.file}.")
+    if args.out.suffix.lower() in (".csv", ".xlsx", ".xls", ".ods"):
+        raise InputError(
+            "--out writes no spreadsheet. Name a .sol file, or a .json file for the times too. "
+            "The dashboard has route sheets as Excel and CSV."
+        )
 
 
 def _write(path: Path, problem: Problem, solution: Solution) -> None:

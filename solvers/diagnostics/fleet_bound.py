@@ -12,7 +12,7 @@ from solvers.evaluation.schedules import TOLERANCE
 from solvers.model.data import Floats
 from solvers.model.problem import Problem
 from solvers.model.vehicles import Vehicle
-from solvers.model.wording import amount, counted, span
+from solvers.model.wording import amount, counted, span, which_load
 
 Bound = tuple[int, str]
 
@@ -51,7 +51,7 @@ def _bounds(problem: Problem) -> Iterator[Bound]:
 
     for what, loads in (("demand", problem.deliveries), ("to collect", problem.pickup)):
         for index, column in enumerate([] if loads is None else loads[is_required].T):
-            unit = f" ({problem.load_name(index)})" if problem.dimensions > 1 else ""
+            unit = which_load(problem, index)
             rooms = {vtype: _over_its_trips(vtype, vtype.capacity[index]) for vtype in types}
             total = math.fsum(column)
             count, offer = covering(total, rooms.__getitem__, amount, "carries")

@@ -19,7 +19,7 @@ from solvers.model.features import Feature
 from solvers.model.problem import Problem
 from solvers.model.splits import MAX_FURTHER_PARTS, MAX_PARTS, Splitter
 from solvers.model.vehicles import Vehicle
-from solvers.model.wording import amount, listing, moment, span
+from solvers.model.wording import amount, listing, moment, span, which_load
 
 _AT_BEST = " even at the day's fastest pace"
 
@@ -157,10 +157,7 @@ class InfeasibilityChecker:
                 (index, load, room) for index, (load, room) in pairs if least * load > room + TOLERANCE
             ]:
                 what = "demand" if problem.delivers[stop] else "load"
-                loads = " and ".join(
-                    amount(load) + (f" ({problem.load_name(index)})" if problem.dimensions > 1 else "")
-                    for index, load, _ in over
-                )
+                loads = " and ".join(amount(load) + which_load(problem, index) for index, load, _ in over)
                 rooms = " and ".join(amount(room) for _, _, room in over)
                 reason = f"{what} {loads} is more than {{a vehicle}} carries ({rooms})"
                 excess = sum(1 - room / load for _, load, room in over)

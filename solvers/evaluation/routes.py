@@ -18,7 +18,7 @@ from solvers.model.problem import Problem
 from solvers.model.rules import Backhauls
 from solvers.model.solution import Activity, Costs, Route, Visit
 from solvers.model.vehicles import ALWAYS, Vehicle
-from solvers.model.wording import amount, counted, listing, moment, span
+from solvers.model.wording import amount, counted, listing, moment, span, which_load
 
 Loads = tuple[float, ...]
 CARRIES = "carries"
@@ -275,7 +275,7 @@ class RouteEvaluator:
         problem = self.problem
         for index, (load, room) in enumerate(zip(route.peak_loads, vehicle.capacity, strict=True)):
             if load > room + TOLERANCE:
-                what = f" ({problem.load_name(index)})" if problem.dimensions > 1 else ""
+                what = which_load(problem, index)
                 yield f"{CARRIES} {amount(load)}{what}; a vehicle holds {amount(room)}"
         times = (
             ("lasts", route.duration, vehicle.max_duration),

@@ -19,9 +19,10 @@ from solvers.model.errors import InputError
 MINUTES_A_DAY = 24 * 60
 LEAST_FACTOR, MOST_FACTOR = 0.1, 20.0
 EXAMPLE = "07:00-09:00=1.5,16:00-18:00=1.3"
-_PERIOD = re.compile(
-    r"(\d\d?):([0-5]\d)\s*[-\u2013]\s*(\d\d?):([0-5]\d)\s*=\s*(-?(?:\d+\.?\d*|\.\d+))", re.ASCII
-)
+_TIME = r"(\d\d?)(?:[:.]([0-5]\d))?"
+_PERIOD = re.compile(rf"{_TIME}\s*[-\u2013]\s*{_TIME}\s*[=x×]\s*(-?(?:\d+[.,]?\d*|\.\d+))", re.ASCII)
+# A comma may be a factor's decimal mark, so it ends a period only where the next one begins.
+_BETWEEN = re.compile(r"[;\n]|(?<=[\d.])[,\s]+(?=\d[\d:.]{0,4}\s*[-\u2013])", re.ASCII)
 
 
 class Period(NamedTuple):
@@ -142,11 +143,15 @@ class Traffic(tuple[Period, ...]):
 
 
 def _parsed(text: str) -> Iterator[tuple[int, int, float]]:
-    parts = [] if text.strip().lower() == "none" else re.split(r"[,;\n]", text)
-    for part in filter(None, map(str.strip, parts)):
+    parts = [] if text.strip().lower() == "none" else _BETWEEN.split(text)
+    for part in filter(None, (own.strip().strip(", ") for own in parts)):
         if not (found := _PERIOD.fullmatch(part)):
-            raise InputError(f"{part[:40]!r} is not a traffic period. Write periods as in {EXAMPLE}.")
-        yield 60 * int(found[1]) + int(found[2]), 60 * int(found[3]) + int(found[4]), float(found[5])
+            raise InputError(
+                f"{part[:40]!r} is not a traffic period. Give its hours on the 24-hour clock, and how many "
+                f"times as long driving takes, as in {EXAMPLE}."
+            )
+        start, end = (60 * int(found[n]) + int(found[n + 1] or 0) for n in (1, 3))
+        yield start, end, float(found[5].replace(",", "."))
 
 
 def _checked(start: float, end: float, factor: float) -> Period:

@@ -41,6 +41,28 @@ def quantity(value: float, unit: str) -> str:
     return f"{load_text(value)} {unit}".strip()
 
 
+def load_units(problem: Problem) -> Sequence[str]:
+    """Each load's unit, to follow a number. If two loads have the same unit, their whole names serve."""
+    units = [bracketed(name) or name for name in problem.load_names]
+    return (units if len(set(units)) == len(units) else problem.load_names) or [""] * problem.dimensions
+
+
+def which_load(problem: Problem, dimension: int) -> str:
+    """What follows an amount where there are several loads, such as " (kg)"."""
+    return f" ({load_units(problem)[dimension] or problem.load_name(dimension)})" * (problem.dimensions > 1)
+
+
+def bracketed(title: str) -> str:
+    """The text in brackets at the end of a title: the "kg" of "Weight (kg)"."""
+    found = re.search(r"[(\[（]([^()\[\]（）]+)[)\]）]\s*$", title)
+    return found[1] if found else ""
+
+
+def loads_text(problem: Problem, loads: Sequence[float]) -> str:
+    named = (quantity(load, unit) for load, unit in zip(loads, load_units(problem), strict=True))
+    return (", " if problem.load_names else " / ").join(named)
+
+
 def clock(minutes: float) -> str:
     """Minutes from midnight as they are typed: "14:05", and "26:00" for the night after."""
     return "{:02}:{:02}".format(*divmod(round(minutes), 60))

@@ -33,11 +33,14 @@ from solvers.planning.live.unserved import explain_rest
 from solvers.planning.margin import with_margin
 from solvers.planning.orders import Order, OrderBook, Text, order_of, orders_of
 from solvers.planning.parts import (
+    Recut,
     cut_as,
     cut_by_search,
     done_stops,
     kept_whole,
+    named_as,
     parts_by_order,
+    recut,
     settled,
     stop_ids,
     whole_orders,
@@ -75,6 +78,7 @@ __all__ = [
     "Proposal",
     "Rebased",
     "Record",
+    "Recut",
     "Replanning",
     "Round",
     "Status",
@@ -106,6 +110,7 @@ __all__ = [
     "keeps_holds",
     "kept_whole",
     "marks_in",
+    "named_as",
     "nodes_by_id",
     "order_changes",
     "order_of",
@@ -116,6 +121,7 @@ __all__ = [
     "plannable",
     "read_plan",
     "rebase",
+    "recut",
     "replanned",
     "resequenced",
     "restored",

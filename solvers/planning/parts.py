@@ -7,6 +7,7 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from itertools import takewhile
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,6 +21,7 @@ from solvers.model.problem import Problem
 from solvers.model.rules import Split
 from solvers.model.solution import Solution
 from solvers.model.splits import piece_counts
+from solvers.planning.identities import nodes_by_id
 from solvers.planning.live.events import EventKind
 from solvers.planning.live.state import DayState
 from solvers.planning.orders import Order, OrderBook
@@ -171,17 +173,55 @@ def without_needless_parts(
     problem: Problem, plans: Sequence[Lists], kept: Collection[str]
 ) -> tuple[Problem, list[Lists]]:
     """The plans with each order whole again that is no worse so in any of them, unless it is `kept`."""
-    plans, joined, evaluator = list(plans), dict[int, str](), RouteEvaluator(problem)
+    plans, joined, evaluator = list(plans), set[str](), RouteEvaluator(problem)
     for order, nodes in parts_by_order(problem).items():
         gathered = (_gathered(evaluator, routes, nodes) for routes in plans)
         if order not in kept and len(found := list(takewhile(bool, gathered))) == len(plans):
-            plans, joined[nodes[0]] = found, order
+            plans = found
+            joined.add(order)
     if not joined:
         return problem, plans
-    whole = whole_orders(problem, set(joined.values()))
-    named = replace(problem, ids=tuple(joined.get(node, own) for node, own in enumerate(problem.ids)))
+    whole = whole_orders(problem, joined)
+    named = named_as(problem, whole)
     carried = (carry(named, Baseline(routes=tuple(map(tuple, routes))), whole) for routes in plans)
     return whole, [list(map(list, plan.routes)) for plan in carried]
+
+
+class Recut(NamedTuple):
+    """Routes on a problem of which some whole orders are cut first."""
+
+    shares: list[tuple[int, list[float]]]
+    """Each of those orders' stop, and the shares of its parts."""
+    routes: Lists
+
+    def problem(self, whole: Problem) -> Problem:
+        return cut(whole, dict(self.shares)).problem
+
+
+def recut(problem: Problem, routes: Lists, whole: Problem) -> Recut:
+    """The routes, stated on `whole`, in which some of the problem's split orders are one stop again."""
+    node_of, cargo, counts = nodes_by_id(whole), np.maximum(*cargo_of(problem)), piece_counts(problem)
+
+    def shares_of(nodes: list[int]) -> list[float]:
+        # Counts are rounded in parts, but for the smallest, which is the order's unit.
+        totals = cargo[nodes].sum(axis=0)
+        load = min(np.flatnonzero(totals).tolist(), key=lambda own: (own in counts, totals[own]))
+        return [float(cargo[node, load] / totals[load]) for node in nodes]
+
+    parts = {node_of[order]: own for order, own in parts_by_order(problem).items() if order in node_of}
+    shares = {stop: shares_of(own) for stop, own in parts.items()}
+    nodes = {node: node_of[own] for node, own in enumerate(problem.ids) if own in node_of}
+    for stop, own in cut(whole, shares).nodes.items():
+        nodes.update(zip(parts[stop], own, strict=True))
+    listed = [[nodes[node] if node in problem.stops else node for node in route] for route in routes]
+    return Recut(list(shares.items()), listed)
+
+
+def named_as(problem: Problem, whole: Problem) -> Problem:
+    """The problem in which the first part of each order that is one stop in `whole` has that order's id."""
+    ids = set(whole.ids)
+    firsts = {own[0]: order for order, own in parts_by_order(problem).items() if order in ids}
+    return replace(problem, ids=tuple(firsts.get(node, own) for node, own in enumerate(problem.ids)))
 
 
 def _gathered(evaluator: RouteEvaluator, routes: Lists, nodes: list[int]) -> Lists:

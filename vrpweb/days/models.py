@@ -50,6 +50,7 @@ class Planning(TeamOwned, Job):
     on_rounds = models.PositiveIntegerField(default=0)
     kept = models.PositiveIntegerField(default=0)
     free_routes = models.JSONField(null=True)
+    free_shares = models.JSONField(default=list)  # the orders that it alone splits, as in `Recut`
     free_kept = models.PositiveIntegerField(default=0)
     free_cost = models.FloatField(null=True)
     usual = models.JSONField(default=dict)  # by number, the usual or last vehicle of an order's customer

@@ -27,6 +27,7 @@ from vrpweb.orders.fleet.limits import loads_without_capacity
 from vrpweb.orders.models import Order
 from vrpweb.plans.driving import sheets_of
 from vrpweb.plans.models import DriverLink, Event
+from vrpweb.routesheets.captions import without_streets
 from vrpweb.routesheets.lines import Line
 from vrpweb.routesheets.sheets import RouteSheet, RouteSheets
 
@@ -122,6 +123,11 @@ class Overview:
             for stops in (problem.stops, self.sheets.solution.unserved)
         )
         return len(orders - left_out), len(left_out)
+
+    @property
+    def straight_lines(self) -> str:
+        """How distances and times were found, if not on roads."""
+        return without_streets(self.sheets.problem) if self.sheets and not self.sheets.streets else ""
 
     @cached_property
     def tours(self) -> list[Tour]:

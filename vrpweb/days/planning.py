@@ -14,6 +14,7 @@ from solvers import Baseline, InputError, Problem, Result, Solution, solve, veri
 from solvers.model import MINUTES_A_DAY, counted
 from solvers.planning import (
     DayState,
+    Recut,
     Replanning,
     Tracker,
     carried,
@@ -23,7 +24,9 @@ from solvers.planning import (
     done_stops,
     from_time,
     keeps_holds,
+    named_as,
     plan_day,
+    recut,
     staying,
     whole_orders,
     with_begun_orders_whole,
@@ -121,6 +124,8 @@ def take_free_plan(planning: Planning, user: User | None) -> Version:
     if base is None or routes is None:
         raise InputError("There is no free plan to take.")
     head, problem = locked_head(base.plan, base.number), workbench(base.orders).problem
+    if planning.free_shares:
+        problem = Recut(planning.free_shares, routes).problem(problem)
     if not keeps_holds(holds_on(head, problem), routes):
         raise ConflictError("Drivers have set out on these routes, so they were not changed.")
     orders = store_orders(head.plan, user, with_visit_times(problem, routes), like=head.orders)
@@ -227,22 +232,28 @@ class PlanningLease(Lease[Planning]):
             moved=moved,
             start=start,
         )
-        planned, plans = problem, [free] if kept is None else [free, kept]
-        problem, (free, *others) = without_needless_parts(problem, plans, held)
-        kept, rounds = (
-            next(iter(others), None),
-            rounds if problem is planned else carry(planned, rounds, problem),
+        planned = problem
+        shared, plans = without_needless_parts(planned, [free] if kept is None else [free, kept], held)
+        # A part that only the free plan needs is cut when that plan is taken.
+        problem, (routes,) = (
+            (shared, plans) if kept is None else without_needless_parts(shared, plans[1:], held)
         )
-        routes, outcome = free if kept is None else kept, {}
+        if problem is not planned:
+            named = named_as(planned, problem)
+            rounds = carry(named, rounds, problem)
+            usual = {new: usual[old] for old, new in zip(planned.ids, named.ids, strict=True) if old in usual}
         told = undone(problem, vehicles_in(head), vehicles_on(problem, routes), placed) if head else ""
-        problem = with_visit_times(problem, routes)
+        problem, outcome = with_visit_times(problem, routes), {}
         if kept is not None:
+            other = recut(shared, plans[0], problem)
+            free = other.routes
             outcome = {
                 "on_rounds": staying(problem, rounds, rounds.routes),
-                "kept": staying(problem, rounds, kept),
+                "kept": staying(problem, rounds, routes),
                 "free_routes": free,
-                "free_kept": staying(problem, rounds, free),
-                "free_cost": verify(with_visit_times(problem, free), free).cost,
+                "free_shares": other.shares,
+                "free_kept": staying(problem, rounds, [[n for n in own if n < problem.size] for own in free]),
+                "free_cost": verify(with_visit_times(other.problem(problem), free), free).cost,
             }
         with bounded_transaction(120):
             version = self._save(head, compiled._replace(problem=problem), routes, orders, told)

@@ -8,8 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from solvers import Backhauls, Balance, Feature, Metric, Problem
-from solvers.model import HOURLY_SPEED, Floats, amount, counted
-from vrpweb.instances.fleet_tables import loads_text
+from solvers.model import HOURLY_SPEED, Floats, amount, counted, loads_text
 from vrpweb.instances.forms import objective_label
 from vrpweb.instances.models import Instance
 from vrpweb.maps.sources import describe

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import math
-import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import groupby
 from typing import NamedTuple
 
 from solvers import Problem, Vehicle
-from solvers.model import Window, amount, counted, listing, moment, quantity, size_text, span
+from solvers.model import Window, amount, counted, listing, load_units, moment, quantity, size_text, span
 from vrpweb.accounts.measures import measures_of
 
 MOST_ROWS = 100
@@ -100,23 +99,6 @@ def _route(problem: Problem, vehicle: Vehicle) -> Iterator[str]:
         yield f"Profile: {vehicle.profile}"
     if size := size_text((vehicle.height, vehicle.width, vehicle.gross_weight)):
         yield size
-
-
-def load_units(problem: Problem) -> Sequence[str]:
-    """Each load's unit, to follow a number. If two loads have the same unit, their whole names serve."""
-    units = [bracketed(name) or name for name in problem.load_names]
-    return (units if len(set(units)) == len(units) else problem.load_names) or [""] * problem.dimensions
-
-
-def bracketed(title: str) -> str:
-    """The text in brackets at the end of a title: the "kg" of "Weight (kg)"."""
-    found = re.search(r"[(\[（]([^()\[\]（）]+)[)\]）]\s*$", title)
-    return found[1] if found else ""
-
-
-def loads_text(problem: Problem, loads: Sequence[float]) -> str:
-    named = (quantity(load, unit) for load, unit in zip(loads, load_units(problem), strict=True))
-    return (", " if problem.load_names else " / ").join(named)
 
 
 def depot_name(problem: Problem, node: int) -> str:

@@ -11,7 +11,7 @@ from django.template.loader import render_to_string
 
 from solvers import Problem
 from solvers.io.spreadsheets import address_columns
-from solvers.model import amount, counted, load_text
+from solvers.model import counted, load_text, load_units, quantity
 from solvers.planning import DayState, Figures, Journey, StepKind, Where, visited_up_to
 from vrpweb.plans.units import Units
 
@@ -139,9 +139,11 @@ def _detours(journey: Journey, units: Units) -> dict[str, str]:
 
 
 def _loads(problem: Problem, loads: Any, capacity: Any = None) -> str:
+    units = load_units(problem)
+
     def written(index: int, load: float) -> str:
-        room = f" of {amount(capacity[index])}" if capacity and capacity[index] < math.inf else ""
-        name = problem.load_names[index] if problem.load_names else ""
-        return f"{load_text(load)}{room} {name}" if name else f"load {load_text(load)}{room}"
+        unit, room = units[index], capacity[index] if capacity else math.inf
+        text = f"{load_text(load)} of {quantity(room, unit)}" if room < math.inf else quantity(load, unit)
+        return text if unit else f"load {text}"
 
     return ", ".join(written(index, load) for index, load in enumerate(loads) if load)

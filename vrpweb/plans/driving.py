@@ -16,9 +16,8 @@ from urllib.parse import urlencode
 from django.utils import timezone
 
 from solvers.io.spreadsheets import phone_numbers
-from solvers.model import Mode, RoadProfile
+from solvers.model import Mode, RoadProfile, load_units
 from solvers.planning import Step, find_vehicle
-from vrpweb.instances.fleet_tables import load_units
 from vrpweb.plans.deliveries import photos_by_event
 from vrpweb.plans.live import state_of
 from vrpweb.plans.models import DriverLink, Event, Plan, Version
@@ -115,6 +114,8 @@ class Visit:
     """One customer's orders, or a single line of any other kind."""
 
     stops: list[Stop]
+    partial: set[str]
+    """The ids of those that are parts of an order which has other parts elsewhere."""
     stretch: tuple[int, str] | None = None
     """How many stops one link to directions takes from here on, and the link."""
 
@@ -210,7 +211,7 @@ class Drive:
         groups = groupby(
             self.stops, lambda stop: first[stop.line.id] if stop.line.is_customer else [stop.key]
         )
-        visits = [Visit(list(stops)) for _, stops in groups]
+        visits = [Visit(own, self._partial(own)) for own in (list(stops) for _, stops in groups)]
         ahead = [v for v in visits if v.unmarked or (v.first.is_loading and not v.first.step.is_past)]
         for index, visit in enumerate(ahead):
             lines = [own.first.line for own in ahead[index : index + WAYPOINTS + 1]]
@@ -258,6 +259,12 @@ class Drive:
         day = {"date": self.plan.day, "time_zone": self.plan.team.time_zone}
         who = {"vehicle": self.link.vehicle, "driver": (self.sheet and self.sheet.driver) or None}
         return {**who, **day, "stamp": self.stamp, "stops": stops}
+
+    def _partial(self, stops: list[Stop]) -> set[str]:
+        parts = self.sheets.problem.parts
+        here = {stop.line.id: parts[stop.line.id] for stop in stops if stop.line.id in parts}
+        counts = Counter(part.order for part in here.values())
+        return {own for own, part in here.items() if counts[part.order] < part.parts}
 
     def _mark_json(self, mark: Event) -> dict[str, Any]:
         told = {name: getattr(mark, name) for name in ("status", "note", "short", "receiver")}

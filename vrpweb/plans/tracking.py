@@ -35,6 +35,10 @@ class Tracked(NamedTuple):
     """The share of the loads, if the stop is a part of an order."""
 
     @property
+    def is_part(self) -> bool:
+        return bool(self.delivers)
+
+    @property
     def progress(self) -> int:
         return _PROGRESS.get(self.stage, 0)
 

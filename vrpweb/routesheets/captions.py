@@ -11,11 +11,11 @@ from vrpweb.maps.streets import Streets
 def caption(problem: Problem, streets: Streets | None = None) -> str:
     traffic = problem.rules.traffic
     slowed = f" Traffic changes motor vehicles' driving times: {traffic.in_words}." if traffic else ""
-    measured = streets.caption(problem) if streets else _without_streets(problem)
+    measured = streets.caption(problem) if streets else without_streets(problem)
     return (measured + slowed).strip()
 
 
-def _without_streets(problem: Problem) -> str:
+def without_streets(problem: Problem) -> str:
     measures = measures_of(problem)
     unit = "miles" if measures.unit == "mi" else measures.unit or "units"
     speed = f"{amount(round(measures.shown(problem.rules.speed * 60), 1))} {unit} an hour"

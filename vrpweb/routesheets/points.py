@@ -8,8 +8,7 @@ from typing import Any
 from django.urls import reverse
 
 from solvers import Problem
-from solvers.model import drawing_positions
-from vrpweb.instances.fleet_tables import load_units
+from solvers.model import drawing_positions, load_units
 from vrpweb.instances.sheets.picture import picture
 from vrpweb.maps.streets import Streets
 from vrpweb.routesheets.captions import caption

@@ -11,11 +11,10 @@ from typing import NamedTuple, TypeVar
 
 from solvers import Feature, Problem, Solution, Vehicle, explain_unserved
 from solvers.evaluation import first_amounts, in_parts
-from solvers.model import Mode, RoadProfile, Route, drawing_positions
+from solvers.model import Mode, RoadProfile, Route, drawing_positions, load_units
 from solvers.planning import DayState, Journey, explain_rest, runs, with_margin
 from solvers.roads import Point, ferry_note, road_profiles
 from vrpweb.accounts.measures import Measures, measures_of
-from vrpweb.instances.fleet_tables import load_units
 from vrpweb.instances.models import Instance
 from vrpweb.instances.ticks import SKILLS, Column, Ticks, columns_of
 from vrpweb.maps.streets import Streets
@@ -233,6 +232,11 @@ class RouteSheets:
     def caption(self) -> str:
         credit = f" Roads {self.streets.credit}" if self.streets else ""
         return caption(self.problem, self.streets) + credit
+
+    @cached_property
+    def split_orders(self) -> list[str]:
+        """The ids of the orders that are in parts."""
+        return list(dict.fromkeys(part.order for part in self.problem.parts.values()))
 
     def numbered(self, number: object) -> RouteSheet | None:
         return next((sheet for sheet in self.sheets if str(sheet.number) == str(number)), None)

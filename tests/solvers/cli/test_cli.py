@@ -283,6 +283,24 @@ def test_bench_takes_a_fleet_sets_gap_by_cost(run, tmp_path):
     assert verify(problem, outcome["routes"]).cost == outcome["cost"]
 
 
+def test_a_lists_parts_are_named_with_every_load_and_not_promised_if_splitting_is_off(run, tmp_path):
+    (tmp_path / "o.csv").write_text(
+        "ID,X,Y,Weight (kg),Pallets\nDepot,0,0,,\nBig,3,4,1500,5\n", encoding="utf-8"
+    )
+    (tmp_path / "o.sol").write_text("Route #1: 1(900)\nRoute #2: 1(600)\n", encoding="utf-8")
+    _, out, notes = run("check o.csv o.sol --capacity 1000,4")
+    assert "900 kg, 3 Pallets on Route 1; 600 kg, 2 Pallets on Route 2" in out
+    assert "split by default" in notes
+    notes = run("solve o.csv --capacity 1000,4 --no-split")[2]
+    assert "demand 1,500 (kg) and 5 (Pallets)" in notes
+    assert "split by default" not in notes
+
+
+def test_a_solution_is_not_written_under_a_spreadsheets_name(run, tmp_path):
+    code, _, complaint = run("solve f.vrp --out routes.xlsx")
+    assert (code, "no spreadsheet" in complaint, (tmp_path / "routes.xlsx").exists()) == (2, True, False)
+
+
 def test_traffic_is_a_rule_of_solve_check_and_bound(run, tmp_path):
     (tmp_path / "day.json").write_text(json.dumps(small_day()), encoding="utf-8")
     _, clear, _ = run("solve day.json --iterations 200 --json --out clear.json")
@@ -290,6 +308,8 @@ def test_traffic_is_a_rule_of_solve_check_and_bound(run, tmp_path):
     assert slow["cost"] > clear["cost"]
     code, checked, _ = run("check day.json clear.json --json --traffic 07:00-09:00=2")
     assert (code, checked["feasible"]) == (1, False)
+    code, _, note = run("check day.json clear.json --traffic 7-9=2 --traffic 22-23=1,5")
+    assert (code, "07:00-09:00 × 2, 22:00-23:00 × 1.5." in note) == (1, True)
     assert "fastest pace" in run("bound day.json --seconds 1 --traffic 08:30-17:00=1.5")[1]
     code, _, complaint = run("solve f.vrp --traffic 07:00-09:00=1.5,08:00-10:00=2")
     assert (code, "07:00-09:00 and 08:00-10:00 overlap" in complaint) == (2, True)

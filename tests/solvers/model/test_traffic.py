@@ -17,10 +17,25 @@ def test_periods_are_written_in_order_and_read_back():
 
 
 @pytest.mark.parametrize(
+    "typed",
+    [
+        "7-9=2,16-18:30=1.3",
+        "7.00-9.00=2,0,16.00-18.30=1,3",
+        "7:00 - 9:00 x 2 16:00 - 18:30 x 1,3",
+        Traffic([(420, 540, 2), (960, 1110, 1.3)]).in_words,
+    ],
+)
+def test_periods_are_read_as_people_type_them_and_as_pages_show_them(typed):
+    assert str(Traffic(typed)) == "07:00-09:00=2,16:00-18:30=1.3"
+
+
+@pytest.mark.parametrize(
     ("given", "message"),
     [
         ("07:00-09:00", "'07:00-09:00' is not a traffic period"),
-        ("07:00-09:00=1,5", "'5' is not a traffic period"),
+        ("07:00-09:00=1,5,3", "not a traffic period"),
+        ("4pm-6pm=1.3", "24-hour clock"),
+        ("07:00-09:00=50%", "how many times as long"),
         ("07:60-09:00=2", "not a traffic period"),
         ("07:00-09:00=nan", "not a traffic period"),
         ("07:00-09:00=0", "factor from 0.1 to 20, not 0"),

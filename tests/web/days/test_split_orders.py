@@ -13,7 +13,7 @@ from vrpweb.days.models import Day
 from vrpweb.days.overview import Overview
 from vrpweb.days.results.grouping import Period, results
 from vrpweb.days.whatif.history import orders_of
-from vrpweb.orders.models import Order, Vehicle
+from vrpweb.orders.models import Depot, Order, Vehicle
 from vrpweb.plans.marks import set_mark
 from vrpweb.plans.workbench import workbench
 
@@ -45,11 +45,12 @@ def test_each_part_is_on_its_drivers_page_and_its_own_link_with_its_share(big, t
             text = Client().get(page).text
             assert f"Order {stop}" in text
             assert f"{kg:g} kg / {pallets:g} pallets" in text
+            assert ("The rest goes separately" in text) == (page != link["url"])
     assert states(team)["Big"] == (4, "planned")
     assert not Overview(team, MONDAY).changes
     page = owner_client.get(f"/days/{MONDAY}/").text
     assert SECOND in page
-    assert "Orders on routes</dt><dd>2</dd>" in page
+    assert "<dd>2 <small>1 split into parts" in page
     assert FIRST in post(api, f"/api/plans/{made.pk}/marks", stop="Big", status="done").text
 
 
@@ -68,7 +69,9 @@ def test_a_failed_part_carries_over_only_its_share(big, team, api, owner_client)
     assert (states(team)["Big"], day.carried) == ((4, "delivered"), [])
     totals = results(Period(team, MONDAY, MONDAY), "vehicle")[1]
     assert (totals.stops, totals.delivered, totals.failed) == (3, 2, 0)
-    assert "New date: Tuesday" in Client().get(link["url"]).text
+    page = Client().get(link["url"]).text
+    assert "New date: Tuesday" in page
+    assert "We could not deliver this part" in page
     assert owner_client.get(f"/days/{MONDAY}/").text.count("To Tue 5 Jan") == 1
     assert {order.number: order.amounts["kg"] for order in orders_of(day)[0]} == {"Big": 700, "Small": 50}
 
@@ -141,6 +144,30 @@ def test_an_order_that_may_be_split_is_shared_only_where_that_gains(team, monkey
     assert vehicles(plan(team)).keys() == {"O0", "O1 [1/2]", "O1 [2/2]", "O2"}
     Vehicle.objects.update(capacities={"kg": 800})
     assert vehicles(plan(team)).keys() == {"O0", "O1", "O2"}
+
+
+def test_an_order_is_whole_on_its_round_and_split_only_if_the_free_plan_is_taken(team, monkeypatch):
+    monkeypatch.setattr(
+        planning, "solve", lambda problem, start, **_: solve(problem, start=start, iterations=3_000)
+    )
+    Depot.objects.filter(pk=add_depot(team).pk).update(lat=52.5365, lon=13.3405)
+    add_vans(team, 1000)
+    Vehicle.objects.create(team=team, name="North", capacities={"kg": 1000})
+    places = (52.5208, 13.4095), (52.4987, 13.3912), (52.4687, 13.3012)
+    for n, customer in enumerate(add_customers(team, 3, service=10)):
+        customer.lat, customer.lon = places[n]
+        customer.usual_vehicle = ("East", "West", "North")[n]
+        customer.save()
+        add_order(customer, f"O{n}", kg=800 if n == 1 else 600, may_split=n == 1 or None)
+    made = plan(team)
+    assert vehicles(made) == {"O0": "East", "O1": "West", "O2": "North"}
+    job = Day.objects.get().plannings.get()
+    assert (job.kept, job.on_rounds) == (3, 3)
+    figures = planning.take_free_plan(job, None).figures
+    assert loads(made) == {"O0": [600], "O1 [1/2]": [400], "O1 [2/2]": [400], "O2": [600]}
+    assert (figures.vehicles, figures.unserved, figures.violations) == (2, 0, 0)
+    assert figures.cost == pytest.approx(job.free_cost)
+    assert not Overview(team, MONDAY).changes
 
 
 def test_erasing_a_customer_reaches_the_parts(big, team, api):

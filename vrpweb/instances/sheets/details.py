@@ -25,10 +25,10 @@ from solvers.io.spreadsheets import (
     shown_to_drivers,
     still_fitting,
 )
+from solvers.model import bracketed
 from solvers.roads import holds_on_roads
 from solvers.roads.addresses import AddressList, place_in_file
 from vrpweb.accounts.models import Team, User
-from vrpweb.instances.fleet_tables import bracketed
 from vrpweb.instances.models import Dataset, Instance
 from vrpweb.instances.sheets.mappings import remembered_answers
 from vrpweb.instances.sheets.models import ImportSettings

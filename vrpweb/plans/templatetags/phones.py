@@ -13,7 +13,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from solvers import Problem, model
-from vrpweb.instances.fleet_tables import load_units
+from solvers.model import load_units
 from vrpweb.plans.driving import Stop
 from vrpweb.plans.models import Event
 from vrpweb.routesheets.lines import Call, Line

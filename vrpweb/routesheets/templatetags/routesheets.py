@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from django import template
 
-from solvers.model import RoadProfile, amount, counted, load_text, moment
+from solvers.model import RoadProfile, amount, counted, load_text, loads_text, moment
 from vrpweb.instances import fleet_tables
 from vrpweb.instances.ticks import SKILLS
 from vrpweb.routesheets.lines import Call, Line
@@ -71,7 +71,7 @@ def moved(loads: Sequence[float] | None, sheets: RouteSheets) -> str:
 
 @register.filter
 def in_units(loads: Sequence[float], sheets: RouteSheets) -> str:
-    return fleet_tables.loads_text(sheets.problem, loads)
+    return loads_text(sheets.problem, loads)
 
 
 @register.filter

@@ -28,6 +28,8 @@ from solvers.model.rules import Objective, Rules
 from solvers.model.vehicles import Vehicle
 from solvers.model.wording import amount, listing
 
+SPLIT_BY_DEFAULT = "Too large for any vehicle that can serve it, so split by default"
+
 USUAL_SPEEDS = {"km": 40.0, "mi": 25.0, "": 60.0}  # distance units an hour
 _MOST_REPEATED_ROWS = 2000  # up to here a classic problem repeats a place's row for each of its stops
 _MOST_LEVELS = 6
@@ -123,9 +125,7 @@ def build_problem(name: str, records: Records, mapping: Mapping) -> Problem | No
     )
     orders = sorted(set(problem.splittable.values()))
     if large := [quoted(problem.label(order.nodes[0])) for order in orders if order.fewest_parts > 1]:
-        findings.note(
-            f"Too large for any vehicle that can serve it, so split by default: {listing(large, 5)}."
-        )
+        findings.note(f"{SPLIT_BY_DEFAULT}: {listing(large, 5)}.")
     return problem
 
 
