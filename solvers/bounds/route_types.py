@@ -12,7 +12,6 @@ from numpy.typing import NDArray
 
 from solvers.bounds.rounding import common_step
 from solvers.bounds.scope import Scope, loosened
-from solvers.evaluation.routes import latest_end
 from solvers.model.data import Floats
 from solvers.model.legs import duration_matrix
 from solvers.model.problem import Problem
@@ -226,7 +225,7 @@ def _clock(problem: Problem, legs: _Legs) -> Resource:
     opens = np.maximum(np.append(earliest, problem.ready[depots:]), earliest)
     if problem.release is not None:
         opens[1:] = np.maximum(opens[1:], problem.release[depots:])
-    end = min(latest_end(problem, legs.vehicle), opens.max() + on_arcs.max(axis=1).sum())
+    end = min(problem.latest_end(legs.vehicle), opens.max() + on_arcs.max(axis=1).sum())
     closes = np.minimum(np.append(end, problem.due[depots:]), end)
     # A vehicle whose day ends before it begins gets a moment, which keeps the limit positive.
     closes[0] = max(end, earliest)

@@ -14,7 +14,7 @@ from itertools import pairwise
 from operator import le
 
 from solvers.evaluation.cargo import cargo_of
-from solvers.evaluation.routes import RouteEvaluator, latest_end
+from solvers.evaluation.routes import RouteEvaluator
 from solvers.evaluation.schedules import TOLERANCE
 from solvers.evaluation.verification import verify
 from solvers.model.legs import leg_length, leg_time
@@ -124,7 +124,7 @@ class _RouteEnumerator:
             for a in {vehicle.start, *vehicle.reload_depots, *self.stops}
             for b in {vehicle.end, *vehicle.reload_depots, *self.stops}
         }
-        self.closes, self.due = latest_end(problem, vehicle), problem.due.tolist()
+        self.closes, self.due = problem.latest_end(vehicle), problem.due.tolist()
         self.is_timed = problem.has_windows or self.closes < math.inf
         self.pickup_of = {shipment.delivery: shipment.pickup for shipment in problem.shipments}
         cargo = cargo_of(problem)

@@ -7,7 +7,6 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from solvers.evaluation.routes import latest_end
 from solvers.evaluation.schedules import TOLERANCE
 from solvers.model.data import Floats
 from solvers.model.problem import Problem
@@ -78,7 +77,7 @@ def _over_its_trips(vtype: Vehicle, room: float) -> float:
 
 
 def _longest_route(problem: Problem, vtype: Vehicle) -> float:
-    return max(0.0, min(vtype.max_duration, latest_end(problem, vtype) - problem.earliest_start(vtype)))
+    return max(0.0, min(vtype.max_duration, problem.latest_end(vtype) - problem.earliest_start(vtype)))
 
 
 def _by_count(loads: Floats, room: float, unit: str) -> Bound:

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 from solvers.diagnostics.orders import Order, alike_types, may_serve
 from solvers.diagnostics.travel import Travel, travel_for
-from solvers.evaluation.routes import RouteEvaluator, latest_end
+from solvers.evaluation.routes import RouteEvaluator
 from solvers.evaluation.schedules import TOLERANCE
 from solvers.model.data import Floats
 from solvers.model.solution import Route
@@ -227,7 +227,7 @@ class InsertionEvaluator:
         is_reload = nodes < problem.depots
         stay = np.where(is_reload, vtype.reload_time, problem.least_service[nodes])
         opens = np.concatenate([[problem.earliest_start(vtype)], problem.ready[nodes]])
-        closes = np.concatenate([problem.due[nodes], [latest_end(problem, vtype)]])
+        closes = np.concatenate([problem.due[nodes], [problem.latest_end(vtype)]])
         earliest, latest = _time_bounds(problem.traffic_for(vtype), time, stay, opens, closes)
         trip = np.concatenate([[0], np.cumsum(is_reload)])
         loaded = np.zeros((trip[-1] + 1, problem.dimensions))

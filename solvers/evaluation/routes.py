@@ -34,6 +34,7 @@ class _VehicleType(NamedTuple):
     time: LegLength | None  # None where time is distance over `speed`
     speed: float
     scheduler: Scheduler
+    last_departure: float
     is_timed: bool  # False if a route can neither wait, be late nor meet traffic
     service: list[float]
     setup: Floats | None
@@ -135,7 +136,7 @@ class RouteEvaluator:
         steps = self._steps(vtype, stops, self._legs(vtype, stops), self._stays(vtype, stops))
         steps = _with_loads(vtype.vehicle, steps, self._aboard(stops))
         # Breaks may come before the goods are released, and after the depot has closed.
-        before = Step(0, [(self._release(stops), self._last_departure(vtype))], 0, steps[0].barred)
+        before = Step(0, [(self._release(stops), vtype.last_departure)], 0, steps[0].barred)
         after = Step(0, [vtype.vehicle.shift], 0, steps[-1].barred)
         edge = Step(0, [ALWAYS], 0, frozenset(range(len(vtype.vehicle.breaks))))
         is_open_late = steps[-1].windows[0][1] >= vtype.vehicle.shift[1]
@@ -188,6 +189,7 @@ class RouteEvaluator:
             None if duration_matrix(problem, vehicle) is None else leg_time(problem, vehicle),
             vehicle.speed_factor * rules.speed,
             scheduler,
+            problem.last_departure(vehicle),
             is_timed=bool(can_wait or can_be_late or vehicle.breaks or scheduler.traffic),
             service=self._services(vehicle.type if vehicle.type in problem.times_by_type else ""),
             setup=problem.stop_times(vehicle).setup if Feature.SETUP in problem.features else None,
@@ -228,7 +230,7 @@ class RouteEvaluator:
                 windows[index] = (
                     (max(self._ready[stop], self._release(stops[index + 1 :])), self._due[stop]),
                 )
-        windows.append(((-math.inf, latest_end(self.problem, vtype.vehicle)),))
+        windows.append(((-math.inf, self.problem.latest_end(vtype.vehicle)),))
         return list(map(Step, legs.times, windows, [*stays, 0.0]))
 
     def _schedule(
@@ -236,7 +238,7 @@ class RouteEvaluator:
     ) -> tuple[Schedule, bool]:
         """The schedule, and whether the route is on time only with too much aboard during a break."""
         plan = partial(
-            vtype.scheduler.plan, release=self._release(stops), last_departure=self._last_departure(vtype)
+            vtype.scheduler.plan, release=self._release(stops), last_departure=vtype.last_departure
         )
         if not vtype.vehicle.limits_break_loads:
             return plan(steps), False
@@ -244,10 +246,6 @@ class RouteEvaluator:
             return schedule, False
         schedule = plan(steps)
         return schedule, not schedule.late
-
-    def _last_departure(self, vtype: _VehicleType) -> float:
-        start = vtype.vehicle.start
-        return math.inf if start is None or not self.problem.vehicles else float(self._due[start])
 
     def _release(self, stops: Sequence[int]) -> float:
         """The time at which the goods are ready for the trip with which `stops` begins."""
@@ -364,11 +362,6 @@ class RouteEvaluator:
         if node >= self.depots:
             return f"customer {self.problem.label(node)}"
         return "the depot" if self.depots == 1 else f"depot {self.problem.label(node)}"
-
-
-def latest_end(problem: Problem, vehicle: Vehicle) -> float:
-    """The latest end of the vehicle's route: the end of its shift, or the closing of its last depot."""
-    return min(vehicle.shift[1], math.inf if vehicle.end is None else problem.due.item(vehicle.end))
 
 
 def laden_breaks(vehicle: Vehicle) -> str:

@@ -176,6 +176,29 @@ class ProblemData:
             return vehicle.shift[0]
         return max(vehicle.shift[0], float(self.ready[vehicle.start or 0]))
 
+    def last_departure(self, vehicle: Vehicle) -> float:
+        """The latest time to set out: when its depot closes, for a listed vehicle.
+
+        In traffic, one whose day has no end would wait for the empty roads of the night. So it may wait only
+        for as long as that could be of use on clear roads.
+        """
+        closes = math.inf if vehicle.start is None or not self.vehicles else self.due.item(vehicle.start)
+        if min(closes, self.latest_end(vehicle)) < math.inf or not self.traffic_for(vehicle):
+            return closes
+        breaks = ((*own.windows[-1], own.duration) for own in vehicle.breaks)
+        over = (end + duration if end < math.inf else start for start, end, duration in breaks)
+        return max(self.earliest_start(vehicle), self._last_opening, *over)
+
+    def latest_end(self, vehicle: Vehicle) -> float:
+        """The latest end of the vehicle's route: the end of its shift, or the closing of its last depot."""
+        return min(vehicle.shift[1], math.inf if vehicle.end is None else self.due.item(vehicle.end))
+
+    @cached_property
+    def _last_opening(self) -> float:
+        """The time by which every window has opened, and all goods are released."""
+        released = -math.inf if self.release is None else self.release.max()
+        return float(max(self.ready.max(), released, *(own[-1][0] for own in self.windows.values())))
+
     def traffic_for(self, vehicle: Vehicle) -> Traffic:
         """The traffic that slows the vehicle: none for a bicycle or a walker."""
         return self.rules.traffic if is_motorised(vehicle.profile) else CLEAR_ROADS

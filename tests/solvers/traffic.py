@@ -1,12 +1,14 @@
 """Random traffic, and a replay of routes in it that shares nothing with `verify` or the search."""
 
 import math
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
 from solvers import leg_time
 from solvers.model import Traffic
+from solvers.model.data import frozen
 
 DAY = 1440
 
@@ -17,6 +19,26 @@ def random_traffic(seed, hours=6):
     edges = np.sort(rng.choice(np.arange(-3, 6 * hours), 2 * rng.integers(2, 4), replace=False)) * 10 % DAY
     factors = rng.choice([0.5, 0.8, 1.3, 1.6, 2, 3], len(edges) // 2)
     return Traffic(zip(edges[::2].tolist(), edges[1::2].tolist(), factors.tolist(), strict=True))
+
+
+def moved(problem, minutes):
+    """The problem with everything so much later, the traffic too."""
+
+    def later(windows):
+        return tuple((opens + minutes, closes + minutes) for opens, closes in windows)
+
+    vehicles = (
+        replace(v, shift=later([v.shift])[0], breaks=[replace(b, windows=later(b.windows)) for b in v.breaks])
+        for v in problem.vehicles
+    )
+    times = {name: getattr(problem, name) for name in ("ready", "due", "release")}
+    traffic = [((a + minutes) % DAY, (b + minutes) % DAY, factor) for a, b, factor in problem.rules.traffic]
+    return replace(
+        problem,
+        **{name: frozen(own + minutes) for name, own in times.items() if own is not None},
+        windows={node: later(own) for node, own in problem.windows.items()},
+        vehicles=tuple(vehicles),
+    ).with_rules(traffic=traffic)
 
 
 def factor_in(periods, minute):

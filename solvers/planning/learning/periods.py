@@ -83,11 +83,17 @@ class Pace:
         factors, found = now.by_minute(), []
         for span in self._pieces():
             estimate = self._alone(span)
-            if estimate.value >= max(_LEAST_DIFFERENCE, _STEP + quantile(self.fit, _LEVEL) * estimate.error):
+            least = max(_LEAST_DIFFERENCE, _STEP + quantile(self.fit, _LEVEL) * estimate.error)
+            if estimate.value >= least and not self._is_lone_slot(span):
                 found.append(self._finding(span.weekdays, SLOT * span.first, SLOT * span.end, estimate, now))
             else:
                 found += self._revisions(span, factors, now)
         return sorted(found, key=lambda finding: (finding.period.start, finding.weekdays))
+
+    def _is_lone_slot(self, span: Span) -> bool:
+        """Whether it is one half hour between clear roads. Marks cannot tell that from the usual break."""
+        beside = Span(span.weekdays, max(0, span.first - 1), span.end + 1).cells & ~span.cells
+        return span.end - span.first == 1 and bool(self.slowing[beside].max() < _LEAST_DIFFERENCE)
 
     def _alone(self, span: Span) -> Estimate:
         """The span's pace by its own legs. The terms may give it that of hours which are far from it."""

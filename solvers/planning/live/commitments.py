@@ -7,7 +7,6 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from itertools import takewhile
 
-from solvers.evaluation.routes import latest_end
 from solvers.evaluation.schedules import TOLERANCE
 from solvers.model.baseline import Baseline
 from solvers.model.vehicles import Vehicle
@@ -247,7 +246,7 @@ class Commitment:
             reloads = sum(step.kind is StepKind.RELOAD for step in ahead)
             most_reloads = max(most_reloads - sum(map(is_reload, behind)), reloads)
         ends = ahead[-1].departure + SLACK if ahead else free
-        shift = start if has_left else free, max(latest_end(problem, vehicle), ends, free)
+        shift = start if has_left else free, max(problem.latest_end(vehicle), ends, free)
         return replace(
             vehicle,
             name=journey.name,

@@ -6,7 +6,6 @@ import math
 from collections.abc import Sequence
 from itertools import takewhile
 
-from solvers.evaluation.routes import latest_end
 from solvers.evaluation.schedules import TOLERANCE
 from solvers.planning.live.events import Event, EventKind, time_of
 from solvers.planning.live.past import Past
@@ -50,7 +49,7 @@ class Departure:
         bars[:legs] = [own | unplanned for own in bars[:legs]]
         other = self.timer.timed(position, calls, self.floor(calls[0]), bars)
         longest = past.steps[0].departure + self.timer.vehicle.max_duration
-        end = max(steps[-1].departure, min(latest_end(self.problem, self.timer.vehicle), longest))
+        end = max(steps[-1].departure, min(self.problem.latest_end(self.timer.vehicle), longest))
         is_sooner = next(s for s in other if s.kind is StepKind.STOP).begins < stop.begins
         is_later = sum(s.late for s in other) > sum(s.late for s in steps) + TOLERANCE
         return other if is_sooner and not is_later and other[-1].departure <= end + TOLERANCE else steps

@@ -8,7 +8,7 @@ from dataclasses import replace
 from itertools import pairwise, takewhile
 from operator import gt
 
-from solvers.evaluation.routes import barred_breaks, laden_breaks, latest_end
+from solvers.evaluation.routes import barred_breaks, laden_breaks
 from solvers.evaluation.schedules import TOLERANCE
 from solvers.model.rules import Backhauls
 from solvers.model.solution import Route
@@ -50,7 +50,7 @@ class FaultChecker:
             route.driving - vehicle.max_driving,
             route.distance - vehicle.max_distance,
             0 if vehicle.max_stops is None else stops - vehicle.max_stops,
-            route.end - (closes := latest_end(problem, vehicle)),
+            route.end - (closes := problem.latest_end(vehicle)),
             *(step.late for step in steps if step.kind in AT_DEPOT),
         ]
         if route.end > closes + TOLERANCE:

@@ -10,7 +10,6 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import accumulate, islice
 from typing import NamedTuple
 
-from solvers.evaluation.routes import latest_end
 from solvers.evaluation.schedules import TOLERANCE
 from solvers.planning.live.commitments import SLACK, Commitment
 from solvers.planning.live.journey import Outlook
@@ -201,7 +200,7 @@ class Mender:
         ]
         slack = list(accumulate(reversed(spare), min))[::-1]
         has_goods = origin is None or (not wreck and not journey.has_left)
-        places, closes, traffic = [], latest_end(problem, journey.vehicle), journey.timer.traffic
+        places, closes, traffic = [], problem.latest_end(journey.vehicle), journey.timer.traffic
         self._work -= count / _LOOKS_A_CALL
         for index in range(count + 1):
             node, leaves = (steps[index - 1].node, steps[index - 1].departure) if index else position[:2]

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 
-from solvers.evaluation.routes import latest_end
 from solvers.planning.live.steps import Call, StepKind
 from solvers.planning.live.timing import Position, Timer
 
@@ -24,7 +23,7 @@ def least_late(timer: Timer, position: Position, calls: Sequence[Call]) -> list[
 
 class _Search:
     def __init__(self, timer: Timer, position: Position, calls: Sequence[Call]) -> None:
-        self.leaves, self.ends_by = position.leaves, latest_end(timer.problem, timer.vehicle)
+        self.leaves, self.ends_by = position.leaves, timer.problem.latest_end(timer.vehicle)
         self.windows = [timer.windows(call) for call in calls]
         self._timer, self._calls = timer, [*calls, Call(StepKind.END, timer.vehicle.end)]
         self._places = [*(call.node for call in calls), position.node]

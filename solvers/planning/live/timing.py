@@ -158,10 +158,8 @@ class Timer:
     def _scheduled(
         self, earliest: float, breaks: tuple[Break, ...], legs: list[schedules.Step], *, may_wait: bool
     ) -> tuple[float, Iterator[schedules.Call]]:
-        vehicle, start = replace(self.vehicle, shift=ALWAYS, breaks=breaks), self.vehicle.start
-        scheduler = scheduler_for(self.problem, vehicle, earliest)
-        closes = math.inf if start is None else self.problem.due.item(start)
-        latest = max(earliest, closes) if may_wait else earliest
+        scheduler = scheduler_for(self.problem, replace(self.vehicle, shift=ALWAYS, breaks=breaks), earliest)
+        latest = max(earliest, self.problem.last_departure(self.vehicle)) if may_wait else earliest
         while (schedule := scheduler.plan(legs, earliest, latest)).late:
             # A break has made this call late, or its load bars a break that cannot wait.
             index = max(0, schedule.late[0][0])

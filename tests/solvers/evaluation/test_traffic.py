@@ -9,7 +9,7 @@ from solvers import Break, Problem, Profile, Rules, Vehicle, verify
 from solvers.evaluation import RouteEvaluator
 from solvers.planning.margin import with_margin
 from tests.solvers.fleets import random_fleet, with_crews
-from tests.solvers.traffic import calls_of, random_traffic, released, replay
+from tests.solvers.traffic import calls_of, moved, random_traffic, released, replay
 
 
 def on_a_line(places, traffic="07:00-09:00=2", vehicle=None, rules=None, **data):
@@ -59,6 +59,17 @@ def test_a_long_stop_is_put_in_the_rush():
 def test_a_limit_on_driving_is_just_met_by_a_later_departure():
     route = only_route(on_a_line([30], vehicle={"shift": (420, 900), "max_driving": 70}))
     assert (route.start, route.driving) == pytest.approx((520, 70))
+
+
+def test_a_vehicle_whose_day_has_no_end_does_not_wait_for_the_night():
+    def route(ready=(480, 0, 0), **vehicle):
+        problem = on_a_line([30, 0], "06:00-20:00=2", vehicle, ready=ready)
+        return RouteEvaluator(problem).evaluate((1,), 0)
+
+    assert route(duty_cost=1)[0].start == route(driving_cost=1)[0].start == 480
+    assert route(max_duration=100)[1] == ["lasts 120 min; the limit is 100 min"]
+    assert route(duty_cost=1, ready=(480, 720, 0))[0].start == 660
+    assert route(duty_cost=1, shift=(480, 1380))[0].start == 1200
 
 
 def test_a_late_route_is_not_also_blamed_for_waiting_that_it_need_not_do():
@@ -133,7 +144,9 @@ def test_no_schedule_on_a_grid_beats_that_of_verify_and_a_replay_confirms_it(see
             assert route.start >= earliest - 1e-6
             for _, one in taken:
                 assert any(a - 1e-6 <= one.start <= b + 1e-6 for a, b in vehicle.breaks[one.number].windows)
-        grid = np.arange(earliest, 400, 17 if vehicle.breaks else 2)
+        grid = np.arange(
+            earliest, min(400, problem.last_departure(vehicle) + 1e-9), 17 if vehicle.breaks else 2
+        )
         most_work = math.inf if rules.waiting_counts else vehicle.max_duration
         heeds_driving = vehicle.driving_cost or min(vehicle.max_driving, most_work) < math.inf
         found = sorted(schedules(problem, vehicle, stops, grid, 10))
@@ -164,3 +177,15 @@ def test_one_pace_all_day_is_a_lower_speed(seed):
         assert bool(faults) == bool(wanted)
         if not faults:
             assert (route.cost, route.driving) == pytest.approx((expected.cost, expected.driving))
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_midnight_changes_nothing(seed):
+    problem = random_fleet(seed, 5, share=0.5, traffic=random_traffic(seed))
+    minutes = -130 if seed % 2 else 2750
+    evaluators = RouteEvaluator(problem), RouteEvaluator(moved(problem, minutes))
+    for number, stops in random_routes(problem, seed, 6):
+        (expected, wanted), (route, faults) = (each.evaluate(stops, number) for each in evaluators)
+        assert bool(faults) == bool(wanted)
+        if not faults:
+            assert (route.cost, route.end - minutes) == pytest.approx((expected.cost, expected.end))

@@ -114,7 +114,7 @@ def write_vehicle_types(
         speed = 1 if vehicle.profile in tables.timed else problem.rules.speed
         record.pace, record.in_traffic = traffic.fastest / vehicle.speed_factor / speed, bool(traffic)
         record.earliest = problem.earliest_start(vehicle)
-        record.last_departure = math.inf if start is None or not problem.vehicles else problem.due[start]
+        record.last_departure = problem.last_departure(vehicle)
         record.service_row = service_rows.get(vehicle.type, 0)
         record.is_sealed = bool(baseline and group.numbers[0] in baseline.sealed)
         state.may_reload[index, list(vehicle.reload_depots)] = True
@@ -127,10 +127,7 @@ def write_vehicle_types(
             first_break += 1
         record.first, record.free, record.end = first, first, first + len(group.numbers)
         span, first = slice(first, int(record.end)), int(record.end)
-        own, closes = (
-            nodes[span],
-            min(vehicle.shift[1], math.inf if end is None else problem.due[end]),
-        )
+        own, closes = nodes[span], problem.latest_end(vehicle)
         state.routes["type"][span] = index
         for name in ("after", "before", "route", "trip", "kept_after"):
             own[name] = np.arange(span.start, span.stop)

@@ -160,9 +160,7 @@ class Packer:
                 NOWHERE if node is None else node for node in (vehicle.start, vehicle.end)
             )
             record.earliest, record.longest = problem.earliest_start(vehicle), vehicle.max_duration
-            record.latest = min(
-                vehicle.shift[1], math.inf if vehicle.end is None else problem.due[vehicle.end]
-            )
+            record.latest = problem.latest_end(vehicle)
             record.pace = 1 / vehicle.speed_factor / (problem.rules.speed if durations is None else 1)
         return Bins(
             packing=packing,

@@ -4,13 +4,13 @@ import sys
 
 import pytest
 
-from solvers import UnsupportedError, list_algorithms, solve, verify
+from solvers import Problem, Rules, UnsupportedError, Vehicle, list_algorithms, solve, verify
 from solvers.algorithms.auto.fleet.construction import start_engine
 from tests.solvers.algorithms.auto.rig import budget_of, finish
 from tests.solvers.algorithms.auto.test_fleets import assert_solved_to_the_optimum
 from tests.solvers.fleets import random_fleet, with_crews
 from tests.solvers.support import random_problem
-from tests.solvers.traffic import calls_of, random_traffic, replay
+from tests.solvers.traffic import calls_of, moved, random_traffic, replay
 
 
 @pytest.mark.parametrize(
@@ -19,6 +19,23 @@ from tests.solvers.traffic import calls_of, random_traffic, replay
 def test_traffic_mixed_with_the_other_rules_is_solved_to_the_brute_force_optimum(seed):
     problem = random_fleet(seed, 4, traffic=random_traffic(seed))
     assert_solved_to_the_optimum(problem if seed % 3 else with_crews(problem, seed))
+
+
+@pytest.mark.parametrize("seed", range(70, 76))
+def test_traffic_across_midnight_is_solved_to_the_brute_force_optimum(seed):
+    problem = random_fleet(seed, 4, traffic=random_traffic(seed))
+    assert_solved_to_the_optimum(moved(problem, -130 if seed % 2 else 2750))
+
+
+def test_a_route_that_keeps_its_limit_only_at_night_is_shared_between_two_vehicles():
+    problem = Problem.create(
+        coords=[(0, 0), (30, 0), (0, 30)],
+        ready=[480, 0, 0],
+        vehicles=[Vehicle(count=2, max_duration=150)],
+        rules=Rules(traffic="06:00-20:00=2"),
+    )
+    solution = solve(problem, iterations=500).solution
+    assert solution.feasible and [route.start for route in solution.routes] == [480, 480]
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -8,6 +8,7 @@ import numpy as np
 from tests.solvers.planning.learning.support import history, proposal_for
 from tests.solvers.planning.learning.town import RUSH, WORKDAYS, Town
 
+FIRST_SEED = 2000  # take new seeds after each change that was made with an eye on the results
 FRIDAYS = [RUSH[0], (range(4), 960, 1080, 1.3), ([4], 840, 1080, 1.6)]
 CASES = {
     "Two rush hours, 5 days": (5, {}),
@@ -37,7 +38,7 @@ def errors(town, proposal):
 
 def row(days, options, towns):
     paces, stays, covered, gains, with_periods = [], [], [], [], 0
-    for seed in range(towns):
+    for seed in range(FIRST_SEED, FIRST_SEED + towns):
         town = Town(seed, **options)
         proposal = proposal_for(town, history(town, days))
         paces.append(errors(town, proposal))

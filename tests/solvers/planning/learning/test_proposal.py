@@ -66,6 +66,14 @@ def test_breaks_busy_shops_and_bicycles_are_no_rush_hour(options):
     assert proposal.is_enough and proposal.periods == [] and proposal.stays
 
 
+def test_a_slow_half_hour_by_itself_is_taken_for_the_drivers_break():
+    town = Town(1004, periods=[], breakfast=570)
+    proposal = proposal_for(town, history(town, 20))
+    (profile,) = proposal.profiles
+    assert profile.measured[profile.starts.index(570)].low > 1.5
+    assert proposal.periods == []
+
+
 def test_a_weekday_gets_its_own_periods_where_it_differs():
     town = Town(3, periods=[(WORKDAYS, 420, 540, 1.6), ([4], 840, 1020, 1.6)])
     week = proposal_for(town, history(town, 36, weekdays=range(6))).proposed_week

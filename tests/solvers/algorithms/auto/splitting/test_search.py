@@ -23,12 +23,13 @@ from solvers.model.data import frozen
 from solvers.model.legs import leg_length
 from solvers.model.parts import cut
 from tests.solvers.fleets import optimum, random_fleet, with_crews
+from tests.solvers.traffic import random_traffic
 
 
 def with_a_large_order(seed):
     """Three orders under mixed rules. One has five units, and is too large or may be shared."""
     rng = np.random.default_rng([seed, 2])
-    problem = random_fleet(seed, 3, **{"traffic": "01:00-03:00=1.7"} if seed % 4 == 1 else {})
+    problem = random_fleet(seed, 3)
     problem = with_crews(problem, seed) if seed % 5 == 2 else problem
     stop, is_shared = int(rng.choice(problem.stops)), seed % 3 == 0
     largest = np.max([vehicle.capacity for vehicle in problem.fleet.kinds], axis=0)
@@ -107,6 +108,15 @@ def check_against_brute_force(problem):
 @pytest.mark.parametrize("seed", [0, 2, 3, 4, 6, 7, 8, 10, 11, 12, 15, 16, 17, 18, 21, 31, 36])
 def test_a_split_order_among_mixed_rules_is_solved_as_well_as_by_brute_force(seed):
     check_against_brute_force(with_a_large_order(seed))
+
+
+# With reloads or breaks, brute force in traffic can take minutes.
+@pytest.mark.parametrize(
+    "seed",
+    [106, 107, 108, 116, 120, *(pytest.param(n, marks=pytest.mark.slow) for n in (*range(100, 105), 129))],
+)
+def test_a_split_order_in_traffic_is_solved_as_well_as_by_brute_force(seed):
+    check_against_brute_force(with_a_large_order(seed).with_rules(traffic=random_traffic(seed)))
 
 
 def plain_optimum(problem, most_routes):
