@@ -73,6 +73,9 @@ class _Breeder:
         engine = self.engine
         # Windows lock a tour into its shape, so there more of the founders start from nothing.
         fresh_in_three = 2 if engine.problem.has_windows else self.tuning.fresh_in_three
+        if engine.problem.shipments:
+            # Light penalties would merge the routes, and a shipment's positions grow with their square.
+            fresh_in_three = 0
         for index in self.evolution.founders:
             rounds = math.ceil((self.population.size - index) / engine.thread_count)
             iterations = engine.iterations_until(until) / rounds

@@ -92,14 +92,15 @@ def _given_tour(problem: Problem, budget: Budget) -> Tour | None:
 
 def search_fleet(problem: Problem, budget: Budget) -> Iterator[Routes | None]:
     # A classic run need not load these kernels.
-    from solvers.algorithms.auto.fleet.construction import start_engine
+    from solvers.algorithms.auto.fleet.construction import grow_routes, start_engine
     from solvers.algorithms.auto.fleet.levels import serve_worthiest_first
 
     # A small problem's start is mostly brief, and without a pause even the shortest limit gets routes.
     unbroken = _BRIEF_START if problem.customers <= MAX_SITES else 0
     engine = yield from _without_pauses(start_engine(problem, budget), budget, unbroken)
     yield engine.data.routes_of(engine.best.tour)
-    yield from _improvements(engine, serve_worthiest_first(engine), engine.data.routes_of)
+    for phase in (grow_routes, serve_worthiest_first):
+        yield from _improvements(engine, phase(engine), engine.data.routes_of)
     yield from _improvements(engine, search_whole(engine, engine.best.tour), engine.data.routes_of)
 
 

@@ -17,6 +17,7 @@ from solvers.model.problem import Problem
 from solvers.runtime.budget import Budget
 
 _CLUSTER = 30  # sites
+_GROWING_SHARE = 0.15  # of the budget, at most: the work grows with the stops times the routes
 
 
 def start_engine(problem: Problem, budget: Budget) -> Sliced[FleetEngine]:
@@ -30,8 +31,6 @@ def start_engine(problem: Problem, budget: Budget) -> Sliced[FleetEngine]:
         # In a tight fleet the bulky orders must have the large vehicles first.
         turn = -engine.state.amounts["brought"].sum(axis=1)
         best = min(best, (yield from insert_all(engine, data.baseline_tour(), turn)), key=by_score)
-    elif problem.customers > MAX_SITES and not problem.baseline:
-        best = min(best, (yield from _grow_routes(engine)), key=by_score)
     # Routes that ignore a baseline's locks would have the wrong stops locked.
     if budget.start and (not problem.baseline or verify(problem, budget.start).feasible):
         best = min((yield from insert_all(engine, data.tour_of(budget.start), -alone)), best, key=by_score)
@@ -67,14 +66,18 @@ def _insert(engine: FleetEngine, sites: Indices, turn: np.ndarray, fleet: int) -
     search.dearest, search.blink_rate = usual
 
 
-def _grow_routes(engine: FleetEngine) -> Sliced[Found]:
-    """Fill one route after another with the sites nearest to the farthest that is left."""
-    nodes, search, alone = engine.nodes, engine.search, engine.alone
+def grow_routes(engine: FleetEngine) -> Sliced[None]:
+    """A second start for a large fleet: each route fills up around the farthest site that is left."""
+    problem, nodes, search, alone = engine.problem, engine.nodes, engine.search, engine.alone
+    is_short = (engine.is_wanted & ~engine.served(engine.best.tour)).any()
+    if problem.customers <= MAX_SITES or problem.baseline or is_short:
+        return
     place, turn = nodes["place"].copy(), np.zeros(len(nodes))
+    engine.set_weights(PROHIBITIVE_WEIGHT, PROHIBITIVE_WEIGHT)
     engine.lay_out(np.zeros(0, np.int32))
     left = np.flatnonzero(engine.is_head & (nodes["prize"] > 0))
-    count = _CLUSTER
-    while len(left) and search.used < engine.fleet:
+    count, until = _CLUSTER, engine.progress + _GROWING_SHARE
+    while len(left) and search.used < engine.fleet and engine.progress < until:
         seed, fleet = left[np.argmax(alone[left])], search.used + 1
         turn[left] = engine.data.legs(place[seed], place[left])[1]
         turn[seed] = -np.inf
@@ -82,7 +85,9 @@ def _grow_routes(engine: FleetEngine) -> Sliced[Found]:
         yield from _insert(engine, near, turn, fleet)
         count = max(_CLUSTER, int((count + 3 * np.count_nonzero(nodes["route"][near])) / 2))
         left = left[(nodes["route"][left] == 0) & (left != seed)]
-    return (yield from insert_all(engine, engine.current().tour, -alone))
+    yield from insert_all(engine, engine.current().tour, _cluster_order(engine.state.near, alone))
+    engine.publish()
+    engine.recalibrate(engine.best.tour)
 
 
 def _repair(engine: FleetEngine) -> None:
