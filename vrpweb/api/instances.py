@@ -168,6 +168,8 @@ def upload_instance(
     if reading.problem is None:
         raise unreadable(reading)
     problem, day = reading.problem, reading.mapping.day
+    if reading.states_traffic:
+        changes.setdefault("traffic", problem.rules.traffic)
     notes = [*reading.findings.notes, *traffic_notes(request.team, problem, day, changes)]
     changes = with_team_traffic(request.team, problem, day, changes)
     problem = replace(problem, rules=problem.rules.changed(changes, problem.has_hourly_speed))

@@ -66,6 +66,11 @@ class Reading:
         return self.mapping.entries.questions
 
     @property
+    def states_traffic(self) -> bool:
+        """Whether the file gives periods, or says that there are none."""
+        return "traffic" in self.mapping.stated.words
+
+    @property
     def total_demand(self) -> float:
         return math.fsum(stop.demand for stop in self.records.customers if stop.demand > 0)
 

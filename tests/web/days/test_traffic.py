@@ -109,6 +109,18 @@ def test_the_preview_offers_the_periods_and_does_not_remember_the_choice(api, ow
     assert [saved(MONDAY, team_traffic="none"), saved(MONDAY)] == ["", TEXT]
 
 
+def test_a_file_that_says_it_has_no_traffic_gets_none(api, owner_client):
+    def file():
+        return SimpleUploadedFile("list.csv", b"Traffic,none\n\n" + a_list(MONDAY).read())
+
+    put(api, MORNING)
+    assert not api.post("/api/instances", {"file": file()}).json()["rules"].get("traffic")
+    preview = owner_client.post("/instances/upload/", {"file": file()}).url
+    address = owner_client.post(preview, {"action": "save"}).url
+    saved = Instance.objects.get(pk=address.split("/")[-2])
+    assert (saved.day, str(saved.rules.traffic)) == (MONDAY, "")
+
+
 def test_only_marks_that_say_when_a_stop_was_left_count(
     api, team, owner, shops, monkeypatch, django_capture_on_commit_callbacks
 ):

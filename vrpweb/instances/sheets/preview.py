@@ -70,7 +70,7 @@ class Preview(Review):
         self.form = VehiclesForm(values, label_suffix="")
         self.form.fit(self.reading)
         day, read = self.reading.mapping.day, self.reading.problem
-        takes_traffic = read and read.clock_times and not read.rules.traffic
+        takes_traffic = read and read.clock_times and not self.reading.states_traffic
         self.form.offer_traffic(offers(draft.team, day) if takes_traffic else [], is_dated=day is not None)
         self.roads = RoadReview(draft.team, draft.roads, self.reading, self.addresses)
         self.roads.take_over_findings()

@@ -44,6 +44,7 @@ WORDED_RULES: dict[str, tuple[str, dict[str, Any]]] = {
 UNWRITTEN = "Rules that no sheet can hold"
 BALANCE_WEIGHT, LOAD_UNIT = RULES["balance_weight"].label, "Unit of the load"
 TRAFFIC = RULES["traffic"].label
+_PERIODS = re.compile(r"\d:\d\d\s*\D\s*\d|=|^none$", re.IGNORECASE)
 _WORDED = {words_of(key): name for name, (label, _) in WORDED_RULES.items() for key in (label, name)}
 
 
@@ -103,7 +104,7 @@ def _take(stated: Stated, label: str, cell: Cell, mapping: Mapping) -> bool:
     if label == UNWRITTEN:
         cure = "Delete that row of the settings to plan without."
         mapping.findings.fault("", f"The problem had {text_of(cell)}, which a sheet cannot say. {cure}")
-    if words_of(label) == words_of(TRAFFIC) and re.search(r"\d:\d\d\s*\D\s*\d|=", text_of(cell)):
+    if words_of(label) == words_of(TRAFFIC) and _PERIODS.search(text_of(cell)):
         return _take_traffic(stated, text_of(cell), mapping)
     if (name := _WORDED.get(words_of(label))) is None:
         return _take_number(stated, label, cell, mapping)
