@@ -201,6 +201,7 @@ def compare(before, after):
         )
         is_true = not has or had or van.has_rested or has[0].begins > van.idle_since - EXACT
         require(is_true, "step in the past", name, "never took", has)
+        require(has or not (had and van.has_rested), "past rewritten", name, "took", had)
 
 
 def judge_replan(before, after, changed):

@@ -51,6 +51,7 @@ class Commitment:
             self.fixed = self.calls
         elif journey.has_left:
             self._commit(outlook)
+            self.position = journey.timer.rested(self.position)[0]
         self.aboard = dict(journey.hold.lots)
         for call in self.fixed:
             self.aboard |= dict(call.goods)
@@ -133,11 +134,8 @@ class Commitment:
         if count and not self.locked and first.kind in AT_DEPOT:
             # What it loads there is still open.
             self.fixed = [Call(StepKind.RELOAD, first.node)]
-            self.behind += [
-                *resting,
-                first._replace(departure=first.arrival, stay=0, goods=(), is_listed=False),
-            ]
-            self.behind[-1] = self.behind[-1]._replace(loads=journey.hold.shown, unloaded=())
+            arrived = first._replace(departure=first.arrival, stay=0, is_listed=False)
+            self.behind += [*resting, arrived._replace(goods=(), unloaded=(), loads=journey.hold.shown)]
             self.calls = [*self.fixed, *self.calls]
         elif count:
             last = [n for n, step in enumerate(steps) if step.kind is not StepKind.BREAK][count - 1]

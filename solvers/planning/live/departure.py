@@ -34,25 +34,31 @@ class Departure:
     def timed(
         self, position: Position, calls: Sequence[Call], barred: Sequence[frozenset[int]] = ()
     ) -> list[Step]:
-        """The steps from there. A break that was not planned before the next stop waits, if it can."""
-        steps = self.timer.timed(position, calls, self.floor(calls[0]), barred)
-        past, resting = self.past, list(takewhile(lambda step: step.kind is not StepKind.STOP, steps))
-        if len(resting) == len(steps) or (stop := steps[len(resting)]).id not in past.planned.times:
+        """The steps from there. A break stays on its planned side of the next stop, if it can."""
+        past, floor = self.past, self.floor(calls[0])
+        steps = self.timer.timed(position, calls, floor, barred)
+        index, stop = next(((n, s) for n, s in enumerate(steps) if s.kind is StepKind.STOP), (0, None))
+        if stop is None or stop.id not in past.planned.times:
             return steps
-        legs = 1 + sum(step.kind is not StepKind.BREAK for step in resting)
-        resting = [step for step in resting if step.kind is StepKind.BREAK]
         due = past.planned.times[stop.id][0]
-        unplanned = frozenset(s.number for s in resting if past.planned.breaks.get(s.number, math.inf) > due)
-        if not unplanned or stops_in(past.ahead)[:1] != [stop.node]:
+        is_before = {step.number: n < index for n, step in enumerate(steps) if step.kind is StepKind.BREAK}
+        moved = {n for n, own in is_before.items() if own != (past.planned.breaks.get(n, math.inf) <= due)}
+        if not moved or stops_in(past.ahead)[:1] != [stop.node]:
             return steps
-        bars = [*barred, *[frozenset[int]()] * (legs - len(barred))]
-        bars[:legs] = [own | unplanned for own in bars[:legs]]
-        other = self.timer.timed(position, calls, self.floor(calls[0]), bars)
-        longest = past.steps[0].departure + self.timer.vehicle.max_duration
-        end = max(steps[-1].departure, min(self.problem.latest_end(self.timer.vehicle), longest))
-        is_sooner = next(s for s in other if s.kind is StepKind.STOP).begins < stop.begins
+        legs = 1 + sum(step.kind is not StepKind.BREAK for step in steps[:index])
+        bars = [
+            own | {n for n in moved if is_before[n] == (leg < legs)}
+            for leg, own in enumerate(barred or [frozenset[int]()] * len(calls))
+        ]
+        other, end = self.timer.timed(position, calls, floor, bars), steps[-1].departure
+        if is_before[min(moved)]:
+            # A break that fits into a wait stays there. Any other is put off as far as the limits allow.
+            if next(step for step in other if step.kind is StepKind.STOP).begins >= stop.begins:
+                return steps
+            longest = past.steps[0].departure + self.timer.vehicle.max_duration
+            end = max(end, min(self.problem.latest_end(self.timer.vehicle), longest))
         is_later = sum(s.late for s in other) > sum(s.late for s in steps) + TOLERANCE
-        return other if is_sooner and not is_later and other[-1].departure <= end + TOLERANCE else steps
+        return steps if is_later or other[-1].departure > end + TOLERANCE else other
 
     def breaks_begun(self, by: float) -> list[Step]:
         """The breaks that it has begun by then, on the way to its next call."""
@@ -74,6 +80,8 @@ class Departure:
         past = self.past
         position, breaks = self._departure(first, not_before)
         free, held_until = position.leaves, -math.inf
+        if past.steps:
+            position = position._replace(held_since=max(past.steps[-1].departure, past.stood_until))
         for delay in () if said_by is None else self._delays(said_by):
             if past.steps and self.timer.vehicle.breaks and (calls := past.with_end(past.ahead)):
                 for step in self.timer.timed(position, calls):
@@ -91,7 +99,7 @@ class Departure:
             leaves = (
                 free if delay.until is None else max(free, self._at_stand_in(max(delay.until, held_until)))
             )
-            position = position._replace(leaves=leaves)
+            position = position._replace(leaves=leaves, held_since=max(position.held_since, time_of(delay)))
         return position, breaks
 
     def _departure(self, first: Call | None, not_before: float) -> tuple[Position, list[Step]]:
@@ -155,7 +163,7 @@ class Departure:
             else:
                 leaves = self.timer.timed(position, calls)[0].departure
             said_by = leaves if said_by is None else max(said_by, leaves)
-        return self.timer.step(None, calls[0])._replace(arrival=leaves, begins=leaves, departure=leaves)
+        return self.timer.start(calls[0], leaves)
 
     def up_to_first(self, calls: Sequence[Call]) -> list[Step]:
         """The steps as far as the first call. A delay that was reported after it does not put it off."""

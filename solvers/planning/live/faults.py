@@ -109,11 +109,8 @@ class FaultChecker:
             and math.inf in (self.timer.length(a, b), self.timer.time(a, b))
         ]
         yield from evaluator.closed_leg_faults(route.vehicle, closed)
-        if any(
-            s.number in barred_breaks(vehicle, s.loads)
-            for s in steps
-            if s.node is None and s.stay and not s.is_past
-        ):
+        breaks = (step for step in steps if step.kind is StepKind.BREAK and not step.is_past)
+        if any(step.number in barred_breaks(vehicle, step.loads) for step in breaks):
             yield laden_breaks(vehicle)
         if problem.rules.backhauls is not Backhauls.MIXED and problem.pickup is not None:
             yield from self._backhaul_faults(calls)

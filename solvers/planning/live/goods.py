@@ -166,6 +166,11 @@ class Stock:
             result.append(call._replace(goods=(), ready=-math.inf) if call.goods else call)
         return Supply([call for call in result if call.goods or call.kind is not StepKind.TRANSFER], missing)
 
+    def is_as_planned(self, supply: Supply) -> bool:
+        """Whether all of an itinerary's goods are still where the day began with them."""
+        lots = (lot for call in supply.calls for lot, _ in call.goods)
+        return not supply.missing and self.holdings.keys().isdisjoint(lots)
+
     def _fetch(self, number: int, origin: Origin, before: Sequence[Call], stop: int) -> Call:
         if origin.vehicle:
             return Call(StepKind.TRANSFER, self.wrecks[origin.vehicle].node, origin.vehicle)

@@ -126,7 +126,7 @@ class Journey:
         for step in takewhile(lambda step: step.kind is StepKind.BREAK, steps):
             if step.is_past and step.number >= position.breaks_behind:
                 leaves = max(leaves, traffic.departure(step.begins, drive))
-                leaves = traffic.after_halt(leaves, step.begins, step.stay)
+                leaves = traffic.after_halt(leaves, max(leaves, step.begins), step.stay)
         return leaves
 
     @property
@@ -185,11 +185,9 @@ class Journey:
             return None
         route, faults, visits = self.tracker.evaluate(self.number, stops)
         earliest = max(self.departure.position(None).leaves, self.now, calls[0].ready)
-        is_touched = any(lot in self.stock.holdings for call in calls for lot, _ in call.goods)
-        if route.start < earliest or (self.is_under_way and (faults or supply.missing or is_touched)):
+        if route.start < earliest or (self.is_under_way and (faults or not self.stock.is_as_planned(supply))):
             return None
-        start = self.timer.step(None, calls[0])
-        steps = [start._replace(arrival=route.start, begins=route.start, departure=route.start)]
+        steps = [self.timer.start(calls[0], route.start)]
         before, later = self.vehicle.start, iter(calls[1:])
         for visit in visits:
             begins = visit.arrival + visit.waiting
@@ -197,9 +195,8 @@ class Journey:
                 steps.append(self.timer.pause(visit.customer, begins, visit.waiting))
                 continue
             step, before = self.timer.step(before, next(later)), visit.customer
-            late = begins - self.problem.due.item(before)
             step = step._replace(arrival=visit.arrival, begins=begins, departure=visit.departure)
-            steps.append(step._replace(driving=visit.driving, late=late if late > TOLERANCE else 0.0))
+            steps.append(step._replace(driving=visit.driving, late=self.tracker.lateness(before, begins)))
         end = self.timer.step(before, Call(StepKind.END, self.vehicle.end))
         if self.timer.traffic:
             end = end._replace(driving=route.driving - math.fsum(step.driving for step in steps))
@@ -223,10 +220,8 @@ class Journey:
         index, first = next((n, step) for n, step in enumerate(steps) if step.kind is not StepKind.BREAK)
         if first.departure < now and first.kind is StepKind.STOP:
             # An overdue stop is about to be left, as its mark would say. Times then slip with the clock.
-            late = now - first.stay - self.problem.due.item(first.node or 0)
-            first = first._replace(
-                begins=now - first.stay, departure=now, late=late if late > TOLERANCE else 0.0
-            )
+            late = self.tracker.lateness(first.node or 0, now - first.stay)
+            first = first._replace(begins=now - first.stay, departure=now, late=late)
             behind = steps[index - 1].number + 1 if index else position.breaks_behind
             later = self.timer.timed(Position(first.node, now, behind), calls[1:], barred=barred[1:])
             steps = [*steps[:index], first, *later]

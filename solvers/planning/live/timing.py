@@ -23,12 +23,14 @@ class Position(NamedTuple):
     leaves: float
     """The time of leaving. For a vehicle that has not set out, the earliest."""
     breaks_behind: int = 0
+    held_since: float = math.inf
+    """The time from which it is held up on the road, until it `leaves`."""
 
 
 def breaks_left(vehicle: Vehicle, behind: int, time: float) -> tuple[Break, ...]:
     """The breaks that can still be taken. One whose windows have closed counts as behind."""
     breaks = vehicle.breaks[behind:]
-    while breaks and latest_break_starts(replace(vehicle, breaks=breaks))[0] < time:
+    while breaks and latest_break_starts(replace(vehicle, breaks=breaks))[0] + TOLERANCE < time:
         breaks = breaks[1:]
     return breaks
 
@@ -95,6 +97,9 @@ class Timer:
         """The time between two places on clear roads."""
         return self.step(one, Call(StepKind.END, other)).drive
 
+    def start(self, call: Call, leaves: float) -> Step:
+        return self.step(None, call)._replace(arrival=leaves, begins=leaves, departure=leaves)
+
     def pause(self, number: int, begins: float, waiting: float = 0.0) -> Step:
         pause = self.vehicle.breaks[number]
         times = begins - waiting, begins, begins + pause.duration
@@ -105,6 +110,21 @@ class Timer:
         if node is None or call.kind in (StepKind.TRANSFER, StepKind.END):
             return (ALWAYS,)
         return self.problem.windows_of(node)
+
+    def rested(self, position: Position) -> tuple[Position, list[Step]]:
+        """The position after the breaks that cannot wait until it leaves, and those breaks.
+
+        Each begins at its last moment. Being held up is no rest, so its length comes on top.
+        """
+        node, leaves, behind, since = position
+        owed, steps = breaks_left(self._unending, behind, since) if since < leaves else (), []
+        latest = latest_break_starts(replace(self._unending, breaks=owed))[:-1] if owed else ()
+        for number, begins in enumerate(latest, len(self.vehicle.breaks) - len(owed)):
+            if begins + TOLERANCE >= leaves:
+                break
+            steps.append(self.pause(number, begins))
+            leaves, behind = leaves + steps[-1].stay, number + 1
+        return Position(node, leaves, behind), steps
 
     def timed(
         self,
@@ -121,6 +141,7 @@ class Timer:
         if start:
             position = position._replace(leaves=max(position.leaves, start.ready))
             calls, barred = calls[1:], barred[1:]
+        position, first = self.rested(position)
         steps, legs = [], []
         before, clock = position.node, position.leaves
         for call in calls:
@@ -138,16 +159,13 @@ class Timer:
             legs.append(schedules.Step(step.drive, windows or [(begins, begins)], step.stay))
         breaks = breaks_left(self._unending, position.breaks_behind, position.leaves)
         if not (breaks or start):
-            return steps
+            return [*first, *steps]
         behind = len(self.vehicle.breaks) - len(breaks)
         for index, numbers in enumerate(barred):
             legs[index] = legs[index]._replace(barred=frozenset(n - behind for n in numbers if n >= behind))
         leaves, timed = self._scheduled(position.leaves, breaks, legs, may_wait=start is not None)
-        first = (
-            [self.step(None, start)._replace(arrival=leaves, begins=leaves, departure=leaves)]
-            if start
-            else []
-        )
+        if start:
+            first = [self.start(start, leaves)]
         return [*first, *self._with_breaks(calls, steps, timed, behind, floor)]
 
     def _released(self, call: Call) -> float:

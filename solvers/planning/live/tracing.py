@@ -34,7 +34,7 @@ class Clock(NamedTuple):
 
 
 class Tracer:
-    """It fills in a `Past`."""
+    """The replay of one vehicle's events, which fills in its `Past`."""
 
     def __init__(self, past: Past, holdings: Mapping[Lot, Holding], broken: Mapping[str, Past]) -> None:
         """`holdings` are as the record has them. `broken` has the vehicles that broke down on the road."""
@@ -45,7 +45,7 @@ class Tracer:
             name: [wreck for wreck in own.wrecks[:-1] if wreck.until > past.told] + own.wrecks[-1:]
             for name, own in broken.items()
         }
-        """Those that it may still reach. It makes for the first."""
+        """For each broken vehicle, the breakdowns that this one may still reach. It makes for the first."""
 
     def trace(self, marked: Mapping[str, Event], left_out: Collection[int], clock: Clock) -> None:
         """Follow the marks, the breakdowns and the clock. `marked` has every vehicle's marks."""
@@ -57,8 +57,8 @@ class Tracer:
         is_starting = not recorded and bool(past.route or attempts)
         calls = [Call(StepKind.START, self.timer.vehicle.start)] * is_starting + self._listed(stock, left_out)
         settled = {n for n in past.route if ids[n] in marked and self._is_settled(stock, n, marked[ids[n]])}
-        past.ahead, missing = stock.supplied(past.number, calls, past.briefing.missing, settled)
-        self._is_plain = not (missing or any(lot in stock.holdings for c in past.ahead for lot, _ in c.goods))
+        supply = stock.supplied(past.number, calls, past.briefing.missing, settled)
+        past.ahead, self._is_plain = supply.calls, stock.is_as_planned(supply)
         # The vehicle stays where it broke down last, whatever marks arrive with later times.
         final = past.outages[-1:] if past.is_out else []
         earlier = past.outages[: len(past.outages) - len(final)]
@@ -250,9 +250,9 @@ class Tracer:
         elif is_standing:
             last = past.last
             is_joint = last and last.outcome and last.departure == step.departure
-            late = (last.begins if last and is_joint else step.begins) - self.problem.due.item(call.node)
+            late = self.tracker.lateness(call.node, last.begins if last and is_joint else step.begins)
             planned = past.planned.times.get(event.stop, (None,))[0]
-            step = step._replace(late=late if late > TOLERANCE else 0.0, planned=planned)
+            step = step._replace(late=late, planned=planned)
         self._add(step)
         past.detour = stand_in.driving if stand_in else 0.0
 

@@ -9,6 +9,7 @@ from functools import cache, lru_cache
 from typing import NamedTuple
 
 from solvers.evaluation.routes import Loads
+from solvers.evaluation.schedules import TOLERANCE
 from solvers.evaluation.verification import Verifier
 from solvers.model.legs import LegLength, leg_length, leg_time
 from solvers.model.problem import Problem
@@ -60,6 +61,11 @@ class Tracker:
 
     def release(self, stop: int) -> float:
         return -math.inf if self.problem.release is None else self.problem.release.item(stop)
+
+    def lateness(self, node: int, begins: float) -> float:
+        """By how much a visit begins after the node's last window has closed."""
+        late = begins - self.problem.due.item(node)
+        return late if late > TOLERANCE else 0.0
 
     def depots_of(self, vehicle: Vehicle) -> tuple[int, ...]:
         """Where a vehicle on the road fetches goods: where it may reload, or else where it set out."""

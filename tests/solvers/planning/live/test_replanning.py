@@ -181,6 +181,20 @@ def test_a_breakdown_cuts_no_break_short():
     assert after.journey("Van").next_stop.begins == 10 + 30 + 20
 
 
+@pytest.mark.parametrize(("minutes", "begins"), [(40, 50), (50, 60), (51, 60), (200, 60)])
+def test_a_break_comes_on_top_of_a_delay_that_outlasts_its_window(minutes, begins):
+    van = Vehicle(name="Van", breaks=[Break(duration=30, windows=[(50, 60)])])
+    state = DayState(on_a_line([10, 90], [van]), Baseline(routes=[[1, 2]]), [Event(DONE, "Van", "A", 10)])
+    state = later(state, 10, state.delayed("Van", minutes))
+    for now in (10, 70, 100):
+        held = later(state, now)
+        for more, own in [(0, held), (0, replanned(held)), (5, later(held, now, held.delayed("Van", 5)))]:
+            journey = own.journey("Van")
+            (pause,) = (step for step in journey.steps if step.kind == "break")
+            assert begins <= pause.begins <= min(begins + more, 60)
+            assert journey.next_stop.begins == pytest.approx(10 + minutes + more + 30 + 80)
+
+
 def test_a_delay_outlasts_a_breakdown():
     tracker = on_a_line([10, 30], [Vehicle(name="Van")])
     state = DayState(tracker, Baseline(routes=[[1, 2]]), [Event(DONE, "Van", "A", 10)], now=15)
