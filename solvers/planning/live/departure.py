@@ -81,7 +81,7 @@ class Departure:
         position, breaks = self._departure(first, not_before)
         free, held_until = position.leaves, -math.inf
         if past.steps:
-            position = position._replace(held_since=max(past.steps[-1].departure, past.stood_until))
+            position = position._replace(held=(max(past.steps[-1].departure, past.stood_until), -math.inf))
         for delay in () if said_by is None else self._delays(said_by):
             if past.steps and self.timer.vehicle.breaks and (calls := past.with_end(past.ahead)):
                 for step in self.timer.timed(position, calls):
@@ -99,7 +99,9 @@ class Departure:
             leaves = (
                 free if delay.until is None else max(free, self._at_stand_in(max(delay.until, held_until)))
             )
-            position = position._replace(leaves=leaves, held_since=max(position.held_since, time_of(delay)))
+            since, until = (max(own, time_of(delay)) for own in position.held)
+            until = -math.inf if delay.until is None else until + delay.minutes
+            position = position._replace(leaves=leaves, held=(since, until))
         return position, breaks
 
     def _departure(self, first: Call | None, not_before: float) -> tuple[Position, list[Step]]:

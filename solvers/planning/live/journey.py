@@ -120,13 +120,13 @@ class Journey:
     @property
     def set_off(self) -> float:
         """When it would have left its last place, had the breaks that it has begun since come first."""
-        position, steps = self.position, self.outlook.steps
+        position, steps = self.timer.rested(self.position, self.now)[0], self.outlook.steps
         leaves, traffic = position.leaves, self.timer.traffic
         drive = next((step.drive for step in steps if step.kind is not StepKind.BREAK), 0.0)
         for step in takewhile(lambda step: step.kind is StepKind.BREAK, steps):
             if step.is_past and step.number >= position.breaks_behind:
                 leaves = max(leaves, traffic.departure(step.begins, drive))
-                leaves = traffic.after_halt(leaves, max(leaves, step.begins), step.stay)
+                leaves = traffic.after_halt(leaves, step.begins, step.stay)
         return leaves
 
     @property

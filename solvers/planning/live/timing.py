@@ -23,8 +23,8 @@ class Position(NamedTuple):
     leaves: float
     """The time of leaving. For a vehicle that has not set out, the earliest."""
     breaks_behind: int = 0
-    held_since: float = math.inf
-    """The time from which it is held up on the road, until it `leaves`."""
+    held: Window = (math.inf, -math.inf)
+    """From when it is held up on the road, and until when by reported delays. `leaves` allows for them."""
 
 
 def breaks_left(vehicle: Vehicle, behind: int, time: float) -> tuple[Break, ...]:
@@ -111,19 +111,20 @@ class Timer:
             return (ALWAYS,)
         return self.problem.windows_of(node)
 
-    def rested(self, position: Position) -> tuple[Position, list[Step]]:
-        """The position after the breaks that cannot wait until it leaves, and those breaks.
+    def rested(self, position: Position, by: float = math.inf) -> tuple[Position, list[Step]]:
+        """The position after the breaks that cannot wait until it leaves and begin `by` then, and those.
 
         Each begins at its last moment. Being held up is no rest, so its length comes on top.
         """
-        node, leaves, behind, since = position
+        node, leaves, behind, (since, until) = position
         owed, steps = breaks_left(self._unending, behind, since) if since < leaves else (), []
         latest = latest_break_starts(replace(self._unending, breaks=owed))[:-1] if owed else ()
         for number, begins in enumerate(latest, len(self.vehicle.breaks) - len(owed)):
-            if begins + TOLERANCE >= leaves:
+            if begins + TOLERANCE >= leaves or begins >= by:
                 break
             steps.append(self.pause(number, begins))
-            leaves, behind = leaves + steps[-1].stay, number + 1
+            halts, stay = max(leaves, until), steps[-1].stay
+            leaves, until, behind = self.traffic.after_halt(leaves, halts, stay), halts + stay, number + 1
         return Position(node, leaves, behind), steps
 
     def timed(

@@ -304,13 +304,17 @@ class Tracer:
 
     def _after_breaks(self, step: Step, free: float) -> Step:
         """Add the breaks that were due on the way to this step, if the gap leaves room for them."""
-        spare = step.begins - free - step.driving
-        while (pause := self.past.next_break(self.past.breaks_behind, free, step.begins)) and (
-            spare + TOLERANCE >= _HASTE * pause.stay
-        ):
+        traffic, leaves = self.timer.traffic, free
+        while pause := self.past.next_break(self.past.breaks_behind, free, step.begins):
+            # It rested either on the way or once it was there. In traffic, one of these is quicker.
+            least = _HASTE * pause.stay
+            on_the_way = traffic.arrival(traffic.after_halt(leaves, pause.begins, least), step.drive)
+            if min(on_the_way, traffic.arrival(leaves, step.drive) + least) > step.begins + TOLERANCE:
+                break
             latest = max(free, step.begins - pause.stay)
             pause = self.timer.pause(pause.number, min(pause.begins, latest))
-            free, spare = min(pause.departure, step.begins), spare - pause.stay
+            free = min(pause.departure, step.begins)
+            leaves = traffic.after_halt(leaves, pause.begins, pause.stay)
             self._add(pause._replace(departure=free))
             step = step._replace(arrival=min(step.begins, max(free, step.arrival + pause.stay)))
         return step

@@ -34,7 +34,9 @@ def test_days_with_all_that_can_happen_can_be_driven():
     assert tally.keys() >= HAPPENINGS
 
 
-@pytest.mark.parametrize("seeds", [range(15), pytest.param(range(15, 300), marks=pytest.mark.slow)])
+@pytest.mark.parametrize(
+    "seeds", [[*range(15), 106, 209], pytest.param(range(15, 300), marks=pytest.mark.slow)]
+)
 def test_days_in_traffic_can_be_driven(seeds):
     for seed in seeds:
         assert Day(seed, Library, has_traffic=True).play()["audits"]
