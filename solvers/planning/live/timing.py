@@ -112,7 +112,7 @@ class Timer:
         return self.problem.windows_of(node)
 
     def rested(self, position: Position, by: float = math.inf) -> tuple[Position, list[Step]]:
-        """The position after the breaks that cannot wait until it leaves and begin `by` then, and those.
+        """The position after the breaks whose windows close during a hold-up and `by` then, with them.
 
         Each begins at its last moment. Being held up is no rest, so its length comes on top.
         """
