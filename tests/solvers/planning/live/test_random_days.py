@@ -19,9 +19,6 @@ HARD_DAYS = [1, 3, 21, 22, 28, 29, 31, 34, 35, 37, 50, 68, 129, 138, 172, 316, 3
 HARD_DAYS += [444, 488, 502, 590, 627, 675, 713, 879, 1118, 1152, 1361, 1597, 1800, 1830, 1928, 2055]
 HARD_DAYS += [1149, 1955, 2389]
 
-# The days that still show a fault, as docs/planning.md reports.
-FAULTY_DAYS = [361]
-
 
 def test_days_with_all_that_can_happen_can_be_driven():
     tally = Counter()
@@ -51,9 +48,7 @@ def test_the_simulator_finds_a_plan_that_ignores_traffic():
 
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(1000))
-def test_a_thousand_days_can_be_driven(seed, request):
-    if seed in FAULTY_DAYS:
-        request.applymarker(pytest.mark.xfail(raises=Fault, strict=True))
+def test_a_thousand_days_can_be_driven(seed):
     assert Day(seed, Library).play()["audits"]
 
 
@@ -150,5 +145,12 @@ def test_the_simulator_finds_goods_from_nowhere():
             last["loaded"] = [order for step in starts for order in step["loaded"]]
             return routes
 
-    with pytest.raises(Fault, match=r"^goods from nowhere:"):
-        Day(1, Doubling).play()
+    def fault_of(seed):
+        day = Day(seed, Doubling)
+        try:
+            Audit(day.world, day.office.routes(day.world.now))
+        except Fault as fault:
+            return str(fault).partition(":")[0]
+
+    # Only some days have a van that still holds goods when the last one sets out.
+    assert "goods from nowhere" in map(fault_of, range(20))
