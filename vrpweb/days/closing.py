@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime as dt
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cached_property
 from itertools import chain, count, groupby
 from typing import NamedTuple
@@ -44,6 +44,16 @@ class Remainder(NamedTuple):
     order: Order
     amounts: dict[str, float]
     pickups: dict[str, float]
+
+
+class Tally(NamedTuple):
+    """A day's orders, each counted once. A split one is missed if any part is, else unmarked if any is."""
+
+    done: int
+    unmarked: int
+    missed: int
+    in_part: int
+    """How many of the missed ones move on only in part."""
 
 
 class _Call(NamedTuple):
@@ -95,7 +105,7 @@ class Closing:
         self.withdrawn: dict[str, str] = {}
         """By number, the labels of unmarked orders that were cancelled, moved or deleted since planning."""
         self.remainders: dict[str, Remainder] = {}
-        self._missed_parts = 0
+        self._missed_parts: list[Delivery] = []
         for journey in as_driven(self.head.plan, self.head).journeys.values() if self.head else ():
             if journey.outlook.route:
                 self._drive(journey, journey.outlook.route)
@@ -118,7 +128,7 @@ class Closing:
                 part = self.orders[entry.delivery.number]
                 self._order_again(part, part.amounts, part.pickups)
                 self.entries[index] = entry._replace(is_carried=False)
-                self._missed_parts += 1
+                self._missed_parts.append(entry.delivery)
 
     def _order_again(self, part: Order, amounts: Mapping[str, float], pickups: Mapping[str, float]) -> None:
         if (order := self.records[part.pk]).number not in self.day.remainders:
@@ -140,9 +150,21 @@ class Closing:
         return [entry.delivery for entry in self.entries if entry.is_carried]
 
     @property
-    def missed(self) -> int:
-        """The orders that move on, and the parts that are ordered again."""
-        return len(self.carried) + self._missed_parts
+    def tally(self) -> Tally:
+        marked = (entry.delivery for entry in self.entries if entry.is_marked)
+        done = self._orders_of(own for own in marked if own.outcome == Outcome.DELIVERED)
+        unmarked, in_part = self._orders_of(self.unmarked), self._orders_of(self._missed_parts)
+        missed = self._orders_of(self.carried) | in_part
+        return Tally(len(done - unmarked - missed), len(unmarked - missed), len(missed), len(in_part))
+
+    @property
+    def unmarked_by_vehicle(self) -> list[tuple[str, int, list[Delivery]]]:
+        """Each vehicle's name, its number of unmarked orders, and their deliveries."""
+        routes = [(name, list(own)) for name, own in groupby(self.unmarked, lambda own: str(own.route))]
+        return [(name, len(self._orders_of(own)), own) for name, own in routes]
+
+    def _orders_of(self, deliveries: Iterable[Delivery]) -> set[str]:
+        return {self.order_id(delivery.number) for delivery in deliveries}
 
     @property
     def unmarked(self) -> list[Delivery]:

@@ -48,7 +48,9 @@ def erase(customer: Customer, **_: Any) -> None:
         header = header_of(bytes(packed))
         if stops := _stops_of(customer, numbers, header):
             changed.append((pk, stops))
-            _erase_proof(pk, [header["ids"][stop] for stop in stops])
+            ids = [header["ids"][stop] for stop in stops]
+            split = [part[0] for own_id, part in header.get("parts", ()) if own_id in ids]
+            _erase_proof(pk, [*ids, *split])
             extras = dict(header["extras"])
             for found, cells in (
                 (names, header["names"]),
@@ -92,7 +94,7 @@ def erase(customer: Customer, **_: Any) -> None:
 
 
 def _erase_proof(dataset: int, stops: list[str]) -> None:
-    """Remove what drivers recorded at these stops of a day, and the links to them."""
+    """Remove what drivers recorded at these stops of a day, and the links to these stops or orders."""
     theirs = {"plan__in": Version.objects.filter(orders__dataset=dataset).values("plan"), "stop__in": stops}
     Event.objects.filter(**theirs).update(receiver="", note="")
     StrayMark.objects.filter(**theirs).update(receiver="", note="", label=ERASED)

@@ -209,10 +209,4 @@ def close(request: TeamRequest, date: dt.date) -> HttpResponse:
     stored = owned(request, Day).filter(date=date).first() or Day(team=request.team, date=date)
     if stored.closed_at:
         return redirect(stored)
-    preview = closing.Closing(stored)
-    context = {
-        "date": date,
-        "closing": preview,
-        "done": sum(entry.is_marked and entry.delivery.outcome == "delivered" for entry in preview.entries),
-    }
-    return render(request, "days/close.html", context)
+    return render(request, "days/close.html", {"date": date, "closing": closing.Closing(stored)})

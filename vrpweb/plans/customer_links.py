@@ -7,7 +7,7 @@ from collections.abc import Collection
 from django.db import transaction
 
 from solvers import InputError
-from solvers.planning import stop_ids
+from solvers.planning import parts_by_order, stop_ids
 from vrpweb.accounts.models import User, digest
 from vrpweb.plans import links
 from vrpweb.plans.models import CustomerLink, Plan
@@ -26,11 +26,20 @@ def addressee_of(bench: Workbench, stop: str) -> str | None:
     return digest(f"place {None if problem.coords is None else problem.coords[node].round(5).tolist()}")
 
 
+def stops_shown(bench: Workbench, link: CustomerLink) -> list[str]:
+    """The stops of the link's order as it is cut now. There are none if its id is now another customer's."""
+    stops = stop_ids(bench.problem, [link.stop])
+    return [stop for stop in stops if addressee_of(bench, stop) in (None, link.addressee)]
+
+
 def links_by_stop(plan: Plan, bench: Workbench) -> dict[str, CustomerLink]:
+    """The link that shows each stop. The parts of an order share one, unless a part has its own."""
+    problem, parts = bench.problem, parts_by_order(bench.problem)
     return {
-        link.stop: link
-        for link in plan.customer_links.all()
-        if link.addressee == addressee_of(bench, link.stop)
+        stop: link
+        for link in sorted(plan.customer_links.all(), key=lambda link: link.stop not in parts)
+        for stop in [problem.ids[node] for node in parts.get(link.stop, ())] or [link.stop]
+        if link.addressee == addressee_of(bench, stop)
     }
 
 
@@ -38,7 +47,7 @@ def links_by_stop(plan: Plan, bench: Workbench) -> dict[str, CustomerLink]:
 def make_links(plan: Plan, user: User | None, stops: Collection[str] | None = None) -> list[CustomerLink]:
     """The links of these orders, by default of all, made where there is none. One that has ended stays so.
 
-    A split order has one for each part.
+    A link names the order and not a part, whose id changes when the order is cut anew.
     """
     Plan.objects.select_for_update().only("id").get(pk=plan.pk)
     bench = workbench(plan.head().orders)
@@ -49,11 +58,13 @@ def make_links(plan: Plan, user: User | None, stops: Collection[str] | None = No
     )
     addressees, found = {stop: addressee_of(bench, stop) for stop in ids}, links_by_stop(plan, bench)
     common = {"team_id": plan.team_id, "created_by": user, "plan": plan, "expires_at": links.expiry(plan)}
-    missing = []
+    missing: dict[tuple[str, str], CustomerLink] = {}
     for stop, addressee in addressees.items():
         if addressee is None:
             raise InputError(f"The plan has no order with the id {stop!r}.")
         if stop not in found:
-            missing.append(CustomerLink(stop=stop, addressee=addressee, **common))
-    found |= {link.stop: link for link in CustomerLink.objects.bulk_create(missing)}
-    return [found[stop] for stop in addressees]
+            order = bench.problem.order_id(stop)
+            new = CustomerLink(stop=order, addressee=addressee, **common)
+            found[stop] = missing.setdefault((order, addressee), new)
+    CustomerLink.objects.bulk_create(missing.values())
+    return list(dict.fromkeys(found[stop] for stop in addressees))

@@ -11,8 +11,8 @@ from solvers import Problem
 from solvers.evaluation import cargo_of
 from solvers.planning import DayState, EventKind, Step, Where
 from vrpweb.orders.models import Order
-from vrpweb.plans.live import clock_of, day_state
-from vrpweb.plans.models import CustomerLink, Plan
+from vrpweb.plans.live import clock_of
+from vrpweb.plans.models import Plan
 
 SLOT = 120  # minutes
 _SLOT_STEP, _TIME_STEP = 30, 5
@@ -55,19 +55,17 @@ def slot_of(problem: Problem, step: Step) -> tuple[float, float] | None:
     return first, first + SLOT
 
 
-def tracked(link: CustomerLink) -> Tracked:
-    plan = link.plan
-    state = day_state(plan)
-    problem, node = state.problem, state.tracker.node_of.get(link.stop)
-    order = _in_the_plan(plan, state, link.stop)
+def tracked(plan: Plan, state: DayState, stop: str) -> Tracked:
+    problem, node = state.problem, state.tracker.node_of.get(stop)
+    order = _in_the_plan(plan, state, stop)
     if node is not None:
         order = order._replace(
             is_collection=node in state.tracker.drop_of or bool(problem.only_collects[node])
         )
-    if node is not None and link.stop in problem.parts:
+    if node is not None and stop in problem.parts:
         delivers, collects = (own[node].tolist() for own in cargo_of(problem))
         order = order._replace(delivers=delivers, collects=collects)
-    return _by_the_records(plan, order, problem.order_id(link.stop)) if plan.from_records else order
+    return _by_the_records(plan, order, problem.order_id(stop)) if plan.from_records else order
 
 
 def _in_the_plan(plan: Plan, state: DayState, stop: str) -> Tracked:

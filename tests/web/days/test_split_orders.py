@@ -1,5 +1,7 @@
 """An order of 700 kg for two vans of 400 kg, from its record to the closing of its day."""
 
+import re
+
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test import Client
@@ -35,15 +37,15 @@ def loads(made):
     return {problem.ids[stop]: problem.deliveries[stop].tolist() for stop in problem.stops}
 
 
-def test_each_part_is_on_its_drivers_page_and_its_own_link_with_its_share(big, team, api, owner_client):
+def test_each_part_is_on_its_drivers_page_and_the_orders_link_with_its_share(big, team, api, owner_client):
     made = plan(team)
     parts = {stop: loads(made)[stop] for stop in (FIRST, SECOND)}
     assert sorted(parts.values()) == [[300, 3], [400, 4]]
-    links = post(api, f"/api/plans/{made.pk}/customer-links", stops=["Big"]).json()
-    for link, (stop, (kg, pallets)) in zip(links, parts.items(), strict=True):
+    (link,) = post(api, f"/api/plans/{made.pk}/customer-links", stops=["Big"]).json()
+    for stop, (kg, pallets) in parts.items():
         for page in (address(made, vehicles(made)[stop]), link["url"]):
             text = Client().get(page).text
-            assert f"Order {stop}" in text
+            assert f"Order {'Big<' if page == link['url'] else stop}" in text
             assert f"{kg:g} kg / {pallets:g} pallets" in text
             assert ("The rest goes separately" in text) == (page != link["url"])
     assert states(team)["Big"] == (4, "planned")
@@ -52,6 +54,52 @@ def test_each_part_is_on_its_drivers_page_and_its_own_link_with_its_share(big, t
     assert SECOND in page
     assert "<dd>2 <small>1 split into parts" in page
     assert FIRST in post(api, f"/api/plans/{made.pk}/marks", stop="Big", status="done").text
+
+
+def test_a_customers_link_follows_its_order_however_that_is_cut(big, team, api):
+    def shown():
+        page = Client().get(link["url"]).text
+        return page.count("We plan to be with you"), sum(map(int, re.findall(r"(\d+) kg", page)))
+
+    made = plan(team)
+    link = post(api, f"/api/plans/{made.pk}/customer-links", stops=[SECOND]).json()[0]
+    for kg, expected in ((900, (1, 0)), (400, (2, 700))):
+        Vehicle.objects.update(capacities={"kg": kg, "pallets": 9})
+        plan(team)
+        assert shown() == expected
+    Vehicle.objects.create(team=team, name="North")
+    Vehicle.objects.update(capacities={"kg": 300, "pallets": 9})
+    plan(team)
+    assert shown() == (3, 700)
+    rows = api.get(f"/api/plans/{made.pk}/deliveries").json()["items"]
+    assert [row["link"]["url"] for row in rows if row["link"]] == [link["url"]] * 3
+    post(api, f"/api/customer-links/{link['id']}/revoke")
+    assert post(api, f"/api/plans/{made.pk}/customer-links", stops=["Big"]).json()[0]["url"] is None
+
+
+def test_a_link_to_a_whole_order_shows_the_parts_that_it_is_cut_into(big, team, api):
+    lorry = Vehicle.objects.create(team=team, name="Lorry", capacities={"kg": 900, "pallets": 9})
+    (link,) = post(api, f"/api/plans/{plan(team).pk}/customer-links", stops=["Big"]).json()
+    lorry.delete()
+    set_mark(plan(team), None, FIRST, "done")
+    page = Client().get(link["url"]).text
+    assert (page.count("This part of your order"), page.count('class="card done"')) == (2, 1)
+
+
+def test_the_closing_form_counts_each_order_once(big, team, owner_client):
+    def tiles():
+        return re.findall(r"</dt><dd>(\d+)", owner_client.get(f"/days/{MONDAY}/close/").text)
+
+    made = plan(team)
+    assert tiles() == ["0", "2", "0"]
+    for stop, status, expected in (
+        (FIRST, "done", "020"),
+        (SECOND, "done", "110"),
+        (SECOND, "failed", "011"),
+        (FIRST, "failed", "011"),
+    ):
+        set_mark(made, None, stop, status)
+        assert tiles() == list(expected)
 
 
 def test_a_failed_part_carries_over_only_its_share(big, team, api, owner_client):
@@ -172,10 +220,12 @@ def test_an_order_is_whole_on_its_round_and_split_only_if_the_free_plan_is_taken
 
 def test_erasing_a_customer_reaches_the_parts(big, team, api):
     made = plan(team)
+    post(api, f"/api/plans/{made.pk}/customer-links")
     Order.objects.filter(number="Big").update(status="cancelled")
     assert api.delete(f"/api/customers/{big.customer.pk}?erase=true").status_code == 204
     assert Day.objects.get().plan.head().orders.problem().names.count("Erased customer") == 2
     assert made.head().number == 1
+    assert [link.stop for link in made.customer_links.all()] == ["Small"]
 
 
 def test_a_file_of_orders_and_the_orders_form_say_which_may_be_split(big, team, api, owner_client):

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from django.http import HttpRequest, HttpResponse
 from django.views.decorators.http import require_safe
 
-from vrpweb.plans.customer_links import addressee_of
+from vrpweb.plans.customer_links import stops_shown
+from vrpweb.plans.live import day_state
 from vrpweb.plans.models import CustomerLink
 from vrpweb.plans.templatetags.phones import loads_in
 from vrpweb.plans.tracking import tracked
@@ -16,10 +19,19 @@ from vrpweb.plans.workbench import workbench
 @by_link(CustomerLink)
 @require_safe
 def order(request: HttpRequest, link: CustomerLink) -> HttpResponse:
-    bench = workbench(link.plan.head().orders)
-    if addressee_of(bench, link.stop) not in (None, link.addressee):
+    plan, head = link.plan, link.plan.head()
+    if not (stops := stops_shown(workbench(head.orders), link)):
         return ended(CustomerLink, None)
-    shown = tracked(link)
-    amounts = {name: getattr(shown, name) for name in ("short", "delivers", "collects")}
-    loads = {name: loads_in(own, bench.problem) if any(own) else "" for name, own in amounts.items()}
-    return page("tracking", {"sender": link.plan.team.name, "order": shown, **loads})
+    state = day_state(plan, head)
+    parts = [tracked(plan, state, stop) for stop in stops]
+
+    def in_words(amounts: Sequence[float]) -> str:
+        return loads_in(amounts, state.problem) if any(amounts) else ""
+
+    context = {
+        "sender": plan.team.name,
+        "number": link.stop,
+        "parts": [(part, *map(in_words, (part.short, part.delivers, part.collects))) for part in parts],
+        "is_done": all(part.stage == "done" for part in parts),
+    }
+    return page("tracking", context)

@@ -64,7 +64,7 @@ def overview(request: TeamRequest, pk: int) -> HttpResponse:
         "units": Units(sheets.problem),
         "rows": [(row, row.link and links.address_for(request, row.link)) for row in page],
         "sheets": sheets,
-        "unlinked": sum(row.link is None for row in rows),
+        "unlinked": len({sheets.problem.order_id(row.stop) for row in rows if row.link is None}),
         "has_links": any(row.link and row.link.state == "active" for row in rows),
         "is_local": links.is_local(request),
     }
