@@ -106,6 +106,7 @@ class RouteEvaluator:
                 duty=rates.duty_cost * elapsed,
                 service=rates.service_cost and rates.service_cost * math.fsum(serving),
             ),
+            closed_legs=len(legs.closed),
         )
         faults += self.limit_faults(rates, route)
         faults += self.access_faults(route)

@@ -133,6 +133,8 @@ class Route:
     start_loads: tuple[float, ...]
     driving: float
     costs: Costs
+    closed_legs: int = 0
+    """How many of its legs the vehicle cannot drive. Its distance, times and costs leave those out."""
 
     @property
     def cost(self) -> float:

@@ -21,6 +21,8 @@ class Figures(NamedTuple):
     late: int
     unserved: int
     violations: int
+    closed_legs: int = 0
+    """How many legs cannot be driven. With any, `distance`, `duration`, `cost` and `late` are too low."""
 
     @classmethod
     def of(cls, solution: Solution, late: int) -> Figures:
@@ -33,6 +35,7 @@ class Figures(NamedTuple):
             late=late,
             unserved=len(solution.unserved),
             violations=len(solution.violations),
+            closed_legs=sum(route.closed_legs for route in solution.routes),
         )
 
 

@@ -61,6 +61,7 @@ class FiguresOut(Schema):
     late: int
     unserved: int
     violations: int
+    closed_legs: int = Field(0, description="Legs that cannot be driven. The other figures leave them out.")
 
 
 class VersionOut(Schema):

@@ -86,8 +86,10 @@ def _card(state: DayState, units: Units, vehicle: int) -> dict[str, Any]:
     if route:
         facts += [
             counted(len(route.customers), "stop"),
-            units.distance(route.distance),
-            f"{units.moment(route.start)}–{units.moment(route.end)}" if units.is_timed else "",
+            "distance unknown" if route.closed_legs else units.distance(route.distance),
+            f"{units.moment(route.start)}–{units.moment(route.end)}"
+            if units.is_timed and not route.closed_legs
+            else "",
             _loads(problem, route.peak_loads, journey.vehicle.capacity),
         ]
     reloads = [step for step in journey.steps if step.is_listed]

@@ -167,6 +167,8 @@ def saving_of(proposals: dict[str, Proposal]) -> Saving | None:
         return None
     free, steady = proposals["free"], proposals["steady"]
     assert free.solution and steady.solution
+    if free.figures.closed_legs or steady.figures.closed_legs:
+        return None
     left, left_before = free.solution.shortfall, steady.solution.shortfall
     priority = left_before.required_priority - left.required_priority or left_before.priority - left.priority
     return Saving.of(free.figures, steady.figures)._replace(priority=priority)

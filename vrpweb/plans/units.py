@@ -10,6 +10,8 @@ from solvers.model import counted, moment
 from solvers.planning import Figures
 from vrpweb.accounts.measures import measures_of
 
+_FROM_LEGS = ("distance", "duration", "cost", "late")
+
 
 class Reading(NamedTuple):
     """One figure, beside the same figure of another plan."""
@@ -52,7 +54,7 @@ class Units:
         return f"from {self.moment(opens)}" if opens > 0 else ""
 
     def readings(self, figures: Figures, other: Figures | None = None) -> dict[str, Reading]:
-        """A reading for each name in `Figures`, but for those that mean nothing for this problem."""
+        """A reading for each figure that means something here. One that rests on a closed leg is a dash."""
         problem, count = self.problem, "{:,}".format
         kinds = (
             ("vehicles", "Vehicles", count, True),
@@ -71,11 +73,16 @@ class Units:
         readings = {}
         for name, title, write, applies in kinds:
             if applies:
-                now, before = getattr(figures, name), getattr(other or figures, name)
-                size = write(abs(now - before))
-                change = "" if size == write(0) else f"{'+' if now > before else '−'}{size}"
-                tone = "" if not change else "bad" if now > before else "good"
-                readings[name] = Reading(title, write(now), write(before), change, tone)
+                now, before = (
+                    None if own.closed_legs and name in _FROM_LEGS else getattr(own, name)
+                    for own in (figures, other or figures)
+                )
+                more = 0 if now is None or before is None else now - before
+                size = write(abs(more))
+                change = "" if size == write(0) else f"{'+' if more > 0 else '−'}{size}"
+                tone = "" if not change else "bad" if more > 0 else "good"
+                text, other_text = ("–" if own is None else write(own) for own in (now, before))
+                readings[name] = Reading(title, text, other_text, change, tone)
         return readings
 
     def difference(self, figures: Figures, other: Figures) -> str:
@@ -90,6 +97,8 @@ class Units:
         parts = [
             word + found[key].change for key, word in words.items() if key in found and found[key].change
         ]
+        if figures.closed_legs or other.closed_legs:
+            parts.append("change in distance unknown")
         if more := figures.vehicles - other.vehicles:
             parts.append(f"{'+' if more > 0 else '−'}{counted(abs(more), 'vehicle')}")
         return ", ".join(parts) or "no change in cost"

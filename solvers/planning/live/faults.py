@@ -99,21 +99,25 @@ class FaultChecker:
         more, most = sum(map(is_reload, calls)), vehicle.max_reloads
         if most is not None and more and (reloads := more + sum(map(is_reload, self.past.steps))) > most:
             yield f"reloads {counted(reloads, 'time')}; the limit is {most}"
+        yield from evaluator.closed_leg_faults(route.vehicle, self.closed_legs(steps))
+        breaks = (step for step in steps if step.kind is StepKind.BREAK and not step.is_past)
+        if any(step.number in barred_breaks(vehicle, step.loads) for step in breaks):
+            yield laden_breaks(vehicle)
+        if problem.rules.backhauls is not Backhauls.MIXED and problem.pickup is not None:
+            yield from self._backhaul_faults(calls)
+
+    def closed_legs(self, steps: Sequence[Step]) -> list[tuple[int, int]]:
+        """The legs into these steps ahead that the vehicle cannot drive."""
+        calls = [step for step in steps if step.kind is not StepKind.BREAK]
         nodes = [self.past.place if self.has_left else None, *(step.node for step in calls)]
         legs = (leg for leg, step in zip(pairwise(nodes), calls, strict=True) if not step.leg)
-        closed = [
+        return [
             (a, b)
             for a, b in legs
             if a is not None
             and b is not None
             and math.inf in (self.timer.length(a, b), self.timer.time(a, b))
         ]
-        yield from evaluator.closed_leg_faults(route.vehicle, closed)
-        breaks = (step for step in steps if step.kind is StepKind.BREAK and not step.is_past)
-        if any(step.number in barred_breaks(vehicle, step.loads) for step in breaks):
-            yield laden_breaks(vehicle)
-        if problem.rules.backhauls is not Backhauls.MIXED and problem.pickup is not None:
-            yield from self._backhaul_faults(calls)
 
     def _backhaul_faults(self, calls: Sequence[Step]) -> Iterator[str]:
         # The trip so far stands in as one delivery, since its order can no longer be changed.

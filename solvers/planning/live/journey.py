@@ -280,4 +280,5 @@ class Journey:
                 duty=rates.duty_cost * elapsed,
                 service=rates.service_cost * serving,
             ),
+            closed_legs=len(self._checker.closed_legs(ahead)),
         )

@@ -1,7 +1,9 @@
+import math
 import re
 import threading
 from pathlib import Path
 
+import numpy as np
 import pytest
 from django.db import connection
 
@@ -9,12 +11,38 @@ from solvers import Problem, Rules
 from solvers.planning import Editor
 from solvers.planning.edits import Pin
 from tests.fixtures.people import api_client_of
-from tests.web.plans.support import ROUTES, move, plan_for, post, rounds
+from tests.web.plans.support import ROUTES, address, move, plan_for, post, rounds, two_roads
 from vrpweb.instances.models import Dataset, Instance
 from vrpweb.instances.services import delete_instance
 from vrpweb.plans import versions
+from vrpweb.plans.marks import set_mark
 from vrpweb.plans.versions import ConflictError, save_edits
 from vrpweb.runs.models import Run
+
+
+@pytest.mark.parametrize("has_begun", [False, True])
+def test_no_figure_rests_on_a_leg_that_cannot_be_driven(owner, owner_client, has_begun):
+    distances = np.linalg.norm(two_roads().coords[:, None] - two_roads().coords, axis=2)
+    distances[3, 5] = math.inf  # from C to E
+    plan, edits = plan_for(owner, two_roads(matrix=distances)), [move("E", "East", 4)]
+    if has_begun:
+        set_mark(plan, None, "A", "done")
+    reply = post(owner_client, f"/plans/{plan.pk}/check/", base=1, edits=edits).json()
+    east, north = reply["board"]["cards"]
+    assert "closed leg" in east["faults"][-1]
+    assert reply["change"] == "change in distance unknown"
+    assert "km" not in east["facts"] + reply["board"]["stats"] and "good" not in reply["board"]["stats"]
+    assert "20.0 km" in north["facts"]
+
+    post(owner_client, f"/plans/{plan.pk}/save/", base=1, edits=edits)
+    assert re.findall(r"[\d.]+ km", owner_client.get(f"/plans/{plan.pk}/history/").text) == ["140.0 km"]
+    assert " km" not in owner_client.get(address(plan)).text
+    back = post(owner_client, f"/plans/{plan.pk}/check/", base=2, edits=[move("E", "North", 2)]).json()
+    assert back["change"] == "change in distance unknown"
+    assert re.findall(r"[\d.]+ km", back["board"]["stats"]) == ["140.0 km"]
+    own = [{"vehicle": "East", "ids": list("ABC")}, {"vehicle": "North", "ids": list("DE")}]
+    post(api_client_of(owner), f"/api/plans/{plan.pk}/comparison", routes=own)
+    assert "No saving can be given" in owner_client.get(f"/plans/{plan.pk}/compare/").text
 
 
 def test_an_edit_shows_its_cost_and_the_rules_it_breaks_and_stores_nothing(plan, owner_client):
