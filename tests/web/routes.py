@@ -2,7 +2,7 @@
 
 PUBLIC = {
     None: "healthz accounts:login accounts:setup accounts:join accounts:reset "
-    "plans:drive plans:drive_json plans:drive_photo plans:drive_worker plans:track "
+    "plans:drive plans:drive_json plans:drive_gpx plans:drive_photo plans:drive_worker plans:track "
     "reports:shared reports:shared_charts reports:shared_export "
     "reports:shared_figure",
 }

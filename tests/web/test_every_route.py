@@ -246,7 +246,7 @@ def test_a_drivers_link_is_no_key_to_anything_else(world):
     assert opened.status_code == 200
     assert not opened.cookies
     patterns = dict(routes())
-    for name in set(THINGS) - {"plans:drive", "plans:drive_json"}:
+    for name in set(THINGS) - {"plans:drive", "plans:drive_json", "plans:drive_gpx"}:
         keys = patterns[name].pattern.converters
         arguments = {key: secret if key in ("secret", "token") else world.argument(name, key) for key in keys}
         response = phone.get(reverse(name, kwargs=arguments), headers={"Authorization": f"Bearer {secret}"})

@@ -65,6 +65,10 @@ class Streets:
                 queue(self.source.map, wanted)
         return profiles
 
+    def are_ready_for(self, profile: RoadProfile) -> bool:
+        """Whether `paths` follows the roads, and does not only join the stops."""
+        return self.source is not None and not (self.source.map and missing(self.source.map, [profile]))
+
     def paths(self, profile: RoadProfile, routes: Sequence[Sequence[Point]]) -> list[list[Point]]:
         try:
             return paths_along(self.source, profile, routes) if self.source else list(map(list, routes))

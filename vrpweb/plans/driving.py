@@ -170,6 +170,12 @@ class Drive:
         self.profile = self.sheets.road_profile(self.sheet) if self.sheet else RoadProfile()
 
     @property
+    def has_track(self) -> bool:
+        """Whether the way along the vehicle's own roads can be given. A straight line would mislead."""
+        sheet, streets = self.sheet, self.sheets.streets
+        return bool(sheet and not sheet.route.closed_legs and streets and streets.are_ready_for(self.profile))
+
+    @property
     def ferries(self) -> list[str]:
         return self.sheets.ferries.get(self.sheet.number, []) if self.sheet else []
 

@@ -43,6 +43,7 @@ urlpatterns = [
     path("plans/links/<int:pk>/", drivers.change_link, name="link"),
     path("drive/<str:secret>/", driver.route, name="drive"),
     path("drive/<str:secret>/route.json", driver.route_json, name="drive_json"),
+    path("drive/<str:secret>/route.gpx", driver.route_gpx, name="drive_gpx"),
     path("drive/<str:secret>/photo/", driver.photo, name="drive_photo"),
     path("drive/worker.js", offline.worker, name="drive_worker"),
     path("track/<str:secret>/", customer.order, name="track"),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 from solvers.model import RoadProfile, moment
@@ -13,16 +14,22 @@ from vrpweb.routesheets.sheets import RouteSheet, RouteSheets
 NAMESPACE = "http://www.topografix.com/GPX/1/1"
 
 
-def write_gpx(sheets: RouteSheets) -> bytes:
-    """The GPX file. Its schema fixes the order: all waypoints, then all routes, then all tracks."""
+def write_gpx(sheets: RouteSheets, only: RouteSheet | None = None) -> bytes:
+    """The GPX file of all routes, or of one with nothing of the others.
+
+    Its schema fixes the order: all waypoints, then all routes, then all tracks.
+    """
+    if only:
+        sheets = replace(sheets, solution=replace(sheets.solution, routes=(only.route,)))
     sheets = sheets.for_drivers()
     problem = sheets.problem
     doors = {line.node: line.door for sheet in reversed(sheets.sheets) for line in sheet.lines}
     root = Element("gpx", xmlns=NAMESPACE, version="1.1", creator="vrpweb")
-    metadata = _named(SubElement(root, "metadata"), problem.name, sheets.caption)
+    about = [only.name] if only else [problem.name, sheets.caption]
+    metadata = _named(SubElement(root, "metadata"), *about)
     if sheets.streets:
         SubElement(SubElement(metadata, "copyright", author=CREDIT), "license").text = LICENCE_URL
-    for depot in range(problem.depots):
+    for depot in (node for node in range(problem.depots) if node in doors or not only):
         _named(_point(root, "wpt", doors.get(depot) or problem.door(depot)), problem.label(depot), "Depot")
     for sheet in sheets.sheets:
         for line in sheet.lines:

@@ -103,6 +103,17 @@ def test_graphs_are_built_once_and_everything_follows_the_vehicle(owner, owner_c
     page = client.get(address(plan, "Big")).text
     assert "Gull Line" in page and "finds a way for a car" in page
 
+    track = f"{address(plan, 'Big')}route.gpx"
+    assert f'href="{track}"' in page
+    assert "GPX-Track" in client.get(address(plan, "Bike"), headers={"Accept-Language": "de"}).text
+    own = client.get(track).text
+    assert own.split("<trk>")[1:] == [f"{lorry}</gpx>"]
+    assert "Bike" not in own and own.count("<wpt") == 2
+    assert client.get(f"{address(plan, 'Bike')}route.gpx").text.split("<trk>")[1:] == [bike]
+    plan.links.filter(vehicle="Big").update(revoked=True)
+    plan.links.filter(vehicle="Bike").update(expires_at=plan.created_at)
+    assert [client.get(f"{address(plan, name)}route.gpx").status_code for name in links] == [404, 404]
+
     post(
         api,
         f"/api/plans/{plan.pk}/replans",
@@ -110,6 +121,17 @@ def test_graphs_are_built_once_and_everything_follows_the_vehicle(owner, owner_c
     )
     problem = Replan.objects.get().orders.problem()
     assert problem.profiles["lorry"].distances[0, 3] == pytest.approx(15.2 * BLOCK_KM, rel=0.02)
+
+
+def test_a_driver_gets_no_track_that_only_joins_the_stops(owner, client, river, worker):
+    api = api_client_of(owner)
+    upload(api, WEST, EAST)
+    worker()
+    instance = Instance.objects.get(pk=upload(api, WEST, EAST).json()["id"])
+    plan = plan_from(record_solution(owner, instance, [[], [1]], algorithm="by hand"), owner)
+    river.graphs.filter(key=BIG.key).delete()
+    assert "route.gpx" not in client.get(address(plan, "Big")).text
+    assert client.get(f"{address(plan, 'Big')}route.gpx").status_code == 404
 
 
 def test_a_backup_brings_back_a_fleets_graphs(transactional_db, owner, river, worker, settings, tmp_path):

@@ -7,7 +7,7 @@ from typing import Any
 
 from django import forms
 from django.db import transaction
-from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils import timezone
@@ -33,6 +33,9 @@ from vrpweb.plans.models import NOTE_LENGTH, RECEIVER_LENGTH, DriverLink
 from vrpweb.plans.views.by_link import by_link, page
 from vrpweb.plans.views.offline import build
 from vrpweb.plans.views.words import words
+from vrpweb.routesheets.gpx import write_gpx
+from vrpweb.routesheets.serving import FORMATS
+from vrpweb.ui.downloads import attachment
 
 _LONGEST_FORM = 64_000  # bytes
 _MOST_STOPS = 200  # in one request
@@ -144,3 +147,13 @@ def photo(request: HttpRequest, link: DriverLink) -> HttpResponse:
 @require_safe
 def route_json(request: HttpRequest, link: DriverLink) -> HttpResponse:
     return JsonResponse(Drive(link).as_json())
+
+
+@by_link(DriverLink)
+@gzip_page
+@require_safe
+def route_gpx(request: HttpRequest, link: DriverLink) -> HttpResponse:
+    if not (drive := Drive(link)).has_track:
+        raise Http404
+    name = f"{link.vehicle} {link.plan.day or ''}".strip()
+    return attachment(write_gpx(drive.sheets, drive.sheet), f"{name}.gpx", FORMATS["gpx"].content_type)
