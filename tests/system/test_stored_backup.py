@@ -9,6 +9,7 @@ from django.urls import reverse
 
 from tests.stored import STORED
 from vrpweb.accounts.models import ApiToken, Membership
+from vrpweb.days.models import Day
 from vrpweb.instances.matrices import Matrix
 from vrpweb.instances.models import ColumnMapping, Draft, Instance
 from vrpweb.orders.models import Order, Vehicle
@@ -133,3 +134,14 @@ def test_a_backup_in_format_4_keeps_its_live_day_bound_and_design(restore, clien
     assert client.get(f"/plans/photos/{plan.photos.get().pk}.jpg")["Content-Type"] == "image/jpeg"
     assert Experiment.objects.get().stored_design().runs == 4
     assert "auto and sisr are level" in client.get(Report.objects.get().get_absolute_url()).text
+
+
+def test_a_backup_in_format_5_keeps_its_traffic_lorry_and_parts(restore, client):
+    restore(5)
+    day = Day.objects.get(date="2027-01-11")
+    problem = day.plan.head().orders.problem()
+    assert str(problem.rules.traffic) == "07:00-09:00=1.5"
+    assert [(v.profile, v.height) for v in problem.vehicles if v.name == "Cool"] == [("lorry", 3.8)]
+    assert "Big [2/2]" in client.get(reverse("days:day", args=[day.date])).text
+    solution = Run.objects.get(instance__name="parts").solution()
+    assert solution.feasible and sum(route.count(1) for route in solution.as_lists()) == 2
