@@ -125,8 +125,8 @@ def _improvements(
 
 def warm_up() -> None:
     """Reach every classic kernel."""
-    _run(120_000, demand=np.arange(25) % 4, rules=Rules(capacity=10))
-    _run(2_000, rules=Rules(max_vehicles=1))
+    _run(_search_any, 120_000, demand=np.arange(25) % 4, rules=Rules(capacity=10))
+    _run(_search_any, 2_000, rules=Rules(max_vehicles=1))
     rehash(blank(Pool))
     place_absent(blank(Sites), blank(RouteSet), blank(RouteSet), blank(Search), 0, 0)
 
@@ -134,13 +134,18 @@ def warm_up() -> None:
 def warm_up_fleet() -> None:
     """Reach every fleet kernel."""
     vans = [Vehicle(count=None, capacity=(3,), fixed_cost=1)]
-    _run(120_000, demand=np.full(25, 2), vehicles=vans, rules=Rules(objective=Objective.VEHICLES))
+    rules = Rules(objective=Objective.VEHICLES)
+    _run(search_fleet, 120_000, demand=np.full(25, 2), vehicles=vans, rules=rules)
 
 
-def _run(iterations: int, **data: Any) -> None:
+def _search_any(problem: Problem, budget: Budget) -> Iterator[Routes | None]:
+    return search(problem, Parameters(), budget)
+
+
+def _run(way: Callable[[Problem, Budget], Iterator[Routes | None]], iterations: int, **data: Any) -> None:
     """Solve a small problem for so many iterations, however busy the machine is."""
     problem = Problem.create(coords=np.random.default_rng(0).uniform(0, 100, (25, 2)), **data)
     budget = Budget(seed=1, seconds=None, iteration_limit=iterations, elapsed=lambda: 0.0)
-    for _ in search(problem, Parameters(), budget):
+    for _ in way(problem, budget):
         if not budget.iterations_left:
             break

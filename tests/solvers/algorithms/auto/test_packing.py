@@ -3,12 +3,14 @@ import pytest
 
 from solvers import Problem, Rules, Vehicle, solve, verify
 from solvers.algorithms.auto.classic.large_fleet_minimisation import squeeze
+from solvers.algorithms.auto.fleet import construction
 from solvers.algorithms.auto.fleet.kernels.relink import relink
 from solvers.algorithms.auto.packing.addresses import has_crowded_addresses
 from solvers.algorithms.auto.packing.exchange import relieve
 from solvers.algorithms.auto.packing.packer import Load, Packer
 from solvers.algorithms.auto.packing.patterns import cover, list_patterns
 from solvers.algorithms.auto.rare_kernels import warm_up_rare_kernels
+from solvers.algorithms.auto.search import warm_up_fleet
 from solvers.search.tsp.directed.assembly import cross
 from tests.solvers.algorithms.auto.planted import full_vehicles
 from tests.solvers.algorithms.auto.rig import budget_of, engine_for, finish, verified
@@ -78,6 +80,13 @@ def test_penalties_squeeze_a_route_out_of_a_subproblem_only_if_the_rest_can_take
         Problem.create(coords=np.eye(13)[:, :2], demand=[0, *[2] * 12], rules=Rules(capacity=3))
     )
     assert finish(squeeze(full, full.subproblem.tour, 1)) is full.subproblem.tour
+
+
+def test_the_warm_up_for_fleets_is_not_reduced_to_a_classic_problem(monkeypatch):
+    engines, start = [], construction.start_engine
+    monkeypatch.setattr(construction, "start_engine", lambda *given: engines.append(1) or start(*given))
+    warm_up_fleet()
+    assert engines
 
 
 def test_the_warm_up_reaches_the_kernels_that_few_problems_need():
