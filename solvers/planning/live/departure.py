@@ -121,6 +121,11 @@ class Departure:
         behind = breaks[-1].number + 1 if breaks else past.breaks_behind
         if (leg := past.leg) and first and first.node is not None and not goes_on:
             return Position(past.place, max(earliest, self._turned(leg, first.node)), behind), breaks
+        if leg and breaks and first and first.node is not None and breaks[-1].begins < told:
+            # It was still turning round when the break began, so the break comes on top.
+            resumed = self.traffic.after_halt(told, breaks[-1].begins, breaks[-1].stay)
+            drive = self.timer.drive(past.place, first.node)
+            told = max(told, min(resumed, self.traffic.departure(leg.arrival, drive)))
         # The way from a forgotten place to its stand-in is driven only once the vehicle sets off.
         leaves = max(told, self._at_stand_in(free)) if goes_on else self._at_stand_in(max(told, free))
         return Position(past.place, max(earliest, leaves), behind), breaks
