@@ -62,4 +62,4 @@ def test_edge_cases(name):
 
 def test_every_rule_was_weighed_for_the_bounds():
     """A new rule that only forbids or costs goes in `Scope.relaxed`. One that allows more must be priced."""
-    assert (len(Feature), len(RULES)) == (34, 13)
+    assert (len(Feature), len(RULES)) == (35, 14)

@@ -117,7 +117,7 @@ def test_a_proof_says_when_it_counts_on_traffic():
         "takes 40 even at the day's fastest"
         in impossibilities(on_a_line([0, 40], max_duration=39, **rush))[0]
     )
-    assert not impossibilities(on_a_line([0, 40], max_duration=40, **rush))
+    assert not impossibilities(on_a_line([0, 40], due=[999, 999], max_duration=40, **rush))
     both = on_a_line([0, 20, -20], due=[999, 75, 75], max_vehicles=1, **rush)
     assert "Routes exist without the traffic by time of day." in rules_in_the_way(both)
 
