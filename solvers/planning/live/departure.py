@@ -121,7 +121,8 @@ class Departure:
         behind = breaks[-1].number + 1 if breaks else past.breaks_behind
         if (leg := past.leg) and first and first.node is not None and not goes_on:
             return Position(past.place, max(earliest, self._turned(leg, first.node)), behind), breaks
-        if leg and breaks and first and first.node is not None and breaks[-1].begins < told:
+        is_rested = breaks and breaks[-1].begins < told
+        if is_rested and leg and leg.arrival > past.told and first and first.node is not None:
             # It was still turning round when the break began, so the break comes on top.
             resumed = self.traffic.after_halt(told, breaks[-1].begins, breaks[-1].stay)
             drive = self.timer.drive(past.place, first.node)

@@ -17,7 +17,7 @@ HAPPENINGS = {
 # Each of these days once showed a fault.
 HARD_DAYS = [1, 3, 21, 22, 28, 29, 31, 34, 35, 37, 50, 68, 129, 138, 172, 316, 370, 454, 478, 582, 720]
 HARD_DAYS += [444, 488, 502, 590, 627, 675, 713, 879, 1118, 1152, 1361, 1597, 1800, 1830, 1928, 2055]
-HARD_DAYS += [258, 1149, 1955, 2389]
+HARD_DAYS += [258, 637, 1149, 1955, 2389]
 
 
 def test_days_with_all_that_can_happen_can_be_driven():
