@@ -18,12 +18,16 @@ Barn,<b>Old Barn</b>,1
 """
 
 
-@needs_engine
-def test_from_an_extract_and_addresses_to_routes_along_the_streets(page, worker, grid_file):
+def add_map(page, extract):
     page.goto("/maps/")
-    page.set_input_files("[name=file]", grid_file)
+    page.set_input_files("[name=file]", extract)
     page.get_by_role("button", name="Add the map").click()
     page.get_by_text("Ready", exact=True).wait_for()
+
+
+@needs_engine
+def test_from_an_extract_and_addresses_to_routes_along_the_streets(page, worker, grid_file):
+    add_map(page, grid_file)
 
     page.goto("/instances/upload/")
     page.set_input_files("[name=file]", {"name": "Monday.csv", "mimeType": "text/csv", "buffer": LIST})
@@ -60,10 +64,7 @@ def test_from_an_extract_and_addresses_to_routes_along_the_streets(page, worker,
 
 @needs_engine
 def test_a_lorrys_roads_are_prepared_on_the_way_and_it_is_drawn_on_them(page, worker, river_file):
-    page.goto("/maps/")
-    page.set_input_files("[name=file]", river_file)
-    page.get_by_role("button", name="Add the map").click()
-    page.get_by_text("Ready", exact=True).wait_for()
+    add_map(page, river_file)
     stops = list(csv.reader(stops_csv(bridges.WEST, bridges.ISLAND).decode().splitlines()))
     book = as_xlsx({"Stops": stops, "Vehicles": [["Name", "Capacity", "Height"], ["Truck", 5, "12'6\""]]})
     page.goto("/instances/upload/")

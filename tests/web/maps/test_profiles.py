@@ -15,7 +15,7 @@ from solvers.model import Mode, RoadProfile
 from tests.fixtures import bridges
 from tests.fixtures.bridges import EAST, ISLAND, WEST, at
 from tests.fixtures.people import api_client_of
-from tests.fixtures.streets import BLOCK_KM, needs_engine, stops_csv
+from tests.fixtures.streets import BLOCK_KM, add_prepared_map, needs_engine, stops_csv
 from tests.web.days.support import plan as plan_day
 from tests.web.days.support import replan
 from tests.web.orders.support import add_order
@@ -45,13 +45,7 @@ FLEET = (
 
 @pytest.fixture
 def river(team, river_file, river_map):
-    """The team's map. The session's graphs are copied into the cache, which saves building them again."""
-    with river_file.open("rb") as file:
-        added = services.add_map(team, None, file, river_file.name, "car", notify=False)
-    shutil.copytree(river_map.folder, files.folder_of(added), dirs_exist_ok=True)
-    Preparation.claim_next().execute()
-    added.refresh_from_db()
-    return added
+    return add_prepared_map(team, river_file, river_map)
 
 
 @pytest.fixture
