@@ -9,6 +9,7 @@ from vrpweb.accounts.access import TeamRequest, get_owned, owned
 from vrpweb.api.common import Input, Page, Paging, Text, paged
 from vrpweb.maps import addresses, services
 from vrpweb.maps.models import ADDRESS_LENGTH, NAME_LENGTH, Correction, Graph, Map, Mode
+from vrpweb.maps.preparation import is_usable
 
 router = Router(tags=["Maps"])
 
@@ -29,6 +30,12 @@ class GraphOut(Schema):
         return str(graph)
 
 
+def _stays_in_use(map: Map) -> bool:
+    """Whether it works as an earlier release prepared it, while it is prepared again."""
+    is_pending = map.status in (Map.QUEUED, Map.RUNNING)
+    return is_pending and Map.objects.filter(is_usable(), pk=map.pk).exists()
+
+
 class MapOut(Schema):
     id: int
     name: str
@@ -44,8 +51,12 @@ class MapOut(Schema):
     created_at: datetime
 
     @staticmethod
+    def resolve_status(map: Map) -> str:
+        return Map.Status.READY if _stays_in_use(map) else map.status
+
+    @staticmethod
     def resolve_progress(map: Map) -> float:
-        return map.share
+        return 1.0 if _stays_in_use(map) else map.share
 
     @staticmethod
     def resolve_box(map: Map) -> list[float] | None:

@@ -86,6 +86,8 @@ def test_a_map_of_an_earlier_release_works_until_a_worker_has_given_it_doors(own
     Map.objects.update(layout=earlier)
 
     assert Preparation.sweep() == 1
+    answer = api_client_of(owner).get(f"/api/maps/{team_map.pk}").json()
+    assert (answer["status"], answer["progress"]) == ("ready", 1)
     meanwhile = uploaded(owner, LIST)
     assert (meanwhile.roads["name"], meanwhile.problem().door(1)) == ("Gridley", HOUSE)
     Preparation.claim_next().execute()
